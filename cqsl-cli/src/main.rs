@@ -1,0 +1,3 @@
+//! The `cqsl` command line.
+
+fn main() {}

@@ -1,0 +1,9 @@
+//! Checks the proofs of a module: parse, resolve, apply the rules, encode, decide, report.
+//!
+//! This crate serves the `chpgcl!` macro and the command line, and is not a stable interface.
+
+mod diagnostic;
+mod report;
+
+pub use diagnostic::{Diagnostic, Kind};
+pub use report::{Checked, Report};

@@ -1,0 +1,111 @@
+//! Items, claims and the proofs of theorems.
+
+use super::{Block, Expr, ItemId, SpanId, Type, VarId};
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub name: String,
+    /// Of the name.
+    pub span: SpanId,
+    pub kind: ItemKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    Function(Function),
+    Predicate(Predicate),
+    Lemma(Lemma),
+    Program(Program),
+    Theorem(Theorem),
+    /// An item with an error, or one that uses such an item. Only other broken items refer to it.
+    Broken,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub parameters: Vec<VarId>,
+    /// Stands for the value in `ensures`.
+    pub result: VarId,
+    pub returns: Type,
+    pub ensures: Option<Expr>,
+    /// Present if `recursive`.
+    pub decreases: Option<Expr>,
+    pub recursive: bool,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub parameters: Vec<VarId>,
+    pub recursive: bool,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub parameters: Vec<VarId>,
+    pub condition: Option<Expr>,
+    pub left: Expr,
+    pub right: Expr,
+}
+
+/// The clauses of a program or theorem, as written.
+#[derive(Clone, Debug, Default)]
+pub struct Claim {
+    /// `for (…)`
+    pub logical: Vec<VarId>,
+    /// `where`
+    pub condition: Option<Expr>,
+    pub resource: Option<Expr>,
+    pub requires: Option<Expr>,
+    pub ensures: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub parameters: Vec<VarId>,
+    /// In the order of their first write.
+    pub locals: Vec<VarId>,
+    pub claim: Claim,
+    pub body: Block,
+}
+
+impl Program {
+    /// Whether there is anything to prove.
+    pub fn has_claim(&self) -> bool {
+        self.claim.requires.is_some() || self.claim.ensures.is_some()
+    }
+}
+
+/// Its expressions name the program's parameters and locals by the program's own [`VarId`]s.
+#[derive(Clone, Debug)]
+pub struct Theorem {
+    pub program: ItemId,
+    /// The span of `#[assume(fair_termination)]`.
+    pub fair_termination: Option<SpanId>,
+    pub claim: Claim,
+    /// Present if the proof uses this theorem.
+    pub decreases: Option<Expr>,
+    pub proof: Proof,
+}
+
+#[derive(Clone, Debug)]
+pub struct Proof {
+    pub kind: ProofKind,
+    /// A use whole; the first word of a combinator.
+    pub span: SpanId,
+}
+
+#[derive(Clone, Debug)]
+pub enum ProofKind {
+    /// The theorem's program or a theorem on it, with a value for each of its logical variables, in their order.
+    Use(ItemId, Vec<(VarId, Expr)>),
+    Zero,
+    If(Expr, Box<Proof>, Box<Proof>),
+    Max(Box<Proof>, Box<Proof>),
+    Min(Box<Proof>, Box<Proof>),
+    Convex(Expr, Box<Proof>, Box<Proof>),
+    Frame(Box<Proof>, Expr),
+    Share(Box<Proof>),
+    Superlin(Expr, Box<Proof>, Box<Proof>),
+}

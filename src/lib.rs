@@ -1,0 +1,1 @@
+//! Proves probability bounds for programs with threads, pointers and chance.
