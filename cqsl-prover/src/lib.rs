@@ -4,6 +4,8 @@
 
 mod diagnostic;
 mod report;
+mod source;
 
 pub use diagnostic::{Diagnostic, Kind};
 pub use report::{Checked, Report};
+pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};
