@@ -1,0 +1,75 @@
+//! The limits on steps and recursion.
+
+use super::error::{EvaluationError, Outcome};
+use std::thread;
+
+/// Nested evaluations. A level of a user's recursion takes about five.
+const MAX_DEPTH: u32 = 150_000;
+
+/// How much of the caller's stack is used before the work starts again on a large one.
+const BORROWED_STACK: usize = 192 << 10;
+
+/// A thread's stack is only reserved until it is touched. The smaller sizes are for systems that refuse even that.
+const LARGE_STACKS: [usize; 3] = [1 << 30, 128 << 20, 16 << 20];
+
+/// What the frames between two checks may take.
+const STACK_MARGIN: usize = 1 << 20;
+
+pub(super) struct Budget {
+    pub steps: u64,
+    limit: u64,
+    depth: u32,
+    stack_base: usize,
+    stack_size: usize,
+}
+
+fn stack_position() -> usize {
+    let marker = 0_u8;
+    std::hint::black_box(&raw const marker).addr()
+}
+
+impl Budget {
+    /// Does `work` here, or, if it turns out to be deep, from the start on a thread with a large stack.
+    pub fn provide<T: Send>(limit: u64, work: impl Fn(Budget) -> Outcome<T> + Sync) -> Result<T, EvaluationError> {
+        let attempt = |stack_size| work(Budget { steps: 0, limit, depth: 0, stack_base: stack_position(), stack_size });
+        match attempt(BORROWED_STACK) {
+            Err(error) if *error == EvaluationError::TooDeep => thread::scope(|scope| {
+                let attempt = &attempt;
+                let worker = LARGE_STACKS.into_iter().find_map(|size| {
+                    thread::Builder::new()
+                        .stack_size(size)
+                        .spawn_scoped(scope, move || attempt(size - STACK_MARGIN))
+                        .ok()
+                });
+                match worker {
+                    Some(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                    None => Err(error),
+                }
+            }),
+            outcome => outcome,
+        }
+        .map_err(|error| *error)
+    }
+
+    pub fn spend(&mut self, steps: u64) -> Outcome<()> {
+        self.steps = self.steps.saturating_add(steps);
+        if self.steps > self.limit {
+            return Err(Box::new(EvaluationError::TooManySteps { limit: self.limit }));
+        }
+        Ok(())
+    }
+
+    /// Takes a step, one level down. If it succeeds, [`Budget::ascend`] must follow.
+    pub fn descend(&mut self) -> Outcome<()> {
+        if self.depth >= MAX_DEPTH || self.stack_base.abs_diff(stack_position()) > self.stack_size {
+            return Err(Box::new(EvaluationError::TooDeep));
+        }
+        self.spend(1)?;
+        self.depth += 1;
+        Ok(())
+    }
+
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+}
