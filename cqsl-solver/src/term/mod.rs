@@ -1,0 +1,198 @@
+//! Hash-consed terms in a normal form. Every constructor keeps the meaning of what it is given.
+
+mod arithmetic;
+mod boolean;
+mod comparison;
+mod walk;
+
+use crate::Rational;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A term of one [`Terms`]. Its operands have smaller indices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term(u32);
+
+/// An uninterpreted function of numbers. A variable is one with no arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Bool,
+    Int,
+    Real,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    True,
+    Not(Term),
+    /// Two or more, ascending.
+    And(Arc<[Term]>),
+    /// A sum with no constant, against a bound. An `Int` sum has coprime coefficients, the first one positive, an
+    /// integer bound and never `AtLeast`. The first coefficient of a `Real` sum is 1.
+    Compare(Term, Relation, Rational),
+    /// A symbol of any sort on numbers.
+    Apply(Symbol, Arc<[Term]>),
+    /// A choice between numbers.
+    If(Term, Term, Term),
+    /// Ascending terms, none a sum, with coefficients other than 0, and a constant. Never a bare `1 * term`.
+    Sum(Arc<[(Term, Rational)]>, Rational),
+    /// Two or more factors, ascending, none a product. A factor is a sum or an `If` only where expanding it is too big.
+    Product(Arc<[Term]>),
+}
+
+struct Entry {
+    node: Node,
+    sort: Sort,
+    /// How many polynomials the term would become if every `If` in it were lifted to the top. Saturates.
+    cases: u32,
+    /// Whether it is a constant, or a choice between such terms.
+    constant_leaves: bool,
+}
+
+struct Declaration {
+    name: String,
+    parameters: Vec<Sort>,
+    sort: Sort,
+}
+
+/// The store that terms and symbols live in.
+pub struct Terms {
+    entries: Vec<Entry>,
+    index: FxHashMap<Node, Term>,
+    symbols: Vec<Declaration>,
+    products: FxHashMap<(Term, Term), Term>,
+    lifted: FxHashMap<(Term, Relation), Term>,
+    size: u64,
+}
+
+impl Term {
+    pub const TRUE: Term = Term(0);
+    pub const FALSE: Term = Term(1);
+    pub const ZERO: Term = Term(2);
+    pub const ONE: Term = Term(3);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Symbol {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Default for Terms {
+    fn default() -> Terms {
+        let mut terms = Terms {
+            entries: Vec::new(),
+            index: FxHashMap::default(),
+            symbols: Vec::new(),
+            products: FxHashMap::default(),
+            lifted: FxHashMap::default(),
+            size: 0,
+        };
+        terms.intern(Node::True, Sort::Bool);
+        terms.intern(Node::Not(Term::TRUE), Sort::Bool);
+        terms.intern(Node::Sum(Arc::new([]), Rational::ZERO), Sort::Int);
+        terms.intern(Node::Sum(Arc::new([]), Rational::ONE), Sort::Int);
+        terms
+    }
+}
+
+impl Terms {
+    pub fn node(&self, term: Term) -> &Node {
+        &self.entries[term.index()].node
+    }
+
+    pub fn sort(&self, term: Term) -> Sort {
+        self.entries[term.index()].sort
+    }
+
+    /// One more than the greatest index of a term.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The words that all terms take, roughly: what a caller limits to bound memory.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// A new symbol. The name is a hint for readers and need not be unique.
+    pub fn declare(&mut self, name: &str, parameters: &[Sort], sort: Sort) -> Symbol {
+        self.symbols.push(Declaration { name: name.to_owned(), parameters: parameters.to_vec(), sort });
+        Symbol(self.symbols.len() as u32 - 1)
+    }
+
+    /// One more than the greatest index of a symbol.
+    pub fn symbol_count(&self) -> usize {
+        self.symbols.len()
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self.symbols[symbol.index()].name
+    }
+
+    /// The sorts of the parameters and of the value.
+    pub fn signature(&self, symbol: Symbol) -> (&[Sort], Sort) {
+        let declaration = &self.symbols[symbol.index()];
+        (&declaration.parameters, declaration.sort)
+    }
+
+    /// An `Int` may stand for a `Real` argument.
+    pub fn apply(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
+        self.intern(Node::Apply(symbol, arguments.into()), self.symbols[symbol.index()].sort)
+    }
+
+    /// A new variable.
+    pub fn variable(&mut self, name: &str, sort: Sort) -> Term {
+        let symbol = self.declare(name, &[], sort);
+        self.apply(symbol, &[])
+    }
+
+    fn cases(&self, term: Term) -> u32 {
+        self.entries[term.index()].cases
+    }
+
+    fn has_constant_leaves(&self, term: Term) -> bool {
+        self.entries[term.index()].constant_leaves
+    }
+
+    fn intern(&mut self, node: Node, sort: Sort) -> Term {
+        if let Some(&term) = self.index.get(&node) {
+            return term;
+        }
+        let (cases, constant_leaves) = match &node {
+            &Node::If(_, yes, no) => (
+                self.cases(yes).saturating_add(self.cases(no)),
+                self.has_constant_leaves(yes) && self.has_constant_leaves(no),
+            ),
+            Node::Sum(parts, _) => {
+                (parts.iter().fold(1, |cases: u32, part| cases.saturating_mul(self.cases(part.0))), parts.is_empty())
+            }
+            _ => (1, false),
+        };
+        self.size += match &node {
+            Node::And(operands) | Node::Apply(_, operands) | Node::Product(operands) => 4 + operands.len() as u64 / 4,
+            Node::Sum(parts, constant) => {
+                4 + constant.bits() / 64 + parts.iter().map(|part| 1 + part.1.bits() / 64).sum::<u64>()
+            }
+            _ => 4,
+        };
+        let term = Term(self.entries.len() as u32);
+        self.index.insert(node.clone(), term);
+        self.entries.push(Entry { node, sort, cases, constant_leaves });
+        term
+    }
+}
