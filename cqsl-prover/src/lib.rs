@@ -3,9 +3,13 @@
 //! This crate serves the `chpgcl!` macro and the command line, and is not a stable interface.
 
 mod diagnostic;
+mod options;
+mod prove;
 mod report;
 mod source;
 
 pub use diagnostic::{Diagnostic, Kind};
+pub use options::{Options, Solver};
+pub use prove::prove;
 pub use report::{Checked, Report};
 pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};

@@ -1,0 +1,28 @@
+//! How obligations are decided.
+
+use std::str::FromStr;
+
+/// The decision procedure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Solver {
+    /// Z3, as a process.
+    #[default]
+    Z3,
+}
+
+impl FromStr for Solver {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Solver, String> {
+        match name {
+            "z3" => Ok(Solver::Z3),
+            _ => Err(format!("there is no solver `{name}`; the only one is `z3`")),
+        }
+    }
+}
+
+/// The settings of one check.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub solver: Solver,
+}
