@@ -4,8 +4,10 @@
 
 mod diagnostic;
 mod options;
+mod parse;
 mod prove;
 mod report;
+mod resolve;
 mod source;
 
 pub use diagnostic::{Diagnostic, Kind};

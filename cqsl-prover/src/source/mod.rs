@@ -1,13 +1,16 @@
 //! The front end's entry points: from tokens or text to a checked module.
-#![allow(dead_code)]
 
+mod rust;
 mod spans;
+mod text;
 
+pub use rust::parse_rust;
 pub use spans::{Location, Spans};
 
-use crate::Diagnostic;
-use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId};
+use crate::{Diagnostic, parse, resolve};
+use cqsl_runtime::tree::{Expr, ItemId, Module};
 use proc_macro2::{Ident, TokenStream};
+use text::Lexer;
 
 /// What the front end makes of one `chpgcl!` invocation or `.cqsl` file.
 #[derive(Debug, Default)]
@@ -19,6 +22,7 @@ pub struct Parsed {
     pub spans: Spans,
     /// One for each of the module's items, in their order.
     pub headers: Vec<Header>,
+    index: resolve::Index,
 }
 
 /// What generated Rust needs to know of an item, even of a broken one.
@@ -44,6 +48,7 @@ pub enum HeaderKind {
 
 /// A use of `chpgcl!` in Rust source.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a file has only a few")]
 pub enum Invocation {
     /// The items between the delimiters. Source that is not made of Rust tokens gives one of these, with the error.
     Inline(Parsed),
@@ -51,28 +56,57 @@ pub enum Invocation {
     Include { path: String, line: u32 },
 }
 
-fn missing() -> Vec<Diagnostic> {
-    vec![Diagnostic::invalid(SpanId(0), "the parser is not written yet")]
-}
-
 /// Reads the input of the macro.
-pub fn parse_tokens(_tokens: TokenStream) -> Parsed {
-    Parsed { diagnostics: missing(), ..Parsed::default() }
+pub fn parse_tokens(tokens: TokenStream) -> Parsed {
+    let mut parsed = Parsed::default();
+    let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
+    (parsed.module, parsed.index) = resolve::file(&file, &mut parsed.diagnostics);
+    parsed.module.lines = parsed.spans.lines();
+    parsed.headers = file.items.into_iter().map(|item| item.header).collect();
+    sort(&mut parsed.diagnostics, &parsed.spans);
+    parsed
 }
 
-/// Reads a `.cqsl` file.
-pub fn parse_text(_text: &str) -> Parsed {
-    parse_tokens(TokenStream::new())
-}
-
-/// Reads each `chpgcl!` invocation of a Rust file.
-pub fn parse_rust(text: &str) -> Vec<Invocation> {
-    vec![Invocation::Inline(parse_text(text))]
+/// Reads a `.cqsl` file. Inside a macro, call it on the macro's own thread.
+pub fn parse_text(text: &str) -> Parsed {
+    let lexer = Lexer::new();
+    let mut spans = Spans::default();
+    let mut parsed = match lexer.tokens(text, &mut spans) {
+        Ok(tokens) => parse_tokens(tokens),
+        Err(error) => Parsed::unreadable(error, spans),
+    };
+    lexer.finish([&mut parsed]);
+    parsed
 }
 
 impl Parsed {
-    /// Reads an expectation over a program's variables.
-    pub fn parse_expectation(&mut self, _program: ItemId, _text: &str) -> Result<Expr, Vec<Diagnostic>> {
-        Err(missing())
+    /// Reads an expectation over a program's parameters, locals and logical variables.
+    ///
+    /// Its binders and spans are added to this module. The lines and columns of those spans count within `text`.
+    pub fn parse_expectation(&mut self, program: ItemId, text: &str) -> Result<Expr, Vec<Diagnostic>> {
+        let (lexer, first_span) = (Lexer::new(), self.spans.len());
+        let mut diagnostics = Vec::new();
+        let syntax = match lexer.tokens(text, &mut self.spans) {
+            Ok(tokens) => parse::expression(tokens, &mut self.spans, &mut diagnostics),
+            Err(error) => {
+                diagnostics.push(error);
+                None
+            }
+        };
+        lexer.finish_spans(&mut self.spans, first_span);
+        self.module.lines = self.spans.lines();
+        let expectation = syntax
+            .and_then(|syntax| resolve::expectation(&syntax, program, &mut self.module, &self.index, &mut diagnostics));
+        sort(&mut diagnostics, &self.spans);
+        expectation.filter(|_| diagnostics.is_empty()).ok_or(diagnostics)
     }
+
+    fn unreadable(error: Diagnostic, spans: Spans) -> Parsed {
+        let module = Module { lines: spans.lines(), ..Module::default() };
+        Parsed { module, diagnostics: vec![error], spans, ..Parsed::default() }
+    }
+}
+
+fn sort(diagnostics: &mut [Diagnostic], spans: &Spans) {
+    diagnostics.sort_by_key(|diagnostic| spans.get(diagnostic.span).start);
 }

@@ -1,0 +1,173 @@
+//! The tree as it was written, before names and types are checked.
+
+use crate::Header;
+use cqsl_runtime::tree::{Arithmetic, Comparison, SpanId, Type};
+use num_rational::BigRational;
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: SpanId,
+}
+
+#[derive(Default)]
+pub struct File {
+    pub items: Vec<Item>,
+    /// The words passed over between items. One of them may be the name of an item.
+    pub skipped: FxHashSet<String>,
+}
+
+pub struct Item {
+    pub header: Header,
+    pub name: Name,
+    /// `None` if a syntax error left too little to check.
+    pub kind: Option<ItemKind>,
+    pub has_errors: bool,
+    pub mentions: Mentions,
+}
+
+/// The names that the parser met in one item, in source order.
+#[derive(Default)]
+pub struct Mentions {
+    /// In expressions.
+    pub calls: Vec<Name>,
+    /// After `on` and in a proof.
+    pub claims: Vec<Name>,
+    pub writes: Vec<Name>,
+    /// The words of statements with a syntax error. One of them may be a local.
+    pub skipped: FxHashSet<String>,
+}
+
+pub enum ItemKind {
+    Function { parameters: Vec<Parameter>, returns: Type, clauses: Clauses, body: Expr },
+    Predicate { parameters: Vec<Parameter>, body: Expr },
+    Lemma { parameters: Vec<Parameter>, clauses: Clauses, left: Expr, right: Expr },
+    Program { parameters: Vec<Parameter>, clauses: Clauses, body: Block },
+    Theorem { program: Name, fair_termination: Option<SpanId>, clauses: Clauses, proof: Proof },
+}
+
+pub struct Parameter {
+    pub name: Name,
+    pub ty: Type,
+}
+
+#[derive(Default)]
+pub struct Clauses {
+    pub logical: Vec<Parameter>,
+    pub condition: Option<Expr>,
+    pub resource: Option<Expr>,
+    pub requires: Option<Expr>,
+    pub ensures: Option<Expr>,
+    pub invariant: Option<Expr>,
+    pub decreases: Option<Expr>,
+}
+
+/// `if … else if … else …`, kept flat so that a long one takes no stack.
+pub struct Conditional<T> {
+    pub arms: Vec<Arm<T>>,
+    pub otherwise: Option<T>,
+}
+
+pub struct Arm<T> {
+    /// `if b`
+    pub head: SpanId,
+    /// From this `if` to the end of the last arm.
+    pub rest: SpanId,
+    pub condition: Expr,
+    pub body: T,
+}
+
+pub struct Expr {
+    pub kind: Box<ExprKind>,
+    pub span: SpanId,
+    /// At least the depth of the checked tree.
+    pub depth: usize,
+    /// The number of nodes, with each counted as often as the checked tree refers to it.
+    pub size: usize,
+}
+
+pub enum ExprKind {
+    Number(BigRational, Type),
+    Bool(bool),
+    Variable(Name),
+    Negate(Expr),
+    Not(Expr),
+    Binary(Binary, Expr, Expr),
+    Chain(Expr, Vec<(Comparison, Expr)>),
+    If(Conditional<Expr>),
+    Call(Name, Vec<Expr>),
+    Iverson(Expr),
+    Emp,
+    PointsTo(Expr, Vec<Option<Expr>>),
+    Sup(Name, Expr),
+    Inf(Name, Expr),
+    Star(Name, Expr, Expr),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binary {
+    Or,
+    And,
+    In,
+    Range { inclusive: bool },
+    Wand,
+    Separate,
+    Arithmetic(Arithmetic),
+}
+
+pub type Block = Vec<Statement>;
+
+pub struct Statement {
+    pub kind: Box<StatementKind>,
+    pub span: SpanId,
+}
+
+pub enum StatementKind {
+    Simple(Simple),
+    Choice { probability: Expr, left: Block, right: Block },
+    If(Conditional<Block>),
+    While { condition: Expr, clauses: Clauses, body: Block },
+    Atomic(Block),
+    Threads(Vec<Thread>),
+    Block(Block),
+    Share { resource: Expr, body: Block },
+    Frame { frame: Expr, requires: Expr, ensures: Expr, body: Block },
+}
+
+/// A statement that ends in `;`.
+pub enum Simple {
+    Skip,
+    Diverge,
+    Abort,
+    Assign { targets: Vec<Name>, value: Expr },
+    Uniform { target: Name, range: Expr },
+    Read { target: Name, address: Expr },
+    Write { address: Expr, value: Expr },
+    New { target: Name, values: Vec<Expr> },
+    Free { address: Expr },
+    Assert(Expr),
+}
+
+pub struct Thread {
+    pub clauses: Clauses,
+    pub body: Block,
+    pub span: SpanId,
+}
+
+pub struct Proof {
+    pub kind: Box<ProofKind>,
+    pub span: SpanId,
+}
+
+pub enum ProofKind {
+    /// `zero` too, since an item may have that name.
+    Use(Name, Vec<(Name, Expr)>),
+    If(Conditional<Proof>),
+    Max(Proof, Proof),
+    Min(Proof, Proof),
+    Convex(Expr, Proof, Proof),
+    Frame(Proof, Expr),
+    Share(Proof),
+    Superlin(Expr, Proof, Proof),
+}

@@ -1,0 +1,127 @@
+//! Turns text into tokens that know their lines and columns, inside a macro too.
+
+extern crate proc_macro;
+
+use super::{Location, Parsed, Spans};
+use crate::Diagnostic;
+use proc_macro2::{Ident, LineColumn, Span, TokenStream};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+const MAX_BYTES: usize = 16 << 20;
+
+/// The choice of lexer holds for the whole process.
+static CHOICE: Mutex<()> = Mutex::new(());
+
+/// While this lives, tokens are proc-macro2's own.
+///
+/// The compiler's lexer gives every token of a string the macro's call site, and reports its errors itself. The two
+/// kinds of token do not mix, so whatever outlives this must go through [`Lexer::finish`].
+pub(super) struct Lexer {
+    inside_macro: Option<MutexGuard<'static, ()>>,
+}
+
+impl Lexer {
+    pub fn new() -> Lexer {
+        let inside_macro = proc_macro::is_available().then(|| {
+            let guard = CHOICE.lock().unwrap_or_else(PoisonError::into_inner);
+            proc_macro2::fallback::force();
+            guard
+        });
+        Lexer { inside_macro }
+    }
+
+    pub fn tokens(&self, text: &str, spans: &mut Spans) -> Result<TokenStream, Diagnostic> {
+        let mut character_at = |start: LineColumn| {
+            let end = LineColumn { column: start.column + 1, ..start };
+            spans.push(Location { first: Span::call_site(), last: Span::call_site(), start, end })
+        };
+        if text.len() > MAX_BYTES {
+            let message = format!("this text is larger than the limit of {} MiB", MAX_BYTES >> 20);
+            return Err(Diagnostic::invalid(character_at(LineColumn { line: 1, column: 0 }), message));
+        }
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        text.parse().map_err(|error: proc_macro2::LexError| {
+            let start = error.span().start();
+            let line = text.split('\n').nth(start.line.saturating_sub(1)).unwrap_or_default();
+            let (message, help) = explain(&line.chars().skip(start.column).take(2).collect::<String>());
+            Diagnostic { help, ..Diagnostic::invalid(character_at(start), message) }
+        })
+    }
+
+    /// Replaces every token and span of the results by one that the compiler takes.
+    pub fn finish<'a>(self, results: impl IntoIterator<Item = &'a mut Parsed>) {
+        if self.inside_macro.is_none() {
+            return;
+        }
+        drop(self);
+        for parsed in results {
+            parsed.spans.move_to_call_site(0);
+            for header in &mut parsed.headers {
+                let name = header.name.to_string();
+                header.name = match name.strip_prefix("r#") {
+                    Some(name) => Ident::new_raw(name, Span::call_site()),
+                    None => Ident::new(&name, Span::call_site()),
+                };
+                header.visibility = header.visibility.to_string().parse().unwrap_or_default();
+            }
+        }
+    }
+
+    pub fn finish_spans(self, spans: &mut Spans, from: usize) {
+        if self.inside_macro.is_some() {
+            drop(self);
+            spans.move_to_call_site(from);
+        }
+    }
+}
+
+impl Drop for Lexer {
+    fn drop(&mut self) {
+        if self.inside_macro.is_some() {
+            proc_macro2::fallback::unforce();
+        }
+    }
+}
+
+/// The message and the help for text that is no token.
+fn explain(rest: &str) -> (String, Option<String>) {
+    let Some(character) = rest.chars().next() else { return ("the text ends within a token".into(), None) };
+    match character {
+        '(' | '[' | '{' => (format!("this `{character}` is never closed"), None),
+        ')' | ']' | '}' => (
+            format!("this `{character}` matches no opening bracket"),
+            Some("look for a bracket before it that is missing, or was left open".into()),
+        ),
+        '"' => ("this string is never closed, or has a wrong escape".into(), None),
+        '/' if rest == "/*" => ("this comment is never closed".into(), Some("end it with `*/`".into())),
+        '/' => ("this doc comment has a carriage return that ends no line".into(), None),
+        '0'..='9' => ("this number is malformed".into(), None),
+        _ => {
+            let shown =
+                if character.is_ascii_graphic() { character.into() } else { character.escape_debug().to_string() };
+            let help = spelling(character).map(|ascii| format!("write `{ascii}`"));
+            (format!("the character `{shown}` cannot stand here"), help)
+        }
+    }
+}
+
+/// How a symbol from print is typed.
+fn spelling(symbol: char) -> Option<&'static str> {
+    Some(match symbol {
+        '⋆' | '∗' | '★' => "**",
+        '↦' => "|->",
+        '≤' => "<=",
+        '≥' => ">=",
+        '≠' => "!=",
+        '∧' => "&&",
+        '∨' | '‖' | '∥' => "||",
+        '¬' => "!",
+        '·' | '⋅' | '×' => "*",
+        '−' | '–' => "-",
+        '∈' => "in",
+        '≔' => ":=",
+        '⟨' => "<",
+        '⟩' => ">",
+        _ => return None,
+    })
+}
