@@ -1,3 +1,49 @@
 //! The `cqsl` command line.
 
-fn main() {}
+mod check;
+mod claims;
+mod diagnostics;
+mod model;
+mod output;
+
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Proves and runs programs with threads, pointers and chance.
+#[derive(Parser)]
+#[command(name = "cqsl", version, after_help = EXIT_STATUS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 for success, 1 for a model that has errors or is not proved, \
+                           2 for a wrong call or an unreadable file.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Prove every claim of a file
+    Check(check::Arguments),
+}
+
+/// Why a command did not succeed.
+enum Failure {
+    /// The model is at fault, and its errors have been shown.
+    Model,
+    /// The call is wrong, or a file cannot be read or written.
+    Call(String),
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Check(arguments) => check::check(&arguments),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Model) => ExitCode::from(1),
+        Err(Failure::Call(message)) => {
+            diagnostics::draw_error(&message);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,1 +1,33 @@
-//! The `chpgcl!` macro.
+//! The procedural macro behind `cqsl::chpgcl!`. Use it through the `cqsl` crate.
+
+mod diagnostics;
+mod include;
+mod options;
+
+use cqsl_prover::{parse_text, parse_tokens};
+use include::Included;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// Takes the path of the `cqsl` crate as one token, and then the user's input.
+#[doc(hidden)]
+#[proc_macro]
+pub fn chpgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let mut tokens = TokenStream::from(input).into_iter();
+    let krate = tokens.next().into_iter().collect();
+    expand(&krate, tokens.collect()).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+fn expand(_krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
+    let included = Included::read(&input)?;
+    let parsed = match &included {
+        Some(included) => parse_text(included.source.text()),
+        None => parse_tokens(input),
+    };
+    let (options, wrong_option) = options::from_environment();
+    let report = parsed.check(&options);
+
+    let diagnostics = diagnostics::emit(&report.diagnostics, &parsed.spans, included.as_ref());
+    let (watch_options, watch_file) = (options::watch(), included.as_ref().map(Included::watch));
+    Ok(quote!(#wrong_option #diagnostics #watch_options #watch_file))
+}

@@ -2,7 +2,9 @@
 //!
 //! This crate serves the `chpgcl!` macro and the command line, and is not a stable interface.
 
+mod check;
 mod diagnostic;
+mod file;
 mod options;
 mod parse;
 mod prove;
@@ -11,6 +13,7 @@ mod resolve;
 mod source;
 
 pub use diagnostic::{Diagnostic, Kind};
+pub use file::SourceFile;
 pub use options::{Options, Solver};
 pub use prove::prove;
 pub use report::{Checked, Report};

@@ -1,0 +1,86 @@
+//! `cqsl check`: proves the claims of a file.
+
+use crate::claims::Proved;
+use crate::model::{self, Model};
+use crate::output::{self, counted};
+use crate::{Failure, diagnostics};
+use cqsl_prover::{Checked, Kind, Options, Report, Solver};
+use serde_json::{Value, json};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A `.cqsl` file, or a `.rs` file with `chpgcl!` invocations
+    file: PathBuf,
+    /// The solver that decides the obligations: z3
+    #[arg(long, value_name = "NAME")]
+    solver: Option<Solver>,
+    /// Decide every obligation afresh
+    #[arg(long)]
+    no_cache: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn check(arguments: &Arguments) -> Result<(), Failure> {
+    let options = Options { solver: arguments.solver.unwrap_or_default() };
+    let models = model::load(&arguments.file)?;
+    let results: Vec<_> = models.iter().map(|model| (model, model.parsed.check(&options))).collect();
+    let proved = results.iter().all(|(_, report)| report.proved());
+    if arguments.json {
+        output::print_json(&to_json(&results, proved))?;
+    } else {
+        show(&results, proved)?;
+    }
+    if proved { Ok(()) } else { Err(Failure::Model) }
+}
+
+fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
+    let (mut claims, mut obligations, mut failed, mut errors) = (0, 0, 0, 0);
+    for (model, report) in results {
+        report.diagnostics.iter().for_each(|diagnostic| diagnostics::draw(model, diagnostic));
+        for claim in Proved::all(&model.parsed.module, report) {
+            output::print(&claim.to_string())?;
+            claims += 1;
+        }
+        obligations += report.obligations.len();
+        failed += report.obligations.iter().filter(|obligation| obligation.failure.is_some()).count();
+        errors += report.diagnostics.iter().filter(|diagnostic| diagnostic.kind != Kind::Warning).count();
+    }
+    let obligations = counted(obligations, "obligation");
+    output::print(&match (proved, failed) {
+        (true, _) => format!("ok: {} proved, {obligations} checked", counted(claims, "claim")),
+        (false, 0) => format!("failed: {}", counted(errors, "error")),
+        (false, _) => format!("failed: {}, {failed} of {obligations} not proved", counted(errors, "error")),
+    })
+}
+
+fn to_json(results: &[(&Model, Report)], proved: bool) -> Value {
+    let (mut claims, mut obligations, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (model, report) in results {
+        claims.extend(Proved::all(&model.parsed.module, report).iter().map(|claim| claim.to_json(model)));
+        obligations.extend(report.obligations.iter().map(|obligation| obligation_to_json(model, obligation)));
+        for diagnostic in &report.diagnostics {
+            let list = if diagnostic.kind == Kind::Warning { &mut warnings } else { &mut errors };
+            list.push(diagnostics::to_json(model, diagnostic));
+        }
+    }
+    json!({
+        "verdict": if proved { "proved" } else { "failed" },
+        "claims": claims,
+        "obligations": obligations,
+        "errors": errors,
+        "warnings": warnings,
+    })
+}
+
+fn obligation_to_json(model: &Model, obligation: &Checked) -> Value {
+    let fields = json!({
+        "item": model.parsed.module.item(obligation.item).name,
+        "rule": obligation.rule,
+        "text": obligation.text,
+        "verdict": obligation.failure.map_or("proved", Kind::name),
+    });
+    diagnostics::located(model, obligation.span, fields)
+}

@@ -1,0 +1,87 @@
+//! States the claims that `cqsl check` has proved.
+
+use crate::diagnostics;
+use crate::model::Model;
+use cqsl_prover::Report;
+use cqsl_runtime::print;
+use cqsl_runtime::tree::{Claim, Expr, Item, ItemKind, Module};
+use serde_json::{Value, json};
+use std::fmt;
+
+/// A claim that holds.
+pub struct Proved<'a> {
+    item: &'a Item,
+    keyword: &'static str,
+    /// The program that a theorem is on.
+    program: Option<&'a str>,
+    /// In the language's own notation, a line each.
+    clauses: Vec<String>,
+    assumptions: Vec<&'static str>,
+}
+
+impl<'a> Proved<'a> {
+    /// None if anything in the module failed, since one claim may rest on another.
+    pub fn all(module: &'a Module, report: &Report) -> Vec<Proved<'a>> {
+        if !report.proved() {
+            return Vec::new();
+        }
+        module.items.iter().filter_map(|item| Proved::of(module, item)).collect()
+    }
+
+    fn of(module: &'a Module, item: &'a Item) -> Option<Proved<'a>> {
+        let plain = |keyword, clauses| Proved { item, keyword, program: None, clauses, assumptions: Vec::new() };
+        match &item.kind {
+            ItemKind::Lemma(lemma) => {
+                let [left, right] = [&lemma.left, &lemma.right].map(|side| print::expression(module, side));
+                let condition = clause(module, "where", &lemma.condition);
+                Some(plain("lemma", condition.into_iter().chain([format!("{left} <= {right}")]).collect()))
+            }
+            ItemKind::Program(program) if program.has_claim() => {
+                Some(plain("program", clauses(module, &program.claim)))
+            }
+            ItemKind::Theorem(theorem) => Some(Proved {
+                program: Some(&module.item(theorem.program).name),
+                assumptions: theorem.fair_termination.iter().map(|_| "fair_termination").collect(),
+                ..plain("theorem", clauses(module, &theorem.claim))
+            }),
+            _ => None,
+        }
+    }
+
+    pub fn to_json(&self, model: &Model) -> Value {
+        let fields = json!({
+            "kind": self.keyword,
+            "name": self.item.name,
+            "program": self.program,
+            "text": self.clauses.join(" "),
+            "assumptions": self.assumptions,
+        });
+        diagnostics::located(model, self.item.span, fields)
+    }
+}
+
+impl fmt::Display for Proved<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "proved {} {}", self.keyword, self.item.name)?;
+        self.program.iter().try_for_each(|program| write!(formatter, " on {program}"))?;
+        self.clauses.iter().try_for_each(|clause| write!(formatter, "\n    {clause}"))?;
+        self.assumptions.iter().try_for_each(|assumption| write!(formatter, "\n    assuming {assumption}"))
+    }
+}
+
+fn clauses(module: &Module, claim: &Claim) -> Vec<String> {
+    let logical: Vec<_> = claim.logical.iter().map(|variable| module.variable(*variable).name.as_str()).collect();
+    let or_one = |word, written| clause(module, word, written).or_else(|| Some(format!("{word} 1")));
+    let clauses = [
+        (!logical.is_empty()).then(|| format!("for all {}", logical.join(", "))),
+        clause(module, "where", &claim.condition),
+        clause(module, "resource", &claim.resource),
+        or_one("requires", &claim.requires),
+        or_one("ensures", &claim.ensures),
+    ];
+    clauses.into_iter().flatten().collect()
+}
+
+fn clause(module: &Module, word: &str, written: &Option<Expr>) -> Option<String> {
+    written.as_ref().map(|expression| format!("{word} {}", print::expression(module, expression)))
+}

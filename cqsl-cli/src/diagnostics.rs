@@ -1,0 +1,54 @@
+//! Shows errors and warnings, drawn like rustc's or as JSON.
+
+use crate::model::Model;
+use crate::output;
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use cqsl_prover::{Diagnostic, Kind};
+use cqsl_runtime::tree::SpanId;
+use serde_json::{Value, json};
+
+/// Draws a diagnostic, with the source that it speaks of, on standard error.
+pub fn draw(model: &Model, diagnostic: &Diagnostic) {
+    let bytes = |span| model.source.bytes(&model.parsed.spans.get(span));
+    let related =
+        diagnostic.related.iter().map(|(span, remark)| AnnotationKind::Context.span(bytes(*span)).label(remark));
+    let snippet = Snippet::source(model.source.text())
+        .path(model.path.to_string_lossy())
+        .annotation(AnnotationKind::Primary.span(bytes(diagnostic.span)))
+        .annotations(related);
+    let title = match diagnostic.kind {
+        Kind::Warning => Level::WARNING.primary_title(&diagnostic.message),
+        kind => Level::ERROR.primary_title(&diagnostic.message).id(kind.name()),
+    };
+    let group = title
+        .element(snippet)
+        .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
+        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
+    output::print_styled_error(&(Renderer::styled().render(&[group]) + "\n"));
+}
+
+/// Draws an error that has no place in the source.
+pub fn draw_error(message: &str) {
+    output::print_styled_error(&Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))]));
+}
+
+pub fn to_json(model: &Model, diagnostic: &Diagnostic) -> Value {
+    let related = diagnostic.related.iter().map(|(span, remark)| located(model, *span, json!({ "message": remark })));
+    let fields = json!({
+        "kind": diagnostic.kind.name(),
+        "message": diagnostic.message,
+        "related": related.collect::<Value>(),
+        "notes": diagnostic.notes,
+        "help": diagnostic.help,
+    });
+    located(model, diagnostic.span, fields)
+}
+
+/// Adds `file`, `line` and `column` to an object. Both numbers count from 1.
+pub fn located(model: &Model, span: SpanId, mut object: Value) -> Value {
+    let start = model.parsed.spans.get(span).start;
+    object["file"] = model.path.to_string_lossy().into();
+    object["line"] = start.line.into();
+    object["column"] = (start.column + 1).into();
+    object
+}

@@ -1,0 +1,52 @@
+//! Finds the models in the file that a command is given.
+
+use crate::Failure;
+use cqsl_prover::{Invocation, Parsed, SourceFile, parse_rust, parse_text};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// A `.cqsl` file or one `chpgcl!` invocation.
+pub struct Model {
+    /// The file that holds its text.
+    pub path: PathBuf,
+    pub source: Rc<SourceFile>,
+    pub parsed: Parsed,
+}
+
+/// One model for a `.cqsl` file, and one for each invocation in a `.rs` file.
+pub fn load(path: &Path) -> Result<Vec<Model>, Failure> {
+    let models = if path.extension().is_some_and(|extension| extension == "rs") {
+        load_rust(path)
+    } else {
+        load_text(path).map(|model| vec![model])
+    };
+    models.map_err(Failure::Call)
+}
+
+fn load_text(path: &Path) -> Result<Model, String> {
+    let source = Rc::new(SourceFile::read(path)?);
+    Ok(Model { path: path.to_owned(), parsed: parse_text(source.text()), source })
+}
+
+fn load_rust(path: &Path) -> Result<Vec<Model>, String> {
+    let source = Rc::new(SourceFile::read(path)?);
+    let invocations = parse_rust(source.text());
+    if invocations.is_empty() {
+        return Err(format!("`{}` has no `chpgcl!` invocation", path.display()));
+    }
+    let load = |invocation| match invocation {
+        Invocation::Inline(parsed) => Ok(Model { path: path.to_owned(), source: Rc::clone(&source), parsed }),
+        Invocation::Include { path: included, line } => load_text(&manifest_folder(path).join(included))
+            .map_err(|error| format!("{error} (included at {}:{line})", path.display())),
+    };
+    invocations.into_iter().map(load).collect()
+}
+
+/// Where the macro would look for an included file: beside the nearest `Cargo.toml`, or else beside the Rust file.
+fn manifest_folder(rust_file: &Path) -> PathBuf {
+    let file = rust_file.canonicalize().unwrap_or_else(|_| rust_file.to_owned());
+    let folder = file.ancestors().skip(1).find(|folder| folder.join("Cargo.toml").is_file());
+    let folder = folder.or(file.parent()).unwrap_or(Path::new(""));
+    let here = Path::new(".").canonicalize().unwrap_or_default();
+    folder.strip_prefix(here).unwrap_or(folder).to_owned()
+}

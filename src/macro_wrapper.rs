@@ -1,0 +1,97 @@
+//! `chpgcl!`, as a wrapper that tells the procedural macro what the user calls this crate.
+
+/// Proves the claims of a model while the crate compiles, and generates Rust items to run it.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     /// One of two flips shows heads three times in four.
+///     pub program two_flips(cell: int)
+///         requires 3/4 * [cell |-> 0]
+///         ensures [cell |-> 1]
+///     {
+///         { <cell> := 1; } [1/2] { skip; }
+///         { <cell> := 1; } [1/2] { skip; }
+///     }
+/// }
+///
+/// assert_eq!(two_flips(1).heap([(1, 0)]).bound().unwrap(), cqsl::ratio(3, 4));
+/// ```
+///
+/// The claim reads: from every state, under every scheduler and every allocator, the expected value of `ensures` when
+/// the program ends, plus the probability that it never ends, is at least `requires`. A run that aborts counts 0. Each
+/// obligation that is not proved is a compile error on the annotation at fault.
+///
+/// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
+/// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes.
+///
+/// # Items
+///
+/// ```text
+/// fn NAME(params) -> int|real|prob|bool [ensures b] [decreases e] { e }
+/// pred NAME(params) { X }
+/// lemma NAME(params) [where b] { X <= Y }
+/// program NAME(params) [for (params)] [where b] [resource X] [requires X] [ensures X] { statements }
+/// [#[assume(fair_termination)]]
+/// theorem NAME on PROGRAM [for (params)] [where b] [resource X] [requires X] [ensures X] [decreases e] by proof;
+/// ```
+///
+/// Items take doc comments and a visibility. A parameter is an `int`, `real`, `prob`, `bool` or `set`. A claim holds
+/// for all values of the variables after `for`. `requires` and `ensures` default to `1`; a program with neither claims
+/// nothing, and can only be run. A `pred` cannot be recursive.
+///
+/// # Statements
+///
+/// | Written | Meaning |
+/// | --- | --- |
+/// | `skip;` `diverge;` `abort;` | Do nothing; never end; fail |
+/// | `x := e;` `x := uniform(a..=b);` | Assign a value, or a random integer |
+/// | `x := <e>;` `<e> := e;` | Read or write a cell |
+/// | `x := new(e, …);` `free(e);` | Allocate adjacent cells; free one |
+/// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
+/// | `if b { … } else { … }` | Branch |
+/// | `while b invariant X [decreases e] { … }` | Loop |
+/// | `atomic { … }` | One step, with no `new` and no threads inside |
+/// | `thread [requires X] [ensures X] { … } \|\| …` | Threads |
+/// | `share X { … }` | Proof only: the threads inside share the cells of `X` |
+/// | `frame Z requires X ensures Y { … }` | Proof only: `Z` is set aside |
+/// | `assert X;` | Proof only: `X` is a bound for what follows |
+///
+/// # Expectations
+///
+/// An expectation is a number in `0..=1` that depends on the variables and the heap. Numbers are exact.
+///
+/// | Written | Value |
+/// | --- | --- |
+/// | `[b]` | 1 if `b` holds, or else 0 |
+/// | `[emp]`, `[a \|-> v, _]` | 1 on the empty heap; 1 on the heap of exactly these adjacent cells |
+/// | `X + Y`, `X * Y`, `min`, `max`, `if` | Pointwise |
+/// | `X ** Y` | The greatest product over all splits of the heap |
+/// | `X -* Y` | The least `Y` over all ways to add a heap on which `X` is 1 |
+/// | `sup v { X }`, `inf v { X }` | Over all integers |
+/// | `star i in a..=b { X }` | `**` over a range of cells |
+///
+/// # Proofs of theorems
+///
+/// A proof is the name of the program or of a theorem on it, as in `NAME(v = e, …)`, or one of `zero`,
+/// `if b { P } else { P }`, `max(P, P)`, `min(P, P)`, `convex(e, P, P)`, `frame(P, Z)`, `share(P)` and
+/// `superlin(a, P, P)`.
+///
+/// # Building
+///
+/// The environment variable `CQSL_SOLVER` picks the solver. The one choice is `z3`, which must be on the `PATH`.
+///
+/// Cargo builds macros unoptimised, in release too. For large proofs, put this in your workspace's `Cargo.toml`:
+///
+/// ```toml
+/// [profile.dev.build-override]
+/// opt-level = 2
+///
+/// [profile.release.build-override]
+/// opt-level = 2
+/// ```
+#[macro_export]
+macro_rules! chpgcl {
+    ($($model:tt)*) => {
+        $crate::__chpgcl! { $crate $($model)* }
+    };
+}
