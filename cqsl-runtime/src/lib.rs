@@ -1,14 +1,32 @@
 //! Runs and evaluates the programs that `chpgcl!` has checked.
 
+mod codec;
+mod error;
 #[doc(hidden)]
 pub mod evaluate;
 #[doc(hidden)]
+pub mod generated;
+mod interface;
+#[doc(hidden)]
 pub mod print;
+mod run;
+#[doc(hidden)]
+pub mod semantics;
 mod state;
 #[doc(hidden)]
 pub mod tree;
 
+pub use error::{Error, ErrorKind};
 pub use evaluate::EvaluationError;
+#[doc(hidden)]
+pub use interface::Untyped;
+pub use interface::{
+    Assumption, Claim, ClaimKind, Int, IntoReal, IntoValue, Model, Obligation, Theorem, Variables, ratio,
+};
+pub use num_bigint::BigInt;
+pub use num_rational::BigRational;
+pub use run::{Change, Execution, History, Outcome, Random, RoundRobin, Run, Scheduler, Scripted, Seeded, Step, Trace};
+pub use semantics::{Abort, AbortReason, Rule};
 #[doc(hidden)]
 pub use state::Stack;
 pub use state::{Heap, Set, Value};

@@ -1,0 +1,243 @@
+//! What was proved, as values that a test can read.
+
+use super::Checked;
+use crate::print;
+use crate::tree::{self, Expr, ItemId, ItemKind, Module, Type, VarId};
+use std::{fmt, sync::Arc};
+
+/// What a program, theorem or lemma states. `Display` shows it whole, with its assumptions.
+///
+/// Expressions are given in the language's notation, for people to read: their spacing and brackets may change.
+#[derive(Clone)]
+pub struct Claim {
+    checked: Arc<Checked>,
+    item: ItemId,
+}
+
+/// The kind of item that makes a [`Claim`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ClaimKind {
+    /// A `program`.
+    Program,
+    /// A `theorem`.
+    Theorem,
+    /// A `lemma`.
+    Lemma,
+}
+
+/// Something that a proof takes on trust.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Assumption {
+    /// `#[assume(fair_termination)]`: the program ends almost surely under every fair scheduler. The claim speaks of
+    /// those schedulers only.
+    FairTermination,
+}
+
+/// One obligation that was proved during the build.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Obligation {
+    pub(crate) item: String,
+    pub(crate) rule: String,
+    pub(crate) line: u32,
+    pub(crate) text: String,
+}
+
+impl Claim {
+    pub(super) fn new(checked: Arc<Checked>, item: ItemId) -> Claim {
+        Claim { checked, item }
+    }
+
+    /// The claim of an item, proved or not, with no obligations.
+    #[doc(hidden)]
+    pub fn stated(module: Arc<Module>, item: ItemId) -> Claim {
+        Claim::new(Arc::new(Checked { module, obligations: Vec::new() }), item)
+    }
+
+    pub(super) fn theorems_on(checked: &Arc<Checked>, program: ItemId) -> Vec<Claim> {
+        let claims = checked.module.item_ids().map(|item| Claim::new(checked.clone(), item));
+        claims.filter(|claim| claim.theorem().is_some_and(|theorem| theorem.program == program)).collect()
+    }
+
+    fn item_kind(&self) -> &ItemKind {
+        self.checked.item(self.item).map_or(&ItemKind::Broken, |item| &item.kind)
+    }
+
+    fn theorem(&self) -> Option<&tree::Theorem> {
+        match self.item_kind() {
+            ItemKind::Theorem(theorem) => Some(theorem),
+            _ => None,
+        }
+    }
+
+    fn clauses(&self) -> tree::Claim {
+        match self.item_kind() {
+            ItemKind::Program(program) => program.claim.clone(),
+            ItemKind::Theorem(theorem) => theorem.claim.clone(),
+            ItemKind::Lemma(lemma) => tree::Claim {
+                condition: lemma.condition.clone(),
+                requires: Some(lemma.left.clone()),
+                ensures: Some(lemma.right.clone()),
+                ..tree::Claim::default()
+            },
+            _ => tree::Claim::default(),
+        }
+    }
+
+    fn text(&self, clause: Option<Expr>) -> Option<String> {
+        clause.map(|expression| print::expression(&self.checked.module, &expression))
+    }
+
+    fn declarations(&self, variables: &[VarId]) -> String {
+        let declare = |id: &VarId| {
+            let variable = self.checked.module.variable(*id);
+            let ty = match variable.ty {
+                Type::Int => "int",
+                Type::Real => "real",
+                Type::Prob => "prob",
+                Type::Bool => "bool",
+                Type::Set => "set",
+            };
+            format!("{}: {ty}", variable.name)
+        };
+        variables.iter().map(declare).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The name of the item.
+    pub fn name(&self) -> &str {
+        self.checked.name(self.item)
+    }
+
+    /// The kind of the item.
+    pub fn kind(&self) -> ClaimKind {
+        match self.item_kind() {
+            ItemKind::Theorem(_) => ClaimKind::Theorem,
+            ItemKind::Lemma(_) => ClaimKind::Lemma,
+            _ => ClaimKind::Program,
+        }
+    }
+
+    /// The name of the program that the claim is about; `None` for a lemma.
+    pub fn program(&self) -> Option<&str> {
+        match self.item_kind() {
+            ItemKind::Program(_) => Some(self.name()),
+            ItemKind::Theorem(theorem) => Some(self.checked.name(theorem.program)),
+            _ => None,
+        }
+    }
+
+    /// The `where`, if there is one.
+    pub fn condition(&self) -> Option<String> {
+        self.text(self.clauses().condition)
+    }
+
+    /// The resource invariant, if there is one.
+    pub fn resource(&self) -> Option<String> {
+        self.text(self.clauses().resource)
+    }
+
+    /// The preexpectation, or the left side of a lemma.
+    pub fn requires(&self) -> String {
+        self.text(self.clauses().requires).unwrap_or_else(|| "1".into())
+    }
+
+    /// The postexpectation, or the right side of a lemma.
+    pub fn ensures(&self) -> String {
+        self.text(self.clauses().ensures).unwrap_or_else(|| "1".into())
+    }
+
+    /// All that the proof takes on trust, with what the theorems that it uses do.
+    pub fn assumptions(&self) -> &[Assumption] {
+        match self.theorem().and_then(|theorem| theorem.fair_termination) {
+            Some(_) => &[Assumption::FairTermination],
+            None => &[],
+        }
+    }
+
+    /// The obligations that were proved for this item.
+    pub fn obligations(&self) -> Vec<Obligation> {
+        self.all_obligations().iter().filter(|obligation| obligation.item == self.name()).cloned().collect()
+    }
+
+    /// The obligations of every item of the same `chpgcl!`, those of each `fn` and `pred` among them.
+    pub fn all_obligations(&self) -> &[Obligation] {
+        &self.checked.obligations
+    }
+}
+
+impl Obligation {
+    #[doc(hidden)]
+    pub fn new(item: &str, rule: &str, line: u32, text: &str) -> Obligation {
+        Obligation { item: item.into(), rule: rule.into(), line, text: text.into() }
+    }
+
+    /// The name of the item that it belongs to.
+    pub fn item(&self) -> &str {
+        &self.item
+    }
+
+    /// The proof rule that owes it, such as `while`.
+    pub fn rule(&self) -> &str {
+        &self.rule
+    }
+
+    /// The source line of its annotation.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// The obligation in the language's notation, shortened if it is long.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for assumption in self.assumptions() {
+            writeln!(formatter, "#[assume({assumption})]")?;
+        }
+        let name = self.name();
+        match self.item_kind() {
+            ItemKind::Program(program) => {
+                write!(formatter, "program {name}({})", self.declarations(&program.parameters))
+            }
+            ItemKind::Theorem(theorem) => write!(formatter, "theorem {name} on {}", self.checked.name(theorem.program)),
+            ItemKind::Lemma(lemma) => write!(formatter, "lemma {name}({})", self.declarations(&lemma.parameters)),
+            _ => return formatter.write_str(name),
+        }?;
+        let clauses = self.clauses();
+        if !clauses.logical.is_empty() {
+            write!(formatter, " for ({})", self.declarations(&clauses.logical))?;
+        }
+        for (word, clause) in [("where", self.condition()), ("resource", self.resource())] {
+            clause.map_or(Ok(()), |text| write!(formatter, "\n    {word} {text}"))?;
+        }
+        match self.item_kind() {
+            ItemKind::Lemma(_) => write!(formatter, "\n    {{ {} <= {} }}", self.requires(), self.ensures()),
+            ItemKind::Program(program) if !program.has_claim() => Ok(()),
+            _ => write!(formatter, "\n    requires {}\n    ensures {}", self.requires(), self.ensures()),
+        }
+    }
+}
+
+impl fmt::Debug for Claim {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Claim").field(&self.to_string()).finish()
+    }
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Assumption::FairTermination => formatter.pad("fair_termination"),
+        }
+    }
+}
+
+impl fmt::Display for Obligation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}, line {}, {}: {}", self.item, self.line, self.rule, self.text)
+    }
+}

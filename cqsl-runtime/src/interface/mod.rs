@@ -1,0 +1,19 @@
+//! The values that generated code hands to users.
+
+mod argument;
+mod claim;
+mod instance;
+mod int;
+mod model;
+mod source;
+mod variables;
+
+pub use argument::{IntoReal, IntoValue, ratio};
+pub use claim::{Assumption, Claim, ClaimKind, Obligation};
+pub use int::Int;
+pub use model::{Model, Theorem};
+pub use source::Source;
+pub use variables::{Reader, Untyped, Variables};
+
+pub(crate) use instance::Instance;
+pub(crate) use source::Checked;

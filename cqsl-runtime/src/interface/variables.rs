@@ -1,0 +1,53 @@
+//! Reading a stack into the struct that is generated for a program.
+
+use super::Instance;
+use crate::tree::{Module, VarId};
+use crate::{Int, Set, Stack, Value};
+use num_rational::BigRational;
+
+/// The parameters and locals of a program, as a struct. `chpgcl!` generates one for each program, under its name.
+pub trait Variables {
+    #[doc(hidden)]
+    fn read(reader: &mut Reader<'_>) -> Self;
+}
+
+/// Gives the parameters and then the locals, one by one.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Reader<'a> {
+    module: &'a Module,
+    variables: std::slice::Iter<'a, VarId>,
+    stack: &'a Stack,
+}
+
+macro_rules! readers {
+    ($($name:ident: $variant:ident => $type:ty),*) => {$(
+        pub fn $name(&mut self) -> $type {
+            match self.variables.next().and_then(|variable| self.stack.get(*variable)) {
+                Some(Value::$variant(value)) => value.to_owned().into(),
+                _ => Default::default(),
+            }
+        }
+    )*};
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(instance: &'a Instance, stack: &'a Stack) -> Self {
+        Reader { module: &instance.code.module, variables: instance.variables.iter(), stack }
+    }
+
+    readers!(int: Int => Int, real: Real => BigRational, bool: Bool => bool, set: Set => Set);
+}
+
+/// The names and values of the parameters and then the locals, for a program that is known only at run time.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Untyped(pub Vec<(String, Value)>);
+
+impl Variables for Untyped {
+    fn read(reader: &mut Reader<'_>) -> Untyped {
+        let Reader { module, variables, stack } = reader;
+        let named = variables.filter_map(|id| Some((module.variable(*id).name.clone(), stack.get(*id)?.clone())));
+        Untyped(named.collect())
+    }
+}

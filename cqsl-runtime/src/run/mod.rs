@@ -1,0 +1,12 @@
+//! Runs: the semantics sampled under a scheduler.
+
+mod allocator;
+mod execution;
+mod generator;
+mod sampler;
+mod scheduler;
+mod trace;
+
+pub use execution::{Execution, Outcome, Run};
+pub use scheduler::{History, Random, RoundRobin, Scheduler, Scripted, Seeded};
+pub use trace::{Change, Step, Trace};

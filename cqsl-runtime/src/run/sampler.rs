@@ -1,0 +1,154 @@
+//! Samples one step of the semantics, in place.
+
+use super::allocator::Allocator;
+use super::generator::{Generator, Stream};
+use super::{Change, Outcome, Step};
+use crate::semantics::{Code, Configuration, Effect, Place, Position, Transition, Write};
+use crate::{Error, ErrorKind, Int, Rule};
+use num_bigint::BigInt;
+use std::collections::BTreeMap;
+
+/// How far the heap may grow during a run.
+const MAX_HEAP_GROWTH: u64 = 1 << 30;
+
+/// An atomic region is watched for a cycle only after this many steps, as watching copies the state.
+const FIRST_CHECKPOINT: u64 = 64;
+
+#[derive(Debug)]
+pub(super) struct Sampler {
+    pub allocator: Allocator,
+    coins: Generator,
+    /// In bytes, roughly.
+    heap_growth: u64,
+}
+
+/// One step in progress.
+struct Attempt<'a> {
+    code: &'a Code,
+    coins: &'a mut Generator,
+    configuration: &'a mut Configuration,
+    thread: usize,
+    steps_left: &'a mut u64,
+    /// What each place held before the step first wrote to it.
+    journal: BTreeMap<Place, Option<BigInt>>,
+    /// Whether a random choice was made since this was last cleared.
+    drew: bool,
+}
+
+/// The rule that a step followed, or how it ended the run.
+type Progress = Result<Rule, Outcome>;
+
+impl Sampler {
+    pub fn new(seed: u64) -> Sampler {
+        Sampler { allocator: Allocator::default(), coins: Generator::new(seed, Stream::Coins), heap_growth: 0 }
+    }
+
+    /// Moves `thread`, and gives the step and the outcome if it stops the run. A step that fails or runs out of steps
+    /// leaves the configuration as it was.
+    pub fn step(
+        &mut self,
+        code: &Code,
+        configuration: &mut Configuration,
+        thread: usize,
+        address: Option<&BigInt>,
+        steps_left: &mut u64,
+    ) -> Result<(Option<Step>, Option<Outcome>), Error> {
+        let start = configuration.position(thread);
+        let line = code.line(start);
+        if self.heap_growth > MAX_HEAP_GROWTH {
+            let message = format!("the heap has grown by more than {} MiB", MAX_HEAP_GROWTH >> 20);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let (coins, journal) = (&mut self.coins, BTreeMap::new());
+        let mut attempt = Attempt { code, coins, configuration, thread, steps_left, journal, drew: false };
+        let (rule, line, outcome) = match attempt.advance(address) {
+            Ok(Ok(rule)) => (rule, line, None),
+            Ok(Err(Outcome::Aborted(abort))) => (Rule::Abort, abort.line, Some(Outcome::Aborted(abort))),
+            unfinished => {
+                if attempt.configuration.position(thread) != start || !attempt.journal.is_empty() {
+                    attempt.take_back(start);
+                }
+                return unfinished.map(|progress| (None, progress.err()));
+            }
+        };
+        let journal = attempt.journal;
+        let changes = journal.into_iter().map(|write| self.record(code, configuration, write)).collect();
+        Ok((Some(Step { thread, line, rule, changes }), outcome))
+    }
+
+    fn record(&mut self, code: &Code, configuration: &Configuration, (place, old): Write) -> Change {
+        let (old, new) = (old.map(Int::from), configuration.read(&place).map(Int::from));
+        match place {
+            Place::Variable(variable) => Change::Variable {
+                name: code.module.variable(variable).name.clone(),
+                old: old.unwrap_or_default(),
+                new: new.unwrap_or_default(),
+            },
+            Place::Cell(address) => {
+                let bytes = |cell: &Option<Int>| cell.as_ref().map_or(0, |value| 128 + value.as_big().bits() / 8);
+                self.heap_growth = (self.heap_growth + bytes(&new)).saturating_sub(bytes(&old));
+                if new.is_none() {
+                    self.allocator.note_freed(&address);
+                }
+                Change::Cell { address: address.into(), old, new }
+            }
+        }
+    }
+}
+
+impl Attempt<'_> {
+    fn advance(&mut self, address: Option<&BigInt>) -> Result<Progress, Error> {
+        let Some(steps_left) = self.steps_left.checked_sub(1) else { return Ok(Err(Outcome::OutOfSteps)) };
+        let transition = self.code.transition(self.configuration, self.thread, address)?;
+        *self.steps_left = steps_left;
+        let effect = match transition {
+            Transition::Certain(effect) => effect,
+            Transition::Abort(abort) => return Ok(Err(Outcome::Aborted(abort))),
+            Transition::Coin(weight, left, right) => {
+                self.drew = true;
+                if self.coins.flip(&weight) { left } else { right }
+            }
+            Transition::Uniform { target, low, high, next } => {
+                self.drew = true;
+                Effect::draw(target, low + BigInt::from(self.coins.up_to_big((high - low).magnitude())), next)
+            }
+            Transition::Atomic { body, stuck, next } => return self.region(body, stuck, next),
+        };
+        for (place, content) in effect.writes {
+            self.journal.entry(place.clone()).or_insert_with(|| self.configuration.read(&place).cloned());
+            self.configuration.write((place, content));
+        }
+        self.code.move_to(self.configuration, self.thread, effect.next);
+        Ok(Ok(effect.rule))
+    }
+
+    /// Runs an atomic region. It certainly never ends if it reaches `diverge`, or if it comes back to a state without a
+    /// random choice on the way, which Brent's method detects.
+    fn region(&mut self, body: Position, stuck: Position, next: Position) -> Result<Progress, Error> {
+        self.code.move_to(self.configuration, self.thread, body);
+        let mut checkpoint = None;
+        let mut steps = 0u64;
+        while self.configuration.position(self.thread).is_some() {
+            if steps >= FIRST_CHECKPOINT && steps.is_power_of_two() {
+                checkpoint = Some(self.configuration.clone());
+                self.drew = false;
+            }
+            let rule = match self.advance(None)? {
+                Ok(rule) => rule,
+                stopped => return Ok(stopped),
+            };
+            if rule == Rule::Diverge || (!self.drew && checkpoint.as_ref() == Some(self.configuration)) {
+                self.take_back(stuck);
+                return Ok(Ok(Rule::AtomicDiverge));
+            }
+            steps += 1;
+        }
+        self.code.move_to(self.configuration, self.thread, next);
+        Ok(Ok(Rule::Atomic))
+    }
+
+    fn take_back(&mut self, position: Position) {
+        std::mem::take(&mut self.journal).into_iter().for_each(|write| self.configuration.write(write));
+        self.code.move_to(self.configuration, self.thread, position);
+    }
+}

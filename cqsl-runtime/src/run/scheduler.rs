@@ -1,0 +1,188 @@
+//! Schedulers: who moves next, and where `new` allocates.
+
+use super::Trace;
+use super::generator::{Generator, Stream};
+use crate::semantics::Configuration;
+use crate::{Heap, Int, Value, interface::Instance};
+use std::collections::VecDeque;
+
+/// Decides all that chance does not: which thread moves, and where `new` allocates.
+///
+/// Thread 0 is the program itself. The operands of `||` are numbered from 1 in the order in which they begin in the
+/// source. A thread waits while its children run, and takes one step to join them.
+pub trait Scheduler {
+    /// The thread that takes the next step. Any but one of [`History::enabled`] makes the run an error.
+    fn pick(&mut self, history: &History<'_>) -> usize;
+
+    /// Where the `new` of the thread just picked puts its `cells` cells; `None`, the default, for the lowest free block.
+    /// A block that is not free makes the run an error.
+    fn address(&mut self, history: &History<'_>, cells: usize) -> Option<Int> {
+        let _ = (history, cells);
+        None
+    }
+
+    /// The seed of the program's own random choices, read once when a run starts. The default is 0.
+    fn seed(&self) -> u64 {
+        0
+    }
+
+    /// This scheduler, with the program's own random choices drawn from `seed`.
+    fn with_seed(self, seed: u64) -> Seeded<Self>
+    where
+        Self: Sized,
+    {
+        Seeded { scheduler: self, seed }
+    }
+}
+
+/// What a scheduler sees: the run so far, and the present state.
+#[derive(Clone, Copy, Debug)]
+pub struct History<'a> {
+    pub(super) instance: &'a Instance,
+    pub(super) configuration: &'a Configuration,
+    pub(super) trace: &'a Trace,
+    pub(super) enabled: &'a [usize],
+}
+
+impl<'a> History<'a> {
+    /// The threads that can move, ascending. Never empty.
+    pub fn enabled(&self) -> &'a [usize] {
+        self.enabled
+    }
+
+    /// The steps so far. A long run keeps only the latest: see [`Model::trace_limit`](crate::Model::trace_limit).
+    pub fn trace(&self) -> &'a Trace {
+        self.trace
+    }
+
+    /// The present value of a parameter or local.
+    pub fn variable(&self, name: &str) -> Option<&'a Value> {
+        self.configuration.stack().get(self.instance.find(&self.instance.variables, name)?)
+    }
+
+    /// The present heap.
+    pub fn heap(&self) -> &'a Heap {
+        self.configuration.heap()
+    }
+
+    /// The present content of a cell, if it is allocated.
+    pub fn cell(&self, address: impl Into<Int>) -> Option<Int> {
+        self.heap().get(address.into().as_big()).map(Int::from)
+    }
+
+    /// The source line at which a thread stands, unless it has ended or not begun.
+    pub fn line(&self, thread: usize) -> Option<u32> {
+        let position = self.configuration.position(thread);
+        position.map(|_| self.instance.code.line(position))
+    }
+}
+
+/// Gives each thread that can move one step in turn. It is fair.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RoundRobin;
+
+impl Scheduler for RoundRobin {
+    fn pick(&mut self, history: &History<'_>) -> usize {
+        let last = history.trace().last().map(|step| step.thread());
+        let enabled = history.enabled();
+        enabled.iter().find(|thread| Some(**thread) > last).or(enabled.first()).copied().unwrap_or(0)
+    }
+}
+
+/// Picks each thread that can move with the same probability. It is fair.
+#[derive(Clone, Debug)]
+pub struct Random {
+    seed: u64,
+    generator: Generator,
+}
+
+impl Random {
+    /// Draws both the threads and the program's own random choices from `seed`. The same model and seed give the same
+    /// run, on every machine and in every release.
+    pub fn seeded(seed: u64) -> Random {
+        Random { seed, generator: Generator::new(seed, Stream::Threads) }
+    }
+}
+
+impl Scheduler for Random {
+    fn pick(&mut self, history: &History<'_>) -> usize {
+        let enabled = history.enabled();
+        let index = self.generator.up_to(enabled.len().saturating_sub(1) as u64);
+        enabled.get(index as usize).copied().unwrap_or(0)
+    }
+
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+}
+
+/// Follows a list of threads, one for each step, and then goes on as [`RoundRobin`].
+#[derive(Clone, Debug)]
+pub struct Scripted {
+    threads: VecDeque<usize>,
+    addresses: VecDeque<Int>,
+}
+
+impl Scripted {
+    /// Moves these threads in this order. Steps at which only one thread can move are listed too, as in a [`Trace`].
+    pub fn new(threads: impl IntoIterator<Item = usize>) -> Scripted {
+        Scripted { threads: threads.into_iter().collect(), addresses: VecDeque::new() }
+    }
+
+    /// Puts the first blocks that `new` allocates at these addresses, and later ones as low as they fit.
+    #[must_use]
+    pub fn addresses(self, addresses: impl IntoIterator<Item = impl Into<Int>>) -> Scripted {
+        Scripted { addresses: addresses.into_iter().map(Into::into).collect(), ..self }
+    }
+}
+
+impl Scheduler for Scripted {
+    fn pick(&mut self, history: &History<'_>) -> usize {
+        self.threads.pop_front().unwrap_or_else(|| RoundRobin.pick(history))
+    }
+
+    fn address(&mut self, _: &History<'_>, _: usize) -> Option<Int> {
+        self.addresses.pop_front()
+    }
+}
+
+/// A scheduler with a seed for the program's own random choices: see [`Scheduler::with_seed`].
+#[derive(Clone, Debug)]
+pub struct Seeded<S> {
+    scheduler: S,
+    seed: u64,
+}
+
+impl<S: Scheduler> Scheduler for Seeded<S> {
+    fn pick(&mut self, history: &History<'_>) -> usize {
+        self.scheduler.pick(history)
+    }
+
+    fn address(&mut self, history: &History<'_>, cells: usize) -> Option<Int> {
+        self.scheduler.address(history, cells)
+    }
+
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+}
+
+macro_rules! forward_scheduler {
+    ($($pointer:ty),*) => {$(
+        impl<S: Scheduler + ?Sized> Scheduler for $pointer {
+            fn pick(&mut self, history: &History<'_>) -> usize {
+                (**self).pick(history)
+            }
+
+            fn address(&mut self, history: &History<'_>, cells: usize) -> Option<Int> {
+                (**self).address(history, cells)
+            }
+
+            fn seed(&self) -> u64 {
+                (**self).seed()
+            }
+        }
+    )*};
+}
+
+forward_scheduler!(&mut S, Box<S>);

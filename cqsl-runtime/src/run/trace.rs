@@ -1,0 +1,144 @@
+//! What a run did, step by step.
+
+use crate::{Int, Rule};
+use std::{collections::VecDeque, fmt};
+
+/// However many steps a trace may keep, their numbers take no more memory than this.
+const MAX_BYTES: u64 = 256 << 20;
+
+/// The steps of a run, oldest first. `Display` shows one on each line.
+///
+/// A long run keeps only the latest: see [`Model::trace_limit`](crate::Model::trace_limit).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trace {
+    steps: VecDeque<Step>,
+    omitted: u64,
+    bytes: u64,
+}
+
+/// One step of one thread. An `atomic` region is one step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub(super) thread: usize,
+    pub(super) line: u32,
+    pub(super) rule: Rule,
+    pub(super) changes: Vec<Change>,
+}
+
+/// What a step wrote. The new value may equal the old.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// A variable was written.
+    #[non_exhaustive]
+    Variable {
+        /// Its name.
+        name: String,
+        /// Its value before the step.
+        old: Int,
+        /// Its value after the step.
+        new: Int,
+    },
+    /// A cell was allocated, written or freed.
+    #[non_exhaustive]
+    Cell {
+        /// Its address.
+        address: Int,
+        /// Its content before the step; `None` if the step allocated it.
+        old: Option<Int>,
+        /// Its content after the step; `None` if the step freed it.
+        new: Option<Int>,
+    },
+}
+
+impl Trace {
+    pub(super) fn new() -> Trace {
+        Trace { steps: VecDeque::new(), omitted: 0, bytes: 0 }
+    }
+
+    /// Always keeps the new step, which schedulers rely on.
+    pub(super) fn push(&mut self, step: Step, limit: usize) {
+        self.bytes += step.bytes();
+        while (self.steps.len() >= limit || self.bytes > MAX_BYTES)
+            && let Some(oldest) = self.steps.pop_front()
+        {
+            self.bytes -= oldest.bytes();
+            self.omitted += 1;
+        }
+        self.steps.push_back(step);
+    }
+
+    /// The steps that were kept, oldest first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Step> + ExactSizeIterator + Clone {
+        self.steps.iter()
+    }
+
+    /// The latest step.
+    pub fn last(&self) -> Option<&Step> {
+        self.steps.back()
+    }
+
+    /// How many steps came before those that were kept.
+    pub fn omitted(&self) -> u64 {
+        self.omitted
+    }
+}
+
+impl Step {
+    /// The thread that moved, numbered as for a [`Scheduler`](crate::Scheduler).
+    pub fn thread(&self) -> usize {
+        self.thread
+    }
+
+    /// The source line of the statement.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// The rule that the step followed.
+    pub fn rule(&self) -> Rule {
+        self.rule
+    }
+
+    /// The variables that the step wrote, and then the cells by address.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    fn bytes(&self) -> u64 {
+        let bits = |number: &Int| number.as_big().bits();
+        let contents = self.changes.iter().map(|change| match change {
+            Change::Variable { old, new, .. } => bits(old) + bits(new),
+            Change::Cell { address, old, new } => bits(address) + old.iter().chain(new).map(bits).sum::<u64>(),
+        });
+        contents.map(|bits| size_of::<Change>() as u64 + bits / 8).sum()
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.omitted > 0 {
+            writeln!(formatter, "(steps 1 to {} are not kept)", self.omitted)?;
+        }
+        (self.omitted + 1..).zip(&self.steps).try_for_each(|(number, step)| writeln!(formatter, "{number:>4}  {step}"))
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "thread {}  line {:<4} ", self.thread, self.line)?;
+        let Some((first, rest)) = self.changes.split_first() else { return write!(formatter, "{}", self.rule) };
+        write!(formatter, "{:<8} {first}", self.rule)?;
+        rest.iter().try_for_each(|change| write!(formatter, ", {change}"))
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Change::Variable { name, new, .. } => write!(formatter, "{name} = {new}"),
+            Change::Cell { address, new: Some(new), .. } => write!(formatter, "<{address}> = {new}"),
+            Change::Cell { address, new: None, .. } => write!(formatter, "<{address}> freed"),
+        }
+    }
+}

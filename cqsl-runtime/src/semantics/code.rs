@@ -1,0 +1,173 @@
+//! A program as a graph of the statements that take a step.
+
+use crate::tree::{Expr, Module, Statement, StatementKind, VarId};
+use num_bigint::BigInt;
+use std::{ops::Range, sync::Arc};
+
+/// Where a thread is: an index into the code, or `None` if it has ended or not begun.
+pub(crate) type Position = Option<u32>;
+
+#[derive(Debug)]
+pub(super) enum Operation {
+    Diverge,
+    Abort,
+    Assign {
+        targets: Vec<VarId>,
+        value: Expr,
+    },
+    Uniform {
+        target: VarId,
+        low: BigInt,
+        high: BigInt,
+    },
+    Read {
+        target: VarId,
+        address: Expr,
+    },
+    Write {
+        address: Expr,
+        value: Expr,
+    },
+    New {
+        target: VarId,
+        values: Vec<Expr>,
+    },
+    Free {
+        address: Expr,
+    },
+    Choice {
+        probability: Expr,
+        left: Position,
+        right: Position,
+    },
+    If {
+        condition: Expr,
+        yes: Position,
+        no: Position,
+    },
+    While {
+        condition: Expr,
+        body: Position,
+    },
+    /// The body ends at `None`. A region that never ends leaves its thread at `stuck`, a `Diverge`.
+    Atomic {
+        body: Position,
+        stuck: Position,
+    },
+    /// The number and the start of each thread. Their parent waits here.
+    Threads(Vec<(usize, Position)>),
+}
+
+#[derive(Debug)]
+pub(super) struct Instruction {
+    pub operation: Operation,
+    pub line: u32,
+    pub next: Position,
+}
+
+/// A program that is ready to take steps.
+#[derive(Debug)]
+pub struct Code {
+    pub(crate) module: Arc<Module>,
+    instructions: Vec<Instruction>,
+    pub(super) entry: Position,
+    /// Thread 0 is the program itself; the others are numbered in source order.
+    pub(super) threads: Range<usize>,
+}
+
+impl Code {
+    /// The code of `body`, which belongs to a program of `module`.
+    pub fn new(module: Arc<Module>, body: &[Statement]) -> Code {
+        let mut code = Code { module, instructions: Vec::new(), entry: None, threads: 0..1 + count_threads(body) };
+        let mut numbers = code.threads.clone();
+        code.entry = code.block(body, None, false, &mut numbers);
+        code
+    }
+
+    pub(super) fn instruction(&self, position: Position) -> Option<&Instruction> {
+        self.instructions.get(position? as usize)
+    }
+
+    pub(crate) fn line(&self, position: Position) -> u32 {
+        self.instruction(position).map_or(0, |instruction| instruction.line)
+    }
+
+    /// Works backwards, so that each statement knows what follows it, and takes thread numbers from the top.
+    fn block(&mut self, block: &[Statement], next: Position, atomic: bool, numbers: &mut Range<usize>) -> Position {
+        block.iter().rev().fold(next, |next, statement| self.statement(statement, next, atomic, numbers))
+    }
+
+    fn statement(
+        &mut self,
+        statement: &Statement,
+        next: Position,
+        atomic: bool,
+        numbers: &mut Range<usize>,
+    ) -> Position {
+        use StatementKind as Kind;
+        let line = self.module.line(statement.span);
+        let operation = match &statement.kind {
+            Kind::Skip | Kind::Assert(_) => return next,
+            Kind::Block(body) | Kind::Share { body, .. } | Kind::Frame { body, .. } => {
+                return self.block(body, next, atomic, numbers);
+            }
+            // Nothing interleaves with the outer region, so the inner one adds nothing.
+            Kind::Atomic(body) if atomic => return self.block(body, next, atomic, numbers),
+            Kind::Atomic(body) => Operation::Atomic {
+                body: self.block(body, None, true, numbers),
+                stuck: self.push(Operation::Diverge, line, None),
+            },
+            Kind::Diverge => Operation::Diverge,
+            Kind::Abort => Operation::Abort,
+            Kind::Assign { targets, value } => Operation::Assign { targets: targets.clone(), value: value.clone() },
+            Kind::Uniform { target, low, high } => {
+                Operation::Uniform { target: *target, low: low.clone(), high: high.clone() }
+            }
+            Kind::Read { target, address } => Operation::Read { target: *target, address: address.clone() },
+            Kind::Write { address, value } => Operation::Write { address: address.clone(), value: value.clone() },
+            Kind::New { target, values } => Operation::New { target: *target, values: values.clone() },
+            Kind::Free { address } => Operation::Free { address: address.clone() },
+            Kind::Choice { probability, left, right } => {
+                let right = self.block(right, next, atomic, numbers);
+                let left = self.block(left, next, atomic, numbers);
+                Operation::Choice { probability: probability.clone(), left, right }
+            }
+            Kind::If { condition, yes, no } => {
+                let no = self.block(no, next, atomic, numbers);
+                let yes = self.block(yes, next, atomic, numbers);
+                Operation::If { condition: condition.clone(), yes, no }
+            }
+            Kind::While { condition, body, .. } => {
+                let index = self.instructions.len();
+                let head = self.push(Operation::Diverge, line, next);
+                let body = self.block(body, head, atomic, numbers);
+                self.instructions[index].operation = Operation::While { condition: condition.clone(), body };
+                return head;
+            }
+            Kind::Threads(threads) => {
+                let mut starts = Vec::new();
+                for thread in threads.iter().rev() {
+                    let start = self.block(&thread.body, None, atomic, numbers);
+                    starts.extend(numbers.next_back().map(|number| (number, start)));
+                }
+                Operation::Threads(starts)
+            }
+        };
+        self.push(operation, line, next)
+    }
+
+    fn push(&mut self, operation: Operation, line: u32, next: Position) -> Position {
+        self.instructions.push(Instruction { operation, line, next });
+        Some(self.instructions.len() as u32 - 1)
+    }
+}
+
+fn count_threads(body: &[Statement]) -> usize {
+    let mut count = 0;
+    crate::tree::for_each_statement(body, &mut |statement| {
+        if let StatementKind::Threads(threads) = &statement.kind {
+            count += threads.len();
+        }
+    });
+    count
+}
