@@ -1,6 +1,53 @@
 //! Proves probability bounds for programs with threads, pointers and chance.
+//!
+//! Write an annotated program inside [`chpgcl!`]. The build proves its claim or fails, and the same program runs:
+//!
+//! ```
+//! use cqsl::{Random, chpgcl, ratio};
+//!
+//! chpgcl! {
+//!     program flip(r: int) requires 1/2 * [r |-> _] ensures [y == 0] {
+//!         { <r> := 0; } [1/2] { <r> := 1; }
+//!         y := <r>;
+//!     }
+//! }
+//!
+//! let model = flip(1).heap([(1, 7)]);
+//! assert_eq!(model.bound()?, ratio(1, 2));
+//!
+//! let run = model.run(Random::seeded(7))?;
+//! assert!(run.ended());
+//! assert!(run.vars().y == 0 || run.vars().y == 1);
+//! println!("{}{}", run.trace(), flip::claim());
+//! # Ok::<(), cqsl::Error>(())
+//! ```
+//!
+//! # What the macro generates
+//!
+//! | Item | Function `NAME` | Struct `NAME` |
+//! | --- | --- | --- |
+//! | `program` | Takes the parameters, and returns a [`Model`] | Has a field for each parameter and local, and `claim()` if the program makes a [`Claim`] |
+//! | `theorem` | Takes the logical variables, and returns a [`Theorem`] | Has `claim()` |
+//! | `lemma` | | Has `claim()` |
+//!
+//! | Type | An argument is | A field is |
+//! | --- | --- | --- |
+//! | `int` | Any Rust integer, a [`BigInt`] or an [`Int`] | [`Int`] |
+//! | `real`, `prob` | A [`ratio`], any other `num_rational::Ratio`, or an integer | [`BigRational`] |
+//! | `bool` | A `bool` | `bool` |
+//! | `set` | A range, an array, a vector or a [`Set`] | [`Set`] |
+//!
+//! A name that is a Rust keyword is a raw identifier, such as `r#type`. `self`, `Self`, `super` and `crate` get a `_`
+//! appended, as does a struct that would hide a primitive type, `std`, `core`, `alloc` or `cqsl`.
 
 mod macro_wrapper;
 
 #[doc(hidden)]
 pub use cqsl_macros::chpgcl as __chpgcl;
+#[doc(hidden)]
+pub use cqsl_runtime::generated as __generated;
+pub use cqsl_runtime::{
+    Abort, AbortReason, Assumption, BigInt, BigRational, Change, Claim, ClaimKind, Error, ErrorKind, Execution, Heap,
+    History, Int, IntoReal, IntoValue, Model, Obligation, Outcome, Random, RoundRobin, Rule, Run, Scheduler, Scripted,
+    Seeded, Set, Step, Theorem, Trace, Value, Variables, ratio,
+};

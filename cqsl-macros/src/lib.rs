@@ -1,6 +1,7 @@
 //! The procedural macro behind `cqsl::chpgcl!`. Use it through the `cqsl` crate.
 
 mod diagnostics;
+mod generate;
 mod include;
 mod options;
 
@@ -18,7 +19,7 @@ pub fn chpgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(&krate, tokens.collect()).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
-fn expand(_krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
+fn expand(krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
     let included = Included::read(&input)?;
     let parsed = match &included {
         Some(included) => parse_text(included.source.text()),
@@ -29,5 +30,6 @@ fn expand(_krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> 
 
     let diagnostics = diagnostics::emit(&report.diagnostics, &parsed.spans, included.as_ref());
     let (watch_options, watch_file) = (options::watch(), included.as_ref().map(Included::watch));
-    Ok(quote!(#wrong_option #diagnostics #watch_options #watch_file))
+    let items = generate::items(&parsed, &report, krate);
+    Ok(quote!(#wrong_option #diagnostics #watch_options #watch_file #items))
 }

@@ -1,0 +1,82 @@
+//! The rustdoc of generated items.
+
+use cqsl_runtime::tree::{Module, Program};
+use cqsl_runtime::{Assumption, Claim};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// The user's doc comments, then `summary`, the claim and its assumptions.
+pub fn item(comments: &[String], summary: &str, claim: &Claim) -> TokenStream {
+    let mut text = format!("{summary}\n\n```text\n{claim}\n```");
+    if claim.assumptions().contains(&Assumption::FairTermination) {
+        text.push_str(
+            "\n\n**Assumed, not proved:** `fair_termination`, that the program ends almost surely under every fair \
+             scheduler. The claim speaks of those schedulers only.",
+        );
+    }
+    // Hiding the comments from the search for doctests is surer than finding every way to write a code block.
+    let comments = (!comments.is_empty()).then(|| as_text(comments)).into_iter();
+    quote! {
+        #(#[cfg_attr(not(doctest), doc = #comments)])*
+        #[doc = #text]
+    }
+}
+
+/// The summary of a program's function.
+pub fn program(module: &Module, name: &str, program: &Program) -> String {
+    let mut text = format!("The program `{name}` on these arguments and an empty heap.");
+    let logical: Vec<String> = program.claim.logical.iter().map(|id| format!("`{}`", module.variable(*id).name)).collect();
+    if !logical.is_empty() {
+        text.push_str(&format!(" `Model::given` sets {} for its bound.", logical.join(", ")));
+    }
+    text + if program.has_claim() { " It is proved that:" } else { " It claims nothing." }
+}
+
+/// Markdown in which `<` outside code opens no HTML tag, since `x := <r>` must show, and no code block is left open.
+fn as_text(comments: &[String]) -> String {
+    let mut text = String::new();
+    let mut open_fence: Option<String> = None;
+    for line in comments.iter().flat_map(|comment| comment.split('\n')) {
+        let line = line.strip_prefix(' ').unwrap_or(line);
+        let start = line.trim();
+        let fence = ['`', '~'].into_iter().find_map(|mark| {
+            let (fence, info) = start.split_at(start.len() - start.trim_start_matches(mark).len());
+            (fence.len() >= 3 && !info.contains('`')).then_some(fence)
+        });
+        match (&open_fence, fence) {
+            (Some(open), _) => {
+                text.push_str(line);
+                open_fence = open_fence.clone().filter(|_| !(fence == Some(start) && start.starts_with(open)));
+            }
+            (None, Some(fence)) => {
+                text.push_str(&format!("{fence}text"));
+                open_fence = Some(fence.into());
+            }
+            (None, None) => text.push_str(&escape_tags(line)),
+        }
+        text.push('\n');
+    }
+    text + &open_fence.unwrap_or_default() + "\n\n"
+}
+
+/// Leaves alone what stands between single backticks.
+fn escape_tags(line: &str) -> String {
+    let parts: Vec<&str> = line.split('`').collect();
+    let is_plain = line.contains("``") || line.contains("\\`");
+    let escape = |(index, part): (usize, &&str)| {
+        let is_code = !is_plain && index % 2 == 1 && index + 1 < parts.len();
+        if is_code { (*part).to_owned() } else { part.replace('<', "&lt;") }
+    };
+    parts.iter().enumerate().map(escape).collect::<Vec<_>>().join("`")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_text;
+
+    #[test]
+    fn tags_are_escaped_outside_code_and_fences_are_closed() {
+        let comments = [" x := <r>, `y := <r>`, `<b>", " ```rust", " <r> := 1;"].map(String::from);
+        assert_eq!(as_text(&comments), "x := &lt;r>, `y := <r>`, `&lt;b>\n```text\n<r> := 1;\n```\n\n");
+    }
+}
