@@ -25,7 +25,8 @@ pub fn item(comments: &[String], summary: &str, claim: &Claim) -> TokenStream {
 /// The summary of a program's function.
 pub fn program(module: &Module, name: &str, program: &Program) -> String {
     let mut text = format!("The program `{name}` on these arguments and an empty heap.");
-    let logical: Vec<String> = program.claim.logical.iter().map(|id| format!("`{}`", module.variable(*id).name)).collect();
+    let logical: Vec<String> =
+        program.claim.logical.iter().map(|id| format!("`{}`", module.variable(*id).name)).collect();
     if !logical.is_empty() {
         text.push_str(&format!(" `Model::given` sets {} for its bound.", logical.join(", ")));
     }
