@@ -29,7 +29,16 @@ pub fn draw(model: &Model, diagnostic: &Diagnostic) {
 
 /// Draws an error that has no place in the source.
 pub fn draw_error(message: &str) {
-    output::print_styled_error(&Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))]));
+    draw_title(Level::ERROR, message);
+}
+
+/// Draws a warning that has no place in the source.
+pub fn draw_warning(message: &str) {
+    draw_title(Level::WARNING, message);
+}
+
+fn draw_title(level: Level, message: &str) {
+    output::print_styled_error(&Renderer::styled().render(&[Group::with_title(level.primary_title(message))]));
 }
 
 pub fn to_json(model: &Model, diagnostic: &Diagnostic) -> Value {

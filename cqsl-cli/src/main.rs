@@ -3,8 +3,12 @@
 mod check;
 mod claims;
 mod diagnostics;
+mod instance;
 mod model;
 mod output;
+mod run;
+mod tally;
+mod values;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -24,6 +28,8 @@ const EXIT_STATUS: &str = "Exit status: 0 for success, 1 for a model that has er
 enum Command {
     /// Prove every claim of a file
     Check(check::Arguments),
+    /// Run a program under the random scheduler, without checking its proof
+    Run(run::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -37,6 +43,7 @@ enum Failure {
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Check(arguments) => check::check(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,0 +1,131 @@
+//! Reads the values of `--set` and `--heap`.
+
+use cqsl_runtime::tree::Type;
+use cqsl_runtime::{Heap, Set, Value};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use std::ops::RangeInclusive;
+
+/// A range is written out cell by cell, so a slip of the finger could fill the memory.
+const MAX_CELLS: usize = 1_000_000;
+
+/// The `name=value` pairs of every `--set`. A value stays text until the type of its variable is known.
+pub fn settings(lists: &[String]) -> Result<Vec<(&str, &str)>, String> {
+    let mut pairs: Vec<(&str, &str)> = Vec::new();
+    for entry in lists.iter().flat_map(|list| entries(list)) {
+        let pair = entry.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+        let Some((name, value)) = pair.filter(|(name, value)| !name.is_empty() && !value.is_empty()) else {
+            return Err(format!("in `--set`, `{entry}` is not `NAME=VALUE`, as in `k=2,p=9/10,J=set(0,2)`"));
+        };
+        if pairs.iter().any(|(earlier, _)| *earlier == name) {
+            return Err(format!("in `--set`, `{name}` is given twice"));
+        }
+        pairs.push((name, value));
+    }
+    Ok(pairs)
+}
+
+/// A value of a type. The runtime checks the range of a `prob`.
+pub fn value(ty: Type, text: &str) -> Result<Value, String> {
+    match ty {
+        Type::Int => integer(text).map(Value::Int),
+        Type::Real | Type::Prob => number(text).map(Value::Real),
+        Type::Bool => text.parse().map(Value::Bool).map_err(|_| format!("`{text}` is neither `true` nor `false`")),
+        Type::Set => set(text).map(Value::Set),
+    }
+}
+
+/// The cells of every `--heap`.
+pub fn heap(lists: &[String]) -> Result<Heap, String> {
+    let mut heap = Heap::new();
+    for entry in lists.iter().flat_map(|list| entries(list)) {
+        add_cells(&mut heap, entry).map_err(|cause| format!("in `--heap {entry}`, {cause}"))?;
+    }
+    Ok(heap)
+}
+
+fn add_cells(heap: &mut Heap, entry: &str) -> Result<(), String> {
+    let complete = |(addresses, content): &(&str, &str)| !addresses.ends_with("..") && !content.is_empty();
+    let (addresses, content) =
+        entry.rsplit_once('=').filter(complete).ok_or("a value is missing: write `9=-1` or `1..=6=0`")?;
+    let (mut address, last) = range(addresses)?.into_inner();
+    let content = integer(content)?;
+    if address > last {
+        return Err("the range has no address".to_owned());
+    }
+    if address <= BigInt::ZERO {
+        return Err(format!("the address {address} is not above 0"));
+    }
+    if &last - &address + heap.len() >= MAX_CELLS.into() {
+        return Err(format!("the heap has more than {MAX_CELLS} cells"));
+    }
+    while address <= last {
+        if heap.insert(address.clone(), content.clone()).is_some() {
+            return Err(format!("the cell {address} is given twice"));
+        }
+        address += 1;
+    }
+    Ok(())
+}
+
+/// Splits at the commas that are outside brackets.
+fn entries(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0_usize;
+    let separates = move |character| {
+        match character {
+            '(' | '{' => depth += 1,
+            ')' | '}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        character == ',' && depth == 0
+    };
+    list.split(separates).map(str::trim).filter(|entry| !entry.is_empty())
+}
+
+/// `set(1, 4..=6)`, `{1, 4..=6}` or one range.
+fn set(text: &str) -> Result<Set, String> {
+    let called = text.strip_prefix("set").and_then(|rest| rest.trim_start().strip_prefix('(')?.strip_suffix(')'));
+    match called.or_else(|| text.strip_prefix('{')?.strip_suffix('}')) {
+        Some(members) => Ok(Set::from_ranges(entries(members).map(range).collect::<Result<Vec<_>, _>>()?)),
+        None if text.contains("..") => range(text).map(Set::from),
+        None => Err(format!("`{text}` is not a set, such as `set(0, 2)`, `0..=3` or `set()`")),
+    }
+}
+
+/// `a`, `a..b` or `a..=b`.
+fn range(text: &str) -> Result<RangeInclusive<BigInt>, String> {
+    match text.split_once("..") {
+        None => integer(text).map(|only| only.clone()..=only),
+        Some((first, rest)) => match rest.strip_prefix('=') {
+            Some(last) => Ok(integer(first)?..=integer(last)?),
+            None => Ok(integer(first)?..=integer(rest)? - 1),
+        },
+    }
+}
+
+fn integer(text: &str) -> Result<BigInt, String> {
+    let integer = decimal(text).filter(BigRational::is_integer).map(|number| number.to_integer());
+    integer.ok_or_else(|| format!("`{}` is not an integer", text.trim()))
+}
+
+fn number(text: &str) -> Result<BigRational, String> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    match decimal(numerator).zip(decimal(denominator)) {
+        Some((_, denominator)) if *denominator.numer() == BigInt::ZERO => Err(format!("`{text}` divides by zero")),
+        Some((numerator, denominator)) => Ok(numerator / denominator),
+        None => Err(format!("`{text}` is not a number, such as `2`, `-0.5` or `9/10`")),
+    }
+}
+
+/// Digits, with an optional sign, point and underscores.
+fn decimal(text: &str) -> Option<BigRational> {
+    let text = text.trim().replace('_', "");
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(&text).trim_start();
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let digits = format!("{whole}{fraction}");
+    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let size = BigRational::new(digits.parse().ok()?, BigInt::from(10).pow(fraction.len().try_into().ok()?));
+    Some(if text.starts_with('-') { -size } else { size })
+}
