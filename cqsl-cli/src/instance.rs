@@ -10,6 +10,7 @@ use serde_json::json;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Arguments {
     /// A `.cqsl` file, or a `.rs` file with `chpgcl!` invocations
     file: PathBuf,
