@@ -51,6 +51,20 @@ impl Budget {
         .map_err(|error| *error)
     }
 
+    /// Leaves a few times the steps taken so far, and a small share of the limit.
+    pub fn economise(&mut self) {
+        self.limit = self.limit.min(self.steps.saturating_mul(4).saturating_add(self.limit / 32));
+    }
+
+    /// Whether an error is that of a limit which a larger stack would not lift.
+    pub fn is_final(&self, error: &EvaluationError) -> bool {
+        match error {
+            EvaluationError::TooDeep => self.stack_size > BORROWED_STACK,
+            EvaluationError::TooManySteps { .. } | EvaluationError::NumberTooLarge { .. } => true,
+            _ => false,
+        }
+    }
+
     pub fn spend(&mut self, steps: u64) -> Outcome<()> {
         self.steps = self.steps.saturating_add(steps);
         if self.steps > self.limit {

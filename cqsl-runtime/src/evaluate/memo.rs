@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use std::hash::Hash;
 
 /// Anything quicker is not worth a key.
-const COSTLY_STEPS: u64 = 48;
+pub(super) const COSTLY_STEPS: u64 = 48;
 
-pub(super) type FreeValues = Vec<Option<Value>>;
+type FreeValues = Vec<Option<Value>>;
 
 /// Results by node, by the values of the node's free variables, and by a `Context`.
 pub(super) struct Memo<Context, T> {
@@ -21,11 +21,16 @@ impl<Context, T> Default for Memo<Context, T> {
     }
 }
 
-pub(super) fn free_values(expression: &Expr, stack: &Stack) -> FreeValues {
+fn free_values(expression: &Expr, stack: &Stack) -> FreeValues {
     expression.free.iter().map(|variable| stack.get(*variable).cloned()).collect()
 }
 
 impl<Context: Clone + Eq + Hash, T: Clone> Memo<Context, T> {
+    /// Whether there is a result for this node on any state.
+    pub fn knows(&self, expression: &Expr) -> bool {
+        self.by_node.contains_key(&expression.id())
+    }
+
     pub fn recall(&self, expression: &Expr, stack: &Stack, context: &Context) -> Option<T> {
         if self.by_node.is_empty() {
             return None;
@@ -33,10 +38,7 @@ impl<Context: Clone + Eq + Hash, T: Clone> Memo<Context, T> {
         self.by_node.get(&expression.id())?.get(&(free_values(expression, stack), context.clone())).cloned()
     }
 
-    pub fn remember(&mut self, expression: &Expr, stack: &Stack, context: &Context, result: &T, steps: u64) {
-        if steps >= COSTLY_STEPS {
-            let results = self.by_node.entry(expression.id()).or_default();
-            results.insert((free_values(expression, stack), context.clone()), result.clone());
-        }
+    pub fn remember(&mut self, expression: &Expr, stack: &Stack, context: Context, result: T) {
+        self.by_node.entry(expression.id()).or_default().insert((free_values(expression, stack), context), result);
     }
 }

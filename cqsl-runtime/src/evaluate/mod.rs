@@ -1,25 +1,101 @@
-//! The exact values of expressions and expectations on concrete states.
+//! The exact values of expressions and expectations on concrete states, and sound bounds where there are none.
+//!
+//! `plain` evaluates what does not depend on the heap. `measure` gives an interval for an expectation on one heap, and
+//! `carve` for all parts of a heap at once, which `**` needs. Binders and wands range over infinitely many things:
+//! `region` covers them with finitely many samples where it can, and an interval stays wide where it cannot.
+//!
+//! Bounds rest on the expectation being well formed: no operand of a spatial expression is negative, and the right side
+//! of a `-*`, a `star` and a recursive `pred` are at most 1.
 
 mod budget;
+mod carve;
+mod cells;
 mod error;
+mod greatest;
+mod interval;
+mod least;
+mod linear;
+mod measure;
 mod memo;
 mod number;
 mod plain;
+mod region;
+mod run;
+mod scope;
+mod shape;
+mod wand;
 
 pub use error::EvaluationError;
 
-use crate::state::{Stack, Value};
+use crate::print;
+use crate::state::{Heap, Stack, Value};
 use crate::tree::{Expr, Module, Type};
 use budget::Budget;
+use cells::Cells;
+use error::{Outcome, malformed};
+use interval::Interval;
+use least::Pick;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::Signed;
 use plain::Plain;
+use run::Run;
+use scope::Scope;
+use std::collections::BTreeMap;
 
 const DEFAULT_STEP_LIMIT: u64 = 10_000_000;
+
+/// An attempt that was cut short is repeated with the next effort.
+const EFFORTS: [u64; 7] = [0, 1, 4, 32, 512, 8192, 65_536];
+
+/// What is certain about the value of an expectation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    /// 0 if nothing more is known.
+    pub lower: BigRational,
+    /// `None` if nothing is known.
+    pub upper: Option<BigRational>,
+}
+
+/// Picks to try first. Each is checked, so a wrong one does no harm.
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    /// By the [`Expr::id`] of a `sup`, an `inf` or a `new`.
+    pub integers: BTreeMap<usize, Vec<BigInt>>,
+    /// By the [`Expr::id`] of a `-*`: heaps to add.
+    pub heaps: BTreeMap<usize, Vec<Heap>>,
+}
+
+impl Hints {
+    fn integers_for(&self, node: &Expr) -> &[BigInt] {
+        self.integers.get(&node.id()).map_or(&[], Vec::as_slice)
+    }
+
+    fn heaps_for(&self, node: &Expr) -> &[Heap] {
+        self.heaps.get(&node.id()).map_or(&[], Vec::as_slice)
+    }
+}
 
 /// Evaluates the expressions of one module. It keeps nothing between calls, and costs nothing to make.
 #[derive(Clone, Copy, Debug)]
 pub struct Evaluator<'a> {
     module: &'a Module,
     step_limit: u64,
+}
+
+/// The best of all attempts.
+struct Findings<'a> {
+    value: Interval,
+    pick: Option<Pick>,
+    gap: Option<(&'a Expr, &'static str)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    /// Spend every step on the exact value.
+    Exact,
+    /// Start from the hints, and spend little on narrowing what they give.
+    Bounds,
 }
 
 impl<'a> Evaluator<'a> {
@@ -42,4 +118,127 @@ impl<'a> Evaluator<'a> {
             (value, _) => value,
         })
     }
+
+    /// The exact value of an expectation.
+    pub fn expectation(&self, expression: &Expr, stack: &Stack, heap: &Heap) -> Result<BigRational, EvaluationError> {
+        self.search(Goal::Exact, expression, (stack, heap), &Hints::default(), |Findings { value, gap, .. }| {
+            if value.is_exact() {
+                return Ok((*value.lower).clone());
+            }
+            let (node, reason) = gap.unwrap_or((expression, greatest::ENDLESS_INTEGERS));
+            let (expression, line) = (print::shortened(self.module, node, 80), self.module.line(node.span));
+            Err(Box::new(EvaluationError::Undetermined { expression, line, reason }))
+        })
+    }
+
+    /// Sound bounds on an expectation. They meet where the value is found without much search.
+    pub fn bounds(
+        &self,
+        expression: &Expr,
+        stack: &Stack,
+        heap: &Heap,
+        hints: &Hints,
+    ) -> Result<Bounds, EvaluationError> {
+        self.search(Goal::Bounds, expression, (stack, heap), hints, |Findings { value, .. }| {
+            Ok(Bounds { lower: (*value.lower).clone(), upper: value.upper.as_deref().cloned() })
+        })
+    }
+
+    /// The heap, without the cells of `heap`, that gave a `-*` its upper bound. None if no heap was found to add.
+    pub fn worst_heap(
+        &self,
+        wand: &Expr,
+        stack: &Stack,
+        heap: &Heap,
+        hints: &Hints,
+    ) -> Result<Option<Heap>, EvaluationError> {
+        self.search(Goal::Bounds, wand, (stack, heap), hints, |findings| match findings.pick {
+            Some(Pick::Heap(cells)) => Ok(Some(cells.to_heap())),
+            _ => Ok(None),
+        })
+    }
+
+    /// The integer that gave an `inf`, or the address that gave a `new`, its upper bound. None for any other node.
+    pub fn worst_integer(
+        &self,
+        node: &Expr,
+        stack: &Stack,
+        heap: &Heap,
+        hints: &Hints,
+    ) -> Result<Option<BigInt>, EvaluationError> {
+        self.search(Goal::Bounds, node, (stack, heap), hints, |findings| match findings.pick {
+            Some(Pick::Integer(integer)) => Ok(Some(integer)),
+            _ => Ok(None),
+        })
+    }
+
+    fn search<'e, T: Send>(
+        &self,
+        goal: Goal,
+        expression: &'e Expr,
+        (stack, heap): (&Stack, &Heap),
+        hints: &'e Hints,
+        report: impl Fn(Findings<'e>) -> Outcome<T> + Sync,
+    ) -> Result<T, EvaluationError>
+    where
+        'a: 'e,
+    {
+        Budget::provide(self.step_limit, |budget| {
+            let mut plain = Plain::new(self.module, budget);
+            if !expression.spatial {
+                return report(Findings {
+                    value: Interval::exactly(plain.number(expression, stack)?),
+                    pick: None,
+                    gap: None,
+                });
+            }
+            if heap.first_key_value().is_some_and(|(address, _)| !address.is_positive()) {
+                return malformed("the heap has a cell whose address is not above 0");
+            }
+            report(narrow(plain, goal, expression, &Scope::new(stack), &Cells::from_heap(heap), hints)?)
+        })
+    }
+}
+
+/// Attempts with growing effort, until the value is exact or more effort is useless or unaffordable.
+fn narrow<'a>(
+    plain: Plain<'a>,
+    goal: Goal,
+    node: &'a Expr,
+    scope: &Scope,
+    heap: &Cells,
+    hints: &'a Hints,
+) -> Outcome<Findings<'a>> {
+    let first = if goal == Goal::Exact { 2 } else { 0 };
+    let mut run = Run::new(plain, hints, EFFORTS[first]);
+    let (value, pick) = run.least(node, scope, heap)?;
+    let mut best = Findings { value, pick, gap: run.gap };
+    if goal == Goal::Bounds {
+        run.plain.budget.economise();
+    }
+    for effort in &EFFORTS[first + 1..] {
+        if best.value.is_exact() || !run.cut_short {
+            break;
+        }
+        run = Run::new(run.plain, hints, *effort);
+        let (value, pick) = match run.least(node, scope, heap) {
+            Ok(attempt) => attempt,
+            Err(error) if run.plain.budget.is_final(&error) => break,
+            Err(error) => return Err(error),
+        };
+        if number::compare(&value.lower, &best.value.lower).is_gt() {
+            best.value.lower = value.lower;
+        }
+        if value
+            .upper
+            .as_ref()
+            .is_some_and(|new| best.value.upper.as_ref().is_none_or(|old| number::compare(new, old).is_lt()))
+        {
+            (best.value.upper, best.pick) = (value.upper, pick);
+        } else if best.pick.is_none() {
+            best.pick = pick;
+        }
+        best.gap = run.gap;
+    }
+    Ok(best)
 }

@@ -42,7 +42,7 @@ impl Budget {
         self.spend(words(a).saturating_mul(words(b)) / WORDS_PER_STEP)
     }
 
-    fn product(&mut self, a: &BigInt, b: &BigInt) -> Outcome<BigInt> {
+    pub fn product(&mut self, a: &BigInt, b: &BigInt) -> Outcome<BigInt> {
         if a.bits() + b.bits() > MAX_BITS + 1 {
             return too_large();
         }

@@ -2,7 +2,7 @@
 
 use super::budget::Budget;
 use super::error::{Outcome, malformed};
-use super::memo::Memo;
+use super::memo::{COSTLY_STEPS, Memo};
 use crate::state::{Set, Stack, Value};
 use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, Step, Type, VarId};
 use num_bigint::BigInt;
@@ -50,8 +50,11 @@ impl<'a> Plain<'a> {
         self.budget.descend()?;
         let outcome = self.compute(expression, stack);
         self.budget.ascend();
-        if let Ok(value) = &outcome {
-            self.memo.remember(expression, stack, &(), value, self.budget.steps - start);
+        if let Ok(value) = &outcome
+            && self.budget.steps - start >= COSTLY_STEPS
+        {
+            self.memo.remember(expression, stack, (), value.clone());
+            self.budget.spend(8)?;
         }
         outcome
     }
@@ -211,7 +214,8 @@ impl<'a> Plain<'a> {
 
     fn choice(&mut self, probability: &Expr, left: &Expr, right: &Expr, stack: &Stack) -> Outcome<BigRational> {
         let mut sum = BigRational::zero();
-        for (weight, side) in self.weighted_sides(probability, left, right, stack)? {
+        let probability = self.number(probability, stack)?;
+        for (weight, side) in self.weighted_sides(probability, left, right)? {
             let value = self.number(side, stack)?;
             let share = self.budget.multiply(&weight, &value)?;
             sum = self.budget.add(&sum, &share)?;
@@ -222,12 +226,10 @@ impl<'a> Plain<'a> {
     /// The sides of a choice that have a chance, each with it. There are none if `probability` is not one.
     pub fn weighted_sides<'e>(
         &mut self,
-        probability: &Expr,
+        probability: BigRational,
         left: &'e Expr,
         right: &'e Expr,
-        stack: &Stack,
     ) -> Outcome<Vec<(BigRational, &'e Expr)>> {
-        let probability = self.number(probability, stack)?;
         if !is_probability(&probability) {
             return Ok(Vec::new());
         }
