@@ -5,7 +5,7 @@ mod generate;
 mod include;
 mod options;
 
-use cqsl_prover::{parse_text, parse_tokens};
+use cqsl_prover::{Kind, parse_text, parse_tokens};
 use include::Included;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -30,6 +30,9 @@ fn expand(krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
 
     let diagnostics = diagnostics::emit(&report.diagnostics, &parsed.spans, included.as_ref());
     let (watch_options, watch_file) = (options::watch(), included.as_ref().map(Included::watch));
-    let items = generate::items(&parsed, &report, krate);
+    let first_error = report.diagnostics.iter().find(|diagnostic| diagnostic.kind != Kind::Warning);
+    let first_error = first_error.map_or(&[][..], std::slice::from_ref);
+    let first_error = diagnostics::emit(first_error, &parsed.spans, included.as_ref());
+    let items = generate::items(&parsed, &report, krate, &first_error);
     Ok(quote!(#wrong_option #diagnostics #watch_options #watch_file #items))
 }

@@ -13,14 +13,15 @@ use cqsl_runtime::tree::{ItemId, ItemKind, Module, Program, Type, VarId};
 use cqsl_runtime::{Claim, Obligation};
 use names::Names;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use std::{collections::BTreeSet, sync::Arc};
 
-/// The items for a module, whether or not it has errors. `krate` is the path of the `cqsl` crate.
-pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStream {
+/// The items for a module, whether or not it has errors. `krate` is the path of the `cqsl` crate, and `first_error`
+/// the first `compile_error!` that is emitted beside them.
+pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream, first_error: &TokenStream) -> TokenStream {
     let module = Arc::new(parsed.module.clone());
     let names = Names::of_items(&parsed.headers);
-    let generator = Generator { module: &module, names: &names, runtime: quote!(#krate::__generated) };
+    let generator = Generator { module: &module, names: &names, first_error, runtime: quote!(#krate::__generated) };
     let (mut public, mut hidden) = (TokenStream::new(), TokenStream::new());
     let mut seen = BTreeSet::new();
     for (id, header) in module.item_ids().zip(&parsed.headers) {
@@ -50,20 +51,21 @@ struct Generator<'a> {
     module: &'a Arc<Module>,
     /// Of each item.
     names: &'a [Names],
+    first_error: &'a TokenStream,
     runtime: TokenStream,
 }
 
-/// The names and the signatures are the model's, and a model need not use all that it defines.
+/// The names, signatures and comments are the model's. rustc's own lints pass over generated code, and to allow one would
+/// clash with a `forbid`.
 fn allowances() -> TokenStream {
     quote! {
-        #[allow(dead_code, nonstandard_style, private_interfaces, unreachable_pub)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, rustdoc::all)]
     }
 }
 
 impl Generator<'_> {
     fn item(&self, id: ItemId, header: &Header, public: &mut TokenStream, hidden: &mut TokenStream) {
-        let Some(Names { function, structure }) = self.names.get(id.0 as usize) else { return };
+        let Some(names @ Names { function, structure }) = self.names.get(id.0 as usize) else { return };
         let (runtime, visibility, allow, index) = (&self.runtime, &header.visibility, allowances(), id.0);
         let source = quote!(<#structure as #runtime::Item>::source());
         let claim = Claim::stated(self.module.clone(), id);
@@ -98,7 +100,7 @@ impl Generator<'_> {
                 (true, TokenStream::new(), quote!(#[doc = #summary]))
             }
             ItemKind::Lemma(_) => (true, TokenStream::new(), docs(&format!("The lemma `{name}`. It is proved that:"))),
-            _ => return public.extend(stub(header, function, structure)),
+            _ => return public.extend(stub(header, names, self.first_error)),
         };
         public.extend(quote! {
             #about #allow
@@ -127,7 +129,7 @@ impl Generator<'_> {
     fn signature(&self, variables: &[VarId]) -> (TokenStream, TokenStream) {
         let runtime = &self.runtime;
         let (mut parameters, mut arguments) = (TokenStream::new(), TokenStream::new());
-        for (name, variable) in names::parameters(self.module, variables, self.names).iter().zip(variables) {
+        for (name, variable) in names::parameters(self.module, variables).iter().zip(variables) {
             let ty = self.module.variable(*variable).ty;
             let accepted = match ty {
                 Type::Int => quote!(impl #runtime::Into<#runtime::Int>),
@@ -181,14 +183,15 @@ fn conversion(ty: Type) -> TokenStream {
     }
 }
 
-/// Stands in for an item with an error, whose signature is not known. Beside a `compile_error!`, rustc does not report
-/// a name that is undefined, and it accepts every use of a thing whose type is that name.
-fn stub(header: &Header, function: &Ident, structure: &Ident) -> TokenStream {
-    let (visibility, allow) = (&header.visibility, allowances());
+/// Stands in for an item with an error, whose signature is not known. rustc does not report a failed import from a module
+/// that holds a `compile_error!`, accepts every use of what was imported, and shows an error that is repeated only once.
+fn stub(header: &Header, names: &Names, error: &TokenStream) -> TokenStream {
+    let (visibility, Names { function, structure }) = (&header.visibility, names);
+    let module = format_ident!("__cqsl_broken_{}", function);
+    let second = (structure != function).then(|| quote!(#visibility use #module::missing as #structure;));
     quote! {
-        #[doc(hidden)] #allow
-        #visibility type #structure = ItemWithAnError;
-        #[doc(hidden)] #allow
-        #visibility static #function: #structure = ItemWithAnError;
+        mod #module { #error }
+        #visibility use #module::missing as #function;
+        #second
     }
 }

@@ -40,12 +40,10 @@ pub fn fields(module: &Module, variables: &[VarId]) -> Vec<Ident> {
     names.iter().map(|name| Ident::new_raw(name, Span::call_site())).collect()
 }
 
-/// The parameters for some variables. They are patterns, so `N` or `None` would match a constant of that name, and the
-/// stand-in for a broken item is one too.
-pub fn parameters(module: &Module, variables: &[VarId], items: &[Names]) -> Vec<Ident> {
+/// The parameters for some variables. They are patterns, so `N` or `None` would match a constant of that name.
+pub fn parameters(module: &Module, variables: &[VarId]) -> Vec<Ident> {
     let lower: Vec<String> = written(module, variables).iter().map(|name| name.to_ascii_lowercase()).collect();
-    let items: BTreeSet<String> = items.iter().map(|item| item.function.unraw().to_string()).collect();
-    let names = rename(&lower, |name| !NEVER_RAW.contains(&name) && !items.contains(name));
+    let names = rename(&lower, |name| !NEVER_RAW.contains(&name));
     names.iter().map(|name| Ident::new_raw(name, Span::mixed_site())).collect()
 }
 

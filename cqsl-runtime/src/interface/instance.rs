@@ -151,11 +151,7 @@ impl Instance {
             whole = Expr::new(ExprKind::Separate(whole, resource.clone()), Type::Real, resource.span);
         }
         self.require(&whole.free, stack)?;
-        match Evaluator::new(self.module()).value(&whole, stack)? {
-            Value::Int(value) => Ok(value.into()),
-            Value::Real(value) => Ok(value),
-            _ => Err(Error::new(ErrorKind::Evaluation, format!("no value on a heap of {} cells", heap.len()))),
-        }
+        Ok(Evaluator::new(self.module()).expectation(&whole, stack, heap)?)
     }
 
     fn require(&self, variables: &[VarId], stack: &Stack) -> Result<(), Error> {

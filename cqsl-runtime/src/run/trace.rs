@@ -84,6 +84,15 @@ impl Trace {
     }
 }
 
+impl<'a> IntoIterator for &'a Trace {
+    type Item = &'a Step;
+    type IntoIter = Box<dyn Iterator<Item = &'a Step> + 'a>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        Box::new(self.iter())
+    }
+}
+
 impl Step {
     /// The thread that moved, numbered as for a [`Scheduler`](crate::Scheduler).
     pub fn thread(&self) -> usize {
