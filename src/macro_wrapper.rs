@@ -95,3 +95,7 @@ macro_rules! chpgcl {
         $crate::__chpgcl! { $crate $($model)* }
     };
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -31,7 +31,7 @@ impl Included {
         })?;
         let folder = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
         let path = folder.join(literal.value());
-        let source = SourceFile::read(&path).map_err(|error| {
+        let source = SourceFile::read_in(&folder, literal.value().as_ref()).map_err(|error| {
             let help = "= help: the path is relative to the folder of the crate's `Cargo.toml`";
             syn::Error::new(literal.span(), format!("{error}\n{help}"))
         })?;

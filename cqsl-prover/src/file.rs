@@ -17,8 +17,13 @@ pub struct SourceFile {
 impl SourceFile {
     /// Reads a file. The error is a whole message, which names the path and the cause.
     pub fn read(path: &Path) -> Result<SourceFile, String> {
+        SourceFile::read_in(Path::new(""), path)
+    }
+
+    /// As [`read`](Self::read), for a path that is relative to a folder. The error does not name the folder.
+    pub fn read_in(folder: &Path, path: &Path) -> Result<SourceFile, String> {
         let unreadable = |cause: String| format!("cannot read `{}`: {cause}", path.display());
-        let bytes = fs::read(path).map_err(|error| unreadable(cause(&error)))?;
+        let bytes = fs::read(folder.join(path)).map_err(|error| unreadable(cause(&error)))?;
         decode(bytes).map(SourceFile::new).map_err(unreadable)
     }
 
