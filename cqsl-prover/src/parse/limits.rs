@@ -6,18 +6,18 @@ use crate::Diagnostic;
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::{Group, Punct, Spacing, TokenStream, TokenTree};
 
-/// Brackets and prefixes inside one another.
-const MAX_NESTING: usize = 128;
+/// Brackets, prefixes and right operands inside one another.
+const MAX_NESTING: usize = 256;
 /// The depth of an expression, and the arms of the `if`s around a point.
 const MAX_DEPTH: usize = 512;
 const MAX_SIZE: usize = 1_000_000;
 /// The characters of a number, and its exponent.
 pub(super) const MAX_DIGITS: usize = 4096;
 
-/// syn's buffer is built by recursion. This replaces each group that lies far past the parser's limit by a token that
+/// syn's buffer is built by recursion. This replaces each group that lies past the parser's limit by a token that
 /// nothing accepts.
 pub(super) fn prune(tokens: TokenStream) -> TokenStream {
-    const DEEPEST: usize = 2 * MAX_NESTING;
+    const DEEPEST: usize = MAX_NESTING + 64;
     fn cut(tokens: TokenStream, room: usize) -> TokenStream {
         let cut_one = |token: TokenTree| {
             let TokenTree::Group(group) = &token else { return token };

@@ -262,7 +262,10 @@ impl<'a> Parser<'a> {
     /// Whether what follows a `}` still belongs to the same statement.
     fn at_continuation(&self) -> bool {
         let clause = ["else", "invariant", "decreases", "requires", "ensures"].contains(&self.word().as_str());
-        clause || self.at_group(Brace) || self.at_group(Bracket) || self.operator().is_some_and(|sign| sign != "<")
+        // Any other block can be read as a statement, even if it is the body of the broken one.
+        let branch =
+            self.cursor.group(Brace).and_then(|(.., after)| after.ident()).is_some_and(|(word, _)| word == "else");
+        clause || branch || self.at_group(Bracket) || self.operator().is_some_and(|sign| sign != "<")
     }
 
     fn note_skipped(&mut self, mut from: Cursor<'a>) {

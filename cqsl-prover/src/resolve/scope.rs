@@ -28,6 +28,8 @@ pub(super) struct Scope {
     pub bound: Vec<VarId>,
     /// The words of statements that could not be read.
     pub in_doubt: FxHashSet<String>,
+    /// Names that were declared twice. A use of one fails without a further error.
+    pub ambiguous: FxHashSet<String>,
 }
 
 /// Where an expression stands, as far as that limits what it may name.
@@ -71,7 +73,7 @@ impl Resolver<'_> {
                 let error = Diagnostic::invalid(name.span, format!("two variables are named `{}`", name.text));
                 let first = self.module.variable(first.id).span;
                 self.report(error.related(first, "the first one").help("rename one of them"));
-                self.scope.in_doubt.insert(name.text.clone());
+                self.scope.ambiguous.insert(name.text.clone());
             } else {
                 self.scope.variables.insert(name.text.clone(), Binding { id, role, first_write: None });
             }
@@ -88,7 +90,7 @@ impl Resolver<'_> {
                 if binding.role == Role::Parameter && self.module.variable(binding.id).ty == Type::Int {
                     binding.first_write.get_or_insert(name.span);
                 }
-            } else {
+            } else if !self.scope.ambiguous.contains(&name.text) {
                 let id = self.new_variable(name, Type::Int);
                 let binding = Binding { id, role: Role::Local, first_write: Some(name.span) };
                 self.scope.variables.insert(name.text.clone(), binding);
@@ -136,7 +138,7 @@ impl Resolver<'_> {
     }
 
     fn unknown_variable<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
-        if self.scope.in_doubt.contains(text) {
+        if self.scope.in_doubt.contains(text) || self.scope.ambiguous.contains(text) {
             return self.fail_silently();
         }
         let bound = self.scope.bound.iter().map(|id| self.module.variable(*id).name.as_str());

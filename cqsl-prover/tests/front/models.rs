@@ -1,6 +1,6 @@
 use std::{fs, path::Path};
 
-fn models(folder: &str) -> Vec<(String, String)> {
+pub fn models(folder: &str) -> Vec<(String, String)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models").join(folder);
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let mut models: Vec<_> = paths
