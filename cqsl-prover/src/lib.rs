@@ -3,13 +3,18 @@
 //! This crate serves the `chpgcl!` macro and the command line, and is not a stable interface.
 
 mod check;
+mod decide;
 mod diagnostic;
+mod encode;
+mod explain;
 mod file;
 mod options;
 mod parse;
 mod prove;
 mod report;
 mod resolve;
+mod rules;
+mod shape;
 mod source;
 
 pub use diagnostic::{Diagnostic, Kind};

@@ -1,10 +1,76 @@
 //! From a module to its report.
 
-use crate::{Diagnostic, Options, Report};
+use crate::decide::{self, Verdict};
+use crate::rules::{self, Debts};
+use crate::{Checked, Diagnostic, Kind, Options, Report, explain};
 use cqsl_runtime::tree::Module;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+/// Room for the deepest recursion that the limits allow, unoptimised. Only what is used is ever mapped in.
+const STACK_BYTES: usize = if cfg!(target_pointer_width = "64") { 1 << 30 } else { 1 << 27 };
 
 /// Checks every item that is not broken.
-pub fn prove(module: &Module, _options: &Options) -> Report {
-    let unchecked = module.items.iter().map(|item| Diagnostic::invalid(item.span, "this item is not checked"));
-    Report { obligations: Vec::new(), diagnostics: unchecked.collect() }
+pub fn prove(module: &Module, options: &Options) -> Report {
+    thread::scope(|scope| on_large_stack(scope, || check(module, options)).and_then(|work| work.join().ok()))
+        .unwrap_or_else(|| {
+            let span = module.items.first().map(|item| item.span).unwrap_or_default();
+            let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early");
+            Report { obligations: Vec::new(), diagnostics: vec![error] }
+        })
+}
+
+fn on_large_stack<'scope, T: Send + 'scope>(
+    scope: &'scope thread::Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Option<thread::ScopedJoinHandle<'scope, T>> {
+    thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok()
+}
+
+fn check(module: &Module, options: &Options) -> Report {
+    let debts = rules::apply(module);
+    let verdicts = decide_all(&debts, options);
+    let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
+    let mut consequences = Vec::new();
+    for (obligation, verdict) in debts.obligations.iter().zip(verdicts) {
+        let error = explain::failure(&debts.module, obligation, &verdict);
+        report.obligations.push(Checked {
+            item: obligation.item,
+            rule: obligation.duty.rule(),
+            span: obligation.span,
+            text: explain::obligation_text(&debts.module, obligation),
+            failure: error.as_ref().map(|error| error.kind),
+        });
+        if verdict.follows_from_another(obligation) { &mut consequences } else { &mut report.diagnostics }
+            .extend(error);
+    }
+    if report.proved() {
+        report.diagnostics.extend(consequences);
+    }
+    explain::tidy(&debts.module, &mut report.diagnostics);
+    report
+}
+
+/// The verdicts, in the order of the obligations, whichever thread reached each.
+fn decide_all(debts: &Debts, options: &Options) -> Vec<Verdict> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
+        let decided = std::iter::from_fn(claim)
+            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], options)));
+        decided.collect::<Vec<_>>()
+    };
+    let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());
+    let decided = thread::scope(|scope| {
+        let others: Vec<_> = (1..cores).filter_map(|_| on_large_stack(scope, work)).collect();
+        let mut decided = work();
+        decided.extend(others.into_iter().flat_map(|other| other.join().unwrap_or_default()));
+        decided
+    });
+    let mut verdicts =
+        vec![Verdict::SolverFailed("the prover's thread stopped early".to_owned()); debts.obligations.len()];
+    for (number, verdict) in decided {
+        verdicts[number] = verdict;
+    }
+    verdicts
 }

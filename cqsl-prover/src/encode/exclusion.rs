@@ -1,0 +1,82 @@
+//! Sees that two guards cannot both hold, where a glance is enough.
+
+use super::Encoder;
+use cqsl_solver::{Node, Rational, Relation, Term, Terms};
+
+/// How many conjuncts of a guard to look at.
+const MOST_CONJUNCTS: usize = 24;
+
+/// The first conjuncts of a formula, breadth first. The formula implies each.
+pub(super) fn conjuncts(terms: &Terms, formula: Term, most: usize) -> Vec<Term> {
+    let (mut queue, mut found, mut next) = (vec![formula], Vec::new(), 0);
+    while let Some(&term) = queue.get(next).filter(|_| next < 2 * most) {
+        next += 1;
+        match terms.node(term) {
+            Node::And(operands) => queue.extend(operands.iter().take(most)),
+            _ => found.push(term),
+        }
+    }
+    found
+}
+
+/// The values of a sum that a literal allows. A bound is open if its flag is set.
+struct Interval<'t> {
+    sum: Term,
+    low: Option<(&'t Rational, bool)>,
+    high: Option<(&'t Rational, bool)>,
+}
+
+fn interval(terms: &Terms, literal: Term) -> Option<Interval<'_>> {
+    let (atom, negated) = match terms.node(literal) {
+        Node::Not(atom) => (*atom, true),
+        _ => (literal, false),
+    };
+    let Node::Compare(sum, relation, bound) = terms.node(atom) else { return None };
+    let end = Some((bound, negated));
+    let (low, high) = match (relation, negated) {
+        (Relation::Equal, true) => return None,
+        (Relation::Equal, false) => (end, end),
+        (Relation::AtMost, false) | (Relation::AtLeast, true) => (None, end),
+        (Relation::AtLeast, false) | (Relation::AtMost, true) => (end, None),
+    };
+    Some(Interval { sum: *sum, low, high })
+}
+
+fn is_below(a: &Interval<'_>, b: &Interval<'_>) -> bool {
+    matches!((a.high, b.low), (Some(high), Some(low)) if high.0 < low.0 || high.0 == low.0 && (high.1 || low.1))
+}
+
+fn contradicts(terms: &Terms, a: Term, b: Term) -> bool {
+    *terms.node(a) == Node::Not(b)
+        || *terms.node(b) == Node::Not(a)
+        || matches!((interval(terms, a), interval(terms, b)),
+            (Some(a), Some(b)) if a.sum == b.sum && (is_below(&a, &b) || is_below(&b, &a)))
+}
+
+/// Whether one of the `conjuncts` is false wherever `literal` is true.
+fn rules_out(terms: &Terms, literal: Term, conjuncts: &[Term]) -> bool {
+    conjuncts.iter().any(|&conjunct| contradicts(terms, literal, conjunct) || rules_out_each(terms, literal, conjunct))
+}
+
+/// The same of a disjunction, which is the negation of a conjunction of negated options.
+fn rules_out_each(terms: &Terms, literal: Term, disjunction: Term) -> bool {
+    let &Node::Not(none) = terms.node(disjunction) else { return false };
+    let Node::And(negated_options) = terms.node(none) else { return false };
+    negated_options.iter().all(|&negated| match terms.node(negated) {
+        Node::Not(option) => conjuncts(terms, *option, 4).iter().any(|&part| contradicts(terms, literal, part)),
+        _ => negated == literal,
+    })
+}
+
+impl Encoder<'_> {
+    /// A formula that is true wherever `a` is and false wherever `b` is.
+    pub(super) fn separator(&mut self, a: Term, b: Term) -> Option<Term> {
+        let [a, b] = [a, b].map(|guard| conjuncts(&self.terms, guard, MOST_CONJUNCTS));
+        let find = |a: &[Term], b: &[Term]| a.iter().copied().find(|&literal| rules_out(&self.terms, literal, b));
+        let (for_a, for_b) = (find(&a, &b), || find(&b, &a));
+        match for_a {
+            Some(literal) => Some(literal),
+            None => for_b().map(|literal| self.terms.not(literal)),
+        }
+    }
+}

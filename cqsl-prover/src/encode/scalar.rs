@@ -1,0 +1,144 @@
+//! Numbers and Booleans that do not depend on the heap. These are encoded exactly.
+
+use super::heap::Heap;
+use super::stack::{Binding, Stack};
+use super::{Encoder, Failure, Side};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, Step};
+use cqsl_solver::{Rational, Term};
+
+const MOST_BITS: u64 = 1 << 17;
+
+impl Encoder<'_> {
+    pub(super) fn scalar(&mut self, expr: &Expr, stack: &Stack) -> Term {
+        let placeholder = if expr.ty == cqsl_runtime::tree::Type::Bool { Term::FALSE } else { Term::ZERO };
+        self.nested(placeholder, |encoder| encoder.scalar_of(expr, stack).unwrap_or(placeholder))
+    }
+
+    fn scalar_of(&mut self, expr: &Expr, stack: &Stack) -> Option<Term> {
+        Some(match &expr.kind {
+            ExprKind::Number(value) => self.terms.number(value.clone().into()),
+            ExprKind::Bool(value) => cqsl_solver::Terms::truth(*value),
+            ExprKind::Variable(variable) => match self.look_up(*variable, stack) {
+                Binding::Scalar(term) => term,
+                Binding::Set(_) => return self.unsupported(),
+            },
+            ExprKind::Negate(operand) => {
+                let operand = self.scalar(operand, stack);
+                self.terms.scale(operand, Rational::MINUS_ONE)
+            }
+            ExprKind::Not(operand) => {
+                let operand = self.scalar(operand, stack);
+                self.terms.not(operand)
+            }
+            ExprKind::Arithmetic(operator, a, b) => {
+                let (a, b) = (self.scalar(a, stack), self.scalar(b, stack));
+                self.arithmetic(*operator, a, b)
+            }
+            ExprKind::Compare(comparison, a, b) => {
+                let (a, b) = (self.scalar(a, stack), self.scalar(b, stack));
+                self.comparison(*comparison, a, b)
+            }
+            ExprKind::And(a, b) => {
+                let a = self.scalar(a, stack);
+                let b = if a == Term::FALSE { a } else { self.scalar(b, stack) };
+                self.terms.and(a, b)
+            }
+            ExprKind::Or(a, b) => {
+                let a = self.scalar(a, stack);
+                let b = if a == Term::TRUE { a } else { self.scalar(b, stack) };
+                self.terms.or(a, b)
+            }
+            ExprKind::If(condition, yes, no) => match self.scalar(condition, stack) {
+                Term::TRUE => self.scalar(yes, stack),
+                Term::FALSE => self.scalar(no, stack),
+                condition => {
+                    let (yes, no) = (self.scalar(yes, stack), self.scalar(no, stack));
+                    self.terms.choose(condition, yes, no)
+                }
+            },
+            ExprKind::Call(callee, arguments) => self.call(*callee, arguments, stack),
+            ExprKind::Member(element, set) => {
+                let (element, set) = (self.scalar(element, stack), self.set(set, stack));
+                self.is_member(element, set)
+            }
+            ExprKind::Count(set, range) => {
+                let (set, (start, end)) = (self.set(set, stack), self.half_open(range, stack));
+                self.count(set, start, end)
+            }
+            ExprKind::Iverson(condition) => {
+                let condition = self.scalar(condition, stack);
+                self.terms.choose(condition, Term::ONE, Term::ZERO)
+            }
+            ExprKind::Step(Step::Substitute { bindings, then }) => {
+                let stack = self.substituted(bindings, stack);
+                self.scalar(then, &stack)
+            }
+            ExprKind::Step(_) if !expr.spatial => {
+                let weight = self.value(expr, stack, Heap::EMPTY, Side::Right);
+                self.weight_term(weight)
+            }
+            _ => return self.unsupported(),
+        })
+    }
+
+    /// For a form that the checked tree rules out.
+    pub(super) fn unsupported<T>(&mut self) -> Option<T> {
+        self.fail(Failure::Unsupported);
+        None
+    }
+
+    /// The start of a range, and the first integer after it.
+    pub(super) fn half_open(&mut self, range: &Range, stack: &Stack) -> (Term, Term) {
+        let (start, end) = (self.scalar(&range.start, stack), self.scalar(&range.end, stack));
+        (start, self.terms.offset(end, i64::from(range.inclusive)))
+    }
+
+    /// `start <= value < end`
+    pub(super) fn between(&mut self, start: Term, value: Term, end: Term) -> Term {
+        let (above, below) = (self.terms.at_most(start, value), self.terms.less(value, end));
+        self.terms.and(above, below)
+    }
+
+    pub(super) fn arithmetic(&mut self, operator: Arithmetic, a: Term, b: Term) -> Term {
+        match operator {
+            Arithmetic::Add => self.terms.add(a, b),
+            Arithmetic::Subtract => self.terms.subtract(a, b),
+            Arithmetic::Multiply => self.product(a, b),
+            Arithmetic::Divide => {
+                let reciprocal = self.reciprocal(b);
+                self.product(a, reciprocal)
+            }
+            Arithmetic::Quotient => self.quotient(a, b),
+            Arithmetic::Remainder => self.remainder(a, b),
+            Arithmetic::Min => self.terms.minimum(a, b),
+            Arithmetic::Max => self.terms.maximum(a, b),
+            Arithmetic::Power => self.power(a, b),
+        }
+    }
+
+    /// `a * b`, within the limit on the size of numbers.
+    pub(super) fn product(&mut self, a: Term, b: Term) -> Term {
+        let bits = |term: Term| {
+            let (parts, constant) = self.terms.summands(term);
+            parts.iter().map(|part| part.1.bits()).fold(constant.bits(), u64::max)
+        };
+        if bits(a) + bits(b) > MOST_BITS {
+            self.fail(Failure::Limit(format!("it has a number of more than {MOST_BITS} bits")));
+        }
+        if self.proceed() { self.terms.multiply(a, b) } else { Term::ZERO }
+    }
+
+    fn comparison(&mut self, comparison: Comparison, a: Term, b: Term) -> Term {
+        match comparison {
+            Comparison::Equal => self.terms.equal(a, b),
+            Comparison::NotEqual => {
+                let equal = self.terms.equal(a, b);
+                self.terms.not(equal)
+            }
+            Comparison::Less => self.terms.less(a, b),
+            Comparison::LessOrEqual => self.terms.at_most(a, b),
+            Comparison::Greater => self.terms.less(b, a),
+            Comparison::GreaterOrEqual => self.terms.at_most(b, a),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The preexpectations of single steps, as updates of the symbolic state.
+
+use super::heap::Heap;
+use super::region::Shape;
+use super::stack::Stack;
+use super::weight::Weight;
+use super::{Encoder, Failure, Side};
+use cqsl_runtime::tree::{Expr, Step, VarId};
+use cqsl_solver::{Rational, Term};
+use num_bigint::BigInt;
+
+/// The most values of a `uniform` whose outcome matters.
+const MOST_OUTCOMES: u32 = 10_000;
+
+impl Encoder<'_> {
+    pub(super) fn step(&mut self, expr: &Expr, step: &Step, stack: &Stack, heap: Heap, side: Side) -> Weight {
+        match step {
+            Step::Substitute { bindings, then } => {
+                let stack = self.substituted(bindings, stack);
+                self.value(then, &stack, heap, side)
+            }
+            Step::OnEmptyHeap(operand) => self.value(operand, stack, Heap::EMPTY, side),
+            Step::Branch { condition, yes, no, join } => {
+                let condition = self.scalar(condition, stack);
+                self.branch(condition, [yes, no], join, stack, heap, side)
+            }
+            Step::Choice { probability, left, right } => {
+                let chance = self.scalar(probability, stack);
+                let (valid, rest) = (self.is_probability(chance), self.terms.subtract(Term::ONE, chance));
+                let [left, right] = [(chance, left), (rest, right)].map(|(chance, outcome)| {
+                    let chance = self.weight_of(chance);
+                    let value = if chance == Weight::ZERO { chance } else { self.value(outcome, stack, heap, side) };
+                    self.times(chance, value)
+                });
+                let mean = self.plus(left, right);
+                self.guarded(valid, mean)
+            }
+            Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, stack, heap, side),
+            Step::Read { target, address, then } => {
+                let address = self.scalar(address, stack);
+                let (owned, value) = (self.has_cell(heap, address), self.read(heap, address));
+                self.if_safe(owned, then, &stack.with(*target, value), heap, side)
+            }
+            Step::Write { address, value, then } => {
+                let (address, value) = (self.scalar(address, stack), self.scalar(value, stack));
+                let (owned, after) = (self.has_cell(heap, address), self.write(heap, address, value));
+                self.if_safe(owned, then, stack, after, side)
+            }
+            Step::Free { address, then } => {
+                let address = self.scalar(address, stack);
+                let cell = self.part(Shape::Cell(address));
+                let (owned, after) = self.take(heap, &[cell], side);
+                self.if_safe(owned, then, stack, after, side)
+            }
+            Step::New { .. } if side == Side::Left => self.unsupported().unwrap_or(Weight::ZERO),
+            Step::New { target, values, then } => {
+                let first = self.pick_integer(expr, *target);
+                let mut cells = Vec::new();
+                for (offset, value) in (0..).zip(values) {
+                    let (address, value) = (self.terms.offset(first, offset), self.scalar(value, stack));
+                    cells.push(self.cell(address, value));
+                }
+                let block = self.heap_of(cells);
+                let ((free, after), positive) =
+                    (self.join(heap, block, Side::Left), self.terms.less(Term::ZERO, first));
+                let (allowed, value) =
+                    (self.terms.and(positive, free), self.value(then, &stack.with(*target, first), after, side));
+                self.select(allowed, value, Weight::ONE)
+            }
+        }
+    }
+
+    fn if_safe(&mut self, safe: Term, then: &Expr, stack: &Stack, heap: Heap, side: Side) -> Weight {
+        let value = if safe == Term::FALSE { Weight::ZERO } else { self.value(then, stack, heap, side) };
+        self.guarded(safe, value)
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "a step and a state")]
+    fn mean(
+        &mut self,
+        target: VarId,
+        low: &BigInt,
+        high: &BigInt,
+        then: &Expr,
+        stack: &Stack,
+        heap: Heap,
+        side: Side,
+    ) -> Weight {
+        if !then.free.contains(&target) {
+            return self.value(then, stack, heap, side);
+        }
+        let Some(count) = u32::try_from(high - low + 1).ok().filter(|&count| count <= MOST_OUTCOMES) else {
+            self.fail(Failure::Limit(format!("it depends on a `uniform` with more than {MOST_OUTCOMES} values")));
+            return Weight::ZERO;
+        };
+        let mut outcomes = Vec::new();
+        for offset in 0..count {
+            let drawn = self.terms.number((low + offset).into());
+            outcomes.push(self.value(then, &stack.with(target, drawn), heap, side));
+        }
+        let total = self.total(&outcomes);
+        Weight { amount: self.terms.scale(total.amount, Rational::from(i64::from(count)).reciprocal()), ..total }
+    }
+}

@@ -1,0 +1,98 @@
+//! Values as a guard and an amount, which keeps the Boolean part of an expectation out of the arithmetic.
+
+use super::Encoder;
+use cqsl_solver::{Node, Rational, Term};
+
+/// `if guard { amount } else { 0 }`
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Weight {
+    pub guard: Term,
+    pub amount: Term,
+}
+
+impl Weight {
+    pub const ZERO: Weight = Weight { guard: Term::FALSE, amount: Term::ONE };
+    pub const ONE: Weight = Weight::of_guard(Term::TRUE);
+
+    pub const fn of_guard(guard: Term) -> Weight {
+        Weight { guard, amount: Term::ONE }
+    }
+
+    fn new(guard: Term, amount: Term) -> Weight {
+        if guard == Term::FALSE || amount == Term::ZERO { Weight::ZERO } else { Weight { guard, amount } }
+    }
+}
+
+impl Encoder<'_> {
+    pub(super) fn weight_of(&mut self, term: Term) -> Weight {
+        match *self.terms.node(term) {
+            Node::If(condition, amount, Term::ZERO) => Weight::new(condition, amount),
+            Node::If(condition, Term::ZERO, amount) => Weight::new(self.terms.not(condition), amount),
+            _ => Weight::new(Term::TRUE, term),
+        }
+    }
+
+    pub(super) fn weight_term(&mut self, weight: Weight) -> Term {
+        self.terms.choose(weight.guard, weight.amount, Term::ZERO)
+    }
+
+    pub(super) fn is_positive(&mut self, weight: Weight) -> Term {
+        let positive = self.terms.less(Term::ZERO, weight.amount);
+        self.terms.and(weight.guard, positive)
+    }
+
+    pub(super) fn guarded(&mut self, condition: Term, weight: Weight) -> Weight {
+        Weight::new(self.terms.and(condition, weight.guard), weight.amount)
+    }
+
+    pub(super) fn times(&mut self, a: Weight, b: Weight) -> Weight {
+        match self.terms.and(a.guard, b.guard) {
+            Term::FALSE => Weight::ZERO,
+            guard => Weight::new(guard, self.product(a.amount, b.amount)),
+        }
+    }
+
+    pub(super) fn plus(&mut self, a: Weight, b: Weight) -> Weight {
+        if a.guard == Term::FALSE || b.guard == Term::FALSE {
+            return if a.guard == Term::FALSE { b } else { a };
+        }
+        match self.separator(a.guard, b.guard) {
+            Some(first) => Weight::new(self.terms.or(a.guard, b.guard), self.terms.choose(first, a.amount, b.amount)),
+            None => self.total(&[a, b]),
+        }
+    }
+
+    pub(super) fn total(&mut self, weights: &[Weight]) -> Weight {
+        let guard = self.terms.any(weights.iter().map(|weight| weight.guard).collect());
+        let mut amounts = Vec::new();
+        for &weight in weights {
+            amounts.push((if weight.guard == guard { weight.amount } else { self.weight_term(weight) }, Rational::ONE));
+        }
+        Weight::new(guard, self.terms.sum(amounts, Rational::ZERO))
+    }
+
+    pub(super) fn select(&mut self, condition: Term, yes: Weight, no: Weight) -> Weight {
+        let amount = match (yes.guard, no.guard) {
+            (Term::FALSE, _) => no.amount,
+            (_, Term::FALSE) => yes.amount,
+            _ => self.terms.choose(condition, yes.amount, no.amount),
+        };
+        Weight::new(self.terms.choose(condition, yes.guard, no.guard), amount)
+    }
+
+    /// Of two weights that are not negative.
+    pub(super) fn greater(&mut self, a: Weight, b: Weight) -> Weight {
+        if a.guard == Term::FALSE || b.guard == Term::FALSE || self.separator(a.guard, b.guard).is_some() {
+            return self.plus(a, b);
+        }
+        let higher = self.terms.maximum(a.amount, b.amount);
+        let if_a = self.terms.choose(b.guard, higher, a.amount);
+        let amount = if a.amount == b.amount { a.amount } else { self.terms.choose(a.guard, if_a, b.amount) };
+        Weight::new(self.terms.or(a.guard, b.guard), amount)
+    }
+
+    /// Of two weights that are not negative.
+    pub(super) fn lesser(&mut self, a: Weight, b: Weight) -> Weight {
+        Weight::new(self.terms.and(a.guard, b.guard), self.terms.minimum(a.amount, b.amount))
+    }
+}

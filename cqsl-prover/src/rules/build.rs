@@ -1,0 +1,88 @@
+//! Shorthand for the expressions that the rules build.
+
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, SpanId, Step, Type, VarId};
+use num_rational::BigRational;
+
+pub fn number(value: i32, span: SpanId) -> Expr {
+    Expr::new(ExprKind::Number(BigRational::from_integer(value.into())), Type::Int, span)
+}
+
+pub fn variable(module: &Module, id: VarId, span: SpanId) -> Expr {
+    let ty = module.variable(id).ty;
+    Expr::new(ExprKind::Variable(id), if ty == Type::Prob { Type::Real } else { ty }, span)
+}
+
+pub fn emp(span: SpanId) -> Expr {
+    Expr::new(ExprKind::Emp, Type::Int, span)
+}
+
+pub fn not(condition: &Expr) -> Expr {
+    Expr::new(ExprKind::Not(condition.clone()), Type::Bool, condition.span)
+}
+
+pub fn and(a: &Expr, b: &Expr) -> Expr {
+    Expr::new(ExprKind::And(a.clone(), b.clone()), Type::Bool, a.span)
+}
+
+pub fn or(a: &Expr, b: &Expr) -> Expr {
+    Expr::new(ExprKind::Or(a.clone(), b.clone()), Type::Bool, a.span)
+}
+
+pub fn compare(a: &Expr, comparison: Comparison, b: &Expr) -> Expr {
+    Expr::new(ExprKind::Compare(comparison, a.clone(), b.clone()), Type::Bool, a.span)
+}
+
+pub fn not_negative(value: &Expr) -> Expr {
+    compare(&number(0, value.span), Comparison::LessOrEqual, value)
+}
+
+pub fn is_probability(value: &Expr) -> Expr {
+    and(&not_negative(value), &compare(value, Comparison::LessOrEqual, &number(1, value.span)))
+}
+
+pub fn iverson(condition: &Expr) -> Expr {
+    Expr::new(ExprKind::Iverson(condition.clone()), Type::Int, condition.span)
+}
+
+pub fn arithmetic(a: &Expr, operator: Arithmetic, b: &Expr) -> Expr {
+    Expr::new(ExprKind::Arithmetic(operator, a.clone(), b.clone()), Type::Real, a.span)
+}
+
+pub fn times(a: &Expr, b: &Expr) -> Expr {
+    arithmetic(a, Arithmetic::Multiply, b)
+}
+
+pub fn choose(condition: &Expr, yes: &Expr, no: &Expr) -> Expr {
+    Expr::new(ExprKind::If(condition.clone(), yes.clone(), no.clone()), Type::Real, condition.span)
+}
+
+/// `a ** b`, without a factor `[emp]`.
+pub fn separate(a: &Expr, b: &Expr) -> Expr {
+    match (&a.kind, &b.kind) {
+        (_, ExprKind::Emp) => a.clone(),
+        (ExprKind::Emp, _) => b.clone(),
+        _ => Expr::new(ExprKind::Separate(a.clone(), b.clone()), Type::Real, a.span),
+    }
+}
+
+/// `a -* b`, which is `b` if `a` is `[emp]`.
+pub fn wand(a: &Expr, b: &Expr, span: SpanId) -> Expr {
+    match a.kind {
+        ExprKind::Emp => b.clone(),
+        _ => Expr::new(ExprKind::Wand(a.clone(), b.clone()), Type::Real, span),
+    }
+}
+
+pub fn step(step: Step, span: SpanId) -> Expr {
+    Expr::new(ExprKind::Step(step), Type::Real, span)
+}
+
+/// `then[x := e, …]`, without the variables that it does not name.
+pub fn substitute(then: &Expr, bindings: &[(VarId, Expr)], span: SpanId) -> Expr {
+    let bindings: Vec<(VarId, Expr)> =
+        bindings.iter().filter(|binding| then.free.contains(&binding.0)).cloned().collect();
+    if bindings.is_empty() {
+        return then.clone();
+    }
+    Expr::new(ExprKind::Step(Step::Substitute { bindings, then: then.clone() }), then.ty, span)
+}

@@ -1,0 +1,152 @@
+//! The kinds of obligation, and the words for each.
+
+/// Why an obligation is owed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duty {
+    Program,
+    LoopBody,
+    LoopExit,
+    MeasureNotNegative,
+    MeasureFalls,
+    Assert,
+    FrameBody,
+    FrameExit,
+    Thread,
+    Join,
+    Lemma,
+    FunctionEnds,
+    FunctionEnsures,
+    ReturnsProbability,
+    TheoremRequires,
+    TheoremEnsures,
+    TheoremEnds,
+    Where,
+    ConvexWeight,
+    SuperlinFactor,
+    TheoremResource,
+    OperandResources,
+    SuperlinResource,
+    /// For the rule named.
+    Precise(&'static str),
+    InRange,
+    AtMostOne,
+    NotNegative,
+    ProbabilityArgument,
+    /// Of the thing named.
+    Qualitative(&'static str),
+    OneCell,
+}
+
+use Duty::*;
+
+impl Duty {
+    /// The rule's name, which is the paper's where the paper has the rule.
+    pub fn rule(self) -> &'static str {
+        match self {
+            Program => "program",
+            LoopBody | LoopExit => "while",
+            MeasureNotNegative | MeasureFalls | FunctionEnds | TheoremEnds => "decreases",
+            Assert => "assert",
+            FrameBody | FrameExit => "frame",
+            Thread | Join => "concur",
+            Lemma => "lemma",
+            FunctionEnsures | ReturnsProbability => "fn",
+            TheoremRequires | TheoremEnsures | TheoremResource => "monotonicity",
+            Where => "where",
+            OperandResources => "resource",
+            ConvexWeight => "convex",
+            SuperlinFactor | SuperlinResource => "superlin",
+            Precise(rule) => rule,
+            InRange | AtMostOne | NotNegative | ProbabilityArgument | Qualitative(_) | OneCell => "well-formed",
+        }
+    }
+
+    /// Whether a failure makes the text `invalid`, rather than leaving a claim refuted or unproved.
+    pub fn is_side_condition(self) -> bool {
+        self.rule() == "well-formed"
+            || matches!(self, TheoremResource | OperandResources | SuperlinResource | Precise(_))
+    }
+
+    /// What holds if the obligation does, and what is the case if it is false.
+    pub fn wording(self) -> (String, String) {
+        let (subject, holds, fails) = match self {
+            Program => ("the program", "guarantees this bound", "does not guarantee this bound"),
+            LoopBody => ("the loop's body", "keeps this invariant", "does not keep this invariant"),
+            LoopExit => {
+                ("this invariant", "is enough for what follows the loop", "is not enough for what follows the loop")
+            }
+            MeasureNotNegative => {
+                ("this measure", "is at least 0 while the loop runs", "can be negative while the loop runs")
+            }
+            MeasureFalls => {
+                ("the loop's body", "always makes this measure smaller", "does not always make this measure smaller")
+            }
+            Assert => ("this assertion", "is enough for what follows it", "is not enough for what follows it"),
+            FrameBody => ("the framed block", "guarantees this bound", "does not guarantee this bound"),
+            FrameExit => (
+                "this `ensures`, with the frame,",
+                "is enough for what follows the block",
+                "is not enough for what follows the block",
+            ),
+            Thread => ("the thread", "guarantees this bound", "does not guarantee this bound"),
+            Join => {
+                ("what the threads ensure", "is enough for what follows them", "is not enough for what follows them")
+            }
+            Lemma => ("this lemma", "holds", "does not hold"),
+            FunctionEnds | TheoremEnds => (
+                "the measure",
+                "is at least 0 here, and smaller for this use",
+                "can be negative here, or no smaller for this use",
+            ),
+            FunctionEnsures => ("the function", "meets this `ensures`", "does not meet this `ensures`"),
+            ReturnsProbability => ("the result of this function", "lies in 0..=1", "can lie outside 0..=1"),
+            TheoremRequires => ("the proof", "gives this bound", "does not give this bound"),
+            TheoremEnsures => (
+                "what this proof ensures",
+                "is enough for the theorem's `ensures`",
+                "is not enough for the theorem's `ensures`",
+            ),
+            Where => ("the `where` of the claim used here", "holds", "does not hold"),
+            ConvexWeight => ("the weight of `convex`", "lies in 0..=1", "can lie outside 0..=1"),
+            SuperlinFactor => ("the factor of `superlin`", "is at least 0", "can be negative"),
+            TheoremResource => (
+                "this proof",
+                "has the theorem's resource invariant",
+                "has another resource invariant than the theorem",
+            ),
+            OperandResources => {
+                ("the two proofs", "have the same resource invariant", "have different resource invariants")
+            }
+            SuperlinResource => ("the resource invariant under `superlin`", "is `[emp]`", "is not `[emp]`"),
+            Precise(_) => ("the resource invariant", "is precise", "is not precise"),
+            InRange => ("this expectation", "lies in 0..=1", "can lie outside 0..=1"),
+            AtMostOne => ("this expectation", "is at most 1", "can be above 1"),
+            NotNegative => ("this value", "is at least 0", "can be negative"),
+            ProbabilityArgument => ("this argument for a `prob`", "lies in 0..=1", "can lie outside 0..=1"),
+            Qualitative(_) => ("this expectation", "is only ever 0 or 1", "can be neither 0 nor 1"),
+            OneCell => {
+                ("the body of this `star`", "describes one cell", "does not describe the one cell `base + index`")
+            }
+        };
+        (format!("{subject} {holds}"), format!("{subject} {fails}"))
+    }
+
+    /// Why the rule asks for it, or what usually mends it.
+    pub fn advice(self) -> Option<String> {
+        Some(match self {
+            Qualitative(role) => format!("{role} must be qualitative: it says which heaps are allowed, with no weight"),
+            Precise(rule) => format!("`{rule}` needs a resource invariant that fits at most one part of any heap"),
+            TheoremResource | SuperlinResource => "`share(…)` moves a resource invariant into both sides".to_owned(),
+            InRange | AtMostOne => {
+                "an expectation stands for a probability, on every state, reachable or not".to_owned()
+            }
+            NotNegative => "guard it with an `if`, as in `if n > 0 { 1 / n } else { 0 }`, or add a `where`".to_owned(),
+            OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
+            MeasureNotNegative | MeasureFalls => {
+                "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"
+                    .to_owned()
+            }
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! The proof rules. This is the one place that says what an item owes; an item is proved when all of that is.
+
+mod build;
+mod definitions;
+mod duty;
+mod side_conditions;
+mod statements;
+mod termination;
+mod theorems;
+mod well_formed;
+
+pub use duty::Duty;
+
+use crate::Diagnostic;
+use crate::shape::Shapes;
+use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId};
+
+/// What has to hold, for all values of its free variables and all heaps.
+#[derive(Clone, Debug)]
+pub enum Goal {
+    /// `left ≤ right`, where `right` is not negative.
+    Entails(Expr, Expr),
+    /// A Boolean is true.
+    Holds(Expr),
+    /// Every heap has at most one part on which the expectation is not 0.
+    Precise(Expr),
+    /// The body of this `star` describes the one cell `base + index`.
+    OneCell(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub item: ItemId,
+    pub duty: Duty,
+    /// The annotation on the left of the `≤`, or the token at fault.
+    pub span: SpanId,
+    /// The `where` and the enclosing `if`s.
+    pub assumptions: Vec<Expr>,
+    pub goal: Goal,
+}
+
+/// All that a module owes, and the side conditions that it breaks.
+pub struct Debts {
+    /// The module, with the auxiliary variables that the obligations name.
+    pub module: Module,
+    pub obligations: Vec<Obligation>,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// Applies the rules to every item.
+pub fn apply(module: &Module) -> Debts {
+    let mut debts = Debts { module: module.clone(), obligations: Vec::new(), errors: Vec::new() };
+    let mut shapes = Shapes::default();
+    for item in module.item_ids() {
+        let mut rules = Rules {
+            module,
+            item,
+            assumptions: Vec::new(),
+            expanded: Vec::new(),
+            shapes: &mut shapes,
+            debts: &mut debts,
+        };
+        match &module.item(item).kind {
+            ItemKind::Function(function) => rules.function(function),
+            ItemKind::Predicate(predicate) => rules.predicate(predicate),
+            ItemKind::Lemma(lemma) => rules.lemma(lemma),
+            ItemKind::Program(program) => rules.program(program),
+            ItemKind::Theorem(theorem) => rules.theorem(theorem),
+            ItemKind::Broken => {}
+        }
+    }
+    debts
+}
+
+/// The rules at work on one item.
+struct Rules<'a> {
+    module: &'a Module,
+    item: ItemId,
+    assumptions: Vec<Expr>,
+    /// The predicates whose bodies are being looked into.
+    expanded: Vec<ItemId>,
+    shapes: &'a mut Shapes,
+    debts: &'a mut Debts,
+}
+
+impl Rules<'_> {
+    fn owe(&mut self, duty: Duty, span: SpanId, goal: Goal) {
+        let (item, assumptions) = (self.item, self.assumptions.clone());
+        self.debts.obligations.push(Obligation { item, duty, span, assumptions, goal });
+    }
+
+    fn entails(&mut self, duty: Duty, span: SpanId, left: &Expr, right: &Expr) {
+        self.owe(duty, span, Goal::Entails(left.clone(), right.clone()));
+    }
+
+    fn reject(&mut self, error: Diagnostic) {
+        self.debts.errors.push(error);
+    }
+
+    fn assuming<T>(&mut self, condition: Expr, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.assumptions.push(condition);
+        let result = work(self);
+        self.assumptions.pop();
+        result
+    }
+
+    /// The span of the item's name, which stands for the clauses that it leaves out.
+    fn name_span(&self) -> SpanId {
+        self.module.item(self.item).span
+    }
+}

@@ -1,0 +1,224 @@
+//! Theorems: the rules of the paper's Figure 7.
+
+use super::build::{arithmetic, choose, emp, is_probability, not, not_negative, number, separate, substitute, times};
+use super::statements::Triple;
+use super::termination::first_endless;
+use super::{Duty, Goal, Rules};
+use crate::Diagnostic;
+use cqsl_runtime::tree::{
+    Arithmetic, Expr, ExprKind, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, StatementKind, Theorem, VarId,
+    for_each_statement,
+};
+
+/// What a proof shows about the theorem's program.
+struct Shown {
+    requires: Expr,
+    ensures: Expr,
+    /// `None` if any will do.
+    resource: Option<Expr>,
+    /// Whether it speaks of fair schedulers only.
+    fair_only: bool,
+}
+
+/// The theorem at hand, and the code of its program.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    theorem: &'a Theorem,
+    body: &'a [Statement],
+}
+
+const ASSUME: &str = "if the program ends almost surely under fair schedulers, say so: `#[assume(fair_termination)]`";
+
+impl Rules<'_> {
+    /// The rule *monotonicity*.
+    pub(super) fn theorem(&mut self, theorem: &Theorem) {
+        let Some(program) = self.module.program(theorem.program) else {
+            return self.reject(Diagnostic::invalid(self.name_span(), "a theorem must be on a program"));
+        };
+        let subject = Subject { theorem, body: &program.body };
+        let claimed = self.claim(&theorem.claim, subject.body);
+        if let Some(measure) = &theorem.decreases {
+            self.unwritten(measure, "the measure", subject.body);
+        }
+        let errors = self.debts.errors.len();
+        let shown = self.proof(&theorem.proof, subject);
+        // A rule that does not apply shows nothing to compare with.
+        if self.debts.errors.len() == errors {
+            let at = theorem.proof.span;
+            self.same_resource(shown.resource, Some(claimed.resource), Duty::TheoremResource, at);
+            self.entails(Duty::TheoremRequires, claimed.requires.span, &claimed.requires, &shown.requires);
+            self.entails(Duty::TheoremEnsures, at, &shown.ensures, &claimed.ensures);
+        }
+    }
+
+    fn proof(&mut self, proof: &Proof, subject: Subject<'_>) -> Shown {
+        let at = proof.span;
+        match &proof.kind {
+            ProofKind::Use(item, bindings) => self.used(*item, bindings, at, subject),
+            ProofKind::Zero => zero(at),
+            ProofKind::If(condition, yes, no) => {
+                self.fixed(condition, subject);
+                let yes = self.assuming(condition.clone(), |rules| rules.proof(yes, subject));
+                let no = self.assuming(not(condition), |rules| rules.proof(no, subject));
+                self.combine(yes, no, at, &|a, b| choose(condition, a, b))
+            }
+            ProofKind::Max(a, b) => self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Max, b)),
+            ProofKind::Min(a, b) => {
+                self.not_probabilistic(subject.body, at);
+                let shown = self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Min, b));
+                self.precise(&shown, "min", at);
+                shown
+            }
+            ProofKind::Convex(weight, a, b) => {
+                self.fixed(weight, subject);
+                self.owe(Duty::ConvexWeight, at, Goal::Holds(is_probability(weight)));
+                let rest = arithmetic(&number(1, at), Arithmetic::Subtract, weight);
+                let mix = |a: &Expr, b: &Expr| arithmetic(&times(weight, a), Arithmetic::Add, &times(&rest, b));
+                let shown = self.both(a, b, at, subject, &mix);
+                self.precise(&shown, "convex", at);
+                shown
+            }
+            ProofKind::Frame(inner, frame) => {
+                self.expectation(frame);
+                self.unwritten(frame, "the frame", subject.body);
+                let shown = self.proof(inner, subject);
+                self.for_all_schedulers(&shown, "frame", at);
+                Shown { requires: separate(&shown.requires, frame), ensures: separate(&shown.ensures, frame), ..shown }
+            }
+            ProofKind::Share(inner) => {
+                let shown = self.proof(inner, subject);
+                self.for_all_schedulers(&shown, "share", at);
+                let shared = shown.resource.unwrap_or_else(|| emp(at));
+                let (requires, ensures) = (separate(&shown.requires, &shared), separate(&shown.ensures, &shared));
+                Shown { requires, ensures, resource: Some(emp(at)), fair_only: shown.fair_only }
+            }
+            ProofKind::Superlin(factor, a, b) => {
+                self.fixed(factor, subject);
+                self.owe(Duty::SuperlinFactor, at, Goal::Holds(not_negative(factor)));
+                let fair_only = self.needs_fairness(subject, at);
+                let shown = self.both(a, b, at, subject, &|a, b| arithmetic(&times(factor, a), Arithmetic::Add, b));
+                let resource = self.same_resource(shown.resource, Some(emp(at)), Duty::SuperlinResource, at);
+                Shown { resource, fair_only: fair_only || shown.fair_only, ..shown }
+            }
+        }
+    }
+
+    fn used(&mut self, id: ItemId, bindings: &[(VarId, Expr)], at: SpanId, subject: Subject<'_>) -> Shown {
+        let item = self.module.item(id);
+        let (claim, fair_only) = match &item.kind {
+            ItemKind::Program(program) if program.has_claim() && id == subject.theorem.program => {
+                (&program.claim, false)
+            }
+            ItemKind::Theorem(used) if used.program == subject.theorem.program => {
+                (&used.claim, used.fair_termination.is_some())
+            }
+            _ => {
+                self.reject(Diagnostic::invalid(at, format!("`{}` claims nothing about this program", item.name)));
+                return zero(at);
+            }
+        };
+        if fair_only && subject.theorem.fair_termination.is_none() {
+            let message = format!("`{}` assumes fair termination, and this theorem does not", item.name);
+            self.reject(Diagnostic::invalid(at, message).help("repeat `#[assume(fair_termination)]` on this theorem"));
+        }
+        for (variable, value) in bindings {
+            self.unwritten(value, "the proof", subject.body);
+            self.argument(*variable, value);
+        }
+        if let Some(condition) = &claim.condition {
+            self.owe(Duty::Where, at, Goal::Holds(substitute(condition, bindings, at)));
+        }
+        if id == self.item {
+            self.measure_falls(Duty::TheoremEnds, subject.theorem.decreases.as_ref(), bindings, at);
+        }
+        let Triple { requires, ensures, resource } = Triple::of(claim, item.span);
+        let [requires, ensures, resource] = [requires, ensures, resource].map(|part| substitute(&part, bindings, at));
+        Shown { requires, ensures, resource: Some(resource), fair_only }
+    }
+
+    fn both(&mut self, a: &Proof, b: &Proof, at: SpanId, subject: Subject<'_>, join: Join<'_>) -> Shown {
+        let (a, b) = (self.proof(a, subject), self.proof(b, subject));
+        self.combine(a, b, at, join)
+    }
+
+    fn combine(&mut self, a: Shown, b: Shown, at: SpanId, join: Join<'_>) -> Shown {
+        Shown {
+            requires: join(&a.requires, &b.requires),
+            ensures: join(&a.ensures, &b.ensures),
+            resource: self.same_resource(a.resource, b.resource, Duty::OperandResources, at),
+            fair_only: a.fair_only || b.fair_only,
+        }
+    }
+
+    fn same_resource(&mut self, a: Option<Expr>, b: Option<Expr>, duty: Duty, at: SpanId) -> Option<Expr> {
+        if let (Some(a), Some(b)) = (&a, &b)
+            && a.id() != b.id()
+            && !matches!((&a.kind, &b.kind), (ExprKind::Emp, ExprKind::Emp))
+        {
+            self.entails(duty, at, a, b);
+            self.entails(duty, at, b, a);
+        }
+        b.or(a)
+    }
+
+    /// An expression of the proof, which must have one value throughout a run.
+    fn fixed(&mut self, expr: &Expr, subject: Subject<'_>) {
+        self.unwritten(expr, "the proof", subject.body);
+        self.parts(expr);
+    }
+
+    fn precise(&mut self, shown: &Shown, rule: &'static str, at: SpanId) {
+        self.for_all_schedulers(shown, rule, at);
+        if let Some(resource) = &shown.resource {
+            self.owe(Duty::Precise(rule), at, Goal::Precise(resource.clone()));
+        }
+    }
+
+    fn for_all_schedulers(&mut self, shown: &Shown, rule: &str, at: SpanId) {
+        if shown.fair_only {
+            let message = format!("`{rule}` does not apply to a claim that assumes fair termination");
+            let help = format!("only `if`, `max` and `superlin` do; apply `{rule}` first, inside the `superlin`");
+            self.reject(Diagnostic::invalid(at, message).help(help));
+        }
+    }
+
+    fn not_probabilistic(&mut self, body: &[Statement], at: SpanId) {
+        let mut coin = None;
+        for_each_statement(body, &mut |statement| {
+            if matches!(statement.kind, StatementKind::Choice { .. } | StatementKind::Uniform { .. }) {
+                coin.get_or_insert(statement.span);
+            }
+        });
+        if let Some(coin) = coin {
+            self.reject(
+                Diagnostic::invalid(at, "`min` applies only to a program without chance")
+                    .related(coin, "the program makes a random choice here")
+                    .note("two events that each have probability 1/2 may never happen together"),
+            );
+        }
+    }
+
+    /// Whether `superlin` rests on the theorem's assumption, since the program is not shown to end.
+    fn needs_fairness(&mut self, subject: Subject<'_>, at: SpanId) -> bool {
+        let Some(endless) = first_endless(subject.body) else { return false };
+        if subject.theorem.fair_termination.is_none() {
+            let why = match endless.kind {
+                StatementKind::Diverge => "this never ends",
+                _ => "this loop has no `decreases`",
+            };
+            self.reject(
+                Diagnostic::invalid(at, "`superlin` needs a program that ends almost surely")
+                    .related(endless.span, why)
+                    .note("a run that never ends counts for both operands, so their sum would count it twice")
+                    .help(ASSUME),
+            );
+        }
+        subject.theorem.fair_termination.is_some()
+    }
+}
+
+type Join<'a> = &'a dyn Fn(&Expr, &Expr) -> Expr;
+
+fn zero(at: SpanId) -> Shown {
+    Shown { requires: number(0, at), ensures: number(0, at), resource: None, fair_only: false }
+}
