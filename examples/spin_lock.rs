@@ -1,0 +1,58 @@
+//! A spin lock guards two cells that must stay equal, and each of two workers botches its update with probability 1 - p.
+//!
+//! The build proves that the cells end equal with probability at least p², under every scheduler. Run with
+//! `cargo run --example spin_lock`.
+
+use cqsl::{Error, Random, chpgcl, ratio};
+
+chpgcl! {
+    /// Either the lock `l` is taken, or it is free and owns two equal cells at `d`.
+    pred lock(l: int, d: int) { max([l |-> 1], [l |-> 0] ** sup v { [d |-> v, v] }) }
+
+    /// One worker adds 1 to both cells, and the other doubles them.
+    program two_workers(l: int, d: int, p: prob)
+        requires p * p * [l |-> 0] ** [d |-> 0, 0]
+        ensures lock(l, d)
+    {
+        share lock(l, d) {
+            thread ensures [emp] {
+                a := 1;
+                // Whoever swaps the 0 out of the lock owns the two cells.
+                while a != 0 invariant p * if a == 0 { sup v { [d |-> v, v] } } else { [emp] } {
+                    atomic { a := <l>; <l> := 1; }
+                }
+                u := <d>;
+                <d> := u + 1;
+                { <d + 1> := u + 1; } [p] { skip; }
+                // Releasing hands the cells back, so they must be equal again.
+                <l> := 0;
+            } || thread ensures [emp] {
+                b := 1;
+                while b != 0 invariant p * if b == 0 { sup v { [d |-> v, v] } } else { [emp] } {
+                    atomic { b := <l>; <l> := 1; }
+                }
+                w := <d + 1>;
+                <d + 1> := 2 * w;
+                { <d> := 2 * w; } [p] { skip; }
+                <l> := 0;
+            }
+        }
+    }
+}
+
+const RUNS: u64 = 10_000;
+
+fn main() -> Result<(), Error> {
+    // The lock is at address 1, and the pair at 2 and 3.
+    let model = two_workers(1, 2, ratio(9, 10)).heap([(1, 0), (2, 0), (3, 0)]);
+
+    let mut equal = 0;
+    for seed in 0..RUNS {
+        // The value of `ensures` on the final state.
+        let value = model.run(Random::seeded(seed))?.postexpectation()?;
+        equal += u32::from(value == Some(ratio(1, 1)));
+    }
+    let frequency = f64::from(equal) / RUNS as f64;
+    println!("the cells end equal: proved at least {}, seen in {frequency:.3} of {RUNS} runs", model.bound()?);
+    Ok(())
+}

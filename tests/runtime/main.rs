@@ -1,0 +1,11 @@
+//! The interpreter, and the interface that `chpgcl!` generates.
+
+#![deny(warnings, missing_docs)]
+
+mod arguments;
+mod claims;
+mod exact;
+pub mod names;
+mod rules;
+mod runs;
+mod schedulers;
