@@ -1,0 +1,73 @@
+//! Large states and limits. Test threads have 2 MiB of stack.
+
+use crate::support::{Subject, check, exact, step};
+use cqsl_runtime::tree::Step;
+use cqsl_runtime::{EvaluationError, print};
+use num_bigint::BigInt;
+
+const CELLS: i64 = 10_000;
+
+fn chain(first: i64, last: i64, end: i64) -> impl Iterator<Item = (i64, i64)> {
+    (first..=last).map(move |address| (address, if address == last { end } else { address + 1 }))
+}
+
+#[test]
+fn long_arrays() {
+    let cells: Vec<_> = (1..=CELLS).map(|address| (address, address % 2)).collect();
+    check(
+        "star i in 0..5000 { max([x + i |-> 0], [x + i |-> 1]) } ** p ** star i in 5001..10000 { [i |-> _] }",
+        &cells,
+        "1/3",
+    );
+}
+
+#[test]
+fn long_lists() {
+    let cells: Vec<_> = chain(1, CELLS / 2, 0).chain(chain(CELLS / 2 + 1, CELLS, 0)).collect();
+    check("list(x) ** sized(5001, 5000)", &cells, "1");
+}
+
+#[test]
+fn long_weighted_list() {
+    check("weighted(x, p)", &chain(1, CELLS, 0).collect::<Vec<_>>(), &format!("1/{}", BigInt::from(3).pow(10_000)));
+}
+
+#[test]
+fn long_cycle() {
+    check("list(x) ** 1", &chain(1, CELLS, 1).collect::<Vec<_>>(), "0");
+}
+
+#[test]
+fn long_wand() {
+    check("star i in 0..2000 { [x + i |-> _] } -* p * star i in 1..=2000 { [i |-> _] }", &[], "1/3");
+}
+
+#[test]
+fn deep_function() {
+    check("sum(10000)", &[], "50005000");
+}
+
+#[test]
+fn limits_are_errors() {
+    assert_eq!(exact("endless(0)", &[]), Err(EvaluationError::TooDeep));
+    assert!(matches!(exact("pow(p, 1000000000000)", &[]), Err(EvaluationError::NumberTooLarge { .. })));
+    let subject = Subject::new(&["sum(1000)"]);
+    let error = subject.evaluator().with_step_limit(100).value(&subject.parts[0], &subject.stack(0, 0)).unwrap_err();
+    assert_eq!(error.to_string(), "the value takes more than 100 steps to compute");
+}
+
+#[test]
+fn shared_nodes_are_visited_once() {
+    let subject = Subject::new(&["p", "p * [x |-> 1]", "x"]);
+    let [p, spatial, x] = &subject.parts[..] else { panic!() };
+    for mut graph in [p.clone(), spatial.clone()] {
+        for _ in 0..1000 {
+            let right = step(Step::Substitute { bindings: vec![(subject.x, x.clone())], then: graph.clone() });
+            graph = step(Step::Choice { probability: p.clone(), left: graph, right });
+        }
+        assert_eq!(subject.exact(&graph, &[(1, 1)]).unwrap(), "1/3");
+        assert!((150..=200).contains(&print::shortened(&subject.module, &graph, 200).chars().count()));
+        let allocated = step(Step::New { target: subject.y, values: vec![x.clone()], then: graph.clone() });
+        assert_eq!(subject.exact(&allocated, &[]).unwrap(), if graph.spatial { "0" } else { "1/3" });
+    }
+}
