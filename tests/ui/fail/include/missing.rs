@@ -1,0 +1,4 @@
+// There is no such file.
+cqsl::chpgcl!(include "missing.cqsl");
+
+fn main() {}

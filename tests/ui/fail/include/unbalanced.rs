@@ -1,0 +1,4 @@
+// The file is not made of Rust tokens.
+cqsl::chpgcl!(include "unbalanced.cqsl");
+
+fn main() {}

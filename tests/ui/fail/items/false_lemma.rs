@@ -1,0 +1,6 @@
+// One cell is not two.
+cqsl::chpgcl! {
+    lemma duplicate(x: int) { [x |-> 0] <= [x |-> 0] ** [x |-> 0] }
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+// An assertion must give what follows it.
+cqsl::chpgcl! {
+    program weak() ensures [x == 1] {
+        x := 1;
+        assert [x >= 1];
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+// A thread without `requires` has no cells of its own.
+cqsl::chpgcl! {
+    program bare(a: int) requires [a |-> _] ensures 1 {
+        { <a> := 0; } || { skip; }
+    }
+}
+
+fn main() {}
