@@ -78,7 +78,8 @@
 ///
 /// # Building
 ///
-/// The environment variable `CQSL_SOLVER` picks the solver. The one choice is `z3`, which must be on the `PATH`.
+/// The environment variable `CQSL_SOLVER` picks the solver. The one choice is `z3`, which must be on the `PATH`,
+/// unless `CQSL_Z3` names its program.
 ///
 /// Cargo builds macros unoptimised, in release too. For large proofs, put this in your workspace's `Cargo.toml`:
 ///

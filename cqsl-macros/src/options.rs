@@ -24,5 +24,6 @@ pub fn from_environment() -> (Options, Option<TokenStream>) {
 
 /// Cargo builds again when a variable changes only if the crate's own code reads it.
 pub fn watch() -> TokenStream {
-    quote! { const _: ::core::option::Option<&::core::primitive::str> = ::core::option_env!(#SOLVER); }
+    let names = [SOLVER, "CQSL_Z3"];
+    quote! { #(const _: ::core::option::Option<&::core::primitive::str> = ::core::option_env!(#names);)* }
 }

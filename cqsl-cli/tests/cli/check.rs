@@ -95,12 +95,12 @@ fn a_wrong_call_or_an_unreadable_file_has_status_2() {
 
 #[test]
 fn a_missing_solver_is_an_error() {
-    let folder = folder("no_solver", &[("a.cqsl", "lemma l(x: int, y: int) { [x < y] <= [x + 1 <= y] }")]);
+    let folder = folder("no_solver", &[("a.cqsl", "lemma l(x: int, y: int) { [0 < x < y] <= [2 <= y] }")]);
     let mut command = command(&folder, &["check", "a.cqsl", "--solver", "z3"]);
-    command.env("PATH", &folder);
+    command.env("PATH", &folder).env_remove("CQSL_Z3");
     let output = output(command);
     assert_eq!(output.status, 1);
-    assert!(output.stderr.to_lowercase().contains("z3"), "{}", output.stderr);
+    assert!(output.stderr.contains("could not start Z3"), "{}", output.stderr);
 }
 
 #[test]
