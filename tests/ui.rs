@@ -6,7 +6,7 @@ use std::path::Path;
 #[test]
 fn ui() {
     copy_included_models();
-    // Apart from the valid proofs, trybuild checks all the invalid ones in one call of cargo.
+    // Two sets, because trybuild checks a whole set in one call of cargo only if all of it must fail.
     trybuild::TestCases::new().compile_fail("tests/ui/fail/*/*.rs");
     trybuild::TestCases::new().pass("tests/ui/pass/*.rs");
 }
