@@ -4,6 +4,7 @@
 
 use super::budget::Budget;
 use super::error::{EvaluationError, Outcome, malformed};
+use crate::state::Value;
 use crate::tree::Arithmetic;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -14,7 +15,10 @@ use std::cmp::Ordering;
 const MAX_BITS: u64 = 1 << 20;
 
 /// The operations on machine words that count as a step.
-const WORDS_PER_STEP: u64 = 128;
+const WORDS_PER_STEP: u64 = 32;
+
+/// The words of a result that count as a step. This bounds memory too.
+const STORED_WORDS_PER_STEP: u64 = 4;
 
 fn words(integer: &BigInt) -> u64 {
     integer.bits() / 64 + 1
@@ -37,6 +41,15 @@ pub(super) fn compare(a: &BigRational, b: &BigRational) -> Ordering {
 }
 
 impl Budget {
+    /// Pays for the room that a value takes.
+    pub fn store(&mut self, value: &Value) -> Outcome<()> {
+        match value {
+            Value::Int(integer) => self.spend(words(integer) / STORED_WORDS_PER_STEP),
+            Value::Real(real) => self.spend((words(real.numer()) + words(real.denom())) / STORED_WORDS_PER_STEP),
+            Value::Bool(_) | Value::Set(_) => Ok(()),
+        }
+    }
+
     /// Pays for a product or a quotient.
     fn spend_on(&mut self, a: &BigInt, b: &BigInt) -> Outcome<()> {
         self.spend(words(a).saturating_mul(words(b)) / WORDS_PER_STEP)
@@ -58,8 +71,9 @@ impl Budget {
                 gcd = x.gcd(&y).into();
                 break;
             }
-            let quotient_words = words(&gcd).saturating_sub(words(&rest)) + 1;
-            self.spend(1 + quotient_words.saturating_mul(words(&rest)) / WORDS_PER_STEP)?;
+            // A division passes over the divisor once for each word of the quotient, and several times to prepare.
+            let passes = words(&gcd).saturating_sub(words(&rest)) + 8;
+            self.spend(1 + passes.saturating_mul(words(&rest)) / WORDS_PER_STEP)?;
             gcd %= &rest;
             std::mem::swap(&mut gcd, &mut rest);
         }

@@ -44,19 +44,17 @@ impl<'a> Plain<'a> {
     /// A `real` that is whole may come as a [`Value::Int`].
     pub fn value(&mut self, expression: &Expr, stack: &Stack) -> Outcome<Value> {
         if let Some(value) = self.memo.recall(expression, stack, &()) {
-            return self.budget.spend(1).map(|()| value);
+            return self.budget.spend(1).and_then(|()| self.budget.store(&value)).map(|()| value);
         }
         let start = self.budget.steps;
         self.budget.descend()?;
-        let outcome = self.compute(expression, stack);
+        let value = self.compute(expression, stack)?;
         self.budget.ascend();
-        if let Ok(value) = &outcome
-            && self.budget.steps - start >= COSTLY_STEPS
-        {
+        if self.budget.steps - start >= COSTLY_STEPS {
             self.memo.remember(expression, stack, (), value.clone());
             self.budget.spend(8)?;
         }
-        outcome
+        self.budget.store(&value).map(|()| value)
     }
 
     pub fn number(&mut self, expression: &Expr, stack: &Stack) -> Outcome<BigRational> {

@@ -57,6 +57,16 @@ fn limits_are_errors() {
 }
 
 #[test]
+fn large_numbers_count_for_many_steps() {
+    for text in ["pow(2/3, 20000) + pow(5/7, 20000)", "sup v { [v == 1] * pow(p, 400000) }"] {
+        let subject = Subject::new(&[text]);
+        let evaluator = subject.evaluator().with_step_limit(100_000);
+        let outcome = evaluator.expectation(&subject.parts[0], &subject.stack(0, 0), &Default::default());
+        assert!(matches!(outcome, Err(EvaluationError::TooManySteps { .. })), "{text}");
+    }
+}
+
+#[test]
 fn shared_nodes_are_visited_once() {
     let subject = Subject::new(&["p", "p * [x |-> 1]", "x"]);
     let [p, spatial, x] = &subject.parts[..] else { panic!() };
