@@ -64,3 +64,11 @@ fn a_heap_with_too_many_parts_leaves_the_value_open() {
     assert_eq!(subject.bounds(&subject.parts[0], &cells(5), &Hints::default()), "1/3..1/3");
     assert_eq!(subject.bounds(&subject.parts[0], &cells(50), &Hints::default()), "0..1/3");
 }
+
+#[test]
+fn a_result_remembered_for_a_hint_does_not_stand_for_its_neighbours() {
+    let subject = Subject::new(&["inf v { [v != 5] * star i in 1..=30 { [i |-> 0] } }"]);
+    let hints = Hints { integers: [(subject.parts[0].id(), vec![0.into()])].into(), ..Hints::default() };
+    let cells: Vec<_> = (1..=30).map(|address| (address, 0)).collect();
+    assert_eq!(subject.bounds(&subject.parts[0], &cells, &hints), "0..0");
+}

@@ -97,3 +97,20 @@ fn steps() {
         (subject, then)
     });
 }
+
+/// The limits of the inner binder move with the outer one, and overtake each other.
+#[test]
+fn nested_binders() {
+    compare(|random| {
+        let [outer, inner] = [(); 2].map(|()| ["sup", "inf"][random.below(2) as usize]);
+        let mut test = || {
+            let comparison = ["==", "!=", "<", "<=", ">", ">="][random.below(6) as usize];
+            let bound = ["v", "v - 1", "v + 2", "2 - v", "x", "y", "3 - y"][random.below(7) as usize];
+            format!("[w {comparison} {bound}]")
+        };
+        let body = format!("({} * {} + 2 * {} * {} + 4 * {}) / 7", test(), test(), test(), test(), test());
+        let subject = Subject::new(&[&format!("{outer} v {{ {inner} w {{ {body} }} }}")]);
+        let expression = subject.parts[0].clone();
+        (subject, expression)
+    });
+}
