@@ -67,6 +67,7 @@ fn binders_are_exact_where_finitely_many_integers_matter() {
         ("inf v { [v != -123456789] }", "0"),
         ("inf v { sup w { [w == v + 1] } }", "1"),
         ("sup w { inf v { [w >= v] } }", "0"),
+        ("sup v { [0 <= v <= 3] * sup w { ([w > 3 - v] + [w <= 3]) / 2 } }", "1"),
         ("inf v { sup w { [v < w < 1000] } }", "0"),
         ("inf v { sup w { [2 * w == v] } }", "0"),
     ] {
