@@ -1,0 +1,34 @@
+//! True claims that must be proved, and false ones that must not.
+
+mod arithmetic;
+mod entailments;
+mod programs;
+
+use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};
+
+fn errors(source: &str) -> Vec<Diagnostic> {
+    let parsed = parse_text(source);
+    assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
+    let mut diagnostics = prove(&parsed.module, &Options::default()).diagnostics;
+    diagnostics.retain(|diagnostic| diagnostic.kind != Kind::Warning);
+    diagnostics
+}
+
+/// Each case, after the definitions, is proved.
+#[track_caller]
+fn proves(definitions: &str, cases: &[&str]) {
+    let failed = cases.iter().map(|case| (case, errors(&format!("{definitions}\n{case}"))));
+    let failed: Vec<_> = failed.filter_map(|(case, errors)| Some(format!("{case}\n{:?}", errors.first()?))).collect();
+    assert!(failed.is_empty(), "not proved:\n{}", failed.join("\n\n"));
+}
+
+/// Each case is well formed, and is not proved.
+#[track_caller]
+fn refuses(definitions: &str, cases: &[&str]) {
+    let is_refused =
+        |errors: &[Diagnostic]| !errors.is_empty() && errors.iter().all(|error| error.kind != Kind::Invalid);
+    let wrong = cases.iter().map(|case| (case, errors(&format!("{definitions}\n{case}"))));
+    let wrong: Vec<_> =
+        wrong.filter(|case| !is_refused(&case.1)).map(|(case, errors)| format!("{case}\n{errors:?}")).collect();
+    assert!(wrong.is_empty(), "not refused:\n{}", wrong.join("\n\n"));
+}
