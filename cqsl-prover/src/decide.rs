@@ -1,7 +1,7 @@
 //! Decides one obligation, with more facts each time that the solver finds a way around those it has.
 
 use crate::encode::{Effort, Encoder, Failure};
-use crate::rules::{Duty, Obligation};
+use crate::rules::Obligation;
 use crate::{Options, Solver};
 use cqsl_runtime::tree::{Module, SpanId};
 use cqsl_solver::{Outcome, Query, Solver as _, Term, Z3};
@@ -19,17 +19,6 @@ pub enum Verdict {
     OutOfBudget,
     GaveUp(String),
     SolverFailed(String),
-}
-
-impl Verdict {
-    /// Whether the cause is reported elsewhere.
-    pub fn follows_from_another(&self, obligation: &Obligation) -> bool {
-        match self {
-            Verdict::NoFormula(Failure::NotOneCell) => obligation.duty != Duty::OneCell,
-            Verdict::NoFormula(Failure::Unsupported) => true,
-            _ => false,
-        }
-    }
 }
 
 pub fn decide(module: &Module, obligation: &Obligation, options: &Options) -> Verdict {

@@ -8,6 +8,7 @@ mod diagnostic;
 mod encode;
 mod explain;
 mod file;
+mod follow_on;
 mod options;
 mod parse;
 mod prove;

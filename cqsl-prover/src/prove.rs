@@ -2,7 +2,7 @@
 
 use crate::decide::{self, Verdict};
 use crate::rules::{self, Debts};
-use crate::{Checked, Diagnostic, Kind, Options, Report, explain};
+use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on};
 use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -32,7 +32,8 @@ fn check(module: &Module, options: &Options) -> Report {
     let verdicts = decide_all(&debts, options);
     let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
     let mut consequences = Vec::new();
-    for (obligation, verdict) in debts.obligations.iter().zip(verdicts) {
+    let follows = follow_on::consequences(&debts, &verdicts);
+    for ((obligation, verdict), follows) in debts.obligations.iter().zip(verdicts).zip(follows) {
         let error = explain::failure(&debts.module, obligation, &verdict);
         report.obligations.push(Checked {
             item: obligation.item,
@@ -41,8 +42,7 @@ fn check(module: &Module, options: &Options) -> Report {
             text: explain::obligation_text(&debts.module, obligation),
             failure: error.as_ref().map(|error| error.kind),
         });
-        if verdict.follows_from_another(obligation) { &mut consequences } else { &mut report.diagnostics }
-            .extend(error);
+        if follows { &mut consequences } else { &mut report.diagnostics }.extend(error);
     }
     if report.proved() {
         report.diagnostics.extend(consequences);

@@ -140,7 +140,7 @@ impl Duty {
             InRange | AtMostOne => {
                 "an expectation stands for a probability, on every state, reachable or not".to_owned()
             }
-            NotNegative => "guard it with an `if`, as in `if n > 0 { 1 / n } else { 0 }`, or add a `where`".to_owned(),
+            NotNegative => "no part of an expectation may be negative on any state; guard it, as in `if n > 0 { 1 / n } else { 0 }`".to_owned(),
             OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"

@@ -58,11 +58,11 @@ impl Rules<'_> {
         }
         for (variable, write) in written(body).into_iter().filter(|write| expr.free.contains(&write.0)) {
             let name = &self.module.variable(variable).name;
-            let message = format!("{role} names `{name}`, which the code that it covers writes");
+            let message = format!("{role} names `{name}`, which the program writes");
             self.reject(
                 Diagnostic::invalid(first_mention(expr, variable), message)
                     .related(write, format!("`{name}` is written here"))
-                    .note(format!("{role} must mean the same before and after every step"))
+                    .note(format!("{role} must mean the same at the start and at the end of the code that it covers"))
                     .help(format!(
                         "keep the value in a variable that is not written, and name that instead of `{name}`"
                     )),

@@ -27,7 +27,7 @@ struct Subject<'a> {
     body: &'a [Statement],
 }
 
-const ASSUME: &str = "if the program ends almost surely under fair schedulers, say so: `#[assume(fair_termination)]`";
+const ASSUME: &str = "add `decreases`, or `#[assume(fair_termination)]` if fair schedulers always let the program end";
 
 impl Rules<'_> {
     /// The rule *monotonicity*.
@@ -202,15 +202,15 @@ impl Rules<'_> {
     fn needs_fairness(&mut self, subject: Subject<'_>, at: SpanId) -> bool {
         let Some(endless) = first_endless(subject.body) else { return false };
         if subject.theorem.fair_termination.is_none() {
-            let why = match endless.kind {
-                StatementKind::Diverge => "this never ends",
-                _ => "this loop has no `decreases`",
+            let (why, help) = match endless.kind {
+                StatementKind::Diverge => ("this never ends", "use `convex` or `max`, which need no termination"),
+                _ => ("this loop has no `decreases`", ASSUME),
             };
             self.reject(
                 Diagnostic::invalid(at, "`superlin` needs a program that ends almost surely")
                     .related(endless.span, why)
                     .note("a run that never ends counts for both operands, so their sum would count it twice")
-                    .help(ASSUME),
+                    .help(help),
             );
         }
         subject.theorem.fair_termination.is_some()

@@ -1,0 +1,51 @@
+//! Tells the failures that only repeat another error, so that one mistake gives one error.
+
+use crate::decide::Verdict;
+use crate::encode::Failure;
+use crate::rules::{Debts, Duty, Goal, Obligation};
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId};
+use rustc_hash::FxHashSet;
+
+/// For each obligation: whether it failed, and the cause is reported elsewhere.
+pub fn consequences(debts: &Debts, verdicts: &[Verdict]) -> Vec<bool> {
+    let decided = || debts.obligations.iter().zip(verdicts);
+    let failed: Vec<&Obligation> =
+        decided().filter(|entry| !matches!(entry.1, Verdict::Proved)).map(|entry| entry.0).collect();
+    let ill_formed = failed.iter().filter(|cause| cause.duty.rule() == "well-formed").map(|cause| cause.span);
+    let ill_formed: FxHashSet<SpanId> = ill_formed.chain(debts.errors.iter().map(|error| error.span)).collect();
+    let follows = |(obligation, verdict): (&Obligation, &Verdict)| match verdict {
+        Verdict::Proved => false,
+        Verdict::NoFormula(Failure::NotOneCell) => obligation.duty != Duty::OneCell,
+        Verdict::NoFormula(Failure::Unsupported) => true,
+        _ => rests_on(obligation, &ill_formed) || failed.iter().any(|cause| voids(cause, obligation)),
+    };
+    decided().map(follows).collect()
+}
+
+/// Whether the goal contains an annotation, or a part of one, that is not well formed.
+fn rests_on(obligation: &Obligation, ill_formed: &FxHashSet<SpanId>) -> bool {
+    let Goal::Entails(left, right) = &obligation.goal else { return false };
+    let own = (obligation.duty.rule() == "well-formed").then_some(obligation.span);
+    let (mut pending, mut seen): (Vec<&Expr>, _) = (vec![left, right], FxHashSet::default());
+    while let Some(expr) = pending.pop().filter(|_| !ill_formed.is_empty()) {
+        if seen.insert(expr.id()) {
+            if ill_formed.contains(&expr.span) && Some(expr.span) != own && !matches!(expr.kind, ExprKind::Step(_)) {
+                return true;
+            }
+            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
+        }
+    }
+    false
+}
+
+/// A combinator that does not apply shows nothing to compare the theorem with.
+fn voids(cause: &Obligation, obligation: &Obligation) -> bool {
+    use Duty::*;
+    let compares = matches!(obligation.duty, TheoremRequires | TheoremEnsures);
+    cause.item == obligation.item
+        && match cause.duty {
+            ConvexWeight | SuperlinFactor | ProbabilityArgument | TheoremResource => compares,
+            OperandResources | SuperlinResource => compares || obligation.duty == TheoremResource,
+            _ => false,
+        }
+}
