@@ -10,6 +10,7 @@ mod explain;
 mod file;
 mod follow_on;
 mod options;
+mod oracle;
 mod parse;
 mod prove;
 mod report;

@@ -5,6 +5,8 @@ use std::str::FromStr;
 /// The decision procedure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Solver {
+    /// The solver of `cqsl-solver`, whose every proof is checked again.
+    Builtin,
     /// Z3, as a process.
     #[default]
     Z3,
@@ -15,8 +17,9 @@ impl FromStr for Solver {
 
     fn from_str(name: &str) -> Result<Solver, String> {
         match name {
+            "builtin" => Ok(Solver::Builtin),
             "z3" => Ok(Solver::Z3),
-            _ => Err(format!("there is no solver `{name}`; the only one is `z3`")),
+            _ => Err(format!("there is no solver `{name}`; the solvers are `builtin` and `z3`")),
         }
     }
 }

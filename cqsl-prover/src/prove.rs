@@ -1,6 +1,7 @@
 //! From a module to its report.
 
 use crate::decide::{self, Verdict};
+use crate::oracle::Oracle;
 use crate::rules::{self, Debts};
 use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on};
 use cqsl_runtime::tree::Module;
@@ -53,11 +54,11 @@ fn check(module: &Module, options: &Options) -> Report {
 
 /// The verdicts, in the order of the obligations, whichever thread reached each.
 fn decide_all(debts: &Debts, options: &Options) -> Vec<Verdict> {
-    let next = AtomicUsize::new(0);
+    let (next, oracle) = (AtomicUsize::new(0), Oracle::new(options));
     let work = || {
         let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
         let decided = std::iter::from_fn(claim)
-            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], options)));
+            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], &oracle)));
         decided.collect::<Vec<_>>()
     };
     let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());

@@ -2,12 +2,15 @@
 //!
 //! This crate serves `cqsl-prover` and is not a stable interface.
 
+mod builtin;
+pub mod certificate;
 mod model;
 mod number;
 pub mod smtlib;
 mod term;
 mod z3;
 
+pub use builtin::{Builtin, Found};
 pub use model::{Model, Valuation};
 pub use number::Rational;
 pub use term::{Node, Relation, Sort, Symbol, Term, Terms};

@@ -10,7 +10,7 @@ use std::{cmp::Ordering, fmt, ops, sync::Arc};
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 enum Repr {
     /// In lowest terms, with a positive denominator and a numerator above `i64::MIN`.
     Small(i64, i64),
@@ -18,6 +18,28 @@ enum Repr {
 }
 
 use Repr::{Big, Small};
+
+// `BigRational`'s own comparisons and hash expand a continued fraction, which is slow and recurses deeply.
+impl PartialEq for Repr {
+    fn eq(&self, other: &Repr) -> bool {
+        match (self, other) {
+            (Small(a, b), Small(c, d)) => a == c && b == d,
+            (Big(a), Big(b)) => a.numer() == b.numer() && a.denom() == b.denom(),
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Repr {}
+
+impl std::hash::Hash for Repr {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        match self {
+            Small(numerator, denominator) => (numerator, denominator).hash(state),
+            Big(value) => (value.numer(), value.denom()).hash(state),
+        }
+    }
+}
 
 impl Rational {
     pub const ZERO: Rational = Rational(Small(0, 1));
@@ -228,7 +250,10 @@ impl Ord for Rational {
     fn cmp(&self, other: &Rational) -> Ordering {
         match (&self.0, &other.0) {
             (&Small(a, b), &Small(c, d)) => (a as i128 * d as i128).cmp(&(c as i128 * b as i128)),
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => {
+                let (a, b) = (self.to_big(), other.to_big());
+                (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
+            }
         }
     }
 }

@@ -1,0 +1,113 @@
+//! Case splits that rule out a fractional assignment.
+//!
+//! Splitting on single variables never ends on `2x == 2y + 1`. So the equations in force are solved over the integers by
+//! a change of basis, and the split is on a member of the new basis: on `x - y` here, which fails at once on both sides.
+
+use super::Search;
+use super::atoms::Sign;
+use super::polynomial::{Polynomial, UNIT, Var};
+use super::simplex::{Value, cost};
+use crate::Rational;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A split with larger coefficients than this does more harm than good.
+const MOST_BITS: u64 = 24;
+
+impl Search<'_> {
+    /// Returns whether there is a new split.
+    pub(super) fn split_integers(&mut self, values: &[Rational]) -> bool {
+        let is_fractional = |&variable: &Var| self.columns.is_integral(variable) && !values[variable].is_integer();
+        let fractional: Vec<Var> = self.agenda.numbers().filter(is_fractional).collect();
+        if fractional.is_empty() {
+            return false;
+        }
+        self.integer_splits += 1;
+        // Rotating among the variables keeps one from being chased for ever.
+        let plain = Polynomial::of(fractional[self.integer_splits as usize / 3 % fractional.len()]);
+        let derived = match self.integer_splits % 3 {
+            0 => None,
+            turn => self.fractional_combination(&fractional, turn == 2, values),
+        };
+        derived.into_iter().chain([plain]).any(|sum| {
+            let value = sum.value(values);
+            let above = self.literal_for(&sum.plus(&-&value.ceil(), &Polynomial::of(UNIT)), Sign::NotNegative);
+            // The last literal is tried first: the one nearer to 0.
+            self.agenda.add_goal(&if value.is_positive() { [above, !above] } else { [!above, above] })
+        })
+    }
+
+    /// The sums that are fixed, then if `tight` those at a bound, as far as they are linked to `fractional`.
+    fn equations(&mut self, fractional: &[Var], tight: bool) -> Vec<Polynomial> {
+        let mut candidates = Vec::new();
+        for variable in self.simplex.bounded().collect::<BTreeSet<Var>>() {
+            let value: Value = self.simplex.value(variable);
+            let touching = [false, true]
+                .map(|upper| self.simplex.bound(variable, upper).is_some_and(|bound| bound.value == value));
+            if touching == [true, true] || tight && touching != [false, false] {
+                candidates.push((touching != [true, true], self.columns.expanded(variable)));
+            }
+        }
+        let (mut linked, mut equations) = (BTreeSet::from_iter(fractional.iter().copied()), Vec::new());
+        loop {
+            self.work += 2 * candidates.len() as u64;
+            let found: Vec<_> =
+                candidates.extract_if(.., |entry| entry.1.0.iter().any(|part| linked.contains(&part.0))).collect();
+            if found.is_empty() {
+                break;
+            }
+            linked.extend(found.iter().flat_map(|entry| entry.1.0.iter().map(|part| part.0)));
+            equations.extend(found);
+        }
+        equations.sort_by_key(|entry| (std::cmp::Reverse(entry.0), std::cmp::Reverse(entry.1.0.len())));
+        equations.into_iter().map(|entry| entry.1).collect()
+    }
+
+    /// An integer sum with a fractional value: one that the equations determine, or else one that they leave free.
+    fn fractional_combination(&mut self, fractional: &[Var], tight: bool, values: &[Rational]) -> Option<Polynomial> {
+        let mut equations = self.equations(fractional, tight);
+        // What each variable of the equations now stands for, where that is not itself.
+        let mut basis: BTreeMap<Var, Polynomial> = BTreeMap::new();
+        let meaning = |basis: &BTreeMap<Var, Polynomial>, variable: Var| {
+            basis.get(&variable).cloned().unwrap_or_else(|| Polynomial::of(variable))
+        };
+        let usable =
+            |sum: &Polynomial| !sum.value(values).is_integer() && sum.0.iter().all(|part| part.1.bits() <= MOST_BITS);
+        while let Some(equation) = equations.pop().filter(|_| self.steps_left() > 0) {
+            let real = equation.0.iter().find(|part| !self.columns.is_integral(part.0));
+            let Some((pivot, lead)) = real.or_else(|| equation.0.iter().min_by_key(|part| part.1.abs())).cloned()
+            else {
+                continue;
+            };
+            // Each equation loses this, times its coefficient of `pivot`.
+            let removed = if real.is_some() || equation.0.len() == 1 {
+                equation.scaled(&lead.reciprocal())
+            } else {
+                let multiples =
+                    equation.0.iter().filter(|part| part.0 != pivot).map(|part| (part.0, (&part.1 / &lead).floor()));
+                let multiples = Polynomial::new(multiples.collect());
+                let combined = multiples
+                    .0
+                    .iter()
+                    .fold(meaning(&basis, pivot), |sum, part| sum.plus(&part.1, &meaning(&basis, part.0)));
+                basis.insert(pivot, combined);
+                equations.push(equation.clone());
+                multiples
+            };
+            if real.is_none() && equation.0.len() == 1 && usable(&meaning(&basis, pivot)) {
+                return Some(meaning(&basis, pivot));
+            }
+            self.work += equations.len() as u64;
+            for other in &mut equations {
+                if let Some(coefficient) = other.coefficient(pivot) {
+                    self.work += (other.0.len() + removed.0.len()) as u64 * cost(coefficient);
+                    *other = other.plus(&-coefficient, &removed);
+                }
+            }
+        }
+        let untouched = fractional
+            .iter()
+            .filter(|variable| !basis.contains_key(variable))
+            .map(|&variable| Polynomial::of(variable));
+        untouched.chain(basis.values().cloned()).find(usable)
+    }
+}
