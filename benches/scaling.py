@@ -1,0 +1,96 @@
+"""Families of true models that grow in one respect. Each takes a size and returns the text of a model."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+SIZES: tuple[int, int] = (10, 100)
+
+
+def program(header: str, statements: Iterable[str]) -> str:
+    return f"program {header}\n{{\n" + "".join(f"    {statement}\n" for statement in statements) + "}\n"
+
+
+def bit(address: str) -> str:
+    return f"max([{address} |-> 0], [{address} |-> 1])"
+
+
+def accesses_cell(size: int) -> str:
+    """Reads and writes in turn of one shared cell."""
+    steps = ("<r> := 1 - x;" if step % 2 else "x := <r>;" for step in range(size))
+    return program(f"accesses(r: int) resource {bit('r')} requires 1 ensures [0 <= x <= 1]", steps)
+
+
+def accesses_array(size: int) -> str:
+    """Reads and writes in turn, each of another cell of a shared array."""
+    steps = (f"<a + {step}> := 1 - x;" if step % 2 else f"x := <a + {step}>;" for step in range(size))
+    resource = f"star i in 0..n {{ {bit('a + i')} }}"
+    return program(f"accesses(a: int, n: int) where n >= {size} resource {resource} ensures [0 <= x <= 1]", steps)
+
+
+def branches_if(size: int) -> str:
+    """Independent conditions, each of which adds 1 or 2."""
+    inputs = ", ".join(f"c{step}: int" for step in range(size))
+    steps = (f"if c{step} > 0 {{ x := x + 1; }} else {{ x := x + 2; }}" for step in range(size))
+    return program(f"branches({inputs}) ensures [{size} <= x <= {2 * size}]", ["x := 0;", *steps])
+
+
+def branches_if_shared(size: int) -> str:
+    """Branches on the last value read, with a shared access on each side."""
+    steps = ["if x == 0 { x := <r>; } else { <r> := x; x := 0; }"] * size
+    return program(f"branches(r: int) resource {bit('r')} ensures [0 <= x <= 1]", ["x := <r>;", *steps])
+
+
+def branches_choice(size: int) -> str:
+    """Coin flips that must all succeed. The bound is tight."""
+    steps = ["{ skip; } [p] { x := 1; }"] * size
+    return program(f"flips(p: prob) requires pow(p, {size}) ensures [x == 0]", ["x := 0;", *steps])
+
+
+def branches_choice_count(size: int) -> str:
+    """Fair coin flips that are counted. The bound is tight."""
+    steps = ["{ x := x + 1; } [1/2] { skip; }"] * size
+    return program(f"flips() requires 1 - pow(1/2, {size}) ensures [x >= 1]", ["x := 0;", *steps])
+
+
+def branches_choice_shared(size: int) -> str:
+    """Coin flips with a shared access on each side."""
+    steps = ["{ x := <r>; } [p] { <r> := 1 - x; }"] * size
+    return program(f"flips(r: int, p: prob) resource {bit('r')} ensures [0 <= x <= 1]", ["x := 0;", *steps])
+
+
+def threads_shared(size: int) -> str:
+    """Threads that each read and write the same cell."""
+    threads = (f"thread ensures [0 <= x{n} <= 1] {{ x{n} := <r>; <r> := 1 - x{n}; }}" for n in range(size))
+    ensures = " && ".join(f"0 <= x{n} <= 1" for n in (0, size - 1))
+    return program(f"threads(r: int) resource {bit('r')} ensures [{ensures}]", ["\n    || ".join(threads)])
+
+
+def threads_own(size: int) -> str:
+    """Threads that each write a cell of their own."""
+    threads = (f"thread requires [a + {n} |-> _] ensures [a + {n} |-> 1] {{ <a + {n}> := 1; }}" for n in range(size))
+    before, after = (", ".join([value] * size) for value in ("_", "1"))
+    return program(f"threads(a: int) requires [a |-> {before}] ensures [a |-> {after}]", ["\n    || ".join(threads)])
+
+
+FAMILIES: dict[str, Callable[[int], str]] = {
+    family.__name__: family
+    for family in (
+        accesses_cell,
+        accesses_array,
+        branches_if,
+        branches_if_shared,
+        branches_choice,
+        branches_choice_count,
+        branches_choice_shared,
+        threads_shared,
+        threads_own,
+    )
+}
+
+
+def write(folder: Path) -> None:
+    """Writes `FAMILY_SIZE.cqsl` for each family and size."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, family in FAMILIES.items():
+        for size in SIZES:
+            (folder / f"{name}_{size}.cqsl").write_text(family(size))
