@@ -6,9 +6,9 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Solver {
     /// The solver of `cqsl-solver`, whose every proof is checked again.
+    #[default]
     Builtin,
     /// Z3, as a process.
-    #[default]
     Z3,
 }
 

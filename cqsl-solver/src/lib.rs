@@ -4,6 +4,7 @@
 
 mod builtin;
 pub mod certificate;
+mod checker;
 mod model;
 mod number;
 pub mod smtlib;
@@ -11,6 +12,7 @@ mod term;
 mod z3;
 
 pub use builtin::{Builtin, Found};
+pub use checker::{Flaw, check};
 pub use model::{Model, Valuation};
 pub use number::Rational;
 pub use term::{Node, Relation, Sort, Symbol, Term, Terms};

@@ -47,9 +47,10 @@ impl Solver for Builtin {
     fn decide(&self, query: Query<'_>) -> Outcome {
         match Builtin::search(query).0 {
             Found::Other(outcome) => outcome,
-            Found::Certificate(certificate) => {
-                Outcome::GaveUp(format!("{} steps are not checked", certificate.steps.len()))
-            }
+            Found::Certificate(certificate) => match crate::check(query.terms, query.assertions, &certificate) {
+                Ok(()) => Outcome::Unsatisfiable,
+                Err(flaw) => Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}")),
+            },
         }
     }
 }
