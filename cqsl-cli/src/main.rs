@@ -6,7 +6,9 @@ mod diagnostics;
 mod instance;
 mod model;
 mod output;
+mod queries;
 mod run;
+mod settings;
 mod tally;
 mod values;
 

@@ -1,5 +1,6 @@
 //! The procedural macro behind `cqsl::chpgcl!`. Use it through the `cqsl` crate.
 
+mod cache;
 mod diagnostics;
 mod generate;
 mod include;

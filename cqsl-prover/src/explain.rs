@@ -38,7 +38,14 @@ pub fn failure(module: &Module, obligation: &Obligation, verdict: &Verdict) -> O
             open(Kind::Invalid).note("it uses a definition that is not accepted")
         }
         Verdict::NoFormula(Failure::Limit(limit)) => open(Kind::Invalid).note(format!("a limit is hit: {limit}")),
-        Verdict::OutOfBudget => open(Kind::Unproved).note("the solver ran out of steps"),
+        Verdict::OutOfBudget => {
+            let (budget, item) = (crate::oracle::budget(module, obligation), &module.item(obligation.item).name);
+            let more = budget.saturating_mul(10).max(crate::oracle::DEFAULT_BUDGET);
+            let help = format!("if it is true, raise the budget: put `#[budget({more})]` before `{item}`");
+            return Some(
+                open(Kind::Unproved).note(format!("the solver ran out of steps: its budget is {budget}")).help(help),
+            );
+        }
         Verdict::GaveUp(reason) => open(Kind::Unproved).note(format!("the solver gave up: {reason}")),
         Verdict::SolverFailed(reason) => {
             let help = "install Z3 (`pip install z3-solver`), or name its program in `CQSL_Z3`";

@@ -22,6 +22,7 @@ mod source;
 pub use diagnostic::{Diagnostic, Kind};
 pub use file::SourceFile;
 pub use options::{Options, Solver};
+pub use oracle::Cache;
 pub use prove::prove;
 pub use report::{Checked, Report};
 pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};

@@ -1,6 +1,9 @@
 //! How obligations are decided.
 
+use crate::Cache;
+use std::env;
 use std::str::FromStr;
+use std::sync::Arc;
 
 /// The decision procedure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -10,6 +13,20 @@ pub enum Solver {
     Builtin,
     /// Z3, as a process.
     Z3,
+}
+
+impl Solver {
+    /// The environment variable that names a solver.
+    pub const VARIABLE: &str = "CQSL_SOLVER";
+
+    /// The solver that the environment names, or else the default.
+    pub fn from_environment() -> Result<Solver, String> {
+        let Some(name) = env::var_os(Solver::VARIABLE).filter(|name| !name.is_empty()) else {
+            return Ok(Solver::default());
+        };
+        let wrong = |error| format!("the environment variable `{}` is wrong: {error}", Solver::VARIABLE);
+        name.to_string_lossy().parse().map_err(wrong)
+    }
 }
 
 impl FromStr for Solver {
@@ -28,4 +45,8 @@ impl FromStr for Solver {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub solver: Solver,
+    /// With `None`, every query is decided afresh.
+    pub cache: Option<Arc<Cache>>,
+    /// Whether to fill [`Checked::queries`](crate::Checked::queries).
+    pub keep_queries: bool,
 }

@@ -1,9 +1,8 @@
 //! From a module to its report.
 
-use crate::decide::{self, Verdict};
-use crate::oracle::Oracle;
+use crate::decide::Verdict;
 use crate::rules::{self, Debts};
-use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on};
+use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on, oracle};
 use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -30,11 +29,15 @@ fn on_large_stack<'scope, T: Send + 'scope>(
 
 fn check(module: &Module, options: &Options) -> Report {
     let debts = rules::apply(module);
-    let verdicts = decide_all(&debts, options);
+    let (verdicts, queries): (Vec<_>, Vec<_>) = decide_all(&debts, options).into_iter().unzip();
+    if let Some(cache) = &options.cache {
+        cache.trim();
+    }
     let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
     let mut consequences = Vec::new();
     let follows = follow_on::consequences(&debts, &verdicts);
-    for ((obligation, verdict), follows) in debts.obligations.iter().zip(verdicts).zip(follows) {
+    for (((obligation, verdict), follows), queries) in debts.obligations.iter().zip(verdicts).zip(follows).zip(queries)
+    {
         let error = explain::failure(&debts.module, obligation, &verdict);
         report.obligations.push(Checked {
             item: obligation.item,
@@ -42,6 +45,7 @@ fn check(module: &Module, options: &Options) -> Report {
             span: obligation.span,
             text: explain::obligation_text(&debts.module, obligation),
             failure: error.as_ref().map(|error| error.kind),
+            queries,
         });
         if follows { &mut consequences } else { &mut report.diagnostics }.extend(error);
     }
@@ -52,13 +56,13 @@ fn check(module: &Module, options: &Options) -> Report {
     report
 }
 
-/// The verdicts, in the order of the obligations, whichever thread reached each.
-fn decide_all(debts: &Debts, options: &Options) -> Vec<Verdict> {
-    let (next, oracle) = (AtomicUsize::new(0), Oracle::new(options));
+/// The verdicts and kept queries, in the order of the obligations, whichever thread reached each.
+fn decide_all(debts: &Debts, options: &Options) -> Vec<(Verdict, Vec<String>)> {
+    let next = AtomicUsize::new(0);
     let work = || {
         let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
         let decided = std::iter::from_fn(claim)
-            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], &oracle)));
+            .map(|number| (number, oracle::settle(&debts.module, &debts.obligations[number], options)));
         decided.collect::<Vec<_>>()
     };
     let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());
@@ -68,8 +72,10 @@ fn decide_all(debts: &Debts, options: &Options) -> Vec<Verdict> {
         decided.extend(others.into_iter().flat_map(|other| other.join().unwrap_or_default()));
         decided
     });
-    let mut verdicts =
-        vec![Verdict::SolverFailed("the prover's thread stopped early".to_owned()); debts.obligations.len()];
+    let mut verdicts = vec![
+        (Verdict::SolverFailed("the prover's thread stopped early".to_owned()), Vec::new());
+        debts.obligations.len()
+    ];
     for (number, verdict) in decided {
         verdicts[number] = verdict;
     }

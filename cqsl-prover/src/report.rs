@@ -14,6 +14,8 @@ pub struct Checked {
     pub text: String,
     /// `None` if it is proved.
     pub failure: Option<Kind>,
+    /// What the solver was asked, as SMT-LIB scripts, if the options say to keep them.
+    pub queries: Vec<String>,
 }
 
 /// Every obligation of a module, and every error and warning.

@@ -8,6 +8,7 @@ mod checker;
 mod model;
 mod number;
 pub mod smtlib;
+pub mod stored;
 mod term;
 mod z3;
 
@@ -28,7 +29,7 @@ pub struct Query<'a> {
 }
 
 /// What a solver made of a query.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Outcome {
     /// No assignment makes every assertion true.
     Unsatisfiable,

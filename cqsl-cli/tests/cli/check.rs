@@ -30,7 +30,7 @@ proved theorem sum on wait
 ok: 2 claims proved, ";
     assert!(text.stdout.starts_with(expected), "{}", text.stdout);
 
-    let json = cqsl(&folder, &["check", "fair.cqsl", "--json", "--solver", "z3", "--no-cache"]).json();
+    let json = cqsl(&folder, &["check", "fair.cqsl", "--json", "--solver", "builtin", "--no-cache"]).json();
     assert_eq!(json["claims"][0]["assumptions"], json!([]));
     assert_eq!(json["claims"][1]["assumptions"], json!(["fair_termination"]));
     assert!(json["obligations"].as_array().unwrap().iter().all(|obligation| obligation["verdict"] == "proved"));

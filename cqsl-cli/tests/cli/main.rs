@@ -3,6 +3,7 @@
 mod check;
 mod models;
 mod run;
+mod solving;
 
 use serde_json::Value;
 use std::fs;
@@ -28,6 +29,7 @@ fn models() -> PathBuf {
 fn command(folder: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_cqsl"));
     command.current_dir(folder).args(arguments).env_remove("CLICOLOR_FORCE");
+    command.env("CQSL_CACHE_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cli-cache"));
     command
 }
 

@@ -14,6 +14,7 @@ const CLAUSES: &[&str] = &["for", "where", "resource", "requires", "ensures", "i
 struct Attributes {
     docs: Vec<String>,
     fair_termination: Option<SpanId>,
+    budget: Option<u64>,
 }
 
 /// The text of the doc comment that comes next, whether it is an inner one, and what follows it.
@@ -37,7 +38,7 @@ impl Parser<'_> {
         while !self.at_end() {
             let errors = self.diagnostics.len();
             let attributes = self.attributes();
-            if self.at_end() && attributes.fair_termination.is_none() {
+            if self.at_end() && attributes.fair_termination.is_none() && attributes.budget.is_none() {
                 break;
             }
             let Ok(mut item) = self.item(attributes) else {
@@ -74,7 +75,14 @@ impl Parser<'_> {
         };
         self.eat(";");
         let header = Header { docs: attributes.docs, visibility, name: identifier, kind };
-        Ok(Item { header, name, kind: rest.ok(), has_errors: false, mentions: std::mem::take(&mut self.mentions) })
+        Ok(Item {
+            header,
+            name,
+            kind: rest.ok(),
+            budget: attributes.budget,
+            has_errors: false,
+            mentions: std::mem::take(&mut self.mentions),
+        })
     }
 
     fn item_kind(&self) -> Option<HeaderKind> {
@@ -139,12 +147,21 @@ impl Parser<'_> {
                 let (inside, ..) = rest.group(Parenthesis).filter(|(.., end)| end.eof())?;
                 inside.ident().filter(|(word, end)| word == "fair_termination" && end.eof())
             });
+            let budget = self.cursor.group(Bracket).and_then(|(inside, ..)| inside.ident());
+            let budget = budget.filter(|(word, _)| outer && word == "budget");
             self.take_group(Bracket);
             let span = self.since(first);
             if outer && assumption.is_some() {
                 attributes.fair_termination = Some(span);
+            } else if let Some((_, arguments)) = budget {
+                if attributes.budget.is_some() {
+                    self.report(Diagnostic::invalid(span, "an item takes only one budget").help("remove one of them"));
+                } else {
+                    attributes.budget = self.budget(arguments, span);
+                }
             } else {
-                let help = "an item takes doc comments, and a theorem also `#[assume(fair_termination)]`";
+                let help =
+                    "an item takes doc comments and `#[budget(N)]`, and a theorem also `#[assume(fair_termination)]`";
                 self.report(Diagnostic::invalid(span, "unknown attribute").help(help));
             }
         }

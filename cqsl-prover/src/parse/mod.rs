@@ -2,6 +2,7 @@
 //!
 //! After an error the parser goes on at the next statement or item.
 
+mod budget;
 mod expression;
 mod item;
 mod limits;

@@ -23,6 +23,7 @@ pub struct Item {
     pub name: Name,
     /// `None` if a syntax error left too little to check.
     pub kind: Option<ItemKind>,
+    pub budget: Option<u64>,
     pub has_errors: bool,
     pub mentions: Mentions,
 }

@@ -41,8 +41,12 @@ struct Resolver<'a> {
 }
 
 pub(crate) fn file(file: &syntax::File, diagnostics: &mut Vec<Diagnostic>) -> (Module, Index) {
-    let unchecked =
-        |item: &syntax::Item| Item { name: item.name.text.clone(), span: item.name.span, kind: ItemKind::Broken };
+    let unchecked = |item: &syntax::Item| Item {
+        name: item.name.text.clone(),
+        span: item.name.span,
+        budget: item.budget,
+        kind: ItemKind::Broken,
+    };
     let mut module = Module { items: file.items.iter().map(unchecked).collect(), ..Module::default() };
     let mut index = Index::new(file, diagnostics);
     for id in index.order(file, diagnostics) {

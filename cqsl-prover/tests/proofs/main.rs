@@ -1,6 +1,8 @@
 //! True claims that must be proved, and false ones that must not.
 
 mod arithmetic;
+mod budget;
+mod cache;
 mod entailments;
 mod programs;
 

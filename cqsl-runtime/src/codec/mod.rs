@@ -97,7 +97,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(u32, usize, BigInt, BigRational);
+numbers!(u32, u64, usize, BigInt, BigRational);
 
 impl Codec for bool {
     fn encode(&self, encoder: &mut Encoder) {

@@ -53,7 +53,7 @@ structs! {
     ItemId { 0 }
     Module { items, variables, lines }
     Variable { name, ty, span }
-    Item { name, span, kind }
+    Item { name, span, budget, kind }
     Function { parameters, result, returns, ensures, decreases, recursive, body }
     Predicate { parameters, recursive, body }
     Lemma { parameters, condition, left, right }

@@ -7,6 +7,8 @@ pub struct Item {
     pub name: String,
     /// Of the name.
     pub span: SpanId,
+    /// `#[budget(N)]`: the solver's steps for each query of this item.
+    pub budget: Option<u64>,
     pub kind: ItemKind,
 }
 

@@ -41,16 +41,21 @@ impl Builtin {
         };
         (found, search.steps())
     }
+
+    /// "Unsatisfiable", if the checker accepts the certificate.
+    pub fn confirm(query: Query<'_>, certificate: &Certificate) -> Outcome {
+        match crate::check(query.terms, query.assertions, certificate) {
+            Ok(()) => Outcome::Unsatisfiable,
+            Err(flaw) => Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}")),
+        }
+    }
 }
 
 impl Solver for Builtin {
     fn decide(&self, query: Query<'_>) -> Outcome {
         match Builtin::search(query).0 {
             Found::Other(outcome) => outcome,
-            Found::Certificate(certificate) => match crate::check(query.terms, query.assertions, &certificate) {
-                Ok(()) => Outcome::Unsatisfiable,
-                Err(flaw) => Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}")),
-            },
+            Found::Certificate(certificate) => Builtin::confirm(query, &certificate),
         }
     }
 }

@@ -124,6 +124,11 @@ impl Terms {
         self.entries.len()
     }
 
+    /// The term with this index, if there is one.
+    pub(crate) fn term_at(&self, index: u32) -> Option<Term> {
+        ((index as usize) < self.entries.len()).then_some(Term(index))
+    }
+
     /// The words that all terms take, roughly: what a caller limits to bound memory.
     pub fn size(&self) -> u64 {
         self.size

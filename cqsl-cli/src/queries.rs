@@ -1,0 +1,40 @@
+//! `cqsl check --emit-smt`: each query as a file that any SMT solver reads.
+
+use crate::Failure;
+use crate::model::Model;
+use cqsl_prover::Report;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+/// Keeps a file's name within what file systems allow.
+const MAX_ITEM_CHARACTERS: usize = 40;
+
+/// Writes `ITEM-lineLINE-RULE-OBLIGATION-QUERY.smt2`. The last two count from 1 among those that agree in the rest.
+pub fn write(folder: &Path, results: &[(&Model, Report)]) -> Result<(), Failure> {
+    let failure = |path: &Path, error| Failure::Call(format!("cannot write `{}`: {error}", path.display()));
+    fs::create_dir_all(folder).map_err(|error| failure(folder, error))?;
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    for (model, report) in results {
+        let module = &model.parsed.module;
+        for obligation in &report.obligations {
+            let item: String = plain(&module.item(obligation.item).name).take(MAX_ITEM_CHARACTERS).collect();
+            let (line, rule) = (module.line(obligation.span), plain(obligation.rule).collect::<String>());
+            let stem = format!("{item}-line{line}-{rule}");
+            // Some file systems ignore case.
+            let count = counts.entry(stem.to_lowercase()).or_default();
+            *count += 1;
+            let text = obligation.text.replace(char::is_control, " ");
+            for (query, script) in (1..).zip(&obligation.queries) {
+                let path = folder.join(format!("{stem}-{count}-{query}.smt2"));
+                let head = format!("; `unsat` proves what rule `{rule}` needs on line {line}:\n; {text}\n");
+                fs::write(&path, format!("{head}(set-logic ALL)\n{script}")).map_err(|error| failure(&path, error))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn plain(name: &str) -> impl Iterator<Item = char> {
+    name.chars().map(|character| if character.is_alphanumeric() { character } else { '_' })
+}

@@ -1,0 +1,80 @@
+//! Answers the queries of one obligation, from the cache or with the solver that the options name.
+
+mod cache;
+mod folder;
+mod memory;
+
+pub use cache::Cache;
+
+use crate::decide::{self, Verdict};
+use crate::rules::Obligation;
+use crate::{Options, Solver};
+use cache::Trail;
+use cqsl_runtime::tree::Module;
+use cqsl_solver::{Builtin, Outcome, Query, Solver as _, Z3, smtlib};
+use std::cell::RefCell;
+
+/// The steps that the built-in solver may take on one query, unless the item has its own budget.
+pub const DEFAULT_BUDGET: u64 = 10_000_000;
+
+/// Z3 counts finer steps than the built-in solver.
+const Z3_STEPS_PER_STEP: u64 = 3;
+
+/// The most steps for one query of the obligation.
+pub fn budget(module: &Module, obligation: &Obligation) -> u64 {
+    module.item(obligation.item).budget.unwrap_or(DEFAULT_BUDGET)
+}
+
+/// The verdict on an obligation, and its queries as SMT-LIB if the options ask for them.
+pub fn settle(module: &Module, obligation: &Obligation, options: &Options) -> (Verdict, Vec<String>) {
+    let attempt = |trail: Trail| {
+        let oracle = Oracle { module, options, trail: RefCell::new(trail), scripts: RefCell::default() };
+        (decide::decide(module, obligation, &oracle), oracle.trail.into_inner(), oracle.scripts.into_inner())
+    };
+    let (mut verdict, mut trail, mut scripts) = attempt(Trail::following_hints());
+    // Nothing checks a hint, so no failure may rest on one.
+    if trail.followed_hint() && !matches!(verdict, Verdict::Proved) {
+        (verdict, trail, scripts) = attempt(Trail::default());
+    }
+    if let (Verdict::Proved, Some(cache)) = (&verdict, &options.cache) {
+        cache.leave_hints(trail);
+    }
+    (verdict, scripts)
+}
+
+pub struct Oracle<'a> {
+    module: &'a Module,
+    options: &'a Options,
+    trail: RefCell<Trail>,
+    scripts: RefCell<Vec<String>>,
+}
+
+impl Oracle<'_> {
+    /// The most steps for one query of the obligation.
+    pub fn budget(&self, obligation: &Obligation) -> u64 {
+        budget(self.module, obligation)
+    }
+
+    /// An assignment that comes from the cache's folder is empty. If the obligation then fails, it is decided again.
+    pub fn ask(&self, _obligation: &Obligation, query: Query<'_>) -> Outcome {
+        if self.options.keep_queries {
+            self.keep(smtlib::script(query.terms, query.assertions));
+        }
+        match (self.options.solver, &self.options.cache) {
+            (Solver::Builtin, Some(cache)) => cache.decide(query, &mut self.trail.borrow_mut()),
+            (Solver::Builtin, None) => Builtin.decide(query),
+            // Z3 gives no certificate, so nothing that it says is cached.
+            (Solver::Z3, _) => {
+                Z3::from_environment().decide(Query { budget: query.budget.saturating_mul(Z3_STEPS_PER_STEP), ..query })
+            }
+        }
+    }
+
+    /// A query that is asked again with a larger budget is kept once.
+    fn keep(&self, script: String) {
+        let mut scripts = self.scripts.borrow_mut();
+        if !scripts.contains(&script) {
+            scripts.push(script);
+        }
+    }
+}
