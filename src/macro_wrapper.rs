@@ -35,9 +35,9 @@
 /// theorem NAME on PROGRAM [for (params)] [where b] [resource X] [requires X] [ensures X] [decreases e] by proof;
 /// ```
 ///
-/// Items take doc comments and a visibility. A parameter is an `int`, `real`, `prob`, `bool` or `set`. A claim holds
-/// for all values of the variables after `for`. `requires` and `ensures` default to `1`; a program with neither claims
-/// nothing, and can only be run. A `pred` cannot be recursive.
+/// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
+/// A claim holds for all values of the variables after `for`. `requires` and `ensures` default to `1`; a program with
+/// neither claims nothing, and can only be run. A `pred` cannot be recursive.
 ///
 /// # Statements
 ///
@@ -78,8 +78,22 @@
 ///
 /// # Building
 ///
-/// The environment variable `CQSL_SOLVER` picks the solver. The one choice is `z3`, which must be on the `PATH`,
-/// unless `CQSL_Z3` names its program.
+/// Cargo is all you need. The solver is built in, and a separate checker replays each of its proofs. It counts steps,
+/// not seconds, so a verdict is the same on every machine. `#[budget(N)]` sets the steps for each query of one item,
+/// and the error for an exhausted budget suggests a number:
+///
+/// ```
+/// cqsl::chpgcl! {
+///     #[budget(100_000_000)]
+///     lemma gap(x: int, y: int) { [0 < x < y] <= [2 <= y] }
+/// }
+/// ```
+///
+/// Proofs are cached in `cqsl-cache` under the target folder, and checked again on every use. The build works on if
+/// that folder is damaged or cannot be written.
+///
+/// The environment variable `CQSL_SOLVER` picks the solver: `builtin` or `z3`. Z3 must be on the `PATH`, unless
+/// `CQSL_Z3` names its program. Its answers are trusted, and never cached.
 ///
 /// Cargo builds macros unoptimised, in release too. For large proofs, put this in your workspace's `Cargo.toml`:
 ///

@@ -1,0 +1,217 @@
+#!/usr/bin/env python3
+"""Measures proofs and builds, and prints the tables of book/src/benchmarks.md."""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+
+import scaling
+from measure import Command, Cost, Failed, medians, peak_mebibytes, run
+
+ROOT: Path = Path(__file__).resolve().parent.parent
+MODELS: Path = ROOT / "tests/models/accept"
+PAGE: Path = ROOT / "book/src/benchmarks.md"
+BUILD_LIMIT: float = 900
+
+
+def row(*cells: str) -> str:
+    return "| " + " | ".join(cells) + " |"
+
+
+def head(*cells: str) -> str:
+    return row(*cells) + "\n" + row(*["---"] * len(cells))
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{seconds * 1000:,.1f} ms"
+
+
+def output_of(*command: str) -> str:
+    return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+@dataclass
+class Benchmark:
+    work: Path
+    given_binary: Path | None
+    only: str
+    cpu: bool
+    repeats: int
+    limit: float
+    complete: bool = True
+
+    @cached_property
+    def binary(self) -> Path:
+        if self.given_binary:
+            return self.given_binary.resolve()
+        messages = output_of("cargo", "build", "--release", "--quiet", "-p", "cqsl-cli", "--message-format=json")
+        return Path(next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines()))))
+
+    def check(self, model: Path, solver: str = "builtin") -> Command:
+        return [self.binary, "check", model, "--no-cache", "--solver", solver]
+
+    def seconds(self, trials: Sequence[Callable[[], Cost]], repeats: int) -> list[float]:
+        return [cost.cpu if self.cpu else cost.wall for cost in medians(trials, repeats)]
+
+    def time(self, *commands: Command) -> list[float]:
+        return self.seconds([partial(run, command, self.limit) for command in commands], self.repeats)
+
+    def failure(self, error: Failed) -> str:
+        self.complete = False
+        return f"failed: {error}"
+
+    def models(self) -> Iterator[str]:
+        z3 = os.environ.get("CQSL_Z3") or "z3"
+        if shutil.which(z3) is None:
+            raise Failed("needs Z3, on the PATH or in CQSL_Z3")
+        yield f"The peer is {output_of(z3, '--version')}.\n"
+        yield head("Model", "Built in", "Z3", "Ratio")
+        totals = [0.0, 0.0]
+        for model in sorted(MODELS.glob(f"*{self.only}*.cqsl")):
+            try:
+                ours, peer = self.time(self.check(model), self.check(model, "z3"))
+            except Failed:
+                yield row(f"`{model.stem}`", self.alone(model, "builtin"), self.alone(model, "z3"), "")
+                continue
+            totals = [totals[0] + ours, totals[1] + peer]
+            yield row(f"`{model.stem}`", milliseconds(ours), milliseconds(peer), f"{ours / peer:.3f}")
+        if totals[1]:
+            yield row("Sum, where both succeed", *map(milliseconds, totals), f"{totals[0] / totals[1]:.3f}")
+
+    def alone(self, model: Path, solver: str) -> str:
+        try:
+            return milliseconds(*self.time(self.check(model, solver)))
+        except Failed as error:
+            return self.failure(error) if solver == "builtin" else f"failed: {error}"
+
+    def retransmit(self) -> Iterator[str]:
+        commands = self.check(MODELS / "retransmit.cqsl"), [self.binary, "--version"]
+        proof, idle = self.seconds([partial(run, command, self.limit) for command in commands], 10 * self.repeats)
+        yield head("`retransmit`", "`cqsl --version`", "Ratio")
+        yield row(milliseconds(proof), milliseconds(idle), f"{proof / idle:.1f}")
+
+    def build(self, proves: bool, forget: bool) -> Cost:
+        """Builds a user's crate after a change to its Rust code, with or without the macro and the cache."""
+        crate, name = self.work / "user", "with_macro" if proves else "without_macro"
+        model = (MODELS / "lossy_channel.cqsl").read_text()
+        source = f"cqsl::chpgcl! {{\n{model}}}\n" if proves else ""
+        source += f'fn main() {{ println!("{{}} {os.urandom(4).hex()}", cqsl::ratio(1, 2)); }}\n'
+        (crate / f"src/bin/{name}.rs").write_text(source)
+        if forget:
+            shutil.rmtree(crate / "target/cqsl-cache", ignore_errors=True)
+        target = str(crate / "target")
+        variables = {"CARGO_TARGET_DIR": target, "CARGO_BUILD_BUILD_DIR": target, "CQSL_SOLVER": "builtin"}
+        command = ["cargo", "build", "--quiet", "--offline", "--jobs", "2", "--bin", name]
+        return run(command, BUILD_LIMIT, crate, {**variables, "RUSTC_WRAPPER": ""})
+
+    def builds(self) -> Iterator[str]:
+        crate = self.work / "user"
+        (crate / "src/bin").mkdir(parents=True)
+        dependency = f"cqsl = {{ path = {json.dumps(str(ROOT), ensure_ascii=False)} }}"
+        package = '[package]\nname = "user"\nedition = "2024"\n\n[workspace]\n'
+        (crate / "Cargo.toml").write_text(f"{package}\n[dependencies]\n{dependency}\n")
+        shutil.copy(ROOT / "Cargo.lock", crate)
+        output_of("cargo", "fetch", "--quiet")
+
+        plain, cold, warm = (partial(self.build, *case) for case in ((False, False), (True, True), (True, False)))
+        yield head("Build", "Time", "Without the macro", "Added", "Ratio")
+        (first,) = self.seconds([plain], 1)
+        yield row("First, of `cqsl` and its dependencies", f"{first:.1f} s", "", "", "")
+        cold()
+        peer, *times = self.seconds([plain, cold, warm], self.repeats)
+        for name, ours in zip(("`lossy_channel`, empty cache", "`lossy_channel`, only Rust changed"), times):
+            yield row(name, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours - peer:.2f} s", f"{ours / peer:.1f}")
+
+    def scaling(self) -> Iterator[str]:
+        scaling.write(self.work)
+        sizes = scaling.SIZES
+        yield head("Family", *(f"Time, {n}" for n in sizes), "Ratio", *(f"Memory, {n}" for n in sizes), "Ratio")
+        for family in (family for family in scaling.FAMILIES if self.only in family):
+            commands = [self.check(self.work / f"{family}_{size}.cqsl") for size in sizes]
+            cells: list[str] = []
+            try:
+                small, large = self.time(*commands)
+                cells += [milliseconds(small), milliseconds(large), f"{large / small:.1f}"]
+                small, large = (peak_mebibytes(command, self.limit) for command in commands)
+                cells += [f"{small:.1f} MiB", f"{large:.1f} MiB", f"{large / small:.1f}"]
+            except Failed as error:
+                cells.append(self.failure(error))
+            yield row(f"`{family}`", *cells, *[""] * (6 - len(cells)))
+
+
+TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
+    table.__name__: table for table in (Benchmark.models, Benchmark.retransmit, Benchmark.builds, Benchmark.scaling)
+}
+
+
+def conditions(cpu: bool) -> str:
+    processor, details = platform.machine(), Path("/proc/cpuinfo")
+    for line in details.read_text().splitlines() if details.exists() else []:
+        if line.startswith("model name"):
+            processor = line.partition(":")[2].strip()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    rust = " ".join(output_of("rustc", "--version").split()[:2])
+    return f"{'CPU' if cpu else 'Wall-clock'} time on {cores} cores of {processor}, {platform.system()}, {rust}."
+
+
+def update_page(name: str, text: str) -> None:
+    start, end = f"<!-- {name} -->\n", f"<!-- end of {name} -->"
+    page = PAGE.read_text()
+    PAGE.write_text(f"{page[: page.index(start)]}{start}{text}\n{page[page.index(end) :]}")
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; all if none is named")
+    parser.add_argument("--only", default="", metavar="TEXT", help="just the models and families with this in the name")
+    parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine, in place of wall-clock time")
+    parser.add_argument("--repeats", type=int, default=5, metavar="N", help="runs for each median")
+    parser.add_argument("--limit", type=float, default=30, metavar="SECONDS", help="for one check")
+    parser.add_argument("--binary", type=Path, help="a cqsl to measure, in place of a release build")
+    parser.add_argument("--update", action="store_true", help="also put the tables into the book")
+    parser.add_argument("--write-models", type=Path, metavar="DIR", help="write the scaling models, and stop")
+    arguments = parser.parse_args()
+    for name in arguments.tables:
+        if name not in TABLES:
+            parser.error(f"there is no table `{name}`; the tables are {', '.join(TABLES)}")
+    if arguments.repeats < 1 or arguments.limit <= 0:
+        parser.error("--repeats and --limit must be positive")
+    if arguments.update and arguments.only:
+        parser.error("--update needs whole tables, so it does not go with --only")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    if arguments.write_models:
+        scaling.write(arguments.write_models)
+        return 0
+    with tempfile.TemporaryDirectory() as work:
+        settings = arguments.binary, arguments.only, arguments.cpu, arguments.repeats, arguments.limit
+        benchmark = Benchmark(Path(work), *settings)
+        for name in dict.fromkeys(arguments.tables or TABLES):
+            lines = [conditions(arguments.cpu) + "\n"]
+            print(f"\n## {name}\n\n{lines[0]}", flush=True)
+            try:
+                for line in TABLES[name](benchmark):
+                    print(line, flush=True)
+                    lines.append(line)
+            except Failed as error:
+                print(benchmark.failure(error), flush=True)
+                continue
+            if arguments.update:
+                update_page(name, "\n" + "\n".join(lines) + "\n")
+    return 0 if benchmark.complete else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
