@@ -102,7 +102,7 @@ impl Search<'_> {
         self.clauses.add(clause, Rule::Combination(summands));
     }
 
-    /// Splits each relevant `!=` that the values break into `<` or `>`. Returns whether there was one.
+    /// Splits each relevant `!=` that the values break into `<` or `>`. Returns whether that is progress.
     pub(super) fn split_disequalities(&mut self, values: &[Rational]) -> bool {
         let is_broken = |literal: &Literal| {
             self.atoms.comparison(literal.atom()).is_some_and(|Comparison { variable, relation, bound }| {
@@ -112,7 +112,8 @@ impl Search<'_> {
             })
         };
         let broken: Vec<Literal> = self.agenda.literals().filter(is_broken).collect();
-        broken.into_iter().fold(false, |any, literal| self.split_disequality(!literal) | any)
+        broken.iter().fold(false, |any, &literal| self.split_disequality(!literal) | any)
+            || !broken.is_empty() && self.simplex.fix_delta()
     }
 
     /// Returns whether the lemma is new.

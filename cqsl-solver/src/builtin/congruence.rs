@@ -24,9 +24,9 @@ impl Search<'_> {
         pairs
     }
 
-    /// Returns whether there is a new lemma.
+    /// Returns whether there is a new lemma, or an old one to satisfy.
     pub(super) fn add_congruences(&mut self, values: &[Rational]) -> bool {
-        let mut added = false;
+        let (mut added, mut broken) = (false, false);
         for (first, second, _) in self.coinciding_applications(values).into_iter().filter(|pair| !pair.2) {
             let (Node::Apply(_, a), Node::Apply(_, b)) = (self.terms.node(first), self.terms.node(second)) else {
                 continue;
@@ -41,8 +41,9 @@ impl Search<'_> {
                 clause.push(self.literal_for(&self.difference(first, second), Sign::Zero));
             }
             added |= self.add_lemma(clause, Rule::Congruence(first, second));
+            broken = true;
         }
-        added
+        added || broken && self.simplex.fix_delta()
     }
 
     pub(super) fn difference(&self, a: Term, b: Term) -> Polynomial {

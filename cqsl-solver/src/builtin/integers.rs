@@ -13,6 +13,10 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A split with larger coefficients than this does more harm than good.
 const MOST_BITS: u64 = 24;
 
+/// After this many splits, sums with at most [`NARROW`] steps between their bounds are tried value by value.
+const PATIENCE: u32 = 24;
+const NARROW: i64 = 16;
+
 impl Search<'_> {
     /// Returns whether there is a new split.
     pub(super) fn split_integers(&mut self, values: &[Rational]) -> bool {
@@ -22,6 +26,9 @@ impl Search<'_> {
             return false;
         }
         self.integer_splits += 1;
+        if self.integer_splits > PATIENCE && self.narrow_range(&fractional) {
+            return true;
+        }
         // Rotating among the variables keeps one from being chased for ever.
         let plain = Polynomial::of(fractional[self.integer_splits as usize / 3 % fractional.len()]);
         let derived = match self.integer_splits % 3 {
@@ -29,35 +36,66 @@ impl Search<'_> {
             turn => self.fractional_combination(&fractional, turn == 2, values),
         };
         derived.into_iter().chain([plain]).any(|sum| {
-            let value = sum.value(values);
-            let above = self.literal_for(&sum.plus(&-&value.ceil(), &Polynomial::of(UNIT)), Sign::NotNegative);
+            // The split has to rule out the value for every small δ, not only for the one in `values`.
+            let mut value = Value::default();
+            sum.0.iter().for_each(|part| value.add(&part.1, &self.simplex.value(part.0)));
+            let next = if value.delta.is_positive() { &value.real.floor() + &Rational::ONE } else { value.real.ceil() };
+            let above = self.literal_for(&sum.plus(&-&next, &Polynomial::of(UNIT)), Sign::NotNegative);
             // The last literal is tried first: the one nearer to 0.
-            self.agenda.add_goal(&if value.is_positive() { [above, !above] } else { [!above, above] })
+            self.agenda.add_goal(&if next.is_positive() { [above, !above] } else { [!above, above] })
         })
+    }
+
+    /// Halves the narrowest range of an integer sum. Splits on variables can wander along a thin, endless strip for ever,
+    /// but the strip is a few equations side by side. Returns whether there is such a range.
+    fn narrow_range(&mut self, fractional: &[Var]) -> bool {
+        let range = |variable: Var| {
+            let [low, high] = [false, true].map(|upper| self.simplex.bound(variable, upper));
+            let width = (&high?.value.real - &low?.value.real).to_i64()?;
+            let narrow = self.columns.is_integral(variable) && (1..=NARROW).contains(&width);
+            narrow.then_some((width, variable, &low?.value.real + &Rational::from((width + 1) / 2)))
+        };
+        let ranges: BTreeMap<Var, _> = self.simplex.bounded().filter_map(|at| Some((at, range(at)?))).collect();
+        let linked = self.linked(fractional, self.simplex.bounded().collect());
+        let Some((_, variable, middle)) = linked.iter().filter_map(|variable| ranges.get(variable)).min() else {
+            return false;
+        };
+        let distance = self.columns.expanded(*variable).plus(&-middle, &Polynomial::of(UNIT));
+        let above = self.literal_for(&distance, Sign::NotNegative);
+        let unwanted = if self.holds_now(above) == Some(true) { !above } else { above };
+        self.agenda.suggest(unwanted, unwanted);
+        self.clauses.value(above).is_none()
+    }
+
+    /// Those of the sums that share a variable with `fractional`, directly or through each other.
+    fn linked(&mut self, fractional: &[Var], sums: BTreeSet<Var>) -> Vec<Var> {
+        let mut sums: Vec<_> = sums.into_iter().map(|sum| (sum, self.columns.expanded(sum))).collect();
+        let (mut reached, mut linked) = (BTreeSet::from_iter(fractional.iter().copied()), Vec::new());
+        loop {
+            self.work += 2 * sums.len() as u64;
+            let found: Vec<_> =
+                sums.extract_if(.., |entry| entry.1.0.iter().any(|part| reached.contains(&part.0))).collect();
+            if found.is_empty() {
+                return linked;
+            }
+            reached.extend(found.iter().flat_map(|entry| entry.1.0.iter().map(|part| part.0)));
+            linked.extend(found.iter().map(|entry| entry.0));
+        }
     }
 
     /// The sums that are fixed, then if `tight` those at a bound, as far as they are linked to `fractional`.
     fn equations(&mut self, fractional: &[Var], tight: bool) -> Vec<Polynomial> {
-        let mut candidates = Vec::new();
+        let mut is_loose = BTreeMap::new();
         for variable in self.simplex.bounded().collect::<BTreeSet<Var>>() {
             let value: Value = self.simplex.value(variable);
             let touching = [false, true]
                 .map(|upper| self.simplex.bound(variable, upper).is_some_and(|bound| bound.value == value));
             if touching == [true, true] || tight && touching != [false, false] {
-                candidates.push((touching != [true, true], self.columns.expanded(variable)));
+                is_loose.insert(variable, touching != [true, true]);
             }
         }
-        let (mut linked, mut equations) = (BTreeSet::from_iter(fractional.iter().copied()), Vec::new());
-        loop {
-            self.work += 2 * candidates.len() as u64;
-            let found: Vec<_> =
-                candidates.extract_if(.., |entry| entry.1.0.iter().any(|part| linked.contains(&part.0))).collect();
-            if found.is_empty() {
-                break;
-            }
-            linked.extend(found.iter().flat_map(|entry| entry.1.0.iter().map(|part| part.0)));
-            equations.extend(found);
-        }
+        let linked = self.linked(fractional, is_loose.keys().copied().collect());
+        let mut equations: Vec<_> = linked.iter().map(|sum| (is_loose[sum], self.columns.expanded(*sum))).collect();
         equations.sort_by_key(|entry| (std::cmp::Reverse(entry.0), std::cmp::Reverse(entry.1.0.len())));
         equations.into_iter().map(|entry| entry.1).collect()
     }

@@ -23,7 +23,7 @@ impl Value {
         Value { real, delta: Rational::ZERO }
     }
 
-    fn add(&mut self, factor: &Rational, other: &Value) {
+    pub fn add(&mut self, factor: &Rational, other: &Value) {
         if !other.real.is_zero() {
             self.real = &self.real + &(factor * &other.real);
         }
@@ -252,6 +252,18 @@ impl Simplex {
         self.variables[entering].column.clear();
         self.variables[entering].row = Some(equation);
         self.suspects.insert(entering);
+    }
+
+    /// Moves to the concrete values. A lemma that they break by a coincidence of δ is then broken here too, and forces a
+    /// decision. Returns whether anything moved.
+    pub fn fix_delta(&mut self) -> bool {
+        self.work += self.variables.len() as u64 / 4;
+        let (values, mut moved) = (self.concrete_values(), false);
+        for (variable, value) in self.variables.iter_mut().zip(values).filter(|entry| !entry.0.dormant) {
+            moved |= !variable.value.delta.is_zero();
+            variable.value = Value::exactly(value);
+        }
+        moved
     }
 
     /// All values, with a δ that keeps every bound.
