@@ -1,13 +1,18 @@
 //! Decides one obligation, with more facts each time that the solver finds a way around those it has.
 
-use crate::encode::{Effort, Encoder, Failure};
+use crate::encode::{Effort, Encoder, Failure, Shortcuts};
 use crate::oracle::Oracle;
 use crate::rules::Obligation;
 use cqsl_runtime::tree::{Module, SpanId};
 use cqsl_solver::{Outcome, Query, Term};
+use std::ops::ControlFlow;
 
 /// The first try at each effort gets this fraction of the budget.
 const FIRST_SHARE: u64 = 16;
+/// How many queries get the whole budget.
+const FULL_TRIES: usize = 2;
+/// With fewer, a formula is small enough without them.
+const FEWEST_BOLD_SHORTCUTS: u32 = 5;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -23,43 +28,100 @@ pub enum Verdict {
 }
 
 pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> Verdict {
-    let mut encoder = Encoder::new(module, obligation);
-    let budget = oracle.budget(obligation);
-    // Too few facts can make a query hard as well as satisfiable, so each effort gets a small budget first.
-    let (mut undecided, mut open, mut size) = (Vec::new(), None, None);
-    for effort in Effort::LADDER {
-        let assertions = match encoder.assertions(effort) {
-            Ok(assertions) => assertions,
-            Err(failure) if size.is_none() => return Verdict::NoFormula(failure),
-            Err(_) => break,
-        };
-        if assertions.contains(&Term::FALSE) {
-            return Verdict::Proved;
-        }
-        if size.replace(assertions.len()) == Some(assertions.len()) {
-            continue;
-        }
-        match oracle
-            .ask(obligation, Query { terms: encoder.terms(), assertions: &assertions, budget: budget / FIRST_SHARE })
-        {
-            Outcome::Unsatisfiable => return Verdict::Proved,
-            Outcome::Failed(reason) => return Verdict::SolverFailed(reason),
-            Outcome::OutOfBudget => undecided.push(assertions),
-            Outcome::GaveUp(reason) => open = Some(Verdict::GaveUp(reason)),
-            // Fewer facts are satisfiable too.
-            Outcome::Satisfiable(_) => {
-                (undecided, open) = (Vec::new(), Some(Verdict::Open { guessed: encoder.guessed() }))
+    let mut attempts =
+        Attempts { obligation, oracle, encodings: Vec::new(), undecided: Vec::new(), verdict: Verdict::OutOfBudget };
+    match attempts.run(module) {
+        ControlFlow::Break(verdict) => verdict,
+        ControlFlow::Continue(()) => attempts.verdict,
+    }
+}
+
+struct Encoding<'m> {
+    encoder: Encoder<'m>,
+    is_exact: bool,
+    /// How many assertions the last query had.
+    size: Option<usize>,
+}
+
+struct Attempts<'a> {
+    obligation: &'a Obligation,
+    oracle: &'a Oracle<'a>,
+    encodings: Vec<Encoding<'a>>,
+    /// The queries that outlasted their first budget, each with its encoding.
+    undecided: Vec<(usize, Vec<Term>)>,
+    verdict: Verdict,
+}
+
+impl<'a> Attempts<'a> {
+    /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
+    fn run(&mut self, module: &'a Module) -> ControlFlow<Verdict> {
+        let budget = self.oracle.budget(self.obligation);
+        for shortcuts in [Shortcuts::Bold, Shortcuts::Mild, Shortcuts::None] {
+            if shortcuts == Shortcuts::Mild
+                && self.encodings.first().is_some_and(|first| first.encoder.taken(Shortcuts::Bold) == 0)
+            {
+                continue;
+            }
+            let encoder = Encoder::new(module, self.obligation, shortcuts);
+            let (bold, mild) = (encoder.taken(Shortcuts::Bold), encoder.taken(Shortcuts::Mild));
+            if (1..FEWEST_BOLD_SHORTCUTS).contains(&bold) {
+                continue;
+            }
+            self.encodings.push(Encoding { encoder, is_exact: bold + mild == 0, size: None });
+            self.try_effort(self.encodings.len() - 1, Effort::LADDER[0], budget / FIRST_SHARE)?;
+            if bold + mild == 0 {
+                break;
             }
         }
+        // If the exact formula is within reach, the others can add nothing.
+        let first = if matches!(self.verdict, Verdict::Open { .. }) { self.encodings.len() - 1 } else { 0 };
+        for effort in &Effort::LADDER[1..] {
+            for encoding in first..self.encodings.len() {
+                self.try_effort(encoding, *effort, budget / FIRST_SHARE)?;
+            }
+        }
+        for (encoding, assertions) in std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES) {
+            self.ask(encoding, assertions, budget)?;
+        }
+        ControlFlow::Continue(())
     }
-    for assertions in undecided.into_iter().take(2) {
-        open = Some(match oracle.ask(obligation, Query { terms: encoder.terms(), assertions: &assertions, budget }) {
-            Outcome::Unsatisfiable => return Verdict::Proved,
-            Outcome::Failed(reason) => return Verdict::SolverFailed(reason),
-            Outcome::OutOfBudget => Verdict::OutOfBudget,
-            Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
-            Outcome::Satisfiable(_) => Verdict::Open { guessed: encoder.guessed() },
-        });
+
+    fn try_effort(&mut self, number: usize, effort: Effort, budget: u64) -> ControlFlow<Verdict> {
+        let encoding = &mut self.encodings[number];
+        match encoding.encoder.assertions(effort) {
+            Ok(assertions) if assertions.contains(&Term::FALSE) => return ControlFlow::Break(Verdict::Proved),
+            Ok(assertions) if encoding.size.replace(assertions.len()) != Some(assertions.len()) => {
+                self.ask(number, assertions, budget)?
+            }
+            Err(failure) if encoding.size.is_none() => self.verdict = Verdict::NoFormula(failure),
+            _ => {}
+        }
+        ControlFlow::Continue(())
     }
-    open.unwrap_or(Verdict::OutOfBudget)
+
+    fn ask(&mut self, number: usize, assertions: Vec<Term>, budget: u64) -> ControlFlow<Verdict> {
+        let Encoding { encoder, is_exact, .. } = &self.encodings[number];
+
+        let verdict =
+            match self.oracle.ask(self.obligation, Query { terms: encoder.terms(), assertions: &assertions, budget }) {
+                Outcome::Unsatisfiable => return ControlFlow::Break(Verdict::Proved),
+                Outcome::Failed(reason) => return ControlFlow::Break(Verdict::SolverFailed(reason)),
+                Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
+                Outcome::OutOfBudget => {
+                    self.undecided.push((number, assertions));
+                    Verdict::OutOfBudget
+                }
+                Outcome::Satisfiable(_) => {
+                    // With fewer facts or more shortcuts, it is satisfiable too.
+                    self.undecided.retain(|(other, earlier)| {
+                        *other > number || *other == number && earlier.len() > assertions.len()
+                    });
+                    Verdict::Open { guessed: encoder.guessed() }
+                }
+            };
+        if *is_exact {
+            self.verdict = verdict;
+        }
+        ControlFlow::Continue(())
+    }
 }

@@ -132,6 +132,9 @@ impl Encoder<'_> {
 
     pub(super) fn power_bounds(&mut self, power: Term) {
         let [base, exponent] = self.operands(power);
+        // A substitution may have made it a constant.
+        let simplified = self.power(base, exponent);
+        self.assert_equal_if(&[], power, simplified);
         let trivial = self.terms.at_most(exponent, Term::ZERO);
         self.assert_equal_if(&[trivial], power, Term::ONE);
         let (not_negative, small) = (self.terms.at_most(Term::ZERO, base), self.terms.at_most(base, Term::ONE));

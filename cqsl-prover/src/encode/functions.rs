@@ -4,7 +4,7 @@ use super::sets::SetId;
 use super::stack::{Binding, Stack, sort_of};
 use super::{Encoder, Meaning, Own};
 use cqsl_runtime::tree::{Expr, Function, ItemId, Type, VarId};
-use cqsl_solver::{Node, Rational, Sort, Symbol, Term};
+use cqsl_solver::{Node, Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 /// A recursive `fn` whose measure is a constant up to this is computed rather than unfolded.
@@ -43,6 +43,9 @@ impl Encoder<'_> {
             let result = self.scalar(&function.body, inner);
             let promised = self.promise(function, inner, result);
             self.assert(promised);
+            if function.returns == Type::Prob && self.in_domain(&function.parameters, inner) == Term::TRUE {
+                self.inherit_fraction(result, &[]);
+            }
             return result;
         }
         if let Some(measure) = self.constant_measure(id, function, inner) {
@@ -121,18 +124,9 @@ impl Encoder<'_> {
         self.terms.all(conditions)
     }
 
-    /// `0 <= value <= 1`, which is plain for `p` and `1 - p`.
+    /// `0 <= value <= 1`, which is often plain.
     pub(super) fn is_probability(&mut self, value: Term) -> Term {
-        let (parts, constant) = self.terms.summands(value);
-        let in_range = |end: &Rational| !end.is_negative() && *end <= Rational::ONE;
-        if let [(variable, slope)] = &parts[..]
-            && matches!(self.terms.node(*variable), Node::Apply(symbol, _) if matches!(self.meanings.get(symbol), Some(Meaning::Probability)))
-            && in_range(&constant)
-            && in_range(&(&constant + slope))
-        {
-            return Term::TRUE;
-        }
-        self.in_unit_interval(value)
+        if self.is_fraction(value) { Term::TRUE } else { self.in_unit_interval(value) }
     }
 
     pub(super) fn in_unit_interval(&mut self, value: Term) -> Term {

@@ -209,7 +209,11 @@ impl Encoder<'_> {
     /// Whether two heaps are disjoint, and their union.
     pub(super) fn join(&mut self, heap: Heap, added: Heap, side: Side) -> (Term, Heap) {
         let apart = self.disjoint(&self.owned(heap), &self.owned(added), side);
-        (apart, self.heap_of([&self.pieces(heap)[..], &self.pieces(added)[..]].concat()))
+        (apart, self.union(heap, added))
+    }
+
+    pub(super) fn union(&mut self, a: Heap, b: Heap) -> Heap {
+        self.heap_of([&self.pieces(a)[..], &self.pieces(b)[..]].concat())
     }
 
     /// Whether the heap has all of a region whose parts are disjoint, and the heap without it.

@@ -15,9 +15,11 @@ mod joins;
 mod region;
 mod scalar;
 mod sets;
+mod shortcuts;
 mod stack;
 mod star;
 mod steps;
+mod templates;
 mod universal;
 mod value;
 mod wand;
@@ -25,6 +27,7 @@ mod weight;
 mod witness;
 
 pub use facts::Effort;
+pub use shortcuts::Shortcuts;
 
 use crate::rules::{Duty, Goal, Obligation};
 use crate::shape::Shapes;
@@ -84,6 +87,11 @@ pub struct Encoder<'m> {
     heaps: Heaps,
     universals: universal::Universals,
     joins: joins::Joins,
+    templates: templates::Templates,
+    shortcuts: Shortcuts,
+    shortcuts_taken: [u32; 3],
+    /// Whether each term is known to lie in 0..=1.
+    fractions: FxHashMap<Term, bool>,
     values: FxHashMap<value::Key, Weight>,
     bases: FxHashMap<(usize, Stack), Option<Term>>,
     /// The symbols that stand for a choice, as opposed to the initial state and the functions of the language.
@@ -101,7 +109,7 @@ pub struct Encoder<'m> {
 }
 
 impl<'m> Encoder<'m> {
-    pub fn new(module: &'m Module, obligation: &Obligation) -> Encoder<'m> {
+    pub fn new(module: &'m Module, obligation: &Obligation, shortcuts: Shortcuts) -> Encoder<'m> {
         let own = match obligation.duty {
             Duty::FunctionEnds => Own::Nothing(obligation.item),
             Duty::FunctionEnsures | Duty::ReturnsProbability => Own::SmallerCalls(obligation.item),
@@ -119,6 +127,10 @@ impl<'m> Encoder<'m> {
             heaps: Heaps::default(),
             universals: Default::default(),
             joins: Default::default(),
+            templates: Default::default(),
+            shortcuts,
+            shortcuts_taken: [0; 3],
+            fractions: FxHashMap::default(),
             values: FxHashMap::default(),
             bases: FxHashMap::default(),
             chosen: FxHashSet::default(),

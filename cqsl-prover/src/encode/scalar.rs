@@ -1,8 +1,7 @@
 //! Numbers and Booleans that do not depend on the heap. These are encoded exactly.
 
-use super::heap::Heap;
 use super::stack::{Binding, Stack};
-use super::{Encoder, Failure, Side};
+use super::{Encoder, Failure};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, Step};
 use cqsl_solver::{Rational, Term};
 
@@ -72,10 +71,6 @@ impl Encoder<'_> {
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 let stack = self.substituted(bindings, stack);
                 self.scalar(then, &stack)
-            }
-            ExprKind::Step(_) if !expr.spatial => {
-                let weight = self.value(expr, stack, Heap::EMPTY, Side::Right);
-                self.weight_term(weight)
             }
             _ => return self.unsupported(),
         })

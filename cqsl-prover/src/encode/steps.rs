@@ -14,6 +14,15 @@ const MOST_OUTCOMES: u32 = 10_000;
 
 impl Encoder<'_> {
     pub(super) fn step(&mut self, expr: &Expr, step: &Step, stack: &Stack, heap: Heap, side: Side) -> Weight {
+        // Only a substitution is ever on the left, and the rest take shortcuts that suit the right.
+        if side == Side::Left && !matches!(step, Step::Substitute { .. }) {
+            return self.unsupported().unwrap_or(Weight::ZERO);
+        }
+        if matches!(step, Step::Choice { .. } | Step::Uniform { .. })
+            && let Some(value) = self.by_template(expr, stack, heap)
+        {
+            return value;
+        }
         match step {
             Step::Substitute { bindings, then } => {
                 let stack = self.substituted(bindings, stack);
@@ -27,23 +36,29 @@ impl Encoder<'_> {
             Step::Choice { probability, left, right } => {
                 let chance = self.scalar(probability, stack);
                 let (valid, rest) = (self.is_probability(chance), self.terms.subtract(Term::ONE, chance));
-                let [left, right] = [(chance, left), (rest, right)].map(|(chance, outcome)| {
-                    let chance = self.weight_of(chance);
+                let mut sources = vec![chance];
+                let outcomes = [(chance, left), (rest, right)].map(|(chance, outcome)| {
+                    let chance = Weight::new(Term::TRUE, chance);
                     let value = if chance == Weight::ZERO { chance } else { self.value(outcome, stack, heap, side) };
+                    sources.push(value.amount);
                     self.times(chance, value)
                 });
-                let mean = self.plus(left, right);
+                let mean = self.mixture(outcomes.to_vec());
+                self.inherit_fraction(mean.amount, &sources);
                 self.guarded(valid, mean)
             }
             Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, stack, heap, side),
             Step::Read { target, address, then } => {
                 let address = self.scalar(address, stack);
-                let (owned, value) = (self.has_cell(heap, address), self.read(heap, address));
+                let (array, _) = self.likely_array(heap, address);
+                let (owned, value) = (self.has_cell(array, address), self.read(array, address));
                 self.if_safe(owned, then, &stack.with(*target, value), heap, side)
             }
             Step::Write { address, value, then } => {
                 let (address, value) = (self.scalar(address, stack), self.scalar(value, stack));
-                let (owned, after) = (self.has_cell(heap, address), self.write(heap, address, value));
+                let (array, others) = self.likely_array(heap, address);
+                let (owned, array) = (self.has_cell(array, address), self.write(array, address, value));
+                let after = self.union(array, others);
                 self.if_safe(owned, then, stack, after, side)
             }
             Step::Free { address, then } => {
@@ -52,7 +67,7 @@ impl Encoder<'_> {
                 let (owned, after) = self.take(heap, &[cell], side);
                 self.if_safe(owned, then, stack, after, side)
             }
-            Step::New { .. } if side == Side::Left => self.unsupported().unwrap_or(Weight::ZERO),
+
             Step::New { target, values, then } => {
                 let first = self.pick_integer(expr, *target);
                 let mut cells = Vec::new();
@@ -65,7 +80,7 @@ impl Encoder<'_> {
                     (self.join(heap, block, Side::Left), self.terms.less(Term::ZERO, first));
                 let (allowed, value) =
                     (self.terms.and(positive, free), self.value(then, &stack.with(*target, first), after, side));
-                self.select(allowed, value, Weight::ONE)
+                self.unless_vacuous(allowed, value)
             }
         }
     }
@@ -98,7 +113,10 @@ impl Encoder<'_> {
             let drawn = self.terms.number((low + offset).into());
             outcomes.push(self.value(then, &stack.with(target, drawn), heap, side));
         }
-        let total = self.total(&outcomes);
-        Weight { amount: self.terms.scale(total.amount, Rational::from(i64::from(count)).reciprocal()), ..total }
+        let amounts: Vec<Term> = outcomes.iter().map(|outcome| outcome.amount).collect();
+        let total = self.mixture(outcomes);
+        let amount = self.terms.scale(total.amount, Rational::from(i64::from(count)).reciprocal());
+        self.inherit_fraction(amount, &amounts);
+        Weight::new(total.guard, amount)
     }
 }

@@ -85,7 +85,7 @@ impl Encoder<'_> {
             }
         }
         let number = self.universals.all.len();
-        let symbol = self.terms.declare("everywhere", &[], Sort::Bool);
+        let symbol = self.choice("everywhere", &[], Sort::Bool);
         self.meanings.insert(symbol, Meaning::Universal(number));
         let truth = if instance == Term::TRUE { instance } else { self.terms.apply(symbol, &[]) };
         self.universals.truths.insert((statement.clone(), side), truth);

@@ -41,7 +41,7 @@ impl Encoder<'_> {
         self.picks.push(Pick { node: wand.clone(), value: Picked::Heap(extension) });
         self.seen_heaps.push(whole);
         let value = self.value(then, stack, whole, Side::Right);
-        self.select(allowed, value, Weight::ONE)
+        self.unless_vacuous(allowed, value)
     }
 
     pub(super) fn least(&mut self, expr: &Expr, stack: &Stack, heap: Heap) -> Weight {

@@ -18,7 +18,7 @@ impl Weight {
         Weight { guard, amount: Term::ONE }
     }
 
-    fn new(guard: Term, amount: Term) -> Weight {
+    pub fn new(guard: Term, amount: Term) -> Weight {
         if guard == Term::FALSE || amount == Term::ZERO { Weight::ZERO } else { Weight { guard, amount } }
     }
 }
@@ -48,7 +48,11 @@ impl Encoder<'_> {
     pub(super) fn times(&mut self, a: Weight, b: Weight) -> Weight {
         match self.terms.and(a.guard, b.guard) {
             Term::FALSE => Weight::ZERO,
-            guard => Weight::new(guard, self.product(a.amount, b.amount)),
+            guard => {
+                let amount = self.product(a.amount, b.amount);
+                self.inherit_fraction(amount, &[a.amount, b.amount]);
+                Weight::new(guard, amount)
+            }
         }
     }
 

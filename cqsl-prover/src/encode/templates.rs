@@ -1,0 +1,72 @@
+//! Encodes a random choice that is reached in many states only once, on unknown values, and then substitutes.
+//!
+//! Going forwards, n coins that each set a variable of their own lead to 2ⁿ states. Going backwards, each outcome
+//! simplifies the postexpectation, and few different ones remain.
+
+use super::heap::Heap;
+use super::stack::{Binding, Stack};
+use super::weight::Weight;
+use super::{Encoder, Side};
+use cqsl_runtime::tree::{Expr, Type, VarId};
+use cqsl_solver::{Node, Sort, Term};
+use rustc_hash::FxHashMap;
+
+/// A choice gets a template once it has been encoded in this many states.
+const MOST_STATES: u32 = 3;
+/// Past this many terms, going backwards is what grows too fast.
+const MOST_TERMS: usize = 20_000;
+
+#[derive(Clone)]
+struct Template {
+    unknowns: Vec<(VarId, Term)>,
+    value: Weight,
+}
+
+#[derive(Default)]
+pub(super) struct Templates {
+    /// How many states each choice was reached in, and its template.
+    choices: FxHashMap<(usize, Heap), (u32, Option<Template>)>,
+    given_up: bool,
+}
+
+impl Encoder<'_> {
+    /// The value of a random choice on the right, if it comes from a template.
+    pub(super) fn by_template(&mut self, choice: &Expr, stack: &Stack, heap: Heap) -> Option<Weight> {
+        let is_integer = |variable: &VarId| self.module.variable(*variable).ty == Type::Int;
+        if self.joins.path_number() != 0 || !stack.bindings().iter().all(|binding| is_integer(&binding.0)) {
+            return None;
+        }
+        let key = (choice.id(), heap);
+        let entry = self.templates.choices.entry(key).or_default();
+        entry.0 += 1;
+        if entry.0 == MOST_STATES + 1 && !self.templates.given_up {
+            let template = self.template(choice, heap);
+            self.templates.given_up |= template.is_none();
+            self.templates.choices.entry(key).or_default().1 = template;
+        }
+        let Template { unknowns, value } = self.templates.choices.get(&key)?.1.clone()?;
+        let mut replacements = Vec::new();
+        for (variable, unknown) in unknowns {
+            let Binding::Scalar(actual) = self.look_up(variable, stack) else { return None };
+            replacements.push((unknown, actual));
+        }
+        let [guard, amount] = self.terms.substitute([value.guard, value.amount], &replacements);
+        self.inherit_fraction(amount, &[value.amount]);
+        Some(Weight::new(guard, amount))
+    }
+
+    /// `None` if it is too large, or if the adversary picks something in it: each state needs its own picks.
+    fn template(&mut self, choice: &Expr, heap: Heap) -> Option<Template> {
+        let integers = choice.free.iter().copied().filter(|&variable| self.module.variable(variable).ty == Type::Int);
+        // Fresh ones, as the heap may name those of an enclosing template.
+let unknowns: Vec<_> = integers.map(|variable| (variable, self.terms.variable("unknown", Sort::Int))).collect();
+let stack = Stack::of(unknowns.iter().map(|&(variable, unknown)| (variable, Binding::Scalar(unknown))));
+        let value = self.probing(|encoder| encoder.value(choice, &stack, heap, Side::Right));
+        let terms = self.terms.reachable(&[value.guard, value.amount]);
+        self.steps += terms.len() as u64;
+        let is_pick =
+            |&term: &Term| matches!(self.terms.node(term), Node::Apply(symbol, _) if self.chosen.contains(symbol));
+        (terms.len() <= MOST_TERMS && !terms.iter().any(is_pick)).then_some(Template { unknowns, value })
+    }
+
+    }
