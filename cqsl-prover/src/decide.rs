@@ -2,9 +2,10 @@
 
 use crate::encode::{Effort, Encoder, Failure, Shortcuts};
 use crate::oracle::Oracle;
-use crate::rules::Obligation;
-use cqsl_runtime::tree::{Module, SpanId};
+use crate::rules::{Goal, Obligation};
+use cqsl_runtime::tree::{ExprKind, Module, SpanId, Step};
 use cqsl_solver::{Outcome, Query, Term};
+use rustc_hash::FxHashSet;
 use std::ops::ControlFlow;
 
 /// The first try at each effort gets this fraction of the budget.
@@ -13,6 +14,7 @@ const FIRST_SHARE: u64 = 16;
 const FULL_TRIES: usize = 2;
 /// With fewer, a formula is small enough without them.
 const FEWEST_BOLD_SHORTCUTS: u32 = 5;
+const FEWEST_RECKLESS_OUTCOMES: u32 = 16;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -36,6 +38,23 @@ pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> 
     }
 }
 
+/// How many outcomes the random choices of the goal have, all added up.
+fn outcomes(obligation: &Obligation) -> u32 {
+    let Goal::Entails(_, right) = &obligation.goal else { return 0 };
+    let (mut pending, mut seen, mut count) = (vec![right], FxHashSet::default(), 0u32);
+    while let Some(expr) = pending.pop() {
+        if seen.insert(expr.id()) {
+            count = count.saturating_add(match &expr.kind {
+                ExprKind::Step(Step::Choice { .. }) => 2,
+                ExprKind::Step(Step::Uniform { low, high, .. }) => u32::try_from(high - low + 1).unwrap_or(u32::MAX),
+                _ => 0,
+            });
+            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
+        }
+    }
+    count
+}
+
 struct Encoding<'m> {
     encoder: Encoder<'m>,
     is_exact: bool,
@@ -56,6 +75,12 @@ impl<'a> Attempts<'a> {
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
     fn run(&mut self, module: &'a Module) -> ControlFlow<Verdict> {
         let budget = self.oracle.budget(self.obligation);
+        if outcomes(self.obligation) >= FEWEST_RECKLESS_OUTCOMES {
+            let encoder = Encoder::new(module, self.obligation, Shortcuts::Reckless);
+            self.encodings.push(Encoding { encoder, is_exact: false, size: None });
+            self.try_effort(0, Effort::LADDER[0], budget / FIRST_SHARE)?;
+            (self.encodings, self.undecided) = (Vec::new(), Vec::new());
+        }
         for shortcuts in [Shortcuts::Bold, Shortcuts::Mild, Shortcuts::None] {
             if shortcuts == Shortcuts::Mild
                 && self.encodings.first().is_some_and(|first| first.encoder.taken(Shortcuts::Bold) == 0)

@@ -1,7 +1,7 @@
 //! Sees that two guards cannot both hold, where a glance is enough.
 
 use super::Encoder;
-use cqsl_solver::{Node, Rational, Relation, Term, Terms};
+use cqsl_solver::{Node, Rational, Relation, Sort, Term, Terms};
 
 /// How many conjuncts of a guard to look at.
 const MOST_CONJUNCTS: usize = 24;
@@ -68,7 +68,29 @@ fn rules_out_each(terms: &Terms, literal: Term, disjunction: Term) -> bool {
     })
 }
 
+/// The closed range to which a formula confines some sum.
+fn confinement(terms: &Terms, formula: Term, sum: Option<Term>) -> Option<(Term, Rational, Rational)> {
+    let literals = conjuncts(terms, formula, 4);
+    let intervals: Vec<Interval<'_>> = literals.iter().filter_map(|&literal| interval(terms, literal)).collect();
+    intervals.iter().filter(|first| sum.is_none_or(|sum| sum == first.sum)).find_map(|first| {
+        let high = intervals.iter().filter(|other| other.sum == first.sum).find_map(|other| other.high)?;
+        let (low, is_open) = first.low?;
+        let low = if is_open && terms.sort(first.sum) == Sort::Int { low + &Rational::ONE } else { low.clone() };
+        Some((first.sum, low, high.0.clone()))
+    })
+}
+
 impl Encoder<'_> {
+    /// `a || b`, with the bounds that both put on a sum. Without them, adding up n bits takes the solver 2ⁿ cases.
+    pub(super) fn either(&mut self, a: Term, b: Term) -> Term {
+        let either = self.terms.or(a, b);
+        let Some((sum, a_low, a_high)) = confinement(&self.terms, a, None) else { return either };
+        let Some((_, b_low, b_high)) = confinement(&self.terms, b, Some(sum)) else { return either };
+        let (low, high) = (self.terms.number(a_low.min(b_low)), self.terms.number(a_high.max(b_high)));
+        let bounds = vec![either, self.terms.at_most(low, sum), self.terms.at_most(sum, high)];
+        self.terms.all(bounds)
+    }
+
     /// A formula that is true wherever `a` is and false wherever `b` is.
     pub(super) fn separator(&mut self, a: Term, b: Term) -> Option<Term> {
         let [a, b] = [a, b].map(|guard| conjuncts(&self.terms, guard, MOST_CONJUNCTS));

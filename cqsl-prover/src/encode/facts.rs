@@ -56,6 +56,8 @@ struct Reached {
 #[derive(Default)]
 pub(super) struct Facts {
     asserted: Vec<Term>,
+    /// How many of them are the obligation itself.
+    pub given: usize,
     known: FxHashSet<Term>,
     /// The depth of what is being asserted now, and the assertions not yet looked into.
     depth: u32,
@@ -178,12 +180,31 @@ impl Encoder<'_> {
         self.facts.depth = 0;
     }
 
-    /// The laws of powers, for the powers that the obligation itself names.
-    fn add_rare_facts(&mut self, effort: Effort) {
-        let is_power = |reached: &&Reached| {
-            reached.depth + 1 < effort.unfoldings().max(2)
-                && matches!(self.meanings.get(&reached.symbol), Some(Meaning::Power))
+    pub(super) fn is_power(&self, term: Term) -> bool {
+        matches!(self.terms.node(term), Node::Apply(symbol, _) if matches!(self.meanings.get(symbol), Some(Meaning::Power)))
+    }
+
+    /// Splits the counts of a set at each element whose membership the obligation names.
+    fn count_at_mentioned_members(&mut self, named: &[Term]) {
+        let symbol_of = |encoder: &Self, term: Term| match encoder.terms.node(term) {
+            Node::Apply(symbol, _) => Some(*symbol),
+            _ => None,
         };
+        for below in named.iter().filter_map(|&term| symbol_of(self, term)).collect::<std::collections::BTreeSet<_>>() {
+            let Some(&Meaning::MembersBelow(members)) = self.meanings.get(&below) else { continue };
+            for &membership in named.iter().filter(|&&term| symbol_of(self, term) == Some(members)).collect::<Vec<_>>()
+            {
+                let point: [Term; 1] = self.operands(membership);
+                let count = self.terms.apply(below, &point);
+                self.count_step(members, count, 0);
+            }
+        }
+    }
+
+    /// The laws of powers and counts, for those that the obligation itself names.
+    fn add_rare_facts(&mut self, effort: Effort) {
+        let is_power =
+            |reached: &&Reached| reached.depth + 1 < effort.unfoldings().max(2) && self.is_power(reached.application);
         let powers: Vec<Term> = self
             .facts
             .reached
@@ -192,11 +213,24 @@ impl Encoder<'_> {
             .map(|reached| reached.application)
             .take(MOST_RELATED / 4)
             .collect();
+        let named = self.terms.reachable(&self.facts.asserted[..self.facts.given]);
+        self.facts.depth = effort.unfoldings();
+        self.count_at_mentioned_members(&named);
         if std::mem::replace(&mut self.facts.related, powers.len()) == powers.len() {
+            self.facts.depth = 0;
             return;
         }
-        self.facts.depth = effort.unfoldings();
+        for &term in &named {
+            if let Node::Product(factors) = self.terms.node(term) {
+                let multiplied: Vec<Term> = factors.iter().copied().filter(|&factor| self.is_power(factor)).collect();
+                for (position, &a) in multiplied.iter().enumerate().take(MOST_RELATED / 8) {
+                    multiplied[..position].iter().for_each(|&b| self.multiply_powers(a, b));
+                }
+            }
+        }
         for &a in &powers {
+            self.relate_to_landmarks(a, &named);
+            self.bound_alternating(a);
             self.bernoulli(a);
             for &b in &powers {
                 self.relate_powers(a, b, &powers);

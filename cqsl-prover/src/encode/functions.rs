@@ -18,6 +18,8 @@ pub(super) struct Functions {
     /// The recursive calls being inlined, with their measures.
     inlining: Vec<(ItemId, i64)>,
     results: FxHashMap<(ItemId, Stack), Term>,
+    /// The bases and constant exponents of the powers that were multiplied out.
+    pub expanded_powers: std::collections::BTreeSet<(Term, Term)>,
     pub built_in: FxHashMap<&'static str, Symbol>,
 }
 

@@ -6,9 +6,9 @@
 use super::heap::Heap;
 use super::stack::{Binding, Stack};
 use super::weight::Weight;
-use super::{Encoder, Side};
+use super::{Encoder, Shortcuts, Side};
 use cqsl_runtime::tree::{Expr, ExprKind, Step};
-use cqsl_solver::{Sort, Term};
+use cqsl_solver::{Rational, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What has fewer branches than this on each path is simply encoded twice, which gives plainer formulas.
@@ -91,7 +91,9 @@ impl Encoder<'_> {
     ) -> Weight {
         let waited_for = self.joins.waiting.last().is_some_and(|waiting| waiting.join == join.id());
         if matches!(condition, Term::TRUE | Term::FALSE)
-            || !waited_for && (self.joins.branches(join) < FEWEST_BRANCHES_AFTER || has_chance(sides, join))
+            || !waited_for
+                && (self.joins.branches(join) < FEWEST_BRANCHES_AFTER
+                    || self.shortcuts < Shortcuts::Reckless && has_chance(sides, join))
         {
             return self.conditional(condition, sides[0], sides[1], stack, heap, side);
         }
@@ -158,14 +160,17 @@ impl Encoder<'_> {
 
     /// Keeps what two sums have in common outside the choice, so that a counter becomes a sum of its steps.
     fn either_number(&mut self, condition: Term, yes: Term, no: Term) -> Term {
-        if self.terms.sort(yes) == Sort::Bool || self.terms.constant(no).is_some() {
+        if self.terms.sort(yes) == Sort::Bool {
             return self.terms.choose(condition, yes, no);
         }
-        let step = self.terms.subtract(yes, no);
-        if self.terms.constant(step).is_none() {
-            return self.terms.choose(condition, yes, no);
-        }
-        let step = self.terms.choose(condition, step, Term::ZERO);
-        self.terms.add(no, step)
+        let others = self.terms.summands(no).0;
+        let in_both = |part: &&(Term, Rational)| {
+            others.binary_search_by_key(&part.0, |other| other.0).is_ok_and(|at| others[at].1 == part.1)
+        };
+        let common = self.terms.summands(yes).0.iter().filter(in_both).cloned().collect();
+        let common = self.terms.sum(common, Rational::ZERO);
+        let (yes, no) = (self.terms.subtract(yes, common), self.terms.subtract(no, common));
+        let step = self.terms.choose(condition, yes, no);
+        self.terms.add(common, step)
     }
 }

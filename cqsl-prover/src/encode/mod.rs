@@ -12,6 +12,7 @@ mod functions;
 mod heap;
 mod interner;
 mod joins;
+mod powers;
 mod region;
 mod scalar;
 mod sets;
@@ -89,7 +90,7 @@ pub struct Encoder<'m> {
     joins: joins::Joins,
     templates: templates::Templates,
     shortcuts: Shortcuts,
-    shortcuts_taken: [u32; 3],
+    shortcuts_taken: [u32; 4],
     /// Whether each term is known to lie in 0..=1.
     fractions: FxHashMap<Term, bool>,
     values: FxHashMap<value::Key, Weight>,
@@ -129,7 +130,7 @@ impl<'m> Encoder<'m> {
             joins: Default::default(),
             templates: Default::default(),
             shortcuts,
-            shortcuts_taken: [0; 3],
+            shortcuts_taken: [0; 4],
             fractions: FxHashMap::default(),
             values: FxHashMap::default(),
             bases: FxHashMap::default(),
@@ -169,6 +170,7 @@ impl<'m> Encoder<'m> {
         for assumption in &obligation.assumptions {
             let assumed = self.scalar(assumption, &stack);
             self.assert(assumed);
+            self.adopt_constants(assumed);
         }
         let violated = match &obligation.goal {
             Goal::Holds(condition) => {
@@ -183,6 +185,7 @@ impl<'m> Encoder<'m> {
             }
         };
         self.assert(violated);
+        self.facts.given = self.facts.asserted().len();
     }
 
     /// The heap is built from what `left` needs, so that no statement about all locations has to say so.

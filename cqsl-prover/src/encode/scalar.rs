@@ -45,7 +45,7 @@ impl Encoder<'_> {
             ExprKind::Or(a, b) => {
                 let a = self.scalar(a, stack);
                 let b = if a == Term::TRUE { a } else { self.scalar(b, stack) };
-                self.terms.or(a, b)
+                self.either(a, b)
             }
             ExprKind::If(condition, yes, no) => match self.scalar(condition, stack) {
                 Term::TRUE => self.scalar(yes, stack),

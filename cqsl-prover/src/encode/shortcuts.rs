@@ -15,10 +15,12 @@ pub enum Shortcuts {
     Mild,
     /// Also count a random choice only where all its outcomes that can succeed do.
     Bold,
+    /// Also let the adversary flip the coins, which suits claims that hold on every run.
+    Reckless,
 }
 
 impl Encoder<'_> {
-    fn takes(&mut self, shortcut: Shortcuts) -> bool {
+    pub(super) fn takes(&mut self, shortcut: Shortcuts) -> bool {
         let allowed = self.shortcuts >= shortcut;
         self.shortcuts_taken[shortcut as usize] += u32::from(allowed);
         allowed

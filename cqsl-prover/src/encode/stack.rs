@@ -3,7 +3,7 @@
 use super::sets::{Set, SetId};
 use super::{Encoder, Meaning};
 use cqsl_runtime::tree::{Expr, Type, VarId};
-use cqsl_solver::{Sort, Term};
+use cqsl_solver::{Node, Relation, Sort, Term};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -85,6 +85,17 @@ impl Encoder<'_> {
         };
         self.initial.insert(variable, binding);
         binding
+    }
+
+    /// From now on, each variable that `assumed` sets to a constant is that constant.
+    pub(super) fn adopt_constants(&mut self, assumed: Term) {
+        for conjunct in super::exclusion::conjuncts(&self.terms, assumed, 256) {
+            if let Node::Compare(variable, Relation::Equal, value) = self.terms.node(conjunct).clone() {
+                let constant = self.terms.number(value);
+                let bound = self.initial.values_mut().filter(|binding| **binding == Binding::Scalar(variable));
+                bound.for_each(|binding| *binding = Binding::Scalar(constant));
+            }
+        }
     }
 
     pub(super) fn binding(&mut self, expr: &Expr, stack: &Stack) -> Binding {

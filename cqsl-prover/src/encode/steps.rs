@@ -4,9 +4,9 @@ use super::heap::Heap;
 use super::region::Shape;
 use super::stack::Stack;
 use super::weight::Weight;
-use super::{Encoder, Failure, Side};
+use super::{Encoder, Failure, Shortcuts, Side};
 use cqsl_runtime::tree::{Expr, Step, VarId};
-use cqsl_solver::{Rational, Term};
+use cqsl_solver::{Rational, Sort, Term};
 use num_bigint::BigInt;
 
 /// The most values of a `uniform` whose outcome matters.
@@ -19,7 +19,8 @@ impl Encoder<'_> {
             return self.unsupported().unwrap_or(Weight::ZERO);
         }
         if matches!(step, Step::Choice { .. } | Step::Uniform { .. })
-            && let Some(value) = self.by_template(expr, stack, heap)
+            && let Some(value) =
+                self.worst_outcome(expr, step, stack, heap).or_else(|| self.by_template(expr, stack, heap))
         {
             return value;
         }
@@ -33,7 +34,7 @@ impl Encoder<'_> {
                 let condition = self.scalar(condition, stack);
                 self.branch(condition, [yes, no], join, stack, heap, side)
             }
-            Step::Choice { probability, left, right } => {
+            Step::Choice { probability, left, right, .. } => {
                 let chance = self.scalar(probability, stack);
                 let (valid, rest) = (self.is_probability(chance), self.terms.subtract(Term::ONE, chance));
                 let mut sources = vec![chance];
@@ -82,6 +83,27 @@ impl Encoder<'_> {
                     (self.terms.and(positive, free), self.value(then, &stack.with(*target, first), after, side));
                 self.unless_vacuous(allowed, value)
             }
+        }
+    }
+
+    /// The value of a random choice if the adversary makes it, where that shortcut is taken.
+    fn worst_outcome(&mut self, expr: &Expr, step: &Step, stack: &Stack, heap: Heap) -> Option<Weight> {
+        match step {
+            _ if !self.takes(Shortcuts::Reckless) => None,
+            Step::Choice { probability, left, right, join } => {
+                let (chance, coin) = (self.scalar(probability, stack), self.chosen_variable("coin", Sort::Bool));
+                let (valid, worst) =
+                    (self.is_probability(chance), self.branch(coin, [left, right], join, stack, heap, Side::Right));
+                Some(self.guarded(valid, worst))
+            }
+            Step::Uniform { target, low, high, then } => {
+                let [low, end] = [low.clone(), high + 1].map(|bound| self.terms.number(bound.into()));
+                let pick = self.pick_integer(expr, *target);
+                let in_range = self.between(low, pick, end);
+                let drawn = self.terms.choose(in_range, pick, low);
+                Some(self.value(then, &stack.with(*target, drawn), heap, Side::Right))
+            }
+            _ => None,
         }
     }
 

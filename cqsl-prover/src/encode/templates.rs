@@ -16,6 +16,9 @@ const MOST_STATES: u32 = 3;
 /// Past this many terms, going backwards is what grows too fast.
 const MOST_TERMS: usize = 20_000;
 
+/// With one variable the states are few, and going forwards adds numbers where a template with more cases adds sums.
+const MOST_COUNTED_CASES: usize = 8;
+
 #[derive(Clone)]
 struct Template {
     unknowns: Vec<(VarId, Term)>,
@@ -59,14 +62,14 @@ impl Encoder<'_> {
     fn template(&mut self, choice: &Expr, heap: Heap) -> Option<Template> {
         let integers = choice.free.iter().copied().filter(|&variable| self.module.variable(variable).ty == Type::Int);
         // Fresh ones, as the heap may name those of an enclosing template.
-let unknowns: Vec<_> = integers.map(|variable| (variable, self.terms.variable("unknown", Sort::Int))).collect();
-let stack = Stack::of(unknowns.iter().map(|&(variable, unknown)| (variable, Binding::Scalar(unknown))));
+        let unknowns: Vec<_> = integers.map(|variable| (variable, self.terms.variable("unknown", Sort::Int))).collect();
+        let stack = Stack::of(unknowns.iter().map(|&(variable, unknown)| (variable, Binding::Scalar(unknown))));
         let value = self.probing(|encoder| encoder.value(choice, &stack, heap, Side::Right));
         let terms = self.terms.reachable(&[value.guard, value.amount]);
         self.steps += terms.len() as u64;
         let is_pick =
             |&term: &Term| matches!(self.terms.node(term), Node::Apply(symbol, _) if self.chosen.contains(symbol));
-        (terms.len() <= MOST_TERMS && !terms.iter().any(is_pick)).then_some(Template { unknowns, value })
+        let is_a_count = unknowns.len() == 1 && self.terms.summands(value.amount).0.len() > MOST_COUNTED_CASES;
+        (terms.len() <= MOST_TERMS && !is_a_count && !terms.iter().any(is_pick)).then_some(Template { unknowns, value })
     }
-
-    }
+}

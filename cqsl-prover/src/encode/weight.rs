@@ -61,18 +61,20 @@ impl Encoder<'_> {
             return if a.guard == Term::FALSE { b } else { a };
         }
         match self.separator(a.guard, b.guard) {
-            Some(first) => Weight::new(self.terms.or(a.guard, b.guard), self.terms.choose(first, a.amount, b.amount)),
+            Some(first) => Weight::new(self.either(a.guard, b.guard), self.terms.choose(first, a.amount, b.amount)),
             None => self.total(&[a, b]),
         }
     }
 
+    /// Where the guards differ they go into the amount, so that nested totals stay one flat sum.
     pub(super) fn total(&mut self, weights: &[Weight]) -> Weight {
-        let guard = self.terms.any(weights.iter().map(|weight| weight.guard).collect());
-        let mut amounts = Vec::new();
-        for &weight in weights {
-            amounts.push((if weight.guard == guard { weight.amount } else { self.weight_term(weight) }, Rational::ONE));
-        }
-        Weight::new(guard, self.terms.sum(amounts, Rational::ZERO))
+        let Some(first) = weights.first() else { return Weight::ZERO };
+        let agree = weights.iter().all(|weight| weight.guard == first.guard);
+        let amounts = weights
+            .iter()
+            .map(|&weight| (if agree { weight.amount } else { self.weight_term(weight) }, Rational::ONE))
+            .collect();
+        Weight::new(if agree { first.guard } else { Term::TRUE }, self.terms.sum(amounts, Rational::ZERO))
     }
 
     pub(super) fn select(&mut self, condition: Term, yes: Weight, no: Weight) -> Weight {
@@ -92,7 +94,7 @@ impl Encoder<'_> {
         let higher = self.terms.maximum(a.amount, b.amount);
         let if_a = self.terms.choose(b.guard, higher, a.amount);
         let amount = if a.amount == b.amount { a.amount } else { self.terms.choose(a.guard, if_a, b.amount) };
-        Weight::new(self.terms.or(a.guard, b.guard), amount)
+        Weight::new(self.either(a.guard, b.guard), amount)
     }
 
     /// Of two weights that are not negative.

@@ -81,7 +81,7 @@ impl Rules<'_> {
             }
             StatementKind::Choice { probability, left, right } => {
                 let (left, right) = (self.block(left, post, resource), self.block(right, post, resource));
-                step(Step::Choice { probability: probability.clone(), left, right }, span)
+                step(Step::Choice { probability: probability.clone(), left, right, join: post.clone() }, span)
             }
             StatementKind::While { condition, invariant, decreases, body } => {
                 let invariant = invariant.clone().unwrap_or_else(|| number(0, span));

@@ -92,6 +92,6 @@ enums! {
     Step {
         0 Substitute { bindings, then }, 1 Read { target, address, then }, 2 Write { address, value, then },
         3 New { target, values, then }, 4 Free { address, then }, 5 Branch { condition, yes, no, join },
-        6 Choice { probability, left, right }, 7 Uniform { target, low, high, then }, 8 OnEmptyHeap(a),
+        6 Choice { probability, left, right, join }, 7 Uniform { target, low, high, then }, 8 OnEmptyHeap(a),
     }
 }

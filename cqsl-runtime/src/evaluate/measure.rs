@@ -104,7 +104,7 @@ impl<'a> Run<'a> {
                     None => Ok(Interval::indicator(false)),
                 }
             }
-            Step::Choice { probability, left, right } => self.measure_choice(probability, left, right, scope, heap),
+            Step::Choice { probability, left, right, .. } => self.measure_choice(probability, left, right, scope, heap),
             Step::Uniform { target, then, .. } if !then.free.contains(target) => self.measure(then, scope, heap),
             Step::Uniform { target, low, high, then } => self.measure_mean(*target, (low, high), then, scope, heap),
             Step::OnEmptyHeap(operand) => self.measure(operand, scope, &Cells::default()),

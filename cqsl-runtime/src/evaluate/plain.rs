@@ -202,7 +202,9 @@ impl<'a> Plain<'a> {
             Step::Substitute { bindings, then } => {
                 self.substitute(bindings, then, stack).and_then(|inner| self.value(then, &inner))
             }
-            Step::Choice { probability, left, right } => self.choice(probability, left, right, stack).map(Value::Real),
+            Step::Choice { probability, left, right, .. } => {
+                self.choice(probability, left, right, stack).map(Value::Real)
+            }
             Step::Uniform { target, then, .. } if !then.free.contains(target) => self.value(then, stack),
             Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, stack).map(Value::Real),
             Step::OnEmptyHeap(operand) => self.value(operand, stack),

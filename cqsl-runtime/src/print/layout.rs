@@ -221,7 +221,7 @@ impl<'a> Line<'a> {
                 self.text("[").any(address).text(" |-> _] ** ").at(then, Product).binds(Separate)
             }
             Step::Branch { condition, yes, no, .. } => self.conditional(condition, yes, no),
-            Step::Choice { probability, left, right } => {
+            Step::Choice { probability, left, right, .. } => {
                 let guarded = !is_literal_probability(probability);
                 if guarded {
                     self.text("[0 <= ").at(probability, Range).text(" <= 1] * (");

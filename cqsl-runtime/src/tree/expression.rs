@@ -107,8 +107,8 @@ pub enum Step {
     Free { address: Expr, then: Expr },
     /// `if condition { yes } else { no }`, where both sides lead on to `join` unless an annotation cuts them off.
     Branch { condition: Expr, yes: Expr, no: Expr, join: Expr },
-    /// `[0 <= probability <= 1] * (probability * left + (1 - probability) * right)`
-    Choice { probability: Expr, left: Expr, right: Expr },
+    /// `[0 <= probability <= 1] * (probability * left + (1 - probability) * right)`, with a `join` as for a branch.
+    Choice { probability: Expr, left: Expr, right: Expr, join: Expr },
     /// The mean of `then[target := v]` over `low..=high`.
     Uniform { target: VarId, low: BigInt, high: BigInt, then: Expr },
     /// The value of the operand on the empty heap, whatever the heap is.
@@ -208,7 +208,7 @@ impl Step {
             }
             Step::Free { address, then } => plain(&[address, then]),
             Step::Branch { condition, yes, no, .. } => plain(&[condition, yes, no]),
-            Step::Choice { probability, left, right } => plain(&[probability, left, right]),
+            Step::Choice { probability, left, right, .. } => plain(&[probability, left, right]),
             Step::Uniform { target, then, .. } => visit(then, &[*target]),
             Step::OnEmptyHeap(operand) => plain(&[operand]),
         }

@@ -83,7 +83,12 @@ fn steps() {
                 2 => step(Step::Write { address, value, then }),
                 3 => step(Step::Free { address, then }),
                 4 => step(Step::Branch { condition: condition.clone(), yes: then, no: other.clone(), join: other }),
-                5 => step(Step::Choice { probability: subject.parts[2].clone(), left: then, right: other }),
+                5 => step(Step::Choice {
+                    probability: subject.parts[2].clone(),
+                    join: then.clone(),
+                    left: then,
+                    right: other,
+                }),
                 6 => step(Step::Uniform { target, low: 0.into(), high: 2.into(), then }),
                 7 => step(Step::OnEmptyHeap(then)),
                 8 => node(ExprKind::Separate(then, subject.parts[3].clone())),

@@ -174,7 +174,7 @@ impl<'a> Naive<'a> {
                 window.filter_map(at).min().unwrap()
             }
             Step::Branch { condition, yes, no, .. } => of(if of(condition).is_zero() { no } else { yes }),
-            Step::Choice { probability, left, right } => {
+            Step::Choice { probability, left, right, .. } => {
                 let (p, one) = (of(probability), Number::from(1));
                 indicator(Number::zero() <= p && p <= one) * (p * of(left) + (one - p) * of(right))
             }

@@ -59,8 +59,11 @@ fn steps_take_the_papers_form() {
         (Step::Write { address: e(s), value: e(s), then: p(s) }, "[y + 1 |-> _] ** ([y + 1 |-> y + 1] -* p)"),
         (Step::New { target, values: vec![e(s)], then: p(s) }, "inf v { [v |-> y + 1] -* p[x := v] }"),
         (Step::Free { address: e(s), then: then(s) }, "[y + 1 |-> _] ** p * [emp]"),
-        (Step::Choice { probability: p(s), left: p(s), right: half(s) }, "[0 <= p <= 1] * (p * p + (1 - p) * 0.5)"),
-        (Step::Choice { probability: half(s), left: p(s), right: p(s) }, "0.5 * p + (1 - 0.5) * p"),
+        (
+            Step::Choice { probability: p(s), left: p(s), right: half(s), join: p(s) },
+            "[0 <= p <= 1] * (p * p + (1 - p) * 0.5)",
+        ),
+        (Step::Choice { probability: half(s), left: p(s), right: p(s), join: p(s) }, "0.5 * p + (1 - 0.5) * p"),
         (Step::Uniform { target, low: 1.into(), high: 6.into(), then: p(s) }, "mean v in 1..=6 { p[x := v] }"),
         (Step::OnEmptyHeap(then(s)), "on_empty_heap(p * [emp])"),
     ] {

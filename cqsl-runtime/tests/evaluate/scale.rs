@@ -73,7 +73,7 @@ fn shared_nodes_are_visited_once() {
     for mut graph in [p.clone(), spatial.clone()] {
         for _ in 0..1000 {
             let right = step(Step::Substitute { bindings: vec![(subject.x, x.clone())], then: graph.clone() });
-            graph = step(Step::Choice { probability: p.clone(), left: graph, right });
+            graph = step(Step::Choice { probability: p.clone(), join: graph.clone(), left: graph, right });
         }
         assert_eq!(subject.exact(&graph, &[(1, 1)]).unwrap(), "1/3");
         assert!((150..=200).contains(&print::shortened(&subject.module, &graph, 200).chars().count()));

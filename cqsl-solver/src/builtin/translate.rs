@@ -5,7 +5,7 @@ use super::atoms::{Comparison, Sign};
 use super::polynomial::{Polynomial, UNIT, Var};
 use crate::certificate::{Literal, Rule};
 use crate::{Node, Rational, Sort, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An `If` gets constant bounds if it is in a sum with this many, or in a sum that another `If` chooses.
 const CHOICES_WORTH_BOUNDS: usize = 3;
@@ -130,7 +130,7 @@ impl Search<'_> {
             };
             ranges.extend(range.map(|range| (term, range)));
         }
-        let mut wanted = rustc_hash::FxHashSet::default();
+        let (mut wanted, mut in_long_sum) = (FxHashSet::default(), FxHashSet::default());
         for &term in reachable.iter().rev() {
             match terms.node(term) {
                 Node::If(_, yes, no) => {
@@ -140,8 +140,14 @@ impl Search<'_> {
                     wanted.extend(branches);
                 }
                 Node::Sum(parts, _) => {
-                    let choices: Vec<Term> =
-                        parts.iter().map(|part| part.0).filter(|part| ranges.contains_key(part)).collect();
+                    let choices: Vec<Term> = parts
+                        .iter()
+                        .map(|part| part.0)
+                        .filter(|&part| matches!(terms.node(part), Node::If(..)))
+                        .collect();
+                    if choices.len() >= 4 * CHOICES_WORTH_BOUNDS {
+                        in_long_sum.extend(choices.iter().copied());
+                    }
                     if wanted.contains(&term) || choices.len() >= CHOICES_WORTH_BOUNDS {
                         wanted.extend(choices);
                     }
@@ -151,6 +157,12 @@ impl Search<'_> {
             }
         }
         for &term in reachable.iter().filter(|term| wanted.contains(term)) {
+            if let (Node::If(condition, ..), None) = (terms.node(term), ranges.get(&term))
+                && in_long_sum.contains(&term)
+            {
+                let not_negative = self.literal_for(&Polynomial::of(self.atoms.of_term[&term]), Sign::NotNegative);
+                self.agenda.suggest(not_negative, self.literal(*condition));
+            }
             if let (Node::If(condition, ..), Some([low, high])) = (terms.node(term), ranges.get(&term)) {
                 let variable = self.atoms.of_term[&term];
                 for distance in [Polynomial::distance(variable, low), Polynomial::distance(variable, high).negated()] {
