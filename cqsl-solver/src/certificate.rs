@@ -64,6 +64,7 @@ impl std::ops::Not for Literal {
 pub struct Summand {
     /// Positive, unless a factor is an equation.
     pub coefficient: Rational,
+    /// At most 32.
     pub factors: Vec<u32>,
 }
 

@@ -1,6 +1,7 @@
 //! Runs the `cqsl` binary as a user would.
 
 mod check;
+mod differential;
 mod models;
 mod run;
 mod solving;

@@ -12,6 +12,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// A split with larger coefficients than this does more harm than good.
 const MOST_BITS: u64 = 24;
+/// But one on a sum that the equations determine is worth it, once the small ones have had their chance.
+const MOST_DETERMINED_BITS: u64 = 256;
 
 /// After this many splits, sums with at most [`NARROW`] steps between their bounds are tried value by value.
 const PATIENCE: u32 = 24;
@@ -83,21 +85,23 @@ impl Search<'_> {
         }
     }
 
-    /// The sums that are fixed, then if `tight` those at a bound, as far as they are linked to `fractional`.
+    /// The sums that are fixed, then those between two bounds, then if `tight` those at their one bound, as far as they
+    /// are linked to `fractional`, with the first at the end. What the first two kinds determine has a finite range.
     fn equations(&mut self, fractional: &[Var], tight: bool) -> Vec<Polynomial> {
-        let mut is_loose = BTreeMap::new();
-        for variable in self.simplex.bounded().collect::<BTreeSet<Var>>() {
-            let value: Value = self.simplex.value(variable);
-            let touching = [false, true]
-                .map(|upper| self.simplex.bound(variable, upper).is_some_and(|bound| bound.value == value));
-            if touching == [true, true] || tight && touching != [false, false] {
-                is_loose.insert(variable, touching != [true, true]);
-            }
+        let mut ranks = BTreeMap::new();
+        // By age, as the bounds of the query say more than those of earlier splits.
+        for (age, variable) in self.simplex.bounded().enumerate() {
+            let rank = match [false, true].map(|upper| self.simplex.bound(variable, upper)) {
+                [Some(lower), Some(upper)] if lower.value == upper.value => 0,
+                [Some(_), Some(_)] => 1,
+                [Some(only), _] | [_, Some(only)] if tight && only.value == self.simplex.value(variable) => 2,
+                _ => continue,
+            };
+            ranks.entry(variable).or_insert((rank, age));
         }
-        let linked = self.linked(fractional, is_loose.keys().copied().collect());
-        let mut equations: Vec<_> = linked.iter().map(|sum| (is_loose[sum], self.columns.expanded(*sum))).collect();
-        equations.sort_by_key(|entry| (std::cmp::Reverse(entry.0), std::cmp::Reverse(entry.1.0.len())));
-        equations.into_iter().map(|entry| entry.1).collect()
+        let mut linked = self.linked(fractional, ranks.keys().copied().collect());
+        linked.sort_by_key(|sum| std::cmp::Reverse(ranks[sum]));
+        linked.into_iter().map(|sum| self.columns.expanded(sum)).collect()
     }
 
     /// An integer sum with a fractional value: one that the equations determine, or else one that they leave free.
@@ -108,8 +112,10 @@ impl Search<'_> {
         let meaning = |basis: &BTreeMap<Var, Polynomial>, variable: Var| {
             basis.get(&variable).cloned().unwrap_or_else(|| Polynomial::of(variable))
         };
-        let usable =
-            |sum: &Polynomial| !sum.value(values).is_integer() && sum.0.iter().all(|part| part.1.bits() <= MOST_BITS);
+        let usable = |sum: &Polynomial, bits: u64| {
+            !sum.value(values).is_integer() && sum.0.iter().all(|part| part.1.bits() <= bits)
+        };
+        let determined_bits = if !tight && self.integer_splits > PATIENCE { MOST_DETERMINED_BITS } else { MOST_BITS };
         while let Some(equation) = equations.pop().filter(|_| self.steps_left() > 0) {
             let real = equation.0.iter().find(|part| !self.columns.is_integral(part.0));
             let Some((pivot, lead)) = real.or_else(|| equation.0.iter().min_by_key(|part| part.1.abs())).cloned()
@@ -131,7 +137,7 @@ impl Search<'_> {
                 equations.push(equation.clone());
                 multiples
             };
-            if real.is_none() && equation.0.len() == 1 && usable(&meaning(&basis, pivot)) {
+            if real.is_none() && equation.0.len() == 1 && usable(&meaning(&basis, pivot), determined_bits) {
                 return Some(meaning(&basis, pivot));
             }
             self.work += equations.len() as u64;
@@ -146,6 +152,6 @@ impl Search<'_> {
             .iter()
             .filter(|variable| !basis.contains_key(variable))
             .map(|&variable| Polynomial::of(variable));
-        untouched.chain(basis.values().cloned()).find(usable)
+        untouched.chain(basis.values().cloned()).find(|sum| usable(sum, MOST_BITS))
     }
 }

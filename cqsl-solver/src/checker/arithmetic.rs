@@ -66,6 +66,7 @@ impl Comparison {
     }
 }
 
+const MOST_FACTORS: usize = 32;
 const NO_FACT: Reason = "a literal gives no fact when it is false";
 
 impl Checker<'_> {
@@ -115,6 +116,7 @@ impl Checker<'_> {
     pub(super) fn combination(&mut self, clause: &[Literal], summands: &[Summand]) -> Result<(), Reason> {
         let (mut parts, mut total_sign) = (Vec::new(), Sign::Zero);
         for Summand { coefficient, factors } in summands {
+            require(factors.len() <= MOST_FACTORS, "a product is too large to expand")?;
             let (mut product, mut sign) = (Polynomial::constant(coefficient.clone()), Sign::Positive);
             for (count, &position) in factors.iter().enumerate() {
                 let literal = !*clause.get(position as usize).ok_or("a factor is not a position in the clause")?;
