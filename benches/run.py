@@ -76,7 +76,7 @@ class Benchmark:
         yield f"The peer is {output_of(z3, '--version')}.\n"
         yield head("Model", "Built in", "Z3", "Ratio")
         totals = [0.0, 0.0]
-        for model in sorted(MODELS.glob(f"*{self.only}*.cqsl")):
+        for model in sorted(model for model in MODELS.glob("*.cqsl") if self.only in model.stem):
             try:
                 ours, peer = self.time(self.check(model), self.check(model, "z3"))
             except Failed:
