@@ -43,6 +43,7 @@ def output_of(*command: str) -> str:
 class Benchmark:
     work: Path
     given_binary: Path | None
+    folder: Path
     only: str
     cpu: bool
     repeats: int
@@ -76,7 +77,7 @@ class Benchmark:
         yield f"The peer is {output_of(z3, '--version')}.\n"
         yield head("Model", "Built in", "Z3", "Ratio")
         totals = [0.0, 0.0]
-        for model in sorted(model for model in MODELS.glob("*.cqsl") if self.only in model.stem):
+        for model in sorted(model for model in self.folder.glob("*.cqsl") if self.only in model.stem):
             try:
                 ours, peer = self.time(self.check(model), self.check(model, "z3"))
             except Failed:
@@ -173,6 +174,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; all if none is named")
     parser.add_argument("--only", default="", metavar="TEXT", help="just the models and families with this in the name")
+    parser.add_argument("--models", type=Path, default=MODELS, metavar="DIR", help="other models to compare with Z3 on")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine, in place of wall-clock time")
     parser.add_argument("--repeats", type=int, default=5, metavar="N", help="runs for each median")
     parser.add_argument("--limit", type=float, default=30, metavar="SECONDS", help="for one check")
@@ -185,8 +187,8 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"there is no table `{name}`; the tables are {', '.join(TABLES)}")
     if arguments.repeats < 1 or arguments.limit <= 0:
         parser.error("--repeats and --limit must be positive")
-    if arguments.update and arguments.only:
-        parser.error("--update needs whole tables, so it does not go with --only")
+    if arguments.update and (arguments.only or arguments.models != MODELS):
+        parser.error("--update needs the tables that the book describes, so it goes with neither --only nor --models")
     return arguments
 
 
@@ -196,8 +198,8 @@ def main() -> int:
         scaling.write(arguments.write_models)
         return 0
     with tempfile.TemporaryDirectory() as work:
-        settings = arguments.binary, arguments.only, arguments.cpu, arguments.repeats, arguments.limit
-        benchmark = Benchmark(Path(work), *settings)
+        settings = arguments.binary, arguments.models, arguments.only, arguments.cpu
+        benchmark = Benchmark(Path(work), *settings, arguments.repeats, arguments.limit)
         for name in dict.fromkeys(arguments.tables or TABLES):
             lines = [conditions(arguments.cpu) + "\n"]
             print(f"\n## {name}\n\n{lines[0]}", flush=True)
