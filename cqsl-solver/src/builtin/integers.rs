@@ -28,7 +28,8 @@ impl Search<'_> {
             return false;
         }
         self.integer_splits += 1;
-        if self.integer_splits > PATIENCE && self.narrow_range(&fractional) {
+        // Only now and then: many ranges have too many combinations of values, and a plain split may settle it.
+        if self.integer_splits > PATIENCE && self.integer_splits.is_multiple_of(4) && self.narrow_range(&fractional) {
             return true;
         }
         // Rotating among the variables keeps one from being chased for ever.

@@ -100,6 +100,14 @@ fn random_formulas_are_decided_as_z3_decides_them() {
     }
 }
 
+#[test]
+fn hard_systems_on_integers_are_refuted() {
+    // Equations whose solutions have large coefficients, and many remainders of which few matter.
+    for seed in [624, 7957] {
+        assert_eq!(builtin_answer(&Generator::formula(seed), Fragment::of(seed)), Ok(Answer::Unsatisfiable));
+    }
+}
+
 /// The long run, which prints its counts. `CQSL_SEEDS=100000..200000` picks other formulas.
 ///
 /// ```sh
