@@ -10,6 +10,8 @@ use std::ops::ControlFlow;
 
 /// The first try at each effort gets this fraction of the budget.
 const FIRST_SHARE: u64 = 16;
+/// It gets more if the query is large.
+const STEPS_PER_TERM: u64 = 500;
 /// How many queries get the whole budget.
 const FULL_TRIES: usize = 2;
 /// With fewer, a formula is small enough without them.
@@ -78,7 +80,7 @@ impl<'a> Attempts<'a> {
         if outcomes(self.obligation) >= FEWEST_RECKLESS_OUTCOMES {
             let encoder = Encoder::new(module, self.obligation, Shortcuts::Reckless);
             self.encodings.push(Encoding { encoder, is_exact: false, size: None });
-            self.try_effort(0, Effort::LADDER[0], budget / FIRST_SHARE)?;
+            self.try_effort(0, Effort::LADDER[0])?;
             (self.encodings, self.undecided) = (Vec::new(), Vec::new());
         }
         for shortcuts in [Shortcuts::Bold, Shortcuts::Mild, Shortcuts::None] {
@@ -93,7 +95,7 @@ impl<'a> Attempts<'a> {
                 continue;
             }
             self.encodings.push(Encoding { encoder, is_exact: bold + mild == 0, size: None });
-            self.try_effort(self.encodings.len() - 1, Effort::LADDER[0], budget / FIRST_SHARE)?;
+            self.try_effort(self.encodings.len() - 1, Effort::LADDER[0])?;
             if bold + mild == 0 {
                 break;
             }
@@ -102,7 +104,7 @@ impl<'a> Attempts<'a> {
         let first = if matches!(self.verdict, Verdict::Open { .. }) { self.encodings.len() - 1 } else { 0 };
         for effort in &Effort::LADDER[1..] {
             for encoding in first..self.encodings.len() {
-                self.try_effort(encoding, *effort, budget / FIRST_SHARE)?;
+                self.try_effort(encoding, *effort)?;
             }
         }
         for (encoding, assertions) in std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES) {
@@ -111,12 +113,14 @@ impl<'a> Attempts<'a> {
         ControlFlow::Continue(())
     }
 
-    fn try_effort(&mut self, number: usize, effort: Effort, budget: u64) -> ControlFlow<Verdict> {
+    fn try_effort(&mut self, number: usize, effort: Effort) -> ControlFlow<Verdict> {
         let encoding = &mut self.encodings[number];
         match encoding.encoder.assertions(effort) {
             Ok(assertions) if assertions.contains(&Term::FALSE) => return ControlFlow::Break(Verdict::Proved),
             Ok(assertions) if encoding.size.replace(assertions.len()) != Some(assertions.len()) => {
-                self.ask(number, assertions, budget)?
+                let for_size = STEPS_PER_TERM * encoding.encoder.terms().reachable(&assertions).len() as u64;
+                let budget = self.oracle.budget(self.obligation);
+                self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget))?
             }
             Err(failure) if encoding.size.is_none() => self.verdict = Verdict::NoFormula(failure),
             _ => {}

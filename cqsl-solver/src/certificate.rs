@@ -68,6 +68,14 @@ pub struct Summand {
     pub factors: Vec<u32>,
 }
 
+/// A multiple of the `d` of an equation that the clause denies at this position.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Multiplier {
+    pub equation: u32,
+    pub coefficient: Rational,
+    pub monomial: Monomial,
+}
+
 /// Why a clause holds. "States `p == 0`" means: is an `Equal` atom whose `d` is `p` times a number other than 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -88,8 +96,8 @@ pub enum Rule {
     Trichotomy,
     /// One literal that is true on its face: its sum is empty, or it denies that an integral sum equals a fraction.
     Evaluation,
-    /// `[!e, f]`, where `e` states some `p == 0`, and `f` states that `p` times this monomial is 0.
-    Multiple(Monomial),
+    /// `[!e, …, f]`, where `f` states that the total of these multiples of the equations `e` is 0.
+    Multiple(Vec<Multiplier>),
     /// If every literal were false, this total would be a constant with a sign that its summands rule out.
     Combination(Vec<Summand>),
     /// If every literal were false, these earlier steps, by position and in this order, would each force a literal, until

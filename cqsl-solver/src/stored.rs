@@ -1,6 +1,6 @@
 //! Queries and certificates as bytes, for a cache. What is decoded proves nothing until the checker has replayed it.
 
-use crate::certificate::{Atom, Certificate, Literal, Rule, Step, Summand};
+use crate::certificate::{Atom, Certificate, Literal, Multiplier, Rule, Step, Summand};
 use crate::{Node, Query, Rational, Relation, Term, Terms};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -146,7 +146,11 @@ impl Writer {
             }
             Rule::Trichotomy => self.0.push(5),
             Rule::Evaluation => self.0.push(6),
-            Rule::Multiple(monomial) => self.tag(7).terms(monomial),
+            Rule::Multiple(multipliers) => self.tag(7).list(multipliers, |writer, multiplier| {
+                writer.index(multiplier.equation as usize);
+                writer.number(&multiplier.coefficient);
+                writer.terms(&multiplier.monomial);
+            }),
             Rule::Combination(summands) => self.tag(8).list(summands, |writer, summand| {
                 writer.number(&summand.coefficient);
                 writer.positions(&summand.factors);
@@ -232,6 +236,10 @@ impl Reader<'_> {
         Some(Atom::Compare { sum, relation, bound: self.number()? })
     }
 
+    fn multiplier(&mut self) -> Option<Multiplier> {
+        Some(Multiplier { equation: self.position()?, coefficient: self.number()?, monomial: self.list(Reader::term)? })
+    }
+
     fn summand(&mut self) -> Option<Summand> {
         Some(Summand { coefficient: self.number()?, factors: self.list(Reader::position)? })
     }
@@ -245,7 +253,7 @@ impl Reader<'_> {
             4 => Rule::Congruence(self.term()?, self.term()?),
             5 => Rule::Trichotomy,
             6 => Rule::Evaluation,
-            7 => Rule::Multiple(self.list(Reader::term)?),
+            7 => Rule::Multiple(self.list(Reader::multiplier)?),
             8 => Rule::Combination(self.list(Reader::summand)?),
             9 => Rule::Propagation(self.list(Reader::position)?),
             _ => return None,

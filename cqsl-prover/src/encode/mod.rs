@@ -97,6 +97,8 @@ pub struct Encoder<'m> {
     bases: FxHashMap<(usize, Stack), Option<Term>>,
     /// The symbols that stand for a choice, as opposed to the initial state and the functions of the language.
     chosen: FxHashSet<Symbol>,
+    /// By term: the newest of those that it names.
+    newest_choices: Vec<Option<Symbol>>,
     picks: Vec<witness::Pick>,
     /// Heaps whose contents may serve as witnesses.
     seen_heaps: Vec<Heap>,
@@ -135,6 +137,7 @@ impl<'m> Encoder<'m> {
             values: FxHashMap::default(),
             bases: FxHashMap::default(),
             chosen: FxHashSet::default(),
+            newest_choices: Vec::new(),
             picks: Vec::new(),
             seen_heaps: Vec::new(),
             guessed: None,

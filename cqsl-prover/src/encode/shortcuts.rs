@@ -35,7 +35,8 @@ impl Encoder<'_> {
     /// steps would have 2ⁿ cases.
     pub(super) fn unless_vacuous(&mut self, allowed: Term, value: Weight) -> Weight {
         let is_exact = allowed == Term::TRUE || value.amount == Term::ONE && value.guard != Term::FALSE;
-        if is_exact || !self.takes(Shortcuts::Mild) {
+        // An amount that rests on a pick means nothing where there is none to make.
+        if is_exact || self.names_choice_since(value.amount, 0) || !self.takes(Shortcuts::Mild) {
             return self.select(allowed, value, Weight::ONE);
         }
         if value == Weight::ZERO {

@@ -8,7 +8,7 @@ use super::stack::{Binding, Stack};
 use super::weight::Weight;
 use super::{Encoder, Side};
 use cqsl_runtime::tree::{Expr, Type, VarId};
-use cqsl_solver::{Node, Sort, Term};
+use cqsl_solver::{Sort, Term};
 use rustc_hash::FxHashMap;
 
 /// A choice gets a template once it has been encoded in this many states.
@@ -67,9 +67,8 @@ impl Encoder<'_> {
         let value = self.probing(|encoder| encoder.value(choice, &stack, heap, Side::Right));
         let terms = self.terms.reachable(&[value.guard, value.amount]);
         self.steps += terms.len() as u64;
-        let is_pick =
-            |&term: &Term| matches!(self.terms.node(term), Node::Apply(symbol, _) if self.chosen.contains(symbol));
+        let has_picks = self.names_choice_since(value.guard, 0) || self.names_choice_since(value.amount, 0);
         let is_a_count = unknowns.len() == 1 && self.terms.summands(value.amount).0.len() > MOST_COUNTED_CASES;
-        (terms.len() <= MOST_TERMS && !is_a_count && !terms.iter().any(is_pick)).then_some(Template { unknowns, value })
+        (terms.len() <= MOST_TERMS && !is_a_count && !has_picks).then_some(Template { unknowns, value })
     }
 }

@@ -65,10 +65,17 @@ impl Encoder<'_> {
     }
 
     /// Whether the term names something picked since there were `mark` symbols.
-    pub(super) fn names_choice_since(&self, term: Term, mark: usize) -> bool {
-        self.terms.reachable(&[term]).into_iter().any(|inner| {
-            matches!(self.terms.node(inner), Node::Apply(symbol, _) if symbol.index() >= mark && self.chosen.contains(symbol))
-        })
+    pub(super) fn names_choice_since(&mut self, term: Term, mark: usize) -> bool {
+        // A term's operands are older than it is, so one pass over the new terms brings the table up to date.
+        for inner in self.terms.since(self.newest_choices.len()).take_while(|&inner| inner <= term) {
+            let mut newest = match self.terms.node(inner) {
+                Node::Apply(symbol, _) if self.chosen.contains(symbol) => Some(*symbol),
+                _ => None,
+            };
+            self.terms.for_each_operand(inner, |operand| newest = newest.max(self.newest_choices[operand.index()]));
+            self.newest_choices.push(newest);
+        }
+        self.newest_choices[term.index()].is_some_and(|symbol| symbol.index() >= mark)
     }
 
     /// The values to try for a `sup`. On the left there is just one.

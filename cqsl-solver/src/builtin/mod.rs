@@ -34,20 +34,23 @@ pub enum Found {
 impl Builtin {
     /// The search alone, and the steps that it took.
     pub fn search(query: Query<'_>) -> (Found, u64) {
-        let mut search = Search::new(query);
-        let found = match search.run() {
+        let mut search = Search::new(Query { budget: query.budget / 2, ..query });
+        let (mut result, mut earlier_steps) = (search.run(), 0);
+        if matches!(result, Ok(Outcome::OutOfBudget | Outcome::GaveUp(_))) {
+            // With products, the second half of the budget goes to a new search in another style.
+            if search.products.rounds > 0 {
+                earlier_steps = search.steps();
+                search = Search::new(query);
+                search.products.rewrites_first = true;
+            }
+            search.query.budget = query.budget.saturating_sub(earlier_steps);
+            result = search.run();
+        }
+        let found = match result {
             Ok(outcome) => Found::Other(outcome),
             Err(Refuted(last)) => Found::Certificate(search.certificate(last)),
         };
-        (found, search.steps())
-    }
-
-    /// "Unsatisfiable", if the checker accepts the certificate.
-    pub fn confirm(query: Query<'_>, certificate: &Certificate) -> Outcome {
-        match crate::check(query.terms, query.assertions, certificate) {
-            Ok(()) => Outcome::Unsatisfiable,
-            Err(flaw) => Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}")),
-        }
+        (found, earlier_steps + search.steps())
     }
 }
 

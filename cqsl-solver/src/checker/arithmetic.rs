@@ -2,7 +2,7 @@
 
 use super::algebra::{Algebra, Polynomial};
 use super::{Checker, Reason, exactly, node, require};
-use crate::certificate::{Literal, Summand};
+use crate::certificate::{Literal, Multiplier, Summand};
 use crate::{Node, Rational, Relation, Term};
 
 /// What is known of a polynomial. In this order, a sum has the greatest sign of its summands and a product the least.
@@ -105,12 +105,19 @@ impl Checker<'_> {
         require(evident == Some(literal.is_positive()), "the literal is not true on its face")
     }
 
-    pub(super) fn multiple(&mut self, clause: &[Literal], monomial: &[Term]) -> Result<(), Reason> {
-        let [premise, conclusion] = exactly(clause)?;
-        let zero = self.equation(!premise).ok_or("the first literal does not deny an equation")?.clone();
-        let factor = self.algebra.read_monomial(monomial)?;
-        let product = self.algebra.multiply(&zero, &factor)?;
-        require(self.states_zero(conclusion, &product), "the second literal is not that multiple of the first")
+    pub(super) fn multiple(&mut self, clause: &[Literal], multipliers: &[Multiplier]) -> Result<(), Reason> {
+        let (conclusion, premises) = clause.split_last().ok_or("the clause is empty")?;
+        let mut parts = Vec::new();
+        for Multiplier { equation, coefficient, monomial } in multipliers {
+            let premise = *premises.get(*equation as usize).ok_or("an equation is not a position in the clause")?;
+            let zero = self.equation(!premise).ok_or("a literal does not deny an equation")?.scaled(coefficient);
+            let factor = self.algebra.read_monomial(monomial)?;
+            parts.push(self.algebra.multiply(&zero, &factor)?);
+        }
+        require(
+            self.states_zero(*conclusion, &Polynomial::total(parts)),
+            "the last literal is not that multiple of the others",
+        )
     }
 
     pub(super) fn combination(&mut self, clause: &[Literal], summands: &[Summand]) -> Result<(), Reason> {

@@ -133,7 +133,7 @@ impl Checker<'_> {
             Rule::Congruence(first, second) => self.congruence(clause, *first, *second),
             Rule::Trichotomy => self.trichotomy(clause),
             Rule::Evaluation => self.evaluation(clause),
-            Rule::Multiple(monomial) => self.multiple(clause, monomial),
+            Rule::Multiple(multipliers) => self.multiple(clause, multipliers),
             Rule::Combination(summands) => self.combination(clause, summands),
             Rule::Propagation(hints) => self.propagation(clause, hints, earlier),
         }

@@ -129,6 +129,11 @@ impl Terms {
         ((index as usize) < self.entries.len()).then_some(Term(index))
     }
 
+    /// The terms from this index on, oldest first.
+    pub fn since(&self, index: usize) -> impl Iterator<Item = Term> + use<> {
+        (index as u32..self.entries.len() as u32).map(Term)
+    }
+
     /// The words that all terms take, roughly: what a caller limits to bound memory.
     pub fn size(&self) -> u64 {
         self.size

@@ -109,7 +109,7 @@ fn mutate(random: &mut Random, terms: &[Term], atoms: &mut [Atom], step: &mut St
         (6, Atom::Compare { sum, .. }, _) if !sum.is_empty() => sum[0].0 = vec![random.pick(terms)],
         (7, _, Rule::Combination(summands)) => nudge(random, &mut summands[0].coefficient),
         (7, _, Rule::Choice(term) | Rule::Congruence(term, _)) => *term = random.pick(terms),
-        (7, _, Rule::Multiple(monomial)) => monomial.push(random.pick(terms)),
+        (7, _, Rule::Multiple(multipliers)) => multipliers[0].monomial.push(random.pick(terms)),
         _ => step.clause[at] = !literal,
     }
 }

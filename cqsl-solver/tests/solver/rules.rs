@@ -1,7 +1,7 @@
 //! Each rule of the checker, on steps that are valid and on steps that nearly are.
 
 use cqsl_solver::Relation::{AtLeast, AtMost, Equal};
-use cqsl_solver::certificate::{Atom, Certificate, Literal, Rule, Step, Summand};
+use cqsl_solver::certificate::{Atom, Certificate, Literal, Multiplier, Rule, Step, Summand};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term, Terms, check};
 
 /// What the checker says when every step is valid and none is the empty clause.
@@ -213,11 +213,14 @@ fn multiple() {
     let [x, y] = proof.variables(Sort::Real);
     let [premise, bound] = [Equal, AtLeast].map(|relation| proof.compare(&[(1, &[y])], relation, 2));
     let product = proof.compare(&[(1, &[x, y]), (-2, &[x])], Equal, 0);
-    proof.accepts(&[!premise, product], Rule::Multiple(vec![x]));
-    proof.refuses(&[!premise, product], Rule::Multiple(vec![y]), "not that multiple");
-    proof.refuses(&[!product, premise], Rule::Multiple(vec![x]), "not that multiple");
-    proof.refuses(&[premise, product], Rule::Multiple(vec![x]), "does not deny");
-    proof.refuses(&[!bound, product], Rule::Multiple(vec![x]), "does not deny");
+    let times =
+        |factor| Rule::Multiple(vec![Multiplier { equation: 0, coefficient: Rational::ONE, monomial: vec![factor] }]);
+    proof.accepts(&[!premise, product], times(x));
+    proof.refuses(&[product], times(x), "not a position");
+    proof.refuses(&[!premise, product], times(y), "not that multiple");
+    proof.refuses(&[!product, premise], times(x), "not that multiple");
+    proof.refuses(&[premise, product], times(x), "does not deny");
+    proof.refuses(&[!bound, product], times(x), "does not deny");
 }
 
 #[test]

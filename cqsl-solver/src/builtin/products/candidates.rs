@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-const MOST_LEMMAS: usize = 48;
+/// The most lemmas of each [`Family`] in one round.
+const QUOTAS: [u32; 4] = [20, 6, 2, 4];
 const MOST_TARGETS: usize = 96;
 /// A constraint with at most this many monomials may be multiplied by another, and only this many of them for each.
 const SHORT: usize = 3;
@@ -19,10 +20,24 @@ const MOST_SHORT: usize = 6;
 /// Up to this degree, a monomial is split in every way.
 const FULL_DEGREE: usize = 6;
 
+/// Monomials that lemmas brought in are compared with others only as the rounds go by.
+const ROUNDS_PER_DEPTH: u32 = 8;
+
 /// What makes a lemma dearer.
 const NEW_MONOMIAL: u32 = 4;
 const CASE_SPLIT: u32 = 3;
 const DEPTH: u32 = 2;
+pub(super) const TANGENT: u32 = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Family {
+    /// Products of what is in force, on monomials that are there already.
+    Plain,
+    /// The same, with new monomials.
+    Extending,
+    Comparing,
+    Tangent,
+}
 
 pub(super) struct Round {
     /// By variable. A monomial that no comparison in force names has its true value.
@@ -38,15 +53,14 @@ pub(super) struct Round {
 impl Round {
     pub fn new(search: &mut Search<'_>, values: &[Rational]) -> Round {
         let mut literals: Vec<Literal> = search.agenda.literals().collect();
-        let derived = |literal: &&Literal| {
-            let own = search.atoms.comparison(literal.atom()).is_some() && search.atoms.term(literal.atom()).is_none();
-            search.products.conclusion_depths.contains_key(&literal.atom()) && search.clauses.is_forced(**literal)
-                || own && !search.products.conclusion_depths.contains_key(&literal.atom())
+        let is_derived = |literal: &&Literal| match search.products.conclusion_depths.get(&literal.atom()) {
+            Some(_) => search.clauses.is_forced(**literal),
+            None => search.atoms.term(literal.atom()).is_none(),
         };
         let relevant: FxHashSet<Var> = search.agenda.numbers().collect();
         let is_relevant =
             |variable: Var| search.columns.factors(variable).iter().all(|factor| relevant.contains(factor));
-        literals.extend(search.clauses.trail.iter().filter(derived));
+        literals.extend(search.clauses.trail.iter().filter(is_derived));
         literals.sort_unstable();
         literals.dedup();
         let mut constraints: BTreeMap<Var, Vec<Rc<Premise>>> = BTreeMap::new();
@@ -76,6 +90,34 @@ impl Round {
         Round { values: values.to_vec(), constraints, targets, found: Vec::new(), tried: FxHashSet::default() }
     }
 
+    /// The products that the comparisons in force name.
+    pub fn products(&self, search: &Search<'_>) -> Vec<Var> {
+        let named = self.constraints.keys().copied().filter(|&variable| !search.columns.product(variable).is_empty());
+        named.take(2 * MOST_TARGETS).collect()
+    }
+
+    /// The equations in force that no product lemma gave. One that two bounds make has no literal.
+    pub fn given_equations(&self, search: &Search<'_>) -> Vec<(Polynomial, Option<Literal>)> {
+        let mut equations = Vec::new();
+        for (&variable, premises) in &self.constraints {
+            for premise in premises.iter().filter(|premise| premise.polynomial.parts()[0].0 == variable) {
+                let Some(literal) =
+                    premise.literal.filter(|literal| !search.products.conclusion_depths.contains_key(&literal.atom()))
+                else {
+                    continue;
+                };
+                let Some(comparison) = search.atoms.comparison(literal.atom()) else { continue };
+                let [lower, upper] = [false, true].map(|upper| search.simplex.bound(comparison.variable, upper));
+                if premise.sign == Sign::Zero {
+                    equations.push((premise.polynomial.clone(), Some(literal)));
+                } else if lower.zip(upper).is_some_and(|(lower, upper)| lower.value == upper.value) {
+                    equations.push((premise.polynomial.clone(), None));
+                }
+            }
+        }
+        equations
+    }
+
     pub fn choose(&mut self, search: &mut Search<'_>) -> Vec<Candidate> {
         for target in self.targets.clone() {
             for (part, rest) in splits(search, target) {
@@ -94,8 +136,14 @@ impl Round {
         let mut found = std::mem::take(&mut self.found);
         found.sort_by_key(|candidate| candidate.price);
         let cheapest = found.first().map_or(0, |candidate| candidate.price);
-        found.retain(|candidate| candidate.price <= cheapest + NEW_MONOMIAL + search.products.rounds % 4 * DEPTH);
-        found.truncate(MOST_LEMMAS);
+        // Each family has a quota, or the cheap ones that never run out would starve the rest.
+        let mut quotas = QUOTAS;
+        found.retain(|candidate| {
+            let quota = &mut quotas[candidate.family as usize];
+            let taken = *quota > 0 && candidate.price <= cheapest + NEW_MONOMIAL + search.products.rounds % 4 * DEPTH;
+            *quota -= u32::from(taken);
+            taken
+        });
         found
     }
 
@@ -108,7 +156,7 @@ impl Round {
         self.values[variable].clone()
     }
 
-    fn total(&mut self, search: &mut Search<'_>, polynomial: &Polynomial) -> Rational {
+    pub fn total(&mut self, search: &mut Search<'_>, polynomial: &Polynomial) -> Rational {
         polynomial.0.iter().fold(Rational::ZERO, |sum, part| {
             let value = self.value(search, part.0);
             search.work += cost(&value) + cost(&sum);
@@ -154,10 +202,17 @@ impl Round {
             |part: &(Var, Rational)| search.columns.product(part.0).len() > search.columns.product(target).len();
         let growth = u32::from(product.parts().iter().filter(is_new).any(raises_degree) && sign != Sign::Zero);
         let price = surcharge + NEW_MONOMIAL * (new_monomials.min(3) + growth) + DEPTH * depth;
+        let family = match surcharge {
+            CASE_SPLIT => Family::Comparing,
+            TANGENT => Family::Tangent,
+            _ if new_monomials > 0 => Family::Extending,
+            _ => Family::Plain,
+        };
         if self.tried.insert((product, sign)) {
             self.found.push(Candidate {
                 premises: premises.iter().map(|&premise| premise.clone()).collect(),
                 price,
+                family,
                 depth,
             });
         }
@@ -180,11 +235,11 @@ impl Round {
             self.constraints.get(&rest).into_iter().flatten().filter(is_short).take(MOST_SHORT).cloned().collect();
         for constraint in on_part.iter().take(4 * MOST_SHORT) {
             if constraint.sign == Sign::Zero {
-                self.consider(search, target, &[constraint, &multiplier], 0);
+                self.consider(search, target, &[constraint, &multiplier], DEPTH);
             } else if !rest_signs.iter().any(|sign| self.consider(search, target, &[constraint, sign], 0)) {
                 let long = u32::from(constraint.polynomial.0.len() > SHORT);
                 for other in on_rest.iter().filter(|_| part <= rest || long == 1) {
-                    self.consider(search, target, &[constraint, other], 1 + long * DEPTH);
+                    self.consider(search, target, &[constraint, other], 1 + long);
                 }
             }
         }
@@ -225,13 +280,23 @@ impl Round {
             if self.constraints.contains_key(&rest) {
                 parts.insert(0, (UNIT, rest));
             }
-            parts.retain(|entry| entry.0 == UNIT || self.constraints.contains_key(&entry.0));
+            let reach = search.products.rounds / ROUNDS_PER_DEPTH;
+            let is_near =
+                |variable: &Var| search.products.monomial_depths.get(variable).is_none_or(|&depth| depth <= reach);
+            parts.retain(|entry| is_near(&entry.1) && (entry.0 == UNIT || self.constraints.contains_key(&entry.0)));
             parts.truncate(4 * MOST_SHORT);
             let wrong: Vec<(Var, Var)> =
                 parts.iter().filter(|entry| self.targets.contains(&entry.1)).copied().collect();
             for &(x, target) in &wrong {
                 for &(y, _) in parts.iter().filter(|entry| entry.0 < x || !wrong.contains(entry)) {
-                    self.compare(search, target, Polynomial::of(x).minus(&Polynomial::of(y)), rest);
+                    let difference = Polynomial::of(x).minus(&Polynomial::of(y));
+                    // Integers that differ at all differ by 1 or by more, and quotients often turn on which.
+                    let gap = self.total(search, &difference);
+                    if search.columns.is_integral(x) && search.columns.is_integral(y) && !gap.is_zero() {
+                        let step = Rational::from(if gap.is_positive() { -1 } else { 1 });
+                        self.compare(search, target, difference.plus(&step, &Polynomial::of(UNIT)), rest);
+                    }
+                    self.compare(search, target, difference, rest);
                 }
             }
         }

@@ -3,12 +3,13 @@
 
 mod candidates;
 mod repair;
+mod rewriting;
 mod tangents;
 
 use super::Search;
 use super::atoms::Sign;
 use super::polynomial::{Polynomial, Var};
-use crate::certificate::{Literal, Rule, Summand};
+use crate::certificate::{Literal, Multiplier, Rule, Summand};
 use crate::{Outcome, Rational};
 use candidates::Round;
 use rustc_hash::FxHashMap;
@@ -16,7 +17,9 @@ use std::rc::Rc;
 
 #[derive(Default)]
 pub struct Progress {
-    rounds: u32,
+    /// Whether rewriting gets its turn alone, before any lemma about signs. Neither way is the better one throughout.
+    pub rewrites_first: bool,
+    pub rounds: u32,
     /// The steps spent on looking for a true assignment.
     repair_work: u64,
     /// How many lemmas away from the query a monomial or a conclusion is.
@@ -38,16 +41,22 @@ struct Candidate {
     premises: Vec<Rc<Premise>>,
     /// Cheaper ones come first.
     price: u32,
+    family: candidates::Family,
     depth: u32,
 }
 
 impl Search<'_> {
     pub(super) fn refine_products(&mut self, values: &[Rational]) -> Option<Outcome> {
-        self.products.rounds += 1;
         let mut round = Round::new(self, values);
+        if self.products.rewrites_first && round.rewrite(self, false) {
+            return None;
+        }
+        self.products.rounds += 1;
+        let fixed = round.rewrite(self, true);
+
         let chosen = round.choose(self);
         let added =
-            chosen.iter().fold(false, |added, candidate| self.add_product_lemma(candidate, &round.values) | added);
+            chosen.iter().fold(fixed, |added, candidate| self.add_product_lemma(candidate, &round.values) | added);
         if (!added || self.products.rounds >= 3 && self.products.repair_work <= self.steps() / 4)
             && let Some(model) = self.repair(values)
         {
@@ -65,7 +74,8 @@ impl Search<'_> {
             let premise = self.premise_literal(equation, candidate.depth, values);
             let product = self.columns.multiply(&equation.polynomial, &multiplier.polynomial);
             let conclusion = self.conclusion(&product, Sign::Zero, candidate.depth, values);
-            let rule = Rule::Multiple(self.exported_monomial(multiplier.polynomial.0[0].0));
+            let monomial = self.exported_monomial(multiplier.polynomial.0[0].0);
+            let rule = Rule::Multiple(vec![Multiplier { equation: 0, coefficient: Rational::ONE, monomial }]);
             return self.add_lemma(vec![!premise, conclusion], rule);
         }
         // Rounding may make a literal on integers say more than its premise, so the product is of the literals' facts.
@@ -90,13 +100,13 @@ impl Search<'_> {
 
     fn premise_literal(&mut self, premise: &Premise, depth: u32, values: &[Rational]) -> Literal {
         premise.literal.unwrap_or_else(|| {
-            self.introduce(&premise.polynomial, depth, values);
+            self.introduce(&premise.polynomial, depth + 1, values);
             self.literal_for(&premise.polynomial, premise.sign)
         })
     }
 
     fn conclusion(&mut self, product: &Polynomial, sign: Sign, depth: u32, values: &[Rational]) -> Literal {
-        self.introduce(product, depth, values);
+        self.introduce(product, depth + 1, values);
         let literal = self.literal_for(product, sign);
         self.products.conclusion_depths.entry(literal.atom()).or_insert(depth + 1);
         literal
@@ -108,7 +118,7 @@ impl Search<'_> {
         for &(variable, _) in polynomial.parts() {
             if !self.atoms.is_named(variable) && !self.columns.product(variable).is_empty() {
                 self.simplex.start_at(variable, self.columns.true_value(variable, values));
-                self.products.monomial_depths.insert(variable, depth + 1);
+                self.products.monomial_depths.insert(variable, depth);
             }
         }
     }

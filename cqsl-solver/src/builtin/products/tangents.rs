@@ -1,12 +1,12 @@
 //! Tangent planes `(x - a) * (y - b)`. One of them cuts off any wrong product, so the search never stalls.
 
-use super::candidates::{Round, splits};
+use super::candidates::{Round, TANGENT, splits};
 use crate::Rational;
 use crate::builtin::Search;
 use crate::builtin::polynomial::{Polynomial, Var};
 
 const MOST_TARGETS: usize = 8;
-const PRICE: u32 = 6;
+
 /// Simple points come first: they keep the numbers small, and tight bounds such as `p * (1 - p) <= 1/4` touch there.
 const DENOMINATORS: [i64; 14] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 20, 100, 1000, 1 << 14, 1 << 20];
 
@@ -55,6 +55,6 @@ impl Round {
     fn add_product(&mut self, search: &mut Search<'_>, target: Var, first: Polynomial, second: Polynomial) -> bool {
         let (first, second) = (self.signs(search, first), self.signs(search, second));
         let mut pairs = first.iter().flat_map(|first| second.iter().map(move |second| [first, second]));
-        pairs.any(|pair| self.consider(search, target, &pair, PRICE))
+        pairs.any(|pair| self.consider(search, target, &pair, TANGENT))
     }
 }
