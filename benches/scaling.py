@@ -72,6 +72,13 @@ def threads_own(size: int) -> str:
     return program(f"threads(a: int) requires [a |-> {before}] ensures [a |-> {after}]", ["\n    || ".join(threads)])
 
 
+def threads_choice(size: int) -> str:
+    """Threads that each flip a coin and break the resource invariant if it fails. The bound is tight."""
+    threads = ["thread { { <r> := 0; } [p] { <r> := 2; } }"] * size
+    header = f"threads(r: int, p: prob) resource {bit('r')} requires pow(p, {size})"
+    return program(header, ["\n    || ".join(threads)])
+
+
 FAMILIES: dict[str, Callable[[int], str]] = {
     family.__name__: family
     for family in (
@@ -84,6 +91,7 @@ FAMILIES: dict[str, Callable[[int], str]] = {
         branches_choice_shared,
         threads_shared,
         threads_own,
+        threads_choice,
     )
 }
 

@@ -159,6 +159,19 @@ fn gcd(mut a: u128, mut b: u128) -> u128 {
     a as u128
 }
 
+/// Euclid's method ends at once if one operand is small or divides the other; the library's goes bit by bit.
+fn big_gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let (mut a, mut b) = (a.abs(), b.abs());
+    while !b.is_zero() {
+        if let (Some(a), Some(b)) = (a.to_u128(), b.to_u128()) {
+            return gcd(a, b).into();
+        }
+        let rest = &a % &b;
+        (a, b) = (b, rest);
+    }
+    a
+}
+
 impl Default for Rational {
     fn default() -> Rational {
         Rational::ZERO
@@ -200,7 +213,14 @@ impl ops::Add for &Rational {
             (&Small(a, b), &Small(c, d)) => {
                 Rational::reduced(a as i128 * d as i128 + c as i128 * b as i128, b as i128 * d as i128)
             }
-            _ => (self.to_big() + other.to_big()).into(),
+            _ => {
+                let ((a, b), (c, d)) = (self.to_big().into_raw(), other.to_big().into_raw());
+                let common = big_gcd(&b, &d);
+                let (b, d) = (b / &common, d / &common);
+                let numerator = a * &d + c * &b;
+                let excess = big_gcd(&numerator, &common);
+                BigRational::new_raw(numerator / &excess, b * d * (common / excess)).into()
+            }
         }
     }
 }
@@ -213,7 +233,11 @@ impl ops::Mul for &Rational {
             (Small(1, 1), _) => other.clone(),
             (_, Small(1, 1)) => self.clone(),
             (&Small(a, b), &Small(c, d)) => Rational::reduced(a as i128 * c as i128, b as i128 * d as i128),
-            _ => (self.to_big() * other.to_big()).into(),
+            _ => {
+                let ((a, b), (c, d)) = (self.to_big().into_raw(), other.to_big().into_raw());
+                let (first, second) = (big_gcd(&a, &d), big_gcd(&c, &b));
+                BigRational::new_raw((a / &first) * (c / &second), (b / second) * (d / first)).into()
+            }
         }
     }
 }

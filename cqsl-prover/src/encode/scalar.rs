@@ -97,7 +97,13 @@ impl Encoder<'_> {
     pub(super) fn arithmetic(&mut self, operator: Arithmetic, a: Term, b: Term) -> Term {
         match operator {
             Arithmetic::Add => self.terms.add(a, b),
-            Arithmetic::Subtract => self.terms.subtract(a, b),
+            Arithmetic::Subtract => {
+                let difference = self.terms.subtract(a, b);
+                if a == Term::ONE {
+                    self.inherit_fraction(difference, &[b]);
+                }
+                difference
+            }
             Arithmetic::Multiply => self.product(a, b),
             Arithmetic::Divide => {
                 let reciprocal = self.reciprocal(b);
@@ -120,7 +126,9 @@ impl Encoder<'_> {
         if bits(a) + bits(b) > MOST_BITS {
             self.fail(Failure::Limit(format!("it has a number of more than {MOST_BITS} bits")));
         }
-        if self.proceed() { self.terms.multiply(a, b) } else { Term::ZERO }
+        let product = if self.proceed() { self.terms.multiply(a, b) } else { Term::ZERO };
+        self.inherit_fraction(product, &[a, b]);
+        product
     }
 
     fn comparison(&mut self, comparison: Comparison, a: Term, b: Term) -> Term {
@@ -131,6 +139,11 @@ impl Encoder<'_> {
                 self.terms.not(equal)
             }
             Comparison::Less => self.terms.less(a, b),
+            Comparison::LessOrEqual
+                if a == Term::ZERO && self.is_fraction(b) || b == Term::ONE && self.is_fraction(a) =>
+            {
+                Term::TRUE
+            }
             Comparison::LessOrEqual => self.terms.at_most(a, b),
             Comparison::Greater => self.terms.less(b, a),
             Comparison::GreaterOrEqual => self.terms.at_most(b, a),

@@ -6,7 +6,7 @@
 use super::heap::Heap;
 use super::stack::{Binding, Stack};
 use super::weight::Weight;
-use super::{Encoder, Side};
+use super::{Encoder, Shortcuts, Side};
 use cqsl_runtime::tree::{Expr, Type, VarId};
 use cqsl_solver::{Sort, Term};
 use rustc_hash::FxHashMap;
@@ -64,7 +64,11 @@ impl Encoder<'_> {
         // Fresh ones, as the heap may name those of an enclosing template.
         let unknowns: Vec<_> = integers.map(|variable| (variable, self.terms.variable("unknown", Sort::Int))).collect();
         let stack = Stack::of(unknowns.iter().map(|&(variable, unknown)| (variable, Binding::Scalar(unknown))));
+        // On unknown values no outcome is plainly lost, so the bolder shortcuts would ask for all of them to succeed.
+        let shortcuts = self.shortcuts;
+        self.shortcuts = shortcuts.min(Shortcuts::Mild);
         let value = self.probing(|encoder| encoder.value(choice, &stack, heap, Side::Right));
+        self.shortcuts = shortcuts;
         let terms = self.terms.reachable(&[value.guard, value.amount]);
         self.steps += terms.len() as u64;
         let has_picks = self.names_choice_since(value.guard, 0) || self.names_choice_since(value.amount, 0);

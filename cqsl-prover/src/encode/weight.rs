@@ -48,11 +48,7 @@ impl Encoder<'_> {
     pub(super) fn times(&mut self, a: Weight, b: Weight) -> Weight {
         match self.terms.and(a.guard, b.guard) {
             Term::FALSE => Weight::ZERO,
-            guard => {
-                let amount = self.product(a.amount, b.amount);
-                self.inherit_fraction(amount, &[a.amount, b.amount]);
-                Weight::new(guard, amount)
-            }
+            guard => Weight::new(guard, self.product(a.amount, b.amount)),
         }
     }
 

@@ -52,6 +52,14 @@ impl Builtin {
         };
         (found, earlier_steps + search.steps())
     }
+
+    /// "Unsatisfiable", if the checker accepts the certificate.
+    pub fn confirm(query: Query<'_>, certificate: &Certificate) -> Outcome {
+        match crate::check(query.terms, query.assertions, certificate) {
+            Ok(()) => Outcome::Unsatisfiable,
+            Err(flaw) => Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}")),
+        }
+    }
 }
 
 impl Solver for Builtin {

@@ -37,7 +37,7 @@ impl Terms {
             });
         };
         let cases = self.cases(term);
-        if cases > 1 && (cases <= MOST_LIFTED_CASES || parts.len() == 1 && self.has_constant_leaves(first.0)) {
+        if cases > 1 && (cases <= MOST_LIFTED_CASES || parts.len() == 1 && self.is_flat(first.0)) {
             return self.lift(term, relation);
         }
         let integral = parts.iter().all(|part| self.sort(part.0) == Sort::Int);

@@ -55,8 +55,8 @@ struct Entry {
     sort: Sort,
     /// How many polynomials the term would become if every `If` in it were lifted to the top. Saturates.
     cases: u32,
-    /// Whether it is a constant, or a choice between such terms.
-    constant_leaves: bool,
+    /// Whether it has no `If` inside a sum.
+    flat: bool,
 }
 
 struct Declaration {
@@ -175,23 +175,23 @@ impl Terms {
         self.entries[term.index()].cases
     }
 
-    fn has_constant_leaves(&self, term: Term) -> bool {
-        self.entries[term.index()].constant_leaves
+    fn is_flat(&self, term: Term) -> bool {
+        self.entries[term.index()].flat
     }
 
     fn intern(&mut self, node: Node, sort: Sort) -> Term {
         if let Some(&term) = self.index.get(&node) {
             return term;
         }
-        let (cases, constant_leaves) = match &node {
-            &Node::If(_, yes, no) => (
-                self.cases(yes).saturating_add(self.cases(no)),
-                self.has_constant_leaves(yes) && self.has_constant_leaves(no),
-            ),
-            Node::Sum(parts, _) => {
-                (parts.iter().fold(1, |cases: u32, part| cases.saturating_mul(self.cases(part.0))), parts.is_empty())
+        let (cases, flat) = match &node {
+            &Node::If(_, yes, no) => {
+                (self.cases(yes).saturating_add(self.cases(no)), self.is_flat(yes) && self.is_flat(no))
             }
-            _ => (1, false),
+            Node::Sum(parts, _) => (
+                parts.iter().fold(1, |cases: u32, part| cases.saturating_mul(self.cases(part.0))),
+                parts.iter().all(|part| self.cases(part.0) == 1),
+            ),
+            _ => (1, true),
         };
         self.size += match &node {
             Node::And(operands) | Node::Apply(_, operands) | Node::Product(operands) => 4 + operands.len() as u64 / 4,
@@ -202,7 +202,7 @@ impl Terms {
         };
         let term = Term(self.entries.len() as u32);
         self.index.insert(node.clone(), term);
-        self.entries.push(Entry { node, sort, cases, constant_leaves });
+        self.entries.push(Entry { node, sort, cases, flat });
         term
     }
 }

@@ -62,7 +62,7 @@ impl Search<'_> {
         {
             return Some(Outcome::Satisfiable(model));
         }
-        let stuck = !added && self.steps_left() > 0;
+        let stuck = !added && self.steps_left() > 0 && !self.simplex.fix_delta();
         stuck.then(|| Outcome::GaveUp("it found no further lemma about the products".to_owned()))
     }
 
