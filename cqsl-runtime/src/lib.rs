@@ -5,6 +5,8 @@ mod error;
 #[doc(hidden)]
 pub mod evaluate;
 #[doc(hidden)]
+pub mod explore;
+#[doc(hidden)]
 pub mod generated;
 mod interface;
 #[doc(hidden)]

@@ -1,0 +1,132 @@
+//! Writes a Markov decision process for other tools.
+
+use std::io::{self, Write};
+
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::mdp::{Kind, Label, Mdp, NumberId, StateId};
+
+/// The query whose value on the DRN export is `1 − wlp`.
+pub const LOSS_QUERY: &str = r#"Pmax=? [F "loss"]"#;
+
+/// The query whose value on the DRN export is the greatest probability of an abort.
+pub const ABORT_QUERY: &str = r#"Pmax=? [F "abort"]"#;
+
+/// Writes Storm's DRN format, with exact fractions.
+///
+/// The states keep their numbers, and two sinks follow them. A final state of value `y` goes to the first sink with
+/// probability `y`, and otherwise to the second, which is labelled `loss` as aborted states are. Storm rejects a query
+/// about a label that no state has, so a last state, which nothing leads to, has them all.
+pub fn drn(mdp: &Mdp, out: &mut dyn Write) -> io::Result<()> {
+    let (kept, lost, spare) = (mdp.state_count(), mdp.state_count() + 1, mdp.state_count() + 2);
+    let without_choices = mdp.states().filter(|&state| mdp.choices(state).is_empty()).count();
+    writeln!(out, "// 1 - wlp: {LOSS_QUERY}\n// abort: {ABORT_QUERY}")?;
+    if !mdp.is_complete() {
+        writeln!(out, "// Incomplete: these are lower bounds. Add | \"unexplored\" to the goal for upper bounds.")?;
+    }
+    writeln!(out, "@type: MDP\n@parameters\n\n@reward_models\n")?;
+    writeln!(out, "@nr_states\n{}\n@nr_choices\n{}\n@model", spare + 1, mdp.choice_count() + without_choices + 3)?;
+    let numbers = numbers(mdp);
+    for state in mdp.states() {
+        let kind = mdp.kind(state);
+        let initial = if state == Mdp::INITIAL { " init" } else { "" };
+        let labels = match kind {
+            Kind::Final(_) => " final",
+            Kind::Aborted => " abort loss",
+            Kind::Unexplored => " unexplored",
+            Kind::Running => "",
+        };
+        writeln!(out, "state {state}{initial}{labels}")?;
+        match kind {
+            Kind::Final(NumberId::ONE) => writeln!(out, "\taction 0\n\t\t{kept} : 1")?,
+            Kind::Final(NumberId::ZERO) => writeln!(out, "\taction 0\n\t\t{lost} : 1")?,
+            Kind::Final(value) => {
+                let loss = BigRational::one() - mdp.number(value);
+                writeln!(out, "\taction 0\n\t\t{kept} : {}\n\t\t{lost} : {loss}", numbers[value.index()])?;
+            }
+            _ if mdp.choices(state).is_empty() => writeln!(out, "\taction 0\n\t\t{state} : 1")?,
+            _ => drn_choices(mdp, state, &numbers, out)?,
+        }
+    }
+    for (sink, labels) in [(kept, ""), (lost, " loss"), (spare, " abort final loss unexplored")] {
+        writeln!(out, "state {sink}{labels}\n\taction 0\n\t\t{sink} : 1")?;
+    }
+    Ok(())
+}
+
+/// Storm wants each target once, in ascending order.
+fn drn_choices(mdp: &Mdp, state: StateId, numbers: &[String], out: &mut dyn Write) -> io::Result<()> {
+    for (position, choice) in mdp.choices(state).enumerate() {
+        writeln!(out, "\taction {position}")?;
+        let mut branches = mdp.branches(choice).to_vec();
+        branches.sort_by_key(|branch| branch.target);
+        for same in branches.chunk_by(|left, right| left.target == right.target) {
+            if let [branch] = same {
+                writeln!(out, "\t\t{} : {}", branch.target, numbers[branch.probability.index()])?;
+            } else {
+                let sum: BigRational = same.iter().map(|branch| mdp.number(branch.probability)).sum();
+                writeln!(out, "\t\t{} : {sum}", same[0].target)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Writes a Graphviz graph. The two functions describe a state and a choice of a state, in any text.
+pub fn dot(
+    mdp: &Mdp,
+    describe_state: &mut dyn FnMut(StateId) -> String,
+    describe_choice: &mut dyn FnMut(StateId, Label) -> String,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "digraph mdp {{\n  node [shape=box];\n  start [shape=point];\n  start -> s{};", Mdp::INITIAL)?;
+    let numbers = numbers(mdp);
+    for state in mdp.states() {
+        let (note, style) = match mdp.kind(state) {
+            Kind::Final(value) => (format!("final: {}", numbers[value.index()]), ", peripheries=2"),
+            Kind::Aborted => ("aborted".to_owned(), ", color=red"),
+            Kind::Unexplored => ("unexplored".to_owned(), ", style=dashed"),
+            Kind::Running => (String::new(), ""),
+        };
+        let text = format!("{}\n{note}", describe_state(state));
+        writeln!(out, "  s{state} [label={}{style}];", quoted(text.trim_matches('\n')))?;
+        for choice in mdp.choices(state) {
+            let label = quoted(&describe_choice(state, mdp.label(choice)));
+            if let [branch] = mdp.branches(choice) {
+                writeln!(out, "  s{state} -> s{} [label={label}];", branch.target)?;
+                continue;
+            }
+            writeln!(out, "  c{choice} [shape=point];\n  s{state} -> c{choice} [label={label}, arrowhead=none];")?;
+            for branch in mdp.branches(choice) {
+                let probability = &numbers[branch.probability.index()];
+                writeln!(out, "  c{choice} -> s{} [label=\"{probability}\", style=dashed];", branch.target)?;
+            }
+        }
+    }
+    writeln!(out, "}}")
+}
+
+fn numbers(mdp: &Mdp) -> Vec<String> {
+    mdp.numbers().iter().map(BigRational::to_string).collect()
+}
+
+/// A DOT string that shows `text` as it is. Graphviz expands backslashes and HTML entities in labels, and refuses a
+/// single string of more than 16 KiB.
+fn quoted(text: &str) -> String {
+    let mut result = String::from('"');
+    for (position, character) in text.chars().enumerate() {
+        if position > 0 && position % 2000 == 0 {
+            result.push_str("\" + \"");
+        }
+        match character {
+            '"' => result.push_str("\\\""),
+            '\\' => result.push_str("\\\\"),
+            '&' => result.push_str("&amp;"),
+            '\n' => result.push_str("\\n"),
+            _ if character.is_control() => result.push(' '),
+            _ => result.push(character),
+        }
+    }
+    result + "\""
+}
