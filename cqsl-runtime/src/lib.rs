@@ -10,6 +10,8 @@ pub mod explore;
 pub mod generated;
 mod interface;
 #[doc(hidden)]
+pub mod machine;
+#[doc(hidden)]
 pub mod print;
 mod run;
 #[doc(hidden)]

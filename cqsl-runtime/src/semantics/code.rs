@@ -8,7 +8,7 @@ use std::{ops::Range, sync::Arc};
 pub(crate) type Position = Option<u32>;
 
 #[derive(Debug)]
-pub(super) enum Operation {
+pub(crate) enum Operation {
     Diverge,
     Abort,
     Assign {
@@ -59,7 +59,7 @@ pub(super) enum Operation {
 }
 
 #[derive(Debug)]
-pub(super) struct Instruction {
+pub(crate) struct Instruction {
     pub operation: Operation,
     pub line: u32,
     pub next: Position,
@@ -69,10 +69,10 @@ pub(super) struct Instruction {
 #[derive(Debug)]
 pub struct Code {
     pub(crate) module: Arc<Module>,
-    instructions: Vec<Instruction>,
+    pub(crate) instructions: Vec<Instruction>,
     pub(super) entry: Position,
     /// Thread 0 is the program itself; the others are numbered in source order.
-    pub(super) threads: Range<usize>,
+    pub(crate) threads: Range<usize>,
 }
 
 impl Code {

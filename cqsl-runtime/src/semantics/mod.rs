@@ -16,6 +16,6 @@ pub use configuration::Configuration;
 pub use exact::{Action, Successor};
 pub use rules::{Abort, AbortReason, Rule};
 
-pub(crate) use code::Position;
+pub(crate) use code::{Operation, Position};
 pub(crate) use configuration::{Place, Write};
 pub(crate) use rules::{Effect, Transition};

@@ -1,0 +1,22 @@
+//! A program on one initial state, compiled to flat code over machine words. It is exact all the same.
+//!
+//! A state is one vector of [`Word`]s: the position of each thread, the variables that the program writes, and the
+//! cells. The code has the instructions of [`crate::semantics`] one for one, so a step here is a step there. What does
+//! not fit a word is handed to the evaluator.
+//!
+//! This module serves the other `cqsl` crates and is not a stable interface.
+
+mod convert;
+mod layout;
+mod numbers;
+mod operands;
+mod program;
+mod step;
+mod term;
+
+pub use layout::Layout;
+pub use numbers::{ABSENT, Numbers, Word, is_small};
+pub use operands::{Chance, Coin, CoinId};
+pub use program::{ENDED, Instruction, Label, Operation, Program};
+pub use step::{Machine, Step, Watcher};
+pub use term::Operand;

@@ -1,0 +1,210 @@
+//! One step of one thread, in place.
+
+use super::operands::{Answers, Tables};
+use super::{ABSENT, Chance, Coin, CoinId, Label, Numbers, Operation, Program, Word, is_small};
+use crate::{Error, Stack, tree::Module};
+use num_bigint::BigInt;
+use std::sync::Arc;
+
+/// What changes while one [`Program`] runs, apart from its states: the large numbers, the coins and the evaluator's
+/// answers. A state means something only to the machine that made it; the initial one to all of them.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(super) module: Arc<Module>,
+    pub(super) stack: Stack,
+    pub(super) tables: Tables,
+    pub(super) answers: Answers,
+    pub(super) evaluations: u64,
+    values: Vec<Word>,
+}
+
+/// What a step came to. After any but `Done`, the state is as it was, and the caller goes on.
+#[derive(Clone, Copy, Debug)]
+pub enum Step<'a> {
+    Done,
+    Abort,
+    Diverge,
+    /// Move the thread to `left` with the coin's weight, and else to `right`.
+    Coin {
+        coin: CoinId,
+        left: Label,
+        right: Label,
+    },
+    /// Store one of `low..=high` in the slot `target`, and move the thread to `next`. `small` is `low` and
+    /// `high - low`, if all values are small.
+    Uniform {
+        target: usize,
+        low: &'a BigInt,
+        high: &'a BigInt,
+        small: Option<(Word, u64)>,
+        next: Label,
+    },
+    /// Pick a free block, and call [`Machine::allocate`].
+    New {
+        cells: usize,
+    },
+    /// Move the thread to `body` and step it until it is at [`super::ENDED`], then move it to `next`. If that never
+    /// happens, take its writes back and move it to `stuck`.
+    Atomic {
+        body: Label,
+        stuck: Label,
+        next: Label,
+    },
+}
+
+/// Sees what steps do to variables and cells. `()` sees nothing.
+pub trait Watcher {
+    /// A slot that holds `old` is about to be written.
+    #[inline]
+    fn write(&mut self, _slot: usize, _old: Word) {}
+
+    /// An address is about to be read, or else written or freed. It need not be allocated.
+    #[inline]
+    fn access(&mut self, _address: Word, _writes: bool) {}
+}
+
+impl Watcher for () {}
+
+/// A journal: the slots that were written, each with what it held.
+impl Watcher for Vec<(usize, Word)> {
+    #[inline]
+    fn write(&mut self, slot: usize, old: Word) {
+        self.push((slot, old));
+    }
+}
+
+#[inline(always)]
+fn store(state: &mut [Word], slot: usize, value: Word, watcher: &mut impl Watcher) {
+    watcher.write(slot, state[slot]);
+    state[slot] = value;
+}
+
+impl Machine {
+    pub fn new(program: &Program) -> Machine {
+        Machine {
+            module: program.module.clone(),
+            stack: program.initial.stack().clone(),
+            tables: program.tables.clone(),
+            answers: Answers::default(),
+            evaluations: 0,
+            values: Vec::new(),
+        }
+    }
+
+    /// Takes the step of a thread that is enabled, as far as nothing has to be chosen.
+    #[inline(always)]
+    pub fn step<'a>(
+        &mut self,
+        program: &'a Program,
+        state: &mut [Word],
+        thread: usize,
+        watcher: &mut impl Watcher,
+    ) -> Result<Step<'a>, Box<Error>> {
+        let instruction = program.at(state, thread);
+        let (line, mut next) = (instruction.line, instruction.next);
+        match &instruction.operation {
+            Operation::Diverge => return Ok(Step::Diverge),
+            Operation::Abort => return Ok(Step::Abort),
+            Operation::Assign { targets, value } => {
+                let value = self.word(value, state, line)?;
+                targets.iter().for_each(|target| store(state, *target, value, watcher));
+            }
+            Operation::Uniform { target, low, high, small } => {
+                return Ok(Step::Uniform { target: *target, low, high, small: *small, next });
+            }
+            Operation::Read { target, address } => {
+                let address = self.word(address, state, line)?;
+                watcher.access(address, false);
+                let Some(slot) = program.layout.allocated(state, address) else { return Ok(Step::Abort) };
+                store(state, *target, state[slot], watcher);
+            }
+            Operation::Write { address, value } => {
+                let address = self.word(address, state, line)?;
+                watcher.access(address, true);
+                let Some(slot) = program.layout.allocated(state, address) else { return Ok(Step::Abort) };
+                let value = self.word(value, state, line)?;
+                store(state, slot, value, watcher);
+            }
+            Operation::Free { address } => {
+                let address = self.word(address, state, line)?;
+                watcher.access(address, true);
+                let Some(slot) = program.layout.allocated(state, address) else { return Ok(Step::Abort) };
+                store(state, slot, ABSENT, watcher);
+            }
+            Operation::New { values, .. } => return Ok(Step::New { cells: values.len() }),
+            Operation::Choice { probability, constant, left, right } => {
+                next = match constant.map_or_else(|| self.chance(probability, state, line), Ok)? {
+                    Chance::Always => *left,
+                    Chance::Never => *right,
+                    Chance::Coin(coin) => return Ok(Step::Coin { coin, left: *left, right: *right }),
+                    Chance::Invalid => return Ok(Step::Abort),
+                }
+            }
+            Operation::Branch { condition, yes, no } => {
+                next = if self.word(condition, state, line)? != 0 { *yes } else { *no };
+            }
+            Operation::Atomic { body, stuck } => return Ok(Step::Atomic { body: *body, stuck: *stuck, next }),
+            Operation::Threads(_) => {}
+        }
+        program.move_to(state, thread, next);
+        Ok(Step::Done)
+    }
+
+    /// Finishes a [`Step::New`] at a free block. The state grows to hold it.
+    pub fn allocate(
+        &mut self,
+        program: &Program,
+        state: &mut Vec<Word>,
+        thread: usize,
+        address: Word,
+    ) -> Result<(), Box<Error>> {
+        let instruction = program.at(state, thread);
+        let Operation::New { target, values } = &instruction.operation else { return Ok(()) };
+        self.values.clear();
+        for value in values {
+            let value = self.word(value, state, instruction.line)?;
+            self.values.push(value);
+        }
+        for (slot, value) in (address..).filter_map(|address| program.layout.cell_slot(address)).zip(&self.values) {
+            if slot >= state.len() {
+                state.resize(slot + 1, ABSENT);
+            }
+            state[slot] = *value;
+        }
+        state[*target] = address;
+        program.move_to(state, thread, instruction.next);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn coin(&self, coin: CoinId) -> &Coin {
+        &self.tables.coins[coin as usize]
+    }
+
+    pub fn numbers(&self) -> &Numbers {
+        &self.tables.numbers
+    }
+
+    pub fn word_of(&mut self, value: &BigInt) -> Word {
+        self.tables.numbers.word(value)
+    }
+
+    /// The memory that large numbers and coins take, roughly. It only grows, until [`Machine::keep_only`].
+    pub fn bytes(&self) -> usize {
+        self.tables.bytes()
+    }
+
+    /// How often the evaluator was needed. Each time costs as much as some hundred steps, or more.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// Forgets all coins and large numbers but the program's own and those in `words`, which are renumbered.
+    pub fn keep_only<'a>(&mut self, program: &Program, words: impl IntoIterator<Item = &'a mut Word>) {
+        let old = std::mem::replace(&mut self.tables, program.tables.clone());
+        self.answers = Answers::default();
+        for word in words.into_iter().filter(|word| !is_small(**word) && **word != ABSENT) {
+            *word = self.tables.numbers.word(&old.numbers.value(*word));
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Expressions over small integers. Truth is 1 and falsehood 0.
+
+use super::{Layout, Word, is_small};
+use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, VarId};
+use crate::{Stack, Value, evaluate::Evaluator};
+
+/// The evaluator's steps for folding one constant. A costlier one waits until a run needs it.
+const FOLDING_STEPS: u64 = 10_000;
+
+/// An expression of a statement.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub(super) term: Term,
+    pub(super) source: Expr,
+    /// The variables that it reads and the program writes, with their slots.
+    pub reads: Vec<(VarId, usize)>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Term {
+    Constant(Word),
+    /// A variable plus a constant.
+    Offset(usize, Word),
+    /// Whether a variable lies in `low..=high`, or outside.
+    Within {
+        slot: usize,
+        low: Word,
+        high: Word,
+        outside: bool,
+    },
+    Arithmetic(Arithmetic, Box<[Term; 2]>),
+    Compare(Comparison, Box<[Term; 2]>),
+    If(Box<[Term; 3]>),
+    /// Left to the evaluator.
+    Other,
+}
+
+impl Operand {
+    /// Its value, if it is a small integer that is the same in every state.
+    pub fn constant(&self) -> Option<Word> {
+        match self.term {
+            Term::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl Term {
+    /// `None` if a number on the way is not a small integer.
+    #[inline(always)]
+    pub fn value(&self, state: &[Word]) -> Option<Word> {
+        let variable = |slot: usize| state.get(slot).copied().filter(|word| is_small(*word));
+        match self {
+            Term::Constant(value) => Some(*value),
+            Term::Offset(slot, offset) => variable(*slot)?.checked_add(*offset).filter(|sum| is_small(*sum)),
+            Term::Within { slot, low, high, outside } => {
+                Some(((*low..=*high).contains(&variable(*slot)?) != *outside).into())
+            }
+            _ => self.compound(state),
+        }
+    }
+
+    fn compound(&self, state: &[Word]) -> Option<Word> {
+        match self {
+            Term::Arithmetic(operator, operands) => {
+                let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
+                arithmetic(*operator, a, b).filter(|result| is_small(*result))
+            }
+            Term::Compare(operator, operands) => {
+                let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
+                Some(Word::from(match operator {
+                    Comparison::Equal => a == b,
+                    Comparison::NotEqual => a != b,
+                    Comparison::Less => a < b,
+                    Comparison::LessOrEqual => a <= b,
+                    Comparison::Greater => a > b,
+                    Comparison::GreaterOrEqual => a >= b,
+                }))
+            }
+            Term::If(parts) => if parts[0].value(state)? != 0 { &parts[1] } else { &parts[2] }.value(state),
+            _ => None,
+        }
+    }
+}
+
+#[inline]
+fn arithmetic(operator: Arithmetic, a: Word, b: Word) -> Option<Word> {
+    match operator {
+        Arithmetic::Add => a.checked_add(b),
+        Arithmetic::Subtract => a.checked_sub(b),
+        Arithmetic::Multiply => a.checked_mul(b),
+        Arithmetic::Quotient if b == 0 => Some(0),
+        Arithmetic::Remainder if b == 0 => Some(a),
+        Arithmetic::Quotient => a.checked_div_euclid(b),
+        Arithmetic::Remainder => a.checked_rem_euclid(b),
+        Arithmetic::Min => Some(a.min(b)),
+        Arithmetic::Max => Some(a.max(b)),
+        Arithmetic::Divide | Arithmetic::Power => None,
+    }
+}
+
+pub(super) struct Compiler<'a> {
+    pub module: &'a Module,
+    pub layout: &'a Layout,
+    pub stack: &'a Stack,
+}
+
+impl Compiler<'_> {
+    pub fn operand(&self, source: &Expr) -> Operand {
+        let reads = source.free.iter().filter_map(|variable| Some((*variable, self.layout.variable_slot(*variable)?)));
+        Operand { term: self.term(source), source: source.clone(), reads: reads.collect() }
+    }
+
+    /// The value of an expression that reads nothing that the program writes.
+    pub fn fold(&self, source: &Expr) -> Option<Value> {
+        if source.free.iter().any(|variable| self.layout.variable_slot(*variable).is_some()) {
+            return None;
+        }
+        Evaluator::new(self.module).with_step_limit(FOLDING_STEPS).value(source, self.stack).ok()
+    }
+
+    fn term(&self, source: &Expr) -> Term {
+        match self.fold(source) {
+            Some(Value::Bool(truth)) => return Term::Constant(truth.into()),
+            Some(Value::Int(value)) => {
+                return Word::try_from(value).ok().filter(|word| is_small(*word)).map_or(Term::Other, Term::Constant);
+            }
+            Some(_) => return Term::Other,
+            None => {}
+        }
+        match &source.kind {
+            ExprKind::Variable(name) => {
+                self.layout.variable_slot(*name).map_or(Term::Other, |slot| Term::Offset(slot, 0))
+            }
+            ExprKind::Negate(a) => combine(Arithmetic::Subtract, Term::Constant(0), self.term(a)),
+            ExprKind::Not(a) => compare(Comparison::Equal, self.term(a), Term::Constant(0)),
+            ExprKind::Iverson(a) => self.term(a),
+            ExprKind::Arithmetic(operator, a, b) => combine(*operator, self.term(a), self.term(b)),
+            ExprKind::Compare(operator, a, b) => compare(*operator, self.term(a), self.term(b)),
+            ExprKind::And(a, b) => both(self.term(a), self.term(b)),
+            ExprKind::Or(a, b) => Term::If(Box::new([self.term(a), Term::Constant(1), self.term(b)])),
+            ExprKind::If(a, b, c) => Term::If(Box::new([self.term(a), self.term(b), self.term(c)])),
+            _ => Term::Other,
+        }
+    }
+}
+
+fn combine(operator: Arithmetic, a: Term, b: Term) -> Term {
+    match (operator, a, b) {
+        (Arithmetic::Add, Term::Offset(slot, 0), Term::Constant(constant))
+        | (Arithmetic::Add, Term::Constant(constant), Term::Offset(slot, 0)) => Term::Offset(slot, constant),
+        (Arithmetic::Subtract, Term::Offset(slot, 0), Term::Constant(constant)) => Term::Offset(slot, -constant),
+        (operator, a, b) => Term::Arithmetic(operator, Box::new([a, b])),
+    }
+}
+
+fn compare(operator: Comparison, a: Term, b: Term) -> Term {
+    use Comparison::*;
+    let (slot, constant, mirrored) = match (a, b) {
+        (Term::Offset(slot, 0), Term::Constant(constant)) => (slot, constant, false),
+        (Term::Constant(constant), Term::Offset(slot, 0)) => (slot, constant, true),
+        (a, b) => return Term::Compare(operator, Box::new([a, b])),
+    };
+    let (low, high, outside) = match (operator, mirrored) {
+        (Equal | NotEqual, _) => (constant, constant, operator == NotEqual),
+        (Less, false) | (Greater, true) => (Word::MIN, constant - 1, false),
+        (LessOrEqual, false) | (GreaterOrEqual, true) => (Word::MIN, constant, false),
+        (GreaterOrEqual, false) | (LessOrEqual, true) => (constant, Word::MAX, false),
+        (Greater, false) | (Less, true) => match constant.checked_add(1) {
+            Some(low) => (low, Word::MAX, false),
+            None => return Term::Other,
+        },
+    };
+    Term::Within { slot, low, high, outside }
+}
+
+fn both(a: Term, b: Term) -> Term {
+    match (a, b) {
+        (
+            Term::Within { slot, low, high, outside: false },
+            Term::Within { slot: other, low: other_low, high: other_high, outside: false },
+        ) if slot == other => {
+            Term::Within { slot, low: low.max(other_low), high: high.min(other_high), outside: false }
+        }
+        (a, b) => Term::If(Box::new([a, b, Term::Constant(0)])),
+    }
+}
