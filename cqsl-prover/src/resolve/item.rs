@@ -126,7 +126,7 @@ impl Resolver<'_> {
         Some(ItemKind::Theorem(Theorem { program, fair_termination, claim, decreases, proof: proof? }))
     }
 
-    fn claim(&mut self, clauses: &Clauses) -> Claim {
+    pub(super) fn claim(&mut self, clauses: &Clauses) -> Claim {
         let requires = clauses.requires.as_ref();
         Claim {
             logical: self.inputs.clone(),
@@ -137,7 +137,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn where_clause(&mut self, clauses: &Clauses) -> Option<Expr> {
+    pub(super) fn where_clause(&mut self, clauses: &Clauses) -> Option<Expr> {
         let condition = clauses.condition.as_ref()?;
         self.at(Place::Where, |resolver| resolver.condition(condition))
     }

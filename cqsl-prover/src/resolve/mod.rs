@@ -3,6 +3,7 @@
 //! A check that fails gives `None` and marks its item as broken. Whatever meets that `None` stays silent, so that one
 //! mistake gives one error.
 
+mod bare;
 mod call;
 mod constant;
 mod expression;
@@ -13,6 +14,7 @@ mod scope;
 mod statement;
 mod suggest;
 
+pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
 
 use crate::Diagnostic;
@@ -35,6 +37,8 @@ struct Resolver<'a> {
     /// Whether the item uses itself.
     recursive: bool,
     has_claim: bool,
+    /// Whether the annotations of statements are left out.
+    bare: bool,
     /// The innermost `atomic` around the present statement.
     atomic: Option<SpanId>,
     broken: bool,
@@ -95,6 +99,7 @@ impl<'a> Resolver<'a> {
             output: Output::Nothing,
             recursive: false,
             has_claim: false,
+            bare: false,
             atomic: None,
             broken: false,
         }

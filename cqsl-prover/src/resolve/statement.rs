@@ -24,6 +24,8 @@ impl Resolver<'_> {
         use syntax::StatementKind::*;
         let span = statement.span;
         match &*statement.kind {
+            Simple(syntax::Simple::Assert(_)) if self.bare => Some(StatementKind::Skip),
+            Share { body, .. } | Frame { body, .. } if self.bare => Some(StatementKind::Block(self.block(body))),
             Simple(simple) => self.simple(simple, span),
             Choice { probability, left, right } => self.choice(probability, left, right),
             If(conditional) => self.if_statement(conditional),
@@ -161,7 +163,7 @@ impl Resolver<'_> {
     }
 
     fn may_annotate(&mut self, span: SpanId, word: &str) -> bool {
-        if !self.has_claim {
+        if !self.has_claim && !self.bare {
             let name = &self.module.item(self.item).name;
             let error =
                 Diagnostic::invalid(span, format!("nothing would check this `{word}`: `{name}` claims nothing"));

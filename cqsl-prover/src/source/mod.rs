@@ -23,6 +23,7 @@ pub struct Parsed {
     /// One for each of the module's items, in their order.
     pub headers: Vec<Header>,
     index: resolve::Index,
+    bare: Vec<resolve::Bare>,
 }
 
 /// What generated Rust needs to know of an item, even of a broken one.
@@ -61,6 +62,7 @@ pub fn parse_tokens(tokens: TokenStream) -> Parsed {
     let mut parsed = Parsed::default();
     let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
     (parsed.module, parsed.index) = resolve::file(&file, &mut parsed.diagnostics);
+    parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
     parsed.module.lines = parsed.spans.lines();
     parsed.headers = file.items.into_iter().map(|item| item.header).collect();
     sort(&mut parsed.diagnostics, &parsed.spans);
@@ -80,6 +82,13 @@ pub fn parse_text(text: &str) -> Parsed {
 }
 
 impl Parsed {
+    /// Puts a broken program back without its proof, if only that has errors. The module can then be run, but must not
+    /// be proved. Gives whether the program's claim was kept, or `None` if nothing was put back.
+    pub fn drop_proof(&mut self, program: ItemId) -> Option<bool> {
+        let found = self.bare.iter().position(|bare| bare.item == program)?;
+        Some(self.bare.swap_remove(found).install(&mut self.module, &mut self.index))
+    }
+
     /// Reads an expectation over a program's parameters, locals and logical variables.
     ///
     /// Its binders and spans are added to this module. The lines and columns of those spans count within `text`.
