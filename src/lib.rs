@@ -14,6 +14,8 @@
 //!
 //! let model = flip(1).heap([(1, 7)]);
 //! assert_eq!(model.bound()?, ratio(1, 2));
+//! // The true value over all schedulers, for this initial state.
+//! assert_eq!(model.explore()?.wlp()?, ratio(1, 2));
 //!
 //! let run = model.run(Random::seeded(7))?;
 //! assert!(run.ended());
@@ -47,7 +49,8 @@ pub use cqsl_macros::chpgcl as __chpgcl;
 #[doc(hidden)]
 pub use cqsl_runtime::generated as __generated;
 pub use cqsl_runtime::{
-    Abort, AbortReason, Assumption, BigInt, BigRational, Change, Claim, ClaimKind, Error, ErrorKind, Execution, Heap,
-    History, Int, IntoReal, IntoValue, Model, Obligation, Outcome, Random, RoundRobin, Rule, Run, Scheduler, Scripted,
-    Seeded, Set, Step, Theorem, Trace, Value, Variables, ratio,
+    Abort, AbortReason, Assumption, BigInt, BigRational, Change, Claim, ClaimKind, Error, ErrorKind, Execution,
+    Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome, Progress,
+    Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Step, Termination, Theorem, Trace, Value,
+    Variables, WorstScheduler, ratio,
 };

@@ -4,7 +4,7 @@ use crate::model::{self, Model};
 use crate::output::counted;
 use crate::{Failure, diagnostics, output, values};
 use cqsl_prover::{HeaderKind, Kind};
-use cqsl_runtime::tree::{ItemId, Module, Program};
+use cqsl_runtime::tree::{Expr, ItemId, Module, Program};
 use cqsl_runtime::{Untyped, Value};
 use serde_json::json;
 use std::path::PathBuf;
@@ -35,19 +35,35 @@ pub struct Instance {
 impl Arguments {
     /// Errors in the model are shown, as JSON or not, only if they keep the program from running.
     pub fn load(&self, json: bool) -> Result<Instance, Failure> {
-        let models = model::load(&self.file)?;
+        self.load_with_post(json, None).map(|(instance, _)| instance)
+    }
+
+    /// Also reads a postexpectation. `Some(None)` stands for the program's own, which must then have no error.
+    pub fn load_with_post(&self, json: bool, post: Option<Option<&str>>) -> Result<(Instance, Option<Expr>), Failure> {
+        let mut models = model::load(&self.file)?;
         let errors = errors(&models).count();
-        let (module, id) = match self.choose(&models) {
+        let (index, id) = match self.choose(&models) {
             Ok(chosen) => chosen,
             // An error may have hidden the program.
             Err(_) if errors > 0 && programs(&models).is_empty() => return Err(show_errors(&models, json)),
             Err(message) => return Err(Failure::Call(message)),
         };
-        let Some(program) = module.program(id) else { return Err(show_errors(&models, json)) };
-        let name = module.item(id).name.clone();
+        let keeps_claim = models[index].parsed.drop_proof(id);
+        let lacks_post = keeps_claim == Some(false) && post == Some(None);
+        if lacks_post && !json {
+            diagnostics::draw_warning("the program's claim has an error; mend it, or give `--post`");
+        }
+        if lacks_post || models[index].parsed.module.program(id).is_none() {
+            return Err(show_errors(&models, json));
+        }
+        let post = post.flatten().map(|text| parse_post(&mut models[index], id, text)).transpose()?;
+        let module = &models[index].parsed.module;
+        let (Some(program), name) = (module.program(id), module.item(id).name.clone()) else {
+            return Err(Failure::Model);
+        };
         if errors > 0 {
-            let errors = counted(errors, "error");
-            diagnostics::draw_warning(&format!("the file has {errors} outside `{name}`; see `cqsl check`"));
+            let (errors, place) = (counted(errors, "error"), keeps_claim.map_or("outside", |_| "outside the code of"));
+            diagnostics::draw_warning(&format!("the file has {errors} {place} `{name}`; see `cqsl check`"));
         }
 
         let heap = values::heap(&self.heap).map_err(Failure::Call)?;
@@ -55,12 +71,12 @@ impl Arguments {
         for (variable, value) in self.values(module, &name, program).map_err(Failure::Call)? {
             model = model.given(variable, value);
         }
-        Ok(Instance { name, has_claim: program.has_claim(), model })
+        Ok((Instance { name, has_claim: program.has_claim(), model }, post))
     }
 
-    fn choose<'a>(&self, models: &'a [Model]) -> Result<(&'a Module, ItemId), String> {
+    fn choose(&self, models: &[Model]) -> Result<(usize, ItemId), String> {
         let all = programs(models);
-        let name = |&(module, id): &(&'a Module, ItemId)| module.item(id).name.as_str();
+        let name = |&(index, id): &(usize, ItemId)| models[index].parsed.module.item(id).name.as_str();
         let wanted = |program: &&_| self.program.as_ref().is_none_or(|wanted| wanted == name(program));
         let (file, names) = (self.file.display(), listed(all.iter().map(name)));
         match (all.iter().filter(wanted).collect::<Vec<_>>().as_slice(), &self.program) {
@@ -89,13 +105,24 @@ impl Arguments {
     }
 }
 
-/// Broken ones too.
-fn programs(models: &[Model]) -> Vec<(&Module, ItemId)> {
-    let items = models.iter().flat_map(|model| {
+fn parse_post(model: &mut Model, program: ItemId, text: &str) -> Result<Expr, Failure> {
+    model.parsed.parse_expectation(program, text).map_err(|errors| {
+        let describe = |error: &cqsl_prover::Diagnostic| match &error.help {
+            Some(help) => format!("{} ({help})", error.message),
+            None => error.message.clone(),
+        };
+        let causes: Vec<_> = errors.iter().map(describe).collect();
+        Failure::Call(format!("in `--post {text}`, {}", causes.join("; ")))
+    })
+}
+
+/// Broken ones too, each with the index of its model.
+fn programs(models: &[Model]) -> Vec<(usize, ItemId)> {
+    let items = models.iter().enumerate().flat_map(|(index, model)| {
         let module = &model.parsed.module;
-        module.item_ids().zip(&model.parsed.headers).map(move |(id, header)| (module, id, header.kind))
+        module.item_ids().zip(&model.parsed.headers).map(move |(id, header)| (index, id, header.kind))
     });
-    items.filter(|(.., kind)| *kind == HeaderKind::Program).map(|(module, id, _)| (module, id)).collect()
+    items.filter(|(.., kind)| *kind == HeaderKind::Program).map(|(index, id, _)| (index, id)).collect()
 }
 
 fn errors(models: &[Model]) -> impl Iterator<Item = (&Model, &cqsl_prover::Diagnostic)> {

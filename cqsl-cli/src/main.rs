@@ -3,10 +3,13 @@
 mod check;
 mod claims;
 mod diagnostics;
+mod explore;
 mod instance;
 mod model;
 mod output;
+mod progress;
 mod queries;
+mod replay;
 mod run;
 mod settings;
 mod tally;
@@ -15,7 +18,7 @@ mod values;
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
-/// Proves and runs programs with threads, pointers and chance.
+/// Proves, explores and runs programs with threads, pointers and chance.
 #[derive(Parser)]
 #[command(name = "cqsl", version, after_help = EXIT_STATUS)]
 struct Arguments {
@@ -23,13 +26,18 @@ struct Arguments {
     command: Command,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 for success, 1 for a model that has errors or is not proved, \
+const EXIT_STATUS: &str = "Exit status: 0 for success, 1 for a model that has errors or is not proved \
+                           and for an exploration that is incomplete, \
                            2 for a wrong call or an unreadable file.";
 
 #[derive(Subcommand)]
 enum Command {
     /// Prove every claim of a file
     Check(check::Arguments),
+    /// Try every schedule for the exact value, without checking the proof
+    Explore(explore::Arguments),
+    /// Print the Markov decision process of a program, without checking its proof
+    Export(explore::ExportArguments),
     /// Run a program under the random scheduler, without checking its proof
     Run(run::Arguments),
 }
@@ -45,6 +53,8 @@ enum Failure {
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Check(arguments) => check::check(&arguments),
+        Command::Explore(arguments) => explore::explore(&arguments),
+        Command::Export(arguments) => explore::export(&arguments),
         Command::Run(arguments) => run::run(&arguments),
     };
     match result {

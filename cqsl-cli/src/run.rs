@@ -20,6 +20,9 @@ pub struct Arguments {
     /// Stop a run after this many steps
     #[arg(long, value_name = "N", default_value_t = 1_000_000)]
     max_steps: u64,
+    /// Follow a schedule that `cqsl explore` has saved
+    #[arg(long, value_name = "FILE", conflicts_with = "runs")]
+    schedule: Option<std::path::PathBuf>,
     /// Show the steps of the first run
     #[arg(long)]
     trace: bool,
@@ -31,6 +34,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Instance { name, has_claim, model } = arguments.instance.load(arguments.json)?;
     let model = model.step_limit(arguments.max_steps);
+    if let Some(path) = &arguments.schedule {
+        let instance = Instance { name, has_claim, model };
+        return crate::replay::run(&instance, path, arguments.seed, arguments.trace, arguments.json);
+    }
     let untraced = model.clone().trace_limit(1);
     let failure = |seed, error| failure(seed, &error, arguments.json);
 
@@ -71,7 +78,7 @@ fn failure(seed: u64, error: &Error, json: bool) -> Failure {
     Failure::Model
 }
 
-fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
+pub fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
     let list = |parts: Vec<String>| if parts.is_empty() { "none".to_owned() } else { parts.join(", ") };
     let variables = list(run.vars().0.iter().map(|(name, value)| format!("{name} = {value}")).collect());
     let cells = list(run.heap().iter().map(|(address, content)| format!("<{address}> = {content}")).collect());
@@ -85,7 +92,7 @@ fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
 }
 
 /// The program's numbers are strings, since they are exact and have no bound.
-fn run_to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
+pub fn run_to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
     let (outcome, abort) = match run.outcome() {
         Outcome::Ended => ("ended", Value::Null),
         Outcome::Aborted(abort) => {

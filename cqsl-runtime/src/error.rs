@@ -30,6 +30,12 @@ pub enum ErrorKind {
     Evaluation,
     /// A number, the heap or a set of states grew too large.
     Limit,
+    /// A postexpectation has a value outside 0..=1.
+    Postexpectation,
+    /// A saved schedule is damaged, has a newer format, or belongs to another program or initial state.
+    Schedule,
+    /// An export could not be written.
+    Output,
 }
 
 impl Error {

@@ -14,6 +14,7 @@ pub mod machine;
 #[doc(hidden)]
 pub mod print;
 mod run;
+mod schedule;
 #[doc(hidden)]
 pub mod semantics;
 mod state;
@@ -22,6 +23,7 @@ pub mod tree;
 
 pub use error::{Error, ErrorKind};
 pub use evaluate::EvaluationError;
+pub use explore::{Exploration, Explorer, Limit, Progress, Termination};
 #[doc(hidden)]
 pub use interface::Untyped;
 pub use interface::{
@@ -30,6 +32,7 @@ pub use interface::{
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
 pub use run::{Change, Execution, History, Outcome, Random, RoundRobin, Run, Scheduler, Scripted, Seeded, Step, Trace};
+pub use schedule::{Replay, WorstScheduler};
 pub use semantics::{Abort, AbortReason, Rule};
 #[doc(hidden)]
 pub use state::Stack;

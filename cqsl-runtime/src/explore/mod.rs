@@ -1,5 +1,14 @@
 //! Explores every schedule of a program, for exact answers.
 
+mod exploration;
+mod explorer;
 pub mod export;
 pub mod mdp;
+mod pipeline;
+mod post;
 pub mod solve;
+mod space;
+mod worst_run;
+
+pub use exploration::{Exploration, Limit, Termination};
+pub use explorer::{Explorer, Progress};

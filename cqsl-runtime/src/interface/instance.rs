@@ -125,7 +125,7 @@ impl Instance {
     }
 
     /// The claim of the theorem, or else of the program, and the initial stack with its logical variables.
-    fn claim(&self, theorem: Option<&Application>) -> Result<(&tree::Claim, Stack), Error> {
+    pub fn claim(&self, theorem: Option<&Application>) -> Result<(&tree::Claim, Stack), Error> {
         let mut stack = self.stack()?;
         let Some(application) = theorem else { return Ok((&self.program()?.claim, stack)) };
         let Some(ItemKind::Theorem(theorem)) = self.checked.item(application.item).map(|item| &item.kind) else {
@@ -145,16 +145,22 @@ impl Instance {
         stack: &Stack,
         heap: &Heap,
     ) -> Result<BigRational, Error> {
-        let one = || Expr::new(ExprKind::Number(One::one()), Type::Int, SpanId::default());
-        let mut whole = side.cloned().unwrap_or_else(one);
-        if let Some(resource) = &claim.resource {
-            whole = Expr::new(ExprKind::Separate(whole, resource.clone()), Type::Real, resource.span);
-        }
+        let whole = Instance::with_resource(side, claim);
         self.require(&whole.free, stack)?;
         Ok(Evaluator::new(self.module()).expectation(&whole, stack, heap)?)
     }
 
-    fn require(&self, variables: &[VarId], stack: &Stack) -> Result<(), Error> {
+    /// `side ** resource`
+    pub fn with_resource(side: Option<&Expr>, claim: &tree::Claim) -> Expr {
+        let one = || Expr::new(ExprKind::Number(One::one()), Type::Int, SpanId::default());
+        let side = side.cloned().unwrap_or_else(one);
+        match &claim.resource {
+            Some(resource) => Expr::new(ExprKind::Separate(side, resource.clone()), Type::Real, resource.span),
+            None => side,
+        }
+    }
+
+    pub fn require(&self, variables: &[VarId], stack: &Stack) -> Result<(), Error> {
         let Some(missing) = variables.iter().find(|variable| stack.get(**variable).is_none()) else { return Ok(()) };
         let role = if self.variables.contains(missing) { "parameter" } else { "logical variable" };
         let message = format!("the {role} `{}` has not been given a value", self.module().variable(*missing).name);

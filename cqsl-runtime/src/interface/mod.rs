@@ -15,5 +15,5 @@ pub use model::{Model, Theorem};
 pub use source::Source;
 pub use variables::{Reader, Untyped, Variables};
 
-pub(crate) use instance::Instance;
+pub(crate) use instance::{Application, Instance};
 pub(crate) use source::Checked;

@@ -33,6 +33,10 @@ impl<V: Variables> Model<V> {
         Model { instance, variables: PhantomData }
     }
 
+    pub(crate) fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
     /// Starts from the heap of exactly these `(address, content)` cells, in place of the empty one. Addresses must be
     /// distinct and above 0.
     pub fn heap(mut self, cells: impl IntoIterator<Item = (impl Into<Int>, impl Into<Int>)>) -> Self {

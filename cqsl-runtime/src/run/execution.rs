@@ -54,6 +54,12 @@ pub struct Run<V> {
 impl<V: Variables, S: Scheduler> Execution<V, S> {
     pub(crate) fn new(instance: Instance, scheduler: S) -> Result<Self, Error> {
         let (configuration, seed) = (instance.start()?, scheduler.seed());
+        scheduler.admit(&History {
+            instance: &instance,
+            configuration: &configuration,
+            trace: &Trace::new(),
+            enabled: &[],
+        })?;
         let state = State { steps_left: instance.step_limit, instance, configuration, trace: Trace::new(), seed };
         let (outcome, sampler) = (state.outcome(), Sampler::new(seed));
         Ok(Execution { state, outcome, scheduler, sampler, enabled: Vec::new(), variables: PhantomData })
@@ -143,6 +149,14 @@ macro_rules! state_accessors {
 
 impl<V: Variables, S> Execution<V, S> {
     state_accessors!();
+}
+
+impl<V> Run<V> {
+    /// A run whose steps were given and not sampled.
+    pub(super) fn given(mut instance: Instance, configuration: Configuration, trace: Trace, outcome: Outcome) -> Self {
+        instance.step_limit = trace.omitted() + trace.iter().len() as u64;
+        Run { state: State { instance, configuration, trace, steps_left: 0, seed: 0 }, outcome, variables: PhantomData }
+    }
 }
 
 impl<V: Variables> Run<V> {

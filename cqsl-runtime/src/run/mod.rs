@@ -1,12 +1,14 @@
 //! Runs: the semantics sampled under a scheduler.
 
 mod allocator;
+mod branch;
 mod execution;
 mod generator;
 mod sampler;
 mod scheduler;
 mod trace;
 
+pub(crate) use branch::{Branch, Recorder};
 pub use execution::{Execution, Outcome, Run};
 pub use scheduler::{History, Random, RoundRobin, Scheduler, Scripted, Seeded};
 pub use trace::{Change, Step, Trace};

@@ -3,7 +3,7 @@
 use super::Trace;
 use super::generator::{Generator, Stream};
 use crate::semantics::Configuration;
-use crate::{Heap, Int, Value, interface::Instance};
+use crate::{Error, Heap, Int, Value, interface::Instance};
 use std::collections::VecDeque;
 
 /// Decides all that chance does not: which thread moves, and where `new` allocates.
@@ -26,6 +26,12 @@ pub trait Scheduler {
         0
     }
 
+    /// Refuses a run that the scheduler was not made for, before its first step.
+    #[doc(hidden)]
+    fn admit(&self, _start: &History<'_>) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// This scheduler, with the program's own random choices drawn from `seed`.
     fn with_seed(self, seed: u64) -> Seeded<Self>
     where
@@ -38,8 +44,8 @@ pub trait Scheduler {
 /// What a scheduler sees: the run so far, and the present state.
 #[derive(Clone, Copy, Debug)]
 pub struct History<'a> {
-    pub(super) instance: &'a Instance,
-    pub(super) configuration: &'a Configuration,
+    pub(crate) instance: &'a Instance,
+    pub(crate) configuration: &'a Configuration,
     pub(super) trace: &'a Trace,
     pub(super) enabled: &'a [usize],
 }
@@ -162,6 +168,10 @@ impl<S: Scheduler> Scheduler for Seeded<S> {
         self.scheduler.address(history, cells)
     }
 
+    fn admit(&self, start: &History<'_>) -> Result<(), Error> {
+        self.scheduler.admit(start)
+    }
+
     fn seed(&self) -> u64 {
         self.seed
     }
@@ -180,6 +190,10 @@ macro_rules! forward_scheduler {
 
             fn seed(&self) -> u64 {
                 (**self).seed()
+            }
+
+            fn admit(&self, start: &History<'_>) -> Result<(), Error> {
+                (**self).admit(start)
             }
         }
     )*};

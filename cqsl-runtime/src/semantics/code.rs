@@ -88,6 +88,17 @@ impl Code {
         self.instructions.get(position? as usize)
     }
 
+    /// What a saved schedule calls a position: 0 for none, and else its number in source order, where a `while` follows
+    /// its body and an `atomic` is followed by the place where it diverges.
+    pub(crate) fn number(&self, position: Position) -> usize {
+        position.map_or(0, |index| self.instructions.len().saturating_sub(index as usize))
+    }
+
+    /// The number of the position of each thread.
+    pub(crate) fn numbers(&self, configuration: &super::Configuration) -> impl Iterator<Item = usize> {
+        self.threads.clone().map(|thread| self.number(configuration.position(thread)))
+    }
+
     pub(crate) fn line(&self, position: Position) -> u32 {
         self.instruction(position).map_or(0, |instruction| instruction.line)
     }

@@ -85,7 +85,7 @@ impl Code {
         })
     }
 
-    fn after(&self, from: &Configuration, thread: usize, effect: Effect) -> Configuration {
+    pub(crate) fn after(&self, from: &Configuration, thread: usize, effect: Effect) -> Configuration {
         let mut configuration = from.clone();
         effect.writes.into_iter().for_each(|write| configuration.write(write));
         self.move_to(&mut configuration, thread, effect.next);

@@ -1,0 +1,170 @@
+//! What to explore, and how far.
+
+use super::post::{Given, Post};
+use super::{Exploration, pipeline};
+use crate::interface::{Instance, Reader};
+use crate::tree::Expr;
+use crate::{Error, Heap, IntoReal, Model, Stack, Theorem, Variables};
+use std::{fmt, io, marker::PhantomData, sync::Arc};
+
+/// The settings of an exploration, from [`Model::explorer`].
+#[derive(Clone)]
+#[must_use]
+pub struct Explorer<V> {
+    settings: Settings,
+    variables: PhantomData<fn() -> V>,
+}
+
+pub(super) type Watcher = Arc<dyn Fn(&Progress) + Send + Sync>;
+
+#[derive(Clone)]
+pub(super) struct Settings {
+    pub instance: Instance,
+    pub post: Given,
+    pub addresses: u64,
+    pub max_states: usize,
+    pub max_memory: usize,
+    pub watcher: Option<Watcher>,
+}
+
+/// How far an exploration has come: see [`Explorer::progress`]. `Display` shows it on one line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    pub(super) states: usize,
+    pub(super) solved: Option<u8>,
+}
+
+impl<V: Variables> Model<V> {
+    /// Tries every schedule, for the exact `wlp` of the program's `ensures ** resource` on this initial state.
+    ///
+    /// A limit that is hit is no error here: the result is then [incomplete](Exploration::is_complete).
+    pub fn explore(&self) -> Result<Exploration<V>, Error> {
+        self.explorer().explore()
+    }
+
+    /// As [`Model::explore`], with another postexpectation, other limits or more addresses, or for an export.
+    pub fn explorer(&self) -> Explorer<V> {
+        let settings = Settings {
+            instance: self.instance().clone(),
+            post: Given::Claim(None),
+            addresses: 0,
+            max_states: Explorer::<V>::DEFAULT_MAX_STATES,
+            max_memory: Explorer::<V>::DEFAULT_MAX_MEMORY,
+            watcher: None,
+        };
+        Explorer { settings, variables: PhantomData }
+    }
+}
+
+impl<V: Variables> Explorer<V> {
+    #[doc(hidden)]
+    pub const DEFAULT_MAX_STATES: usize = 10_000_000;
+    #[doc(hidden)]
+    pub const DEFAULT_MAX_MEMORY: usize = 2 << 30;
+
+    /// Takes the `ensures ** resource` of a theorem as the postexpectation, and shows its bound.
+    pub fn theorem(mut self, theorem: &Theorem<V>) -> Self {
+        self.settings.post = Given::Claim(Some(theorem.application().clone()));
+        self
+    }
+
+    /// Takes a function of the final variables and heap as the postexpectation. It must give the same value for the
+    /// same state, and a value outside 0..=1 makes the exploration an error.
+    ///
+    /// As it may read anything, final states cannot be merged: a [theorem](Explorer::theorem) needs fewer states.
+    pub fn post<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
+        let closure = move |instance: &Instance, stack: &Stack, heap: &Heap| {
+            value(&V::read(&mut Reader::new(instance, stack)), heap).into_real()
+        };
+        self.settings.post = Given::Closure(Arc::new(closure));
+        self
+    }
+
+    /// As [`Explorer::post`], for the postexpectation that is 1 where `holds` is true and 0 elsewhere.
+    pub fn event(self, holds: impl Fn(&V, &Heap) -> bool + Send + Sync + 'static) -> Self {
+        self.post(move |variables, heap| u8::from(holds(variables, heap)))
+    }
+
+    /// Takes an expectation of the model's own module as the postexpectation.
+    #[doc(hidden)]
+    pub fn expectation(mut self, expectation: Expr) -> Self {
+        self.settings.post = Given::Expression(expectation);
+        self
+    }
+
+    /// Lets `new` take every free block that starts at or below this address, besides the lowest one. The default is 0.
+    ///
+    /// A proof covers every address, so more addresses can only bring the `wlp` down towards the bound.
+    pub fn addresses(mut self, last: u64) -> Self {
+        self.settings.addresses = last;
+        self
+    }
+
+    /// Stops once there are this many states. The default is 10,000,000.
+    pub fn max_states(mut self, states: usize) -> Self {
+        self.settings.max_states = states;
+        self
+    }
+
+    /// Stops once about this many bytes are in use. The default is 2 GiB.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.settings.max_memory = bytes;
+        self
+    }
+
+    /// Calls `watcher` a few times a second during long work. A quick exploration never calls it.
+    pub fn progress(mut self, watcher: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.settings.watcher = Some(Arc::new(watcher));
+        self
+    }
+
+    /// Tries every schedule.
+    pub fn explore(&self) -> Result<Exploration<V>, Error> {
+        pipeline::explore(&self.settings, self.prepared()?)
+    }
+
+    /// Writes the Markov decision process in Storm's DRN format. In it, `Pmax=? [F "loss"]` is 1 minus the `wlp`, and
+    /// `Pmax=? [F "abort"]` the greatest probability of an abort. If a limit is hit, nothing is written.
+    pub fn write_drn(&self, mut out: impl io::Write) -> Result<(), Error> {
+        pipeline::export(&self.settings, &self.prepared()?, pipeline::Format::Drn, &mut out)
+    }
+
+    /// Writes the Markov decision process as a Graphviz graph. If a limit is hit, nothing is written.
+    pub fn write_dot(&self, mut out: impl io::Write) -> Result<(), Error> {
+        pipeline::export(&self.settings, &self.prepared()?, pipeline::Format::Dot, &mut out)
+    }
+
+    fn prepared(&self) -> Result<Post, Error> {
+        Post::new(&self.settings.instance, &self.settings.post)
+    }
+}
+
+impl Progress {
+    /// How many states have been found.
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    /// How much of the solving is done, in percent; `None` while states are still being found.
+    pub fn solved_percent(&self) -> Option<u8> {
+        self.solved
+    }
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.solved {
+            None => write!(formatter, "exploring: {} states", self.states),
+            Some(percent) => write!(formatter, "solving {} states: {percent}%", self.states),
+        }
+    }
+}
+
+impl<V> fmt::Debug for Explorer<V> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Settings { instance, addresses, max_states, max_memory, .. } = &self.settings;
+        let mut fields = formatter.debug_struct("Explorer");
+        fields.field("model", instance).field("addresses", addresses);
+        fields.field("max_states", max_states).field("max_memory", max_memory).finish_non_exhaustive()
+    }
+}

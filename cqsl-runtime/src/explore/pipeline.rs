@@ -1,0 +1,100 @@
+//! Builds the process of a model, and solves or exports it.
+
+use super::explorer::{Settings, Watcher};
+use super::post::{Given, Post};
+use super::solve::{self, Budget, Exhausted};
+use super::space::Space;
+use super::{Exploration, Limit, Progress, Termination, export};
+use crate::{Claim, Error, ErrorKind, WorstScheduler};
+use std::io::{BufWriter, Write};
+use std::marker::PhantomData;
+use std::time::{Duration, Instant};
+
+pub(super) enum Format {
+    Drn,
+    Dot,
+}
+
+pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<V>, Error> {
+    let Settings { instance, max_memory, .. } = settings;
+    let mut reporter = Reporter::new(settings.watcher.as_ref());
+    let space = Space::build(settings, &post, &mut |states| reporter.report(Progress { states, solved: None }))?;
+    let states = space.mdp().state_count();
+    let budget = Budget { memory: max_memory.saturating_sub(space.memory()), ..Budget::default() };
+    let solution = solve::solve(space.mdp(), budget, &mut |solve::Progress { done, total }| {
+        reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) });
+    });
+
+    let is_exact = solution.wlp.exact().and(solution.abort.exact()).is_some();
+    let limit = space.limit().or(match solution.exhausted {
+        Some(Exhausted::Memory) => Some(Limit::Memory(*max_memory)),
+        Some(Exhausted::Work) => Some(Limit::Work),
+        None => (!is_exact).then_some(Limit::Work),
+    });
+    let termination = match solution.termination {
+        solve::Termination::Always => Some(Termination::Always),
+        solve::Termination::Fair => Some(Termination::Fair),
+        solve::Termination::No => Some(Termination::MayDiverge),
+        solve::Termination::Unknown => None,
+    };
+    let (bound, assumptions) = match &settings.post {
+        Given::Claim(theorem) => {
+            let claim = theorem.as_ref().map(|theorem| Claim::stated(instance.code.module.clone(), theorem.item));
+            (instance.bound(theorem.as_ref()).ok(), claim.map_or(Vec::new(), |claim| claim.assumptions().to_vec()))
+        }
+        _ => (None, Vec::new()),
+    };
+    Ok(Exploration {
+        scheduler: WorstScheduler::new(instance, space.scheduler(solution.policy))?,
+        wlp: solution.wlp.lower..=solution.wlp.upper,
+        abort: solution.abort.lower..=solution.abort.upper,
+        instance: instance.clone(),
+        addresses: settings.addresses,
+        max_memory: *max_memory,
+        variables: PhantomData,
+        post,
+        termination,
+        bound,
+        assumptions,
+        states,
+        limit,
+    })
+}
+
+pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    let mut reporter = Reporter::new(settings.watcher.as_ref());
+    let space = Space::build(settings, post, &mut |states| reporter.report(Progress { states, solved: None }))?;
+    if let Some(limit) = space.limit() {
+        return Err(Error::new(ErrorKind::Limit, format!("nothing was exported, as {limit}")));
+    }
+    let mut out = BufWriter::new(out);
+    let written = match format {
+        Format::Drn => export::drn(space.mdp(), &mut out),
+        Format::Dot => export::dot(
+            space.mdp(),
+            &mut |state| space.describe_state(state),
+            &mut |state, label| space.describe_choice(state, label),
+            &mut out,
+        ),
+    };
+    let failure = |error| Error::new(ErrorKind::Output, format!("cannot write the export: {error}"));
+    written.and_then(|()| out.flush()).map_err(failure)
+}
+
+/// Passes progress on now and then. The clock is read only if someone watches.
+struct Reporter<'a>(Option<(&'a Watcher, Instant)>);
+
+impl<'a> Reporter<'a> {
+    const INTERVAL: Duration = Duration::from_millis(250);
+
+    fn new(watcher: Option<&'a Watcher>) -> Self {
+        Reporter(watcher.map(|watcher| (watcher, Instant::now())))
+    }
+
+    fn report(&mut self, progress: Progress) {
+        if let Some((watcher, last)) = self.0.as_mut().filter(|(_, last)| last.elapsed() >= Self::INTERVAL) {
+            watcher(&progress);
+            *last = Instant::now();
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The postexpectation of an exploration.
+
+use crate::evaluate::Evaluator;
+use crate::interface::{Application, Instance};
+use crate::semantics::Configuration;
+use crate::tree::{Expr, VarId};
+use crate::{Error, ErrorKind, Heap, Stack};
+use num_rational::BigRational;
+use num_traits::Signed;
+use std::sync::Arc;
+
+pub(super) type Closure = Arc<dyn Fn(&Instance, &Stack, &Heap) -> BigRational + Send + Sync>;
+
+/// A postexpectation as the user gave it.
+#[derive(Clone)]
+pub(super) enum Given {
+    /// The `ensures ** resource` of a theorem, or else of the program.
+    Claim(Option<Application>),
+    Expression(Expr),
+    Closure(Closure),
+}
+
+/// A postexpectation that has a value for each variable that it needs.
+#[derive(Clone)]
+pub(super) struct Post {
+    instance: Instance,
+    /// At the start, with the logical variables.
+    stack: Stack,
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Body {
+    Expression(Expr),
+    Closure(Closure),
+}
+
+impl Post {
+    pub fn new(instance: &Instance, given: &Given) -> Result<Post, Error> {
+        let (claim, stack) = instance.claim(if let Given::Claim(theorem) = given { theorem.as_ref() } else { None })?;
+        let body = match given {
+            Given::Claim(_) => Body::Expression(Instance::with_resource(claim.ensures.as_ref(), claim)),
+            Given::Expression(expression) => Body::Expression(expression.clone()),
+            Given::Closure(closure) => Body::Closure(closure.clone()),
+        };
+        if let Body::Expression(expression) = &body {
+            instance.require(&expression.free, &stack)?;
+        }
+        Ok(Post { instance: instance.clone(), stack, body })
+    }
+
+    /// The parameters and locals on which the value may depend.
+    pub fn variables(&self) -> Vec<VarId> {
+        let is_read = |variable: &VarId| match &self.body {
+            Body::Expression(expression) => expression.free.contains(variable),
+            Body::Closure(_) => true,
+        };
+        self.instance.variables.iter().copied().filter(is_read).collect()
+    }
+
+    pub fn at(&self, end: &Configuration) -> Result<BigRational, Error> {
+        self.value(end.stack(), end.heap())
+    }
+
+    /// The value on a final state, which lies in 0..=1.
+    pub fn value(&self, variables: &Stack, heap: &Heap) -> Result<BigRational, Error> {
+        let (module, mut stack) = (&self.instance.code.module, self.stack.clone());
+        for (variable, value) in variables.iter() {
+            stack.set(variable, value.clone());
+        }
+        let value = match &self.body {
+            Body::Expression(expression) => Evaluator::new(module).expectation(expression, &stack, heap)?,
+            Body::Closure(closure) => closure(&self.instance, &stack, heap),
+        };
+        if !value.is_negative() && value.numer() <= value.denom() {
+            return Ok(value);
+        }
+        let describe = |id: VarId| Some(format!("{} = {}", module.variable(id).name, stack.get(id)?));
+        let values: Vec<String> = self.variables().into_iter().filter_map(describe).collect();
+        let values = if values.is_empty() { String::new() } else { format!(" with {}", values.join(", ")) };
+        let message = format!("the postexpectation is {value} in a final state{values}, but it must lie in 0..=1");
+        Err(Error::new(ErrorKind::Postexpectation, message))
+    }
+}

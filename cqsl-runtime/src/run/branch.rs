@@ -1,0 +1,116 @@
+//! Steps whose random result is given and not drawn.
+
+use super::{Change, Outcome, Run, Step, Trace};
+use crate::interface::Instance;
+use crate::semantics::{Abort, Action, Code, Configuration, Effect, Place, Successor, Transition, Write};
+use crate::{Error, ErrorKind, Int, Rule};
+use num_rational::BigRational;
+use num_traits::One;
+use std::collections::BTreeMap;
+
+/// One result of a step, and its probability.
+pub(crate) struct Branch {
+    pub probability: BigRational,
+    pub result: Result<Effect, Abort>,
+}
+
+impl Branch {
+    /// The results of `action`. All the ways in which an atomic region aborts count as one.
+    pub fn all(code: &Code, from: &Configuration, action: &Action, limit: usize) -> Result<Vec<Branch>, Error> {
+        let branch = |probability, effect| Branch { probability, result: Ok(effect) };
+        Ok(match code.transition(from, action.thread, action.address.as_ref())? {
+            Transition::Certain(effect) => vec![branch(One::one(), effect)],
+            Transition::Abort(abort) => vec![Branch { probability: One::one(), result: Err(abort) }],
+            Transition::Coin(_, left, right) if left.next == right.next => vec![branch(One::one(), left)],
+            Transition::Coin(weight, left, right) => {
+                vec![branch(weight.clone(), left), branch(BigRational::one() - weight, right)]
+            }
+            Transition::Uniform { target, low, high, next } => {
+                let count = usize::try_from(high - low + 1).ok().filter(|count| (1..=limit).contains(count));
+                let too_many = || Error::new(ErrorKind::Limit, format!("a `uniform` has more than {limit} values"));
+                let count = count.ok_or_else(too_many)?;
+                let weight = BigRational::new(One::one(), count.into());
+                (0..count).map(|offset| branch(weight.clone(), Effect::draw(target, low + offset, next))).collect()
+            }
+            Transition::Atomic { stuck, next, .. } => {
+                let (mut branches, mut aborts) = (Vec::new(), None::<Branch>);
+                for (probability, successor) in code.successors(from, action, limit)? {
+                    match (successor, &mut aborts) {
+                        (Successor::Abort(_), Some(first)) => first.probability += probability,
+                        (Successor::Abort(abort), None) => aborts = Some(Branch { probability, result: Err(abort) }),
+                        (Successor::Next(to), _) if to.position(action.thread) == stuck => {
+                            branches.push(branch(probability, Effect::jump(Rule::AtomicDiverge, stuck)));
+                        }
+                        (Successor::Next(to), _) => {
+                            let effect = Effect { rule: Rule::Atomic, writes: difference(from, &to), next };
+                            branches.push(branch(probability, effect));
+                        }
+                    }
+                }
+                branches.extend(aborts);
+                branches
+            }
+        })
+    }
+}
+
+/// What an atomic region has changed. It allocates nothing.
+fn difference(from: &Configuration, to: &Configuration) -> Vec<Write> {
+    let variables = from.stack().iter().map(|(variable, _)| Place::Variable(variable));
+    let places = variables.chain(from.heap().keys().cloned().map(Place::Cell));
+    let changed = places.filter(|place| from.read(place) != to.read(place));
+    changed.map(|place| (place.clone(), to.read(&place).cloned())).collect()
+}
+
+/// Makes a run of given branches.
+pub(crate) struct Recorder {
+    instance: Instance,
+    trace: Trace,
+    abort: Option<Abort>,
+    pub configuration: Configuration,
+    pub probability: BigRational,
+}
+
+impl Recorder {
+    pub fn new(instance: &Instance) -> Result<Recorder, Error> {
+        let (configuration, instance) = (instance.start()?, instance.clone());
+        Ok(Recorder { instance, configuration, trace: Trace::new(), abort: None, probability: One::one() })
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.abort.is_some() || self.configuration.has_ended()
+    }
+
+    pub fn take(&mut self, thread: usize, branch: Branch) {
+        self.probability *= branch.probability;
+        let step = match branch.result {
+            Ok(effect) => {
+                let code = &self.instance.code;
+                let (line, rule) = (code.line(self.configuration.position(thread)), effect.rule);
+                let writes: BTreeMap<_, _> = effect.writes.iter().cloned().collect();
+                let changes = writes.into_iter().map(|write| self.change(write)).collect();
+                self.configuration = code.after(&self.configuration, thread, effect);
+                Step { thread, line, rule, changes }
+            }
+            Err(abort) => Step { thread, line: self.abort.insert(abort).line, rule: Rule::Abort, changes: Vec::new() },
+        };
+        self.trace.push(step, self.instance.trace_limit);
+    }
+
+    fn change(&self, (place, new): Write) -> Change {
+        let (old, new) = (self.configuration.read(&place).map(Int::from), new.map(Int::from));
+        match place {
+            Place::Variable(variable) => Change::Variable {
+                name: self.instance.code.module.variable(variable).name.clone(),
+                old: old.unwrap_or_default(),
+                new: new.unwrap_or_default(),
+            },
+            Place::Cell(address) => Change::Cell { address: address.into(), old, new },
+        }
+    }
+
+    pub fn finish<V>(self) -> Run<V> {
+        let unaborted = if self.configuration.has_ended() { Outcome::Ended } else { Outcome::OutOfSteps };
+        Run::given(self.instance, self.configuration, self.trace, self.abort.map_or(unaborted, Outcome::Aborted))
+    }
+}
