@@ -159,6 +159,21 @@ impl Mdp {
         &self.numbers
     }
 
+    /// The first `count` states with their ids and those of their choices, and one unexplored state for all the rest.
+    pub fn prefix(&self, count: StateId) -> Mdp {
+        let (states, choices) = (count as usize, self.first_choice[count as usize]);
+        let redirect = |branch: &Branch| Branch { target: branch.target.min(count), ..*branch };
+        Mdp {
+            kinds: [&self.kinds[..states], &[UNEXPLORED]].concat(),
+            first_choice: [&self.first_choice[..=states], &[choices]].concat(),
+            labels: self.labels[..choices as usize].to_vec(),
+            first_branch: self.first_branch[..=choices as usize].to_vec(),
+            branches: self.branches_of(0..choices).iter().map(redirect).collect(),
+            numbers: self.numbers.clone(),
+            number_bytes: self.number_bytes,
+        }
+    }
+
     /// About how many bytes are in use.
     pub fn memory(&self) -> usize {
         8 * self.kinds.len() + 12 * self.labels.len() + 8 * self.branches.len() + self.number_bytes

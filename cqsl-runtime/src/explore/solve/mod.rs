@@ -1,8 +1,32 @@
 //! The exact values of a Markov decision process, and whether it ends.
+//!
+//! `wlp` is 1 minus the greatest expected loss, where an abort loses 1, a final state 1 minus its value, and an endless
+//! run nothing. The graph is analysed once. Each value then takes an exact pass over the components, and if that runs
+//! out of budget, passes in fixed point finish with bounds.
+
+mod elimination;
+mod end_components;
+mod exact;
+mod fraction;
+mod graph;
+mod lehmer;
+mod meter;
+mod natural;
+mod policy_iteration;
+mod quotient;
+mod rounded;
+mod structure;
+mod tarjan;
+mod values;
+mod worklist;
 
 use num_rational::BigRational;
-use num_traits::{One, Zero};
 
+use self::exact::ExactPass;
+use self::fraction::Fraction;
+use self::meter::Meter;
+use self::rounded::{Rounded, Side};
+use self::structure::{Structure, graph_bytes};
 use super::mdp::{ChoiceId, Mdp, StateId};
 
 /// What solving may spend. Beyond that it gives bounds.
@@ -10,7 +34,8 @@ use super::mdp::{ChoiceId, Mdp, StateId};
 pub struct Budget {
     /// Bytes, besides those of the process itself. Leave at least [`BYTES_PER_STATE`] for each state.
     pub memory: usize,
-    /// Exact arithmetic, in units of roughly a nanosecond. It is counted, so results do not depend on the machine.
+    /// For each of `wlp` and the abort probability, in units of roughly a nanosecond. Work is counted, so results do
+    /// not depend on the machine.
     pub work: u64,
 }
 
@@ -21,7 +46,7 @@ impl Default for Budget {
 }
 
 /// What solving needs for each state even if there are no cycles.
-pub const BYTES_PER_STATE: usize = 32;
+pub const BYTES_PER_STATE: usize = 36;
 
 /// How far solving has come. Both numbers count a state once for each pass over the process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +93,7 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// The choice in `state`, if that has any.
+    /// The choice in `state`. There is none if it has no choices, cannot be reached, or was left out to save memory.
     pub fn choice(&self, state: StateId) -> Option<ChoiceId> {
         self.choices.get(state as usize).copied().filter(|&choice| choice != NONE)
     }
@@ -100,15 +125,130 @@ pub enum Exhausted {
     Work,
 }
 
+/// What a scheduler makes as large as it can.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    Loss,
+    Abort,
+}
+
+/// With unexplored states the answer is only a bound, so long numbers are not worth their cost or anyone's reading.
+const LONGEST_BOUND_IN_WORDS: u64 = 16;
+const LONGEST_SHOWN_BOUND_IN_WORDS: u64 = 2;
+
 /// Solves `mdp`, and calls `progress` many times a second meanwhile.
-pub fn solve(mdp: &Mdp, _budget: Budget, _progress: &mut dyn FnMut(Progress)) -> Solution {
-    let unknown = Bounds { lower: BigRational::zero(), upper: BigRational::one() };
-    let choices = mdp.states().map(|state| mdp.choices(state).next().unwrap_or(NONE)).collect();
-    Solution {
-        wlp: unknown.clone(),
-        abort: unknown,
-        termination: Termination::Unknown,
+pub fn solve(mdp: &Mdp, budget: Budget, progress: &mut dyn FnMut(Progress)) -> Solution {
+    let mut meter = Meter::new(progress);
+    let exhausted = match solve_whole(mdp, budget, &mut meter) {
+        Ok(solution) => return solution,
+        Err(exhausted) => exhausted,
+    };
+    // Even the graph is too much. The earliest states, with the rest taken as unexplored, still give bounds.
+    let mut bytes = 0;
+    let fits = |&state: &StateId| {
+        bytes += BYTES_PER_STATE + 2 * graph_bytes(mdp, [state]);
+        bytes <= budget.memory
+    };
+    let mut count = mdp.states().take_while(fits).count().min(mdp.state_count() / 2);
+    loop {
+        let part = mdp.prefix(count as StateId);
+        // A part without any explored state needs next to nothing, and must not fail.
+        let memory = if count == 0 { usize::MAX } else { budget.memory.saturating_sub(part.memory()) };
+        if let Ok(solution) = solve_whole(&part, Budget { memory, ..budget }, &mut meter) {
+            return Solution { exhausted: Some(exhausted), ..solution };
+        }
+        count /= 4;
+    }
+}
+
+fn solve_whole(mdp: &Mdp, budget: Budget, meter: &mut Meter) -> Result<Solution, Exhausted> {
+    let states = mdp.state_count() as u64;
+    (meter.memory, meter.work, meter.progress) =
+        (budget.memory, budget.work / 4, Progress { done: 0, total: 5 * states });
+    meter.allocate(BYTES_PER_STATE * mdp.state_count())?;
+    let structure = Structure::new(mdp, meter)?;
+    let passes = 2 + u64::from(structure.reaches_abort) + 2 * u64::from(structure.reaches_unexplored);
+    meter.progress = Progress { done: states, total: passes * states };
+
+    let numbers: Vec<Fraction> = mdp.numbers().iter().map(Fraction::new).collect();
+    let (rounded, memory) = (Rounded::new(&numbers), meter.memory);
+    let mut solver = Solver { mdp, structure: &structure, numbers: &numbers, rounded, budget, memory, exhausted: None };
+    let mut choices = vec![NONE; mdp.state_count()];
+    let [least_loss, greatest_loss] = solver.bounds(Goal::Loss, Some(&mut choices), meter);
+    let [least_abort, greatest_abort] = solver.bounds(Goal::Abort, None, meter);
+    meter.progress.done = meter.progress.total;
+    meter.report();
+    Ok(Solution {
+        wlp: Bounds { lower: greatest_loss.complement().to_rational(), upper: least_loss.complement().to_rational() },
+        abort: Bounds { lower: least_abort.to_rational(), upper: greatest_abort.to_rational() },
+        termination: structure.termination,
         policy: Policy { choices },
-        exhausted: Some(Exhausted::Work),
+        exhausted: solver.exhausted,
+    })
+}
+
+struct Solver<'a> {
+    mdp: &'a Mdp,
+    structure: &'a Structure,
+    numbers: &'a [Fraction],
+    rounded: Rounded,
+    budget: Budget,
+    /// What the graph has left for each pass.
+    memory: usize,
+    exhausted: Option<Exhausted>,
+}
+
+impl Solver<'_> {
+    /// A lower and an upper bound, in lowest terms. The policy attains the lower one.
+    fn bounds(&mut self, goal: Goal, policy: Option<&mut [ChoiceId]>, meter: &mut Meter) -> [Fraction; 2] {
+        let never = goal == Goal::Abort && !self.structure.reaches_abort;
+        if self.structure.reaches_unexplored {
+            let [lower] = if never { [Fraction::ZERO] } else { self.pass(goal, [Side::Lower], policy, meter) };
+            let [upper] = self.pass(goal, [Side::Upper], None, meter);
+            [(lower, Side::Lower), (upper, Side::Upper)].map(|(bound, side)| {
+                if bound.words() > LONGEST_SHOWN_BOUND_IN_WORDS {
+                    Fraction::from_fixed(bound.fixed(side))
+                } else {
+                    bound
+                }
+            })
+        } else if never {
+            [Fraction::ZERO; 2]
+        } else {
+            self.pass(goal, [Side::Lower, Side::Upper], policy, meter)
+        }
+    }
+
+    /// The bounds on `sides`, which share one exact pass. The policy is for the first.
+    fn pass<const N: usize>(
+        &mut self,
+        goal: Goal,
+        sides: [Side; N],
+        mut policy: Option<&mut [ChoiceId]>,
+        meter: &mut Meter,
+    ) -> [Fraction; N] {
+        let (process, complete) = ((self.mdp, self.structure), !self.structure.reaches_unexplored);
+        let work = if complete { self.budget.work } else { self.budget.work / 8 };
+        (meter.work, meter.memory) = (work / 4 * 3, self.memory);
+        meter.longest = if complete { u64::MAX } else { LONGEST_BOUND_IN_WORDS };
+        let done = meter.progress.done + self.mdp.state_count() as u64;
+
+        let mut exact = ExactPass::new(process, (goal, sides[0]), self.numbers, &self.rounded);
+        let exhausted = match exact.run(policy.as_deref_mut(), meter) {
+            Ok(value) => return sides.map(|_| value.clone()),
+            Err(exhausted) => exhausted,
+        };
+        let (solved, state_values, fixed) = exact.into_fixed();
+        let bounds = sides.map(|side| {
+            let mut bounds: Vec<u64> = state_values.iter().map(|&id| fixed[id as usize][side as usize]).collect();
+            meter.work = work / 8;
+            self.rounded.pass(process, (goal, side), solved, &mut bounds, policy.take(), meter);
+            Fraction::from_fixed(bounds[Mdp::INITIAL as usize])
+        });
+        meter.progress.done = done;
+        if complete && bounds.first() != bounds.last() {
+            self.exhausted.get_or_insert(exhausted);
+        }
+        bounds
     }
 }

@@ -1,0 +1,167 @@
+//! All that follows from the graph alone: components, end components and termination.
+
+use super::end_components::EndComponents;
+use super::graph::Graph;
+use super::meter::Meter;
+use super::tarjan::{Cursor, Tarjan};
+use super::{Exhausted, NONE, Termination};
+use crate::explore::mdp::{ChoiceId, Kind, Mdp, StateId};
+
+pub struct Structure {
+    /// The reachable states, each component after all that it reaches. The states of an end component are adjacent.
+    order: Vec<StateId>,
+    /// Where each component ends in `order`.
+    ends: Vec<u32>,
+    /// The same state for all of an end component, and for any other state itself. Empty if there are no cycles.
+    leaders: Vec<StateId>,
+    /// Whether a run can enter a state's component there. Only such a state needs its value. Empty as `leaders` is.
+    entries: Vec<bool>,
+    pub termination: Termination,
+    pub reaches_abort: bool,
+    pub reaches_unexplored: bool,
+}
+
+/// The bytes that graph searches need for a component with these states.
+pub fn graph_bytes(mdp: &Mdp, states: impl IntoIterator<Item = StateId>) -> usize {
+    states.into_iter().map(|state| 56 + 10 * mdp.choices(state).len() + 4 * mdp.successors(state).len()).sum()
+}
+
+impl Structure {
+    /// Takes from the meter's memory what the largest component needs.
+    pub fn new(mdp: &Mdp, meter: &mut Meter) -> Result<Self, Exhausted> {
+        let mut structure = Structure {
+            order: Vec::with_capacity(mdp.state_count()),
+            ends: Vec::with_capacity(mdp.state_count()),
+            leaders: Vec::new(),
+            entries: Vec::new(),
+            termination: Termination::Always,
+            reaches_abort: false,
+            reaches_unexplored: false,
+        };
+        let successor = |state, cursor: &mut Cursor| {
+            cursor[0] += 1;
+            mdp.successors(state).get(cursor[0] as usize - 1).map(|branch| branch.target)
+        };
+        let mut largest = 0;
+        Tarjan::default().run(mdp.state_count(), &[Mdp::INITIAL], successor, |component| {
+            structure.order.extend(component.iter().rev());
+            structure.ends.push(structure.order.len() as u32);
+            component.iter().for_each(|&state| structure.inspect(mdp, state));
+            if component.len() > 1 {
+                largest = largest.max(graph_bytes(mdp, component.iter().copied()));
+            }
+            meter.advance(component.len());
+        });
+        if largest > 0 {
+            meter.allocate(largest)?;
+            structure.find_entries(mdp);
+            structure.find_end_components(mdp, meter)?;
+        }
+        if structure.reaches_unexplored && structure.termination != Termination::No {
+            structure.termination = Termination::Unknown;
+        }
+        Ok(structure)
+    }
+
+    /// The components from the one numbered `first` on.
+    pub fn components(&self, first: usize) -> impl Iterator<Item = &[StateId]> {
+        (first..self.ends.len()).map(|index| &self.order[self.range(index)])
+    }
+
+    fn range(&self, index: usize) -> std::ops::Range<usize> {
+        index.checked_sub(1).map_or(0, |previous| self.ends[previous] as usize)..self.ends[index] as usize
+    }
+
+    pub fn leader(&self, state: StateId) -> StateId {
+        self.leaders[state as usize]
+    }
+
+    pub fn is_entry(&self, state: StateId) -> bool {
+        self.entries[state as usize]
+    }
+
+    /// Notes what a state is, and whether it is an end component by itself.
+    #[inline]
+    fn inspect(&mut self, mdp: &Mdp, state: StateId) {
+        match mdp.kind(state) {
+            Kind::Aborted => self.reaches_abort = true,
+            Kind::Unexplored => self.reaches_unexplored = true,
+            Kind::Running if self.termination != Termination::No => {
+                let stays = |choice| mdp.branches(choice).iter().all(|branch| branch.target == state);
+                let moves =
+                    |thread| mdp.choices(state).any(|choice| mdp.label(choice).thread == thread && stays(choice));
+                if mdp.choices(state).is_empty() || mdp.choices(state).any(stays) {
+                    let fair = mdp.choices(state).all(|choice| stays(choice) || moves(mdp.label(choice).thread));
+                    self.termination = if fair { Termination::No } else { Termination::Fair };
+                }
+            }
+            Kind::Running | Kind::Final(_) => {}
+        }
+    }
+
+    fn find_entries(&mut self, mdp: &Mdp) {
+        let (mut entries, mut earlier) = (vec![false; mdp.state_count()], vec![false; mdp.state_count()]);
+        entries[Mdp::INITIAL as usize] = true;
+        for component in self.components(0) {
+            for branch in component.iter().flat_map(|&state| mdp.successors(state)) {
+                entries[branch.target as usize] |= earlier[branch.target as usize];
+            }
+            component.iter().for_each(|&state| earlier[state as usize] = true);
+        }
+        self.entries = entries;
+    }
+
+    fn find_end_components(&mut self, mdp: &Mdp, meter: &mut Meter) -> Result<(), Exhausted> {
+        self.leaders = mdp.states().collect();
+        let (mut graph, mut search) = (Graph::new(mdp), EndComponents::default());
+        for index in 0..self.ends.len() {
+            let range = self.range(index);
+            if range.len() == 1 {
+                continue;
+            }
+            let found = search.find(&mut graph, &self.order[range.clone()], meter)?;
+            if found.is_empty() {
+                continue;
+            }
+            for members in &found {
+                members.iter().for_each(|&state| self.leaders[state as usize] = members[0]);
+            }
+            self.order[range].sort_unstable_by_key(|&state| (NONE - self.leaders[state as usize], state));
+            if self.termination != Termination::No {
+                let fair = contains_fair(found, &mut graph, &mut search, meter)?;
+                self.termination = if fair { Termination::No } else { Termination::Fair };
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether one of these end components has a part in which every thread that is offered a choice can keep moving.
+fn contains_fair(
+    mut candidates: Vec<Vec<StateId>>,
+    graph: &mut Graph,
+    search: &mut EndComponents,
+    meter: &mut Meter,
+) -> Result<bool, Exhausted> {
+    let (mdp, mut moving) = (graph.mdp, Vec::new());
+    while let Some(mut states) = candidates.pop() {
+        graph.load(&states, |_| 0, |_, _, _| false);
+        let stays = |&choice: &ChoiceId| mdp.branches(choice).iter().all(|branch| graph.node(branch.target).is_some());
+        moving.clear();
+        for choice in states.iter().flat_map(|&state| mdp.choices(state)).filter(stays) {
+            if let Err(place) = moving.binary_search(&mdp.label(choice).thread) {
+                moving.insert(place, mdp.label(choice).thread);
+            }
+        }
+        let count = states.len();
+        states
+            .retain(|&state| mdp.choices(state).all(|choice| moving.binary_search(&mdp.label(choice).thread).is_ok()));
+        if states.len() == count {
+            return Ok(true);
+        }
+        if states.len() > 1 {
+            candidates.append(&mut search.find(graph, &states, meter)?);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,38 @@
+use cqsl_runtime::explore::export;
+use cqsl_runtime::explore::mdp::Mdp;
+
+use crate::support::{State, build};
+
+fn example() -> Mdp {
+    let choices = vec![(0, vec![(2, 1), (1, 1), (2, 1)]), (1, vec![(3, 1)])];
+    build(&[State::Running(choices), State::Final(1, 4), State::Aborted])
+}
+
+#[test]
+fn drn_merges_targets_and_splits_a_final_value() {
+    let mut text = Vec::new();
+    export::drn(&example(), &mut text).unwrap();
+    let text = String::from_utf8(text).unwrap();
+    for part in [
+        "// Incomplete",
+        "@nr_states\n7\n@nr_choices\n8\n",
+        "state 0 init\n\taction 0\n\t\t1 : 1/3\n\t\t2 : 2/3\n\taction 1\n\t\t3 : 1\n",
+        "state 1 final\n\taction 0\n\t\t4 : 1/4\n\t\t5 : 3/4\n",
+        "state 2 abort loss\n",
+        "state 3 unexplored\n",
+        "state 5 loss\n",
+    ] {
+        assert!(text.contains(part), "{part} is not in {text}");
+    }
+}
+
+#[test]
+fn dot_keeps_text_as_text() {
+    let mut text = Vec::new();
+    let mut state = |state| format!("{state}\"]; \\N &lt;\n\r");
+    export::dot(&example(), &mut state, &mut |_, label| format!("<{}>\\", label.thread), &mut text).unwrap();
+    let text = String::from_utf8(text).unwrap();
+    assert!(text.contains(r#"s1 [label="1\"]; \\N &amp;lt;\n \nfinal: 1/4", peripheries=2];"#), "{text}");
+    assert!(text.contains(r#"s0 -> s3 [label="<1>\\"];"#), "{text}");
+    assert!(text.contains(r#"c0 -> s1 [label="1/3", style=dashed];"#), "{text}");
+}
