@@ -111,11 +111,18 @@ impl<'a> Evaluator<'a> {
 
     /// The value of an expression that is not spatial. One of type `real` gives a [`Value::Real`].
     pub fn value(&self, expression: &Expr, stack: &Stack) -> Result<Value, EvaluationError> {
-        let value =
-            Budget::provide(self.step_limit, |budget| Plain::new(self.module, budget).value(expression, stack))?;
+        self.value_and_steps(expression, stack).map(|(value, _)| value)
+    }
+
+    /// [`Evaluator::value`], with the steps that it took.
+    pub fn value_and_steps(&self, expression: &Expr, stack: &Stack) -> Result<(Value, u64), EvaluationError> {
+        let (value, steps) = Budget::provide(self.step_limit, |budget| {
+            let mut plain = Plain::new(self.module, budget);
+            Ok((plain.value(expression, stack)?, plain.budget.steps))
+        })?;
         Ok(match (value, expression.ty) {
-            (Value::Int(integer), Type::Real | Type::Prob) => Value::Real(integer.into()),
-            (value, _) => value,
+            (Value::Int(integer), Type::Real | Type::Prob) => (Value::Real(integer.into()), steps),
+            (value, _) => (value, steps),
         })
     }
 

@@ -1,5 +1,7 @@
 //! Explores every schedule of a program, for exact answers.
 
+#[doc(hidden)]
+pub mod build;
 mod exploration;
 mod explorer;
 pub mod export;

@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 /// The answers that are kept. When there are more, all are dropped.
 const KEPT_ANSWERS: usize = 1 << 16;
 
+/// What asking the evaluator costs, in its own steps.
+const EVALUATION_OVERHEAD: u64 = 8;
+
 /// The number of a [`Coin`]. Equal coins have equal numbers.
 pub type CoinId = u32;
 
@@ -131,8 +134,9 @@ impl Machine {
         for (variable, slot) in &operand.reads {
             self.stack.set(*variable, Value::Int(self.tables.numbers.value(state[*slot])));
         }
-        self.evaluations += 1;
-        let value = Evaluator::new(&self.module).value(&operand.source, &self.stack);
-        value.map_err(|error| Error::from(error).on_line(line).into())
+        let result = Evaluator::new(&self.module).value_and_steps(&operand.source, &self.stack);
+        let (value, steps) = result.map_err(|error| Error::from(error).on_line(line))?;
+        self.effort = self.effort.saturating_add(steps + EVALUATION_OVERHEAD);
+        Ok(value)
     }
 }

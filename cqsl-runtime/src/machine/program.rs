@@ -105,6 +105,10 @@ impl Program {
         Program { instructions, layout, start: start.unwrap_or_default(), module, initial, tables }
     }
 
+    pub fn module(&self) -> &Module {
+        &self.module
+    }
+
     /// The instruction at which a thread stands.
     #[inline]
     pub fn at(&self, state: &[Word], thread: usize) -> &Instruction {

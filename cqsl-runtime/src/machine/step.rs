@@ -14,7 +14,7 @@ pub struct Machine {
     pub(super) stack: Stack,
     pub(super) tables: Tables,
     pub(super) answers: Answers,
-    pub(super) evaluations: u64,
+    pub(super) effort: u64,
     values: Vec<Word>,
 }
 
@@ -86,7 +86,7 @@ impl Machine {
             stack: program.initial.stack().clone(),
             tables: program.tables.clone(),
             answers: Answers::default(),
-            evaluations: 0,
+            effort: 0,
             values: Vec::new(),
         }
     }
@@ -194,9 +194,9 @@ impl Machine {
         self.tables.bytes()
     }
 
-    /// How often the evaluator was needed. Each time costs as much as some hundred steps, or more.
-    pub fn evaluations(&self) -> u64 {
-        self.evaluations
+    /// The steps that the evaluator has taken.
+    pub fn effort(&self) -> u64 {
+        self.effort
     }
 
     /// Forgets all coins and large numbers but the program's own and those in `words`, which are renumbered.

@@ -36,6 +36,12 @@ pub(super) enum Term {
 }
 
 impl Operand {
+    /// Its value, if all numbers on the way are small integers.
+    #[inline]
+    pub fn small(&self, state: &[Word]) -> Option<Word> {
+        self.term.value(state)
+    }
+
     /// Its value, if it is a small integer that is the same in every state.
     pub fn constant(&self) -> Option<Word> {
         match self.term {

@@ -1,0 +1,176 @@
+//! Brings states into the form in which they are stored: local steps taken, and dead values forgotten.
+
+use super::footprint::Places;
+use super::futures::Futures;
+use super::plan::Plan;
+use super::table::{Table, hash, pack};
+use super::{Limit, Options};
+use crate::machine::{ABSENT, ENDED, Machine, Operation, Word};
+use crate::{Error, ErrorKind};
+
+/// A loop of local steps pauses in one round of this many, so that it fills the table of states if it never ends.
+const ROUNDS_PER_PAUSE: u32 = 16;
+
+/// The steps of the machine that one step of the evaluator is worth.
+const EVALUATOR_STEP: u64 = 16;
+
+/// Why a step has no result.
+#[derive(Debug)]
+pub(super) enum Halt {
+    Limit(Limit),
+    Error(Box<Error>),
+}
+
+impl From<Box<Error>> for Halt {
+    fn from(error: Box<Error>) -> Halt {
+        if error.kind() == ErrorKind::Limit { Halt::Limit(Limit::Number) } else { Halt::Error(error) }
+    }
+}
+
+/// What one move may spend.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Allowance {
+    /// The value of [`Engine::work`] at which it must stop.
+    pub work: u64,
+    /// The value of [`Engine::memory`], plus its own, at which it must stop.
+    pub memory: usize,
+    /// Its distinct outcomes.
+    pub states: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct Engine {
+    pub machine: Machine,
+    pub futures: Futures,
+    pub addresses: u64,
+    pub steps: u64,
+    pub allowance: Allowance,
+    /// One pause for each cycle of local steps that has no other.
+    pauses: Table,
+    key: Vec<u8>,
+}
+
+impl Engine {
+    pub fn new(plan: &Plan, options: Options) -> Engine {
+        Engine {
+            machine: Machine::new(&plan.program),
+            futures: Futures::new(plan, options.max_states),
+            addresses: options.addresses,
+            steps: 0,
+            allowance: Allowance { work: 0, memory: 0, states: 0 },
+            pauses: Table::default(),
+            key: Vec::new(),
+        }
+    }
+
+    /// In steps of the machine.
+    pub fn work(&self) -> u64 {
+        self.steps.saturating_add(self.machine.effort().saturating_mul(EVALUATOR_STEP))
+    }
+
+    pub fn memory(&self) -> usize {
+        self.machine.bytes() + self.futures.memory() + self.pauses.memory()
+    }
+
+    /// Whether the present move, which holds `bytes` of its own, may go on.
+    pub fn check(&self, bytes: usize) -> Result<(), Limit> {
+        if self.work() > self.allowance.work {
+            return Err(Limit::Steps);
+        }
+        if self.memory().saturating_add(bytes) > self.allowance.memory { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    /// Whether the next step of a thread is taken at once, with no state stored before it. This depends on the state
+    /// alone, so that a scheduler can tell it too.
+    #[inline]
+    pub fn hurries(&mut self, plan: &Plan, state: &[Word], thread: usize) -> bool {
+        let site = &plan.sites[state[thread] as usize];
+        let Some(variables) = &site.checkpoint else { return site.is_local };
+        self.key.clear();
+        pack([state[thread]].into_iter().chain(variables.iter().map(|slot| state[*slot])), &mut self.key);
+        hash(&self.key) >= u32::MAX / ROUNDS_PER_PAUSE && self.pauses.find(&self.key).is_none()
+    }
+
+    /// Takes the local steps of a thread that has just moved, and of those that it starts.
+    pub fn settle(&mut self, plan: &Plan, state: &mut [Word], thread: usize) -> Result<(), Halt> {
+        let mut watch = None;
+        while self.hurries(plan, state, thread) {
+            if plan.sites[state[thread] as usize].checkpoint.is_some() {
+                self.check(0).map_err(Halt::Limit)?;
+                let variables = &mut state[..plan.program.layout.first_cell()];
+                let (entry, cycle) = watch.get_or_insert_with(|| (variables.to_vec(), Cycle::default()));
+                if cycle.returns_to(&self.key) {
+                    // The thread must pause the first time that it gets here, so it starts again.
+                    self.pauses.insert(&self.key);
+                    variables.copy_from_slice(entry);
+                    watch = None;
+                    continue;
+                }
+            }
+            self.steps += 1;
+            self.machine.step(&plan.program, state, thread, &mut ())?;
+        }
+        if let Operation::Threads(children) = &plan.program.at(state, thread).operation {
+            children.iter().try_for_each(|(child, _)| self.settle(plan, state, *child))?;
+        }
+        Ok(())
+    }
+
+    /// Appends a state to `bytes`, with 0 for the variables and the contents that nothing will read.
+    pub fn store(&mut self, plan: &Plan, state: &mut [Word], bytes: &mut Vec<u8>) {
+        let layout = &plan.program.layout;
+        forget_variables(plan, state);
+        if !plan.post_reads_heap && state.len() > layout.first_cell() {
+            self.forget_cells(plan, state);
+        }
+        self.steps += 4 + state.len() as u64 / 2;
+        let free = state[layout.first_near()..].iter().rev().take_while(|content| **content == ABSENT).count();
+        pack(state[..state.len() - free].iter().copied(), bytes);
+    }
+
+    /// The cells that some thread may still read.
+    pub fn read_cells(&mut self, plan: &Plan, state: &[Word]) -> Places {
+        let mut read = Places::default();
+        for thread in (0..plan.program.layout.threads).filter(|thread| state[*thread] != Word::from(ENDED)) {
+            read.include(&self.futures.of(plan, state, thread).reads);
+        }
+        read
+    }
+
+    fn forget_cells(&mut self, plan: &Plan, state: &mut [Word]) {
+        let layout = &plan.program.layout;
+        if plan.program.has_ended(state) {
+            return state[layout.first_cell()..].fill(ABSENT);
+        }
+        let read = self.read_cells(plan, state);
+        for (slot, content) in state.iter_mut().enumerate().skip(layout.first_cell()) {
+            if *content != ABSENT && !read.has_cell(layout.address(slot)) {
+                *content = 0;
+            }
+        }
+    }
+}
+
+pub(super) fn forget_variables(plan: &Plan, state: &mut [Word]) {
+    for lane in &plan.lanes {
+        lane.members(lane.dead(&plan.program, state)).for_each(|slot| state[slot] = 0);
+    }
+}
+
+/// Finds a cycle in a sequence in which each member decides the next, by Brent's method.
+#[derive(Debug, Default)]
+pub(super) struct Cycle<T> {
+    count: u64,
+    mark: Vec<T>,
+}
+
+impl<T: Copy + PartialEq> Cycle<T> {
+    pub fn returns_to(&mut self, member: &[T]) -> bool {
+        let returns = self.count > 0 && self.mark == member;
+        self.count += 1;
+        if self.count.is_power_of_two() {
+            member.clone_into(&mut self.mark);
+        }
+        returns
+    }
+}

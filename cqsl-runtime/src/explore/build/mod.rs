@@ -1,0 +1,103 @@
+//! From a program on an initial state to a Markov decision process.
+//!
+//! The process is smaller than that of the reference semantics ([`unreduced`]), but has the same `wlp`, the same
+//! greatest probability of an abort, and ends under the same classes of schedulers. Three reductions make it so:
+//!
+//! - A state forgets the variables and the contents of cells that nothing will read (`liveness`, `futures`).
+//! - A step takes with it the local steps that follow: those that are certain, cannot abort, and touch nothing that
+//!   another thread may touch (`engine`).
+//! - If the next step of a thread commutes with all that the others can do before it, they wait for it (`ample`).
+
+mod ample;
+mod engine;
+mod footprint;
+mod futures;
+mod liveness;
+mod moves;
+mod plan;
+mod region;
+mod search;
+mod space;
+mod table;
+mod unreduced;
+mod weight;
+
+pub use space::Space;
+pub use unreduced::unreduced;
+
+use crate::machine::Program;
+use crate::semantics::{Code, Configuration};
+use crate::{Error, Heap, Stack, tree::VarId};
+use num_rational::BigRational;
+use plan::{Plan, Precision};
+
+/// What to explore, and how far.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// `new` takes the lowest free block, and every one that starts at or below this.
+    pub addresses: u64,
+    /// The states of the process. The steps that may be spent on finding them grow with this.
+    pub max_states: usize,
+    /// Bytes, with the least that solving will need.
+    pub max_memory: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { addresses: 0, max_states: 10_000_000, max_memory: 2 << 30 }
+    }
+}
+
+/// A postexpectation.
+#[derive(Clone, Copy)]
+pub struct Post<'a> {
+    /// The variables that it may read. The others that the program writes reach it as 0.
+    pub variables: &'a [VarId],
+    /// If not, it gets the empty heap.
+    pub reads_heap: bool,
+    /// Its value on the parameters, the locals and the heap of a final state, in 0..=1.
+    pub value: &'a dyn Fn(&Stack, &Heap) -> Result<BigRational, Error>,
+}
+
+/// How far building has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    /// The states whose choices are known.
+    pub explored: usize,
+    /// The states that have been found.
+    pub found: usize,
+    /// The bytes in use, roughly.
+    pub memory: usize,
+}
+
+/// Why states are left unexplored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Limit {
+    /// [`Options::max_states`].
+    States,
+    /// [`Options::max_memory`].
+    Memory,
+    /// The steps that [`Options::max_states`] allows, in all or for one `atomic`, `uniform` or `new`.
+    Steps,
+    /// A number grew too large for the evaluator.
+    Number,
+}
+
+/// Explores all that `start` leads to, or as much as the limits allow, and calls `progress` many times a second.
+pub fn build(
+    code: &Code,
+    start: &Configuration,
+    post: Post<'_>,
+    options: Options,
+    progress: &mut dyn FnMut(Progress),
+) -> Result<Space, Error> {
+    let mut precision = Precision::Values;
+    loop {
+        let plan = Plan::new(Program::new(code, start), post, precision);
+        match search::search(plan, post, options, progress)? {
+            Some(space) => return Ok(space),
+            // The threads have too many futures to list. Their labels alone are never too many.
+            None => precision = Precision::Labels,
+        }
+    }
+}

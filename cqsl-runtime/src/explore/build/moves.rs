@@ -1,0 +1,248 @@
+//! The choices that one thread has in a state, and where they lead.
+
+use super::Limit;
+use super::engine::{Engine, Halt};
+use super::footprint::Footprint;
+use super::plan::Plan;
+use super::region::{Exit, Region};
+use super::table::{ABORTED, Table, UNEXPLORED, unpack};
+use super::weight::Weight;
+use crate::Error;
+use crate::machine::{Label, Step, Word};
+use num_bigint::BigInt;
+use std::ops::Range;
+
+/// A choice of the scheduler.
+#[derive(Debug)]
+pub(super) struct Move {
+    pub thread: usize,
+    /// Where its `new` allocates, or 0.
+    pub address: u32,
+    pub footprint: Footprint,
+    outcomes: Range<usize>,
+}
+
+/// The moves of one state.
+#[derive(Debug, Default)]
+pub(super) struct Moves {
+    pub list: Vec<Move>,
+    /// The first limit that hid an outcome, in any state.
+    pub limit: Option<Limit>,
+    /// Each with its packed state in `bytes`.
+    outcomes: Vec<(Range<usize>, Weight)>,
+    bytes: Vec<u8>,
+}
+
+impl Moves {
+    pub fn clear(&mut self) {
+        self.list.clear();
+        self.outcomes.clear();
+        self.bytes.clear();
+    }
+
+    pub fn outcomes(&self, chosen: &Move) -> impl Iterator<Item = (&[u8], &Weight)> + Clone {
+        self.outcomes[chosen.outcomes.clone()].iter().map(|(range, weight)| (&self.bytes[range.clone()], weight))
+    }
+
+    /// Each outcome will be stored once more, and solved.
+    fn memory(&self) -> usize {
+        2 * self.bytes.len() + 128 * self.outcomes.len() + size_of::<Move>() * self.list.len()
+    }
+
+    fn push(&mut self, key: &[u8], weight: Weight) {
+        let start = self.bytes.len();
+        self.bytes.extend_from_slice(key);
+        self.outcomes.push((start..self.bytes.len(), weight));
+    }
+
+    fn hide(&mut self, limit: Limit, weight: Weight) {
+        self.limit.get_or_insert(limit);
+        self.push(UNEXPLORED, weight);
+    }
+
+    /// Makes a move of the outcomes since the last one.
+    fn close(&mut self, thread: usize, address: u32, footprint: Footprint) {
+        let start = self.list.last().map_or(0, |last| last.outcomes.end);
+        self.list.push(Move { thread, address, footprint, outcomes: start..self.outcomes.len() });
+    }
+}
+
+/// Lists the moves of one thread in one state.
+pub(super) struct Mover<'a> {
+    pub plan: &'a Plan,
+    pub engine: &'a mut Engine,
+    pub moves: &'a mut Moves,
+    pub region: &'a mut Region,
+    pub from: &'a [Word],
+    pub thread: usize,
+    /// Room for the state that is being worked on.
+    pub state: &'a mut Vec<Word>,
+}
+
+impl Mover<'_> {
+    pub fn list(&mut self) -> Result<(), Box<Error>> {
+        let (program, thread) = (&self.plan.program, self.thread);
+        let mut footprint = self.plan.sites[self.from[thread] as usize].footprint;
+        self.restart();
+        match self.engine.machine.step(program, self.state, thread, &mut footprint) {
+            Err(error) => self.halt(error.into(), Weight::ONE)?,
+            Ok(Step::Done | Step::Diverge) => self.arrive(Weight::ONE)?,
+            Ok(Step::Abort) => self.moves.push(ABORTED, Weight::ONE),
+            Ok(Step::Coin { coin, left, right }) => {
+                let weight = Weight::of_coin(self.engine.machine.coin(coin));
+                let rest = weight.complement();
+                self.jump(left, weight)?;
+                self.jump(right, rest)?;
+            }
+            Ok(Step::Uniform { target, low, high, next, .. }) => self.draw(Draw { target, low, high, next })?,
+            Ok(Step::New { cells }) => return self.allocate(cells, footprint),
+            Ok(Step::Atomic { body, stuck, next }) => {
+                program.move_to(self.state, thread, body);
+                let mut exits = std::mem::take(&mut self.region.exits);
+                self.region.run(self.plan, self.engine, self.state, thread, next, &mut footprint, &mut exits)?;
+                exits.drain(..).try_for_each(|(exit, weight)| self.leave(exit, stuck, weight))?;
+                self.region.exits = exits;
+            }
+        }
+        self.moves.close(thread, 0, footprint);
+        Ok(())
+    }
+
+    fn restart(&mut self) {
+        self.from.clone_into(self.state);
+    }
+
+    fn halt(&mut self, halt: Halt, weight: Weight) -> Result<(), Box<Error>> {
+        match halt {
+            Halt::Limit(limit) => self.moves.hide(limit, weight),
+            Halt::Error(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// Makes an outcome of the state that is being worked on.
+    fn arrive(&mut self, weight: Weight) -> Result<(), Box<Error>> {
+        if let Err(halt) = self.engine.settle(self.plan, self.state, self.thread) {
+            return self.halt(halt, weight);
+        }
+        let start = self.moves.bytes.len();
+        self.engine.store(self.plan, self.state, &mut self.moves.bytes);
+        self.moves.outcomes.push((start..self.moves.bytes.len(), weight));
+        Ok(())
+    }
+
+    fn jump(&mut self, label: Label, weight: Weight) -> Result<(), Box<Error>> {
+        self.restart();
+        self.plan.program.move_to(self.state, self.thread, label);
+        self.arrive(weight)
+    }
+
+    fn leave(&mut self, exit: Exit, stuck: Label, weight: Weight) -> Result<(), Box<Error>> {
+        match exit {
+            Exit::Here => return self.arrive(weight),
+            Exit::Stored(number) => {
+                unpack(self.region.state(number), self.state);
+                return self.arrive(weight);
+            }
+            Exit::Never => return self.jump(stuck, weight),
+            Exit::Abort => self.moves.push(ABORTED, weight),
+            Exit::Hidden(limit) => self.moves.hide(limit, weight),
+        }
+        Ok(())
+    }
+
+    /// Values that lead to the same state are counted together, so a large range need not take much room.
+    fn draw(&mut self, draw: Draw<'_>) -> Result<(), Box<Error>> {
+        let plan = self.plan;
+        plan.program.move_to(self.state, self.thread, draw.next);
+        if draw.is_unread(plan, self.state) {
+            return self.arrive(Weight::ONE);
+        }
+        let (mut results, mut counts, mut key) = (Table::default(), Vec::<u64>::new(), Vec::new());
+        let (share, mut drawn) = (draw.share(), 0);
+        let limit = loop {
+            let Some(value) = draw.value(self.engine, drawn) else { break None };
+            if let Err(limit) = self.engine.check(3 * results.memory() + 128 * results.len()) {
+                break Some(limit);
+            }
+            if results.len() > self.engine.allowance.states {
+                break Some(Limit::States);
+            }
+            self.restart();
+            self.state[draw.target] = value;
+            plan.program.move_to(self.state, self.thread, draw.next);
+            match self.engine.settle(plan, self.state, self.thread) {
+                Ok(()) => {}
+                Err(Halt::Limit(limit)) => break Some(limit),
+                Err(Halt::Error(error)) => return Err(error),
+            }
+            key.clear();
+            self.engine.store(plan, self.state, &mut key);
+            let result = results.insert(&key) as usize;
+            counts.resize(results.len(), 0);
+            counts[result] += 1;
+            drawn += 1;
+        };
+        for (result, count) in (0..).zip(counts) {
+            self.moves.push(results.get(result), share.times(&Weight::whole(count)));
+        }
+        if let Some(limit) = limit {
+            self.moves.hide(limit, share.times(&Weight::whole(drawn)).complement());
+        }
+        Ok(())
+    }
+
+    fn allocate(&mut self, cells: usize, footprint: Footprint) -> Result<(), Box<Error>> {
+        let (program, thread) = (&self.plan.program, self.thread);
+        let mut address = program.layout.lowest_free(self.from, 1, cells);
+        loop {
+            let mut footprint = footprint;
+            (address..).take(cells).for_each(|address| footprint.writes.add_cell(Some(address)));
+            self.restart();
+            let limit = self.engine.check(self.moves.memory()).err();
+            let limit = limit.or((self.moves.list.len() > self.engine.allowance.states).then_some(Limit::States));
+            let allocated = match limit {
+                Some(limit) => Err(Halt::Limit(limit)),
+                None => self.engine.machine.allocate(program, self.state, thread, address).map_err(Halt::from),
+            };
+            match allocated {
+                Ok(()) => self.arrive(Weight::ONE)?,
+                Err(halt) => self.halt(halt, Weight::ONE)?,
+            }
+            self.moves.close(thread, address as u32, footprint);
+            address = program.layout.lowest_free(self.from, address + 1, cells);
+            if limit.is_some() || address as u64 > self.engine.addresses {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// A `uniform`.
+pub(super) struct Draw<'a> {
+    pub target: usize,
+    pub low: &'a BigInt,
+    pub high: &'a BigInt,
+    pub next: Label,
+}
+
+impl Draw<'_> {
+    /// Whether nothing will read the value. The thread has moved on in `state`.
+    pub fn is_unread(&self, plan: &Plan, state: &[Word]) -> bool {
+        plan.lanes.iter().any(|lane| lane.dead(&plan.program, state) & lane.set([self.target]) != 0)
+    }
+
+    pub fn share(&self) -> Weight {
+        Weight::one_in(self.high - self.low + 1)
+    }
+
+    /// The values in ascending order, as long as there are more.
+    pub fn value(&self, engine: &mut Engine, index: u64) -> Option<Word> {
+        let small = |end| Word::try_from(end).ok().filter(|end| crate::machine::is_small(*end));
+        if let (Some(low), Some(high)) = (small(self.low), small(self.high)) {
+            return low.checked_add_unsigned(index).filter(|value| *value <= high);
+        }
+        engine.steps += 32;
+        Some(self.low + index).filter(|value| value <= self.high).map(|value| engine.machine.word_of(&value))
+    }
+}

@@ -1,0 +1,222 @@
+//! Explores the states breadth first, within the limits.
+
+use super::ample::{Ample, Place};
+use super::engine::{Allowance, Engine, Halt};
+use super::moves::{Mover, Moves};
+use super::plan::Plan;
+use super::region::Region;
+use super::table::{ABORTED, Table, UNEXPLORED, unpack};
+use super::weight::Weight;
+use super::{Limit, Options, Post, Progress, Space};
+use crate::Error;
+use crate::explore::mdp::{Branch, Kind, Label, MdpBuilder, NumberId};
+use crate::explore::solve::BYTES_PER_STATE;
+use crate::machine::Word;
+use rustc_hash::FxHashMap;
+
+/// The steps of the machine that each state of the limit allows, and the least that are allowed.
+const WORK_PER_STATE: u64 = 512;
+const LEAST_WORK: u64 = 1 << 22;
+
+/// One move may take this part of all work. Each that does leaves less to the next, down to the least.
+const MOVE_SHARE: u64 = 16;
+const LEAST_MOVE_WORK: u64 = 1 << 14;
+
+const WORK_PER_REPORT: u64 = 1 << 20;
+
+/// What the value of a final state is taken to cost.
+const POST_WORK: u64 = 128;
+
+/// More cannot be numbered.
+const MAX_STATES: usize = 1 << 31;
+
+struct Search<'a> {
+    plan: &'a Plan,
+    options: Options,
+    engine: Engine,
+    states: Table,
+    mdp: MdpBuilder,
+    numbers: FxHashMap<(u32, u32), NumberId>,
+    moves: Moves,
+    region: Region,
+    ample: Ample,
+    max_work: u64,
+    move_work: u64,
+    scratch: Vec<Word>,
+    branches: Vec<Branch>,
+}
+
+/// `None` if the plan's precision proves too costly.
+pub(super) fn search(
+    plan: Plan,
+    post: Post<'_>,
+    options: Options,
+    progress: &mut dyn FnMut(Progress),
+) -> Result<Option<Space>, Error> {
+    let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
+    let max_work = (options.max_states as u64 * WORK_PER_STATE).max(LEAST_WORK);
+    let mut search = Search {
+        plan: &plan,
+        options,
+        engine: Engine::new(&plan, options),
+        states: Table::default(),
+        mdp: MdpBuilder::new(),
+        numbers: FxHashMap::default(),
+        moves: Moves::default(),
+        region: Region::default(),
+        ample: Ample::default(),
+        max_work,
+        move_work: max_work / MOVE_SHARE,
+        scratch: Vec::new(),
+        branches: Vec::new(),
+    };
+    search.run(post, progress).map_err(|error| *error)?;
+    let Search { engine, states, mdp, moves, .. } = search;
+    let mdp = mdp.finish();
+    let limit = moves.limit.filter(|_| !mdp.is_complete());
+    Ok((!engine.futures.has_overflowed).then(|| Space::new(mdp, limit, plan, engine, states)))
+}
+
+impl Search<'_> {
+    fn run(&mut self, post: Post<'_>, progress: &mut dyn FnMut(Progress)) -> Result<(), Box<Error>> {
+        let (program, mut state) = (&self.plan.program, Vec::new());
+        self.begin()?;
+        let (mut number, mut next_report) = (0, 0);
+        while number < self.states.len() && !self.engine.futures.has_overflowed {
+            let (memory, work) = (self.memory(), self.engine.work());
+            if work >= next_report {
+                progress(Progress { explored: number, found: self.states.len(), memory });
+                next_report = work + WORK_PER_REPORT;
+            }
+            if memory > self.options.max_memory || self.mdp.is_full() || work > self.max_work {
+                self.moves.limit = Some(if work > self.max_work { Limit::Steps } else { Limit::Memory });
+                break;
+            }
+            match self.states.get(number as u32) {
+                ABORTED => drop(self.mdp.state(Kind::Aborted)),
+                UNEXPLORED => drop(self.mdp.state(Kind::Unexplored)),
+                packed => {
+                    unpack(packed, &mut state);
+                    if program.has_ended(&state) {
+                        self.finish(&state, post)?;
+                    } else {
+                        self.expand(number as u32, &state)?;
+                    }
+                }
+            }
+            number += 1;
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self) -> Result<(), Box<Error>> {
+        let (mut state, mut key) = (self.plan.program.start.clone(), Vec::new());
+        self.allow();
+        match self.engine.settle(self.plan, &mut state, 0) {
+            Ok(()) => self.engine.store(self.plan, &mut state, &mut key),
+            Err(Halt::Limit(limit)) => (self.moves.limit, key) = (Some(limit), UNEXPLORED.to_vec()),
+            Err(Halt::Error(error)) => return Err(error),
+        }
+        self.states.insert(&key);
+        Ok(())
+    }
+
+    fn memory(&self) -> usize {
+        self.engine.memory() + self.states.memory() + self.mdp.so_far().memory() + BYTES_PER_STATE * self.states.len()
+    }
+
+    /// Sets the allowance of the next move.
+    fn allow(&mut self) {
+        self.engine.allowance = Allowance {
+            work: self.engine.work() + self.move_work,
+            memory: self.options.max_memory.saturating_sub(self.memory() - self.engine.memory()),
+            states: self.options.max_states,
+        };
+    }
+
+    /// Close to a limit every thread is offered, so that one that runs for ever does not keep the others out of the
+    /// bounds.
+    fn is_near_limit(&self) -> bool {
+        let is_near = |used: u64, limit: u64| used > limit - limit / 8;
+        is_near(self.states.len() as u64, self.options.max_states as u64)
+            || is_near(self.memory() as u64, self.options.max_memory as u64)
+            || is_near(self.engine.work(), self.max_work)
+    }
+
+    fn finish(&mut self, state: &[Word], post: Post<'_>) -> Result<(), Box<Error>> {
+        let (program, machine) = (&self.plan.program, &self.engine.machine);
+        let value = (post.value)(&machine.stack(program, state), &machine.heap(program, state))?;
+        let value = self.mdp.number(&value);
+        self.mdp.state(Kind::Final(value));
+        self.engine.steps += POST_WORK;
+        Ok(())
+    }
+
+    fn expand(&mut self, number: u32, state: &[Word]) -> Result<(), Box<Error>> {
+        let plan = self.plan;
+        let reduces = plan.program.enabled(state).nth(1).is_some() && !self.is_near_limit();
+        self.mdp.state(Kind::Running);
+        self.moves.clear();
+        if reduces {
+            self.ample.prepare(&Place { plan, states: &self.states, number, state }, &mut self.engine.futures);
+        }
+        for thread in plan.program.enabled(state) {
+            self.list(state, thread)?;
+            let (place, last) = (Place { plan, states: &self.states, number, state }, self.moves.list.len() - 1);
+            if reduces && self.ample.goes_alone(&place, &self.moves, last) {
+                self.offer(last);
+                return Ok(());
+            }
+        }
+        let place = Place { plan, states: &self.states, number, state };
+        let awaited = if reduces { self.ample.awaited(&place, &self.moves) } else { None };
+        for index in 0..self.moves.list.len() {
+            let place = Place { plan, states: &self.states, number, state };
+            if awaited.is_none_or(|awaited| awaited == index || place.stays(&self.moves, &self.moves.list[index])) {
+                self.offer(index);
+            }
+        }
+        Ok(())
+    }
+
+    fn list(&mut self, from: &[Word], thread: usize) -> Result<(), Box<Error>> {
+        self.allow();
+        let Search { plan, engine, moves, region, scratch: state, .. } = self;
+        let (before, earlier) = (engine.work(), moves.limit.take());
+        Mover { plan, engine, moves, region, from, thread, state }.list()?;
+        if moves.limit.is_some() && engine.work() - before > self.move_work / 4 {
+            self.move_work = (self.move_work / 4).max(LEAST_MOVE_WORK);
+        }
+        moves.limit = earlier.or(moves.limit);
+        Ok(())
+    }
+
+    /// Adds a move to the process.
+    fn offer(&mut self, index: usize) {
+        let Search { states, mdp, numbers, moves, branches, .. } = self;
+        let (chosen, mut is_full) = (&moves.list[index], false);
+        for (key, weight) in moves.outcomes(chosen) {
+            // The last state is kept for those that do not fit.
+            let target = if states.len() + 1 < self.options.max_states {
+                states.insert(key)
+            } else {
+                states.find(key).unwrap_or_else(|| {
+                    is_full = true;
+                    states.insert(UNEXPLORED)
+                })
+            };
+            let probability = match weight {
+                Weight::Small(1, 1) => NumberId::ONE,
+                Weight::Small(above, below) => {
+                    *numbers.entry((*above, *below)).or_insert_with(|| mdp.number(&weight.exact()))
+                }
+                Weight::Large(value) => mdp.number(value),
+            };
+            branches.push(Branch { target, probability });
+        }
+        mdp.choice(Label { thread: chosen.thread as u32, detail: chosen.address }, branches.drain(..));
+        if is_full {
+            moves.limit = Some(Limit::States);
+        }
+    }
+}
