@@ -182,7 +182,8 @@ fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
     let limit = found.limit().map(|limit| match limit {
         Limit::States(_) => "states",
         Limit::Memory(_) => "memory",
-        Limit::Step => "step",
+        Limit::Steps => "steps",
+        Limit::Number => "number",
         _ => "work",
     });
     json!({

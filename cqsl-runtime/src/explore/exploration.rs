@@ -49,8 +49,11 @@ pub enum Limit {
     States(usize),
     /// This many bytes: see [`Explorer::max_memory`](crate::Explorer::max_memory).
     Memory(usize),
-    /// One step, such as an `atomic` region or a `uniform`, has too many states, or a number grew too large.
-    Step,
+    /// The steps between states, as in a long local loop or a large `atomic` region. This limit grows with
+    /// [`Explorer::max_states`](crate::Explorer::max_states).
+    Steps,
+    /// A number of the program grew too large.
+    Number,
     /// Solving the equations exactly takes too much arithmetic.
     Work,
 }
@@ -193,7 +196,8 @@ impl fmt::Display for Limit {
                 write!(formatter, "the memory limit of {} MiB was hit", bytes >> 20)
             }
             Limit::Memory(bytes) => write!(formatter, "the memory limit of {bytes} bytes was hit"),
-            Limit::Step => formatter.write_str("the limit on the size of one step or number was hit"),
+            Limit::Steps => formatter.write_str("the limit on steps, which grows with that on states, was hit"),
+            Limit::Number => formatter.write_str("the limit on the size of a number was hit"),
             Limit::Work => formatter.write_str("the limit on exact arithmetic was hit"),
         }
     }

@@ -9,7 +9,6 @@ pub mod mdp;
 mod pipeline;
 mod post;
 pub mod solve;
-mod space;
 mod worst_run;
 
 pub use exploration::{Exploration, Limit, Termination};

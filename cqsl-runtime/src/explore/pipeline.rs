@@ -1,9 +1,9 @@
 //! Builds the process of a model, and solves or exports it.
 
+use super::build::{self, Options, Space};
 use super::explorer::{Settings, Watcher};
 use super::post::{Given, Post};
 use super::solve::{self, Budget, Exhausted};
-use super::space::Space;
 use super::{Exploration, Limit, Progress, Termination, export};
 use crate::{Claim, Error, ErrorKind, WorstScheduler};
 use std::io::{BufWriter, Write};
@@ -18,15 +18,15 @@ pub(super) enum Format {
 pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<V>, Error> {
     let Settings { instance, max_memory, .. } = settings;
     let mut reporter = Reporter::new(settings.watcher.as_ref());
-    let space = Space::build(settings, &post, &mut |states| reporter.report(Progress { states, solved: None }))?;
-    let states = space.mdp().state_count();
+    let (space, limit) = space(settings, &post, &mut reporter)?;
+    let states = space.mdp.state_count();
     let budget = Budget { memory: max_memory.saturating_sub(space.memory()), ..Budget::default() };
-    let solution = solve::solve(space.mdp(), budget, &mut |solve::Progress { done, total }| {
+    let solution = solve::solve(&space.mdp, budget, &mut |solve::Progress { done, total }| {
         reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) });
     });
 
     let is_exact = solution.wlp.exact().and(solution.abort.exact()).is_some();
-    let limit = space.limit().or(match solution.exhausted {
+    let limit = limit.or(match solution.exhausted {
         Some(Exhausted::Memory) => Some(Limit::Memory(*max_memory)),
         Some(Exhausted::Work) => Some(Limit::Work),
         None => (!is_exact).then_some(Limit::Work),
@@ -45,7 +45,7 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         _ => (None, Vec::new()),
     };
     Ok(Exploration {
-        scheduler: WorstScheduler::new(instance, space.scheduler(solution.policy))?,
+        scheduler: WorstScheduler::new(instance, Box::new(move |here| space.decide(&solution.policy, here)))?,
         wlp: solution.wlp.lower..=solution.wlp.upper,
         abort: solution.abort.lower..=solution.abort.upper,
         instance: instance.clone(),
@@ -62,23 +62,42 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
 }
 
 pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut dyn Write) -> Result<(), Error> {
-    let mut reporter = Reporter::new(settings.watcher.as_ref());
-    let space = Space::build(settings, post, &mut |states| reporter.report(Progress { states, solved: None }))?;
-    if let Some(limit) = space.limit() {
+    let (space, limit) = space(settings, post, &mut Reporter::new(settings.watcher.as_ref()))?;
+    if let Some(limit) = limit {
         return Err(Error::new(ErrorKind::Limit, format!("nothing was exported, as {limit}")));
     }
     let mut out = BufWriter::new(out);
     let written = match format {
-        Format::Drn => export::drn(space.mdp(), &mut out),
+        Format::Drn => export::drn(&space.mdp, &mut out),
         Format::Dot => export::dot(
-            space.mdp(),
-            &mut |state| space.describe_state(state),
-            &mut |state, label| space.describe_choice(state, label),
+            &space.mdp,
+            &mut |state| space.describe(state),
+            &mut |_, label| match label.detail {
+                0 => format!("thread {}", label.thread),
+                address => format!("thread {}, new at {address}", label.thread),
+            },
             &mut out,
         ),
     };
     let failure = |error| Error::new(ErrorKind::Output, format!("cannot write the export: {error}"));
     written.and_then(|()| out.flush()).map_err(failure)
+}
+
+/// The process, and the limit that cut it off.
+fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Result<(Space, Option<Limit>), Error> {
+    let Settings { ref instance, addresses, max_states, max_memory, .. } = *settings;
+    let (variables, value) = (post.variables(), |stack: &_, heap: &_| post.value(stack, heap));
+    let post = build::Post { variables: &variables, reads_heap: post.reads_heap(), value: &value };
+    let mut report = |progress: build::Progress| reporter.report(Progress { states: progress.found, solved: None });
+    let options = Options { addresses, max_states, max_memory };
+    let space = build::build(&instance.code, &instance.start()?, post, options, &mut report)?;
+    let limit = space.limit.map(|limit| match limit {
+        build::Limit::States => Limit::States(max_states),
+        build::Limit::Memory => Limit::Memory(max_memory),
+        build::Limit::Steps => Limit::Steps,
+        build::Limit::Number => Limit::Number,
+    });
+    Ok((space, limit))
 }
 
 /// Passes progress on now and then. The clock is read only if someone watches.

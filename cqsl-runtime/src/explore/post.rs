@@ -58,6 +58,14 @@ impl Post {
         self.instance.variables.iter().copied().filter(is_read).collect()
     }
 
+    /// Whether the value may depend on the heap.
+    pub fn reads_heap(&self) -> bool {
+        match &self.body {
+            Body::Expression(expression) => expression.spatial,
+            Body::Closure(_) => true,
+        }
+    }
+
     pub fn at(&self, end: &Configuration) -> Result<BigRational, Error> {
         self.value(end.stack(), end.heap())
     }

@@ -11,8 +11,6 @@ mod scheduler;
 pub use replay::Replay;
 pub use scheduler::WorstScheduler;
 
-pub(crate) use scheduler::Decide;
-
 use crate::{Error, Model, Variables};
 
 impl<V: Variables> Model<V> {

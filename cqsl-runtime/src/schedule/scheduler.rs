@@ -16,7 +16,7 @@ const MAX_SAVED_BYTES: usize = 256 << 20;
 const STEP_LIMIT: usize = 1 << 22;
 
 /// The action in a state, or `None` for the lowest thread that can move and the lowest free block.
-pub(crate) type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
+type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
 
 /// The scheduler and allocator under which a postexpectation has its least expected value, the `wlp`.
 ///
