@@ -51,6 +51,6 @@ pub use cqsl_runtime::generated as __generated;
 pub use cqsl_runtime::{
     Abort, AbortReason, Assumption, BigInt, BigRational, Change, Claim, ClaimKind, Error, ErrorKind, Execution,
     Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome, Progress,
-    Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Step, Termination, Theorem, Trace, Value,
-    Variables, WorstScheduler, ratio,
+    Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step, Termination,
+    Theorem, Trace, Value, Variables, WorstScheduler, ratio,
 };

@@ -17,6 +17,7 @@ mod run;
 mod schedule;
 #[doc(hidden)]
 pub mod semantics;
+mod simulate;
 mod state;
 #[doc(hidden)]
 pub mod tree;
@@ -34,6 +35,7 @@ pub use num_rational::BigRational;
 pub use run::{Change, Execution, History, Outcome, Random, RoundRobin, Run, Scheduler, Scripted, Seeded, Step, Trace};
 pub use schedule::{Replay, WorstScheduler};
 pub use semantics::{Abort, AbortReason, Rule};
+pub use simulate::{Simulation, Simulator};
 #[doc(hidden)]
 pub use state::Stack;
 pub use state::{Heap, Set, Value};

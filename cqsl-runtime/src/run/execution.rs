@@ -167,6 +167,10 @@ impl<V: Variables> Run<V> {
         &self.outcome
     }
 
+    pub(crate) fn stack(&self) -> &crate::Stack {
+        self.state.configuration.stack()
+    }
+
     /// Whether every thread reached its end.
     pub fn ended(&self) -> bool {
         self.outcome == Outcome::Ended

@@ -5,13 +5,13 @@ use num_rational::BigRational;
 
 /// The SplitMix64 generator.
 #[derive(Clone, Debug)]
-pub(super) struct Generator {
+pub(crate) struct Generator {
     state: u64,
 }
 
 /// One seed gives an unrelated stream for each purpose.
 #[derive(Clone, Copy)]
-pub(super) enum Stream {
+pub(crate) enum Stream {
     Coins = 1,
     Threads = 2,
 }
@@ -22,6 +22,7 @@ impl Generator {
         Generator { state: Generator { state: scrambled ^ stream as u64 }.word() }
     }
 
+    #[inline]
     fn word(&mut self) -> u64 {
         self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let word = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -30,6 +31,7 @@ impl Generator {
     }
 
     /// Each of `0..=greatest` with the same probability: draws just enough bits, and again if they are too large.
+    #[inline]
     pub fn up_to(&mut self, greatest: u64) -> u64 {
         if greatest == 0 {
             return 0;

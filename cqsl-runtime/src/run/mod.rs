@@ -12,3 +12,6 @@ pub(crate) use branch::{Branch, Recorder};
 pub use execution::{Execution, Outcome, Run};
 pub use scheduler::{History, Random, RoundRobin, Scheduler, Scripted, Seeded};
 pub use trace::{Change, Step, Trace};
+
+pub(crate) use generator::{Generator, Stream};
+pub(crate) use sampler::{FIRST_CHECKPOINT, MAX_HEAP_GROWTH};

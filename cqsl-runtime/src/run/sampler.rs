@@ -9,10 +9,10 @@ use num_bigint::BigInt;
 use std::collections::BTreeMap;
 
 /// How far the heap may grow during a run.
-const MAX_HEAP_GROWTH: u64 = 1 << 30;
+pub(crate) const MAX_HEAP_GROWTH: u64 = 1 << 30;
 
 /// An atomic region is watched for a cycle only after this many steps, as watching copies the state.
-const FIRST_CHECKPOINT: u64 = 64;
+pub(crate) const FIRST_CHECKPOINT: u64 = 64;
 
 #[derive(Debug)]
 pub(super) struct Sampler {

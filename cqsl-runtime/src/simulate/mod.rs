@@ -1,0 +1,12 @@
+//! Many seeded runs on all cores, and what they come to.
+
+mod blocks;
+mod post;
+mod runner;
+mod simulation;
+mod simulator;
+mod statistics;
+mod workers;
+
+pub use simulation::Simulation;
+pub use simulator::Simulator;

@@ -1,0 +1,171 @@
+//! Shares the runs among the cores. A run depends on its seed alone, and every total is the same in any order.
+
+use super::post::{Endings, Post};
+use super::runner::{Runner, Stop};
+use super::simulator::{Scheduling, Settings};
+use super::statistics::Sum;
+use crate::machine::Program;
+use crate::{Error, Outcome};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::{ops::Range, panic, thread};
+
+/// A worker takes as many runs at once as make about this many steps.
+const BATCH_STEPS: u128 = 100_000;
+
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Runs are known by their index here.
+#[derive(Default)]
+pub(super) struct Totals {
+    pub ended: u64,
+    pub aborted: u64,
+    pub out_of_steps: u64,
+    pub steps: u128,
+    pub sum: Sum,
+    pub first_aborted: Option<u64>,
+    pub first_out_of_steps: Option<u64>,
+    /// The first run that failed.
+    pub failure: Option<(u64, Error)>,
+    /// The first run whose postexpectation has no value.
+    pub no_value: Option<(u64, Error)>,
+}
+
+struct Job<'a> {
+    settings: &'a Settings,
+    program: &'a Program,
+    post: Option<&'a Post>,
+    next: AtomicU64,
+    /// No run from here on is needed.
+    end: AtomicU64,
+    done: AtomicU64,
+}
+
+pub(super) fn run_all(settings: &Settings, program: &Program, post: Option<&Post>, runs: u64) -> Totals {
+    let job = Job { settings, program, post, next: 0.into(), end: runs.into(), done: 0.into() };
+    let available = thread::available_parallelism().map_or(1, usize::from);
+    let cores = settings.cores.map_or(available, |cores| cores.min(4 * available));
+    thread::scope(|scope| {
+        let spawn = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || job.work(None)).ok();
+        let others: Vec<_> = (1..runs.min(cores as u64)).map_while(spawn).collect();
+        let own = job.work(settings.watcher.as_deref());
+        let others = others.into_iter().map(|other| other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+        others.fold(own, Totals::merge)
+    })
+}
+
+impl Job<'_> {
+    fn take(&self, count: u64) -> Option<Range<u64>> {
+        let end = self.end.load(Relaxed);
+        let after = |start: u64| start.saturating_add(count).min(end);
+        let start = self.next.fetch_update(Relaxed, Relaxed, |start| (start < end).then(|| after(start))).ok()?;
+        Some(start..after(start))
+    }
+
+    fn work(&self, watcher: Option<&(dyn Fn(u64) + Send + Sync)>) -> Totals {
+        let mut worker = Worker {
+            job: self,
+            runner: Runner::new(self.program),
+            endings: self.post.map(|post| Endings::new(post, self.program)),
+            totals: Totals::default(),
+        };
+        let (mut count, mut made) = (1, 0);
+        while let Some(batch) = self.take(count) {
+            let size = batch.end - batch.start;
+            for index in batch {
+                if let Err(error) = worker.run(index) {
+                    self.end.fetch_min(index, Relaxed);
+                    return Totals { failure: Some((index, error)), ..worker.totals };
+                }
+            }
+            made += u128::from(size);
+            count = ((BATCH_STEPS * made / (worker.totals.steps + made)) as u64).clamp(1, 2 * size);
+            let done = self.done.fetch_add(size, Relaxed) + size;
+            watcher.inspect(|watcher| watcher(done));
+        }
+        worker.add_endings();
+        worker.totals
+    }
+}
+
+struct Worker<'a> {
+    job: &'a Job<'a>,
+    runner: Runner<'a>,
+    endings: Option<Endings<'a>>,
+    totals: Totals,
+}
+
+impl Worker<'_> {
+    fn add_endings(&mut self) {
+        if let Some(endings) = &mut self.endings {
+            endings.drain_into(&mut self.totals.sum);
+        }
+    }
+
+    fn run(&mut self, index: u64) -> Result<(), Error> {
+        let Settings { instance, seed, scheduling, .. } = self.job.settings;
+        let seed = seed.wrapping_add(index);
+        let Scheduling::BuiltIn(scheduler) = scheduling else { return self.interpret(index, seed) };
+        if self.runner.tidy() {
+            self.add_endings();
+        }
+        let stop = self.runner.run(*scheduler, seed, instance.step_limit);
+        match (stop, &mut self.endings) {
+            (Stop::HandedOver, _) => return self.interpret(index, seed),
+            (Stop::Ended, Some(endings)) if self.totals.no_value.is_none() => {
+                let added = endings.add(instance, &self.runner, &mut self.totals.sum);
+                self.totals.no_value = added.err().map(|error| (index, error));
+            }
+            _ => {}
+        }
+        self.totals.count(index, stop, instance.step_limit - self.runner.steps_left);
+        Ok(())
+    }
+
+    fn interpret(&mut self, index: u64, seed: u64) -> Result<(), Error> {
+        let run = self.job.settings.interpret(seed)?;
+        let stop = match run.outcome() {
+            Outcome::Ended => Stop::Ended,
+            Outcome::Aborted(_) => Stop::Aborted,
+            Outcome::OutOfSteps => Stop::OutOfSteps,
+        };
+        if let Some(post) = self.job.post.filter(|_| run.ended() && self.totals.no_value.is_none()) {
+            match post.value(&self.job.settings.instance, run.stack(), run.heap()) {
+                Ok(value) => self.totals.sum.add(&value, 1),
+                Err(error) => self.totals.no_value = Some((index, error)),
+            }
+        }
+        self.totals.count(index, stop, run.steps());
+        Ok(())
+    }
+}
+
+impl Totals {
+    /// A worker's indices ascend.
+    fn count(&mut self, index: u64, stop: Stop, steps: u64) {
+        self.steps += u128::from(steps);
+        let (count, first) = match stop {
+            Stop::Ended => return self.ended += 1,
+            Stop::Aborted => (&mut self.aborted, &mut self.first_aborted),
+            Stop::OutOfSteps | Stop::HandedOver => (&mut self.out_of_steps, &mut self.first_out_of_steps),
+        };
+        *count += 1;
+        first.get_or_insert(index);
+    }
+
+    fn merge(mut self, other: Totals) -> Totals {
+        let earlier = |own: Option<(u64, Error)>, more| own.into_iter().chain(more).min_by_key(|(index, _)| *index);
+        self.sum.merge(other.sum);
+        Totals {
+            ended: self.ended + other.ended,
+            aborted: self.aborted + other.aborted,
+            out_of_steps: self.out_of_steps + other.out_of_steps,
+            steps: self.steps + other.steps,
+            sum: self.sum,
+            first_aborted: self.first_aborted.into_iter().chain(other.first_aborted).min(),
+            first_out_of_steps: self.first_out_of_steps.into_iter().chain(other.first_out_of_steps).min(),
+            failure: earlier(self.failure, other.failure),
+            no_value: earlier(self.no_value, other.no_value),
+        }
+    }
+}
