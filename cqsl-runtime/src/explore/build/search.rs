@@ -112,7 +112,8 @@ impl Search<'_> {
     fn begin(&mut self) -> Result<(), Box<Error>> {
         let (mut state, mut key) = (self.plan.program.start.clone(), Vec::new());
         self.allow();
-        match self.engine.settle(self.plan, &mut state, 0) {
+        let room = if self.options.max_states > 1 { Ok(()) } else { Err(Halt::Limit(Limit::States)) };
+        match room.and_then(|()| self.engine.settle(self.plan, &mut state, 0)) {
             Ok(()) => self.engine.store(self.plan, &mut state, &mut key),
             Err(Halt::Limit(limit)) => (self.moves.limit, key) = (Some(limit), UNEXPLORED.to_vec()),
             Err(Halt::Error(error)) => return Err(error),

@@ -1,0 +1,7 @@
+//! The flat code and the reduced state space, against the reference semantics.
+
+mod generator;
+mod limits;
+mod random;
+mod reductions;
+mod support;
