@@ -37,6 +37,9 @@ fn main() -> Result<(), Error> {
     let run = model.run(Random::seeded(7))?;
     println!("{}\n\nOne run:\n{}", handshake::claim(), run.trace());
 
+    // Every schedule, for the true value beside the bound.
+    println!("Over all schedulers:\n{}\n", model.explore()?);
+
     let mut zeros = 0;
     for seed in 0..RUNS {
         let run = model.run(Random::seeded(seed))?;

@@ -111,7 +111,10 @@ fn main() -> Result<(), Error> {
     for (event, theorem, least) in [("all", all_arrive(), 3), ("half", half(), 2), ("one", at_least(1), 1)] {
         let frequency = arrived.iter().filter(|count| **count >= least).count() as f64 / RUNS as f64;
         let bound = model.bound_of(&theorem)?;
-        print!("l >= {least} ({event}): proved at least {bound}, seen in {frequency:.3} of {RUNS} runs");
+        let exact = model.explorer().theorem(&theorem).explore()?.wlp()?;
+        print!(
+            "l >= {least} ({event}): exactly {exact}, seen in {frequency:.3} of {RUNS} runs, proved at least {bound}"
+        );
         for assumption in theorem.claim().assumptions() {
             print!(", assuming {assumption}");
         }

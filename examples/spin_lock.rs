@@ -46,6 +46,13 @@ fn main() -> Result<(), Error> {
     // The lock is at address 1, and the pair at 2 and 3.
     let model = two_workers(1, 2, ratio(9, 10)).heap([(1, 0), (2, 0), (3, 0)]);
 
+    // Every schedule, for the true value. It is above the bound, as a botched update can leave the cells equal.
+    let found = model.explore()?;
+    println!("{found}\n");
+    if let Some(worst) = found.worst_run()? {
+        println!("The likeliest bad run under the worst scheduler:\n{worst}\n");
+    }
+
     let mut equal = 0;
     for seed in 0..RUNS {
         // The value of `ensures` on the final state.

@@ -114,3 +114,7 @@ macro_rules! chpgcl {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/exploring.md")]
+struct Exploring;

@@ -5,6 +5,7 @@
 mod arguments;
 mod claims;
 mod exact;
+mod exploring;
 pub mod names;
 mod rules;
 mod runs;

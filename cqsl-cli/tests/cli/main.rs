@@ -2,6 +2,7 @@
 
 mod check;
 mod differential;
+mod explore;
 mod models;
 mod run;
 mod solving;

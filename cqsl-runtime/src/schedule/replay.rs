@@ -10,7 +10,7 @@ use num_rational::BigRational;
 use std::fmt;
 
 /// The most results or inner states of one step of a saved run.
-const STEP_LIMIT: usize = 1 << 22;
+const STEP_LIMIT: usize = 1 << 20;
 
 /// One run in which every pick of the scheduler and every random result is fixed. `Display` shows its steps, its outcome
 /// and its probability.

@@ -13,7 +13,7 @@ use std::{fmt, sync::Arc};
 const MAX_SAVED_BYTES: usize = 256 << 20;
 
 /// The most results or inner states of one step, while a scheduler is saved.
-const STEP_LIMIT: usize = 1 << 22;
+const STEP_LIMIT: usize = 1 << 20;
 
 /// The action in a state, or `None` for the lowest thread that can move and the lowest free block.
 type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
