@@ -82,6 +82,6 @@ fn the_stream_of_a_seed_is_fixed() {
     let run = dice().run(Random::seeded(7)).unwrap();
     assert_eq!(
         format!("{:?} {:?}", threads(&run), run.vars()),
-        "[2, 1, 1, 1, 0] dice { x: 93, y: 1, z: 23663829102754962304514 }"
+        "[2, 1, 1, 1, 0] dice { x: 90, y: 1, z: 23663829102754962304514 }"
     );
 }

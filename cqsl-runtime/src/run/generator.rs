@@ -30,21 +30,22 @@ impl Generator {
         word ^ (word >> 31)
     }
 
-    /// Each of `0..=greatest` with the same probability: draws just enough bits, and again if they are too large.
+    /// Each of `0..=greatest` with exactly the same probability, by Lemire's method, which seldom draws twice.
     #[inline]
     pub fn up_to(&mut self, greatest: u64) -> u64 {
         if greatest == 0 {
             return 0;
         }
+        let Some(count) = greatest.checked_add(1) else { return self.word() };
         loop {
-            let candidate = self.word() >> greatest.leading_zeros();
-            if candidate <= greatest {
-                return candidate;
+            let product = u128::from(self.word()) * u128::from(count);
+            if product as u64 >= count || product as u64 >= count.wrapping_neg() % count {
+                return (product >> 64) as u64;
             }
         }
     }
 
-    /// As [`Generator::up_to`], for any size.
+    /// As [`Generator::up_to`], for any size: draws just enough bits, and again if they are too large.
     pub fn up_to_big(&mut self, greatest: &BigUint) -> BigUint {
         if let Ok(small) = u64::try_from(greatest) {
             return self.up_to(small).into();

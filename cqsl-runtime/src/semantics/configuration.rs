@@ -46,11 +46,20 @@ impl Configuration {
 
     /// Whether `cells` adjacent cells can be allocated at `address`.
     pub fn is_free(&self, address: &BigInt, cells: usize) -> bool {
-        address.is_positive() && self.heap.range(address.clone()..address + cells).next().is_none()
+        address.is_positive()
+            && (self.is_past_heap(address) || self.heap.range(address.clone()..address + cells).next().is_none())
+    }
+
+    /// A heap mostly grows at its end, where no search is needed.
+    fn is_past_heap(&self, address: &BigInt) -> bool {
+        self.heap.last_key_value().is_none_or(|(last, _)| last < address)
     }
 
     /// The lowest address from `start` on at which `cells` adjacent cells are free.
     pub(crate) fn lowest_free(&self, start: &BigInt, cells: usize) -> BigInt {
+        if let Some((last, _)) = self.heap.last_key_value().filter(|(last, _)| *last <= start) {
+            return start + u8::from(last == start);
+        }
         let mut address = start.clone();
         for (taken, _) in self.heap.range(start..) {
             if *taken >= &address + cells {
@@ -67,7 +76,10 @@ impl Configuration {
 
     pub(crate) fn read(&self, place: &Place) -> Option<&BigInt> {
         match place {
-            Place::Cell(address) => self.heap.get(address),
+            Place::Cell(address) => match self.heap.last_key_value()? {
+                (last, content) if last <= address => (last == address).then_some(content),
+                _ => self.heap.get(address),
+            },
             Place::Variable(variable) => match self.stack.get(*variable) {
                 Some(Value::Int(value)) => Some(value),
                 _ => None,
