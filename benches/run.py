@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures proofs and builds, and prints the tables of book/src/benchmarks.md."""
+"""Measures proofs, builds and runs, and prints the tables of book/src/benchmarks.md."""
 
 import argparse
 import json
@@ -21,6 +21,14 @@ ROOT: Path = Path(__file__).resolve().parent.parent
 MODELS: Path = ROOT / "tests/models/accept"
 PAGE: Path = ROOT / "book/src/benchmarks.md"
 BUILD_LIMIT: float = 900
+
+# The label, the model, its flags and the number of runs. The reference interpreter makes a hundredth of them.
+LOSSY: list[str] = ["--set=k=7,z1=1,z2=9,p=9/10,J=0..=7", "--heap=1..=16=0"]
+SIMULATIONS: list[tuple[str, str, list[str], int]] = [
+    ("k = 7, its own claim", "lossy_channel", LOSSY, 500_000),
+    ("p = 2/3", "spin_lock", ["--set=l=1,d=2,p=2/3", "--heap=1..=3=0"], 1_000_000),
+    ("n = 5", "retransmit", ["--set=n=5,tries=3,q=1/10"], 2_000_000),
+]
 
 
 def row(*cells: str) -> str:
@@ -148,9 +156,21 @@ class Benchmark:
                 cells.append(self.failure(error))
             yield row(f"`{family}`", *cells, *[""] * (6 - len(cells)))
 
+    def simulation(self) -> Iterator[str]:
+        yield head("Model", "Runs", "Steps in a run", "Million steps a second", "Reference interpreter", "Ratio")
+        for label, model, flags, runs in (case for case in SIMULATIONS if self.only in case[1]):
+            common = [str(self.binary), "run", str(MODELS / f"{model}.cqsl"), *flags, "--cores=1", "--json"]
+            commands = [*common, f"--runs={runs}"], [*common, f"--runs={runs // 100}", "--reference"]
+            times = self.time(*commands)
+            steps = [json.loads(output_of(*command))["steps"] for command in commands]
+            ours, peer = (count / seconds / 1e6 for count, seconds in zip(steps, times))
+            figures = f"{runs:,}", f"{steps[0] / runs:.0f}", f"{ours:.1f}", f"{peer:.2f}", f"{ours / peer:.0f}"
+            yield row(f"`{model}`, {label}", *figures)
+
 
 TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
-    table.__name__: table for table in (Benchmark.models, Benchmark.retransmit, Benchmark.builds, Benchmark.scaling)
+    table.__name__: table
+    for table in (Benchmark.models, Benchmark.retransmit, Benchmark.builds, Benchmark.scaling, Benchmark.simulation)
 }
 
 

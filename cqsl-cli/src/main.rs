@@ -38,7 +38,7 @@ enum Command {
     Explore(explore::Arguments),
     /// Print the Markov decision process of a program, without checking its proof
     Export(explore::ExportArguments),
-    /// Run a program under the random scheduler, without checking its proof
+    /// Run a program once or many times, without checking its proof
     Run(run::Arguments),
 }
 

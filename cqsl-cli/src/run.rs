@@ -1,11 +1,16 @@
-//! `cqsl run`: runs a program under the seeded random scheduler.
+//! `cqsl run`: runs a program under a seeded scheduler, once or many times.
 
 use crate::instance::{self, Instance};
 use crate::tally::Tally;
 use crate::{Failure, diagnostics, output};
 use clap::value_parser;
-use cqsl_runtime::{Change, Error, ErrorKind, Outcome, Random, Run, Step, Untyped};
+use cqsl_runtime::{
+    Change, Error, ErrorKind, Model, Outcome, Random, RoundRobin, Run, Scheduler, Simulator, Step, Untyped,
+};
 use serde_json::{Map, Value, json};
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,11 +22,23 @@ pub struct Arguments {
     /// How many times to run the program
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
     runs: u64,
+    /// The postexpectation, as in `[x == 1]` [default: the program's `ensures ** resource`]
+    #[arg(long, value_name = "EXPECTATION", allow_hyphen_values = true)]
+    post: Option<String>,
+    /// Who moves next
+    #[arg(long, value_name = "NAME", value_enum, default_value_t = Scheduling::Random)]
+    scheduler: Scheduling,
+    /// Use at most this many cores; the result is the same [default: all]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    cores: Option<u16>,
+    /// Make every run on the reference interpreter, to compare with it
+    #[arg(long, hide = true)]
+    reference: bool,
     /// Stop a run after this many steps
     #[arg(long, value_name = "N", default_value_t = 1_000_000)]
     max_steps: u64,
     /// Follow a schedule that `cqsl explore` has saved
-    #[arg(long, value_name = "FILE", conflicts_with = "runs")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["runs", "scheduler", "post"])]
     schedule: Option<std::path::PathBuf>,
     /// Show the steps of the first run
     #[arg(long)]
@@ -31,45 +48,108 @@ pub struct Arguments {
     json: bool,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Scheduling {
+    /// Any thread that can move, each as likely
+    Random,
+    /// Each thread in turn
+    RoundRobin,
+}
+
+impl Scheduling {
+    fn seeded(self, seed: u64) -> Box<dyn Scheduler> {
+        match self {
+            Scheduling::Random => Box::new(Random::seeded(seed)),
+            Scheduling::RoundRobin => Box::new(RoundRobin.with_seed(seed)),
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Instance { name, has_claim, model } = arguments.instance.load(arguments.json)?;
+    let (Instance { name, has_claim, model }, post) = match arguments.post.as_deref() {
+        None => (arguments.instance.load(arguments.json)?, None),
+        text => arguments.instance.load_with_post(arguments.json, Some(text))?,
+    };
     let model = model.step_limit(arguments.max_steps);
     if let Some(path) = &arguments.schedule {
         let instance = Instance { name, has_claim, model };
         return crate::replay::run(&instance, path, arguments.seed, arguments.trace, arguments.json);
     }
-    let untraced = model.clone().trace_limit(1);
-    let failure = |seed, error| failure(seed, &error, arguments.json);
-
-    let first = model.run(Random::seeded(arguments.seed)).map_err(|error| failure(arguments.seed, error))?;
-    let mut tally = Tally::new(has_claim.then(|| model.bound()));
-    tally.add(&first);
-    for seed in (1..arguments.runs).map(|offset| arguments.seed.wrapping_add(offset)) {
-        tally.add(&untraced.run(Random::seeded(seed)).map_err(|error| failure(seed, error))?);
+    let replay = |seed| {
+        let failed =
+            |error: Error| failure(format!("the run with seed {seed} failed: {error}"), &error, arguments.json);
+        model.run(arguments.scheduler.seeded(seed)).map_err(failed)
+    };
+    let shows_first = arguments.json || arguments.trace || arguments.runs == 1;
+    let first = shows_first.then(|| replay(arguments.seed)).transpose()?;
+    if let Some(first) = first.as_ref().filter(|_| !arguments.json) {
+        if arguments.trace {
+            output::print(&first.trace().to_string())?;
+        }
+        if arguments.runs == 1 && post.is_none() {
+            return output::print(&describe(&name, first, has_claim));
+        }
     }
 
-    if arguments.json {
-        let mut object = tally.to_json();
-        object["program"] = name.into();
-        object["scheduler"] = "random".into();
-        object["first_run"] = run_to_json(&first, arguments.trace);
-        return output::print_json(&object);
+    let (has_post, bound) = (has_claim || post.is_some(), (has_claim && post.is_none()).then(|| model.bound()));
+    let simulator = post.into_iter().fold(simulator(&model, arguments), Simulator::expectation);
+    let simulation = with_progress(simulator, arguments.runs);
+    let simulation = simulation.map_err(|error| failure(error.to_string(), &error, arguments.json))?;
+    if let Some(first) = first.as_ref().filter(|_| arguments.runs == 1 && !arguments.json) {
+        let value = match simulation.mean() {
+            Ok(_) if simulation.out_of_steps() > 0 => String::new(),
+            Ok(mean) => format!("\npostexpectation: {}", mean.start()),
+            Err(error) => format!("\npostexpectation: unknown, as {error}"),
+        };
+        return output::print(&(describe(&name, first, false) + &value));
     }
-    if arguments.trace {
-        output::print(&first.trace().to_string())?;
-    }
-    if arguments.runs == 1 {
-        return output::print(&describe(&name, &first, has_claim));
-    }
-    let (runs, seed) = (arguments.runs, arguments.seed);
-    output::print(&format!("{name}: {runs} runs under the random scheduler, from seed {seed}\n{tally}"))
+    let aborted = simulation.first_abort_seed().filter(|_| !arguments.json).map(replay).transpose()?;
+    let abort_reason = aborted.map(|run| run.outcome().to_string());
+    let tally = Tally { simulation, has_post, bound, abort_reason };
+    let Some(first) = first.filter(|_| arguments.json) else { return output::print(&format!("{name}: {tally}")) };
+    let mut object = tally.to_json();
+    object["program"] = name.into();
+    object["first_run"] = run_to_json(&first, arguments.trace);
+    output::print_json(&object)
 }
 
-fn failure(seed: u64, error: &Error, json: bool) -> Failure {
+fn simulator(model: &Model<Untyped>, arguments: &Arguments) -> Simulator<Untyped> {
+    let mut simulator = model.clone().trace_limit(1).simulator().seed(arguments.seed);
+    if let Some(cores) = arguments.cores {
+        simulator = simulator.cores(cores.into());
+    }
+    match (arguments.scheduler, arguments.reference) {
+        (Scheduling::Random, false) => simulator,
+        (Scheduling::Random, true) => simulator.scheduler("random", Random::seeded),
+        (Scheduling::RoundRobin, false) => simulator.round_robin(),
+        (Scheduling::RoundRobin, true) => simulator.scheduler("round-robin", |_| RoundRobin),
+    }
+}
+
+/// On a terminal, a line counts the runs four times a second.
+fn with_progress(simulator: Simulator<Untyped>, runs: u64) -> Result<cqsl_runtime::Simulation, Error> {
+    if !io::stderr().is_terminal() {
+        return simulator.simulate(runs);
+    }
+    // Progress that cannot be shown is no failure.
+    let draw = |line: &str| drop(write!(io::stderr(), "{line}\r"));
+    let line = move |done: u64| format!("{done} of {runs} runs");
+    let (start, shown) = (Instant::now(), AtomicU64::new(0));
+    let simulator = simulator.progress(move |done| {
+        let tick = (start.elapsed().as_millis() / 250) as u64;
+        if shown.swap(tick, Ordering::Relaxed) < tick {
+            draw(&line(done));
+        }
+    });
+    let result = simulator.simulate(runs);
+    draw(&" ".repeat(line(runs).len()));
+    result
+}
+
+fn failure(message: String, error: &Error, json: bool) -> Failure {
     if !matches!(error.kind(), ErrorKind::Evaluation | ErrorKind::Limit) {
         return Failure::Call(error.to_string());
     }
-    let message = format!("the run with seed {seed} failed: {error}");
     if json {
         let errors = json!({ "errors": [{ "kind": "invalid", "message": message, "line": null }] });
         return output::print_json(&errors).err().unwrap_or(Failure::Model);

@@ -1,89 +1,69 @@
-//! Sums up many runs.
+//! Shows the totals of many runs.
 
-use cqsl_runtime::{Error, Outcome, Run, Untyped};
+use cqsl_runtime::{Error, Simulation};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use serde_json::{Value, json};
 use std::fmt;
+use std::ops::RangeInclusive;
+
+const CONFIDENCE: f64 = 0.99;
 
 pub struct Tally {
-    runs: u64,
-    ended: u64,
-    aborted: u64,
-    /// The seed of the first run that aborted, and why it did.
-    first_abort: Option<(u64, String)>,
-    /// `None` if the program claims nothing.
-    claim: Option<Claim>,
-}
-
-struct Claim {
-    bound: Result<BigRational, Error>,
-    /// Of the postexpectation over the runs that ended.
-    sum: Result<BigRational, Error>,
+    pub simulation: Simulation,
+    /// Whether there is a postexpectation to speak of.
+    pub has_post: bool,
+    /// `None` unless the postexpectation is that of a claim.
+    pub bound: Option<Result<BigRational, Error>>,
+    /// Why the first run that aborted did so.
+    pub abort_reason: Option<String>,
 }
 
 impl Tally {
-    pub fn new(bound: Option<Result<BigRational, Error>>) -> Tally {
-        let claim = bound.map(|bound| Claim { bound, sum: Ok(BigRational::default()) });
-        Tally { runs: 0, ended: 0, aborted: 0, first_abort: None, claim }
-    }
-
-    pub fn add(&mut self, run: &Run<Untyped>) {
-        self.runs += 1;
-        self.ended += u64::from(run.ended());
-        if let Outcome::Aborted(abort) = run.outcome() {
-            self.aborted += 1;
-            self.first_abort.get_or_insert_with(|| (run.seed(), abort.to_string()));
-        }
-        if let Some(claim) = &mut self.claim
-            && let Ok(sum) = &claim.sum
-        {
-            claim.sum = run.postexpectation().map(|value| sum + value.unwrap_or_default());
-        }
-    }
-
-    fn out_of_steps(&self) -> u64 {
-        self.runs - self.ended - self.aborted
-    }
-
-    /// The least and the greatest mean: a run that is out of steps could have come to anything in 0..=1.
-    fn mean(&self, sum: &BigRational) -> [BigRational; 2] {
-        [0, self.out_of_steps()].map(|unknown| (sum + BigInt::from(unknown)) / BigInt::from(self.runs.max(1)))
-    }
-
     pub fn to_json(&self) -> Value {
-        let claim = self.claim.as_ref();
-        let mean = claim.and_then(|claim| claim.sum.as_ref().ok()).map(|sum| self.mean(sum));
+        let simulation = &self.simulation;
+        let mean = self.has_post.then(|| simulation.mean());
+        let (mean, error) = (mean.clone().and_then(Result::ok), mean.and_then(Result::err));
+        let interval = |range: RangeInclusive<f64>| json!({ "low": range.start(), "high": range.end(), "confidence": CONFIDENCE, "method": "chernoff-hoeffding" });
         json!({
-            "runs": self.runs,
-            "ended": self.ended,
-            "aborted": self.aborted,
-            "out_of_steps": self.out_of_steps(),
-            "first_abort_seed": self.first_abort.as_ref().map(|(seed, _)| seed),
-            "claimed_bound": claim.and_then(|claim| claim.bound.as_ref().ok()).map(BigRational::to_string),
-            "mean": mean.map(|[low, high]| json!({ "low": low.to_string(), "high": high.to_string() })),
+            "scheduler": simulation.scheduler(),
+            "runs": simulation.runs(),
+            "ended": simulation.ended(),
+            "aborted": simulation.aborted(),
+            "out_of_steps": simulation.out_of_steps(),
+            "steps": u64::try_from(simulation.steps()).ok(),
+            "first_abort_seed": simulation.first_abort_seed(),
+            "first_out_of_steps_seed": simulation.first_out_of_steps_seed(),
+            "claimed_bound": self.bound.as_ref().and_then(|bound| bound.as_ref().ok()).map(BigRational::to_string),
+            "mean": mean.map(|mean| json!({ "low": mean.start().to_string(), "high": mean.end().to_string() })),
+            "mean_error": error.map(|error| error.to_string()),
+            "interval": simulation.interval(CONFIDENCE).ok().filter(|_| self.has_post).map(interval),
+            "abort_interval": interval(simulation.abort_interval(CONFIDENCE)),
         })
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "ended: {}\naborted: {}", self.ended, self.aborted)?;
-        if let Some((seed, reason)) = &self.first_abort {
+        let simulation = &self.simulation;
+        let (runs, scheduler, seed) = (simulation.runs(), simulation.scheduler(), simulation.seed());
+        writeln!(formatter, "{runs} runs under the {scheduler} scheduler, from seed {seed}")?;
+        write!(formatter, "ended: {}\naborted: {}", simulation.ended(), simulation.aborted())?;
+        if let Some((seed, reason)) = simulation.first_abort_seed().zip(self.abort_reason.as_ref()) {
             write!(formatter, " (the first, with seed {seed}: {reason})")?;
         }
-        write!(formatter, "\nout of steps: {}", self.out_of_steps())?;
-        let Some(claim) = &self.claim else { return Ok(()) };
-        let mean = match claim.sum.as_ref().map(|sum| self.mean(sum)) {
-            Ok([low, high]) if low == high => decimal(&low),
-            Ok([low, high]) => format!("between {} and {}", decimal(&low), decimal(&high)),
-            Err(error) => format!("unknown, as {error}"),
-        };
-        let bound = match &claim.bound {
-            Ok(bound) => format!("{} (exactly {bound})", decimal(bound)),
-            Err(error) => format!("unknown, as {error}"),
-        };
-        write!(formatter, "\nmean postexpectation: {mean}\nclaimed bound, not checked: {bound}")
+        write!(formatter, "\nout of steps: {}", simulation.out_of_steps())?;
+        if let Some(seed) = simulation.first_out_of_steps_seed() {
+            write!(formatter, " (the first with seed {seed})")?;
+        }
+        if self.has_post {
+            write!(formatter, "\n{}", simulation.describe_mean())?;
+        }
+        match &self.bound {
+            Some(Ok(bound)) => write!(formatter, "\nclaimed bound, not checked: {} (exactly {bound})", decimal(bound)),
+            Some(Err(error)) => write!(formatter, "\nclaimed bound, not checked: unknown, as {error}"),
+            None => Ok(()),
+        }
     }
 }
 

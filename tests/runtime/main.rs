@@ -10,3 +10,4 @@ pub mod names;
 mod rules;
 mod runs;
 mod schedulers;
+mod simulation;

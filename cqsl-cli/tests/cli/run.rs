@@ -129,3 +129,19 @@ fn a_closed_pipe_is_no_failure() {
     let output = output(command);
     assert_eq!((output.status, output.stderr.as_str()), (0, ""));
 }
+
+#[test]
+fn many_runs_take_a_scheduler_and_a_postexpectation() {
+    let model = "program p() { { <1> := 1; } || { <1> := 2; } x := <1>; }";
+    let json = |more: &[&str]| run("many", model, &[&["--heap=1=0", "--runs=400", "--json"], more].concat()).json();
+    for post in ["--post=[x == 2]", "--post=[1 |-> 2]"] {
+        let turns = json(&[post, "--scheduler=round-robin"]);
+        assert_eq!((&turns["scheduler"], &turns["mean"]["low"]), (&json!("round-robin"), &json!("1")));
+        assert!((0.98..0.99).contains(&turns["interval"]["low"].as_f64().unwrap()), "{turns}");
+        let random = json(&[post, "--cores=2"]);
+        assert!((0.5..0.7).contains(&random["interval"]["high"].as_f64().unwrap()), "{random}");
+        assert_eq!(random, json(&[post, "--cores=1", "--reference"]));
+    }
+    assert!(json(&[])["mean"].is_null());
+    assert!(run("many", model, &["--heap=1=0", "--post=[x > 0] / 3"]).stdout.contains("postexpectation: 1/3"));
+}
