@@ -4,33 +4,17 @@ use crate::explore::failure;
 use crate::instance::Instance;
 use crate::{Failure, output, run};
 use cqsl_prover::SourceFile;
-use cqsl_runtime::{Error, ErrorKind, Model, Replay, Scheduler, Untyped, WorstScheduler};
+use cqsl_runtime::{Error, ErrorKind, Model, Replay, Untyped, WorstScheduler};
 use serde_json::{Value, json};
 use std::path::Path;
 
 /// What a schedule file holds.
-enum Saved {
+pub enum Saved {
     Scheduler(WorstScheduler),
     Run(Box<Replay<Untyped>>),
 }
 
-pub fn run(instance: &Instance, path: &Path, seed: u64, trace: bool, json: bool) -> Result<(), Failure> {
-    let scheduler = match load(&instance.model, path, json)? {
-        Saved::Run(replay) => return print(instance, &replay, trace, json),
-        Saved::Scheduler(scheduler) => scheduler,
-    };
-    let run = instance.model.run(scheduler.with_seed(seed)).map_err(|error| failure(&error, json))?;
-    if json {
-        let run = run::run_to_json(&run, trace);
-        return output::print_json(&json!({ "program": instance.name, "scheduler": "saved", "first_run": run }));
-    }
-    if trace {
-        output::print(&run.trace().to_string())?;
-    }
-    output::print(&run::describe(&instance.name, &run, instance.has_claim))
-}
-
-fn load(model: &Model<Untyped>, path: &Path, json: bool) -> Result<Saved, Failure> {
+pub fn load(model: &Model<Untyped>, path: &Path, json: bool) -> Result<Saved, Failure> {
     let file = SourceFile::read(path).map_err(Failure::Call)?;
     let read = |text| match model.is_saved_run(text)? {
         true => model.replay(text).map(|replay| Saved::Run(Box::new(replay))),
@@ -43,7 +27,7 @@ fn load(model: &Model<Untyped>, path: &Path, json: bool) -> Result<Saved, Failur
 }
 
 /// Prints a saved run as `cqsl run` prints a sampled one, with its probability.
-fn print(instance: &Instance, replay: &Replay<Untyped>, trace: bool, json: bool) -> Result<(), Failure> {
+pub fn print(instance: &Instance, replay: &Replay<Untyped>, trace: bool, json: bool) -> Result<(), Failure> {
     if json {
         let run = to_json(replay, trace);
         return output::print_json(&json!({ "program": instance.name, "scheduler": "replay", "first_run": run }));

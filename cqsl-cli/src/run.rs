@@ -1,6 +1,7 @@
 //! `cqsl run`: runs a program under a seeded scheduler, once or many times.
 
 use crate::instance::{self, Instance};
+use crate::replay::{self, Saved};
 use crate::tally::Tally;
 use crate::{Failure, diagnostics, output};
 use clap::value_parser;
@@ -38,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 1_000_000)]
     max_steps: u64,
     /// Follow a schedule that `cqsl explore` has saved
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["runs", "scheduler", "post"])]
+    #[arg(long, value_name = "FILE", conflicts_with = "scheduler")]
     schedule: Option<std::path::PathBuf>,
     /// Show the steps of the first run
     #[arg(long)]
@@ -71,14 +72,24 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         text => arguments.instance.load_with_post(arguments.json, Some(text))?,
     };
     let model = model.step_limit(arguments.max_steps);
-    if let Some(path) = &arguments.schedule {
-        let instance = Instance { name, has_claim, model };
-        return crate::replay::run(&instance, path, arguments.seed, arguments.trace, arguments.json);
-    }
+    let saved = match arguments.schedule.as_ref().map(|path| replay::load(&model, path, arguments.json)).transpose()? {
+        None => None,
+        Some(Saved::Scheduler(scheduler)) => Some(scheduler),
+        Some(Saved::Run(_)) if arguments.runs > 1 || post.is_some() => {
+            return Err(Failure::Call("the schedule holds one run, so it takes neither `--runs` nor `--post`".into()));
+        }
+        Some(Saved::Run(run)) => {
+            return replay::print(&Instance { name, has_claim, model }, &run, arguments.trace, arguments.json);
+        }
+    };
+    let scheduler = |seed| match &saved {
+        Some(saved) => Box::new(saved.clone().with_seed(seed)),
+        None => arguments.scheduler.seeded(seed),
+    };
     let replay = |seed| {
         let failed =
             |error: Error| failure(format!("the run with seed {seed} failed: {error}"), &error, arguments.json);
-        model.run(arguments.scheduler.seeded(seed)).map_err(failed)
+        model.run(scheduler(seed)).map_err(failed)
     };
     let shows_first = arguments.json || arguments.trace || arguments.runs == 1;
     let first = shows_first.then(|| replay(arguments.seed)).transpose()?;
@@ -93,6 +104,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let (has_post, bound) = (has_claim || post.is_some(), (has_claim && post.is_none()).then(|| model.bound()));
     let simulator = post.into_iter().fold(simulator(&model, arguments), Simulator::expectation);
+    let simulator = match saved.clone() {
+        Some(saved) => simulator.scheduler("saved", move |_| saved.clone()),
+        None => simulator,
+    };
     let simulation = with_progress(simulator, arguments.runs);
     let simulation = simulation.map_err(|error| failure(error.to_string(), &error, arguments.json))?;
     if let Some(first) = first.as_ref().filter(|_| arguments.runs == 1 && !arguments.json) {

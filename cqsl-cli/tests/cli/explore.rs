@@ -107,6 +107,17 @@ fn saved_schedules_replay() {
 }
 
 #[test]
+fn simulating_under_the_saved_scheduler_gives_the_wlp() {
+    let model = models().join("accept/spin_lock.cqsl");
+    let folder = folder("explore-simulate", &[("lock.cqsl", &std::fs::read_to_string(model).unwrap())]);
+    let instance = "lock.cqsl --set l=1,d=2,p=2/3 --heap 1..=3=0 --json";
+    assert_eq!(cqsl(&folder, &words(&format!("explore {instance} --save-schedule worst"))).json()["wlp"], "2/3");
+    let runs = cqsl(&folder, &words(&format!("run {instance} --schedule worst --runs 2000"))).json();
+    let [low, high] = ["low", "high"].map(|side| runs["interval"][side].as_f64().unwrap());
+    assert!(runs["scheduler"] == "saved" && (low..high).contains(&(2.0 / 3.0)) && high - low < 0.1, "{runs}");
+}
+
+#[test]
 fn both_formats_are_exported() {
     let folder = folder("explore-export", &[("race.cqsl", RACE)]);
     for (format, part) in [("drn", "@type: MDP"), ("dot", "digraph")] {
