@@ -22,10 +22,11 @@ class Failed(Exception):
 
 @dataclass(frozen=True)
 class Cost:
-    """In seconds. `cpu` is user plus system time, with that of child processes."""
+    """In seconds. `cpu` is user plus system time, with that of child processes. `output` is what it printed."""
 
     wall: float
     cpu: float
+    output: str = ""
 
 
 def run(command: Command, limit: float, folder: Path | None = None, variables: Mapping[str, str] = {}) -> Cost:
@@ -47,11 +48,12 @@ def run(command: Command, limit: float, folder: Path | None = None, variables: M
         child.returncode = os.waitstatus_to_exitcode(status)
         if wall >= limit:
             raise Failed(f"over {limit:g} s")
+        log.seek(0)
+        output = log.read().decode(errors="replace")
         if child.returncode != 0:
-            log.seek(0)
-            print(*command, "\n" + log.read(600).decode(errors="replace"), file=sys.stderr)
+            print(*command, "\n" + output[:600], file=sys.stderr)
             raise Failed(f"exit status {child.returncode}")
-    return Cost(wall, usage.ru_utime + usage.ru_stime)
+    return Cost(wall, usage.ru_utime + usage.ru_stime, output)
 
 
 def medians(trials: Sequence[Callable[[], Cost]], repeats: int) -> list[Cost]:

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Measures proofs, builds and runs, and prints the tables of book/src/benchmarks.md."""
+"""Measures proofs, builds, runs and explorations, and prints the tables of book/src/benchmarks.md."""
 
 import argparse
+import importlib.metadata
 import json
 import os
 import platform
@@ -11,10 +12,12 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, partial
 from pathlib import Path
 
 import scaling
+import storm
 from measure import Command, Cost, Failed, medians, peak_mebibytes, run
 
 ROOT: Path = Path(__file__).resolve().parent.parent
@@ -45,6 +48,13 @@ def milliseconds(seconds: float) -> str:
 
 def output_of(*command: str) -> str:
     return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+def storm_version() -> str:
+    try:
+        return f"The peer is Storm, through stormpy {importlib.metadata.version('stormpy')}.\n"
+    except importlib.metadata.PackageNotFoundError:
+        raise Failed("needs `pip install stormpy==2.0.0`") from None
 
 
 @dataclass
@@ -167,10 +177,43 @@ class Benchmark:
             figures = f"{runs:,}", f"{steps[0] / runs:.0f}", f"{ours:.1f}", f"{peer:.2f}", f"{ours / peer:.0f}"
             yield row(f"`{model}`, {label}", *figures)
 
+    def lossy(self) -> Iterator[str]:
+        yield storm_version()
+        command = storm.LOSSY.ours(self.binary)
+        (ours,) = storm.median_answers([partial(storm.ask, command, self.cpu)], self.repeats)
+        memory = peak_mebibytes(command, storm.LIMIT)
+        yield head("Tool", "States", "Time", "Ratio", "Memory", "Ratio")
+        yield row("`cqsl explore`, exact", f"{ours.states:,}", f"{ours.seconds:.2f} s", "", f"{memory:,.0f} MiB", "")
+        for mode, flags, tolerance in ("floating point", [], storm.FLOAT_TOLERANCE), ("exact", ["--exact"], Fraction(0)):
+            peer = storm.ask(storm.LOSSY.storms(*flags), self.cpu)
+            storm.check_agreement(ours, peer, tolerance)
+            time = f"{peer.seconds:.2f} s", f"{ours.seconds / peer.seconds:.3f}"
+            space = (f"{peer.mebibytes:,.0f} MiB", f"{memory / peer.mebibytes:.3f}") if peer.mebibytes else ("", "")
+            yield row(f"Storm, {mode}", f"{peer.states:,}", *time, *space)
+
+    def cycles(self) -> Iterator[str]:
+        yield storm_version()
+        yield head("Model", "States", "Time", "Storm's states", "Storm, exact", "Ratio")
+        for question in (question for question in storm.CYCLES if self.only in question.name):
+            trials = [partial(storm.ask, command, self.cpu) for command in (question.ours(self.binary), question.storms())]
+            try:
+                ours, peer = storm.median_answers(trials, self.repeats)
+                storm.check_agreement(ours, peer)
+            except Failed as error:
+                yield row(question.name, self.failure(error), *[""] * 4)
+                continue
+            cells = (cell for answer in (ours, peer) for cell in (f"{answer.states:,}", milliseconds(answer.seconds)))
+            yield row(question.name, *cells, f"{ours.seconds / peer.seconds:.3f}")
+
 
 TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
-    table.__name__: table
-    for table in (Benchmark.models, Benchmark.retransmit, Benchmark.builds, Benchmark.scaling, Benchmark.simulation)
+    "models": Benchmark.models,
+    "retransmit": Benchmark.retransmit,
+    "builds": Benchmark.builds,
+    "scaling": Benchmark.scaling,
+    "lossy": Benchmark.lossy,
+    "cycles": Benchmark.cycles,
+    "simulation": Benchmark.simulation,
 }
 
 
