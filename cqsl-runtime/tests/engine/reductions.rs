@@ -94,3 +94,24 @@ fn a_state_is_described_by_what_matters() {
     let space = Subject::new("x := 5; z := 6;\n{ y := <2>;\n<y> := x; }\n|| { diverge; }", &[(1, 7), (2, 1)]).space();
     assert_eq!(space.describe(0), "thread 1 on line 2, thread 2 diverges; x = 5; <1> = _, <2> = 1");
 }
+
+#[test]
+fn an_address_that_another_thread_can_change_keeps_every_cell() {
+    let siblings = "s := 1; { y := <1>; z := <s>; } || { s := 2; }";
+    let child = "s := 1; { y := <1>; s := 2; } || { skip; }; z := <s>;";
+    for body in [siblings, child] {
+        Subject::new(body, &[(1, 7), (2, 7)]).asking(&["z"], |z| is(&z[0], 7)).expect("1", "0", Always);
+    }
+}
+
+#[test]
+fn a_region_races_on_its_variables() {
+    Subject::new("{ atomic { s := 1; } } || { y := s; }", &[])
+        .asking(&["y"], |y| is(&y[0], 1))
+        .expect("0", "0", Always);
+}
+
+#[test]
+fn the_policy_knows_the_first_round_of_an_endless_local_loop() {
+    Subject::new("x := 0; while x == 0 { y := 1; }", &[]).asking(&["y"], |_| false).expect("1", "0", No);
+}
