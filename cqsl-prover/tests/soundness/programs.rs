@@ -1,0 +1,174 @@
+//! No bound above the explorer's value is proved, and for loop-free sequential programs that value itself is.
+
+use crate::exact::least_value;
+use crate::generate::{Scope, block, condition, weight};
+use crate::random::Random;
+use crate::{is_proved, seeds};
+use cqsl_runtime::{BigRational, ratio};
+
+const HEADER: &str = "#[budget(1000000)] program main(r: int, s: int, p: prob)";
+const START: &str = "[r |-> 0] ** [s |-> 1]";
+
+fn with_bound(source: &str, bound: &BigRational) -> String {
+    source.replace("BOUND", &format!("({bound})"))
+}
+
+/// Checks one claim, whose `requires` has the factor `BOUND`. Returns the explorer's value.
+fn refuse_above(seed: u64, source: &str, post: &str) -> BigRational {
+    let value = least_value(&with_bound(source, &ratio(0, 1)), post);
+    let above = with_bound(source, &(&value + ratio(1, 100_000)));
+    assert!(!is_proved(&above), "seed {seed}: the value is {value}, but this is proved:\n{above}");
+    value
+}
+
+#[test]
+fn sequential_programs_are_proved_exactly() {
+    let (seeds, mut fractions) = (seeds(120), 0);
+    for seed in seeds.clone() {
+        let random = &mut Random(seed);
+        let scope = Scope { variables: &["a", "b"], addresses: &["r", "s"], pointer: Some("m"), annotated: false };
+        let body: String = (0..=random.below(4)).map(|_| block(random, scope, 2)).collect();
+        let cells =
+            random.pick(&["1", "1", "[r |-> 0] ** 1", "[r |-> _] ** [s |-> a]", "sup v { [v > 0] * [s |-> v] } ** 1"]);
+        let post = format!("({}) * ({cells})", weight(random, scope.variables));
+        let source = format!("{HEADER} where p == 2/5 requires BOUND * {START} ensures {post} {{ a, b := 0; {body} }}");
+        let value = refuse_above(seed, &source, &post);
+        assert!(is_proved(&with_bound(&source, &value)), "seed {seed}: not proved:\n{}", with_bound(&source, &value));
+        fractions += u64::from(!value.is_integer());
+    }
+    let count = seeds.end - seeds.start;
+    println!("{count} sequential programs proved exactly, {fractions} with a value strictly between 0 and 1");
+    assert!(fractions >= count / 4);
+}
+
+fn resource(random: &mut Random) -> &'static str {
+    random.pick(&[
+        "[r |-> _]",
+        "[r |-> 0]",
+        "max([r |-> 0], [r |-> 1])",
+        "max([r |-> 0], [r |-> 1]) ** [s |-> _]",
+        "sup v { [0 <= v <= 2] * [r |-> v] } ** [s |-> 1]",
+        "max([r |-> 1], [r |-> 0] ** [s |-> _])",
+        "max([emp], [r |-> _])",
+        "[r |-> _] ** 1",
+        "[r |-> a]",
+        "1/2 * [r |-> _] + 1/2 * [r |-> 0]",
+    ])
+}
+
+fn thread(random: &mut Random, variables: &[&str], pointer: &str) -> (String, String) {
+    let owns = random.one_in(4);
+    let addresses: &[&str] = if owns || random.one_in(4) { &["r", "s"] } else { &["r"] };
+    let body = block(random, Scope { variables, addresses, pointer: Some(pointer), annotated: true }, 2);
+    let ensures = weight(random, variables);
+    let requires = if owns { format!("requires ({}) * [s |-> _]", weight(random, variables)) } else { String::new() };
+    (format!("thread {requires} ensures {ensures} {{ {body} }}"), ensures)
+}
+
+#[test]
+fn concurrent_programs_are_never_overrated() {
+    let (seeds, mut useful, mut tight) = (seeds(250), 0, 0);
+    for seed in seeds.clone() {
+        let random = &mut Random(seed);
+        // Now and then the threads share a variable, which the rules must refuse.
+        let second = if random.one_in(6) { "a" } else { "b" };
+        let (left, right) = (thread(random, &["a"], "m"), thread(random, &[second], "n"));
+        let post = format!("({}) * ({})", left.1, right.1);
+        let shared = format!("share {} {{ {} || {} }}", resource(random), left.0, right.0);
+        let source =
+            format!("{HEADER} where 1/3 <= p <= 1/2 requires BOUND * {START} ensures {post} {{ a, b := 0; {shared} }}");
+        let value = refuse_above(seed, &source, &post);
+        if value > ratio(0, 1) && is_proved(&with_bound(&source, &(&value * ratio(1, 10)))) {
+            (useful, tight) = (useful + 1, tight + u64::from(is_proved(&with_bound(&source, &value))));
+        }
+    }
+    let count = seeds.end - seeds.start;
+    println!("{count} concurrent programs: a bound above 0 proved for {useful}, the exact value for {tight}");
+    assert!(tight >= count / 50);
+}
+
+#[test]
+fn theorems_are_never_overrated() {
+    let (seeds, mut useful) = (seeds(120), 0);
+    for seed in seeds.clone() {
+        let random = &mut Random(seed);
+        let scope = Scope { variables: &["a"], addresses: &["r"], pointer: None, annotated: random.one_in(3) };
+        let ending =
+            random.pick(&["", "a := uniform(0..=1);", "{ a := 0; } [1/3] { a := 1; }", "{ diverge; } [1/2] { skip; }"]);
+        let body = format!("a := 0; {} {ending}", block(random, scope, 1));
+        let [first, second] = [(); 2].map(|()| format!("[{}]", condition(random, &["a"])));
+        let claim = |bounds: [&str; 2]| {
+            let (requires, ensures) = (
+                format!("if side {{ {} }} else {{ {} }}", bounds[0], bounds[1]),
+                format!("if side {{ {first} }} else {{ {second} }}"),
+            );
+            format!(
+                "{HEADER} for (side: bool) where p == 2/5 requires {requires} * {START} ensures {ensures} {{ {body} }}"
+            )
+        };
+        let best = |side: usize| {
+            let only = |bound| if side == 0 { [bound, "0"] } else { ["0", bound] };
+            ["1", "2/3", "1/2", "1/3"].into_iter().find(|&bound| is_proved(&claim(only(bound)))).unwrap_or("0")
+        };
+        let (yes, no) = ("main(side = true)", "main(side = false)");
+        let (proof, post) = match random.below(6) {
+            0 => (format!("max({yes}, {no})"), format!("max({first}, {second})")),
+            1 => (format!("min({yes}, {no})"), format!("min({first}, {second})")),
+            2 => (format!("convex(1/4, {yes}, {no})"), format!("1/4 * {first} + 3/4 * {second}")),
+            3 => (format!("frame({yes}, {second})"), format!("{first} * {second}")),
+            _ => (format!("superlin(1, {yes}, {no})"), format!("min(1, {first} + {second})")),
+        };
+        let theorem = format!("theorem t on main where p == 2/5 requires BOUND * {START} ensures {post} by {proof};");
+        let source = format!("{}\n{theorem}", claim([best(0), best(1)]));
+        let value = refuse_above(seed, &source, &post);
+        useful += u64::from(value > ratio(0, 1) && is_proved(&with_bound(&source, &(value * ratio(1, 10)))));
+    }
+    let count = seeds.end - seeds.start;
+    println!("{count} theorems: a bound above 0 proved for {useful}");
+    assert!(useful >= count / 10);
+}
+
+const LISTS: &str = "
+    pred list(x: int, n: int) { if x == 0 { [n == 0] * [emp] } else { sup next { [n > 0] * [x |-> next] ** list(next, n - 1) } } }
+    pred stack(top: int) { sup x { [top |-> x] ** sup n { list(x, n) } } }";
+
+/// Steps on the list at `a`, right and wrong. `b` is a spare pointer, and `r` the top of a shared stack.
+fn list_step(random: &mut Random, [a, b]: [&str; 2], depth: usize) -> String {
+    let inner = |random: &mut Random| list_step(random, [a, b], depth - 1);
+    match random.below(if depth == 0 { 9 } else { 14 }) {
+        0 | 1 => format!("{a} := new({a});"),
+        2 => format!("{b} := <{a}>; free({a}); {a} := {b};"),
+        3 => format!("{b} := <{a}>; {b} := new({b}); <{a}> := {b};"),
+        4 => format!("{b} := <{a}>; <{a}> := {};", random.pick(&[a, b, b, "0"])),
+        5 => format!("{b} := new(0); atomic {{ old_{b} := <r>; <{b}> := old_{b}; <r> := {b}; }}"),
+        6 => format!(
+            "atomic {{ {b} := <r>; if {b} != 0 {{ old_{b} := <{b}>; <r> := old_{b}; }} }} if {b} != 0 {{ free({b}); }}"
+        ),
+        7 => format!("{b} := <r>; if {b} != 0 {{ old_{b} := <{b}>; <r> := old_{b}; free({b}); }}"),
+        8 => format!("{a} := <{a}>;"),
+        9 | 10 => format!("{{ {} }} [1/3] {{ {} }}", inner(random), inner(random)),
+        11 => format!("if {a} != 0 {{ {} }}", inner(random)),
+        _ => format!("{} {}", inner(random), inner(random)),
+    }
+}
+
+#[test]
+fn programs_on_lists_are_never_overrated() {
+    let (seeds, mut tight) = (seeds(40), 0);
+    for seed in seeds.clone() {
+        let random = &mut Random(seed);
+        let length = random.pick(&["n == 1", "n == 2", "n >= 1", "n >= 2", "n <= 2"]);
+        let own = format!("sup n {{ [{length}] * list(a, n) }}");
+        let first = format!("thread ensures {own} {{ a := new(0); {} }}", list_step(random, ["a", "b"], 2));
+        let second = format!("thread {{ c := 0; {} }}", list_step(random, ["c", "d"], seed as usize % 2));
+        let post = format!("{own} ** stack(r) ** 1");
+        let source = format!(
+            "{HEADER} requires BOUND * {START} ensures {post} {{ share stack(r) {{ {first} || {second} }} }}{LISTS}"
+        );
+        let value = refuse_above(seed, &source, &post);
+        tight += u64::from(value > ratio(0, 1) && is_proved(&with_bound(&source, &value)));
+    }
+    let count = seeds.end - seeds.start;
+    println!("{count} programs on lists: the exact value, above 0, proved for {tight}");
+    assert!(tight >= count / 10);
+}
