@@ -1,7 +1,8 @@
 //! Decides one obligation, with more facts each time that the solver finds a way around those it has.
 
-use crate::encode::{Effort, Encoder, Failure, Shortcuts};
+use crate::encode::{Effort, Encoder, Failure, MOST_STEPS, Shortcuts};
 use crate::oracle::Oracle;
+use crate::refute::{Refutation, refute};
 use crate::rules::{Goal, Obligation};
 use cqsl_runtime::tree::{ExprKind, Module, SpanId, Step};
 use cqsl_solver::{Outcome, Query, Term};
@@ -21,9 +22,13 @@ const FEWEST_RECKLESS_OUTCOMES: u32 = 16;
 #[derive(Clone, Debug)]
 pub enum Verdict {
     Proved,
-    /// The solver found values that the facts do not rule out. `guessed` is a witness that may be to blame.
+    Refuted(Box<Refutation>),
+    /// The solver found values that the facts do not rule out, but none that the evaluator confirms.
     Open {
+        /// A witness that may be to blame.
         guessed: Option<SpanId>,
+        /// Whether more unfolding might help.
+        folded: bool,
     },
     NoFormula(Failure),
     OutOfBudget,
@@ -32,8 +37,14 @@ pub enum Verdict {
 }
 
 pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> Verdict {
-    let mut attempts =
-        Attempts { obligation, oracle, encodings: Vec::new(), undecided: Vec::new(), verdict: Verdict::OutOfBudget };
+    let mut attempts = Attempts {
+        obligation,
+        oracle,
+        encodings: Vec::new(),
+        undecided: Vec::new(),
+        verdict: Verdict::OutOfBudget,
+        wasted: 0,
+    };
     match attempts.run(module) {
         ControlFlow::Break(verdict) => verdict,
         ControlFlow::Continue(()) => attempts.verdict,
@@ -70,6 +81,8 @@ struct Attempts<'a> {
     encodings: Vec<Encoding<'a>>,
     /// The queries that outlasted their first budget, each with its encoding.
     undecided: Vec<(usize, Vec<Term>)>,
+    /// The steps of the queries that ran out of them.
+    wasted: u64,
     verdict: Verdict,
 }
 
@@ -78,7 +91,7 @@ impl<'a> Attempts<'a> {
     fn run(&mut self, module: &'a Module) -> ControlFlow<Verdict> {
         let budget = self.oracle.budget(self.obligation);
         if outcomes(self.obligation) >= FEWEST_RECKLESS_OUTCOMES {
-            let encoder = Encoder::new(module, self.obligation, Shortcuts::Reckless);
+            let encoder = Encoder::new(module, self.obligation, Shortcuts::Reckless, MOST_STEPS, budget);
             self.encodings.push(Encoding { encoder, is_exact: false, size: None });
             self.try_effort(0, Effort::LADDER[0])?;
             (self.encodings, self.undecided) = (Vec::new(), Vec::new());
@@ -89,8 +102,12 @@ impl<'a> Attempts<'a> {
             {
                 continue;
             }
-            let encoder = Encoder::new(module, self.obligation, shortcuts);
+            let encoder = Encoder::new(module, self.obligation, shortcuts, self.steps_for_encoding(), budget);
             let (bold, mild) = (encoder.taken(Shortcuts::Bold), encoder.taken(Shortcuts::Mild));
+            if encoder.steps().is_none() && self.encodings.is_empty() {
+                // With fewer shortcuts it would only be larger.
+                return ControlFlow::Break(encoder.into_failure().map_or(Verdict::OutOfBudget, Verdict::NoFormula));
+            }
             if (1..FEWEST_BOLD_SHORTCUTS).contains(&bold) {
                 continue;
             }
@@ -107,22 +124,38 @@ impl<'a> Attempts<'a> {
                 self.try_effort(encoding, *effort)?;
             }
         }
+        let encoded = self.encodings.iter().filter(|encoding| encoding.encoder.steps().is_some());
+        let shortcuts = encoded.map(|encoding| encoding.encoder.shortcuts()).min().unwrap_or(Shortcuts::Bold);
+        if let Some(refutation) = refute(module, self.obligation, shortcuts, self.oracle) {
+            return ControlFlow::Break(Verdict::Refuted(Box::new(refutation)));
+        }
         for (encoding, assertions) in std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES) {
             self.ask(encoding, assertions, budget)?;
         }
         ControlFlow::Continue(())
     }
 
+    /// A formula far larger than one with shortcuts would be beyond the solver anyway.
+    fn steps_for_encoding(&self) -> u64 {
+        let first = self.encodings.first().and_then(|first| first.encoder.steps());
+        first.map_or(MOST_STEPS, |steps| MOST_STEPS.min(10 * steps + self.oracle.budget(self.obligation) / 50))
+    }
+
     fn try_effort(&mut self, number: usize, effort: Effort) -> ControlFlow<Verdict> {
+        if effort > Effort::LADDER[0] && self.wasted >= self.oracle.budget(self.obligation) {
+            return ControlFlow::Continue(());
+        }
         let encoding = &mut self.encodings[number];
         match encoding.encoder.assertions(effort) {
             Ok(assertions) if assertions.contains(&Term::FALSE) => return ControlFlow::Break(Verdict::Proved),
             Ok(assertions) if encoding.size.replace(assertions.len()) != Some(assertions.len()) => {
                 let for_size = STEPS_PER_TERM * encoding.encoder.terms().reachable(&assertions).len() as u64;
                 let budget = self.oracle.budget(self.obligation);
-                self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget))?
+
+                self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget / 2))?
             }
-            Err(failure) if encoding.size.is_none() => self.verdict = Verdict::NoFormula(failure),
+            Err(_) if number > 0 => self.verdict = Verdict::OutOfBudget,
+            Err(failure) => self.verdict = Verdict::NoFormula(failure),
             _ => {}
         }
         ControlFlow::Continue(())
@@ -131,23 +164,25 @@ impl<'a> Attempts<'a> {
     fn ask(&mut self, number: usize, assertions: Vec<Term>, budget: u64) -> ControlFlow<Verdict> {
         let Encoding { encoder, is_exact, .. } = &self.encodings[number];
 
-        let verdict =
-            match self.oracle.ask(self.obligation, Query { terms: encoder.terms(), assertions: &assertions, budget }) {
-                Outcome::Unsatisfiable => return ControlFlow::Break(Verdict::Proved),
-                Outcome::Failed(reason) => return ControlFlow::Break(Verdict::SolverFailed(reason)),
-                Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
-                Outcome::OutOfBudget => {
-                    self.undecided.push((number, assertions));
-                    Verdict::OutOfBudget
-                }
-                Outcome::Satisfiable(_) => {
-                    // With fewer facts or more shortcuts, it is satisfiable too.
-                    self.undecided.retain(|(other, earlier)| {
-                        *other > number || *other == number && earlier.len() > assertions.len()
-                    });
-                    Verdict::Open { guessed: encoder.guessed() }
-                }
-            };
+        let verdict = match self
+            .oracle
+            .ask(self.obligation, Query { terms: encoder.terms(), assertions: &assertions, budget })
+        {
+            Outcome::Unsatisfiable => return ControlFlow::Break(Verdict::Proved),
+            Outcome::Failed(reason) => return ControlFlow::Break(Verdict::SolverFailed(reason)),
+            Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
+            Outcome::OutOfBudget => {
+                self.wasted = self.wasted.saturating_add(budget);
+                self.undecided.extend((budget < self.oracle.budget(self.obligation)).then_some((number, assertions)));
+                Verdict::OutOfBudget
+            }
+            Outcome::Satisfiable(_) => {
+                // With fewer facts or more shortcuts, it is satisfiable too.
+                self.undecided
+                    .retain(|(other, earlier)| *other > number || *other == number && earlier.len() > assertions.len());
+                Verdict::Open { guessed: encoder.guessed(), folded: encoder.has_folded_definitions() }
+            }
+        };
         if *is_exact {
             self.verdict = verdict;
         }

@@ -16,6 +16,7 @@ pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
         Goal::Entails(left, right) => format!("{} <= {}", show(left), show(right)),
         Goal::Holds(condition) => show(condition),
         Goal::Precise(resource) => format!("{} is precise", show(resource)),
+        Goal::FixesCells(id) => format!("`{}` is above 0 on at most one part of a heap", module.item(*id).name),
         Goal::OneCell(star) => format!("{} has one cell for each index", show(star)),
     };
     let assumptions: Vec<String> = obligation.assumptions.iter().map(show).collect();
@@ -31,9 +32,28 @@ pub fn failure(module: &Module, obligation: &Obligation, verdict: &Verdict) -> O
     let open = |kind: Kind| Diagnostic::new(kind, span, format!("cannot prove that {holds}")).note(owed.clone());
     let error = match verdict {
         Verdict::Proved => return None,
-        Verdict::Open { guessed: None } => open(kind),
-        Verdict::Open { guessed: Some(guess) } => open(kind).related(*guess, "no witness was found for this"),
-        Verdict::NoFormula(Failure::NotOneCell) => Diagnostic::invalid(span, fails).note(owed),
+        Verdict::Refuted(refutation) => {
+            let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Refuted };
+            let values: Vec<String> = refutation
+                .stack
+                .iter()
+                .map(|(variable, value)| format!("{} = {value}", module.variable(variable).name))
+                .collect();
+            let state = format!(
+                "with {}, cells {:?}, sides {:?}, picks {:?}",
+                values.join(", "),
+                refutation.heap,
+                refutation.sides.as_ref().map(|sides| format!("{} > {}", sides.0, sides.1)),
+                refutation.hints.heaps.values().collect::<Vec<_>>()
+            );
+            Diagnostic::new(kind, span, fails).note(owed).note(state)
+        }
+        Verdict::Open { guessed: None, folded: false } => open(kind),
+        Verdict::Open { guessed: None, folded: true } => {
+            open(kind).note("it may need a deeper unfolding, or an induction")
+        }
+        Verdict::Open { guessed: Some(guess), .. } => open(kind).related(*guess, "no witness was found for this"),
+        Verdict::NoFormula(Failure::NotOneCell | Failure::CellsNotFixed) => Diagnostic::invalid(span, fails).note(owed),
         Verdict::NoFormula(Failure::Unsupported) => {
             open(Kind::Invalid).note("it uses a definition that is not accepted")
         }

@@ -3,7 +3,7 @@
 use crate::decide::Verdict;
 use crate::encode::Failure;
 use crate::rules::{Debts, Duty, Goal, Obligation};
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, SpanId};
 use rustc_hash::FxHashSet;
 
 /// For each obligation: whether it failed, and the cause is reported elsewhere.
@@ -13,11 +13,19 @@ pub fn consequences(debts: &Debts, verdicts: &[Verdict]) -> Vec<bool> {
         decided().filter(|entry| !matches!(entry.1, Verdict::Proved)).map(|entry| entry.0).collect();
     let ill_formed = failed.iter().filter(|cause| cause.duty.rule() == "well-formed").map(|cause| cause.span);
     let ill_formed: FxHashSet<SpanId> = ill_formed.chain(debts.errors.iter().map(|error| error.span)).collect();
+    // Nothing can be said of a recursive definition that has no meaning.
+    let undefined = failed.iter().filter(|cause| matches!(cause.duty, Duty::FunctionEnds | Duty::FixesCells));
+    let undefined: FxHashSet<ItemId> =
+        undefined.map(|cause| cause.item).chain(debts.undefined.iter().copied()).collect();
     let follows = |(obligation, verdict): (&Obligation, &Verdict)| match verdict {
         Verdict::Proved => false,
         Verdict::NoFormula(Failure::NotOneCell) => obligation.duty != Duty::OneCell,
         Verdict::NoFormula(Failure::Unsupported) => true,
-        _ => rests_on(obligation, &ill_formed) || failed.iter().any(|cause| voids(cause, obligation)),
+        _ => {
+            uses(debts, obligation, &undefined)
+                || rests_on(obligation, &ill_formed)
+                || failed.iter().any(|cause| voids(cause, obligation))
+        }
     };
     decided().map(follows).collect()
 }
@@ -31,6 +39,32 @@ fn rests_on(obligation: &Obligation, ill_formed: &FxHashSet<SpanId>) -> bool {
         if seen.insert(expr.id()) {
             if ill_formed.contains(&expr.span) && Some(expr.span) != own && !matches!(expr.kind, ExprKind::Step(_)) {
                 return true;
+            }
+            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
+        }
+    }
+    false
+}
+
+/// Whether the goal calls one of these items, at any depth, and is not what fails of that item itself.
+fn uses(debts: &Debts, obligation: &Obligation, items: &FxHashSet<ItemId>) -> bool {
+    let mut pending: Vec<&Expr> = match &obligation.goal {
+        _ if items.is_empty() || matches!(obligation.duty, Duty::FunctionEnds) && items.contains(&obligation.item) => {
+            return false;
+        }
+        Goal::Entails(left, right) => vec![left, right],
+        Goal::Holds(expr) | Goal::Precise(expr) | Goal::OneCell(expr) => vec![expr],
+        Goal::FixesCells(_) => return false,
+    };
+    let mut seen = FxHashSet::default();
+    while let Some(expr) = pending.pop() {
+        if seen.insert(expr.id()) {
+            if let ExprKind::Call(callee, _) = expr.kind {
+                if items.contains(&callee) {
+                    return true;
+                }
+                pending.extend(debts.module.function(callee).map(|function| &function.body));
+                pending.extend(debts.module.predicate(callee).map(|predicate| &predicate.body));
             }
             expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
         }

@@ -13,6 +13,7 @@ mod options;
 mod oracle;
 mod parse;
 mod prove;
+mod refute;
 mod report;
 mod resolve;
 mod rules;

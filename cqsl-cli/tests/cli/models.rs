@@ -3,18 +3,11 @@
 use crate::{Output, cqsl, models};
 use std::fs;
 
-const RECURSIVE: [&str; 4] = [
-    "accept/faulty_collector.cqsl",
-    "accept/lossy_reverse.cqsl",
-    "accept/shared_stack.cqsl",
-    "reject/use_after_free.cqsl",
-];
-
-/// Checks every model of a group that has no recursive `pred`, and reports all that fall short.
+/// Checks every model of a group, and reports all that fall short.
 fn each_model(group: &str, holds: impl Fn(&str, &Output) -> bool) {
     let files = fs::read_dir(models().join(group)).unwrap();
     let mut paths: Vec<_> = files.map(|file| format!("{group}/{}", file.unwrap().file_name().display())).collect();
-    paths.retain(|path| !RECURSIVE.contains(&path.as_str()));
+
     paths.sort();
     assert!(!paths.is_empty());
     let shortfall = |path: &String| {
@@ -40,11 +33,7 @@ fn invalid_proofs_fail_on_the_marked_line() {
     each_model("reject", |text, output| {
         let (before, after) = text.split_once("//~ ").unwrap();
         let line = before.matches('\n').count() + 1;
-        let mut kinds: Vec<_> = after.split_whitespace().next().unwrap().split('|').collect();
-        // The prover gives no counterexamples, so a false obligation is `unproved`.
-        if kinds.contains(&"refuted") {
-            kinds.push("unproved");
-        }
+        let kinds: Vec<_> = after.split_whitespace().next().unwrap().split('|').collect();
         let json = output.json();
         let mut errors = json["errors"].as_array().unwrap().iter();
         let marked = errors.any(|error| error["line"] == line && kinds.contains(&error["kind"].as_str().unwrap()));
@@ -55,18 +44,4 @@ fn invalid_proofs_fail_on_the_marked_line() {
 #[test]
 fn programs_without_claims_pass_and_prove_nothing() {
     each_model("explore", |_, output| output.status == 0 && output.json()["claims"] == serde_json::json!([]));
-}
-
-#[test]
-fn recursive_predicates_are_not_supported() {
-    for path in RECURSIVE {
-        let output = cqsl(&models(), &["check", path, "--json"]);
-        let errors = output.json()["errors"].as_array().unwrap().clone();
-        assert_eq!(output.status, 1, "{path}");
-        assert!(!errors.is_empty(), "{path}");
-        for error in errors {
-            assert_eq!(error["kind"], "invalid", "{path}");
-            assert!(error["message"].as_str().unwrap().contains("not supported"), "{path}: {error}");
-        }
-    }
 }

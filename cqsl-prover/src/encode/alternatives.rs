@@ -2,14 +2,16 @@
 //!
 //! Alternatives depend on the content of the heap and not on which cells it has, so they split a `**` with no search.
 
-use super::heap::Heap;
+use super::exclusion::conjuncts;
+use super::heap::{Content, Heap};
 use super::region::{Part, Shape};
 use super::stack::Stack;
 use super::weight::Weight;
 use super::witness::Witnesses;
 use super::{Encoder, Side};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
-use cqsl_solver::{Sort, Term};
+use cqsl_solver::{Node, Relation, Sort, Term};
+use rustc_hash::FxHashMap;
 
 /// Past this many, the right side does without alternatives.
 const MOST_ALTERNATIVES: usize = 64;
@@ -80,10 +82,13 @@ impl Encoder<'_> {
                 self.either_alternatives(condition, &found[0], &found[1])
             }
             ExprKind::Call(callee, arguments) => {
-                let predicate = self.module.predicate(*callee).filter(|predicate| !predicate.recursive);
-                let Some(predicate) = predicate else { return self.unsupported() };
+                let Some(predicate) = self.module.predicate(*callee) else { return self.unsupported() };
                 let inner = self.callee_stack(&predicate.parameters, arguments, stack);
-                self.alternatives(&predicate.body, &inner, view, side)?
+                if predicate.recursive {
+                    self.recursive_use(*callee, predicate, &inner, view, side)?
+                } else {
+                    self.alternatives(&predicate.body, &inner, view, side)?
+                }
             }
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 let stack = self.substituted(bindings, stack);
@@ -260,10 +265,31 @@ impl Encoder<'_> {
 
     /// The adversary's pick of a heap, and the value of `expr` on it, for the left.
     pub(super) fn some_heap_of(&mut self, expr: &Expr, stack: &Stack, spare_cells: bool) -> (Weight, Heap) {
-        let view = self.any_content();
+        let (mark, view) = (self.terms.symbol_count(), self.any_content());
         let found = self.left_alternative(expr, stack, view);
         let region = if spare_cells { self.with_spare_cells(&found) } else { found.footprint.clone() };
         let above_zero = self.above_zero(&found.footprint);
-        (self.guarded(above_zero, found.weight), self.cut_from(view, &region))
+        let heap = self.cut_from(view, &region);
+        (self.guarded(above_zero, found.weight), self.with_stated_values(heap, found.weight.guard, mark))
+    }
+
+    /// The same heap wherever `guard` holds, with the values that it states for cells whose content is new since `mark`.
+    fn with_stated_values(&mut self, heap: Heap, guard: Term, mark: usize) -> Heap {
+        let mut stated = FxHashMap::default();
+        for conjunct in conjuncts(&self.terms, guard, 1024) {
+            let Node::Compare(sum, Relation::Equal, _) = *self.terms.node(conjunct) else { continue };
+            for (unknown, _) in self.terms.summands(sum).0.iter().filter(|part| part.1.abs().is_one()) {
+                stated.extend(self.solve(conjunct, *unknown, mark).map(|solved| (*unknown, solved.1)));
+            }
+        }
+        let mut pieces = self.pieces(heap).to_vec();
+        for piece in &mut pieces {
+            if let Content::Constant(value) = self.content_form(piece.content)
+                && let Some(&value) = stated.get(&value)
+            {
+                piece.content = self.content(Content::Constant(value));
+            }
+        }
+        self.heap_of(pieces)
     }
 }

@@ -91,9 +91,30 @@ impl Encoder<'_> {
         self.terms.all(bounds)
     }
 
+    /// `formula`, or the truth value that it plainly has wherever `known` holds.
+    pub(super) fn simplified(&mut self, known: Term, formula: Term) -> Term {
+        let literals = conjuncts(&self.terms, known, 64);
+        let needed = match self.terms.node(formula) {
+            Node::And(operands) => operands.to_vec(),
+            _ => vec![formula],
+        };
+        let follows = |&part: &Term| {
+            let denial = self.terms.not(part);
+            part == known || literals.iter().any(|&literal| contradicts(&self.terms, literal, denial))
+        };
+        if formula == Term::TRUE || needed.iter().all(follows) {
+            Term::TRUE
+        } else if self.separator(known, formula).is_some() {
+            Term::FALSE
+        } else {
+            formula
+        }
+    }
+
     /// A formula that is true wherever `a` is and false wherever `b` is.
     pub(super) fn separator(&mut self, a: Term, b: Term) -> Option<Term> {
         let [a, b] = [a, b].map(|guard| conjuncts(&self.terms, guard, MOST_CONJUNCTS));
+        self.steps += (a.len() * b.len() / 8) as u64;
         let find = |a: &[Term], b: &[Term]| a.iter().copied().find(|&literal| rules_out(&self.terms, literal, b));
         let (for_a, for_b) = (find(&a, &b), || find(&b, &a));
         match for_a {

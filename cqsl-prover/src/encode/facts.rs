@@ -20,6 +20,8 @@ pub(super) enum Meaning {
     MembersBelow(Symbol),
     /// A recursive `fn`, on these sets.
     Function(ItemId, Vec<SetId>),
+    /// Whether the version of a recursive `pred` with this number holds.
+    Predicate(usize),
     /// The statement about all locations with this number.
     Universal(usize),
     /// The value of the `-*` or `inf` on the left with this number.
@@ -32,6 +34,9 @@ pub struct Effort(u32);
 
 impl Effort {
     pub const LADDER: [Effort; 4] = [Effort(0), Effort(1), Effort(2), Effort(3)];
+
+    /// A counterexample needs few facts, but its lists may be longer than one unfolding shows.
+    pub const FOR_COUNTEREXAMPLES: [Effort; 3] = [Effort(0), Effort(2), Effort(3)];
 
     /// How often a definition is unfolded inside its own unfolding.
     pub fn unfoldings(self) -> u32 {
@@ -64,6 +69,7 @@ pub(super) struct Facts {
     unread: Vec<(Term, u32)>,
     seen: FxHashSet<Term>,
     reached: Vec<Reached>,
+    depths: FxHashMap<Term, u32>,
     /// How many of `reached` have their basic facts, and how many the rare ones.
     described: usize,
     related: usize,
@@ -76,6 +82,34 @@ impl Facts {
         &self.asserted
     }
 
+    /// What is asserted next is as deep as this application.
+    pub fn take_depth_of(&mut self, application: Term) {
+        self.depth = self.depths.get(&application).copied().unwrap_or(0);
+    }
+
+    /// What is asserted next is never unfolded.
+    pub fn stop_unfolding(&mut self) {
+        self.depth = u32::MAX / 2;
+    }
+
+    /// The applications that took no unfolding to reach, with their symbols.
+    pub fn shallow_applications(&self) -> Vec<(Term, Symbol)> {
+        self.reached
+            .iter()
+            .filter(|reached| reached.depth == 0)
+            .map(|reached| (reached.application, reached.symbol))
+            .collect()
+    }
+
+    /// The applications that are not unfolded, with their symbols.
+    pub fn folded_applications(&self) -> Vec<(Term, Symbol)> {
+        self.reached
+            .iter()
+            .filter(|reached| !reached.unfolded)
+            .map(|reached| (reached.application, reached.symbol))
+            .collect()
+    }
+
     /// The applications of a symbol that the formula reaches.
     pub fn applications(&self, symbol: Symbol) -> &[Term] {
         self.applications.get(&symbol).map_or(&[], |applications| applications)
@@ -85,7 +119,7 @@ impl Facts {
 impl Encoder<'_> {
     /// The fact must hold of the true functions and the adversary's best picks.
     pub(super) fn assert(&mut self, fact: Term) {
-        if fact != Term::TRUE && self.facts.known.insert(fact) {
+        if fact != Term::TRUE && self.failure.is_none() && self.facts.known.insert(fact) {
             self.facts.asserted.push(fact);
             self.facts.unread.push((fact, self.facts.depth));
         }
@@ -100,6 +134,9 @@ impl Encoder<'_> {
             let before = self.facts.asserted.len();
             self.describe_new_applications();
             self.unfold(effort);
+            self.carry_predicates_over(effort);
+
+            self.facts.depth = 0;
             self.instantiate_universals(effort);
             if !self.proceed() {
                 return;
@@ -121,6 +158,7 @@ impl Encoder<'_> {
             for (fact, depth) in unread {
                 for application in self.terms.newly_reachable(&[fact], &mut self.facts.seen) {
                     if let &Node::Apply(symbol, _) = self.terms.node(application) {
+                        self.facts.depths.insert(application, depth);
                         self.facts.reached.push(Reached { application, symbol, depth, unfolded: false });
                     }
                 }
@@ -154,7 +192,8 @@ impl Encoder<'_> {
             }
             Some(Meaning::Function(id, sets)) => self.function_fact(id, &sets, application, false),
             Some(Meaning::Universal(number)) => self.universals.reach(number),
-            Some(Meaning::Least(number)) => self.bound_least(number),
+            Some(Meaning::Predicate(version)) => self.predicate_bounds(version, application),
+            Some(Meaning::Least(number)) => self.bound_least(number, false),
             None => {}
         }
     }
@@ -169,7 +208,9 @@ impl Encoder<'_> {
             match self.meanings.get(&symbol).cloned() {
                 Some(Meaning::Power) => self.unfold_power(application, 1),
                 Some(Meaning::Function(id, sets)) => self.function_fact(id, &sets, application, true),
-                Some(Meaning::MembersBelow(_)) if !effort.is_thorough() => continue,
+                Some(Meaning::Predicate(version)) => self.unfold_predicate(version, application),
+                Some(Meaning::Least(number)) if effort.is_thorough() => self.bound_least(number, true),
+                Some(Meaning::MembersBelow(_) | Meaning::Least(_)) if !effort.is_thorough() => continue,
                 Some(Meaning::MembersBelow(members)) => {
                     [-1, 0].into_iter().for_each(|shift| self.count_step(members, application, shift));
                 }

@@ -40,7 +40,7 @@ impl Encoder<'_> {
         result
     }
 
-    fn function_value(&mut self, id: ItemId, function: &Function, inner: &Stack) -> Term {
+    pub(super) fn function_value(&mut self, id: ItemId, function: &Function, inner: &Stack) -> Term {
         if !function.recursive {
             let result = self.scalar(&function.body, inner);
             let promised = self.promise(function, inner, result);
@@ -134,6 +134,16 @@ impl Encoder<'_> {
     pub(super) fn in_unit_interval(&mut self, value: Term) -> Term {
         let (above, below) = (self.terms.at_most(Term::ZERO, value), self.terms.at_most(value, Term::ONE));
         self.terms.and(above, below)
+    }
+
+    /// The measure of an application of a recursive `fn`.
+    pub(super) fn measure_of(&mut self, id: ItemId, sets: &[SetId], application: Term) -> Option<Term> {
+        let (function, Node::Apply(_, arguments)) = (self.module.function(id)?, self.terms.node(application).clone())
+        else {
+            return None;
+        };
+        let inner = self.as_stack(&function.parameters, sets, &arguments);
+        Some(self.scalar(function.decreases.as_ref()?, &inner))
     }
 
     /// What the signature says of a call.

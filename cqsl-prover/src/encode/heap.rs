@@ -212,6 +212,18 @@ impl Encoder<'_> {
         (apart, self.union(heap, added))
     }
 
+    /// The same heap wherever `known` holds, with fewer conditional pieces.
+    pub(super) fn heap_given(&mut self, known: Term, heap: Heap) -> Heap {
+        let mut pieces = self.pieces(heap).to_vec();
+        if pieces.iter().all(|piece| piece.part.when == Term::TRUE) {
+            return heap;
+        }
+        for piece in &mut pieces {
+            piece.part.when = self.simplified(known, piece.part.when);
+        }
+        self.heap_of(pieces)
+    }
+
     pub(super) fn union(&mut self, a: Heap, b: Heap) -> Heap {
         self.heap_of([&self.pieces(a)[..], &self.pieces(b)[..]].concat())
     }

@@ -108,6 +108,7 @@ impl Encoder<'_> {
         let [yes, no] = [(condition, sides[0]), (self.terms.not(condition), sides[1])].map(|(taken, expr)| {
             self.joins.paths += 1;
             self.joins.path.push((taken, self.joins.paths));
+            let heap = self.heap_given(taken, heap);
             let value = self.value(expr, stack, heap, side);
             self.joins.path.pop();
             value

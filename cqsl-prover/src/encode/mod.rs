@@ -6,6 +6,7 @@
 
 mod alternatives;
 mod arithmetic_facts;
+mod concrete;
 mod exclusion;
 mod facts;
 mod functions;
@@ -13,6 +14,8 @@ mod heap;
 mod interner;
 mod joins;
 mod powers;
+mod recursion;
+mod refinement;
 mod region;
 mod scalar;
 mod sets;
@@ -27,7 +30,9 @@ mod wand;
 mod weight;
 mod witness;
 
+pub use concrete::Candidate;
 pub use facts::Effort;
+pub use refinement::Smallness;
 pub use shortcuts::Shortcuts;
 
 use crate::rules::{Duty, Goal, Obligation};
@@ -42,8 +47,11 @@ use stack::{Binding, Stack};
 use weight::Weight;
 
 /// Limits on one obligation. They keep time and memory in bounds whatever the input.
-const MOST_STEPS: u64 = 4_000_000;
-const MOST_TERM_WORDS: u64 = 12_000_000;
+pub const MOST_STEPS: u64 = 3_000_000;
+const MOST_TERM_WORDS: u64 = 6_000_000;
+/// Facts may make a formula this many times as large, and add what a solver with the given budget can take in.
+const GROWTH: u64 = 10;
+const STEPS_PER_WORD: u64 = 25;
 const MOST_DEPTH: u32 = 20_000;
 
 /// The side of `≤` that a value is for.
@@ -62,11 +70,13 @@ pub enum Failure {
     Limit(String),
     /// The body of a `star` does not describe one cell.
     NotOneCell,
+    /// The body of a recursive `pred` leaves a choice of cells.
+    CellsNotFixed,
     /// It needs a definition that is rejected.
     Unsupported,
 }
 
-/// What may be assumed of the `fn` whose own obligation this is.
+/// What may be assumed of the `fn` or `pred` whose own obligation this is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Own {
     NoFunction,
@@ -88,6 +98,7 @@ pub struct Encoder<'m> {
     heaps: Heaps,
     universals: universal::Universals,
     joins: joins::Joins,
+    recursion: recursion::Recursion,
     templates: templates::Templates,
     shortcuts: Shortcuts,
     shortcuts_taken: [u32; 4],
@@ -106,16 +117,27 @@ pub struct Encoder<'m> {
     guessed: Option<SpanId>,
     facts: Facts,
     steps: u64,
+    most_steps: u64,
+    most_words: u64,
     depth: u32,
-    /// Once it is set, the encoder returns placeholders and yields no formula.
+    /// Once it is set, the encoder returns placeholders and asserts nothing more.
     failure: Option<Failure>,
+    /// Whether the obligation itself was encoded with no failure. A later one only means fewer facts.
+    has_formula: bool,
 }
 
 impl<'m> Encoder<'m> {
-    pub fn new(module: &'m Module, obligation: &Obligation, shortcuts: Shortcuts) -> Encoder<'m> {
+    pub fn new(
+        module: &'m Module,
+        obligation: &Obligation,
+        shortcuts: Shortcuts,
+        most_steps: u64,
+        budget: u64,
+    ) -> Encoder<'m> {
         let own = match obligation.duty {
             Duty::FunctionEnds => Own::Nothing(obligation.item),
             Duty::FunctionEnsures | Duty::ReturnsProbability => Own::SmallerCalls(obligation.item),
+            _ if module.predicate(obligation.item).is_some() => Own::Nothing(obligation.item),
             _ => Own::NoFunction,
         };
         let mut encoder = Encoder {
@@ -130,6 +152,7 @@ impl<'m> Encoder<'m> {
             heaps: Heaps::default(),
             universals: Default::default(),
             joins: Default::default(),
+            recursion: Default::default(),
             templates: Default::default(),
             shortcuts,
             shortcuts_taken: [0; 4],
@@ -143,11 +166,30 @@ impl<'m> Encoder<'m> {
             guessed: None,
             facts: Facts::default(),
             steps: 0,
+            most_steps,
+            most_words: MOST_TERM_WORDS,
             depth: 0,
             failure: None,
+            has_formula: false,
         };
         encoder.negate(obligation);
+        encoder.has_formula = encoder.failure.is_none();
+        encoder.most_steps = MOST_STEPS.min(encoder.steps * GROWTH + budget / STEPS_PER_WORD);
+        encoder.most_words = MOST_TERM_WORDS.min(encoder.terms.size() * GROWTH + budget / STEPS_PER_WORD);
         encoder
+    }
+
+    /// The steps taken so far, if they led to a formula.
+    pub fn steps(&self) -> Option<u64> {
+        self.has_formula.then_some(self.steps)
+    }
+
+    pub fn into_failure(self) -> Option<Failure> {
+        self.failure
+    }
+
+    pub fn shortcuts(&self) -> Shortcuts {
+        self.shortcuts
     }
 
     pub fn terms(&self) -> &Terms {
@@ -159,13 +201,20 @@ impl<'m> Encoder<'m> {
         self.guessed
     }
 
+    /// Whether a recursive `fn` or `pred` in the formula is not unfolded to its end.
+    pub fn has_folded_definitions(&self) -> bool {
+        let is_definition =
+            |symbol: &Symbol| matches!(self.meanings.get(symbol), Some(Meaning::Function(..) | Meaning::Predicate(_)));
+        self.facts.folded_applications().iter().any(|entry| is_definition(&entry.1))
+    }
+
     /// Formulas that all hold if the obligation is false. More effort only adds to them.
     pub fn assertions(&mut self, effort: Effort) -> Result<Vec<Term>, Failure> {
-        self.add_facts(effort);
-        match &self.failure {
-            Some(failure) => Err(failure.clone()),
-            None => Ok(self.facts.asserted().to_vec()),
+        if let Some(failure) = self.failure.clone().filter(|_| !self.has_formula) {
+            return Err(failure);
         }
+        self.add_facts(effort);
+        Ok(self.facts.asserted().to_vec())
     }
 
     fn negate(&mut self, obligation: &Obligation) {
@@ -182,6 +231,10 @@ impl<'m> Encoder<'m> {
             }
             Goal::Entails(left, right) => self.exceeds(left, right),
             Goal::Precise(resource) => self.has_two_parts(resource),
+            Goal::FixesCells(predicate) => {
+                self.check_cells_are_fixed(*predicate);
+                Term::FALSE
+            }
             Goal::OneCell(star) => {
                 self.star_base(star, &stack);
                 Term::FALSE
@@ -200,6 +253,7 @@ impl<'m> Encoder<'m> {
         if has.guard == Term::FALSE {
             return Term::FALSE;
         }
+        let heap = self.heap_given(has.guard, heap);
         self.seen_heaps.push(heap);
         let needs = self.value(right, &stack, heap, Side::Right);
         let positive = self.is_positive(has);
@@ -249,7 +303,7 @@ impl<'m> Encoder<'m> {
     /// Counts a step, and tells whether to go on.
     fn proceed(&mut self) -> bool {
         self.steps += 1;
-        if self.steps > MOST_STEPS || self.terms.size() > MOST_TERM_WORDS {
+        if self.steps > self.most_steps || self.terms.size() > self.most_words {
             self.fail(Failure::Limit("its formula is too large once everything is inlined".to_owned()));
         }
         self.failure.is_none()

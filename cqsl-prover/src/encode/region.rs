@@ -15,6 +15,11 @@ pub(super) enum Shape {
     Range(Term, Term),
     /// The locations above 0 of which the symbol is true.
     Unknown(Symbol),
+    /// That of a recursive `pred`.
+    Footprint {
+        version: usize,
+        arguments: Rc<[Term]>,
+    },
     Without(ShapeId, Rc<[Part]>),
     Both(ShapeId, ShapeId),
     Everything,
@@ -54,6 +59,7 @@ impl Encoder<'_> {
                 let (in_a, in_b) = (encoder.shape_has(a, location), encoder.shape_has(b, location));
                 encoder.terms.and(in_a, in_b)
             }
+            Shape::Footprint { version, arguments } => encoder.footprint_has(version, &arguments, location),
             Shape::Everything => Term::TRUE,
         })
     }

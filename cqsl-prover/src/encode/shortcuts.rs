@@ -2,7 +2,7 @@
 //! obligation is encoded again without them.
 
 use super::heap::Heap;
-use super::region::Shape;
+use super::region::{Part, Shape};
 use super::weight::Weight;
 use super::{Encoder, Meaning};
 use cqsl_solver::{Node, Rational, Term};
@@ -11,7 +11,7 @@ use cqsl_solver::{Node, Rational, Term};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Shortcuts {
     None,
-    /// Gain nothing from a `-*` with no heap to add, and look for a cell only in the array that its address names.
+    /// Gain nothing from a `-*` with no heap to add, and look for a cell or a list only where its address points.
     Mild,
     /// Also count a random choice only where all its outcomes that can succeed do.
     Bold,
@@ -60,6 +60,34 @@ impl Encoder<'_> {
             outcomes.iter_mut().for_each(|outcome| outcome.guard = guard);
         }
         self.total(&outcomes)
+    }
+
+    /// Makes the cell a piece of its own, if one piece plainly has it under some condition. Returns that condition.
+    pub(super) fn focus(&mut self, heap: Heap, address: Term) -> (Term, Heap) {
+        let (cell, pieces) = (self.part(Shape::Cell(address)).shape, self.pieces(heap));
+        match pieces.iter().filter(|piece| piece.part.shape == cell).collect::<Vec<_>>()[..] {
+            [] => {}
+            [only] if only.part.when != Term::TRUE && self.takes(Shortcuts::Mild) => {
+                return (only.part.when, self.heap_given(only.part.when, heap));
+            }
+            _ => return (Term::TRUE, heap),
+        }
+        for (position, &piece) in pieces.iter().enumerate() {
+            let Some(parts) = self.opened(piece) else { continue };
+            if let Some(&Part { when, .. }) = parts.iter().find(|part| part.shape == cell)
+                && self.takes(Shortcuts::Mild)
+            {
+                let (holds, view) = (self.unfold_piece(piece), self.view_of(piece.content));
+                let (others, inner) = (
+                    self.heap_of([&pieces[..position], &pieces[position + 1..]].concat()),
+                    self.cut_from(view, &parts),
+                );
+                let (condition, opened) =
+                    (self.terms.all(vec![piece.part.when, when, holds]), self.union(others, inner));
+                return (condition, self.heap_given(condition, opened));
+            }
+        }
+        (Term::TRUE, heap)
     }
 
     /// The heap as the array that `address` plainly points into, and the rest.

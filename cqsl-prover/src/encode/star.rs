@@ -4,7 +4,7 @@ use super::alternatives::Alternative;
 use super::heap::Heap;
 use super::region::{Part, Shape};
 use super::stack::Stack;
-use super::universal::{Same, Statement};
+use super::universal::{ByIdentity, Statement};
 use super::weight::Weight;
 use super::{Encoder, Failure, Side};
 use cqsl_runtime::tree::{Expr, ExprKind};
@@ -24,7 +24,7 @@ impl Encoder<'_> {
             cells: cells.shape,
             base,
             index: *index,
-            body: Same(body.clone()),
+            body: ByIdentity(body.clone()),
             stack: stack.relevant_to(body),
             content: self.content_on(view, cells.shape),
         };

@@ -51,22 +51,24 @@ impl Encoder<'_> {
             Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, stack, heap, side),
             Step::Read { target, address, then } => {
                 let address = self.scalar(address, stack);
+                let (found, heap) = self.focus(heap, address);
                 let (array, _) = self.likely_array(heap, address);
                 let (owned, value) = (self.has_cell(array, address), self.read(array, address));
-                self.if_safe(owned, then, &stack.with(*target, value), heap, side)
+                self.if_safe([found, owned], then, &stack.with(*target, value), heap, side)
             }
             Step::Write { address, value, then } => {
                 let (address, value) = (self.scalar(address, stack), self.scalar(value, stack));
+                let (found, heap) = self.focus(heap, address);
                 let (array, others) = self.likely_array(heap, address);
                 let (owned, array) = (self.has_cell(array, address), self.write(array, address, value));
                 let after = self.union(array, others);
-                self.if_safe(owned, then, stack, after, side)
+                self.if_safe([found, owned], then, stack, after, side)
             }
             Step::Free { address, then } => {
                 let address = self.scalar(address, stack);
-                let cell = self.part(Shape::Cell(address));
+                let (cell, (found, heap)) = (self.part(Shape::Cell(address)), self.focus(heap, address));
                 let (owned, after) = self.take(heap, &[cell], side);
-                self.if_safe(owned, then, stack, after, side)
+                self.if_safe([found, owned], then, stack, after, side)
             }
 
             Step::New { target, values, then } => {
@@ -107,7 +109,8 @@ impl Encoder<'_> {
         }
     }
 
-    fn if_safe(&mut self, safe: Term, then: &Expr, stack: &Stack, heap: Heap, side: Side) -> Weight {
+    fn if_safe(&mut self, conditions: [Term; 2], then: &Expr, stack: &Stack, heap: Heap, side: Side) -> Weight {
+        let safe = self.terms.and(conditions[0], conditions[1]);
         let value = if safe == Term::FALSE { Weight::ZERO } else { self.value(then, stack, heap, side) };
         self.guarded(safe, value)
     }

@@ -2,27 +2,28 @@
 //! instances at the locations that matter. On the right it is to be proved, and follows from one at a fresh location.
 
 use super::heap::ContentId;
-use super::region::{Shape, ShapeId};
+use super::region::{Part, Shape, ShapeId};
 use super::stack::Stack;
 use super::{Effort, Encoder, Meaning, Side};
 use cqsl_runtime::tree::{Expr, VarId};
 use cqsl_solver::{Node, Sort, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 /// An expression that is compared by identity.
 #[derive(Clone)]
-pub(super) struct Same(pub Expr);
+pub(super) struct ByIdentity(pub Expr);
 
-impl PartialEq for Same {
-    fn eq(&self, other: &Same) -> bool {
+impl PartialEq for ByIdentity {
+    fn eq(&self, other: &ByIdentity) -> bool {
         self.0.id() == other.0.id()
     }
 }
 
-impl Eq for Same {}
+impl Eq for ByIdentity {}
 
-impl Hash for Same {
+impl Hash for ByIdentity {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.id().hash(state);
     }
@@ -32,12 +33,16 @@ impl Hash for Same {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Statement {
     Outside(ShapeId),
+    /// It is in both regions or in neither.
+    Same(Rc<[Part]>, Rc<[Part]>),
+    /// If it is in the shape, both contents have the same value there.
+    Agree(ShapeId, ContentId, ContentId),
     /// If it is `base + index` and in `cells`, then `body` holds of that one cell.
     Satisfies {
         cells: ShapeId,
         base: Term,
         index: VarId,
-        body: Same,
+        body: ByIdentity,
         stack: Stack,
         content: ContentId,
     },
@@ -99,6 +104,15 @@ impl Encoder<'_> {
                 let inside = self.shape_has(*shape, location);
                 self.terms.not(inside)
             }
+            Statement::Same(a, b) => {
+                let (in_a, in_b) = (self.region_has(a, location), self.region_has(b, location));
+                self.terms.iff(in_a, in_b)
+            }
+            Statement::Agree(shape, a, b) => {
+                let (a, b) = (self.content_at(*a, location), self.content_at(*b, location));
+                let (inside, equal) = (self.shape_has(*shape, location), self.terms.equal(a, b));
+                self.terms.implies(inside, equal)
+            }
             Statement::Satisfies { cells, base, index, body, stack, content } => {
                 let (inside, address) = (self.shape_has(*cells, location), self.terms.less(Term::ZERO, location));
                 let inside = self.terms.and(inside, address);
@@ -134,18 +148,29 @@ impl Encoder<'_> {
             if triggers.is_empty() || effort.is_thorough() {
                 locations.extend(everywhere.get_or_insert_with(|| self.notable_locations()).iter());
             }
-            for location in locations {
-                let universal = &mut self.universals.all[number];
-                if universal.instantiated.insert(location) {
-                    let (statement, truth) = (universal.statement.clone(), universal.truth);
-                    let holds = self.instance(&statement, location, Side::Left);
-                    self.assert_if(&[truth], holds);
-                }
-            }
+            locations.into_iter().for_each(|location| self.instantiate(number, location));
             if !self.proceed() {
                 return;
             }
         }
+    }
+
+    pub(super) fn instantiate(&mut self, number: usize, location: Term) {
+        let universal = &mut self.universals.all[number];
+        if universal.instantiated.insert(location) {
+            let (statement, truth) = (universal.statement.clone(), universal.truth);
+            let holds = self.instance(&statement, location, Side::Left);
+            self.assert_if(&[truth], holds);
+        }
+    }
+
+    /// The statements on the left that the formula reaches, each with its number and its symbol.
+    pub(super) fn assumed_universals(&self) -> Vec<(usize, Statement, Term)> {
+        let reached = self.universals.reached.iter().map(|&number| (number, &self.universals.all[number]));
+        reached
+            .filter(|entry| entry.1.side == Side::Left)
+            .map(|(number, found)| (number, found.statement.clone(), found.truth))
+            .collect()
     }
 
     /// Where the formula applies these symbols.
@@ -162,8 +187,14 @@ impl Encoder<'_> {
     fn notable_locations(&mut self) -> Vec<Term> {
         let mut locations = self.universals.locations.clone();
         let statements = self.universals.reached.iter().map(|&number| &self.universals.all[number].statement);
-        let mut shapes: Vec<ShapeId> =
-            statements.map(|(Statement::Outside(shape) | Statement::Satisfies { cells: shape, .. })| *shape).collect();
+        let mut shapes: Vec<ShapeId> = statements
+            .flat_map(|statement| match statement {
+                Statement::Outside(shape) | Statement::Satisfies { cells: shape, .. } | Statement::Agree(shape, ..) => {
+                    vec![*shape]
+                }
+                Statement::Same(..) => Vec::new(),
+            })
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(shape) = shapes.pop() {
             match self.shape(shape) {

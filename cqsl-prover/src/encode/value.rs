@@ -102,7 +102,10 @@ impl Encoder<'_> {
             Term::TRUE => self.value(yes, stack, heap, side),
             Term::FALSE => self.value(no, stack, heap, side),
             _ => {
-                let (yes, no) = (self.value(yes, stack, heap, side), self.value(no, stack, heap, side));
+                let [yes, no] = [(condition, yes), (self.terms.not(condition), no)].map(|(taken, expr)| {
+                    let heap = self.heap_given(taken, heap);
+                    self.value(expr, stack, heap, side)
+                });
                 self.select(condition, yes, no)
             }
         }

@@ -10,6 +10,8 @@ use cqsl_solver::{Node, Relation, Sort, Term};
 
 /// How many of the heaps met so far lend their content to a witness.
 const MOST_SEEN_HEAPS: usize = 6;
+/// Each witness of a nested `-*` leads to more of them, so only this many get witnesses.
+const MOST_BOUNDED: usize = 24;
 
 /// A `-*` or `inf` on the left. A symbol stands for its value, and each witness bounds that from above. The witnesses
 /// are chosen last, when the right side has made its picks.
@@ -58,12 +60,16 @@ impl Encoder<'_> {
         value
     }
 
-    pub(super) fn bound_least(&mut self, number: usize) {
+    /// Unless `thorough`, it leaves out the heaps that make a large formula and rarely help.
+    pub(super) fn bound_least(&mut self, number: usize, thorough: bool) {
         let Least { expr, stack, heap, value } = self.facts.least[number].clone();
         self.guessed.get_or_insert(expr.span);
+        if number >= MOST_BOUNDED {
+            return;
+        }
 
         match &expr.kind {
-            ExprKind::Inf(variable, body) => {
+            ExprKind::Inf(variable, body) if !thorough => {
                 let guesses = match self.analyse(*variable, body, &stack, heap) {
                     // The body is 0 on every other value.
                     Witnesses::Only(value) => vec![self.terms.offset(value, 1)],
@@ -76,7 +82,7 @@ impl Encoder<'_> {
             }
             ExprKind::Wand(added, then) => {
                 self.assert_at_most(Term::TRUE, value, Weight::ONE);
-                for (fits, extension) in self.extensions(added, &stack) {
+                for (fits, extension) in self.extensions(added, &stack, thorough) {
                     let (apart, whole) = self.join(heap, extension, Side::Right);
                     let allowed = self.terms.and(fits, apart);
                     if allowed != Term::FALSE {
@@ -97,27 +103,20 @@ impl Encoder<'_> {
     }
 
     /// Heaps to add, each with a condition under which it is a heap and `added` is 1 on it.
-    fn extensions(&mut self, added: &Expr, stack: &Stack) -> Vec<(Term, Heap)> {
-        let mut views: Vec<Heap> = self.seen_heaps.iter().take(MOST_SEEN_HEAPS).copied().collect();
-        views.extend(self.views_made_for(added, stack));
-        let mut heaps = vec![Heap::EMPTY];
-        for view in views {
-            // A total content, as the footprint may lie outside the heap that lends it.
-            let content = self.whole_content(view);
-            let view = self.view_of(content);
-            for alternative in self.alternatives(added, stack, view, Side::Right).unwrap_or_default() {
-                heaps.push(self.cut_from(view, &alternative.footprint));
-            }
+    fn extensions(&mut self, added: &Expr, stack: &Stack, thorough: bool) -> Vec<(Term, Heap)> {
+        let seen: Vec<Heap> = self.seen_heaps.iter().take(MOST_SEEN_HEAPS).copied().collect();
+        let mut heaps = Vec::new();
+        for &view in &seen {
+            heaps.extend(self.heaps_for(added, stack, view, thorough));
         }
-        let picked = self.picks.iter().filter_map(|pick| match pick.value {
-            Picked::Heap(heap) => Some(heap),
-            Picked::Integer(_) => None,
-        });
-        let picked: Vec<Heap> = picked.take(MOST_SEEN_HEAPS).collect();
-        for heap in picked {
-            let content = self.whole_content(heap);
-            let view = self.view_of(content);
-            heaps.push(self.cut_from(view, &self.owned(heap)));
+        let plain_uses = self.recursion.plain_uses;
+        let mut views = self.views_made_for(added, stack);
+        if thorough || self.recursion.plain_uses == plain_uses {
+            // With a total content, as the footprint may lie outside the heap that lends it.
+            views.extend(seen.into_iter().map(|heap| self.total_view(heap)));
+            views.into_iter().for_each(|view| heaps.extend(self.heaps_for(added, stack, view, true)));
+            heaps
+                .extend([Heap::EMPTY].into_iter().chain(self.heaps_picked().into_iter().skip(1).take(MOST_SEEN_HEAPS)));
         }
         let mut found: Vec<(Term, Heap)> = Vec::new();
         for heap in heaps {
@@ -129,6 +128,19 @@ impl Encoder<'_> {
             }
         }
         found
+    }
+
+    fn total_view(&mut self, heap: Heap) -> Heap {
+        let content = self.whole_content(heap);
+        self.view_of(content)
+    }
+
+    /// The footprints of `added` in a view. Unless `thorough`, only if each recursive predicate is plainly there.
+    fn heaps_for(&mut self, added: &Expr, stack: &Stack, view: Heap, thorough: bool) -> Vec<Heap> {
+        let plain_uses = self.recursion.plain_uses;
+        let found = self.alternatives(added, stack, view, Side::Right).unwrap_or_default();
+        let found = if thorough || self.recursion.plain_uses == plain_uses { found } else { Vec::new() };
+        found.iter().map(|alternative| self.cut_from(view, &alternative.footprint)).collect()
     }
 
     fn pieces_are_apart(&mut self, heap: Heap) -> Term {

@@ -12,7 +12,6 @@ const MOST_GUESSES: usize = 12;
 
 /// What the adversary picked at a node.
 pub(super) struct Pick {
-    #[expect(dead_code, reason = "only a counterexample needs it")]
     pub node: Expr,
     pub value: Picked,
 }
@@ -29,29 +28,20 @@ pub(super) enum Witnesses {
     Guesses(Vec<Term>),
 }
 
-/// The address and offset of a cell that must hold `variable`, if the form of `expr` shows one.
-fn pinning_cell<'e>(expr: &'e Expr, variable: VarId, unknown: &mut Vec<VarId>) -> Option<(&'e Expr, i64)> {
-    match &expr.kind {
-        ExprKind::PointsTo(address, values) if !address.free.iter().any(|named| unknown.contains(named)) => {
-            let holds_it = |value: &Option<Expr>| matches!(value.as_ref().map(|value| &value.kind), Some(ExprKind::Variable(held)) if *held == variable);
-            Some((address, values.iter().position(holds_it)? as i64))
-        }
-        ExprKind::Separate(a, b) | ExprKind::Arithmetic(Arithmetic::Multiply | Arithmetic::Min, a, b) => {
-            pinning_cell(a, variable, unknown).or_else(|| pinning_cell(b, variable, unknown))
-        }
-        ExprKind::Sup(inner, body) => {
-            unknown.push(*inner);
-            pinning_cell(body, variable, unknown)
-        }
-        _ => None,
-    }
-}
-
 impl Encoder<'_> {
     pub(super) fn pick_integer(&mut self, node: &Expr, variable: VarId) -> Term {
         let value = self.chosen_variable(&self.module.variable(variable).name, Sort::Int);
         self.picks.push(Pick { node: node.clone(), value: Picked::Integer(value) });
         value
+    }
+
+    /// The initial heap, and those that the adversary adds.
+    pub(super) fn heaps_picked(&self) -> Vec<Heap> {
+        let added = self.picks.iter().filter_map(|pick| match pick.value {
+            Picked::Heap(heap) => Some(heap),
+            Picked::Integer(_) => None,
+        });
+        self.seen_heaps.first().copied().into_iter().chain(added).collect()
     }
 
     /// Encodes only to look at the result, and forgets what was picked on the way.
@@ -84,10 +74,8 @@ impl Encoder<'_> {
         if !body.free.contains(variable) {
             return Witnesses::Only(Term::ZERO);
         }
-        if let Some((address, offset)) = pinning_cell(body, *variable, &mut vec![*variable]) {
-            let first = self.scalar(address, stack);
-            let address = self.terms.offset(first, offset);
-            return Witnesses::Only(self.read(view, address));
+        if let Some(value) = self.pinned(body, &mut vec![*variable], true, stack, view) {
+            return Witnesses::Only(value);
         }
         match self.analyse(*variable, body, stack, view) {
             Witnesses::Guesses(_) if side == Side::Left => Witnesses::Only(self.pick_integer(sup, *variable)),
@@ -99,10 +87,54 @@ impl Encoder<'_> {
         }
     }
 
+    /// The value of the cell that must hold `unknown[0]`, if the form of `expr` shows one. The other unknowns are bound
+    /// inside. If `alone`, nothing around `expr` names the variable, so a branch that does not name it takes any value.
+    fn pinned(
+        &mut self,
+        expr: &Expr,
+        unknown: &mut Vec<VarId>,
+        alone: bool,
+        stack: &Stack,
+        view: Heap,
+    ) -> Option<Term> {
+        let (variable, is_known) =
+            (unknown[0], |operand: &Expr| !operand.free.iter().any(|named| unknown.contains(named)));
+        let names_it = |operand: &Expr| operand.free.contains(&variable);
+        match &expr.kind {
+            ExprKind::PointsTo(address, values) if is_known(address) => {
+                let holds_it = |value: &Option<Expr>| matches!(value.as_ref().map(|value| &value.kind), Some(ExprKind::Variable(held)) if *held == variable);
+                let (offset, first) = (values.iter().position(holds_it)?, self.scalar(address, stack));
+                let address = self.terms.offset(first, offset as i64);
+                Some(self.read(view, address))
+            }
+            ExprKind::Separate(a, b) | ExprKind::Arithmetic(Arithmetic::Multiply | Arithmetic::Min, a, b) => {
+                let first = self.pinned(a, unknown, alone && !names_it(b), stack, view);
+                first.or_else(|| self.pinned(b, unknown, alone && !names_it(a), stack, view))
+            }
+            ExprKind::If(condition, ..) if !is_known(condition) => None,
+            ExprKind::If(_, a, b) | ExprKind::Arithmetic(Arithmetic::Max | Arithmetic::Add, a, b) => {
+                if alone && names_it(a) != names_it(b) {
+                    return self.pinned(if names_it(a) { a } else { b }, unknown, alone, stack, view);
+                }
+
+                let (a, b) =
+                    (self.pinned(a, unknown, alone, stack, view)?, self.pinned(b, unknown, alone, stack, view)?);
+                let ExprKind::If(condition, ..) = &expr.kind else { return (a == b).then_some(a) };
+                let condition = self.scalar(condition, stack);
+                Some(self.terms.choose(condition, a, b))
+            }
+            ExprKind::Sup(inner, body) => {
+                unknown.push(*inner);
+                self.pinned(body, unknown, alone, stack, view)
+            }
+            _ => None,
+        }
+    }
+
     /// Encodes the body on an unknown value, and solves for it the comparisons that it turns up in.
     pub(super) fn analyse(&mut self, variable: VarId, body: &Expr, stack: &Stack, view: Heap) -> Witnesses {
         let mark = self.terms.symbol_count();
-        let probe = self.chosen_variable("probe", Sort::Int);
+        let (probe, plain_uses) = (self.chosen_variable("probe", Sort::Int), self.recursion.plain_uses);
         let found = self.probing(|encoder| encoder.left_alternative(body, &stack.with(variable, probe), view));
         for conjunct in conjuncts(&self.terms, found.weight.guard, 256) {
             if let Some((Relation::Equal, value)) = self.solve(conjunct, probe, mark) {
@@ -110,13 +142,31 @@ impl Encoder<'_> {
             }
         }
         let (mut guesses, mut boundaries) = (Vec::new(), Vec::new());
-        for atom in self.terms.reachable(&[found.weight.guard, found.weight.amount]) {
+        let mut roots = vec![found.weight.guard, found.weight.amount];
+        if self.recursion.plain_uses > plain_uses {
+            // Only the right side folds a recursive predicate over the cells that are there.
+            let folded =
+                self.probing(|encoder| encoder.alternatives(body, &stack.with(variable, probe), view, Side::Right));
+            roots.extend(folded.iter().flatten().map(|alternative| alternative.weight.guard));
+            for conjunct in if roots.len() == 3 { conjuncts(&self.terms, roots[2], 256) } else { Vec::new() } {
+                if let Some((Relation::Equal, value)) = self.solve(conjunct, probe, mark) {
+                    return Witnesses::Guesses(vec![value]);
+                }
+            }
+        }
+        for atom in self.terms.reachable(&roots) {
             if let Some((relation, value)) = self.solve(atom, probe, mark) {
                 guesses.extend((relation == Relation::Equal).then_some(value));
                 boundaries.extend([0, 1, -1].map(|shift| self.terms.offset(value, shift)));
             }
         }
+        guesses.extend(self.matching_arguments(found.weight.guard, probe));
         for part in found.footprint {
+            if let Shape::Range(start, _) = self.shape(part.shape)
+                && !self.names_choice_since(start, mark)
+            {
+                guesses.push(self.read(view, start));
+            }
             if let Shape::Cell(address) | Shape::Range(address, _) = self.shape(part.shape) {
                 for owned in self.owned(view) {
                     if let Shape::Cell(known) | Shape::Range(known, _) = self.shape(owned.shape) {

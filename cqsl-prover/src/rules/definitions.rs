@@ -1,9 +1,9 @@
-//! What a `fn`, a `pred` and a `lemma` owe.
+//! What a `fn` and a `lemma` owe.
 
 use super::build::{and, compare, is_probability, not, not_negative, substitute};
 use super::{Duty, Goal, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Function, Lemma, Predicate, SpanId, Type, VarId};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Function, Lemma, SpanId, Type, VarId};
 
 impl Rules<'_> {
     pub(super) fn function(&mut self, function: &Function) {
@@ -50,13 +50,6 @@ impl Rules<'_> {
         };
         let smaller = compare(&substitute(measure, callee, at), Comparison::Less, measure);
         self.owe(duty, at, Goal::Holds(and(&not_negative(measure), &smaller)));
-    }
-
-    pub(super) fn predicate(&mut self, predicate: &Predicate) {
-        if predicate.recursive {
-            return self.reject(Diagnostic::invalid(self.name_span(), "a recursive `pred` is not supported yet"));
-        }
-        self.expectation(&predicate.body);
     }
 
     pub(super) fn lemma(&mut self, lemma: &Lemma) {

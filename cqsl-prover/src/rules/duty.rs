@@ -35,6 +35,7 @@ pub enum Duty {
     /// Of the thing named.
     Qualitative(&'static str),
     OneCell,
+    FixesCells,
 }
 
 use Duty::*;
@@ -57,7 +58,9 @@ impl Duty {
             ConvexWeight => "convex",
             SuperlinFactor | SuperlinResource => "superlin",
             Precise(rule) => rule,
-            InRange | AtMostOne | NotNegative | ProbabilityArgument | Qualitative(_) | OneCell => "well-formed",
+            InRange | AtMostOne | NotNegative | ProbabilityArgument | Qualitative(_) | OneCell | FixesCells => {
+                "well-formed"
+            }
         }
     }
 
@@ -124,6 +127,7 @@ impl Duty {
             NotNegative => ("this value", "is at least 0", "can be negative"),
             ProbabilityArgument => ("this argument for a `prob`", "lies in 0..=1", "can lie outside 0..=1"),
             Qualitative(_) => ("this expectation", "is only ever 0 or 1", "can be neither 0 nor 1"),
+            FixesCells => ("this recursive `pred`", "fixes its cells", "does not fix its cells exactly"),
             OneCell => {
                 ("the body of this `star`", "describes one cell", "does not describe the one cell `base + index`")
             }
@@ -141,7 +145,8 @@ impl Duty {
                 "an expectation stands for a probability, on every state, reachable or not".to_owned()
             }
             NotNegative => "no part of an expectation may be negative on any state; guard it, as in `if n > 0 { 1 / n } else { 0 }`".to_owned(),
-            OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
+            FixesCells => "each `sup` must read its value from a cell whose address is known, both sides of a `max` must have the same cells, and a weight is joined by `*`, since `**` would allow more cells".to_owned(),
+OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"
                     .to_owned()

@@ -3,6 +3,7 @@
 mod build;
 mod definitions;
 mod duty;
+mod predicates;
 mod side_conditions;
 mod statements;
 mod termination;
@@ -26,6 +27,8 @@ pub enum Goal {
     Precise(Expr),
     /// The body of this `star` describes the one cell `base + index`.
     OneCell(Expr),
+    /// The body of this recursive `pred` leaves no choice of cells.
+    FixesCells(ItemId),
 }
 
 #[derive(Clone, Debug)]
@@ -45,11 +48,14 @@ pub struct Debts {
     pub module: Module,
     pub obligations: Vec<Obligation>,
     pub errors: Vec<Diagnostic>,
+    /// The recursive predicates whose form is rejected.
+    pub undefined: Vec<ItemId>,
 }
 
 /// Applies the rules to every item.
 pub fn apply(module: &Module) -> Debts {
-    let mut debts = Debts { module: module.clone(), obligations: Vec::new(), errors: Vec::new() };
+    let mut debts =
+        Debts { module: module.clone(), obligations: Vec::new(), errors: Vec::new(), undefined: Vec::new() };
     let mut shapes = Shapes::default();
     for item in module.item_ids() {
         let mut rules = Rules {

@@ -65,7 +65,7 @@ fn a_changed_claim_or_budget_is_decided_again() {
     let shared = cache(&new_folder("stale"));
     searches(ALMOST_FALSE, &shared);
     for changed in [FALSE.to_owned(), format!("#[budget(1)] {ALMOST_FALSE}")] {
-        assert!(report(&changed, None).contains("cannot prove"));
+        assert!(report(&changed, None).contains("failure: Some"));
         assert!(searches(&changed, &shared) > 0);
     }
 }

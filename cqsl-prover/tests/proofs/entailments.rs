@@ -112,6 +112,7 @@ fn true_laws_of_arrays() {
             "lemma l(a: int, n: int) { cells(a, 0, n) * [emp] <= [n <= 0] }",
             "lemma l(a: int, n: int) { filled(a, 0, n, 1) * filled(a, 0, n, 2) <= [n <= 0] }",
             "lemma l(a: int, n: int) { filled(a, 0, n, 4) <= evens(a, n) }",
+            "lemma l(a: int, n: int) { filled(a, 0, n, 4) <= sup v { filled(a, 0, n, v) } }",
             "lemma l(a: int, n: int) { filled(a, 1, n + 1, 4) <= filled(a + 1, 0, n, 4) }",
             "lemma l(a: int, n: int, k: int) where 0 <= k < n { evens(a, n) <= sup v { [v % 2 == 0] * [a + k |-> v] } ** 1 }",
             "lemma l(a: int, n: int) { star i in 0..n { [i < 5] * [a + i |-> _] } <= [n <= 5] }",

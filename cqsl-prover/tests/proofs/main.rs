@@ -5,6 +5,7 @@ mod budget;
 mod cache;
 mod entailments;
 mod programs;
+mod recursion;
 
 use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};
 
@@ -24,11 +25,11 @@ fn proves(definitions: &str, cases: &[&str]) {
     assert!(failed.is_empty(), "not proved:\n{}", failed.join("\n\n"));
 }
 
-/// Each case is well formed, and is not proved.
+/// Each case is well formed, and is refuted.
 #[track_caller]
 fn refuses(definitions: &str, cases: &[&str]) {
     let is_refused =
-        |errors: &[Diagnostic]| !errors.is_empty() && errors.iter().all(|error| error.kind != Kind::Invalid);
+        |errors: &[Diagnostic]| !errors.is_empty() && errors.iter().all(|error| error.kind == Kind::Refuted);
     let wrong = cases.iter().map(|case| (case, errors(&format!("{definitions}\n{case}"))));
     let wrong: Vec<_> =
         wrong.filter(|case| !is_refused(&case.1)).map(|(case, errors)| format!("{case}\n{errors:?}")).collect();
