@@ -3,7 +3,8 @@
 use crate::model::Model;
 use crate::output;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use cqsl_prover::{Diagnostic, Kind};
+use cqsl_prover::{Counterexample, Diagnostic, Kind};
+use cqsl_runtime::Heap;
 use cqsl_runtime::tree::SpanId;
 use serde_json::{Value, json};
 
@@ -43,14 +44,31 @@ fn draw_title(level: Level, message: &str) {
 
 pub fn to_json(model: &Model, diagnostic: &Diagnostic) -> Value {
     let related = diagnostic.related.iter().map(|(span, remark)| located(model, *span, json!({ "message": remark })));
-    let fields = json!({
+    let mut fields = json!({
         "kind": diagnostic.kind.name(),
         "message": diagnostic.message,
         "related": related.collect::<Value>(),
         "notes": diagnostic.notes,
         "help": diagnostic.help,
     });
+    if let Some(counterexample) = &diagnostic.counterexample {
+        fields["counterexample"] = counterexample_to_json(counterexample);
+    }
     located(model, diagnostic.span, fields)
+}
+
+/// Every value is a string, since numbers are exact and of any size.
+fn counterexample_to_json(Counterexample { variables, own, shared, sides }: &Counterexample) -> Value {
+    let cells = |heap: &Heap| -> Value {
+        heap.iter().map(|(address, content)| (address.to_string(), content.to_string())).collect()
+    };
+    json!({
+        "variables": variables.iter().map(|(name, value)| (name, value.to_string())).collect::<Value>(),
+        "own": cells(own),
+        "shared": cells(shared),
+        "left": sides.as_ref().map(|sides| sides.0.to_string()),
+        "right": sides.as_ref().map(|sides| sides.1.to_string()),
+    })
 }
 
 /// Adds `file`, `line` and `column` to an object. Both numbers count from 1.

@@ -21,11 +21,14 @@ fn text(diagnostic: &Diagnostic, spans: &Spans, included: Option<&Included>) -> 
     let remark = |level: &str, text: &str| format!("= {level}: {}", text.replace('\n', "\n        "));
     let mut lines = vec![diagnostic.message.clone()];
     lines.extend(included.map(|file| file.excerpt(&spans.get(diagnostic.span))));
+    // The other places make sense only once the counterexample is known.
+    let mut notes = diagnostic.notes.iter().map(|note| remark("note", note));
+    lines.extend(diagnostic.counterexample.as_ref().and_then(|_| notes.next()));
     for (span, text) in &diagnostic.related {
         let start = spans.get(*span).start;
         lines.push(remark("note", &format!("line {}, column {}: {text}", start.line, start.column + 1)));
     }
-    lines.extend(diagnostic.notes.iter().map(|note| remark("note", note)));
+    lines.extend(notes);
     lines.extend(diagnostic.help.iter().map(|help| remark("help", help)));
     lines.join("\n")
 }

@@ -1,6 +1,8 @@
 //! Errors and warnings, in the one form that the macro and the command line both show.
 
 use cqsl_runtime::tree::SpanId;
+use cqsl_runtime::{Heap, Value};
+use num_rational::BigRational;
 
 /// Why a model is not proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,11 +41,33 @@ pub struct Diagnostic {
     pub related: Vec<(SpanId, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    /// If there is one, the first note puts it into words.
+    pub counterexample: Option<Box<Counterexample>>,
+}
+
+/// A state on which the evaluator found an obligation false.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    /// Each variable of the obligation, by name.
+    pub variables: Vec<(String, Value)>,
+    pub own: Heap,
+    /// The cells of the resource invariant, at the first step that borrows them.
+    pub shared: Heap,
+    /// Of a `≤`: what the left side is at least, and the smaller value that the right side is at most.
+    pub sides: Option<(BigRational, BigRational)>,
 }
 
 impl Diagnostic {
     pub fn new(kind: Kind, span: SpanId, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { kind, span, message: message.into(), related: Vec::new(), notes: Vec::new(), help: None }
+        Diagnostic {
+            kind,
+            span,
+            message: message.into(),
+            related: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            counterexample: None,
+        }
     }
 
     pub fn invalid(span: SpanId, message: impl Into<String>) -> Diagnostic {

@@ -20,7 +20,7 @@ mod rules;
 mod shape;
 mod source;
 
-pub use diagnostic::{Diagnostic, Kind};
+pub use diagnostic::{Counterexample, Diagnostic, Kind};
 pub use file::SourceFile;
 pub use options::{Options, Solver};
 pub use oracle::Cache;

@@ -1,7 +1,7 @@
 //! From a module to its report.
 
 use crate::decide::Verdict;
-use crate::rules::{self, Debts};
+use crate::rules::{self, Debts, Obligation};
 use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on, oracle};
 use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -36,9 +36,20 @@ fn check(module: &Module, options: &Options) -> Report {
     let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
     let mut consequences = Vec::new();
     let follows = follow_on::consequences(&debts, &verdicts);
+    let failed = debts.obligations.iter().zip(&verdicts).filter(|entry| !matches!(entry.1, Verdict::Proved));
+    let failed: Vec<&Obligation> = failed.map(|entry| entry.0).collect();
     for (((obligation, verdict), follows), queries) in debts.obligations.iter().zip(verdicts).zip(follows).zip(queries)
     {
-        let error = explain::failure(&debts.module, obligation, &verdict);
+        let mut error = explain::failure(&debts, obligation, &verdict);
+        if let (Verdict::Refuted(refutation), Some(error), false) = (&verdict, &mut error, follows)
+            && let Some((written, best)) = explain::best_constant(&debts.module, obligation, refutation, options)
+        {
+            let is_alone =
+                debts.errors.is_empty() && failed.iter().filter(|other| other.item == obligation.item).count() == 1;
+            let proviso = if is_alone { "" } else { "apart from the other errors, " };
+            error.help =
+                Some(format!("{proviso}the best constant that these annotations prove here is {best}, not {written}"));
+        }
         report.obligations.push(Checked {
             item: obligation.item,
             rule: obligation.duty.rule(),
@@ -51,6 +62,11 @@ fn check(module: &Module, options: &Options) -> Report {
     }
     if report.proved() {
         report.diagnostics.extend(consequences);
+    }
+    // Nothing can be concluded from a definition or an expectation that is at fault.
+    let is_faulty = |failure: &&Obligation| failure.duty.is_side_condition() || module.function(failure.item).is_some();
+    if debts.undefined.is_empty() && !failed.iter().any(is_faulty) {
+        report.diagnostics.extend(explain::warnings(module));
     }
     explain::tidy(&debts.module, &mut report.diagnostics);
     report

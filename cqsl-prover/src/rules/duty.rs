@@ -135,6 +135,36 @@ impl Duty {
         (format!("{subject} {holds}"), format!("{subject} {fails}"))
     }
 
+    /// The words before the value of the left side, and before that of the right.
+    pub fn sides(self) -> (&'static str, &'static str) {
+        match self {
+            Program => ("the bound is", "the program guarantees"),
+            LoopBody => ("the invariant is", "the body guarantees"),
+            LoopExit => ("the invariant is", "the loop ends, and what follows guarantees"),
+            Assert => ("the assertion is", "what follows guarantees"),
+            FrameBody => ("the bound is", "the block guarantees"),
+            FrameExit => ("the `ensures` with the frame is", "what follows guarantees"),
+            Thread => ("the bound is", "the thread guarantees"),
+            Join => ("the threads' `ensures` give", "what follows guarantees"),
+            TheoremRequires => ("the bound is", "the proof gives"),
+            TheoremEnsures => ("what the proof ensures is", "the theorem's `ensures` is"),
+            TheoremResource | OperandResources | SuperlinResource => ("one resource invariant is", "the other is"),
+            _ => ("the left side is", "the right side is"),
+        }
+    }
+
+    /// The right side in words, if it is what some code guarantees.
+    pub fn preexpectation(self) -> Option<&'static str> {
+        Some(match self {
+            Program => "what the program guarantees",
+            LoopBody => "what the body guarantees of the invariant",
+            Thread => "what the thread guarantees",
+            FrameBody => "what the block guarantees",
+            LoopExit | Assert | FrameExit | Join => "what the code after it guarantees",
+            _ => return None,
+        })
+    }
+
     /// Why the rule asks for it, or what usually mends it.
     pub fn advice(self) -> Option<String> {
         Some(match self {
@@ -146,7 +176,7 @@ impl Duty {
             }
             NotNegative => "no part of an expectation may be negative on any state; guard it, as in `if n > 0 { 1 / n } else { 0 }`".to_owned(),
             FixesCells => "each `sup` must read its value from a cell whose address is known, both sides of a `max` must have the same cells, and a weight is joined by `*`, since `**` would allow more cells".to_owned(),
-OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
+            OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"
                     .to_owned()

@@ -3,6 +3,7 @@
 mod build;
 mod definitions;
 mod duty;
+mod landmarks;
 mod predicates;
 mod side_conditions;
 mod statements;
@@ -11,6 +12,7 @@ mod theorems;
 mod well_formed;
 
 pub use duty::Duty;
+pub use landmarks::{Landmark, Landmarks, Need};
 
 use crate::Diagnostic;
 use crate::shape::Shapes;
@@ -50,12 +52,18 @@ pub struct Debts {
     pub errors: Vec<Diagnostic>,
     /// The recursive predicates whose form is rejected.
     pub undefined: Vec<ItemId>,
+    pub landmarks: Landmarks,
 }
 
 /// Applies the rules to every item.
 pub fn apply(module: &Module) -> Debts {
-    let mut debts =
-        Debts { module: module.clone(), obligations: Vec::new(), errors: Vec::new(), undefined: Vec::new() };
+    let mut debts = Debts {
+        module: module.clone(),
+        obligations: Vec::new(),
+        errors: Vec::new(),
+        undefined: Vec::new(),
+        landmarks: Landmarks::default(),
+    };
     let mut shapes = Shapes::default();
     for item in module.item_ids() {
         let mut rules = Rules {

@@ -1,7 +1,7 @@
 //! `wp(C, Y | ξ)`: the rules of the paper's Figures 5 and 6.
 
 use super::build::{emp, iverson, not, number, separate, step, substitute, times, wand};
-use super::{Duty, Rules};
+use super::{Duty, Landmark, Need, Rules};
 use cqsl_runtime::tree::{Claim, Expr, Program, SpanId, Statement, StatementKind, Step, Thread};
 
 /// `requires ≤ wrlp[C](ensures | resource)`
@@ -40,7 +40,24 @@ impl Rules<'_> {
         self.resource_invariant(&triple.resource, body);
         self.operand(&triple.requires);
         self.expectation(&triple.ensures);
+        self.name(&triple.ensures, "the `ensures`");
+        self.name(&triple.resource, "the resource invariant");
         triple
+    }
+
+    /// Notes what messages call an annotation.
+    fn name(&mut self, annotation: &Expr, role: &'static str) -> Expr {
+        self.debts.landmarks.mark(annotation.clone(), Landmark::Clause(role))
+    }
+
+    /// `resource -* inner`
+    fn borrow(&mut self, resource: &Expr, inner: &Expr, span: SpanId) -> Expr {
+        self.debts.landmarks.join(|a, b| wand(a, b, span), resource, inner, Landmark::Borrow)
+    }
+
+    /// `post ** resource`
+    fn restore(&mut self, post: &Expr, resource: &Expr, span: SpanId) -> Expr {
+        self.debts.landmarks.join(separate, post, resource, Landmark::Restore(span))
     }
 
     fn block(&mut self, block: &[Statement], post: &Expr, resource: &Expr) -> Expr {
@@ -50,11 +67,14 @@ impl Rules<'_> {
     fn statement(&mut self, statement: &Statement, post: &Expr, resource: &Expr) -> Expr {
         let span = statement.span;
         // The rule *atom*: a step on the heap borrows the resource invariant, and must give it back.
-        let atom = |rule: &dyn Fn(Expr) -> Step| wand(resource, &step(rule(separate(post, resource)), span), span);
+        let mut atom = |rule: &dyn Fn(Expr) -> Step| {
+            let then = self.restore(post, resource, span);
+            self.borrow(resource, &step(rule(then), span), span)
+        };
         match &statement.kind {
             StatementKind::Skip => post.clone(),
             StatementKind::Diverge => number(1, span),
-            StatementKind::Abort => number(0, span),
+            StatementKind::Abort => self.debts.landmarks.mark(number(0, span), Landmark::Abort),
             StatementKind::Assign { targets, value } => {
                 substitute(post, &targets.iter().map(|&target| (target, value.clone())).collect::<Vec<_>>(), span)
             }
@@ -72,7 +92,9 @@ impl Rules<'_> {
             }
             StatementKind::Free { address } => atom(&|then| Step::Free { address: address.clone(), then }),
             StatementKind::Atomic(body) => {
-                wand(resource, &self.block(body, &separate(post, resource), &emp(span)), span)
+                let then = self.restore(post, resource, span);
+                let inner = self.block(body, &then, &emp(span));
+                self.borrow(resource, &inner, span)
             }
             StatementKind::Block(body) => self.block(body, post, resource),
             StatementKind::If { condition, yes, no } => {
@@ -86,6 +108,7 @@ impl Rules<'_> {
             StatementKind::While { condition, invariant, decreases, body } => {
                 let invariant = invariant.clone().unwrap_or_else(|| number(0, span));
                 self.expectation(&invariant);
+                self.name(&invariant, "the invariant");
                 let again = self.block(body, &invariant, resource);
                 self.entails(Duty::LoopBody, invariant.span, &times(&iverson(condition), &invariant), &again);
                 self.entails(Duty::LoopExit, invariant.span, &times(&iverson(&not(condition)), &invariant), post);
@@ -97,19 +120,23 @@ impl Rules<'_> {
             StatementKind::Assert(assertion) => {
                 self.expectation(assertion);
                 self.entails(Duty::Assert, assertion.span, assertion, post);
-                assertion.clone()
+                self.name(assertion, "the assertion")
             }
             StatementKind::Share { resource: shared, body } => {
                 self.resource_invariant(shared, body);
-                separate(&self.block(body, &wand(shared, post, span), &separate(resource, shared)), shared)
+                self.name(shared, "the resource invariant");
+                let then = self.debts.landmarks.join(|a, b| wand(a, b, span), shared, post, Landmark::Unshare);
+                let inner = self.block(body, &then, &separate(resource, shared));
+                self.debts.landmarks.join(separate, &inner, shared, Landmark::Share(span))
             }
             StatementKind::Frame { frame, requires, ensures, body } => {
                 [frame, requires, ensures].into_iter().for_each(|annotation| self.expectation(annotation));
                 self.unwritten(frame, "the frame", body);
+                self.name(ensures, "the block's `ensures`");
                 let pre = self.block(body, ensures, resource);
                 self.entails(Duty::FrameBody, requires.span, requires, &pre);
                 self.entails(Duty::FrameExit, ensures.span, &separate(ensures, frame), post);
-                separate(requires, frame)
+                self.name(&separate(requires, frame), "the block's `requires` with its frame")
             }
             StatementKind::Threads(threads) => self.threads(threads, post, resource, span),
         }
@@ -119,10 +146,13 @@ impl Rules<'_> {
     fn threads(&mut self, threads: &[Thread], post: &Expr, resource: &Expr, span: SpanId) -> Expr {
         self.no_shared_variables(threads);
         let (mut before, mut after) = (emp(span), emp(span));
+        let mut needs = Vec::new();
         for thread in threads {
             let ensures = thread.ensures.clone().unwrap_or_else(|| number(1, thread.span));
             self.expectation(&ensures);
+            self.name(&ensures, "the thread's `ensures`");
             let pre = self.block(&thread.body, &ensures, resource);
+            let implicit = thread.requires.is_none().then(|| pre.clone());
             let requires = match &thread.requires {
                 Some(requires) => {
                     self.expectation(requires);
@@ -133,11 +163,12 @@ impl Rules<'_> {
                 None if self.shapes.ignores_heap(self.module, &ensures) => step(Step::OnEmptyHeap(pre), thread.span),
                 None => times(&step(Step::OnEmptyHeap(pre), thread.span), &emp(thread.span)),
             };
+            needs.push(Need { expectation: requires.clone(), implicit });
             (before, after) = (separate(&before, &requires), separate(&after, &ensures));
         }
         let first_written = threads.iter().find_map(|thread| thread.ensures.as_ref().map(|ensures| ensures.span));
         let at = first_written.or(threads.first().map(|thread| thread.span)).unwrap_or(span);
         self.entails(Duty::Join, at, &after, post);
-        before
+        self.debts.landmarks.mark(before, Landmark::Fork(span, needs))
     }
 }

@@ -1,58 +1,50 @@
 //! The words for an obligation and for its failure.
 
+mod best;
+mod clause;
+mod probe;
+mod refuted;
+mod text;
+mod vacuous;
+mod walk;
+
+pub use best::best_constant;
+pub use text::obligation_text;
+pub use vacuous::warnings;
+
 use crate::decide::Verdict;
 use crate::encode::Failure;
-use crate::rules::{Goal, Obligation};
+use crate::rules::{Debts, Goal, Obligation};
 use crate::{Diagnostic, Kind};
-use cqsl_runtime::print;
-use cqsl_runtime::tree::{Expr, Module};
+use cqsl_runtime::tree::Module;
 
-/// The most characters for one side of an obligation.
-const WIDTH: usize = 200;
-
-pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
-    let show = |expr: &Expr| print::shortened(module, expr, WIDTH);
-    let goal = match &obligation.goal {
-        Goal::Entails(left, right) => format!("{} <= {}", show(left), show(right)),
-        Goal::Holds(condition) => show(condition),
-        Goal::Precise(resource) => format!("{} is precise", show(resource)),
-        Goal::FixesCells(id) => format!("`{}` is above 0 on at most one part of a heap", module.item(*id).name),
-        Goal::OneCell(star) => format!("{} has one cell for each index", show(star)),
-    };
-    let assumptions: Vec<String> = obligation.assumptions.iter().map(show).collect();
-    if assumptions.is_empty() { goal } else { format!("{goal}, where {}", assumptions.join(", ")) }
-}
+const NO_COUNTEREXAMPLE: &str = "no counterexample was found either, so it may well be true";
+const SMALLER_STEPS: &str =
+    "split the step with an `assert`, or state the fact that it needs as the `ensures` of a `fn`";
 
 /// The error for a verdict other than "proved".
-pub fn failure(module: &Module, obligation: &Obligation, verdict: &Verdict) -> Option<Diagnostic> {
-    let (duty, span) = (obligation.duty, obligation.span);
+pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Option<Diagnostic> {
+    let (module, duty, span) = (&debts.module, obligation.duty, obligation.span);
     let (holds, fails) = duty.wording();
     let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Unproved };
     let owed = format!("rule `{}` needs: {}", duty.rule(), obligation_text(module, obligation));
     let open = |kind: Kind| Diagnostic::new(kind, span, format!("cannot prove that {holds}")).note(owed.clone());
     let error = match verdict {
         Verdict::Proved => return None,
-        Verdict::Refuted(refutation) => {
-            let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Refuted };
-            let values: Vec<String> = refutation
-                .stack
-                .iter()
-                .map(|(variable, value)| format!("{} = {value}", module.variable(variable).name))
-                .collect();
-            let state = format!(
-                "with {}, cells {:?}, sides {:?}, picks {:?}",
-                values.join(", "),
-                refutation.heap,
-                refutation.sides.as_ref().map(|sides| format!("{} > {}", sides.0, sides.1)),
-                refutation.hints.heaps.values().collect::<Vec<_>>()
-            );
-            Diagnostic::new(kind, span, fails).note(owed).note(state)
-        }
-        Verdict::Open { guessed: None, folded: false } => open(kind),
-        Verdict::Open { guessed: None, folded: true } => {
-            open(kind).note("it may need a deeper unfolding, or an induction")
-        }
-        Verdict::Open { guessed: Some(guess), .. } => open(kind).related(*guess, "no witness was found for this"),
+        Verdict::Refuted(refutation) => refuted::refuted(debts, obligation, refutation).note(owed),
+        Verdict::Open { .. } if !matches!(obligation.goal, Goal::Entails(..) | Goal::Holds(_)) => open(kind),
+        Verdict::Open { guessed: None, folded: false } => open(kind)
+            .note("the solver knows only some facts about products, powers, counts and ranges of cells, and they do not suffice")
+            .note(NO_COUNTEREXAMPLE)
+            .help(SMALLER_STEPS),
+        Verdict::Open { guessed: None, folded: true } => open(kind)
+            .note("recursive definitions are unfolded only to a small depth, and this may need more, or an induction")
+            .note(NO_COUNTEREXAMPLE)
+            .help("give a recursive `fn` an `ensures`, which is proved by induction; for a `pred`, use annotations that move one level at a time"),
+        Verdict::Open { guessed: Some(guess), .. } => open(kind)
+            .related(*guess, "no witness was found for this: a value, or a way to split the heap")
+            .note(NO_COUNTEREXAMPLE)
+            .help("name the witness in an `assert` before it, or let a points-to with a known address fix it"),
         Verdict::NoFormula(Failure::NotOneCell | Failure::CellsNotFixed) => Diagnostic::invalid(span, fails).note(owed),
         Verdict::NoFormula(Failure::Unsupported) => {
             open(Kind::Invalid).note("it uses a definition that is not accepted")
@@ -66,7 +58,7 @@ pub fn failure(module: &Module, obligation: &Obligation, verdict: &Verdict) -> O
                 open(Kind::Unproved).note(format!("the solver ran out of steps: its budget is {budget}")).help(help),
             );
         }
-        Verdict::GaveUp(reason) => open(Kind::Unproved).note(format!("the solver gave up: {reason}")),
+        Verdict::GaveUp(reason) => open(Kind::Unproved).note(format!("the solver gave up: {reason}")).help(SMALLER_STEPS),
         Verdict::SolverFailed(reason) => {
             let help = "install Z3 (`pip install z3-solver`), or name its program in `CQSL_Z3`";
             return Some(Diagnostic::new(Kind::Unproved, span, reason.clone()).help(help));

@@ -1,0 +1,61 @@
+//! The best constant for a bound that is too high.
+
+use super::probe::Probe;
+use crate::decide::Verdict;
+use crate::refute::Refutation;
+use crate::rules::{Duty, Goal, Obligation};
+use crate::{Options, oracle};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type};
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+const MOST_ROUNDS: usize = 6;
+
+/// The constant factor as written, and the greatest one above 0 with which the obligation is proved.
+///
+/// The left side is linear in the factor, so each counterexample rules out all above the next one tried.
+pub fn best_constant(
+    module: &Module,
+    obligation: &Obligation,
+    refutation: &Refutation,
+    options: &Options,
+) -> Option<(BigRational, BigRational)> {
+    let (Goal::Entails(left, right), Duty::Program | Duty::Thread | Duty::FrameBody | Duty::TheoremRequires) =
+        (&obligation.goal, obligation.duty)
+    else {
+        return None;
+    };
+    let factor = replace_factor(left, &BigRational::zero())?.0;
+    let written = Probe::new(module, &refutation.hints).number(factor, &refutation.stack)?;
+    let (mut constant, mut sides) = (written.clone(), refutation.sides.clone());
+    for _ in 0..MOST_ROUNDS {
+        let (claimed, given) = sides.filter(|(claimed, given)| claimed.is_positive() && given.is_positive())?;
+        constant = constant * given / claimed;
+        let goal = Goal::Entails(replace_factor(left, &constant)?.1, right.clone());
+        sides = match oracle::settle(module, &Obligation { goal, ..obligation.clone() }, options).0 {
+            Verdict::Proved => return Some((written, constant)),
+            Verdict::Refuted(next) => next.sides,
+            _ => return None,
+        };
+    }
+    None
+}
+
+/// The first constant factor of a product, and the product with `value` in its place.
+fn replace_factor<'a>(expr: &'a Expr, value: &BigRational) -> Option<(&'a Expr, Expr)> {
+    let rebuilt = |kind| Expr::new(kind, Type::Real, expr.span);
+    if !expr.spatial && expr.free.is_empty() {
+        return Some((expr, rebuilt(ExprKind::Number(value.clone()))));
+    }
+    let (a, b, join): (_, _, fn(Expr, Expr) -> ExprKind) = match &expr.kind {
+        ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => {
+            (a, b, |a, b| ExprKind::Arithmetic(Arithmetic::Multiply, a, b))
+        }
+        ExprKind::Separate(a, b) => (a, b, ExprKind::Separate),
+        _ => return None,
+    };
+    match replace_factor(a, value) {
+        Some((factor, a)) => Some((factor, rebuilt(join(a, b.clone())))),
+        None => replace_factor(b, value).map(|(factor, b)| (factor, rebuilt(join(a.clone(), b)))),
+    }
+}

@@ -1,0 +1,117 @@
+//! Finds the part of an annotation that is false or too small on a state.
+
+use super::probe::{Probe, cells, is_below, without};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Step, VarId};
+use cqsl_runtime::{Heap, Stack};
+use num_traits::Zero;
+
+/// Where and how the value is lost.
+pub struct Loss {
+    pub span: SpanId,
+    pub how: String,
+    /// The variables whose values are to blame.
+    pub variables: Vec<VarId>,
+    /// Whether cells are.
+    pub spatial: bool,
+    pub help: Option<&'static str>,
+}
+
+impl Loss {
+    pub fn new(span: SpanId, how: String) -> Loss {
+        Loss { span, how, variables: Vec::new(), spatial: false, help: None }
+    }
+
+    pub fn of_cells(span: SpanId, how: String, help: &'static str) -> Loss {
+        Loss { spatial: true, help: Some(help), ..Loss::new(span, how) }
+    }
+}
+
+pub const LEAK: &str = "every cell must be accounted for: free it, describe it, or allow further cells with `** 1`";
+const OVERLAP: &str = "`**` gives each cell to one side only";
+
+impl Probe<'_> {
+    /// Why the annotation, which messages call `role`, is too small on the whole heap.
+    pub fn clause(&self, role: &str, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<Loss> {
+        if expr.spatial && is_below(&self.at_most(expr, stack, heap)?, &self.on_best_part(expr, stack, heap)?) {
+            let leaked = without(heap, &self.footprint(expr, stack, heap)??);
+            if !leaked.is_empty() {
+                let how = format!("a leak: {role} does not account for {}", cells("", &leaked));
+                return Some(Loss::of_cells(expr.span, how, LEAK));
+            }
+        }
+        self.conjunct(role, expr, stack, heap, false)
+    }
+
+    /// The innermost part that is 0, or else the whole. If `shares_heap`, it may take any part of the heap.
+    pub fn conjunct(&self, role: &str, expr: &Expr, stack: &Stack, heap: &Heap, shares_heap: bool) -> Option<Loss> {
+        let measure = |part: &Expr, shares_heap: bool| match shares_heap {
+            true => self.on_best_part(part, stack, heap),
+            false => self.at_most(part, stack, heap),
+        };
+        let value = measure(expr, shares_heap)?;
+        match &expr.kind {
+            ExprKind::Iverson(condition) if value.is_zero() => return self.condition(role, condition, stack),
+            ExprKind::If(condition, yes, no) => {
+                let taken = if self.holds(condition, stack)? { yes } else { no };
+                if taken.spatial || !taken.free.is_empty() {
+                    return self.conjunct(role, taken, stack, heap, shares_heap);
+                }
+            }
+            ExprKind::Step(Step::Substitute { bindings, then }) => {
+                return self.conjunct(role, then, &self.assign(bindings, stack)?, heap, shares_heap);
+            }
+            ExprKind::Arithmetic(Arithmetic::Multiply | Arithmetic::Min, a, b) | ExprKind::Separate(a, b)
+                if value.is_zero() =>
+            {
+                let separate = matches!(expr.kind, ExprKind::Separate(..));
+                for part in [a, b] {
+                    if measure(part, shares_heap || separate)?.is_zero() {
+                        return self.conjunct(role, part, stack, heap, shares_heap || separate);
+                    }
+                }
+                if separate
+                    && let (Some(first), Some(second)) =
+                        (self.footprint(a, stack, heap)?, self.footprint(b, stack, heap)?)
+                    && let Some(address) = first.keys().find(|address| second.contains_key(address))
+                {
+                    let (a, b) = (self.quote(a), self.quote(b));
+                    let how = format!("in {role}, {a} and {b} both need the cell at address {address}");
+                    return Some(Loss::of_cells(expr.span, how, OVERLAP));
+                }
+            }
+            _ => {}
+        }
+        let mut state = self.values(&expr.free, stack);
+        state.extend(expr.spatial.then(|| cells("", heap)));
+        let verdict = if value.is_zero() { "0".to_owned() } else { format!("only {value}") };
+        let how = format!("in {role}, {} is {verdict}{}", self.quote(expr), reached_with(&state));
+        Some(Loss { variables: expr.free.clone(), spatial: expr.spatial, ..Loss::new(expr.span, how) })
+    }
+
+    /// The first conjunct that is false.
+    pub fn condition(&self, role: &str, condition: &Expr, stack: &Stack) -> Option<Loss> {
+        match &condition.kind {
+            ExprKind::And(a, b) => self.condition(role, if self.holds(a, stack)? { b } else { a }, stack),
+            ExprKind::Step(Step::Substitute { bindings, then }) => {
+                self.condition(role, then, &self.assign(bindings, stack)?)
+            }
+            _ => {
+                let state = reached_with(&self.values(&condition.free, stack));
+                let how = format!("in {role}, {} is false{state}", self.quote(condition));
+                Some(Loss { variables: condition.free.clone(), ..Loss::new(condition.span, how) })
+            }
+        }
+    }
+
+    pub fn assign(&self, bindings: &[(VarId, Expr)], stack: &Stack) -> Option<Stack> {
+        let mut after = stack.clone();
+        for (variable, value) in bindings {
+            after.set(*variable, self.value(value, stack)?);
+        }
+        Some(after)
+    }
+}
+
+fn reached_with(state: &[String]) -> String {
+    if state.is_empty() { String::new() } else { format!(": it is reached with {}", state.join(", ")) }
+}

@@ -1,0 +1,132 @@
+//! Evaluates parts of a refuted obligation, within a fixed allowance, and puts states into words.
+
+use cqsl_runtime::evaluate::{Evaluator, Hints};
+use cqsl_runtime::tree::{Expr, ExprKind, Module, Type, VarId};
+use cqsl_runtime::{Heap, Stack, Value, print};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+use std::cell::Cell;
+
+const MOST_EVALUATIONS: u32 = 600;
+const EVALUATION_STEPS: u64 = 400_000;
+/// The most characters of a quoted expression or statement.
+const QUOTE_WIDTH: usize = 60;
+const MOST_LISTED: usize = 12;
+
+/// Every method gives `None` once the allowance is used up, or if the evaluator finds no value.
+pub struct Probe<'a> {
+    pub module: &'a Module,
+    hints: &'a Hints,
+    left: Cell<u32>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(module: &'a Module, hints: &'a Hints) -> Self {
+        Probe { module, hints, left: Cell::new(MOST_EVALUATIONS) }
+    }
+
+    fn evaluator(&self) -> Option<Evaluator<'a>> {
+        self.left.set(self.left.get().checked_sub(1)?);
+        Some(Evaluator::new(self.module).with_step_limit(EVALUATION_STEPS))
+    }
+
+    pub fn value(&self, expr: &Expr, stack: &Stack) -> Option<Value> {
+        self.evaluator()?.value(expr, stack).ok()
+    }
+
+    pub fn holds(&self, condition: &Expr, stack: &Stack) -> Option<bool> {
+        Some(self.value(condition, stack)? == Value::Bool(true))
+    }
+
+    pub fn number(&self, expr: &Expr, stack: &Stack) -> Option<BigRational> {
+        match self.value(expr, stack)? {
+            Value::Int(integer) => Some(integer.into()),
+            Value::Real(real) => Some(real),
+            _ => None,
+        }
+    }
+
+    pub fn integer(&self, expr: &Expr, stack: &Stack) -> Option<BigInt> {
+        Some(self.number(expr, stack)?.to_integer())
+    }
+
+    /// An upper bound.
+    pub fn at_most(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<BigRational> {
+        self.evaluator()?.bounds(expr, stack, heap, self.hints).ok()?.upper
+    }
+
+    pub fn is_exact(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<bool> {
+        let bounds = self.evaluator()?.bounds(expr, stack, heap, self.hints).ok()?;
+        Some(bounds.upper == Some(bounds.lower))
+    }
+
+    pub fn worst_heap(&self, wand: &Expr, stack: &Stack, heap: &Heap) -> Option<Heap> {
+        self.evaluator()?.worst_heap(wand, stack, heap, self.hints).ok()?
+    }
+
+    pub fn worst_integer(&self, node: &Expr, stack: &Stack, heap: &Heap) -> Option<BigInt> {
+        self.evaluator()?.worst_integer(node, stack, heap, self.hints).ok()?
+    }
+
+    /// An upper bound on the value on any part of the heap.
+    pub fn on_best_part(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<BigRational> {
+        let one = Expr::new(ExprKind::Number(BigRational::one()), Type::Int, expr.span);
+        self.at_most(&Expr::new(ExprKind::Separate(expr.clone(), one), Type::Real, expr.span), stack, heap)
+    }
+
+    /// A least part of the heap on which the expectation has its best value. Inside, `None` if that is 0.
+    pub fn footprint(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<Option<Heap>> {
+        let best = self.on_best_part(expr, stack, heap)?;
+        if best.is_zero() {
+            return Some(None);
+        }
+        let mut part = heap.clone();
+        for (address, content) in heap {
+            part.remove(address);
+            if is_below(&self.on_best_part(expr, stack, &part)?, &best) {
+                part.insert(address.clone(), content.clone());
+            }
+        }
+        Some(Some(part))
+    }
+
+    pub fn quote(&self, expr: &Expr) -> String {
+        format!("`{}`", print::shortened(self.module, expr, QUOTE_WIDTH))
+    }
+
+    /// `x = 1` for each of the variables that has a value.
+    pub fn values(&self, variables: &[VarId], stack: &Stack) -> Vec<String> {
+        let show = |&variable| Some(format!("{} = {}", self.module.variable(variable).name, stack.get(variable)?));
+        variables.iter().filter_map(show).collect()
+    }
+}
+
+/// `a < b`, without the recursion of `BigRational`'s own comparison.
+pub fn is_below(a: &BigRational, b: &BigRational) -> bool {
+    a.numer() * b.denom() < b.numer() * a.denom()
+}
+
+pub fn quoted(text: &str) -> String {
+    let more = if text.chars().count() > QUOTE_WIDTH { "…" } else { "" };
+    format!("`{}{more}`", text.chars().take(QUOTE_WIDTH).collect::<String>())
+}
+
+pub fn without(heap: &Heap, part: &Heap) -> Heap {
+    heap.iter().filter(|cell| !part.contains_key(cell.0)).map(|(a, v)| (a.clone(), v.clone())).collect()
+}
+
+pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().checked_sub(MOST_LISTED).filter(|more| *more > 0).map(|more| format!("and {more} more"));
+    items.take(MOST_LISTED).chain(more).collect::<Vec<_>>().join(", ")
+}
+
+/// `no cells`, `the cell {1 |-> 0}` or `the cells {…}`, with an adjective such as `"own "` before the noun.
+pub fn cells(adjective: &str, heap: &Heap) -> String {
+    let list = listed(heap.iter().map(|(address, content)| format!("{address} |-> {content}")));
+    match heap.len() {
+        0 => format!("no {adjective}cells"),
+        1 => format!("the {adjective}cell {{{list}}}"),
+        _ => format!("the {adjective}cells {{{list}}}"),
+    }
+}

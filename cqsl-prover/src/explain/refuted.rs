@@ -1,0 +1,145 @@
+//! The error for an obligation that has a counterexample.
+
+use super::clause::Loss;
+use super::probe::{Probe, cells};
+use super::walk::Walk;
+use crate::refute::Refutation;
+use crate::rules::{Debts, Duty, Goal, Obligation};
+use crate::{Counterexample, Diagnostic, Kind};
+use cqsl_runtime::tree::{ExprKind, Module, SpanId, StatementKind, Thread, VarId, for_each_statement};
+
+pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {
+    let Refutation { stack, heap, hints, sides } = refutation;
+    let (module, duty) = (&debts.module, obligation.duty);
+    let probe = Probe::new(module, hints);
+    let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Refuted };
+    let mut error = Diagnostic::new(kind, obligation.span, duty.wording().1);
+
+    let mut state = probe.values(&variables_that_matter(obligation), stack);
+    let (mut shared, mut loss) = (None, None);
+    let outcome = match (&obligation.goal, sides) {
+        (Goal::Entails(left, right), Some((claimed, given))) => {
+            let [at_least, at_most] = [(left, "at least "), (right, "at most ")]
+                .map(|(side, hedge)| if probe.is_exact(side, stack, heap) == Some(true) { "" } else { hedge });
+            if !duty.is_side_condition() {
+                let start = (stack.clone(), heap.clone());
+                let mut walk = Walk::new(&probe, &debts.landmarks, obligation, start, claimed.clone());
+                loss = walk.down(right);
+                (shared, error.related) = (walk.shared, walk.remarks);
+            }
+            if !heap.is_empty() || shared.is_some() || loss.as_ref().is_some_and(|loss| loss.spatial) {
+                state.push(cells(if module.program(obligation.item).is_some() { "own " } else { "" }, heap));
+            }
+            state.extend(shared.iter().map(|shared| cells("shared ", shared)));
+            let only = if at_most.is_empty() { "only " } else { at_most };
+            match duty {
+                Duty::MeasureFalls => loss.take().map_or("the measure need not fall".to_owned(), |loss| loss.how),
+                Duty::AtMostOne => format!("it is {at_least}{claimed}"),
+                Duty::Qualitative(_) => "two terms of a sum are both above 0".to_owned(),
+                _ => format!("{} {at_least}{claimed}, but {} {only}{given}", duty.sides().0, duty.sides().1),
+            }
+        }
+        (Goal::Holds(condition), _) => falsehood(&probe, obligation, refutation)
+            .unwrap_or_else(|| format!("{} is false", probe.quote(&super::text::plain(condition)))),
+        _ => "it is false".to_owned(),
+    };
+    error = error.note(match state.split_last() {
+        None => outcome,
+        Some((last, earlier)) if last.contains(" cell") && !earlier.is_empty() => {
+            format!("with {} and {last}, {outcome}", earlier.join(", "))
+        }
+        Some(_) => format!("with {}, {outcome}", state.join(", ")),
+    });
+    if let Some(loss) = loss {
+        let lacking = if duty == Duty::Join { silent_thread(module, obligation, &loss) } else { None };
+        error.help = loss.help.map(str::to_owned);
+        error.related.push((loss.span, loss.how));
+        if lacking.is_some() {
+            error.help = Some("after the threads, only their `ensures` are known".to_owned());
+        }
+        error.related.extend(lacking);
+    }
+    error.counterexample = Some(Box::new(Counterexample {
+        variables: stack.iter().map(|(id, value)| (module.variable(id).name.clone(), value.clone())).collect(),
+        own: heap.clone(),
+        shared: shared.unwrap_or_default(),
+        sides: sides.clone(),
+    }));
+    error
+}
+
+/// Those of the goal, and those of each assumption that bears on them.
+fn variables_that_matter(obligation: &Obligation) -> Vec<VarId> {
+    let mut variables = match &obligation.goal {
+        Goal::Entails(left, right) => [&left.free[..], &right.free].concat(),
+        Goal::Holds(condition) => condition.free.clone(),
+        _ => Vec::new(),
+    };
+    let (of_goal, mut pending) = (variables.clone(), obligation.assumptions.iter().collect::<Vec<_>>());
+    while let Some(assumption) = pending.pop() {
+        if let ExprKind::And(a, b) = &assumption.kind {
+            pending.extend([a, b]);
+        } else if assumption.free.iter().any(|variable| of_goal.contains(variable)) {
+            variables.extend(&assumption.free);
+        }
+    }
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}
+
+/// The value that is out of range, or the measure that does not fall.
+fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. }: &Refutation) -> Option<String> {
+    let Goal::Holds(condition) = &obligation.goal else { return None };
+    if matches!(obligation.duty, Duty::Where | Duty::FunctionEnsures) {
+        let role = if obligation.duty == Duty::Where { "that `where`" } else { "the `ensures`" };
+        return Some(probe.condition(role, condition, stack)?.how);
+    }
+    let (first, second) = match &condition.kind {
+        ExprKind::And(first, second) | ExprKind::Or(first, second) => (first, Some(second)),
+        _ => (condition, None),
+    };
+    let ExprKind::Compare(_, left, right) = &first.kind else { return None };
+    let subject = if matches!(obligation.duty, Duty::Qualitative(_)) { left } else { right };
+    let mut text = format!("{} is {}", probe.quote(&super::text::plain(subject)), probe.value(subject, stack)?);
+    if matches!(obligation.duty, Duty::FunctionEnds | Duty::TheoremEnds)
+        && let ExprKind::Compare(_, next, _) = &second?.kind
+    {
+        text += &format!(" here, and {} for this use", probe.value(next, stack)?);
+    }
+    Some(text)
+}
+
+/// The thread whose `ensures` should have said what is missing after the threads.
+fn silent_thread(module: &Module, obligation: &Obligation, loss: &Loss) -> Option<(SpanId, String)> {
+    let place = |thread: &Thread| thread.ensures.as_ref().map_or(thread.span, |ensures| ensures.span);
+    let mut joined: &[Thread] = &[];
+    for_each_statement(&module.program(obligation.item)?.body, &mut |statement| {
+        if let StatementKind::Threads(threads) = &statement.kind
+            && threads.iter().any(|thread| place(thread) == obligation.span)
+        {
+            joined = threads;
+        }
+    });
+    let writes = joined.iter().filter_map(|thread| {
+        let mut written = None;
+        for_each_statement(&thread.body, &mut |statement| {
+            written = written.or(statement.targets().iter().find(|target| loss.variables.contains(target)));
+        });
+        let is_named = thread.ensures.as_ref().is_some_and(|ensures| written.is_some_and(|x| ensures.free.contains(x)));
+        Some((is_named, thread, format!("writes `{}`", module.variable(*written?).name)))
+    });
+    let drops_cells = joined.iter().filter(|thread| {
+        loss.spatial
+            && thread.requires.as_ref().is_some_and(|requires| requires.spatial)
+            && thread.ensures.as_ref().is_none_or(|ensures| !ensures.spatial)
+    });
+    let suspects = writes.chain(drops_cells.map(|thread| (false, thread, "owns cells".to_owned())));
+    let (is_named, thread, deed) = suspects.min_by_key(|suspect| suspect.0)?;
+    let lack = match (&thread.ensures, is_named) {
+        (None, _) => "but has no `ensures`",
+        (Some(_), false) => "but its `ensures` is silent on that",
+        (Some(_), true) => "and its `ensures` allows that value",
+    };
+    Some((place(thread), format!("this thread {deed}, {lack}")))
+}

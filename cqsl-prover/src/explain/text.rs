@@ -1,0 +1,57 @@
+//! An obligation in the language's own notation, or in words where those are plainer.
+
+use crate::rules::{Duty, Goal, Obligation};
+use cqsl_runtime::print;
+use cqsl_runtime::tree::{Expr, ExprKind, Module, Step};
+
+/// The most characters for one side of an obligation.
+const WIDTH: usize = 90;
+/// How far down a side is tidied.
+const DEPTH: u32 = 8;
+
+pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
+    let show = |expr: &Expr| print::shortened(module, &plain(expr), WIDTH);
+    let goal = match &obligation.goal {
+        Goal::Entails(left, _) if obligation.duty == Duty::MeasureFalls => {
+            format!("{} <= [every path through the body lowers the measure]", show(left))
+        }
+        Goal::Entails(left, right) => {
+            let right = show(right);
+            let is_unwieldy = ["…", "on_empty_heap(", "-*"].iter().any(|sign| right.contains(sign));
+            let in_words = obligation.duty.preexpectation().filter(|_| is_unwieldy);
+            format!("{} <= {}", show(left), in_words.unwrap_or(&right))
+        }
+        Goal::Holds(condition) => show(condition),
+        Goal::Precise(resource) => format!("{} is precise", show(resource)),
+        Goal::FixesCells(id) => format!("`{}` is above 0 on at most one part of a heap", module.item(*id).name),
+        Goal::OneCell(star) => format!("{} has one cell for each index", show(star)),
+    };
+    let assumptions: Vec<String> = obligation.assumptions.iter().map(show).collect();
+    if assumptions.is_empty() { goal } else { format!("{goal}, where {}", assumptions.join(", ")) }
+}
+
+/// The expression without the substitutions that change nothing.
+pub fn plain(expr: &Expr) -> Expr {
+    tidied(expr, DEPTH)
+}
+
+fn tidied(expr: &Expr, depth: u32) -> Expr {
+    let Some(depth) = depth.checked_sub(1) else { return expr.clone() };
+    let inner = |operand: &Expr| tidied(operand, depth);
+    let kind = match &expr.kind {
+        ExprKind::Step(Step::Substitute { bindings, then }) => {
+            let mut bindings = bindings.clone();
+            bindings.retain(|(variable, value)| !matches!(value.kind, ExprKind::Variable(same) if same == *variable));
+            if bindings.is_empty() {
+                return inner(then);
+            }
+            ExprKind::Step(Step::Substitute { bindings, then: inner(then) })
+        }
+        ExprKind::Step(Step::OnEmptyHeap(operand)) if !operand.spatial => return inner(operand),
+        ExprKind::Arithmetic(operator, a, b) => ExprKind::Arithmetic(*operator, inner(a), inner(b)),
+        ExprKind::Separate(a, b) => ExprKind::Separate(inner(a), inner(b)),
+        ExprKind::If(condition, yes, no) => ExprKind::If(condition.clone(), inner(yes), inner(no)),
+        _ => return expr.clone(),
+    };
+    Expr::new(kind, expr.ty, expr.span)
+}

@@ -1,0 +1,78 @@
+//! Warns of claims that say nothing, where one small query proves that.
+
+use crate::encode::{Effort, Encoder, Shortcuts};
+use crate::rules::{Duty, Goal, Obligation};
+use crate::{Diagnostic, Kind};
+use cqsl_runtime::tree::{
+    Claim, Expr, ExprKind, ItemId, ItemKind, Module, Statement, StatementKind, Type, for_each_statement,
+};
+use cqsl_solver::{Builtin, Outcome, Query, Solver as _, Term};
+use num_rational::BigRational;
+use num_traits::Zero;
+
+/// For building a query, and again for deciding it.
+const STEPS: u64 = 50_000;
+
+pub fn warnings(module: &Module) -> Vec<Diagnostic> {
+    let of_item = |item| match &module.item(item).kind {
+        ItemKind::Program(program) if program.has_claim() => of_claim(module, item, &program.claim, &program.body),
+        ItemKind::Theorem(theorem) => of_claim(module, item, &theorem.claim, &[]),
+        ItemKind::Lemma(lemma) => {
+            of_claim(module, item, &Claim { condition: lemma.condition.clone(), ..Claim::default() }, &[])
+        }
+        _ => Vec::new(),
+    };
+    module.item_ids().flat_map(of_item).collect()
+}
+
+fn of_claim(module: &Module, item: ItemId, claim: &Claim, body: &[Statement]) -> Vec<Diagnostic> {
+    let warning = |clause: &Expr, name: &str, subject: &str| {
+        let message = format!("no state satisfies this {name}, so {subject} says nothing");
+        Diagnostic::new(Kind::Warning, clause.span, message)
+    };
+    if let Some(condition) = &claim.condition {
+        let goal = Goal::Holds(Expr::new(ExprKind::Not(condition.clone()), Type::Bool, condition.span));
+        let assumptions = Vec::new();
+        if is_proved(module, &Obligation { item, duty: Duty::Lemma, span: condition.span, assumptions, goal }) {
+            return vec![
+                warning(condition, "`where`", "the claim").help("look for conditions that contradict each other"),
+            ];
+        }
+    }
+    let mut clauses = Vec::new();
+    clauses.extend(claim.resource.iter().map(|resource| (resource, "resource invariant", "the claim")));
+    clauses.extend(claim.requires.iter().map(|requires| (requires, "`requires`", "the claim")));
+    for_each_statement(body, &mut |statement| match &statement.kind {
+        StatementKind::Share { resource, .. } => clauses.push((resource, "resource invariant", "the block's proof")),
+        StatementKind::Threads(threads) => {
+            let written = threads.iter().filter_map(|thread| thread.requires.as_ref());
+            clauses.extend(written.map(|requires| (requires, "`requires`", "the thread's proof")));
+        }
+        _ => {}
+    });
+    clauses.retain(|(clause, name, _)| {
+        if let ExprKind::Number(value) = &clause.kind {
+            // Whoever writes `requires 0` means it.
+            return value.is_zero() && *name != "`requires`";
+        }
+        let zero = Expr::new(ExprKind::Number(BigRational::zero()), Type::Int, clause.span);
+        let (goal, assumptions) = (Goal::Entails((*clause).clone(), zero), claim.condition.iter().cloned().collect());
+        is_proved(module, &Obligation { item, duty: Duty::Lemma, span: clause.span, assumptions, goal })
+    });
+    let explained = |(clause, name, subject): (&Expr, &str, &str)| {
+        let scope = if claim.condition.is_some() { " that the `where` allows" } else { "" };
+        warning(clause, name, subject).note(format!("it is 0 on every state{scope}")).help(match clause.spatial {
+            true => "`*` puts both sides on the same cells, `**` on separate ones, and addresses start at 1",
+            false => "look for conditions that contradict each other",
+        })
+    };
+    clauses.into_iter().map(explained).collect()
+}
+
+fn is_proved(module: &Module, obligation: &Obligation) -> bool {
+    let mut encoder = Encoder::new(module, obligation, Shortcuts::None, STEPS, STEPS);
+    encoder.assertions(Effort::LADDER[0]).is_ok_and(|assertions| {
+        let query = Query { terms: encoder.terms(), assertions: &assertions, budget: STEPS };
+        assertions.contains(&Term::FALSE) || matches!(Builtin.decide(query), Outcome::Unsatisfiable)
+    })
+}
