@@ -1,7 +1,7 @@
 //! From a module to its report.
 
 use crate::decide::Verdict;
-use crate::rules::{self, Debts, Obligation};
+use crate::rules::{self, Debts, Duty, Obligation};
 use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on, oracle};
 use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -44,8 +44,12 @@ fn check(module: &Module, options: &Options) -> Report {
         if let (Verdict::Refuted(refutation), Some(error), false) = (&verdict, &mut error, follows)
             && let Some((written, best)) = explain::best_constant(&debts.module, obligation, refutation, options)
         {
-            let is_alone =
-                debts.errors.is_empty() && failed.iter().filter(|other| other.item == obligation.item).count() == 1;
+            let is_alone = debts.errors.is_empty()
+                && failed
+                    .iter()
+                    .filter(|other| other.item == obligation.item || obligation.duty == Duty::TheoremRequires)
+                    .count()
+                    == 1;
             let proviso = if is_alone { "" } else { "apart from the other errors, " };
             error.help =
                 Some(format!("{proviso}the best constant that these annotations prove here is {best}, not {written}"));

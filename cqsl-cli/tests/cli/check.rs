@@ -112,3 +112,27 @@ fn a_closed_pipe_keeps_the_verdict() {
         assert_eq!(output(command).status, status, "{path}");
     }
 }
+
+#[test]
+fn a_refuted_error_has_its_counterexample_in_json() {
+    let model = "program spoil(r: int, x: int) where r == 3 && x == 5 resource [r |-> 0] requires 3/4 * [x |-> 7]
+        { { <r> := 1; } [1/2] { skip; } }";
+    let json = cqsl(&folder("counterexample", &[("a.cqsl", model)]), &["check", "a.cqsl", "--json"]).json();
+    let error = &json["errors"][0];
+    let expected = json!({
+        "variables": { "r": "3", "x": "5" }, "own": { "5": "7" }, "shared": { "3": "0" }, "left": "3/4", "right": "1/2",
+    });
+    assert_eq!((&error["kind"], &error["line"], &error["counterexample"]), (&json!("refuted"), &json!(1), &expected));
+    assert_eq!(error["help"], "the best constant that these annotations prove here is 1/2, not 3/4");
+}
+
+#[test]
+fn an_empty_claim_is_proved_with_a_warning_that_is_no_obligation() {
+    let model =
+        "program never(n: int) where n < 0 && n > 0 ensures 0 { skip; }\nprogram modest() requires 0 { abort; }";
+    let output = cqsl(&folder("vacuous", &[("a.cqsl", model)]), &["check", "a.cqsl", "--json"]);
+    let json = output.json();
+    let count = |key: &str| json[key].as_array().unwrap().len();
+    assert_eq!((output.status, count("warnings"), count("obligations")), (0, 1, 2));
+    assert_eq!(json["warnings"][0]["line"], 1);
+}

@@ -37,7 +37,9 @@ fn invalid_proofs_fail_on_the_marked_line() {
         let json = output.json();
         let mut errors = json["errors"].as_array().unwrap().iter();
         let marked = errors.any(|error| error["line"] == line && kinds.contains(&error["kind"].as_str().unwrap()));
-        output.status == 1 && json["verdict"] == "failed" && marked
+        let mut refuted = json["errors"].as_array().unwrap().iter().filter(|error| error["kind"] == "refuted");
+        let shown = refuted.all(|error| error["counterexample"].is_object());
+        output.status == 1 && json["verdict"] == "failed" && marked && shown
     });
 }
 

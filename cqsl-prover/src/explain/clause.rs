@@ -79,13 +79,35 @@ impl Probe<'_> {
                     return Some(Loss::of_cells(expr.span, how, OVERLAP));
                 }
             }
+            ExprKind::Arithmetic(Arithmetic::Add, ..) => {
+                if let [term] = self.terms_that_apply(expr, stack)?[..] {
+                    return self.conjunct(role, term, stack, heap, shares_heap);
+                }
+            }
             _ => {}
         }
         let mut state = self.values(&expr.free, stack);
         state.extend(expr.spatial.then(|| cells("", heap)));
         let verdict = if value.is_zero() { "0".to_owned() } else { format!("only {value}") };
-        let how = format!("in {role}, {} is {verdict}{}", self.quote(expr), reached_with(&state));
+        let how = if self.quote(expr) == format!("`{value}`") {
+            format!("{role} is {verdict} here")
+        } else {
+            format!("in {role}, {} is {verdict}{}", self.quote(expr), reached_with(&state))
+        };
         Some(Loss { variables: expr.free.clone(), spatial: expr.spatial, ..Loss::new(expr.span, how) })
+    }
+
+    /// The terms of a sum, without those of the form `[b] * …` whose `b` is false.
+    fn terms_that_apply<'e>(&self, sum: &'e Expr, stack: &Stack) -> Option<Vec<&'e Expr>> {
+        if let ExprKind::Arithmetic(Arithmetic::Add, a, b) = &sum.kind {
+            return Some([self.terms_that_apply(a, stack)?, self.terms_that_apply(b, stack)?].concat());
+        }
+        let mut factor = sum;
+        while let ExprKind::Arithmetic(Arithmetic::Multiply, first, _) = &factor.kind {
+            factor = first;
+        }
+        let is_off = matches!(&factor.kind, ExprKind::Iverson(guard) if !self.holds(guard, stack)?);
+        Some(if is_off { Vec::new() } else { vec![sum] })
     }
 
     /// The first conjunct that is false.

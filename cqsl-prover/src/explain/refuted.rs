@@ -100,8 +100,13 @@ fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. 
         _ => (condition, None),
     };
     let ExprKind::Compare(_, left, right) = &first.kind else { return None };
-    let subject = if matches!(obligation.duty, Duty::Qualitative(_)) { left } else { right };
-    let mut text = format!("{} is {}", probe.quote(&super::text::plain(subject)), probe.value(subject, stack)?);
+    let subject = match (obligation.duty, second) {
+        (Duty::Qualitative(_), None) => return Some("its form does not show that it is only ever 0 or 1".to_owned()),
+        (Duty::Qualitative(_), Some(_)) => left,
+        _ => right,
+    };
+    let name = if subject.free.is_empty() { "its value".to_owned() } else { probe.quote(&super::text::plain(subject)) };
+    let mut text = format!("{name} is {}", probe.value(subject, stack)?);
     if matches!(obligation.duty, Duty::FunctionEnds | Duty::TheoremEnds)
         && let ExprKind::Compare(_, next, _) = &second?.kind
     {

@@ -42,6 +42,11 @@ fn tidied(expr: &Expr, depth: u32) -> Expr {
         ExprKind::Step(Step::Substitute { bindings, then }) => {
             let mut bindings = bindings.clone();
             bindings.retain(|(variable, value)| !matches!(value.kind, ExprKind::Variable(same) if same == *variable));
+            if let ExprKind::Variable(variable) = then.kind
+                && let Some((_, value)) = bindings.iter().find(|binding| binding.0 == variable)
+            {
+                return value.clone();
+            }
             if bindings.is_empty() {
                 return inner(then);
             }
@@ -49,9 +54,17 @@ fn tidied(expr: &Expr, depth: u32) -> Expr {
         }
         ExprKind::Step(Step::OnEmptyHeap(operand)) if !operand.spatial => return inner(operand),
         ExprKind::Arithmetic(operator, a, b) => ExprKind::Arithmetic(*operator, inner(a), inner(b)),
+        ExprKind::Compare(comparison, a, b) => ExprKind::Compare(*comparison, inner(a), inner(b)),
+        ExprKind::And(a, b) => ExprKind::And(inner(a), inner(b)),
         ExprKind::Separate(a, b) => ExprKind::Separate(inner(a), inner(b)),
         ExprKind::If(condition, yes, no) => ExprKind::If(condition.clone(), inner(yes), inner(no)),
         _ => return expr.clone(),
     };
-    Expr::new(kind, expr.ty, expr.span)
+    // A chain such as `0 <= x <= 1` is printed as one only while it shares its middle node.
+    let operands = |kind: &ExprKind| {
+        let mut ids = Vec::new();
+        kind.for_each_operand(&mut |operand, _| ids.push(operand.id()));
+        ids
+    };
+    if operands(&kind) == operands(&expr.kind) { expr.clone() } else { Expr::new(kind, expr.ty, expr.span) }
 }

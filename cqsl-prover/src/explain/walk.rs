@@ -3,7 +3,7 @@
 use super::clause::{LEAK, Loss};
 use super::probe::{Probe, cells, is_below, listed, quoted, without};
 use crate::rules::{Duty, Landmark, Landmarks, Need, Obligation};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Step, VarId, for_each_statement};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, StatementKind, Step, VarId, for_each_statement};
 use cqsl_runtime::{Heap, Stack, Value, print};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -12,8 +12,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 const MOST_NODES: usize = 2_000;
 const MOST_OUTCOMES: usize = 128;
-/// Later random choices are followed, but not shown.
-const MOST_CHANCES_SHOWN: usize = 4;
+/// Later picks are followed, but not shown.
+const MOST_REMARKS: usize = 4;
 const RESOURCE: &str = "the resource invariant";
 
 /// The next node, or the end. `None` if the trail is lost.
@@ -30,6 +30,10 @@ pub struct Walk<'a> {
     claimed: BigRational,
     freed: Vec<(BigInt, SpanId)>,
     last_heap_step: Option<SpanId>,
+    /// The shared cells, as the last step left them.
+    set_aside: Option<Heap>,
+    /// Then the shared cells began as own ones.
+    is_in_share: bool,
     in_thread_without_requires: bool,
     /// What the adversary adds for the resource invariant, at the first step that borrows it.
     pub shared: Option<Heap>,
@@ -54,6 +58,8 @@ impl<'a> Walk<'a> {
             claimed,
             freed: Vec::new(),
             last_heap_step: None,
+            set_aside: None,
+            is_in_share: false,
             in_thread_without_requires: false,
             shared: None,
             remarks: Vec::new(),
@@ -79,11 +85,7 @@ impl<'a> Walk<'a> {
                 return Some(Break(Loss::new(node.span, how)));
             }
             (Some(mark @ (Landmark::Borrow | Landmark::Unshare)), ExprKind::Wand(_, then)) => {
-                let added = probe.worst_heap(node, &self.stack, &self.heap)?;
-                if matches!(mark, Landmark::Borrow) {
-                    self.shared.get_or_insert_with(|| added.clone());
-                    self.last_heap_step = Some(node.span);
-                }
+                let added = self.lend(node, then, matches!(mark, Landmark::Borrow))?;
                 self.heap.extend(added);
                 return Some(Continue(then.clone()));
             }
@@ -91,6 +93,7 @@ impl<'a> Walk<'a> {
                 return self.set_aside(resource, then, |walk| walk.broken(*at, resource));
             }
             (Some(Landmark::Share(at)), ExprKind::Separate(then, shared)) => {
+                self.is_in_share = true;
                 return self.set_aside(shared, then, |walk| {
                     let how = format!("the cells of this `share` are not there: it starts with {}", walk.own());
                     walk.blame_part("what is shared", shared);
@@ -111,19 +114,47 @@ impl<'a> Walk<'a> {
         probe.clause(role, node, &self.stack, &self.heap).map(Break)
     }
 
+    /// The cells that the adversary adds at a `-*`. It leaves them as they were, unless a change loses more.
+    fn lend(&mut self, wand: &Expr, then: &Expr, is_step: bool) -> Option<Heap> {
+        let worst = self.probe.worst_heap(wand, &self.stack, &self.heap)?;
+        if !is_step {
+            return Some(worst);
+        }
+        self.last_heap_step = Some(wand.span);
+        let Some(before) = self.set_aside.take().filter(|before| *before != worst) else {
+            if !self.is_in_share {
+                self.shared.get_or_insert_with(|| worst.clone());
+            }
+            return Some(worst);
+        };
+        let with = |added: &Heap| {
+            self.probe.at_most(then, &self.stack, &self.heap.clone().into_iter().chain(added.clone()).collect())
+        };
+        let ExprKind::Wand(resource, _) = &wand.kind else { return None };
+        let fits = before.keys().all(|address| !self.heap.contains_key(address))
+            && self.probe.at_most(resource, &self.stack, &before)?.is_one();
+        if fits && !is_below(&with(&worst)?, &with(&before)?) {
+            return Some(before);
+        }
+        let (statement, changed) = (self.statement(wand.span), cells("shared ", &worst));
+        self.remark(wand.span, format!("before {statement}, other threads may leave {changed}"));
+        Some(worst)
+    }
+
     /// Takes the cells of a resource invariant off the heap.
     fn set_aside(&mut self, resource: &Expr, then: &Expr, missing: impl FnOnce(&mut Self) -> Loss) -> Move {
         let Some(part) = self.probe.footprint(resource, &self.stack, &self.heap)? else {
             return Some(Break(missing(self)));
         };
         self.heap = without(&self.heap, &part);
+        self.set_aside = Some(part);
         Some(Continue(then.clone()))
     }
 
     fn broken(&mut self, at: SpanId, resource: &Expr) -> Loss {
         self.blame_part(RESOURCE, resource);
         let how = format!("{} breaks the resource invariant: it leaves {}", self.statement(at), self.own());
-        let help = "the resource invariant must hold after every step; `atomic { … }` makes one step of several";
+        let help = "other threads rely on the resource invariant after every step; an atomic region is one step";
         Loss { spatial: false, ..Loss::of_cells(at, how, help) }
     }
 
@@ -246,7 +277,10 @@ impl<'a> Walk<'a> {
         } else if self.in_thread_without_requires {
             ("but a thread without `requires` owns no cells", "give the thread a `requires` with the cell, or share it")
         } else if !address.is_positive() {
-            ("but addresses start at 1", "the annotation before it must give the cell, as `[x |-> _]` does for `x`")
+            (
+                "which is not owned (addresses start at 1)",
+                "the annotation before it must give the cell, as `[x |-> _]` does for `x`",
+            )
         } else {
             ("which is not owned", "the annotation before it must give the cell, as `[x |-> _]` does for `x`")
         };
@@ -323,7 +357,7 @@ impl<'a> Walk<'a> {
     }
 
     fn remark(&mut self, at: SpanId, remark: String) {
-        if self.remarks.len() < MOST_CHANCES_SHOWN {
+        if self.remarks.len() < MOST_REMARKS {
             self.remarks.push((at, remark));
         }
     }
@@ -332,7 +366,10 @@ impl<'a> Walk<'a> {
         let (module, mut text) = (self.probe.module, None);
         for_each_statement(module.program(self.obligation.item).map_or(&[], |program| &program.body), &mut |found| {
             if found.span == at {
-                text = Some(quoted(&print::statement_head(module, found)));
+                text = Some(match found.kind {
+                    StatementKind::Atomic(_) => "this atomic region".to_owned(),
+                    _ => quoted(&print::statement_head(module, found)),
+                });
             }
         });
         text.unwrap_or_else(|| "this statement".to_owned())

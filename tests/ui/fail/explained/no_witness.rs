@@ -1,6 +1,6 @@
-// True, but the witness is a quotient that nothing names.
+// True, but the witness is a value that nothing names.
 cqsl::chpgcl! {
-    lemma parity(n: int) { 1 <= sup h { [n * n + n == 2 * h + 2 * n * n] } }
+    lemma above(n: int) { 1 <= sup h { [3 * h > n && h % 7 == 3] } }
 }
 
 fn main() {}
