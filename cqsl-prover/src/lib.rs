@@ -19,6 +19,7 @@ mod resolve;
 mod rules;
 mod shape;
 mod source;
+mod stack;
 
 pub use diagnostic::{Counterexample, Diagnostic, Kind};
 pub use file::SourceFile;

@@ -2,29 +2,19 @@
 
 use crate::decide::Verdict;
 use crate::rules::{self, Debts, Duty, Obligation};
-use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on, oracle};
+use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on, oracle, stack};
 use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-/// Room for the deepest recursion that the limits allow, unoptimised. Only what is used is ever mapped in.
-const STACK_BYTES: usize = if cfg!(target_pointer_width = "64") { 1 << 30 } else { 1 << 27 };
-
 /// Checks every item that is not broken.
 pub fn prove(module: &Module, options: &Options) -> Report {
-    thread::scope(|scope| on_large_stack(scope, || check(module, options)).and_then(|work| work.join().ok()))
+    thread::scope(|scope| stack::spawn(scope, || check(module, options)).and_then(|work| work.join().ok()))
         .unwrap_or_else(|| {
             let span = module.items.first().map(|item| item.span).unwrap_or_default();
             let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early");
             Report { obligations: Vec::new(), diagnostics: vec![error] }
         })
-}
-
-fn on_large_stack<'scope, T: Send + 'scope>(
-    scope: &'scope thread::Scope<'scope, '_>,
-    work: impl FnOnce() -> T + Send + 'scope,
-) -> Option<thread::ScopedJoinHandle<'scope, T>> {
-    thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok()
 }
 
 fn check(module: &Module, options: &Options) -> Report {
@@ -87,7 +77,7 @@ fn decide_all(debts: &Debts, options: &Options) -> Vec<(Verdict, Vec<String>)> {
     };
     let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());
     let decided = thread::scope(|scope| {
-        let others: Vec<_> = (1..cores).filter_map(|_| on_large_stack(scope, work)).collect();
+        let others: Vec<_> = (1..cores).filter_map(|_| stack::spawn(scope, work)).collect();
         let mut decided = work();
         decided.extend(others.into_iter().flat_map(|other| other.join().unwrap_or_default()));
         decided

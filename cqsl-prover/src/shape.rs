@@ -16,6 +16,7 @@ enum Question {
 #[derive(Default)]
 pub struct Shapes {
     answers: FxHashMap<(usize, Question), (bool, Expr)>,
+    depth: u32,
 }
 
 /// The parameters of a `fn` or `pred`.
@@ -50,11 +51,17 @@ impl Shapes {
         if let Some(known) = self.answers.get(&key) {
             return known.0;
         }
+        // A level here takes a fraction of the stack that one of the encoder does.
+        if self.depth >= 4 * crate::stack::most_depth() {
+            return false;
+        }
+        self.depth += 1;
         let answer = match question {
             Question::Qualitative => self.qualitative(module, expr),
             Question::Bounded => self.bounded(module, expr),
             Question::IgnoresHeap | Question::Monotone => self.heap_use(module, expr, question),
         };
+        self.depth -= 1;
         self.answers.insert(key, (answer, expr.clone()));
         answer
     }
@@ -82,7 +89,7 @@ impl Shapes {
         if let Some(known) = self.answers.get(&key) {
             return known.0;
         }
-        let mut guessing = Shapes::default();
+        let mut guessing = Shapes { depth: self.depth, ..Shapes::default() };
         let mut pending = vec![body];
         while let Some(expr) = pending.pop() {
             if matches!(expr.kind, ExprKind::Call(callee, _) if callee == predicate) {

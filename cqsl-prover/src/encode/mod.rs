@@ -52,7 +52,6 @@ const MOST_TERM_WORDS: u64 = 6_000_000;
 /// Facts may make a formula this many times as large, and add what a solver with the given budget can take in.
 const GROWTH: u64 = 10;
 const STEPS_PER_WORD: u64 = 25;
-const MOST_DEPTH: u32 = 20_000;
 
 /// The side of `≤` that a value is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -120,6 +119,7 @@ pub struct Encoder<'m> {
     most_steps: u64,
     most_words: u64,
     depth: u32,
+    most_depth: u32,
     /// Once it is set, the encoder returns placeholders and asserts nothing more.
     failure: Option<Failure>,
     /// Whether the obligation itself was encoded with no failure. A later one only means fewer facts.
@@ -169,6 +169,7 @@ impl<'m> Encoder<'m> {
             most_steps,
             most_words: MOST_TERM_WORDS,
             depth: 0,
+            most_depth: crate::stack::most_depth(),
             failure: None,
             has_formula: false,
         };
@@ -303,16 +304,18 @@ impl<'m> Encoder<'m> {
     /// Counts a step, and tells whether to go on.
     fn proceed(&mut self) -> bool {
         self.steps += 1;
-        if self.steps > self.most_steps || self.terms.size() > self.most_words {
-            self.fail(Failure::Limit("its formula is too large once everything is inlined".to_owned()));
+        if self.failure.is_none() && (self.steps > self.most_steps || self.terms.size() > self.most_words) {
+            let (most, unit) =
+                if self.steps > self.most_steps { (self.most_steps, "steps") } else { (self.most_words, "words") };
+            self.fail(Failure::Limit(format!("its formula takes more than {most} {unit} once everything is inlined")));
         }
         self.failure.is_none()
     }
 
     /// Runs one level of a recursion, or returns `otherwise` if the encoder has failed.
     fn nested<T>(&mut self, otherwise: T, work: impl FnOnce(&mut Self) -> T) -> T {
-        if self.depth >= MOST_DEPTH {
-            self.fail(Failure::Limit(format!("its formula nests more than {MOST_DEPTH} deep")));
+        if self.depth >= self.most_depth {
+            self.fail(Failure::Limit(format!("its formula nests more than {} deep", self.most_depth)));
         }
         if !self.proceed() {
             return otherwise;

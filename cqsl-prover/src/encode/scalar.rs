@@ -6,6 +6,8 @@ use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, Step};
 use cqsl_solver::{Rational, Term};
 
 const MOST_BITS: u64 = 1 << 17;
+const MOST_DEGREE: u32 = 1 << 14;
+const SUMMANDS_PER_STEP: u64 = 8;
 
 impl Encoder<'_> {
     pub(super) fn scalar(&mut self, expr: &Expr, stack: &Stack) -> Term {
@@ -96,6 +98,7 @@ impl Encoder<'_> {
 
     pub(super) fn arithmetic(&mut self, operator: Arithmetic, a: Term, b: Term) -> Term {
         match operator {
+            Arithmetic::Add | Arithmetic::Subtract if !self.affords(a, b) => Term::ZERO,
             Arithmetic::Add => self.terms.add(a, b),
             Arithmetic::Subtract => {
                 let difference = self.terms.subtract(a, b);
@@ -117,16 +120,30 @@ impl Encoder<'_> {
         }
     }
 
-    /// `a * b`, within the limit on the size of numbers.
-    pub(super) fn product(&mut self, a: Term, b: Term) -> Term {
-        let bits = |term: Term| {
+    /// Counts the work of adding or multiplying two terms, and tells whether they are small enough for it.
+    fn affords(&mut self, a: Term, b: Term) -> bool {
+        let [(a_bits, a_whole), (b_bits, b_whole)] = [a, b].map(|term| {
             let (parts, constant) = self.terms.summands(term);
-            parts.iter().map(|part| part.1.bits()).fold(constant.bits(), u64::max)
-        };
-        if bits(a) + bits(b) > MOST_BITS {
+            self.steps += parts.len() as u64 / SUMMANDS_PER_STEP;
+            let numbers = parts.iter().map(|part| &part.1).chain([&constant]);
+            numbers.fold((0, true), |(bits, whole), number| (number.bits().max(bits), whole && number.is_integer()))
+        });
+        if a_bits + b_bits > MOST_BITS {
             self.fail(Failure::Limit(format!("it has a number of more than {MOST_BITS} bits")));
         }
-        let product = if self.proceed() { self.terms.multiply(a, b) } else { Term::ZERO };
+        // To reduce a fraction takes time in the square of its length.
+        if !(a_whole && b_whole) {
+            self.steps += (a_bits / 64) * (b_bits / 64);
+        }
+        self.proceed()
+    }
+
+    /// `a * b`, within the limits on degree and on the size of numbers.
+    pub(super) fn product(&mut self, a: Term, b: Term) -> Term {
+        if self.terms.degree(a).saturating_add(self.terms.degree(b)) > MOST_DEGREE {
+            self.fail(Failure::Limit(format!("it has a product of more than {MOST_DEGREE} unknown factors")));
+        }
+        let product = if self.affords(a, b) { self.terms.multiply(a, b) } else { Term::ZERO };
         self.inherit_fraction(product, &[a, b]);
         product
     }

@@ -13,8 +13,15 @@ use cqsl_solver::Term;
 /// The expression, the state, the side, and the path among the branches that are waiting to be joined.
 pub(super) type Key = (usize, Stack, Heap, Side, u32);
 
+/// Each remembered value keeps a copy of its stack.
+const BINDINGS_PER_STEP: u64 = 16;
+
 impl Encoder<'_> {
     pub(super) fn value(&mut self, expr: &Expr, stack: &Stack, heap: Heap, side: Side) -> Weight {
+        if self.failure.is_some() {
+            return Weight::ZERO;
+        }
+        self.steps += stack.bindings().len() as u64 / BINDINGS_PER_STEP;
         let stack = stack.relevant_to(expr);
         let heap = if self.shapes.ignores_heap(self.module, expr) { Heap::EMPTY } else { heap };
         let key = (expr.id(), stack.clone(), heap, side, self.joins.path_number());
@@ -178,8 +185,8 @@ impl Encoder<'_> {
         let mut best = Weight::ZERO;
         for (own, rest) in self.likely_splits(heap) {
             let weight = self.value(first, stack, own, Side::Right);
-            if weight != Weight::ZERO && self.proceed() {
-                let others = self.share_out(others, rest, open);
+            if weight != Weight::ZERO {
+                let others = self.nested(Weight::ZERO, |encoder| encoder.share_out(others, rest, open));
                 let weight = self.times(weight, others);
                 best = self.greater(best, weight);
             }

@@ -11,6 +11,8 @@ const MAX_NESTING: usize = 256;
 /// The depth of an expression, and the arms of the `if`s around a point.
 const MAX_DEPTH: usize = 512;
 const MAX_SIZE: usize = 1_000_000;
+/// The values of a points-to, `new` or `set`, and the parameters or arguments of an item.
+const MAX_LIST: usize = 4096;
 /// The characters of a number, and its exponent.
 pub(super) const MAX_DIGITS: usize = 4096;
 
@@ -60,6 +62,14 @@ impl Parser<'_> {
             return Err(self.past_limit(format!("this `if` has more than {MAX_DEPTH} arms, with those around it")));
         }
         Ok(())
+    }
+
+    pub(super) fn count_element(&mut self, before: usize) -> Result<()> {
+        if before < MAX_LIST {
+            return Ok(());
+        }
+        let reported = self.past_limit(format!("this list has more than {MAX_LIST} elements"));
+        Err(self.help(reported, "that is a limit of cqsl: use a range, a `star` or a loop"))
     }
 
     fn past_limit(&mut self, message: String) -> super::Reported {

@@ -229,6 +229,7 @@ impl<'a> Parser<'a> {
     pub(super) fn list<T>(&mut self, mut element: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut elements = Vec::new();
         while !self.at_end() {
+            self.count_element(elements.len())?;
             elements.push(element(self)?);
             if !self.eat(",") && !self.at_end() {
                 return Err(self.expected(&format!("`,` or `{}`", self.closing.map_or(')', |(bracket, _)| bracket))));

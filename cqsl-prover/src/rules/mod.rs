@@ -4,6 +4,7 @@ mod build;
 mod definitions;
 mod duty;
 mod landmarks;
+mod limits;
 mod predicates;
 mod side_conditions;
 mod statements;
@@ -71,6 +72,7 @@ pub fn apply(module: &Module) -> Debts {
             item,
             assumptions: Vec::new(),
             expanded: Vec::new(),
+            parts_seen: 0,
             shapes: &mut shapes,
             debts: &mut debts,
         };
@@ -93,6 +95,8 @@ struct Rules<'a> {
     assumptions: Vec<Expr>,
     /// The predicates whose bodies are being looked into.
     expanded: Vec<ItemId>,
+    /// How many parts of the present expression were looked into, to see that it is qualitative.
+    parts_seen: u32,
     shapes: &'a mut Shapes,
     debts: &'a mut Debts,
 }

@@ -25,7 +25,7 @@ impl Triple {
 
 impl Rules<'_> {
     pub(super) fn program(&mut self, program: &Program) {
-        if !program.has_claim() {
+        if !program.has_claim() || !self.is_within_limits(program) {
             return;
         }
         let Triple { requires, ensures, resource } = self.claim(&program.claim, &program.body);

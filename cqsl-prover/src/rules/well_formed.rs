@@ -3,8 +3,12 @@
 use super::build::{and, compare, is_probability, not, not_negative, number, or, substitute, times, variable};
 use super::{Duty, Goal, Rules};
 use crate::shape::parameters;
+use crate::{Diagnostic, stack};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Range, Type, VarId};
 use num_traits::Signed;
+
+/// Of an expression whose form does not show that it is qualitative, with its predicates expanded.
+const MOST_PARTS: u32 = 4096;
 
 impl Rules<'_> {
     /// It lies in 0..=1, and its parts are well formed.
@@ -85,7 +89,14 @@ impl Rules<'_> {
 
     /// It is only ever 0 or 1. Messages call it `role`.
     pub(super) fn qualitative(&mut self, expr: &Expr, role: &'static str) {
-        for (assumptions, goal) in self.reasons_to_be_qualitative(expr) {
+        self.parts_seen = 0;
+        let reasons = self.reasons_to_be_qualitative(expr);
+        if self.parts_seen > most_parts() {
+            let message = format!("{role} has more than {} parts that must be shown to be 0 or 1", most_parts());
+            let help = "that is a limit of cqsl: with `max` in place of `+`, the form alone shows it";
+            return self.reject(Diagnostic::invalid(expr.span, message).help(help));
+        }
+        for (assumptions, goal) in reasons {
             let known = self.assumptions.len();
             self.assumptions.extend(assumptions);
             self.owe(Duty::Qualitative(role), expr.span, goal);
@@ -96,6 +107,10 @@ impl Rules<'_> {
     /// Goals, each under its own assumptions, that together make the expression 0 or 1.
     fn reasons_to_be_qualitative(&mut self, expr: &Expr) -> Vec<(Vec<Expr>, Goal)> {
         if self.shapes.is_qualitative(self.module, expr) {
+            return Vec::new();
+        }
+        self.parts_seen += 1;
+        if self.parts_seen > most_parts() {
             return Vec::new();
         }
         let (zero, one) = (number(0, expr.span), number(1, expr.span));
@@ -147,6 +162,10 @@ impl Rules<'_> {
     fn bindings(&self, parameters: &[VarId], arguments: &[Expr], for_all: bool) -> Vec<(VarId, Expr)> {
         if for_all { Vec::new() } else { parameters.iter().copied().zip(arguments.iter().cloned()).collect() }
     }
+}
+
+fn most_parts() -> u32 {
+    MOST_PARTS.min(stack::most_depth())
 }
 
 fn instantiate((assumptions, goal): (Vec<Expr>, Goal), bindings: &[(VarId, Expr)]) -> (Vec<Expr>, Goal) {

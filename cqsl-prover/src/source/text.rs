@@ -7,7 +7,7 @@ use crate::Diagnostic;
 use proc_macro2::{Ident, LineColumn, Span, TokenStream};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-const MAX_BYTES: usize = 16 << 20;
+const MAX_BYTES: usize = 4 << 20;
 
 /// The choice of lexer holds for the whole process.
 static CHOICE: Mutex<()> = Mutex::new(());

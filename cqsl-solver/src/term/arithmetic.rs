@@ -7,6 +7,8 @@ use std::sync::Arc;
 /// Past these sizes a product keeps its factors whole.
 const MOST_MONOMIALS: usize = 4096;
 const MOST_CASES: u64 = 256;
+/// The factors of all the pairs that one product multiplies.
+const MOST_EXPANSION: u64 = 1 << 21;
 
 impl Terms {
     pub fn number(&mut self, value: Rational) -> Term {
@@ -96,6 +98,11 @@ impl Terms {
     }
 
     pub fn multiply(&mut self, a: Term, b: Term) -> Term {
+        self.expansion_left = MOST_EXPANSION;
+        self.product(a, b)
+    }
+
+    fn product(&mut self, a: Term, b: Term) -> Term {
         match (self.constant(a), self.constant(b)) {
             (Some(factor), _) => return self.scale(b, factor.clone()),
             (_, Some(factor)) => return self.scale(a, factor.clone()),
@@ -111,6 +118,11 @@ impl Terms {
     }
 
     fn expand(&mut self, a: Term, b: Term) -> Term {
+        let factors = u64::from(self.degree(a)) + u64::from(self.degree(b));
+        self.expansion_left = self.expansion_left.saturating_sub(factors);
+        if self.expansion_left == 0 {
+            return self.monomial(a, b);
+        }
         if matches!(self.node(a), Node::Sum(..)) || matches!(self.node(b), Node::Sum(..)) {
             return self.distribute(a, b);
         }
@@ -124,7 +136,7 @@ impl Terms {
                     Node::If(same, yes, no) if same == condition => (yes, no),
                     _ => (other, other),
                 };
-                let (yes, no) = (self.multiply(yes, other_yes), self.multiply(no, other_no));
+                let (yes, no) = (self.product(yes, other_yes), self.product(no, other_no));
                 return self.choose(condition, yes, no);
             }
         }
@@ -143,7 +155,7 @@ impl Terms {
         for (y, y_coefficient) in b_parts.iter() {
             parts.push((*y, y_coefficient * &a_constant));
             for (x, x_coefficient) in a_parts.iter() {
-                parts.push((self.multiply(*x, *y), x_coefficient * y_coefficient));
+                parts.push((self.product(*x, *y), x_coefficient * y_coefficient));
             }
         }
         self.sum(parts, Rational::ZERO)

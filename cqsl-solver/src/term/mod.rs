@@ -57,6 +57,7 @@ struct Entry {
     cases: u32,
     /// Whether it has no `If` inside a sum.
     flat: bool,
+    degree: u32,
 }
 
 struct Declaration {
@@ -73,6 +74,8 @@ pub struct Terms {
     products: FxHashMap<(Term, Term), Term>,
     lifted: FxHashMap<(Term, Relation), Term>,
     size: u64,
+    /// What is left of the work that one product may take to multiply out.
+    expansion_left: u64,
 }
 
 impl Term {
@@ -101,6 +104,7 @@ impl Default for Terms {
             products: FxHashMap::default(),
             lifted: FxHashMap::default(),
             size: 0,
+            expansion_left: 0,
         };
         terms.intern(Node::True, Sort::Bool);
         terms.intern(Node::Not(Term::TRUE), Sort::Bool);
@@ -171,6 +175,11 @@ impl Terms {
         self.apply(symbol, &[])
     }
 
+    /// The most factors that a monomial would have, with the term multiplied out. Saturates.
+    pub fn degree(&self, term: Term) -> u32 {
+        self.entries[term.index()].degree
+    }
+
     fn cases(&self, term: Term) -> u32 {
         self.entries[term.index()].cases
     }
@@ -193,6 +202,14 @@ impl Terms {
             ),
             _ => (1, true),
         };
+        let degree = match &node {
+            &Node::If(_, yes, no) => self.degree(yes).max(self.degree(no)),
+            Node::Sum(parts, _) => parts.iter().map(|part| self.degree(part.0)).max().unwrap_or(0),
+            Node::Product(factors) => {
+                factors.iter().fold(0, |sum: u32, &factor| sum.saturating_add(self.degree(factor)))
+            }
+            _ => 1,
+        };
         self.size += match &node {
             Node::And(operands) | Node::Apply(_, operands) | Node::Product(operands) => 4 + operands.len() as u64 / 4,
             Node::Sum(parts, constant) => {
@@ -202,7 +219,7 @@ impl Terms {
         };
         let term = Term(self.entries.len() as u32);
         self.index.insert(node.clone(), term);
-        self.entries.push(Entry { node, sort, cases, flat });
+        self.entries.push(Entry { node, sort, cases, flat, degree });
         term
     }
 }
