@@ -2,11 +2,15 @@
 
 use crate::model::Model;
 use crate::output;
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use cqsl_prover::{Counterexample, Diagnostic, Kind};
 use cqsl_runtime::Heap;
 use cqsl_runtime::tree::SpanId;
 use serde_json::{Value, json};
+
+/// Each drawing reads the whole source, so a longer one is only pointed to.
+const MAX_QUOTED_BYTES: usize = 1 << 20;
+const MAX_DRAWN: usize = 100;
 
 /// Draws a diagnostic, with the source that it speaks of, on standard error.
 pub fn draw(model: &Model, diagnostic: &Diagnostic) {
@@ -21,11 +25,22 @@ pub fn draw(model: &Model, diagnostic: &Diagnostic) {
         Kind::Warning => Level::WARNING.primary_title(&diagnostic.message),
         kind => Level::ERROR.primary_title(&diagnostic.message).id(kind.name()),
     };
-    let group = title
-        .element(snippet)
+    let start = model.parsed.spans.get(diagnostic.span).start;
+    let place = Origin::path(model.path.to_string_lossy()).line(start.line).char_column(start.column + 1);
+    let group =
+        if model.source.text().len() > MAX_QUOTED_BYTES { title.element(place) } else { title.element(snippet) };
+    let group = group
         .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
         .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
     output::print_styled_error(&(Renderer::styled().render(&[group]) + "\n"));
+}
+
+/// Draws the first diagnostics of a model, and counts the rest.
+pub fn draw_all(model: &Model, diagnostics: &[Diagnostic]) {
+    diagnostics.iter().take(MAX_DRAWN).for_each(|diagnostic| draw(model, diagnostic));
+    if diagnostics.len() > MAX_DRAWN {
+        draw_warning(&format!("{} more not shown; `cqsl check --json` lists all", diagnostics.len() - MAX_DRAWN));
+    }
 }
 
 /// Draws an error that has no place in the source.

@@ -141,7 +141,7 @@ impl Encoder<'_> {
     /// `a * b`, within the limits on degree and on the size of numbers.
     pub(super) fn product(&mut self, a: Term, b: Term) -> Term {
         if self.terms.degree(a).saturating_add(self.terms.degree(b)) > MOST_DEGREE {
-            self.fail(Failure::Limit(format!("it has a product of more than {MOST_DEGREE} unknown factors")));
+            self.fail(Failure::Limit(format!("it has a product of more than {MOST_DEGREE} factors")));
         }
         let product = if self.affords(a, b) { self.terms.multiply(a, b) } else { Term::ZERO };
         self.inherit_fraction(product, &[a, b]);

@@ -34,7 +34,9 @@ fn distance(a: &[char], b: &[char]) -> usize {
 impl super::Resolver<'_> {
     /// A search takes time for each name in sight, so a flood of errors goes without.
     pub(super) fn did_you_mean<'a>(&self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-        let candidate = if self.diagnostics.len() < 100 { nearest(name, candidates) } else { None };
+        let errors = self.diagnostics.len();
+        let candidates: Vec<&str> = if errors < 100 { candidates.collect() } else { Vec::new() };
+        let candidate = if errors * candidates.len() < 20_000 { nearest(name, candidates.into_iter()) } else { None };
         candidate.map(|candidate| format!("did you mean `{candidate}`?"))
     }
 }

@@ -4,6 +4,7 @@ mod arithmetic;
 mod budget;
 mod cache;
 mod entailments;
+mod limits;
 mod programs;
 mod recursion;
 

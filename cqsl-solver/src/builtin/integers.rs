@@ -142,9 +142,13 @@ impl Search<'_> {
                 return Some(meaning(&basis, pivot));
             }
             self.work += equations.len() as u64;
+            let dearest = removed.0.iter().map(|part| cost(&part.1)).max().unwrap_or(1);
             for other in &mut equations {
+                if self.steps_left() == 0 {
+                    return None;
+                }
                 if let Some(coefficient) = other.coefficient(pivot) {
-                    self.work += (other.0.len() + removed.0.len()) as u64 * cost(coefficient);
+                    self.work += (other.0.len() + removed.0.len()) as u64 * cost(coefficient).max(dearest);
                     *other = other.plus(&-coefficient, &removed);
                 }
             }

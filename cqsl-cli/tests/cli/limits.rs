@@ -1,0 +1,31 @@
+//! Oversized input, and small machines.
+
+use crate::{cqsl, folder};
+
+#[test]
+fn a_flood_of_errors_is_cut_short() {
+    let model: String = (0..150).map(|i| format!("fn f{i}() -> int {{ unknown }}\n")).collect();
+    let folder = folder("flood", &[("flood.cqsl", &model)]);
+    let drawn = cqsl(&folder, &["check", "flood.cqsl"]);
+    assert_eq!(drawn.stderr.matches("error[invalid]").count(), 100);
+    assert!(drawn.stderr.contains("50 more not shown"), "{}", drawn.stderr);
+    assert_eq!(cqsl(&folder, &["check", "flood.cqsl", "--json"]).json()["errors"].as_array().unwrap().len(), 150);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_address_space_lowers_the_limit_on_depth() {
+    let chain = |i| format!("fn f{i}(x: int) -> int {{ f{}(x) {} }}\n", i + 1, "+ 1".repeat(450));
+    let deep = (0..4).map(chain).collect::<String>()
+        + "fn f4(x: int) -> int { x } lemma deep(x: int) { 1 <= [f0(x) > x] }
+           lemma shallow(x: int) { 1 <= [f3(x) > x] }";
+    let folder = folder("small-stack", &[("deep.cqsl", &deep)]);
+    assert_eq!(cqsl(&folder, &["check", "deep.cqsl", "--no-cache"]).status, 0);
+
+    let mut limited = std::process::Command::new("sh");
+    let script = "ulimit -v 500000 && exec \"$0\" check deep.cqsl --no-cache --json";
+    limited.current_dir(&folder).args(["-c", script, env!("CARGO_BIN_EXE_cqsl")]);
+    let errors = crate::output(limited).json()["errors"].clone();
+    assert_eq!(errors.as_array().unwrap().len(), 1, "{errors}");
+    assert!(errors[0]["kind"] == "invalid" && errors.to_string().contains("more than 1250 deep"), "{errors}");
+}
