@@ -1,6 +1,6 @@
 //! Finds the part of an annotation that is false or too small on a state.
 
-use super::probe::{Probe, cells, is_below, without};
+use super::probe::{Probe, brief, cells, is_below, without};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Step, VarId};
 use cqsl_runtime::{Heap, Stack};
 use num_traits::Zero;
@@ -88,7 +88,7 @@ impl Probe<'_> {
         }
         let mut state = self.values(&expr.free, stack);
         state.extend(expr.spatial.then(|| cells("", heap)));
-        let verdict = if value.is_zero() { "0".to_owned() } else { format!("only {value}") };
+        let verdict = if value.is_zero() { "0".to_owned() } else { format!("only {}", brief(&value)) };
         let how = if self.quote(expr) == format!("`{value}`") {
             format!("{role} is {verdict} here")
         } else {

@@ -49,7 +49,7 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
         Verdict::NoFormula(Failure::Unsupported) => {
             open(Kind::Invalid).note("it uses a definition that is not accepted")
         }
-        Verdict::NoFormula(Failure::Limit(limit)) => open(Kind::Invalid).note(format!("a limit is hit: {limit}")),
+        Verdict::NoFormula(Failure::Limit(limit)) => open(Kind::Invalid).note(format!("a limit is hit: {limit}")).help("make the obligation smaller: an `assert` cuts a long block in two"),
         Verdict::OutOfBudget => {
             let (budget, item) = (crate::oracle::budget(module, obligation), &module.item(obligation.item).name);
             let more = budget.saturating_mul(10).max(crate::oracle::DEFAULT_BUDGET);

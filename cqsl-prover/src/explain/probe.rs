@@ -12,6 +12,7 @@ const MOST_EVALUATIONS: u32 = 600;
 const EVALUATION_STEPS: u64 = 400_000;
 /// The most characters of a quoted expression or statement.
 const QUOTE_WIDTH: usize = 60;
+const FRACTION_WIDTH: usize = 20;
 const MOST_LISTED: usize = 12;
 
 /// Every method gives `None` once the allowance is used up, or if the evaluator finds no value.
@@ -105,6 +106,15 @@ impl<'a> Probe<'a> {
 /// `a < b`, without the recursion of `BigRational`'s own comparison.
 pub fn is_below(a: &BigRational, b: &BigRational) -> bool {
     a.numer() * b.denom() < b.numer() * a.denom()
+}
+
+/// A value that is not negative: exact if that is short, or else its first decimals.
+pub fn brief(value: &BigRational) -> String {
+    let (exact, millionths): (_, BigInt) = (value.to_string(), value.numer() * 1_000_000 / value.denom());
+    if exact.len() <= FRACTION_WIDTH || millionths == BigInt::zero() {
+        return exact;
+    }
+    format!("{}.{:0>6}…", &millionths / 1_000_000, (&millionths % 1_000_000_u32).to_string())
 }
 
 pub fn quoted(text: &str) -> String {

@@ -91,9 +91,15 @@ fn variables_that_matter(obligation: &Obligation) -> Vec<VarId> {
 /// The value that is out of range, or the measure that does not fall.
 fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. }: &Refutation) -> Option<String> {
     let Goal::Holds(condition) = &obligation.goal else { return None };
-    if matches!(obligation.duty, Duty::Where | Duty::FunctionEnsures) {
-        let role = if obligation.duty == Duty::Where { "that `where`" } else { "the `ensures`" };
-        return Some(probe.condition(role, condition, stack)?.how);
+    match obligation.duty {
+        Duty::Where => return Some(probe.condition("that `where`", condition, stack)?.how),
+        Duty::FunctionEnsures => {
+            return Some(format!(
+                "the result is {}",
+                probe.value(&probe.module.function(obligation.item)?.body, stack)?
+            ));
+        }
+        _ => {}
     }
     let (first, second) = match &condition.kind {
         ExprKind::And(first, second) | ExprKind::Or(first, second) => (first, Some(second)),

@@ -1,7 +1,7 @@
 //! Follows a counterexample down a preexpectation, along the worst picks, to where the value is lost.
 
 use super::clause::{LEAK, Loss};
-use super::probe::{Probe, cells, is_below, listed, quoted, without};
+use super::probe::{Probe, brief, cells, is_below, listed, quoted, without};
 use crate::rules::{Duty, Landmark, Landmarks, Need, Obligation};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, StatementKind, Step, VarId, for_each_statement};
 use cqsl_runtime::{Heap, Stack, Value, print};
@@ -305,8 +305,9 @@ impl<'a> Walk<'a> {
         }
         if worse.2 != better.2 {
             let ((side, weight, value, _), (other, _, more, _)) = (&worse, &better);
-            let loses = format!("the {side} branch, with probability {weight}, gives only {value}");
-            self.remark(at, format!("{loses}; the {other} gives {more}"));
+            let loses = format!("the {side} branch, with probability {weight}, gives only {}", brief(value));
+            let choice = self.probe.quote(probability);
+            self.remark(at, format!("in the choice by {choice}, {loses}; the {other} gives {}", brief(more)));
         }
         Some(Continue(worse.3.clone()))
     }
@@ -325,7 +326,7 @@ impl<'a> Walk<'a> {
         }
         let ((value, outcome), name) = (worst?, &self.probe.module.variable(target).name);
         if count > 1 {
-            let mut remark = format!("{} gives only {value} for {name} = {outcome}", self.statement(at));
+            let mut remark = format!("{} gives only {} for {name} = {outcome}", self.statement(at), brief(&value));
             if losing.len() > 1 {
                 let among = if high - low < count.into() { String::new() } else { format!(" among the first {count}") };
                 remark += &format!("; the outcomes{among} below {} are {}", self.claimed, listed(losing.into_iter()));
