@@ -19,10 +19,12 @@
 ///
 /// The claim reads: from every state, under every scheduler and every allocator, the expected value of `ensures` when
 /// the program ends, plus the probability that it never ends, is at least `requires`. A run that aborts counts 0. Each
-/// obligation that is not proved is a compile error on the annotation at fault.
+/// obligation that is not proved is a compile error on the annotation at fault: refuted, with a counterexample that was
+/// confirmed, or else unproved.
 ///
 /// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
-/// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes.
+/// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes. It may be UTF-8 or
+/// UTF-16, with any line endings, and its comments may be in a legacy code page.
 ///
 /// # Items
 ///
@@ -37,7 +39,7 @@
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
 /// A claim holds for all values of the variables after `for`. `requires` and `ensures` default to `1`; a program with
-/// neither claims nothing, and can only be run. A `pred` cannot be recursive.
+/// neither claims nothing, and can only be run.
 ///
 /// # Statements
 ///
@@ -69,6 +71,27 @@
 /// | `X -* Y` | The least `Y` over all ways to add a heap on which `X` is 1 |
 /// | `sup v { X }`, `inf v { X }` | Over all integers |
 /// | `star i in a..=b { X }` | `**` over a range of cells |
+///
+/// `*` between two cells says that they are the same cell. Since `**` is nearly always meant, it gets a warning.
+///
+/// # Lists and trees
+///
+/// A `pred` may use itself, and is then the least solution of its equation. It unfolds and folds by itself.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     pred list(x: int) { if x == 0 { [emp] } else { sup next { [x |-> next] ** list(next) } } }
+///
+///     program push(head: int) requires list(head) ensures list(head) { head := new(head); }
+/// }
+///
+/// assert_eq!(push(1).heap([(1, 2), (2, 0)]).bound().unwrap(), cqsl::ratio(1, 1));
+/// assert_eq!(push(1).heap([(1, 2), (2, 1)]).bound().unwrap(), cqsl::ratio(0, 1)); // A cycle is no list.
+/// ```
+///
+/// Its body must fix its cells exactly. It is built from `[emp]`, points-to, `**`, `if`, `max` over the same cells,
+/// factors that do not depend on the heap, and `sup v` where `v` is read from a cell whose address is known. Each
+/// recursive use is joined by `**` to at least one cell.
 ///
 /// # Proofs of theorems
 ///

@@ -12,9 +12,14 @@ const MAX_CELLS: usize = 1_000_000;
 /// The `name=value` pairs of every `--set`. A value stays text until the type of its variable is known.
 pub fn settings(lists: &[String]) -> Result<Vec<(&str, &str)>, String> {
     let mut pairs: Vec<(&str, &str)> = Vec::new();
-    for entry in lists.iter().flat_map(|list| entries(list)) {
+    for entry in lists.iter().flat_map(|list| entries(list)).flat_map(assignments) {
         let pair = entry.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
         let Some((name, value)) = pair.filter(|(name, value)| !name.is_empty() && !value.is_empty()) else {
+            if let Some((name, whole)) = pairs.last().filter(|_| entry.bytes().all(|byte| byte.is_ascii_digit())) {
+                return Err(format!(
+                    "in `--set`, `{entry}` has no name; for a decimal, write `{name}={whole}.{entry}`"
+                ));
+            }
             return Err(format!("in `--set`, `{entry}` is not `NAME=VALUE`, as in `k=2,p=9/10,J=set(0,2)`"));
         };
         if pairs.iter().any(|(earlier, _)| *earlier == name) {
@@ -38,7 +43,7 @@ pub fn value(ty: Type, text: &str) -> Result<Value, String> {
 /// The cells of every `--heap`.
 pub fn heap(lists: &[String]) -> Result<Heap, String> {
     let mut heap = Heap::new();
-    for entry in lists.iter().flat_map(|list| entries(list)) {
+    for entry in lists.iter().flat_map(|list| entries(list)).flat_map(assignments) {
         add_cells(&mut heap, entry).map_err(|cause| format!("in `--heap {entry}`, {cause}"))?;
     }
     Ok(heap)
@@ -82,6 +87,33 @@ fn entries(list: &str) -> impl Iterator<Item = &str> {
     list.split(separates).map(str::trim).filter(|entry| !entry.is_empty())
 }
 
+/// Splits `k=2 p = 0.5` at each space between a whole value and the next name or address.
+fn assignments(entry: &str) -> Vec<&str> {
+    let (mut found, mut start, mut has_value, mut previous) = (Vec::new(), 0, false, ' ');
+    let last_sign = entry.rfind('=').unwrap_or(0);
+    let (mut depth, mut spaced) = (0_usize, false);
+    for (at, character) in entry.char_indices() {
+        if character.is_whitespace() {
+            spaced = true;
+            continue;
+        }
+        let after_value = has_value && depth == 0 && (previous.is_alphanumeric() || matches!(previous, ')' | '}'));
+        if spaced && after_value && at < last_sign && (character.is_alphanumeric() || character == '_') {
+            found.push(entry[start..at].trim());
+            (start, has_value) = (at, false);
+        }
+        match character {
+            '=' if previous != '.' => has_value = true,
+            '(' | '{' => depth += 1,
+            ')' | '}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        (previous, spaced) = (character, false);
+    }
+    found.push(&entry[start..]);
+    found
+}
+
 /// `set(1, 4..=6)`, `{1, 4..=6}` or one range.
 fn set(text: &str) -> Result<Set, String> {
     let called = text.strip_prefix("set").and_then(|rest| rest.trim_start().strip_prefix('(')?.strip_suffix(')'));
@@ -117,15 +149,17 @@ fn number(text: &str) -> Result<BigRational, String> {
     }
 }
 
-/// Digits, with an optional sign, point and underscores.
+/// Digits, with an optional sign, point, exponent and underscores.
 fn decimal(text: &str) -> Option<BigRational> {
-    let text = text.trim().replace('_', "");
-    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(&text).trim_start();
+    let text = text.trim().replace('_', "").replace('−', "-");
+    let (text, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+    let scale = BigRational::from_integer(10.into()).pow(exponent.parse::<i8>().ok()?.into());
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text).trim_start();
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
     let digits = format!("{whole}{fraction}");
     if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
     let size = BigRational::new(digits.parse().ok()?, BigInt::from(10).pow(fraction.len().try_into().ok()?));
-    Some(if text.starts_with('-') { -size } else { size })
+    Some(if text.starts_with('-') { -size * scale } else { size * scale })
 }

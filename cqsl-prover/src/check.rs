@@ -7,6 +7,7 @@ impl Parsed {
     pub fn check(&self, options: &Options) -> Report {
         let mut report = prove(&self.module, options);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
+        self.mention_cell_products(&mut report.diagnostics);
         report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).start);
         report
     }

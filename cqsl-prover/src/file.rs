@@ -1,6 +1,9 @@
 //! Reads model files, for the macro and the command line alike.
 
+mod decode;
+
 use crate::Location;
+use decode::decode;
 use proc_macro2::LineColumn;
 use std::ops::Range;
 use std::path::Path;
@@ -24,7 +27,7 @@ impl SourceFile {
     pub fn read_in(folder: &Path, path: &Path) -> Result<SourceFile, String> {
         let unreadable = |cause: String| format!("cannot read `{}`: {cause}", path.display());
         let bytes = fs::read(folder.join(path)).map_err(|error| unreadable(cause(&error)))?;
-        decode(bytes).map(SourceFile::new).map_err(unreadable)
+        Ok(SourceFile::new(decode(&bytes)))
     }
 
     fn new(text: String) -> SourceFile {
@@ -67,14 +70,6 @@ fn cause(error: &io::Error) -> String {
     }
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let text = String::from_utf8(bytes).map_err(|error| {
-        let valid = error.as_bytes().iter().take(error.utf8_error().valid_up_to());
-        format!("line {} is not UTF-8", valid.filter(|&&byte| byte == b'\n').count() + 1)
-    })?;
-    Ok(text.strip_prefix('\u{feff}').map(str::to_owned).unwrap_or(text))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -85,11 +80,5 @@ mod tests {
         let offset = |line, column| file.offset(LineColumn { line, column });
         assert_eq!([offset(1, 1), offset(1, 99), offset(2, 0), offset(2, 1), offset(9, 9)], [2, 8, 10, 11, 11]);
         assert_eq!([file.line(1), file.line(2), file.line(3)], ["é := 1;", "b", ""]);
-    }
-
-    #[test]
-    fn decoding_drops_the_byte_order_mark_and_names_a_bad_line() {
-        assert_eq!(decode(b"\xef\xbb\xbfskip".to_vec()).unwrap(), "skip");
-        assert_eq!(decode(b"a\nb\xff".to_vec()).unwrap_err(), "line 2 is not UTF-8");
     }
 }

@@ -7,6 +7,7 @@ mod claims;
 mod exact;
 mod exploring;
 pub mod names;
+mod predicates;
 mod rules;
 mod runs;
 mod schedulers;

@@ -3,6 +3,7 @@
 mod check;
 mod differential;
 mod explore;
+mod input;
 mod limits;
 mod models;
 mod run;

@@ -1,5 +1,6 @@
 //! Operators and their precedence.
 
+use super::cell_product::are_two_cells;
 use super::syntax::{Binary, Expr, ExprKind};
 use super::{Parser, Result};
 use crate::Diagnostic;
@@ -28,6 +29,13 @@ enum Infix {
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Result<Expr> {
+        let expression = self.before_arrow()?;
+        self.no_foreign_operator()?;
+        Ok(expression)
+    }
+
+    /// An expression that `|->` may follow.
+    pub(super) fn before_arrow(&mut self) -> Result<Expr> {
         self.tighter_than(Level::Any)
     }
 
@@ -49,7 +57,7 @@ impl Parser<'_> {
             Some("&&") => binary(Binary::And, Level::And),
             Some("==" | "=") => compare(Comparison::Equal),
             Some("!=") => compare(Comparison::NotEqual),
-            Some("<") => compare(Comparison::Less),
+            Some("<") if !self.at_write() => compare(Comparison::Less),
             Some("<=") => compare(Comparison::LessOrEqual),
             Some(">") => compare(Comparison::Greater),
             Some(">=") => compare(Comparison::GreaterOrEqual),
@@ -95,6 +103,12 @@ impl Parser<'_> {
     fn binary(&mut self, first: Span, left: Expr, binary: Binary, level: Level) -> Result<Expr> {
         self.take_infix();
         let right = self.nested(|parser| parser.tighter_than(level))?;
+        if binary == Binary::Arithmetic(Arithmetic::Multiply)
+            && self.mentions.cell_product.is_none()
+            && are_two_cells(&left, &right)
+        {
+            self.mentions.cell_product = Some(self.since(first));
+        }
         self.node(first, ExprKind::Binary(binary, left, right))
     }
 

@@ -3,12 +3,14 @@
 //! After an error the parser goes on at the next statement or item.
 
 mod budget;
+mod cell_product;
 mod expression;
 mod item;
 mod limits;
 mod number;
 mod operand;
 mod proof;
+mod slips;
 mod statement;
 pub(crate) mod syntax;
 mod tokens;
@@ -77,7 +79,8 @@ impl<'a> Parser<'a> {
 
     fn expected(&mut self, wanted: &str) -> Reported {
         let (found, span) = self.describe_next();
-        self.report(Diagnostic::invalid(span, format!("expected {wanted}, found {found}")))
+        let help = self.likely_slip(wanted);
+        self.report(Diagnostic { help, ..Diagnostic::invalid(span, format!("expected {wanted}, found {found}")) })
     }
 
     fn expected_with_help(&mut self, wanted: &str, help: impl Into<String>) -> Reported {

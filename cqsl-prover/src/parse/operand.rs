@@ -40,6 +40,9 @@ impl Parser<'_> {
             ("_", _) => "`_` stands only for the value of a cell, as in `[a |-> _]`",
             (_, Some("<")) => "reading a cell is a statement of its own: write `x := <a>;` first, then use `x`",
             (_, Some("*")) => "a cell is read by the statement `x := <a>;`",
+            _ if self.cursor.punct().is_some_and(|(sign, _)| sign.as_char() == '&') => {
+                "a variable has no address: `p := new(e);` makes a cell, and `p` is its address"
+            }
             _ => return self.expected("an expression"),
         };
         self.expected_with_help("an expression", help)
@@ -67,11 +70,12 @@ impl Parser<'_> {
         if self.eat_word("emp") {
             return Ok(ExprKind::Emp);
         }
-        let first = self.expression()?;
+        let first = self.before_arrow()?;
         if self.operator() == Some("->") {
             return Err(self.expected_with_help("`|->` or `]`", "a cell is written `[address |-> value]`"));
         }
         if !self.eat("|->") {
+            self.no_foreign_operator()?;
             return Ok(ExprKind::Iverson(first));
         }
         if self.at_end() {

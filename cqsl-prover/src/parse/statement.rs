@@ -187,27 +187,18 @@ impl<'a> Parser<'a> {
             let address = self.address()?;
             self.assignment_sign()?;
             Ok(Simple::Write { address, value: self.expression()? })
-        } else if word.is_empty() || is_reserved(&word) {
-            Err(self.expected("a statement"))
         } else {
-            self.assignment()
+            self.no_foreign_statement()?;
+            if word.is_empty() || is_reserved(&word) { Err(self.expected("a statement")) } else { self.assignment() }
         }
     }
 
     fn assignment_sign(&mut self) -> Result<()> {
-        match self.operator() {
-            _ if self.eat(":=") => Ok(()),
-            Some("=" | "==") => Err(self.expected_with_help("`:=`", "an assignment is written `x := e;`")),
-            Some("+" | "-" | "*") => Err(self.expected_with_help("`:=`", "write it out, as in `x := x + 1;`")),
-            _ => Err(self.expected("`:=`")),
-        }
+        if self.eat(":=") { Ok(()) } else { Err(self.no_assignment_sign()) }
     }
 
     fn assignment(&mut self) -> Result<Simple> {
         let mut targets = vec![self.name("a statement")?];
-        if targets.iter().any(|target| target.text == "let") && self.cursor.ident().is_some() {
-            return Err(self.expected_with_help("`:=`", "a local needs no `let`: just write `x := e;`"));
-        }
         while self.eat(",") {
             targets.push(self.name("a variable")?);
         }
@@ -265,7 +256,10 @@ impl<'a> Parser<'a> {
         // Any other block can be read as a statement, even if it is the body of the broken one.
         let branch =
             self.cursor.group(Brace).and_then(|(.., after)| after.ident()).is_some_and(|(word, _)| word == "else");
-        clause || branch || self.at_group(Bracket) || self.operator().is_some_and(|sign| sign != "<")
+        clause
+            || branch
+            || self.at_group(Bracket)
+            || self.operator().is_some_and(|sign| sign != "<" && !self.at_dereference())
     }
 
     fn note_skipped(&mut self, mut from: Cursor<'a>) {

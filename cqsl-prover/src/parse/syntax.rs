@@ -36,6 +36,8 @@ pub struct Mentions {
     /// After `on` and in a proof.
     pub claims: Vec<Name>,
     pub writes: Vec<Name>,
+    /// The first `*` between two cells.
+    pub cell_product: Option<SpanId>,
     /// The words of statements with a syntax error. One of them may be a local.
     pub skipped: FxHashSet<String>,
 }

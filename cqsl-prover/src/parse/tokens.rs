@@ -13,7 +13,7 @@ const OPERATORS: &[&str] = &[
     "!", "=", ":", ",", ";",
 ];
 
-const RESERVED: &[&str] = &[
+pub(super) const RESERVED: &[&str] = &[
     "fn",
     "pred",
     "lemma",

@@ -67,10 +67,11 @@ impl<'a> Resolver<'a> {
                 Diagnostic::invalid(*name_span, format!("`{text}` is {}, so it cannot be called", describe(kind)))
                     .help("an expression can call a `fn` or a `pred`")
             }
-            (_, None) => Diagnostic {
-                help: self.did_you_mean(text, self.index.names_among(CALLABLE).chain(BUILT_IN)),
-                ..Diagnostic::invalid(*name_span, format!("unknown `fn` or `pred` `{text}`"))
-            },
+            (_, None) => {
+                let help = self.did_you_mean(text, self.index.names_among(CALLABLE).chain(BUILT_IN));
+                let error = Diagnostic::invalid(*name_span, format!("unknown `fn` or `pred` `{text}`"));
+                return self.fail_once(Diagnostic { help, ..error });
+            }
         };
         self.fail(error)
     }

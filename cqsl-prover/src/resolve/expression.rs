@@ -15,6 +15,22 @@ pub(super) fn common_type(a: &Expr, b: &Expr) -> Type {
     if a.ty == b.ty { a.ty } else { Type::Real }
 }
 
+/// The error for `&&` or `||` where an operand is plainly an expectation.
+fn connective_of_expectations(binary: Binary, operands: [&Expr; 2], span: SpanId) -> Option<Diagnostic> {
+    let spatial = operands.map(|operand| operand.spatial);
+    let bracket = operands.iter().any(|operand| matches!(operand.kind, ExprKind::Iverson(_)));
+    let (sign, help) = match (binary, spatial) {
+        (_, [false, false]) if !bracket => return None,
+        (Binary::And, [true, true]) => {
+            ("&&", "write `**` if they own separate cells, or `*` if both describe the same ones")
+        }
+        (Binary::And, _) => ("&&", "multiply them, with each condition in brackets: `[b] * X`"),
+        (Binary::Or, _) => ("||", "write `max(X, Y)`, with each condition in brackets"),
+        _ => return None,
+    };
+    Some(Diagnostic::invalid(span, format!("`{sign}` joins conditions, not expectations")).help(help))
+}
+
 impl Resolver<'_> {
     /// A number that may depend on the heap.
     pub(super) fn expectation(&mut self, expression: &syntax::Expr) -> Option<Expr> {
@@ -115,6 +131,12 @@ impl Resolver<'_> {
     }
 
     fn combine(&mut self, binary: Binary, left: Option<Expr>, right: Option<Expr>, span: SpanId) -> Option<Expr> {
+        if let (Some(left), Some(right)) = (&left, &right)
+            && let Some(error) =
+                connective_of_expectations(binary, [left, right], span).filter(|_| self.place != Place::Code)
+        {
+            return self.fail(error);
+        }
         let (what, wanted, spatial) = match binary {
             Binary::Or => ("an operand of `||`", [Type::Bool; 2], false),
             Binary::And => ("an operand of `&&`", [Type::Bool; 2], false),

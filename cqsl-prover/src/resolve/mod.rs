@@ -16,11 +16,13 @@ mod suggest;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
+pub(crate) use suggest::nearest;
 
 use crate::Diagnostic;
 use crate::parse::syntax;
 use cqsl_runtime::tree::{Expr, Item, ItemId, ItemKind, Module, SpanId, VarId};
 use index::Output;
+use rustc_hash::FxHashSet;
 use scope::{Place, Scope};
 
 /// Checks one item.
@@ -41,6 +43,8 @@ struct Resolver<'a> {
     bare: bool,
     /// The innermost `atomic` around the present statement.
     atomic: Option<SpanId>,
+    /// The messages about unknown names so far.
+    unknown: FxHashSet<String>,
     broken: bool,
 }
 
@@ -101,6 +105,7 @@ impl<'a> Resolver<'a> {
             has_claim: false,
             bare: false,
             atomic: None,
+            unknown: FxHashSet::default(),
             broken: false,
         }
     }
@@ -113,6 +118,11 @@ impl<'a> Resolver<'a> {
     fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
         self.report(diagnostic);
         None
+    }
+
+    /// An unknown name is reported at its first use in an item.
+    fn fail_once<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        if self.unknown.insert(diagnostic.message.clone()) { self.fail(diagnostic) } else { self.fail_silently() }
     }
 
     /// Fails for a reason that was reported elsewhere.

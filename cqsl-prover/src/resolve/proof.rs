@@ -97,7 +97,7 @@ impl Resolver<'_> {
                 ..Diagnostic::invalid(*span, format!("unknown program or theorem `{text}`"))
             },
         };
-        self.fail(error)
+        self.fail_once(error)
     }
 
     /// A value for each logical variable of `claim`, in the order of their declaration.

@@ -153,7 +153,7 @@ impl Resolver<'_> {
             Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
             _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
         });
-        self.fail(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))
+        self.fail_once(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))
     }
 
     pub(super) fn target(&mut self, Name { text, span }: &Name) -> Option<VarId> {

@@ -1,7 +1,7 @@
 //! Finds the name that a misspelt one was meant to be.
 
 /// The nearest candidate, if it is near enough. Of equally near ones, the first in the alphabet.
-pub(super) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let letters = |name: &str| name.to_lowercase().chars().collect::<Vec<_>>();
     let wanted = letters(name);
     if wanted.len() > 64 {
@@ -34,6 +34,10 @@ fn distance(a: &[char], b: &[char]) -> usize {
 impl super::Resolver<'_> {
     /// A search takes time for each name in sight, so a flood of errors goes without.
     pub(super) fn did_you_mean<'a>(&self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+        // Rust takes this dot for a letter.
+        if name.contains('·') {
+            return Some(format!("`·` does not multiply: write `{}`", name.replace('·', " * ")));
+        }
         let errors = self.diagnostics.len();
         let candidates: Vec<&str> = if errors < 100 { candidates.collect() } else { Vec::new() };
         let candidate = if errors * candidates.len() < 20_000 { nearest(name, candidates.into_iter()) } else { None };

@@ -1,5 +1,7 @@
 //! The front end's entry points: from tokens or text to a checked module.
 
+mod cell_products;
+mod pasted;
 mod rust;
 mod spans;
 mod text;
@@ -8,7 +10,7 @@ pub use rust::parse_rust;
 pub use spans::{Location, Spans};
 
 use crate::{Diagnostic, parse, resolve};
-use cqsl_runtime::tree::{Expr, ItemId, Module};
+use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId};
 use proc_macro2::{Ident, TokenStream};
 use text::Lexer;
 
@@ -24,6 +26,8 @@ pub struct Parsed {
     pub headers: Vec<Header>,
     index: resolve::Index,
     bare: Vec<resolve::Bare>,
+    /// The first `*` between two cells of each item that has one, with the item's position.
+    cell_products: Vec<(usize, SpanId)>,
 }
 
 /// What generated Rust needs to know of an item, even of a broken one.
@@ -64,6 +68,8 @@ pub fn parse_tokens(tokens: TokenStream) -> Parsed {
     (parsed.module, parsed.index) = resolve::file(&file, &mut parsed.diagnostics);
     parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
     parsed.module.lines = parsed.spans.lines();
+    let products = file.items.iter().map(|item| item.mentions.cell_product).enumerate();
+    parsed.cell_products = products.filter_map(|(item, product)| Some((item, product?))).collect();
     parsed.headers = file.items.into_iter().map(|item| item.header).collect();
     sort(&mut parsed.diagnostics, &parsed.spans);
     parsed

@@ -2,6 +2,7 @@
 
 extern crate proc_macro;
 
+use super::pasted::{self, split_at};
 use super::{Location, Parsed, Spans};
 use crate::Diagnostic;
 use proc_macro2::{Ident, LineColumn, Span, TokenStream};
@@ -42,9 +43,15 @@ impl Lexer {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         text.parse().map_err(|error: proc_macro2::LexError| {
             let start = error.span().start();
-            let line = text.split('\n').nth(start.line.saturating_sub(1)).unwrap_or_default();
-            let (message, help) = explain(&line.chars().skip(start.column).take(2).collect::<String>());
-            Diagnostic { help, ..Diagnostic::invalid(character_at(start), message) }
+            let (_, rest) = split_at(text, start);
+            let mut pasted = pasted::symbols(text, start).into_iter();
+            let (message, help) = match pasted.next() {
+                Some(first) => (format!("the character `{}` cannot stand here", first.symbol), Some(first.advice())),
+                None => explain(rest),
+            };
+            let related =
+                pasted.map(|next| (character_at(next.at), format!("for `{}`, {}", next.symbol, next.advice())));
+            Diagnostic { help, related: related.collect(), ..Diagnostic::invalid(character_at(start), message) }
         })
     }
 
@@ -93,35 +100,25 @@ fn explain(rest: &str) -> (String, Option<String>) {
             Some("look for a bracket before it that is missing, or was left open".into()),
         ),
         '"' => ("this string is never closed, or has a wrong escape".into(), None),
-        '/' if rest == "/*" => ("this comment is never closed".into(), Some("end it with `*/`".into())),
+        '/' if rest.starts_with("/*") => ("this comment is never closed".into(), Some("end it with `*/`".into())),
         '/' => ("this doc comment has a carriage return that ends no line".into(), None),
+        char::REPLACEMENT_CHARACTER => (
+            "this character is not valid Unicode".into(),
+            Some("save the file as UTF-8: only comments may be in another encoding".into()),
+        ),
+        '“' | '”' | '„' | '‘' | '’' => (
+            format!("the curly quote `{character}` cannot stand here"),
+            Some("a model has no strings, and Rust's are written with `\"`".into()),
+        ),
+        '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => (
+            format!("the invisible character U+{:04X} cannot stand here", u32::from(character)),
+            Some("delete it".into()),
+        ),
         '0'..='9' => ("this number is malformed".into(), None),
         _ => {
             let shown =
                 if character.is_ascii_graphic() { character.into() } else { character.escape_debug().to_string() };
-            let help = spelling(character).map(|ascii| format!("write `{ascii}`"));
-            (format!("the character `{shown}` cannot stand here"), help)
+            (format!("the character `{shown}` cannot stand here"), None)
         }
     }
-}
-
-/// How a symbol from print is typed.
-fn spelling(symbol: char) -> Option<&'static str> {
-    Some(match symbol {
-        '⋆' | '∗' | '★' => "**",
-        '↦' => "|->",
-        '≤' => "<=",
-        '≥' => ">=",
-        '≠' => "!=",
-        '∧' => "&&",
-        '∨' | '‖' | '∥' => "||",
-        '¬' => "!",
-        '·' | '⋅' | '×' => "*",
-        '−' | '–' => "-",
-        '∈' => "in",
-        '≔' => ":=",
-        '⟨' => "<",
-        '⟩' => ">",
-        _ => return None,
-    })
 }

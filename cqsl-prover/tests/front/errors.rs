@@ -41,9 +41,9 @@ fn syntax_of_items() {
 fn syntax_of_statements() {
     marked(
         r#"program p(a: int) ensures 1 {
-            x = 1; //~ expected `:=`, found `=` ~ `x := e;`
-            x += 1; //~ expected `:=`, found `+` ~ write it out
-            let y = 1; //~ expected `:=`, found `y` ~ no `let`
+            x = 1; //~ `=` does not assign ~ `x := e;`
+            x += 1; //~ there is no compound assignment ~ write it out
+            let y = 1; //~ a local needs no declaration ~ `x := e;`
             x := 1 //~ expected `;` after this statement, found `x`
             x := 1 2; //~ expected `;` after this statement, found `2`
             free := 1; //~ expected a variable, found the reserved word `free`
@@ -94,6 +94,15 @@ fn characters_that_are_no_tokens() {
     marked("pred a() {\n [emp] ⋆ [emp] } //~ the character `⋆` cannot stand here ~ `**`");
     marked("pred a() {\n [1 ↦ 2] } //~ the character `↦` cannot stand here ~ `|->`");
     marked("\n\nlemma a() { 0 ≤ 1 } //~ the character `≤` cannot stand here ~ `<=`");
+    marked("pred a() { [emp] −⋆ 1 } //~ the character `−` cannot stand here ~ `-*`");
+    marked("pred a() { [emp] -∗ 1 } //~ the character `∗` cannot stand here ~ `-*`");
+    marked("pred a() { [1 ≥ 0] } //~ the character `≥` cannot stand here ~ `>=`");
+    marked("pred a() { [1 ≠ 0] } //~ the character `≠` cannot stand here ~ `!=`");
+    marked("pred a() { 1 · 1 } //~ the character `·` cannot stand here ~ `*`");
+    marked("pred a() { 1·1 } //~ the character `·` cannot stand here ~ `*`");
+    marked("pred a() { “1” } //~ the curly quote `“` cannot stand here");
+    marked("pred a() { \u{200b}1 } //~ the invisible character U+200B cannot stand here ~ delete");
+    crate::valid("pred\u{a0}a() {\u{a0}1 }");
     marked("\npred a() { //~ this `{` is never closed\n 1");
     marked("pred a() {\n [emp } //~ this `}` matches no opening bracket");
     marked("\n/* a //~ this comment is never closed");
@@ -156,7 +165,7 @@ fn types() {
             if a {} //~ a condition must be a `bool`, but it is an `int` ~ `x != 0`
             {} [s] {} //~ a probability must be a number, but it is a `bool`
             assert a > 0; //~ this must be a number, but it is a `bool` ~ `[b]`
-            assert [s] && [s]; //~ an operand of `&&` must be a `bool`, but it is an `int` ~ `*`
+            assert [s] && [s]; //~ `&&` joins conditions, not expectations ~ `[b] * X`
             assert [a]; //~ the condition in `[…]` must be a `bool`, but it is an `int`
             assert q % 2; //~ an operand of `%` must be an `int`, but it is a `real`
             assert pow(2, q); //~ the exponent of `pow` must be an `int`, but it is a `real`
@@ -184,7 +193,7 @@ fn spatial_expressions() {
             assert 1 - cell(1); //~ an operand of `-` cannot be spatial
             assert -[emp]; //~ the operand of `-` cannot be spatial
             assert [emp] * 1/2; //~ an operand of `/` cannot be spatial ~ `1/2 * X`
-            assert cell(1) && cell(2); //~ an operand of `&&` cannot be spatial ~ `**`
+            assert cell(1) && cell(2); //~ `&&` joins conditions, not expectations ~ `**`
             assert [cell(1) > 0]; //~ this side of the comparison cannot be spatial
             assert pow(1 ** 1, 2); //~ the base of `pow` cannot be spatial
             assert weighted(sup v { 1 }); //~ the argument for `w` cannot be spatial

@@ -1,0 +1,65 @@
+//! A producer pushes `n` items onto a linked stack, each faulty with probability 1 - p, while a consumer pops one.
+//!
+//! The build proves that the popped item is good and that only good ones stay behind with probability at least pⁿ, for
+//! every `n` and under every scheduler. Run with `cargo run --example shared_stack`.
+
+use cqsl::{Error, Random, chpgcl, ratio};
+
+chpgcl! {
+    /// A list of good items from `x` on. A node is two cells: its item, and the address of the next node or 0.
+    pred items(x: int) {
+        if x == 0 { [emp] } else { sup v { sup next { [v > 0] * [x |-> v, next] ** items(next) } } }
+    }
+
+    /// The cell `top` points to such a list.
+    pred stack(top: int) { sup x { [top |-> x] ** items(x) } }
+
+    program producer_consumer(top: int, n: int, p: prob)
+        requires pow(p, n) * [top |-> 0]
+        ensures [got > 0] * stack(top)
+    {
+        share stack(top) {
+            thread ensures [emp] {
+                i := n;
+                // Each item that is still to come must be good.
+                while i > 0 invariant pow(p, i) * [emp] {
+                    { node := new(i, 0); } [p] { node := new(-1, 0); }
+                    // The push hands the node over to the shared stack.
+                    atomic { old := <top>; <node + 1> := old; <top> := node; }
+                    i := i - 1;
+                }
+            } || thread ensures [got > 0] * [emp] {
+                h := 0;
+                // A pop that finds a node owns it from then on.
+                while h == 0 invariant if h == 0 { [emp] } else { sup v { [v > 0] * [h |-> v, _] } } {
+                    atomic {
+                        h := <top>;
+                        if h != 0 { rest := <h + 1>; <top> := rest; }
+                    }
+                }
+                got := <h>;
+                free(h);
+                free(h + 1);
+            }
+        }
+    }
+}
+
+const RUNS: u64 = 10_000;
+
+fn main() -> Result<(), Error> {
+    // Three items, and an empty stack at address 1.
+    let model = producer_consumer(1, 3, ratio(9, 10)).heap([(1, 0)]);
+
+    // Every schedule, for the true value. The bound is tight: a faulty item is either popped or left behind.
+    println!("{}\n", model.explore()?);
+
+    let mut good = 0;
+    for seed in 0..RUNS {
+        let value = model.run(Random::seeded(seed))?.postexpectation()?;
+        good += u32::from(value == Some(ratio(1, 1)));
+    }
+    let frequency = f64::from(good) / RUNS as f64;
+    println!("all items are good: proved at least {}, seen in {frequency:.3} of {RUNS} runs", model.bound()?);
+    Ok(())
+}

@@ -1,0 +1,10 @@
+cqsl::chpgcl! {
+    program count(n: int) ensures [x >= 0] {
+        x = 0;
+        x += 1;
+        if x = n { skip; }
+        if x := n { skip; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,5 @@
+cqsl::chpgcl! {
+    pred both(p: prob, q: prob) { p·q }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+cqsl::chpgcl! {
+    program countdown(n: int) ensures [n <= 0] {
+        while n > 0 { n := n - 1; }
+    }
+}
+
+fn main() {}

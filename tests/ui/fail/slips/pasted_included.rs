@@ -1,0 +1,3 @@
+cqsl::chpgcl!(include "pasted.cqsl");
+
+fn main() {}

@@ -1,0 +1,3 @@
+cqsl::chpgcl!(include "utf16.cqsl");
+
+fn main() {}
