@@ -34,7 +34,7 @@ fn names_what_is_wrong_with_a_value() {
         ("--set=n=0.5", "`0.5` is not an integer"),
         ("--set=n=--1", "`--1` is not an integer"),
         ("--set=r=1/0", "`1/0` divides by zero"),
-        ("--set=p=1e-3", "`1e-3` is not a number"),
+        ("--set=p=1e-x", "`1e-x` is not a number"),
         ("--set=b=1", "`1` is neither `true` nor `false`"),
         ("--set=J=3", "`3` is not a set"),
         ("--set=J=set(1,x)", "`x` is not an integer"),

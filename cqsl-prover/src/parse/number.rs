@@ -30,9 +30,6 @@ impl Parser<'_> {
             Lit::Float(number) => (number.base10_digits().to_owned(), number.suffix().to_owned(), Type::Real),
             _ => return fail("this number is malformed".into(), "write it like `12`, `0.5` or `0xff`"),
         };
-        if suffix.contains('·') {
-            return fail("the character `·` cannot stand here".into(), "write `*`");
-        }
         if !suffix.is_empty() {
             let help = "numbers are exact and unbounded: remove the suffix, or write `*` if this is a product";
             return fail(format!("a number takes no suffix, but this one has `{suffix}`"), help);

@@ -65,6 +65,7 @@ pub enum Invocation {
 pub fn parse_tokens(tokens: TokenStream) -> Parsed {
     let mut parsed = Parsed::default();
     let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
+    pasted::explain_gaps(&mut parsed.diagnostics, &parsed.spans);
     (parsed.module, parsed.index) = resolve::file(&file, &mut parsed.diagnostics);
     parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
     parsed.module.lines = parsed.spans.lines();

@@ -42,7 +42,7 @@ impl Lexer {
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         text.parse().map_err(|error: proc_macro2::LexError| {
-            let start = error.span().start();
+            let start = pasted::past_number(text, error.span().start());
             let (_, rest) = split_at(text, start);
             let mut pasted = pasted::symbols(text, start).into_iter();
             let (message, help) = match pasted.next() {

@@ -37,7 +37,7 @@ fn a_use_of_a_duplicate_is_broken_silently() {
 fn names_in_unreadable_text_give_no_further_error() {
     let parsed = marked(
         "program p() ensures [x + y == 1] {
-            x = 1; //~ expected `:=`, found `=`
+            x = 1; //~ `=` does not assign
             while x > { y := 1; } //~ expected an expression, found `{`
             z := x + y;
             z := w; //~ unknown variable `w`
