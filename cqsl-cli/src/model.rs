@@ -15,7 +15,7 @@ pub struct Model {
 
 /// One model for a `.cqsl` file, and one for each invocation in a `.rs` file.
 pub fn load(path: &Path) -> Result<Vec<Model>, Failure> {
-    let models = if path.extension().is_some_and(|extension| extension == "rs") {
+    let models = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs")) {
         load_rust(path)
     } else {
         load_text(path).map(|model| vec![model])

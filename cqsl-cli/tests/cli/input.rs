@@ -34,7 +34,7 @@ fn every_encoding_gives_the_same_verdict_and_line() {
     let faulty = format!("{MODEL}lemma wrong() {{ 1 <= 0 }}\n");
     let inline = format!("chpgcl! {{ {faulty} }}");
     for (written, checked, text) in
-        [("m.cqsl", "m.cqsl", &faulty), ("m.cqsl", "includes.rs", &faulty), ("m.rs", "m.rs", &inline)]
+        [("m.cqsl", "m.cqsl", &faulty), ("m.cqsl", "includes.rs", &faulty), ("m.RS", "m.RS", &inline)]
     {
         for (name, bytes) in variants(text) {
             fs::write(folder.join(written), bytes).unwrap();
