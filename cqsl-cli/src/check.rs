@@ -50,7 +50,7 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
 fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
     let (mut claims, mut obligations, mut failed, mut errors) = (0, 0, 0, 0);
     for (model, report) in results {
-        diagnostics::draw_all(model, &report.diagnostics);
+        diagnostics::draw_all(report.diagnostics.iter().map(|diagnostic| (*model, diagnostic)));
         for claim in Proved::all(&model.parsed.module, report) {
             output::print(&claim.to_string())?;
             claims += 1;

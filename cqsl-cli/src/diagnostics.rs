@@ -35,11 +35,12 @@ pub fn draw(model: &Model, diagnostic: &Diagnostic) {
     output::print_styled_error(&(Renderer::styled().render(&[group]) + "\n"));
 }
 
-/// Draws the first diagnostics of a model, and counts the rest.
-pub fn draw_all(model: &Model, diagnostics: &[Diagnostic]) {
-    diagnostics.iter().take(MAX_DRAWN).for_each(|diagnostic| draw(model, diagnostic));
-    if diagnostics.len() > MAX_DRAWN {
-        draw_warning(&format!("{} more not shown; `cqsl check --json` lists all", diagnostics.len() - MAX_DRAWN));
+/// Draws the first diagnostics, and counts the rest.
+pub fn draw_all<'a>(mut diagnostics: impl Iterator<Item = (&'a Model, &'a Diagnostic)>) {
+    diagnostics.by_ref().take(MAX_DRAWN).for_each(|(model, diagnostic)| draw(model, diagnostic));
+    let rest = diagnostics.count();
+    if rest > 0 {
+        draw_warning(&format!("{rest} more not shown; `cqsl check --json` lists all"));
     }
 }
 

@@ -135,7 +135,7 @@ fn show_errors(models: &[Model], json: bool) -> Failure {
         let errors: Vec<_> = errors(models).map(|(model, error)| diagnostics::to_json(model, error)).collect();
         return output::print_json(&json!({ "errors": errors })).err().unwrap_or(Failure::Model);
     }
-    errors(models).for_each(|(model, error)| diagnostics::draw(model, error));
+    diagnostics::draw_all(errors(models));
     Failure::Model
 }
 

@@ -120,6 +120,26 @@ impl Encoder<'_> {
         }
     }
 
+    fn check_bits(&mut self, bits: u64) {
+        if bits > MOST_BITS {
+            self.fail(Failure::Limit(format!("it has a number of more than {MOST_BITS} bits")));
+        }
+    }
+
+    fn check_degree(&mut self, degree: u32) {
+        if degree > MOST_DEGREE {
+            self.fail(Failure::Limit(format!("it has a product of more than {MOST_DEGREE} factors")));
+        }
+    }
+
+    /// Fails if so many factors `base` would be too much to multiply out.
+    pub(super) fn check_power(&mut self, base: Term, times: u32) {
+        let (parts, constant) = self.terms.summands(base);
+        let bits = parts.iter().map(|part| part.1.bits()).fold(constant.bits(), u64::max);
+        self.check_bits(bits.saturating_mul(times.into()));
+        self.check_degree(self.terms.degree(base).saturating_mul(times));
+    }
+
     /// Counts the work of adding or multiplying two terms, and tells whether they are small enough for it.
     fn affords(&mut self, a: Term, b: Term) -> bool {
         let [(a_bits, a_whole), (b_bits, b_whole)] = [a, b].map(|term| {
@@ -128,9 +148,7 @@ impl Encoder<'_> {
             let numbers = parts.iter().map(|part| &part.1).chain([&constant]);
             numbers.fold((0, true), |(bits, whole), number| (number.bits().max(bits), whole && number.is_integer()))
         });
-        if a_bits + b_bits > MOST_BITS {
-            self.fail(Failure::Limit(format!("it has a number of more than {MOST_BITS} bits")));
-        }
+        self.check_bits(a_bits + b_bits);
         // To reduce a fraction takes time in the square of its length.
         if !(a_whole && b_whole) {
             self.steps += (a_bits / 64) * (b_bits / 64);
@@ -140,9 +158,7 @@ impl Encoder<'_> {
 
     /// `a * b`, within the limits on degree and on the size of numbers.
     pub(super) fn product(&mut self, a: Term, b: Term) -> Term {
-        if self.terms.degree(a).saturating_add(self.terms.degree(b)) > MOST_DEGREE {
-            self.fail(Failure::Limit(format!("it has a product of more than {MOST_DEGREE} factors")));
-        }
+        self.check_degree(self.terms.degree(a).saturating_add(self.terms.degree(b)));
         let product = if self.affords(a, b) { self.terms.multiply(a, b) } else { Term::ZERO };
         self.inherit_fraction(product, &[a, b]);
         product

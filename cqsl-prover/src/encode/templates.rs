@@ -6,7 +6,7 @@
 use super::heap::Heap;
 use super::stack::{Binding, Stack};
 use super::weight::Weight;
-use super::{Encoder, Shortcuts, Side};
+use super::{Encoder, Failure, Shortcuts, Side};
 use cqsl_runtime::tree::{Expr, Type, VarId};
 use cqsl_solver::{Sort, Term};
 use rustc_hash::FxHashMap;
@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 const MOST_STATES: u32 = 3;
 /// Past this many terms, going backwards is what grows too fast.
 const MOST_TERMS: usize = 20_000;
+const MOST_TERMS_VISITED: usize = 1_000_000;
 
 /// With one variable the states are few, and going forwards adds numbers where a template with more cases adds sums.
 const MOST_COUNTED_CASES: usize = 8;
@@ -30,6 +31,7 @@ pub(super) struct Templates {
     /// How many states each choice was reached in, and its template.
     choices: FxHashMap<(usize, Heap), (u32, Option<Template>)>,
     given_up: bool,
+    terms_visited: usize,
 }
 
 impl Encoder<'_> {
@@ -53,9 +55,28 @@ impl Encoder<'_> {
             let Binding::Scalar(actual) = self.look_up(variable, stack) else { return None };
             replacements.push((unknown, actual));
         }
-        let [guard, amount] = self.terms.substitute([value.guard, value.amount], &replacements);
+        let Weight { guard, amount } = self.replaced(value, &replacements);
         self.inherit_fraction(amount, &[value.amount]);
         Some(Weight::new(guard, amount))
+    }
+
+    /// A substitution, within the limits. It may build no new term, and still takes time for each that it visits.
+    fn replaced(&mut self, value: Weight, replacements: &[(Term, Term)]) -> Weight {
+        let visited = self.terms.reachable(&[value.guard, value.amount]);
+        self.templates.terms_visited += visited.len();
+        if self.templates.terms_visited > MOST_TERMS_VISITED {
+            let limit = format!("its random choices take more than {MOST_TERMS_VISITED} terms to spell out");
+            self.fail(Failure::Limit(limit));
+        }
+        let degree = visited.iter().map(|&term| self.terms.degree(term)).max().unwrap_or(0);
+        for &(_, actual) in replacements {
+            self.check_power(actual, degree);
+        }
+        if !self.proceed() {
+            return Weight::ZERO;
+        }
+        let [guard, amount] = self.terms.substitute([value.guard, value.amount], replacements);
+        Weight { guard, amount }
     }
 
     /// `None` if it is too large, or if the adversary picks something in it: each state needs its own picks.

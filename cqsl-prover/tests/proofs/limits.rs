@@ -55,6 +55,12 @@ fn the_range_of_a_uniform() {
 }
 
 #[test]
+fn squares_on_both_sides_of_a_choice() {
+    let (squares, coins) = ("x := x * x;".repeat(13), "{ x := 2 * x; } [1/2] { x := 3 * x; }".repeat(6));
+    hits("16384 factors", &program(&format!("{squares} {coins} {squares}")));
+}
+
+#[test]
 fn the_depth_after_inlining() {
     let calls = numbered(50, |i| format!("fn f{i}(x: int) -> int {{ f{}(x) {} }}", i + 1, "+ 1".repeat(450)));
     hits("20000 deep", &format!("{calls} fn f50(x: int) -> int {{ x }} {}", program("x := f0(x);")));
