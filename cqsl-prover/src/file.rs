@@ -3,11 +3,16 @@
 mod decode;
 
 use crate::Location;
+use crate::source::MAX_BYTES;
 use decode::decode;
 use proc_macro2::LineColumn;
+use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 use std::{fs, io};
+
+/// The most bytes that an encoding takes for one byte of UTF-8.
+const WIDEST_CHARACTER: usize = 4;
 
 /// The text of a model file or a Rust file.
 #[derive(Clone, Debug)]
@@ -26,7 +31,14 @@ impl SourceFile {
     /// As [`read`](Self::read), for a path that is relative to a folder. The error does not name the folder.
     pub fn read_in(folder: &Path, path: &Path) -> Result<SourceFile, String> {
         let unreadable = |cause: String| format!("cannot read `{}`: {cause}", path.display());
-        let bytes = fs::read(folder.join(path)).map_err(|error| unreadable(cause(&error)))?;
+        let (mut bytes, most) = (Vec::new(), MAX_BYTES * WIDEST_CHARACTER);
+        fs::File::open(folder.join(path))
+            .and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| unreadable(cause(&error)))?;
+        if bytes.len() > most {
+            // It may have no end. The parser refuses this in its place, as it does any text that is too large.
+            return Ok(SourceFile::new(" ".repeat(MAX_BYTES + 1)));
+        }
         Ok(SourceFile::new(decode(&bytes)))
     }
 

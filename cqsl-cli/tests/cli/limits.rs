@@ -13,6 +13,14 @@ fn a_flood_of_errors_is_cut_short() {
 }
 
 #[test]
+fn a_huge_file_is_refused_unread() {
+    let folder = folder("huge", &[("huge.cqsl", "")]);
+    std::fs::File::create(folder.join("huge.cqsl")).unwrap().set_len(64 << 20).unwrap();
+    let error = &cqsl(&folder, &["check", "huge.cqsl", "--json"]).json()["errors"][0];
+    assert!(error["kind"] == "invalid" && error["message"] == "this text is larger than the limit of 4 MiB", "{error}");
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_small_address_space_lowers_the_limit_on_depth() {
     let chain = |i| format!("fn f{i}(x: int) -> int {{ f{}(x) {} }}\n", i + 1, "+ 1".repeat(450));

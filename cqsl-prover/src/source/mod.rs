@@ -8,6 +8,7 @@ mod text;
 
 pub use rust::parse_rust;
 pub use spans::{Location, Spans};
+pub(crate) use text::MAX_BYTES;
 
 use crate::{Diagnostic, parse, resolve};
 use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId};

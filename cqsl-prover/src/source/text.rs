@@ -8,7 +8,7 @@ use crate::Diagnostic;
 use proc_macro2::{Ident, LineColumn, Span, TokenStream};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-const MAX_BYTES: usize = 4 << 20;
+pub(crate) const MAX_BYTES: usize = 4 << 20;
 
 /// The choice of lexer holds for the whole process.
 static CHOICE: Mutex<()> = Mutex::new(());
