@@ -95,11 +95,17 @@ impl Lane {
             let (Operation::Threads(children), Some(owner)) = (&instruction.operation, graph.owners[label]) else {
                 continue;
             };
+            // The siblings before each child, then those after it.
+            let (mut before, mut after) = (self.foreign[owner], (0, 0));
             for (child, _) in children {
-                let siblings = children.iter().filter(|(other, _)| other != child).map(|(other, _)| touched[*other]);
-                self.foreign[*child] = siblings.fold(self.foreign[owner], union);
-                self.written_below[label] |= touched[*child].1;
+                self.foreign[*child] = before;
+                before = union(before, touched[*child]);
             }
+            for (child, _) in children.iter().rev() {
+                self.foreign[*child] = union(self.foreign[*child], after);
+                after = union(after, touched[*child]);
+            }
+            self.written_below[label] |= after.1;
         }
     }
 
