@@ -126,7 +126,7 @@ impl<'a> Attempts<'a> {
         }
         let encoded = self.encodings.iter().filter(|encoding| encoding.encoder.steps().is_some());
         let shortcuts = encoded.map(|encoding| encoding.encoder.shortcuts()).min().unwrap_or(Shortcuts::Bold);
-        if let Some(refutation) = refute(module, self.obligation, shortcuts, self.oracle) {
+        if let Some(refutation) = refute(module, self.obligation, shortcuts, self.steps_for_encoding(), self.oracle) {
             return ControlFlow::Break(Verdict::Refuted(Box::new(refutation)));
         }
         for (encoding, assertions) in std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES) {

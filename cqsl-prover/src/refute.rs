@@ -1,6 +1,6 @@
 //! Looks for a small state on which an obligation is false. Only the evaluator's word makes it a counterexample.
 
-use crate::encode::{Candidate, Effort, Encoder, MOST_STEPS, Shortcuts, Smallness};
+use crate::encode::{Candidate, Effort, Encoder, Shortcuts, Smallness};
 use crate::oracle::Oracle;
 use crate::rules::{Goal, Obligation};
 use cqsl_runtime::evaluate::Evaluator;
@@ -45,6 +45,7 @@ pub fn refute(
     module: &Module,
     obligation: &Obligation,
     shortcuts: Shortcuts,
+    most_steps: u64,
     oracle: &Oracle<'_>,
 ) -> Option<Refutation> {
     let variables = free_variables(obligation)?;
@@ -52,7 +53,7 @@ pub fn refute(
     // All queries together may be this large.
     let (mut words_left, mut unclear_left) = (budget * 2, MOST_UNCLEAR);
     for effort in Effort::FOR_COUNTEREXAMPLES {
-        let mut encoder = Encoder::new(module, obligation, shortcuts, MOST_STEPS, budget * SHARE);
+        let mut encoder = Encoder::new(module, obligation, shortcuts, most_steps, budget * SHARE);
         let plain = encoder.assertions(effort).ok()?.len();
         encoder.cut_off_predicates();
         let has_predicates = encoder.assertions(effort).ok()?.len() > plain;

@@ -175,8 +175,9 @@ impl<'m> Encoder<'m> {
         };
         encoder.negate(obligation);
         encoder.has_formula = encoder.failure.is_none();
-        encoder.most_steps = MOST_STEPS.min(encoder.steps * GROWTH + budget / STEPS_PER_WORD);
-        encoder.most_words = MOST_TERM_WORDS.min(encoder.terms.size() * GROWTH + budget / STEPS_PER_WORD);
+        let with_facts = |size: u64| size + (size * GROWTH).min(budget / 4) + budget / STEPS_PER_WORD;
+        encoder.most_steps = MOST_STEPS.min(with_facts(encoder.steps));
+        encoder.most_words = MOST_TERM_WORDS.min(with_facts(encoder.terms.size()));
         encoder
     }
 
