@@ -4,6 +4,7 @@
 import argparse
 import importlib.metadata
 import json
+import math
 import os
 import platform
 import shutil
@@ -40,6 +41,12 @@ def row(*cells: str) -> str:
 
 def head(*cells: str) -> str:
     return row(*cells) + "\n" + row(*["---"] * len(cells))
+
+
+def ratio(value: float) -> str:
+    """Three decimals, or as many more as two significant digits need."""
+    decimals = 1 - math.floor(math.log10(value)) if value > 0 else 0
+    return f"{value:.{max(3, decimals)}f}"
 
 
 def milliseconds(seconds: float) -> str:
@@ -102,9 +109,9 @@ class Benchmark:
                 yield row(f"`{model.stem}`", self.alone(model, "builtin"), self.alone(model, "z3"), "")
                 continue
             totals = [totals[0] + ours, totals[1] + peer]
-            yield row(f"`{model.stem}`", milliseconds(ours), milliseconds(peer), f"{ours / peer:.3f}")
+            yield row(f"`{model.stem}`", milliseconds(ours), milliseconds(peer), ratio(ours / peer))
         if totals[1]:
-            yield row("Sum, where both succeed", *map(milliseconds, totals), f"{totals[0] / totals[1]:.3f}")
+            yield row("Sum, where both succeed", *map(milliseconds, totals), ratio(totals[0] / totals[1]))
 
     def alone(self, model: Path, solver: str) -> str:
         try:
@@ -187,8 +194,8 @@ class Benchmark:
         for mode, flags, tolerance in ("floating point", [], storm.FLOAT_TOLERANCE), ("exact", ["--exact"], Fraction(0)):
             peer = storm.ask(storm.LOSSY.storms(*flags), self.cpu)
             storm.check_agreement(ours, peer, tolerance)
-            time = f"{peer.seconds:.2f} s", f"{ours.seconds / peer.seconds:.3f}"
-            space = (f"{peer.mebibytes:,.0f} MiB", f"{memory / peer.mebibytes:.3f}") if peer.mebibytes else ("", "")
+            time = f"{peer.seconds:.2f} s", ratio(ours.seconds / peer.seconds)
+            space = (f"{peer.mebibytes:,.0f} MiB", ratio(memory / peer.mebibytes)) if peer.mebibytes else ("", "")
             yield row(f"Storm, {mode}", f"{peer.states:,}", *time, *space)
 
     def cycles(self) -> Iterator[str]:
@@ -203,7 +210,7 @@ class Benchmark:
                 yield row(question.name, self.failure(error), *[""] * 4)
                 continue
             cells = (cell for answer in (ours, peer) for cell in (f"{answer.states:,}", milliseconds(answer.seconds)))
-            yield row(question.name, *cells, f"{ours.seconds / peer.seconds:.3f}")
+            yield row(question.name, *cells, ratio(ours.seconds / peer.seconds))
 
 
 TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {

@@ -42,6 +42,8 @@
 //! A name that is a Rust keyword is a raw identifier, such as `r#type`. `self`, `Self`, `super` and `crate` get a `_`
 //! appended, as does a struct that would hide a primitive type, `std`, `core`, `alloc` or `cqsl`.
 
+#![warn(missing_docs)]
+
 mod macro_wrapper;
 
 #[doc(hidden)]

@@ -1,5 +1,7 @@
 //! Runs and evaluates the programs that `chpgcl!` has checked.
 
+#![warn(missing_docs)]
+
 mod codec;
 mod error;
 #[doc(hidden)]

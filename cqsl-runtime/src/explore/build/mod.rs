@@ -1,6 +1,6 @@
 //! From a program on an initial state to a Markov decision process.
 //!
-//! The process is smaller than that of the reference semantics ([`unreduced`]), but has the same `wlp`, the same
+//! The process is smaller than that of the reference semantics (`unreduced`), but has the same `wlp`, the same
 //! greatest probability of an abort, and ends under the same classes of schedulers. Three reductions make it so:
 //!
 //! - A state forgets the variables and the contents of cells that nothing will read (`liveness`, `futures`).
