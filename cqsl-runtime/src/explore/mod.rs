@@ -7,7 +7,7 @@ mod explorer;
 pub mod export;
 pub mod mdp;
 mod pipeline;
-mod post;
+pub(crate) mod post;
 pub mod solve;
 mod worst_run;
 

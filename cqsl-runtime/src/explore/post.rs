@@ -9,11 +9,11 @@ use num_rational::BigRational;
 use num_traits::Signed;
 use std::sync::Arc;
 
-pub(super) type Closure = Arc<dyn Fn(&Instance, &Stack, &Heap) -> BigRational + Send + Sync>;
+pub(crate) type Closure = Arc<dyn Fn(&Instance, &Stack, &Heap) -> BigRational + Send + Sync>;
 
 /// A postexpectation as the user gave it.
 #[derive(Clone)]
-pub(super) enum Given {
+pub(crate) enum Given {
     /// The `ensures ** resource` of a theorem, or else of the program.
     Claim(Option<Application>),
     Expression(Expr),

@@ -1,25 +1,16 @@
 //! The postexpectation, evaluated once for each final state that it can tell apart.
 
 use super::{runner::Runner, statistics::Sum};
-use crate::interface::{Application, Instance};
+use crate::explore::post::{Closure, Given};
+use crate::interface::Instance;
 use crate::machine::{Program, Word};
 use crate::{Error, ErrorKind, Heap, Stack, evaluate::Evaluator, tree::Expr};
 use num_rational::BigRational;
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
 
 /// The memory that one worker's final states may take, roughly.
 const MAX_BYTES: usize = 64 << 20;
-
-pub(super) type Closure = Arc<dyn Fn(&Instance, &Stack, &Heap) -> BigRational + Send + Sync>;
-
-#[derive(Clone)]
-pub(super) enum Given {
-    Claim(Option<Application>),
-    Expression(Expr),
-    Closure(Closure),
-}
 
 pub(super) enum Post {
     /// With the values of the logical variables.

@@ -1,7 +1,8 @@
 //! Sets a simulation up.
 
-use super::post::{Given, Post};
+use super::post::Post;
 use super::{Simulation, runner::BuiltIn, workers};
+use crate::explore::post::Given;
 use crate::interface::{Instance, Reader};
 use crate::{Error, ErrorKind, Execution, Heap, IntoReal, Model, Random, RoundRobin, Run, Scheduler, Stack};
 use crate::{Theorem, Untyped, Variables, machine::Program, tree::Expr};
