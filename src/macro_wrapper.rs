@@ -141,3 +141,11 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../book/src/exploring.md")]
 struct Exploring;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/first-coin.md")]
+struct FirstCoin;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/from-rust.md")]
+struct FromRust;

@@ -1,5 +1,6 @@
 //! Runs the `cqsl` binary as a user would.
 
+mod book;
 mod check;
 mod differential;
 mod explore;

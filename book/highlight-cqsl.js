@@ -1,0 +1,22 @@
+// Teaches the highlight.js that mdBook bundles the language of models.
+hljs.registerLanguage("cqsl", (/** @type {Record<string, object>} */ modes) => ({
+    name: "cqsl",
+    keywords: {
+        keyword:
+            "fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
+            "skip diverge abort if else while invariant atomic thread share frame assert sup inf star in",
+        type: "int real prob bool set",
+        literal: "emp true false result",
+        built_in: "new free uniform min max pow div count zero convex superlin",
+    },
+    contains: [
+        modes.C_LINE_COMMENT_MODE,
+        modes.C_BLOCK_COMMENT_MODE,
+        { className: "meta", begin: /#\[/, end: /\]/ },
+        { className: "number", begin: /\b\d[\d_]*(\.\d+)?/ },
+        { className: "symbol", begin: /\|->|\*\*|-\*|:=/ },
+    ],
+}));
+
+// mdBook has been over the page before this script runs.
+document.querySelectorAll("code.language-cqsl").forEach((/** @type {Element} */ block) => hljs.highlightBlock(block));
