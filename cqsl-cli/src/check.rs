@@ -47,7 +47,7 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     if proved { Ok(()) } else { Err(Failure::Model) }
 }
 
-fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
+pub fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
     let (mut claims, mut obligations, mut failed, mut errors) = (0, 0, 0, 0);
     for (model, report) in results {
         diagnostics::draw_all(report.diagnostics.iter().map(|diagnostic| (*model, diagnostic)));

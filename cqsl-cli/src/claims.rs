@@ -11,12 +11,12 @@ use std::fmt;
 /// A claim that holds.
 pub struct Proved<'a> {
     item: &'a Item,
-    keyword: &'static str,
+    pub keyword: &'static str,
     /// The program that a theorem is on.
-    program: Option<&'a str>,
+    pub program: Option<&'a str>,
     /// In the language's own notation, a line each.
-    clauses: Vec<String>,
-    assumptions: Vec<&'static str>,
+    pub clauses: Vec<String>,
+    pub assumptions: Vec<&'static str>,
 }
 
 impl<'a> Proved<'a> {
@@ -28,7 +28,8 @@ impl<'a> Proved<'a> {
         module.items.iter().filter_map(|item| Proved::of(module, item)).collect()
     }
 
-    fn of(module: &'a Module, item: &'a Item) -> Option<Proved<'a>> {
+    /// What an item claims, for a caller that gives the verdict itself.
+    pub fn of(module: &'a Module, item: &'a Item) -> Option<Proved<'a>> {
         let plain = |keyword, clauses| Proved { item, keyword, program: None, clauses, assumptions: Vec::new() };
         match &item.kind {
             ItemKind::Lemma(lemma) => {

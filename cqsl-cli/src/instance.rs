@@ -9,11 +9,11 @@ use cqsl_runtime::{Untyped, Value};
 use serde_json::json;
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[group(skip)]
 pub struct Arguments {
     /// A `.cqsl` file, or a `.rs` file with `chpgcl!` invocations
-    file: PathBuf,
+    pub file: PathBuf,
     /// The program, if there are several
     #[arg(long, value_name = "NAME")]
     program: Option<String>,
@@ -33,6 +33,24 @@ pub struct Instance {
 }
 
 impl Arguments {
+    /// Whether any flag speaks of an instance.
+    pub fn is_given(&self) -> bool {
+        self.program.is_some() || !self.set.is_empty() || !self.heap.is_empty()
+    }
+
+    /// The initial state, as flags.
+    pub fn describe(&self) -> String {
+        let set = self.set.iter().map(|values| format!("--set {values}"));
+        set.chain(self.heap.iter().map(|cells| format!("--heap {cells}"))).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The same flags, with one more `--set`.
+    pub fn with(&self, setting: String) -> Arguments {
+        let mut arguments = self.clone();
+        arguments.set.push(setting);
+        arguments
+    }
+
     /// Errors in the model are shown, as JSON or not, only if they keep the program from running.
     pub fn load(&self, json: bool) -> Result<Instance, Failure> {
         self.load_with_post(json, None).map(|(instance, _)| instance)
@@ -74,7 +92,7 @@ impl Arguments {
         Ok((Instance { name, has_claim: program.has_claim(), model }, post))
     }
 
-    fn choose(&self, models: &[Model]) -> Result<(usize, ItemId), String> {
+    pub fn choose(&self, models: &[Model]) -> Result<(usize, ItemId), String> {
         let all = programs(models);
         let name = |&(index, id): &(usize, ItemId)| models[index].parsed.module.item(id).name.as_str();
         let wanted = |program: &&_| self.program.as_ref().is_none_or(|wanted| wanted == name(program));

@@ -10,6 +10,7 @@ mod output;
 mod progress;
 mod queries;
 mod replay;
+mod report;
 mod run;
 mod settings;
 mod tally;
@@ -38,6 +39,8 @@ enum Command {
     Explore(explore::Arguments),
     /// Print the Markov decision process of a program, without checking its proof
     Export(explore::ExportArguments),
+    /// Prove every claim of a file, and write the proof as one HTML page
+    Report(report::Arguments),
     /// Run a program once or many times, without checking its proof
     Run(run::Arguments),
 }
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::check(&arguments),
         Command::Explore(arguments) => explore::explore(&arguments),
         Command::Export(arguments) => explore::export(&arguments),
+        Command::Report(arguments) => report::report(&arguments),
         Command::Run(arguments) => run::run(&arguments),
     };
     match result {

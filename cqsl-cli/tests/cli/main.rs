@@ -7,6 +7,7 @@ mod explore;
 mod input;
 mod limits;
 mod models;
+mod report;
 mod run;
 mod solving;
 

@@ -5,6 +5,7 @@ mod definitions;
 mod duty;
 mod landmarks;
 mod limits;
+mod points;
 mod predicates;
 mod side_conditions;
 mod statements;
@@ -14,6 +15,7 @@ mod well_formed;
 
 pub use duty::Duty;
 pub use landmarks::{Landmark, Landmarks, Need};
+pub use points::{Point, Points};
 
 use crate::Diagnostic;
 use crate::shape::Shapes;
@@ -54,16 +56,28 @@ pub struct Debts {
     /// The recursive predicates whose form is rejected.
     pub undefined: Vec<ItemId>,
     pub landmarks: Landmarks,
+    /// Only if an outline is asked for.
+    pub points: Option<Points>,
 }
 
 /// Applies the rules to every item.
 pub fn apply(module: &Module) -> Debts {
+    apply_with(module, None)
+}
+
+/// What the rules find around each statement of this very module.
+pub fn points(module: &Module) -> Points {
+    apply_with(module, Some(Points::default())).points.unwrap_or_default()
+}
+
+fn apply_with(module: &Module, points: Option<Points>) -> Debts {
     let mut debts = Debts {
         module: module.clone(),
         obligations: Vec::new(),
         errors: Vec::new(),
         undefined: Vec::new(),
         landmarks: Landmarks::default(),
+        points,
     };
     let mut shapes = Shapes::default();
     for item in module.item_ids() {

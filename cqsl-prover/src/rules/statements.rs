@@ -1,7 +1,7 @@
 //! `wp(C, Y | ξ)`: the rules of the paper's Figures 5 and 6.
 
 use super::build::{emp, iverson, not, number, separate, step, substitute, times, wand};
-use super::{Duty, Landmark, Need, Rules};
+use super::{Duty, Landmark, Need, Point, Rules};
 use cqsl_runtime::tree::{Claim, Expr, Program, SpanId, Statement, StatementKind, Step, Thread};
 
 /// `requires ≤ wrlp[C](ensures | resource)`
@@ -61,7 +61,13 @@ impl Rules<'_> {
     }
 
     fn block(&mut self, block: &[Statement], post: &Expr, resource: &Expr) -> Expr {
-        block.iter().rev().fold(post.clone(), |post, statement| self.statement(statement, &post, resource))
+        block.iter().rev().fold(post.clone(), |post, statement| {
+            let pre = self.statement(statement, &post, resource);
+            if let Some(points) = &mut self.debts.points {
+                points.record(statement, Point { pre: pre.clone(), post, resource: resource.clone() });
+            }
+            pre
+        })
     }
 
     fn statement(&mut self, statement: &Statement, post: &Expr, resource: &Expr) -> Expr {

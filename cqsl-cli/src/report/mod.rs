@@ -1,0 +1,66 @@
+//! `cqsl report`: the proof as one page that needs nothing else.
+
+mod html;
+mod outline;
+mod plot;
+mod proof;
+mod schedule;
+mod sweep;
+
+use crate::model;
+use crate::{Failure, check, instance, output, settings};
+use cqsl_prover::{Cache, Options, Solver};
+use html::{Html, html};
+use std::fs;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    instance: instance::Arguments,
+    /// The page to write
+    #[arg(short, long, value_name = "PAGE")]
+    output: PathBuf,
+    #[command(flatten)]
+    sweep: sweep::Arguments,
+    /// The solver that decides the obligations: builtin or z3 [default: $CQSL_SOLVER, or else builtin]
+    #[arg(long, value_name = "NAME")]
+    solver: Option<Solver>,
+    /// Decide every obligation afresh, and store nothing
+    #[arg(long)]
+    no_cache: bool,
+}
+
+pub fn report(arguments: &Arguments) -> Result<(), Failure> {
+    let options = Options {
+        solver: settings::solver(arguments.solver)?,
+        cache: (!arguments.no_cache).then(|| Arc::new(Cache::new(settings::cache_folder()))),
+        keep_queries: false,
+    };
+    let (file, path) = (&arguments.instance.file, &arguments.output);
+    let models = model::load(file)?;
+    let mut sources = models.iter().map(|model| &model.path).chain([file]);
+    if path.canonicalize().is_ok_and(|page| sources.any(|source| source.canonicalize().is_ok_and(|at| at == page))) {
+        return Err(Failure::Call(format!("`{}` holds the model; write the page to another file", path.display())));
+    }
+    let results: Vec<_> = models.iter().map(|model| (model, model.parsed.check(&options))).collect();
+    let proved = results.iter().all(|(_, report)| report.proved());
+    let instance = sweep::section(&arguments.instance, &arguments.sweep, &models, &results)?;
+
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let items: Html = results.iter().map(|(model, report)| proof::items(model, report)).collect();
+    let page = html!(
+        include_str!("page.html"),
+        name = name,
+        style = Html::fixed(include_str!("style.css")),
+        summary = proof::summary(&results, proved),
+        items = items,
+        instance = instance
+    );
+    check::show(&results, proved)?;
+    fs::write(path, page.as_str())
+        .map_err(|error| Failure::Call(format!("cannot write `{}`: {error}", path.display())))?;
+    output::print(&format!("wrote {}", path.display()))?;
+    if proved { Ok(()) } else { Err(Failure::Model) }
+}

@@ -1,0 +1,142 @@
+//! The verdict, the assumptions, and each item with its obligations.
+
+use super::html::{Html, html};
+use super::outline;
+use crate::claims::Proved;
+use crate::model::Model;
+use crate::output::counted;
+use cqsl_prover::{Checked, Diagnostic, Kind, Report};
+use cqsl_runtime::print;
+use cqsl_runtime::tree::{Item, ItemKind, Module, VarId};
+
+pub fn summary(results: &[(&Model, Report)], proved: bool) -> Html {
+    let obligations = || results.iter().flat_map(|(_, report)| &report.obligations);
+    let hold = obligations().filter(|obligation| obligation.failure.is_none()).count();
+    let (class, verdict) = if proved { ("proved", "Proved") } else { ("refuted", "Not proved") };
+    let assumed: Html = results.iter().map(|(model, _)| assumptions(&model.parsed.module)).collect();
+    let others = results.iter().flat_map(|(model, report)| {
+        let is_placed = |found: &Diagnostic| {
+            let mut causes = report.obligations.iter().filter_map(|obligation| cause(report, obligation));
+            causes.any(|cause| std::ptr::eq(cause, found))
+        };
+        report.diagnostics.iter().filter(move |found| !is_placed(found)).map(|found| diagnostic(model, found))
+    });
+    html!(
+        "<p><b class=\"verdict {}\">{}</b> {} of {} proved.</p>\n<h2>Assumptions</h2><ul>{}\
+         <li>A bound is a lower bound under every scheduler. A run that never ends counts as a success, and one \
+         that aborts as a failure.</li></ul>\n{}";
+        class, verdict, hold, counted(obligations().count(), "obligation"), assumed, others.collect::<Html>()
+    )
+}
+
+fn assumptions(module: &Module) -> Html {
+    let of_item = |item: &Item| {
+        let Some(claim) = Proved::of(module, item) else { return Html::default() };
+        let assumed = claim.assumptions.iter().map(|name| {
+            html!("<li><code>{}</code> assumes <code class=unproved>{}</code>, which is not checked.</li>"; item.name, name)
+        });
+        let conditions = claim.clauses.iter().filter(|clause| clause.starts_with("where "));
+        assumed
+            .chain(
+                conditions
+                    .map(|text| html!("<li><code>{}</code> is claimed only <code>{}</code>.</li>"; item.name, text)),
+            )
+            .collect()
+    };
+    module.items.iter().map(of_item).collect()
+}
+
+pub fn items(model: &Model, report: &Report) -> Html {
+    let module = &model.parsed.module;
+    let outlines = cqsl_prover::outline(module);
+    let sections = module.item_ids().enumerate().map(|(index, id)| {
+        let item = module.item(id);
+        let owed: Vec<_> = report.obligations.iter().filter(|obligation| obligation.item == id).collect();
+        let drawn = match (outlines.as_ref().and_then(|outlines| outlines.get(index)), module.program(id)) {
+            (_, None) => Html::default(),
+            (None, _) => Html::fixed("<p>The outline could not be worked out.</p>"),
+            (Some(lines), Some(program)) => {
+                let key = if program.has_claim() { outline::KEY } else { "<p>This program claims nothing.</p>" };
+                html!("<div class=outline>{}</div>{}"; outline::draw(lines), Html::fixed(key))
+            }
+        };
+        html!("<section>{}{}{}</section>\n"; heading(model, report, item, &owed), drawn, obligations(model, report, &owed))
+    });
+    sections.collect()
+}
+
+fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Html {
+    let module = &model.parsed.module;
+    let definition = |parameters: &[VarId], body| {
+        let names: Vec<_> = parameters.iter().map(|id| module.variable(*id).name.as_str()).collect();
+        vec![format!("{}({}) = {}", item.name, names.join(", "), print::expression(module, body))]
+    };
+    let claim = Proved::of(module, item);
+    let (keyword, clauses) = match (&item.kind, &claim) {
+        (_, Some(claim)) => (claim.keyword, claim.clauses.clone()),
+        (ItemKind::Function(function), _) => ("fn", definition(&function.parameters, &function.body)),
+        (ItemKind::Predicate(predicate), _) => ("pred", definition(&predicate.parameters, &predicate.body)),
+        (ItemKind::Program(_), _) => ("program", Vec::new()),
+        _ => return html!("<h2><code>{}</code> <b class=\"verdict invalid\">has errors</b></h2>"; item.name),
+    };
+    // One claim may rest on another, so none is proved while anything fails.
+    let verdict = Html::fixed(match claim {
+        None => "",
+        Some(_) if report.proved() => "<b class=\"verdict proved\">proved</b>",
+        Some(_) if owed.iter().any(|owed| owed.failure.is_some()) => "<b class=\"verdict refuted\">not proved</b>",
+        Some(_) => "<b class=\"verdict unproved\">not proved while the model has errors</b>",
+    });
+    let on: Html =
+        claim.iter().filter_map(|claim| claim.program).map(|name| html!(" on <code>{}</code>"; name)).collect();
+    let clauses: Html = clauses.iter().map(|clause| html!("<div class=code>{}</div>"; clause)).collect();
+    html!("<h2>{} <code>{}</code>{} {}</h2>{}<div class=claim>{}</div>"; keyword, item.name, on, verdict, comment(model, item), clauses)
+}
+
+/// The `///` lines above an item.
+fn comment(model: &Model, item: &Item) -> Html {
+    let above = (1..model.parsed.spans.get(item.span).start.line).rev().map(|number| model.source.line(number).trim());
+    let is_attribute = |line: &&str| line.starts_with("#[") && line.ends_with(']');
+    let mut lines: Vec<_> =
+        above.filter(|line| !is_attribute(line)).map_while(|line| line.strip_prefix("///")).collect();
+    lines.reverse();
+    if lines.is_empty() { Html::default() } else { html!("<p>{}</p>"; Html::prose(lines.join(" ").trim())) }
+}
+
+fn obligations(model: &Model, report: &Report, owed: &[&Checked]) -> Html {
+    if owed.is_empty() {
+        return Html::default();
+    }
+    let rows = owed.iter().map(|obligation| {
+        let verdict = obligation.failure.map_or("proved", Kind::name);
+        let why = match cause(report, obligation) {
+            Some(found) => diagnostic(model, found),
+            None if obligation.failure.is_some() => Html::fixed("<p class=key>See the other errors.</p>"),
+            None => Html::default(),
+        };
+        html!(
+            "<li><b class={}>{}</b><span>{}</span><span class=key>line {}</span><div><code>{}</code>{}</div></li>\n";
+            verdict, verdict, obligation.rule, model.parsed.spans.get(obligation.span).start.line, obligation.text, why
+        )
+    });
+    html!("<h3>{}</h3><ul class=obligations>{}</ul>"; counted(owed.len(), "obligation"), rows.collect::<Html>())
+}
+
+/// The error that quotes this obligation.
+fn cause<'a>(report: &'a Report, obligation: &Checked) -> Option<&'a Diagnostic> {
+    let kind = obligation.failure?;
+    let is_there = |found: &Diagnostic| {
+        found.span == obligation.span || found.related.iter().any(|(span, _)| *span == obligation.span)
+    };
+    let quotes = |found: &Diagnostic| found.notes.iter().any(|note| note.ends_with(&obligation.text));
+    report.diagnostics.iter().find(|found| found.kind == kind && is_there(found) && quotes(found))
+}
+
+fn diagnostic(model: &Model, found: &Diagnostic) -> Html {
+    let line = |span| model.parsed.spans.get(span).start.line;
+    let related = found.related.iter().map(|(span, remark)| format!("line {}: {remark}", line(*span)));
+    let remarks =
+        found.notes.iter().cloned().chain(related).chain(found.help.iter().map(|help| format!("help: {help}")));
+    let remarks: Html = remarks.map(|remark| html!("<p>{}</p>"; Html::prose(&remark))).collect();
+    let kind = found.kind.name();
+    html!("<div class=diagnostic><p><b class={}>{}, line {}:</b> {}</p>{}</div>"; kind, kind, line(found.span), Html::prose(&found.message), remarks)
+}

@@ -1,0 +1,103 @@
+//! `cqsl report`.
+
+use crate::{Output, cqsl, folder, models};
+use std::fs;
+
+const COIN: &str = "program coin(p: prob) requires p * p ensures [x == 1] { { x := 1; } [p] { x := 2; } }";
+
+fn report(name: &str, model: &str, flags: &[&str]) -> (Output, String) {
+    let folder = folder(name, &[("m.cqsl", model)]);
+    let output = cqsl(&folder, &[&["report", "m.cqsl", "-o", "proof.html"], flags].concat());
+    (output, fs::read_to_string(folder.join("proof.html")).unwrap_or_default())
+}
+
+#[track_caller]
+fn has(page: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(page.contains(part), "no {part} in {page}"));
+}
+
+#[test]
+fn the_lossy_channel_has_its_assumptions_threads_and_schedule() {
+    let model = fs::read_to_string(models().join("accept/lossy_channel.cqsl")).unwrap();
+    let (output, page) =
+        report("report-lossy", &model, &["--set", "k=0,z1=1,z2=2,p=1/3,J=set(0)", "--heap", "1..=2=0"]);
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    assert_eq!(page.matches("<div class=thread>").count(), 3);
+    assert!(page.find("fair_termination").unwrap() < page.find("<section>").unwrap());
+    has(&page, &["<dfn>R1</dfn> ≔ buffers(z1, z2, k, J)", "<td>1/3</td><td>1/3</td>", "<th>thread 2</th>"]);
+}
+
+#[test]
+fn substitutions_are_carried_out_without_capture() {
+    let model = "program a(n: int) requires [n == 1] ensures [x == 4] { x := n + 1; x := x * 2; }
+                 program b() requires 0.25 ensures [x == 1] { { x := 1; } [0.25] { x := 2; } }
+                 program c(i: int) requires 0 ensures sup i { [x |-> i] } { x := i; }";
+    let (_, page) = report("report-substitution", model, &[]);
+    has(&page, &["<div class=pre>[(n + 1) * 2 == 4]</div>", "<div class=pre>[x * 2 == 4]</div>"]);
+    assert!(page.contains("<div class=pre>0.25</div>") || page.contains("<div class=pre>1 / 4</div>"), "{page}");
+    assert!(!page.contains("[i |-&gt; i]"));
+}
+
+#[test]
+fn a_sweep_sets_the_bound_against_the_exact_value() {
+    let (output, page) = report("report-sweep", COIN, &["--sweep", "p=0..=1", "--step", "1/2"]);
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    has(&page, &["<th>proved bound</th>", "<td>1/2</td><td>1/4</td><td>1/2</td>", "has probability 1/2"]);
+    has(&page, &["<circle class=exact cx=250 cy=115 ", "<circle class=bound cx=250 cy=165 "]);
+}
+
+#[test]
+fn a_false_bound_is_never_shown_as_proved() {
+    let (output, page) = report("report-false", &COIN.replace("p * p", "0.75"), &["--sweep", "p=0..=1"]);
+    assert_eq!(output.status, 1);
+    has(
+        &page,
+        &["Not proved", "claimed bound, not proved", "<b class=refuted>refuted</b>", "</code><div class=diagnostic>"],
+    );
+    assert!(!page.contains("proved bound") && !page.contains("verdict proved"));
+    let (output, page) = report("report-broken", "program a( {", &["--sweep", "p=0..=1"]);
+    assert_eq!(output.status, 1);
+    has(&page, &["Not proved", "It is not explored"]);
+}
+
+#[test]
+fn an_incomplete_exploration_gives_a_range() {
+    let model = "program walk(n: int) requires 0 ensures [x == 0] {
+        x := n; while x > 0 invariant 0 { { x := x + 1; } [0.5] { x := x - 1; } } }";
+    let (output, page) = report("report-incomplete", model, &["--sweep", "n=1..=2", "--max-states", "50"]);
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    has(&page, &["incomplete:</b> between", "<path class=range", "the worst schedule is not known"]);
+    assert!(!page.contains("<circle class=exact"));
+}
+
+#[test]
+fn comments_stay_text_and_nothing_is_loaded() {
+    let model = format!("/// <script>alert(1)</script> & `<img>`\n{COIN} // \"><img>");
+    let model = model.replace(
+        "coin(p: prob) requires p * p ensures [x == 1] { {",
+        "coin(p: prob) requires p ensures [x == 1] { /* \"><img> */ {",
+    );
+    let (_, page) = report("report-text", &model, &["--set", "p=1/2"]);
+    has(&page, &["&lt;script&gt;alert(1)&lt;/script&gt; &amp; <code>&lt;img&gt;</code>", "/* &quot;&gt;&lt;img&gt;"]);
+    for banned in ["<script", "<img", "<link", "href", "src=", "url(", "@import"] {
+        assert!(!page.contains(banned), "{banned}");
+    }
+}
+
+#[test]
+fn a_wrong_call_writes_nothing() {
+    for (flags, cause) in [
+        (&["--sweep", "p"][..], "NAME=FROM..=TO"),
+        (&["--sweep", "q=0..=1"], "no parameter or logical variable `q`"),
+        (&["--sweep", "p=1..=0"], "the range has no value"),
+        (&["--sweep", "p=0..=1", "--step", "0"], "not above 0"),
+        (&["--sweep", "p=0..=1", "--step", "1/1000"], "more than 201 values"),
+    ] {
+        let (output, page) = report("report-wrong", COIN, flags);
+        assert_eq!((output.status, page.as_str()), (2, ""));
+        has(&output.stderr, &[cause]);
+    }
+    let folder = folder("report-overwrite", &[("m.cqsl", COIN)]);
+    assert_eq!(cqsl(&folder, &["report", "m.cqsl", "-o", "./m.cqsl"]).status, 2);
+    assert_eq!(fs::read_to_string(folder.join("m.cqsl")).unwrap(), COIN);
+}

@@ -1,0 +1,128 @@
+//! The proof outline: a program with the preexpectation between its statements. No verdict rests on this.
+
+mod notation;
+mod simplify;
+
+use crate::rules::{self, Points};
+use crate::stack;
+use cqsl_runtime::print;
+use cqsl_runtime::tree::{Expr, ExprKind, Module, Statement, StatementKind};
+use notation::Notation;
+use std::thread;
+
+/// One entry of an outline.
+#[derive(Clone, Debug)]
+pub enum Line {
+    /// A statement, or the head or the end of one.
+    Code(String),
+    /// What holds here, and the resource invariant unless that is `[emp]`.
+    Expectation(Annotation, Option<String>),
+    /// The resource invariant from here to the end of the block.
+    Resource(Annotation),
+    /// The body of a compound statement.
+    Nested(Vec<Line>),
+    /// Threads, side by side.
+    Threads(Vec<Vec<Line>>),
+}
+
+/// An expectation in the language's own notation.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    /// The name that this defines, by which other lines refer to it.
+    pub name: Option<String>,
+    /// The expectation, or its name if another line defines one.
+    pub text: String,
+}
+
+/// The outline of each item, which is empty unless it is a program. `None` if there is no thread to work on.
+pub fn outline(module: &Module) -> Option<Vec<Vec<Line>>> {
+    let work = || {
+        let points = rules::points(module);
+        let mut writer = Writer { module, points: &points, notation: Notation::new(module) };
+        let outlines = module.item_ids().map(|id| {
+            writer.notation.restart();
+            module.program(id).map_or_else(Vec::new, |program| writer.block(&program.body, None, true))
+        });
+        outlines.collect()
+    };
+    thread::scope(|scope| stack::spawn(scope, work)?.join().ok())
+}
+
+struct Writer<'a> {
+    module: &'a Module,
+    points: &'a Points,
+    notation: Notation,
+}
+
+impl Writer<'_> {
+    /// Works backwards, as the rules do, so that each continuation has its name before it is used.
+    fn block(&mut self, block: &[Statement], outer_resource: Option<&Expr>, shows_post: bool) -> Vec<Line> {
+        let points = self.points;
+        let last = block.last().and_then(|statement| points.get(statement));
+        let resource = last.map(|point| &point.resource);
+        let is_new = |resource: &&Expr| match outer_resource.filter(|outer| !matches!(outer.kind, ExprKind::Emp)) {
+            Some(outer) => outer.id() != resource.id(),
+            None => !matches!(resource.kind, ExprKind::Emp),
+        };
+        let header = resource.filter(is_new).map(|resource| Line::Resource(self.notation.resource(resource)));
+        let mut lines = Vec::new();
+        lines.extend(last.filter(|_| shows_post).map(|point| self.expectation(&point.post, &point.resource)));
+        for statement in block.iter().rev() {
+            let point = points.get(statement);
+            let pre = |writer: &mut Self| point.map(|point| writer.expectation(&point.pre, &point.resource));
+            // An invariant is defined above its loop, not at the end of the body.
+            let invariant = if matches!(statement.kind, StatementKind::While { .. }) { pre(self) } else { None };
+            lines.extend(self.statement(statement, resource).into_iter().rev());
+            lines.extend(invariant.or_else(|| pre(self)));
+        }
+        lines.extend(header);
+        lines.reverse();
+        lines
+    }
+
+    fn statement(&mut self, statement: &Statement, resource: Option<&Expr>) -> Vec<Line> {
+        let module = self.module;
+        let head = print::statement_head(module, statement);
+        let show = |expr: &Expr| print::expression(module, expr);
+        let code = |text: &str| Line::Code(text.to_owned());
+        let mut nested = |block: &[Statement], shows_post| Line::Nested(self.block(block, resource, shows_post));
+        match &statement.kind {
+            StatementKind::If { yes, no, .. } => {
+                let mut lines = vec![Line::Code(format!("{head} {{")), nested(yes, false)];
+                if !no.is_empty() {
+                    lines.extend([code("} else {"), nested(no, false)]);
+                }
+                lines.push(code("}"));
+                lines
+            }
+            StatementKind::Choice { probability, left, right } => {
+                let middle = Line::Code(format!("}} [{}] {{", show(probability)));
+                vec![code("{"), nested(left, false), middle, nested(right, false), code("}")]
+            }
+            StatementKind::Block(body) => vec![code("{"), nested(body, false), code("}")],
+            StatementKind::While { body, .. } | StatementKind::Atomic(body) | StatementKind::Share { body, .. } => {
+                vec![Line::Code(format!("{head} {{")), nested(body, true), code("}")]
+            }
+            StatementKind::Frame { requires, body, .. } => {
+                vec![Line::Code(format!("{head} requires {} {{", show(requires))), nested(body, true), code("}")]
+            }
+            StatementKind::Threads(threads) => {
+                let columns = threads.iter().map(|thread| {
+                    let requires =
+                        thread.requires.as_ref().map(|bound| Line::Code(format!("requires {}", show(bound))));
+                    requires.into_iter().chain(self.block(&thread.body, resource, true)).collect()
+                });
+                vec![Line::Threads(columns.collect())]
+            }
+            _ => vec![Line::Code(format!("{head};"))],
+        }
+    }
+
+    fn expectation(&mut self, expectation: &Expr, resource: &Expr) -> Line {
+        let resource = (!matches!(resource.kind, ExprKind::Emp)).then(|| self.notation.resource(resource));
+        Line::Expectation(
+            self.notation.expectation(expectation),
+            resource.map(|shown| shown.name.unwrap_or(shown.text)),
+        )
+    }
+}

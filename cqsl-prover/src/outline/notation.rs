@@ -1,0 +1,156 @@
+//! Writes preexpectations for a reader: long ones get names, and substitutions are carried out.
+
+use super::Annotation;
+use super::simplify::rebuild;
+use cqsl_runtime::print;
+use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Type, VarId, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Above these many characters, an expectation and a resource invariant get a name.
+const LONG_EXPECTATION: usize = 36;
+const LONG_RESOURCE: usize = 12;
+const MAX_CHARACTERS: usize = 2000;
+
+type Bindings = [(VarId, Expr)];
+
+pub struct Notation {
+    /// A copy, in which each name is a variable.
+    module: Module,
+    taken: FxHashSet<String>,
+    counts: FxHashMap<&'static str, usize>,
+    /// How each node of the rules is written. Those nodes outlive this table.
+    written: FxHashMap<usize, Expr>,
+    /// The free variables of what each name stands for.
+    named: FxHashMap<VarId, Vec<VarId>>,
+}
+
+impl Notation {
+    pub fn new(module: &Module) -> Notation {
+        let variables = module.variables.iter().map(|variable| variable.name.clone());
+        let taken = variables.chain(module.items.iter().map(|item| item.name.clone())).collect();
+        let (counts, written, named) = Default::default();
+        Notation { module: module.clone(), taken, counts, written, named }
+    }
+
+    /// Each program numbers its names from 1.
+    pub fn restart(&mut self) {
+        self.counts.clear();
+        self.written.clear();
+    }
+
+    pub fn expectation(&mut self, expr: &Expr) -> Annotation {
+        self.annotation(expr, "X", LONG_EXPECTATION)
+    }
+
+    pub fn resource(&mut self, expr: &Expr) -> Annotation {
+        self.annotation(expr, "R", LONG_RESOURCE)
+    }
+
+    fn annotation(&mut self, expr: &Expr, letter: &'static str, long: usize) -> Annotation {
+        let written = self.write(expr);
+        let text = print::shortened(&self.module, &written, MAX_CHARACTERS);
+        if text.chars().count() <= long {
+            return Annotation { name: None, text };
+        }
+        let (id, name) = self.fresh(letter, Type::Real, expr.span);
+        self.named.insert(id, expr.free.clone());
+        self.written.insert(expr.id(), name);
+        Annotation { name: Some(self.module.variable(id).name.clone()), text }
+    }
+
+    /// A variable whose name the model does not use.
+    fn fresh(&mut self, letter: &'static str, ty: Type, span: SpanId) -> (VarId, Expr) {
+        let count = self.counts.entry(letter).or_default();
+        let name = loop {
+            *count += 1;
+            let name = format!("{letter}{count}");
+            if !self.taken.contains(&name) {
+                break name;
+            }
+        };
+        let id = VarId(self.module.variables.len() as u32);
+        self.module.variables.push(Variable { name, ty, span });
+        (id, Expr::new(ExprKind::Variable(id), ty, span))
+    }
+
+    fn write(&mut self, expr: &Expr) -> Expr {
+        if let Some(written) = self.written.get(&expr.id()) {
+            return written.clone();
+        }
+        let written = match &expr.kind {
+            ExprKind::Step(step) => self.step(expr, step),
+            _ => rebuild(expr, &mut |operand| self.write(operand)),
+        };
+        self.written.insert(expr.id(), written.clone());
+        written
+    }
+
+    fn step(&mut self, expr: &Expr, step: &Step) -> Expr {
+        let node = |kind| Expr::new(kind, Type::Real, expr.span);
+        let cells = |address: &Expr, values: &[Expr]| {
+            node(ExprKind::PointsTo(address.clone(), values.iter().cloned().map(Some).collect()))
+        };
+        match step {
+            Step::Substitute { bindings, then } => self.write_with(then, bindings),
+            Step::OnEmptyHeap(operand) if !operand.spatial => self.write(operand),
+            Step::Read { target, address, then } => {
+                let (id, value) = self.fresh("v", Type::Int, expr.span);
+                let then = self.write_with(then, &[(*target, value.clone())]);
+                let cell = cells(address, &[value]);
+                node(ExprKind::Sup(id, node(ExprKind::Separate(cell.clone(), node(ExprKind::Wand(cell, then))))))
+            }
+            Step::New { target, values, then } => {
+                let (id, address) = self.fresh("v", Type::Int, expr.span);
+                let then = self.write_with(then, &[(*target, address.clone())]);
+                node(ExprKind::Inf(id, node(ExprKind::Wand(cells(&address, values), then))))
+            }
+            Step::Uniform { target, low, high, then } => {
+                // The printer calls the value `v`, and cannot see a variable of that name behind a name of ours.
+                let is_v = |id: &&VarId| self.module.variable(**id).name == "v";
+                let clash = expr.free.iter().find(is_v).map(|&id| (id, node(ExprKind::Variable(id))));
+                let mut then = self.write(then);
+                if let Some(clash) = clash.filter(|clash| !then.free.contains(&clash.0)) {
+                    then = node(ExprKind::Step(Step::Substitute { bindings: vec![clash], then }));
+                }
+                node(ExprKind::Step(Step::Uniform { target: *target, low: low.clone(), high: high.clone(), then }))
+            }
+            _ => rebuild(expr, &mut |operand| self.write(operand)),
+        }
+    }
+
+    fn write_with(&mut self, expr: &Expr, bindings: &Bindings) -> Expr {
+        let written = self.write(expr);
+        self.substitute(&written, bindings, &mut FxHashMap::default())
+    }
+
+    /// Stops at a name, and at a binder that could capture. `done` keeps shared nodes shared.
+    fn substitute(&self, expr: &Expr, bindings: &Bindings, done: &mut FxHashMap<usize, Expr>) -> Expr {
+        let hides = |name: &VarId, variable| self.named.get(name).is_some_and(|free| free.contains(&variable));
+        let is_used = |variable: VarId| expr.free.iter().any(|free| *free == variable || hides(free, variable));
+        let used: Vec<_> = bindings.iter().filter(|binding| is_used(binding.0)).cloned().collect();
+        let Some((_, first)) = used.first() else { return expr.clone() };
+        if let Some(result) = done.get(&expr.id()) {
+            return result.clone();
+        }
+        let name = |id: &VarId| &self.module.variable(*id).name;
+        let clashes = |bound: &VarId| {
+            used.iter().any(|(target, value)| target == bound || value.free.iter().any(|id| name(id) == name(bound)))
+        };
+        let mut stops = false;
+        expr.kind.for_each_operand(&mut |_, bound| stops |= bound.iter().any(clashes));
+        let result = match &expr.kind {
+            ExprKind::Variable(id) if !self.named.contains_key(id) => first.clone(),
+            kind if stops
+                || matches!(
+                    kind,
+                    ExprKind::Variable(_) | ExprKind::Step(Step::Substitute { .. } | Step::Uniform { .. })
+                ) =>
+            {
+                Expr::new(ExprKind::Step(Step::Substitute { bindings: used, then: expr.clone() }), expr.ty, expr.span)
+            }
+            _ => rebuild(expr, &mut |operand| self.substitute(operand, &used, done)),
+        };
+        done.insert(expr.id(), result.clone());
+        result
+    }
+}
