@@ -29,8 +29,14 @@ fn line(line: &Line) -> Html {
 }
 
 fn annotation(annotation: &Annotation) -> Html {
+    // A browser would break `-*` and `|->` after the hyphen.
+    let word = |word: &str| match word.trim_end() {
+        "-*" | "|->" => html!("<span class=whole>{}</span> "; word.trim_end()),
+        _ => html!("{}"; word),
+    };
+    let text: Html = annotation.text.split_inclusive(' ').map(word).collect();
     match &annotation.name {
-        Some(name) => html!("<dfn>{}</dfn> ≔ {}"; name, annotation.text),
-        None => html!("{}"; annotation.text),
+        Some(name) => html!("<dfn>{}</dfn> ≔ {}"; name, text),
+        None => text,
     }
 }

@@ -70,6 +70,7 @@ fn fold(expr: Expr) -> Expr {
             (Arithmetic::Add, Some((a, b))) => node(ExprKind::Number(a + b)),
             (Arithmetic::Subtract, Some((a, b))) => node(ExprKind::Number(a - b)),
             (Arithmetic::Multiply, Some((a, b))) => node(ExprKind::Number(a * b)),
+            (Arithmetic::Divide, Some((a, b))) if b != whole(0) => node(ExprKind::Number(a / b)),
             (Arithmetic::Add | Arithmetic::Subtract, _) if is(b, 0) => Some(a.clone()),
             (Arithmetic::Add, _) if is(a, 0) => Some(b.clone()),
             (Arithmetic::Multiply, _) if is(a, 0) || is(b, 1) => Some(a.clone()),
