@@ -31,10 +31,11 @@ fn the_lossy_channel_has_its_assumptions_threads_and_schedule() {
 fn substitutions_are_carried_out_without_capture() {
     let model = "program a(n: int) requires [n == 1] ensures [x == 4] { x := n + 1; x := x * 2; }
                  program b() requires 0.25 ensures [x == 1] { { x := 1; } [1/4] { x := 2; } }
+                 program d() requires 1 ensures [x > 0] { { x := 1; } [1/3] { x := 2; } }
                  program c(i: int) requires 0 ensures sup i { [x |-> i] } { x := i; }";
     let (_, page) = report("report-substitution", model, &[]);
     has(&page, &["<div class=pre>[(n + 1) * 2 == 4]</div>", "<div class=pre>[x * 2 == 4]</div>"]);
-    has(&page, &["<div class=pre>0.25</div>", "i] }[x := i]</div>"]);
+    has(&page, &["<div class=pre>0.25</div>", "i] }[x := i]</div>", "outline><div class=pre>1</div>"]);
 }
 
 #[test]

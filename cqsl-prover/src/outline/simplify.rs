@@ -63,7 +63,11 @@ fn choice(probability: Expr, left: Expr, right: Expr, join: &Expr) -> Expr {
 }
 
 fn fold(expr: Expr) -> Expr {
-    let node = |kind| Some(Expr::new(kind, expr.ty, expr.span));
+    let node = |kind| {
+        // As a `real`, 1 would be printed `1.0`.
+        let is_whole = matches!(&kind, ExprKind::Number(value) if value.is_integer());
+        Some(Expr::new(kind, if is_whole { Type::Int } else { expr.ty }, expr.span))
+    };
     let is = |operand: &Expr, value| number(operand) == Some(whole(value));
     let folded = match &expr.kind {
         ExprKind::Arithmetic(operator, a, b) => match (operator, number(a).zip(number(b))) {
