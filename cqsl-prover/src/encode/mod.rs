@@ -7,6 +7,7 @@
 mod alternatives;
 mod arithmetic_facts;
 mod concrete;
+mod counting;
 mod exclusion;
 mod facts;
 mod functions;

@@ -129,6 +129,9 @@ impl Encoder<'_> {
         if !then.free.contains(&target) {
             return self.value(then, stack, heap, side);
         }
+        if let Some(mean) = self.counted_mean(target, [low, high], then, stack, heap) {
+            return mean;
+        }
         let Some(count) = u32::try_from(high - low + 1).ok().filter(|&count| count <= MOST_OUTCOMES) else {
             self.fail(Failure::Limit(format!("it depends on a `uniform` with more than {MOST_OUTCOMES} values")));
             return Weight::ZERO;

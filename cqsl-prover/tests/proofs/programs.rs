@@ -1,4 +1,4 @@
-use crate::{proves, refuses};
+use crate::{errors, proves, refuses};
 
 /// The program proves `tight`, and not `above`.
 #[track_caller]
@@ -115,4 +115,27 @@ fn a_sum_of_exclusive_cases_is_qualitative() {
         "",
         &["program p(r: int, b: bool) resource [b] * [r |-> 0] + (1 - [b]) * [r |-> 1] ensures [x <= 1] { x := <r>; }"],
     );
+}
+
+#[test]
+fn a_long_uniform_range_is_counted() {
+    for (event, successes) in [
+        ("x == k", "1"),
+        ("x != k", "99999"),
+        ("x < k", "k"),
+        ("x <= k", "k + 1"),
+        ("k < x", "99999 - k"),
+        ("k <= x", "100000 - k"),
+        ("x + k < 100000", "100000 - k"),
+        ("x + k > 100000", "k - 1"),
+        ("5 <= x < 500 && x != 7 && k > 0", "494"),
+        ("x < 500 && x != 700", "500"),
+        ("x > k && x < k - 5", "0"),
+    ] {
+        let program = format!(
+            "program p(k: int) where 1 <= k < 99999 requires (BOUND) / 100000 ensures [{event}] {{ x := uniform(0..100000); }}"
+        );
+        proves("", &[&program.replace("BOUND", successes)]);
+        assert!(!errors(&program.replace("BOUND", &format!("{successes} + 1/2"))).is_empty(), "{event}");
+    }
 }
