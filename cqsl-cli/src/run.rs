@@ -162,7 +162,7 @@ fn with_progress(simulator: Simulator<Untyped>, runs: u64) -> Result<cqsl_runtim
 }
 
 fn failure(message: String, error: &Error, json: bool) -> Failure {
-    if !matches!(error.kind(), ErrorKind::Evaluation | ErrorKind::Limit) {
+    if !matches!(error.kind(), ErrorKind::Evaluation | ErrorKind::Limit | ErrorKind::Postexpectation) {
         return Failure::Call(error.to_string());
     }
     if json {

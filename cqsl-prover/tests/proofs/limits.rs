@@ -51,7 +51,7 @@ fn a_huge_power_stays_a_symbol() {
 
 #[test]
 fn the_range_of_a_uniform() {
-    hits("10000 values", &program("x := uniform(0..1000000000000000000000000); x := x * x;"));
+    hits("10000 values", &program("x := uniform(0..1000000000000000000000000); x := x * x + 1;"));
 }
 
 #[test]

@@ -45,7 +45,7 @@ impl Post {
         };
         if value.is_negative() || value.numer() > value.denom() {
             let message = format!("a postexpectation must lie in 0..=1, but this one came to {value}");
-            return Err(Error::new(ErrorKind::Evaluation, message));
+            return Err(Error::new(ErrorKind::Postexpectation, message));
         }
         Ok(value)
     }
