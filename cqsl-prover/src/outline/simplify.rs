@@ -1,6 +1,6 @@
 //! Rebuilds a node from new operands, and folds the constants that this brings together.
 
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, Step, Type};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Range, Step, Type};
 use num_rational::BigRational;
 
 /// Steps that bind a variable are left as they are: the caller deals with those.
@@ -81,16 +81,9 @@ fn fold(expr: Expr) -> Expr {
             (Arithmetic::Multiply, _) if is(a, 1) || is(b, 0) => Some(b.clone()),
             _ => None,
         },
-        ExprKind::Compare(comparison, a, b) => number(a).zip(number(b)).and_then(|(a, b)| {
-            node(ExprKind::Bool(match comparison {
-                Comparison::Equal => a == b,
-                Comparison::NotEqual => a != b,
-                Comparison::Less => a < b,
-                Comparison::LessOrEqual => a <= b,
-                Comparison::Greater => a > b,
-                Comparison::GreaterOrEqual => a >= b,
-            }))
-        }),
+        ExprKind::Compare(comparison, a, b) => {
+            number(a).zip(number(b)).and_then(|(a, b)| node(ExprKind::Bool(comparison.holds(a.cmp(&b)))))
+        }
         ExprKind::Not(a) => truth(a).and_then(|holds| node(ExprKind::Bool(!holds))),
         ExprKind::Iverson(a) => truth(a).and_then(|holds| node(ExprKind::Number(whole(holds.into())))),
         ExprKind::And(a, b) => pick(a, b, a).or_else(|| pick(b, a, b)),

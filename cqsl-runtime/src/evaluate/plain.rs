@@ -163,14 +163,7 @@ impl<'a> Plain<'a> {
             (Value::Bool(a), Value::Bool(b)) => a.cmp(&b),
             (a, b) => self.budget.compare(&rational(a)?, &rational(b)?)?,
         };
-        Ok(match operator {
-            Comparison::Equal => order.is_eq(),
-            Comparison::NotEqual => order.is_ne(),
-            Comparison::Less => order.is_lt(),
-            Comparison::LessOrEqual => order.is_le(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::GreaterOrEqual => order.is_ge(),
-        })
+        Ok(operator.holds(order))
     }
 
     fn other(&mut self, expression: &Expr, stack: &Stack) -> Outcome<Value> {

@@ -74,14 +74,7 @@ impl Term {
             }
             Term::Compare(operator, operands) => {
                 let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
-                Some(Word::from(match operator {
-                    Comparison::Equal => a == b,
-                    Comparison::NotEqual => a != b,
-                    Comparison::Less => a < b,
-                    Comparison::LessOrEqual => a <= b,
-                    Comparison::Greater => a > b,
-                    Comparison::GreaterOrEqual => a >= b,
-                }))
+                Some(Word::from(operator.holds(a.cmp(&b))))
             }
             Term::If(parts) => if parts[0].value(state)? != 0 { &parts[1] } else { &parts[2] }.value(state),
             _ => None,

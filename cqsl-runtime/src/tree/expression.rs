@@ -3,7 +3,7 @@
 use super::{ItemId, SpanId, Type, VarId};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use std::{ops::Deref, sync::Arc};
+use std::{cmp::Ordering, ops::Deref, sync::Arc};
 
 /// A shared expression. Preexpectations share what follows a branch, so walk them as graphs, by [`Expr::id`].
 #[derive(Clone, Debug)]
@@ -45,6 +45,21 @@ pub enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+}
+
+impl Comparison {
+    /// Whether it is true of two values that stand in this order.
+    #[inline]
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Comparison::Equal => order.is_eq(),
+            Comparison::NotEqual => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        }
+    }
 }
 
 /// `start..end` or `start..=end`.
