@@ -4,9 +4,9 @@ use crate::encode::{Effort, Encoder, Failure, MOST_STEPS, Shortcuts};
 use crate::oracle::Oracle;
 use crate::refute::{Refutation, refute};
 use crate::rules::{Goal, Obligation};
-use cqsl_runtime::tree::{ExprKind, Module, SpanId, Step};
+use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Walk};
 use cqsl_solver::{Outcome, Query, Term};
-use rustc_hash::FxHashSet;
+
 use std::ops::ControlFlow;
 
 /// The first try at each effort gets this fraction of the budget.
@@ -54,18 +54,12 @@ pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> 
 /// How many outcomes the random choices of the goal have, all added up.
 fn outcomes(obligation: &Obligation) -> u32 {
     let Goal::Entails(_, right) = &obligation.goal else { return 0 };
-    let (mut pending, mut seen, mut count) = (vec![right], FxHashSet::default(), 0u32);
-    while let Some(expr) = pending.pop() {
-        if seen.insert(expr.id()) {
-            count = count.saturating_add(match &expr.kind {
-                ExprKind::Step(Step::Choice { .. }) => 2,
-                ExprKind::Step(Step::Uniform { low, high, .. }) => u32::try_from(high - low + 1).unwrap_or(u32::MAX),
-                _ => 0,
-            });
-            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
-        }
-    }
-    count
+    let of_step = |expr: &Expr| match &expr.kind {
+        ExprKind::Step(Step::Choice { .. }) => 2,
+        ExprKind::Step(Step::Uniform { low, high, .. }) => u32::try_from(high - low + 1).unwrap_or(u32::MAX),
+        _ => 0,
+    };
+    Walk::new([right]).map(of_step).fold(0, u32::saturating_add)
 }
 
 struct Encoding<'m> {

@@ -3,7 +3,7 @@
 use crate::decide::Verdict;
 use crate::encode::Failure;
 use crate::rules::{Debts, Duty, Goal, Obligation};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, SpanId};
+use cqsl_runtime::tree::{Expr, ExprKind, Function, ItemId, ItemKind, Predicate, SpanId, Walk};
 use rustc_hash::FxHashSet;
 
 /// For each obligation: whether it failed, and the cause is reported elsewhere.
@@ -34,39 +34,29 @@ pub fn consequences(debts: &Debts, verdicts: &[Verdict]) -> Vec<bool> {
 fn rests_on(obligation: &Obligation, ill_formed: &FxHashSet<SpanId>) -> bool {
     let Goal::Entails(left, right) = &obligation.goal else { return false };
     let own = (obligation.duty.rule() == "well-formed").then_some(obligation.span);
-    let (mut pending, mut seen): (Vec<&Expr>, _) = (vec![left, right], FxHashSet::default());
-    while let Some(expr) = pending.pop().filter(|_| !ill_formed.is_empty()) {
-        if seen.insert(expr.id()) {
-            if ill_formed.contains(&expr.span) && Some(expr.span) != own && !matches!(expr.kind, ExprKind::Step(_)) {
-                return true;
-            }
-            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
-        }
-    }
-    false
+    let is_at_fault = |expr: &Expr| {
+        ill_formed.contains(&expr.span) && Some(expr.span) != own && !matches!(expr.kind, ExprKind::Step(_))
+    };
+    !ill_formed.is_empty() && Walk::new([left, right]).any(is_at_fault)
 }
 
 /// Whether the goal calls one of these items, at any depth, and is not what fails of that item itself.
 fn uses(debts: &Debts, obligation: &Obligation, items: &FxHashSet<ItemId>) -> bool {
-    let mut pending: Vec<&Expr> = match &obligation.goal {
-        _ if items.is_empty() || matches!(obligation.duty, Duty::FunctionEnds) && items.contains(&obligation.item) => {
-            return false;
-        }
-        Goal::Entails(left, right) => vec![left, right],
-        Goal::Holds(expr) | Goal::Precise(expr) | Goal::OneCell(expr) => vec![expr],
-        Goal::FixesCells(_) => return false,
-    };
-    let mut seen = FxHashSet::default();
-    while let Some(expr) = pending.pop() {
-        if seen.insert(expr.id()) {
-            if let ExprKind::Call(callee, _) = expr.kind {
-                if items.contains(&callee) {
-                    return true;
-                }
-                pending.extend(debts.module.function(callee).map(|function| &function.body));
-                pending.extend(debts.module.predicate(callee).map(|predicate| &predicate.body));
+    if items.is_empty() || obligation.duty == Duty::FunctionEnds && items.contains(&obligation.item) {
+        return false;
+    }
+    let mut walk = Walk::new(obligation.goal.expressions());
+    while let Some(expr) = walk.next() {
+        if let ExprKind::Call(callee, _) = expr.kind {
+            if items.contains(&callee) {
+                return true;
             }
-            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
+            match &debts.module.item(callee).kind {
+                ItemKind::Function(Function { body, .. }) | ItemKind::Predicate(Predicate { body, .. }) => {
+                    walk.add(body)
+                }
+                _ => {}
+            }
         }
     }
     false

@@ -1,6 +1,6 @@
 //! What the form of an expression shows, with no solver. Each answer `true` is certain, and `false` means "not seen".
 
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Step, Type, VarId};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Step, Type, VarId, Walk};
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
@@ -90,12 +90,10 @@ impl Shapes {
             return known.0;
         }
         let mut guessing = Shapes { depth: self.depth, ..Shapes::default() };
-        let mut pending = vec![body];
-        while let Some(expr) = pending.pop() {
-            if matches!(expr.kind, ExprKind::Call(callee, _) if callee == predicate) {
-                guessing.answers.insert((expr.id(), Question::Qualitative), (true, expr.clone()));
-            }
-            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
+        for call in
+            Walk::new([body]).filter(|expr| matches!(expr.kind, ExprKind::Call(callee, _) if callee == predicate))
+        {
+            guessing.answers.insert((call.id(), Question::Qualitative), (true, call.clone()));
         }
         let answer = guessing.is_qualitative(module, body);
         self.answers.insert(key, (answer, body.clone()));

@@ -7,9 +7,9 @@ use super::heap::Heap;
 use super::stack::{Binding, Stack};
 use super::weight::Weight;
 use super::{Encoder, Shortcuts, Side};
-use cqsl_runtime::tree::{Expr, ExprKind, Step};
+use cqsl_runtime::tree::{Expr, ExprKind, Step, Walk};
 use cqsl_solver::{Rational, Sort, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 /// What has fewer branches than this on each path is simply encoded twice, which gives plainer formulas.
 const FEWEST_BRANCHES_AFTER: u32 = 2;
@@ -67,16 +67,9 @@ impl Joins {
 
 /// Whether chance acts between the sides and the join. Its outcomes cannot be merged, but often coincide if left alone.
 fn has_chance(sides: [&Expr; 2], join: &Expr) -> bool {
-    let (mut pending, mut seen) = (sides.to_vec(), FxHashSet::from_iter([join.id()]));
-    while let Some(expr) = pending.pop() {
-        if seen.insert(expr.id()) {
-            if matches!(expr.kind, ExprKind::Step(Step::Choice { .. } | Step::Uniform { .. })) {
-                return true;
-            }
-            expr.kind.for_each_operand(&mut |operand, _| pending.push(operand));
-        }
-    }
-    false
+    Walk::new(sides)
+        .avoiding(join)
+        .any(|expr| matches!(expr.kind, ExprKind::Step(Step::Choice { .. } | Step::Uniform { .. })))
 }
 
 impl Encoder<'_> {

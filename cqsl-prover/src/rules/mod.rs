@@ -36,6 +36,16 @@ pub enum Goal {
     FixesCells(ItemId),
 }
 
+impl Goal {
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Goal::Entails(left, right) => vec![left, right],
+            Goal::Holds(expr) | Goal::Precise(expr) | Goal::OneCell(expr) => vec![expr],
+            Goal::FixesCells(_) => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Obligation {
     pub item: ItemId,

@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use std::{cmp::Ordering, ops::Deref, sync::Arc};
 
-/// A shared expression. Preexpectations share what follows a branch, so walk them as graphs, by [`Expr::id`].
+/// A shared expression. Preexpectations share what follows a branch, so walk them as graphs: see [`Walk`](super::Walk).
 #[derive(Clone, Debug)]
 pub struct Expr(Arc<Node>);
 

@@ -5,10 +5,12 @@
 mod expression;
 mod item;
 mod statement;
+mod walk;
 
 pub use expression::*;
 pub use item::*;
 pub use statement::*;
+pub use walk::Walk;
 
 /// A stretch of source text: an index into [`Module::lines`] and into the parser's table of spans.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
