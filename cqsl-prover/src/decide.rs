@@ -37,18 +37,8 @@ pub enum Verdict {
 }
 
 pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> Verdict {
-    let mut attempts = Attempts {
-        obligation,
-        oracle,
-        encodings: Vec::new(),
-        undecided: Vec::new(),
-        verdict: Verdict::OutOfBudget,
-        wasted: 0,
-    };
-    match attempts.run(module) {
-        ControlFlow::Break(verdict) => verdict,
-        ControlFlow::Continue(()) => attempts.verdict,
-    }
+    let mut attempts = Attempts::new(module, obligation, oracle);
+    attempts.run().break_value().unwrap_or(attempts.verdict)
 }
 
 /// How many outcomes the random choices of the goal have, all added up.
@@ -69,7 +59,9 @@ struct Encoding<'m> {
     size: Option<usize>,
 }
 
+/// The search for a verdict. A step that reaches one breaks with it.
 struct Attempts<'a> {
+    module: &'a Module,
     obligation: &'a Obligation,
     oracle: &'a Oracle<'a>,
     encodings: Vec<Encoding<'a>>,
@@ -77,40 +69,57 @@ struct Attempts<'a> {
     undecided: Vec<(usize, Vec<Term>)>,
     /// The steps of the queries that ran out of them.
     wasted: u64,
+    /// What is said if no step breaks.
     verdict: Verdict,
 }
 
 impl<'a> Attempts<'a> {
+    fn new(module: &'a Module, obligation: &'a Obligation, oracle: &'a Oracle<'a>) -> Self {
+        let (encodings, undecided) = Default::default();
+        Attempts { module, obligation, oracle, encodings, undecided, wasted: 0, verdict: Verdict::OutOfBudget }
+    }
+
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
-    fn run(&mut self, module: &'a Module) -> ControlFlow<Verdict> {
-        let budget = self.oracle.budget(self.obligation);
+    fn run(&mut self) -> ControlFlow<Verdict> {
+        self.try_without_chance()?;
+        self.try_fewer_shortcuts()?;
+        self.try_more_facts()?;
+        self.try_to_refute()?;
+        self.try_whole_budget()
+    }
+
+    /// One quick try for a claim that holds on every run. Its formula is too coarse to be worth more facts.
+    fn try_without_chance(&mut self) -> ControlFlow<Verdict> {
         if outcomes(self.obligation) >= FEWEST_RECKLESS_OUTCOMES {
-            let encoder = Encoder::new(module, self.obligation, Shortcuts::Reckless, MOST_STEPS, budget);
-            self.encodings.push(Encoding { encoder, is_exact: false, size: None });
-            self.try_effort(0, Effort::LADDER[0])?;
-            (self.encodings, self.undecided) = (Vec::new(), Vec::new());
+            self.add(self.encode(Shortcuts::Reckless), false)?;
+            self.encodings.clear();
+            self.undecided.clear();
         }
+        ControlFlow::Continue(())
+    }
+
+    /// Only an encoding tells how many shortcuts it took, and so whether it is worth a query.
+    fn try_fewer_shortcuts(&mut self) -> ControlFlow<Verdict> {
         for shortcuts in [Shortcuts::Bold, Shortcuts::Mild, Shortcuts::None] {
-            if shortcuts == Shortcuts::Mild
-                && self.encodings.first().is_some_and(|first| first.encoder.taken(Shortcuts::Bold) == 0)
-            {
+            let was_mild = self.encodings.first().is_some_and(|first| first.encoder.taken(Shortcuts::Bold) == 0);
+            if shortcuts == Shortcuts::Mild && was_mild {
                 continue;
             }
-            let encoder = Encoder::new(module, self.obligation, shortcuts, self.steps_for_encoding(), budget);
-            let (bold, mild) = (encoder.taken(Shortcuts::Bold), encoder.taken(Shortcuts::Mild));
+            let encoder = self.encode(shortcuts);
             if encoder.steps().is_none() && self.encodings.is_empty() {
                 // With fewer shortcuts it would only be larger.
                 return ControlFlow::Break(encoder.into_failure().map_or(Verdict::OutOfBudget, Verdict::NoFormula));
             }
-            if (1..FEWEST_BOLD_SHORTCUTS).contains(&bold) {
-                continue;
-            }
-            self.encodings.push(Encoding { encoder, is_exact: bold + mild == 0, size: None });
-            self.try_effort(self.encodings.len() - 1, Effort::LADDER[0])?;
-            if bold + mild == 0 {
-                break;
+            match (encoder.taken(Shortcuts::Bold), encoder.taken(Shortcuts::Mild)) {
+                (0, 0) => return self.add(encoder, true),
+                (1..FEWEST_BOLD_SHORTCUTS, _) => {}
+                _ => self.add(encoder, false)?,
             }
         }
+        ControlFlow::Continue(())
+    }
+
+    fn try_more_facts(&mut self) -> ControlFlow<Verdict> {
         // If the exact formula is within reach, the others can add nothing.
         let first = if matches!(self.verdict, Verdict::Open { .. }) { self.encodings.len() - 1 } else { 0 };
         for effort in &Effort::LADDER[1..] {
@@ -118,25 +127,41 @@ impl<'a> Attempts<'a> {
                 self.try_effort(encoding, *effort)?;
             }
         }
+        ControlFlow::Continue(())
+    }
+
+    fn try_to_refute(&self) -> ControlFlow<Verdict> {
         let encoded = self.encodings.iter().filter(|encoding| encoding.encoder.steps().is_some());
         let shortcuts = encoded.map(|encoding| encoding.encoder.shortcuts()).min().unwrap_or(Shortcuts::Bold);
-        if let Some(refutation) = refute(module, self.obligation, shortcuts, self.steps_for_encoding(), self.oracle) {
-            return ControlFlow::Break(Verdict::Refuted(Box::new(refutation)));
+        match refute(self.module, self.obligation, shortcuts, self.steps_for_encoding(), self.oracle) {
+            Some(refutation) => ControlFlow::Break(Verdict::Refuted(Box::new(refutation))),
+            None => ControlFlow::Continue(()),
         }
-        for (encoding, assertions) in std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES) {
-            self.ask(encoding, assertions, budget)?;
-        }
-        ControlFlow::Continue(())
+    }
+
+    fn try_whole_budget(&mut self) -> ControlFlow<Verdict> {
+        let mut undecided = std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES);
+        undecided.try_for_each(|(encoding, assertions)| self.ask(encoding, assertions, self.oracle.budget))
+    }
+
+    fn encode(&self, shortcuts: Shortcuts) -> Encoder<'a> {
+        Encoder::new(self.module, self.obligation, shortcuts, self.steps_for_encoding(), self.oracle.budget)
+    }
+
+    /// Keeps an encoding, and tries it with the fewest facts.
+    fn add(&mut self, encoder: Encoder<'a>, is_exact: bool) -> ControlFlow<Verdict> {
+        self.encodings.push(Encoding { encoder, is_exact, size: None });
+        self.try_effort(self.encodings.len() - 1, Effort::LADDER[0])
     }
 
     /// A formula far larger than one with shortcuts would be beyond the solver anyway.
     fn steps_for_encoding(&self) -> u64 {
         let first = self.encodings.first().and_then(|first| first.encoder.steps());
-        first.map_or(MOST_STEPS, |steps| MOST_STEPS.min(10 * steps + self.oracle.budget(self.obligation) / 50))
+        first.map_or(MOST_STEPS, |steps| MOST_STEPS.min(10 * steps + self.oracle.budget / 50))
     }
 
     fn try_effort(&mut self, number: usize, effort: Effort) -> ControlFlow<Verdict> {
-        if effort > Effort::LADDER[0] && self.wasted >= self.oracle.budget(self.obligation) {
+        if effort > Effort::LADDER[0] && self.wasted >= self.oracle.budget {
             return ControlFlow::Continue(());
         }
         let encoding = &mut self.encodings[number];
@@ -144,8 +169,7 @@ impl<'a> Attempts<'a> {
             Ok(assertions) if assertions.contains(&Term::FALSE) => return ControlFlow::Break(Verdict::Proved),
             Ok(assertions) if encoding.size.replace(assertions.len()) != Some(assertions.len()) => {
                 let for_size = STEPS_PER_TERM * encoding.encoder.terms().reachable(&assertions).len() as u64;
-                let budget = self.oracle.budget(self.obligation);
-
+                let budget = self.oracle.budget;
                 self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget / 2))?
             }
             Err(_) if number > 0 => self.verdict = Verdict::OutOfBudget,
@@ -157,17 +181,13 @@ impl<'a> Attempts<'a> {
 
     fn ask(&mut self, number: usize, assertions: Vec<Term>, budget: u64) -> ControlFlow<Verdict> {
         let Encoding { encoder, is_exact, .. } = &self.encodings[number];
-
-        let verdict = match self
-            .oracle
-            .ask(self.obligation, Query { terms: encoder.terms(), assertions: &assertions, budget })
-        {
+        let verdict = match self.oracle.ask(Query { terms: encoder.terms(), assertions: &assertions, budget }) {
             Outcome::Unsatisfiable => return ControlFlow::Break(Verdict::Proved),
             Outcome::Failed(reason) => return ControlFlow::Break(Verdict::SolverFailed(reason)),
             Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
             Outcome::OutOfBudget => {
                 self.wasted = self.wasted.saturating_add(budget);
-                self.undecided.extend((budget < self.oracle.budget(self.obligation)).then_some((number, assertions)));
+                self.undecided.extend((budget < self.oracle.budget).then_some((number, assertions)));
                 Verdict::OutOfBudget
             }
             Outcome::Satisfiable(_) => {

@@ -49,7 +49,7 @@ pub fn refute(
     oracle: &Oracle<'_>,
 ) -> Option<Refutation> {
     let variables = free_variables(obligation)?;
-    let (budget, mut exhausted) = (oracle.budget(obligation) / SHARE, 0);
+    let (budget, mut exhausted) = (oracle.budget / SHARE, 0);
     // All queries together may be this large.
     let (mut words_left, mut unclear_left) = (budget * 2, MOST_UNCLEAR);
     for effort in Effort::FOR_COUNTEREXAMPLES {
@@ -65,16 +65,16 @@ pub fn refute(
                     break;
                 }
                 words_left = words_left.checked_sub(encoder.terms().size())?;
-                let mut valuation =
-                    match oracle.ask(obligation, Query { terms: encoder.terms(), assertions: &assertions, budget }) {
-                        Outcome::Satisfiable(model) => Valuation::new(model),
-                        Outcome::Unsatisfiable => break,
-                        Outcome::OutOfBudget | Outcome::GaveUp(_) if exhausted < MOST_EXHAUSTED => {
-                            exhausted += 1;
-                            break;
-                        }
-                        _ => return None,
-                    };
+                let mut valuation = match oracle.ask(Query { terms: encoder.terms(), assertions: &assertions, budget })
+                {
+                    Outcome::Satisfiable(model) => Valuation::new(model),
+                    Outcome::Unsatisfiable => break,
+                    Outcome::OutOfBudget | Outcome::GaveUp(_) if exhausted < MOST_EXHAUSTED => {
+                        exhausted += 1;
+                        break;
+                    }
+                    _ => return None,
+                };
                 match confirm(module, obligation, encoder.candidate(&variables, &mut valuation)) {
                     Ok(refutation) => return Some(refutation),
                     Err(Rejection::Holds) => {}
@@ -91,13 +91,9 @@ pub fn refute(
 }
 
 fn free_variables(obligation: &Obligation) -> Option<Vec<VarId>> {
-    let goal = match &obligation.goal {
-        Goal::Entails(left, right) => vec![left, right],
-        Goal::Holds(condition) => vec![condition],
-        _ => return None,
-    };
-    let mut variables: Vec<VarId> =
-        goal.into_iter().chain(&obligation.assumptions).flat_map(|expr| expr.free.iter().copied()).collect();
+    let (Goal::Entails(..) | Goal::Holds(_)) = obligation.goal else { return None };
+    let expressions = obligation.goal.expressions().into_iter().chain(&obligation.assumptions);
+    let mut variables: Vec<VarId> = expressions.flat_map(|expr| expr.free.iter().copied()).collect();
     variables.sort_unstable();
     variables.dedup();
     Some(variables)

@@ -28,7 +28,8 @@ pub fn budget(module: &Module, obligation: &Obligation) -> u64 {
 /// The verdict on an obligation, and its queries as SMT-LIB if the options ask for them.
 pub fn settle(module: &Module, obligation: &Obligation, options: &Options) -> (Verdict, Vec<String>) {
     let attempt = |trail: Trail| {
-        let oracle = Oracle { module, options, trail: RefCell::new(trail), scripts: RefCell::default() };
+        let budget = budget(module, obligation);
+        let oracle = Oracle { budget, options, trail: RefCell::new(trail), scripts: RefCell::default() };
         (decide::decide(module, obligation, &oracle), oracle.trail.into_inner(), oracle.scripts.into_inner())
     };
     let (mut verdict, mut trail, mut scripts) = attempt(Trail::following_hints());
@@ -42,21 +43,18 @@ pub fn settle(module: &Module, obligation: &Obligation, options: &Options) -> (V
     (verdict, scripts)
 }
 
+/// Serves one obligation.
 pub struct Oracle<'a> {
-    module: &'a Module,
+    /// The most steps for one query.
+    pub budget: u64,
     options: &'a Options,
     trail: RefCell<Trail>,
     scripts: RefCell<Vec<String>>,
 }
 
 impl Oracle<'_> {
-    /// The most steps for one query of the obligation.
-    pub fn budget(&self, obligation: &Obligation) -> u64 {
-        budget(self.module, obligation)
-    }
-
     /// An assignment that comes from the cache's folder is empty. If the obligation then fails, it is decided again.
-    pub fn ask(&self, _obligation: &Obligation, query: Query<'_>) -> Outcome {
+    pub fn ask(&self, query: Query<'_>) -> Outcome {
         if self.options.keep_queries {
             self.keep(smtlib::script(query.terms, query.assertions));
         }
