@@ -36,6 +36,12 @@ pub enum Verdict {
     SolverFailed(String),
 }
 
+impl Verdict {
+    pub fn is_proved(&self) -> bool {
+        matches!(self, Verdict::Proved)
+    }
+}
+
 pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> Verdict {
     let mut attempts = Attempts::new(module, obligation, oracle);
     attempts.run().break_value().unwrap_or(attempts.verdict)

@@ -7,10 +7,7 @@ use cqsl_runtime::tree::{Expr, ExprKind, Function, ItemId, ItemKind, Predicate, 
 use rustc_hash::FxHashSet;
 
 /// For each obligation: whether it failed, and the cause is reported elsewhere.
-pub fn consequences(debts: &Debts, verdicts: &[Verdict]) -> Vec<bool> {
-    let decided = || debts.obligations.iter().zip(verdicts);
-    let failed: Vec<&Obligation> =
-        decided().filter(|entry| !matches!(entry.1, Verdict::Proved)).map(|entry| entry.0).collect();
+pub fn consequences(debts: &Debts, verdicts: &[Verdict], failed: &[&Obligation]) -> Vec<bool> {
     let ill_formed = failed.iter().filter(|cause| cause.duty.rule() == "well-formed").map(|cause| cause.span);
     let ill_formed: FxHashSet<SpanId> = ill_formed.chain(debts.errors.iter().map(|error| error.span)).collect();
     // Nothing can be said of a recursive definition that has no meaning.
@@ -27,7 +24,7 @@ pub fn consequences(debts: &Debts, verdicts: &[Verdict]) -> Vec<bool> {
                 || failed.iter().any(|cause| voids(cause, obligation))
         }
     };
-    decided().map(follows).collect()
+    debts.obligations.iter().zip(verdicts).map(follows).collect()
 }
 
 /// Whether the goal contains an annotation, or a part of one, that is not well formed.

@@ -1,7 +1,7 @@
 //! From a module to its report.
 
 use crate::decide::Verdict;
-use crate::rules::{self, Debts, Duty, Obligation};
+use crate::rules::{self, Debts, Obligation};
 use crate::{Checked, Diagnostic, Kind, Options, Report, explain, follow_on, oracle, stack};
 use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -23,26 +23,16 @@ fn check(module: &Module, options: &Options) -> Report {
     if let Some(cache) = &options.cache {
         cache.trim();
     }
+    let decided = || debts.obligations.iter().zip(&verdicts);
+    let failed: Vec<&Obligation> = decided().filter(|entry| !entry.1.is_proved()).map(|entry| entry.0).collect();
+    let follows = follow_on::consequences(&debts, &verdicts, &failed);
+
     let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
     let mut consequences = Vec::new();
-    let follows = follow_on::consequences(&debts, &verdicts);
-    let failed = debts.obligations.iter().zip(&verdicts).filter(|entry| !matches!(entry.1, Verdict::Proved));
-    let failed: Vec<&Obligation> = failed.map(|entry| entry.0).collect();
-    for (((obligation, verdict), follows), queries) in debts.obligations.iter().zip(verdicts).zip(follows).zip(queries)
-    {
-        let mut error = explain::failure(&debts, obligation, &verdict);
-        if let (Verdict::Refuted(refutation), Some(error), false) = (&verdict, &mut error, follows)
-            && let Some((written, best)) = explain::best_constant(&debts.module, obligation, refutation, options)
-        {
-            let is_alone = debts.errors.is_empty()
-                && failed
-                    .iter()
-                    .filter(|other| other.item == obligation.item || obligation.duty == Duty::TheoremRequires)
-                    .count()
-                    == 1;
-            let proviso = if is_alone { "" } else { "apart from the other errors, " };
-            error.help =
-                Some(format!("{proviso}the best constant that these annotations prove here is {best}, not {written}"));
+    for (((obligation, verdict), follows), queries) in decided().zip(follows).zip(queries) {
+        let mut error = explain::failure(&debts, obligation, verdict);
+        if let (Verdict::Refuted(refutation), Some(error), false) = (verdict, &mut error, follows) {
+            error.help = explain::better_bound(&debts, obligation, refutation, &failed, options).or(error.help.take());
         }
         report.obligations.push(Checked {
             item: obligation.item,
@@ -54,6 +44,7 @@ fn check(module: &Module, options: &Options) -> Report {
         });
         if follows { &mut consequences } else { &mut report.diagnostics }.extend(error);
     }
+    // A failure is left out only while another error stands for it.
     if report.proved() {
         report.diagnostics.extend(consequences);
     }

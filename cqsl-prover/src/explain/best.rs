@@ -3,7 +3,7 @@
 use super::probe::Probe;
 use crate::decide::Verdict;
 use crate::refute::Refutation;
-use crate::rules::{Duty, Goal, Obligation};
+use crate::rules::{Debts, Duty, Goal, Obligation};
 use crate::{Options, oracle};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type};
 use num_rational::BigRational;
@@ -11,10 +11,25 @@ use num_traits::{Signed, Zero};
 
 const MOST_ROUNDS: usize = 6;
 
+/// The help that names it. `failed` are all the obligations that are not proved.
+pub fn better_bound(
+    debts: &Debts,
+    obligation: &Obligation,
+    refutation: &Refutation,
+    failed: &[&Obligation],
+    options: &Options,
+) -> Option<String> {
+    let (written, best) = best_constant(&debts.module, obligation, refutation, options)?;
+    let bears = |other: &&&Obligation| other.item == obligation.item || obligation.duty == Duty::TheoremRequires;
+    let is_alone = debts.errors.is_empty() && failed.iter().filter(bears).count() == 1;
+    let proviso = if is_alone { "" } else { "apart from the other errors, " };
+    Some(format!("{proviso}the best constant that these annotations prove here is {best}, not {written}"))
+}
+
 /// The constant factor as written, and the greatest one above 0 with which the obligation is proved.
 ///
 /// The left side is linear in the factor, so each counterexample rules out all above the next one tried.
-pub fn best_constant(
+fn best_constant(
     module: &Module,
     obligation: &Obligation,
     refutation: &Refutation,

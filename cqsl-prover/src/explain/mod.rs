@@ -2,13 +2,13 @@
 
 mod best;
 mod clause;
+mod descent;
 mod probe;
 mod refuted;
 mod text;
 mod vacuous;
-mod walk;
 
-pub use best::best_constant;
+pub use best::better_bound;
 pub use text::obligation_text;
 pub use vacuous::warnings;
 

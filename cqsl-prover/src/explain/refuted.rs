@@ -1,8 +1,8 @@
 //! The error for an obligation that has a counterexample.
 
 use super::clause::Loss;
+use super::descent::Descent;
 use super::probe::{Probe, cells};
-use super::walk::Walk;
 use crate::refute::Refutation;
 use crate::rules::{Debts, Duty, Goal, Obligation};
 use crate::{Counterexample, Diagnostic, Kind};
@@ -23,9 +23,9 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
                 .map(|(side, hedge)| if probe.is_exact(side, stack, heap) == Some(true) { "" } else { hedge });
             if !duty.is_side_condition() {
                 let start = (stack.clone(), heap.clone());
-                let mut walk = Walk::new(&probe, &debts.landmarks, obligation, start, claimed.clone());
-                loss = walk.down(right);
-                (shared, error.related) = (walk.shared, walk.remarks);
+                let mut descent = Descent::new(&probe, &debts.landmarks, obligation, start, claimed.clone());
+                loss = descent.down(right);
+                (shared, error.related) = (descent.shared, descent.remarks);
             }
             if !heap.is_empty() || shared.is_some() || loss.as_ref().is_some_and(|loss| loss.spatial) {
                 state.push(cells(if module.program(obligation.item).is_some() { "own " } else { "" }, heap));

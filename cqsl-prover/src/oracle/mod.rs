@@ -34,7 +34,7 @@ pub fn settle(module: &Module, obligation: &Obligation, options: &Options) -> (V
     };
     let (mut verdict, mut trail, mut scripts) = attempt(Trail::following_hints());
     // Nothing checks a hint, so no failure may rest on one.
-    if trail.followed_hint() && !matches!(verdict, Verdict::Proved) {
+    if trail.followed_hint() && !verdict.is_proved() {
         (verdict, trail, scripts) = attempt(Trail::default());
     }
     if let (Verdict::Proved, Some(cache)) = (&verdict, &options.cache) {

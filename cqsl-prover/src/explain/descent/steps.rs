@@ -1,0 +1,141 @@
+//! Runs one statement on the counterexample, and takes its worst outcome.
+
+use super::{Descent, Move};
+use crate::explain::clause::Loss;
+use crate::explain::probe::{brief, is_below, listed};
+use cqsl_runtime::Value;
+use cqsl_runtime::tree::{Expr, SpanId, Step, VarId};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+use std::ops::ControlFlow::{Break, Continue};
+
+const MOST_OUTCOMES: usize = 128;
+
+impl Descent<'_> {
+    pub(super) fn step(&mut self, node: &Expr, step: &Step) -> Move {
+        let (probe, at) = (self.probe, node.span);
+        if let Step::Read { address, .. } | Step::Write { address, .. } | Step::Free { address, .. } = step {
+            let address = probe.integer(address, &self.stack)?;
+            if !self.heap.contains_key(&address) {
+                return Some(Break(self.not_owned(at, &address)));
+            }
+        }
+        let then = match step {
+            Step::Substitute { bindings, then } => {
+                self.stack = probe.assign(bindings, &self.stack)?;
+                then
+            }
+            Step::Read { target, address, then } => {
+                let content = self.heap.get(&probe.integer(address, &self.stack)?)?;
+                self.stack.set(*target, Value::Int(content.clone()));
+                then
+            }
+            Step::Write { address, value, then } => {
+                self.heap.insert(probe.integer(address, &self.stack)?, probe.integer(value, &self.stack)?);
+                then
+            }
+            Step::Free { address, then } => {
+                let address = probe.integer(address, &self.stack)?;
+                self.heap.remove(&address);
+                self.freed.push((address, at));
+                then
+            }
+            Step::New { target, values, then } => {
+                let start = probe.worst_integer(node, &self.stack, &self.heap)?;
+                for (offset, value) in values.iter().enumerate() {
+                    self.heap.insert(&start + offset, probe.integer(value, &self.stack)?);
+                }
+                self.freed.retain(|(address, _)| !self.heap.contains_key(address));
+                self.remark(at, format!("{} may return the address {start}", self.statement(at)));
+                self.stack.set(*target, Value::Int(start));
+                then
+            }
+            Step::Branch { condition, yes, no, .. } => {
+                if probe.holds(condition, &self.stack)? {
+                    yes
+                } else {
+                    no
+                }
+            }
+            Step::Choice { probability, left, right, .. } => return self.choice(at, probability, [left, right]),
+            Step::Uniform { target, low, high, then } => {
+                self.uniform(at, *target, (low, high), then)?;
+                then
+            }
+            Step::OnEmptyHeap(then) => {
+                self.heap.clear();
+                then
+            }
+        };
+        Some(Continue(then.clone()))
+    }
+
+    fn not_owned(&mut self, at: SpanId, address: &BigInt) -> Loss {
+        let needs = format!("{} needs the cell at address {address}", self.statement(at));
+        let (why, help) = if let Some((_, free)) = self.freed.iter().rfind(|freed| freed.0 == *address) {
+            self.remarks.push((*free, format!("{} frees the cell at address {address}", self.statement(*free))));
+            ("which was freed", "use a cell before it is freed, and free it once")
+        } else if self.in_thread_without_requires {
+            ("but a thread without `requires` owns no cells", "give the thread a `requires` with the cell, or share it")
+        } else if !address.is_positive() {
+            (
+                "which is not owned (addresses start at 1)",
+                "the annotation before it must give the cell, as `[x |-> _]` does for `x`",
+            )
+        } else {
+            ("which is not owned", "the annotation before it must give the cell, as `[x |-> _]` does for `x`")
+        };
+        Loss::of_cells(at, format!("{needs}, {why}"), help)
+    }
+
+    fn choice(&mut self, at: SpanId, probability: &Expr, [left, right]: [&Expr; 2]) -> Move {
+        let weight = self.probe.number(probability, &self.stack)?;
+        let rest = BigRational::one() - &weight;
+        if weight.is_negative() || rest.is_negative() {
+            let how = format!("the probability {} is {weight}, outside 0..=1", self.probe.quote(probability));
+            let help = Some("such a choice aborts; bound the probability with a `where`, or give it the type `prob`");
+            return Some(Break(Loss { variables: probability.free.clone(), help, ..Loss::new(at, how) }));
+        }
+        if weight.is_zero() || rest.is_zero() {
+            return Some(Continue(if rest.is_zero() { left } else { right }.clone()));
+        }
+        let [a, b] = [left, right].map(|side| self.probe.at_most(side, &self.stack, &self.heap));
+        let (mut worse, mut better) = (("left", weight, a?, left), ("right", rest, b?, right));
+        if is_below(&better.2, &worse.2) {
+            std::mem::swap(&mut worse, &mut better);
+        }
+        if worse.2 != better.2 {
+            let ((side, weight, value, _), (other, _, more, _)) = (&worse, &better);
+            let loses = format!("the {side} branch, with probability {weight}, gives only {}", brief(value));
+            let choice = self.probe.quote(probability);
+            self.remark(at, format!("in the choice by {choice}, {loses}; the {other} gives {}", brief(more)));
+        }
+        Some(Continue(worse.3.clone()))
+    }
+
+    fn uniform(&mut self, at: SpanId, target: VarId, (low, high): (&BigInt, &BigInt), then: &Expr) -> Option<()> {
+        let (mut losing, mut worst) = (Vec::new(), None::<(BigRational, BigInt)>);
+        let count = if then.free.contains(&target) { MOST_OUTCOMES } else { 1 };
+        for outcome in (0..count).map(|offset| low + offset).take_while(|outcome| outcome <= high) {
+            let value = self.probe.at_most(then, &self.stack.with(target, Value::Int(outcome.clone())), &self.heap)?;
+            if is_below(&value, &self.claimed) {
+                losing.push(outcome.to_string());
+                if worst.as_ref().is_none_or(|(least, _)| is_below(&value, least)) {
+                    worst = Some((value, outcome));
+                }
+            }
+        }
+        let ((value, outcome), name) = (worst?, &self.probe.module.variable(target).name);
+        if count > 1 {
+            let mut remark = format!("{} gives only {} for {name} = {outcome}", self.statement(at), brief(&value));
+            if losing.len() > 1 {
+                let among = if high - low < count.into() { String::new() } else { format!(" among the first {count}") };
+                remark += &format!("; the outcomes{among} below {} are {}", self.claimed, listed(losing.into_iter()));
+            }
+            self.remark(at, remark);
+        }
+        self.stack.set(target, Value::Int(outcome));
+        Some(())
+    }
+}
