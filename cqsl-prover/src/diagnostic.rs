@@ -32,6 +32,7 @@ impl Kind {
 /// One error or warning.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
+    /// Whether it fails the build, and why.
     pub kind: Kind,
     /// The annotation or token at fault.
     pub span: SpanId,
@@ -39,7 +40,9 @@ pub struct Diagnostic {
     pub message: String,
     /// Other places that bear on it, each with a remark.
     pub related: Vec<(SpanId, String)>,
+    /// What else the reader needs to see why, a line each.
     pub notes: Vec<String>,
+    /// What usually mends it.
     pub help: Option<String>,
     /// If there is one, the first note puts it into words.
     pub counterexample: Option<Box<Counterexample>>,
@@ -50,6 +53,7 @@ pub struct Diagnostic {
 pub struct Counterexample {
     /// Each variable of the obligation, by name.
     pub variables: Vec<(String, Value)>,
+    /// The cells that the annotation owns.
     pub own: Heap,
     /// The cells of the resource invariant, at the first step that borrows them.
     pub shared: Heap,
@@ -58,6 +62,7 @@ pub struct Counterexample {
 }
 
 impl Diagnostic {
+    /// One with no notes and no help.
     pub fn new(kind: Kind, span: SpanId, message: impl Into<String>) -> Diagnostic {
         Diagnostic {
             kind,
@@ -70,20 +75,24 @@ impl Diagnostic {
         }
     }
 
+    /// An error of the kind [`Kind::Invalid`].
     pub fn invalid(span: SpanId, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Kind::Invalid, span, message)
     }
 
+    /// Adds another place that bears on it.
     pub fn related(mut self, span: SpanId, remark: impl Into<String>) -> Diagnostic {
         self.related.push((span, remark.into()));
         self
     }
 
+    /// Adds a note after the others.
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
         self.notes.push(note.into());
         self
     }
 
+    /// Sets the help, in place of any earlier one.
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help = Some(help.into());
         self

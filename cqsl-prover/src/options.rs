@@ -44,6 +44,7 @@ impl FromStr for Solver {
 /// The settings of one check.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    /// Who answers the queries.
     pub solver: Solver,
     /// With `None`, every query is decided afresh.
     pub cache: Option<Arc<Cache>>,

@@ -6,9 +6,11 @@ use cqsl_runtime::tree::{ItemId, SpanId};
 /// One obligation and its verdict.
 #[derive(Clone, Debug)]
 pub struct Checked {
+    /// The item that owes it.
     pub item: ItemId,
     /// The rule that owes it, such as `while` or `concur`.
     pub rule: &'static str,
+    /// The annotation on the left of the `≤`, or the token at fault.
     pub span: SpanId,
     /// The obligation in the language's own notation, shortened if it is long.
     pub text: String,
@@ -21,7 +23,9 @@ pub struct Checked {
 /// Every obligation of a module, and every error and warning.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
+    /// Item by item, in the order in which the rules give them.
     pub obligations: Vec<Checked>,
+    /// In source order. A failure that only repeats another has none.
     pub diagnostics: Vec<Diagnostic>,
 }
 

@@ -22,6 +22,7 @@ pub struct Parsed {
     pub module: Module,
     /// In source order.
     pub diagnostics: Vec<Diagnostic>,
+    /// Where the spans of the module and of the diagnostics lie.
     pub spans: Spans,
     /// One for each of the module's items, in their order.
     pub headers: Vec<Header>,
@@ -38,17 +39,24 @@ pub struct Header {
     pub docs: Vec<String>,
     /// Empty for a private item.
     pub visibility: TokenStream,
+    /// With its span, for hygiene and for editors.
     pub name: Ident,
+    /// Known even if the item is broken.
     pub kind: HeaderKind,
 }
 
 /// The word that begins an item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HeaderKind {
+    /// `fn`
     Function,
+    /// `pred`
     Predicate,
+    /// `lemma`
     Lemma,
+    /// `program`
     Program,
+    /// `theorem`
     Theorem,
 }
 
@@ -58,8 +66,13 @@ pub enum HeaderKind {
 pub enum Invocation {
     /// The items between the delimiters. Source that is not made of Rust tokens gives one of these, with the error.
     Inline(Parsed),
-    /// `chpgcl!(include "path")`, with the path as written and the line that it is on.
-    Include { path: String, line: u32 },
+    /// `chpgcl!(include "path")`
+    Include {
+        /// As written.
+        path: String,
+        /// The line of the invocation.
+        line: u32,
+    },
 }
 
 /// Reads the input of the macro.

@@ -10,6 +10,7 @@ pub struct Location {
     pub first: Span,
     /// The last token, likewise.
     pub last: Span,
+    /// The first character.
     pub start: LineColumn,
     /// Just after the last character.
     pub end: LineColumn,
