@@ -47,6 +47,11 @@ pub fn decide(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> 
     attempts.run().break_value().unwrap_or(attempts.verdict)
 }
 
+/// The first stages of [`decide`] alone.
+pub fn is_easily_proved(module: &Module, obligation: &Obligation, oracle: &Oracle<'_>) -> bool {
+    matches!(Attempts::new(module, obligation, oracle).try_small_budgets(), ControlFlow::Break(Verdict::Proved))
+}
+
 /// How many outcomes the random choices of the goal have, all added up.
 fn outcomes(obligation: &Obligation) -> u32 {
     let Goal::Entails(_, right) = &obligation.goal else { return 0 };
@@ -85,13 +90,17 @@ impl<'a> Attempts<'a> {
         Attempts { module, obligation, oracle, encodings, undecided, wasted: 0, verdict: Verdict::OutOfBudget }
     }
 
-    /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
     fn run(&mut self) -> ControlFlow<Verdict> {
-        self.try_without_chance()?;
-        self.try_fewer_shortcuts()?;
-        self.try_more_facts()?;
+        self.try_small_budgets()?;
         self.try_to_refute()?;
         self.try_whole_budget()
+    }
+
+    /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
+    fn try_small_budgets(&mut self) -> ControlFlow<Verdict> {
+        self.try_without_chance()?;
+        self.try_fewer_shortcuts()?;
+        self.try_more_facts()
     }
 
     /// One quick try for a claim that holds on every run. Its formula is too coarse to be worth more facts.

@@ -13,7 +13,7 @@ pub fn draw(lines: &[Line]) -> Html {
 
 fn line(line: &Line) -> Html {
     match line {
-        Line::Code(code) => html!("<div class=code>{}</div>\n"; code),
+        Line::Code(code, _) => html!("<div class=code>{}</div>\n"; code),
         Line::Expectation(expectation, resource) => {
             let resource: Html =
                 resource.iter().map(|text| html!(" <span class=resource>│&nbsp;{}</span>"; text)).collect();

@@ -48,7 +48,7 @@ fn assumptions(module: &Module) -> Html {
 
 pub fn items(model: &Model, report: &Report) -> Html {
     let module = &model.parsed.module;
-    let outlines = cqsl_prover::outline(module);
+    let outlines = cqsl_prover::outline(module, report);
     let sections = module.item_ids().enumerate().map(|(index, id)| {
         let item = module.item(id);
         let owed: Vec<_> = report.obligations.iter().filter(|obligation| obligation.item == id).collect();

@@ -43,6 +43,13 @@ pub fn settle(module: &Module, obligation: &Obligation, options: &Options) -> (V
     (verdict, scripts)
 }
 
+/// Whether the built-in solver proves it at a first try. Nothing is cached, and no counterexample is sought.
+pub fn is_easily_proved(module: &Module, obligation: &Obligation, budget: u64) -> bool {
+    let oracle =
+        Oracle { budget, options: &Options::default(), trail: RefCell::default(), scripts: RefCell::default() };
+    decide::is_easily_proved(module, obligation, &oracle)
+}
+
 /// Serves one obligation.
 pub struct Oracle<'a> {
     /// The most steps for one query.

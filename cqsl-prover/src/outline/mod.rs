@@ -1,20 +1,24 @@
 //! The proof outline: a program with the preexpectation between its statements. No verdict rests on this.
 
+mod fold;
+mod linear;
 mod notation;
-mod simplify;
+mod shorten;
+mod substitute;
 
-use crate::rules::{self, Points};
-use crate::stack;
+use crate::rules::{self, Debts, Obligation, Points};
+use crate::{Report, stack};
 use cqsl_runtime::print;
-use cqsl_runtime::tree::{Expr, ExprKind, Module, Statement, StatementKind};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Statement, StatementKind};
 use notation::Notation;
+use shorten::Shortener;
 use std::thread;
 
 /// One entry of an outline.
 #[derive(Clone, Debug)]
 pub enum Line {
-    /// A statement, or the head or the end of one.
-    Code(String),
+    /// A statement or its head, with its place, or what ends one of its blocks.
+    Code(String, Option<SpanId>),
     /// What holds here, and the resource invariant unless that is `[emp]`.
     Expectation(Annotation, Option<String>),
     /// The resource invariant from here to the end of the block.
@@ -34,24 +38,32 @@ pub struct Annotation {
     pub text: String,
 }
 
-/// The outline of each item, which is empty unless it is a program. `None` if there is no thread to work on.
-pub fn outline(module: &Module) -> Option<Vec<Vec<Line>>> {
+/// The outline of each item, which is empty unless it is a program. `report` is that of the same module. `None` if
+/// there is no thread to work on.
+pub fn outline(module: &Module, report: &Report) -> Option<Vec<Vec<Line>>> {
     let work = || {
-        let points = rules::points(module);
-        let mut writer = Writer { module, points: &points, notation: Notation::new(module) };
+        let (debts, mut notation) = (rules::apply_for_outline(module), Notation::new(module));
         let outlines = module.item_ids().map(|id| {
-            writer.notation.restart();
-            module.program(id).map_or_else(Vec::new, |program| writer.block(&program.body, None, true))
+            let (Some(program), Some(points)) = (module.program(id), &debts.points) else { return Vec::new() };
+            notation.restart();
+            let shortener = Shortener::new(&debts, id, &proved(&debts, report, id));
+            Writer { module, points, shortener, notation: &mut notation }.block(&program.body, None, true)
         });
         outlines.collect()
     };
     thread::scope(|scope| stack::spawn(scope, work)?.join().ok())
 }
 
+fn proved<'a>(debts: &'a Debts, report: &Report, item: ItemId) -> Vec<&'a Obligation> {
+    let decided = debts.obligations.iter().zip(&report.obligations);
+    decided.filter(|(owed, checked)| owed.item == item && checked.failure.is_none()).map(|pair| pair.0).collect()
+}
+
 struct Writer<'a> {
     module: &'a Module,
     points: &'a Points,
-    notation: Notation,
+    shortener: Shortener<'a>,
+    notation: &'a mut Notation,
 }
 
 impl Writer<'_> {
@@ -64,7 +76,7 @@ impl Writer<'_> {
             Some(outer) => outer.id() != resource.id(),
             None => !matches!(resource.kind, ExprKind::Emp),
         };
-        let header = resource.filter(is_new).map(|resource| Line::Resource(self.notation.resource(resource)));
+        let header = resource.filter(is_new).map(|resource| Line::Resource(self.resource(resource)));
         let mut lines = Vec::new();
         lines.extend(last.filter(|_| shows_post).map(|point| self.expectation(&point.post, &point.resource)));
         for statement in block.iter().rev() {
@@ -84,11 +96,12 @@ impl Writer<'_> {
         let module = self.module;
         let head = print::statement_head(module, statement);
         let show = |expr: &Expr| print::expression(module, expr);
-        let code = |text: &str| Line::Code(text.to_owned());
+        let code = |text: &str| Line::Code(text.to_owned(), None);
+        let first = |text: String| Line::Code(text, Some(statement.span));
         let mut nested = |block: &[Statement], shows_post| Line::Nested(self.block(block, resource, shows_post));
         match &statement.kind {
             StatementKind::If { yes, no, .. } => {
-                let mut lines = vec![Line::Code(format!("{head} {{")), nested(yes, false)];
+                let mut lines = vec![first(format!("{head} {{")), nested(yes, false)];
                 if !no.is_empty() {
                     lines.extend([code("} else {"), nested(no, false)]);
                 }
@@ -96,32 +109,42 @@ impl Writer<'_> {
                 lines
             }
             StatementKind::Choice { probability, left, right } => {
-                let middle = Line::Code(format!("}} [{}] {{", show(probability)));
+                let middle = first(format!("}} [{}] {{", show(probability)));
                 vec![code("{"), nested(left, false), middle, nested(right, false), code("}")]
             }
             StatementKind::Block(body) => vec![code("{"), nested(body, false), code("}")],
             StatementKind::While { body, .. } | StatementKind::Atomic(body) | StatementKind::Share { body, .. } => {
-                vec![Line::Code(format!("{head} {{")), nested(body, true), code("}")]
+                vec![first(format!("{head} {{")), nested(body, true), code("}")]
             }
-            StatementKind::Frame { requires, body, .. } => {
-                vec![Line::Code(format!("{head} requires {} {{", show(requires))), nested(body, true), code("}")]
+            StatementKind::Frame { requires, ensures, body, .. } => {
+                vec![
+                    first(format!("{head} requires {} ensures {} {{", show(requires), show(ensures))),
+                    nested(body, true),
+                    code("}"),
+                ]
             }
             StatementKind::Threads(threads) => {
                 let columns = threads.iter().map(|thread| {
-                    let requires =
-                        thread.requires.as_ref().map(|bound| Line::Code(format!("requires {}", show(bound))));
+                    let requires = thread
+                        .requires
+                        .as_ref()
+                        .map(|bound| Line::Code(format!("requires {}", show(bound)), Some(bound.span)));
                     requires.into_iter().chain(self.block(&thread.body, resource, true)).collect()
                 });
                 vec![Line::Threads(columns.collect())]
             }
-            _ => vec![Line::Code(format!("{head};"))],
+            _ => vec![first(format!("{head};"))],
         }
     }
 
+    fn resource(&mut self, resource: &Expr) -> Annotation {
+        self.notation.resource(&self.shortener.get(resource))
+    }
+
     fn expectation(&mut self, expectation: &Expr, resource: &Expr) -> Line {
-        let resource = (!matches!(resource.kind, ExprKind::Emp)).then(|| self.notation.resource(resource));
+        let resource = (!matches!(resource.kind, ExprKind::Emp)).then(|| self.resource(resource));
         Line::Expectation(
-            self.notation.expectation(expectation),
+            self.notation.expectation(&self.shortener.get(expectation)),
             resource.map(|shown| shown.name.unwrap_or(shown.text)),
         )
     }

@@ -1,7 +1,8 @@
 //! Writes preexpectations for a reader: long ones get names, and substitutions are carried out.
 
 use super::Annotation;
-use super::simplify::rebuild;
+use super::fold::rebuild;
+use super::substitute::{Bindings, Substitution};
 use cqsl_runtime::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,15 +12,13 @@ const LONG_EXPECTATION: usize = 36;
 const LONG_RESOURCE: usize = 12;
 const MAX_CHARACTERS: usize = 2000;
 
-type Bindings = [(VarId, Expr)];
-
 pub struct Notation {
     /// A copy, in which each name is a variable.
     module: Module,
     taken: FxHashSet<String>,
     counts: FxHashMap<&'static str, usize>,
-    /// How each node of the rules is written. Those nodes outlive this table.
-    written: FxHashMap<usize, Expr>,
+    /// How each node is written. It is kept too, so that no other can take its id.
+    written: FxHashMap<usize, (Expr, Expr)>,
     /// The free variables of what each name stands for.
     named: FxHashMap<VarId, Vec<VarId>>,
 }
@@ -54,7 +53,7 @@ impl Notation {
         }
         let (id, name) = self.fresh(letter, Type::Real, expr.span);
         self.named.insert(id, expr.free.clone());
-        self.written.insert(expr.id(), name);
+        self.written.insert(expr.id(), (expr.clone(), name));
         Annotation { name: Some(self.module.variable(id).name.clone()), text }
     }
 
@@ -74,14 +73,14 @@ impl Notation {
     }
 
     fn write(&mut self, expr: &Expr) -> Expr {
-        if let Some(written) = self.written.get(&expr.id()) {
+        if let Some((_, written)) = self.written.get(&expr.id()) {
             return written.clone();
         }
         let written = match &expr.kind {
             ExprKind::Step(step) => self.step(expr, step),
             _ => rebuild(expr, &mut |operand| self.write(operand)),
         };
-        self.written.insert(expr.id(), written.clone());
+        self.written.insert(expr.id(), (expr.clone(), written.clone()));
         written
     }
 
@@ -92,7 +91,7 @@ impl Notation {
         };
         match step {
             Step::Substitute { bindings, then } => self.write_with(then, bindings),
-            Step::OnEmptyHeap(operand) if !operand.spatial => self.write(operand),
+
             Step::Read { target, address, then } => {
                 let (id, value) = self.fresh("v", Type::Int, expr.span);
                 let then = self.write_with(then, &[(*target, value.clone())]);
@@ -120,37 +119,9 @@ impl Notation {
 
     fn write_with(&mut self, expr: &Expr, bindings: &Bindings) -> Expr {
         let written = self.write(expr);
-        self.substitute(&written, bindings, &mut FxHashMap::default())
-    }
-
-    /// Stops at a name, and at a binder that could capture. `done` keeps shared nodes shared.
-    fn substitute(&self, expr: &Expr, bindings: &Bindings, done: &mut FxHashMap<usize, Expr>) -> Expr {
-        let hides = |name: &VarId, variable| self.named.get(name).is_some_and(|free| free.contains(&variable));
-        let is_used = |variable: VarId| expr.free.iter().any(|free| *free == variable || hides(free, variable));
-        let used: Vec<_> = bindings.iter().filter(|binding| is_used(binding.0)).cloned().collect();
-        let Some((_, first)) = used.first() else { return expr.clone() };
-        if let Some(result) = done.get(&expr.id()) {
-            return result.clone();
-        }
-        let name = |id: &VarId| &self.module.variable(*id).name;
-        let clashes = |bound: &VarId| {
-            used.iter().any(|(target, value)| target == bound || value.free.iter().any(|id| name(id) == name(bound)))
-        };
-        let mut stops = false;
-        expr.kind.for_each_operand(&mut |_, bound| stops |= bound.iter().any(clashes));
-        let result = match &expr.kind {
-            ExprKind::Variable(id) if !self.named.contains_key(id) => first.clone(),
-            kind if stops
-                || matches!(
-                    kind,
-                    ExprKind::Variable(_) | ExprKind::Step(Step::Substitute { .. } | Step::Uniform { .. })
-                ) =>
-            {
-                Expr::new(ExprKind::Step(Step::Substitute { bindings: used, then: expr.clone() }), expr.ty, expr.span)
-            }
-            _ => rebuild(expr, &mut |operand| self.substitute(operand, &used, done)),
-        };
-        done.insert(expr.id(), result.clone());
-        result
+        let bindings: Vec<_> = bindings.iter().map(|(variable, value)| (*variable, self.write(value))).collect();
+        // The printer calls the value of a `uniform` `v`, and would not see a capture behind a name.
+        let spares = |part: &Expr| matches!(part.kind, ExprKind::Step(Step::Uniform { .. }));
+        Substitution { module: &self.module, names: &self.named, spares: &spares }.apply(&written, &bindings)
     }
 }

@@ -66,7 +66,7 @@ pub struct Debts {
     /// The recursive predicates whose form is rejected.
     pub undefined: Vec<ItemId>,
     pub landmarks: Landmarks,
-    /// Only if an outline is asked for.
+    /// Only from [`apply_for_outline`].
     pub points: Option<Points>,
 }
 
@@ -75,9 +75,9 @@ pub fn apply(module: &Module) -> Debts {
     apply_with(module, None)
 }
 
-/// What the rules find around each statement of this very module.
-pub fn points(module: &Module) -> Points {
-    apply_with(module, Some(Points::default())).points.unwrap_or_default()
+/// As [`apply`], and keeps what the rules find around each statement of this very module.
+pub fn apply_for_outline(module: &Module) -> Debts {
+    apply_with(module, Some(Points::default()))
 }
 
 fn apply_with(module: &Module, points: Option<Points>) -> Debts {

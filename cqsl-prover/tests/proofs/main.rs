@@ -5,6 +5,7 @@ mod budget;
 mod cache;
 mod entailments;
 mod limits;
+mod outline;
 mod programs;
 mod recursion;
 

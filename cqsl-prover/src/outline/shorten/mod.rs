@@ -1,0 +1,194 @@
+//! Replaces the preexpectations of a program by lower bounds that read more easily, as a proof on paper does.
+//!
+//! A lower bound may lose too much. So what the program owes is proved again with them, and where that fails they are
+//! taken back.
+
+mod algebra;
+mod own;
+mod shared;
+
+use super::fold::{mixture, node, truth};
+
+use crate::oracle;
+use crate::rules::{Debts, Duty, Goal, Landmark, Obligation};
+use crate::shape::Shapes;
+use algebra::{guarded, reassemble, separate};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Step, Walk};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The solver's steps for one check, and how many checks a program gets. Without its check, nothing is lowered.
+const BUDGET: u64 = 5_000_000;
+const MOST_CHECKS: u32 = 200;
+const MOST_FAILED_CHECKS: u32 = 12;
+/// A bound that adds more nodes than this reads no better than the rule's own form.
+const MOST_NEW_NODES: usize = 60;
+
+pub struct Shortener<'a> {
+    debts: &'a Debts,
+    program: ItemId,
+    shapes: Shapes,
+    /// By node of the rules.
+    short: FxHashMap<usize, Expr>,
+    /// The nodes whose short form may be lower, and those that must keep their value.
+    lowered: FxHashSet<usize>,
+    kept: FxHashSet<usize>,
+    checks_left: u32,
+    failures_left: u32,
+}
+
+impl<'a> Shortener<'a> {
+    /// `proved` are the program's obligations that hold.
+    pub fn new(debts: &'a Debts, program: ItemId, proved: &[&Obligation]) -> Self {
+        let (shapes, short, lowered, kept) = Default::default();
+        let (checks_left, failures_left) = (MOST_CHECKS, MOST_FAILED_CHECKS);
+        let mut shortener = Shortener { debts, program, shapes, short, lowered, kept, checks_left, failures_left };
+        let sides = proved.iter().filter_map(|obligation| match &obligation.goal {
+            Goal::Entails(left, right) if obligation.duty.preexpectation().is_some() => Some((left, right)),
+            _ => None,
+        });
+        // A node that is taken back only raises the obligations that were checked before.
+        for (left, right) in sides {
+            let short = shortener.get(right);
+            let is_lowered = Walk::new([right]).any(|part| shortener.lowered.contains(&part.id()));
+            if is_lowered && !shortener.entails(left, &short) {
+                shortener.kept.extend(Walk::new([right]).map(Expr::id));
+                shortener.short.retain(|id, _| !shortener.kept.contains(id));
+                shortener.lowered.retain(|id| !shortener.kept.contains(id));
+            }
+        }
+        shortener
+    }
+
+    /// The short form of a node of the rules.
+    pub fn get(&mut self, expr: &Expr) -> Expr {
+        if let Some(short) = self.short.get(&expr.id()) {
+            return short.clone();
+        }
+        let lower = if self.kept.contains(&expr.id()) { None } else { self.lower(expr) };
+        self.lowered.extend(lower.as_ref().map(|_| expr.id()));
+        let short = lower.unwrap_or_else(|| self.equal(expr));
+        self.short.insert(expr.id(), short.clone());
+        short
+    }
+
+    /// A form with the same value, given the short forms of the operands.
+    fn equal(&mut self, expr: &Expr) -> Expr {
+        let module = &self.debts.module;
+        match &expr.kind {
+            ExprKind::Step(Step::OnEmptyHeap(operand)) => {
+                algebra::on_empty_heap(module, &self.get(operand), &mut FxHashMap::default())
+            }
+            ExprKind::Step(Step::Choice { probability, left, right, .. })
+                if self.shapes.is_bounded(module, probability) =>
+            {
+                mixture(&self.get(probability), &self.get(left), &self.get(right))
+            }
+            ExprKind::Step(Step::Substitute { bindings, then }) => algebra::assigned(module, &self.get(then), bindings),
+            _ => reassemble(expr, &mut |operand| self.get(operand)),
+        }
+    }
+
+    fn lower(&mut self, expr: &Expr) -> Option<Expr> {
+        let module = &self.debts.module;
+        match (self.debts.landmarks.get(expr), &expr.kind) {
+            (Some(Landmark::Unshare), ExprKind::Wand(shared, then)) => {
+                algebra::cancel(module, &self.get(shared), &self.get(then))
+            }
+            (Some(Landmark::Borrow), ExprKind::Wand(resource, inner)) => self.borrowing(resource, inner),
+            (_, ExprKind::Step(step)) => own_step(module, step, &self.get(continuation(step)?)),
+            _ => None,
+        }
+    }
+
+    /// `resource -* step(post ** resource)`
+    fn borrowing(&mut self, resource: &Expr, inner: &Expr) -> Option<Expr> {
+        let module = &self.debts.module;
+        let ExprKind::Step(step) = &inner.kind else { return None };
+        let then = continuation(step)?;
+        let post = match &then.kind {
+            _ if then.id() == resource.id() => node(ExprKind::Emp),
+            ExprKind::Separate(post, given_back) if given_back.id() == resource.id() => self.get(post),
+            _ => return None,
+        };
+        let is_shared = |address| shared::cell(module, resource, address, address).is_some();
+        match step {
+            Step::Read { address, .. } | Step::Write { address, .. } if is_shared(address) => {
+                self.shared_step(resource, step, &post)
+            }
+            // By the rule *frame*, a step on an own cell can leave the resource invariant alone.
+            _ => own_step(module, step, &post).or_else(|| Some(with_continuation(step, &post))),
+        }
+    }
+
+    /// The solver sees the step with nothing after it. By the rule *frame*, `post` can then be added.
+    fn shared_step(&mut self, resource: &Expr, step: &Step, post: &Expr) -> Option<Expr> {
+        let (module, emp) = (&self.debts.module, node(ExprKind::Emp));
+        let borrowed = |then: &Expr| {
+            let step = with_continuation(step, &node(ExprKind::Separate(then.clone(), resource.clone())));
+            node(ExprKind::Wand(resource.clone(), step))
+        };
+        match step {
+            Step::Read { target, address, .. } if !address.free.contains(target) => {
+                let cell = shared::cell(module, resource, address, &own::variable(*target))?;
+                self.entails(&guarded(&cell.is_there, &emp), &borrowed(&guarded(&cell.is_allowed, &emp)))
+                    .then(|| guarded(&cell.is_there, &shared::least(module, *target, &cell.is_allowed, post)))
+            }
+            Step::Write { address, value, .. } => {
+                let cell = shared::cell(module, resource, address, value)?;
+                let condition = node(ExprKind::And(cell.is_there, shared::as_members(&cell.is_allowed)));
+                if truth(&condition) == Some(false) || self.entails(&guarded(&condition, &emp), &borrowed(&emp)) {
+                    return Some(guarded(&condition, post));
+                }
+                // The new value needs more cells, as an open lock needs those that it guards.
+                let handed_over = own::remove(module, address, value, resource)?;
+                self.entails(&handed_over, &borrowed(&emp)).then(|| separate(post, &handed_over))
+            }
+            _ => None,
+        }
+    }
+
+    fn entails(&mut self, left: &Expr, right: &Expr) -> bool {
+        if self.checks_left == 0 || self.failures_left == 0 {
+            return false;
+        }
+        let module = &self.debts.module;
+        let condition = module.program(self.program).and_then(|program| program.claim.condition.clone());
+        let obligation = Obligation {
+            item: self.program,
+            duty: Duty::Assert,
+            span: left.span,
+            assumptions: condition.into_iter().collect(),
+            goal: Goal::Entails(left.clone(), right.clone()),
+        };
+        let holds = oracle::is_easily_proved(module, &obligation, BUDGET);
+        self.checks_left -= 1;
+        self.failures_left -= u32::from(!holds);
+        holds
+    }
+}
+
+fn own_step(module: &Module, step: &Step, post: &Expr) -> Option<Expr> {
+    let bound = own::step(module, step, post)?;
+    let old: FxHashSet<usize> = Walk::new([post]).map(Expr::id).collect();
+    (Walk::new([&bound]).filter(|part| !old.contains(&part.id())).count() <= MOST_NEW_NODES).then_some(bound)
+}
+
+/// What follows a step on the heap.
+fn continuation(step: &Step) -> Option<&Expr> {
+    match step {
+        Step::Read { then, .. } | Step::Write { then, .. } | Step::New { then, .. } | Step::Free { then, .. } => {
+            Some(then)
+        }
+        _ => None,
+    }
+}
+
+fn with_continuation(step: &Step, post: &Expr) -> Expr {
+    let mut step = step.clone();
+    if let Step::Read { then, .. } | Step::Write { then, .. } | Step::New { then, .. } | Step::Free { then, .. } =
+        &mut step
+    {
+        *then = post.clone();
+    }
+    node(ExprKind::Step(step))
+}

@@ -1,0 +1,172 @@
+//! The lines of a proof outline are short, and each is a true lower bound.
+
+use cqsl_prover::{Kind, Line, Options, outline, parse_text};
+
+fn lines(model: &str) -> Vec<Line> {
+    let parsed = parse_text(model);
+    assert!(parsed.diagnostics.is_empty(), "{model}: {:?}", parsed.diagnostics);
+    outline(&parsed.module, &parsed.check(&Options::default())).unwrap().pop().unwrap()
+}
+
+/// Each preexpectation from the top down, with the name that it defines.
+fn expectations(lines: &[Line]) -> Vec<(Option<String>, String)> {
+    let of_line = |line: &Line| match line {
+        Line::Expectation(shown, _) => vec![(shown.name.clone(), shown.text.clone())],
+        Line::Nested(inner) => expectations(inner),
+        Line::Threads(threads) => threads.iter().flat_map(|thread| expectations(thread)).collect(),
+        _ => Vec::new(),
+    };
+    lines.iter().flat_map(of_line).collect()
+}
+
+fn texts(model: &str) -> Vec<String> {
+    expectations(&lines(model)).into_iter().map(|line| line.1).collect()
+}
+
+#[test]
+fn the_handshake_reads_as_on_paper() {
+    let waits = "max([y == 0], [y == -1])";
+    assert_eq!(
+        texts(include_str!("../../../tests/models/accept/handshake.cqsl")),
+        [
+            "0.5 ** [r |-> _]",
+            "0.5 ** R1",
+            "0.5",
+            "0.5",
+            "1",
+            "0",
+            "1",
+            "1",
+            waits,
+            "1",
+            waits,
+            "[y == 0]",
+            "[y == 0]",
+            "[y == 0]"
+        ]
+    );
+}
+
+#[test]
+fn a_step_on_a_shared_array_becomes_a_condition_on_its_index() {
+    let shown =
+        texts(include_str!("../../../tests/models/accept/lossy_channel.cqsl").split("pred zeros").next().unwrap());
+    assert!(shown.contains(&"[0 <= y2 <= k && !(y2 in J)] * X3[y2 := y2 - 1]".to_owned()), "{shown:#?}");
+    assert!(shown.iter().all(|text| !text.contains("-*") && !text.contains("on_empty_heap")), "{shown:#?}");
+}
+
+#[test]
+fn opening_a_lock_hands_over_what_it_guards() {
+    let model = "program open(l: int, d: int) resource max([l |-> 1], [l |-> 0] ** [d |-> 7])
+        requires [d |-> _] ensures [emp] { <d> := 7; <l> := 0; }";
+    assert_eq!(texts(model), ["[d |-> _]", "[d |-> 7]", "[emp]"]);
+}
+
+#[test]
+fn a_bound_that_loses_the_proof_is_taken_back() {
+    // The write takes the cell `d` from the resource invariant, which the short form does not see.
+    let model = |requires: &str| {
+        format!(
+            "program take(l: int, d: int) resource max([l |-> 1], [l |-> 0] ** [d |-> _])
+            requires {requires} ensures max([emp], [d |-> _]) {{ <l> := 1; }}"
+        )
+    };
+    assert!(parse_text(&model("[emp]")).check(&Options::default()).proved());
+    assert!(texts(&model("[emp]"))[0].contains("-*"));
+    // Without the `where`, the two addresses are told apart by their form.
+    let aliased = "program same(a: int, b: int) where a == b resource [a |-> _] requires 1 ensures 1 { <b> := 0; }";
+    assert!(texts(aliased)[0].starts_with("[a |-> _] -*"), "{:?}", texts(aliased));
+}
+
+#[test]
+fn substitutions_do_not_grow_or_capture() {
+    let squares = format!("program p(x: int) requires 0 ensures [x > 0] {{ {} }}", "x := x * x; ".repeat(60));
+    assert!(texts(&squares).iter().all(|text| text.len() < 200));
+    assert_eq!(
+        texts("program p(i: int) requires 0 ensures sup i { [x |-> i] } { x := i; }")[0],
+        "sup i { [x |-> i] }[x := i]"
+    );
+    assert_eq!(texts("program p(n: int) requires 1 ensures [m == n] { m := n; m := m + 2; m := m - 2; }")[0], "1");
+}
+
+const STATEMENTS: [&str; 12] = [
+    "<a> := 1;",
+    "<a + 1> := x;",
+    "x := <a>;",
+    "x := <a + 1>;",
+    "x := <x>;",
+    "x := <a>; <a> := x + 1;",
+    "x := new(1, 0);",
+    "x := new(x);",
+    "free(a);",
+    "{ <a> := 0; } [1/3] { x := <a>; }",
+    "if x == 0 { <a> := 2; } else { x := 0; }",
+    "thread ensures POST { x := <a>; } || thread ensures [emp] { skip; }",
+];
+
+const POSTS: [&str; 14] = [
+    "[x == 1]",
+    "[emp]",
+    "[a |-> 1]",
+    "[a |-> x, _]",
+    "[x > 0] * [a |-> _] ** 1/2",
+    "[a + 1 |-> 2] ** [a |-> x]",
+    "max([a |-> 0], 1/2 * [a |-> 1], 1/4)",
+    "1/2 * [a |-> 1] + 1/2 * [x == 0]",
+    "sup w { [w > x] * [a |-> w, w] }",
+    "if x == 0 { [a |-> 2] } else { [x |-> 1, _] }",
+    "[x |-> 1] ** [x + 1 |-> 0]",
+    "pair(a, x)",
+    "[a |-> 1] -* [a |-> _] ** [x == 1]",
+    "[x |-> x]",
+];
+
+const RESOURCES: [&str; 6] = [
+    "[emp]",
+    "max([a |-> 0], [a |-> 1])",
+    "sup w { [w >= 0] * [a |-> w] }",
+    "sup w { [a |-> w, w] }",
+    "max([a |-> 1], [a |-> 0, _])",
+    "star i in 0..n { max([a + i |-> 0], [a + i |-> 1]) }",
+];
+
+/// The first line of each outline is claimed as the `requires`, and must not be refuted.
+#[test]
+fn the_first_line_is_a_bound_that_can_be_claimed() {
+    let (mut proved, mut short) = (0, 0);
+    for (row, post) in POSTS.iter().enumerate() {
+        for (column, statement) in STATEMENTS.iter().enumerate() {
+            for resource in [RESOURCES[0], RESOURCES[1 + (row + column) % 5]] {
+                let statement = statement.replace("POST", post);
+                let model = |requires: &str| {
+                    format!(
+                        "pred pair(at: int, first: int) {{ [at |-> first] ** [at + 1 |-> _] }}
+                         #[budget(200000)] program p(a: int, x: int, n: int) resource {resource}
+                         requires {requires} ensures {post} {{ {statement} }}"
+                    )
+                };
+                let shown = expectations(&lines(&model("0")));
+                let mut bound = shown[0].1.replace("R1", &format!("({resource})"));
+                for _ in 0..shown.len() {
+                    for (name, text) in &shown {
+                        bound = name.iter().fold(bound, |bound, name| bound.replace(name, &format!("({text})")));
+                    }
+                }
+                // These are not in the language.
+                if [":=", "on_empty_heap", "R1"].iter().any(|sign| bound.contains(sign)) {
+                    continue;
+                }
+                let report = parse_text(&model(&bound)).check(&Options::default());
+                let wrong: Vec<_> = report
+                    .diagnostics
+                    .iter()
+                    .filter(|found| matches!(found.kind, Kind::Refuted | Kind::Invalid))
+                    .collect();
+                assert!(wrong.is_empty(), "{}: {wrong:#?}", model(&bound));
+                proved += usize::from(report.proved());
+                short += usize::from(report.proved() && bound != "0" && !bound.contains("-*"));
+            }
+        }
+    }
+    assert!(proved >= 300 && short >= 140, "{proved} proved, {short} of them short");
+}
