@@ -4,7 +4,7 @@ use crate::model::{self, Model};
 use crate::output::counted;
 use crate::{Failure, diagnostics, output, values};
 use cqsl_prover::{HeaderKind, Kind};
-use cqsl_runtime::tree::{Expr, ItemId, Module, Program};
+use cqsl_runtime::tree::{Expr, ItemId, Module, VarId, Variable};
 use cqsl_runtime::{Untyped, Value};
 use serde_json::json;
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ pub struct Arguments {
     /// Parameters and logical variables, as in `k=2,p=9/10,q=0.5,b=true,J=set(0,2),K=0..=3`
     #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
     set: Vec<String>,
-    /// The initial cells, as in `1..=6=0,9=-1` [default: none]
+    /// The initial cells, as in `1..=6=0,9=-1` or `z..=z+k=0` [default: none]
     #[arg(long, value_name = "CELLS", allow_hyphen_values = true)]
     heap: Vec<String>,
 }
@@ -36,6 +36,11 @@ impl Arguments {
     /// Whether any flag speaks of an instance.
     pub fn is_given(&self) -> bool {
         self.program.is_some() || !self.set.is_empty() || !self.heap.is_empty()
+    }
+
+    /// Whether `--program` names another program than this.
+    pub fn excludes(&self, program: &str) -> bool {
+        self.program.as_ref().is_some_and(|wanted| wanted != program)
     }
 
     /// The initial state, as flags.
@@ -84,12 +89,30 @@ impl Arguments {
             diagnostics::draw_warning(&format!("the file has {errors} {place} `{name}`; see `cqsl check`"));
         }
 
-        let heap = values::heap(&self.heap).map_err(Failure::Call)?;
-        let mut model = cqsl_runtime::Model::untyped(module.clone(), id).heap(heap);
-        for (variable, value) in self.values(module, &name, program).map_err(Failure::Call)? {
-            model = model.given(variable, value);
-        }
+        let (model, _) = self.start(module, id, &[]).map_err(Failure::Call)?;
         Ok((Instance { name, has_claim: program.has_claim(), model }, post))
+    }
+
+    /// The program on its initial state, and the values of the logical variables of a theorem on it.
+    pub fn start(
+        &self,
+        module: &Module,
+        id: ItemId,
+        of_theorem: &[VarId],
+    ) -> Result<(cqsl_runtime::Model<Untyped>, Vec<Value>), String> {
+        let given = self.values(module, id, of_theorem)?;
+        let mut model = cqsl_runtime::Model::untyped(module.clone(), id).heap(values::heap(&self.heap, &given)?);
+        let parameters = module.program(id).map_or(&[][..], |program| &program.parameters);
+        let needed = parameters.iter().chain(of_theorem).map(|id| module.variable(*id).name.as_str());
+        let missing: Vec<_> = needed.filter(|name| given.iter().all(|(given, _)| given != name)).collect();
+        if !missing.is_empty() {
+            return Err(format!("`{}` needs `--set` for {}", module.item(id).name, listed(missing)));
+        }
+        let (for_theorem, for_program) = given.split_at(of_theorem.len());
+        for (variable, value) in for_program {
+            model = model.given(variable, value.clone());
+        }
+        Ok((model, for_theorem.iter().map(|entry| entry.1.clone()).collect()))
     }
 
     pub fn choose(&self, models: &[Model]) -> Result<(usize, ItemId), String> {
@@ -106,21 +129,28 @@ impl Arguments {
         }
     }
 
-    fn values(&self, module: &Module, name: &str, program: &Program) -> Result<Vec<(&str, Value)>, String> {
-        let settable = || program.parameters.iter().chain(&program.claim.logical).map(|id| module.variable(*id));
+    /// Those of the theorem come first, in their order.
+    fn values(&self, module: &Module, id: ItemId, of_theorem: &[VarId]) -> Result<Vec<(&str, Value)>, String> {
+        let (name, settable) = (&module.item(id).name, settable(module, id, of_theorem));
         let mut given = Vec::new();
         for (wanted, text) in values::settings(&self.set)? {
-            let Some(variable) = settable().find(|variable| variable.name == wanted) else {
-                let known = listed(settable().map(|variable| variable.name.as_str()));
+            let Some(variable) = settable.iter().find(|variable| variable.name == wanted) else {
+                let known = listed(settable.iter().map(|variable| variable.name.as_str()));
                 return Err(format!("`{name}` has no parameter or logical variable `{wanted}`; it has {known}"));
             };
             let value = values::value(variable.ty, text);
             given.push((wanted, value.map_err(|cause| format!("in `--set {wanted}={text}`, {cause}"))?));
         }
-        let parameters = program.parameters.iter().map(|id| module.variable(*id).name.as_str());
-        let missing: Vec<_> = parameters.filter(|name| given.iter().all(|(given, _)| given != name)).collect();
-        if missing.is_empty() { Ok(given) } else { Err(format!("`{name}` needs `--set` for {}", listed(missing))) }
+        given.sort_by_key(|entry| settable.iter().position(|variable| variable.name == entry.0));
+        Ok(given)
     }
+}
+
+/// What `--set` may name. A logical variable of the theorem hides one of the program.
+pub fn settable<'a>(module: &'a Module, program: ItemId, of_theorem: &[VarId]) -> Vec<&'a Variable> {
+    let of_program =
+        module.program(program).into_iter().flat_map(|program| program.parameters.iter().chain(&program.claim.logical));
+    of_theorem.iter().chain(of_program).map(|id| module.variable(*id)).collect()
 }
 
 fn parse_post(model: &mut Model, program: ItemId, text: &str) -> Result<Expr, Failure> {
@@ -157,7 +187,7 @@ fn show_errors(models: &[Model], json: bool) -> Failure {
     Failure::Model
 }
 
-fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let names: Vec<_> = names.into_iter().map(|name| format!("`{name}`")).collect();
     if names.is_empty() { "none".to_owned() } else { names.join(", ") }
 }

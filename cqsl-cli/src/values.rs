@@ -40,23 +40,24 @@ pub fn value(ty: Type, text: &str) -> Result<Value, String> {
     }
 }
 
-/// The cells of every `--heap`.
-pub fn heap(lists: &[String]) -> Result<Heap, String> {
+/// The cells of every `--heap`. Addresses and contents may be sums over the `int` variables that are given.
+pub fn heap(lists: &[String], given: &[(&str, Value)]) -> Result<Heap, String> {
     let mut heap = Heap::new();
     for entry in lists.iter().flat_map(|list| entries(list)).flat_map(assignments) {
-        add_cells(&mut heap, entry).map_err(|cause| format!("in `--heap {entry}`, {cause}"))?;
+        add_cells(&mut heap, entry, given).map_err(|cause| format!("in `--heap {entry}`, {cause}"))?;
     }
     Ok(heap)
 }
 
-fn add_cells(heap: &mut Heap, entry: &str) -> Result<(), String> {
+fn add_cells(heap: &mut Heap, entry: &str, given: &[(&str, Value)]) -> Result<(), String> {
     let complete = |(addresses, content): &(&str, &str)| !addresses.ends_with("..") && !content.is_empty();
     let (addresses, content) =
         entry.rsplit_once('=').filter(complete).ok_or("a value is missing: write `9=-1` or `1..=6=0`")?;
-    let (mut address, last) = range(addresses)?.into_inner();
-    let content = integer(content)?;
+    let (mut address, last) = range(addresses, &|text| sum(text, given))?.into_inner();
+    let content = sum(content, given)?;
     if address > last {
-        return Err("the range has no address".to_owned());
+        // An array of length `n` is rightly empty for `n = 0`.
+        return if range(addresses, &integer).is_ok() { Err("the range has no address".to_owned()) } else { Ok(()) };
     }
     if address <= BigInt::ZERO {
         return Err(format!("the address {address} is not above 0"));
@@ -118,21 +119,40 @@ fn assignments(entry: &str) -> Vec<&str> {
 fn set(text: &str) -> Result<Set, String> {
     let called = text.strip_prefix("set").and_then(|rest| rest.trim_start().strip_prefix('(')?.strip_suffix(')'));
     match called.or_else(|| text.strip_prefix('{')?.strip_suffix('}')) {
-        Some(members) => Ok(Set::from_ranges(entries(members).map(range).collect::<Result<Vec<_>, _>>()?)),
-        None if text.contains("..") => range(text).map(Set::from),
+        Some(members) => {
+            Ok(Set::from_ranges(entries(members).map(|member| range(member, &integer)).collect::<Result<Vec<_>, _>>()?))
+        }
+        None if text.contains("..") => range(text, &integer).map(Set::from),
         None => Err(format!("`{text}` is not a set, such as `set(0, 2)`, `0..=3` or `set()`")),
     }
 }
 
 /// `a`, `a..b` or `a..=b`.
-fn range(text: &str) -> Result<RangeInclusive<BigInt>, String> {
+fn range(text: &str, end: &dyn Fn(&str) -> Result<BigInt, String>) -> Result<RangeInclusive<BigInt>, String> {
     match text.split_once("..") {
-        None => integer(text).map(|only| only.clone()..=only),
+        None => end(text).map(|only| only.clone()..=only),
         Some((first, rest)) => match rest.strip_prefix('=') {
-            Some(last) => Ok(integer(first)?..=integer(last)?),
-            None => Ok(integer(first)?..=integer(rest)? - 1),
+            Some(last) => Ok(end(first)?..=end(last)?),
+            None => Ok(end(first)?..=end(rest)? - 1),
         },
     }
+}
+
+/// An integer, or a sum such as `z + 2*k - 1`.
+fn sum(text: &str, given: &[(&str, Value)]) -> Result<BigInt, String> {
+    let factor = |factor: &str| match (factor.trim(), given.iter().find(|entry| entry.0 == factor.trim())) {
+        (_, Some((_, Value::Int(value)))) => Ok(value.clone()),
+        (name, _) if name.starts_with(char::is_alphabetic) => {
+            Err(format!("`{name}` is not an integer, nor an `int` variable of `--set`"))
+        }
+        ("", _) => integer(text),
+        (digits, _) => integer(digits),
+    };
+    let term = |term: &str| match term.strip_prefix('-') {
+        Some(negated) => negated.split('*').map(factor).product::<Result<BigInt, _>>().map(|value| -value),
+        None => term.split('*').map(factor).product(),
+    };
+    integer(text).or_else(|_| text.trim().replace('-', "+-").trim_start_matches('+').split('+').map(term).sum())
 }
 
 fn integer(text: &str) -> Result<BigInt, String> {

@@ -39,7 +39,7 @@ pub use diagnostic::{Counterexample, Diagnostic, Kind};
 pub use file::SourceFile;
 pub use options::{Options, Solver};
 pub use oracle::Cache;
-pub use outline::{Annotation, Line, outline};
+pub use outline::{Annotation, Line, Outline, outline};
 pub use prove::prove;
 pub use report::{Checked, Report};
 pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};

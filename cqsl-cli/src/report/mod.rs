@@ -1,10 +1,12 @@
 //! `cqsl report`: the proof as one page that needs nothing else.
 
 mod html;
+mod obligations;
 mod outline;
 mod plot;
 mod proof;
 mod schedule;
+mod subject;
 mod sweep;
 
 use crate::model;

@@ -1,42 +1,98 @@
 //! Draws a proof outline.
 
 use super::html::{Html, html};
-use cqsl_prover::{Annotation, Line};
+use crate::model::Model;
+use cqsl_prover::{Annotation, Kind, Line, Location, Report};
+use std::collections::BTreeSet;
 
-pub const KEY: &str = "<p class=key>Read upwards: each <span class=pre>preexpectation</span> is what the code below it \
-    guarantees, with the <span class=resource>resource invariant</span> after the bar. A long one is named once, and \
-    other lines use the name.</p>";
+const KEY: &str = "<p class=key>Read upwards: each <span class=pre>preexpectation</span> is a lower bound on what the \
+    code below it guarantees, with the <span class=resource>resource invariant</span> after the bar. A long one is \
+    named once, and other lines use the name.";
 
-pub fn draw(lines: &[Line]) -> Html {
-    lines.iter().map(line).collect()
+/// The notation that is not the language's own, explained only where it occurs.
+const NOTATION: [(&str, &str); 3] = [
+    (" := ", " `X[x := e]` is `X` with `e` in place of `x`."),
+    ("on_empty_heap(", " `on_empty_heap(X)` is the value of `X` for a thread that starts with no cells."),
+    ("mean ", " `mean v in a..=b { X }` is the average of `X` over the range."),
+];
+
+struct Painter<'a> {
+    model: &'a Model,
+    /// The lines and columns that an error speaks of.
+    faulty: BTreeSet<(usize, usize)>,
+    /// The source lines whose comments are on the page.
+    commented: BTreeSet<usize>,
+    explained: BTreeSet<&'static str>,
 }
 
-fn line(line: &Line) -> Html {
-    match line {
-        Line::Code(code, _) => html!("<div class=code>{}</div>\n"; code),
-        Line::Expectation(expectation, resource) => {
-            let resource: Html =
-                resource.iter().map(|text| html!(" <span class=resource>│&nbsp;{}</span>"; text)).collect();
-            html!("<div class=pre>{}{}</div>\n"; annotation(expectation), resource)
-        }
-        Line::Resource(resource) => html!("<div class=resource>resource {}</div>\n"; annotation(resource)),
-        Line::Nested(lines) => html!("<div class=nested>{}</div>"; draw(lines)),
-        Line::Threads(threads) => {
-            let columns: Html = threads.iter().map(|lines| html!("<div class=thread>{}</div>"; draw(lines))).collect();
-            html!("<div class=threads>{}</div>"; columns)
+pub fn draw(model: &Model, report: &Report, lines: &[Line], has_claim: bool) -> Html {
+    let errors = report.diagnostics.iter().filter(|found| found.kind != Kind::Warning);
+    let places = errors.flat_map(|error| error.related.iter().map(|remark| remark.0).chain([error.span]));
+    let faulty = places.map(|span| model.parsed.spans.get(span).start).map(|at| (at.line, at.column)).collect();
+    let mut painter = Painter { model, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
+    let drawn = painter.lines(lines);
+    let key = match has_claim {
+        true => html!("{}{}</p>"; Html::fixed(KEY), painter.explained.into_iter().map(Html::prose).collect::<Html>()),
+        false => Html::fixed("<p>This program claims nothing.</p>"),
+    };
+    html!("<div class=outline>{}</div>{}"; drawn, key)
+}
+
+impl Painter<'_> {
+    fn lines(&mut self, lines: &[Line]) -> Html {
+        lines.iter().map(|line| self.line(line)).collect()
+    }
+
+    fn line(&mut self, line: &Line) -> Html {
+        match line {
+            Line::Code(code, None) => html!("<div class=code>{}</div>\n"; code),
+            Line::Code(code, Some(span)) => self.statement(code, self.model.parsed.spans.get(*span)),
+            Line::Expectation(expectation, resource) => {
+                let resource: Html =
+                    resource.iter().map(|text| html!(" <span class=resource>│&nbsp;{}</span>"; text)).collect();
+                html!("<div class=pre>{}{}</div>\n"; self.annotation(expectation), resource)
+            }
+            Line::Resource(resource) => html!("<div class=resource>resource {}</div>\n"; self.annotation(resource)),
+            Line::Nested(lines) => html!("<div class=nested>{}</div>"; self.lines(lines)),
+            Line::Threads(threads) => {
+                let columns = threads.iter().map(|lines| html!("<div class=thread>{}</div>"; self.lines(lines)));
+                html!("<div class=threads>{}</div>"; columns.collect::<Html>())
+            }
         }
     }
-}
 
-fn annotation(annotation: &Annotation) -> Html {
-    // A browser would break `-*` and `|->` after the hyphen.
-    let word = |word: &str| match word.trim_end() {
-        "-*" | "|->" => html!("<span class=whole>{}</span> "; word.trim_end()),
-        _ => html!("{}"; word),
-    };
-    let text: Html = annotation.text.split_inclusive(' ').map(word).collect();
-    match &annotation.name {
-        Some(name) => html!("<dfn>{}</dfn> ≔ {}"; name, text),
-        None => text,
+    fn statement(&mut self, code: &str, Location { start, end, .. }: Location) -> Html {
+        let line = start.line;
+        let comments = if self.commented.insert(line) { self.comments(line) } else { Vec::new() };
+        let comments: Html = comments.iter().map(|text| html!("<div class=comment>{}</div>\n"; text)).collect();
+        let next_fault = self.faulty.range((line, start.column)..).next();
+        let class = if next_fault.is_some_and(|at| *at < (end.line, end.column)) { "code faulty" } else { "code" };
+        html!("{}<div class=\"{}\"><span class=number>{}</span>{}</div>\n"; comments, class, line, code)
+    }
+
+    /// The `//` comments right above a source line, and that at its end.
+    fn comments(&self, line: usize) -> Vec<&str> {
+        let source = &self.model.source;
+        let is_plain = |text: &&str| !text.starts_with('/');
+        let above = (1..line).rev().map_while(|number| source.line(number).trim().strip_prefix("//").filter(is_plain));
+        let mut comments: Vec<&str> = above.collect();
+        comments.reverse();
+        comments.extend(source.line(line).split_once("//").map(|parts| parts.1));
+        comments.into_iter().map(str::trim).filter(|text| !text.is_empty()).collect()
+    }
+
+    fn annotation(&mut self, annotation: &Annotation) -> Html {
+        let used = NOTATION.iter().filter(|entry| annotation.text.contains(entry.0));
+        self.explained.extend(used.map(|entry| entry.1));
+        // A browser would break `-*` and `|->` after the hyphen.
+        let word = |word: &str| match word.trim_end() {
+            "-*" | "|->" => html!("<span class=whole>{}</span> "; word.trim_end()),
+            _ => html!("{}"; word),
+        };
+        let text: Html = annotation.text.split_inclusive(' ').map(word).collect();
+        match &annotation.name {
+            Some(name) => html!("<dfn>{}</dfn> ≔ {}"; name, text),
+            None => text,
+        }
     }
 }

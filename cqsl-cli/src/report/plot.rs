@@ -5,14 +5,19 @@ use cqsl_runtime::{BigInt, BigRational, Limit};
 use std::ops::RangeInclusive;
 
 const LEFT: i32 = 45;
-const WIDTH: i32 = 410;
+const WIDTH: i32 = 400;
 const BOTTOM: i32 = 215;
 const HEIGHT: i32 = 200;
+/// What a character of a label takes, at most.
+const CHARACTER: usize = 9;
+/// A longer value is shortened under the axis.
+const LONGEST_LABEL: usize = 7;
 
 pub struct Sample {
     /// The value of the parameter, if one is swept.
     pub place: Option<BigRational>,
-    pub bound: Option<BigRational>,
+    /// Or why there is none.
+    pub bound: Result<BigRational, String>,
     /// One number, unless a limit was hit.
     pub value: RangeInclusive<BigRational>,
     pub limit: Option<Limit>,
@@ -20,46 +25,56 @@ pub struct Sample {
 
 pub fn draw(parameter: &str, samples: &[Sample], proved: bool) -> Html {
     let (class, label) = if proved { ("bound", "proved bound") } else { ("claimed", "claimed bound, not proved") };
-    let rows = samples.iter().map(|sample| {
-        let (low, high) = (sample.value.start(), sample.value.end());
-        let value = match sample.limit {
-            None => html!("{}"; low),
-            Some(limit) => html!("<b class=unproved>incomplete:</b> between {} and {}, as {}"; low, high, limit),
-        };
-        let bound = sample.bound.as_ref().map_or("none for this instance".to_owned(), BigRational::to_string);
-        let place: Html = sample.place.iter().map(|place| html!("<td>{}</td>"; place)).collect();
-        html!("<tr>{}<td>{}</td><td>{}</td></tr>\n"; place, bound, value)
-    });
     let (figure, column) = match parameter {
         "" => Default::default(),
         _ => (figure(parameter, samples, class, label), html!("<th>{}</th>"; parameter)),
     };
-    html!("<div class=sweep>{}<table><tr>{}<th>{}</th><th>exact value</th></tr>{}</table></div>"; figure, column, label, rows.collect::<Html>())
+    html!(
+        "<div class=sweep>{}<table><tr>{}<th>{}</th><th>exact value</th></tr>{}</table></div>";
+        figure, column, label, samples.iter().map(row).collect::<Html>()
+    )
+}
+
+fn row(sample: &Sample) -> Html {
+    let (low, high) = (fraction(sample.value.start()), fraction(sample.value.end()));
+    let value = match sample.limit {
+        None => low,
+        Some(limit) => html!("<b class=unproved>incomplete:</b> between {} and {}, as {}"; low, high, limit),
+    };
+    let bound = sample.bound.as_ref().map_or_else(|cause| html!("none: {}"; Html::prose(cause)), fraction);
+    let place: Html = sample.place.iter().map(|place| html!("<td>{}</td>"; place)).collect();
+    html!("<tr>{}<td>{}</td><td>{}</td></tr>\n"; place, bound, value)
+}
+
+/// With a decimal beside it, if its size is hard to see.
+fn fraction(value: &BigRational) -> Html {
+    if *value.denom() <= BigInt::from(10) {
+        return html!("{}"; value);
+    }
+    let digits = format!("{:05}", scaled(value, 10_000));
+    let (whole, places) = digits.split_at(digits.len() - 4);
+    html!("{} <span class=\"key whole\">≈ {}.{}</span>"; value, whole, places)
+}
+
+/// The value, kept within 0..=1, as a whole number of so many parts.
+fn scaled(value: &BigRational, parts: i32) -> i32 {
+    i32::try_from((value * BigInt::from(parts)).round().to_integer()).unwrap_or(parts).clamp(0, parts)
 }
 
 fn figure(parameter: &str, samples: &[Sample], class: &str, label: &str) -> Html {
-    let gaps = samples.len().saturating_sub(1).max(1) as i32;
-    let x = |index: usize| LEFT + WIDTH * index as i32 / gaps;
-    let y = |value: &BigRational| {
-        let height = (value * BigInt::from(HEIGHT)).round().to_integer();
-        BOTTOM - i32::try_from(height).unwrap_or(HEIGHT).clamp(0, HEIGHT)
+    let places: Vec<&BigRational> = samples.iter().filter_map(|sample| sample.place.as_ref()).collect();
+    let x = |index: usize| match (places.first(), places.get(index), places.last()) {
+        (Some(&first), Some(&place), Some(&last)) if first < last => {
+            LEFT + scaled(&((place - first) / (last - first)), WIDTH)
+        }
+        _ => LEFT + WIDTH / 2,
     };
-    let mut marks = Vec::new();
-    for (quarter, text) in (0..).zip(["0", "0.25", "0.5", "0.75", "1"]) {
-        let level = BOTTOM - HEIGHT * quarter / 4;
-        marks.push(html!("<path class=grid d=\"M{} {}h{}\"/><text x={} y={} text-anchor=end>{}</text>"; LEFT, level, WIDTH, LEFT - 9, level + 4, text));
-    }
-    for (index, sample) in samples.iter().enumerate().step_by(samples.len().div_ceil(6).max(1)) {
-        marks.extend(
-            sample
-                .place
-                .iter()
-                .map(|place| html!("<text x={} y={} text-anchor=middle>{}</text>"; x(index), BOTTOM + 20, place)),
-        );
-    }
+    let y = |value: &BigRational| BOTTOM - scaled(value, HEIGHT);
+    let mut marks = vec![grid(), ticks(&places, &x)];
     let exact: Vec<_> = samples.iter().map(|sample| sample.limit.is_none().then(|| y(sample.value.start()))).collect();
-    let bounds: Vec<_> = samples.iter().map(|sample| sample.bound.as_ref().map(y)).collect();
-    for (levels, class, radius) in [(exact, "exact", 6), (bounds, class, 3)] {
+    let bounds: Vec<_> = samples.iter().map(|sample| sample.bound.as_ref().ok().map(y)).collect();
+    let ring = if samples.len() > 25 { 3 } else { 6 };
+    for (levels, class, radius) in [(exact, "exact", ring), (bounds, class, ring / 2)] {
         for (index, level) in levels.iter().enumerate() {
             let Some(level) = level else { continue };
             if let Some(Some(next)) = levels.get(index + 1) {
@@ -80,4 +95,31 @@ fn figure(parameter: &str, samples: &[Sample], class: &str, label: &str) -> Html
          <span class={}>● {}</span>{}</figcaption></figure>";
         marks.into_iter().collect::<Html>(), LEFT + WIDTH / 2, parameter, class, label, Html::fixed(incomplete)
     )
+}
+
+fn grid() -> Html {
+    let line = |(quarter, text): (i32, &str)| {
+        let level = BOTTOM - HEIGHT * quarter / 4;
+        html!(
+            "<path class=grid d=\"M{} {}h{}\"/><text x={} y={} text-anchor=end>{}</text>";
+            LEFT, level, WIDTH, LEFT - 9, level + 4, text
+        )
+    };
+    (0..).zip(["0", "0.25", "0.5", "0.75", "1"]).map(line).collect()
+}
+
+/// The labels under the axis, as many as have room. The table has each in full.
+fn ticks(places: &[&BigRational], x: &dyn Fn(usize) -> i32) -> Html {
+    let label = |place: &&BigRational| match place.to_string() {
+        long if long.len() > LONGEST_LABEL => format!("{}…", &long[..LONGEST_LABEL - 1]),
+        short => short,
+    };
+    let labels: Vec<String> = places.iter().map(label).collect();
+    let widest = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+    let gaps = places.len().saturating_sub(1).max(1);
+    let least = ((widest + 3) * CHARACTER * gaps).div_ceil(WIDTH as usize);
+    // An even spacing that reaches the last value is best, if one is near.
+    let every = (least..=2 * least).find(|every| gaps.is_multiple_of(*every)).unwrap_or(least);
+    let tick = |(index, label)| html!("<text x={} y={} text-anchor=middle>{}</text>"; x(index), BOTTOM + 20, label);
+    labels.into_iter().enumerate().step_by(every).map(tick).collect()
 }

@@ -1,13 +1,14 @@
-//! The verdict, the assumptions, and each item with its obligations.
+//! The verdict, the assumptions, and what each item says.
 
 use super::html::{Html, html};
+use super::obligations::{self, cause, diagnostic};
 use super::outline;
 use crate::claims::Proved;
 use crate::model::Model;
 use crate::output::counted;
-use cqsl_prover::{Checked, Diagnostic, Kind, Report};
+use cqsl_prover::{Checked, Diagnostic, Report};
 use cqsl_runtime::print;
-use cqsl_runtime::tree::{Item, ItemKind, Module, VarId};
+use cqsl_runtime::tree::{Item, ItemKind, Module, Proof, ProofKind, VarId};
 
 pub fn summary(results: &[(&Model, Report)], proved: bool) -> Html {
     let obligations = || results.iter().flat_map(|(_, report)| &report.obligations);
@@ -52,15 +53,14 @@ pub fn items(model: &Model, report: &Report) -> Html {
     let sections = module.item_ids().enumerate().map(|(index, id)| {
         let item = module.item(id);
         let owed: Vec<_> = report.obligations.iter().filter(|obligation| obligation.item == id).collect();
-        let drawn = match (outlines.as_ref().and_then(|outlines| outlines.get(index)), module.program(id)) {
+        let outline = outlines.as_ref().and_then(|outlines| outlines.get(index));
+        let drawn = match (outline, module.program(id)) {
             (_, None) => Html::default(),
             (None, _) => Html::fixed("<p>The outline could not be worked out.</p>"),
-            (Some(lines), Some(program)) => {
-                let key = if program.has_claim() { outline::KEY } else { "<p>This program claims nothing.</p>" };
-                html!("<div class=outline>{}</div>{}"; outline::draw(lines), Html::fixed(key))
-            }
+            (Some(outline), Some(program)) => outline::draw(model, report, &outline.lines, program.has_claim()),
         };
-        html!("<section>{}{}{}</section>\n"; heading(model, report, item, &owed), drawn, obligations(model, report, &owed))
+        let listed = obligations::draw(model, report, &owed, outline.map_or(&[], |outline| &outline.obligations));
+        html!("<section>{}{}{}</section>\n"; heading(model, report, item, &owed), drawn, listed)
     });
     sections.collect()
 }
@@ -73,6 +73,10 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
     };
     let claim = Proved::of(module, item);
     let (keyword, clauses) = match (&item.kind, &claim) {
+        (ItemKind::Theorem(theorem), Some(claim)) => (
+            claim.keyword,
+            [claim.clauses.clone(), vec![format!("by {}", proof_text(module, &theorem.proof))]].concat(),
+        ),
         (_, Some(claim)) => (claim.keyword, claim.clauses.clone()),
         (ItemKind::Function(function), _) => ("fn", definition(&function.parameters, &function.body)),
         (ItemKind::Predicate(predicate), _) => ("pred", definition(&predicate.parameters, &predicate.body)),
@@ -102,41 +106,22 @@ fn comment(model: &Model, item: &Item) -> Html {
     if lines.is_empty() { Html::default() } else { html!("<p>{}</p>"; Html::prose(lines.join(" ").trim())) }
 }
 
-fn obligations(model: &Model, report: &Report, owed: &[&Checked]) -> Html {
-    if owed.is_empty() {
-        return Html::default();
+/// A theorem's proof, as it is written.
+fn proof_text(module: &Module, proof: &Proof) -> String {
+    let (show, inner) = (|expr| print::expression(module, expr), |proof| proof_text(module, proof));
+    match &proof.kind {
+        ProofKind::Use(item, bindings) if bindings.is_empty() => module.item(*item).name.clone(),
+        ProofKind::Use(item, bindings) => {
+            let given = bindings.iter().map(|(id, value)| format!("{} = {}", module.variable(*id).name, show(value)));
+            format!("{}({})", module.item(*item).name, given.collect::<Vec<_>>().join(", "))
+        }
+        ProofKind::Zero => "zero".to_owned(),
+        ProofKind::If(condition, a, b) => format!("if {} {{ {} }} else {{ {} }}", show(condition), inner(a), inner(b)),
+        ProofKind::Max(a, b) => format!("max({}, {})", inner(a), inner(b)),
+        ProofKind::Min(a, b) => format!("min({}, {})", inner(a), inner(b)),
+        ProofKind::Convex(weight, a, b) => format!("convex({}, {}, {})", show(weight), inner(a), inner(b)),
+        ProofKind::Frame(a, frame) => format!("frame({}, {})", inner(a), show(frame)),
+        ProofKind::Share(a) => format!("share({})", inner(a)),
+        ProofKind::Superlin(factor, a, b) => format!("superlin({}, {}, {})", show(factor), inner(a), inner(b)),
     }
-    let rows = owed.iter().map(|obligation| {
-        let verdict = obligation.failure.map_or("proved", Kind::name);
-        let why = match cause(report, obligation) {
-            Some(found) => diagnostic(model, found),
-            None if obligation.failure.is_some() => Html::fixed("<p class=key>See the other errors.</p>"),
-            None => Html::default(),
-        };
-        html!(
-            "<li><b class={}>{}</b><span>{}</span><span class=key>line {}</span><div><code>{}</code>{}</div></li>\n";
-            verdict, verdict, obligation.rule, model.parsed.spans.get(obligation.span).start.line, obligation.text, why
-        )
-    });
-    html!("<h3>{}</h3><ul class=obligations>{}</ul>"; counted(owed.len(), "obligation"), rows.collect::<Html>())
-}
-
-/// The error that quotes this obligation.
-fn cause<'a>(report: &'a Report, obligation: &Checked) -> Option<&'a Diagnostic> {
-    let kind = obligation.failure?;
-    let is_there = |found: &Diagnostic| {
-        found.span == obligation.span || found.related.iter().any(|(span, _)| *span == obligation.span)
-    };
-    let quotes = |found: &Diagnostic| found.notes.iter().any(|note| note.ends_with(&obligation.text));
-    report.diagnostics.iter().find(|found| found.kind == kind && is_there(found) && quotes(found))
-}
-
-fn diagnostic(model: &Model, found: &Diagnostic) -> Html {
-    let line = |span| model.parsed.spans.get(span).start.line;
-    let related = found.related.iter().map(|(span, remark)| format!("line {}: {remark}", line(*span)));
-    let remarks =
-        found.notes.iter().cloned().chain(related).chain(found.help.iter().map(|help| format!("help: {help}")));
-    let remarks: Html = remarks.map(|remark| html!("<p>{}</p>"; Html::prose(&remark))).collect();
-    let kind = found.kind.name();
-    html!("<div class=diagnostic><p><b class={}>{}, line {}:</b> {}</p>{}</div>"; kind, kind, line(found.span), Html::prose(&found.message), remarks)
 }

@@ -2,7 +2,7 @@
 
 use super::html::{Html, html};
 use crate::model::Model;
-use cqsl_runtime::{Exploration, Replay, Step, Untyped};
+use cqsl_runtime::{Exploration, Outcome, Replay, Step, Untyped};
 use std::collections::BTreeSet;
 
 const MAX_STEPS: usize = 500;
@@ -28,11 +28,15 @@ fn lanes(model: &Model, replay: &Replay<Untyped>) -> Html {
         let lane = |thread: &usize| if *thread == step.thread() { cell(model, step) } else { Html::fixed("<td></td>") };
         html!("<tr><th>{}</th>{}</tr>\n"; number, threads.iter().map(lane).collect::<Html>())
     });
+    let end = match replay.run().outcome() {
+        Outcome::Ended => "It ends where the postexpectation is below 1.".to_owned(),
+        other => format!("Outcome: {other}."),
+    };
     let cut = if omitted > 0 { format!(" Steps 1 to {omitted} are left out.") } else { String::new() };
     html!(
-        "<p>The likeliest bad run under the worst scheduler has probability {}. Outcome: {}.{}</p>\
+        "<p>The likeliest bad run under the worst scheduler has probability {}. {}{}</p>\
          <div class=scroll><table class=lanes><tr><th>step</th>{}</tr>{}</table></div>";
-        replay.probability(), replay.run().outcome(), cut, heads, rows.collect::<Html>()
+        replay.probability(), end, cut, heads, rows.collect::<Html>()
     )
 }
 
@@ -40,7 +44,6 @@ fn cell(model: &Model, step: &Step) -> Html {
     let source: String = model.source.line(step.line() as usize).trim().chars().take(MAX_QUOTED).collect();
     let changes: Vec<_> = step.changes().iter().map(ToString::to_string).collect();
     html!(
-        "<td class=step title=\"{}\"><span class=key>line {}</span> {} <code>{}</code></td>";
-        source, step.line(), step.rule(), changes.join(", ")
-    )
+        "<td class=step><span class=key>line {}</span> {} <code>{}</code><code class=source>{}</code></td>";
+        step.line(), step.rule(), changes.join(", "), source)
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 const COIN: &str = "program coin(p: prob) requires p * p ensures [x == 1] { { x := 1; } [p] { x := 2; } }";
 
-fn report(name: &str, model: &str, flags: &[&str]) -> (Output, String) {
+pub fn report(name: &str, model: &str, flags: &[&str]) -> (Output, String) {
     let folder = folder(name, &[("m.cqsl", model)]);
     let output = cqsl(&folder, &[&["report", "m.cqsl", "-o", "proof.html"], flags].concat());
     (output, fs::read_to_string(folder.join("proof.html")).unwrap_or_default())
@@ -43,7 +43,47 @@ fn a_sweep_sets_the_bound_against_the_exact_value() {
     let (output, page) = report("report-sweep", COIN, &["--sweep", "p=0..=1", "--step", "1/2"]);
     assert_eq!(output.status, 0, "{}", output.stderr);
     has(&page, &["<th>proved bound</th>", "<td>1/2</td><td>1/4</td><td>1/2</td>", "has probability 1/2"]);
-    has(&page, &["<circle class=exact cx=250 cy=115 ", "<circle class=bound cx=250 cy=165 "]);
+    has(&page, &["<circle class=exact cx=245 cy=115 ", "<circle class=bound cx=245 cy=165 "]);
+}
+
+#[test]
+fn a_theorem_is_swept_over_heaps_that_grow() {
+    let model = fs::read_to_string(models().join("accept/lossy_channel.cqsl")).unwrap();
+    let flags = ["--set", "z1=1,z2=10,p=0.9,m=2", "--heap", "z1..=z1+k=0, z2..z2 + k + 1=0", "--sweep", "k=-1..=2"];
+    let (output, page) = report("report-theorem", &model, &[&["--theorem", "at_least"], &flags[..]].concat());
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    let cell =
+        |fraction: &str, decimal: &str| format!("<td>{fraction} <span class=\"key whole\">≈ {decimal}</span></td>");
+    let row = format!("<td>2</td>{}{}", cell("81/100", "0.8100"), cell("243/250", "0.9720"));
+    has(&page, &["The bound of <code>at_least</code>", &row, "The bound assumes", "Left out: 1 value, as the"]);
+    has(&page, &["by if m &gt; k + 1 { zero } else { superlin(1, share(lossy(J = 0..m)), at_least(m = m + 1)) }"]);
+
+    let (output, page) = report("report-theorem", &model, &["--theorem", "all"]);
+    assert_eq!((output.status, page.as_str()), (2, ""));
+    has(&output.stderr, &["there is no theorem `all`; there are `all_arrive`, `at_least`, `half`"]);
+    let (output, _) = report("report-theorem", &model, &["--theorem", "at_least", "--set", "z1=1,z2=2,p=1,k=0"]);
+    has(&output.stderr, &["needs `--set` for `m`"]);
+    let (output, _) = report("report-theorem", &model, &["--theorem", "half", "--set", "z1=1,z2=2,p=1,k=-1"]);
+    assert_eq!(output.status, 2);
+    has(&output.stderr, &["needs `k >= 0`"]);
+}
+
+#[test]
+fn more_addresses_can_lower_the_exact_value() {
+    let model = "program first() requires 0 ensures [x == 1] { x := new(0); }";
+    has(&report("report-addresses", model, &["--program", "first"]).1, &["<td>0</td><td>1</td>"]);
+    has(&report("report-addresses", model, &["--program", "first", "--addresses", "2"]).1, &["<td>0</td><td>0</td>"]);
+}
+
+#[test]
+fn the_outline_has_the_comments_and_marks_the_statements_of_an_error() {
+    let model = "program a(r: int) requires [r |-> _] {\n// Gives it back.\nfree(r); // Once.\nfree(r); skip;\n}";
+    let (_, page) = report("report-lines", model, &[]);
+    has(
+        &page,
+        &["<div class=comment>Gives it back.</div>\n<div class=comment>Once.</div>\n<div class=\"code faulty\">"],
+    );
+    has(&page, &["faulty\"><span class=number>4</span>free(r);", "\"code\"><span class=number>4</span>skip;"]);
 }
 
 #[test]

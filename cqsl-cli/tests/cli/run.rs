@@ -47,6 +47,8 @@ fn names_what_is_wrong_with_a_value() {
         ("--heap=-1=1", "the address -1 is not above 0"),
         ("--heap=1..=6", "a value is missing"),
         ("--heap=1=0.5", "`0.5` is not an integer"),
+        ("--heap=z..=3=0", "`z` is not an integer, nor an `int` variable of `--set`"),
+        ("--heap=1+=0", "`1+` is not an integer"),
         ("--heap=3..=1=0", "the range has no address"),
         ("--heap=1..=3=0,2=1", "the cell 2 is given twice"),
         ("--heap=1..=99999999999=0", "more than 1000000 cells"),
@@ -144,4 +146,15 @@ fn many_runs_take_a_scheduler_and_a_postexpectation() {
     }
     assert!(json(&[])["mean"].is_null());
     assert!(run("many", model, &["--heap=1=0", "--post=[x > 0] / 3"]).stdout.contains("postexpectation: 1/3"));
+}
+
+#[test]
+fn a_heap_may_be_written_in_the_variables() {
+    let model = "program p(z: int, n: int) { skip; }";
+    let heap = |set: &str| {
+        let flags = ["--set", set, "--heap", "z..z + n=-n, 2*z - n + 10=z*n", "--json"];
+        run("heap-sums", model, &flags).json()["first_run"]["heap"].clone()
+    };
+    assert_eq!(heap("z=3,n=2"), json!({ "3": "-2", "4": "-2", "14": "6" }));
+    assert_eq!(heap("z=3,n=0"), json!({ "16": "0" }));
 }

@@ -9,7 +9,7 @@ mod text;
 mod vacuous;
 
 pub use best::better_bound;
-pub use text::obligation_text;
+pub use text::{obligation_text, plain, worded};
 pub use vacuous::warnings;
 
 use crate::decide::Verdict;

@@ -10,7 +10,11 @@ const WIDTH: usize = 90;
 const DEPTH: u32 = 8;
 
 pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
-    let show = |expr: &Expr| print::shortened(module, &plain(expr), WIDTH);
+    worded(module, obligation, &mut |expr| print::shortened(module, &plain(expr), WIDTH))
+}
+
+/// The obligation, with `show` of each expression in it.
+pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Expr) -> String) -> String {
     let goal = match &obligation.goal {
         Goal::Entails(left, _) if obligation.duty == Duty::MeasureFalls => {
             format!("{} <= [every path through the body lowers the measure]", show(left))

@@ -6,13 +6,22 @@ mod notation;
 mod shorten;
 mod substitute;
 
-use crate::rules::{self, Debts, Obligation, Points};
-use crate::{Report, stack};
+use crate::rules::{self, Obligation, Points};
+use crate::{Report, explain, stack};
 use cqsl_runtime::print;
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Statement, StatementKind};
-use notation::Notation;
+use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Statement, StatementKind, Type};
+use notation::{MAX_CHARACTERS, Notation};
 use shorten::Shortener;
 use std::thread;
+
+/// One item, written for a reader.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    /// Empty unless the item is a program.
+    pub lines: Vec<Line>,
+    /// Its obligations in the report's order, with the names and the bounds of the lines.
+    pub obligations: Vec<String>,
+}
 
 /// One entry of an outline.
 #[derive(Clone, Debug)]
@@ -38,25 +47,24 @@ pub struct Annotation {
     pub text: String,
 }
 
-/// The outline of each item, which is empty unless it is a program. `report` is that of the same module. `None` if
-/// there is no thread to work on.
-pub fn outline(module: &Module, report: &Report) -> Option<Vec<Vec<Line>>> {
+/// The outline of each item. `report` is that of the same module. `None` if there is no thread to work on.
+pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
     let work = || {
-        let (debts, mut notation) = (rules::apply_for_outline(module), Notation::new(module));
+        let debts = rules::apply_for_outline(module);
+        let (points, mut notation) = (debts.points.as_ref()?, Notation::new(&debts.module));
+        let mut decided = debts.obligations.iter().zip(&report.obligations).peekable();
         let outlines = module.item_ids().map(|id| {
-            let (Some(program), Some(points)) = (module.program(id), &debts.points) else { return Vec::new() };
+            let owed: Vec<_> = std::iter::from_fn(|| decided.next_if(|pair| pair.0.item == id)).collect();
+            let proved: Vec<_> = owed.iter().filter(|pair| pair.1.failure.is_none()).map(|pair| pair.0).collect();
             notation.restart();
-            let shortener = Shortener::new(&debts, id, &proved(&debts, report, id));
-            Writer { module, points, shortener, notation: &mut notation }.block(&program.body, None, true)
+            let shortener = Shortener::new(&debts, id, &proved);
+            let mut writer = Writer { module, points, shortener, notation: &mut notation };
+            let lines = module.program(id).map_or_else(Vec::new, |program| writer.block(&program.body, None, true));
+            Outline { lines, obligations: owed.iter().map(|pair| writer.obligation(pair.0)).collect() }
         });
-        outlines.collect()
+        Some(outlines.collect())
     };
-    thread::scope(|scope| stack::spawn(scope, work)?.join().ok())
-}
-
-fn proved<'a>(debts: &'a Debts, report: &Report, item: ItemId) -> Vec<&'a Obligation> {
-    let decided = debts.obligations.iter().zip(&report.obligations);
-    decided.filter(|(owed, checked)| owed.item == item && checked.failure.is_none()).map(|pair| pair.0).collect()
+    thread::scope(|scope| stack::spawn(scope, work)?.join().ok()?)
 }
 
 struct Writer<'a> {
@@ -135,6 +143,14 @@ impl Writer<'_> {
             }
             _ => vec![first(format!("{head};"))],
         }
+    }
+
+    fn obligation(&mut self, obligation: &Obligation) -> String {
+        explain::worded(self.module, obligation, &mut |expr| match expr.ty {
+            // Folding would drop the parts of a condition that plainly hold, and with them what it is about.
+            Type::Bool => print::shortened(self.module, &explain::plain(expr), MAX_CHARACTERS),
+            _ => self.notation.text(&self.shortener.get(expr)),
+        })
     }
 
     fn resource(&mut self, resource: &Expr) -> Annotation {

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Above these many characters, an expectation and a resource invariant get a name.
 const LONG_EXPECTATION: usize = 36;
 const LONG_RESOURCE: usize = 12;
-const MAX_CHARACTERS: usize = 2000;
+pub const MAX_CHARACTERS: usize = 2000;
 
 pub struct Notation {
     /// A copy, in which each name is a variable.
@@ -45,9 +45,14 @@ impl Notation {
         self.annotation(expr, "R", LONG_RESOURCE)
     }
 
-    fn annotation(&mut self, expr: &Expr, letter: &'static str, long: usize) -> Annotation {
+    /// With the names that there are, and no new one.
+    pub fn text(&mut self, expr: &Expr) -> String {
         let written = self.write(expr);
-        let text = print::shortened(&self.module, &written, MAX_CHARACTERS);
+        print::shortened(&self.module, &written, MAX_CHARACTERS)
+    }
+
+    fn annotation(&mut self, expr: &Expr, letter: &'static str, long: usize) -> Annotation {
+        let text = self.text(expr);
         if text.chars().count() <= long {
             return Annotation { name: None, text };
         }

@@ -5,7 +5,7 @@ use cqsl_prover::{Kind, Line, Options, outline, parse_text};
 fn lines(model: &str) -> Vec<Line> {
     let parsed = parse_text(model);
     assert!(parsed.diagnostics.is_empty(), "{model}: {:?}", parsed.diagnostics);
-    outline(&parsed.module, &parsed.check(&Options::default())).unwrap().pop().unwrap()
+    outline(&parsed.module, &parsed.check(&Options::default())).unwrap().pop().unwrap().lines
 }
 
 /// Each preexpectation from the top down, with the name that it defines.

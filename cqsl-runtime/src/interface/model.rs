@@ -125,6 +125,12 @@ impl Model<Untyped> {
         let checked = Checked { module: module.into(), obligations: Vec::new() };
         Model::new(Instance::new(Arc::new(checked), program, Vec::new()))
     }
+
+    /// A theorem of the same module on this program, with a value for each of its logical variables.
+    #[doc(hidden)]
+    pub fn untyped_theorem(&self, theorem: ItemId, arguments: Vec<crate::Value>) -> Theorem<Untyped> {
+        Theorem::new(Application { checked: self.instance.checked.clone(), item: theorem, arguments })
+    }
 }
 
 impl<V> Theorem<V> {
