@@ -13,7 +13,7 @@ const KEY: &str = "<p class=key>Read upwards: each <span class=pre>preexpectatio
 const NOTATION: [(&str, &str); 3] = [
     (" := ", " `X[x := e]` is `X` with `e` in place of `x`."),
     ("on_empty_heap(", " `on_empty_heap(X)` is the value of `X` for a thread that starts with no cells."),
-    ("mean ", " `mean v in a..=b { X }` is the average of `X` over the range."),
+    ("mean ", " `mean x in a..=b { X }` is the average of `X` over those values of `x`."),
 ];
 
 struct Painter<'a> {

@@ -90,8 +90,8 @@ fn figure(parameter: &str, samples: &[Sample], class: &str, label: &str) -> Html
         incomplete = " <span class=unproved>⌶ incomplete: the value lies in this range</span>";
     }
     html!(
-        "<figure><svg viewBox=\"0 0 480 260\" role=img aria-label=\"The values of the table, plotted\">{}\
-         <text x={} y=255 text-anchor=middle>{}</text></svg><figcaption><span class=exact>○ exact value</span> \
+        "<figure><svg viewBox=\"0 0 480 266\" role=img aria-label=\"The values of the table, plotted\">{}\
+         <text x={} y=260 text-anchor=middle>{}</text></svg><figcaption><span class=exact>○ exact value</span> \
          <span class={}>● {}</span>{}</figcaption></figure>";
         marks.into_iter().collect::<Html>(), LEFT + WIDTH / 2, parameter, class, label, Html::fixed(incomplete)
     )
@@ -120,6 +120,6 @@ fn ticks(places: &[&BigRational], x: &dyn Fn(usize) -> i32) -> Html {
     let least = ((widest + 3) * CHARACTER * gaps).div_ceil(WIDTH as usize);
     // An even spacing that reaches the last value is best, if one is near.
     let every = (least..=2 * least).find(|every| gaps.is_multiple_of(*every)).unwrap_or(least);
-    let tick = |(index, label)| html!("<text x={} y={} text-anchor=middle>{}</text>"; x(index), BOTTOM + 20, label);
+    let tick = |(index, label)| html!("<text x={} y={} text-anchor=middle>{}</text>"; x(index), BOTTOM + 24, label);
     labels.into_iter().enumerate().step_by(every).map(tick).collect()
 }

@@ -108,16 +108,6 @@ impl Notation {
                 let then = self.write_with(then, &[(*target, address.clone())]);
                 node(ExprKind::Inf(id, node(ExprKind::Wand(cells(&address, values), then))))
             }
-            Step::Uniform { target, low, high, then } => {
-                // The printer calls the value `v`, and cannot see a variable of that name behind a name of ours.
-                let is_v = |id: &&VarId| self.module.variable(**id).name == "v";
-                let clash = expr.free.iter().find(is_v).map(|&id| (id, node(ExprKind::Variable(id))));
-                let mut then = self.write(then);
-                if let Some(clash) = clash.filter(|clash| !then.free.contains(&clash.0)) {
-                    then = node(ExprKind::Step(Step::Substitute { bindings: vec![clash], then }));
-                }
-                node(ExprKind::Step(Step::Uniform { target: *target, low: low.clone(), high: high.clone(), then }))
-            }
             _ => rebuild(expr, &mut |operand| self.write(operand)),
         }
     }
@@ -125,8 +115,6 @@ impl Notation {
     fn write_with(&mut self, expr: &Expr, bindings: &Bindings) -> Expr {
         let written = self.write(expr);
         let bindings: Vec<_> = bindings.iter().map(|(variable, value)| (*variable, self.write(value))).collect();
-        // The printer calls the value of a `uniform` `v`, and would not see a capture behind a name.
-        let spares = |part: &Expr| matches!(part.kind, ExprKind::Step(Step::Uniform { .. }));
-        Substitution { module: &self.module, names: &self.named, spares: &spares }.apply(&written, &bindings)
+        Substitution { module: &self.module, names: &self.named, spares: &|_| false }.apply(&written, &bindings)
     }
 }

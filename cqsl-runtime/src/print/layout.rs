@@ -231,9 +231,7 @@ impl<'a> Line<'a> {
                 if guarded { self.text(")").binds(Product) } else { Sum }
             }
             Step::Uniform { target, low, high, then } => {
-                let v = self.fresh_name(node, *target);
-                self.text(format!("mean {v} in {low}..={high} {{ ")).renamed(then, *target, &v);
-                self.text(" }").binds(Primary)
+                self.text("mean ").name(*target).text(format!(" in {low}..={high}")).braces(then).binds(Primary)
             }
             Step::OnEmptyHeap(operand) => self.text("on_empty_heap(").any(operand).text(")").binds(Primary),
         }
