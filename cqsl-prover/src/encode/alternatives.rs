@@ -7,7 +7,6 @@ use super::heap::{Content, Heap};
 use super::region::{Part, Shape};
 use super::stack::Stack;
 use super::weight::Weight;
-use super::witness::Witnesses;
 use super::{Encoder, Side};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
 use cqsl_solver::{Node, Relation, Sort, Term};
@@ -95,13 +94,11 @@ impl Encoder<'_> {
                 self.alternatives(then, &stack, view, side)?
             }
             ExprKind::Sup(variable, body) => {
-                let values = match self.witnesses(expr, stack, view, side) {
-                    Witnesses::Only(value) => vec![value],
-                    Witnesses::Guesses(values) => values,
-                };
                 let mut found = Vec::new();
-                for value in values {
-                    found.extend(self.alternatives(body, &stack.with(*variable, value), view, side)?);
+                for witness in self.witnesses(expr, stack, view, side) {
+                    for inner in self.alternatives(body, &stack.with(*variable, witness.value), view, side)? {
+                        found.push(Alternative { weight: self.credited(witness, inner.weight), ..inner });
+                    }
                 }
                 found
             }

@@ -3,6 +3,7 @@
 //! A value is encoded for a [`Side`]. What the adversary picks becomes a fresh symbol, and what the prover picks gets a
 //! witness. The state in which a symbol is picked names older symbols only, so the adversary's best picks can be made
 //! one after another. With them, a value for the left is at least the true one, and a value for the right at most.
+//! Where no pick is best, one that is good enough will do, since nothing after it can scale its error without bound.
 
 mod alternatives;
 mod arithmetic_facts;
@@ -111,6 +112,8 @@ pub struct Encoder<'m> {
     /// By term: the newest of those that it names.
     newest_choices: Vec<Option<Symbol>>,
     picks: Vec<witness::Pick>,
+    /// How many symbols there were at the first `inf` or `-*` on the right that may have no worst pick.
+    first_unattained: Option<usize>,
     /// Heaps whose contents may serve as witnesses.
     seen_heaps: Vec<Heap>,
     /// Where the prover had to guess a witness.
@@ -163,6 +166,7 @@ impl<'m> Encoder<'m> {
             chosen: FxHashSet::default(),
             newest_choices: Vec::new(),
             picks: Vec::new(),
+            first_unattained: None,
             seen_heaps: Vec::new(),
             guessed: None,
             facts: Facts::default(),

@@ -5,7 +5,6 @@ use super::heap::Heap;
 use super::region::Shape;
 use super::stack::Stack;
 use super::weight::Weight;
-use super::witness::Witnesses;
 use super::{Encoder, Side};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind};
 use cqsl_solver::Term;
@@ -71,17 +70,15 @@ impl Encoder<'_> {
             },
             _ if !expr.spatial => self.plain(expr, stack),
             ExprKind::Sup(variable, body) => {
-                let values = match self.witnesses(expr, stack, heap, side) {
-                    Witnesses::Only(value) => vec![value],
-                    Witnesses::Guesses(values) => values,
-                };
-                values.into_iter().fold(Weight::ZERO, |best, value| {
-                    let weight = self.value(body, &stack.with(*variable, value), heap, side);
+                self.witnesses(expr, stack, heap, side).into_iter().fold(Weight::ZERO, |best, witness| {
+                    let weight = self.value(body, &stack.with(*variable, witness.value), heap, side);
+                    let weight = self.credited(witness, weight);
                     self.greater(best, weight)
                 })
             }
             ExprKind::Inf(..) | ExprKind::Wand(..) if side == Side::Left => self.least(expr, stack, heap),
             ExprKind::Inf(variable, body) => {
+                self.note_infimum(expr);
                 let worst = self.pick_integer(expr, *variable);
                 self.value(body, &stack.with(*variable, worst), heap, side)
             }

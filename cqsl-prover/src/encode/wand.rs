@@ -33,6 +33,7 @@ impl Encoder<'_> {
         stack: &Stack,
         heap: Heap,
     ) -> Weight {
+        self.note_infimum(wand);
         let spare_cells = !self.shapes.is_monotone(self.module, then);
         let (fits, extension) = self.some_heap_of(added, stack, spare_cells);
         let (fits, (apart, whole)) = (self.is_positive(fits), self.join(heap, extension, Side::Left));

@@ -4,6 +4,7 @@ use super::exclusion::conjuncts;
 use super::heap::Heap;
 use super::region::Shape;
 use super::stack::Stack;
+use super::weight::Weight;
 use super::{Encoder, Side};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, VarId};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term};
@@ -26,6 +27,15 @@ pub(super) enum Witnesses {
     /// No other value does better.
     Only(Term),
     Guesses(Vec<Term>),
+}
+
+/// A value for the variable of a `sup`.
+#[derive(Clone, Copy)]
+pub(super) struct Witness {
+    pub value: Term,
+    /// Whether it counts for at most 1. In `inf v { 1/v } * sup w { w }`, over positive numbers, the witness `w = v`
+    /// would otherwise make up for every pick of `v`, though the first factor is 0.
+    pub is_capped: bool,
 }
 
 impl Encoder<'_> {
@@ -68,23 +78,39 @@ impl Encoder<'_> {
         self.newest_choices[term.index()].is_some_and(|symbol| symbol.index() >= mark)
     }
 
+    /// Comes before the adversary's pick for an `inf` or a `-*` on the right.
+    pub(super) fn note_infimum(&mut self, infimum: &Expr) {
+        if self.first_unattained.is_none() && !self.shapes.is_qualitative(self.module, infimum) {
+            self.first_unattained = Some(self.terms.symbol_count());
+        }
+    }
+
     /// The values to try for a `sup`. On the left there is just one.
-    pub(super) fn witnesses(&mut self, sup: &Expr, stack: &Stack, view: Heap, side: Side) -> Witnesses {
-        let ExprKind::Sup(variable, body) = &sup.kind else { return Witnesses::Guesses(Vec::new()) };
+    pub(super) fn witnesses(&mut self, sup: &Expr, stack: &Stack, view: Heap, side: Side) -> Vec<Witness> {
+        let ExprKind::Sup(variable, body) = &sup.kind else { return Vec::new() };
+        let only = |value: Term| vec![Witness { value, is_capped: false }];
         if !body.free.contains(variable) {
-            return Witnesses::Only(Term::ZERO);
+            return only(Term::ZERO);
         }
         if let Some(value) = self.pinned(body, &mut vec![*variable], true, stack, view) {
-            return Witnesses::Only(value);
+            return only(value);
         }
         match self.analyse(*variable, body, stack, view) {
-            Witnesses::Guesses(_) if side == Side::Left => Witnesses::Only(self.pick_integer(sup, *variable)),
+            Witnesses::Only(value) => only(value),
+            Witnesses::Guesses(_) if side == Side::Left => only(self.pick_integer(sup, *variable)),
             Witnesses::Guesses(guesses) => {
                 self.guessed.get_or_insert(sup.span);
-                Witnesses::Guesses(guesses)
+                let mark = self.first_unattained.filter(|_| !self.shapes.is_bounded(self.module, sup));
+                let witness =
+                    |value| Witness { value, is_capped: mark.is_some_and(|mark| self.names_choice_since(value, mark)) };
+                guesses.into_iter().map(witness).collect()
             }
-            only => only,
         }
+    }
+
+    /// What a `sup` gets of its body's weight at a witness.
+    pub(super) fn credited(&mut self, witness: Witness, weight: Weight) -> Weight {
+        if witness.is_capped && !self.is_fraction(weight.amount) { self.lesser(weight, Weight::ONE) } else { weight }
     }
 
     /// The value of the cell that must hold `unknown[0]`, if the form of `expr` shows one. The other unknowns are bound
