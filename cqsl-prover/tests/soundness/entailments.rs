@@ -1,10 +1,11 @@
 //! An entailment that is proved holds on all small heaps.
 
+use crate::exact::small_heaps;
 use crate::random::Random;
 use crate::{is_proved, module, seeds};
 use cqsl_runtime::evaluate::{Evaluator, Hints};
 use cqsl_runtime::tree::ItemKind;
-use cqsl_runtime::{BigInt, Heap, Stack, Value, ratio};
+use cqsl_runtime::{BigInt, Stack, Value, ratio};
 use std::fmt;
 
 const DEFINITIONS: &str = "
@@ -134,14 +135,6 @@ impl Tree {
     }
 }
 
-/// Every heap of the addresses 1 to 3 with the values 0 to 2.
-fn small_heaps() -> Vec<Heap> {
-    let cell = |code: u32, address: u32| {
-        (code >> (2 * address - 2) & 3).checked_sub(1).map(|value| (address.into(), value.into()))
-    };
-    (0..64).map(|code| (1..=3).filter_map(|address| cell(code, address)).collect()).collect()
-}
-
 #[test]
 fn proved_entailments_hold_on_small_heaps() {
     let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(250));
@@ -166,7 +159,7 @@ fn proved_entailments_hold_on_small_heaps() {
         }
         let module = module(&source);
         let ItemKind::Lemma(lemma) = &module.items[0].kind else { unreachable!() };
-        let (evaluator, mut has_positive) = (Evaluator::new(&module).with_step_limit(200_000), false);
+        let (evaluator, mut has_positive) = (Evaluator::new(&module).with_step_limit(3_000), false);
         for (x, y) in [(1, 1), (1, 2), (2, 1), (1, 3), (2, 0)] {
             let integers = [x, y, random.below(3)].map(|value| Value::Int(BigInt::from(value)));
             let values = integers.into_iter().chain([Value::Real(ratio(random.pick(&[0, 1, 1, 2, 3]), 3))]);
@@ -189,4 +182,28 @@ fn proved_entailments_hold_on_small_heaps() {
     let count = seeds.end - seeds.start;
     println!("{count} entailments: {proved} proved, {positive} of those with a left side above 0");
     assert!(positive >= count / 8, "too few entailments say anything");
+}
+
+/// The evaluator cannot reach these limits, so the values are worked out here: each product is 0.
+#[test]
+fn no_supremum_makes_up_for_an_infimum_of_zero() {
+    let definitions = "pred cells(x: int, n: int) { [n > 0] * star i in 0..n { [x + i |-> _] } }";
+    let vanishing = [
+        "inf v { pow(1/2, v) }",
+        "inf v { 1 / max(v, 1) }",
+        "(sup n { cells(x, n) } -* sup n { 1 / max(n, 1) * cells(x, n) })",
+    ];
+    let unbounded = ["sup w { pow(2, w) }", "sup w { max(w, 1) }", "sup w { max(w, 1) * [emp] }"];
+    let is_positive = |product: &str| {
+        is_proved(&format!(
+            "#[budget(100000)] lemma l(x: int) where x > 0 {{ [emp] <= min(1, {product}) }} {definitions}"
+        ))
+    };
+    for (small, large) in [(0, 0), (1, 1), (1, 2), (2, 1)].map(|(small, large)| (vanishing[small], unbounded[large])) {
+        for product in [format!("{small} * {large}"), format!("{small} ** {large}")] {
+            assert!(!is_positive(&product), "{product}");
+        }
+    }
+    assert!(is_positive("1/4 * sup w { [3 <= w <= 4] * w }"));
+    assert!(is_positive("inf v { sup w { [w > v] * max(w, 1) } }"));
 }

@@ -2,11 +2,14 @@
 //!
 //! A long campaign: `CQSL_SEEDS=0..50000 cargo test --release -p cqsl-prover --test soundness -- --nocapture`
 
+mod counting;
 mod entailments;
 mod exact;
 mod generate;
+mod lists;
 mod programs;
 mod random;
+mod side_conditions;
 
 use cqsl_prover::{Options, parse_text, prove};
 use cqsl_runtime::tree::Module;

@@ -1,25 +1,10 @@
 //! No bound above the explorer's value is proved, and for loop-free sequential programs that value itself is.
 
-use crate::exact::least_value;
+use crate::exact::{HEADER, START, refuse_above, with_bound};
 use crate::generate::{Scope, block, condition, weight};
 use crate::random::Random;
 use crate::{is_proved, seeds};
-use cqsl_runtime::{BigRational, ratio};
-
-const HEADER: &str = "#[budget(1000000)] program main(r: int, s: int, p: prob)";
-const START: &str = "[r |-> 0] ** [s |-> 1]";
-
-fn with_bound(source: &str, bound: &BigRational) -> String {
-    source.replace("BOUND", &format!("({bound})"))
-}
-
-/// Checks one claim, whose `requires` has the factor `BOUND`. Returns the explorer's value.
-fn refuse_above(seed: u64, source: &str, post: &str) -> BigRational {
-    let value = least_value(&with_bound(source, &ratio(0, 1)), post);
-    let above = with_bound(source, &(&value + ratio(1, 100_000)));
-    assert!(!is_proved(&above), "seed {seed}: the value is {value}, but this is proved:\n{above}");
-    value
-}
+use cqsl_runtime::ratio;
 
 #[test]
 fn sequential_programs_are_proved_exactly() {
@@ -126,50 +111,4 @@ fn theorems_are_never_overrated() {
     let count = seeds.end - seeds.start;
     println!("{count} theorems: a bound above 0 proved for {useful}");
     assert!(useful >= count / 10);
-}
-
-const LISTS: &str = "
-    pred list(x: int, n: int) { if x == 0 { [n == 0] * [emp] } else { sup next { [n > 0] * [x |-> next] ** list(next, n - 1) } } }
-    pred items(x: int) { if x == 0 { [emp] } else { sup next { [x |-> next] ** items(next) } } }
-    pred stack(top: int) { sup x { [top |-> x] ** items(x) } }";
-
-/// Steps on the list at `a`, right and wrong. `b` is a spare pointer, and `r` the top of a shared stack.
-fn list_step(random: &mut Random, [a, b]: [&str; 2], depth: usize) -> String {
-    let inner = |random: &mut Random| list_step(random, [a, b], depth - 1);
-    match random.below(if depth == 0 { 9 } else { 14 }) {
-        0 | 1 => format!("{a} := new({a});"),
-        2 => format!("{b} := <{a}>; free({a}); {a} := {b};"),
-        3 => format!("{b} := <{a}>; {b} := new({b}); <{a}> := {b};"),
-        4 => format!("{b} := <{a}>; <{a}> := {};", random.pick(&[a, b, b, "0"])),
-        5 => format!("{b} := new(0); atomic {{ old_{b} := <r>; <{b}> := old_{b}; <r> := {b}; }}"),
-        6 => format!(
-            "atomic {{ {b} := <r>; if {b} != 0 {{ old_{b} := <{b}>; <r> := old_{b}; }} }} if {b} != 0 {{ free({b}); }}"
-        ),
-        7 => format!("{b} := <r>; if {b} != 0 {{ old_{b} := <{b}>; <r> := old_{b}; free({b}); }}"),
-        8 => format!("{a} := <{a}>;"),
-        9 | 10 => format!("{{ {} }} [1/3] {{ {} }}", inner(random), inner(random)),
-        11 => format!("if {a} != 0 {{ {} }}", inner(random)),
-        _ => format!("{} {}", inner(random), inner(random)),
-    }
-}
-
-#[test]
-fn programs_on_lists_are_never_overrated() {
-    let (seeds, mut tight) = (seeds(16), 0);
-    for seed in seeds.clone() {
-        let random = &mut Random(seed);
-
-        let own = random.pick(&["list(a, 1)", "list(a, 2)", "list(a, 2)", "items(a)"]);
-        let first = format!("thread ensures {own} {{ a := new(0); {} }}", list_step(random, ["a", "b"], 1));
-        let second = format!("thread {{ c := 0; {} }}", list_step(random, ["c", "d"], seed as usize % 2));
-        let post = format!("{own} ** stack(r) ** 1");
-        let source = format!(
-            "{HEADER} requires BOUND * {START} ensures {post} {{ share stack(r) {{ {first} || {second} }} }}{LISTS}"
-        );
-        let value = refuse_above(seed, &source, &post);
-        tight += u64::from(value > ratio(0, 1) && is_proved(&with_bound(&source, &value)));
-    }
-    let count = seeds.end - seeds.start;
-    println!("{count} programs on lists: the exact value, above 0, proved for {tight}");
-    assert!(tight >= count / 10);
 }
