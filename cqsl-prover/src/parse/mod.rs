@@ -2,14 +2,17 @@
 //!
 //! After an error the parser goes on at the next statement or item.
 
+mod attributes;
 mod budget;
 mod cell_product;
+mod clauses;
 mod expression;
 mod item;
 mod limits;
 mod number;
 mod operand;
 mod proof;
+mod recovery;
 mod slips;
 mod statement;
 pub(crate) mod syntax;

@@ -1,19 +1,17 @@
 //! Statements.
 
 use super::syntax::{Block, Clauses, Name, Simple, Statement, StatementKind, Thread};
-use super::tokens::{is_reserved, next_token, operator_at};
+use super::tokens::{is_reserved, operator_at};
 use super::{Parser, Reported, Result};
 use crate::Diagnostic;
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
-use proc_macro2::TokenTree;
-use syn::buffer::Cursor;
 
 fn statement(kind: StatementKind, span: SpanId) -> Result<Statement> {
     Ok(Statement { kind: Box::new(kind), span })
 }
 
-impl<'a> Parser<'a> {
+impl Parser<'_> {
     pub(super) fn block(&mut self) -> Result<Block> {
         let start = self.cursor;
         self.group(Brace, "`{`", |parser| Ok(parser.statements())).inspect_err(|_| self.note_skipped(start))
@@ -232,48 +230,5 @@ impl<'a> Parser<'a> {
             let error = Diagnostic::invalid(span, format!("{what} writes only one variable"));
             self.report(error.help("copy its value in the next statement"))
         })
-    }
-
-    /// Moves to where the statement that began at `start` most likely ends.
-    fn skip_statement(&mut self, start: Cursor<'a>) {
-        let failed_at = std::mem::replace(&mut self.cursor, start);
-        while let Some(token) = self.advance() {
-            let ends = match token {
-                TokenTree::Punct(punct) => punct.as_char() == ';',
-                TokenTree::Group(group) => group.delimiter() == Brace && !self.at_continuation(),
-                _ => false,
-            };
-            if ends && self.cursor >= failed_at {
-                break;
-            }
-        }
-        self.note_skipped(start);
-    }
-
-    /// Whether what follows a `}` still belongs to the same statement.
-    fn at_continuation(&self) -> bool {
-        let clause = ["else", "invariant", "decreases", "requires", "ensures"].contains(&self.word().as_str());
-        // Any other block can be read as a statement, even if it is the body of the broken one.
-        let branch =
-            self.cursor.group(Brace).and_then(|(.., after)| after.ident()).is_some_and(|(word, _)| word == "else");
-        clause
-            || branch
-            || self.at_group(Bracket)
-            || self.operator().is_some_and(|sign| sign != "<" && !self.at_dereference())
-    }
-
-    fn note_skipped(&mut self, mut from: Cursor<'a>) {
-        let mut pending = Vec::new();
-        while let Some((token, after)) = next_token(from).filter(|_| from < self.cursor) {
-            pending.push(token);
-            from = after;
-        }
-        while let Some(token) = pending.pop() {
-            match token {
-                TokenTree::Ident(word) => drop(self.mentions.skipped.insert(word.to_string())),
-                TokenTree::Group(group) => pending.extend(group.stream()),
-                _ => {}
-            }
-        }
     }
 }

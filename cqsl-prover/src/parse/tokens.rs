@@ -198,6 +198,10 @@ impl<'a> Parser<'a> {
         self.cursor.group(delimiter).is_some()
     }
 
+    pub(super) fn take_group(&mut self, delimiter: Delimiter) -> Option<TokenTree> {
+        if self.at_group(delimiter) { self.advance() } else { None }
+    }
+
     /// Parses the whole inside of a group. Even after an error, the parser then stands behind the group.
     pub(super) fn group<T>(
         &mut self,
