@@ -13,12 +13,14 @@ pub struct Loss {
     pub variables: Vec<VarId>,
     /// Whether cells are.
     pub spatial: bool,
+    /// The cells that an annotation does not account for.
+    pub leaked: Heap,
     pub help: Option<&'static str>,
 }
 
 impl Loss {
     pub fn new(span: SpanId, how: String) -> Loss {
-        Loss { span, how, variables: Vec::new(), spatial: false, help: None }
+        Loss { span, how, variables: Vec::new(), spatial: false, leaked: Heap::new(), help: None }
     }
 
     pub fn of_cells(span: SpanId, how: String, help: &'static str) -> Loss {
@@ -36,7 +38,7 @@ impl Probe<'_> {
             let leaked = without(heap, &self.footprint(expr, stack, heap)??);
             if !leaked.is_empty() {
                 let how = format!("a leak: {role} does not account for {}", cells("", &leaked));
-                return Some(Loss::of_cells(expr.span, how, LEAK));
+                return Some(Loss { leaked, ..Loss::of_cells(expr.span, how, LEAK) });
             }
         }
         self.conjunct(role, expr, stack, heap, false)

@@ -1,6 +1,7 @@
 //! The words for an obligation and for its failure.
 
 mod best;
+mod causes;
 mod clause;
 mod descent;
 mod probe;

@@ -1,12 +1,12 @@
 //! The error for an obligation that has a counterexample.
 
-use super::clause::Loss;
+use super::causes::cause;
 use super::descent::Descent;
 use super::probe::{Probe, cells};
 use crate::refute::Refutation;
 use crate::rules::{Debts, Duty, Goal, Obligation};
 use crate::{Counterexample, Diagnostic, Kind};
-use cqsl_runtime::tree::{ExprKind, Module, SpanId, StatementKind, Thread, VarId, for_each_statement};
+use cqsl_runtime::tree::{ExprKind, VarId};
 
 pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {
     let Refutation { stack, heap, hints, sides } = refutation;
@@ -51,13 +51,15 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
         Some(_) => format!("with {}, {outcome}", state.join(", ")),
     });
     if let Some(loss) = loss {
-        let lacking = if duty == Duty::Join { silent_thread(module, obligation, &loss) } else { None };
-        error.help = loss.help.map(str::to_owned);
-        error.related.push((loss.span, loss.how));
-        if lacking.is_some() {
-            error.help = Some("after the threads, only their `ensures` are known".to_owned());
+        let cause = cause(&probe, obligation, refutation, &loss);
+        if cause.as_ref().is_some_and(|cause| cause.stands_alone) {
+            error.related.clear();
         }
-        error.related.extend(lacking);
+        error.related.push((loss.span, loss.how));
+        error.help = loss.help.map(str::to_owned);
+        if let Some(cause) = cause {
+            error = error.related(cause.span, cause.remark).help(cause.help);
+        }
     }
     error.counterexample = Some(Box::new(Counterexample {
         variables: stack.iter().map(|(id, value)| (module.variable(id).name.clone(), value.clone())).collect(),
@@ -119,38 +121,4 @@ fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. 
         text += &format!(" here, and {} for this use", probe.value(next, stack)?);
     }
     Some(text)
-}
-
-/// The thread whose `ensures` should have said what is missing after the threads.
-fn silent_thread(module: &Module, obligation: &Obligation, loss: &Loss) -> Option<(SpanId, String)> {
-    let place = |thread: &Thread| thread.ensures.as_ref().map_or(thread.span, |ensures| ensures.span);
-    let mut joined: &[Thread] = &[];
-    for_each_statement(&module.program(obligation.item)?.body, &mut |statement| {
-        if let StatementKind::Threads(threads) = &statement.kind
-            && threads.iter().any(|thread| place(thread) == obligation.span)
-        {
-            joined = threads;
-        }
-    });
-    let writes = joined.iter().filter_map(|thread| {
-        let mut written = None;
-        for_each_statement(&thread.body, &mut |statement| {
-            written = written.or(statement.targets().iter().find(|target| loss.variables.contains(target)));
-        });
-        let is_named = thread.ensures.as_ref().is_some_and(|ensures| written.is_some_and(|x| ensures.free.contains(x)));
-        Some((is_named, thread, format!("writes `{}`", module.variable(*written?).name)))
-    });
-    let drops_cells = joined.iter().filter(|thread| {
-        loss.spatial
-            && thread.requires.as_ref().is_some_and(|requires| requires.spatial)
-            && thread.ensures.as_ref().is_none_or(|ensures| !ensures.spatial)
-    });
-    let suspects = writes.chain(drops_cells.map(|thread| (false, thread, "owns cells".to_owned())));
-    let (is_named, thread, deed) = suspects.min_by_key(|suspect| suspect.0)?;
-    let lack = match (&thread.ensures, is_named) {
-        (None, _) => "but has no `ensures`",
-        (Some(_), false) => "but its `ensures` is silent on that",
-        (Some(_), true) => "and its `ensures` allows that value",
-    };
-    Some((place(thread), format!("this thread {deed}, {lack}")))
 }

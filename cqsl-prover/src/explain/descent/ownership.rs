@@ -87,7 +87,7 @@ impl Descent<'_> {
         let unclaimed = taken.iter().fold(self.heap.clone(), |rest, (_, part)| without(&rest, part));
         if !unclaimed.is_empty() && is_below(&probe.at_most(node, &self.stack, &self.heap)?, &on_best_part) {
             let how = format!("a leak: no thread's `requires` takes {}", cells("", &unclaimed));
-            return Some(Break(Loss::of_cells(at, how, LEAK)));
+            return Some(Break(Loss { leaked: unclaimed, ..Loss::of_cells(at, how, LEAK) }));
         }
         let mut weakest: Option<(BigRational, &Need)> = None;
         for need in needs {
