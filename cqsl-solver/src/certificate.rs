@@ -24,7 +24,14 @@ pub enum Atom {
     /// A Boolean term other than a `Not`. No two atoms are the same term.
     Term(Term),
     /// A comparison that the search made up. No monomial of the sum is empty, but the sum may be.
-    Compare { sum: Vec<(Monomial, Rational)>, relation: Relation, bound: Rational },
+    Compare {
+        /// The left side, as monomials with their coefficients.
+        sum: Vec<(Monomial, Rational)>,
+        /// How it stands to the bound.
+        relation: Relation,
+        /// The right side.
+        bound: Rational,
+    },
 }
 
 /// An atom, by its position in [`Certificate::atoms`], or its negation.
@@ -32,20 +39,23 @@ pub enum Atom {
 pub struct Literal(u32);
 
 impl Literal {
+    /// The literal that affirms the atom at this position if `positive`, and else denies it.
     pub fn new(atom: usize, positive: bool) -> Literal {
         Literal(atom as u32 * 2 + u32::from(!positive))
     }
 
+    /// The position of its atom.
     pub fn atom(self) -> usize {
         self.0 as usize / 2
     }
 
+    /// Whether it affirms its atom.
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
 
     /// A position among all literals.
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -64,15 +74,18 @@ impl std::ops::Not for Literal {
 pub struct Summand {
     /// Positive, unless a factor is an equation.
     pub coefficient: Rational,
-    /// At most 32.
+    /// Positions in the clause, at most 32.
     pub factors: Vec<u32>,
 }
 
 /// A multiple of the `d` of an equation that the clause denies at this position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Multiplier {
+    /// The position in the clause.
     pub equation: u32,
+    /// Of either sign.
     pub coefficient: Rational,
+    /// What `d` is multiplied by besides the coefficient. It may be empty.
     pub monomial: Monomial,
 }
 
@@ -105,15 +118,19 @@ pub enum Rule {
     Propagation(Vec<u32>),
 }
 
+/// A clause that is true in every model of the query, with the reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
-    /// A literal may be repeated.
+    /// A disjunction. A literal may be repeated.
     pub clause: Vec<Literal>,
+    /// What the checker verifies of the clause.
     pub rule: Rule,
 }
 
+/// A refutation of one query. It proves nothing until [`check`](crate::check) accepts it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Certificate {
+    /// What the literals speak of.
     pub atoms: Vec<Atom>,
     /// The last one has the empty clause.
     pub steps: Vec<Step>,

@@ -12,7 +12,7 @@ pub struct Model {
 
 impl Model {
     /// The model in which each application has the value given. Where two of them clash, the older term wins.
-    pub fn from_applications(terms: &Terms, mut values: Vec<(Term, Rational)>) -> Model {
+    pub(crate) fn from_applications(terms: &Terms, mut values: Vec<(Term, Rational)>) -> Model {
         values.sort_by_key(|entry| entry.0);
         let (mut model, mut known) = (Model::default(), FxHashMap::default());
         for (application, value) in values {
@@ -76,18 +76,22 @@ pub struct Valuation {
 }
 
 impl Valuation {
+    /// A valuation that knows no term yet.
     pub fn new(model: Model) -> Valuation {
         Valuation { model, known: FxHashMap::default() }
     }
 
+    /// The assignment that it evaluates under.
     pub fn model(&self) -> &Model {
         &self.model
     }
 
+    /// The value of a term, with 0 or 1 for a Boolean. `terms` must be the same store in every call, but may have grown.
     pub fn number(&mut self, terms: &Terms, term: Term) -> Rational {
         self.model.evaluate(terms, term, &mut self.known)
     }
 
+    /// Whether a Boolean term is true.
     pub fn holds(&mut self, terms: &Terms, term: Term) -> bool {
         !self.number(terms, term).is_zero()
     }

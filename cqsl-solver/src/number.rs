@@ -7,6 +7,17 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use std::{cmp::Ordering, fmt, ops, sync::Arc};
 
 /// An exact rational. Each value has one representation, so equality and hashing are structural.
+///
+/// The operators take references, and none of them overflows or panics:
+///
+/// ```
+/// use cqsl_solver::Rational;
+///
+/// let large = Rational::from(i64::MAX);
+/// assert_eq!((&large + &Rational::ONE).to_string(), "9223372036854775808");
+/// assert_eq!(&(&large * &large) / &large, large);
+/// assert_eq!(&large / &Rational::ZERO, Rational::ZERO);
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
 
@@ -42,8 +53,11 @@ impl std::hash::Hash for Repr {
 }
 
 impl Rational {
+    /// The number 0, which is also the default.
     pub const ZERO: Rational = Rational(Small(0, 1));
+    /// The number 1.
     pub const ONE: Rational = Rational(Small(1, 1));
+    /// The number -1.
     pub const MINUS_ONE: Rational = Rational(Small(-1, 1));
 
     /// The denominator is positive. Sums of two products of `i64`s cannot overflow an `i128`.
@@ -58,6 +72,7 @@ impl Rational {
         }
     }
 
+    /// The same value, in lowest terms with a positive denominator.
     pub fn to_big(&self) -> BigRational {
         match &self.0 {
             Small(numerator, denominator) => BigRational::new_raw((*numerator).into(), (*denominator).into()),
@@ -65,7 +80,7 @@ impl Rational {
         }
     }
 
-    /// The value, if it is an integer that fits.
+    /// The value, if it is an integer whose negation fits too.
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
             Small(value, 1) => Some(value),
@@ -73,14 +88,17 @@ impl Rational {
         }
     }
 
+    /// Whether it is 0.
     pub fn is_zero(&self) -> bool {
         matches!(self.0, Small(0, _))
     }
 
+    /// Whether it is 1.
     pub fn is_one(&self) -> bool {
         matches!(self.0, Small(1, 1))
     }
 
+    /// Whether it is above 0.
     pub fn is_positive(&self) -> bool {
         match &self.0 {
             Small(numerator, _) => *numerator > 0,
@@ -88,6 +106,7 @@ impl Rational {
         }
     }
 
+    /// Whether it is below 0.
     pub fn is_negative(&self) -> bool {
         match &self.0 {
             Small(numerator, _) => *numerator < 0,
@@ -95,6 +114,7 @@ impl Rational {
         }
     }
 
+    /// Whether its denominator is 1.
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Small(_, denominator) => *denominator == 1,
@@ -110,10 +130,12 @@ impl Rational {
         }
     }
 
+    /// Its distance from 0.
     pub fn abs(&self) -> Rational {
         if self.is_negative() { -self } else { self.clone() }
     }
 
+    /// The greatest integer that is not above it, so -1 for -1/2.
     pub fn floor(&self) -> Rational {
         match &self.0 {
             Small(numerator, denominator) => Rational(Small(numerator.div_euclid(*denominator), 1)),
@@ -121,6 +143,7 @@ impl Rational {
         }
     }
 
+    /// The least integer that is not below it, so 0 for -1/2.
     pub fn ceil(&self) -> Rational {
         -&(-self).floor()
     }
@@ -190,6 +213,7 @@ impl From<BigInt> for Rational {
     }
 }
 
+/// The value must be in lowest terms with a positive denominator, as it is unless `new_raw` made it otherwise.
 impl From<BigRational> for Rational {
     fn from(value: BigRational) -> Rational {
         match (value.numer().to_i64(), value.denom().to_i64()) {

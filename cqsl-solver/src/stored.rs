@@ -21,6 +21,21 @@ pub fn key(query: Query<'_>) -> Vec<u8> {
     writer.0
 }
 
+/// The bytes that [`decode`] reads. They name terms by index, so they fit only a query with the same [`key`].
+///
+/// ```
+/// use cqsl_solver::{Builtin, Found, Query, Sort, Terms, stored};
+///
+/// let mut terms = Terms::default();
+/// let p = terms.variable("p", Sort::Bool);
+/// let assertions = [p, terms.not(p)];
+/// let (found, _) = Builtin::search(Query { terms: &terms, assertions: &assertions, budget: 10_000 });
+/// let Found::Certificate(certificate) = found else { panic!("`p` and `!p` contradict each other") };
+///
+/// let bytes = stored::encode(&certificate);
+/// assert_eq!(stored::decode(&terms, &bytes), Some(certificate));
+/// assert_eq!(stored::decode(&terms, &bytes[..bytes.len() - 1]), None);
+/// ```
 pub fn encode(certificate: &Certificate) -> Vec<u8> {
     let mut writer = Writer(Vec::new());
     writer.list(&certificate.atoms, Writer::atom);

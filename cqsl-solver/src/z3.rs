@@ -16,6 +16,7 @@ pub struct Z3 {
 }
 
 impl Z3 {
+    /// Z3 as this program, which is started once for each query. If it is missing, the outcome is [`Outcome::Failed`].
     pub fn new(program: impl Into<PathBuf>) -> Z3 {
         Z3 { program: program.into() }
     }

@@ -27,7 +27,9 @@ pub struct Builtin;
 
 /// What the search found, before any check.
 pub enum Found {
+    /// A refutation, for [`Builtin::confirm`].
     Certificate(Certificate),
+    /// Any outcome but [`Outcome::Unsatisfiable`].
     Other(Outcome),
 }
 

@@ -46,6 +46,23 @@ impl fmt::Display for Flaw {
 impl std::error::Error for Flaw {}
 
 /// Succeeds only if the certificate shows that no assignment makes every assertion true.
+///
+/// ```
+/// use cqsl_solver::{Builtin, Found, Query, Sort, Term, Terms, check};
+///
+/// // No p in 0..=1 is below its square.
+/// let mut terms = Terms::default();
+/// let p = terms.variable("p", Sort::Real);
+/// let square = terms.multiply(p, p);
+/// let assertions = [terms.less(p, square), terms.at_most(Term::ZERO, p), terms.at_most(p, Term::ONE)];
+/// let (found, _) = Builtin::search(Query { terms: &terms, assertions: &assertions, budget: 100_000 });
+/// let Found::Certificate(certificate) = found else { panic!("the search finds no refutation") };
+/// assert_eq!(check(&terms, &assertions, &certificate), Ok(()));
+///
+/// // Without `p <= 1` there is such a p, and the same certificate is refused.
+/// let flaw = check(&terms, &assertions[..2], &certificate).unwrap_err();
+/// assert!(flaw.to_string().ends_with("the query does not assert the literal"));
+/// ```
 pub fn check(terms: &Terms, assertions: &[Term], certificate: &Certificate) -> Result<(), Flaw> {
     let at = |place: Place| move |reason: Reason| Flaw { place, reason };
     let assertions = assertions.iter().map(|&assertion| signed(terms, assertion));

@@ -11,10 +11,12 @@ const MOST_CASES: u64 = 256;
 const MOST_EXPANSION: u64 = 1 << 21;
 
 impl Terms {
+    /// A constant, of sort `Int` if it is an integer.
     pub fn number(&mut self, value: Rational) -> Term {
         self.sum(Vec::new(), value)
     }
 
+    /// A constant of sort `Int`.
     pub fn integer(&mut self, value: i64) -> Term {
         self.number(value.into())
     }
@@ -64,6 +66,7 @@ impl Terms {
         self.intern(Node::Sum(flat.into(), constant), if integral { Sort::Int } else { Sort::Real })
     }
 
+    /// `a + b`. For many summands, one [`Terms::sum`] is cheaper.
     pub fn add(&mut self, a: Term, b: Term) -> Term {
         match (a, b) {
             (Term::ZERO, other) | (other, Term::ZERO) => other,
@@ -71,6 +74,7 @@ impl Terms {
         }
     }
 
+    /// `a - b`
     pub fn subtract(&mut self, a: Term, b: Term) -> Term {
         match b {
             Term::ZERO => a,
@@ -79,24 +83,29 @@ impl Terms {
         }
     }
 
+    /// `term + amount`
     pub fn offset(&mut self, term: Term, amount: i64) -> Term {
         if amount == 0 { term } else { self.sum(vec![(term, Rational::ONE)], amount.into()) }
     }
 
+    /// `factor * term`
     pub fn scale(&mut self, term: Term, factor: Rational) -> Term {
         if factor.is_one() { term } else { self.sum(vec![(term, factor)], Rational::ZERO) }
     }
 
+    /// The lesser of two numbers, as a choice on `a <= b`.
     pub fn minimum(&mut self, a: Term, b: Term) -> Term {
         let first = self.at_most(a, b);
         self.choose(first, a, b)
     }
 
+    /// The greater of two numbers, as a choice on the same condition as [`Terms::minimum`].
     pub fn maximum(&mut self, a: Term, b: Term) -> Term {
         let second = self.at_most(a, b);
         self.choose(second, b, a)
     }
 
+    /// `a * b`, multiplied out unless that is too large.
     pub fn multiply(&mut self, a: Term, b: Term) -> Term {
         self.expansion_left = MOST_EXPANSION;
         self.product(a, b)

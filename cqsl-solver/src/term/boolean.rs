@@ -3,10 +3,12 @@
 use super::{Node, Sort, Term, Terms};
 
 impl Terms {
+    /// [`Term::TRUE`] or [`Term::FALSE`].
     pub fn truth(value: bool) -> Term {
         if value { Term::TRUE } else { Term::FALSE }
     }
 
+    /// `!term`. Two negations cancel.
     pub fn not(&mut self, term: Term) -> Term {
         match self.node(term) {
             Node::Not(inner) => *inner,
@@ -14,6 +16,7 @@ impl Terms {
         }
     }
 
+    /// `a && b`
     pub fn and(&mut self, a: Term, b: Term) -> Term {
         match (a, b) {
             (Term::TRUE, other) | (other, Term::TRUE) => other,
@@ -22,6 +25,7 @@ impl Terms {
         }
     }
 
+    /// `a || b`, which is stored as `!(!a && !b)`.
     pub fn or(&mut self, a: Term, b: Term) -> Term {
         match (a, b) {
             (Term::FALSE, other) | (other, Term::FALSE) => other,
@@ -30,12 +34,13 @@ impl Terms {
         }
     }
 
+    /// `!premise || conclusion`
     pub fn implies(&mut self, premise: Term, conclusion: Term) -> Term {
         let excuse = self.not(premise);
         self.or(excuse, conclusion)
     }
 
-    /// Nested conjunctions stay nested, so that a chain of n of them takes space n.
+    /// The conjunction, which is true of no operands. Nested ones stay nested, so that a chain of n takes space n.
     pub fn all(&mut self, mut operands: Vec<Term>) -> Term {
         operands.retain(|&operand| operand != Term::TRUE);
         operands.sort_unstable();
@@ -54,6 +59,7 @@ impl Terms {
         }
     }
 
+    /// The disjunction, which is false of no operands.
     pub fn any(&mut self, mut operands: Vec<Term>) -> Term {
         for operand in &mut operands {
             *operand = self.not(*operand);
@@ -62,6 +68,7 @@ impl Terms {
         self.not(none)
     }
 
+    /// Whether two Booleans agree.
     pub fn iff(&mut self, a: Term, b: Term) -> Term {
         let not_b = self.not(b);
         self.choose(a, b, not_b)

@@ -7,17 +7,19 @@ use crate::Rational;
 const MOST_LIFTED_CASES: u32 = 8;
 
 impl Terms {
+    /// `a <= b`, of two numbers.
     pub fn at_most(&mut self, a: Term, b: Term) -> Term {
         let difference = self.subtract(a, b);
         self.compare(difference, Relation::AtMost)
     }
 
+    /// `a < b`, which is stored as `!(b <= a)`.
     pub fn less(&mut self, a: Term, b: Term) -> Term {
         let opposite = self.at_most(b, a);
         self.not(opposite)
     }
 
-    /// Of two numbers or two Booleans.
+    /// `a == b`, of two numbers or two Booleans.
     pub fn equal(&mut self, a: Term, b: Term) -> Term {
         if self.sort(a) == Sort::Bool {
             return self.iff(a, b);

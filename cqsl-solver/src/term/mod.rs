@@ -17,25 +17,36 @@ pub struct Term(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
 
+/// What a term stands for. Integers and rationals mix freely, with no cast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
+    /// True or false.
     Bool,
+    /// An integer of any size.
     Int,
+    /// A number that need not be an integer.
     Real,
 }
 
+/// How the left side of a comparison stands to the right. A strict comparison is the negation of the opposite one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Relation {
+    /// `<=`
     AtMost,
+    /// `>=`
     AtLeast,
+    /// `==`
     Equal,
 }
 
+/// The outermost operation of a term. Only the constructors of [`Terms`] make one, so the stated forms always hold.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
+    /// Truth. Falsehood is its negation.
     True,
+    /// The negation of a Boolean that is no `Not` itself.
     Not(Term),
-    /// Two or more, ascending.
+    /// The conjunction of two or more Booleans, ascending.
     And(Arc<[Term]>),
     /// A sum with no constant, against a bound. An `Int` sum has coprime coefficients, the first one positive, an
     /// integer bound and never `AtLeast`. The first coefficient of a `Real` sum is 1.
@@ -66,7 +77,22 @@ struct Declaration {
     sort: Sort,
 }
 
-/// The store that terms and symbols live in.
+/// The store that terms and symbols live in. Its methods take only its own terms, of the sorts that they name.
+///
+/// Constructors simplify, so that what is plainly equal is the same [`Term`]:
+///
+/// ```
+/// use cqsl_solver::{Sort, Term, Terms};
+///
+/// let mut terms = Terms::default();
+/// let x = terms.variable("x", Sort::Int);
+/// let (above, below) = (terms.offset(x, 1), terms.offset(x, -1));
+/// let square = terms.multiply(x, x);
+/// assert_eq!(terms.multiply(above, below), terms.offset(square, -1));
+///
+/// let double = terms.add(x, x);
+/// assert_eq!(terms.equal(double, Term::ONE), Term::FALSE);
+/// ```
 pub struct Terms {
     entries: Vec<Entry>,
     index: FxHashMap<Node, Term>,
@@ -79,17 +105,23 @@ pub struct Terms {
 }
 
 impl Term {
+    /// Truth, in every store.
     pub const TRUE: Term = Term(0);
+    /// The negation of [`Term::TRUE`], in every store.
     pub const FALSE: Term = Term(1);
+    /// The `Int` 0, in every store.
     pub const ZERO: Term = Term(2);
+    /// The `Int` 1, in every store.
     pub const ONE: Term = Term(3);
 
+    /// How many terms its store had before it.
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 impl Symbol {
+    /// How many symbols its store had before it.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -115,16 +147,18 @@ impl Default for Terms {
 }
 
 impl Terms {
+    /// The outermost operation of a term, with its operands.
     pub fn node(&self, term: Term) -> &Node {
         &self.entries[term.index()].node
     }
 
+    /// What a term stands for. A number is `Int` only if its form shows that.
     pub fn sort(&self, term: Term) -> Sort {
         self.entries[term.index()].sort
     }
 
     /// One more than the greatest index of a term.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.entries.len()
     }
 
@@ -154,7 +188,8 @@ impl Terms {
         self.symbols.len()
     }
 
-    pub fn name(&self, symbol: Symbol) -> &str {
+    /// The hint that the symbol was declared with.
+    pub(crate) fn name(&self, symbol: Symbol) -> &str {
         &self.symbols[symbol.index()].name
     }
 
@@ -164,7 +199,7 @@ impl Terms {
         (&declaration.parameters, declaration.sort)
     }
 
-    /// An `Int` may stand for a `Real` argument.
+    /// A symbol on one number for each of its parameters. An `Int` may stand for a `Real` argument.
     pub fn apply(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
         self.intern(Node::Apply(symbol, arguments.into()), self.symbols[symbol.index()].sort)
     }

@@ -4,6 +4,7 @@ use super::{Node, Rational, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Terms {
+    /// Visits the direct operands of a term in order, a repeated one each time.
     pub fn for_each_operand(&self, term: Term, mut visit: impl FnMut(Term)) {
         match self.node(term) {
             Node::True => {}

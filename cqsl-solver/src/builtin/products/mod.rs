@@ -4,6 +4,7 @@
 mod candidates;
 mod repair;
 mod rewriting;
+mod round;
 mod tangents;
 
 use super::Search;
@@ -11,7 +12,7 @@ use super::atoms::Sign;
 use super::polynomial::{Polynomial, Var};
 use crate::certificate::{Literal, Multiplier, Rule, Summand};
 use crate::{Outcome, Rational};
-use candidates::Round;
+use round::Round;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -41,7 +42,7 @@ struct Candidate {
     premises: Vec<Rc<Premise>>,
     /// Cheaper ones come first.
     price: u32,
-    family: candidates::Family,
+    family: round::Family,
     depth: u32,
 }
 

@@ -1,6 +1,6 @@
 //! Rewrites each product with the equations in force, so that equal polynomials get the same monomials and cancel.
 
-use super::candidates::Round;
+use super::round::Round;
 use crate::builtin::Search;
 use crate::builtin::atoms::Sign;
 use crate::builtin::polynomial::{Polynomial, UNIT, Var};

@@ -1,6 +1,7 @@
 //! Tangent planes `(x - a) * (y - b)`. One of them cuts off any wrong product, so the search never stalls.
 
-use super::candidates::{Round, TANGENT, splits};
+use super::candidates::splits;
+use super::round::{Round, TANGENT};
 use crate::Rational;
 use crate::builtin::Search;
 use crate::builtin::polynomial::{Polynomial, Var};
