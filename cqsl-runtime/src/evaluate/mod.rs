@@ -17,6 +17,7 @@ mod least;
 mod linear;
 mod measure;
 mod memo;
+mod moving;
 mod number;
 mod plain;
 mod region;

@@ -1,10 +1,11 @@
 //! What to explore, and how far.
 
+use super::build::Options;
 use super::post::{Given, Post};
 use super::{Exploration, pipeline};
-use crate::interface::{Instance, Reader};
+use crate::interface::Instance;
 use crate::tree::Expr;
-use crate::{Error, Heap, IntoReal, Model, Stack, Theorem, Variables};
+use crate::{Error, Heap, IntoReal, Model, Theorem, Variables};
 use std::{fmt, io, marker::PhantomData, sync::Arc};
 
 /// The settings of an exploration, from [`Model::explorer`].
@@ -58,9 +59,9 @@ impl<V: Variables> Model<V> {
 
 impl<V: Variables> Explorer<V> {
     #[doc(hidden)]
-    pub const DEFAULT_MAX_STATES: usize = 10_000_000;
+    pub const DEFAULT_MAX_STATES: usize = Options::DEFAULT.max_states;
     #[doc(hidden)]
-    pub const DEFAULT_MAX_MEMORY: usize = 2 << 30;
+    pub const DEFAULT_MAX_MEMORY: usize = Options::DEFAULT.max_memory;
 
     /// Takes the `ensures ** resource` of a theorem as the postexpectation, and shows its bound.
     pub fn theorem(mut self, theorem: &Theorem<V>) -> Self {
@@ -73,10 +74,7 @@ impl<V: Variables> Explorer<V> {
     ///
     /// As it may read anything, final states cannot be merged: a [theorem](Explorer::theorem) needs fewer states.
     pub fn post<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
-        let closure = move |instance: &Instance, stack: &Stack, heap: &Heap| {
-            value(&V::read(&mut Reader::new(instance, stack)), heap).into_real()
-        };
-        self.settings.post = Given::Closure(Arc::new(closure));
+        self.settings.post = Given::closure(value);
         self
     }
 

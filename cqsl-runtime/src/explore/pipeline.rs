@@ -88,7 +88,7 @@ fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Resul
     let Settings { ref instance, addresses, max_states, max_memory, .. } = *settings;
     let (variables, value) = (post.variables(), |stack: &_, heap: &_| post.value(stack, heap));
     let post = build::Post { variables: &variables, reads_heap: post.reads_heap(), value: &value };
-    let mut report = |progress: build::Progress| reporter.report(Progress { states: progress.found, solved: None });
+    let mut report = |states| reporter.report(Progress { states, solved: None });
     let options = Options { addresses, max_states, max_memory };
     let space = build::build(&instance.code, &instance.start()?, post, options, &mut report)?;
     let limit = space.limit.map(|limit| match limit {

@@ -1,10 +1,10 @@
 //! The postexpectation of an exploration.
 
 use crate::evaluate::Evaluator;
-use crate::interface::{Application, Instance};
+use crate::interface::{Application, Instance, Reader};
 use crate::semantics::Configuration;
 use crate::tree::{Expr, VarId};
-use crate::{Error, ErrorKind, Heap, Stack};
+use crate::{Error, ErrorKind, Heap, IntoReal, Stack, Variables};
 use num_rational::BigRational;
 use num_traits::Signed;
 use std::sync::Arc;
@@ -18,6 +18,15 @@ pub(crate) enum Given {
     Claim(Option<Application>),
     Expression(Expr),
     Closure(Closure),
+}
+
+impl Given {
+    /// A function of the generated struct of variables and the heap.
+    pub fn closure<V: Variables, R: IntoReal>(value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Given {
+        Given::Closure(Arc::new(move |instance: &Instance, stack: &Stack, heap: &Heap| {
+            value(&V::read(&mut Reader::new(instance, stack)), heap).into_real()
+        }))
+    }
 }
 
 /// A postexpectation that has a value for each variable that it needs.

@@ -50,9 +50,4 @@ impl Machine {
         let cells = state.iter().enumerate().skip(program.layout.first_cell()).filter(|(_, word)| **word != ABSENT);
         cells.map(|(slot, content)| (value(program.layout.address(slot)), value(*content))).collect()
     }
-
-    pub fn configuration(&self, program: &Program, state: &[Word]) -> Configuration {
-        let positions = state.iter().take(program.layout.threads).map(|label| (*label as u32).checked_sub(1));
-        Configuration::from_parts(positions.collect(), self.stack(program, state), self.heap(program, state))
-    }
 }

@@ -1,7 +1,7 @@
 //! One step of one thread, in place.
 
 use super::operands::{Answers, Tables};
-use super::{ABSENT, Chance, Coin, CoinId, Label, Numbers, Operation, Program, Word, is_small};
+use super::{ABSENT, Chance, Coin, CoinId, Label, Numbers, Operation, Program, Word};
 use crate::{Error, Stack, tree::Module};
 use num_bigint::BigInt;
 use std::sync::Arc;
@@ -189,7 +189,7 @@ impl Machine {
         self.tables.numbers.word(value)
     }
 
-    /// The memory that large numbers and coins take, roughly. It only grows, until [`Machine::keep_only`].
+    /// The memory that large numbers and coins take, roughly. It only grows.
     pub fn bytes(&self) -> usize {
         self.tables.bytes()
     }
@@ -197,14 +197,5 @@ impl Machine {
     /// The steps that the evaluator has taken.
     pub fn effort(&self) -> u64 {
         self.effort
-    }
-
-    /// Forgets all coins and large numbers but the program's own and those in `words`, which are renumbered.
-    pub fn keep_only<'a>(&mut self, program: &Program, words: impl IntoIterator<Item = &'a mut Word>) {
-        let old = std::mem::replace(&mut self.tables, program.tables.clone());
-        self.answers = Answers::default();
-        for word in words.into_iter().filter(|word| !is_small(**word) && **word != ABSENT) {
-            *word = self.tables.numbers.word(&old.numbers.value(*word));
-        }
     }
 }

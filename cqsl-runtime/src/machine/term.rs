@@ -41,14 +41,6 @@ impl Operand {
     pub fn small(&self, state: &[Word]) -> Option<Word> {
         self.term.value(state)
     }
-
-    /// Its value, if it is a small integer that is the same in every state.
-    pub fn constant(&self) -> Option<Word> {
-        match self.term {
-            Term::Constant(value) => Some(value),
-            _ => None,
-        }
-    }
 }
 
 impl Term {

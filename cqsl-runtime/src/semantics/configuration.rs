@@ -25,10 +25,6 @@ pub(crate) enum Place {
 pub(crate) type Write = (Place, Option<BigInt>);
 
 impl Configuration {
-    pub(crate) fn from_parts(positions: Arc<[Position]>, stack: Stack, heap: Heap) -> Configuration {
-        Configuration { positions, stack, heap: Arc::new(heap) }
-    }
-
     /// The values of the variables.
     pub fn stack(&self) -> &Stack {
         &self.stack

@@ -3,8 +3,8 @@
 use super::post::Post;
 use super::{Simulation, runner::BuiltIn, workers};
 use crate::explore::post::Given;
-use crate::interface::{Instance, Reader};
-use crate::{Error, ErrorKind, Execution, Heap, IntoReal, Model, Random, RoundRobin, Run, Scheduler, Stack};
+use crate::interface::Instance;
+use crate::{Error, ErrorKind, Execution, Heap, IntoReal, Model, Random, RoundRobin, Run, Scheduler};
 use crate::{Theorem, Untyped, Variables, machine::Program, tree::Expr};
 use num_bigint::BigInt;
 use std::{fmt, marker::PhantomData, sync::Arc};
@@ -82,9 +82,7 @@ impl<V: Variables> Simulator<V> {
     /// Takes the mean of a function of the final variables and heap, with values in 0..=1. It must depend on nothing
     /// else, as it need not be called again for a state that it has seen.
     pub fn post<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
-        self.settings.post = Given::Closure(Arc::new(move |instance: &Instance, stack: &Stack, heap: &Heap| {
-            value(&V::read(&mut Reader::new(instance, stack)), heap).into_real()
-        }));
+        self.settings.post = Given::closure(value);
         self
     }
 

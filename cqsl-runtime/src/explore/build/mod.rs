@@ -42,9 +42,13 @@ pub struct Options {
     pub max_memory: usize,
 }
 
+impl Options {
+    pub(super) const DEFAULT: Options = Options { addresses: 0, max_states: 10_000_000, max_memory: 2 << 30 };
+}
+
 impl Default for Options {
     fn default() -> Self {
-        Options { addresses: 0, max_states: 10_000_000, max_memory: 2 << 30 }
+        Options::DEFAULT
     }
 }
 
@@ -57,17 +61,6 @@ pub struct Post<'a> {
     pub reads_heap: bool,
     /// Its value on the parameters, the locals and the heap of a final state, in 0..=1.
     pub value: &'a dyn Fn(&Stack, &Heap) -> Result<BigRational, Error>,
-}
-
-/// How far building has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Progress {
-    /// The states whose choices are known.
-    pub explored: usize,
-    /// The states that have been found.
-    pub found: usize,
-    /// The bytes in use, roughly.
-    pub memory: usize,
 }
 
 /// Why states are left unexplored.
@@ -83,13 +76,14 @@ pub enum Limit {
     Number,
 }
 
-/// Explores all that `start` leads to, or as much as the limits allow, and calls `progress` many times a second.
+/// Explores all that `start` leads to, or as much as the limits allow. Many times a second, it tells `progress` how many
+/// states it has found.
 pub fn build(
     code: &Code,
     start: &Configuration,
     post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(Progress),
+    progress: &mut dyn FnMut(usize),
 ) -> Result<Space, Error> {
     let mut precision = Precision::Values;
     loop {

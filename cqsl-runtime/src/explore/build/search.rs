@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::region::Region;
 use super::table::{ABORTED, Table, UNEXPLORED, unpack};
 use super::weight::Weight;
-use super::{Limit, Options, Post, Progress, Space};
+use super::{Limit, Options, Post, Space};
 use crate::Error;
 use crate::explore::mdp::{Branch, Kind, Label, MdpBuilder, NumberId};
 use crate::explore::solve::BYTES_PER_STATE;
@@ -51,7 +51,7 @@ pub(super) fn search(
     plan: Plan,
     post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(Progress),
+    progress: &mut dyn FnMut(usize),
 ) -> Result<Option<Space>, Error> {
     let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
     let max_work = (options.max_states as u64 * WORK_PER_STATE).max(LEAST_WORK);
@@ -78,14 +78,14 @@ pub(super) fn search(
 }
 
 impl Search<'_> {
-    fn run(&mut self, post: Post<'_>, progress: &mut dyn FnMut(Progress)) -> Result<(), Box<Error>> {
+    fn run(&mut self, post: Post<'_>, progress: &mut dyn FnMut(usize)) -> Result<(), Box<Error>> {
         let (program, mut state) = (&self.plan.program, Vec::new());
         self.begin()?;
         let (mut number, mut next_report) = (0, 0);
         while number < self.states.len() && !self.engine.futures.has_overflowed {
             let (memory, work) = (self.memory(), self.engine.work());
             if work >= next_report {
-                progress(Progress { explored: number, found: self.states.len(), memory });
+                progress(self.states.len());
                 next_report = work + WORK_PER_REPORT;
             }
             if memory > self.options.max_memory || self.mdp.is_full() || work > self.max_work {
