@@ -3,6 +3,7 @@
 use cqsl::{BigRational, ErrorKind, Limit, Model, Outcome, Scheduler, Termination, Variables, WorstScheduler};
 use cqsl::{chpgcl, ratio};
 use cqsl_runtime::semantics::{Configuration, Successor};
+use std::{sync::mpsc, thread, time::Duration};
 
 chpgcl! {
     program flip(r: int) requires 1/4 * [r |-> _] ensures [y == 0] {
@@ -25,6 +26,8 @@ chpgcl! {
     }
 
     program endless() { { abort; } [1/4] { skip; } while x >= 0 { { x := x + 1; } [2/3] { x := x - 1; } } }
+
+    program detour() { { skip; } [1/2] { while i < 600000 { i := i + 1; } } }
 
     fn twice(n: int) -> int { 2 * n }
 
@@ -116,6 +119,23 @@ fn a_limit_never_passes_for_a_value() {
     let mut text = Vec::new();
     assert_eq!(endless().explorer().max_states(100).write_drn(&mut text).unwrap_err().kind(), ErrorKind::Limit);
     assert!(text.is_empty());
+}
+
+#[test]
+fn progress_has_a_percentage_only_while_solving() {
+    // Each of the two final states outlasts the pause between reports: one before the loop, and one before solving.
+    let slowly = |_: &detour, _: &cqsl::Heap| {
+        thread::sleep(Duration::from_millis(300));
+        true
+    };
+    let (sender, receiver) = mpsc::channel();
+    let found = detour().explorer().event(slowly).progress(move |now| sender.send(*now).unwrap()).explore().unwrap();
+    let reports: Vec<_> = receiver.try_iter().collect();
+    let [.., building, solved] = reports[..] else { panic!("{reports:?}") };
+    assert!(building.solved_percent().is_none() && building.states() < found.states());
+    assert_eq!(building.to_string(), format!("exploring: {} states", building.states()));
+    assert_eq!((solved.solved_percent(), solved.states()), (Some(100), found.states()));
+    assert_eq!(solved.to_string(), format!("solving {} states: 100%", found.states()));
 }
 
 #[test]

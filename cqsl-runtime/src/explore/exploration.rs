@@ -12,6 +12,20 @@ use std::{fmt, marker::PhantomData, ops::RangeInclusive};
 ///
 /// If a limit was hit, the exploration is incomplete: the calls for exact values then fail, and those for bounds still
 /// give sound ones.
+///
+/// ```
+/// use cqsl::{Termination, chpgcl, ratio};
+///
+/// chpgcl! {
+///     program risky() requires 1/2 ensures [x == 1] { { x := 1; } [3/4] { abort; } }
+/// }
+///
+/// let found = risky().explore()?;
+/// assert_eq!((found.wlp()?, found.bound()), (ratio(3, 4), Some(ratio(1, 2))));
+/// assert_eq!(found.abort_probability()?, ratio(1, 4));
+/// assert_eq!(found.termination(), Some(Termination::Always));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Exploration<V> {
     pub(super) instance: Instance,

@@ -9,6 +9,23 @@ use crate::{Error, Heap, IntoReal, Model, Theorem, Variables};
 use std::{fmt, io, marker::PhantomData, sync::Arc};
 
 /// The settings of an exploration, from [`Model::explorer`].
+///
+/// ```
+/// use cqsl::{Limit, chpgcl, ratio};
+///
+/// chpgcl! {
+///     program dice() { x := uniform(1..=6); y := uniform(1..=6); }
+/// }
+///
+/// let doubles = dice().explorer().event(|end, _| end.x == end.y);
+/// assert_eq!(doubles.explore()?.wlp()?, ratio(1, 6));
+///
+/// // A limit leaves only bounds.
+/// let partial = doubles.max_states(30).explore()?;
+/// assert_eq!(partial.limit(), Some(Limit::States(30)));
+/// assert!(partial.wlp().is_err() && partial.wlp_bounds().contains(&ratio(1, 6)));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct Explorer<V> {

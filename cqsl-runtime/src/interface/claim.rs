@@ -8,6 +8,20 @@ use std::{fmt, sync::Arc};
 /// What a program, theorem or lemma states. `Display` shows it whole, with its assumptions.
 ///
 /// Expressions are given in the language's notation, for people to read: their spacing and brackets may change.
+///
+/// ```
+/// use cqsl::{ClaimKind, chpgcl};
+///
+/// chpgcl! {
+///     program flip(p: prob) requires p ensures [x == 0] { { x := 0; } [p] { x := 1; } }
+/// }
+///
+/// let claim = flip::claim();
+/// assert_eq!((claim.name(), claim.kind()), ("flip", ClaimKind::Program));
+/// assert_eq!((claim.requires(), claim.ensures()), ("p".into(), "[x == 0]".into()));
+/// assert!(claim.assumptions().is_empty() && !claim.obligations().is_empty());
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Claim {
     checked: Arc<Checked>,

@@ -13,6 +13,23 @@ use std::{marker::PhantomData, sync::Arc};
 ///
 /// `chpgcl!` generates a function for each program that returns one. Building a model never fails: a parameter outside
 /// its type or `where`, or a bad heap, is reported by the calls that return a `Result`.
+///
+/// ```
+/// use cqsl::{ErrorKind, RoundRobin, chpgcl, ratio};
+///
+/// chpgcl! {
+///     program send(r: int, p: prob) requires p * [r |-> _] ensures [r |-> 1] {
+///         { <r> := 1; } [p] { <r> := 0; }
+///     }
+/// }
+///
+/// assert_eq!(send(4, ratio(9, 10)).heap([(4, 0)]).bound()?, ratio(9, 10));
+/// // Without its cell the program aborts, and the claim promises nothing.
+/// assert_eq!(send(4, ratio(9, 10)).bound()?, ratio(0, 1));
+/// assert!(!send(4, ratio(9, 10)).run(RoundRobin)?.ended());
+/// assert_eq!(send(4, ratio(3, 2)).bound().unwrap_err().kind(), ErrorKind::Argument);
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Model<V> {
@@ -21,6 +38,18 @@ pub struct Model<V> {
 }
 
 /// A theorem on the program `V`, with values for its logical variables: see [`Model::bound_of`].
+///
+/// ```
+/// use cqsl::{chpgcl, ratio};
+///
+/// chpgcl! {
+///     program flip() requires 1/2 ensures [x == 0] { { x := 0; } [1/2] { x := 1; } }
+///     theorem scaled on flip for (q: prob) requires q * 1/2 ensures q * [x == 0] by convex(q, flip, zero);
+/// }
+///
+/// assert_eq!(flip().bound_of(&scaled(ratio(1, 3)))?, ratio(1, 6));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Theorem<V> {

@@ -33,6 +33,20 @@ struct State {
 }
 
 /// A run in progress, from [`Model::start`](crate::Model::start).
+///
+/// ```
+/// use cqsl::{RoundRobin, chpgcl};
+///
+/// chpgcl! {
+///     program grow() { x := 3; x := x * x; }
+/// }
+///
+/// let mut execution = grow().start(RoundRobin)?;
+/// execution.step()?;
+/// assert!(execution.vars().x == 3 && execution.outcome().is_none());
+/// assert_eq!(execution.finish()?.vars().x, 9);
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Execution<V, S> {
     state: State,

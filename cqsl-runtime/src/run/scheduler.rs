@@ -10,6 +10,27 @@ use std::collections::VecDeque;
 ///
 /// Thread 0 is the program itself. The operands of `||` are numbered from 1 in the order in which they begin in the
 /// source. A thread waits while its children run, and takes one step to join them.
+///
+/// ```
+/// use cqsl::{History, RoundRobin, Scheduler, chpgcl};
+///
+/// chpgcl! {
+///     program race(r: int) { { <r> := 1; } || { <r> := 2; } }
+/// }
+///
+/// struct HighestFirst;
+///
+/// impl Scheduler for HighestFirst {
+///     fn pick(&mut self, history: &History<'_>) -> usize {
+///         history.enabled().last().copied().unwrap_or(0)
+///     }
+/// }
+///
+/// let model = race(1).heap([(1, 0)]);
+/// assert_eq!(model.run(HighestFirst)?.cell(1), Some(1.into()));
+/// assert_eq!(model.run(RoundRobin)?.cell(1), Some(2.into()));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 pub trait Scheduler {
     /// The thread that takes the next step. Any but one of [`History::enabled`] makes the run an error.
     fn pick(&mut self, history: &History<'_>) -> usize;
@@ -96,6 +117,19 @@ impl Scheduler for RoundRobin {
 }
 
 /// Picks each thread that can move with the same probability. It is fair.
+///
+/// ```
+/// use cqsl::{Random, chpgcl};
+///
+/// chpgcl! {
+///     program draws() { { x := uniform(1..=1000); } || { y := uniform(1..=1000); } }
+/// }
+///
+/// let end = draws().run(Random::seeded(7))?.vars();
+/// assert_eq!(draws().run(Random::seeded(7))?.vars(), end);
+/// assert_ne!(draws().run(Random::seeded(8))?.vars(), end);
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Random {
     seed: u64,
@@ -123,6 +157,18 @@ impl Scheduler for Random {
 }
 
 /// Follows a list of threads, one for each step, and then goes on as [`RoundRobin`].
+///
+/// ```
+/// use cqsl::{Scripted, chpgcl};
+///
+/// chpgcl! {
+///     program race() { r := new(0); { <r> := 1; } || { <r> := 2; } }
+/// }
+///
+/// let run = race().run(Scripted::new([0, 2, 1]).addresses([40]))?;
+/// assert_eq!(run.cell(40), Some(1.into()));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Scripted {
     threads: VecDeque<usize>,

@@ -16,6 +16,22 @@ const STEP_LIMIT: usize = 1 << 20;
 /// and its probability.
 ///
 /// It comes from [`Exploration::worst_run`](crate::Exploration::worst_run) or [`Model::replay`](crate::Model::replay).
+///
+/// ```
+/// use cqsl::{chpgcl, ratio};
+///
+/// chpgcl! {
+///     program die() { x := uniform(1..=6); }
+/// }
+///
+/// let found = die().explorer().event(|end, _| end.x != 4).explore()?;
+/// let saved = found.worst_run()?.expect("the event can fail").save();
+///
+/// let replay = die().replay(&saved)?;
+/// assert_eq!(replay.run().vars().x, 4);
+/// assert_eq!(*replay.probability(), ratio(1, 6));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Replay<V> {
     run: Run<V>,

@@ -23,6 +23,22 @@ type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
 /// It comes from [`Exploration::worst_scheduler`](crate::Exploration::worst_scheduler) or
 /// [`Model::load_scheduler`](crate::Model::load_scheduler), and a run of any other model with it is an error. It decides
 /// by the present state alone and need not be fair. [`Scheduler::with_seed`] varies the program's random choices.
+///
+/// ```
+/// use cqsl::chpgcl;
+///
+/// chpgcl! {
+///     program race(r: int) { { <r> := 1; } || { <r> := 2; } }
+/// }
+///
+/// let model = race(1).heap([(1, 0)]);
+/// let found = model.explorer().event(|_, heap| heap[&1.into()] == 2.into()).explore()?;
+/// let saved = found.worst_scheduler().save()?;
+///
+/// // It makes the event fail, by letting the first thread write last.
+/// assert_eq!(model.run(model.load_scheduler(&saved)?)?.cell(1), Some(1.into()));
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct WorstScheduler {
     shared: Arc<Shared>,

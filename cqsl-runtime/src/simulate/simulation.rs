@@ -8,6 +8,20 @@ use std::{fmt, ops::RangeInclusive};
 
 /// The totals of many runs under one scheduler, from [`Model::simulate`](crate::Model::simulate). They are evidence and
 /// no proof, and another scheduler may do worse. `Display` shows them with the interval at 99% confidence.
+///
+/// ```
+/// use cqsl::{Random, chpgcl};
+///
+/// chpgcl! {
+///     program risky() { { skip; } [9/10] { abort; } }
+/// }
+///
+/// let simulation = risky().simulate(1000)?;
+/// assert!(simulation.abort_interval(0.99).contains(&0.1));
+/// let seed = simulation.first_abort_seed().expect("about a hundred runs abort");
+/// assert!(!risky().run(Random::seeded(seed))?.ended());
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Simulation {
     pub(super) scheduler: String,

@@ -12,6 +12,21 @@ use std::{fmt, marker::PhantomData, sync::Arc};
 type Interpret = Arc<dyn Fn(Instance, u64) -> Result<Run<Untyped>, Error> + Send + Sync>;
 
 /// The settings of a simulation, from [`Model::simulator`].
+///
+/// ```
+/// use cqsl::chpgcl;
+///
+/// chpgcl! {
+///     program die() { x := uniform(1..=6); }
+/// }
+///
+/// let sixes = die().simulator().seed(7).event(|end, _| end.x == 6);
+/// let simulation = sixes.simulate(1000)?;
+/// assert_eq!(simulation.ended(), 1000);
+/// assert!(simulation.interval(0.99)?.contains(&(1.0 / 6.0)));
+/// assert_eq!(sixes.cores(1).simulate(1000)?, simulation);
+/// # Ok::<(), cqsl::Error>(())
+/// ```
 #[must_use]
 pub struct Simulator<V> {
     settings: Settings,
