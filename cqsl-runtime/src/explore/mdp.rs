@@ -93,6 +93,11 @@ impl Mdp {
         self.labels.len()
     }
 
+    /// How many branches all choices have together.
+    pub(super) fn branch_count(&self) -> usize {
+        self.branches.len()
+    }
+
     /// All states.
     pub fn states(&self) -> Range<StateId> {
         0..self.kinds.len() as u32

@@ -66,3 +66,30 @@ fn wide_choices_stop() {
         (Some(Limit::States), "0..1".into())
     );
 }
+
+#[test]
+fn a_draw_that_cannot_be_listed_is_only_sampled() {
+    let draw = |name| format!("{name} := uniform(0..=1000000000000000000000000);");
+    let (x, y) = (draw("x"), draw("y"));
+    // At the default limits, and also with a second draw after each value of the first.
+    for body in [
+        x.clone(),
+        format!("{x} {y} x := x + y;"),
+        format!("atomic {{ {x} }}"),
+        format!("atomic {{ {x} {y} x := x + y; }}"),
+    ] {
+        let space = Subject::new(&body, &[]).asking(&["x"], |x| x[0] != 7.into()).space();
+        assert_eq!(space.limit, Some(Limit::Steps), "{body}");
+        assert!(space.mdp.state_count() < 10_000, "{body}: {}", space.mdp.state_count());
+    }
+
+    // What the samples show is kept, and so is all that lies beside the draw.
+    let subject = Subject::new(&format!("{{ {x} }} [1/2] {{ x := 1; }}"), &[]).asking(&["x"], |x| x[0] == 1.into());
+    let wlp = solution(&subject.space().mdp).wlp;
+    assert!(wlp.lower > "1/2".parse().unwrap() && wlp.upper < "1".parse().unwrap());
+}
+
+#[test]
+fn a_draw_that_just_fits_the_steps_is_listed_whole() {
+    assert_eq!(explore("x := uniform(1..=20000); x := 0 - x % 2;", states(500)), (None, "1/2..1/2".into()));
+}

@@ -42,6 +42,18 @@ fn a_costly_component_gives_close_bounds_and_the_reason() {
 }
 
 #[test]
+fn bounds_that_narrow_slowly_do_not_outlast_a_limit() {
+    // A fair walk takes millions of sweeps to converge. Progress is reported once in 10,000,000 units of work.
+    let (mdp, mut reports) = (build(&walk(3000, 1, 1, State::Final(1, 1))), 0);
+    let budget = Budget { memory: 600_000, work: 4_000_000_000 };
+    let solution = cqsl_runtime::explore::solve::solve(&mdp, budget, &mut |_| reports += 1);
+    assert_eq!(solution.exhausted, Some(Exhausted::Memory));
+    assert!(reports <= 3, "{reports}");
+    assert!(solution.wlp.lower < ratio(1, 3000) && ratio(1, 3000) < solution.wlp.upper);
+    assert!(solution.wlp.upper < ratio(1, 10), "{}", solution.wlp.upper);
+}
+
+#[test]
 fn a_walk_into_the_unexplored_gives_short_bounds() {
     let solution = solve(&build(&walk(5000, 3, 2, State::Unexplored)), Budget::default());
     assert_eq!((solution.wlp.lower, solution.termination), (ratio(0, 1), Termination::Unknown));

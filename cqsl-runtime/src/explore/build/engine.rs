@@ -4,6 +4,7 @@ use super::footprint::Places;
 use super::futures::Futures;
 use super::plan::Plan;
 use super::table::{Table, hash, pack};
+use super::weight::Weight;
 use super::{Limit, Options};
 use crate::machine::{ABSENT, ENDED, Machine, Operation, Word};
 use crate::{Error, ErrorKind};
@@ -13,6 +14,9 @@ const ROUNDS_PER_PAUSE: u32 = 16;
 
 /// The steps of the machine that one step of the evaluator is worth.
 const EVALUATOR_STEP: u64 = 16;
+
+/// The values that are tried of all the draws that are too wide to list. They may still show an abort or an endless run.
+const SAMPLES: u64 = 1 << 13;
 
 /// Why a step has no result.
 #[derive(Debug)]
@@ -45,6 +49,8 @@ pub(super) struct Engine {
     pub addresses: u64,
     pub steps: u64,
     pub allowance: Allowance,
+    /// What is left of [`SAMPLES`].
+    samples: u64,
     /// One pause for each cycle of local steps that has no other.
     pauses: Table,
     key: Vec<u8>,
@@ -58,6 +64,7 @@ impl Engine {
             addresses: options.addresses,
             steps: 0,
             allowance: Allowance { work: 0, memory: 0, states: 0 },
+            samples: SAMPLES,
             pauses: Table::default(),
             key: Vec::new(),
         }
@@ -78,6 +85,19 @@ impl Engine {
             return Err(Limit::Steps);
         }
         if self.memory().saturating_add(bytes) > self.allowance.memory { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    /// How many of a draw's values to try, each of which has this probability.
+    ///
+    /// A value costs several steps. If there are more values than steps left, the limit is certain and would hide most
+    /// of them, so the work is not worth doing: the draw gets half of the samples that are left.
+    pub fn values_to_try(&mut self, share: &Weight) -> u64 {
+        let count = share.denominator();
+        if count <= self.allowance.work.saturating_sub(self.work()) {
+            return count;
+        }
+        self.samples /= 2;
+        self.samples
     }
 
     /// Whether the next step of a thread is taken at once, with no state stored before it. This depends on the state

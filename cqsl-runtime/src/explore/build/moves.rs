@@ -160,6 +160,7 @@ impl Mover<'_> {
         }
         let (mut results, mut counts, mut key) = (Table::default(), Vec::<u64>::new(), Vec::new());
         let (share, mut drawn) = (draw.share(), 0);
+        let tried = self.engine.values_to_try(&share);
         let limit = loop {
             let Some(value) = draw.value(self.engine, drawn) else { break None };
             if let Err(limit) = self.engine.check(3 * results.memory() + 128 * results.len()) {
@@ -167,6 +168,9 @@ impl Mover<'_> {
             }
             if results.len() > self.engine.allowance.states {
                 break Some(Limit::States);
+            }
+            if drawn == tried {
+                break Some(Limit::Steps);
             }
             self.restart();
             self.state[draw.target] = value;

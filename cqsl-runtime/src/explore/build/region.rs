@@ -197,8 +197,9 @@ impl Run<'_> {
             return self.follow(state, draw.next, &Weight::ONE, row);
         }
         let (share, mut drawn) = (draw.share(), 0);
+        let tried = self.engine.values_to_try(&share);
         while let Some(value) = draw.value(self.engine, drawn) {
-            if let Err(limit) = self.check() {
+            if let Err(limit) = self.check().and(if drawn < tried { Ok(()) } else { Err(Limit::Steps) }) {
                 self.add(row, Target::Exit(Exit::Hidden(limit)), &share.times(&Weight::whole(drawn)).complement());
                 break;
             }

@@ -44,6 +44,14 @@ impl Weight {
         matches!(self, Weight::Small(0, _))
     }
 
+    /// Saturates.
+    pub fn denominator(&self) -> u64 {
+        match self {
+            Weight::Small(_, below) => (*below).into(),
+            Weight::Large(value) => value.denom().try_into().unwrap_or(u64::MAX),
+        }
+    }
+
     /// What an operation that gave this cost, in steps of the machine. A gcd is quadratic.
     pub fn cost(&self) -> u64 {
         match self {

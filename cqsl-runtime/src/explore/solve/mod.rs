@@ -25,7 +25,7 @@ use num_rational::BigRational;
 use self::exact::ExactPass;
 use self::fraction::Fraction;
 use self::meter::Meter;
-use self::rounded::{Rounded, Side};
+use self::rounded::{Rounded, Side, WORK_PER_BRANCH};
 use self::structure::{Structure, graph_bytes};
 use super::mdp::{ChoiceId, Mdp, StateId};
 
@@ -136,6 +136,11 @@ enum Goal {
 const LONGEST_BOUND_IN_WORDS: u64 = 16;
 const LONGEST_SHOWN_BOUND_IN_WORDS: u64 = 2;
 
+/// Once the exact pass has given up, a limit is hit and the work should end soon, but the bounds on a large component
+/// would go on narrowing for minutes. So each gets this many sweeps over the process, and this share of the budget.
+const NARROWING_SWEEPS: u64 = 64;
+const NARROWING_SHARE: u64 = 512;
+
 /// Solves `mdp`, and calls `progress` many times a second meanwhile.
 pub fn solve(mdp: &Mdp, budget: Budget, progress: &mut dyn FnMut(Progress)) -> Solution {
     let mut meter = Meter::new(progress);
@@ -239,9 +244,11 @@ impl Solver<'_> {
             Err(exhausted) => exhausted,
         };
         let (solved, state_values, fixed) = exact.into_fixed();
+        let sweeps = NARROWING_SWEEPS * WORK_PER_BRANCH * self.mdp.branch_count() as u64;
+        let narrowing = (work / 8).min(sweeps + self.budget.work / NARROWING_SHARE);
         let bounds = sides.map(|side| {
             let mut bounds: Vec<u64> = state_values.iter().map(|&id| fixed[id as usize][side as usize]).collect();
-            meter.work = work / 8;
+            meter.work = narrowing;
             self.rounded.pass(process, (goal, side), solved, &mut bounds, policy.take(), meter);
             Fraction::from_fixed(bounds[Mdp::INITIAL as usize])
         });

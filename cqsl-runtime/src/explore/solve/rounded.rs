@@ -13,7 +13,7 @@ use crate::explore::mdp::{Branch, ChoiceId, Kind, Mdp, StateId};
 /// The number 1.
 pub const UNIT: u64 = 1 << 62;
 
-const WORK_PER_BRANCH: u64 = 12;
+pub const WORK_PER_BRANCH: u64 = 12;
 
 /// What a component may spend on each action even when the budget is gone.
 const LEAST_WORK_PER_ACTION: u64 = 8 * WORK_PER_BRANCH;
