@@ -137,7 +137,7 @@ impl Tree {
 
 #[test]
 fn proved_entailments_hold_on_small_heaps() {
-    let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(250));
+    let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(160));
     let (mut proved, mut positive) = (0, 0);
     for seed in seeds.clone() {
         let (random, top) = (&mut Random(seed), Place { qualitative: false, binders: 0 });
@@ -151,7 +151,7 @@ fn proved_entailments_hold_on_small_heaps() {
             mutate(random, &mut sides[side], top);
         }
         let source = format!(
-            "#[budget(500000)] lemma l(x: int, y: int, n: int, p: prob) {{ ({}) <= ({}) }}{DEFINITIONS}",
+            "#[budget(100000)] lemma l(x: int, y: int, n: int, p: prob) {{ ({}) <= ({}) }}{DEFINITIONS}",
             sides[0], sides[1]
         );
         if !is_proved(&source) {

@@ -5,7 +5,7 @@ use cqsl_prover::parse_text;
 use cqsl_runtime::tree::ItemId;
 use cqsl_runtime::{BigRational, Heap, Model, ratio};
 
-pub const HEADER: &str = "#[budget(1000000)] program main(r: int, s: int, p: prob, k: int)";
+pub const HEADER: &str = "program main(r: int, s: int, p: prob, k: int)";
 pub const START: &str = "[r |-> 0] ** [s |-> 1]";
 
 /// The explorer's `wlp` of `post` for the first item, from `START`, with `p = 2/5` and `k = 0`.

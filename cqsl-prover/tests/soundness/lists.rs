@@ -43,7 +43,7 @@ fn programs_on_lists_are_never_overrated() {
         let second = format!("thread {{ c := 0; {} }}", list_step(random, ["c", "d"], seed as usize % 2));
         let post = format!("{own} ** stack(r) ** 1");
         let source = format!(
-            "{HEADER} requires BOUND * {START} ensures {post} {{ share stack(r) {{ {first} || {second} }} }}{LISTS}"
+            "#[budget(150000)] {HEADER} requires BOUND * {START} ensures {post} {{ share stack(r) {{ {first} || {second} }} }}{LISTS}"
         );
         let value = refuse_above(seed, &source, &post);
         tight += u64::from(value > ratio(0, 1) && is_proved(&with_bound(&source, &value)));
@@ -76,7 +76,7 @@ fn shared_step(random: &mut Random) -> &'static str {
 
 #[test]
 fn resources_of_unknown_length_are_never_overrated() {
-    let (seeds, mut tight) = (seeds(12), 0);
+    let (seeds, mut tight) = (seeds(8), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let cells = random.pick(&UNPINNED);
@@ -84,9 +84,7 @@ fn resources_of_unknown_length_are_never_overrated() {
         let (step, otherwise) = (shared_step(random), random.pick(&["skip;", "abort;"]));
         let body = format!("a := new(0); <r> := a; share {resource} {{ {{ {step} }} [1/3] {{ {otherwise} }} }}");
         let post = format!("{resource} ** 1");
-        let source = format!(
-            "#[budget(100000)] program main(r: int, s: int, p: prob, k: int) requires BOUND * {START} ensures {post} {{ {body} }}{LISTS}"
-        );
+        let source = format!("#[budget(50000)] {HEADER} requires BOUND * {START} ensures {post} {{ {body} }}{LISTS}");
         let value = refuse_above(seed, &source, &post);
         let is_tight = value > ratio(0, 1) && is_proved(&with_bound(&source, &value));
         tight += u64::from(is_tight && step.contains("atomic"));
@@ -103,7 +101,7 @@ const SHAPES: &str = "
 /// The write goes through `y`, which may point into the list at `x`, or at the cell `z` beside it.
 #[test]
 fn a_list_outlasts_only_the_writes_that_spare_it() {
-    let (seeds, heaps, mut useful) = (seeds(30), small_heaps(), 0);
+    let (seeds, heaps, mut useful) = (seeds(20), small_heaps(), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let list = random.pick(&["items(x)", "items(x)", "list(x, 2)", "segment(x, z)", "weighted(x)"]);

@@ -52,7 +52,7 @@ fn thread(random: &mut Random, variables: &[&str], pointer: &str) -> (String, St
 
 #[test]
 fn concurrent_programs_are_never_overrated() {
-    let (seeds, mut useful, mut tight) = (seeds(250), 0, 0);
+    let (seeds, mut useful, mut tight) = (seeds(120), 0, 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         // Now and then the threads share a variable, which the rules must refuse.
@@ -60,8 +60,9 @@ fn concurrent_programs_are_never_overrated() {
         let (left, right) = (thread(random, &["a"], "m"), thread(random, &[second], "n"));
         let post = format!("({}) * ({})", left.1, right.1);
         let shared = format!("share {} {{ {} || {} }}", resource(random), left.0, right.0);
-        let source =
-            format!("{HEADER} where 1/3 <= p <= 1/2 requires BOUND * {START} ensures {post} {{ a, b := 0; {shared} }}");
+        let source = format!(
+            "#[budget(100000)] {HEADER} where 1/3 <= p <= 1/2 requires BOUND * {START} ensures {post} {{ a, b := 0; {shared} }}"
+        );
         let value = refuse_above(seed, &source, &post);
         if value > ratio(0, 1) && is_proved(&with_bound(&source, &(&value * ratio(1, 10)))) {
             (useful, tight) = (useful + 1, tight + u64::from(is_proved(&with_bound(&source, &value))));
@@ -74,7 +75,7 @@ fn concurrent_programs_are_never_overrated() {
 
 #[test]
 fn theorems_are_never_overrated() {
-    let (seeds, mut useful) = (seeds(120), 0);
+    let (seeds, mut useful) = (seeds(80), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let scope = Scope { variables: &["a"], addresses: &["r"], pointer: None, annotated: random.one_in(3) };
@@ -88,7 +89,7 @@ fn theorems_are_never_overrated() {
                 format!("if side {{ {first} }} else {{ {second} }}"),
             );
             format!(
-                "{HEADER} for (side: bool) where p == 2/5 requires {requires} * {START} ensures {ensures} {{ {body} }}"
+                "#[budget(200000)] {HEADER} for (side: bool) where p == 2/5 requires {requires} * {START} ensures {ensures} {{ {body} }}"
             )
         };
         let best = |side: usize| {

@@ -3,6 +3,7 @@
 use crate::exact::{HEADER, START, refuse_above, with_bound};
 use crate::random::Random;
 use crate::{is_proved, seeds};
+use cqsl_runtime::ratio;
 
 /// Code that most often leaves `target` other than 0, and no cell changed or added. Only `s` is read.
 fn write(random: &mut Random, target: &str, depth: usize, in_atomic: bool) -> String {
@@ -44,7 +45,7 @@ fn claims(post: &str, code: &str) -> [String; 6] {
         format!("{HEADER} {claim} {{ thread requires {post} ensures {post} {{ skip; }} || thread {own} {{ {code} }} }}"),
         format!("{HEADER} {own} {{ {code} }} theorem t on main {claim} by frame(main, {post});"),
         format!(
-            "{HEADER} for (v: int) requires [v == 0] * {START} ensures [v == 0] * {START} {{ frame [r |-> 0] {own} {{ {code} }} }}
+            "{HEADER} for (v: int) requires [v == 0] * {START} ensures [v == 0] * {START} {{ frame [v == 0] * [r |-> 0] {own} {{ {code} }} }}
             theorem t on main {claim} by main(v = k);"
         ),
     ]
@@ -52,7 +53,7 @@ fn claims(post: &str, code: &str) -> [String; 6] {
 
 #[test]
 fn annotations_never_outlast_a_write() {
-    let (seeds, mut spared, mut proved) = (seeds(30), 0, 0);
+    let (seeds, mut proved) = (seeds(30), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let (target, depth) = (random.pick(&["k", "k", "a"]), random.below(3));
@@ -60,11 +61,13 @@ fn annotations_never_outlast_a_write() {
         for source in claims(post, &write(random, target, depth, false)) {
             let value = refuse_above(seed, &source, &format!("{post} ** [s |-> 1]"));
             if target == "a" {
-                (spared, proved) = (spared + 1, proved + u64::from(is_proved(&with_bound(&source, &value))));
+                let exact = with_bound(&source, &value);
+                assert!(is_proved(&exact), "seed {seed}: not proved:\n{exact}");
+                proved += u64::from(value > ratio(0, 1));
             }
         }
     }
     let count = seeds.end - seeds.start;
-    println!("{count} writes under six annotations: of {spared} claims that name no written variable, {proved} proved");
-    assert!(spared >= count && proved >= spared / 2);
+    println!("{count} writes under six annotations: {proved} claims that name no written variable proved");
+    assert!(proved >= count);
 }
