@@ -13,7 +13,7 @@ const MAX_QUOTED_BYTES: usize = 1 << 20;
 const MAX_DRAWN: usize = 100;
 
 /// Draws a diagnostic, with the source that it speaks of, on standard error.
-pub fn draw(model: &Model, diagnostic: &Diagnostic) {
+fn draw(model: &Model, diagnostic: &Diagnostic) {
     let bytes = |span| model.source.bytes(&model.parsed.spans.get(span));
     let related =
         diagnostic.related.iter().map(|(span, remark)| AnnotationKind::Context.span(bytes(*span)).label(remark));

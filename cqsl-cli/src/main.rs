@@ -4,6 +4,9 @@ mod check;
 mod claims;
 mod diagnostics;
 mod explore;
+mod export;
+mod failure;
+mod final_state;
 mod instance;
 mod model;
 mod output;
@@ -13,10 +16,12 @@ mod replay;
 mod report;
 mod run;
 mod settings;
+mod space;
 mod tally;
 mod values;
 
 use clap::{Parser, Subcommand};
+use failure::Failure;
 use std::process::ExitCode;
 
 /// Proves, explores and runs programs with threads, pointers and chance.
@@ -38,26 +43,18 @@ enum Command {
     /// Try every schedule for the exact value, without checking the proof
     Explore(explore::Arguments),
     /// Print the Markov decision process of a program, without checking its proof
-    Export(explore::ExportArguments),
+    Export(export::Arguments),
     /// Prove every claim of a file, and write the proof as one HTML page
     Report(report::Arguments),
     /// Run a program once or many times, without checking its proof
     Run(run::Arguments),
 }
 
-/// Why a command did not succeed.
-enum Failure {
-    /// The model is at fault, and its errors have been shown.
-    Model,
-    /// The call is wrong, or a file cannot be read or written.
-    Call(String),
-}
-
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Check(arguments) => check::check(&arguments),
         Command::Explore(arguments) => explore::explore(&arguments),
-        Command::Export(arguments) => explore::export(&arguments),
+        Command::Export(arguments) => export::export(&arguments),
         Command::Report(arguments) => report::report(&arguments),
         Command::Run(arguments) => run::run(&arguments),
     };

@@ -2,7 +2,7 @@
 
 use crate::explore::failure;
 use crate::instance::Instance;
-use crate::{Failure, output, run};
+use crate::{Failure, final_state, output};
 use cqsl_prover::SourceFile;
 use cqsl_runtime::{Error, ErrorKind, Model, Replay, Untyped, WorstScheduler};
 use serde_json::{Value, json};
@@ -35,14 +35,14 @@ pub fn print(instance: &Instance, replay: &Replay<Untyped>, trace: bool, json: b
     if trace {
         output::print(&replay.run().trace().to_string())?;
     }
-    let text = run::describe(&instance.name, replay.run(), instance.has_claim);
+    let text = final_state::describe(&instance.name, replay.run(), instance.has_claim);
     let lines: Vec<_> = text.lines().filter(|line| !line.starts_with("seed:")).collect();
     output::print(&format!("{}\nprobability: {}", lines.join("\n"), replay.probability()))
 }
 
 /// A replay draws nothing, so it has no seed.
 pub fn to_json(replay: &Replay<Untyped>, with_trace: bool) -> Value {
-    let mut object = run::run_to_json(replay.run(), with_trace);
+    let mut object = final_state::to_json(replay.run(), with_trace);
     object["seed"] = Value::Null;
     object["probability"] = replay.probability().to_string().into();
     object

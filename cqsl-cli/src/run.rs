@@ -3,15 +3,10 @@
 use crate::instance::{self, Instance};
 use crate::replay::{self, Saved};
 use crate::tally::Tally;
-use crate::{Failure, diagnostics, output};
+use crate::{Failure, final_state, output, progress};
 use clap::value_parser;
-use cqsl_runtime::{
-    Change, Error, ErrorKind, Model, Outcome, Random, RoundRobin, Run, Scheduler, Simulator, Step, Untyped,
-};
-use serde_json::{Map, Value, json};
-use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
+use cqsl_runtime::{Error, Model, Random, RoundRobin, Scheduler, Simulator, Untyped};
+use serde_json::json;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -88,7 +83,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     };
     let replay = |seed| {
         let failed =
-            |error: Error| failure(format!("the run with seed {seed} failed: {error}"), &error, arguments.json);
+            |error: Error| failure(&format!("the run with seed {seed} failed: {error}"), &error, arguments.json);
         model.run(scheduler(seed)).map_err(failed)
     };
     let shows_first = arguments.json || arguments.trace || arguments.runs == 1;
@@ -98,7 +93,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             output::print(&first.trace().to_string())?;
         }
         if arguments.runs == 1 && post.is_none() {
-            return output::print(&describe(&name, first, has_claim));
+            return output::print(&final_state::describe(&name, first, has_claim));
         }
     }
 
@@ -108,15 +103,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(saved) => simulator.scheduler("saved", move |_| saved.clone()),
         None => simulator,
     };
-    let simulation = with_progress(simulator, arguments.runs);
-    let simulation = simulation.map_err(|error| failure(error.to_string(), &error, arguments.json))?;
+    let simulation = progress::of_simulator(simulator, arguments.runs).simulate(arguments.runs);
+    progress::clear();
+    let simulation = simulation.map_err(|error| failure(&error.to_string(), &error, arguments.json))?;
     if let Some(first) = first.as_ref().filter(|_| arguments.runs == 1 && !arguments.json) {
         let value = match simulation.mean() {
             Ok(_) if simulation.out_of_steps() > 0 => String::new(),
             Ok(mean) => format!("\npostexpectation: {}", mean.start()),
             Err(error) => format!("\npostexpectation: unknown, as {error}"),
         };
-        return output::print(&(describe(&name, first, false) + &value));
+        return output::print(&(final_state::describe(&name, first, false) + &value));
     }
     let aborted = simulation.first_abort_seed().filter(|_| !arguments.json).map(replay).transpose()?;
     let abort_reason = aborted.map(|run| run.outcome().to_string());
@@ -124,7 +120,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Some(first) = first.filter(|_| arguments.json) else { return output::print(&format!("{name}: {tally}")) };
     let mut object = tally.to_json();
     object["program"] = name.into();
-    object["first_run"] = run_to_json(&first, arguments.trace);
+    object["first_run"] = final_state::to_json(&first, arguments.trace);
     output::print_json(&object)
 }
 
@@ -141,78 +137,6 @@ fn simulator(model: &Model<Untyped>, arguments: &Arguments) -> Simulator<Untyped
     }
 }
 
-/// On a terminal, a line counts the runs four times a second.
-fn with_progress(simulator: Simulator<Untyped>, runs: u64) -> Result<cqsl_runtime::Simulation, Error> {
-    if !io::stderr().is_terminal() {
-        return simulator.simulate(runs);
-    }
-    // Progress that cannot be shown is no failure.
-    let draw = |line: &str| drop(write!(io::stderr(), "{line}\r"));
-    let line = move |done: u64| format!("{done} of {runs} runs");
-    let (start, shown) = (Instant::now(), AtomicU64::new(0));
-    let simulator = simulator.progress(move |done| {
-        let tick = (start.elapsed().as_millis() / 250) as u64;
-        if shown.swap(tick, Ordering::Relaxed) < tick {
-            draw(&line(done));
-        }
-    });
-    let result = simulator.simulate(runs);
-    draw(&" ".repeat(line(runs).len()));
-    result
-}
-
-fn failure(message: String, error: &Error, json: bool) -> Failure {
-    if !matches!(error.kind(), ErrorKind::Evaluation | ErrorKind::Limit | ErrorKind::Postexpectation) {
-        return Failure::Call(error.to_string());
-    }
-    if json {
-        let errors = json!({ "errors": [{ "kind": "invalid", "message": message, "line": null }] });
-        return output::print_json(&errors).err().unwrap_or(Failure::Model);
-    }
-    diagnostics::draw_error(&message);
-    Failure::Model
-}
-
-pub fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
-    let list = |parts: Vec<String>| if parts.is_empty() { "none".to_owned() } else { parts.join(", ") };
-    let variables = list(run.vars().0.iter().map(|(name, value)| format!("{name} = {value}")).collect());
-    let cells = list(run.heap().iter().map(|(address, content)| format!("<{address}> = {content}")).collect());
-    let (outcome, steps, seed) = (run.outcome(), run.steps(), run.seed());
-    let text = format!("{name}: {outcome}\nseed: {seed}\nsteps: {steps}\nvariables: {variables}\ncells: {cells}");
-    match has_claim.then(|| run.postexpectation()) {
-        Some(Ok(Some(value))) => format!("{text}\npostexpectation: {value}"),
-        Some(Err(error)) => format!("{text}\npostexpectation: unknown, as {error}"),
-        Some(Ok(None)) | None => text,
-    }
-}
-
-/// The program's numbers are strings, since they are exact and have no bound.
-pub fn run_to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
-    let (outcome, abort) = match run.outcome() {
-        Outcome::Ended => ("ended", Value::Null),
-        Outcome::Aborted(abort) => {
-            ("aborted", json!({ "thread": abort.thread, "line": abort.line, "message": abort.to_string() }))
-        }
-        _ => ("out_of_steps", Value::Null),
-    };
-    let variables = run.vars().0.into_iter().map(|(name, value)| (name, value.to_string().into()));
-    let cells = run.heap().iter().map(|(address, content)| (address.to_string(), content.to_string().into()));
-    let mut object = json!({
-        "seed": run.seed(),
-        "outcome": outcome,
-        "abort": abort,
-        "steps": run.steps(),
-        "variables": variables.collect::<Map<_, _>>(),
-        "heap": cells.collect::<Map<_, _>>(),
-    });
-    if with_trace {
-        object["trace"] = run.trace().iter().map(step_to_json).collect();
-        object["trace_omitted"] = run.trace().omitted().into();
-    }
-    object
-}
-
-fn step_to_json(step: &Step) -> Value {
-    let changes: Vec<_> = step.changes().iter().map(Change::to_string).collect();
-    json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes })
+fn failure(message: &str, error: &Error, json: bool) -> Failure {
+    Failure::of_runtime(error, message, json.then(|| json!({})))
 }

@@ -1,0 +1,48 @@
+//! Shows how one run came out, as text or as JSON.
+
+use cqsl_runtime::{Change, Outcome, Run, Step, Untyped};
+use serde_json::{Map, Value, json};
+
+pub fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
+    let list = |parts: Vec<String>| if parts.is_empty() { "none".to_owned() } else { parts.join(", ") };
+    let variables = list(run.vars().0.iter().map(|(name, value)| format!("{name} = {value}")).collect());
+    let cells = list(run.heap().iter().map(|(address, content)| format!("<{address}> = {content}")).collect());
+    let (outcome, steps, seed) = (run.outcome(), run.steps(), run.seed());
+    let text = format!("{name}: {outcome}\nseed: {seed}\nsteps: {steps}\nvariables: {variables}\ncells: {cells}");
+    match has_claim.then(|| run.postexpectation()) {
+        Some(Ok(Some(value))) => format!("{text}\npostexpectation: {value}"),
+        Some(Err(error)) => format!("{text}\npostexpectation: unknown, as {error}"),
+        Some(Ok(None)) | None => text,
+    }
+}
+
+/// The program's numbers are strings, since they are exact and have no bound.
+pub fn to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
+    let (outcome, abort) = match run.outcome() {
+        Outcome::Ended => ("ended", Value::Null),
+        Outcome::Aborted(abort) => {
+            ("aborted", json!({ "thread": abort.thread, "line": abort.line, "message": abort.to_string() }))
+        }
+        _ => ("out_of_steps", Value::Null),
+    };
+    let variables = run.vars().0.into_iter().map(|(name, value)| (name, value.to_string().into()));
+    let cells = run.heap().iter().map(|(address, content)| (address.to_string(), content.to_string().into()));
+    let mut object = json!({
+        "seed": run.seed(),
+        "outcome": outcome,
+        "abort": abort,
+        "steps": run.steps(),
+        "variables": variables.collect::<Map<_, _>>(),
+        "heap": cells.collect::<Map<_, _>>(),
+    });
+    if with_trace {
+        object["trace"] = run.trace().iter().map(step_to_json).collect();
+        object["trace_omitted"] = run.trace().omitted().into();
+    }
+    object
+}
+
+fn step_to_json(step: &Step) -> Value {
+    let changes: Vec<_> = step.changes().iter().map(Change::to_string).collect();
+    json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes })
+}
