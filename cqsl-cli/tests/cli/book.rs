@@ -1,19 +1,20 @@
 //! The book shows only what is tested. `CQSL_BOOK=overwrite` stores new messages and transcripts.
 
+use crate::book_commands::words;
 use crate::cqsl;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-fn book(path: &str) -> PathBuf {
+pub fn book(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../book").join(path)
 }
 
-fn read(path: &Path) -> String {
+pub fn read(path: &Path) -> String {
     fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 
 /// The names of the files with this ending.
-fn files(folder: &str, ending: &str) -> Vec<String> {
+pub fn files(folder: &str, ending: &str) -> Vec<String> {
     let names = fs::read_dir(book(folder)).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let mut names: Vec<String> = names.filter(|name| name.ends_with(ending)).collect();
     names.sort();
@@ -48,15 +49,14 @@ fn each_transcript_is_what_its_command_prints() {
         let path = book("models").join(&name);
         let stored = read(&path);
         let call = stored.lines().next().unwrap();
-        let words = call.strip_prefix("$ cqsl ").unwrap().split(' ').map(|word| word.trim_matches('\''));
-        let output = cqsl(&book("models"), &words.collect::<Vec<_>>());
+        let output = cqsl(&book("models"), &words(call.strip_prefix("$ cqsl ").unwrap()));
         assert_eq!(output.status, 0, "{name}: {}", output.stderr);
         assert_stored(&path, &format!("{call}\n{}", output.stdout));
     }
 }
 
 /// The prose of a page, and its code blocks with their languages.
-fn split(page: &str) -> (String, Vec<(&str, &str)>) {
+pub fn split(page: &str) -> (String, Vec<(&str, &str)>) {
     let prose = page.split("```").step_by(2).collect();
     let blocks = page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
     (prose, blocks.map(|(language, code)| (language, code.trim())).collect())
@@ -72,15 +72,16 @@ fn is_model_or_message(line: &str) -> bool {
 fn block_is_tested(language: &str, code: &str, is_doctest: bool) -> bool {
     let Some(target) = code.strip_prefix("{{#include ").and_then(|rest| rest.strip_suffix("}}")) else {
         return match language {
-            "rust" => is_doctest,
+            "rust" | "rust,compile_fail" => is_doctest,
             "text" => !code.lines().any(is_model_or_message),
-            "sh" | "toml" => true,
+            "sh" | "toml" => true, // See `book_commands`.
             _ => false,
         };
     };
     let (path, anchor) = target.split_once(':').map_or((target, None), |(path, anchor)| (path, Some(anchor)));
     let tested = path.starts_with("../../tests/")
-        || path.starts_with("../models/") && [".cqsl", ".stderr", ".console"].iter().any(|end| path.ends_with(end));
+        || path.starts_with("../models/") && [".cqsl", ".stderr", ".console"].iter().any(|end| path.ends_with(end))
+        || path.ends_with(".rustc") && read(&book("../.ci/outside")).contains(path.trim_start_matches(".."));
     let Ok(text) = fs::read_to_string(book("src").join(path)) else { return false };
     tested
         && anchor

@@ -1,6 +1,7 @@
 //! Runs the `cqsl` binary as a user would.
 
 mod book;
+mod book_commands;
 mod browser;
 mod check;
 mod differential;

@@ -1,0 +1,111 @@
+//! The commands of the book and the README work, and the reference has every flag and JSON key.
+
+use crate::book::{book, files, read, split};
+use crate::{cqsl, folder};
+use serde_json::Value;
+use std::collections::BTreeSet;
+use std::fs;
+
+/// `.ci/outside` follows the `sh` and `toml` blocks of these pages.
+const FOLLOWED: [(&str, &str); 3] = [("first-coin.md", "sh"), ("theorems.md", "sh"), ("building.md", "toml")];
+
+/// Measurements, which take too long for CI.
+const NOT_RUN: [&str; 2] = ["benches/run.py", "cargo test --release -p cqsl-solver --test solver campaign"];
+
+/// Splits a command as a shell does, if its only quotes are single ones around whole words.
+pub fn words(command: &str) -> Vec<&str> {
+    let parts = command.split('\'').enumerate();
+    parts
+        .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .collect()
+}
+
+#[test]
+fn each_command_is_run_here_or_by_ci() {
+    // Commands may write files, so they get a copy of what they read from the checkout.
+    let checkout = folder("book-commands", &[]);
+    for models in ["book/models", "tests/models/accept"] {
+        fs::create_dir_all(checkout.join(models)).unwrap();
+        for name in files(&format!("../{models}"), ".cqsl") {
+            fs::copy(book("..").join(models).join(&name), checkout.join(models).join(&name)).unwrap();
+        }
+    }
+    let (ci, outside) = (read(&book("../.ci/run")), read(&book("../.ci/outside")));
+    let mut count = 0;
+    for name in files("src", ".md").into_iter().chain(["../../README.md".to_owned()]) {
+        let page = read(&book("src").join(&name));
+        for (language, code) in split(&page).1.into_iter().filter(|(language, _)| ["sh", "toml"].contains(language)) {
+            if FOLLOWED.contains(&(&name, language)) {
+                assert!(outside.contains(&format!("block book/src/{name} {language}")), "{name} is not followed");
+                continue;
+            }
+            for line in code.replace("\\\n", " ").lines() {
+                if let Some(arguments) = line.strip_prefix("cqsl ") {
+                    let output = cqsl(&checkout, &words(arguments));
+                    assert_eq!((output.status, output.stderr.as_str()), (0, ""), "{name}: {line}");
+                    count += 1;
+                } else {
+                    let known =
+                        ci.lines().any(|step| step == line) || NOT_RUN.iter().any(|start| line.starts_with(start));
+                    assert!(known, "{name}: nothing runs `{line}`");
+                }
+            }
+        }
+    }
+    assert!(count > 0);
+}
+
+fn flags(text: &str) -> BTreeSet<&str> {
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '-');
+    words.filter(|word| word.starts_with("--") && word.contains(char::is_alphabetic)).collect()
+}
+
+#[test]
+fn the_reference_has_the_flags_of_each_command() {
+    let page = read(&book("src/command-line.md"));
+    for command in ["check", "explore", "export", "report", "run"] {
+        let help = cqsl(&book(""), &[command, "-h"]).stdout;
+        let declared = help.lines().map(str::trim).filter(|line| line.starts_with('-'));
+        let declared: String = declared.flat_map(|line| [line.split("  ").next().unwrap(), " "]).collect();
+        let mut actual = flags(&declared);
+        // These have sections of their own.
+        actual.retain(|flag| !["--help", "--json", "--program", "--set", "--heap", "--post"].contains(flag));
+        let row = page.lines().find(|line| line.starts_with(&format!("| `cqsl {command} FILE`"))).unwrap();
+        assert_eq!(flags(row), actual, "{command}");
+    }
+}
+
+fn add_keys(value: &Value, keys: &mut BTreeSet<String>) {
+    match value {
+        Value::Array(values) => values.iter().for_each(|value| add_keys(value, keys)),
+        Value::Object(fields) => {
+            for (key, value) in fields {
+                keys.insert(key.clone());
+                // The keys of these are the model's names and addresses.
+                if !["variables", "heap", "own", "shared"].contains(&key.as_str()) {
+                    add_keys(value, keys);
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+#[test]
+fn the_reference_has_every_json_key() {
+    let page = read(&book("src/command-line.md"));
+    let section = page.split_once("## JSON").unwrap().1;
+    let mut keys = BTreeSet::new();
+    for call in [
+        "check die.cqsl",
+        "check vacuous.cqsl",
+        "check handshake_wrong.cqsl",
+        "explore handshake.cqsl --set r=1 --heap 1=7 --trace",
+        "run handshake.cqsl --set r=1 --heap 1=7 --runs 2 --trace",
+        "run handshake.cqsl --set r=1",
+    ] {
+        add_keys(&cqsl(&book("models"), &words(&format!("{call} --json"))).json(), &mut keys);
+    }
+    keys.retain(|key| !section.contains(&format!("`{key}`")));
+    assert!(keys.is_empty(), "not in the reference: {keys:?}");
+}
