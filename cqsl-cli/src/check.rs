@@ -3,22 +3,18 @@
 use crate::claims::Proved;
 use crate::model::{self, Model};
 use crate::output::{self, counted};
-use crate::{Failure, diagnostics, queries, settings};
-use cqsl_prover::{Cache, Checked, Kind, Options, Report, Solver};
+use crate::solving::Solving;
+use crate::{Failure, diagnostics, queries};
+use cqsl_prover::{Checked, Kind, Options, Report};
 use serde_json::{Value, json};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A `.cqsl` file, or a `.rs` file with `chpgcl!` invocations
     file: PathBuf,
-    /// The solver that decides the obligations: builtin or z3 [default: $CQSL_SOLVER, or else builtin]
-    #[arg(long, value_name = "NAME")]
-    solver: Option<Solver>,
-    /// Decide every obligation afresh, and store nothing
-    #[arg(long)]
-    no_cache: bool,
+    #[command(flatten)]
+    solving: Solving,
     /// Write each query into this folder, as an SMT-LIB file
     #[arg(long, value_name = "DIR")]
     emit_smt: Option<PathBuf>,
@@ -28,11 +24,7 @@ pub struct Arguments {
 }
 
 pub fn check(arguments: &Arguments) -> Result<(), Failure> {
-    let options = Options {
-        solver: settings::solver(arguments.solver)?,
-        cache: (!arguments.no_cache).then(|| Arc::new(Cache::new(settings::cache_folder()))),
-        keep_queries: arguments.emit_smt.is_some(),
-    };
+    let options = Options { keep_queries: arguments.emit_smt.is_some(), ..arguments.solving.options()? };
     let models = model::load(&arguments.file)?;
     let results: Vec<_> = models.iter().map(|model| (model, model.parsed.check(&options))).collect();
     if let Some(folder) = &arguments.emit_smt {

@@ -15,7 +15,7 @@ mod queries;
 mod replay;
 mod report;
 mod run;
-mod settings;
+mod solving;
 mod space;
 mod tally;
 mod values;

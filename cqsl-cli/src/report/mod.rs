@@ -9,13 +9,11 @@ mod schedule;
 mod subject;
 mod sweep;
 
-use crate::model;
-use crate::{Failure, check, instance, output, settings};
-use cqsl_prover::{Cache, Options, Solver};
+use crate::solving::Solving;
+use crate::{Failure, check, instance, model, output};
 use html::{Html, html};
 use std::fs;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,20 +24,12 @@ pub struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     sweep: sweep::Arguments,
-    /// The solver that decides the obligations: builtin or z3 [default: $CQSL_SOLVER, or else builtin]
-    #[arg(long, value_name = "NAME")]
-    solver: Option<Solver>,
-    /// Decide every obligation afresh, and store nothing
-    #[arg(long)]
-    no_cache: bool,
+    #[command(flatten)]
+    solving: Solving,
 }
 
 pub fn report(arguments: &Arguments) -> Result<(), Failure> {
-    let options = Options {
-        solver: settings::solver(arguments.solver)?,
-        cache: (!arguments.no_cache).then(|| Arc::new(Cache::new(settings::cache_folder()))),
-        keep_queries: false,
-    };
+    let options = arguments.solving.options()?;
     let (file, path) = (&arguments.instance.file, &arguments.output);
     let models = model::load(file)?;
     let mut sources = models.iter().map(|model| &model.path).chain([file]);
