@@ -27,6 +27,10 @@ fn sequential_programs_are_proved_exactly() {
 }
 
 fn resource(random: &mut Random) -> &'static str {
+    // Most of the others lead to no proof.
+    if random.one_in(2) {
+        return random.pick(&["[r |-> _]", "max([r |-> 0], [r |-> 1])", "sup v { [0 <= v <= 2] * [r |-> v] }"]);
+    }
     random.pick(&[
         "[r |-> _]",
         "[r |-> 0]",
@@ -44,7 +48,8 @@ fn resource(random: &mut Random) -> &'static str {
 fn thread(random: &mut Random, variables: &[&str], pointer: &str) -> (String, String) {
     let owns = random.one_in(4);
     let addresses: &[&str] = if owns || random.one_in(4) { &["r", "s"] } else { &["r"] };
-    let body = block(random, Scope { variables, addresses, pointer: Some(pointer), annotated: true }, 2);
+    let (annotated, depth) = (random.one_in(2), 1 + random.below(2));
+    let body = block(random, Scope { variables, addresses, pointer: Some(pointer), annotated }, depth);
     let ensures = weight(random, variables);
     let requires = if owns { format!("requires ({}) * [s |-> _]", weight(random, variables)) } else { String::new() };
     (format!("thread {requires} ensures {ensures} {{ {body} }}"), ensures)
@@ -70,7 +75,7 @@ fn concurrent_programs_are_never_overrated() {
     }
     let count = seeds.end - seeds.start;
     println!("{count} concurrent programs: a bound above 0 proved for {useful}, the exact value for {tight}");
-    assert!(tight >= count / 50);
+    assert!(tight >= count / 20);
 }
 
 #[test]
