@@ -18,5 +18,14 @@ hljs.registerLanguage("cqsl", (/** @type {Record<string, object>} */ modes) => (
     ],
 }));
 
+hljs.registerLanguage("rust-with-models", () => ({
+    subLanguage: "rust",
+    contains: [{ begin: /chpgcl! \{$/, end: /^\}/, subLanguage: "cqsl", excludeBegin: true, excludeEnd: true }],
+}));
+
 // mdBook has been over the page before this script runs.
 document.querySelectorAll("code.language-cqsl").forEach((/** @type {Element} */ block) => hljs.highlightBlock(block));
+document.querySelectorAll("code.language-rust").forEach((/** @type {Element} */ block) => {
+    // Writing a block anew would show its hidden lines.
+    if (!block.querySelector(".boring")) block.innerHTML = hljs.highlight("rust-with-models", block.textContent).value;
+});
