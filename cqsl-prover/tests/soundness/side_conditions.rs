@@ -8,6 +8,8 @@ use cqsl_runtime::ratio;
 /// Code that most often leaves `target` other than 0, and no cell changed or added. Only `s` is read.
 fn write(random: &mut Random, target: &str, depth: usize, in_atomic: bool) -> String {
     let choice = if depth == 0 { random.below(5) } else { 5 + random.below(8) };
+    // In an atomic region an annotation must list the shared cells too. These do not, so only a false claim gets them.
+    let may_annotate = !in_atomic || target == "k";
     let mut inner = |atomic: bool| write(random, target, depth - 1, in_atomic || atomic);
     match choice {
         0 => format!("other, {target} := 1;"),
@@ -17,11 +19,11 @@ fn write(random: &mut Random, target: &str, depth: usize, in_atomic: bool) -> St
         5 => format!("if r == s {{ skip; }} else {{ {} }}", inner(false)),
         6 => format!("{{ skip; }} [1/3] {{ {} }}", inner(false)),
         7 => format!("atomic {{ {} }}", inner(true)),
-        8 => {
+        8 if may_annotate => {
             let round = format!("round{depth}");
             format!("{round} := 0; while {round} == 0 invariant [s |-> 1] {{ {} {round} := 1; }}", inner(false))
         }
-        9 => format!("frame [emp] requires [s |-> 1] ensures [s |-> 1] {{ {} }}", inner(false)),
+        9 if may_annotate => format!("frame [emp] requires [s |-> 1] ensures [s |-> 1] {{ {} }}", inner(false)),
         10 => format!("share [emp] {{ {} }}", inner(false)),
         11 if !in_atomic => {
             format!(
