@@ -4,9 +4,8 @@ use crate::space::Space;
 use crate::{Failure, diagnostics, output, progress, replay};
 use cqsl_runtime::{BigRational, Error, Exploration, Limit, Termination, Untyped};
 use serde_json::{Value, json};
-use std::fs;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,12 +38,12 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
     let mut saved = Ok(());
     if let Some(path) = &arguments.save_schedule {
         match found.worst_scheduler().save() {
-            Ok(text) => saved = save(path, &text),
+            Ok(text) => saved = output::save(path, &text),
             Err(error) => faults.push(error),
         }
     }
     match (&arguments.save_run, &worst) {
-        (Some(path), Some(Some(run))) => saved = saved.and(save(path, &run.save())),
+        (Some(path), Some(Some(run))) => saved = saved.and(output::save(path, &run.save())),
         (Some(path), Some(None)) => {
             diagnostics::draw_warning(&format!("there is no bad run, so `{}` was not written", path.display()));
         }
@@ -68,10 +67,6 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
     faults.iter().for_each(|fault| diagnostics::draw_error(&fault.to_string()));
     saved?;
     if found.is_complete() && faults.is_empty() { Ok(()) } else { Err(Failure::Model) }
-}
-
-fn save(path: &Path, text: &str) -> Result<(), Failure> {
-    fs::write(path, text).map_err(|error| Failure::Call(format!("cannot write `{}`: {error}", path.display())))
 }
 
 /// An exploration that fails is incomplete.

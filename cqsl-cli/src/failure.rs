@@ -3,6 +3,8 @@
 use crate::{diagnostics, output};
 use cqsl_runtime::{Error, ErrorKind};
 use serde_json::{Value, json};
+use std::io;
+use std::path::Path;
 
 /// Why a command did not succeed.
 pub enum Failure {
@@ -13,6 +15,10 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+        Failure::Call(format!("cannot write `{}`: {error}", path.display()))
+    }
+
     /// Shows a fault of the model as `message`: drawn, or else added to the JSON `object`.
     pub fn of_runtime(error: &Error, message: &str, object: Option<Value>) -> Failure {
         match error.kind() {

@@ -1,7 +1,7 @@
 //! `cqsl check --emit-smt`: each query as a file that any SMT solver reads.
 
-use crate::Failure;
 use crate::model::Model;
+use crate::{Failure, output};
 use cqsl_prover::Report;
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,8 +12,7 @@ const MAX_ITEM_CHARACTERS: usize = 40;
 
 /// Writes `ITEM-lineLINE-RULE-OBLIGATION-QUERY.smt2`. The last two count from 1 among those that agree in the rest.
 pub fn write(folder: &Path, results: &[(&Model, Report)]) -> Result<(), Failure> {
-    let failure = |path: &Path, error| Failure::Call(format!("cannot write `{}`: {error}", path.display()));
-    fs::create_dir_all(folder).map_err(|error| failure(folder, error))?;
+    fs::create_dir_all(folder).map_err(|error| Failure::cannot_write(folder, &error))?;
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     for (model, report) in results {
         let module = &model.parsed.module;
@@ -28,7 +27,7 @@ pub fn write(folder: &Path, results: &[(&Model, Report)]) -> Result<(), Failure>
             for (query, script) in (1..).zip(&obligation.queries) {
                 let path = folder.join(format!("{stem}-{count}-{query}.smt2"));
                 let head = format!("; `unsat` proves what rule `{rule}` needs on line {line}:\n; {text}\n");
-                fs::write(&path, format!("{head}(set-logic ALL)\n{script}")).map_err(|error| failure(&path, error))?;
+                output::save(&path, &format!("{head}(set-logic ALL)\n{script}"))?;
             }
         }
     }

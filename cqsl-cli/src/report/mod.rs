@@ -12,7 +12,6 @@ mod sweep;
 use crate::solving::Solving;
 use crate::{Failure, check, instance, model, output};
 use html::{Html, html};
-use std::fs;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -51,8 +50,7 @@ pub fn report(arguments: &Arguments) -> Result<(), Failure> {
         instance = instance
     );
     check::show(&results, proved)?;
-    fs::write(path, page.as_str())
-        .map_err(|error| Failure::Call(format!("cannot write `{}`: {error}", path.display())))?;
+    output::save(path, page.as_str())?;
     output::print(&format!("wrote {}", path.display()))?;
     if proved { Ok(()) } else { Err(Failure::Model) }
 }
