@@ -1,7 +1,6 @@
 //! The book shows only what is tested. `CQSL_BOOK=overwrite` stores new messages and transcripts.
 
-use crate::book_commands::words;
-use crate::cqsl;
+use crate::{cqsl, words};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 

@@ -1,7 +1,7 @@
 //! The commands of the book and the README work, and the reference has every flag and JSON key.
 
 use crate::book::{book, files, read, split};
-use crate::{cqsl, folder};
+use crate::{cqsl, folder, words};
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,14 +11,6 @@ const FOLLOWED: [(&str, &str); 3] = [("first-coin.md", "sh"), ("theorems.md", "s
 
 /// Measurements, which take too long for CI.
 const NOT_RUN: [&str; 2] = ["benches/run.py", "cargo test --release -p cqsl-solver --test solver campaign"];
-
-/// Splits a command as a shell does, if its only quotes are single ones around whole words.
-pub fn words(command: &str) -> Vec<&str> {
-    let parts = command.split('\'').enumerate();
-    parts
-        .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
-        .collect()
-}
 
 #[test]
 fn each_command_is_run_here_or_by_ci() {

@@ -1,7 +1,7 @@
 //! The page of `cqsl report`, as headless Chromium lays it out. `CQSL_CHROMIUM` names another browser.
 
 use crate::report::report;
-use crate::{folder, models};
+use crate::{folder, models, words};
 use serde_json::Value;
 use std::process::Command;
 use std::{env, fs};
@@ -73,7 +73,6 @@ fn the_page_reads_well_in_light_and_dark_and_on_a_phone() {
             // </div><style>body { display: none }</style>
             x := n; while x > 0 invariant 0 { { x := x + 1; } [q] { x := x - 1; } }
         }";
-    let words = |flags: &'static str| flags.split(' ').collect::<Vec<_>>();
     let pages = [
         (
             lossy.as_str(),

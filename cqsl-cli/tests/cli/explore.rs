@@ -1,15 +1,7 @@
 //! `cqsl explore`, `cqsl export`, and replaying with `cqsl run`.
 
-use crate::{cqsl, folder, models};
+use crate::{cqsl, folder, models, words};
 use serde_json::{Value, json};
-
-/// Splits at the spaces outside single quotes.
-fn words(line: &str) -> Vec<&str> {
-    let parts = line.split('\'').enumerate();
-    parts
-        .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
-        .collect()
-}
 
 const RACE: &str = "program race(r: int) ensures [y == 0] {
     thread { { <r> := 0; } [2/3] { <r> := 1; } } || thread { y := <r>; }
