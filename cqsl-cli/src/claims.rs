@@ -3,7 +3,7 @@
 use crate::diagnostics;
 use crate::model::Model;
 use cqsl_prover::Report;
-use cqsl_runtime::print;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Claim, Expr, Item, ItemKind, Module};
 use serde_json::{Value, json};
 use std::fmt;

@@ -15,31 +15,25 @@
 
 #![warn(missing_docs)]
 
-mod check;
-mod decide;
-mod diagnostic;
-mod encode;
-mod explain;
-mod file;
-mod follow_on;
-mod options;
-mod oracle;
-mod outline;
-mod parse;
-mod prove;
-mod refute;
-mod report;
-mod resolve;
-mod rules;
-mod shape;
-mod source;
-mod stack;
+// In the order of the pipeline, which `check` drives.
+mod syntax;
 
-pub use diagnostic::{Counterexample, Diagnostic, Kind};
-pub use file::SourceFile;
-pub use options::{Options, Solver};
-pub use oracle::Cache;
+mod rules;
+
+mod encode;
+
+mod decide;
+
+mod explain;
+
+mod outline;
+
+mod check;
+mod depth;
+
+pub use check::{Checked, Counterexample, Diagnostic, Kind, Options, Report, Solver, prove};
+pub use decide::Cache;
 pub use outline::{Annotation, Line, Outline, outline};
-pub use prove::prove;
-pub use report::{Checked, Report};
-pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};
+pub use syntax::{
+    Header, HeaderKind, Invocation, Location, Parsed, SourceFile, Spans, parse_rust, parse_text, parse_tokens,
+};

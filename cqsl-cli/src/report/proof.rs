@@ -7,7 +7,7 @@ use crate::claims::Proved;
 use crate::model::Model;
 use crate::output::counted;
 use cqsl_prover::{Checked, Diagnostic, Report};
-use cqsl_runtime::print;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Item, ItemKind, Module, Proof, ProofKind, VarId};
 
 pub fn summary(results: &[(&Model, Report)], proved: bool) -> Html {

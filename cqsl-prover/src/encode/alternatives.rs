@@ -54,7 +54,7 @@ impl Encoder<'_> {
     }
 
     fn list_alternatives(&mut self, expr: &Expr, stack: &Stack, view: Heap, side: Side) -> Option<Vec<Alternative>> {
-        if self.shapes.ignores_heap(self.module, expr) {
+        if self.forms.ignores_heap(self.module, expr) {
             let weight = self.value(expr, stack, Heap::EMPTY, side);
             return Some(vec![Alternative { weight, footprint: Vec::new(), open: Term::TRUE }]);
         }

@@ -26,7 +26,7 @@ pub(super) struct Functions {
 impl Encoder<'_> {
     pub(super) fn call(&mut self, callee: ItemId, arguments: &[Expr], stack: &Stack) -> Term {
         let module = self.module;
-        let inner = self.callee_stack(crate::shape::parameters(module, callee), arguments, stack);
+        let inner = self.callee_stack(crate::rules::form::parameters(module, callee), arguments, stack);
         let key = (callee, inner.clone());
         if let Some(&known) = self.functions.results.get(&key) {
             return known;

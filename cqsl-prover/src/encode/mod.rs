@@ -37,8 +37,8 @@ pub use facts::Effort;
 pub use refinement::Smallness;
 pub use shortcuts::Shortcuts;
 
+use crate::rules::form::Forms;
 use crate::rules::{Duty, Goal, Obligation};
-use crate::shape::Shapes;
 use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId, VarId};
 use cqsl_solver::{Sort, Symbol, Term, Terms};
 use facts::{Facts, Meaning};
@@ -89,7 +89,7 @@ enum Own {
 pub struct Encoder<'m> {
     module: &'m Module,
     terms: Terms,
-    shapes: Shapes,
+    forms: Forms,
     own: Own,
     /// The value that each variable has where the obligation starts.
     initial: FxHashMap<VarId, Binding>,
@@ -147,7 +147,7 @@ impl<'m> Encoder<'m> {
         let mut encoder = Encoder {
             module,
             terms: Terms::default(),
-            shapes: Shapes::default(),
+            forms: Forms::default(),
             own,
             initial: FxHashMap::default(),
             meanings: FxHashMap::default(),
@@ -174,7 +174,7 @@ impl<'m> Encoder<'m> {
             most_steps,
             most_words: MOST_TERM_WORDS,
             depth: 0,
-            most_depth: crate::stack::most_depth(),
+            most_depth: crate::depth::most_depth(),
             failure: None,
             has_formula: false,
         };
@@ -255,7 +255,7 @@ impl<'m> Encoder<'m> {
     fn exceeds(&mut self, left: &Expr, right: &Expr) -> Term {
         let stack = Stack::default();
         // Cells that the left side merely allows can only help such a right side.
-        let spare_cells = !self.shapes.is_monotone(self.module, right);
+        let spare_cells = !self.forms.is_monotone(self.module, right);
         let (has, heap) = self.some_heap_of(left, &stack, spare_cells);
         if has.guard == Term::FALSE {
             return Term::FALSE;

@@ -22,7 +22,7 @@ impl Encoder<'_> {
         }
         self.steps += stack.bindings().len() as u64 / BINDINGS_PER_STEP;
         let stack = stack.relevant_to(expr);
-        let heap = if self.shapes.ignores_heap(self.module, expr) { Heap::EMPTY } else { heap };
+        let heap = if self.forms.ignores_heap(self.module, expr) { Heap::EMPTY } else { heap };
         let key = (expr.id(), stack.clone(), heap, side, self.joins.path_number());
         if let Some(&known) = self.values.get(&key) {
             return known;
@@ -176,7 +176,7 @@ impl Encoder<'_> {
             let exact = self.is_empty_heap(heap, Side::Right);
             return Weight::of_guard(self.terms.or(open, exact));
         };
-        if others.is_empty() && (open == Term::FALSE || self.shapes.is_monotone(self.module, first)) {
+        if others.is_empty() && (open == Term::FALSE || self.forms.is_monotone(self.module, first)) {
             return self.value(first, stack, heap, Side::Right);
         }
         let mut best = Weight::ZERO;

@@ -34,7 +34,7 @@ impl Encoder<'_> {
         heap: Heap,
     ) -> Weight {
         self.note_infimum(wand);
-        let spare_cells = !self.shapes.is_monotone(self.module, then);
+        let spare_cells = !self.forms.is_monotone(self.module, then);
         let (fits, extension) = self.some_heap_of(added, stack, spare_cells);
         let (fits, (apart, whole)) = (self.is_positive(fits), self.join(heap, extension, Side::Left));
         let allowed = self.terms.and(fits, apart);
@@ -48,7 +48,7 @@ impl Encoder<'_> {
     }
 
     pub(super) fn least(&mut self, expr: &Expr, stack: &Stack, heap: Heap) -> Weight {
-        let qualitative = self.shapes.is_qualitative(self.module, expr);
+        let qualitative = self.forms.is_qualitative(self.module, expr);
         let symbol = self.choice("least", &[], if qualitative { Sort::Bool } else { Sort::Real });
         self.meanings.insert(symbol, Meaning::Least(self.facts.least.len()));
         let term = self.terms.apply(symbol, &[]);

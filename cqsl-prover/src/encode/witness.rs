@@ -80,7 +80,7 @@ impl Encoder<'_> {
 
     /// Comes before the adversary's pick for an `inf` or a `-*` on the right.
     pub(super) fn note_infimum(&mut self, infimum: &Expr) {
-        if self.first_unattained.is_none() && !self.shapes.is_qualitative(self.module, infimum) {
+        if self.first_unattained.is_none() && !self.forms.is_qualitative(self.module, infimum) {
             self.first_unattained = Some(self.terms.symbol_count());
         }
     }
@@ -100,7 +100,7 @@ impl Encoder<'_> {
             Witnesses::Guesses(_) if side == Side::Left => only(self.pick_integer(sup, *variable)),
             Witnesses::Guesses(guesses) => {
                 self.guessed.get_or_insert(sup.span);
-                let mark = self.first_unattained.filter(|_| !self.shapes.is_bounded(self.module, sup));
+                let mark = self.first_unattained.filter(|_| !self.forms.is_bounded(self.module, sup));
                 let witness =
                     |value| Witness { value, is_capped: mark.is_some_and(|mark| self.names_choice_since(value, mark)) };
                 guesses.into_iter().map(witness).collect()

@@ -1,10 +1,10 @@
 //! The best constant for a bound that is too high.
 
 use super::probe::Probe;
+use crate::decide::Refutation;
 use crate::decide::Verdict;
-use crate::refute::Refutation;
 use crate::rules::{Debts, Duty, Goal, Obligation};
-use crate::{Options, oracle};
+use crate::{Options, decide};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type};
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -47,7 +47,7 @@ fn best_constant(
         let (claimed, given) = sides.filter(|(claimed, given)| claimed.is_positive() && given.is_positive())?;
         constant = constant * given / claimed;
         let goal = Goal::Entails(replace_factor(left, &constant)?.1, right.clone());
-        sides = match oracle::settle(module, &Obligation { goal, ..obligation.clone() }, options).0 {
+        sides = match decide::decide(module, &Obligation { goal, ..obligation.clone() }, options).0 {
             Verdict::Proved => return Some((written, constant)),
             Verdict::Refuted(next) => next.sides,
             _ => return None,

@@ -2,7 +2,7 @@
 
 use super::clause::Loss;
 use super::probe::{Probe, is_below, without};
-use crate::refute::Refutation;
+use crate::decide::Refutation;
 use crate::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Module, SpanId, StatementKind, Thread, for_each_statement};

@@ -4,12 +4,14 @@ mod best;
 mod causes;
 mod clause;
 mod descent;
+mod follow_on;
 mod probe;
 mod refuted;
 mod text;
 mod vacuous;
 
 pub use best::better_bound;
+pub use follow_on::consequences;
 pub use text::{obligation_text, plain, worded};
 pub use vacuous::warnings;
 
@@ -52,8 +54,8 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
         }
         Verdict::NoFormula(Failure::Limit(limit)) => open(Kind::Invalid).note(format!("a limit is hit: {limit}")).help("make the obligation smaller: an `assert` cuts a long block in two"),
         Verdict::OutOfBudget => {
-            let (budget, item) = (crate::oracle::budget(module, obligation), &module.item(obligation.item).name);
-            let more = budget.saturating_mul(10).max(crate::oracle::DEFAULT_BUDGET);
+            let (budget, item) = (crate::decide::budget(module, obligation), &module.item(obligation.item).name);
+            let more = budget.saturating_mul(10).max(crate::decide::DEFAULT_BUDGET);
             let help = format!("if it is true, raise the budget: put `#[budget({more})]` before `{item}`");
             return Some(
                 open(Kind::Unproved).note(format!("the solver ran out of steps: its budget is {budget}")).help(help),

@@ -1,8 +1,9 @@
 //! Evaluates parts of a refuted obligation, within a fixed allowance, and puts states into words.
 
 use cqsl_runtime::evaluate::{Evaluator, Hints};
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, Type, VarId};
-use cqsl_runtime::{Heap, Stack, Value, print};
+use cqsl_runtime::{Heap, Stack, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};

@@ -3,7 +3,7 @@
 use super::causes::cause;
 use super::descent::Descent;
 use super::probe::{Probe, cells};
-use crate::refute::Refutation;
+use crate::decide::Refutation;
 use crate::rules::{Debts, Duty, Goal, Obligation};
 use crate::{Counterexample, Diagnostic, Kind};
 use cqsl_runtime::tree::{ExprKind, VarId};

@@ -1,7 +1,7 @@
 //! An obligation in the language's own notation, or in words where those are plainer.
 
 use crate::rules::{Duty, Goal, Obligation};
-use cqsl_runtime::print;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, Step};
 
 /// The most characters for one side of an obligation.

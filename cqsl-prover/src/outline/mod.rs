@@ -7,8 +7,8 @@ mod shorten;
 mod substitute;
 
 use crate::rules::{self, Obligation, Points};
-use crate::{Report, explain, stack};
-use cqsl_runtime::print;
+use crate::{Report, depth, explain};
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Statement, StatementKind, Type};
 use notation::{MAX_CHARACTERS, Notation};
 use shorten::Shortener;
@@ -64,7 +64,7 @@ pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
         });
         Some(outlines.collect())
     };
-    thread::scope(|scope| stack::spawn(scope, work)?.join().ok()?)
+    thread::scope(|scope| depth::spawn(scope, work)?.join().ok()?)
 }
 
 struct Writer<'a> {

@@ -3,7 +3,7 @@
 use super::Annotation;
 use super::fold::rebuild;
 use super::substitute::{Bindings, Substitution};
-use cqsl_runtime::print;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -2,7 +2,7 @@
 //! variables.
 
 use super::Rules;
-use crate::{Diagnostic, stack};
+use crate::{Diagnostic, depth};
 use cqsl_runtime::tree::{Program, for_each_statement};
 
 const MOST_VARIABLES: usize = 2048;
@@ -10,7 +10,7 @@ const MOST_VARIABLES: usize = 2048;
 impl Rules<'_> {
     /// Rejects the program if it is too large to prove anything about.
     pub(super) fn is_within_limits(&mut self, program: &Program) -> bool {
-        let (mut statements, most_statements) = (0, stack::most_depth());
+        let (mut statements, most_statements) = (0, depth::most_depth());
         for_each_statement(&program.body, &mut |_| statements += 1);
         let variables = program.parameters.len() + program.locals.len() + program.claim.logical.len();
         let message = if statements > most_statements {

@@ -3,6 +3,7 @@
 mod build;
 mod definitions;
 mod duty;
+pub mod form;
 mod landmarks;
 mod limits;
 mod points;
@@ -18,8 +19,8 @@ pub use landmarks::{Landmark, Landmarks, Need};
 pub use points::{Point, Points};
 
 use crate::Diagnostic;
-use crate::shape::Shapes;
 use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId};
+use form::Forms;
 
 /// What has to hold, for all values of its free variables and all heaps.
 #[derive(Clone, Debug)]
@@ -89,7 +90,7 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
         landmarks: Landmarks::default(),
         points,
     };
-    let mut shapes = Shapes::default();
+    let mut forms = Forms::default();
     for item in module.item_ids() {
         let mut rules = Rules {
             module,
@@ -97,7 +98,7 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
             assumptions: Vec::new(),
             expanded: Vec::new(),
             parts_seen: 0,
-            shapes: &mut shapes,
+            forms: &mut forms,
             debts: &mut debts,
         };
         match &module.item(item).kind {
@@ -121,7 +122,7 @@ struct Rules<'a> {
     expanded: Vec<ItemId>,
     /// How many parts of the present expression were looked into, to see that it is qualitative.
     parts_seen: u32,
-    shapes: &'a mut Shapes,
+    forms: &'a mut Forms,
     debts: &'a mut Debts,
 }
 

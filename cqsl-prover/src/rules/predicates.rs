@@ -7,9 +7,9 @@ use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Predicate, SpanId};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-/// What the form of a body shows.
+/// What the form of a recursive body shows.
 #[derive(Clone, Copy, Default)]
-struct Form {
+struct Body {
     /// Wherever it is not 0, it has a cell outside its recursive uses.
     has_cell: bool,
     /// A recursive use with no cell beside it.
@@ -40,14 +40,14 @@ impl Rules<'_> {
         self.expectation(&predicate.body);
     }
 
-    fn form(&mut self, expr: &Expr, own: ItemId, known: &mut FxHashMap<ItemId, Form>) -> Form {
-        let forbidden = |what: &'static str| Form { forbidden: Some((expr.span, what)), ..Form::default() };
+    fn form(&mut self, expr: &Expr, own: ItemId, known: &mut FxHashMap<ItemId, Body>) -> Body {
+        let forbidden = |what: &'static str| Body { forbidden: Some((expr.span, what)), ..Body::default() };
         let mut both = |a: &Expr, b: &Expr| {
             let (a, b) = (self.form(a, own, known), self.form(b, own, known));
             (
                 a,
                 b,
-                Form {
+                Body {
                     has_cell: a.has_cell || b.has_cell,
                     unguarded: a.unguarded.or(b.unguarded),
                     forbidden: a.forbidden.or(b.forbidden),
@@ -55,30 +55,30 @@ impl Rules<'_> {
             )
         };
         match &expr.kind {
-            ExprKind::Number(value) => Form { has_cell: value.is_zero(), ..Form::default() },
-            _ if !expr.spatial => Form::default(),
-            ExprKind::PointsTo(..) => Form { has_cell: true, ..Form::default() },
+            ExprKind::Number(value) => Body { has_cell: value.is_zero(), ..Body::default() },
+            _ if !expr.spatial => Body::default(),
+            ExprKind::PointsTo(..) => Body { has_cell: true, ..Body::default() },
             ExprKind::Separate(a, b) => {
                 let (a, b, form) = both(a, b);
-                Form { unguarded: a.unguarded.filter(|_| !b.has_cell).or(b.unguarded.filter(|_| !a.has_cell)), ..form }
+                Body { unguarded: a.unguarded.filter(|_| !b.has_cell).or(b.unguarded.filter(|_| !a.has_cell)), ..form }
             }
             ExprKind::Arithmetic(Arithmetic::Multiply | Arithmetic::Min, a, b) => both(a, b).2,
             ExprKind::Arithmetic(_, a, b) | ExprKind::If(_, a, b) => {
                 let (a, b, form) = both(a, b);
-                Form { has_cell: a.has_cell && b.has_cell, ..form }
+                Body { has_cell: a.has_cell && b.has_cell, ..form }
             }
             ExprKind::Sup(_, body) => self.form(body, own, known),
-            ExprKind::Call(callee, _) if *callee == own => Form { unguarded: Some(expr.span), ..Form::default() },
+            ExprKind::Call(callee, _) if *callee == own => Body { unguarded: Some(expr.span), ..Body::default() },
             ExprKind::Call(callee, _) => known.get(callee).copied().unwrap_or_else(|| {
                 let inner = self.module.predicate(*callee).map(|inner| self.form(&inner.body, *callee, known));
-                let form = Form { unguarded: None, ..inner.unwrap_or_default() };
+                let form = Body { unguarded: None, ..inner.unwrap_or_default() };
                 known.insert(*callee, form);
                 form
             }),
             ExprKind::Wand(..) => forbidden("`-*`"),
             ExprKind::Inf(..) => forbidden("`inf`"),
             ExprKind::Star(..) => forbidden("`star`"),
-            _ => Form::default(),
+            _ => Body::default(),
         }
     }
 }

@@ -166,7 +166,7 @@ impl Rules<'_> {
                     requires.clone()
                 }
                 // By the rule *frame* with 1, since `ensures ** 1` is then `ensures`.
-                None if self.shapes.ignores_heap(self.module, &ensures) => step(Step::OnEmptyHeap(pre), thread.span),
+                None if self.forms.ignores_heap(self.module, &ensures) => step(Step::OnEmptyHeap(pre), thread.span),
                 None => times(&step(Step::OnEmptyHeap(pre), thread.span), &emp(thread.span)),
             };
             needs.push(Need { expectation: requires.clone(), implicit });

@@ -1,9 +1,9 @@
 //! What every written expectation owes, or the logic is unsound.
 
 use super::build::{and, compare, is_probability, not, not_negative, number, or, substitute, times, variable};
+use super::form::parameters;
 use super::{Duty, Goal, Rules};
-use crate::shape::parameters;
-use crate::{Diagnostic, stack};
+use crate::{Diagnostic, depth};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Range, Type, VarId};
 use num_traits::Signed;
 
@@ -14,7 +14,7 @@ impl Rules<'_> {
     /// It lies in 0..=1, and its parts are well formed.
     pub(super) fn expectation(&mut self, expr: &Expr) {
         self.parts(expr);
-        if self.shapes.is_bounded(self.module, expr) {
+        if self.forms.is_bounded(self.module, expr) {
             return;
         }
         if expr.spatial {
@@ -27,7 +27,7 @@ impl Rules<'_> {
     /// It is not negative, and its parts are well formed.
     pub(super) fn operand(&mut self, expr: &Expr) {
         let plain = matches!(&expr.kind, ExprKind::Number(value) if !value.is_negative());
-        if !expr.spatial && !plain && !self.shapes.is_bounded(self.module, expr) {
+        if !expr.spatial && !plain && !self.forms.is_bounded(self.module, expr) {
             self.owe(Duty::NotNegative, expr.span, Goal::Holds(not_negative(expr)));
         }
         self.parts(expr);
@@ -75,7 +75,7 @@ impl Rules<'_> {
 
     /// A value for a parameter or a logical variable.
     pub(super) fn argument(&mut self, parameter: VarId, argument: &Expr) {
-        if self.module.variable(parameter).ty == Type::Prob && !self.shapes.is_bounded(self.module, argument) {
+        if self.module.variable(parameter).ty == Type::Prob && !self.forms.is_bounded(self.module, argument) {
             self.owe(Duty::ProbabilityArgument, argument.span, Goal::Holds(is_probability(argument)));
         }
         self.parts(argument);
@@ -106,7 +106,7 @@ impl Rules<'_> {
 
     /// Goals, each under its own assumptions, that together make the expression 0 or 1.
     fn reasons_to_be_qualitative(&mut self, expr: &Expr) -> Vec<(Vec<Expr>, Goal)> {
-        if self.shapes.is_qualitative(self.module, expr) {
+        if self.forms.is_qualitative(self.module, expr) {
             return Vec::new();
         }
         self.parts_seen += 1;
@@ -165,7 +165,7 @@ impl Rules<'_> {
 }
 
 fn most_parts() -> u32 {
-    MOST_PARTS.min(stack::most_depth())
+    MOST_PARTS.min(depth::most_depth())
 }
 
 fn instantiate((assumptions, goal): (Vec<Expr>, Goal), bindings: &[(VarId, Expr)]) -> (Vec<Expr>, Goal) {

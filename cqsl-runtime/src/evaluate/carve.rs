@@ -213,7 +213,7 @@ impl<'a> Run<'a> {
         heap: &Cells,
     ) -> Outcome<Vec<Piece>> {
         let [a, b] = self.ranked(a, b)?;
-        if self.shape(b)?.opaque {
+        if self.form(b)?.opaque {
             let mut pieces = self.carve(a, scope, heap)?;
             if pieces.iter().all(|piece| !piece.open) {
                 for piece in &mut pieces {

@@ -3,7 +3,7 @@
 use super::error::Outcome;
 use super::linear::Linear;
 use super::run::Run;
-use crate::state::Heap;
+use crate::semantics::state::Heap;
 use num_bigint::BigInt;
 use std::cmp::Ordering;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -17,7 +17,7 @@ pub(super) struct Cell {
     digest: u64,
 }
 
-/// A persistent treap. Priorities depend on addresses alone, so equal heaps have equal shapes.
+/// A persistent treap. Priorities depend on addresses alone, so equal heaps have equal trees.
 ///
 /// Addresses may move, but within the current regions they keep their order.
 #[derive(Clone, Default, PartialEq, Eq)]

@@ -81,7 +81,7 @@ impl<'a> Run<'a> {
         let mut best = Interval::indicator(false);
         let Some((last, others)) = factors.split_last() else { return Ok(best) };
         for piece in self.carve_all(others, scope, heap)? {
-            let value = if piece.open && !self.shape(last)?.monotone {
+            let value = if piece.open && !self.form(last)?.monotone {
                 let parts = self.carve(last, scope, &piece.rest)?;
                 self.heaviest(parts.iter())?
             } else {

@@ -1,6 +1,6 @@
 //! Remembers what was costly, so that a shared node is evaluated once for each state.
 
-use crate::state::{Stack, Value};
+use crate::semantics::state::{Stack, Value};
 use crate::tree::Expr;
 use rustc_hash::FxHashMap;
 use std::hash::Hash;

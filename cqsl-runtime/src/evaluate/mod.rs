@@ -11,6 +11,7 @@ mod budget;
 mod carve;
 mod cells;
 mod error;
+mod form;
 mod greatest;
 mod interval;
 mod least;
@@ -23,13 +24,12 @@ mod plain;
 mod region;
 mod run;
 mod scope;
-mod shape;
 mod wand;
 
 pub use error::EvaluationError;
 
-use crate::print;
-use crate::state::{Heap, Stack, Value};
+use crate::semantics::state::{Heap, Stack, Value};
+use crate::tree::print;
 use crate::tree::{Expr, Module, Type};
 use budget::Budget;
 use cells::Cells;

@@ -5,7 +5,7 @@ use super::linear::Linear;
 use super::plain::definition;
 use super::run::Run;
 use super::scope::Scope;
-use crate::state::{Stack, Value};
+use crate::semantics::state::{Stack, Value};
 use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Range, Type, VarId};
 use num_bigint::BigInt;
 use num_rational::BigRational;

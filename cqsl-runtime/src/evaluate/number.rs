@@ -4,7 +4,7 @@
 
 use super::budget::Budget;
 use super::error::{EvaluationError, Outcome, malformed};
-use crate::state::Value;
+use crate::semantics::state::Value;
 use crate::tree::Arithmetic;
 use num_bigint::BigInt;
 use num_integer::Integer;

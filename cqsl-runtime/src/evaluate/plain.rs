@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::error::{Outcome, malformed};
 use super::memo::{COSTLY_STEPS, Memo};
-use crate::state::{Set, Stack, Value};
+use crate::semantics::state::{Set, Stack, Value};
 use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, Step, Type, VarId};
 use num_bigint::BigInt;
 use num_rational::BigRational;

@@ -4,13 +4,13 @@ use super::Hints;
 use super::carve::Piece;
 use super::cells::Cells;
 use super::error::Outcome;
+use super::form::Forms;
 use super::interval::Interval;
 use super::linear::Linear;
 use super::memo::{COSTLY_STEPS, Memo};
 use super::plain::Plain;
 use super::region::{Regions, Sweep};
 use super::scope::Scope;
-use super::shape::Shapes;
 use crate::tree::{Arithmetic, Expr, VarId};
 
 /// What a result depends on besides the stack: the heap, how variables move, and the generation of the regions.
@@ -26,15 +26,15 @@ pub(super) struct Run<'a> {
     /// The last node that could not be settled, and why.
     pub gap: Option<(&'a Expr, &'static str)>,
     pub regions: Regions,
-    pub shapes: Shapes<'a>,
+    pub forms: Forms<'a>,
     pub measures: Memo<Context, Interval>,
     pub carvings: Memo<Context, Vec<Piece>>,
 }
 
 impl<'a> Run<'a> {
     pub fn new(plain: Plain<'a>, hints: &'a Hints, effort: u64) -> Self {
-        let (regions, shapes, measures, carvings) = Default::default();
-        Run { plain, hints, effort, cut_short: false, gap: None, regions, shapes, measures, carvings }
+        let (regions, forms, measures, carvings) = Default::default();
+        Run { plain, hints, effort, cut_short: false, gap: None, regions, forms, measures, carvings }
     }
 
     pub fn spend(&mut self, steps: u64) -> Outcome<()> {

@@ -2,7 +2,7 @@
 
 use super::linear::Linear;
 use super::region::Regions;
-use crate::state::{Stack, Value};
+use crate::semantics::state::{Stack, Value};
 use crate::tree::{Expr, VarId};
 
 #[derive(Clone, Default)]

@@ -11,7 +11,7 @@ use super::plain::is_probability;
 use super::region::Visit;
 use super::run::Run;
 use super::scope::Scope;
-use crate::state::Heap;
+use crate::semantics::state::Heap;
 use crate::tree::{Arithmetic, Expr, ExprKind, Step, VarId};
 use num_traits::One;
 use std::rc::Rc;
@@ -84,7 +84,7 @@ impl<'a> Run<'a> {
         heap: &Cells,
     ) -> Outcome<(Interval, Option<Pick>)> {
         let mut floor = Interval::indicator(false).lower;
-        if self.shape(right)?.monotone {
+        if self.form(right)?.monotone {
             let unextended = self.measure(right, scope, heap)?;
             floor = self.combine(Arithmetic::Min, &unextended, &Interval::indicator(true))?.lower;
         }
@@ -281,7 +281,7 @@ impl<'a> Run<'a> {
     /// The heaps of either operand of a product include those of the product.
     fn expand_both(&mut self, draft: Draft<'a>, a: &'a Expr, b: &'a Expr, scope: &Scope) -> Outcome<Draft<'a>> {
         let [a, b] = self.ranked(a, b)?;
-        let (first, second) = (self.shape(a)?, self.shape(b)?);
+        let (first, second) = (self.form(a)?, self.form(b)?);
         Ok(if a.spatial {
             draft.then(Task::Build(if first.closed || !second.closed { a } else { b }), scope)
         } else if second.recursive {

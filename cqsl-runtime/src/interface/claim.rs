@@ -1,7 +1,7 @@
 //! What was proved, as values that a test can read.
 
 use super::Checked;
-use crate::print;
+use crate::tree::print;
 use crate::tree::{self, Expr, ItemId, ItemKind, Module, Type, VarId};
 use std::{fmt, sync::Arc};
 

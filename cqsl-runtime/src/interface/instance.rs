@@ -3,8 +3,9 @@
 use super::{Checked, argument::admit};
 use crate::evaluate::Evaluator;
 use crate::semantics::{Code, Configuration};
+use crate::tree::print;
 use crate::tree::{self, Expr, ExprKind, ItemId, ItemKind, Module, Program, SpanId, Type, VarId};
-use crate::{Error, ErrorKind, Heap, Stack, Value, print};
+use crate::{Error, ErrorKind, Heap, Stack, Value};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::{fmt, sync::Arc};

@@ -2,6 +2,9 @@
 
 mod argument;
 mod claim;
+mod error;
+#[doc(hidden)]
+pub mod generated;
 mod instance;
 mod int;
 mod model;
@@ -10,6 +13,7 @@ mod variables;
 
 pub use argument::{IntoReal, IntoValue, ratio};
 pub use claim::{Assumption, Claim, ClaimKind, Obligation};
+pub use error::{Error, ErrorKind};
 pub use int::Int;
 pub use model::{Model, Theorem};
 pub use source::Source;

@@ -2,8 +2,9 @@
 
 use super::instance::{Application, Instance};
 use super::{Claim, Model, Obligation, Theorem, Variables};
+use crate::Value;
+use crate::tree::codec;
 use crate::tree::{Item, ItemId, Module};
-use crate::{Value, codec};
 use std::sync::{Arc, OnceLock};
 
 /// A module and the obligations that were proved of it.

@@ -5,11 +5,13 @@ mod branch;
 mod execution;
 mod generator;
 mod sampler;
+mod saved;
 mod scheduler;
 mod trace;
 
 pub(crate) use branch::{Branch, Recorder};
 pub use execution::{Execution, Outcome, Run};
+pub use saved::{Replay, WorstScheduler};
 pub use scheduler::{History, Random, RoundRobin, Scheduler, Scripted, Seeded};
 pub use trace::{Change, Step, Trace};
 

@@ -10,6 +10,7 @@ mod code;
 mod configuration;
 mod exact;
 mod rules;
+pub(crate) mod state;
 
 pub use code::Code;
 pub use configuration::Configuration;

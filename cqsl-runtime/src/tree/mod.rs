@@ -2,8 +2,10 @@
 //!
 //! Names are resolved and types are right. This module serves the other `cqsl` crates and is not a stable interface.
 
+pub(crate) mod codec;
 mod expression;
 mod item;
+pub mod print;
 mod statement;
 mod walk;
 

@@ -3,9 +3,10 @@
 use crate::naive::{Cells, Naive};
 use crate::random::{DEEPEST, Random};
 use crate::support::{Subject, heap, node, step};
+use cqsl_runtime::EvaluationError;
 use cqsl_runtime::evaluate::Hints;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Step};
-use cqsl_runtime::{EvaluationError, print};
 use num_rational::{BigRational, Rational64};
 
 /// `CQSL_SEEDS=20000` makes a campaign of it.

@@ -1,6 +1,6 @@
 use crate::random::Random;
 use crate::support::{Subject, step};
-use cqsl_runtime::print;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step, for_each_statement};
 
 /// The tree without its spans.

@@ -1,8 +1,9 @@
 //! Large states and limits. Test threads have 2 MiB of stack.
 
 use crate::support::{Subject, check, exact, step};
+use cqsl_runtime::EvaluationError;
 use cqsl_runtime::tree::Step;
-use cqsl_runtime::{EvaluationError, print};
+use cqsl_runtime::tree::print;
 use num_bigint::BigInt;
 
 const CELLS: i64 = 10_000;

@@ -172,7 +172,7 @@ impl Encoder<'_> {
         let holds = self.choice(name, &sorts, Sort::Bool);
         let footprint = self.choice(name, &[&sorts[..], &[Sort::Int]].concat(), Sort::Bool);
         let weight =
-            (!self.shapes.is_qualitative(self.module, &predicate.body)).then(|| self.choice(name, &sorts, Sort::Real));
+            (!self.forms.is_qualitative(self.module, &predicate.body)).then(|| self.choice(name, &sorts, Sort::Real));
         let number = self.recursion.versions.len();
         self.meanings.insert(holds, Meaning::Predicate(number));
         self.recursion.versions.push(Version {

@@ -2,7 +2,7 @@
 
 use crate::outline::fold::{arithmetic, is, node, rebuild, whole};
 use crate::outline::substitute::{Bindings, Substitution, is_larger, suspended};
-use cqsl_runtime::print;
+use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Step, Type, VarId};
 use rustc_hash::FxHashMap;
 

@@ -9,9 +9,9 @@ mod shared;
 
 use super::fold::{mixture, node, truth};
 
-use crate::oracle;
+use crate::decide;
+use crate::rules::form::Forms;
 use crate::rules::{Debts, Duty, Goal, Landmark, Obligation};
-use crate::shape::Shapes;
 use algebra::{guarded, reassemble, separate};
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Step, Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,7 +26,7 @@ const MOST_NEW_NODES: usize = 60;
 pub struct Shortener<'a> {
     debts: &'a Debts,
     program: ItemId,
-    shapes: Shapes,
+    forms: Forms,
     /// By node of the rules.
     short: FxHashMap<usize, Expr>,
     /// The nodes whose short form may be lower, and those that must keep their value.
@@ -39,9 +39,9 @@ pub struct Shortener<'a> {
 impl<'a> Shortener<'a> {
     /// `proved` are the program's obligations that hold.
     pub fn new(debts: &'a Debts, program: ItemId, proved: &[&Obligation]) -> Self {
-        let (shapes, short, lowered, kept) = Default::default();
+        let (forms, short, lowered, kept) = Default::default();
         let (checks_left, failures_left) = (MOST_CHECKS, MOST_FAILED_CHECKS);
-        let mut shortener = Shortener { debts, program, shapes, short, lowered, kept, checks_left, failures_left };
+        let mut shortener = Shortener { debts, program, forms, short, lowered, kept, checks_left, failures_left };
         let sides = proved.iter().filter_map(|obligation| match &obligation.goal {
             Goal::Entails(left, right) if obligation.duty.preexpectation().is_some() => Some((left, right)),
             _ => None,
@@ -79,7 +79,7 @@ impl<'a> Shortener<'a> {
                 algebra::on_empty_heap(module, &self.get(operand), &mut FxHashMap::default())
             }
             ExprKind::Step(Step::Choice { probability, left, right, .. })
-                if self.shapes.is_bounded(module, probability) =>
+                if self.forms.is_bounded(module, probability) =>
             {
                 mixture(&self.get(probability), &self.get(left), &self.get(right))
             }
@@ -160,7 +160,7 @@ impl<'a> Shortener<'a> {
             assumptions: condition.into_iter().collect(),
             goal: Goal::Entails(left.clone(), right.clone()),
         };
-        let holds = oracle::is_easily_proved(module, &obligation, BUDGET);
+        let holds = decide::is_easily_proved(module, &obligation, BUDGET);
         self.checks_left -= 1;
         self.failures_left -= u32::from(!holds);
         holds

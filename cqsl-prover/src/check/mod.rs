@@ -1,0 +1,103 @@
+//! The whole pipeline after parsing, as the macro and the command line call it.
+
+mod diagnostic;
+mod options;
+mod report;
+
+pub use diagnostic::{Counterexample, Diagnostic, Kind};
+pub use options::{Options, Solver};
+pub use report::{Checked, Report};
+
+use crate::decide::{self, Verdict};
+use crate::rules::{self, Debts, Obligation};
+use crate::{Parsed, depth, explain};
+use cqsl_runtime::tree::Module;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+impl Parsed {
+    /// Proves the module. The report has the parser's diagnostics and the prover's, in source order.
+    pub fn check(&self, options: &Options) -> Report {
+        let mut report = prove(&self.module, options);
+        report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
+        self.mention_cell_products(&mut report.diagnostics);
+        report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).start);
+        report
+    }
+}
+
+/// Checks every item that is not broken.
+pub fn prove(module: &Module, options: &Options) -> Report {
+    thread::scope(|scope| depth::spawn(scope, || check(module, options)).and_then(|work| work.join().ok()))
+        .unwrap_or_else(|| {
+            let span = module.items.first().map(|item| item.span).unwrap_or_default();
+            let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early");
+            Report { obligations: Vec::new(), diagnostics: vec![error] }
+        })
+}
+
+fn check(module: &Module, options: &Options) -> Report {
+    let debts = rules::apply(module);
+    let (verdicts, queries): (Vec<_>, Vec<_>) = decide_all(&debts, options).into_iter().unzip();
+    if let Some(cache) = &options.cache {
+        cache.trim();
+    }
+    let decided = || debts.obligations.iter().zip(&verdicts);
+    let failed: Vec<&Obligation> = decided().filter(|entry| !entry.1.is_proved()).map(|entry| entry.0).collect();
+    let follows = explain::consequences(&debts, &verdicts, &failed);
+
+    let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
+    let mut consequences = Vec::new();
+    for (((obligation, verdict), follows), queries) in decided().zip(follows).zip(queries) {
+        let mut error = explain::failure(&debts, obligation, verdict);
+        if let (Verdict::Refuted(refutation), Some(error), false) = (verdict, &mut error, follows) {
+            error.help = explain::better_bound(&debts, obligation, refutation, &failed, options).or(error.help.take());
+        }
+        report.obligations.push(Checked {
+            item: obligation.item,
+            rule: obligation.duty.rule(),
+            span: obligation.span,
+            text: explain::obligation_text(&debts.module, obligation),
+            failure: error.as_ref().map(|error| error.kind),
+            queries,
+        });
+        if follows { &mut consequences } else { &mut report.diagnostics }.extend(error);
+    }
+    // A failure is left out only while another error stands for it.
+    if report.proved() {
+        report.diagnostics.extend(consequences);
+    }
+    // Nothing can be concluded from a definition or an expectation that is at fault.
+    let is_faulty = |failure: &&Obligation| failure.duty.is_side_condition() || module.function(failure.item).is_some();
+    if debts.undefined.is_empty() && !failed.iter().any(is_faulty) {
+        report.diagnostics.extend(explain::warnings(module));
+    }
+    explain::tidy(&debts.module, &mut report.diagnostics);
+    report
+}
+
+/// The verdicts and kept queries, in the order of the obligations, whichever thread reached each.
+fn decide_all(debts: &Debts, options: &Options) -> Vec<(Verdict, Vec<String>)> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
+        let decided = std::iter::from_fn(claim)
+            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], options)));
+        decided.collect::<Vec<_>>()
+    };
+    let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());
+    let decided = thread::scope(|scope| {
+        let others: Vec<_> = (1..cores).filter_map(|_| depth::spawn(scope, work)).collect();
+        let mut decided = work();
+        decided.extend(others.into_iter().flat_map(|other| other.join().unwrap_or_default()));
+        decided
+    });
+    let mut verdicts = vec![
+        (Verdict::SolverFailed("the prover's thread stopped early".to_owned()), Vec::new());
+        debts.obligations.len()
+    ];
+    for (number, verdict) in decided {
+        verdicts[number] = verdict;
+    }
+    verdicts
+}

@@ -1,0 +1,156 @@
+//! Spares the built-in solver's search, and never its checker.
+//!
+//! A proof is kept as its certificate, which is replayed on every hit. Any other outcome is believed only from memory,
+//! where this process put it. The folder has such outcomes just as *hints*, for the queries that an obligation went
+//! through before the one that proved it. They lead to a stored certificate, or else the obligation starts again.
+
+mod folder;
+mod memory;
+
+use cqsl_solver::{Builtin, Found, Model, Outcome, Query, stored};
+use folder::Folder;
+use memory::{Memory, Remembered};
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+// The first byte of an entry in the folder.
+const CERTIFICATE: u8 = b'C';
+const SATISFIABLE: u8 = b'S';
+const OUT_OF_BUDGET: u8 = b'B';
+const GAVE_UP: u8 = b'G';
+
+const MAX_ENTRIES: usize = 1 << 13;
+const MAX_BYTES: u64 = 1 << 27;
+
+/// The results of earlier searches, by the whole query and its budget.
+pub struct Cache {
+    memory: Memory,
+    folder: Option<Folder>,
+    searches: AtomicU64,
+}
+
+/// What one attempt at an obligation has had from the cache.
+#[derive(Default)]
+pub struct Trail {
+    follows_hints: bool,
+    followed_hint: bool,
+    /// The key and the hint for each query that was not refuted.
+    detours: Vec<(Vec<u8>, u8)>,
+}
+
+impl Trail {
+    pub fn following_hints() -> Trail {
+        Trail { follows_hints: true, ..Trail::default() }
+    }
+
+    pub fn followed_hint(&self) -> bool {
+        self.followed_hint
+    }
+}
+
+impl Cache {
+    /// A cache in memory, and in the folder as far as that can be made, read and written.
+    pub fn new(folder: Option<PathBuf>) -> Cache {
+        Cache::bounded(folder, MAX_ENTRIES, MAX_BYTES)
+    }
+
+    /// The folder is kept within both bounds, and the memory within that on bytes.
+    pub fn bounded(folder: Option<PathBuf>, entries: usize, bytes: u64) -> Cache {
+        let folder = folder.map(|path| Folder::new(path, entries, bytes));
+        Cache { memory: Memory::new(bytes), folder, searches: AtomicU64::new(0) }
+    }
+
+    /// How many queries needed a search.
+    pub fn searches(&self) -> u64 {
+        self.searches.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn decide(&self, query: Query<'_>, trail: &mut Trail) -> Outcome {
+        let key = stored::key(query);
+        let hint = match self.memory.get(&key) {
+            Some(Remembered::Certificate(bytes)) if replays(query, &bytes) => return Outcome::Unsatisfiable,
+            Some(Remembered::Failure(outcome)) => return detour(key, outcome, trail),
+            _ => match self.folder.as_ref().and_then(|folder| folder.read(&key)).as_deref() {
+                Some([CERTIFICATE, bytes @ ..]) if replays(query, bytes) => {
+                    self.memory.insert(key, Remembered::Certificate(bytes.into()));
+                    return Outcome::Unsatisfiable;
+                }
+                Some([SATISFIABLE]) => Some(Outcome::Satisfiable(Model::default())),
+                Some([OUT_OF_BUDGET]) => Some(Outcome::OutOfBudget),
+                Some([GAVE_UP]) => Some(Outcome::GaveUp(String::new())),
+                _ => None,
+            },
+        };
+        match hint {
+            Some(outcome) if trail.follows_hints => {
+                trail.followed_hint = true;
+                outcome
+            }
+            // A wrong hint could lead to a search that a run without the cache never makes.
+            _ if trail.followed_hint => Outcome::Failed("the cache's hints lead to no certificate".to_owned()),
+            _ => self.search(query, key, trail),
+        }
+    }
+
+    fn search(&self, query: Query<'_>, key: Vec<u8>, trail: &mut Trail) -> Outcome {
+        self.searches.fetch_add(1, Ordering::Relaxed);
+        let outcome = match Builtin::search(query).0 {
+            Found::Other(outcome) => outcome,
+            Found::Certificate(certificate) => match Builtin::confirm(query, &certificate) {
+                Outcome::Unsatisfiable => {
+                    let bytes = stored::encode(&certificate);
+                    self.store(&key, CERTIFICATE, &bytes);
+                    self.memory.insert(key, Remembered::Certificate(bytes.into()));
+                    return Outcome::Unsatisfiable;
+                }
+                refusal => refusal,
+            },
+        };
+        self.memory.insert(key.clone(), Remembered::Failure(outcome.clone()));
+        detour(key, outcome, trail)
+    }
+
+    /// For the trail of an obligation that was proved.
+    pub(super) fn leave_hints(&self, trail: Trail) {
+        for (key, hint) in trail.detours {
+            if self.folder.as_ref().is_some_and(|folder| folder.read(&key).is_none_or(|entry| entry != [hint])) {
+                self.store(&key, hint, &[]);
+            }
+        }
+    }
+
+    fn store(&self, key: &[u8], kind: u8, content: &[u8]) {
+        if let Some(folder) = &self.folder {
+            folder.write(key, &[&[kind], content].concat());
+        }
+    }
+
+    /// Brings the folder back within its bounds.
+    pub(crate) fn trim(&self) {
+        if let Some(folder) = &self.folder {
+            folder.trim();
+        }
+    }
+}
+
+impl fmt::Debug for Cache {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Cache").field("folder", &self.folder).finish_non_exhaustive()
+    }
+}
+
+fn replays(query: Query<'_>, bytes: &[u8]) -> bool {
+    let certificate = stored::decode(query.terms, bytes);
+    certificate.is_some_and(|certificate| matches!(Builtin::confirm(query, &certificate), Outcome::Unsatisfiable))
+}
+
+fn detour(key: Vec<u8>, outcome: Outcome, trail: &mut Trail) -> Outcome {
+    let hint = match outcome {
+        Outcome::Satisfiable(_) => SATISFIABLE,
+        Outcome::OutOfBudget => OUT_OF_BUDGET,
+        _ => GAVE_UP,
+    };
+    trail.detours.push((key, hint));
+    outcome
+}

@@ -1,0 +1,152 @@
+//! Looks for a small state on which an obligation is false. Only the evaluator's word makes it a counterexample.
+
+use super::solver::CachedSolver;
+use crate::encode::{Candidate, Effort, Encoder, Shortcuts, Smallness};
+use crate::rules::{Goal, Obligation};
+use cqsl_runtime::evaluate::Evaluator;
+use cqsl_runtime::tree::{Module, Type, VarId};
+use cqsl_runtime::{EvaluationError, Value};
+use cqsl_solver::{Outcome, Query, Valuation};
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+/// From the most readable kind of assignment to any at all.
+const SEARCHES: [(Option<i64>, Option<i64>, bool); 7] = [
+    (Some(2), Some(2), true),
+    (Some(5), Some(3), true),
+    (Some(12), Some(6), true),
+    (Some(40), Some(16), false),
+    (None, Some(4), true),
+    (None, None, true),
+    (None, None, false),
+];
+/// How often the facts are refined in one search.
+const MOST_ROUNDS: usize = 12;
+/// Each query gets this fraction of the item's budget, and only so many may use it up.
+const SHARE: u64 = 12;
+const MOST_EXHAUSTED: usize = 4;
+const EVALUATION_STEPS: u64 = 400_000;
+/// The search ends once this many candidates had no value, or none that is sharp enough to tell.
+const MOST_UNCLEAR: usize = 10;
+
+/// A state on which an obligation is false.
+#[derive(Clone, Debug)]
+pub struct Refutation {
+    /// Has every free variable of the obligation.
+    pub stack: cqsl_runtime::Stack,
+    pub heap: cqsl_runtime::Heap,
+    /// With these, the evaluator finds the adversary's picks again.
+    pub hints: cqsl_runtime::evaluate::Hints,
+    /// Of an entailment: what the left side is at least, and the smaller value that the right side is at most.
+    pub sides: Option<(BigRational, BigRational)>,
+}
+
+pub fn refute(
+    module: &Module,
+    obligation: &Obligation,
+    shortcuts: Shortcuts,
+    most_steps: u64,
+    solver: &CachedSolver<'_>,
+) -> Option<Refutation> {
+    let variables = free_variables(obligation)?;
+    let (budget, mut exhausted) = (solver.budget / SHARE, 0);
+    // All queries together may be this large.
+    let (mut words_left, mut unclear_left) = (budget * 2, MOST_UNCLEAR);
+    for effort in Effort::FOR_COUNTEREXAMPLES {
+        let mut encoder = Encoder::new(module, obligation, shortcuts, most_steps, budget * SHARE);
+        let plain = encoder.assertions(effort).ok()?.len();
+        encoder.cut_off_predicates();
+        let has_predicates = encoder.assertions(effort).ok()?.len() > plain;
+        for (numbers, sizes, simple_fractions) in SEARCHES {
+            let (wishes, mut size) = (encoder.wishes(Smallness { numbers, sizes, simple_fractions }), None);
+            for _ in 0..MOST_ROUNDS {
+                let assertions = [encoder.assertions(effort).ok()?, wishes.clone()].concat();
+                if size.replace(assertions.len()) == Some(assertions.len()) {
+                    break;
+                }
+                words_left = words_left.checked_sub(encoder.terms().size())?;
+                let mut valuation = match solver.ask(Query { terms: encoder.terms(), assertions: &assertions, budget })
+                {
+                    Outcome::Satisfiable(model) => Valuation::new(model),
+                    Outcome::Unsatisfiable => break,
+                    Outcome::OutOfBudget | Outcome::GaveUp(_) if exhausted < MOST_EXHAUSTED => {
+                        exhausted += 1;
+                        break;
+                    }
+                    _ => return None,
+                };
+                match confirm(module, obligation, encoder.candidate(&variables, &mut valuation)) {
+                    Ok(refutation) => return Some(refutation),
+                    Err(Rejection::Holds) => {}
+                    Err(Rejection::Unclear) => unclear_left = unclear_left.checked_sub(1)?,
+                }
+                encoder.refine(&mut valuation);
+            }
+        }
+        if !has_predicates {
+            break;
+        }
+    }
+    None
+}
+
+fn free_variables(obligation: &Obligation) -> Option<Vec<VarId>> {
+    let (Goal::Entails(..) | Goal::Holds(_)) = obligation.goal else { return None };
+    let expressions = obligation.goal.expressions().into_iter().chain(&obligation.assumptions);
+    let mut variables: Vec<VarId> = expressions.flat_map(|expr| expr.free.iter().copied()).collect();
+    variables.sort_unstable();
+    variables.dedup();
+    Some(variables)
+}
+
+/// Why a candidate is no counterexample.
+enum Rejection {
+    Holds,
+    Unclear,
+}
+
+impl From<EvaluationError> for Rejection {
+    fn from(_: EvaluationError) -> Rejection {
+        Rejection::Unclear
+    }
+}
+
+fn confirm(
+    module: &Module,
+    obligation: &Obligation,
+    Candidate { stack, heap, hints }: Candidate,
+) -> Result<Refutation, Rejection> {
+    let evaluator = Evaluator::new(module).with_step_limit(EVALUATION_STEPS);
+    let require = |condition: bool| if condition { Ok(()) } else { Err(Rejection::Holds) };
+    for (variable, value) in stack.iter() {
+        if let (Value::Real(real), Type::Prob) = (value, module.variable(variable).ty) {
+            require(!real.is_negative() && real.numer() <= real.denom())?;
+        }
+    }
+    for assumption in &obligation.assumptions {
+        require(evaluator.value(assumption, &stack)? == Value::Bool(true))?;
+    }
+    let sides = match &obligation.goal {
+        Goal::Holds(condition) => {
+            require(evaluator.value(condition, &stack)? == Value::Bool(false))?;
+            None
+        }
+        Goal::Entails(left, right) => {
+            let left = evaluator.bounds(left, &stack, &heap, &hints)?;
+            require(!left.upper.as_ref().is_some_and(Zero::is_zero))?;
+            let right = evaluator.bounds(right, &stack, &heap, &hints)?;
+            match right.upper {
+                Some(upper) if exceeds(&left.lower, &upper) => Some((left.lower, upper)),
+                _ if left.upper.is_some_and(|upper| !exceeds(&upper, &right.lower)) => return Err(Rejection::Holds),
+                _ => return Err(Rejection::Unclear),
+            }
+        }
+        _ => return Err(Rejection::Unclear),
+    };
+    Ok(Refutation { stack, heap, hints, sides })
+}
+
+/// `a > b`, without the recursion of `BigRational`'s own comparison.
+fn exceeds(a: &BigRational, b: &BigRational) -> bool {
+    a.numer() * b.denom() > b.numer() * a.denom()
+}

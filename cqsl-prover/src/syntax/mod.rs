@@ -1,0 +1,9 @@
+//! From tokens or text to the checked tree.
+
+mod file;
+mod parse;
+mod resolve;
+mod source;
+
+pub use file::SourceFile;
+pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};

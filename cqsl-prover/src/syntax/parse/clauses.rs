@@ -1,0 +1,83 @@
+//! Parameters, and the clauses of items, loops, threads and frames.
+
+use super::ast::{Clauses, Parameter};
+use super::{Parser, Result};
+use crate::Diagnostic;
+use cqsl_runtime::tree::Type;
+use proc_macro2::Delimiter::Parenthesis;
+
+const CLAUSES: &[&str] = &["for", "where", "resource", "requires", "ensures", "invariant", "decreases"];
+
+impl Parser<'_> {
+    pub(super) fn parameters(&mut self) -> Result<Vec<Parameter>> {
+        self.group(Parenthesis, "parameters in `(…)`", |parser| parser.list(Self::parameter))
+    }
+
+    fn parameter(&mut self) -> Result<Parameter> {
+        self.skip_doc_comments();
+        let name = self.name("the name of a parameter")?;
+        if !self.eat(":") {
+            return Err(
+                self.expected_with_help("`:`", format!("each parameter has a type, as in `{}: int`", name.text))
+            );
+        }
+        Ok(Parameter { name, ty: self.ty()? })
+    }
+
+    pub(super) fn ty(&mut self) -> Result<Type> {
+        let ty = match self.word().as_str() {
+            "int" => Type::Int,
+            "real" => Type::Real,
+            "prob" => Type::Prob,
+            "bool" => Type::Bool,
+            "set" => Type::Set,
+            _ => return Err(self.expected_with_help("a type", "the types are `int`, `real`, `prob`, `bool` and `set`")),
+        };
+        self.advance();
+        Ok(ty)
+    }
+
+    /// The clauses that `owner` takes, each at most once and in the order of `allowed`.
+    pub(super) fn clauses(&mut self, owner: &str, allowed: &[&str]) -> Result<Clauses> {
+        let mut clauses = Clauses::default();
+        let mut seen: Vec<&str> = Vec::new();
+        loop {
+            self.skip_doc_comments();
+            let next = self.word();
+            let Some(&word) = CLAUSES.iter().find(|clause| **clause == next) else { return Ok(clauses) };
+            self.advance();
+            self.check_clause(owner, allowed, &seen, word)?;
+            seen.push(word);
+            let clause = match word {
+                "for" => {
+                    clauses.logical = self.parameters()?;
+                    continue;
+                }
+                "where" => &mut clauses.condition,
+                "resource" => &mut clauses.resource,
+                "requires" => &mut clauses.requires,
+                "ensures" => &mut clauses.ensures,
+                "invariant" => &mut clauses.invariant,
+                _ => &mut clauses.decreases,
+            };
+            *clause = Some(self.expression()?);
+        }
+    }
+
+    fn check_clause(&mut self, owner: &str, allowed: &[&str], seen: &[&str], word: &str) -> Result<()> {
+        let place = |word: &str| allowed.iter().position(|clause| *clause == word);
+        let order = || format!("the clauses of {owner} are, in this order: `{}`", allowed.join("`, `"));
+        let (message, help) = if place(word).is_none() {
+            (format!("{owner} takes no `{word}`"), if allowed.is_empty() { "remove it".into() } else { order() })
+        } else if seen.contains(&word) {
+            let help = "join the two: conditions with `&&`, expectations with `*` or `**`";
+            (format!("{owner} takes only one `{word}`"), help.into())
+        } else if let Some(later) = seen.iter().find(|earlier| place(earlier) > place(word)) {
+            (format!("`{word}` must come before `{later}`"), order())
+        } else {
+            return Ok(());
+        };
+        let span = self.since(self.last);
+        Err(self.report(Diagnostic::invalid(span, message).help(help)))
+    }
+}

@@ -1,0 +1,127 @@
+//! Items.
+
+use super::ast::{ExprKind, File, Item, ItemKind};
+use super::attributes::Attributes;
+use super::{Parser, Result};
+use crate::{Diagnostic, Header, HeaderKind};
+use cqsl_runtime::tree::{Comparison, SpanId};
+
+impl Parser<'_> {
+    pub(super) fn file(&mut self) -> File {
+        let mut file = File::default();
+        while !self.at_end() {
+            let errors = self.diagnostics.len();
+            let attributes = self.attributes();
+            if self.at_end() && attributes.fair_termination.is_none() && attributes.budget.is_none() {
+                break;
+            }
+            let Ok(mut item) = self.item(attributes) else {
+                self.skip_to_item(&mut file);
+                continue;
+            };
+            item.has_errors = self.diagnostics.len() > errors;
+            if item.kind.is_none() {
+                self.skip_to_item(&mut file);
+            }
+            file.items.push(item);
+        }
+        file
+    }
+
+    /// Fails only if the item has no kind or no name.
+    fn item(&mut self, attributes: Attributes) -> Result<Item> {
+        let visibility = self.visibility();
+        let word = self.word();
+        let Some(kind) = self.item_kind() else {
+            return Err(self.expected("`fn`, `pred`, `lemma`, `program` or `theorem`"));
+        };
+        self.advance();
+        let (identifier, name) = self.identifier(&format!("a name after `{word}`"))?;
+        if let Some(span) = attributes.fair_termination.filter(|_| kind != HeaderKind::Theorem) {
+            self.report(Diagnostic::invalid(span, "only a theorem can assume `fair_termination`"));
+        }
+        let rest = match kind {
+            HeaderKind::Function => self.function(),
+            HeaderKind::Predicate => self.predicate(),
+            HeaderKind::Lemma => self.lemma(),
+            HeaderKind::Program => self.program(),
+            HeaderKind::Theorem => self.theorem(attributes.fair_termination),
+        };
+        self.eat(";");
+        let header = Header { docs: attributes.docs, visibility, name: identifier, kind };
+        Ok(Item {
+            header,
+            name,
+            kind: rest.ok(),
+            budget: attributes.budget,
+            has_errors: false,
+            mentions: std::mem::take(&mut self.mentions),
+        })
+    }
+
+    pub(super) fn item_kind(&self) -> Option<HeaderKind> {
+        match self.word().as_str() {
+            "fn" => Some(HeaderKind::Function),
+            "pred" => Some(HeaderKind::Predicate),
+            "lemma" => Some(HeaderKind::Lemma),
+            "program" => Some(HeaderKind::Program),
+            "theorem" => Some(HeaderKind::Theorem),
+            _ => None,
+        }
+    }
+
+    fn function(&mut self) -> Result<ItemKind> {
+        let parameters = self.parameters()?;
+        if !self.eat("->") {
+            return Err(self.expected_with_help("`->`", "a `fn` states its type: `int`, `real`, `prob` or `bool`"));
+        }
+        if self.word() == "set" {
+            return Err(self.expected("`int`, `real`, `prob` or `bool`"));
+        }
+        let returns = self.ty()?;
+        let clauses = self.clauses("a `fn`", &["ensures", "decreases"])?;
+        Ok(ItemKind::Function { parameters, returns, clauses, body: self.braced_expression()? })
+    }
+
+    fn predicate(&mut self) -> Result<ItemKind> {
+        let parameters = self.parameters()?;
+        self.clauses("a `pred`", &[])?;
+        Ok(ItemKind::Predicate { parameters, body: self.braced_expression()? })
+    }
+
+    fn lemma(&mut self) -> Result<ItemKind> {
+        let parameters = self.parameters()?;
+        let clauses = self.clauses("a lemma", &["where"])?;
+        let body = self.braced_expression()?;
+        if let ExprKind::Chain(left, links) = *body.kind
+            && let Ok([(Comparison::LessOrEqual, right)]) = <[_; 1]>::try_from(links)
+        {
+            return Ok(ItemKind::Lemma { parameters, clauses, left, right });
+        }
+        let error = Diagnostic::invalid(body.span, "a lemma has the form `X <= Y`");
+        Err(self.report(error.help("state an equation as two lemmas, and a condition `b` as `1 <= [b]`")))
+    }
+
+    fn program(&mut self) -> Result<ItemKind> {
+        let parameters = self.parameters()?;
+        let clauses = self.clauses("a program", &["for", "where", "resource", "requires", "ensures"])?;
+        Ok(ItemKind::Program { parameters, clauses, body: self.block()? })
+    }
+
+    fn theorem(&mut self, fair_termination: Option<SpanId>) -> Result<ItemKind> {
+        if !self.eat_word("on") {
+            return Err(self.expected_with_help("`on`", "a theorem names its program: `theorem NAME on PROGRAM`"));
+        }
+        let program = self.name("the name of a program")?;
+        self.mentions.claims.push(program.clone());
+        let clauses = self.clauses("a theorem", &["for", "where", "resource", "requires", "ensures", "decreases"])?;
+        if !self.eat_word("by") {
+            return Err(self.expected_with_help("`by`", "a theorem ends with its proof: `by PROOF;`"));
+        }
+        let proof = self.proof()?;
+        if self.operator() != Some(";") {
+            return Err(self.missing_semicolon("the proof"));
+        }
+        Ok(ItemKind::Theorem { program, fair_termination, clauses, proof })
+    }
+}

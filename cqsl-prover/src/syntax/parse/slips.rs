@@ -1,0 +1,145 @@
+//! Habits from Rust and from paper, and what to write instead. Each is looked for only where the text is wrong anyway.
+
+use super::tokens::{RESERVED, next_token, operator_at};
+use super::{Parser, Reported, Result};
+use crate::Diagnostic;
+use crate::syntax::resolve::nearest;
+use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
+use syn::buffer::Cursor;
+
+/// How many tokens of an address are searched for the `> :=` of a write.
+const LOOKAHEAD: usize = 32;
+
+/// What is wrong, and what to write.
+type Slip = (&'static str, &'static str);
+
+fn symbol(cursor: Cursor) -> Option<char> {
+    cursor.punct().map(|(punct, _)| punct.as_char())
+}
+
+fn reserved_near(word: &str) -> Option<String> {
+    let near = nearest(word, RESERVED.iter().copied()).filter(|near| word.len() > 2 && *near != word)?;
+    Some(format!("did you mean `{near}`?"))
+}
+
+impl Parser<'_> {
+    /// Reports a slip at the next token.
+    fn slip(&mut self, (message, help): Slip) -> Reported {
+        let (_, span) = self.describe_next();
+        self.report(Diagnostic::invalid(span, message).help(help))
+    }
+
+    /// Fails if an operator of another language follows an expression.
+    pub(super) fn no_foreign_operator(&mut self) -> Result<()> {
+        let slip = match (self.operator(), symbol(self.cursor), self.word().as_str()) {
+            (Some(":="), ..) => ("`:=` does not compare", "write `==`; an assignment is a statement of its own"),
+            (Some("|->"), ..) => (
+                "this cell lacks its own `[ ]`",
+                "write `[a |-> v]`, and join two cells with `**`: `[a |-> v] ** [b |-> w]`",
+            ),
+            (Some("->"), ..) => {
+                ("`->` is no operator", "a cell is written `[a |-> v]`, and \"b implies c\" is `!b || c`")
+            }
+            (_, Some('&'), _) if self.operator().is_none() => {
+                ("`&` is no operator", "join conditions with `&&`, and expectations with `*` or `**`")
+            }
+            (None, Some('|'), _) => ("`|` is no operator", "join conditions with `||`, and expectations with `max`"),
+            (_, Some('^'), _) => ("`^` is no operator", "a power is written `pow(base, n)`"),
+            (None, Some('.'), _) => (
+                "there are no methods or fields",
+                "call a function, as in `min(a, b)`; the second cell of a node is read by `x := <node + 1>;`",
+            ),
+            _ if self.at_target() => return Ok(()),
+            (.., "as") => ("there are no casts", "an `int` converts to `real` by itself, and `[b]` is 1 or 0"),
+            (.., "and") => ("`and` is no operator", "join conditions with `&&`, and expectations with `*` or `**`"),
+            (.., "or") => ("`or` is no operator", "join conditions with `||`, and expectations with `max`"),
+            _ => return Ok(()),
+        };
+        Err(self.slip(slip))
+    }
+
+    /// Whether a variable that is assigned comes next.
+    fn at_target(&self) -> bool {
+        self.cursor.ident().is_some_and(|(_, after)| matches!(operator_at(after), Some(":=" | "," | "=")))
+    }
+
+    /// Whether `<e> :=` comes next. After a missing `;`, its `<` would pass for a comparison.
+    pub(super) fn at_write(&self) -> bool {
+        let rest = std::iter::successors(Some(self.cursor), |cursor| Some(next_token(*cursor)?.1));
+        let mut rest = rest.skip(1).take(LOOKAHEAD);
+        let end = rest.find(|cursor| matches!(symbol(*cursor), Some('<' | '>' | ';')) || cursor.group(Brace).is_some());
+        end.and_then(Cursor::punct)
+            .is_some_and(|(sign, after)| sign.as_char() == '>' && operator_at(after) == Some(":="))
+    }
+
+    /// Whether `*p =` or `*p :=` comes next.
+    pub(super) fn at_dereference(&self) -> bool {
+        let name = self.cursor.punct().filter(|(sign, _)| sign.as_char() == '*').and_then(|(_, after)| after.ident());
+        name.is_some_and(|(_, after)| matches!(operator_at(after), Some("=" | ":=")))
+    }
+
+    /// Fails if a statement of Rust, or one with a misspelt first word, comes next.
+    pub(super) fn no_foreign_statement(&mut self) -> Result<()> {
+        if self.operator() == Some("*") {
+            return Err(
+                self.slip(("`*` does not reach a cell", "write a cell with `<a> := e;`, and read it with `x := <a>;`"))
+            );
+        }
+        let Some((_, after)) = self.cursor.ident().filter(|_| !self.at_target()) else { return Ok(()) };
+        let word = self.word();
+        let slip = match word.as_str() {
+            _ if operator_at(after).is_some_and(|sign| !matches!(sign, ";" | "!")) => return Ok(()),
+            "let" | "var" | "const" => ("a local needs no declaration", "just write `x := e;`"),
+            "for" => ("there is no `for` loop", "write `i := a; while i < b invariant … { …; i := i + 1; }`"),
+            "loop" => ("there is no `loop`", "write `while true invariant … { … }`"),
+            "match" => ("there is no `match`", "write `if x == 0 { … } else if x == 1 { … } else { … }`"),
+            "break" | "continue" => {
+                ("a loop cannot be left early", "set a variable, and test it in the loop's condition")
+            }
+            "return" => {
+                ("a program returns nothing", "leave the result in a variable or a cell, which `ensures` can name")
+            }
+            _ if after.group(Bracket).is_some() => {
+                ("there are no arrays, only cells", "the cell at index `i` is written by `<a + i> := e;`")
+            }
+            _ => match reserved_near(&word) {
+                Some(help) => return Err(self.expected_with_help("a statement", help)),
+                None if after.group(Parenthesis).is_some() && !RESERVED.contains(&word.as_str()) => (
+                    "a call is no statement",
+                    "assign the value of a `fn`, as in `x := f(a);`; a program cannot be called",
+                ),
+                None => return Ok(()),
+            },
+        };
+        Err(self.slip(slip))
+    }
+
+    /// Reports what stands in the place of `:=`.
+    pub(super) fn no_assignment_sign(&mut self) -> Reported {
+        match self.operator() {
+            Some("=") => self.slip(("`=` does not assign", "write `:=`, as in `x := e;`")),
+            Some("==") => self.slip(("`==` does not assign", "write `:=`, as in `x := e;`")),
+            Some(sign @ ("+" | "-" | "*" | "/" | "%")) => {
+                let value = if sign == "/" { "div(x, e)".to_owned() } else { format!("x {sign} e") };
+                let (_, span) = self.describe_next();
+                let error = Diagnostic::invalid(span, "there is no compound assignment");
+                self.report(error.help(format!("write it out, as in `x := {value};`")))
+            }
+            Some(":") => self.slip(("a local takes no type", "every local is an `int`: write `x := e;`")),
+            _ => self.expected("`:=`"),
+        }
+    }
+
+    /// A suggestion for an unexpected token, where the parser has no better one.
+    pub(super) fn likely_slip(&self, wanted: &str) -> Option<String> {
+        match self.operator() {
+            Some(sign @ (";" | ",")) if wanted == "`{`" => {
+                Some(format!("remove the `{sign}`: a clause ends without one"))
+            }
+            _ if wanted == "`{`" && self.at_group(Bracket) => {
+                Some("to multiply, write `*` or `**` before the `[`".into())
+            }
+            _ => reserved_near(&self.word()),
+        }
+    }
+}

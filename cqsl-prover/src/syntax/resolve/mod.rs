@@ -1,0 +1,149 @@
+//! Checks names, types and form, and builds the checked tree.
+//!
+//! A check that fails gives `None` and marks its item as broken. Whatever meets that `None` stays silent, so that one
+//! mistake gives one error.
+
+mod bare;
+mod call;
+mod constant;
+mod expression;
+mod index;
+mod item;
+mod proof;
+mod scope;
+mod statement;
+mod suggest;
+
+pub(crate) use bare::{Bare, bare_programs};
+pub(crate) use index::Index;
+pub(crate) use suggest::nearest;
+
+use crate::Diagnostic;
+use crate::syntax::parse::ast;
+use cqsl_runtime::tree::{Expr, Item, ItemId, ItemKind, Module, SpanId, VarId};
+use index::Output;
+use rustc_hash::FxHashSet;
+use scope::{Place, Scope};
+
+/// Checks one item.
+struct Resolver<'a> {
+    module: &'a mut Module,
+    index: &'a Index,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    item: ItemId,
+    scope: Scope,
+    place: Place,
+    /// As in the item's interface.
+    inputs: Vec<VarId>,
+    output: Output,
+    /// Whether the item uses itself.
+    recursive: bool,
+    has_claim: bool,
+    /// Whether the annotations of statements are left out.
+    bare: bool,
+    /// The innermost `atomic` around the present statement.
+    atomic: Option<SpanId>,
+    /// The messages about unknown names so far.
+    unknown: FxHashSet<String>,
+    broken: bool,
+}
+
+pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Module, Index) {
+    let unchecked = |item: &ast::Item| Item {
+        name: item.name.text.clone(),
+        span: item.name.span,
+        budget: item.budget,
+        kind: ItemKind::Broken,
+    };
+    let mut module = Module { items: file.items.iter().map(unchecked).collect(), ..Module::default() };
+    let mut index = Index::new(file, diagnostics);
+    for id in index.order(file, diagnostics) {
+        let item = &file.items[id.0 as usize];
+        let mut resolver = Resolver::new(&mut module, &index, diagnostics, id);
+        let (kind, interface) = resolver.item(item);
+        if let Some(kind) = kind.filter(|_| !resolver.broken && !item.has_errors && !index.is_duplicate(id)) {
+            module.items[id.0 as usize].kind = kind;
+        }
+        index.publish(id, interface);
+    }
+    (module, index)
+}
+
+pub(crate) fn expectation(
+    expectation: &ast::Expr,
+    program: ItemId,
+    module: &mut Module,
+    index: &Index,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Expr> {
+    let found = module.items.get(program.0 as usize).map(|item| &item.kind);
+    if !matches!(found, Some(ItemKind::Program(_))) {
+        diagnostics.push(Diagnostic::invalid(expectation.span, "this expectation needs a program without errors"));
+        return None;
+    }
+    let mut resolver = Resolver::new(module, index, diagnostics, program);
+    resolver.scope = index.interface(program)?.scope.clone();
+    let checked = resolver.expectation(expectation).filter(|_| !resolver.broken);
+    if checked.is_none() && diagnostics.is_empty() {
+        diagnostics.push(Diagnostic::invalid(expectation.span, "this expectation uses an item that has an error"));
+    }
+    checked
+}
+
+impl<'a> Resolver<'a> {
+    fn new(module: &'a mut Module, index: &'a Index, diagnostics: &'a mut Vec<Diagnostic>, item: ItemId) -> Self {
+        Resolver {
+            module,
+            index,
+            diagnostics,
+            item,
+            scope: Scope::default(),
+            place: Place::Annotation,
+            inputs: Vec::new(),
+            output: Output::Nothing,
+            recursive: false,
+            has_claim: false,
+            bare: false,
+            atomic: None,
+            unknown: FxHashSet::default(),
+            broken: false,
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+        self.broken = true;
+    }
+
+    fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.report(diagnostic);
+        None
+    }
+
+    /// An unknown name is reported at its first use in an item.
+    fn fail_once<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        if self.unknown.insert(diagnostic.message.clone()) { self.fail(diagnostic) } else { self.fail_silently() }
+    }
+
+    /// Fails for a reason that was reported elsewhere.
+    fn fail_silently<T>(&mut self) -> Option<T> {
+        self.broken = true;
+        None
+    }
+
+    fn at<T>(&mut self, place: Place, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.place, place);
+        let result = check(self);
+        self.place = outer;
+        result
+    }
+
+    /// Checks every element, also after one has failed.
+    fn each<S, T>(&mut self, elements: &[S], mut check: impl FnMut(&mut Self, &S) -> Option<T>) -> Option<Vec<T>> {
+        let mut checked = Vec::with_capacity(elements.len());
+        for element in elements {
+            checked.extend(check(self, element));
+        }
+        (checked.len() == elements.len()).then_some(checked)
+    }
+}

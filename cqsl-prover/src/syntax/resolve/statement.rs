@@ -1,0 +1,174 @@
+//! Statements, and the annotations that a program may or must have.
+
+use super::Resolver;
+use super::scope::Place;
+use crate::Diagnostic;
+use crate::syntax::parse::ast::{self, Clauses, Conditional, Name, Simple};
+use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Thread, Type};
+use rustc_hash::FxHashSet;
+
+impl Resolver<'_> {
+    /// Leaves out the statements with errors, which break the program anyway.
+    pub(super) fn block(&mut self, block: &[ast::Statement]) -> Block {
+        let mut checked = Vec::with_capacity(block.len());
+        for statement in block {
+            match self.statement(statement) {
+                Some(kind) => checked.push(Statement { kind, span: statement.span }),
+                None => self.broken = true,
+            }
+        }
+        checked
+    }
+
+    fn statement(&mut self, statement: &ast::Statement) -> Option<StatementKind> {
+        use ast::StatementKind::*;
+        let span = statement.span;
+        match &*statement.kind {
+            Simple(ast::Simple::Assert(_)) if self.bare => Some(StatementKind::Skip),
+            Share { body, .. } | Frame { body, .. } if self.bare => Some(StatementKind::Block(self.block(body))),
+            Simple(simple) => self.simple(simple, span),
+            Choice { probability, left, right } => self.choice(probability, left, right),
+            If(conditional) => self.if_statement(conditional),
+            While { condition, clauses, body } => self.while_loop(condition, clauses, body, span),
+            Atomic(body) => {
+                let outer = self.atomic.replace(span);
+                let body = self.block(body);
+                self.atomic = outer;
+                Some(StatementKind::Atomic(body))
+            }
+            Threads(threads) => self.threads(threads, span),
+            Block(body) => Some(StatementKind::Block(self.block(body))),
+            Share { resource, body } => {
+                let (resource, body) = (self.annotation(resource, "share"), self.block(body));
+                Some(StatementKind::Share { resource: resource?, body })
+            }
+            Frame { frame, requires, ensures, body } => self.frame([frame, requires, ensures], body),
+        }
+    }
+
+    fn simple(&mut self, simple: &Simple, span: SpanId) -> Option<StatementKind> {
+        Some(match simple {
+            Simple::Skip => StatementKind::Skip,
+            Simple::Diverge => StatementKind::Diverge,
+            Simple::Abort => StatementKind::Abort,
+            Simple::Assign { targets, value } => return self.assignment(targets, value),
+            Simple::Uniform { target, range } => {
+                let (target, (low, high)) = (self.target(target), self.uniform_bounds(range)?);
+                StatementKind::Uniform { target: target?, low, high }
+            }
+            Simple::Read { target, address } => {
+                let (target, address) = (self.target(target), self.address(address)?);
+                StatementKind::Read { target: target?, address }
+            }
+            Simple::Write { address, value } => {
+                let (address, value) = (self.address(address), self.cell_value(value)?);
+                StatementKind::Write { address: address?, value }
+            }
+            Simple::New { target, values } => {
+                self.require_tame("allocate", span);
+                if values.is_empty() {
+                    let error = Diagnostic::invalid(span, "`new` needs the value of at least one cell");
+                    self.report(error.help("`new(0)` allocates one cell, and `new(0, 0)` two"));
+                }
+                let (target, values) = (self.target(target), self.each(values, Self::cell_value)?);
+                StatementKind::New { target: target?, values }
+            }
+            Simple::Free { address } => StatementKind::Free { address: self.address(address)? },
+            Simple::Assert(expectation) => StatementKind::Assert(self.annotation(expectation, "assert")?),
+        })
+    }
+
+    fn assignment(&mut self, targets: &[Name], value: &ast::Expr) -> Option<StatementKind> {
+        let mut seen = FxHashSet::default();
+        if let Some(twice) = targets.iter().find(|target| !seen.insert(&target.text)) {
+            self.report(Diagnostic::invalid(twice.span, format!("this assignment names `{}` twice", twice.text)));
+        }
+        // The value for a variable that cannot be written has no right type.
+        let Some(targets) = self.each(targets, Self::target) else { return self.fail_silently() };
+        Some(StatementKind::Assign { targets, value: self.pure(value, Type::Int, "the value of a variable")? })
+    }
+
+    fn choice(
+        &mut self,
+        probability: &ast::Expr,
+        left: &[ast::Statement],
+        right: &[ast::Statement],
+    ) -> Option<StatementKind> {
+        let (left, right) = (self.block(left), self.block(right));
+        Some(StatementKind::Choice { probability: self.pure(probability, Type::Real, "a probability")?, left, right })
+    }
+
+    fn if_statement(&mut self, conditional: &Conditional<ast::Block>) -> Option<StatementKind> {
+        let arms = self.each(&conditional.arms, |resolver, arm| {
+            let (condition, body) = (resolver.condition(&arm.condition), resolver.block(&arm.body));
+            Some((condition?, body, arm.head))
+        });
+        let otherwise = self.block(conditional.otherwise.as_deref().unwrap_or_default());
+        let mut nested = arms?.into_iter().rfold(otherwise, |no, (condition, yes, span)| {
+            vec![Statement { kind: StatementKind::If { condition, yes, no }, span }]
+        });
+        nested.pop().map(|statement| statement.kind)
+    }
+
+    fn while_loop(
+        &mut self,
+        condition: &ast::Expr,
+        clauses: &Clauses,
+        body: &[ast::Statement],
+        span: SpanId,
+    ) -> Option<StatementKind> {
+        if self.has_claim && clauses.invariant.is_none() {
+            let error = Diagnostic::invalid(span, "this loop needs an invariant");
+            self.report(error.help("write `while b invariant X { … }`, where `X` is a lower bound before each round"));
+        }
+        let condition = self.condition(condition);
+        let invariant = clauses.invariant.as_ref().and_then(|invariant| self.annotation(invariant, "invariant"));
+        let decreases = clauses.decreases.as_ref().filter(|measure| self.may_annotate(measure.span, "decreases"));
+        let decreases = decreases.and_then(|measure| self.at(Place::Annotation, |resolver| resolver.measure(measure)));
+        let body = self.block(body);
+        Some(StatementKind::While { condition: condition?, invariant, decreases, body })
+    }
+
+    fn threads(&mut self, threads: &[ast::Thread], span: SpanId) -> Option<StatementKind> {
+        self.require_tame("start threads", span);
+        let threads = self.each(threads, |resolver, ast::Thread { clauses, body, span }| {
+            let requires = clauses.requires.as_ref().and_then(|requires| resolver.annotation(requires, "requires"));
+            let ensures = clauses.ensures.as_ref().and_then(|ensures| resolver.annotation(ensures, "ensures"));
+            Some(Thread { requires, ensures, body: resolver.block(body), span: *span })
+        });
+        threads.map(StatementKind::Threads)
+    }
+
+    fn frame(&mut self, annotations: [&ast::Expr; 3], body: &[ast::Statement]) -> Option<StatementKind> {
+        let body = self.block(body);
+        if !self.may_annotate(annotations[0].span, "frame") {
+            return None;
+        }
+        let [frame, requires, ensures] = annotations.map(|annotation| self.annotation(annotation, "frame"));
+        Some(StatementKind::Frame { frame: frame?, requires: requires?, ensures: ensures?, body })
+    }
+
+    fn require_tame(&mut self, deed: &str, span: SpanId) {
+        if let Some(atomic) = self.atomic {
+            let error = Diagnostic::invalid(span, format!("an atomic region must be tame, so it cannot {deed}"));
+            self.report(error.related(atomic, "the region begins here").help("move this out of the region"));
+        }
+    }
+
+    pub(super) fn annotation(&mut self, expectation: &ast::Expr, word: &str) -> Option<Expr> {
+        if !self.may_annotate(expectation.span, word) {
+            return None;
+        }
+        self.at(Place::Annotation, |resolver| resolver.expectation(expectation))
+    }
+
+    fn may_annotate(&mut self, span: SpanId, word: &str) -> bool {
+        if !self.has_claim && !self.bare {
+            let name = &self.module.item(self.item).name;
+            let error =
+                Diagnostic::invalid(span, format!("nothing would check this `{word}`: `{name}` claims nothing"));
+            self.report(error.help("give the program a `requires` or an `ensures`, or remove the annotation"));
+        }
+        self.has_claim
+    }
+}

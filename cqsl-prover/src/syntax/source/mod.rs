@@ -1,0 +1,143 @@
+//! The front end's entry points: from tokens or text to a checked module.
+
+mod cell_products;
+mod pasted;
+mod rust;
+mod spans;
+mod text;
+
+pub use rust::parse_rust;
+pub use spans::{Location, Spans};
+pub(crate) use text::MAX_BYTES;
+
+use crate::Diagnostic;
+use crate::syntax::{parse, resolve};
+use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId};
+use proc_macro2::{Ident, TokenStream};
+use text::Lexer;
+
+/// What the front end makes of one `chpgcl!` invocation or `.cqsl` file.
+#[derive(Debug, Default)]
+pub struct Parsed {
+    /// An item with an error, or one that uses such an item, is [`Broken`](cqsl_runtime::tree::ItemKind::Broken).
+    pub module: Module,
+    /// In source order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Where the spans of the module and of the diagnostics lie.
+    pub spans: Spans,
+    /// One for each of the module's items, in their order.
+    pub headers: Vec<Header>,
+    index: resolve::Index,
+    bare: Vec<resolve::Bare>,
+    /// The first `*` between two cells of each item that has one, with the item's position.
+    cell_products: Vec<(usize, SpanId)>,
+}
+
+/// What generated Rust needs to know of an item, even of a broken one.
+#[derive(Clone, Debug)]
+pub struct Header {
+    /// The text of each doc comment, as in `#[doc = "…"]`.
+    pub docs: Vec<String>,
+    /// Empty for a private item.
+    pub visibility: TokenStream,
+    /// With its span, for hygiene and for editors.
+    pub name: Ident,
+    /// Known even if the item is broken.
+    pub kind: HeaderKind,
+}
+
+/// The word that begins an item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeaderKind {
+    /// `fn`
+    Function,
+    /// `pred`
+    Predicate,
+    /// `lemma`
+    Lemma,
+    /// `program`
+    Program,
+    /// `theorem`
+    Theorem,
+}
+
+/// A use of `chpgcl!` in Rust source.
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a file has only a few")]
+pub enum Invocation {
+    /// The items between the delimiters. Source that is not made of Rust tokens gives one of these, with the error.
+    Inline(Parsed),
+    /// `chpgcl!(include "path")`
+    Include {
+        /// As written.
+        path: String,
+        /// The line of the invocation.
+        line: u32,
+    },
+}
+
+/// Reads the input of the macro.
+pub fn parse_tokens(tokens: TokenStream) -> Parsed {
+    let mut parsed = Parsed::default();
+    let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
+    pasted::explain_gaps(&mut parsed.diagnostics, &parsed.spans);
+    (parsed.module, parsed.index) = resolve::file(&file, &mut parsed.diagnostics);
+    parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
+    parsed.module.lines = parsed.spans.lines();
+    let products = file.items.iter().map(|item| item.mentions.cell_product).enumerate();
+    parsed.cell_products = products.filter_map(|(item, product)| Some((item, product?))).collect();
+    parsed.headers = file.items.into_iter().map(|item| item.header).collect();
+    sort(&mut parsed.diagnostics, &parsed.spans);
+    parsed
+}
+
+/// Reads a `.cqsl` file. Inside a macro, call it on the macro's own thread.
+pub fn parse_text(text: &str) -> Parsed {
+    let lexer = Lexer::new();
+    let mut spans = Spans::default();
+    let mut parsed = match lexer.tokens(text, &mut spans) {
+        Ok(tokens) => parse_tokens(tokens),
+        Err(error) => Parsed::unreadable(error, spans),
+    };
+    lexer.finish([&mut parsed]);
+    parsed
+}
+
+impl Parsed {
+    /// Puts a broken program back without its proof, if only that has errors. The module can then be run, but must not
+    /// be proved. Gives whether the program's claim was kept, or `None` if nothing was put back.
+    pub fn drop_proof(&mut self, program: ItemId) -> Option<bool> {
+        let found = self.bare.iter().position(|bare| bare.item == program)?;
+        Some(self.bare.swap_remove(found).install(&mut self.module, &mut self.index))
+    }
+
+    /// Reads an expectation over a program's parameters, locals and logical variables.
+    ///
+    /// Its binders and spans are added to this module. The lines and columns of those spans count within `text`.
+    pub fn parse_expectation(&mut self, program: ItemId, text: &str) -> Result<Expr, Vec<Diagnostic>> {
+        let (lexer, first_span) = (Lexer::new(), self.spans.len());
+        let mut diagnostics = Vec::new();
+        let syntax = match lexer.tokens(text, &mut self.spans) {
+            Ok(tokens) => parse::expression(tokens, &mut self.spans, &mut diagnostics),
+            Err(error) => {
+                diagnostics.push(error);
+                None
+            }
+        };
+        lexer.finish_spans(&mut self.spans, first_span);
+        self.module.lines = self.spans.lines();
+        let expectation = syntax
+            .and_then(|syntax| resolve::expectation(&syntax, program, &mut self.module, &self.index, &mut diagnostics));
+        sort(&mut diagnostics, &self.spans);
+        expectation.filter(|_| diagnostics.is_empty()).ok_or(diagnostics)
+    }
+
+    fn unreadable(error: Diagnostic, spans: Spans) -> Parsed {
+        let module = Module { lines: spans.lines(), ..Module::default() };
+        Parsed { module, diagnostics: vec![error], spans, ..Parsed::default() }
+    }
+}
+
+fn sort(diagnostics: &mut [Diagnostic], spans: &Spans) {
+    diagnostics.sort_by_key(|diagnostic| spans.get(diagnostic.span).start);
+}
