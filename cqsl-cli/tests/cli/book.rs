@@ -1,6 +1,7 @@
-//! The book shows only what is tested. `CQSL_BOOK=overwrite` stores new messages and transcripts.
+//! The book shows only what is tested. `CQSL_BOOK=overwrite` stores new messages and transcripts, and copies
+//! each listing into its page again.
 
-use crate::{cqsl, words};
+use crate::{book_listings, cqsl, words};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -23,14 +24,21 @@ pub fn files(folder: &str, ending: &str) -> Vec<String> {
 
 /// A missing file stands for no output.
 fn assert_stored(path: &Path, actual: &str) {
-    if env::var("CQSL_BOOK").is_ok_and(|value| value == "overwrite") && !actual.is_empty() {
-        fs::write(path, actual).unwrap();
-    }
     let stored = if path.exists() { read(path) } else { String::new() };
-    assert!(stored == actual, "{} has\n{stored}\nbut the output is\n{actual}", path.display());
+    if stored == actual {
+        return;
+    }
+    assert!(
+        env::var("CQSL_BOOK").is_ok_and(|value| value == "overwrite") && !actual.is_empty(),
+        "{} has\n{stored}\nbut `CQSL_BOOK=overwrite` would store\n{actual}",
+        path.display()
+    );
+    // Other tests read the pages meanwhile, and must not see half of one.
+    let draft = path.with_extension("draft");
+    fs::write(&draft, actual).unwrap();
+    fs::rename(draft, path).unwrap();
 }
 
-#[test]
 fn each_model_is_proved_or_gives_its_stored_error() {
     for name in files("models", ".cqsl") {
         let output = cqsl(&book("models"), &["check", "--solver", "builtin", &name]);
@@ -42,7 +50,6 @@ fn each_model_is_proved_or_gives_its_stored_error() {
     }
 }
 
-#[test]
 fn each_transcript_is_what_its_command_prints() {
     for name in files("models", ".console") {
         let path = book("models").join(&name);
@@ -54,11 +61,32 @@ fn each_transcript_is_what_its_command_prints() {
     }
 }
 
-/// The prose of a page, and its code blocks with their languages.
-pub fn split(page: &str) -> (String, Vec<(&str, &str)>) {
-    let prose = page.split("```").step_by(2).collect();
-    let blocks = page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
-    (prose, blocks.map(|(language, code)| (language, code.trim())).collect())
+/// One test, since the pages can be refreshed only after the outputs that they copy.
+#[test]
+fn the_pages_show_what_the_models_give() {
+    each_model_is_proved_or_gives_its_stored_error();
+    each_transcript_is_what_its_command_prints();
+    for name in files("src", ".md") {
+        let path = book("src").join(name);
+        assert_stored(&path, &book_listings::refreshed(&read(&path)));
+    }
+}
+
+pub struct Block<'page> {
+    /// The file that it is a copy of.
+    pub source: Option<&'page str>,
+    pub language: &'page str,
+    pub code: &'page str,
+}
+
+/// The prose of a page, and its code blocks.
+pub fn split(page: &str) -> (String, Vec<Block<'_>>) {
+    let pieces: Vec<&str> = page.split("```").collect();
+    let blocks = pieces.chunks_exact(2).map(|pair| {
+        let (language, code) = pair[1].split_once('\n').unwrap();
+        Block { source: book_listings::source(pair[0]), language, code: code.trim() }
+    });
+    (pieces.iter().copied().step_by(2).collect(), blocks.collect())
 }
 
 /// The grammar's lines have a `NAME` in capitals, and so are neither.
@@ -68,23 +96,20 @@ fn is_model_or_message(line: &str) -> bool {
         || ["error[", "error:", "warning:"].iter().any(|start| line.starts_with(start))
 }
 
-fn block_is_tested(language: &str, code: &str, is_doctest: bool) -> bool {
-    let Some(target) = code.strip_prefix("{{#include ").and_then(|rest| rest.strip_suffix("}}")) else {
-        return match language {
+fn block_is_tested(block: &Block, is_doctest: bool) -> bool {
+    let Some(source) = block.source else {
+        return match block.language {
             "rust" | "rust,compile_fail" => is_doctest,
-            "text" => !code.lines().any(is_model_or_message),
+            "text" => !block.code.lines().any(is_model_or_message),
             "sh" | "toml" => true, // See `book_commands`.
             _ => false,
         };
     };
-    let (path, anchor) = target.split_once(':').map_or((target, None), |(path, anchor)| (path, Some(anchor)));
+    let path = source.split(':').next().unwrap();
     let tested = path.starts_with("../../tests/")
         || path.starts_with("../models/") && [".cqsl", ".stderr", ".console"].iter().any(|end| path.ends_with(end))
         || path.ends_with(".rustc") && read(&book("../.ci/outside")).contains(path.trim_start_matches(".."));
-    let Ok(text) = fs::read_to_string(book("src").join(path)) else { return false };
-    tested
-        && anchor
-            .is_none_or(|name| ["ANCHOR", "ANCHOR_END"].iter().all(|mark| text.contains(&format!("{mark}: {name}\n"))))
+    tested && book_listings::text(source).is_some()
 }
 
 /// The fragment that mdBook gives a heading.
@@ -111,13 +136,14 @@ fn no_page_has_untested_code_or_a_broken_link() {
         let page = read(&book("src").join(&name));
         let (prose, blocks) = split(&page);
         let is_doctest = doctests.contains(&format!("include_str!(\"../book/src/{name}\")"));
-        for (language, code) in blocks {
-            if !block_is_tested(language, code, is_doctest) {
-                faults.push(format!("{name}: untested, or a broken include:\n{code}"));
-            }
+        for block in blocks.iter().filter(|block| !block_is_tested(block, is_doctest)) {
+            faults.push(format!("{name}: untested, or a listing of no file:\n{}", block.code));
         }
-        if prose.contains("{{#") {
-            faults.push(format!("{name}: an include outside a code block"));
+        if page.matches("<!-- listing").count() != blocks.iter().filter(|block| block.source.is_some()).count() {
+            faults.push(format!("{name}: a listing's comment is not directly above a code block"));
+        }
+        if page.contains("{{#") {
+            faults.push(format!("{name}: an mdBook directive, which shows raw when read in the repository"));
         }
         let outside_code: String = prose.split('`').step_by(2).collect();
         for link in outside_code.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
@@ -131,15 +157,16 @@ fn no_page_has_untested_code_or_a_broken_link() {
 
 #[test]
 fn untested_code_and_broken_links_are_noticed() {
-    for (language, code) in [
-        ("cqsl", "program p() { skip; }"),
-        ("text", "program p() { skip; }"),
-        ("text", "error[refuted]: made up"),
-        ("rust", "fn main() {}"),
-        ("cqsl", "{{#include ../models/missing.cqsl}}"),
-        ("cqsl", "{{#include ../models/channel.cqsl:missing}}"),
+    for (source, language, code) in [
+        (None, "cqsl", "program p() { skip; }"),
+        (None, "text", "program p() { skip; }"),
+        (None, "text", "error[refuted]: made up"),
+        (None, "rust", "fn main() {}"),
+        (Some("../models/missing.cqsl"), "cqsl", ""),
+        (Some("../models/channel.cqsl:missing"), "cqsl", ""),
+        (Some("../book.toml"), "text", ""),
     ] {
-        assert!(!block_is_tested(language, code, false), "{code}");
+        assert!(!block_is_tested(&Block { source, language, code }, false), "{source:?}: {code}");
     }
     for link in ["missing.md", "rules.md#missing", "#missing", "../../README.md"] {
         assert!(!link_works("rules.md", link), "{link}");

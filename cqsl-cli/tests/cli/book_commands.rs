@@ -1,6 +1,6 @@
 //! The commands of the book and the README work, and the reference has every flag and JSON key.
 
-use crate::book::{book, files, read, split};
+use crate::book::{Block, book, files, read, split};
 use crate::{cqsl, folder, words};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -26,7 +26,8 @@ fn each_command_is_run_here_or_by_ci() {
     let mut count = 0;
     for name in files("src", ".md").into_iter().chain(["../../README.md".to_owned()]) {
         let page = read(&book("src").join(&name));
-        for (language, code) in split(&page).1.into_iter().filter(|(language, _)| ["sh", "toml"].contains(language)) {
+        let commands = split(&page).1.into_iter().filter(|block| ["sh", "toml"].contains(&block.language));
+        for Block { language, code, .. } in commands {
             if FOLLOWED.contains(&(&name, language)) {
                 assert!(outside.contains(&format!("block book/src/{name} {language}")), "{name} is not followed");
                 continue;

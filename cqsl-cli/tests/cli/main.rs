@@ -2,6 +2,7 @@
 
 mod book;
 mod book_commands;
+mod book_listings;
 mod browser;
 mod check;
 mod differential;
