@@ -8,10 +8,11 @@ import math
 import os
 import platform
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -25,6 +26,7 @@ ROOT: Path = Path(__file__).resolve().parent.parent
 MODELS: Path = ROOT / "tests/models/accept"
 PAGE: Path = ROOT / "book/src/benchmarks.md"
 BUILD_LIMIT: float = 900
+WORST_NAMED: int = 3
 
 # The label, the model, its flags and the number of runs. The reference interpreter makes a hundredth of them.
 LOSSY: list[str] = ["--set=k=7,z1=1,z2=9,p=9/10,J=0..=7", "--heap=1..=16=0"]
@@ -53,6 +55,20 @@ def milliseconds(seconds: float) -> str:
     return f"{seconds * 1000:,.1f} ms"
 
 
+def comparison(label: str, ours: float, peer: float) -> str:
+    return row(label, milliseconds(ours), milliseconds(peer), ratio(ours / peer))
+
+
+def summary(times: dict[str, tuple[float, float]], named: int) -> Iterator[str]:
+    """Of our time and Z3's for each model: the sum, the median, and the models with the worst ratios."""
+    ours, peer = zip(*times.values())
+    yield comparison(f"Sum of the {len(times)} that both prove", sum(ours), sum(peer))
+    yield comparison("Median", statistics.median(ours), statistics.median(peer))
+    for name in sorted(times, key=lambda name: times[name][1] / times[name][0])[:named]:
+        yield comparison(f"`{name}`", *times[name])
+    yield f"\nZ3 is faster on {sum(z3 < builtin for builtin, z3 in times.values())} of them."
+
+
 def output_of(*command: str) -> str:
     return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
@@ -70,6 +86,7 @@ class Benchmark:
     given_binary: Path | None
     folder: Path
     only: str
+    each: bool
     cpu: bool
     repeats: int
     limit: float
@@ -101,17 +118,16 @@ class Benchmark:
             raise Failed("needs Z3, on the PATH or in CQSL_Z3")
         yield f"The peer is {output_of(z3, '--version')}.\n"
         yield head("Model", "Built in", "Z3", "Ratio")
-        totals = [0.0, 0.0]
+        times: dict[str, tuple[float, float]] = {}
         for model in sorted(model for model in self.folder.glob("*.cqsl") if self.only in model.stem):
             try:
                 ours, peer = self.time(self.check(model), self.check(model, "z3"))
             except Failed:
                 yield row(f"`{model.stem}`", self.alone(model, "builtin"), self.alone(model, "z3"), "")
                 continue
-            totals = [totals[0] + ours, totals[1] + peer]
-            yield row(f"`{model.stem}`", milliseconds(ours), milliseconds(peer), ratio(ours / peer))
-        if totals[1]:
-            yield row("Sum, where both succeed", *map(milliseconds, totals), ratio(totals[0] / totals[1]))
+            times[model.stem] = ours, peer
+        if times:
+            yield from summary(times, len(times) if self.each else WORST_NAMED)
 
     def alone(self, model: Path, solver: str) -> str:
         try:
@@ -234,16 +250,24 @@ def conditions(cpu: bool) -> str:
     return f"{'CPU' if cpu else 'Wall-clock'} time on {cores} cores of {processor}, {platform.system()}, {rust}."
 
 
-def update_page(name: str, text: str) -> None:
-    start, end = f"<!-- {name} -->\n", f"<!-- end of {name} -->"
+def update_page(sections: dict[str, str]) -> None:
     page = PAGE.read_text()
-    PAGE.write_text(f"{page[: page.index(start)]}{start}{text}\n{page[page.index(end) :]}")
+    for name, text in sections.items():
+        start, end = f"<!-- {name} -->\n", f"<!-- end of {name} -->"
+        page = f"{page[: page.index(start)]}{start}\n{text}\n\n{page[page.index(end) :]}"
+    PAGE.write_text(page)
+
+
+def fits_page(tables: Iterable[str], cpu: bool) -> bool:
+    """The page states its conditions once, so under others all of its tables must be replaced."""
+    return set(tables) == set(TABLES) or conditions(cpu) in PAGE.read_text()
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; all if none is named")
     parser.add_argument("--only", default="", metavar="TEXT", help="just the models and families with this in the name")
+    parser.add_argument("--each", action="store_true", help="a row for each model against Z3, not just the worst")
     parser.add_argument("--models", type=Path, default=MODELS, metavar="DIR", help="other models to compare with Z3 on")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine, in place of wall-clock time")
     parser.add_argument("--repeats", type=int, default=5, metavar="N", help="runs for each median")
@@ -257,8 +281,10 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"there is no table `{name}`; the tables are {', '.join(TABLES)}")
     if arguments.repeats < 1 or arguments.limit <= 0:
         parser.error("--repeats and --limit must be positive")
-    if arguments.update and (arguments.only or arguments.models != MODELS):
-        parser.error("--update needs the tables that the book describes, so it goes with neither --only nor --models")
+    if arguments.update and (arguments.only or arguments.each or arguments.models != MODELS):
+        parser.error("--update needs the tables that the book describes, so it goes without --only, --each and --models")
+    if arguments.update and not fits_page(arguments.tables or TABLES, arguments.cpu):
+        parser.error("the book's figures were measured under other conditions, so --update needs every table")
     return arguments
 
 
@@ -267,12 +293,14 @@ def main() -> int:
     if arguments.write_models:
         scaling.write(arguments.write_models)
         return 0
+    print(conditions(arguments.cpu), flush=True)
+    tables: dict[str, str] = {}
     with tempfile.TemporaryDirectory() as work:
-        settings = arguments.binary, arguments.models, arguments.only, arguments.cpu
+        settings = arguments.binary, arguments.models, arguments.only, arguments.each, arguments.cpu
         benchmark = Benchmark(Path(work), *settings, arguments.repeats, arguments.limit)
         for name in dict.fromkeys(arguments.tables or TABLES):
-            lines = [conditions(arguments.cpu) + "\n"]
-            print(f"\n## {name}\n\n{lines[0]}", flush=True)
+            lines: list[str] = []
+            print(f"\n## {name}\n", flush=True)
             try:
                 for line in TABLES[name](benchmark):
                     print(line, flush=True)
@@ -280,8 +308,11 @@ def main() -> int:
             except Failed as error:
                 print(benchmark.failure(error), flush=True)
                 continue
-            if arguments.update:
-                update_page(name, "\n" + "\n".join(lines) + "\n")
+            tables[name] = "\n".join(lines)
+    if arguments.update and fits_page(tables, arguments.cpu):
+        update_page({"conditions": conditions(arguments.cpu), **tables})
+    elif arguments.update:
+        print("The book is unchanged: a table failed, and its old figures are for other conditions.", file=sys.stderr)
     return 0 if benchmark.complete else 1
 
 
