@@ -2,6 +2,8 @@
 
 /// Proves the claims of a model while the crate compiles, and generates Rust items to run it.
 ///
+/// A model is written in the small language below. The proof is about the model, and not about any Rust code.
+///
 /// ```
 /// cqsl::chpgcl! {
 ///     /// One of two flips shows heads three times in four.
@@ -18,15 +20,18 @@
 /// ```
 ///
 /// The claim reads: from every state, under every scheduler and every allocator, the expected value of `ensures` when
-/// the program ends, plus the probability that it never ends, is at least `requires`. A run that aborts counts 0. Each
-/// obligation that is not proved is a compile error on the annotation at fault: refuted, with a counterexample that was
-/// confirmed, or else unproved.
+/// the program ends, plus the probability that it never ends, is at least `requires`. A run that aborts counts 0. The
+/// proof comes down to inequalities, its *obligations*. Each that is not proved is a compile error on the annotation at
+/// fault: refuted, with a counterexample that was confirmed, or else unproved.
 ///
 /// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
 /// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes. It may be UTF-8 or
 /// UTF-16, with any line endings, and its comments may be in a legacy code page.
 ///
 /// # Items
+///
+/// Square brackets mark what is optional. `b` is a condition, `e` a number, and `X` and `Y` are
+/// [expectations](#expectations).
 ///
 /// ```text
 /// fn NAME(params) -> int|real|prob|bool [ensures b] [decreases e] { e }

@@ -9,8 +9,8 @@ use std::fs;
 /// `.ci/outside` follows the `sh` and `toml` blocks of these pages.
 const FOLLOWED: [(&str, &str); 3] = [("first-coin.md", "sh"), ("theorems.md", "sh"), ("building.md", "toml")];
 
-/// Measurements, which take too long for CI.
-const NOT_RUN: [&str; 2] = ["benches/run.py", "cargo test --release -p cqsl-solver --test solver campaign"];
+/// The benchmark takes too long for CI.
+const NOT_RUN: &str = "benches/run.py";
 
 #[test]
 fn each_command_is_run_here_or_by_ci() {
@@ -23,6 +23,9 @@ fn each_command_is_run_here_or_by_ci() {
         }
     }
     let (ci, outside) = (read(&book("../.ci/run")), read(&book("../.ci/outside")));
+    let tutorial = read(&book("src/first-coin.md"));
+    let followed: Vec<&str> =
+        split(&tutorial).1.iter().find(|block| block.language == "sh").unwrap().code.lines().collect();
     let mut count = 0;
     for name in files("src", ".md").into_iter().chain(["../../README.md".to_owned()]) {
         let page = read(&book("src").join(&name));
@@ -39,7 +42,7 @@ fn each_command_is_run_here_or_by_ci() {
                     count += 1;
                 } else {
                     let known =
-                        ci.lines().any(|step| step == line) || NOT_RUN.iter().any(|start| line.starts_with(start));
+                        ci.lines().any(|step| step == line) || line.starts_with(NOT_RUN) || followed.contains(&line);
                     assert!(known, "{name}: nothing runs `{line}`");
                 }
             }
