@@ -31,6 +31,8 @@ pub trait IntoReal {
     fn into_real(self) -> BigRational;
 }
 
+// Or rustc would say that a float is no `Int`, in place of the trait's own message.
+#[diagnostic::do_not_recommend]
 impl<T: Into<Int>> IntoReal for T {
     fn into_real(self) -> BigRational {
         BigRational::from_integer(self.into().into())
@@ -51,6 +53,10 @@ impl<T: Into<Int> + Clone> IntoReal for &Ratio<T> {
 }
 
 /// A value for a variable of any type: an integer, a fraction, a `bool`, or a range, array, vector or [`Set`] of integers.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a value of a model",
+    note = "a variable takes an integer, an exact fraction such as `ratio(9, 10)`, a `bool`, or a set of integers"
+)]
 pub trait IntoValue {
     /// The value.
     fn into_value(self) -> Value;
@@ -58,6 +64,7 @@ pub trait IntoValue {
 
 macro_rules! into_value {
     ($([$($generics:tt)*] $type:ty => $convert:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> IntoValue for $type {
             fn into_value(self) -> Value {
                 $convert(self)
