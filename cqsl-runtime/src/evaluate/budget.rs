@@ -4,7 +4,7 @@ use super::error::{EvaluationError, Outcome};
 use std::thread;
 
 /// Nested evaluations. A level of a user's recursion takes about five.
-const MAX_DEPTH: u32 = 150_000;
+pub(super) const MAX_DEPTH: u32 = 150_000;
 
 /// How much of the caller's stack is used before the work starts again on a large one.
 const BORROWED_STACK: usize = 192 << 10;

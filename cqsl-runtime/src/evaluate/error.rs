@@ -1,5 +1,6 @@
 //! Why an expression has no value that can be computed.
 
+use super::budget::MAX_DEPTH;
 use std::fmt;
 
 /// Why an expression has no value that can be computed on a state.
@@ -53,7 +54,10 @@ impl fmt::Display for EvaluationError {
             }
             Self::Malformed { reason } => write!(formatter, "the expression is not well formed: {reason}"),
             Self::TooManySteps { limit } => write!(formatter, "the value takes more than {limit} steps to compute"),
-            Self::TooDeep => write!(formatter, "the recursion is too deep to compute, or does not end"),
+            Self::TooDeep => write!(
+                formatter,
+                "the recursion is too deep to compute, or does not end: at most {MAX_DEPTH} evaluations may nest"
+            ),
             Self::NumberTooLarge { bits } => write!(formatter, "a number has more than {bits} bits"),
         }
     }
