@@ -90,6 +90,7 @@ impl Parser<'_> {
     fn tighter_than(&mut self, floor: Level) -> Result<Expr> {
         let first = self.here();
         let mut left = self.unary()?;
+        self.no_shift()?;
         while let Some((infix, level)) = self.infix().filter(|(_, level)| *level > floor) {
             left = match infix {
                 Infix::Compare(_) => self.comparisons(first, left),

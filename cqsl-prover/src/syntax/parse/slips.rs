@@ -5,10 +5,15 @@ use super::{Parser, Reported, Result};
 use crate::Diagnostic;
 use crate::syntax::resolve::nearest;
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
+use proc_macro2::Spacing;
 use syn::buffer::Cursor;
 
 /// How many tokens of an address are searched for the `> :=` of a write.
 const LOOKAHEAD: usize = 32;
+
+const LEFT_SHIFT: &str =
+    "write `a * pow(2, n)`, which is a `real`; for an `int`, multiply by a recursive `fn` that doubles";
+const RIGHT_SHIFT: &str = "divide by a power of two, as in `div(a, 8)` for `a >> 3`";
 
 /// What is wrong, and what to write.
 type Slip = (&'static str, &'static str);
@@ -56,6 +61,22 @@ impl Parser<'_> {
             _ => return Ok(()),
         };
         Err(self.slip(slip))
+    }
+
+    /// Fails if `<<` or `>>` comes next, with something to shift by.
+    pub(super) fn no_shift(&mut self) -> Result<()> {
+        let Some((first, after)) = self.cursor.punct().filter(|(first, _)| first.spacing() == Spacing::Joint) else {
+            return Ok(());
+        };
+        let Some((second, after)) = after.punct() else { return Ok(()) };
+        let slip = match (first.as_char(), second.as_char()) {
+            _ if matches!(operator_at(after), Some(";" | ":=")) => return Ok(()),
+            ('<', '<') => ("`<<` is no operator", LEFT_SHIFT),
+            ('>', '>') => ("`>>` is no operator", RIGHT_SHIFT),
+            _ => return Ok(()),
+        };
+        let span = self.spans.add(first.span(), second.span());
+        Err(self.report(Diagnostic::invalid(span, slip.0).help(slip.1)))
     }
 
     /// Whether a variable that is assigned comes next.
@@ -116,6 +137,9 @@ impl Parser<'_> {
 
     /// Reports what stands in the place of `:=`.
     pub(super) fn no_assignment_sign(&mut self) -> Reported {
+        if let Err(reported) = self.no_shift() {
+            return reported;
+        }
         match self.operator() {
             Some("=") => self.slip(("`=` does not assign", "write `:=`, as in `x := e;`")),
             Some("==") => self.slip(("`==` does not assign", "write `:=`, as in `x := e;`")),

@@ -204,6 +204,7 @@ impl Parser<'_> {
         self.mentions.writes.extend(targets.iter().cloned());
         if self.operator() == Some("<") {
             let read = Simple::Read { target: self.only_target(targets, "a read")?, address: self.address()? };
+            self.no_shift()?;
             if self.operator().is_some_and(|operator| operator != ";" && operator != "<") {
                 return Err(self.expected_with_help("`;`", "a read is a whole statement: compute in the next one"));
             }
