@@ -84,9 +84,12 @@ impl Arguments {
         let (Some(program), name) = (module.program(id), module.item(id).name.clone()) else {
             return Err(Failure::Model);
         };
-        if errors > 0 {
-            let (errors, place) = (counted(errors, "error"), keeps_claim.map_or("outside", |_| "outside the code of"));
-            diagnostics::draw_warning(&format!("the file has {errors} {place} `{name}`; see `cqsl check`"));
+        let own = models[index].parsed.errors_in(id);
+        for (count, place) in [(own, "in the annotations of"), (errors.saturating_sub(own), "outside")] {
+            if count > 0 {
+                let errors = counted(count, "error");
+                diagnostics::draw_warning(&format!("the file has {errors} {place} `{name}`; see `cqsl check`"));
+            }
         }
 
         let (model, _) = self.start(module, id, &[]).map_err(Failure::Call)?;

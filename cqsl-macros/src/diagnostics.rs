@@ -1,9 +1,12 @@
 //! Turns diagnostics into tokens that make rustc show them.
 
 use crate::include::Included;
-use cqsl_prover::{Diagnostic, Kind, Spans};
+use cqsl_prover::{Diagnostic, Kind, Place, Spans};
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
+
+/// The most characters of a place that a note quotes.
+const QUOTE_WIDTH: usize = 60;
 
 /// An error or a warning for each diagnostic.
 pub fn emit(diagnostics: &[Diagnostic], spans: &Spans, included: Option<&Included>) -> TokenStream {
@@ -25,12 +28,24 @@ fn text(diagnostic: &Diagnostic, spans: &Spans, included: Option<&Included>) -> 
     let mut notes = diagnostic.notes.iter().map(|note| remark("note", note));
     lines.extend(diagnostic.counterexample.as_ref().and_then(|_| notes.next()));
     for (span, text) in &diagnostic.related {
-        let start = spans.get(*span).start;
-        lines.push(remark("note", &format!("line {}, column {}: {text}", start.line, start.column + 1)));
+        lines.push(remark("note", &placed(spans.place(*span), text)));
     }
     lines.extend(notes);
     lines.extend(diagnostic.help.iter().map(|help| remark("help", help)));
     lines.join("\n")
+}
+
+/// The remark, after the place that it is about. A place that it quotes itself is not quoted twice.
+fn placed(place: Place<'_>, remark: &str) -> String {
+    let dense = |text: &str| text.split_whitespace().collect::<String>();
+    match place {
+        Place::At(start) => format!("line {}, column {}: {remark}", start.line, start.column + 1),
+        Place::Text(text) if !dense(remark).contains(&format!("`{}`", dense(text).trim_end_matches(';'))) => {
+            let more = if text.chars().count() > QUOTE_WIDTH { "…" } else { "" };
+            format!("at `{}{more}`: {remark}", text.chars().take(QUOTE_WIDTH).collect::<String>())
+        }
+        Place::Text(_) | Place::Unknown => remark.to_owned(),
+    }
 }
 
 /// `Span::join` is unstable, but rustc underlines a macro call from its first token to its last.

@@ -5,6 +5,8 @@ mod diagnostics;
 mod generate;
 mod include;
 mod options;
+#[cfg(test)]
+mod tests;
 
 use cqsl_prover::{Kind, parse_text, parse_tokens};
 use include::Included;
@@ -29,11 +31,11 @@ fn expand(krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
     let (options, wrong_option) = options::from_environment();
     let report = parsed.check(&options);
 
-    let diagnostics = diagnostics::emit(&report.diagnostics, &parsed.spans, included.as_ref());
     let (watch_options, watch_file) = (options::watch(), included.as_ref().map(Included::watch));
-    let first_error = report.diagnostics.iter().find(|diagnostic| diagnostic.kind != Kind::Warning);
-    let first_error = first_error.map_or(&[][..], std::slice::from_ref);
-    let first_error = diagnostics::emit(first_error, &parsed.spans, included.as_ref());
-    let items = generate::items(&parsed, &report, krate, &first_error);
-    Ok(quote!(#wrong_option #diagnostics #watch_options #watch_file #items))
+    let emit = |diagnostics| diagnostics::emit(diagnostics, &parsed.spans, included.as_ref());
+    let first_error = report.diagnostics.iter().position(|diagnostic| diagnostic.kind != Kind::Warning);
+    let (first, others) = report.diagnostics.split_at(first_error.map_or(0, |position| position + 1));
+    let (stubs, others) = (generate::stubs(&parsed, emit(first)), emit(others));
+    let items = generate::items(&parsed, &report, krate);
+    Ok(quote!(#wrong_option #stubs #others #watch_options #watch_file #items))
 }

@@ -10,7 +10,7 @@
 //!
 //! let report = parse_text(&coin.replace("requires 1/2", "requires 2/3")).check(&Options::default());
 //! assert_eq!(report.diagnostics[0].kind, Kind::Refuted);
-//! assert_eq!(report.diagnostics[0].message, "the program does not guarantee this bound");
+//! assert_eq!(report.diagnostics[0].message, "the annotations do not prove this bound");
 //! ```
 
 #![warn(missing_docs)]
@@ -35,5 +35,5 @@ pub use check::{Checked, Counterexample, Diagnostic, Kind, Options, Report, Solv
 pub use decide::Cache;
 pub use outline::{Annotation, Line, Outline, outline};
 pub use syntax::{
-    Header, HeaderKind, Invocation, Location, Parsed, SourceFile, Spans, parse_rust, parse_text, parse_tokens,
+    Header, HeaderKind, Invocation, Location, Parsed, Place, SourceFile, Spans, parse_rust, parse_text, parse_tokens,
 };

@@ -121,6 +121,13 @@ fn only_errors_in_the_program_stop_it() {
     let beside = run("broken", "program p() { skip; } lemma l() { y <= 1 }", &[]);
     assert_eq!(beside.status, 0);
     assert!(beside.stderr.contains("1 error outside `p`"), "{}", beside.stderr);
+
+    let lacking = "program p() requires 1 { while false { skip; } }";
+    let own = run("broken", lacking, &[]);
+    assert_eq!(own.status, 0);
+    assert!(own.stderr.contains("1 error in the annotations of `p`") && !own.stderr.contains("outside"));
+    let both = run("broken", &format!("{lacking} lemma l() {{ y <= z }}"), &[]);
+    assert!(both.stderr.contains("1 error in the annotations") && both.stderr.contains("2 errors outside `p`"));
 }
 
 #[test]

@@ -6,6 +6,9 @@
 
 mod docs;
 mod names;
+mod stubs;
+
+pub use stubs::stubs;
 
 use cqsl_prover::{Header, HeaderKind, Parsed, Report};
 use cqsl_runtime::generated::Source;
@@ -13,22 +16,17 @@ use cqsl_runtime::tree::{ItemId, ItemKind, Module, Program, Type, VarId};
 use cqsl_runtime::{Claim, Obligation};
 use names::Names;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 use std::{collections::BTreeSet, sync::Arc};
 
-/// The items for a module, whether or not it has errors. `krate` is the path of the `cqsl` crate, and `first_error`
-/// the first `compile_error!` that is emitted beside them.
-pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream, first_error: &TokenStream) -> TokenStream {
+/// The items for a module, whether or not it has errors. `krate` is the path of the `cqsl` crate.
+pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStream {
     let module = Arc::new(parsed.module.clone());
     let names = Names::of_items(&parsed.headers);
-    let generator = Generator { module: &module, names: &names, first_error, runtime: quote!(#krate::__generated) };
+    let generator = Generator { module: &module, names: &names, runtime: quote!(#krate::__generated) };
     let (mut public, mut hidden) = (TokenStream::new(), TokenStream::new());
-    let mut seen = BTreeSet::new();
-    for (id, header) in module.item_ids().zip(&parsed.headers) {
-        // A name that is used twice is an error already.
-        if !matches!(header.kind, HeaderKind::Function | HeaderKind::Predicate) && seen.insert(&module.item(id).name) {
-            generator.item(id, header, &mut public, &mut hidden);
-        }
+    for (id, header) in exported(parsed) {
+        generator.item(id, header, &mut public, &mut hidden);
     }
     if hidden.is_empty() {
         return public;
@@ -47,11 +45,19 @@ pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream, first_error:
     }
 }
 
+/// The items that Rust code can name. A name that is used twice is an error already.
+fn exported(parsed: &Parsed) -> impl Iterator<Item = (ItemId, &Header)> {
+    let mut seen = BTreeSet::new();
+    parsed.module.item_ids().zip(&parsed.headers).filter(move |(id, header)| {
+        !matches!(header.kind, HeaderKind::Function | HeaderKind::Predicate)
+            && seen.insert(&parsed.module.item(*id).name)
+    })
+}
+
 struct Generator<'a> {
     module: &'a Arc<Module>,
     /// Of each item.
     names: &'a [Names],
-    first_error: &'a TokenStream,
     runtime: TokenStream,
 }
 
@@ -65,7 +71,7 @@ fn allowances() -> TokenStream {
 
 impl Generator<'_> {
     fn item(&self, id: ItemId, header: &Header, public: &mut TokenStream, hidden: &mut TokenStream) {
-        let Some(names @ Names { function, structure }) = self.names.get(id.0 as usize) else { return };
+        let Some(Names { function, structure }) = self.names.get(id.0 as usize) else { return };
         let (runtime, visibility, allow, index) = (&self.runtime, &header.visibility, allowances(), id.0);
         let source = quote!(<#structure as #runtime::Item>::source());
         let claim = Claim::stated(self.module.clone(), id);
@@ -100,7 +106,7 @@ impl Generator<'_> {
                 (true, TokenStream::new(), quote!(#[doc = #summary]))
             }
             ItemKind::Lemma(_) => (true, TokenStream::new(), docs(&format!("The lemma `{name}`. It is proved that:"))),
-            _ => return public.extend(stub(header, names, self.first_error)),
+            _ => return,
         };
         public.extend(quote! {
             #about #allow
@@ -180,18 +186,5 @@ fn conversion(ty: Type) -> TokenStream {
         Type::Real | Type::Prob => quote!(real),
         Type::Bool => quote!(bool),
         Type::Set => quote!(set),
-    }
-}
-
-/// Stands in for an item with an error, whose signature is not known. rustc does not report a failed import from a module
-/// that holds a `compile_error!`, accepts every use of what was imported, and shows an error that is repeated only once.
-fn stub(header: &Header, names: &Names, error: &TokenStream) -> TokenStream {
-    let (visibility, Names { function, structure }) = (&header.visibility, names);
-    let module = format_ident!("__cqsl_broken_{}", function);
-    let second = (structure != function).then(|| quote!(#visibility use #module::missing as #structure;));
-    quote! {
-        mod #module { #error }
-        #visibility use #module::missing as #function;
-        #second
     }
 }

@@ -6,4 +6,6 @@ mod resolve;
 mod source;
 
 pub use file::SourceFile;
-pub use source::{Header, HeaderKind, Invocation, Location, Parsed, Spans, parse_rust, parse_text, parse_tokens};
+pub use source::{
+    Header, HeaderKind, Invocation, Location, Parsed, Place, Spans, parse_rust, parse_text, parse_tokens,
+};

@@ -47,6 +47,11 @@ pub(crate) fn file(tokens: TokenStream, spans: &mut Spans, diagnostics: &mut Vec
     Parser::new(&buffer, spans, diagnostics).file()
 }
 
+/// The tokens as text, without what is nested too deep to be read.
+pub(crate) fn printed(tokens: TokenStream) -> String {
+    limits::prune(tokens).to_string()
+}
+
 pub(crate) fn expression(
     tokens: TokenStream,
     spans: &mut Spans,

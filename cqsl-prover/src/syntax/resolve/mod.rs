@@ -48,7 +48,8 @@ struct Resolver<'a> {
     broken: bool,
 }
 
-pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Module, Index) {
+/// Also gives how many errors checking each item found.
+pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Module, Index, Vec<usize>) {
     let unchecked = |item: &ast::Item| Item {
         name: item.name.text.clone(),
         span: item.name.span,
@@ -57,16 +58,18 @@ pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Modu
     };
     let mut module = Module { items: file.items.iter().map(unchecked).collect(), ..Module::default() };
     let mut index = Index::new(file, diagnostics);
+    let mut errors = vec![0; file.items.len()];
     for id in index.order(file, diagnostics) {
-        let item = &file.items[id.0 as usize];
+        let (item, earlier) = (&file.items[id.0 as usize], diagnostics.len());
         let mut resolver = Resolver::new(&mut module, &index, diagnostics, id);
         let (kind, interface) = resolver.item(item);
         if let Some(kind) = kind.filter(|_| !resolver.broken && !item.has_errors && !index.is_duplicate(id)) {
             module.items[id.0 as usize].kind = kind;
         }
         index.publish(id, interface);
+        errors[id.0 as usize] = diagnostics.len() - earlier;
     }
-    (module, index)
+    (module, index, errors)
 }
 
 pub(crate) fn expectation(

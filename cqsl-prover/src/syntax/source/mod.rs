@@ -7,7 +7,7 @@ mod spans;
 mod text;
 
 pub use rust::parse_rust;
-pub use spans::{Location, Spans};
+pub use spans::{Location, Place, Spans};
 pub(crate) use text::MAX_BYTES;
 
 use crate::Diagnostic;
@@ -29,6 +29,8 @@ pub struct Parsed {
     pub headers: Vec<Header>,
     index: resolve::Index,
     bare: Vec<resolve::Bare>,
+    /// How many errors of names, types and form each item has.
+    errors: Vec<usize>,
     /// The first `*` between two cells of each item that has one, with the item's position.
     cell_products: Vec<(usize, SpanId)>,
 }
@@ -78,10 +80,22 @@ pub enum Invocation {
 
 /// Reads the input of the macro.
 pub fn parse_tokens(tokens: TokenStream) -> Parsed {
+    if tokens.clone().into_iter().next().is_none_or(|first| spans::has_position(first.span())) {
+        return parse_as_given(tokens);
+    }
+    // An editor's tokens may have no positions. Those in a printed copy serve to order the places, and to quote them.
+    let printed = parse::printed(tokens.clone());
+    let (copy, mut parsed) = (parse_text(&printed), parse_as_given(tokens));
+    parsed.spans.take_positions(&copy.spans, printed);
+    sort(&mut parsed.diagnostics, &parsed.spans);
+    parsed
+}
+
+fn parse_as_given(tokens: TokenStream) -> Parsed {
     let mut parsed = Parsed::default();
     let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
     pasted::explain_gaps(&mut parsed.diagnostics, &parsed.spans);
-    (parsed.module, parsed.index) = resolve::file(&file, &mut parsed.diagnostics);
+    (parsed.module, parsed.index, parsed.errors) = resolve::file(&file, &mut parsed.diagnostics);
     parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
     parsed.module.lines = parsed.spans.lines();
     let products = file.items.iter().map(|item| item.mentions.cell_product).enumerate();
@@ -96,7 +110,7 @@ pub fn parse_text(text: &str) -> Parsed {
     let lexer = Lexer::new();
     let mut spans = Spans::default();
     let mut parsed = match lexer.tokens(text, &mut spans) {
-        Ok(tokens) => parse_tokens(tokens),
+        Ok(tokens) => parse_as_given(tokens),
         Err(error) => Parsed::unreadable(error, spans),
     };
     lexer.finish([&mut parsed]);
@@ -109,6 +123,11 @@ impl Parsed {
     pub fn drop_proof(&mut self, program: ItemId) -> Option<bool> {
         let found = self.bare.iter().position(|bare| bare.item == program)?;
         Some(self.bare.swap_remove(found).install(&mut self.module, &mut self.index))
+    }
+
+    /// How many of the diagnostics are errors of names, types or form within the item.
+    pub fn errors_in(&self, item: ItemId) -> usize {
+        self.errors.get(item.0 as usize).copied().unwrap_or(0)
     }
 
     /// Reads an expectation over a program's parameters, locals and logical variables.

@@ -1,5 +1,6 @@
 //! The table that leads from a [`SpanId`] back to the source.
 
+use super::pasted::split_at;
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::{LineColumn, Span};
 
@@ -16,17 +17,60 @@ pub struct Location {
     pub end: LineColumn,
 }
 
+/// How a message can refer to a location.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place<'a> {
+    /// By where it starts.
+    At(LineColumn),
+    /// By its text, since its tokens have no positions.
+    Text(&'a str),
+    /// Not at all.
+    Unknown,
+}
+
 /// Where each [`SpanId`] of a module lies.
 #[derive(Clone, Debug, Default)]
-pub struct Spans(Vec<Location>);
+pub struct Spans {
+    locations: Vec<Location>,
+    /// If the tokens have no positions: the printed copy of them in which lines and columns count.
+    printed: Option<String>,
+}
+
+/// rust-analyzer puts both ends of every token at the start of the file.
+pub(super) fn has_position(token: Span) -> bool {
+    token.start() != token.end()
+}
 
 impl Spans {
     /// An id that is not of this table gives the call site and the start of the text.
     pub fn get(&self, id: SpanId) -> Location {
-        self.0.get(id.0 as usize).copied().unwrap_or_else(|| {
+        self.locations.get(id.0 as usize).copied().unwrap_or_else(|| {
             let origin = LineColumn { line: 1, column: 0 };
             Location { first: Span::call_site(), last: Span::call_site(), start: origin, end: origin }
         })
+    }
+
+    /// What a message can say of where this lies.
+    pub fn place(&self, id: SpanId) -> Place<'_> {
+        let Location { start, end, .. } = self.get(id);
+        match &self.printed {
+            _ if start == end => Place::Unknown,
+            None => Place::At(start),
+            Some(text) => {
+                let (before, up_to_end) = (split_at(text, start).0, split_at(text, end).0);
+                up_to_end.get(before.len()..).map_or(Place::Unknown, Place::Text)
+            }
+        }
+    }
+
+    /// Takes the lines and columns of `copy`, which was read from `printed`, unless it was read in another way.
+    pub(super) fn take_positions(&mut self, copy: &Spans, printed: String) {
+        if copy.len() == self.len() {
+            for (own, copied) in self.locations.iter_mut().zip(&copy.locations) {
+                (own.start, own.end) = (copied.start, copied.end);
+            }
+            self.printed = Some(printed);
+        }
     }
 
     pub(crate) fn add(&mut self, first: Span, last: Span) -> SpanId {
@@ -34,21 +78,21 @@ impl Spans {
     }
 
     pub(crate) fn push(&mut self, location: Location) -> SpanId {
-        self.0.push(location);
-        SpanId(self.0.len() as u32 - 1)
+        self.locations.push(location);
+        SpanId(self.locations.len() as u32 - 1)
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.len()
+        self.locations.len()
     }
 
     pub(crate) fn lines(&self) -> Vec<u32> {
-        self.0.iter().map(|location| location.start.line as u32).collect()
+        self.locations.iter().map(|location| location.start.line as u32).collect()
     }
 
     /// Points the entries from `from` on at the call site, and keeps their lines and columns.
     pub(crate) fn move_to_call_site(&mut self, from: usize) {
         let site = Span::call_site();
-        self.0.iter_mut().skip(from).for_each(|location| (location.first, location.last) = (site, site));
+        self.locations.iter_mut().skip(from).for_each(|location| (location.first, location.last) = (site, site));
     }
 }

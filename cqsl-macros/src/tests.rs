@@ -1,0 +1,49 @@
+//! What an editor makes of the macro: it shows every `compile_error!`, and its tokens may have no positions.
+
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
+use quote::quote;
+
+fn without_positions(tokens: TokenStream) -> TokenStream {
+    let strip = |token| match token {
+        TokenTree::Group(group) => Group::new(group.delimiter(), without_positions(group.stream())).into(),
+        mut token => {
+            token.set_span(Span::call_site());
+            token
+        }
+    };
+    tokens.into_iter().map(strip).collect::<Vec<TokenTree>>().into_iter().collect()
+}
+
+fn expanded(tokens: TokenStream) -> String {
+    super::expand(&quote!(cqsl), tokens).unwrap().to_string()
+}
+
+#[test]
+fn each_error_is_emitted_once() {
+    for (model, errors) in [
+        ("program a() { y := ; }", 1),
+        ("program a() requires 1 { y := ; } theorem t on a by a;", 1),
+        ("program a() { y := ; } program b() { y := z; }", 2),
+        ("fn f() -> int { z }", 1),
+    ] {
+        assert_eq!(expanded(model.parse().unwrap()).matches("compile_error").count(), errors, "{model}");
+    }
+}
+
+#[test]
+fn a_place_without_a_position_is_quoted() {
+    let model = "program a() requires 2/3 ensures [x == 1] { { x := 1; } [1/2] { x := 0; } }";
+    assert!(expanded(model.parse().unwrap()).contains("note: line 1, column 57: in the choice"));
+
+    let output = expanded(without_positions(model.parse().unwrap()));
+    assert!(!output.contains("column"), "{output}");
+    assert!(output.contains("note: at `[1 / 2]`: in the choice"), "{output}");
+    assert!(output.contains("note: in the `ensures`, `x == 1` is false"), "{output}");
+}
+
+#[test]
+fn a_note_stays_with_its_item_without_positions() {
+    let model = "program a(p: int, q: int) requires 1 ensures [p |-> 0] * [q |-> 0] { skip; } program b() { skip; }";
+    let output = expanded(without_positions(model.parse().unwrap()));
+    assert!(output.contains("`: `*` between two cells") && !output.contains("CQSL_WARNING"), "{output}");
+}
