@@ -110,7 +110,7 @@ fn the_page_reads_well_in_light_and_dark_and_on_a_phone() {
         assert!(!tags.contains(&"script".into()) && !tags.contains(&"img".into()), "{tags:?} on {at}");
         let expected: &[&str] = match page {
             0 => &["Proved", "assumes fair_termination", "proved bound"],
-            1 => &["Not proved", "the program guarantees only 1/2"],
+            1 => &["Not proved", "the annotations give only 1/2"],
             _ => &["<script>document.body.remove()</script>", "</div><style>body { display: none }", "incomplete"],
         };
         expected.iter().for_each(|part| assert!(text.contains(part), "no {part} on {at}"));

@@ -8,7 +8,7 @@ use cqsl_solver::{Node, Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 /// A recursive `fn` whose measure is a constant up to this is computed rather than unfolded.
-const MOST_INLINED_MEASURE: i64 = 1000;
+pub const MOST_INLINED_MEASURE: i64 = 1000;
 
 /// The symbols of the functions in use.
 #[derive(Default)]

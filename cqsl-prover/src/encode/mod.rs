@@ -34,6 +34,7 @@ mod witness;
 
 pub use concrete::Candidate;
 pub use facts::Effort;
+pub use functions::MOST_INLINED_MEASURE;
 pub use refinement::Smallness;
 pub use shortcuts::Shortcuts;
 

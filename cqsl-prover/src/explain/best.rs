@@ -20,6 +20,9 @@ pub fn better_bound(
     options: &Options,
 ) -> Option<String> {
     let (written, best) = best_constant(&debts.module, obligation, refutation, options)?;
+    if super::lost_facts::find(&debts.module, obligation, Some(refutation)).is_some() {
+        return None;
+    }
     let bears = |other: &&&Obligation| other.item == obligation.item || obligation.duty == Duty::TheoremRequires;
     let is_alone = debts.errors.is_empty() && failed.iter().filter(bears).count() == 1;
     let proviso = if is_alone { "" } else { "apart from the other errors, " };

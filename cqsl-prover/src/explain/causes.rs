@@ -55,7 +55,7 @@ fn spare_cells(probe: &Probe<'_>, obligation: &Obligation, refutation: &Refutati
             let lack =
                 if thread.ensures.is_some() { "`ensures` does not name the heap" } else { "`ensures` is 1 by default" };
             let help = "give each thread that ends with no cells `ensures [emp]`, or `ensures X * [emp]`";
-            (place(thread), format!("this thread's {lack}, so it may end with any cells"), help)
+            (place(thread), format!("this thread's {lack}, so it allows any cells"), help)
         }
         _ => {
             let help =

@@ -29,6 +29,8 @@ impl Loss {
 }
 
 pub const LEAK: &str = "every cell must be accounted for: free it, describe it, or allow further cells with `** 1`";
+/// Where there is no code that could free a cell.
+pub const LEAK_WITHOUT_CODE: &str = "every cell must be accounted for: describe it, or allow further cells with `** 1`";
 const OVERLAP: &str = "`**` gives each cell to one side only";
 
 impl Probe<'_> {
@@ -94,7 +96,7 @@ impl Probe<'_> {
         let how = if self.quote(expr) == format!("`{value}`") {
             format!("{role} is {verdict} here")
         } else {
-            format!("in {role}, {} is {verdict}{}", self.quote(expr), reached_with(&state))
+            format!("in {role}, {} is {verdict}{}", self.quote(expr), with_state(&state))
         };
         Some(Loss { variables: expr.free.clone(), spatial: expr.spatial, ..Loss::new(expr.span, how) })
     }
@@ -120,7 +122,7 @@ impl Probe<'_> {
                 self.condition(role, then, &self.assign(bindings, stack)?)
             }
             _ => {
-                let state = reached_with(&self.values(&condition.free, stack));
+                let state = with_state(&self.values(&condition.free, stack));
                 let how = format!("in {role}, {} is false{state}", self.quote(condition));
                 Some(Loss { variables: condition.free.clone(), ..Loss::new(condition.span, how) })
             }
@@ -136,6 +138,6 @@ impl Probe<'_> {
     }
 }
 
-fn reached_with(state: &[String]) -> String {
-    if state.is_empty() { String::new() } else { format!(": it is reached with {}", state.join(", ")) }
+fn with_state(state: &[String]) -> String {
+    if state.is_empty() { String::new() } else { format!(" with {}", state.join(", ")) }
 }

@@ -3,11 +3,15 @@
 mod best;
 mod causes;
 mod clause;
+mod deep_calls;
 mod descent;
 mod follow_on;
+mod hard_parts;
+mod lost_facts;
 mod probe;
 mod refuted;
 mod text;
+mod unproved;
 mod vacuous;
 
 pub use best::better_bound;
@@ -20,10 +24,7 @@ use crate::encode::Failure;
 use crate::rules::{Debts, Goal, Obligation};
 use crate::{Diagnostic, Kind};
 use cqsl_runtime::tree::Module;
-
-const NO_COUNTEREXAMPLE: &str = "no counterexample was found either, so it may well be true";
-const SMALLER_STEPS: &str =
-    "split the step with an `assert`, or state the fact that it needs as the `ensures` of a `fn`";
+use unproved::Unproved;
 
 /// The error for a verdict other than "proved".
 pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Option<Diagnostic> {
@@ -32,45 +33,39 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
     let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Unproved };
     let owed = format!("rule `{}` needs: {}", duty.rule(), obligation_text(module, obligation));
     let open = |kind: Kind| Diagnostic::new(kind, span, format!("cannot prove that {holds}")).note(owed.clone());
+    let unproved = Unproved { module, obligation };
     let error = match verdict {
         Verdict::Proved => return None,
         Verdict::Refuted(refutation) => refuted::refuted(debts, obligation, refutation).note(owed),
         Verdict::Open { .. } if !matches!(obligation.goal, Goal::Entails(..) | Goal::Holds(_)) => open(kind),
-        Verdict::Open { guessed: None, folded: false } => open(kind)
-            .note("the solver knows only some facts about products, powers, counts and ranges of cells, and they do not suffice")
-            .note(NO_COUNTEREXAMPLE)
-            .help(SMALLER_STEPS),
-        Verdict::Open { guessed: None, folded: true } => open(kind)
-            .note("recursive definitions are unfolded only to a small depth, and this may need more, or an induction")
-            .note(NO_COUNTEREXAMPLE)
-            .help("give a recursive `fn` an `ensures`, which is proved by induction; for a `pred`, use annotations that move one level at a time"),
-        Verdict::Open { guessed: Some(guess), .. } => open(kind)
-            .related(*guess, "no witness was found for this: a value, or a way to split the heap")
-            .note(NO_COUNTEREXAMPLE)
-            .help("name the witness in an `assert` before it, or let a points-to with a known address fix it"),
+        Verdict::Open { guessed, folded } => unproved.open(open(kind), *guessed, *folded),
         Verdict::NoFormula(Failure::NotOneCell | Failure::CellsNotFixed) => Diagnostic::invalid(span, fails).note(owed),
         Verdict::NoFormula(Failure::Unsupported) => {
             open(Kind::Invalid).note("it uses a definition that is not accepted")
         }
-        Verdict::NoFormula(Failure::Limit(limit)) => open(Kind::Invalid).note(format!("a limit is hit: {limit}")).help("make the obligation smaller: an `assert` cuts a long block in two"),
-        Verdict::OutOfBudget => {
-            let (budget, item) = (crate::decide::budget(module, obligation), &module.item(obligation.item).name);
-            let more = budget.saturating_mul(10).max(crate::decide::DEFAULT_BUDGET);
-            let help = format!("if it is true, raise the budget: put `#[budget({more})]` before `{item}`");
-            return Some(
-                open(Kind::Unproved).note(format!("the solver ran out of steps: its budget is {budget}")).help(help),
-            );
-        }
-        Verdict::GaveUp(reason) => open(Kind::Unproved).note(format!("the solver gave up: {reason}")).help(SMALLER_STEPS),
+        Verdict::NoFormula(Failure::Limit(limit)) => unproved.past_limit(open(Kind::Invalid), limit),
+        Verdict::OutOfBudget => return Some(unproved.out_of_budget(open(Kind::Unproved))),
+        Verdict::GaveUp(reason) => unproved.gave_up(open(Kind::Unproved), reason),
         Verdict::SolverFailed(reason) => {
             let help = "install Z3 (`pip install z3-solver`), or name its program in `CQSL_Z3`";
             return Some(Diagnostic::new(Kind::Unproved, span, reason.clone()).help(help));
         }
     };
-    Some(match duty.advice() {
-        Some(advice) => error.help(advice),
-        None => error,
+    let lost = match verdict {
+        Verdict::Refuted(refutation) => lost_facts::find(module, obligation, Some(refutation)),
+        Verdict::Open { .. } => lost_facts::find(module, obligation, None),
+        _ => None,
+    };
+    Some(match (lost, duty.advice()) {
+        (Some(facts), _) => lost_facts::point_to_where(error, module, &facts),
+        (None, Some(advice)) => error.help(advice),
+        (None, None) => error,
     })
+}
+
+/// Whether the obligation spans statements, so that advice may speak of them.
+fn is_about_code(obligation: &Obligation) -> bool {
+    obligation.duty.preexpectation().is_some()
 }
 
 /// Puts the errors in source order, and says nothing twice.

@@ -3,7 +3,7 @@
 use cqsl_runtime::evaluate::{Evaluator, Hints};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, Type, VarId};
-use cqsl_runtime::{Heap, Stack, Value};
+use cqsl_runtime::{EvaluationError, Heap, Stack, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -35,6 +35,11 @@ impl<'a> Probe<'a> {
 
     pub fn value(&self, expr: &Expr, stack: &Stack) -> Option<Value> {
         self.evaluator()?.value(expr, stack).ok()
+    }
+
+    /// Why the evaluator finds no value.
+    pub fn failure(&self, expr: &Expr, stack: &Stack) -> Option<EvaluationError> {
+        self.evaluator()?.value(expr, stack).err()
     }
 
     pub fn holds(&self, condition: &Expr, stack: &Stack) -> Option<bool> {

@@ -1,7 +1,9 @@
 //! The error for an obligation that has a counterexample.
 
 use super::causes::cause;
+use super::clause::{LEAK, LEAK_WITHOUT_CODE};
 use super::descent::Descent;
+use super::is_about_code;
 use super::probe::{Probe, cells};
 use crate::decide::Refutation;
 use crate::rules::{Debts, Duty, Goal, Obligation};
@@ -33,7 +35,9 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
             state.extend(shared.iter().map(|shared| cells("shared ", shared)));
             let only = if at_most.is_empty() { "only " } else { at_most };
             match duty {
-                Duty::MeasureFalls => loss.take().map_or("the measure need not fall".to_owned(), |loss| loss.how),
+                Duty::MeasureFalls => {
+                    loss.take().map_or("the rule allows the measure not to fall".to_owned(), |loss| loss.how)
+                }
                 Duty::AtMostOne => format!("it is {at_least}{claimed}"),
                 Duty::Qualitative(_) => "two terms of a sum are both above 0".to_owned(),
                 _ => format!("{} {at_least}{claimed}, but {} {only}{given}", duty.sides().0, duty.sides().1),
@@ -56,7 +60,8 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
             error.related.clear();
         }
         error.related.push((loss.span, loss.how));
-        error.help = loss.help.map(str::to_owned);
+        let fitting = |help| if help == LEAK && !is_about_code(obligation) { LEAK_WITHOUT_CODE } else { help };
+        error.help = loss.help.map(fitting).map(str::to_owned);
         if let Some(cause) = cause {
             error = error.related(cause.span, cause.remark).help(cause.help);
         }

@@ -70,28 +70,45 @@ impl Duty {
             || matches!(self, TheoremResource | OperandResources | SuperlinResource | Precise(_))
     }
 
-    /// What holds if the obligation does, and what is the case if it is false.
+    /// What holds if the obligation does, and what is the case if it is false. An obligation that holds says something of
+    /// the code, but a false one only of its annotations.
     pub fn wording(self) -> (String, String) {
+        let apart = |holds: &str, fails: &str| (holds.to_owned(), fails.to_owned());
         let (subject, holds, fails) = match self {
-            Program => ("the program", "guarantees this bound", "does not guarantee this bound"),
-            LoopBody => ("the loop's body", "keeps this invariant", "does not keep this invariant"),
+            Program => return apart("the program guarantees this bound", "the annotations do not prove this bound"),
+            Thread => {
+                return apart("the thread guarantees this bound", "the thread's annotations do not prove this bound");
+            }
+            FrameBody => {
+                return apart(
+                    "the framed block guarantees this bound",
+                    "the framed block's annotations do not prove this bound",
+                );
+            }
+            LoopBody => {
+                return apart(
+                    "the loop's body keeps this invariant",
+                    "the annotations do not prove that the loop's body keeps this invariant",
+                );
+            }
+            MeasureNotNegative => {
+                return apart(
+                    "this measure is at least 0 while the loop runs",
+                    "the loop's condition allows this measure to be negative",
+                );
+            }
+            MeasureFalls => {
+                ("the loop's body", "always makes this measure smaller", "is not shown to make this measure smaller")
+            }
             LoopExit => {
                 ("this invariant", "is enough for what follows the loop", "is not enough for what follows the loop")
             }
-            MeasureNotNegative => {
-                ("this measure", "is at least 0 while the loop runs", "can be negative while the loop runs")
-            }
-            MeasureFalls => {
-                ("the loop's body", "always makes this measure smaller", "does not always make this measure smaller")
-            }
             Assert => ("this assertion", "is enough for what follows it", "is not enough for what follows it"),
-            FrameBody => ("the framed block", "guarantees this bound", "does not guarantee this bound"),
             FrameExit => (
                 "this `ensures`, with the frame,",
                 "is enough for what follows the block",
                 "is not enough for what follows the block",
             ),
-            Thread => ("the thread", "guarantees this bound", "does not guarantee this bound"),
             Join => {
                 ("what the threads ensure", "is enough for what follows them", "is not enough for what follows them")
             }
@@ -126,7 +143,7 @@ impl Duty {
             AtMostOne => ("this expectation", "is at most 1", "can be above 1"),
             NotNegative => ("this value", "is at least 0", "can be negative"),
             ProbabilityArgument => ("this argument for a `prob`", "lies in 0..=1", "can lie outside 0..=1"),
-            Qualitative(_) => ("this expectation", "is only ever 0 or 1", "can be neither 0 nor 1"),
+            Qualitative(_) => ("this expectation", "is only ever 0 or 1", "must be 0 or 1, but may have another value"),
             FixesCells => ("this recursive `pred`", "fixes its cells", "does not fix its cells exactly"),
             OneCell => {
                 ("the body of this `star`", "describes one cell", "does not describe the one cell `base + index`")
@@ -138,14 +155,12 @@ impl Duty {
     /// The words before the value of the left side, and before that of the right.
     pub fn sides(self) -> (&'static str, &'static str) {
         match self {
-            Program => ("the bound is", "the program guarantees"),
-            LoopBody => ("the invariant is", "the body guarantees"),
-            LoopExit => ("the invariant is", "the loop ends, and what follows guarantees"),
-            Assert => ("the assertion is", "what follows guarantees"),
-            FrameBody => ("the bound is", "the block guarantees"),
-            FrameExit => ("the `ensures` with the frame is", "what follows guarantees"),
-            Thread => ("the bound is", "the thread guarantees"),
-            Join => ("the threads' `ensures` give", "what follows guarantees"),
+            Program | FrameBody | Thread => ("the bound is", "the annotations give"),
+            LoopBody => ("the invariant is", "through the body the annotations give"),
+            LoopExit => ("the invariant is", "the loop ends, and the annotations after it give"),
+            Assert => ("the assertion is", "the annotations after it give"),
+            FrameExit => ("the `ensures` with the frame is", "the annotations after it give"),
+            Join => ("the threads' `ensures` give", "the annotations after them give"),
             TheoremRequires => ("the bound is", "the proof gives"),
             TheoremEnsures => ("what the proof ensures is", "the theorem's `ensures` is"),
             TheoremResource | OperandResources | SuperlinResource => ("one resource invariant is", "the other is"),
@@ -153,14 +168,14 @@ impl Duty {
         }
     }
 
-    /// The right side in words, if it is what some code guarantees.
+    /// The right side in words, if it is worked out from some code and its annotations.
     pub fn preexpectation(self) -> Option<&'static str> {
         Some(match self {
-            Program => "what the program guarantees",
-            LoopBody => "what the body guarantees of the invariant",
-            Thread => "what the thread guarantees",
-            FrameBody => "what the block guarantees",
-            LoopExit | Assert | FrameExit | Join => "what the code after it guarantees",
+            Program => "what the annotations give for the program",
+            LoopBody => "what the annotations give for the body",
+            Thread => "what the annotations give for the thread",
+            FrameBody => "what the annotations give for the block",
+            LoopExit | Assert | FrameExit | Join => "what the annotations give for the code after it",
             _ => return None,
         })
     }

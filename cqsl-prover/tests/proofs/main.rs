@@ -1,5 +1,6 @@
 //! True claims that must be proved, and false ones that must not.
 
+mod advice;
 mod arithmetic;
 mod budget;
 mod cache;

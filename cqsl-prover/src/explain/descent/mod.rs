@@ -83,7 +83,7 @@ impl<'a> Descent<'a> {
         let probe = self.probe;
         let role = match (self.landmarks.get(node), &node.kind) {
             (Some(Landmark::Abort), _) => {
-                let how = "this `abort` is reached, and a run that aborts counts 0".to_owned();
+                let how = "the annotations do not rule out this `abort`, and a run that aborts counts 0".to_owned();
                 return Some(Break(Loss::new(node.span, how)));
             }
             (Some(mark @ (Landmark::Borrow | Landmark::Unshare)), ExprKind::Wand(_, then)) => {
@@ -129,7 +129,10 @@ impl<'a> Descent<'a> {
             ExprKind::Iverson(comparison) => {
                 let ExprKind::Compare(_, measure, before) = &comparison.kind else { return None };
                 let (after, before) = (probe.value(measure, &self.stack)?, probe.value(before, &self.stack)?);
-                let how = format!("{} is {before} before the body, and can be {after} after it", probe.quote(measure));
+                let how = format!(
+                    "{} is {before} before the body, and the rule allows {after} after it",
+                    probe.quote(measure)
+                );
                 return Some(Break(Loss::new(measure.span, how)));
             }
             _ => return None,

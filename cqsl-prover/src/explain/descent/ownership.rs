@@ -34,7 +34,10 @@ impl Descent<'_> {
             return Some(before);
         }
         let (statement, changed) = (self.statement(wand.span), cells("shared ", &worst));
-        self.remark(wand.span, format!("before {statement}, other threads may leave {changed}"));
+        self.remark(
+            wand.span,
+            format!("before {statement}, the resource invariant lets other threads leave {changed}"),
+        );
         Some(worst)
     }
 
