@@ -24,6 +24,19 @@
 //! # Ok::<(), cqsl::Error>(())
 //! ```
 //!
+//! Results are exact fractions. With [`ToPrimitive`] in scope, `to_f64` rounds one to a float:
+//!
+//! ```
+//! use cqsl::{ToPrimitive, chpgcl};
+//!
+//! chpgcl! {
+//!     program die() requires 1/4 ensures [x == 1] { x := uniform(1..=4); }
+//! }
+//!
+//! assert_eq!(die().explore()?.wlp()?.to_f64(), Some(0.25));
+//! # Ok::<(), cqsl::Error>(())
+//! ```
+//!
 //! # What the macro generates
 //!
 //! | Item | Function `NAME` | Struct `NAME` |
@@ -54,5 +67,5 @@ pub use cqsl_runtime::{
     Abort, AbortReason, Assumption, BigInt, BigRational, Change, Claim, ClaimKind, Error, ErrorKind, Execution,
     Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome, Progress,
     Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step, Termination,
-    Theorem, Trace, Value, Variables, WorstScheduler, ratio,
+    Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
 };

@@ -26,6 +26,7 @@ pub use interface::{
 pub use interface::{Untyped, generated};
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
+pub use num_traits::ToPrimitive;
 pub use run::{Change, Execution, History, Outcome, Random, RoundRobin, Run, Scheduler, Scripted, Seeded, Step, Trace};
 pub use run::{Replay, WorstScheduler};
 #[doc(hidden)]
