@@ -13,6 +13,9 @@ pub const LOSS_QUERY: &str = r#"Pmax=? [F "loss"]"#;
 /// The query whose value on the DRN export is the greatest probability of an abort.
 pub const ABORT_QUERY: &str = r#"Pmax=? [F "abort"]"#;
 
+/// The characters on a line of a DOT label. Graphviz refuses to lay out a very wide one.
+const LABEL_WIDTH: usize = 100;
+
 /// Writes Storm's DRN format, with exact fractions.
 ///
 /// The states keep their numbers, and two sinks follow them. A final state of value `y` goes to the first sink with
@@ -99,8 +102,8 @@ pub fn dot(
             }
             writeln!(out, "  c{choice} [shape=point];\n  s{state} -> c{choice} [label={label}, arrowhead=none];")?;
             for branch in mdp.branches(choice) {
-                let probability = &numbers[branch.probability.index()];
-                writeln!(out, "  c{choice} -> s{} [label=\"{probability}\", style=dashed];", branch.target)?;
+                let probability = quoted(&numbers[branch.probability.index()]);
+                writeln!(out, "  c{choice} -> s{} [label={probability}, style=dashed];", branch.target)?;
             }
         }
     }
@@ -111,11 +114,25 @@ fn numbers(mdp: &Mdp) -> Vec<String> {
     mdp.numbers().iter().map(BigRational::to_string).collect()
 }
 
-/// A DOT string that shows `text` as it is. Graphviz expands backslashes and HTML entities in labels, and refuses a
-/// single string of more than 16 KiB.
+/// Breaks the lines that are longer than [`LABEL_WIDTH`], after a comma where there is one.
+fn wrapped(text: &str) -> String {
+    let mut lines = Vec::new();
+    for mut rest in text.split('\n') {
+        while let Some((most, _)) = rest.char_indices().nth(LABEL_WIDTH) {
+            let (end, start) = rest[..most].rfind(", ").map_or((most, most), |comma| (comma + 1, comma + 2));
+            lines.push(&rest[..end]);
+            rest = &rest[start..];
+        }
+        lines.push(rest);
+    }
+    lines.join("\n")
+}
+
+/// A DOT string that shows `text`. Graphviz expands backslashes and HTML entities in labels, and refuses a single string
+/// of more than 16 KiB.
 fn quoted(text: &str) -> String {
     let mut result = String::from('"');
-    for (position, character) in text.chars().enumerate() {
+    for (position, character) in wrapped(text).chars().enumerate() {
         if position > 0 && position % 2000 == 0 {
             result.push_str("\" + \"");
         }

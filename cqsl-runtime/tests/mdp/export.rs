@@ -36,3 +36,24 @@ fn dot_keeps_text_as_text() {
     assert!(text.contains(r#"s0 -> s3 [label="<1>\\"];"#), "{text}");
     assert!(text.contains(r#"c0 -> s1 [label="1/3", style=dashed];"#), "{text}");
 }
+
+#[test]
+fn dot_breaks_the_long_lines_of_every_label() {
+    let heap = (1..=2000).map(|address| format!("<{address}> = 0")).collect::<Vec<_>>().join(", ");
+    let name = "é".repeat(20_000);
+    let parsed = cqsl_prover::parse_text("program p() { { x := 1; } [1e-300] { abort; } }");
+    let model = cqsl_runtime::Model::untyped(parsed.module, cqsl_runtime::tree::ItemId(0));
+    let mut text = Vec::new();
+    export::dot(&example(), &mut |_| heap.clone(), &mut |_, _| name.clone(), &mut text).unwrap();
+    model.explorer().write_dot(&mut text).unwrap();
+
+    let text = String::from_utf8(text).unwrap();
+    assert!(text.split('"').all(|string| string.len() < 16_000));
+    let text = text.replace("\" + \"", "");
+    let labels: Vec<&str> = text.split('"').skip(1).step_by(2).collect();
+    assert!(labels.iter().flat_map(|label| label.split("\\n")).all(|line| line.chars().count() <= 100));
+    assert_eq!(labels[0].replace(",\\n", ", "), heap);
+    for whole in [name, format!("1/1{}", "0".repeat(300))] {
+        assert!(labels.iter().any(|label| label.replace("\\n", "") == whole));
+    }
+}
