@@ -155,7 +155,7 @@ fn a_forged_proof_is_not_believed() {
         fs::File::options().write(true).open(path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     }
     searches(FALSE, &cache(&folder));
-    assert!(cfg!(windows) || entries(&folder).iter().any(|(path, _)| age(path) != std::time::UNIX_EPOCH));
+    assert!(entries(&folder).iter().any(|(path, _)| age(path) != std::time::UNIX_EPOCH));
 }
 
 #[test]

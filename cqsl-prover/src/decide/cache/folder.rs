@@ -40,12 +40,12 @@ impl Folder {
         let (path, limit) = (self.file(key), self.max_bytes / LARGEST_SHARE);
         // Opening anything but a plain file could block.
         let metadata = fs::symlink_metadata(&path).ok().filter(|found| found.is_file() && found.len() <= limit)?;
-        let file = File::open(&path).ok()?;
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
-        (&file).take(limit).read_to_end(&mut bytes).ok()?;
+        File::open(&path).ok()?.take(limit).read_to_end(&mut bytes).ok()?;
         let value = bytes.strip_prefix(key)?.to_vec();
         if metadata.modified().is_ok_and(|time| time.elapsed().is_ok_and(|age| age > RENEW_AFTER)) {
-            let _ = file.set_modified(SystemTime::now());
+            // Windows sets a time only through a handle that may write. Reading must work without that right.
+            let _ = File::options().write(true).open(&path).and_then(|file| file.set_modified(SystemTime::now()));
         }
         Some(value)
     }
