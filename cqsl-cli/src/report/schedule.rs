@@ -2,8 +2,9 @@
 
 use super::html::{Html, html};
 use crate::model::Model;
+use cqsl_runtime::tree::{Module, SpanId, Statement, StatementKind, for_each_statement, print};
 use cqsl_runtime::{Exploration, Outcome, Replay, Step, Untyped};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_STEPS: usize = 500;
 const MAX_QUOTED: usize = 80;
@@ -24,8 +25,10 @@ fn lanes(model: &Model, replay: &Replay<Untyped>) -> Html {
     let omitted = trace.omitted() + skipped as u64;
     let threads: BTreeSet<_> = trace.iter().skip(skipped).map(Step::thread).collect();
     let heads: Html = threads.iter().map(|thread| html!("<th>thread {}</th>"; thread)).collect();
+    let quotes = quotes(&model.parsed.module, &trace.iter().skip(skipped).map(Step::span).collect());
     let rows = (omitted + 1..).zip(trace.iter().skip(skipped)).map(|(number, step)| {
-        let lane = |thread: &usize| if *thread == step.thread() { cell(model, step) } else { Html::fixed("<td></td>") };
+        let lane =
+            |thread: &usize| if *thread == step.thread() { cell(step, &quotes) } else { Html::fixed("<td></td>") };
         html!("<tr><th>{}</th>{}</tr>\n"; number, threads.iter().map(lane).collect::<Html>())
     });
     let end = match replay.run().outcome() {
@@ -40,8 +43,35 @@ fn lanes(model: &Model, replay: &Replay<Untyped>) -> Html {
     )
 }
 
-fn cell(model: &Model, step: &Step) -> Html {
-    let source: String = model.source.line(step.line() as usize).trim().chars().take(MAX_QUOTED).collect();
+/// The text of the statements that have these spans.
+fn quotes(module: &Module, spans: &BTreeSet<SpanId>) -> BTreeMap<SpanId, String> {
+    let mut quotes = BTreeMap::new();
+    for program in module.item_ids().filter_map(|id| module.program(id)) {
+        for_each_statement(&program.body, &mut |statement| {
+            if spans.contains(&statement.span) {
+                quotes.insert(statement.span, quote(module, statement));
+            }
+        });
+    }
+    quotes
+}
+
+/// What one step runs: a simple statement, the head of a compound one, or a region with the heads of its statements.
+fn quote(module: &Module, statement: &Statement) -> String {
+    let mut text = print::statement_head(module, statement);
+    if let StatementKind::Atomic(body) = &statement.kind {
+        let code = body.iter().filter(|inner| !matches!(inner.kind, StatementKind::Assert(_)));
+        let heads: Vec<_> = code.map(|inner| print::statement_head(module, inner)).collect();
+        text = format!("{text} {{ {} }}", heads.join("; "));
+    }
+    match text.char_indices().nth(MAX_QUOTED) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}
+
+fn cell(step: &Step, quotes: &BTreeMap<SpanId, String>) -> Html {
+    let source = quotes.get(&step.span()).map_or("", String::as_str);
     let changes: Vec<_> = step.changes().iter().map(ToString::to_string).collect();
     html!(
         "<td class=step><span class=key>line {}</span> {} <code>{}</code><code class=source>{}</code></td>";

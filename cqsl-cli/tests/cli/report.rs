@@ -28,6 +28,21 @@ fn the_lossy_channel_has_its_assumptions_threads_and_schedule() {
 }
 
 #[test]
+fn a_lane_quotes_the_statement_of_its_step() {
+    let model = "program p(r: int) requires 0 ensures 0 { x := 1; if x < 1 { skip; } else if x == 1 { y :=
+        2; } { { z := 3; } [1/3] { diverge; } } || { atomic { a := 4; b := 5; } } <r> := 6; }";
+    let (_, page) = report("report-lanes", model, &["--set", "r=1"]);
+    let quotes = page.split("<code class=source>").skip(1).map(|rest| rest.split_once("</code>").unwrap().0);
+    let mut quotes: Vec<_> = quotes.collect();
+    assert_eq!(quotes.drain(..4).collect::<Vec<_>>(), ["x := 1", "if x &lt; 1", "if x == 1", "y := 2"]);
+    quotes[..3].sort();
+    assert_eq!(
+        quotes,
+        ["atomic { a := 4; b := 5 }", "z := 3", "{ … } [1/3] { … }", "{ … } || { … }", "&lt;r&gt; := 6"]
+    );
+}
+
+#[test]
 fn substitutions_are_carried_out_without_capture() {
     let model = "program a(n: int) requires [n == 1] ensures [x == 4] { x := n + 1; x := x * 2; }
                  program b() requires 0.25 ensures [x == 1] { { x := 1; } [1/4] { x := 2; } }
@@ -118,7 +133,13 @@ fn comments_stay_text_and_nothing_is_loaded() {
         "coin(p: prob) requires p ensures [x == 1] { /* \"><img> */ {",
     );
     let (_, page) = report("report-text", &model, &["--set", "p=1/2"]);
-    has(&page, &["&lt;script&gt;alert(1)&lt;/script&gt; &amp; <code>&lt;img&gt;</code>", "/* &quot;&gt;&lt;img&gt;"]);
+    has(
+        &page,
+        &[
+            "&lt;script&gt;alert(1)&lt;/script&gt; &amp; <code>&lt;img&gt;</code>",
+            "<div class=comment>&quot;&gt;&lt;img&gt;<",
+        ],
+    );
     for banned in ["<script", "<img", "<link", "href", "src=", "url(", "@import"] {
         assert!(!page.contains(banned), "{banned}");
     }

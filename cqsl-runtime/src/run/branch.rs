@@ -83,6 +83,7 @@ impl Recorder {
 
     pub fn take(&mut self, thread: usize, branch: Branch) {
         self.probability *= branch.probability;
+        let span = self.instance.code.span(self.configuration.position(thread));
         let step = match branch.result {
             Ok(effect) => {
                 let code = &self.instance.code;
@@ -90,9 +91,11 @@ impl Recorder {
                 let writes: BTreeMap<_, _> = effect.writes.iter().cloned().collect();
                 let changes = writes.into_iter().map(|write| self.change(write)).collect();
                 self.configuration = code.after(&self.configuration, thread, effect);
-                Step { thread, line, rule, changes }
+                Step { thread, line, span, rule, changes }
             }
-            Err(abort) => Step { thread, line: self.abort.insert(abort).line, rule: Rule::Abort, changes: Vec::new() },
+            Err(abort) => {
+                Step { thread, line: self.abort.insert(abort).line, span, rule: Rule::Abort, changes: Vec::new() }
+            }
         };
         self.trace.push(step, self.instance.trace_limit);
     }

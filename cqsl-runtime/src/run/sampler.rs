@@ -73,7 +73,7 @@ impl Sampler {
         };
         let journal = attempt.journal;
         let changes = journal.into_iter().map(|write| self.record(code, configuration, write)).collect();
-        Ok((Some(Step { thread, line, rule, changes }), outcome))
+        Ok((Some(Step { thread, line, span: code.span(start), rule, changes }), outcome))
     }
 
     fn record(&mut self, code: &Code, configuration: &Configuration, (place, old): Write) -> Change {

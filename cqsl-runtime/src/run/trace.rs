@@ -1,6 +1,6 @@
 //! What a run did, step by step.
 
-use crate::{Int, Rule};
+use crate::{Int, Rule, tree::SpanId};
 use std::{collections::VecDeque, fmt};
 
 /// However many steps a trace may keep, their numbers take no more memory than this.
@@ -17,10 +17,11 @@ pub struct Trace {
 }
 
 /// One step of one thread. An `atomic` region is one step.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Step {
     pub(super) thread: usize,
     pub(super) line: u32,
+    pub(super) span: SpanId,
     pub(super) rule: Rule,
     pub(super) changes: Vec<Change>,
 }
@@ -104,6 +105,12 @@ impl Step {
         self.line
     }
 
+    /// The statement at which the thread stood.
+    #[doc(hidden)]
+    pub fn span(&self) -> SpanId {
+        self.span
+    }
+
     /// The rule that the step followed.
     pub fn rule(&self) -> Rule {
         self.rule
@@ -121,6 +128,13 @@ impl Step {
             Change::Cell { address, old, new } => bits(address) + old.iter().chain(new).map(bits).sum::<u64>(),
         });
         contents.map(|bits| size_of::<Change>() as u64 + bits / 8).sum()
+    }
+}
+
+/// Spans are left out, since their numbers depend on the annotations and the other items.
+impl PartialEq for Step {
+    fn eq(&self, other: &Step) -> bool {
+        (self.thread, self.line, self.rule, &self.changes) == (other.thread, other.line, other.rule, &other.changes)
     }
 }
 

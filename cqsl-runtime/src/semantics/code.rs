@@ -1,6 +1,6 @@
 //! A program as a graph of the statements that take a step.
 
-use crate::tree::{Expr, Module, Statement, StatementKind, VarId};
+use crate::tree::{Expr, Module, SpanId, Statement, StatementKind, Thread, VarId};
 use num_bigint::BigInt;
 use std::{ops::Range, sync::Arc};
 
@@ -62,6 +62,7 @@ pub(crate) enum Operation {
 pub(crate) struct Instruction {
     pub operation: Operation,
     pub line: u32,
+    pub span: SpanId,
     pub next: Position,
 }
 
@@ -103,31 +104,44 @@ impl Code {
         self.instruction(position).map_or(0, |instruction| instruction.line)
     }
 
-    /// Works backwards, so that each statement knows what follows it, and takes thread numbers from the top.
-    fn block(&mut self, block: &[Statement], next: Position, atomic: bool, numbers: &mut Range<usize>) -> Position {
-        block.iter().rev().fold(next, |next, statement| self.statement(statement, next, atomic, numbers))
+    pub(crate) fn span(&self, position: Position) -> SpanId {
+        self.instruction(position).map_or_else(SpanId::default, |instruction| instruction.span)
     }
 
-    fn statement(
-        &mut self,
-        statement: &Statement,
-        next: Position,
-        atomic: bool,
-        numbers: &mut Range<usize>,
-    ) -> Position {
+    /// Works backwards, so that each statement knows what follows it, and takes thread numbers from the top.
+    ///
+    /// Instructions are built elsewhere, so that the frames of a deep recursion are small in unoptimised builds.
+    fn block(&mut self, block: &[Statement], mut next: Position, atomic: bool, numbers: &mut Range<usize>) -> Position {
         use StatementKind as Kind;
-        let line = self.module.line(statement.span);
+        for statement in block.iter().rev() {
+            let span = statement.span;
+            next = match &statement.kind {
+                Kind::Block(body) | Kind::Share { body, .. } | Kind::Frame { body, .. } => {
+                    self.block(body, next, atomic, numbers)
+                }
+                // Nothing interleaves with the outer region, so the inner one adds nothing.
+                Kind::Atomic(body) if atomic => self.block(body, next, atomic, numbers),
+                Kind::Atomic(body) => {
+                    let body = self.block(body, None, true, numbers);
+                    self.push_region(body, span, next)
+                }
+                Kind::Choice { left, right, .. } | Kind::If { yes: left, no: right, .. } => {
+                    let right = self.block(right, next, atomic, numbers);
+                    let left = self.block(left, next, atomic, numbers);
+                    self.statement(statement, [left, right], next)
+                }
+                Kind::While { condition, body, .. } => self.repetition(condition, body, span, next, atomic, numbers),
+                Kind::Threads(threads) => self.threads(threads, span, next, atomic, numbers),
+                _ => self.statement(statement, [None, None], next),
+            };
+        }
+        next
+    }
+
+    /// A statement with no block, or one that leads to `left` or `right`.
+    fn statement(&mut self, statement: &Statement, [left, right]: [Position; 2], next: Position) -> Position {
+        use StatementKind as Kind;
         let operation = match &statement.kind {
-            Kind::Skip | Kind::Assert(_) => return next,
-            Kind::Block(body) | Kind::Share { body, .. } | Kind::Frame { body, .. } => {
-                return self.block(body, next, atomic, numbers);
-            }
-            // Nothing interleaves with the outer region, so the inner one adds nothing.
-            Kind::Atomic(body) if atomic => return self.block(body, next, atomic, numbers),
-            Kind::Atomic(body) => Operation::Atomic {
-                body: self.block(body, None, true, numbers),
-                stuck: self.push(Operation::Diverge, line, None),
-            },
             Kind::Diverge => Operation::Diverge,
             Kind::Abort => Operation::Abort,
             Kind::Assign { targets, value } => Operation::Assign { targets: targets.clone(), value: value.clone() },
@@ -138,37 +152,53 @@ impl Code {
             Kind::Write { address, value } => Operation::Write { address: address.clone(), value: value.clone() },
             Kind::New { target, values } => Operation::New { target: *target, values: values.clone() },
             Kind::Free { address } => Operation::Free { address: address.clone() },
-            Kind::Choice { probability, left, right } => {
-                let right = self.block(right, next, atomic, numbers);
-                let left = self.block(left, next, atomic, numbers);
-                Operation::Choice { probability: probability.clone(), left, right }
-            }
-            Kind::If { condition, yes, no } => {
-                let no = self.block(no, next, atomic, numbers);
-                let yes = self.block(yes, next, atomic, numbers);
-                Operation::If { condition: condition.clone(), yes, no }
-            }
-            Kind::While { condition, body, .. } => {
-                let index = self.instructions.len();
-                let head = self.push(Operation::Diverge, line, next);
-                let body = self.block(body, head, atomic, numbers);
-                self.instructions[index].operation = Operation::While { condition: condition.clone(), body };
-                return head;
-            }
-            Kind::Threads(threads) => {
-                let mut starts = Vec::new();
-                for thread in threads.iter().rev() {
-                    let start = self.block(&thread.body, None, atomic, numbers);
-                    starts.extend(numbers.next_back().map(|number| (number, start)));
-                }
-                Operation::Threads(starts)
-            }
+            Kind::Choice { probability, .. } => Operation::Choice { probability: probability.clone(), left, right },
+            Kind::If { condition, .. } => Operation::If { condition: condition.clone(), yes: left, no: right },
+            // `skip` and `assert` take no step.
+            _ => return next,
         };
-        self.push(operation, line, next)
+        self.push(operation, statement.span, next)
     }
 
-    fn push(&mut self, operation: Operation, line: u32, next: Position) -> Position {
-        self.instructions.push(Instruction { operation, line, next });
+    fn push_region(&mut self, body: Position, span: SpanId, next: Position) -> Position {
+        let stuck = self.push(Operation::Diverge, span, None);
+        self.push(Operation::Atomic { body, stuck }, span, next)
+    }
+
+    fn repetition(
+        &mut self,
+        condition: &Expr,
+        body: &[Statement],
+        span: SpanId,
+        next: Position,
+        atomic: bool,
+        numbers: &mut Range<usize>,
+    ) -> Position {
+        let index = self.instructions.len();
+        let head = self.push(Operation::Diverge, span, next);
+        let body = self.block(body, head, atomic, numbers);
+        self.instructions[index].operation = Operation::While { condition: condition.clone(), body };
+        head
+    }
+
+    fn threads(
+        &mut self,
+        threads: &[Thread],
+        span: SpanId,
+        next: Position,
+        atomic: bool,
+        numbers: &mut Range<usize>,
+    ) -> Position {
+        let mut starts = Vec::new();
+        for thread in threads.iter().rev() {
+            let start = self.block(&thread.body, None, atomic, numbers);
+            starts.extend(numbers.next_back().map(|number| (number, start)));
+        }
+        self.push(Operation::Threads(starts), span, next)
+    }
+
+    fn push(&mut self, operation: Operation, span: SpanId, next: Position) -> Position {
+        self.instructions.push(Instruction { operation, line: self.module.line(span), span, next });
         Some(self.instructions.len() as u32 - 1)
     }
 }
