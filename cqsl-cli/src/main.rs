@@ -22,7 +22,7 @@ mod values;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
-use std::process::ExitCode;
+use std::{panic, process::ExitCode, thread};
 
 /// Proves, explores and runs programs with threads, pointers and chance.
 #[derive(Parser)]
@@ -50,7 +50,17 @@ enum Command {
     Run(run::Arguments),
 }
 
+/// Room for the deepest model that the parser lets through, unoptimised. The main thread has only 1 MiB on Windows.
+const STACK_BYTES: usize = 16 << 20;
+
 fn main() -> ExitCode {
+    match thread::Builder::new().stack_size(STACK_BYTES).spawn(execute) {
+        Ok(worker) => worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
+        Err(_) => execute(),
+    }
+}
+
+fn execute() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Check(arguments) => check::check(&arguments),
         Command::Explore(arguments) => explore::explore(&arguments),

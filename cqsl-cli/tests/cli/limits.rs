@@ -37,3 +37,34 @@ fn a_small_address_space_lowers_the_limit_on_depth() {
     assert_eq!(errors.as_array().unwrap().len(), 1, "{errors}");
     assert!(errors[0]["kind"] == "invalid" && errors.to_string().contains("more than 1250 deep"), "{errors}");
 }
+
+/// That is what the main thread has on Windows.
+#[test]
+#[cfg(target_os = "linux")]
+fn every_command_takes_the_deepest_model_with_a_stack_of_one_mebibyte() {
+    let arms = format!("{}{{ x := 1{}; }}", "if x == 1 {} else ".repeat(512), " + x".repeat(511));
+    let deepest = format!("{}{arms}{}", "{} || { ".repeat(252), "}".repeat(252));
+    let model =
+        format!("program p() requires 0 ensures [x == 0] {{ thread requires 0 ensures 0 {{}} || {{ {deepest} }} }}");
+    let folder = folder("deepest", &[("m.cqsl", &model)]);
+    for (command, result) in [
+        ("check m.cqsl --no-cache", "proved"),
+        ("run m.cqsl", "x = 1"),
+        ("run m.cqsl --runs 2", "2 runs"),
+        ("explore m.cqsl --save-run saved", "wlp"),
+        ("run m.cqsl --schedule saved", "x = 1"),
+        ("export m.cqsl --format dot", "final: 0"),
+        ("report m.cqsl --heap 1=0 -o page.html && cat page.html", "class=lanes"),
+    ] {
+        let mut limited = std::process::Command::new("sh");
+        let script = format!("ulimit -s 1024 && \"$0\" {command}");
+        limited.current_dir(&folder).args(["-c", &script, env!("CARGO_BIN_EXE_cqsl")]);
+        let output = crate::output(limited);
+        assert!(
+            output.status == 0 && output.stdout.contains(result),
+            "{command}: {:.500}{}",
+            output.stdout,
+            output.stderr
+        );
+    }
+}

@@ -110,29 +110,52 @@ impl Compiler<'_> {
         Evaluator::new(self.module).with_step_limit(FOLDING_STEPS).value(source, self.stack).ok()
     }
 
+    /// Only this recurses, and its frame is small, so that the deepest expression fits a small stack.
     fn term(&self, source: &Expr) -> Term {
-        match self.fold(source) {
-            Some(Value::Bool(truth)) => return Term::Constant(truth.into()),
-            Some(Value::Int(value)) => {
-                return Word::try_from(value).ok().filter(|word| is_small(*word)).map_or(Term::Other, Term::Constant);
-            }
-            Some(_) => return Term::Other,
-            None => {}
+        if let Some(leaf) = self.leaf(source) {
+            return leaf;
         }
-        match &source.kind {
-            ExprKind::Variable(name) => {
+        let (mut operands, mut terms) = (Vec::new(), Vec::new());
+        source.kind.for_each_operand(&mut |operand, _| operands.push(operand));
+        for operand in operands {
+            terms.push(self.term(operand));
+        }
+        compound(&source.kind, terms)
+    }
+
+    /// The term of an expression, unless it is made of those of its operands.
+    fn leaf(&self, source: &Expr) -> Option<Term> {
+        use ExprKind::*;
+        Some(match (self.fold(source), &source.kind) {
+            (Some(Value::Bool(truth)), _) => Term::Constant(truth.into()),
+            (Some(Value::Int(value)), _) => {
+                Word::try_from(value).ok().filter(|word| is_small(*word)).map_or(Term::Other, Term::Constant)
+            }
+            (None, Variable(name)) => {
                 self.layout.variable_slot(*name).map_or(Term::Other, |slot| Term::Offset(slot, 0))
             }
-            ExprKind::Negate(a) => combine(Arithmetic::Subtract, Term::Constant(0), self.term(a)),
-            ExprKind::Not(a) => compare(Comparison::Equal, self.term(a), Term::Constant(0)),
-            ExprKind::Iverson(a) => self.term(a),
-            ExprKind::Arithmetic(operator, a, b) => combine(*operator, self.term(a), self.term(b)),
-            ExprKind::Compare(operator, a, b) => compare(*operator, self.term(a), self.term(b)),
-            ExprKind::And(a, b) => both(self.term(a), self.term(b)),
-            ExprKind::Or(a, b) => Term::If(Box::new([self.term(a), Term::Constant(1), self.term(b)])),
-            ExprKind::If(a, b, c) => Term::If(Box::new([self.term(a), self.term(b), self.term(c)])),
+            (None, Negate(_) | Not(_) | Iverson(_) | Arithmetic(..) | Compare(..) | And(..) | Or(..) | If(..)) => {
+                return None;
+            }
             _ => Term::Other,
-        }
+        })
+    }
+}
+
+/// `operands` are in source order.
+fn compound(kind: &ExprKind, operands: Vec<Term>) -> Term {
+    let mut operands = operands.into_iter();
+    let [a, b, c] = std::array::from_fn(|_| operands.next().unwrap_or(Term::Other));
+    match kind {
+        ExprKind::Negate(_) => combine(Arithmetic::Subtract, Term::Constant(0), a),
+        ExprKind::Not(_) => compare(Comparison::Equal, a, Term::Constant(0)),
+        ExprKind::Iverson(_) => a,
+        ExprKind::Arithmetic(operator, ..) => combine(*operator, a, b),
+        ExprKind::Compare(operator, ..) => compare(*operator, a, b),
+        ExprKind::And(..) => both(a, b),
+        ExprKind::Or(..) => Term::If(Box::new([a, Term::Constant(1), b])),
+        ExprKind::If(..) => Term::If(Box::new([a, b, c])),
+        _ => Term::Other,
     }
 }
 

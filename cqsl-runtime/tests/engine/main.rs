@@ -1,5 +1,6 @@
 //! The flat code and the reduced state space, against the reference semantics.
 
+mod deep;
 mod generator;
 mod limits;
 mod random;

@@ -113,6 +113,16 @@ impl Engine {
 
     /// Takes the local steps of a thread that has just moved, and of those that it starts.
     pub fn settle(&mut self, plan: &Plan, state: &mut [Word], thread: usize) -> Result<(), Halt> {
+        self.settle_alone(plan, state, thread)?;
+        if let Operation::Threads(children) = &plan.program.at(state, thread).operation {
+            children.iter().try_for_each(|(child, _)| self.settle(plan, state, *child))?;
+        }
+        Ok(())
+    }
+
+    /// Apart from the recursion over threads, since an inlined step takes kilobytes of stack when unoptimised.
+    #[inline]
+    fn settle_alone(&mut self, plan: &Plan, state: &mut [Word], thread: usize) -> Result<(), Halt> {
         let mut watch = None;
         while self.hurries(plan, state, thread) {
             if plan.sites[state[thread] as usize].checkpoint.is_some() {
@@ -129,9 +139,6 @@ impl Engine {
             }
             self.steps += 1;
             self.machine.step(&plan.program, state, thread, &mut ())?;
-        }
-        if let Operation::Threads(children) = &plan.program.at(state, thread).operation {
-            children.iter().try_for_each(|(child, _)| self.settle(plan, state, *child))?;
         }
         Ok(())
     }

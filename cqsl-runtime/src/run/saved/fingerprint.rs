@@ -2,7 +2,6 @@
 //! must never change.
 
 use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Statement, StatementKind, VarId};
-use std::fmt::Display;
 
 /// 64-bit FNV-1a. It finds accidents, and is no defence against forgery.
 pub(super) struct Digest(u64);
@@ -48,8 +47,8 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn node<'e>(&mut self, word: impl Display, variables: &[VarId], operands: impl IntoIterator<Item = &'e Expr>) {
-        self.digest.line(&word.to_string());
+    fn node<'e>(&mut self, word: &str, variables: &[VarId], operands: impl IntoIterator<Item = &'e Expr>) {
+        self.digest.line(word);
         variables.iter().for_each(|variable| self.digest.line(&self.module.variable(*variable).name));
         operands.into_iter().for_each(|operand| self.expression(operand));
         self.digest.line(";");
@@ -87,34 +86,54 @@ impl Walk<'_> {
         }
     }
 
-    fn expression(&mut self, expression: &Expr) {
+    /// What comes before the operands of an expression.
+    fn word(&mut self, expression: &Expr) -> Option<String> {
         let dots = |inclusive| if inclusive { "..=" } else { ".." };
-        match &expression.kind {
-            ExprKind::Number(number) => self.node(format!("{}/{}", number.numer(), number.denom()), &[], []),
-            ExprKind::Bool(truth) => self.node(truth, &[], []),
-            ExprKind::Variable(variable) => self.node("variable", &[*variable], []),
-            ExprKind::Negate(operand) => self.node("negate", &[], [operand]),
-            ExprKind::Not(operand) => self.node("!", &[], [operand]),
-            ExprKind::Iverson(operand) => self.node("[]", &[], [operand]),
-            ExprKind::Arithmetic(operator, left, right) => self.node(arithmetic(*operator), &[], [left, right]),
-            ExprKind::Compare(operator, left, right) => self.node(comparison(*operator), &[], [left, right]),
-            ExprKind::And(left, right) => self.node("&&", &[], [left, right]),
-            ExprKind::Or(left, right) => self.node("||", &[], [left, right]),
-            ExprKind::Member(element, set) => self.node("in", &[], [element, set]),
-            ExprKind::If(condition, yes, no) => self.node("if", &[], [condition, yes, no]),
-            ExprKind::Set(members) => self.node("set", &[], members),
-            ExprKind::Range(range) => self.node(dots(range.inclusive), &[], [&range.start, &range.end]),
-            ExprKind::Count(set, range) => {
-                self.node(format!("count {}", dots(range.inclusive)), &[], [set, &range.start, &range.end]);
-            }
-            ExprKind::Call(item, arguments) => {
+        Some(match &expression.kind {
+            ExprKind::Number(number) => format!("{}/{}", number.numer(), number.denom()),
+            ExprKind::Bool(truth) => truth.to_string(),
+            ExprKind::Variable(variable) => format!("variable\n{}", self.module.variable(*variable).name),
+            ExprKind::Negate(_) => "negate".into(),
+            ExprKind::Not(_) => "!".into(),
+            ExprKind::Iverson(_) => "[]".into(),
+            ExprKind::Arithmetic(operator, ..) => arithmetic(*operator).into(),
+            ExprKind::Compare(operator, ..) => comparison(*operator).into(),
+            ExprKind::And(..) => "&&".into(),
+            ExprKind::Or(..) => "||".into(),
+            ExprKind::Member(..) => "in".into(),
+            ExprKind::If(..) => "if".into(),
+            ExprKind::Set(_) => "set".into(),
+            ExprKind::Range(range) => dots(range.inclusive).into(),
+            ExprKind::Count(_, range) => format!("count {}", dots(range.inclusive)),
+            ExprKind::Call(item, _) => {
                 if !self.called.contains(item) {
                     self.called.push(*item);
                 }
-                self.node(format!("call {}", self.module.item(*item).name), &[], arguments);
+                format!("call {}", self.module.item(*item).name)
             }
-            // Code evaluates nothing spatial.
-            _ => self.node("spatial", &[], []),
+            _ => return None,
+        })
+    }
+
+    /// Uses no stack, since it is called at the depth of the statement.
+    fn expression(&mut self, root: &Expr) {
+        // `None` closes an expression.
+        let mut pending = vec![Some(root)];
+        while let Some(next) = pending.pop() {
+            let Some(expression) = next else {
+                self.digest.line(";");
+                continue;
+            };
+            pending.push(None);
+            let Some(word) = self.word(expression) else {
+                // Code evaluates nothing spatial.
+                self.digest.line("spatial");
+                continue;
+            };
+            self.digest.line(&word);
+            let first = pending.len();
+            expression.kind.for_each_operand(&mut |operand, _| pending.push(Some(operand)));
+            pending[first..].reverse();
         }
     }
 }

@@ -1,30 +1,27 @@
 //! The tree as one string, which compiles much faster than code that builds it.
 //!
-//! The string is a list of words, each followed by a space. It starts with a table of expressions, operands first, and
-//! the rest refers to them by number: so sharing survives, and decoding a deep expression needs no deep stack. The macro
+//! The string is a list of words, each followed by a space. It starts with a [`table`] of all that can nest. The macro
 //! and the runtime are always of the same release, so the format may change.
 
+mod table;
 mod tree;
 
-use crate::tree::Expr;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use std::collections::HashMap;
+use table::Entry;
 
 pub(crate) fn encode(value: &impl Codec) -> String {
     let mut encoder = Encoder::default();
     value.encode(&mut encoder);
-    format!("{} {}{}", encoder.numbers.len(), encoder.table, encoder.text)
+    format!("{} {}{}", encoder.entries, encoder.table, encoder.text)
 }
 
 pub(crate) fn decode<T: Codec>(text: &str) -> Option<T> {
     let decoder = &mut Decoder { rest: text, table: Vec::new() };
     for _ in 0..usize::decode(decoder)? {
-        let (kind, (ty, (spatial, span))) = Codec::decode(decoder)?;
-        decoder.table.push(match kind {
-            crate::tree::ExprKind::Call(item, arguments) => Expr::call(item, arguments, ty, spatial, span),
-            kind => Expr::new(kind, ty, span),
-        });
+        let entry = Entry::decode(decoder)?;
+        decoder.table.push(Some(entry));
     }
     T::decode(decoder).filter(|_| decoder.rest.is_empty())
 }
@@ -38,13 +35,15 @@ pub(crate) trait Codec: Sized {
 pub(crate) struct Encoder {
     text: String,
     table: String,
+    entries: usize,
     /// The place of each expression in the table, by its id.
     numbers: HashMap<usize, usize>,
 }
 
 pub(crate) struct Decoder<'a> {
     rest: &'a str,
-    table: Vec<Expr>,
+    /// A statement or a proof is taken out by the one place that refers to it.
+    table: Vec<Option<Entry>>,
 }
 
 impl Encoder {
@@ -59,27 +58,6 @@ impl<'a> Decoder<'a> {
         let (word, rest) = self.rest.split_once(' ')?;
         self.rest = rest;
         Some(word)
-    }
-}
-
-impl Codec for Expr {
-    fn encode(&self, encoder: &mut Encoder) {
-        if let Some(number) = encoder.numbers.get(&self.id()).copied() {
-            return number.encode(encoder);
-        }
-        let outer = std::mem::take(&mut encoder.text);
-        self.kind.encode(encoder);
-        (self.ty, (self.spatial, self.span)).encode(encoder);
-        let entry = std::mem::replace(&mut encoder.text, outer);
-        encoder.table.push_str(&entry);
-        let number = encoder.numbers.len();
-        encoder.numbers.insert(self.id(), number);
-        number.encode(encoder);
-    }
-
-    fn decode(decoder: &mut Decoder<'_>) -> Option<Expr> {
-        let number = usize::decode(decoder)?;
-        decoder.table.get(number).cloned()
     }
 }
 

@@ -32,16 +32,14 @@ macro_rules! enums {
             }
 
             fn decode(decoder: &mut Decoder<'_>) -> Option<Self> {
-                // A function for each variant keeps the frames of a deep recursion small in unoptimised builds.
-                let variant: fn(&mut Decoder<'_>) -> Option<Self> = match u32::decode(decoder)? {
-                    $($tag => |_decoder| {
-                        $($(let $element = Codec::decode(_decoder)?;)*)?
-                        $($(let $field = Codec::decode(_decoder)?;)*)?
+                match u32::decode(decoder)? {
+                    $($tag => {
+                        $($(let $element = Codec::decode(decoder)?;)*)?
+                        $($(let $field = Codec::decode(decoder)?;)*)?
                         Some(Self::$variant $(($($element),*))? $({ $($field),* })?)
-                    },)*
-                    _ => return None,
-                };
-                variant(decoder)
+                    })*
+                    _ => None,
+                }
             }
         }
     )*};
@@ -60,8 +58,6 @@ structs! {
     Claim { logical, condition, resource, requires, ensures }
     Program { parameters, locals, claim, body }
     Theorem { program, fair_termination, claim, decreases, proof }
-    Proof { kind, span }
-    Statement { kind, span }
     Thread { requires, ensures, body, span }
     Range { start, end, inclusive }
     Obligation { item, rule, line, text }
