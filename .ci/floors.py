@@ -38,7 +38,7 @@ path = {json.dumps(str(ROOT / "cqsl-cli/src/main.rs"))}
 [dependencies]
 """
 
-# An older proc-macro2 compiles, but puts every token on line 0.
+# The line shows that proc-macro2 passes on the positions of tokens, which a build alone does not.
 USER = """\
 cqsl::chpgcl! {
     program coin() requires 1/2 ensures [x == 1] { { x := 1; } [1/2] { x := 0; } }
