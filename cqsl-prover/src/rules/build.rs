@@ -28,6 +28,20 @@ pub fn or(a: &Expr, b: &Expr) -> Expr {
     Expr::new(ExprKind::Or(a.clone(), b.clone()), Type::Bool, a.span)
 }
 
+/// The conjunction, nested evenly so that a long one is not deep.
+pub fn all(conditions: &[Expr], span: SpanId) -> Expr {
+    match conditions {
+        [] => Expr::new(ExprKind::Bool(true), Type::Bool, span),
+        [only] => only.clone(),
+        _ => and(&all(&conditions[..conditions.len() / 2], span), &all(&conditions[conditions.len() / 2..], span)),
+    }
+}
+
+/// `conclusion`, if all the premises hold.
+pub fn implies(premises: &[Expr], conclusion: &Expr) -> Expr {
+    if premises.is_empty() { conclusion.clone() } else { or(&not(&all(premises, conclusion.span)), conclusion) }
+}
+
 pub fn compare(a: &Expr, comparison: Comparison, b: &Expr) -> Expr {
     Expr::new(ExprKind::Compare(comparison, a.clone(), b.clone()), Type::Bool, a.span)
 }

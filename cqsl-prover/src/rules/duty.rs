@@ -32,6 +32,7 @@ pub enum Duty {
     AtMostOne,
     NotNegative,
     ProbabilityArgument,
+    HasValue,
     /// Of the thing named.
     Qualitative(&'static str),
     OneCell,
@@ -58,9 +59,8 @@ impl Duty {
             ConvexWeight => "convex",
             SuperlinFactor | SuperlinResource => "superlin",
             Precise(rule) => rule,
-            InRange | AtMostOne | NotNegative | ProbabilityArgument | Qualitative(_) | OneCell | FixesCells => {
-                "well-formed"
-            }
+            InRange | AtMostOne | NotNegative | ProbabilityArgument | HasValue | Qualitative(_) | OneCell
+            | FixesCells => "well-formed",
         }
     }
 
@@ -143,6 +143,7 @@ impl Duty {
             AtMostOne => ("this expectation", "is at most 1", "can be above 1"),
             NotNegative => ("this value", "is at least 0", "can be negative"),
             ProbabilityArgument => ("this argument for a `prob`", "lies in 0..=1", "can lie outside 0..=1"),
+            HasValue => ("this call", "has a value", "may have no value"),
             Qualitative(_) => ("this expectation", "is only ever 0 or 1", "must be 0 or 1, but may have another value"),
             FixesCells => ("this recursive `pred`", "fixes its cells", "does not fix its cells exactly"),
             OneCell => {
@@ -191,6 +192,7 @@ impl Duty {
             }
             NotNegative => "no part of an expectation may be negative on any state; guard it, as in `if n > 0 { 1 / n } else { 0 }`".to_owned(),
             FixesCells => "each `sup` must read its value from a cell whose address is known, both sides of a `max` must have the same cells, and a weight is joined by `*`, since `**` would allow more cells".to_owned(),
+            HasValue => "the callee is shown to end only while its `prob` arguments lie in 0..=1; guard the call with an `if`".to_owned(),
             OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"

@@ -36,6 +36,11 @@ impl Forms {
         self.ask(module, expr, Question::Bounded)
     }
 
+    /// It lies in 0..=1, whatever the items that it calls give.
+    pub fn is_bounded_alone(&mut self, module: &Module, expr: &Expr) -> bool {
+        self.is_bounded(module, expr) && !Walk::new([expr]).any(|part| matches!(part.kind, ExprKind::Call(..)))
+    }
+
     /// It has the same value on every heap.
     pub fn ignores_heap(&mut self, module: &Module, expr: &Expr) -> bool {
         !expr.spatial || self.ask(module, expr, Question::IgnoresHeap)

@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Debug)]
 pub enum Landmark {
     Abort,
+    /// The 0 where this call may have no value.
+    NoValue(SpanId),
     /// An annotation, and what messages call it.
     Clause(&'static str),
     /// `resource -* …`: the shared cells are lent to a step.

@@ -2,12 +2,14 @@
 
 mod build;
 mod definitions;
+mod domains;
 mod duty;
 pub mod form;
 mod landmarks;
 mod limits;
 mod points;
 mod predicates;
+mod resources;
 mod side_conditions;
 mod statements;
 mod termination;
@@ -19,7 +21,7 @@ pub use landmarks::{Landmark, Landmarks, Need};
 pub use points::{Point, Points};
 
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId};
+use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId, Type, VarId, Variable};
 use form::Forms;
 
 /// What has to hold, for all values of its free variables and all heaps.
@@ -90,7 +92,7 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
         landmarks: Landmarks::default(),
         points,
     };
-    let mut forms = Forms::default();
+    let (mut forms, mut domains) = (Forms::default(), domains::Domains::default());
     for item in module.item_ids() {
         let mut rules = Rules {
             module,
@@ -99,6 +101,7 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
             expanded: Vec::new(),
             parts_seen: 0,
             forms: &mut forms,
+            domains: &mut domains,
             debts: &mut debts,
         };
         match &module.item(item).kind {
@@ -123,6 +126,7 @@ struct Rules<'a> {
     /// How many parts of the present expression were looked into, to see that it is qualitative.
     parts_seen: u32,
     forms: &'a mut Forms,
+    domains: &'a mut domains::Domains,
     debts: &'a mut Debts,
 }
 
@@ -141,10 +145,22 @@ impl Rules<'_> {
     }
 
     fn assuming<T>(&mut self, condition: Expr, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.assumptions.push(condition);
+        self.assuming_all(&[condition], work)
+    }
+
+    fn assuming_all<T>(&mut self, conditions: &[Expr], work: impl FnOnce(&mut Self) -> T) -> T {
+        let known = self.assumptions.len();
+        self.assumptions.extend_from_slice(conditions);
         let result = work(self);
-        self.assumptions.pop();
+        self.assumptions.truncate(known);
         result
+    }
+
+    /// A variable that no source text names.
+    fn auxiliary(&mut self, name: &str, ty: Type, span: SpanId) -> (VarId, Expr) {
+        let id = VarId(self.debts.module.variables.len() as u32);
+        self.debts.module.variables.push(Variable { name: name.to_owned(), ty, span });
+        (id, build::variable(&self.debts.module, id, span))
     }
 
     /// The span of the item's name, which stands for the clauses that it leaves out.

@@ -35,7 +35,7 @@ impl Rules<'_> {
 
     /// Assumes the claim's `where` from now on, and checks that its clauses are well formed.
     pub(super) fn claim(&mut self, claim: &Claim, body: &[Statement]) -> Triple {
-        self.assumptions.extend(claim.condition.clone());
+        self.assume_where(claim.condition.as_ref());
         let triple = Triple::of(claim, self.name_span());
         self.resource_invariant(&triple.resource, body);
         self.operand(&triple.requires);
@@ -62,7 +62,10 @@ impl Rules<'_> {
 
     fn block(&mut self, block: &[Statement], post: &Expr, resource: &Expr) -> Expr {
         block.iter().rev().fold(post.clone(), |post, statement| {
-            let pre = self.statement(statement, &post, resource);
+            let mut pre = self.statement(statement, &post, resource);
+            if !matches!(statement.kind, StatementKind::While { .. }) {
+                pre = self.where_defined(&statement.operands(), pre);
+            }
             if let Some(points) = &mut self.debts.points {
                 points.record(statement, Point { pre: pre.clone(), post, resource: resource.clone() });
             }
@@ -116,8 +119,9 @@ impl Rules<'_> {
                 self.expectation(&invariant);
                 self.name(&invariant, "the invariant");
                 let again = self.block(body, &invariant, resource);
+                let [again, post] = [again, post.clone()].map(|then| self.where_defined(&[condition], then));
                 self.entails(Duty::LoopBody, invariant.span, &times(&iverson(condition), &invariant), &again);
-                self.entails(Duty::LoopExit, invariant.span, &times(&iverson(&not(condition)), &invariant), post);
+                self.entails(Duty::LoopExit, invariant.span, &times(&iverson(&not(condition)), &invariant), &post);
                 if let Some(measure) = decreases {
                     self.loop_measure(condition, measure, body);
                 }

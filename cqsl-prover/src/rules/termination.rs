@@ -6,8 +6,7 @@ use super::build::{
 use super::side_conditions::written;
 use super::{Duty, Goal, Rules};
 use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, SpanId, Statement, StatementKind, Step, Type, VarId, Variable,
-    for_each_statement,
+    Arithmetic, Comparison, Expr, ExprKind, SpanId, Statement, StatementKind, Step, Type, VarId, for_each_statement,
 };
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -31,6 +30,7 @@ fn havoc(variable: VarId, then: Expr, span: SpanId) -> Expr {
 impl Rules<'_> {
     pub(super) fn loop_measure(&mut self, condition: &Expr, measure: &Expr, body: &[Statement]) {
         self.assuming(condition.clone(), |rules| {
+            rules.defined(measure);
             rules.owe(Duty::MeasureNotNegative, measure.span, Goal::Holds(not_negative(measure)));
         });
         let falls = self.measure_changes(measure, Comparison::Less, body);
@@ -39,15 +39,9 @@ impl Rules<'_> {
 
     /// 1 where every path through `body` leaves the measure in this relation to what it was.
     fn measure_changes(&mut self, measure: &Expr, comparison: Comparison, body: &[Statement]) -> Expr {
-        let (id, before) = self.auxiliary("measure_before", measure.span);
+        let (id, before) = self.auxiliary("measure_before", Type::Int, measure.span);
         let after = self.on_every_path(body, iverson(&compare(measure, comparison, &before)), measure);
         substitute(&after, &[(id, measure.clone())], measure.span)
-    }
-
-    fn auxiliary(&mut self, name: &str, span: SpanId) -> (VarId, Expr) {
-        let id = VarId(self.debts.module.variables.len() as u32);
-        self.debts.module.variables.push(Variable { name: name.to_owned(), ty: Type::Int, span });
-        (id, variable(&self.debts.module, id, span))
     }
 
     fn on_every_path(&mut self, block: &[Statement], post: Expr, measure: &Expr) -> Expr {
@@ -77,7 +71,7 @@ impl Rules<'_> {
             }
             StatementKind::If { condition, yes, no } => branch(self, condition.clone(), yes, no),
             StatementKind::Choice { left, right, .. } => {
-                let (id, coin) = self.auxiliary("coin", span);
+                let (id, coin) = self.auxiliary("coin", Type::Int, span);
                 havoc(id, branch(self, compare(&coin, Comparison::Equal, &one), left, right), span)
             }
             StatementKind::While { condition, body, .. } => self.after_inner_loop(condition, body, post, measure, span),
@@ -103,7 +97,7 @@ impl Rules<'_> {
         }
         let round = self.measure_changes(measure, Comparison::LessOrEqual, body);
         let never_rises = any_values(choose(condition, &round, &one));
-        let (id, entry) = self.auxiliary("measure_on_entry", at);
+        let (id, entry) = self.auxiliary("measure_on_entry", Type::Int, at);
         let no_higher = any_values(choose(&compare(measure, Comparison::LessOrEqual, &entry), &ended, &one));
         let no_higher = substitute(&no_higher, &[(id, measure.clone())], at);
         arithmetic(&any_values(ended), Arithmetic::Max, &times(&never_rises, &no_higher))

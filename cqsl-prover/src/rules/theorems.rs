@@ -1,21 +1,22 @@
 //! Theorems: the rules of the paper's Figure 7.
 
 use super::build::{arithmetic, choose, emp, is_probability, not, not_negative, number, separate, substitute, times};
+use super::resources::Resource;
 use super::statements::Triple;
 use super::termination::first_endless;
 use super::{Duty, Goal, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::tree::{
-    Arithmetic, Expr, ExprKind, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, StatementKind, Theorem, VarId,
+    Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, StatementKind, Theorem, VarId,
     for_each_statement,
 };
 
-/// What a proof shows about the theorem's program.
+/// What a proof shows about the theorem's program. Its parts are well formed under the assumptions at that proof, and
+/// may be anything elsewhere. So whatever leaves an `if` takes the condition with it.
 struct Shown {
     requires: Expr,
     ensures: Expr,
-    /// `None` if any will do.
-    resource: Option<Expr>,
+    resource: Resource,
     /// Whether it speaks of fair schedulers only.
     fair_only: bool,
 }
@@ -39,13 +40,14 @@ impl Rules<'_> {
         let claimed = self.claim(&theorem.claim, subject.body);
         if let Some(measure) = &theorem.decreases {
             self.unwritten(measure, "the measure", subject.body);
+            self.defined(measure);
         }
         let errors = self.debts.errors.len();
         let shown = self.proof(&theorem.proof, subject);
         // A rule that does not apply shows nothing to compare with.
         if self.debts.errors.len() == errors {
             let at = theorem.proof.span;
-            self.same_resource(shown.resource, Some(claimed.resource), Duty::TheoremResource, at);
+            self.same_resource(shown.resource, Resource::exactly(claimed.resource), Duty::TheoremResource, at);
             self.entails(Duty::TheoremRequires, claimed.requires.span, &claimed.requires, &shown.requires);
             self.entails(Duty::TheoremEnsures, at, &shown.ensures, &claimed.ensures);
         }
@@ -60,7 +62,12 @@ impl Rules<'_> {
                 self.fixed(condition, subject);
                 let yes = self.assuming(condition.clone(), |rules| rules.proof(yes, subject));
                 let no = self.assuming(not(condition), |rules| rules.proof(no, subject));
-                self.combine(yes, no, at, &|a, b| choose(condition, a, b))
+                Shown {
+                    requires: choose(condition, &yes.requires, &no.requires),
+                    ensures: choose(condition, &yes.ensures, &no.ensures),
+                    resource: Resource::by_cases(condition, yes.resource, no.resource),
+                    fair_only: yes.fair_only || no.fair_only,
+                }
             }
             ProofKind::Max(a, b) => self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Max, b)),
             ProofKind::Min(a, b) => {
@@ -88,16 +95,17 @@ impl Rules<'_> {
             ProofKind::Share(inner) => {
                 let shown = self.proof(inner, subject);
                 self.for_all_schedulers(&shown, "share", at);
-                let shared = shown.resource.unwrap_or_else(|| emp(at));
+                let shared = shown.resource.into_expectation(at);
                 let (requires, ensures) = (separate(&shown.requires, &shared), separate(&shown.ensures, &shared));
-                Shown { requires, ensures, resource: Some(emp(at)), fair_only: shown.fair_only }
+                Shown { requires, ensures, resource: Resource::exactly(emp(at)), fair_only: shown.fair_only }
             }
             ProofKind::Superlin(factor, a, b) => {
                 self.fixed(factor, subject);
                 self.owe(Duty::SuperlinFactor, at, Goal::Holds(not_negative(factor)));
                 let fair_only = self.needs_fairness(subject, at);
                 let shown = self.both(a, b, at, subject, &|a, b| arithmetic(&times(factor, a), Arithmetic::Add, b));
-                let resource = self.same_resource(shown.resource, Some(emp(at)), Duty::SuperlinResource, at);
+                let resource =
+                    self.same_resource(shown.resource, Resource::exactly(emp(at)), Duty::SuperlinResource, at);
                 Shown { resource, fair_only: fair_only || shown.fair_only, ..shown }
             }
         }
@@ -133,32 +141,17 @@ impl Rules<'_> {
         }
         let Triple { requires, ensures, resource } = Triple::of(claim, item.span);
         let [requires, ensures, resource] = [requires, ensures, resource].map(|part| substitute(&part, bindings, at));
-        Shown { requires, ensures, resource: Some(resource), fair_only }
+        Shown { requires, ensures, resource: Resource::exactly(resource), fair_only }
     }
 
     fn both(&mut self, a: &Proof, b: &Proof, at: SpanId, subject: Subject<'_>, join: Join<'_>) -> Shown {
         let (a, b) = (self.proof(a, subject), self.proof(b, subject));
-        self.combine(a, b, at, join)
-    }
-
-    fn combine(&mut self, a: Shown, b: Shown, at: SpanId, join: Join<'_>) -> Shown {
         Shown {
             requires: join(&a.requires, &b.requires),
             ensures: join(&a.ensures, &b.ensures),
             resource: self.same_resource(a.resource, b.resource, Duty::OperandResources, at),
             fair_only: a.fair_only || b.fair_only,
         }
-    }
-
-    fn same_resource(&mut self, a: Option<Expr>, b: Option<Expr>, duty: Duty, at: SpanId) -> Option<Expr> {
-        if let (Some(a), Some(b)) = (&a, &b)
-            && a.id() != b.id()
-            && !matches!((&a.kind, &b.kind), (ExprKind::Emp, ExprKind::Emp))
-        {
-            self.entails(duty, at, a, b);
-            self.entails(duty, at, b, a);
-        }
-        b.or(a)
     }
 
     /// An expression of the proof, which must have one value throughout a run.
@@ -169,9 +162,7 @@ impl Rules<'_> {
 
     fn precise(&mut self, shown: &Shown, rule: &'static str, at: SpanId) {
         self.for_all_schedulers(shown, rule, at);
-        if let Some(resource) = &shown.resource {
-            self.owe(Duty::Precise(rule), at, Goal::Precise(resource.clone()));
-        }
+        self.precise_resource(&shown.resource, rule, at);
     }
 
     fn for_all_schedulers(&mut self, shown: &Shown, rule: &str, at: SpanId) {
@@ -220,5 +211,5 @@ impl Rules<'_> {
 type Join<'a> = &'a dyn Fn(&Expr, &Expr) -> Expr;
 
 fn zero(at: SpanId) -> Shown {
-    Shown { requires: number(0, at), ensures: number(0, at), resource: None, fair_only: false }
+    Shown { requires: number(0, at), ensures: number(0, at), resource: Resource::ANY, fair_only: false }
 }

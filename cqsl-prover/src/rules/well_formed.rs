@@ -97,10 +97,7 @@ impl Rules<'_> {
             return self.reject(Diagnostic::invalid(expr.span, message).help(help));
         }
         for (assumptions, goal) in reasons {
-            let known = self.assumptions.len();
-            self.assumptions.extend(assumptions);
-            self.owe(Duty::Qualitative(role), expr.span, goal);
-            self.assumptions.truncate(known);
+            self.assuming_all(&assumptions, |rules| rules.owe(Duty::Qualitative(role), expr.span, goal));
         }
     }
 

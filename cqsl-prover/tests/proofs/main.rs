@@ -5,6 +5,7 @@ mod arithmetic;
 mod budget;
 mod cache;
 mod entailments;
+mod guards;
 mod limits;
 mod outline;
 mod programs;
