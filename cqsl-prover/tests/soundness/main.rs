@@ -2,18 +2,25 @@
 //!
 //! A long campaign: `CQSL_SEEDS=0..50000 cargo test --release -p cqsl-prover --test soundness -- --nocapture`
 
+mod claims;
 mod counting;
 mod entailments;
 mod exact;
 mod generate;
+mod guards;
 mod lists;
+mod mutants;
+mod mutate;
 mod programs;
 mod random;
 mod side_conditions;
+mod states;
+mod theorems;
 
 use cqsl_prover::{Options, parse_text, prove};
 use cqsl_runtime::tree::Module;
 use std::ops::Range;
+use std::sync::Arc;
 
 fn seeds(quick: u64) -> Range<u64> {
     let given = std::env::var("CQSL_SEEDS").ok();
@@ -25,6 +32,12 @@ fn module(source: &str) -> Module {
     let parsed = parse_text(source);
     assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
     parsed.module
+}
+
+/// The module, if it is proved with this many steps for each query.
+fn proved_within(mut module: Module, budget: u64) -> Option<Arc<Module>> {
+    module.items.iter_mut().for_each(|item| item.budget = Some(budget));
+    prove(&module, &Options::default()).proved().then(|| Arc::new(module))
 }
 
 fn is_proved(source: &str) -> bool {
