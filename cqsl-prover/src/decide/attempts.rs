@@ -2,7 +2,7 @@
 
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
-use crate::encode::{Effort, Encoder, Failure, MOST_STEPS, Shortcuts};
+use crate::encode::{Effort, Encoding, Failure, MOST_STEPS, Shortcut::*, Shortcuts};
 use crate::rules::{Goal, Obligation};
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Walk};
 use cqsl_solver::{Outcome, Query, Term};
@@ -13,11 +13,11 @@ use std::ops::ControlFlow;
 const FIRST_SHARE: u64 = 16;
 /// It gets more if the query is large.
 const STEPS_PER_TERM: u64 = 500;
-/// How many queries get the whole budget.
+/// How many queries of each round get the whole budget.
 const FULL_TRIES: usize = 2;
-/// With fewer, a formula is small enough without them.
-const FEWEST_BOLD_SHORTCUTS: u32 = 5;
-const FEWEST_RECKLESS_OUTCOMES: u32 = 16;
+/// With fewer, a formula is small enough without the shortcut.
+const FEWEST_PARTIAL_SUCCESSES: u32 = 5;
+const FEWEST_OUTCOMES: u32 = 16;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -63,9 +63,11 @@ fn outcomes(obligation: &Obligation) -> u32 {
     Walk::new([right]).map(of_step).fold(0, u32::saturating_add)
 }
 
-struct Encoding<'m> {
-    encoder: Encoder<'m>,
-    is_exact: bool,
+struct Attempt<'m> {
+    encoding: Encoding<'m>,
+    shortcuts: Shortcuts,
+    /// Whether its round has no formula with fewer shortcuts.
+    is_last: bool,
     /// How many assertions the last query had.
     size: Option<usize>,
 }
@@ -75,10 +77,12 @@ struct Attempts<'a> {
     module: &'a Module,
     obligation: &'a Obligation,
     solver: &'a CachedSolver<'a>,
-    encodings: Vec<Encoding<'a>>,
-    /// The queries that outlasted their first budget, each with its encoding.
+    all: Vec<Attempt<'a>>,
+    /// The first of them in the present round.
+    first: usize,
+    /// The queries that outlasted their first budget, each with its attempt.
     undecided: Vec<(usize, Vec<Term>)>,
-    /// The steps of the queries that ran out of them.
+    /// The steps of this round's queries that ran out of them.
     wasted: u64,
     /// What is said if no step breaks.
     verdict: Verdict,
@@ -86,8 +90,8 @@ struct Attempts<'a> {
 
 impl<'a> Attempts<'a> {
     fn new(module: &'a Module, obligation: &'a Obligation, solver: &'a CachedSolver<'a>) -> Self {
-        let (encodings, undecided) = Default::default();
-        Attempts { module, obligation, solver, encodings, undecided, wasted: 0, verdict: Verdict::OutOfBudget }
+        let (all, first, undecided, wasted) = Default::default();
+        Attempts { module, obligation, solver, all, first, undecided, wasted, verdict: Verdict::OutOfBudget }
     }
 
     fn run(&mut self) -> ControlFlow<Verdict> {
@@ -97,106 +101,125 @@ impl<'a> Attempts<'a> {
     }
 
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
+    ///
+    /// Each way to give a resource invariant back multiplies the work for the steps after it. So a first round follows
+    /// few of them, and each further round does without one shortcut that the last one took.
     fn try_small_budgets(&mut self) -> ControlFlow<Verdict> {
-        self.try_without_chance()?;
-        self.try_fewer_shortcuts()?;
-        self.try_more_facts()
+        let mut base = Shortcuts::NONE.with(DropIdleTransfers).with(DropOtherSplits);
+        for round in 1.. {
+            (self.first, self.wasted) = (self.all.len(), 0);
+            self.try_without_chance(base)?;
+            self.try_fewer_shortcuts(base)?;
+            self.try_more_facts()?;
+            self.undecided.truncate(round * FULL_TRIES);
+            let was_taken =
+                |shortcut| self.all[self.first..].iter().any(|attempt| attempt.encoding.taken(shortcut) > 0);
+            base = match (was_taken(DropOtherSplits), was_taken(DropIdleTransfers)) {
+                (true, _) => base.without(DropOtherSplits),
+                (false, true) => Shortcuts::NONE,
+                (false, false) => break,
+            };
+        }
+        ControlFlow::Continue(())
     }
 
     /// One quick try for a claim that holds on every run. Its formula is too coarse to be worth more facts.
-    fn try_without_chance(&mut self) -> ControlFlow<Verdict> {
-        if outcomes(self.obligation) >= FEWEST_RECKLESS_OUTCOMES {
-            self.add(self.encode(Shortcuts::Reckless), false)?;
-            self.encodings.clear();
-            self.undecided.clear();
+    fn try_without_chance(&mut self, base: Shortcuts) -> ControlFlow<Verdict> {
+        let shortcuts = base.with(DropAliasing).with(DropPartialSuccess).with(DropProbabilities);
+        if outcomes(self.obligation) >= FEWEST_OUTCOMES
+            && let Ok(encoding) = self.encode(shortcuts)
+        {
+            self.add(encoding, shortcuts, false)?;
+            self.all.truncate(self.first);
+            self.undecided.retain(|entry| entry.0 < self.first);
         }
         ControlFlow::Continue(())
     }
 
     /// Only an encoding tells how many shortcuts it took, and so whether it is worth a query.
-    fn try_fewer_shortcuts(&mut self) -> ControlFlow<Verdict> {
-        for shortcuts in [Shortcuts::Bold, Shortcuts::Mild, Shortcuts::None] {
-            let was_mild = self.encodings.first().is_some_and(|first| first.encoder.taken(Shortcuts::Bold) == 0);
-            if shortcuts == Shortcuts::Mild && was_mild {
+    fn try_fewer_shortcuts(&mut self, base: Shortcuts) -> ControlFlow<Verdict> {
+        let local = base.with(DropAliasing);
+        for shortcuts in [local.with(DropPartialSuccess), local, base] {
+            let first = self.all.get(self.first);
+            if shortcuts == local && first.is_some_and(|first| first.encoding.taken(DropPartialSuccess) == 0) {
                 continue;
             }
-            let encoder = self.encode(shortcuts);
-            if encoder.steps().is_none() && self.encodings.is_empty() {
-                // With fewer shortcuts it would only be larger.
-                return ControlFlow::Break(encoder.into_failure().map_or(Verdict::OutOfBudget, Verdict::NoFormula));
-            }
-            match (encoder.taken(Shortcuts::Bold), encoder.taken(Shortcuts::Mild)) {
-                (0, 0) => return self.add(encoder, true),
-                (1..FEWEST_BOLD_SHORTCUTS, _) => {}
-                _ => self.add(encoder, false)?,
+            match self.encode(shortcuts) {
+                Ok(encoding) => match (encoding.taken(DropPartialSuccess), encoding.taken(DropAliasing)) {
+                    (0, 0) => return self.add(encoding, shortcuts, true),
+                    (1..FEWEST_PARTIAL_SUCCESSES, _) => {}
+                    _ => self.add(encoding, shortcuts, false)?,
+                },
+                Err(_) if first.is_some() => self.verdict = Verdict::OutOfBudget,
+                Err(failure) => {
+                    // With fewer shortcuts it would only be larger.
+                    self.verdict = Verdict::NoFormula(failure);
+                    break;
+                }
             }
         }
         ControlFlow::Continue(())
     }
 
     fn try_more_facts(&mut self) -> ControlFlow<Verdict> {
-        // If the exact formula is within reach, the others can add nothing.
-        let first = if matches!(self.verdict, Verdict::Open { .. }) { self.encodings.len() - 1 } else { 0 };
+        // If the last formula is within reach, the others can add nothing.
+        let is_open = matches!(self.verdict, Verdict::Open { .. }) && self.all.last().is_some_and(|last| last.is_last);
+        let first = if is_open { self.first.max(self.all.len() - 1) } else { self.first };
         for effort in &Effort::LADDER[1..] {
-            for encoding in first..self.encodings.len() {
-                self.try_effort(encoding, *effort)?;
+            for number in first..self.all.len() {
+                self.try_effort(number, *effort)?;
             }
         }
         ControlFlow::Continue(())
     }
 
     fn try_to_refute(&self) -> ControlFlow<Verdict> {
-        let encoded = self.encodings.iter().filter(|encoding| encoding.encoder.steps().is_some());
-        let shortcuts = encoded.map(|encoding| encoding.encoder.shortcuts()).min().unwrap_or(Shortcuts::Bold);
-        match refute(self.module, self.obligation, shortcuts, self.steps_for_encoding(), self.solver) {
+        let Some(last) = self.all.last() else { return ControlFlow::Continue(()) };
+        match refute(self.module, self.obligation, last.shortcuts, self.steps_for_encoding(), self.solver) {
             Some(refutation) => ControlFlow::Break(Verdict::Refuted(Box::new(refutation))),
             None => ControlFlow::Continue(()),
         }
     }
 
     fn try_whole_budget(&mut self) -> ControlFlow<Verdict> {
-        let mut undecided = std::mem::take(&mut self.undecided).into_iter().take(FULL_TRIES);
-        undecided.try_for_each(|(encoding, assertions)| self.ask(encoding, assertions, self.solver.budget))
+        let mut undecided = std::mem::take(&mut self.undecided).into_iter();
+        undecided.try_for_each(|(number, assertions)| self.ask(number, assertions, self.solver.budget))
     }
 
-    fn encode(&self, shortcuts: Shortcuts) -> Encoder<'a> {
-        Encoder::new(self.module, self.obligation, shortcuts, self.steps_for_encoding(), self.solver.budget)
+    fn encode(&self, shortcuts: Shortcuts) -> Result<Encoding<'a>, Failure> {
+        Encoding::new(self.module, self.obligation, shortcuts, self.steps_for_encoding(), self.solver.budget)
     }
 
     /// Keeps an encoding, and tries it with the fewest facts.
-    fn add(&mut self, encoder: Encoder<'a>, is_exact: bool) -> ControlFlow<Verdict> {
-        self.encodings.push(Encoding { encoder, is_exact, size: None });
-        self.try_effort(self.encodings.len() - 1, Effort::LADDER[0])
+    fn add(&mut self, encoding: Encoding<'a>, shortcuts: Shortcuts, is_last: bool) -> ControlFlow<Verdict> {
+        self.all.push(Attempt { encoding, shortcuts, is_last, size: None });
+        self.try_effort(self.all.len() - 1, Effort::LADDER[0])
     }
 
     /// A formula far larger than one with shortcuts would be beyond the solver anyway.
     fn steps_for_encoding(&self) -> u64 {
-        let first = self.encodings.first().and_then(|first| first.encoder.steps());
-        first.map_or(MOST_STEPS, |steps| MOST_STEPS.min(10 * steps + self.solver.budget / 50))
+        self.all.get(self.first).map_or(MOST_STEPS, |first| 10 * first.encoding.steps() + self.solver.budget / 50)
     }
 
     fn try_effort(&mut self, number: usize, effort: Effort) -> ControlFlow<Verdict> {
-        if effort > Effort::LADDER[0] && self.wasted >= self.solver.budget {
+        let (budget, Attempt { encoding, size, .. }) = (self.solver.budget, &mut self.all[number]);
+        if effort > Effort::LADDER[0] && self.wasted >= budget {
             return ControlFlow::Continue(());
         }
-        let encoding = &mut self.encodings[number];
-        match encoding.encoder.assertions(effort) {
-            Ok(assertions) if assertions.contains(&Term::FALSE) => return ControlFlow::Break(Verdict::Proved),
-            Ok(assertions) if encoding.size.replace(assertions.len()) != Some(assertions.len()) => {
-                let for_size = STEPS_PER_TERM * encoding.encoder.terms().reachable(&assertions).len() as u64;
-                let budget = self.solver.budget;
-                self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget / 2))?
-            }
-            Err(_) if number > 0 => self.verdict = Verdict::OutOfBudget,
-            Err(failure) => self.verdict = Verdict::NoFormula(failure),
-            _ => {}
+        let assertions = encoding.assertions(effort);
+        if assertions.contains(&Term::FALSE) {
+            return ControlFlow::Break(Verdict::Proved);
         }
-        ControlFlow::Continue(())
+        if size.replace(assertions.len()) == Some(assertions.len()) {
+            return ControlFlow::Continue(());
+        }
+        let for_size = STEPS_PER_TERM * encoding.terms().reachable(&assertions).len() as u64;
+        self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget / 2))
     }
 
     fn ask(&mut self, number: usize, assertions: Vec<Term>, budget: u64) -> ControlFlow<Verdict> {
-        let Encoding { encoder, is_exact, .. } = &self.encodings[number];
-        let verdict = match self.solver.ask(Query { terms: encoder.terms(), assertions: &assertions, budget }) {
+        let Attempt { encoding, is_last, .. } = &self.all[number];
+        let verdict = match self.solver.ask(Query { terms: encoding.terms(), assertions: &assertions, budget }) {
             Outcome::Unsatisfiable => return ControlFlow::Break(Verdict::Proved),
             Outcome::Failed(reason) => return ControlFlow::Break(Verdict::SolverFailed(reason)),
             Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
@@ -209,10 +232,10 @@ impl<'a> Attempts<'a> {
                 // With fewer facts or more shortcuts, it is satisfiable too.
                 self.undecided
                     .retain(|(other, earlier)| *other > number || *other == number && earlier.len() > assertions.len());
-                Verdict::Open { guessed: encoder.guessed(), folded: encoder.has_folded_definitions() }
+                Verdict::Open { guessed: encoding.guessed(), folded: encoding.has_folded_definitions() }
             }
         };
-        if *is_exact {
+        if *is_last && number >= self.first {
             self.verdict = verdict;
         }
         ControlFlow::Continue(())

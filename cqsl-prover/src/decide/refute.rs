@@ -1,7 +1,7 @@
 //! Looks for a small state on which an obligation is false. Only the evaluator's word makes it a counterexample.
 
 use super::solver::CachedSolver;
-use crate::encode::{Candidate, Effort, Encoder, Shortcuts, Smallness};
+use crate::encode::{Candidate, Effort, Encoding, Search, Shortcuts, Smallness};
 use crate::rules::{Goal, Obligation};
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{Module, Type, VarId};
@@ -53,20 +53,17 @@ pub fn refute(
     // All queries together may be this large.
     let (mut words_left, mut unclear_left) = (budget * 2, MOST_UNCLEAR);
     for effort in Effort::FOR_COUNTEREXAMPLES {
-        let mut encoder = Encoder::new(module, obligation, shortcuts, most_steps, budget * SHARE);
-        let plain = encoder.assertions(effort).ok()?.len();
-        encoder.cut_off_predicates();
-        let has_predicates = encoder.assertions(effort).ok()?.len() > plain;
+        let mut search =
+            Search::new(Encoding::new(module, obligation, shortcuts, most_steps, budget * SHARE).ok()?, effort);
         for (numbers, sizes, simple_fractions) in SEARCHES {
-            let (wishes, mut size) = (encoder.wishes(Smallness { numbers, sizes, simple_fractions }), None);
+            let (wishes, mut size) = (search.wishes(Smallness { numbers, sizes, simple_fractions }), None);
             for _ in 0..MOST_ROUNDS {
-                let assertions = [encoder.assertions(effort).ok()?, wishes.clone()].concat();
+                let assertions = [search.assertions(), wishes.clone()].concat();
                 if size.replace(assertions.len()) == Some(assertions.len()) {
                     break;
                 }
-                words_left = words_left.checked_sub(encoder.terms().size())?;
-                let mut valuation = match solver.ask(Query { terms: encoder.terms(), assertions: &assertions, budget })
-                {
+                words_left = words_left.checked_sub(search.terms().size())?;
+                let mut valuation = match solver.ask(Query { terms: search.terms(), assertions: &assertions, budget }) {
                     Outcome::Satisfiable(model) => Valuation::new(model),
                     Outcome::Unsatisfiable => break,
                     Outcome::OutOfBudget | Outcome::GaveUp(_) if exhausted < MOST_EXHAUSTED => {
@@ -75,15 +72,15 @@ pub fn refute(
                     }
                     _ => return None,
                 };
-                match confirm(module, obligation, encoder.candidate(&variables, &mut valuation)) {
+                match confirm(module, obligation, search.candidate(&variables, &mut valuation)) {
                     Ok(refutation) => return Some(refutation),
                     Err(Rejection::Holds) => {}
                     Err(Rejection::Unclear) => unclear_left = unclear_left.checked_sub(1)?,
                 }
-                encoder.refine(&mut valuation);
+                search.refine(&mut valuation);
             }
         }
-        if !has_predicates {
+        if !search.is_cut_off() {
             break;
         }
     }

@@ -1,6 +1,6 @@
 //! Warns of claims that say nothing, where one small query proves that.
 
-use crate::encode::{Effort, Encoder, Shortcuts};
+use crate::encode::{Effort, Encoding, Shortcuts};
 use crate::rules::{Duty, Goal, Obligation};
 use crate::{Diagnostic, Kind};
 use cqsl_runtime::tree::{
@@ -70,9 +70,9 @@ fn of_claim(module: &Module, item: ItemId, claim: &Claim, body: &[Statement]) ->
 }
 
 fn is_proved(module: &Module, obligation: &Obligation) -> bool {
-    let mut encoder = Encoder::new(module, obligation, Shortcuts::None, STEPS, STEPS);
-    encoder.assertions(Effort::LADDER[0]).is_ok_and(|assertions| {
-        let query = Query { terms: encoder.terms(), assertions: &assertions, budget: STEPS };
+    Encoding::new(module, obligation, Shortcuts::NONE, STEPS, STEPS).is_ok_and(|mut encoding| {
+        let assertions = encoding.assertions(Effort::LADDER[0]);
+        let query = Query { terms: encoding.terms(), assertions: &assertions, budget: STEPS };
         assertions.contains(&Term::FALSE) || matches!(Builtin.decide(query), Outcome::Unsatisfiable)
     })
 }

@@ -10,6 +10,8 @@ enum Question {
     Bounded,
     IgnoresHeap,
     Monotone,
+    HasWand,
+    HasStep,
 }
 
 /// Remembers the answers. The expressions asked about are kept alive, so that their ids stay theirs.
@@ -51,6 +53,16 @@ impl Forms {
         !expr.spatial || self.ask(module, expr, Question::Monotone)
     }
 
+    /// It has a `-*`, outside the predicates that it calls.
+    pub fn has_wand(&mut self, module: &Module, expr: &Expr) -> bool {
+        self.ask(module, expr, Question::HasWand)
+    }
+
+    /// It is the preexpectation of some code, and not only annotations.
+    pub fn has_step(&mut self, module: &Module, expr: &Expr) -> bool {
+        self.ask(module, expr, Question::HasStep)
+    }
+
     fn ask(&mut self, module: &Module, expr: &Expr, question: Question) -> bool {
         let key = (expr.id(), question);
         if let Some(known) = self.answers.get(&key) {
@@ -65,6 +77,7 @@ impl Forms {
             Question::Qualitative => self.qualitative(module, expr),
             Question::Bounded => self.bounded(module, expr),
             Question::IgnoresHeap | Question::Monotone => self.heap_use(module, expr, question),
+            Question::HasWand | Question::HasStep => self.contains(module, expr, question),
         };
         self.depth -= 1;
         self.answers.insert(key, (answer, expr.clone()));
@@ -124,6 +137,16 @@ impl Forms {
             Call(callee, _) => module.function(*callee).is_none_or(|function| function.returns == Type::Prob),
             _ => false,
         }
+    }
+
+    fn contains(&mut self, module: &Module, expr: &Expr, question: Question) -> bool {
+        let mut found = match &expr.kind {
+            ExprKind::Wand(..) => question == Question::HasWand,
+            ExprKind::Step(step) => question == Question::HasStep && !matches!(step, Step::Substitute { .. }),
+            _ => false,
+        };
+        expr.kind.for_each_operand(&mut |operand, _| found = found || self.ask(module, operand, question));
+        found
     }
 
     fn heap_use(&mut self, module: &Module, expr: &Expr, question: Question) -> bool {

@@ -1,0 +1,121 @@
+//! From the solver's assignment to a concrete state, for the evaluator to confirm or reject.
+
+use crate::encode::kernel::{Binding, Extent, Heap, Kernel, Part, Picked, Set};
+use cqsl_runtime::evaluate::Hints;
+use cqsl_runtime::tree::{Type, VarId};
+use cqsl_runtime::{Stack, Value};
+use cqsl_solver::{Rational, Symbol, Term, Valuation};
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// A larger heap is no example that anyone could read.
+const MOST_CELLS: i64 = 2048;
+const MOST_HINTS: usize = 16;
+
+/// A state on which the obligation may be false, with the adversary's picks.
+pub struct Candidate {
+    pub stack: Stack,
+    pub heap: cqsl_runtime::Heap,
+    pub hints: Hints,
+}
+
+/// The parts of the body, for applications of recursive predicates.
+pub(super) type Cells = FxHashMap<Term, Vec<Part>>;
+
+pub(super) struct Reader<'r, 'k, 'm> {
+    pub kernel: &'r mut Kernel<'k, 'm>,
+    pub valuation: &'r mut Valuation,
+    pub last_levels: &'r Cells,
+}
+
+fn integer(value: &Rational) -> BigInt {
+    value.to_big().to_integer()
+}
+
+fn add_hint<T: PartialEq>(hints: &mut Vec<T>, hint: T) {
+    if hints.len() < MOST_HINTS && !hints.contains(&hint) {
+        hints.push(hint);
+    }
+}
+
+impl Reader<'_, '_, '_> {
+    pub fn candidate(&mut self, variables: &[VarId]) -> Candidate {
+        let stack = variables.iter().map(|&variable| (variable, self.value(variable))).collect();
+        let heap = self.kernel.log().heaps.first().copied().map(|heap| self.heap(heap)).unwrap_or_default();
+        let mut hints = Hints::default();
+        for (node, picked) in self.kernel.log().picks.clone() {
+            match picked {
+                Picked::Integer(term) => {
+                    add_hint(hints.integers.entry(node.id()).or_default(), integer(&self.number(term)))
+                }
+                Picked::Heap(heap) => add_hint(hints.heaps.entry(node.id()).or_default(), self.heap(heap)),
+            }
+        }
+        Candidate { stack, heap, hints }
+    }
+
+    fn number(&mut self, term: Term) -> Rational {
+        self.valuation.number(self.kernel.formula(), term)
+    }
+
+    /// The arguments at which the assignment makes a symbol true.
+    fn members(&self, symbol: Symbol) -> impl Iterator<Item = &Rational> {
+        self.valuation.model().table(symbol).filter(|entry| !entry.1.is_zero()).filter_map(|entry| entry.0.first())
+    }
+
+    fn value(&mut self, variable: VarId) -> Value {
+        match (self.kernel.initial_value(variable), self.kernel.module().variable(variable).ty) {
+            (Binding::Scalar(term), Type::Bool) => Value::Bool(!self.number(term).is_zero()),
+            (Binding::Scalar(term), Type::Int) => Value::Int(integer(&self.number(term))),
+            (Binding::Scalar(term), _) => Value::Real(self.number(term).to_big()),
+            (Binding::Set(set), _) => Value::Set(match self.kernel.sets().form(set) {
+                Set::Unknown { members, .. } => self.members(members).map(integer).collect(),
+                _ => Default::default(),
+            }),
+        }
+    }
+
+    fn heap(&mut self, heap: Heap) -> cqsl_runtime::Heap {
+        let mut cells = cqsl_runtime::Heap::new();
+        for piece in self.kernel.heaps().pieces(heap).iter() {
+            for location in self.locations(piece.part, &mut BTreeSet::new()) {
+                let address = self.kernel.terms().number(location.clone());
+                let value = self.kernel.content_at(piece.content, address);
+                cells.insert(integer(&location), integer(&self.number(value)));
+            }
+        }
+        cells.split_off(&BigInt::from(1))
+    }
+
+    /// `entered` has the applications of predicates that are being looked into, as an assignment may make them cyclic.
+    pub fn locations(&mut self, part: Part, entered: &mut BTreeSet<Term>) -> Vec<Rational> {
+        if self.number(part.when).is_zero() {
+            return Vec::new();
+        }
+        let whole = |extent| Part { when: Term::TRUE, extent };
+        let (outer, others, wanted) = match self.kernel.heaps().extent(part.extent) {
+            Extent::Cell(address) => return vec![self.number(address)],
+            Extent::Range(start, end) => {
+                let (start, end) = (self.number(start), self.number(end));
+                let locations = (0..MOST_CELLS).map(|offset| &start + &offset.into());
+                return locations.take_while(|location| *location < end).collect();
+            }
+            Extent::Unknown(symbol) => return self.members(symbol).cloned().collect(),
+            Extent::Footprint { holds, .. } => {
+                let body = self.last_levels.get(&holds).map(Vec::as_slice).or(self.kernel.unfolded_cells(holds));
+                let body = body.filter(|_| entered.insert(holds)).unwrap_or_default().to_vec();
+                return body.into_iter().flat_map(|part| self.locations(part, entered)).collect();
+            }
+            Extent::Everything => return Vec::new(),
+            Extent::Without(outer, holes) => (outer, holes.to_vec(), false),
+            Extent::Both(a, b) => (a, vec![whole(b)], true),
+        };
+        let others: BTreeSet<Rational> =
+            others.iter().flat_map(|&other| self.locations(other, &mut entered.clone())).collect();
+        self.locations(whole(outer), entered)
+            .into_iter()
+            .filter(|location| others.contains(location) == wanted)
+            .collect()
+    }
+}

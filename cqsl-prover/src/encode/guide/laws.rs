@@ -1,0 +1,166 @@
+//! Which laws of powers and counts to ask for.
+
+use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
+use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term, Terms};
+use std::collections::BTreeSet;
+
+/// Applications whose arguments differ by a constant up to this are related step by step.
+const MOST_STEPS_BETWEEN: i64 = 16;
+/// How many of the constants that a base or an exponent is compared with become points of reference.
+const MOST_LANDMARKS: usize = 4;
+/// How many powers in one product are multiplied in pairs.
+const MOST_MULTIPLIED: usize = 6;
+
+pub fn as_power(kernel: &Kernel<'_, '_>, term: Term) -> Option<Power> {
+    let (Meaning::Power, operands) = kernel.formula().application(term)? else { return None };
+    Some(Power { base: operands[0], exponent: operands[1] })
+}
+
+fn learn(kernel: &mut Kernel<'_, '_>, law: PowerLaw) {
+    kernel.learn(Fact::Power(law));
+}
+
+/// The constant `a - b`, if it is one and is small.
+fn small_difference(terms: &mut Terms, a: Term, b: Term) -> Option<i64> {
+    let difference = terms.subtract(a, b);
+    terms.constant(difference)?.to_i64().filter(|steps| steps.abs() <= MOST_STEPS_BETWEEN)
+}
+
+/// The bounds of a new power, and its links to the earlier ones of its base.
+pub fn of_power(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<Term>]) {
+    let power @ Power { base, exponent } = Power { base: operands[0], exponent: operands[1] };
+    learn(kernel, PowerLaw::Bounds(power));
+    // A substitution may have made it a constant.
+    let value = kernel.power(base, exponent);
+    if as_power(kernel, value) != Some(power) {
+        return;
+    }
+    // The powers that were multiplied out are still this function's values.
+    let same_base = kernel.powers().expanded().iter().filter(|expanded| expanded.base == base);
+    for expanded in same_base.copied().take(MOST_LANDMARKS).collect::<Vec<_>>() {
+        learn(kernel, PowerLaw::Bounds(expanded));
+    }
+    for other in earlier.iter().filter(|other| other[0] == base) {
+        if let Some(steps) = small_difference(kernel.terms(), exponent, other[1])
+            && kernel.formula().constant(exponent).is_none()
+        {
+            let higher = if steps > 0 { power } else { Power { base, exponent: other[1] } };
+            learn(kernel, PowerLaw::Unfold(higher, steps.unsigned_abs() as u8));
+        }
+    }
+}
+
+/// The laws that are rarely needed. `named` are the terms of the obligation itself.
+pub fn among_powers(kernel: &mut Kernel<'_, '_>, powers: &[Power], named: &[Term]) {
+    for &term in named {
+        if let Node::Product(factors) = kernel.formula().node(term) {
+            let multiplied: Vec<Power> = factors.iter().filter_map(|&factor| as_power(kernel, factor)).collect();
+            for (position, &a) in multiplied.iter().enumerate().take(MOST_MULTIPLIED) {
+                multiplied[..position].iter().for_each(|&b| learn(kernel, PowerLaw::Product(a, b)));
+            }
+        }
+    }
+    for (position, &a) in powers.iter().enumerate() {
+        relate_to_landmarks(kernel, a, named);
+        if !kernel.is_fraction(a.base) {
+            learn(kernel, PowerLaw::Alternating(a));
+        }
+        learn(kernel, PowerLaw::Bernoulli(a));
+        for (other, &b) in powers.iter().enumerate() {
+            if a != b {
+                learn(kernel, PowerLaw::Order(a, b));
+            }
+            if position <= other && powers.iter().any(|&whole| is_near_product(kernel, whole, a, b)) {
+                learn(kernel, PowerLaw::Product(a, b));
+            }
+            relate_towers(kernel, a, b);
+        }
+    }
+}
+
+/// Whether `whole` is a third power, a few steps from `a * b`.
+fn is_near_product(kernel: &mut Kernel<'_, '_>, whole: Power, a: Power, b: Power) -> bool {
+    let (sum, product) = (kernel.terms().add(a.exponent, b.exponent), kernel.product(a.base, b.base));
+    let mut is_near = |exponent: Term| small_difference(kernel.terms(), whole.exponent, exponent).is_some();
+    let adds_up = whole.base == a.base && whole.base == b.base && is_near(sum);
+    whole != a && whole != b && (adds_up || whole.base == product && is_near(a.exponent))
+}
+
+/// Flattens `outer` if its base is `inner`, or a small power of the base of that.
+fn relate_towers(kernel: &mut Kernel<'_, '_>, outer: Power, inner: Power) {
+    let mut bases = vec![inner];
+    if outer.base != inner.base {
+        let mut raised = inner.base;
+        for times in 2..=4 {
+            raised = kernel.product(raised, inner.base);
+            bases.extend((raised == outer.base).then(|| Power { exponent: kernel.terms().integer(times), ..inner }));
+        }
+    }
+    if bases.len() > 1 || as_power(kernel, outer.base) == Some(inner) {
+        learn(kernel, PowerLaw::Tower(bases[bases.len() - 1], outer.exponent));
+    }
+}
+
+/// Compares a power with those at the constants that `comparisons` set its base and its exponent against.
+fn relate_to_landmarks(kernel: &mut Kernel<'_, '_>, power: Power, comparisons: &[Term]) {
+    let [mut bases, mut exponents] =
+        [power.base, power.exponent].map(|term| landmarks(kernel.formula(), term, comparisons));
+    bases.retain(|value| value.is_positive() && !value.is_one());
+    exponents.retain(|value| value.is_integer() && *value > Rational::ONE);
+    let [mut bases, exponents] = [bases, exponents].map(|values| {
+        values.into_iter().take(MOST_LANDMARKS).map(|value| kernel.terms().number(value)).collect::<Vec<_>>()
+    });
+    bases.push(power.base);
+    for exponent in exponents {
+        for &base in &bases {
+            learn(kernel, PowerLaw::Order(power, Power { base, exponent }));
+            learn(kernel, PowerLaw::Order(Power { base, exponent }, power));
+        }
+    }
+}
+
+/// The values of `term` at which one of the comparisons turns.
+fn landmarks(terms: &Terms, term: Term, comparisons: &[Term]) -> Vec<Rational> {
+    let (parts, offset) = terms.summands(term);
+    let mut values = Vec::new();
+    for &comparison in comparisons {
+        let Node::Compare(sum, relation, bound) = terms.node(comparison) else { continue };
+        let compared = terms.summands(*sum).0;
+        let Some(slope) = parts.first().zip(compared.first()).map(|(own, other)| &own.1 / &other.1) else { continue };
+        if compared.iter().map(|part| (part.0, &part.1 * &slope)).eq(parts.iter().cloned()) {
+            values.push(&(bound * &slope) + &offset);
+            if *relation == Relation::AtMost && terms.sort(*sum) == Sort::Int {
+                values.push(&(&(bound + &Rational::ONE) * &slope) + &offset);
+            }
+        }
+    }
+    values.sort_by(|a, b| b.cmp(a));
+    values.dedup();
+    values
+}
+
+/// The count between two points: exactly if they are close, and otherwise its bounds.
+pub fn relate_counts(kernel: &mut Kernel<'_, '_>, below: Symbol, a: Term, b: Term) {
+    let laws = match small_difference(kernel.terms(), b, a) {
+        Some(steps) => {
+            (steps.min(0)..steps.max(0)).map(|shift| CountLaw::Step(kernel.terms().offset(a, shift))).collect()
+        }
+        None => vec![CountLaw::Between(a, b), CountLaw::Between(b, a)],
+    };
+    laws.into_iter().for_each(|law| kernel.learn(Fact::Count(below, law)));
+}
+
+/// Splits the counts of a set at each element whose membership the obligation names.
+pub fn count_at_members(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
+    let applied = |&term: &Term| match kernel.formula().node(term) {
+        Node::Apply(symbol, arguments) => Some((*symbol, *arguments.first()?)),
+        _ => None,
+    };
+    let applications: Vec<(Symbol, Term)> = named.iter().filter_map(applied).collect();
+    for below in applications.iter().map(|application| application.0).collect::<BTreeSet<_>>() {
+        let Some(&Meaning::MembersBelow(members)) = kernel.formula().meaning(below) else { continue };
+        for &(_, point) in applications.iter().filter(|application| application.0 == members) {
+            kernel.learn(Fact::Count(below, CountLaw::Step(point)));
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The prover's guesses: witnesses, ways to split a heap, and which facts to add. No verdict rests on them.
+
+mod extensions;
+mod instances;
+mod laws;
+mod saturation;
+mod splits;
+mod witnesses;
+
+pub use saturation::{Effort, Saturation};
+
+use super::kernel::{Guide, Heap, Kernel, Log, Part, Picked, Trial};
+use cqsl_solver::Term;
+
+pub struct Heuristics;
+
+impl Guide for Heuristics {
+    fn witnesses(&self, kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
+        witnesses::guesses(kernel, trial)
+    }
+
+    fn splits(&self, kernel: &Kernel<'_, '_>, heap: Heap) -> Vec<Vec<usize>> {
+        splits::likely(kernel, heap)
+    }
+
+    fn preferences(&self, kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], lent: Heap) -> Vec<Term> {
+        splits::preferences(kernel, ways, lent)
+    }
+
+    fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>> {
+        splits::array_of(kernel, heap, address)
+    }
+}
+
+/// The initial heap, and those that the adversary adds.
+pub fn heaps_picked(log: &Log) -> Vec<Heap> {
+    let added = log.picks.iter().filter_map(|pick| match pick.1 {
+        Picked::Heap(heap) => Some(heap),
+        Picked::Integer(_) => None,
+    });
+    log.heaps.first().copied().into_iter().chain(added).collect()
+}

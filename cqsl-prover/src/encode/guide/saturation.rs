@@ -1,0 +1,203 @@
+//! Asks for facts about the symbols that a formula reaches, until nothing new is reached.
+
+use super::instances::Instances;
+use super::{extensions, laws};
+use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
+use cqsl_solver::{Node, Symbol, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Facts about pairs of applications are left out past this many applications of one symbol.
+const MOST_RELATED: usize = 48;
+
+/// How many facts to add. A failed attempt is repeated with more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Effort(u32);
+
+impl Effort {
+    pub const LADDER: [Effort; 4] = [Effort(0), Effort(1), Effort(2), Effort(3)];
+
+    /// A counterexample needs few facts, but its lists may be longer than one unfolding shows.
+    pub const FOR_COUNTEREXAMPLES: [Effort; 3] = [Effort(0), Effort(2), Effort(3)];
+
+    /// How often a definition is unfolded inside its own unfolding.
+    fn unfoldings(self) -> u32 {
+        [1, 1, 2, 4][self.0 as usize]
+    }
+
+    /// Whether to add the facts that are rarely needed, too.
+    pub fn is_thorough(self) -> bool {
+        self.0 > 0
+    }
+}
+
+/// The applications that the formula reaches, and how many unfoldings it took to reach each.
+#[derive(Default)]
+pub struct Reached {
+    /// How many assertions have a depth, and those among them that are not yet looked into.
+    dated: usize,
+    unread: Vec<(Term, u32)>,
+    seen: FxHashSet<Term>,
+    depths: FxHashMap<Term, u32>,
+    /// Those that have their basic facts.
+    applications: FxHashMap<Symbol, Vec<Term>>,
+}
+
+impl Reached {
+    /// What was asserted since the last call is this deep.
+    pub fn date(&mut self, kernel: &Kernel<'_, '_>, depth: u32) {
+        let asserted = kernel.formula().asserted();
+        self.unread.extend(asserted[self.dated..].iter().map(|&fact| (fact, depth)));
+        self.dated = asserted.len();
+    }
+
+    /// Has facts added about a formula that is not asserted.
+    pub fn include(&mut self, formula: Term, depth: u32) {
+        self.unread.push((formula, depth));
+    }
+
+    pub fn depth(&self, application: Term) -> u32 {
+        self.depths.get(&application).copied().unwrap_or(0)
+    }
+
+    pub fn applications(&self, symbol: Symbol) -> &[Term] {
+        self.applications.get(&symbol).map_or(&[], |applications| applications)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Application {
+    term: Term,
+    symbol: Symbol,
+    depth: u32,
+    unfolded: bool,
+}
+
+#[derive(Default)]
+pub struct Saturation {
+    /// How many assertions are the obligation itself.
+    given: usize,
+    pub reached: Reached,
+    pub instances: Instances,
+    /// In the order in which they were reached.
+    all: Vec<Application>,
+    /// How many powers have the rare facts.
+    related: usize,
+}
+
+impl Saturation {
+    pub fn new(given: usize) -> Saturation {
+        Saturation { given, ..Saturation::default() }
+    }
+
+    /// The applications that took no unfolding to reach.
+    pub fn shallow(&self) -> Vec<Term> {
+        self.all.iter().filter(|found| found.depth == 0).map(|found| found.term).collect()
+    }
+
+    /// The applications that are not unfolded.
+    pub fn folded(&self) -> impl Iterator<Item = Term> {
+        self.all.iter().filter(|found| !found.unfolded).map(|found| found.term)
+    }
+
+    pub fn run(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
+        if kernel.formula().asserted().contains(&Term::FALSE) {
+            return;
+        }
+        let mut rare_rounds = u32::from(effort.is_thorough());
+        loop {
+            self.reached.date(kernel, 0);
+            let before = self.reached.dated;
+            self.describe_new_applications(kernel);
+            self.unfold(kernel, effort);
+            self.instances.add(kernel, &mut self.reached, effort);
+            if !kernel.proceed() {
+                return;
+            }
+            if self.reached.dated == before && self.reached.unread.is_empty() {
+                if rare_rounds == 0 {
+                    return;
+                }
+                rare_rounds -= 1;
+                self.add_rare_facts(kernel, effort);
+            }
+        }
+    }
+
+    fn describe_new_applications(&mut self, kernel: &mut Kernel<'_, '_>) {
+        while !self.reached.unread.is_empty() && kernel.proceed() {
+            let (mut unread, described) = (std::mem::take(&mut self.reached.unread), self.all.len());
+            unread.sort_by_key(|entry| entry.1);
+            for (fact, depth) in unread {
+                for term in kernel.formula().newly_reachable(&[fact], &mut self.reached.seen) {
+                    if let &Node::Apply(symbol, _) = kernel.formula().node(term) {
+                        self.reached.depths.insert(term, depth);
+                        self.all.push(Application { term, symbol, depth, unfolded: false });
+                    }
+                }
+            }
+            for position in described..self.all.len() {
+                let Application { term, symbol, depth, .. } = self.all[position];
+                self.describe(kernel, term, symbol);
+                self.reached.date(kernel, depth);
+                self.reached.applications.entry(symbol).or_default().push(term);
+            }
+        }
+    }
+
+    /// The facts that lead to no endless chain of new applications.
+    fn describe(&mut self, kernel: &mut Kernel<'_, '_>, term: Term, symbol: Symbol) {
+        let Some((meaning, operands)) = kernel.formula().application(term) else { return };
+        let earlier = self.reached.applications(symbol).iter().rev().take(MOST_RELATED);
+        let earlier: Vec<Vec<Term>> =
+            earlier.filter_map(|&other| Some(kernel.formula().application(other)?.1)).collect();
+        match meaning {
+            Meaning::Power => laws::of_power(kernel, &operands, &earlier),
+            Meaning::MembersBelow(_) => {
+                earlier.iter().for_each(|other| laws::relate_counts(kernel, symbol, operands[0], other[0]))
+            }
+            Meaning::Universal(number) => self.instances.reach(kernel, term, number),
+            Meaning::Infimum(number) => extensions::bound(kernel, term, number, false),
+            _ => kernel.learn(Fact::Range(term)),
+        }
+    }
+
+    fn unfold(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
+        for found in &mut self.all {
+            if found.unfolded || found.depth >= effort.unfoldings() || !kernel.proceed() {
+                continue;
+            }
+            match kernel.formula().application(found.term) {
+                Some((Meaning::Power, operands)) => {
+                    let power = Power { base: operands[0], exponent: operands[1] };
+                    if kernel.power(power.base, power.exponent) == found.term {
+                        kernel.learn(Fact::Power(PowerLaw::Unfold(power, 1)));
+                    }
+                }
+                Some((Meaning::Function(..) | Meaning::Predicate(_), _)) => kernel.learn(Fact::Equation(found.term)),
+                Some((Meaning::MembersBelow(_) | Meaning::Infimum(_), _)) if !effort.is_thorough() => continue,
+                Some((Meaning::Infimum(number), _)) => extensions::bound(kernel, found.term, number, true),
+                Some((Meaning::MembersBelow(_), operands)) => {
+                    for point in [-1, 0].map(|shift| kernel.terms().offset(operands[0], shift)) {
+                        kernel.learn(Fact::Count(found.symbol, CountLaw::Step(point)));
+                    }
+                }
+                _ => {}
+            }
+            self.reached.date(kernel, found.depth + 1);
+            found.unfolded = true;
+        }
+    }
+
+    /// The laws of powers and counts, for those that the obligation itself names.
+    fn add_rare_facts(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
+        let shallow = self.all.iter().filter(|found| found.depth + 1 < effort.unfoldings().max(2));
+        let powers: Vec<Power> =
+            shallow.filter_map(|found| laws::as_power(kernel, found.term)).take(MOST_RELATED / 4).collect();
+        let named = kernel.formula().reachable(&kernel.formula().asserted()[..self.given]);
+        laws::count_at_members(kernel, &named);
+        if std::mem::replace(&mut self.related, powers.len()) != powers.len() {
+            laws::among_powers(kernel, &powers, &named);
+        }
+        self.reached.date(kernel, effort.unfoldings());
+    }
+}

@@ -1,0 +1,20 @@
+//! The value of an expectation on a symbolic state, connective by connective.
+
+mod alternatives;
+mod binders;
+mod scalar;
+mod separate;
+mod star;
+mod value;
+mod wand;
+
+pub use alternatives::Alternative;
+pub use binders::{Infimum, Trial};
+
+#[derive(Default)]
+pub struct State {
+    values: value::Values,
+    binders: binders::Binders,
+    stars: star::Stars,
+    loans: Vec<wand::Loan>,
+}

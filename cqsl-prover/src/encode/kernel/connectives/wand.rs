@@ -1,0 +1,99 @@
+//! `X -* Y`: the least `min(1, Y / X)` over the heaps to add on which `X` is above 0.
+
+use super::Infimum;
+use crate::encode::kernel::formula::Weight;
+use crate::encode::kernel::{Encoder, Env, Heap, Picked, Shortcut, Side};
+use cqsl_runtime::tree::{Expr, ExprKind};
+use cqsl_solver::{Sort, Term};
+
+/// The heap that the adversary has added for an enclosing `-*`, and the value of its left side there.
+pub(super) struct Loan {
+    added: usize,
+    env: Env,
+    pub heap: Heap,
+    weight: Weight,
+}
+
+impl Encoder<'_> {
+    /// `added -* then` on the right.
+    pub(super) fn worst_extension(&mut self, wand: &Expr, added: &Expr, then: &Expr, env: &Env, heap: Heap) -> Weight {
+        self.note_infimum(wand);
+        let spare_cells = !self.forms.is_monotone(self.module, then);
+        let (weight, extension) = self.some_heap_of(added, env, spare_cells);
+        let (apart, whole) = self.heaps.join(&mut self.formula, heap, extension, Side::Left);
+        let fits = self.formula.is_positive(weight);
+        let allowed = self.formula.and(fits, apart);
+        if allowed == Term::FALSE {
+            return Weight::ONE;
+        }
+        self.log.picks.push((wand.clone(), Picked::Heap(extension)));
+        self.log.heaps.push(whole);
+        let loan = Loan { added: added.id(), env: env.relevant_to(added), heap: extension, weight };
+        self.connectives.loans.push(loan);
+        let mut value = self.value(then, env, whole, Side::Right);
+        self.connectives.loans.pop();
+        if weight.amount != Term::ONE {
+            value = self.capped_quotient(value, weight.amount);
+        } else if !self.formula.is_fraction(value.amount) && !self.forms.has_step(self.module, then) {
+            // The rules keep a preexpectation at most 1 themselves.
+            value = self.formula.lesser(value, Weight::ONE);
+        }
+        self.unless_vacuous(allowed, value)
+    }
+
+    /// `min(1, value / divisor)`, where the divisor is above 0.
+    fn capped_quotient(&mut self, value: Weight, divisor: Term) -> Weight {
+        let (quotient, positive) =
+            (self.formula.chosen_variable("quotient", Sort::Real), self.formula.less(Term::ZERO, divisor));
+        let product = self.formula.product(quotient, divisor);
+        self.formula.assert_equal_if(&[positive], product, value.amount);
+        let is_enough = self.formula.at_most(divisor, value.amount);
+        Weight::new(value.guard, self.formula.choose(is_enough, Term::ONE, quotient))
+    }
+
+    /// `rest ** lent`, if the shortcut hands back just what was borrowed, as nothing has changed it.
+    pub(super) fn handed_back(&mut self, expr: &Expr, env: &Env, heap: Heap) -> Option<Weight> {
+        let (ExprKind::Separate(rest, lent), Some(loan)) = (&expr.kind, self.connectives.loans.last()) else {
+            return None;
+        };
+        let (mut pieces, weight) = (self.heaps.pieces(heap).to_vec(), loan.weight);
+        if loan.added != lent.id() || loan.env != env.relevant_to(lent) {
+            return None;
+        }
+        for piece in self.heaps.pieces(loan.heap).iter() {
+            pieces.remove(pieces.iter().position(|other| other == piece)?);
+        }
+        if !self.forms.has_wand(self.module, rest) || !self.shortcuts.takes(Shortcut::DropIdleTransfers) {
+            return None;
+        }
+        let own = self.heaps.heap_of(&mut self.formula, pieces);
+        let value = self.value(rest, env, own, Side::Right);
+        Some(self.formula.estimated_product(weight, value, Side::Right))
+    }
+
+    pub fn assert_wand_bound(&mut self, number: usize) {
+        let Infimum { expr, value, .. } = self.infimum(number);
+        if let ExprKind::Wand(..) = expr.kind {
+            self.formula.assert_order_if(&[value.guard], value.amount, Term::ONE);
+        }
+    }
+
+    pub fn assert_wand_at(&mut self, number: usize, extension: Heap) {
+        let Infimum { expr, env, heap, value } = self.infimum(number);
+        let ExprKind::Wand(added, then) = &expr.kind else { return };
+        self.log.guessed.get_or_insert(expr.span);
+        let (weight, parts) = (self.value(added, &env, extension, Side::Right), self.heaps.owned(extension));
+        let (formula, heaps) = (&mut self.formula, &mut self.heaps);
+        let (apart, whole) = heaps.join(formula, heap, extension, Side::Right);
+        let mut conditions = vec![formula.is_positive(weight), heaps.above_zero(formula, &parts), apart];
+        conditions
+            .extend((1..parts.len()).map(|end| heaps.disjoint(formula, &parts[..end], &parts[end..=end], Side::Right)));
+        let allowed = formula.all(conditions);
+        if allowed != Term::FALSE {
+            let (scaled, bound) =
+                (formula.product(value.amount, weight.amount), self.operand(then, &env, whole, Side::Left));
+            let ordered = self.formula.is_at_most(scaled, bound);
+            self.formula.assert_if(&[allowed, value.guard], ordered);
+        }
+    }
+}

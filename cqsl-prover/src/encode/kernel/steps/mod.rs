@@ -1,0 +1,165 @@
+//! The preexpectations of single steps, as updates of the symbolic state.
+
+mod counting;
+mod joins;
+mod shortcuts;
+mod templates;
+
+pub use joins::Joins;
+pub use shortcuts::{Ledger, Shortcut, Shortcuts};
+pub use templates::Templates;
+
+use crate::encode::kernel::formula::Weight;
+use crate::encode::kernel::{Encoder, Env, Extent, Failure, Heap, Side};
+use cqsl_runtime::tree::{Expr, Step, VarId};
+use cqsl_solver::{Rational, Sort, Term};
+use num_bigint::BigInt;
+
+/// The most values of a `uniform` whose outcome matters.
+const MOST_OUTCOMES: u32 = 10_000;
+
+impl Encoder<'_> {
+    pub fn step(&mut self, expr: &Expr, step: &Step, env: &Env, heap: Heap, side: Side) -> Weight {
+        // Only a substitution is ever on the left, and the rest take shortcuts that suit the right.
+        if side == Side::Left && !matches!(step, Step::Substitute { .. }) {
+            return self.unsupported().unwrap_or(Weight::ZERO);
+        }
+        if matches!(step, Step::Choice { .. } | Step::Uniform { .. })
+            && let Some(value) = self.worst_outcome(expr, step, env, heap).or_else(|| self.by_template(expr, env, heap))
+        {
+            return value;
+        }
+        match step {
+            Step::Substitute { bindings, then } => {
+                let env = self.substituted(bindings, env);
+                self.value(then, &env, heap, side)
+            }
+            Step::OnEmptyHeap(operand) => self.value(operand, env, Heap::EMPTY, side),
+            Step::Branch { condition, yes, no, join } => {
+                let condition = self.scalar(condition, env);
+                self.branch(condition, [yes, no], join, env, heap, side)
+            }
+            Step::Choice { probability, left, right, .. } => {
+                let chance = self.scalar(probability, env);
+                let (valid, rest) = (self.formula.is_probability(chance), self.formula.subtract(Term::ONE, chance));
+                let mut sources = vec![chance];
+                let outcomes = [(chance, left), (rest, right)].map(|(chance, outcome)| {
+                    let chance = Weight::new(Term::TRUE, chance);
+                    let value = if chance == Weight::ZERO { chance } else { self.value(outcome, env, heap, side) };
+                    sources.push(value.amount);
+                    self.formula.times(chance, value)
+                });
+                let mean = self.mixture(outcomes.to_vec());
+                self.formula.inherit_fraction(mean.amount, &sources);
+                self.formula.guarded(valid, mean)
+            }
+            Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, env, heap, side),
+            Step::Read { target, address, then } => {
+                let address = self.scalar(address, env);
+                let (found, heap) = self.focus(heap, address);
+                let [array, _] = self.home(heap, address);
+                let (owned, value) = (
+                    self.heaps.has_cell(&mut self.formula, array, address),
+                    self.heaps.read(&mut self.formula, array, address),
+                );
+                self.if_safe([found, owned], then, &env.with(*target, value), heap, side)
+            }
+            Step::Write { address, value, then } => {
+                let (address, value) = (self.scalar(address, env), self.scalar(value, env));
+                let (found, heap) = self.focus(heap, address);
+                let [array, others] = self.home(heap, address);
+                let (owned, array) = (
+                    self.heaps.has_cell(&mut self.formula, array, address),
+                    self.heaps.write(&mut self.formula, array, address, value),
+                );
+                let after = self.heaps.union(&mut self.formula, array, others);
+                self.if_safe([found, owned], then, env, after, side)
+            }
+            Step::Free { address, then } => {
+                let address = self.scalar(address, env);
+                let (cell, (found, heap)) = (self.heaps.part(Extent::Cell(address)), self.focus(heap, address));
+                let (owned, after) = self.heaps.take(&mut self.formula, heap, &[cell], side);
+                self.if_safe([found, owned], then, env, after, side)
+            }
+
+            Step::New { target, values, then } => {
+                let first = self.pick_integer(expr, *target);
+                let mut cells = Vec::new();
+                for (offset, value) in (0..).zip(values) {
+                    let (address, value) = (self.formula.offset(first, offset), self.scalar(value, env));
+                    cells.push(self.heaps.cell(address, value));
+                }
+                let block = self.heaps.heap_of(&mut self.formula, cells);
+                let ((free, after), positive) =
+                    (self.heaps.join(&mut self.formula, heap, block, Side::Left), self.formula.less(Term::ZERO, first));
+                let (allowed, value) =
+                    (self.formula.and(positive, free), self.value(then, &env.with(*target, first), after, side));
+                self.unless_vacuous(allowed, value)
+            }
+        }
+    }
+
+    /// The value of a random choice if the adversary makes it, where that shortcut is taken.
+    fn worst_outcome(&mut self, expr: &Expr, step: &Step, env: &Env, heap: Heap) -> Option<Weight> {
+        match step {
+            _ if !self.shortcuts.takes(Shortcut::DropProbabilities) => None,
+            Step::Choice { probability, left, right, join } => {
+                let (chance, coin) = (self.scalar(probability, env), self.formula.chosen_variable("coin", Sort::Bool));
+                let (valid, worst) = (
+                    self.formula.is_probability(chance),
+                    self.branch(coin, [left, right], join, env, heap, Side::Right),
+                );
+                Some(self.formula.guarded(valid, worst))
+            }
+            Step::Uniform { target, low, high, then } => {
+                let [low, end] = [low.clone(), high + 1].map(|bound| self.formula.number(bound.into()));
+                let pick = self.pick_integer(expr, *target);
+                let in_range = self.formula.between(low, pick, end);
+                let drawn = self.formula.choose(in_range, pick, low);
+                Some(self.value(then, &env.with(*target, drawn), heap, Side::Right))
+            }
+            _ => None,
+        }
+    }
+
+    fn if_safe(&mut self, conditions: [Term; 2], then: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
+        let safe = self.formula.and(conditions[0], conditions[1]);
+        let value = if safe == Term::FALSE { Weight::ZERO } else { self.value(then, env, heap, side) };
+        self.formula.guarded(safe, value)
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "a step and a state")]
+    fn mean(
+        &mut self,
+        target: VarId,
+        low: &BigInt,
+        high: &BigInt,
+        then: &Expr,
+        env: &Env,
+        heap: Heap,
+        side: Side,
+    ) -> Weight {
+        if !then.free.contains(&target) {
+            return self.value(then, env, heap, side);
+        }
+        if let Some(mean) = self.counted_mean(target, [low, high], then, env, heap) {
+            return mean;
+        }
+        let Some(count) = u32::try_from(high - low + 1).ok().filter(|&count| count <= MOST_OUTCOMES) else {
+            self.formula
+                .meter
+                .fail(Failure::Limit(format!("it depends on a `uniform` with more than {MOST_OUTCOMES} values")));
+            return Weight::ZERO;
+        };
+        let mut outcomes = Vec::new();
+        for offset in 0..count {
+            let drawn = self.formula.number((low + offset).into());
+            outcomes.push(self.value(then, &env.with(target, drawn), heap, side));
+        }
+        let amounts: Vec<Term> = outcomes.iter().map(|outcome| outcome.amount).collect();
+        let total = self.mixture(outcomes);
+        let amount = self.formula.scale(total.amount, Rational::from(i64::from(count)).reciprocal());
+        self.formula.inherit_fraction(amount, &amounts);
+        Weight::new(total.guard, amount)
+    }
+}

@@ -1,0 +1,7 @@
+//! What the solver does not know: each is a symbol, with facts that are true at whatever terms they are asked for.
+
+pub mod division;
+pub mod functions;
+pub mod powers;
+pub mod predicates;
+pub mod sets;
