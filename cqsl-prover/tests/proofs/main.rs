@@ -10,6 +10,7 @@ mod limits;
 mod outline;
 mod programs;
 mod recursion;
+mod transfers;
 
 use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};
 
