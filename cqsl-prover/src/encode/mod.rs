@@ -6,6 +6,8 @@
 mod counterexample;
 mod guide;
 mod kernel;
+#[cfg(test)]
+mod tests;
 
 pub use counterexample::{Candidate, Search, Smallness};
 pub use guide::Effort;

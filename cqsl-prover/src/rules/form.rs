@@ -11,6 +11,7 @@ enum Question {
     IgnoresHeap,
     Monotone,
     HasWand,
+    HasWeightedWand,
     HasStep,
 }
 
@@ -28,7 +29,7 @@ pub fn parameters(module: &Module, item: ItemId) -> &[VarId] {
 }
 
 impl Forms {
-    /// It is only ever 0 or 1, if the bodies of its `star`s are.
+    /// It is only ever 0 or 1, if the bodies of its `star`s and the left sides of its `-*`s are.
     pub fn is_qualitative(&mut self, module: &Module, expr: &Expr) -> bool {
         self.ask(module, expr, Question::Qualitative)
     }
@@ -58,6 +59,11 @@ impl Forms {
         self.ask(module, expr, Question::HasWand)
     }
 
+    /// It has a `-*` whose left side may not be qualitative, here or in a predicate that is not recursive.
+    pub fn has_weighted_wand(&mut self, module: &Module, expr: &Expr) -> bool {
+        self.ask(module, expr, Question::HasWeightedWand)
+    }
+
     /// It is the preexpectation of some code, and not only annotations.
     pub fn has_step(&mut self, module: &Module, expr: &Expr) -> bool {
         self.ask(module, expr, Question::HasStep)
@@ -77,7 +83,7 @@ impl Forms {
             Question::Qualitative => self.qualitative(module, expr),
             Question::Bounded => self.bounded(module, expr),
             Question::IgnoresHeap | Question::Monotone => self.heap_use(module, expr, question),
-            Question::HasWand | Question::HasStep => self.contains(module, expr, question),
+            Question::HasWand | Question::HasWeightedWand | Question::HasStep => self.contains(module, expr, question),
         };
         self.depth -= 1;
         self.answers.insert(key, (answer, expr.clone()));
@@ -141,6 +147,10 @@ impl Forms {
 
     fn contains(&mut self, module: &Module, expr: &Expr, question: Question) -> bool {
         let mut found = match &expr.kind {
+            ExprKind::Wand(added, _) if question == Question::HasWeightedWand => !self.is_qualitative(module, added),
+            ExprKind::Call(callee, _) if question == Question::HasWeightedWand => module
+                .predicate(*callee)
+                .is_some_and(|predicate| !predicate.recursive && self.ask(module, &predicate.body, question)),
             ExprKind::Wand(..) => question == Question::HasWand,
             ExprKind::Step(step) => question == Question::HasStep && !matches!(step, Step::Substitute { .. }),
             _ => false,

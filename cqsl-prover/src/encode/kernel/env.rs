@@ -90,6 +90,16 @@ impl Encoder<'_> {
         }
     }
 
+    /// Without the bindings that do not suit their variable. A `fn` keeps its promise only on arguments that do.
+    pub fn well_sorted(&self, env: &Env) -> Env {
+        Env::of(env.0.iter().copied().filter(|&(variable, binding)| {
+            match (self.module.variable(variable).ty, binding) {
+                (ty, Binding::Set(_)) => ty == Type::Set,
+                (ty, Binding::Scalar(term)) => ty != Type::Set && self.formula.has_sort(term, sort_of(ty)),
+            }
+        }))
+    }
+
     fn binding(&mut self, expr: &Expr, env: &Env) -> Binding {
         if expr.ty == Type::Set { Binding::Set(self.set(expr, env)) } else { Binding::Scalar(self.scalar(expr, env)) }
     }

@@ -114,11 +114,13 @@ impl<'m> Problem<'m> {
 /// A handle that reads the encoder's tables, builds terms and heaps, and asks for facts.
 pub struct Kernel<'a, 'm>(pub(super) &'a mut Encoder<'m>);
 
-/// The only ways to assert something.
+/// The only ways to assert something. They do nothing while a [`Guide`] is being asked, as the encoder may then be
+/// working with placeholders.
 impl Kernel<'_, '_> {
     pub fn learn(&mut self, fact: Fact) {
         let encoder = &mut *self.0;
         let subject = match fact {
+            _ if encoder.formula.meter.is_nested() => return,
             Fact::Power(law) => return encoder.powers.assert(&mut encoder.formula, law),
             Fact::Count(below, law) => return sets::assert_count(&mut encoder.formula, below, law),
             Fact::Instance(_, at) | Fact::AtValue(_, at) if encoder.formula.sort(at) != Sort::Int => return,
@@ -128,6 +130,8 @@ impl Kernel<'_, '_> {
         let Some((meaning, operands)) = encoder.formula.application(subject) else { return };
         let formula = &mut encoder.formula;
         match (fact, meaning) {
+            _ if !formula.can_take(subject, &operands) => {}
+            (Fact::Point(_, point), _) if !formula.can_take(subject, &point) => {}
             (Fact::Range(_), Meaning::Probability) => {
                 let in_range = formula.in_unit_interval(subject);
                 formula.assert(in_range);
@@ -159,6 +163,9 @@ impl Kernel<'_, '_> {
 
     /// Lets a statement on the right follow from its instance at a fresh location, which it returns.
     pub fn skolemize(&mut self, truth: Term) -> Option<Term> {
+        if self.0.formula.meter.is_nested() {
+            return None;
+        }
         let (Meaning::Universal(number), _) = self.0.formula.application(truth)? else { return None };
         let (statement, Side::Right) = self.0.heaps.universal(number) else { return None };
         let location = self.0.formula.chosen_variable("location", Sort::Int);
@@ -259,8 +266,18 @@ impl<'m> Kernel<'_, 'm> {
         self.0.heaps.content_at(&mut self.0.formula, content, location)
     }
 
+    /// One that is not a function from integers to integers is 0 everywhere.
     pub fn content(&mut self, content: Content) -> ContentId {
-        self.0.heaps.content(content)
+        let formula = &self.0.formula;
+        let is_integer = |term| formula.sort(term) == Sort::Int;
+        let is_well_sorted = match content {
+            Content::Unknown(symbol) => formula.signature(symbol) == (&[Sort::Int][..], Sort::Int),
+            Content::Constant(value) => is_integer(value),
+            Content::Written { address, value, .. } => is_integer(address) && is_integer(value),
+            Content::If(condition, ..) => formula.sort(condition) == Sort::Bool,
+            Content::Of(_) => true,
+        };
+        self.0.heaps.content(if is_well_sorted { content } else { Content::Constant(Term::ZERO) })
     }
 
     pub fn view_of(&mut self, content: ContentId) -> Heap {
@@ -278,7 +295,9 @@ impl<'m> Kernel<'_, 'm> {
     }
 
     pub fn cut_from(&mut self, view: Heap, region: &[Part]) -> Heap {
-        self.0.heaps.cut_from(&mut self.0.formula, view, region)
+        let region: Vec<Part> =
+            region.iter().copied().filter(|part| self.0.formula.sort(part.when) == Sort::Bool).collect();
+        self.0.heaps.cut_from(&mut self.0.formula, view, &region)
     }
 
     pub fn same_cells(&mut self, a: &[Part], b: &[Part]) -> Term {
@@ -287,12 +306,13 @@ impl<'m> Kernel<'_, 'm> {
 
     /// The ways to meet an expectation under the content of `view`. Unless `logged`, the log forgets their picks.
     pub fn alternatives(&mut self, expr: &Expr, env: &Env, view: Heap, side: Side, logged: bool) -> Vec<Alternative> {
+        let env = &self.0.well_sorted(env);
         let list = |encoder: &mut Encoder<'_>| encoder.alternatives(expr, env, view, side).unwrap_or_default();
         if logged && self.0.joins.path_number() == 0 { list(self.0) } else { self.0.probing(list) }
     }
 
     pub fn trial(&mut self, variable: VarId, body: &Expr, env: &Env, view: Heap) -> Trial {
-        self.0.trial(variable, body, env, view)
+        self.0.trial(variable, body, &self.0.well_sorted(env), view)
     }
 
     /// A fresh location, and what the statement with this number says there.

@@ -265,7 +265,7 @@ impl Encoder<'_> {
         let (mark, view) = (self.formula.symbol_count(), self.heaps.any_view(&mut self.formula));
         let mut found = self.left_alternative(expr, env, view);
         if !expr.spatial {
-            // It is nobody's operand, so its exact value will do.
+            // Unless the caller makes it an operand, its exact value will do.
             found.weight = self.value(expr, env, Heap::EMPTY, Side::Left);
         }
         let region = if spare_cells { self.with_spare_cells(&found) } else { found.footprint.clone() };

@@ -57,7 +57,9 @@ impl Encoder<'_> {
 
     /// Comes before the adversary's pick for an `inf` or a `-*` on the right.
     pub fn note_infimum(&mut self, infimum: &Expr) {
-        if self.connectives.binders.first_unattained.is_none() && !self.forms.is_qualitative(self.module, infimum) {
+        if self.connectives.binders.first_unattained.is_none()
+            && (!self.forms.is_qualitative(self.module, infimum) || self.forms.has_weighted_wand(self.module, infimum))
+        {
             self.connectives.binders.first_unattained = Some(self.formula.symbol_count());
         }
     }

@@ -19,7 +19,10 @@ impl Encoder<'_> {
     pub(super) fn worst_extension(&mut self, wand: &Expr, added: &Expr, then: &Expr, env: &Env, heap: Heap) -> Weight {
         self.note_infimum(wand);
         let spare_cells = !self.forms.is_monotone(self.module, then);
-        let (weight, extension) = self.some_heap_of(added, env, spare_cells);
+        let (mut weight, extension) = self.some_heap_of(added, env, spare_cells);
+        if !added.spatial {
+            weight = self.operand(added, env, Heap::EMPTY, Side::Left);
+        }
         let (apart, whole) = self.heaps.join(&mut self.formula, heap, extension, Side::Left);
         let fits = self.formula.is_positive(weight);
         let allowed = self.formula.and(fits, apart);
@@ -90,8 +93,10 @@ impl Encoder<'_> {
             .extend((1..parts.len()).map(|end| heaps.disjoint(formula, &parts[..end], &parts[end..=end], Side::Right)));
         let allowed = formula.all(conditions);
         if allowed != Term::FALSE {
-            let (scaled, bound) =
-                (formula.product(value.amount, weight.amount), self.operand(then, &env, whole, Side::Left));
+            // A Boolean symbol says only that the value is above 0, which it is however much `added` weighs.
+            let scaled =
+                if value.amount == Term::ONE { Term::ONE } else { formula.product(value.amount, weight.amount) };
+            let bound = self.operand(then, &env, whole, Side::Left);
             let ordered = self.formula.is_at_most(scaled, bound);
             self.formula.assert_if(&[allowed, value.guard], ordered);
         }

@@ -67,6 +67,11 @@ impl Meter {
         goes_on
     }
 
+    /// Whether an expression is half encoded.
+    pub fn is_nested(&self) -> bool {
+        self.depth > 0
+    }
+
     pub fn leave(&mut self) {
         self.depth -= 1;
     }

@@ -108,6 +108,18 @@ impl Formula {
         Some((self.meaning(*symbol)?.clone(), arguments.to_vec()))
     }
 
+    /// Whether the term can stand for a value of this sort.
+    pub fn has_sort(&self, term: Term, sort: Sort) -> bool {
+        self.sort(term) == sort || (self.sort(term), sort) == (Sort::Int, Sort::Real)
+    }
+
+    /// Whether the term is an application of a symbol that can take these arguments.
+    pub fn can_take(&self, application: Term, arguments: &[Term]) -> bool {
+        let Node::Apply(symbol, _) = *self.node(application) else { return false };
+        let sorts = self.signature(symbol).0;
+        sorts.len() == arguments.len() && arguments.iter().zip(sorts).all(|(&term, &sort)| self.has_sort(term, sort))
+    }
+
     /// Marks a symbol as one whose value depends on the state in which it is made.
     pub fn as_choice(&mut self, symbol: Symbol) -> Symbol {
         self.chosen.insert(symbol);

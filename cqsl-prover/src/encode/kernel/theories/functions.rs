@@ -168,7 +168,7 @@ impl<'m> Encoder<'m> {
 
     pub fn assert_function_at(&mut self, application: Term, point: &[Term]) {
         let Some((Meaning::Function(id, sets), arguments)) = self.formula.application(application) else { return };
-        let Some(function) = self.module.function(id).filter(|_| point.len() == arguments.len()) else { return };
+        let Some(function) = self.module.function(id) else { return };
         let inner = self.as_env(&function.parameters, &sets, point);
         let value = self.function_value(id, function, &inner);
         let here: Vec<Term> =

@@ -1,0 +1,28 @@
+//! Tests of the kernel through its interface, with no rule in front of it and no sensible guide behind it.
+
+mod arithmetic;
+mod facts;
+mod ill_formed;
+mod interpretation;
+#[path = "../../../tests/soundness/random.rs"]
+mod random;
+mod wrong_guesses;
+
+use super::kernel::Problem;
+use crate::parse_text;
+use crate::rules::{self, Duty, Obligation};
+use cqsl_runtime::tree::Module;
+use cqsl_solver::{Builtin, Outcome, Query, Solver};
+
+/// What the last lemma or program claims, without the obligations that make it well formed.
+fn claim(source: &str) -> (Module, Obligation) {
+    let parsed = parse_text(source);
+    assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
+    let debts = rules::apply(&parsed.module);
+    let found = debts.obligations.into_iter().rfind(|owed| matches!(owed.duty, Duty::Lemma | Duty::Program));
+    (debts.module, found.expect(source))
+}
+
+fn solve(problem: &Problem<'_>) -> Outcome {
+    Builtin.decide(Query { terms: problem.formula(), assertions: problem.asserted(), budget: 100_000 })
+}
