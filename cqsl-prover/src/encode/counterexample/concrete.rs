@@ -20,13 +20,20 @@ pub struct Candidate {
     pub hints: Hints,
 }
 
-/// The parts of the body, for applications of recursive predicates.
-pub(super) type Cells = FxHashMap<Term, Vec<Part>>;
+/// An application of a recursive predicate that is not unfolded.
+pub(super) struct LastLevel {
+    /// Its cells if it needs no further level.
+    pub cells: Vec<Part>,
+    /// The unfolded applications, each with the condition under which it is the same.
+    pub twins: Vec<(Term, Term)>,
+}
+
+pub(super) type LastLevels = FxHashMap<Term, LastLevel>;
 
 pub(super) struct Reader<'r, 'k, 'm> {
     pub kernel: &'r mut Kernel<'k, 'm>,
     pub valuation: &'r mut Valuation,
-    pub last_levels: &'r Cells,
+    pub last_levels: &'r LastLevels,
 }
 
 fn integer(value: &Rational) -> BigInt {
@@ -103,7 +110,11 @@ impl Reader<'_, '_, '_> {
             }
             Extent::Unknown(symbol) => return self.members(symbol).cloned().collect(),
             Extent::Footprint { holds, .. } => {
-                let body = self.last_levels.get(&holds).map(Vec::as_slice).or(self.kernel.unfolded_cells(holds));
+                let last = self.last_levels.get(&holds);
+                let twin = last.and_then(|last| last.twins.iter().find(|twin| !self.number(twin.0).is_zero()));
+                let holds = twin.map_or(holds, |twin| twin.1);
+                let body =
+                    last.filter(|_| twin.is_none()).map(|last| &last.cells[..]).or(self.kernel.unfolded_cells(holds));
                 let body = body.filter(|_| entered.insert(holds)).unwrap_or_default().to_vec();
                 return body.into_iter().flat_map(|part| self.locations(part, entered)).collect();
             }

@@ -5,16 +5,17 @@ mod concrete;
 
 pub use concrete::Candidate;
 
-use super::guide::heaps_picked;
+use super::guide::{Reached, heaps_picked};
 use super::kernel::{Binding, CountLaw, Extent, Fact, Kernel, Meaning, Part, Power, PowerLaw, Statement};
 use super::{Effort, Encoding};
-use concrete::{Cells, Reader};
+use concrete::{LastLevel, LastLevels, Reader};
 use cqsl_runtime::tree::{Type, VarId};
 use cqsl_solver::{Node, Rational, Sort, Symbol, Term, Terms, Valuation};
 use std::collections::BTreeSet;
 
 /// Probabilities that make an example easy to follow, and the products linear.
 const SIMPLE_FRACTIONS: [(i64, i64); 7] = [(1, 2), (1, 3), (2, 3), (1, 10), (9, 10), (1, 1), (0, 1)];
+const MOST_TWINS: usize = 16;
 const MOST_COUNTED: usize = 256;
 /// What is this deep is never unfolded.
 const TOO_DEEP: u32 = u32::MAX / 2;
@@ -34,21 +35,22 @@ pub struct Search<'m> {
     effort: Effort,
     /// That no recursive predicate goes deeper than it is unfolded, and the cells of each last level.
     cut_offs: Vec<Term>,
-    last_levels: Cells,
+    last_levels: LastLevels,
 }
 
 impl<'m> Search<'m> {
     pub fn new(mut encoding: Encoding<'m>, effort: Effort) -> Search<'m> {
         encoding.assertions(effort);
-        let (mut cut_offs, mut last_levels) = (Vec::new(), Cells::default());
+        let (mut cut_offs, mut last_levels) = (Vec::new(), LastLevels::default());
         let (kernel, saturation) = (&mut encoding.problem.kernel(), &mut encoding.saturation);
         for holds in saturation.folded().collect::<Vec<_>>() {
             if let Some((ends, cells)) = kernel.last_level(holds) {
-                let depth = saturation.reached.depth(holds);
+                let (twins, depth) = (twins(kernel, &saturation.reached, holds), saturation.reached.depth(holds));
+                let ends = kernel.terms().any(twins.iter().map(|twin| twin.0).chain([ends]).collect());
                 saturation.reached.date(kernel, depth);
                 saturation.reached.include(ends, depth);
                 cut_offs.push(ends);
-                last_levels.insert(holds, cells);
+                last_levels.insert(holds, LastLevel { cells, twins });
             }
         }
         Search { encoding, effort, cut_offs, last_levels }
@@ -156,6 +158,18 @@ impl<'m> Search<'m> {
         }
         saturation.reached.date(kernel, TOO_DEEP);
     }
+}
+
+/// The unfolded applications of the same predicate, each with the condition under which it is this one. On a cycle of
+/// cells, unfolding comes back to them and never reaches a last level.
+fn twins(kernel: &mut Kernel<'_, '_>, reached: &Reached, holds: Term) -> Vec<(Term, Term)> {
+    let Node::Apply(symbol, own) = kernel.formula().node(holds).clone() else { return Vec::new() };
+    let twin = |&other: &Term| {
+        let (_, arguments) = kernel.unfolded_cells(other).and(kernel.formula().application(other))?;
+        let equalities = own.iter().zip(arguments).map(|(&a, b)| kernel.terms().equal(a, b)).collect();
+        Some((kernel.terms().all(equalities), other))
+    };
+    reached.applications(symbol).iter().filter(|&&other| other != holds).filter_map(twin).take(MOST_TWINS).collect()
 }
 
 /// The power at the assignment's exponent and at twice that, so that a far threshold is reached in few rounds.

@@ -7,7 +7,7 @@ mod saturation;
 mod splits;
 mod witnesses;
 
-pub use saturation::{Effort, Saturation};
+pub use saturation::{Effort, Reached, Saturation};
 
 use super::kernel::{Guide, Heap, Kernel, Log, Part, Picked, Trial};
 use cqsl_solver::Term;

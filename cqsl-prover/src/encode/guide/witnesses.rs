@@ -1,9 +1,11 @@
 //! Values to try for a `sup` on the right and an `inf` on the left.
 
 use crate::encode::kernel::{Extent, Kernel, Meaning, Picked, Side, Trial, conjuncts};
-use cqsl_solver::{Relation, Term};
+use cqsl_runtime::tree::ExprKind;
+use cqsl_solver::{Node, Relation, Term};
 
 const MOST_GUESSES: usize = 12;
+const MOST_PICKED_HERE: usize = 2;
 /// How many of the latest heaps lend the arguments of their predicates.
 const MOST_RECENT_HEAPS: usize = 4;
 
@@ -21,7 +23,11 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
             }
         }
     }
-    let (mut guesses, mut boundaries) = (Vec::new(), Vec::new());
+    if let Some(values) = few_constants(kernel, trial).or_else(|| Some(vec![from_cells(kernel, trial)?])) {
+        return values;
+    }
+    let (mut guesses, mut boundaries) = (picked_here(kernel, trial), Vec::new());
+    let most = MOST_GUESSES + guesses.len();
     for atom in kernel.formula().reachable(&roots) {
         if let Some((relation, value)) = kernel.solve(atom, unknown, mark) {
             guesses.extend((relation == Relation::Equal).then_some(value));
@@ -43,11 +49,77 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
     guesses.push(Term::ZERO);
     let mut distinct = Vec::new();
     for guess in guesses {
-        if distinct.len() < MOST_GUESSES && !distinct.contains(&guess) {
+        if distinct.len() < most && !distinct.contains(&guess) {
             distinct.push(guess);
         }
     }
     distinct
+}
+
+/// The values on which the body can be above 0, if its comparisons with constants plainly leave only a few.
+fn few_constants(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Vec<Term>> {
+    let (guard, terms) = (trial.found.weight.guard, kernel.terms());
+    let with_constant = |atom: Term| match terms.node(atom) {
+        Node::Compare(sum, _, bound) if *sum == trial.unknown => Some((atom, bound.to_i64()?)),
+        _ => None,
+    };
+    let atoms: Vec<(Term, i64)> = terms.reachable(&[guard]).into_iter().filter_map(with_constant).collect();
+    let mut is_possible = |value: i64| {
+        let value = terms.integer(value);
+        let decided: Vec<_> =
+            atoms.iter().map(|atom| (atom.0, terms.substitute([atom.0], &[(trial.unknown, value)])[0])).collect();
+        terms.substitute([guard], &decided)[0] != Term::FALSE
+    };
+    // Between two neighbouring constants every comparison keeps its value, so a gap is possible whole or not at all.
+    let mut bounds: Vec<i64> = atoms.iter().map(|atom| atom.1).collect();
+    bounds.sort_unstable();
+    bounds.dedup();
+    if bounds.len() > 2 * MOST_GUESSES
+        || is_possible(bounds.first()?.checked_sub(1)?)
+        || is_possible(bounds.last()?.checked_add(1)?)
+    {
+        return None;
+    }
+    let mut values = Vec::new();
+    for (position, &bound) in bounds.iter().enumerate() {
+        values.extend(is_possible(bound).then_some(bound));
+        let gap = bound + 1..bounds.get(position + 1).copied().unwrap_or(bound);
+        values.extend(
+            (!gap.is_empty() && is_possible(gap.start)).then_some(gap).into_iter().flatten().take(MOST_GUESSES + 1),
+        );
+    }
+    (values.len() <= MOST_GUESSES).then(|| values.into_iter().map(|value| terms.integer(value)).collect())
+}
+
+/// The one value that the body's cells leave. On the heap itself, the cases of each read may hide that there is one.
+fn from_cells(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Term> {
+    let has_cases = |term: &Term| matches!(kernel.formula().node(*term), Node::Compare(_, Relation::Equal, _));
+    if trial.found.footprint.is_empty()
+        || kernel.formula().reachable(&[trial.found.weight.guard]).into_iter().filter(has_cases).count() < 2
+    {
+        return None;
+    }
+    let (content, blank) = (kernel.formula().symbol_count(), kernel.any_view());
+    let mut value = kernel.trial(trial.variable, &trial.body, &trial.env, blank).only?;
+    // Outermost first, as an address may be read from a cell itself.
+    for term in kernel.formula().reachable(&[value]).into_iter().rev() {
+        if let Node::Apply(symbol, address) = kernel.formula().node(term).clone()
+            && symbol.index() == content
+        {
+            let actual = kernel.read(trial.view, address[0]);
+            [value] = kernel.terms().substitute([value], &[(term, actual)]);
+        }
+    }
+    Some(value)
+}
+
+/// What the adversary last picked for this very binder, which is right if nothing has changed its cells since.
+fn picked_here(kernel: &Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
+    let picks = kernel.log().picks.iter().rev().filter_map(|(node, picked)| match (&node.kind, picked) {
+        (ExprKind::Sup(variable, _), Picked::Integer(value)) if *variable == trial.variable => Some(*value),
+        _ => None,
+    });
+    picks.take(MOST_PICKED_HERE).collect()
 }
 
 /// The first value of each array of the body, and the values that put its cells where the heap has some.

@@ -26,6 +26,7 @@ pub struct Infimum {
 
 /// The body of a binder, encoded on an unknown value.
 pub struct Trial {
+    pub variable: VarId,
     pub body: Expr,
     /// With the unknown value.
     pub env: Env,
@@ -143,7 +144,7 @@ impl Encoder<'_> {
             let solved = self.division.solve(&mut self.formula, conjunct, unknown, mark)?;
             (solved.0 == Relation::Equal).then_some(solved.1)
         });
-        Trial { body: body.clone(), env, view, unknown, mark, uses, found, only }
+        Trial { variable, body: body.clone(), env, view, unknown, mark, uses, found, only }
     }
 
     pub(super) fn infimum_on_the_left(&mut self, expr: &Expr, env: &Env, heap: Heap) -> Weight {
