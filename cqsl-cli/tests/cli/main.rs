@@ -3,6 +3,7 @@
 mod book;
 mod book_commands;
 mod book_listings;
+mod book_trust;
 mod browser;
 mod check;
 mod differential;
