@@ -57,7 +57,9 @@ fn outcomes(obligation: &Obligation) -> u32 {
     let Goal::Entails(_, right) = &obligation.goal else { return 0 };
     let of_step = |expr: &Expr| match &expr.kind {
         ExprKind::Step(Step::Choice { .. }) => 2,
-        ExprKind::Step(Step::Uniform { low, high, .. }) => u32::try_from(high - low + 1).unwrap_or(u32::MAX),
+        ExprKind::Step(Step::Uniform { range, .. }) => {
+            range.literals().and_then(|(low, high)| u32::try_from(high - low + 1).ok()).unwrap_or(u32::MAX)
+        }
         _ => 0,
     };
     Walk::new([right]).map(of_step).fold(0, u32::saturating_add)

@@ -17,6 +17,7 @@ pub fn rebuild(expr: &Expr, new: &mut dyn FnMut(&Expr) -> Expr) -> Expr {
         Kind::Negate(a) => Kind::Negate(new(a)),
         Kind::Not(a) => Kind::Not(new(a)),
         Kind::Iverson(a) => Kind::Iverson(new(a)),
+        Kind::Load(a) => Kind::Load(new(a)),
         Kind::Arithmetic(operator, a, b) => Kind::Arithmetic(*operator, new(a), new(b)),
         Kind::Compare(comparison, a, b) => Kind::Compare(*comparison, new(a), new(b)),
         Kind::And(a, b) => Kind::And(new(a), new(b)),
@@ -55,7 +56,8 @@ fn rebuild_step(step: &Step, new: &mut dyn FnMut(&Expr) -> Expr) -> Step {
         Step::New { values, then, .. } => values.iter_mut().chain([then]).collect(),
         Step::Branch { condition: first, yes: left, no: right, .. }
         | Step::Choice { probability: first, left, right, .. } => vec![first, left, right],
-        Step::Uniform { then, .. } | Step::OnEmptyHeap(then) => vec![then],
+        Step::Uniform { range, then, .. } => vec![&mut range.start, &mut range.end, then],
+        Step::OnEmptyHeap(then) => vec![then],
     };
     operands.into_iter().for_each(|operand| *operand = new(operand));
     step

@@ -87,8 +87,13 @@ impl Rules<'_> {
             StatementKind::Assign { targets, value } => {
                 substitute(post, &targets.iter().map(|&target| (target, value.clone())).collect::<Vec<_>>(), span)
             }
-            StatementKind::Uniform { target, low, high } => {
-                step(Step::Uniform { target: *target, low: low.clone(), high: high.clone(), then: post.clone() }, span)
+            StatementKind::Any { .. }
+            | StatementKind::Either(_)
+            | StatementKind::For { .. }
+            | StatementKind::Await { .. }
+            | StatementKind::Call(_) => number(0, span),
+            StatementKind::Uniform { target, range } => {
+                step(Step::Uniform { target: *target, range: range.clone(), then: post.clone() }, span)
             }
             StatementKind::Read { target, address } => {
                 atom(&|then| Step::Read { target: *target, address: address.clone(), then })

@@ -1,15 +1,11 @@
 //! `decreases` on a loop: the body makes the measure smaller on every path, whatever it reads from the heap.
 
-use super::build::{
-    arithmetic, choose, compare, iverson, not, not_negative, number, step, substitute, times, variable,
-};
+use super::build::{arithmetic, choose, compare, iverson, not, not_negative, number, step, substitute, times};
 use super::side_conditions::written;
 use super::{Duty, Goal, Rules};
 use cqsl_runtime::tree::{
     Arithmetic, Comparison, Expr, ExprKind, SpanId, Statement, StatementKind, Step, Type, VarId, for_each_statement,
 };
-use num_bigint::BigInt;
-use num_rational::BigRational;
 
 /// The first statement that may keep a run from ending.
 pub(super) fn first_endless(body: &[Statement]) -> Option<&Statement> {
@@ -61,13 +57,8 @@ impl Rules<'_> {
                 substitute(&post, &targets.iter().map(|&target| (target, value.clone())).collect::<Vec<_>>(), span)
             }
             StatementKind::Read { target, .. } | StatementKind::New { target, .. } => havoc(*target, post, span),
-            StatementKind::Uniform { target, low, high } => {
-                let bound = |value: &BigInt| {
-                    Expr::new(ExprKind::Number(BigRational::from_integer(value.clone())), Type::Int, span)
-                };
-                let drawn = variable(self.module, *target, span);
-                let above = choose(&compare(&drawn, Comparison::LessOrEqual, &bound(high)), &post, &one);
-                havoc(*target, choose(&compare(&bound(low), Comparison::LessOrEqual, &drawn), &above, &one), span)
+            StatementKind::Uniform { target, range } => {
+                havoc(*target, choose(&self.in_range(*target, range), &post, &one), span)
             }
             StatementKind::If { condition, yes, no } => branch(self, condition.clone(), yes, no),
             StatementKind::Choice { left, right, .. } => {

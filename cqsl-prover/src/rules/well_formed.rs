@@ -81,7 +81,7 @@ impl Rules<'_> {
         self.parts(argument);
     }
 
-    fn in_range(&self, index: VarId, range: &Range) -> Expr {
+    pub(super) fn in_range(&self, index: VarId, range: &Range) -> Expr {
         let index = variable(self.module, index, range.start.span);
         let below = if range.inclusive { Comparison::LessOrEqual } else { Comparison::Less };
         and(&compare(&range.start, Comparison::LessOrEqual, &index), &compare(&index, below, &range.end))

@@ -66,7 +66,9 @@ pub fn statement(module: &Module, statement: &Statement) -> String {
         vec![debug.chars().take_while(char::is_ascii_alphabetic).collect(), names(module, statement.targets())];
     parts.extend(statement.operands().into_iter().map(|operand| expression(module, operand)));
     match &statement.kind {
-        StatementKind::Uniform { low, high, .. } => parts.push(format!("{low} {high}")),
+        StatementKind::Uniform { range, .. } => {
+            parts.extend(range.literals().map(|(low, high)| format!("{low} {high}")))
+        }
         StatementKind::While { invariant, decreases, .. } => {
             parts.extend([invariant, decreases].map(|it| optional(module, it)))
         }

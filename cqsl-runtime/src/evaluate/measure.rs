@@ -105,8 +105,11 @@ impl<'a> Run<'a> {
                 }
             }
             Step::Choice { probability, left, right, .. } => self.measure_choice(probability, left, right, scope, heap),
-            Step::Uniform { target, then, .. } if !then.free.contains(target) => self.measure(then, scope, heap),
-            Step::Uniform { target, low, high, then } => self.measure_mean(*target, (low, high), then, scope, heap),
+            Step::Uniform { target, range, then } => match range.literals() {
+                None => malformed(MISPLACED),
+                Some(_) if !then.free.contains(target) => self.measure(then, scope, heap),
+                Some((low, high)) => self.measure_mean(*target, (&low, &high), then, scope, heap),
+            },
             Step::OnEmptyHeap(operand) => self.measure(operand, scope, &Cells::default()),
             Step::New { .. } | Step::Branch { .. } => malformed(MISPLACED),
         }

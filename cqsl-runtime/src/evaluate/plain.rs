@@ -198,8 +198,11 @@ impl<'a> Plain<'a> {
             Step::Choice { probability, left, right, .. } => {
                 self.choice(probability, left, right, stack).map(Value::Real)
             }
-            Step::Uniform { target, then, .. } if !then.free.contains(target) => self.value(then, stack),
-            Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, stack).map(Value::Real),
+            Step::Uniform { target, range, then } => match self.ends(range, stack)? {
+                (low, high) if low > high => Ok(Value::Int(BigInt::zero())),
+                _ if !then.free.contains(target) => self.value(then, stack),
+                (low, high) => self.mean(*target, &low, &high, then, stack).map(Value::Real),
+            },
             Step::OnEmptyHeap(operand) => self.value(operand, stack),
             _ => malformed("a spatial expression stands where there is no heap"),
         }

@@ -145,9 +145,9 @@ impl Code {
             Kind::Diverge => Operation::Diverge,
             Kind::Abort => Operation::Abort,
             Kind::Assign { targets, value } => Operation::Assign { targets: targets.clone(), value: value.clone() },
-            Kind::Uniform { target, low, high } => {
-                Operation::Uniform { target: *target, low: low.clone(), high: high.clone() }
-            }
+            Kind::Uniform { target, range } => range
+                .literals()
+                .map_or(Operation::Abort, |(low, high)| Operation::Uniform { target: *target, low, high }),
             Kind::Read { target, address } => Operation::Read { target: *target, address: address.clone() },
             Kind::Write { address, value } => Operation::Write { address: address.clone(), value: value.clone() },
             Kind::New { target, values } => Operation::New { target: *target, values: values.clone() },

@@ -34,6 +34,7 @@ pub enum Arithmetic {
     Remainder,
     Min,
     Max,
+    /// It has the type `Int` only where an `int` is needed, and then its base has too.
     Power,
 }
 
@@ -70,6 +71,20 @@ pub struct Range {
     pub inclusive: bool,
 }
 
+impl Range {
+    /// `first..=last`
+    pub fn of_literals(first: BigInt, last: BigInt, span: SpanId) -> Range {
+        let [start, end] = [first, last].map(|bound| Expr::new(ExprKind::Number(bound.into()), Type::Int, span));
+        Range { start, end, inclusive: true }
+    }
+
+    /// The first and the last integer, if both bounds are literals.
+    pub fn literals(&self) -> Option<(BigInt, BigInt)> {
+        let (ExprKind::Number(first), ExprKind::Number(end)) = (&self.start.kind, &self.end.kind) else { return None };
+        Some((first.to_integer(), end.to_integer() - u8::from(!self.inclusive)))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(BigRational),
@@ -91,6 +106,8 @@ pub enum ExprKind {
     /// `element in set`
     Member(Expr, Expr),
     Count(Expr, Range),
+    /// `<address>`, or `a[i]` for `<a + i>`. It stands only in what a statement evaluates, and is not spatial.
+    Load(Expr),
     /// `[b]`
     Iverson(Expr),
     Emp,
@@ -124,8 +141,8 @@ pub enum Step {
     Branch { condition: Expr, yes: Expr, no: Expr, join: Expr },
     /// `[0 <= probability <= 1] * (probability * left + (1 - probability) * right)`, with a `join` as for a branch.
     Choice { probability: Expr, left: Expr, right: Expr, join: Expr },
-    /// The mean of `then[target := v]` over `low..=high`.
-    Uniform { target: VarId, low: BigInt, high: BigInt, then: Expr },
+    /// The mean of `then[target := v]` over the range, and 0 if that is empty.
+    Uniform { target: VarId, range: Range, then: Expr },
     /// The value of the operand on the empty heap, whatever the heap is.
     OnEmptyHeap(Expr),
 }
@@ -162,6 +179,11 @@ impl Expr {
         Expr(Arc::new(Node { kind, ty, spatial, free, span }))
     }
 
+    /// Whether code that evaluates it may read a cell.
+    pub fn loads(&self) -> bool {
+        super::Walk::new([self]).any(|part| matches!(part.kind, ExprKind::Load(_)))
+    }
+
     /// Tells this node from every other one that is alive.
     pub fn id(&self) -> usize {
         Arc::as_ptr(&self.0) as usize
@@ -183,7 +205,7 @@ impl ExprKind {
         let mut plain = |operands: &[&'a Expr]| operands.iter().for_each(|operand| visit(operand, &[]));
         match self {
             Number(_) | Bool(_) | Variable(_) | Emp => {}
-            Negate(a) | Not(a) | Iverson(a) => plain(&[a]),
+            Negate(a) | Not(a) | Load(a) | Iverson(a) => plain(&[a]),
             Arithmetic(_, a, b) | Compare(_, a, b) => plain(&[a, b]),
             And(a, b) | Or(a, b) | Member(a, b) | Separate(a, b) | Wand(a, b) => plain(&[a, b]),
             If(condition, yes, no) => plain(&[condition, yes, no]),
@@ -224,7 +246,10 @@ impl Step {
             Step::Free { address, then } => plain(&[address, then]),
             Step::Branch { condition, yes, no, .. } => plain(&[condition, yes, no]),
             Step::Choice { probability, left, right, .. } => plain(&[probability, left, right]),
-            Step::Uniform { target, then, .. } => visit(then, &[*target]),
+            Step::Uniform { target, range, then } => {
+                plain(&[&range.start, &range.end]);
+                visit(then, &[*target]);
+            }
             Step::OnEmptyHeap(operand) => plain(&[operand]),
         }
     }

@@ -68,7 +68,13 @@ pub struct Program {
     pub parameters: Vec<VarId>,
     /// In the order of their first write.
     pub locals: Vec<VarId>,
+    /// The variables that a call gives back: locals, or parameters.
+    pub results: Vec<VarId>,
     pub claim: Claim,
+    /// Falls at each call of itself.
+    pub decreases: Option<Expr>,
+    /// Whether it calls itself. No other cycle of calls is allowed.
+    pub recursive: bool,
     pub body: Block,
 }
 

@@ -1,7 +1,6 @@
 //! Statements.
 
-use super::{Expr, SpanId, VarId};
-use num_bigint::BigInt;
+use super::{Expr, ItemId, Range, SpanId, VarId};
 
 pub type Block = Vec<Statement>;
 
@@ -21,12 +20,18 @@ pub enum StatementKind {
         targets: Vec<VarId>,
         value: Expr,
     },
-    /// Both bounds are included, and `low <= high`.
+    /// An empty range aborts.
     Uniform {
         target: VarId,
-        low: BigInt,
-        high: BigInt,
+        range: Range,
     },
+    /// The scheduler picks the value. An empty range aborts.
+    Any {
+        target: VarId,
+        range: Range,
+    },
+    /// The scheduler picks one of two or more blocks.
+    Either(Vec<Block>),
     Read {
         target: VarId,
         address: Expr,
@@ -58,7 +63,22 @@ pub enum StatementKind {
         decreases: Option<Expr>,
         body: Block,
     },
+    /// `index := start; while index < end { body; index := index + 1; }`, with `<=` for an inclusive range. The bounds
+    /// neither name the index nor read a cell, and nothing else writes it or their variables meanwhile.
+    For {
+        index: VarId,
+        range: Range,
+        invariant: Option<Expr>,
+        body: Block,
+    },
     Atomic(Block),
+    /// One step, like `Atomic`, if the condition holds. Otherwise a step that changes nothing.
+    Await {
+        condition: Expr,
+        invariant: Option<Expr>,
+        body: Block,
+    },
+    Call(Call),
     /// Two or more.
     Threads(Vec<Thread>),
     Block(Block),
@@ -73,6 +93,26 @@ pub enum StatementKind {
         body: Block,
     },
     Assert(Expr),
+}
+
+/// One step evaluates the arguments, the callee runs on variables of its own, and one step assigns the results.
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// One for each of the callee's results, or none.
+    pub targets: Vec<VarId>,
+    pub callee: ItemId,
+    pub arguments: Vec<Expr>,
+    pub by: Option<Use>,
+}
+
+/// `by NAME(v = e, …)`
+#[derive(Clone, Debug)]
+pub struct Use {
+    /// The callee, which then has a claim, or a theorem on it.
+    pub claim: ItemId,
+    /// For some of its logical variables.
+    pub bindings: Vec<(VarId, Expr)>,
+    pub span: SpanId,
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +131,8 @@ impl Statement {
         match &self.kind {
             Choice { left: a, right: b, .. } | If { yes: a, no: b, .. } => vec![a, b],
             While { body, .. } | Atomic(body) | Block(body) | Share { body, .. } | Frame { body, .. } => vec![body],
+            For { body, .. } | Await { body, .. } => vec![body],
+            Either(blocks) => blocks.iter().collect(),
             Threads(threads) => threads.iter().map(|thread| &thread.body).collect(),
             _ => Vec::new(),
         }
@@ -100,7 +142,8 @@ impl Statement {
     pub fn targets(&self) -> &[VarId] {
         use StatementKind::*;
         match &self.kind {
-            Assign { targets, .. } => targets,
+            Assign { targets, .. } | Call(self::Call { targets, .. }) => targets,
+            Any { target, .. } | For { index: target, .. } => std::slice::from_ref(target),
             Uniform { target, .. } | Read { target, .. } | New { target, .. } => std::slice::from_ref(target),
             _ => &[],
         }
@@ -112,6 +155,9 @@ impl Statement {
         match &self.kind {
             Assign { value: e, .. } | Read { address: e, .. } | Free { address: e } => vec![e],
             Choice { probability: e, .. } | If { condition: e, .. } | While { condition: e, .. } => vec![e],
+            Await { condition, .. } => vec![condition],
+            Uniform { range, .. } | Any { range, .. } | For { range, .. } => vec![&range.start, &range.end],
+            Call(call) => call.arguments.iter().collect(),
             Write { address, value } => vec![address, value],
             New { values, .. } => values.iter().collect(),
             _ => Vec::new(),

@@ -90,7 +90,11 @@ fn steps() {
                     left: then,
                     right: other,
                 }),
-                6 => step(Step::Uniform { target, low: 0.into(), high: 2.into(), then }),
+                6 => step(Step::Uniform {
+                    target,
+                    range: cqsl_runtime::tree::Range::of_literals(0.into(), 2.into(), then.span),
+                    then,
+                }),
                 7 => step(Step::OnEmptyHeap(then)),
                 8 => node(ExprKind::Separate(then, subject.parts[3].clone())),
                 _ if news == 0 => then,

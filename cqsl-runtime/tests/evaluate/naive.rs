@@ -178,7 +178,8 @@ impl<'a> Naive<'a> {
                 let (p, one) = (of(probability), Number::from(1));
                 indicator(Number::zero() <= p && p <= one) * (p * of(left) + (one - p) * of(right))
             }
-            Step::Uniform { target, low, high, then } => {
+            Step::Uniform { target, range, then } => {
+                let (low, high) = range.literals().unwrap();
                 let range = i64::try_from(low).unwrap()..=high.try_into().unwrap();
                 range.clone().map(|drawn| self.with(*target, drawn).value(then, heap)).sum::<Number>()
                     / range.count() as i64

@@ -64,7 +64,14 @@ fn steps_take_the_papers_form() {
             "[0 <= p <= 1] * (p * p + (1 - p) * 0.5)",
         ),
         (Step::Choice { probability: half(s), left: p(s), right: p(s), join: p(s) }, "0.5 * p + (1 - 0.5) * p"),
-        (Step::Uniform { target, low: 1.into(), high: 6.into(), then: p(s) }, "mean x in 1..=6 { p }"),
+        (
+            Step::Uniform {
+                target,
+                range: cqsl_runtime::tree::Range::of_literals(1.into(), 6.into(), Default::default()),
+                then: p(s),
+            },
+            "mean x in 1..=6 { p }",
+        ),
         (Step::OnEmptyHeap(then(s)), "on_empty_heap(p * [emp])"),
     ] {
         assert_eq!(print::expression(&subject.module, &step(form)), expected);

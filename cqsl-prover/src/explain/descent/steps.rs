@@ -59,8 +59,9 @@ impl Descent<'_> {
                 }
             }
             Step::Choice { probability, left, right, .. } => return self.choice(at, probability, [left, right]),
-            Step::Uniform { target, low, high, then } => {
-                self.uniform(at, *target, (low, high), then)?;
+            Step::Uniform { target, range, then } => {
+                let (low, high) = range.literals()?;
+                self.uniform(at, *target, (&low, &high), then)?;
                 then
             }
             Step::OnEmptyHeap(then) => {

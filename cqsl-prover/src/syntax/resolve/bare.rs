@@ -49,7 +49,20 @@ impl Resolver<'_> {
         let (claim, keeps_claim) = (self.claim(clauses), !self.broken);
         let claim = if keeps_claim { claim } else { Claim { logical: claim.logical, condition, ..Claim::default() } };
         let interface = Interface { scope: self.scope, inputs: self.inputs, output: Output::Nothing };
-        Some(Bare { item: self.item, program: Program { parameters, locals, claim, body }, interface, keeps_claim })
+        Some(Bare {
+            item: self.item,
+            program: Program {
+                parameters,
+                locals,
+                results: Vec::new(),
+                claim,
+                decreases: None,
+                recursive: false,
+                body,
+            },
+            interface,
+            keeps_claim,
+        })
     }
 }
 

@@ -88,7 +88,15 @@ impl Resolver<'_> {
         }
         let claim = self.claim(clauses);
         let body = self.at(Place::Code, |resolver| resolver.block(body));
-        Some(ItemKind::Program(Program { parameters, locals, claim, body }))
+        Some(ItemKind::Program(Program {
+            parameters,
+            locals,
+            results: Vec::new(),
+            claim,
+            decreases: None,
+            recursive: false,
+            body,
+        }))
     }
 
     /// Brings the parameters and locals of a theorem's program into scope.

@@ -4,7 +4,7 @@ use super::Resolver;
 use super::scope::Place;
 use crate::Diagnostic;
 use crate::syntax::parse::ast::{self, Clauses, Conditional, Name, Simple};
-use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Thread, Type};
+use cqsl_runtime::tree::{Block, Expr, Range, SpanId, Statement, StatementKind, Thread, Type};
 use rustc_hash::FxHashSet;
 
 impl Resolver<'_> {
@@ -54,7 +54,7 @@ impl Resolver<'_> {
             Simple::Assign { targets, value } => return self.assignment(targets, value),
             Simple::Uniform { target, range } => {
                 let (target, (low, high)) = (self.target(target), self.uniform_bounds(range)?);
-                StatementKind::Uniform { target: target?, low, high }
+                StatementKind::Uniform { target: target?, range: Range::of_literals(low, high, range.span) }
             }
             Simple::Read { target, address } => {
                 let (target, address) = (self.target(target), self.address(address)?);

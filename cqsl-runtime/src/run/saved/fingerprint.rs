@@ -63,7 +63,14 @@ impl Walk<'_> {
                     self.block(body);
                     continue;
                 }
-                Uniform { low, high, .. } => &format!("uniform {low} {high}"),
+                Uniform { range, .. } => {
+                    &range.literals().map_or("uniform".into(), |(low, high)| format!("uniform {low} {high}"))
+                }
+                Any { .. } => "any",
+                Either(_) => "either",
+                For { .. } => "for",
+                Await { .. } => "await",
+                Call(_) => "call",
                 Diverge => "diverge",
                 Abort => "abort",
                 Assign { .. } => "assign",
@@ -77,7 +84,15 @@ impl Walk<'_> {
                 Atomic(_) => "atomic",
                 Threads(_) => "threads",
             };
-            self.node(word, statement.targets(), statement.operands());
+            self.node(
+                word,
+                statement.targets(),
+                statement
+                    .operands()
+                    .into_iter()
+                    .filter(|_| !matches!(&statement.kind, Uniform { range, .. } if range.literals().is_some()))
+                    .collect::<Vec<_>>(),
+            );
             for inner in statement.blocks() {
                 self.digest.line("{");
                 self.block(inner);

@@ -56,7 +56,9 @@ structs! {
     Predicate { parameters, recursive, body }
     Lemma { parameters, condition, left, right }
     Claim { logical, condition, resource, requires, ensures }
-    Program { parameters, locals, claim, body }
+    Program { parameters, locals, results, claim, decreases, recursive, body }
+    Call { targets, callee, arguments, by }
+    Use { claim, bindings, span }
     Theorem { program, fair_termination, claim, decreases, proof }
     Thread { requires, ensures, body, span }
     Range { start, end, inclusive }
@@ -73,21 +75,23 @@ enums! {
         8 Superlin(a, b, c),
     }
     StatementKind {
-        0 Skip, 1 Diverge, 2 Abort, 3 Assign { targets, value }, 4 Uniform { target, low, high },
+        0 Skip, 1 Diverge, 2 Abort, 3 Assign { targets, value }, 4 Uniform { target, range },
         5 Read { target, address }, 6 Write { address, value }, 7 New { target, values }, 8 Free { address },
         9 Choice { probability, left, right }, 10 If { condition, yes, no },
         11 While { condition, invariant, decreases, body }, 12 Atomic(a), 13 Threads(a), 14 Block(a),
         15 Share { resource, body }, 16 Frame { frame, requires, ensures, body }, 17 Assert(a),
+        18 Any { target, range }, 19 Either(a), 20 For { index, range, invariant, body },
+        21 Await { condition, invariant, body }, 22 Call(a),
     }
     ExprKind {
         0 Number(a), 1 Bool(a), 2 Variable(a), 3 Negate(a), 4 Not(a), 5 Arithmetic(a, b, c), 6 Compare(a, b, c),
         7 And(a, b), 8 Or(a, b), 9 If(a, b, c), 10 Call(a, b), 11 Range(a), 12 Set(a), 13 Member(a, b), 14 Count(a, b),
         15 Iverson(a), 16 Emp, 17 PointsTo(a, b), 18 Separate(a, b), 19 Wand(a, b), 20 Sup(a, b), 21 Inf(a, b),
-        22 Star(a, b, c), 23 Step(a),
+        22 Star(a, b, c), 23 Step(a), 24 Load(a),
     }
     Step {
         0 Substitute { bindings, then }, 1 Read { target, address, then }, 2 Write { address, value, then },
         3 New { target, values, then }, 4 Free { address, then }, 5 Branch { condition, yes, no, join },
-        6 Choice { probability, left, right, join }, 7 Uniform { target, low, high, then }, 8 OnEmptyHeap(a),
+        6 Choice { probability, left, right, join }, 7 Uniform { target, range, then }, 8 OnEmptyHeap(a),
     }
 }

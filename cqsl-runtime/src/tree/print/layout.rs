@@ -126,6 +126,7 @@ impl<'a> Line<'a> {
                 self.text("count(").any(set).text(", ").range(range).text(")").binds(Primary)
             }
             ExprKind::Iverson(condition) => self.text("[").any(condition).text("]").binds(Primary),
+            ExprKind::Load(address) => self.text("<").at(address, Sum).text(">").binds(Primary),
             ExprKind::Emp => self.text("[emp]").binds(Primary),
             ExprKind::PointsTo(address, values) => {
                 self.text("[").any(address).text(" |-> ");
@@ -230,8 +231,8 @@ impl<'a> Line<'a> {
                 self.text(" + (1 - ").at(probability, Separate).text(") * ").at(right, Unary);
                 if guarded { self.text(")").binds(Product) } else { Sum }
             }
-            Step::Uniform { target, low, high, then } => {
-                self.text("mean ").name(*target).text(format!(" in {low}..={high}")).braces(then).binds(Primary)
+            Step::Uniform { target, range, then } => {
+                self.text("mean ").name(*target).text(" in ").range(range).braces(then).binds(Primary)
             }
             Step::OnEmptyHeap(operand) => self.text("on_empty_heap(").any(operand).text(")").binds(Primary),
         }

@@ -2,7 +2,7 @@
 
 mod layout;
 
-use crate::tree::{Expr, Module, Statement, StatementKind, VarId};
+use crate::tree::{Call, Expr, Module, Range, Statement, StatementKind, VarId};
 use layout::{Level, Piece, layout};
 
 /// The whole expression, with the fewest parentheses. A preexpectation can unfold exponentially: see [`shortened`].
@@ -58,6 +58,10 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
     let name = |variable: &VarId| module.variable(*variable).name.as_str();
     let show = |operand: &Expr| expression(module, operand);
     let cell = |address: &Expr| format!("<{}>", operand(module, address, Level::Sum));
+    let bounds = |range: &Range| {
+        let [start, end] = [&range.start, &range.end].map(|bound| operand(module, bound, Level::Wand));
+        format!("{start}..{}{end}", if range.inclusive { "=" } else { "" })
+    };
     match &statement.kind {
         StatementKind::Skip => "skip".into(),
         StatementKind::Diverge => "diverge".into(),
@@ -65,7 +69,17 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::Assign { targets, value } => {
             format!("{} := {}", targets.iter().map(name).collect::<Vec<_>>().join(", "), show(value))
         }
-        StatementKind::Uniform { target, low, high } => format!("{} := uniform({low}..={high})", name(target)),
+        StatementKind::Uniform { target, range } => format!("{} := uniform({})", name(target), bounds(range)),
+        StatementKind::Any { target, range } => format!("{} := any({})", name(target), bounds(range)),
+        StatementKind::Either(blocks) => format!("either {}", vec!["{ … }"; blocks.len()].join(" or ")),
+        StatementKind::For { index, range, .. } => format!("for {} in {}", name(index), bounds(range)),
+        StatementKind::Await { condition, .. } => format!("await {}", show(condition)),
+        StatementKind::Call(Call { targets, callee, arguments, .. }) => {
+            let arguments = arguments.iter().map(show).collect::<Vec<_>>().join(", ");
+            let targets = targets.iter().map(name).collect::<Vec<_>>().join(", ");
+            let assigned = if targets.is_empty() { "" } else { " := " };
+            format!("{targets}{assigned}{}({arguments})", module.item(*callee).name)
+        }
         StatementKind::Read { target, address } => format!("{} := {}", name(target), cell(address)),
         StatementKind::Write { address, value } => format!("{} := {}", cell(address), show(value)),
         StatementKind::New { target, values } => {

@@ -53,7 +53,9 @@ impl Encoder<'_> {
                 self.formula.inherit_fraction(mean.amount, &sources);
                 self.formula.guarded(valid, mean)
             }
-            Step::Uniform { target, low, high, then } => self.mean(*target, low, high, then, env, heap, side),
+            Step::Uniform { target, range, then } => range
+                .literals()
+                .map_or(Weight::ZERO, |(low, high)| self.mean(*target, &low, &high, then, env, heap, side)),
             Step::Read { target, address, then } => {
                 let address = self.scalar(address, env);
                 let (found, heap) = self.focus(heap, address);
@@ -111,7 +113,8 @@ impl Encoder<'_> {
                 );
                 Some(self.formula.guarded(valid, worst))
             }
-            Step::Uniform { target, low, high, then } => {
+            Step::Uniform { target, range, then } => {
+                let (low, high) = range.literals()?;
                 let [low, end] = [low.clone(), high + 1].map(|bound| self.formula.number(bound.into()));
                 let pick = self.pick_integer(expr, *target);
                 let in_range = self.formula.between(low, pick, end);
