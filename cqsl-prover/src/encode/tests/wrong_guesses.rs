@@ -204,3 +204,20 @@ fn no_fact_is_taken_while_recursive_uses_count_as_zero() {
         lemma l(x: int) { [x > 0] * list(x) <= odd(0) }";
     survives(&Eager(false.into()), source, |_, _| {});
 }
+
+#[test]
+fn a_predicate_is_not_carried_over_a_write_to_its_cells() {
+    let source = "program p(x: int, i: int) requires list(x) * ([i |-> _] ** 1) ensures list(x) { <i> := i; }";
+    survives(&Heuristics, source, |kernel, _| {
+        let terms = all_terms(kernel);
+        for version in 0..kernel.versions().len() {
+            terms.iter().for_each(|&term| kernel.learn(Fact::CarriedOver(term, version)));
+        }
+        let mut locations: Vec<Term> =
+            all_terms(kernel).into_iter().filter_map(|term| kernel.skolemize(term)).collect();
+        locations.extend(terms);
+        for truth in all_terms(kernel) {
+            locations.iter().for_each(|&location| kernel.learn(Fact::Instance(truth, location)));
+        }
+    });
+}
