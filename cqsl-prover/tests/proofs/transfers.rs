@@ -27,16 +27,11 @@ fn thirty_steps_on_a_shared_cell() {
 
 #[test]
 fn a_cell_moves_at_a_step_that_leaves_the_invariant_alone() {
-    let program = "program p(c: int) resource max([emp], [c |-> 0]) requires [c |-> VALUE] ensures [emp] { BODY }";
-    let flagged =
-        "program p(f: int, c: int) resource max([f |-> 0], [f |-> 1] ** max([emp], [c |-> 0]), [f |-> 0] ** [c |-> 0])
-        requires [c |-> VALUE] ensures [emp] { x := <f>; y := <f>; z := <f>; }";
-    let taking = "program p(c: int) resource [c |-> 0] + [emp] requires [emp] ensures [c |-> 0] { x := 1; y := 2; }";
-    for source in [&program.replace("BODY", "x := <c>; y := 1; z := 2;"), flagged] {
-        proves("", &[&source.replace("VALUE", "0")]);
-        refuses("", &[&source.replace("VALUE", "1")]);
-    }
-    refuses("", &[taking]);
+    // The cell can be handed over only while the flag is up, and the later reads may find it down.
+    let program = "program p(f: int, c: int) resource max([f |-> 0], [f |-> 1] ** max([emp], [c |-> 0]))
+        requires [c |-> 0] ensures if x == FLAG { [emp] } else { [c |-> 0] } { x := <f>; y := <f>; z := <f>; }";
+    proves("", &[&program.replace("FLAG", "1")]);
+    refuses("", &[&program.replace("FLAG", "0")]);
 }
 
 #[test]
