@@ -80,6 +80,9 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
         (_, Some(claim)) => (claim.keyword, claim.clauses.clone()),
         (ItemKind::Function(function), _) => ("fn", definition(&function.parameters, &function.body)),
         (ItemKind::Predicate(predicate), _) => ("pred", definition(&predicate.parameters, &predicate.body)),
+        (ItemKind::Constant(constant), _) => {
+            ("const", vec![format!("{} = {}", item.name, print::expression(module, &constant.value))])
+        }
         (ItemKind::Program(_), _) => ("program", Vec::new()),
         _ => return html!("<h2><code>{}</code> <b class=\"verdict invalid\">has errors</b></h2>"; item.name),
     };

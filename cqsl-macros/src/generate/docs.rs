@@ -1,6 +1,6 @@
 //! The rustdoc of generated items.
 
-use cqsl_runtime::tree::{Module, Program};
+use cqsl_runtime::tree::{Constant, Module, Program, print};
 use cqsl_runtime::{Assumption, Claim};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -14,6 +14,16 @@ pub fn item(comments: &[String], summary: &str, claim: &Claim) -> TokenStream {
              scheduler. The claim speaks of those schedulers only.",
         );
     }
+    after_comments(comments, &text)
+}
+
+/// The user's doc comments, then the value.
+pub fn constant(comments: &[String], module: &Module, name: &str, constant: &Constant) -> TokenStream {
+    let value = print::shortened(module, &constant.value, 80);
+    after_comments(comments, &format!("The model's constant `{name}`, which is `{value}`."))
+}
+
+fn after_comments(comments: &[String], text: &str) -> TokenStream {
     // Hiding the comments from the search for doctests is surer than finding every way to write a code block.
     let comments = (!comments.is_empty()).then(|| as_text(comments)).into_iter();
     quote! {

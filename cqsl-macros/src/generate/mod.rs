@@ -4,6 +4,7 @@
 //! which takes its arguments. They are tied to the encoded tree inside one anonymous constant. So nothing else enters
 //! the user's scope, and no path leaves it, which inside a function would not work.
 
+mod constants;
 mod docs;
 mod names;
 mod stubs;
@@ -49,8 +50,12 @@ pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStre
 fn exported(parsed: &Parsed) -> impl Iterator<Item = (ItemId, &Header)> {
     let mut seen = BTreeSet::new();
     parsed.module.item_ids().zip(&parsed.headers).filter(move |(id, header)| {
-        !matches!(header.kind, HeaderKind::Function | HeaderKind::Predicate)
-            && seen.insert(&parsed.module.item(*id).name)
+        let has_rust_item = match header.kind {
+            HeaderKind::Function | HeaderKind::Predicate => false,
+            HeaderKind::Constant => !header.visibility.is_empty(),
+            HeaderKind::Lemma | HeaderKind::Program | HeaderKind::Theorem => true,
+        };
+        has_rust_item && seen.insert(&parsed.module.item(*id).name)
     })
 }
 
@@ -106,6 +111,13 @@ impl Generator<'_> {
                 (true, TokenStream::new(), quote!(#[doc = #summary]))
             }
             ItemKind::Lemma(_) => (true, TokenStream::new(), docs(&format!("The lemma `{name}`. It is proved that:"))),
+            ItemKind::Constant(constant) => {
+                if let Some((ty, value)) = constants::in_rust(&constant.value, runtime) {
+                    let docs = docs::constant(&header.docs, self.module, name, constant);
+                    public.extend(quote!(#docs #allow #visibility const #function: #ty = #value;));
+                }
+                return;
+            }
             _ => return,
         };
         public.extend(quote! {

@@ -1,7 +1,7 @@
 //! Rust names for a model's names. A keyword becomes a raw identifier; a name that cannot be one gets a `_` appended.
 
 use cqsl_prover::Header;
-use cqsl_runtime::tree::{Module, VarId};
+use cqsl_runtime::tree::{ItemKind, Module, VarId};
 use proc_macro2::{Ident, Span};
 use std::collections::BTreeSet;
 use syn::ext::IdentExt;
@@ -43,7 +43,9 @@ pub fn fields(module: &Module, variables: &[VarId]) -> Vec<Ident> {
 /// The parameters for some variables. They are patterns, so `N` or `None` would match a constant of that name.
 pub fn parameters(module: &Module, variables: &[VarId]) -> Vec<Ident> {
     let lower: Vec<String> = written(module, variables).iter().map(|name| name.to_ascii_lowercase()).collect();
-    let names = rename(&lower, |name| !NEVER_RAW.contains(&name));
+    let constants = module.items.iter().filter(|item| matches!(item.kind, ItemKind::Constant(_)));
+    let constants: BTreeSet<&str> = constants.map(|item| item.name.as_str()).collect();
+    let names = rename(&lower, |name| !NEVER_RAW.contains(&name) && !constants.contains(name));
     names.iter().map(|name| Ident::new_raw(name, Span::mixed_site())).collect()
 }
 

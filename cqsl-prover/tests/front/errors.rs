@@ -6,7 +6,7 @@ use crate::marked;
 fn syntax_of_items() {
     marked(
         r#"
-        progam a() {} //~ expected `fn`, `pred`, `lemma`, `program` or `theorem`, found `progam`
+        progam a() {} //~ expected `use`, `const`, `fn`, `pred`, `lemma`, `program` or `theorem`, found `progam`
         fn while() -> int { 1 } //~ expected a name after `fn`, found the reserved word `while` ~ another name
         fn b() { 1 } //~ expected `->`, found `{` ~ states its type
         fn c() -> set { 0..1 } //~ expected `int`, `real`, `prob` or `bool`, found `set`

@@ -1,5 +1,6 @@
 //! Tests of the front end: syntax, names and types.
 
+mod constants;
 mod errors;
 mod expressions;
 mod items;

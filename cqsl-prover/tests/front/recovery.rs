@@ -43,7 +43,7 @@ fn names_in_unreadable_text_give_no_further_error() {
             z := w; //~ unknown variable `w`
         }
         theorem t on p ensures [y == 0] by p;
-        progam q() {} //~ expected `fn`, `pred`, `lemma`, `program` or `theorem`, found `progam`
+        progam q() {} //~ expected `use`, `const`, `fn`, `pred`, `lemma`, `program` or `theorem`, found `progam`
         theorem u on q by q;",
     );
     assert_eq!(broken(&parsed), ["p", "t", "u"]);

@@ -2,6 +2,9 @@
 
 pub use crate::interface::{Reader, Source};
 pub use crate::{BigRational, Claim, Int, IntoReal, IntoValue, Model, Set, Theorem, Value, Variables};
+pub use num_rational::Ratio;
+pub use std::ops::{Range, RangeInclusive};
+pub use std::primitive::{i64, i128};
 pub use std::{clone::Clone, cmp::Eq, cmp::PartialEq, convert::Into, fmt::Debug, hash::Hash, primitive::bool};
 
 /// Ties the type that is generated for an item to the invocation that it came from.

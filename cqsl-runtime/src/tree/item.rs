@@ -19,8 +19,19 @@ pub enum ItemKind {
     Lemma(Lemma),
     Program(Program),
     Theorem(Theorem),
+    Constant(Constant),
     /// An item with an error, or one that uses such an item. Only other broken items refer to it.
     Broken,
+}
+
+/// No expression refers to it: each use is a copy of its value.
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub ty: Type,
+    /// As written.
+    pub definition: Expr,
+    /// A literal, perhaps negated, or a range or a `set(…)` of those.
+    pub value: Expr,
 }
 
 #[derive(Clone, Debug)]

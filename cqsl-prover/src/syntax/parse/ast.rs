@@ -23,9 +23,14 @@ pub struct Item {
     pub name: Name,
     /// `None` if a syntax error left too little to check.
     pub kind: Option<ItemKind>,
-    pub budget: Option<u64>,
+    pub budget: Option<Budget>,
     pub has_errors: bool,
     pub mentions: Mentions,
+}
+
+pub enum Budget {
+    Steps(u64),
+    Constant(Name),
 }
 
 /// The names that the parser met in one item, in source order.
@@ -35,6 +40,8 @@ pub struct Mentions {
     pub calls: Vec<Name>,
     /// After `on` and in a proof.
     pub claims: Vec<Name>,
+    /// The names in expressions that may be constants.
+    pub reads: Vec<Name>,
     pub writes: Vec<Name>,
     /// The first `*` between two cells.
     pub cell_product: Option<SpanId>,
@@ -43,6 +50,7 @@ pub struct Mentions {
 }
 
 pub enum ItemKind {
+    Constant { ty: Type, definition: Expr },
     Function { parameters: Vec<Parameter>, returns: Type, clauses: Clauses, body: Expr },
     Predicate { parameters: Vec<Parameter>, body: Expr },
     Lemma { parameters: Vec<Parameter>, clauses: Clauses, left: Expr, right: Expr },

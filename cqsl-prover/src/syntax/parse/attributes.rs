@@ -1,6 +1,7 @@
 //! What may stand before an item: doc comments, attributes and a visibility.
 
 use super::Parser;
+use super::ast::Budget;
 use crate::Diagnostic;
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::Delimiter::{Bracket, Parenthesis};
@@ -11,7 +12,7 @@ use syn::buffer::Cursor;
 pub(super) struct Attributes {
     pub docs: Vec<String>,
     pub fair_termination: Option<SpanId>,
-    pub budget: Option<u64>,
+    pub budget: Option<Budget>,
 }
 
 /// The text of the doc comment that comes next, whether it is an inner one, and what follows it.

@@ -1,20 +1,29 @@
 //! The attribute `#[budget(N)]`.
 
 use super::Parser;
+use super::ast::{Budget, Name};
 use crate::Diagnostic;
 use crate::decide::DEFAULT_BUDGET;
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::Delimiter::Parenthesis;
 use syn::buffer::Cursor;
+use syn::ext::IdentExt;
 
 /// Longer than any way to write a `u64`, and short enough to convert quickly.
 const MAX_LITERAL_BYTES: usize = 200;
 
 impl Parser<'_> {
     /// The steps in what follows the word `budget`. Reports an error if there are none.
-    pub(super) fn budget(&mut self, arguments: Cursor, span: SpanId) -> Option<u64> {
+    pub(super) fn budget(&mut self, arguments: Cursor, span: SpanId) -> Option<Budget> {
+        let inside = arguments.group(Parenthesis).filter(|(.., end)| end.eof());
+        if let Some((name, _)) = inside.and_then(|(inside, ..)| inside.ident()).filter(|(_, end)| end.eof()) {
+            return Some(Budget::Constant(Name { text: name.unraw().to_string(), span }));
+        }
         let help = format!("write it like `#[budget({})]`; the default is {DEFAULT_BUDGET}", DEFAULT_BUDGET * 10);
-        steps(arguments).map_err(|message| self.report(Diagnostic::invalid(span, message).help(help))).ok()
+        steps(arguments)
+            .map(Budget::Steps)
+            .map_err(|message| self.report(Diagnostic::invalid(span, message).help(help)))
+            .ok()
     }
 }
 

@@ -5,6 +5,7 @@ use super::attributes::Attributes;
 use super::{Parser, Result};
 use crate::{Diagnostic, Header, HeaderKind};
 use cqsl_runtime::tree::{Comparison, SpanId};
+use rustc_hash::FxHashSet;
 
 impl Parser<'_> {
     pub(super) fn file(&mut self) -> File {
@@ -33,7 +34,7 @@ impl Parser<'_> {
         let visibility = self.visibility();
         let word = self.word();
         let Some(kind) = self.item_kind() else {
-            return Err(self.expected("`fn`, `pred`, `lemma`, `program` or `theorem`"));
+            return Err(self.expected("`use`, `const`, `fn`, `pred`, `lemma`, `program` or `theorem`"));
         };
         self.advance();
         let (identifier, name) = self.identifier(&format!("a name after `{word}`"))?;
@@ -41,6 +42,7 @@ impl Parser<'_> {
             self.report(Diagnostic::invalid(span, "only a theorem can assume `fair_termination`"));
         }
         let rest = match kind {
+            HeaderKind::Constant => self.constant(),
             HeaderKind::Function => self.function(),
             HeaderKind::Predicate => self.predicate(),
             HeaderKind::Lemma => self.lemma(),
@@ -48,6 +50,11 @@ impl Parser<'_> {
             HeaderKind::Theorem => self.theorem(attributes.fair_termination),
         };
         self.eat(";");
+        // A parameter hides a constant, which may then use this item without a cycle.
+        if let Ok(ItemKind::Function { parameters, .. } | ItemKind::Predicate { parameters, .. }) = &rest {
+            let hidden: FxHashSet<&str> = parameters.iter().map(|parameter| &*parameter.name.text).collect();
+            self.mentions.reads.retain(|name| !hidden.contains(&*name.text));
+        }
         let header = Header { docs: attributes.docs, visibility, name: identifier, kind };
         Ok(Item {
             header,
@@ -61,6 +68,7 @@ impl Parser<'_> {
 
     pub(super) fn item_kind(&self) -> Option<HeaderKind> {
         match self.word().as_str() {
+            "const" => Some(HeaderKind::Constant),
             "fn" => Some(HeaderKind::Function),
             "pred" => Some(HeaderKind::Predicate),
             "lemma" => Some(HeaderKind::Lemma),
@@ -68,6 +76,22 @@ impl Parser<'_> {
             "theorem" => Some(HeaderKind::Theorem),
             _ => None,
         }
+    }
+
+    fn constant(&mut self) -> Result<ItemKind> {
+        const FORM: &str = "a constant is written `const NAME: int = e;`";
+        if !self.eat(":") {
+            return Err(self.expected_with_help("`:`", FORM));
+        }
+        let ty = self.ty()?;
+        if !self.eat("=") {
+            return Err(self.expected_with_help("`=`", FORM));
+        }
+        let definition = self.expression()?;
+        if self.operator() != Some(";") {
+            return Err(self.missing_semicolon("the constant"));
+        }
+        Ok(ItemKind::Constant { ty, definition })
     }
 
     fn function(&mut self) -> Result<ItemKind> {
@@ -80,6 +104,7 @@ impl Parser<'_> {
         }
         let returns = self.ty()?;
         let clauses = self.clauses("a `fn`", &["ensures", "decreases"])?;
+        self.mentions.reads.retain(|name| name.text != "result");
         Ok(ItemKind::Function { parameters, returns, clauses, body: self.braced_expression()? })
     }
 

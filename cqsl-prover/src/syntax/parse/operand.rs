@@ -51,6 +51,7 @@ impl Parser<'_> {
     fn variable_or_call(&mut self) -> Result<ExprKind> {
         let name = self.name("an expression")?;
         if !self.at_group(Parenthesis) {
+            self.mentions.reads.push(name.clone());
             return Ok(ExprKind::Variable(name));
         }
         self.mentions.calls.push(name.clone());

@@ -5,6 +5,7 @@ use crate::syntax::parse::ast::{File, Item, Name};
 use crate::{Diagnostic, HeaderKind};
 use cqsl_runtime::tree::{ItemId, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
@@ -12,6 +13,8 @@ pub(crate) struct Index {
     names: FxHashMap<String, ItemId>,
     entries: Vec<Entry>,
     skipped: FxHashSet<String>,
+    /// The size of all copies of constants so far.
+    pub(super) copied: Cell<u64>,
 }
 
 #[derive(Debug)]
@@ -39,6 +42,7 @@ pub(super) enum Output {
 
 pub(super) fn describe(kind: HeaderKind) -> &'static str {
     match kind {
+        HeaderKind::Constant => "a constant",
         HeaderKind::Function => "a `fn`",
         HeaderKind::Predicate => "a `pred`",
         HeaderKind::Lemma => "a lemma",
@@ -48,6 +52,7 @@ pub(super) fn describe(kind: HeaderKind) -> &'static str {
 }
 
 pub(super) const CALLABLE: &[HeaderKind] = &[HeaderKind::Function, HeaderKind::Predicate];
+pub(super) const CONSTANT: &[HeaderKind] = &[HeaderKind::Constant];
 pub(super) const CLAIMING: &[HeaderKind] = &[HeaderKind::Program, HeaderKind::Theorem];
 
 impl Index {
@@ -89,6 +94,10 @@ impl Index {
         self.skipped.contains(name)
     }
 
+    pub(super) fn kind(&self, id: ItemId) -> HeaderKind {
+        self.entries[id.0 as usize].kind
+    }
+
     pub(super) fn is_duplicate(&self, id: ItemId) -> bool {
         self.entries[id.0 as usize].duplicate
     }
@@ -106,7 +115,8 @@ impl Index {
         let claims = item.mentions.claims.iter().map(|name| (name, CLAIMING));
         // The first claim is the name after `on`, which is an error unless it is a program.
         let claims = claims.enumerate().map(|(i, (name, kinds))| (name, if i == 0 { &kinds[..1] } else { kinds }));
-        calls.chain(claims).filter_map(|(name, kinds)| Some((self.find_among(&name.text, kinds)?, name)))
+        let reads = item.mentions.reads.iter().map(|name| (name, CONSTANT));
+        calls.chain(claims).chain(reads).filter_map(|(name, kinds)| Some((self.find_among(&name.text, kinds)?, name)))
     }
 
     /// Puts each item after those that it uses. A use that closes a cycle is reported, and finds no interface later.
@@ -133,7 +143,7 @@ impl Index {
                     open.insert(used, path.len());
                     path.push((used, self.uses(item(used))));
                 } else if let Some(&start) = open.get(&used).filter(|_| used != user && reported.insert(user)) {
-                    diagnostics.push(cycle(name, path[start..].iter().map(|(id, _)| &item(*id).name)));
+                    diagnostics.push(cycle(name, path[start..].iter().map(|(id, _)| item(*id))));
                 }
             }
         }
@@ -141,10 +151,15 @@ impl Index {
     }
 }
 
-fn cycle<'a>(closing: &Name, members: impl ExactSizeIterator<Item = &'a Name>) -> Diagnostic {
+fn cycle<'a>(closing: &Name, members: impl ExactSizeIterator<Item = &'a Item> + Clone) -> Diagnostic {
     const SHOWN: usize = 8;
     let omitted = if members.len() > SHOWN { "… → " } else { "" };
-    let path: String = members.take(SHOWN).map(|name| format!("`{}` → ", name.text)).collect();
+    let help = if members.clone().any(|item| item.header.kind == HeaderKind::Constant) {
+        "a constant cannot depend on its own value: pass it to the `fn` as an argument, or write one of them out"
+    } else {
+        "an item may use itself, but not by way of another: merge them, with a variable that tells them apart"
+    };
+    let path: String = members.take(SHOWN).map(|item| format!("`{}` → ", item.name.text)).collect();
     Diagnostic::invalid(closing.span, format!("these items use each other: {path}{omitted}`{}`", closing.text))
-        .help("an item may use itself, but not by way of another: merge them, with a variable that tells them apart")
+        .help(help)
 }

@@ -13,6 +13,7 @@ impl Resolver<'_> {
         use ast::ItemKind::*;
         let kind = match &item.kind {
             None => return (None, None),
+            Some(Constant { ty, definition }) => self.define_constant(*ty, definition, &item.mentions),
             Some(Function { parameters, returns, clauses, body }) => self.function(parameters, *returns, clauses, body),
             Some(Predicate { parameters, body }) => self.predicate(parameters, body),
             Some(Lemma { parameters, clauses, left, right }) => self.lemma(parameters, clauses, left, right),

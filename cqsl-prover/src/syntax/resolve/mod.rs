@@ -9,6 +9,7 @@ mod constant;
 mod expression;
 mod index;
 mod item;
+mod named_constants;
 mod proof;
 mod scope;
 mod statement;
@@ -53,7 +54,7 @@ pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Modu
     let unchecked = |item: &ast::Item| Item {
         name: item.name.text.clone(),
         span: item.name.span,
-        budget: item.budget,
+        budget: None,
         kind: ItemKind::Broken,
     };
     let mut module = Module { items: file.items.iter().map(unchecked).collect(), ..Module::default() };
@@ -68,6 +69,11 @@ pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Modu
         }
         index.publish(id, interface);
         errors[id.0 as usize] = diagnostics.len() - earlier;
+    }
+    for (id, item) in (0..).map(ItemId).zip(&file.items) {
+        let Some(budget) = &item.budget else { continue };
+        let steps = Resolver::new(&mut module, &index, diagnostics, id).budget(budget);
+        module.items[id.0 as usize].budget = steps;
     }
     (module, index, errors)
 }

@@ -1,9 +1,9 @@
 //! Variables: declaring them, finding them, and where each may be named.
 
 use super::Resolver;
-use super::index::CALLABLE;
-use crate::Diagnostic;
+use super::index::{CALLABLE, CONSTANT};
 use crate::syntax::parse::ast::{Name, Parameter};
+use crate::{Diagnostic, HeaderKind};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -112,7 +112,12 @@ impl Resolver<'_> {
         let id = match (bound, self.scope.variables.get(&name.text)) {
             (Some(&id), _) => id,
             (None, Some(&binding)) => self.permitted(name, binding)?,
-            (None, None) => return self.unknown_variable(name),
+            (None, None) => {
+                return match self.index.find_among(&name.text, CONSTANT) {
+                    Some(constant) => self.use_constant(constant, span),
+                    None => self.unknown_variable(name),
+                };
+            }
         };
         Some(Expr::new(ExprKind::Variable(id), value_type(self.module.variable(id).ty), span))
     }
@@ -138,7 +143,7 @@ impl Resolver<'_> {
     }
 
     fn unknown_variable<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
-        if self.scope.in_doubt.contains(text) || self.scope.ambiguous.contains(text) {
+        if self.scope.in_doubt.contains(text) || self.scope.ambiguous.contains(text) || self.index.is_in_doubt(text) {
             return self.fail_silently();
         }
         let bound = self.scope.bound.iter().map(|id| self.module.variable(*id).name.as_str());
@@ -147,9 +152,13 @@ impl Resolver<'_> {
         } else if text == "result" {
             Some("`result` is the value of a `fn`, and only its `ensures` can name it".into())
         } else {
-            self.did_you_mean(text, bound.chain(self.scope.variables.keys().map(String::as_str)))
+            let variables = bound.chain(self.scope.variables.keys().map(String::as_str));
+            self.did_you_mean(text, variables.chain(self.index.names_among(CONSTANT)))
         };
         let help = help.unwrap_or_else(|| match self.place {
+            _ if self.index.kind(self.item) == HeaderKind::Constant => {
+                "a constant names only other constants and `fn`s".into()
+            }
             Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
             _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
         });

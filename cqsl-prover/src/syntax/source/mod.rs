@@ -61,6 +61,8 @@ pub enum HeaderKind {
     Program,
     /// `theorem`
     Theorem,
+    /// `const`
+    Constant,
 }
 
 /// A use of `chpgcl!` in Rust source.

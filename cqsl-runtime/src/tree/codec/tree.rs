@@ -53,6 +53,7 @@ structs! {
     Variable { name, ty, span }
     Item { name, span, budget, kind }
     Function { parameters, result, returns, ensures, decreases, recursive, body }
+    Constant { ty, definition, value }
     Predicate { parameters, recursive, body }
     Lemma { parameters, condition, left, right }
     Claim { logical, condition, resource, requires, ensures }
@@ -69,7 +70,7 @@ enums! {
     Type { 0 Int, 1 Real, 2 Prob, 3 Bool, 4 Set, }
     Arithmetic { 0 Add, 1 Subtract, 2 Multiply, 3 Divide, 4 Quotient, 5 Remainder, 6 Min, 7 Max, 8 Power, }
     Comparison { 0 Equal, 1 NotEqual, 2 Less, 3 LessOrEqual, 4 Greater, 5 GreaterOrEqual, }
-    ItemKind { 0 Function(a), 1 Predicate(a), 2 Lemma(a), 3 Program(a), 4 Theorem(a), 5 Broken, }
+    ItemKind { 0 Function(a), 1 Predicate(a), 2 Lemma(a), 3 Program(a), 4 Theorem(a), 5 Broken, 6 Constant(a), }
     ProofKind {
         0 Use(a, b), 1 Zero, 2 If(a, b, c), 3 Max(a, b), 4 Min(a, b), 5 Convex(a, b, c), 6 Frame(a, b), 7 Share(a),
         8 Superlin(a, b, c),
