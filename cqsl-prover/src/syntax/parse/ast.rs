@@ -42,6 +42,10 @@ pub struct Mentions {
     pub claims: Vec<Name>,
     /// The names in expressions that may be constants.
     pub reads: Vec<Name>,
+    /// What may be the callee of a statement.
+    pub programs: Vec<Name>,
+    /// The name after each `by` of a call, with that of the callee.
+    pub by: Vec<(String, Name)>,
     pub writes: Vec<Name>,
     /// The first `*` between two cells.
     pub cell_product: Option<SpanId>,
@@ -54,8 +58,15 @@ pub enum ItemKind {
     Function { parameters: Vec<Parameter>, returns: Type, clauses: Clauses, body: Expr },
     Predicate { parameters: Vec<Parameter>, body: Expr },
     Lemma { parameters: Vec<Parameter>, clauses: Clauses, left: Expr, right: Expr },
-    Program { parameters: Vec<Parameter>, clauses: Clauses, body: Block },
+    Program(Program),
     Theorem { program: Name, fair_termination: Option<SpanId>, clauses: Clauses, proof: Proof },
+}
+
+pub struct Program {
+    pub parameters: Vec<Parameter>,
+    pub results: Vec<Name>,
+    pub clauses: Clauses,
+    pub body: Block,
 }
 
 pub struct Parameter {
@@ -98,6 +109,19 @@ pub struct Expr {
     pub size: usize,
 }
 
+pub const BUILT_IN: [&str; 6] = ["min", "max", "pow", "div", "count", "set"];
+
+impl Expr {
+    /// The name and the arguments of a call, unless a built-in function would win over a program of that name.
+    pub fn as_call_of_item(&self) -> Option<(&Name, &[Expr])> {
+        let ExprKind::Call(name, arguments) = &*self.kind else { return None };
+        let of_range =
+            matches!(&arguments[..], [only] if matches!(*only.kind, ExprKind::Binary(Binary::Range { .. }, ..)));
+        let built_in = BUILT_IN.contains(&name.text.as_str()) || (name.text == "any" && of_range);
+        (!built_in).then_some((name, arguments))
+    }
+}
+
 pub enum ExprKind {
     Number(BigRational, Type),
     Bool(bool),
@@ -108,6 +132,8 @@ pub enum ExprKind {
     Chain(Expr, Vec<(Comparison, Expr)>),
     If(Conditional<Expr>),
     Call(Name, Vec<Expr>),
+    /// `<e>`, and `a[i]` as `<a + i>`.
+    Load(Expr),
     Iverson(Expr),
     Emp,
     PointsTo(Expr, Vec<Option<Expr>>),
@@ -139,11 +165,30 @@ pub enum StatementKind {
     Choice { probability: Expr, left: Block, right: Block },
     If(Conditional<Block>),
     While { condition: Expr, clauses: Clauses, body: Block },
+    For { index: Name, range: Expr, clauses: Clauses, body: Block },
+    Either(Vec<Block>),
     Atomic(Block),
+    Await { condition: Expr, clauses: Clauses, body: Block },
     Threads(Vec<Thread>),
     Block(Block),
     Share { resource: Expr, body: Block },
     Frame { frame: Expr, requires: Expr, ensures: Expr, body: Block },
+}
+
+impl Statement {
+    /// The blocks directly inside this statement.
+    pub fn blocks(&self) -> Vec<&Block> {
+        use StatementKind::*;
+        match &*self.kind {
+            Simple(_) => Vec::new(),
+            Choice { left, right, .. } => vec![left, right],
+            If(conditional) => conditional.arms.iter().map(|arm| &arm.body).chain(&conditional.otherwise).collect(),
+            While { body, .. } | For { body, .. } | Await { body, .. } => vec![body],
+            Atomic(body) | Block(body) | Share { body, .. } | Frame { body, .. } => vec![body],
+            Either(blocks) => blocks.iter().collect(),
+            Threads(threads) => threads.iter().map(|thread| &thread.body).collect(),
+        }
+    }
 }
 
 /// A statement that ends in `;`.
@@ -151,13 +196,46 @@ pub enum Simple {
     Skip,
     Diverge,
     Abort,
-    Assign { targets: Vec<Name>, value: Expr },
-    Uniform { target: Name, range: Expr },
-    Read { target: Name, address: Expr },
-    Write { address: Expr, value: Expr },
-    New { target: Name, values: Vec<Expr> },
-    Free { address: Expr },
+    /// Also `x := any(a..b);` and a call of a program without `by`, since an item may have either name.
+    Assign {
+        targets: Vec<Name>,
+        value: Expr,
+    },
+    /// Also `await (b);`, since a program may have that name.
+    Call(Call),
+    Uniform {
+        target: Name,
+        range: Expr,
+    },
+    Read {
+        target: Name,
+        address: Expr,
+    },
+    Write {
+        address: Expr,
+        value: Expr,
+    },
+    New {
+        target: Name,
+        values: Vec<Expr>,
+    },
+    Free {
+        address: Expr,
+    },
     Assert(Expr),
+}
+
+pub struct Call {
+    pub targets: Vec<Name>,
+    pub callee: Name,
+    pub arguments: Vec<Expr>,
+    pub by: Option<Use>,
+}
+
+pub struct Use {
+    pub claim: Name,
+    pub bindings: Vec<(Name, Expr)>,
+    pub span: SpanId,
 }
 
 pub struct Thread {

@@ -1,6 +1,6 @@
 //! Parameters, and the clauses of items, loops, threads and frames.
 
-use super::ast::{Clauses, Parameter};
+use super::ast::{Clauses, Name, Parameter};
 use super::{Parser, Result};
 use crate::Diagnostic;
 use cqsl_runtime::tree::Type;
@@ -22,6 +22,26 @@ impl Parser<'_> {
             );
         }
         Ok(Parameter { name, ty: self.ty()? })
+    }
+
+    /// `-> r` or `-> (r, s)`, if it comes next.
+    pub(super) fn results(&mut self) -> Result<Vec<Name>> {
+        if !self.eat("->") {
+            Ok(Vec::new())
+        } else if self.at_group(Parenthesis) {
+            self.group(Parenthesis, "`(`", |parser| parser.list(Self::result))
+        } else {
+            Ok(vec![self.result()?])
+        }
+    }
+
+    fn result(&mut self) -> Result<Name> {
+        let name = self.name("the name of a result")?;
+        if self.operator() == Some(":") {
+            let error = Diagnostic::invalid(name.span, "a result takes no type");
+            return Err(self.report(error.help("it is a local, so an `int` or a `bool` by what is assigned to it")));
+        }
+        Ok(name)
     }
 
     pub(super) fn ty(&mut self) -> Result<Type> {
@@ -60,7 +80,7 @@ impl Parser<'_> {
                 "invariant" => &mut clauses.invariant,
                 _ => &mut clauses.decreases,
             };
-            *clause = Some(self.expression()?);
+            *clause = Some(self.annotation()?);
         }
     }
 

@@ -39,14 +39,21 @@ impl Parser<'_> {
         self.tighter_than(Level::Any)
     }
 
-    /// `<e>`
-    pub(super) fn address(&mut self) -> Result<Expr> {
-        self.eat_symbols("<");
-        let address = self.tighter_than(Level::Wand)?;
-        if !self.eat_symbols(">") {
-            return Err(self.expected("`>` after the address"));
-        }
-        Ok(address)
+    /// An expression of a proof, in or outside a block.
+    pub(super) fn annotation(&mut self) -> Result<Expr> {
+        self.as_code(false, Self::expression)
+    }
+
+    pub(super) fn as_code<T>(&mut self, in_code: bool, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.in_code, in_code);
+        let result = parse(self);
+        self.in_code = outer;
+        result
+    }
+
+    /// An additive expression.
+    pub(super) fn sum(&mut self) -> Result<Expr> {
+        self.tighter_than(Level::Wand)
     }
 
     fn infix(&self) -> Option<(Infix, Level)> {

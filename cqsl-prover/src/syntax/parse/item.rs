@@ -129,8 +129,9 @@ impl Parser<'_> {
 
     fn program(&mut self) -> Result<ItemKind> {
         let parameters = self.parameters()?;
-        let clauses = self.clauses("a program", &["for", "where", "resource", "requires", "ensures"])?;
-        Ok(ItemKind::Program { parameters, clauses, body: self.block()? })
+        let results = self.results()?;
+        let clauses = self.clauses("a program", &["for", "where", "resource", "requires", "ensures", "decreases"])?;
+        Ok(ItemKind::Program(super::ast::Program { parameters, results, clauses, body: self.block()? }))
     }
 
     fn theorem(&mut self, fair_termination: Option<SpanId>) -> Result<ItemKind> {

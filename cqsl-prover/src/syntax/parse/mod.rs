@@ -6,6 +6,7 @@ pub(crate) mod ast;
 mod attributes;
 mod budget;
 mod cell_product;
+mod cells;
 mod clauses;
 mod expression;
 mod item;
@@ -14,9 +15,12 @@ mod number;
 mod operand;
 mod proof;
 mod recovery;
+mod simple;
 mod slips;
 mod statement;
 mod tokens;
+
+pub(crate) use slips::RETURN;
 
 use crate::{Diagnostic, Spans};
 use proc_macro2::{Span, TokenStream};
@@ -37,6 +41,10 @@ struct Parser<'a> {
     nesting: usize,
     /// How many arms of `if`s stand between the item and here.
     arms: usize,
+    /// Whether a statement evaluates the present expression.
+    in_code: bool,
+    /// Whether the next `>` closes an address.
+    in_address: bool,
     mentions: ast::Mentions,
     spans: &'a mut Spans,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -69,7 +77,18 @@ pub(crate) fn expression(
 impl<'a> Parser<'a> {
     fn new(buffer: &'a TokenBuffer, spans: &'a mut Spans, diagnostics: &'a mut Vec<Diagnostic>) -> Parser<'a> {
         let (cursor, mentions) = (buffer.begin(), ast::Mentions::default());
-        Parser { cursor, last: Span::call_site(), closing: None, nesting: 0, arms: 0, mentions, spans, diagnostics }
+        Parser {
+            cursor,
+            last: Span::call_site(),
+            closing: None,
+            nesting: 0,
+            arms: 0,
+            in_code: false,
+            in_address: false,
+            mentions,
+            spans,
+            diagnostics,
+        }
     }
 
     fn report(&mut self, diagnostic: Diagnostic) -> Reported {

@@ -11,18 +11,22 @@ impl Parser<'_> {
         let first = self.here();
         if self.at_group(Parenthesis) {
             let inner = self.group(Parenthesis, "`(`", Self::expression)?;
-            return Ok(Expr { span: self.since(first), ..inner });
+            let inner = Expr { span: self.since(first), ..inner };
+            return self.indexed(first, inner);
         }
         let parse: fn(&mut Self) -> Result<ExprKind> = match self.word().as_str() {
             "if" => |parser| parser.nested(Self::if_expression),
             "sup" | "inf" => Self::extremum,
             "star" => |parser| parser.nested(Self::star),
             "" if self.at_group(Bracket) => |parser| parser.group(Bracket, "`[`", Self::bracketed),
+            "" if self.operator() == Some("<") => Self::load,
             word if word.is_empty() || is_reserved(word) => Self::literal,
             _ => Self::variable_or_call,
         };
         let kind = parse(self)?;
-        self.node(first, kind)
+        let may_be_address = matches!(kind, ExprKind::Variable(_) | ExprKind::Call(..) | ExprKind::Load(_));
+        let operand = self.node(first, kind)?;
+        if may_be_address { self.indexed(first, operand) } else { Ok(operand) }
     }
 
     fn literal(&mut self) -> Result<ExprKind> {
@@ -38,8 +42,7 @@ impl Parser<'_> {
         let help = match (self.word().as_str(), self.operator()) {
             ("emp", _) => "the empty heap is written `[emp]`",
             ("_", _) => "`_` stands only for the value of a cell, as in `[a |-> _]`",
-            (_, Some("<")) => "reading a cell is a statement of its own: write `x := <a>;` first, then use `x`",
-            (_, Some("*")) => "a cell is read by the statement `x := <a>;`",
+            (_, Some("*")) => "the value of the cell at `a` is written `<a>`",
             _ if self.cursor.punct().is_some_and(|(sign, _)| sign.as_char() == '&') => {
                 "a variable has no address: `p := new(e);` makes a cell, and `p` is its address"
             }

@@ -77,11 +77,15 @@ impl Parser<'_> {
         }
         let name = self.name("a proof")?;
         self.mentions.claims.push(name.clone());
-        let mut arguments = Vec::new();
-        if self.at_group(Parenthesis) {
-            arguments = self.group(Parenthesis, "`(`", |parser| parser.list(Self::named_argument))?;
+        Ok(ProofKind::Use(name, self.named_arguments()?))
+    }
+
+    /// `(v = e, …)`, if it comes next.
+    pub(super) fn named_arguments(&mut self) -> Result<Vec<(Name, Expr)>> {
+        if !self.at_group(Parenthesis) {
+            return Ok(Vec::new());
         }
-        Ok(ProofKind::Use(name, arguments))
+        self.group(Parenthesis, "`(`", |parser| parser.list(Self::named_argument))
     }
 
     fn named_argument(&mut self) -> Result<(Name, Expr)> {

@@ -53,6 +53,7 @@ impl<'a> Parser<'a> {
         let branch =
             self.cursor.group(Brace).and_then(|(.., after)| after.ident()).is_some_and(|(word, _)| word == "else");
         clause
+            || self.at_word_before_block("or")
             || branch
             || self.at_group(Bracket)
             || self.operator().is_some_and(|sign| sign != "<" && !self.at_dereference())

@@ -11,15 +11,31 @@ use syn::buffer::Cursor;
 /// How many tokens of an address are searched for the `> :=` of a write.
 const LOOKAHEAD: usize = 32;
 
-const LEFT_SHIFT: &str =
-    "write `a * pow(2, n)`, which is a `real`; for an `int`, multiply by a recursive `fn` that doubles";
+const LEFT_SHIFT: &str = "write `a * pow(2, n)`";
 const RIGHT_SHIFT: &str = "divide by a power of two, as in `div(a, 8)` for `a >> 3`";
+
+pub(crate) const RETURN: &str = "name the result in the head, as in `program f(…) -> r`, and assign it: `r := e;`";
 
 /// What is wrong, and what to write.
 type Slip = (&'static str, &'static str);
 
 fn symbol(cursor: Cursor) -> Option<char> {
     cursor.punct().map(|(punct, _)| punct.as_char())
+}
+
+/// Whether `(…);` or `(…) by` comes next.
+fn is_rest_of_call(cursor: Cursor) -> bool {
+    let ends = |after: Cursor| operator_at(after) == Some(";") || after.ident().is_some_and(|(word, _)| word == "by");
+    cursor.group(Parenthesis).is_some_and(|(.., after)| ends(after))
+}
+
+/// Whether a `>` comes before the end of the comparison.
+fn closes_address(cursor: Cursor) -> bool {
+    let rest = std::iter::successors(Some(cursor), |cursor| Some(next_token(*cursor)?.1));
+    let end = |cursor: &Cursor| {
+        matches!(symbol(*cursor), Some('>' | ';' | '&' | '|' | ',' | '=')) || cursor.group(Brace).is_some()
+    };
+    rest.take(LOOKAHEAD).find(end).is_some_and(|cursor| symbol(cursor) == Some('>'))
 }
 
 fn reserved_near(word: &str) -> Option<String> {
@@ -52,7 +68,7 @@ impl Parser<'_> {
             (_, Some('^'), _) => ("`^` is no operator", "a power is written `pow(base, n)`"),
             (None, Some('.'), _) => (
                 "there are no methods or fields",
-                "call a function, as in `min(a, b)`; the second cell of a node is read by `x := <node + 1>;`",
+                "call a function, as in `min(a, b)`; the second cell of a node is `node[1]`",
             ),
             _ if self.at_target() => return Ok(()),
             (.., "as") => ("there are no casts", "an `int` converts to `real` by itself, and `[b]` is 1 or 0"),
@@ -71,8 +87,8 @@ impl Parser<'_> {
         let Some((second, after)) = after.punct() else { return Ok(()) };
         let slip = match (first.as_char(), second.as_char()) {
             _ if matches!(operator_at(after), Some(";" | ":=")) => return Ok(()),
-            ('<', '<') => ("`<<` is no operator", LEFT_SHIFT),
-            ('>', '>') => ("`>>` is no operator", RIGHT_SHIFT),
+            ('<', '<') if !closes_address(after) => ("`<<` is no operator", LEFT_SHIFT),
+            ('>', '>') if !self.in_address => ("`>>` is no operator", RIGHT_SHIFT),
             _ => return Ok(()),
         };
         let span = self.spans.add(first.span(), second.span());
@@ -80,7 +96,7 @@ impl Parser<'_> {
     }
 
     /// Whether a variable that is assigned comes next.
-    fn at_target(&self) -> bool {
+    pub(super) fn at_target(&self) -> bool {
         self.cursor.ident().is_some_and(|(_, after)| matches!(operator_at(after), Some(":=" | "," | "=")))
     }
 
@@ -103,34 +119,26 @@ impl Parser<'_> {
     pub(super) fn no_foreign_statement(&mut self) -> Result<()> {
         if self.operator() == Some("*") {
             return Err(
-                self.slip(("`*` does not reach a cell", "write a cell with `<a> := e;`, and read it with `x := <a>;`"))
+                self.slip(("`*` does not reach a cell", "write a cell with `<a> := e;`, and read it with `<a>`"))
             );
         }
         let Some((_, after)) = self.cursor.ident().filter(|_| !self.at_target()) else { return Ok(()) };
         let word = self.word();
         let slip = match word.as_str() {
             _ if operator_at(after).is_some_and(|sign| !matches!(sign, ";" | "!")) => return Ok(()),
-            "let" | "var" | "const" => ("a local needs no declaration", "just write `x := e;`"),
-            "for" => ("there is no `for` loop", "write `i := a; while i < b invariant … { …; i := i + 1; }`"),
-            "loop" => ("there is no `loop`", "write `while true invariant … { … }`"),
+            _ if after.group(Bracket).is_some() || is_rest_of_call(after) => return Ok(()),
+            "let" | "var" => ("a local needs no declaration", "just write `x := e;`"),
+            "const" => ("a constant is an item", "write `const NAME: int = e;` outside the program"),
+            "loop" => (
+                "there is no `loop`",
+                "write `while true invariant … { … }`; `for i in a..b { … }` counts, and `await b;` waits",
+            ),
             "match" => ("there is no `match`", "write `if x == 0 { … } else if x == 1 { … } else { … }`"),
             "break" | "continue" => {
                 ("a loop cannot be left early", "set a variable, and test it in the loop's condition")
             }
-            "return" => {
-                ("a program returns nothing", "leave the result in a variable or a cell, which `ensures` can name")
-            }
-            _ if after.group(Bracket).is_some() => {
-                ("there are no arrays, only cells", "the cell at index `i` is written by `<a + i> := e;`")
-            }
-            _ => match reserved_near(&word) {
-                Some(help) => return Err(self.expected_with_help("a statement", help)),
-                None if after.group(Parenthesis).is_some() && !RESERVED.contains(&word.as_str()) => (
-                    "a call is no statement",
-                    "assign the value of a `fn`, as in `x := f(a);`; a program cannot be called",
-                ),
-                None => return Ok(()),
-            },
+            "return" => ("there is no `return`", RETURN),
+            _ => return reserved_near(&word).map_or(Ok(()), |help| Err(self.expected_with_help("a statement", help))),
         };
         Err(self.slip(slip))
     }
@@ -149,7 +157,10 @@ impl Parser<'_> {
                 let error = Diagnostic::invalid(span, "there is no compound assignment");
                 self.report(error.help(format!("write it out, as in `x := {value};`")))
             }
-            Some(":") => self.slip(("a local takes no type", "every local is an `int`: write `x := e;`")),
+            Some(":") => self.slip((
+                "a local takes no type",
+                "it is an `int` or a `bool` by what is assigned to it: write `x := e;`",
+            )),
             _ => self.expected("`:=`"),
         }
     }

@@ -1,6 +1,6 @@
 //! Statements.
 
-use super::ast::{Block, Clauses, Name, Simple, Statement, StatementKind, Thread};
+use super::ast::{Block, Clauses, Statement, StatementKind, Thread};
 use super::tokens::{is_reserved, operator_at};
 use super::{Parser, Reported, Result};
 use crate::Diagnostic;
@@ -14,7 +14,8 @@ fn statement(kind: StatementKind, span: SpanId) -> Result<Statement> {
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Result<Block> {
         let start = self.cursor;
-        self.group(Brace, "`{`", |parser| Ok(parser.statements())).inspect_err(|_| self.note_skipped(start))
+        self.group(Brace, "`{`", |parser| Ok(parser.as_code(true, Self::statements)))
+            .inspect_err(|_| self.note_skipped(start))
     }
 
     fn statements(&mut self) -> Block {
@@ -37,6 +38,9 @@ impl Parser<'_> {
             _ if self.at_reserved_target() => return Err(self.expected_with_help("a variable", "choose another name")),
             "if" => Self::if_statement,
             "while" => Self::while_loop,
+            "for" => Self::for_loop,
+            "either" if self.at_word_before_block("either") => Self::either,
+            "await" if self.at_await() => Self::await_statement,
             "atomic" => Self::atomic,
             "share" => Self::share,
             "frame" => Self::frame,
@@ -87,6 +91,64 @@ impl Parser<'_> {
         statement(StatementKind::While { condition, clauses, body: self.block()? }, span)
     }
 
+    fn for_loop(&mut self) -> Result<Statement> {
+        const FORM: &str = "write `for i in a..b { … }`, with a name for the index";
+        self.advance();
+        let first = self.last;
+        let index = self.name("a variable after `for`").map_err(|reported| self.help(reported, FORM))?;
+        self.mentions.writes.push(index.clone());
+        if !self.eat_word("in") {
+            return Err(self.expected_with_help("`in`", FORM));
+        }
+        let range = self.expression()?;
+        let span = self.since(first);
+        let clauses = self.clauses("a `for` loop", &["invariant"])?;
+        statement(StatementKind::For { index, range, clauses, body: self.block()? }, span)
+    }
+
+    /// No variable or callee is followed by a block.
+    pub(super) fn at_word_before_block(&self, word: &str) -> bool {
+        self.cursor.ident().is_some_and(|(found, after)| found == word && after.group(Brace).is_some())
+    }
+
+    fn either(&mut self) -> Result<Statement> {
+        self.advance();
+        let span = self.since(self.last);
+        let mut blocks = vec![self.block()?];
+        while self.at_word_before_block("or") {
+            self.count_element(blocks.len())?;
+            self.advance();
+            blocks.push(self.block()?);
+        }
+        if blocks.len() == 1 {
+            let error = Diagnostic::invalid(span, "`either` needs a second block");
+            return Err(self.report(error.help("write `either { … } or { … }`; a block may be empty")));
+        }
+        statement(StatementKind::Either(blocks), span)
+    }
+
+    /// Whether the next word cannot be a variable or a callee.
+    fn at_await(&self) -> bool {
+        let Some((_, mut after)) = self.cursor.ident() else { return false };
+        if let Some((.., rest)) = after.group(Parenthesis) {
+            return operator_at(rest) != Some(";") && rest.ident().is_none_or(|(word, _)| word != "by");
+        }
+        while let Some((.., rest)) = after.group(Bracket) {
+            after = rest;
+        }
+        !self.at_target() && operator_at(after) != Some(":=")
+    }
+
+    fn await_statement(&mut self) -> Result<Statement> {
+        self.advance();
+        let first = self.last;
+        let condition = self.expression()?;
+        let span = self.since(first);
+        let clauses = self.clauses("`await`", &["invariant"])?;
+        let body = if self.at_group(Brace) { self.block()? } else { self.semicolon().map(|()| Vec::new())? };
+        statement(StatementKind::Await { condition, clauses, body }, span)
+    }
+
     fn atomic(&mut self) -> Result<Statement> {
         self.advance();
         let span = self.since(self.last);
@@ -96,7 +158,7 @@ impl Parser<'_> {
     fn share(&mut self) -> Result<Statement> {
         self.advance();
         let first = self.last;
-        let resource = self.expression()?;
+        let resource = self.annotation()?;
         let span = self.since(first);
         statement(StatementKind::Share { resource, body: self.block()? }, span)
     }
@@ -104,7 +166,7 @@ impl Parser<'_> {
     fn frame(&mut self) -> Result<Statement> {
         self.advance();
         let first = self.last;
-        let frame = self.expression()?;
+        let frame = self.annotation()?;
         let span = self.since(first);
         let clauses = self.clauses("`frame`", &["requires", "ensures"])?;
         let (Some(requires), Some(ensures)) = (clauses.requires, clauses.ensures) else {
@@ -154,82 +216,5 @@ impl Parser<'_> {
         let probability = self.group(Bracket, "`[`", Self::expression)?;
         let span = self.since(first);
         statement(StatementKind::Choice { probability, left, right: self.block()? }, span)
-    }
-
-    fn simple_statement(&mut self) -> Result<Statement> {
-        let first = self.here();
-        let simple = self.simple()?;
-        if !self.eat(";") {
-            let reported = self.missing_semicolon("this statement");
-            // If a new line follows, so does the next statement.
-            if !self.at_end() && (self.here().start().line == self.last.end().line || self.at_group(Bracket)) {
-                return Err(reported);
-            }
-        }
-        statement(StatementKind::Simple(simple), self.since(first))
-    }
-
-    fn simple(&mut self) -> Result<Simple> {
-        let word = self.word();
-        if self.eat_word("skip") {
-            Ok(Simple::Skip)
-        } else if self.eat_word("diverge") {
-            Ok(Simple::Diverge)
-        } else if self.eat_word("abort") {
-            Ok(Simple::Abort)
-        } else if self.eat_word("assert") {
-            self.expression().map(Simple::Assert)
-        } else if self.eat_word("free") {
-            Ok(Simple::Free { address: self.group(Parenthesis, "`(` after `free`", Self::expression)? })
-        } else if self.operator() == Some("<") {
-            let address = self.address()?;
-            self.assignment_sign()?;
-            Ok(Simple::Write { address, value: self.expression()? })
-        } else {
-            self.no_foreign_statement()?;
-            if word.is_empty() || is_reserved(&word) { Err(self.expected("a statement")) } else { self.assignment() }
-        }
-    }
-
-    fn assignment_sign(&mut self) -> Result<()> {
-        if self.eat(":=") { Ok(()) } else { Err(self.no_assignment_sign()) }
-    }
-
-    fn assignment(&mut self) -> Result<Simple> {
-        let mut targets = vec![self.name("a statement")?];
-        while self.eat(",") {
-            targets.push(self.name("a variable")?);
-        }
-        self.assignment_sign()?;
-        self.mentions.writes.extend(targets.iter().cloned());
-        if self.operator() == Some("<") {
-            let read = Simple::Read { target: self.only_target(targets, "a read")?, address: self.address()? };
-            self.no_shift()?;
-            if self.operator().is_some_and(|operator| operator != ";" && operator != "<") {
-                return Err(self.expected_with_help("`;`", "a read is a whole statement: compute in the next one"));
-            }
-            Ok(read)
-        } else if self.at_call("uniform") {
-            self.advance();
-            let target = self.only_target(targets, "`uniform`")?;
-            Ok(Simple::Uniform { target, range: self.group(Parenthesis, "`(`", Self::expression)? })
-        } else if self.at_call("new") {
-            self.advance();
-            Ok(Simple::New { target: self.only_target(targets, "`new`")?, values: self.arguments()? })
-        } else {
-            let value = self.expression()?;
-            if self.operator() == Some(",") {
-                return Err(self.expected_with_help("`;`", "`x, y := e;` gives all its variables the same one value"));
-            }
-            Ok(Simple::Assign { targets, value })
-        }
-    }
-
-    fn only_target(&mut self, targets: Vec<Name>, what: &str) -> Result<Name> {
-        let span = targets.get(1).map(|second| second.span).unwrap_or_default();
-        <[Name; 1]>::try_from(targets).map(|[target]| target).map_err(|_| {
-            let error = Diagnostic::invalid(span, format!("{what} writes only one variable"));
-            self.report(error.help("copy its value in the next statement"))
-        })
     }
 }

@@ -213,7 +213,9 @@ impl<'a> Parser<'a> {
         let outer = self.closing;
         self.closing = brackets(delimiter).map(|(_, bracket)| (bracket, span.close()));
         (self.cursor, self.last) = (inside, span.open());
+        let in_address = std::mem::take(&mut self.in_address);
         let mut result = self.nested(parse);
+        self.in_address = in_address;
         if result.is_ok() && !self.at_end() {
             result = Err(self.unfinished_group());
         }

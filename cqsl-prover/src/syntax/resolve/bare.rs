@@ -1,10 +1,10 @@
 //! Programs whose only errors are in their proofs. They can still be run and explored.
 
 use super::index::{Interface, Output};
-use super::scope::{Place, Role};
 use super::{Index, Resolver};
-use crate::syntax::parse::ast::{self, Clauses, Mentions, Parameter};
-use cqsl_runtime::tree::{Claim, ItemId, ItemKind, Module, Program};
+use crate::syntax::parse::ast::{self, Mentions};
+use cqsl_runtime::tree::{Claim, ItemId, ItemKind, Module, Program, StatementKind, for_each_statement};
+use rustc_hash::FxHashSet;
 
 /// A program without the annotations of its statements. The prover never sees it.
 #[derive(Debug)]
@@ -16,57 +16,56 @@ pub(crate) struct Bare {
     keeps_claim: bool,
 }
 
-/// Checks each broken program again, without its annotations.
+/// Checks each broken program again, without its annotations. One that calls another runs only if that one does.
 pub(crate) fn bare_programs(file: &ast::File, module: &mut Module, index: &Index) -> Vec<Bare> {
-    let bare = |(id, item): (ItemId, &ast::Item)| {
-        let Some(ast::ItemKind::Program { parameters, clauses, body }) = &item.kind else { return None };
+    let (mut bare, mut runnable) = (Vec::new(), FxHashSet::default());
+    for id in index.order(file, &mut Vec::new()) {
+        let item = &file.items[id.0 as usize];
+        let Some(ast::ItemKind::Program(written)) = &item.kind else { continue };
         if module.program(id).is_some() || item.has_errors || index.is_duplicate(id) {
-            return None;
+            continue;
         }
-        Resolver::new(module, index, &mut Vec::new(), id).bare_program(parameters, clauses, body, &item.mentions)
-    };
-    (0..).map(ItemId).zip(&file.items).filter_map(bare).collect()
+        let found = Resolver::new(module, index, &mut Vec::new(), id).bare_program(written, &item.mentions);
+        let runs = |callee| callee == id || module.program(callee).is_some() || runnable.contains(&callee);
+        if let Some(found) = found.filter(|found| found.callees().into_iter().all(runs)) {
+            runnable.insert(id);
+            bare.push(found);
+        }
+    }
+    bare
 }
 
 impl Resolver<'_> {
-    fn bare_program(
-        mut self,
-        parameters: &[Parameter],
-        clauses: &Clauses,
-        body: &[ast::Statement],
-        mentions: &Mentions,
-    ) -> Option<Bare> {
+    fn bare_program(mut self, written: &ast::Program, mentions: &Mentions) -> Option<Bare> {
+        let clauses = &written.clauses;
         self.bare = true;
-        let parameters = self.declare(parameters, Role::Parameter);
-        self.inputs = self.declare(&clauses.logical, Role::Logical);
-        let locals = self.declare_locals(&mentions.writes);
+        let mut program = self.program_variables(written, mentions);
         let condition = self.where_clause(clauses);
-        let body = self.at(Place::Code, |resolver| resolver.block(body));
+        self.program_body(written, &mut program);
         if self.broken {
             return None;
         }
         self.has_claim = clauses.requires.is_some() || clauses.ensures.is_some();
         let (claim, keeps_claim) = (self.claim(clauses), !self.broken);
-        let claim = if keeps_claim { claim } else { Claim { logical: claim.logical, condition, ..Claim::default() } };
-        let interface = Interface { scope: self.scope, inputs: self.inputs, output: Output::Nothing };
-        Some(Bare {
-            item: self.item,
-            program: Program {
-                parameters,
-                locals,
-                results: Vec::new(),
-                claim,
-                decreases: None,
-                recursive: false,
-                body,
-            },
-            interface,
-            keeps_claim,
-        })
+        program.claim =
+            if keeps_claim { claim } else { Claim { logical: claim.logical, condition, ..Claim::default() } };
+        let interface =
+            Interface { scope: self.scope, inputs: self.inputs, output: Output::Nothing, signature: self.signature };
+        Some(Bare { item: self.item, program, interface, keeps_claim })
     }
 }
 
 impl Bare {
+    pub(crate) fn callees(&self) -> Vec<ItemId> {
+        let mut callees = Vec::new();
+        for_each_statement(&self.program.body, &mut |statement| {
+            if let StatementKind::Call(call) = &statement.kind {
+                callees.push(call.callee);
+            }
+        });
+        callees
+    }
+
     /// Takes the place of the broken item, and gives whether its claim was kept.
     pub(crate) fn install(self, module: &mut Module, index: &mut Index) -> bool {
         module.items[self.item.0 as usize].kind = ItemKind::Program(self.program);

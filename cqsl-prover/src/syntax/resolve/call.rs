@@ -4,11 +4,9 @@ use super::Resolver;
 use super::expression::common_type;
 use super::index::{CALLABLE, Interface, Output, describe};
 use super::scope::Place;
-use crate::Diagnostic;
-use crate::syntax::parse::ast::{self, Name};
+use crate::syntax::parse::ast::{self, BUILT_IN, Name};
+use crate::{Diagnostic, HeaderKind};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, ItemKind, SpanId, Type, VarId};
-
-const BUILT_IN: [&str; 6] = ["min", "max", "pow", "div", "count", "set"];
 
 impl<'a> Resolver<'a> {
     /// An item hides the built-in function of its name.
@@ -61,8 +59,14 @@ impl<'a> Resolver<'a> {
             _ if self.index.is_in_doubt(text) => return self.fail_silently(),
             ("min" | "max", _) => Diagnostic::invalid(span, format!("`{text}` needs operands")),
             ("pow" | "div" | "count", _) => wrong_count(text, 2, given, span),
-            ("new" | "uniform", _) => Diagnostic::invalid(span, format!("`{text}` cannot be part of an expression"))
-                .help(format!("it is a statement of its own: `x := {text}(…);`")),
+            (_, Some((_, HeaderKind::Program))) if self.place == Place::Code => {
+                Diagnostic::invalid(span, format!("a call of the program `{text}` cannot be part of an expression"))
+                    .help(format!("it is a statement of its own: write `x := {text}(…);` first, then use `x`"))
+            }
+            ("new" | "uniform" | "any", _) => {
+                Diagnostic::invalid(span, format!("`{text}` cannot be part of an expression"))
+                    .help(format!("it is a statement of its own: `x := {text}(…);`"))
+            }
             (_, Some((_, kind))) => {
                 Diagnostic::invalid(*name_span, format!("`{text}` is {}, so it cannot be called", describe(kind)))
                     .help("an expression can call a `fn` or a `pred`")
@@ -85,14 +89,24 @@ impl<'a> Resolver<'a> {
     fn call_item(&mut self, callee: ItemId, name: &Name, arguments: &[ast::Expr], span: SpanId) -> Option<Expr> {
         let (parameters, output) = self.signature(callee, name.span)?;
         let Output::Value { ty, spatial } = output else { return self.fail_silently() };
+        Some(Expr::call(callee, self.arguments(callee, name, &parameters, arguments, span)?, ty, spatial, span))
+    }
+
+    pub(super) fn arguments(
+        &mut self,
+        callee: ItemId,
+        name: &Name,
+        parameters: &[VarId],
+        arguments: &[ast::Expr],
+        span: SpanId,
+    ) -> Option<Vec<Expr>> {
         if parameters.len() != arguments.len() {
             let declared = self.module.item(callee).span;
             let error = wrong_count(&name.text, parameters.len(), arguments.len(), span);
             return self.fail(error.related(declared, "declared here"));
         }
-        let pairs: Vec<_> = parameters.into_iter().zip(arguments).collect();
-        let arguments = self.each(&pairs, |resolver, (parameter, argument)| resolver.argument(*parameter, argument));
-        Some(Expr::call(callee, arguments?, ty, spatial, span))
+        let pairs: Vec<_> = parameters.iter().zip(arguments).collect();
+        self.each(&pairs, |resolver, (parameter, argument)| resolver.argument(**parameter, argument))
     }
 
     pub(super) fn argument(&mut self, parameter: VarId, argument: &ast::Expr) -> Option<Expr> {

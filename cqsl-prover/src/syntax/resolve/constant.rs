@@ -1,41 +1,32 @@
-//! The constant bounds of `uniform`.
+//! The constant bounds of `uniform`, `any` and `for`.
 
 use super::Resolver;
 use crate::Diagnostic;
 use crate::syntax::parse::ast;
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Range};
 use num_bigint::BigInt;
-use num_traits::{CheckedEuclid, Zero};
+use num_traits::{CheckedEuclid, One, Signed, ToPrimitive, Zero};
 
 /// Above the largest literal.
 const MAX_BITS: u64 = 1 << 15;
 
 enum Fault<'a> {
-    NotConstant(&'a Expr),
+    NotConstant,
     TooLarge(&'a Expr),
 }
 
 impl Resolver<'_> {
-    /// The least and the greatest value.
-    pub(super) fn uniform_bounds(&mut self, written: &ast::Expr) -> Option<(BigInt, BigInt)> {
-        let range = self.range(written, "`uniform`")?;
-        let error = match value(&range.start).and_then(|low| Ok((low, value(&range.end)?))) {
-            Ok((low, end)) => {
-                let high = if range.inclusive { end } else { end - 1 };
-                if low <= high {
-                    return Some((low, high));
-                }
-                Diagnostic::invalid(written.span, "the range of `uniform` is empty")
-                    .help("`a..=b` runs upwards from `a` to `b`, and `a..b` leaves out `b`")
-            }
-            Err(Fault::NotConstant(part)) => Diagnostic::invalid(part.span, "the bounds of `uniform` must be constant")
-                .help("build them from numbers and arithmetic; to shift the range, add to the variable afterwards"),
-            Err(Fault::TooLarge(part)) => {
+    /// Constant bounds become the least and the greatest value, which saved schedules digest.
+    pub(super) fn folded_range(&mut self, written: &ast::Expr, user: &str) -> Option<Range> {
+        let range = self.range(written, user)?;
+        match value(&range.start).and_then(|first| Ok((first, value(&range.end)?))) {
+            Ok((first, end)) => Some(Range::of_literals(first, end - u8::from(!range.inclusive), written.span)),
+            Err(Fault::NotConstant) => Some(range),
+            Err(Fault::TooLarge(part)) => self.fail(
                 Diagnostic::invalid(part.span, format!("this bound has more than {MAX_BITS} bits"))
-                    .help("that is a limit of cqsl")
-            }
-        };
-        self.fail(error)
+                    .help("that is a limit of cqsl"),
+            ),
+        }
     }
 }
 
@@ -44,8 +35,19 @@ fn value(expression: &Expr) -> Result<BigInt, Fault<'_>> {
         ExprKind::Number(number) => Ok(number.to_integer()),
         ExprKind::Negate(operand) => Ok(-value(operand)?),
         ExprKind::Arithmetic(operator, left, right) => apply(expression, *operator, value(left)?, value(right)?),
-        _ => Err(Fault::NotConstant(expression)),
+        _ => Err(Fault::NotConstant),
     }
+}
+
+/// Gives up before it computes one that is sure to be too large.
+fn power(base: BigInt, exponent: &BigInt) -> Option<BigInt> {
+    if !exponent.is_positive() {
+        return Some(BigInt::one());
+    } else if base.bits() <= 1 {
+        return Some(if exponent.bit(0) { base } else { base.abs() });
+    }
+    let exponent = exponent.to_u32().filter(|exponent| (base.bits() - 1) * u64::from(*exponent) <= MAX_BITS)?;
+    Some(base.pow(exponent))
 }
 
 fn apply(whole: &Expr, operator: Arithmetic, left: BigInt, right: BigInt) -> Result<BigInt, Fault<'_>> {
@@ -57,7 +59,8 @@ fn apply(whole: &Expr, operator: Arithmetic, left: BigInt, right: BigInt) -> Res
         Arithmetic::Remainder => left.checked_rem_euclid(&right).unwrap_or(left),
         Arithmetic::Min => left.min(right),
         Arithmetic::Max => left.max(right),
-        Arithmetic::Divide | Arithmetic::Power => return Err(Fault::NotConstant(whole)),
+        Arithmetic::Power => power(left, &right).ok_or(Fault::TooLarge(whole))?,
+        Arithmetic::Divide => return Err(Fault::NotConstant),
     };
     if result.bits() > MAX_BITS { Err(Fault::TooLarge(whole)) } else { Ok(result) }
 }

@@ -1,6 +1,7 @@
 //! The types of expressions, and where a spatial one may stand.
 
 use super::Resolver;
+use super::power::as_int;
 use super::scope::{Place, type_name};
 use crate::Diagnostic;
 use crate::syntax::parse::ast::{self, Binary, Conditional, Name};
@@ -54,7 +55,7 @@ impl Resolver<'_> {
             return Some(checked);
         }
         let help = match (self.place, wanted) {
-            (Place::Code, _) => "code reads a cell with `x := <a>;`",
+            (Place::Code, _) => "code reads a cell with `<a>` or `a[i]`",
             (_, Type::Bool) => "join expectations with `*` or `**` for \"and\", and with `max` for \"or\"",
             _ if what.contains("`/`") => "to scale an expectation, write the factor first, as in `1/2 * X`",
             _ if what.contains("`fn`") => "declare it as a `pred`",
@@ -70,9 +71,12 @@ impl Resolver<'_> {
         if checked.ty == wanted || (any_number && is_number(checked.ty)) {
             return Some(checked);
         }
+        if let Some(whole) = (wanted == Type::Int).then(|| as_int(&checked)).flatten() {
+            return Some(whole);
+        }
         let help = match (checked.ty, wanted) {
             (Type::Bool, _) if is_number(wanted) => Some("`[b]` is 1 if `b` holds, and otherwise 0"),
-            (Type::Real, Type::Int) => Some("`/`, `pow` and decimals give a `real`; `div(a, b)` divides integers"),
+            (Type::Real, Type::Int) => Some("`/` and decimals give a `real`; `div(a, b)` divides integers"),
             (_, Type::Bool) if matches!(checked.kind, ExprKind::Iverson(_)) => {
                 Some("`[b]` is a number: drop the brackets, or join such numbers with `*`")
             }
@@ -96,6 +100,7 @@ impl Resolver<'_> {
             Variable(name) => self.read(name, span),
             Negate(operand) => self.unary(ExprKind::Negate, operand, Type::Real, "the operand of `-`", span),
             Not(operand) => self.unary(ExprKind::Not, operand, Type::Bool, "the operand of `!`", span),
+            Load(address) => self.load(address, span),
             Iverson(operand) => self.iverson(operand, span),
             Binary(binary, left, right) => self.binary(*binary, left, right, span),
             Chain(first, links) => self.chain(first, links, span),
@@ -118,6 +123,15 @@ impl Resolver<'_> {
     ) -> Option<Expr> {
         let operand = self.pure(operand, wanted, what)?;
         Some(Expr::new(build(operand.clone()), operand.ty, span))
+    }
+
+    fn load(&mut self, address: &ast::Expr, span: SpanId) -> Option<Expr> {
+        if self.place != Place::Code {
+            let help = "a `fn` takes the value as an argument, and an annotation describes the cell: \
+                        `sup v { [a |-> v] * [v > 0] }`; a product needs its `*`";
+            return self.fail(Diagnostic::invalid(span, "only a statement can read a cell").help(help));
+        }
+        Some(Expr::new(ExprKind::Load(self.address(address)?), Type::Int, span))
     }
 
     fn iverson(&mut self, operand: &ast::Expr, span: SpanId) -> Option<Expr> {

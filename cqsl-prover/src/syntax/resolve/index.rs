@@ -31,6 +31,8 @@ pub(super) struct Interface {
     /// The parameters of a `fn` or `pred`; the logical variables of a program or theorem.
     pub inputs: Vec<VarId>,
     pub output: Output,
+    /// Of a program whose results have no error.
+    pub signature: Option<super::program::Signature>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -116,7 +118,16 @@ impl Index {
         // The first claim is the name after `on`, which is an error unless it is a program.
         let claims = claims.enumerate().map(|(i, (name, kinds))| (name, if i == 0 { &kinds[..1] } else { kinds }));
         let reads = item.mentions.reads.iter().map(|name| (name, CONSTANT));
-        calls.chain(claims).chain(reads).filter_map(|(name, kinds)| Some((self.find_among(&name.text, kinds)?, name)))
+        let programs = item.mentions.programs.iter().map(|name| (name, &CLAIMING[..1]));
+        // At a call of itself, any claim but its own is an error.
+        let by =
+            item.mentions.by.iter().filter(|(callee, _)| *callee != item.name.text).map(|(_, name)| (name, CLAIMING));
+        calls
+            .chain(claims)
+            .chain(reads)
+            .chain(programs)
+            .chain(by)
+            .filter_map(|(name, kinds)| Some((self.find_among(&name.text, kinds)?, name)))
     }
 
     /// Puts each item after those that it uses. A use that closes a cycle is reported, and finds no interface later.

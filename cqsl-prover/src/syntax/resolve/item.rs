@@ -3,9 +3,9 @@
 use super::Resolver;
 use super::index::{Interface, Output, describe};
 use super::scope::{Place, Role, value_type};
-use crate::syntax::parse::ast::{self, Clauses, Mentions, Name, Parameter};
+use crate::syntax::parse::ast::{self, Clauses, Name, Parameter};
 use crate::{Diagnostic, HeaderKind};
-use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Lemma, Predicate, Program, SpanId, Theorem, Type};
+use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Lemma, Predicate, SpanId, Theorem, Type};
 
 impl Resolver<'_> {
     /// A clause with an error is left out of the result, and sets `broken`.
@@ -17,14 +17,14 @@ impl Resolver<'_> {
             Some(Function { parameters, returns, clauses, body }) => self.function(parameters, *returns, clauses, body),
             Some(Predicate { parameters, body }) => self.predicate(parameters, body),
             Some(Lemma { parameters, clauses, left, right }) => self.lemma(parameters, clauses, left, right),
-            Some(Program { parameters, clauses, body }) => self.program(parameters, clauses, body, &item.mentions),
+            Some(Program(program)) => Some(ItemKind::Program(self.program(program, &item.mentions))),
             Some(Theorem { program, fair_termination, clauses, proof }) => {
                 let Some(program) = self.enter_program(program) else { return (None, None) };
                 self.theorem(program, *fair_termination, clauses, proof)
             }
         };
         let (scope, inputs) = (std::mem::take(&mut self.scope), std::mem::take(&mut self.inputs));
-        (kind, Some(Interface { scope, inputs, output: self.output }))
+        (kind, Some(Interface { scope, inputs, output: self.output, signature: self.signature.take() }))
     }
 
     fn function(
@@ -70,34 +70,6 @@ impl Resolver<'_> {
         let condition = self.where_clause(clauses);
         let (left, right) = (self.expectation(left), self.expectation(right));
         Some(ItemKind::Lemma(Lemma { parameters, condition, left: left?, right: right? }))
-    }
-
-    fn program(
-        &mut self,
-        parameters: &[Parameter],
-        clauses: &Clauses,
-        body: &[ast::Statement],
-        mentions: &Mentions,
-    ) -> Option<ItemKind> {
-        self.scope.in_doubt = mentions.skipped.clone();
-        let parameters = self.declare(parameters, Role::Parameter);
-        self.inputs = self.declare(&clauses.logical, Role::Logical);
-        let locals = self.declare_locals(&mentions.writes);
-        self.has_claim = clauses.requires.is_some() || clauses.ensures.is_some();
-        if self.has_claim {
-            self.output = Output::Claim { program: self.item };
-        }
-        let claim = self.claim(clauses);
-        let body = self.at(Place::Code, |resolver| resolver.block(body));
-        Some(ItemKind::Program(Program {
-            parameters,
-            locals,
-            results: Vec::new(),
-            claim,
-            decreases: None,
-            recursive: false,
-            body,
-        }))
     }
 
     /// Brings the parameters and locals of a theorem's program into scope.

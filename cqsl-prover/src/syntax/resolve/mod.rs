@@ -3,17 +3,23 @@
 //! A check that fails gives `None` and marks its item as broken. Whatever meets that `None` stays silent, so that one
 //! mistake gives one error.
 
+mod assignment;
 mod bare;
 mod call;
 mod constant;
 mod expression;
+mod for_loop;
 mod index;
 mod item;
+mod locals;
 mod named_constants;
+mod power;
+mod program;
 mod proof;
 mod scope;
 mod statement;
 mod suggest;
+mod tame;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
@@ -21,7 +27,7 @@ pub(crate) use suggest::nearest;
 
 use crate::Diagnostic;
 use crate::syntax::parse::ast;
-use cqsl_runtime::tree::{Expr, Item, ItemId, ItemKind, Module, SpanId, VarId};
+use cqsl_runtime::tree::{Expr, Item, ItemId, ItemKind, Module, VarId};
 use index::Output;
 use rustc_hash::FxHashSet;
 use scope::{Place, Scope};
@@ -42,8 +48,9 @@ struct Resolver<'a> {
     has_claim: bool,
     /// Whether the annotations of statements are left out.
     bare: bool,
-    /// The innermost `atomic` around the present statement.
-    atomic: Option<SpanId>,
+    /// As in the interface of a program.
+    signature: Option<program::Signature>,
+    tameness: tame::Tameness,
     /// The messages about unknown names so far.
     unknown: FxHashSet<String>,
     broken: bool,
@@ -113,7 +120,8 @@ impl<'a> Resolver<'a> {
             recursive: false,
             has_claim: false,
             bare: false,
-            atomic: None,
+            signature: None,
+            tameness: tame::Tameness::default(),
             unknown: FxHashSet::default(),
             broken: false,
         }

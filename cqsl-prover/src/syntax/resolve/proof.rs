@@ -66,12 +66,17 @@ impl Resolver<'_> {
         if text == "zero" && arguments.is_empty() && !item.is_some_and(usable) {
             return Some(ProofKind::Zero);
         }
-        let Some(item) = item else { return self.unknown_claim(name) };
+        let (item, logical) = self.claim_on(program, name, span)?;
+        Some(ProofKind::Use(item, self.instantiate(text, &logical, arguments, span)?))
+    }
+
+    /// The claim of `program` or a theorem on it, with its logical variables.
+    pub(super) fn claim_on(&mut self, program: ItemId, name: &Name, span: SpanId) -> Option<(ItemId, Vec<VarId>)> {
+        let text = &name.text;
+        let Some(item) = self.index.find_among(text, CLAIMING) else { return self.unknown_claim(name) };
         let (logical, output) = self.signature(item, span)?;
         let error = match output {
-            Output::Claim { program: subject } if subject == program => {
-                return Some(ProofKind::Use(item, self.instantiate(text, &logical, arguments, span)?));
-            }
+            Output::Claim { program: subject } if subject == program => return Some((item, logical)),
             Output::Nothing if item == program => {
                 Diagnostic::invalid(span, format!("`{text}` claims nothing, so a proof cannot use it"))
                     .help("give the program a `requires` or an `ensures`")
@@ -100,13 +105,31 @@ impl Resolver<'_> {
         self.fail_once(error)
     }
 
-    /// A value for each logical variable of `claim`, in the order of their declaration.
+    /// A value for each logical variable of `claim`.
     fn instantiate(
         &mut self,
         claim: &str,
         logical: &[VarId],
         arguments: &[(Name, ast::Expr)],
         span: SpanId,
+    ) -> Option<Vec<(VarId, Expr)>> {
+        let values = self.bindings(claim, logical, arguments)?;
+        if values.len() == logical.len() {
+            return Some(values);
+        }
+        let name = |id: &VarId| self.module.variable(*id).name.as_str();
+        let missing = logical.iter().filter(|id| values.binary_search_by_key(id, |(given, _)| given).is_err());
+        let (missing, names): (Vec<_>, Vec<_>) = (missing.map(name).collect(), logical.iter().map(name).collect());
+        let message = format!("this use of `{claim}` gives no value for `{}`", missing.join("`, `"));
+        self.fail(Diagnostic::invalid(span, message).help(format!("write `{claim}({} = …)`", names.join(" = …, "))))
+    }
+
+    /// The values for some logical variables of `claim`, in the order of their declaration.
+    pub(super) fn bindings(
+        &mut self,
+        claim: &str,
+        logical: &[VarId],
+        arguments: &[(Name, ast::Expr)],
     ) -> Option<Vec<(VarId, Expr)>> {
         let names: Vec<String> = logical.iter().map(|id| self.module.variable(*id).name.clone()).collect();
         let mut given = vec![false; logical.len()];
@@ -122,13 +145,6 @@ impl Resolver<'_> {
             }
             Some((logical[place], resolver.argument(logical[place], value)?))
         })?;
-        let missing: Vec<&str> = names.iter().zip(given).filter(|(_, given)| !given).map(|(name, _)| &**name).collect();
-        if !missing.is_empty() {
-            let message = format!("this use of `{claim}` gives no value for `{}`", missing.join("`, `"));
-            return self.fail(
-                Diagnostic::invalid(span, message).help(format!("write `{claim}({} = …)`", names.join(" = …, "))),
-            );
-        }
         // Variables are numbered as they are declared.
         values.sort_by_key(|(variable, _)| *variable);
         Some(values)

@@ -32,6 +32,12 @@ pub(super) struct Scope {
     pub ambiguous: FxHashSet<String>,
 }
 
+impl Scope {
+    pub fn local(&self, name: &str) -> Option<VarId> {
+        self.variables.get(name).filter(|binding| binding.role == Role::Local).map(|binding| binding.id)
+    }
+}
+
 /// Where an expression stands, as far as that limits what it may name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
@@ -41,6 +47,8 @@ pub(super) enum Place {
     Where,
     /// The `requires` of a program or theorem.
     Requires,
+    /// The `decreases` of a program.
+    Measure,
     /// The `ensures` or `decreases` of a `fn`.
     Contract,
 }
@@ -87,7 +95,9 @@ impl Resolver<'_> {
         let mut locals = Vec::new();
         for name in writes {
             if let Some(binding) = self.scope.variables.get_mut(&name.text) {
-                if binding.role == Role::Parameter && self.module.variable(binding.id).ty == Type::Int {
+                if binding.role == Role::Parameter
+                    && matches!(self.module.variable(binding.id).ty, Type::Int | Type::Bool)
+                {
                     binding.first_write.get_or_insert(name.span);
                 }
             } else if !self.scope.ambiguous.contains(&name.text) {
@@ -132,6 +142,10 @@ impl Resolver<'_> {
                 Diagnostic::invalid(*span, format!("`requires` cannot name the local `{text}`"))
                     .help("a proof holds for any initial value of a local: make it a parameter to constrain it")
             }
+            (Place::Measure, Role::Local, _) => {
+                Diagnostic::invalid(*span, format!("the `decreases` of a program cannot name the local `{text}`"))
+                    .help("it is taken on entry: name parameters and logical variables")
+            }
             (Place::Where, _, Some(write)) => {
                 Diagnostic::invalid(*span, format!("`where` cannot name `{text}`, which the program writes"))
                     .related(write, "written here")
@@ -165,13 +179,29 @@ impl Resolver<'_> {
         self.fail_once(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))
     }
 
+    /// A variable that is given a value of this type.
+    pub(super) fn target_of(&mut self, name: &Name, given: Type) -> Option<VarId> {
+        let id = self.target(name)?;
+        let Variable { ty, span: declared, .. } = *self.module.variable(id);
+        if ty == given {
+            return Some(id);
+        }
+        let message = format!("`{}` is {}, but is given {} here", name.text, type_name(ty), type_name(given));
+        let error =
+            Diagnostic::invalid(name.span, message).help("a variable has one type: use another one for this value");
+        self.fail(if declared == name.span { error } else { error.related(declared, "it first stands here") })
+    }
+
     pub(super) fn target(&mut self, Name { text, span }: &Name) -> Option<VarId> {
         let Some(&binding) = self.scope.variables.get(text) else { return self.fail_silently() };
         let Variable { ty, span: declared, .. } = *self.module.variable(binding.id);
         let (message, help) = if binding.role == Role::Logical {
             (format!("the logical variable `{text}` cannot be written"), "write to a local with another name")
-        } else if ty != Type::Int {
-            (format!("`{text}` is {}, so it cannot be written", type_name(ty)), "only `int` variables can be written")
+        } else if !matches!(ty, Type::Int | Type::Bool) {
+            (
+                format!("`{text}` is {}, so it cannot be written", type_name(ty)),
+                "only `int` and `bool` variables can be written",
+            )
         } else {
             return Some(binding.id);
         };

@@ -3,9 +3,8 @@
 use super::Resolver;
 use super::scope::Place;
 use crate::Diagnostic;
-use crate::syntax::parse::ast::{self, Clauses, Conditional, Name, Simple};
-use cqsl_runtime::tree::{Block, Expr, Range, SpanId, Statement, StatementKind, Thread, Type};
-use rustc_hash::FxHashSet;
+use crate::syntax::parse::ast::{self, Clauses, Conditional, Simple};
+use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Thread, Type};
 
 impl Resolver<'_> {
     /// Leaves out the statements with errors, which break the program anyway.
@@ -30,11 +29,14 @@ impl Resolver<'_> {
             Choice { probability, left, right } => self.choice(probability, left, right),
             If(conditional) => self.if_statement(conditional),
             While { condition, clauses, body } => self.while_loop(condition, clauses, body, span),
-            Atomic(body) => {
-                let outer = self.atomic.replace(span);
-                let body = self.block(body);
-                self.atomic = outer;
-                Some(StatementKind::Atomic(body))
+            For { index, range, clauses, body } => self.for_loop(index, range, clauses, body),
+            Either(blocks) => {
+                self.not_tame("let the scheduler pick a block", span);
+                Some(StatementKind::Either(blocks.iter().map(|block| self.block(block)).collect()))
+            }
+            Atomic(body) => Some(StatementKind::Atomic(self.region("an atomic region", span, body))),
+            Await { condition, clauses, body } => {
+                self.await_statement(condition, clauses.invariant.as_ref(), body, span)
             }
             Threads(threads) => self.threads(threads, span),
             Block(body) => Some(StatementKind::Block(self.block(body))),
@@ -51,13 +53,14 @@ impl Resolver<'_> {
             Simple::Skip => StatementKind::Skip,
             Simple::Diverge => StatementKind::Diverge,
             Simple::Abort => StatementKind::Abort,
-            Simple::Assign { targets, value } => return self.assignment(targets, value),
+            Simple::Assign { targets, value } => return self.assignment(targets, value, span),
+            Simple::Call(call) => return self.call_statement(call, span),
             Simple::Uniform { target, range } => {
-                let (target, (low, high)) = (self.target(target), self.uniform_bounds(range)?);
-                StatementKind::Uniform { target: target?, range: Range::of_literals(low, high, range.span) }
+                let (target, range) = (self.target_of(target, Type::Int), self.folded_range(range, "`uniform`")?);
+                StatementKind::Uniform { target: target?, range }
             }
             Simple::Read { target, address } => {
-                let (target, address) = (self.target(target), self.address(address)?);
+                let (target, address) = (self.target_of(target, Type::Int), self.address(address)?);
                 StatementKind::Read { target: target?, address }
             }
             Simple::Write { address, value } => {
@@ -65,27 +68,17 @@ impl Resolver<'_> {
                 StatementKind::Write { address: address?, value }
             }
             Simple::New { target, values } => {
-                self.require_tame("allocate", span);
+                self.not_tame("allocate", span);
                 if values.is_empty() {
                     let error = Diagnostic::invalid(span, "`new` needs the value of at least one cell");
                     self.report(error.help("`new(0)` allocates one cell, and `new(0, 0)` two"));
                 }
-                let (target, values) = (self.target(target), self.each(values, Self::cell_value)?);
+                let (target, values) = (self.target_of(target, Type::Int), self.each(values, Self::cell_value)?);
                 StatementKind::New { target: target?, values }
             }
             Simple::Free { address } => StatementKind::Free { address: self.address(address)? },
             Simple::Assert(expectation) => StatementKind::Assert(self.annotation(expectation, "assert")?),
         })
-    }
-
-    fn assignment(&mut self, targets: &[Name], value: &ast::Expr) -> Option<StatementKind> {
-        let mut seen = FxHashSet::default();
-        if let Some(twice) = targets.iter().find(|target| !seen.insert(&target.text)) {
-            self.report(Diagnostic::invalid(twice.span, format!("this assignment names `{}` twice", twice.text)));
-        }
-        // The value for a variable that cannot be written has no right type.
-        let Some(targets) = self.each(targets, Self::target) else { return self.fail_silently() };
-        Some(StatementKind::Assign { targets, value: self.pure(value, Type::Int, "the value of a variable")? })
     }
 
     fn choice(
@@ -130,7 +123,7 @@ impl Resolver<'_> {
     }
 
     fn threads(&mut self, threads: &[ast::Thread], span: SpanId) -> Option<StatementKind> {
-        self.require_tame("start threads", span);
+        self.not_tame("start threads", span);
         let threads = self.each(threads, |resolver, ast::Thread { clauses, body, span }| {
             let requires = clauses.requires.as_ref().and_then(|requires| resolver.annotation(requires, "requires"));
             let ensures = clauses.ensures.as_ref().and_then(|ensures| resolver.annotation(ensures, "ensures"));
@@ -148,11 +141,18 @@ impl Resolver<'_> {
         Some(StatementKind::Frame { frame: frame?, requires: requires?, ensures: ensures?, body })
     }
 
-    fn require_tame(&mut self, deed: &str, span: SpanId) {
-        if let Some(atomic) = self.atomic {
-            let error = Diagnostic::invalid(span, format!("an atomic region must be tame, so it cannot {deed}"));
-            self.report(error.related(atomic, "the region begins here").help("move this out of the region"));
-        }
+    pub(super) fn await_statement(
+        &mut self,
+        condition: &ast::Expr,
+        invariant: Option<&ast::Expr>,
+        body: &[ast::Statement],
+        span: SpanId,
+    ) -> Option<StatementKind> {
+        self.not_tame("wait", span);
+        let condition = self.condition(condition);
+        let invariant = invariant.and_then(|invariant| self.annotation(invariant, "invariant"));
+        let body = self.region("the body of an `await`", span, body);
+        Some(StatementKind::Await { condition: condition?, invariant, body })
     }
 
     pub(super) fn annotation(&mut self, expectation: &ast::Expr, word: &str) -> Option<Expr> {
@@ -162,7 +162,7 @@ impl Resolver<'_> {
         self.at(Place::Annotation, |resolver| resolver.expectation(expectation))
     }
 
-    fn may_annotate(&mut self, span: SpanId, word: &str) -> bool {
+    pub(super) fn may_annotate(&mut self, span: SpanId, word: &str) -> bool {
         if !self.has_claim && !self.bare {
             let name = &self.module.item(self.item).name;
             let error =

@@ -120,11 +120,19 @@ pub fn parse_text(text: &str) -> Parsed {
 }
 
 impl Parsed {
-    /// Puts a broken program back without its proof, if only that has errors. The module can then be run, but must not
-    /// be proved. Gives whether the program's claim was kept, or `None` if nothing was put back.
+    /// Puts a broken program back without its proof, if only that has errors, and so too those that it calls. The
+    /// module can then be run, but must not be proved.
+    ///
+    /// Gives whether the program's claim was kept, or `None` if nothing was put back.
     pub fn drop_proof(&mut self, program: ItemId) -> Option<bool> {
-        let found = self.bare.iter().position(|bare| bare.item == program)?;
-        Some(self.bare.swap_remove(found).install(&mut self.module, &mut self.index))
+        let (mut pending, mut keeps_claim) = (vec![program], None);
+        while let Some(next) = pending.pop() {
+            let Some(found) = self.bare.iter().position(|bare| bare.item == next) else { continue };
+            let bare = self.bare.swap_remove(found);
+            pending.extend(bare.callees());
+            keeps_claim.get_or_insert(bare.install(&mut self.module, &mut self.index));
+        }
+        keeps_claim
     }
 
     /// How many of the diagnostics are errors of names, types or form within the item.

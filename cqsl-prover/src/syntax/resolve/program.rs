@@ -1,0 +1,103 @@
+//! A program: its variables, its results and its measure.
+
+use super::Resolver;
+use super::index::Output;
+use super::scope::{Place, Role, type_name};
+use super::tame::Deed;
+use crate::Diagnostic;
+use crate::syntax::parse::ast::{self, Mentions, Name};
+use cqsl_runtime::tree::{Claim, Expr, Program, Type, VarId};
+use rustc_hash::FxHashSet;
+
+/// What is needed to check a call of a program.
+#[derive(Clone, Debug)]
+pub(super) struct Signature {
+    pub parameters: Vec<VarId>,
+    pub results: Vec<VarId>,
+    /// Why it is not tame.
+    pub untame: Option<Deed>,
+}
+
+impl Resolver<'_> {
+    pub(super) fn program(&mut self, written: &ast::Program, mentions: &Mentions) -> Program {
+        self.scope.in_doubt = mentions.skipped.clone();
+        let mut program = self.program_variables(written, mentions);
+        self.has_claim = written.clauses.requires.is_some() || written.clauses.ensures.is_some();
+        if self.has_claim {
+            self.output = Output::Claim { program: self.item };
+        }
+        program.claim = self.claim(&written.clauses);
+        self.program_body(written, &mut program);
+        program.decreases = written.clauses.decreases.as_ref().and_then(|measure| self.program_measure(measure));
+        program
+    }
+
+    /// Gives the program without its claim and its body.
+    pub(super) fn program_variables(&mut self, written: &ast::Program, mentions: &Mentions) -> Program {
+        let parameters = self.declare(&written.parameters, Role::Parameter);
+        self.inputs = self.declare(&written.clauses.logical, Role::Logical);
+        let locals = self.declare_locals(&mentions.writes);
+        self.find_bool_locals(&written.body, &written.results);
+        let mut seen = FxHashSet::default();
+        let results = self.each(&written.results, |resolver, name| {
+            if !seen.insert(name.text.clone()) {
+                let error = Diagnostic::invalid(name.span, format!("`{}` is a result twice", name.text));
+                return resolver.fail(error.help("name each result once"));
+            }
+            resolver.result(name)
+        });
+        self.signature =
+            results.clone().map(|results| Signature { parameters: parameters.clone(), results, untame: None });
+        let (results, claim) = (results.unwrap_or_default(), Claim::default());
+        Program { parameters, locals, results, claim, decreases: None, recursive: false, body: Vec::new() }
+    }
+
+    pub(super) fn program_body(&mut self, written: &ast::Program, program: &mut Program) {
+        program.body = self.at(Place::Code, |resolver| resolver.block(&written.body));
+        program.recursive = self.recursive;
+        self.finish_tameness();
+        self.check_for_loops(&program.body);
+    }
+
+    fn result(&mut self, Name { text, span }: &Name) -> Option<VarId> {
+        let found = self.scope.variables.get(text).map(|it| (it.id, it.role, self.module.variable(it.id).ty));
+        let (message, help) = match found {
+            Some((_, Role::Logical, _)) => (
+                format!("the logical variable `{text}` cannot be a result"),
+                "a result is a local or a parameter".into(),
+            ),
+            Some((id, _, Type::Int | Type::Bool)) => return Some(id),
+            Some((.., ty)) => (
+                format!("`{text}` is {}, so it cannot be a result", type_name(ty)),
+                "a call assigns its results to variables, which hold an `int` or a `bool`".into(),
+            ),
+            None if self.scope.in_doubt.contains(text) || self.scope.ambiguous.contains(text) => {
+                return self.fail_silently();
+            }
+            None if ["int", "bool", "real", "prob"].contains(&text.as_str()) => (
+                "a program names its result, not the type of it".into(),
+                "write `-> r`, and assign to `r` in the body".into(),
+            ),
+            None => (
+                format!("the result `{text}` is never written"),
+                self.did_you_mean(text, self.scope.variables.keys().map(String::as_str))
+                    .unwrap_or_else(|| format!("a call gives back the last value of this local: add `{text} := e;`")),
+            ),
+        };
+        self.fail(Diagnostic::invalid(*span, message).help(help))
+    }
+
+    fn program_measure(&mut self, measure: &ast::Expr) -> Option<Expr> {
+        if !self.may_annotate(measure.span, "decreases") {
+            return None;
+        }
+        // A call of itself may stand in a statement that could not be read.
+        let name = &self.module.item(self.item).name;
+        if !self.recursive && !self.scope.in_doubt.contains(name) {
+            let message = format!("`{name}` does not call itself, so it takes no `decreases`");
+            let help = "remove it; the measure of a loop stands after the loop's invariant";
+            return self.fail(Diagnostic::invalid(measure.span, message).help(help));
+        }
+        self.at(Place::Measure, |resolver| resolver.measure(measure))
+    }
+}
