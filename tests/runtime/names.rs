@@ -48,3 +48,10 @@ fn invocations_share_a_scope_or_stand_in_a_function() {
     assert_eq!(third().run(RoundRobin).unwrap().vars().x, 3);
     assert_eq!(first().run(RoundRobin).unwrap().vars().x, 4);
 }
+
+#[test]
+fn a_bool_local_is_a_bool_field() {
+    chpgcl! { program sign(n: int) { positive := n > 0; if n == 0 { zero := true; } } }
+    let vars = sign(3).run(RoundRobin).unwrap().vars();
+    assert_eq!((vars.positive, vars.zero), (true, false));
+}

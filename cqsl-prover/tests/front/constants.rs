@@ -44,7 +44,7 @@ fn a_variable_hides_a_constant() {
 #[test]
 fn a_use_keeps_its_own_line() {
     marked(
-        "const HALF: prob = 1/2;\nprogram p() { x := HALF; } //~ the value of a variable must be an `int`, but it is a `real`",
+        "const HALF: prob = 1/2;\nprogram p() { x := HALF; } //~ the value of `x` must be an `int`, but it is a `real`",
     );
 }
 

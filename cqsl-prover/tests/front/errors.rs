@@ -49,10 +49,7 @@ fn syntax_of_statements() {
             free := 1; //~ expected a variable, found the reserved word `free`
             free a; //~ expected `(` after `free`, found `a`
             x, y := 1, 2; //~ expected `;`, found `,` ~ same one value
-            x, y := <a>; //~ a read writes only one variable
             x, y := new(0); //~ `new` writes only one variable
-            x := <a> + 1; //~ expected `;`, found `+` ~ whole statement
-            <a> := <a>; //~ expected an expression, found `<` ~ statement of its own
             x := <a; //~ expected `>` after the address, found `;`
             3 := x; //~ expected a statement, found `3`
             if a = 1 { skip; } //~ `=` does not compare ~ `==`
@@ -155,7 +152,7 @@ fn types() {
         "fn f(q: prob) -> int { q } //~ the body of this `fn` must be an `int`, but it is a `real`
         fn g() -> int ensures 1 { 1 } //~ the `ensures` of a function must be a `bool`, but it is an `int`
         program p(a: int, q: prob, s: bool, J: set) ensures 1 {
-            x := a / 2; //~ the value of a variable must be an `int`, but it is a `real` ~ div(a, b)
+            x := a / 2; //~ the value of `x` must be an `int`, but it is a `real` ~ div(a, b)
             q := 0.5; //~ `q` is a `prob`, so it cannot be written
             x, x := 1; //~ this assignment names `x` twice
             x := <q>; //~ an address must be an `int`, but it is a `real`
@@ -188,7 +185,7 @@ fn spatial_expressions() {
         pred weighted(w: real) { w }
         fn f() -> real { cell(1) } //~ the body of this `fn` cannot be spatial ~ `pred`
         program p() ensures 1 {
-            x := [emp]; //~ the value of a variable cannot be spatial ~ `x := <a>;`
+            x := [emp]; //~ the value of `x` cannot be spatial ~ `<a>`
             {} [cell(1)] {} //~ a probability cannot be spatial
             assert 1 - cell(1); //~ an operand of `-` cannot be spatial
             assert -[emp]; //~ the operand of `-` cannot be spatial
@@ -216,8 +213,6 @@ fn shape_of_programs() {
             v := 1; //~ the logical variable `v` cannot be written
             while true {} //~ this loop needs an invariant
             while v > 0 invariant 1 {} //~ code cannot read the logical variable `v`
-            x := uniform(0..=k); //~ the bounds of `uniform` must be constant
-            x := uniform(1..1); //~ the range of `uniform` is empty
             x := uniform(6); //~ `uniform` needs a range here
             atomic {
                 if true { x := new(0); } //~ an atomic region must be tame, so it cannot allocate

@@ -27,6 +27,9 @@ const NESTS: &[Shape] = &[
     (STATEMENT, "{", "", "}"),
     (STATEMENT, "if true {", "", "}"),
     (STATEMENT, "while true invariant 1 {", "", "}"),
+    (STATEMENT, "either {} or {", "", "}"),
+    ("program p(a: int) { x := @; }", "<", "a", ">"),
+    ("program p(a: int) { x := @; }", "a[", "0", "]"),
     (STATEMENT, "{} || {", "", "}"),
     (STATEMENT, "{} [1] {", "", "}"),
     (STATEMENT, "frame 1 requires 1 ensures 1 {", "", "}"),
@@ -43,6 +46,7 @@ const CHAINS: &[Shape] = &[
     (EXPRESSION, "if true { 1 } else ", "{ 0 }", ""),
     (STATEMENT, "if true {} else ", "{}", ""),
     (PROOF, "if true { zero } else ", "{ zero }", ""),
+    ("program p(a: int) { x := @; }", "pow(2, a) + ", "1", ""),
     ("program p() { x := uniform(0..@); }", "1 + ", "1", ""),
 ];
 

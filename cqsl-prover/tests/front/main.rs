@@ -1,5 +1,6 @@
 //! Tests of the front end: syntax, names and types.
 
+mod calls;
 mod constants;
 mod errors;
 mod expressions;
@@ -9,6 +10,7 @@ mod models;
 mod recovery;
 mod show;
 mod sources;
+mod statements;
 
 use cqsl_prover::{Kind, Parsed, parse_text};
 use cqsl_runtime::tree::ItemKind;

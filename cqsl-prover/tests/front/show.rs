@@ -33,6 +33,7 @@ pub fn expression(module: &Module, whole: &Expr) -> String {
         ExprKind::Set(members) => format!("set({})", list(members)),
         ExprKind::Count(set, bounds) => format!("count({}, {})", show(set), range(module, bounds)),
         ExprKind::Iverson(condition) => format!("[{}]", show(condition)),
+        ExprKind::Load(address) => format!("<{}>", show(address)),
         ExprKind::Emp => "emp".into(),
         ExprKind::PointsTo(address, values) => {
             let values: Vec<_> = values.iter().map(|value| value.as_ref().map_or("_".into(), show)).collect();
@@ -66,8 +67,15 @@ pub fn statement(module: &Module, statement: &Statement) -> String {
         vec![debug.chars().take_while(char::is_ascii_alphabetic).collect(), names(module, statement.targets())];
     parts.extend(statement.operands().into_iter().map(|operand| expression(module, operand)));
     match &statement.kind {
-        StatementKind::Uniform { range, .. } => {
-            parts.extend(range.literals().map(|(low, high)| format!("{low} {high}")))
+        StatementKind::Uniform { range, .. } | StatementKind::Any { range, .. } if !range.inclusive => {
+            parts.push("exclusive".into())
+        }
+        StatementKind::For { invariant, .. } | StatementKind::Await { invariant, .. } => {
+            parts.push(optional(module, invariant))
+        }
+        StatementKind::Call(call) => {
+            parts.push(format!("@{}", module.item(call.callee).name));
+            parts.extend(call.by.iter().map(|by| format!("by {}", use_of(module, by.claim, &by.bindings))));
         }
         StatementKind::While { invariant, decreases, .. } => {
             parts.extend([invariant, decreases].map(|it| optional(module, it)))
@@ -88,14 +96,15 @@ pub fn statement(module: &Module, statement: &Statement) -> String {
     parts.join(" ")
 }
 
+fn use_of(module: &Module, claim: ItemId, bindings: &[(VarId, Expr)]) -> String {
+    let show = |(id, value): &(VarId, Expr)| format!("{}={}", names(module, &[*id]), expression(module, value));
+    format!("@{}({})", module.item(claim).name, bindings.iter().map(show).collect::<Vec<_>>().join(", "))
+}
+
 pub fn proof(module: &Module, whole: &Proof) -> String {
     let (show, value) = (|part| proof(module, part), |part| expression(module, part));
     match &whole.kind {
-        ProofKind::Use(item, arguments) => {
-            let arguments: Vec<_> =
-                arguments.iter().map(|(id, it)| format!("{}={}", names(module, &[*id]), value(it))).collect();
-            format!("@{}({})", module.item(*item).name, arguments.join(", "))
-        }
+        ProofKind::Use(item, arguments) => use_of(module, *item, arguments),
         ProofKind::Zero => "zero".into(),
         ProofKind::If(condition, a, b) => format!("if({}, {}, {})", value(condition), show(a), show(b)),
         ProofKind::Max(a, b) => format!("max({}, {})", show(a), show(b)),

@@ -1,7 +1,7 @@
 //! `const` items. Each is evaluated once, and each use becomes a literal.
 
 use super::Resolver;
-use super::index::CONSTANT;
+use super::index::{CONSTANT, Output};
 use super::scope::value_type;
 use crate::syntax::parse::ast::{self, Budget, Mentions};
 use crate::{Diagnostic, HeaderKind};
@@ -19,6 +19,7 @@ const WORDS_PER_NODE: u64 = 16;
 
 impl Resolver<'_> {
     pub(super) fn define_constant(&mut self, ty: Type, written: &ast::Expr, mentions: &Mentions) -> Option<ItemKind> {
+        self.output = Output::Value { ty: value_type(ty), spatial: false };
         let is_predicate = |name: &&ast::Name| self.index.find_among(&name.text, &[HeaderKind::Predicate]).is_some();
         if let Some(name) = mentions.calls.iter().find(is_predicate) {
             let error = Diagnostic::invalid(name.span, format!("a constant cannot use the `pred` `{}`", name.text));

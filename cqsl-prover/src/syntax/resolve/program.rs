@@ -91,9 +91,9 @@ impl Resolver<'_> {
         if !self.may_annotate(measure.span, "decreases") {
             return None;
         }
-        // A call of itself may stand in a statement that could not be read.
+        // A call of itself may stand in a statement with an error.
         let name = &self.module.item(self.item).name;
-        if !self.recursive && !self.scope.in_doubt.contains(name) {
+        if !self.recursive && !self.broken && !self.scope.in_doubt.contains(name) {
             let message = format!("`{name}` does not call itself, so it takes no `decreases`");
             let help = "remove it; the measure of a loop stands after the loop's invariant";
             return self.fail(Diagnostic::invalid(measure.span, message).help(help));

@@ -1,4 +1,4 @@
-// Only `int` variables can be written.
+// Only `int` and `bool` variables can be written.
 cqsl::chpgcl! {
     program bias(p: prob) ensures 1 { p := 1; }
 }

@@ -1,10 +1,10 @@
 cqsl::chpgcl! {
     program sum(a: int, n: int) ensures [total >= 0] {
         let mut total = 0;
-        for i in 0..n { total := total + i; }
+        for _ in 0..n { total := total + 1; }
         *a = total;
         total := *a;
-        a[1] := 0;
+        a[1] += 1;
         loop { skip; }
         return total;
     }

@@ -1,4 +1,4 @@
-// Code reads the heap only with `x := <e>`.
+// Code reads the heap only with `<e>` and `a[i]`.
 cqsl::chpgcl! {
     program peek(a: int) ensures 1 { x := [a |-> 0]; }
 }
