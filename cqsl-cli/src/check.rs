@@ -43,9 +43,15 @@ pub fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
     let (mut claims, mut obligations, mut failed, mut errors) = (0, 0, 0, 0);
     for (model, report) in results {
         diagnostics::draw_all(report.diagnostics.iter().map(|diagnostic| (*model, diagnostic)));
-        for claim in Proved::all(&model.parsed.module, report) {
+        for claim in Proved::in_file(&model.parsed.module, None, report) {
             output::print(&claim.to_string())?;
             claims += 1;
+        }
+        for (file, imported) in imported_claims(model, report).filter(|(_, imported)| !imported.is_empty()) {
+            let assuming = imported.iter().filter(|claim| !claim.assumptions.is_empty()).count();
+            let assuming = if assuming > 0 { format!(", {assuming} assuming fair_termination") } else { String::new() };
+            output::print(&format!("proved {} in {file}{assuming}", counted(imported.len(), "claim")))?;
+            claims += imported.len();
         }
         obligations += report.obligations.len();
         failed += report.obligations.iter().filter(|obligation| obligation.failure.is_some()).count();
@@ -59,10 +65,19 @@ pub fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
     })
 }
 
+fn imported_claims<'a>(model: &'a Model, report: &Report) -> impl Iterator<Item = (&'a str, Vec<Proved<'a>>)> {
+    let names = model.parsed.imports.iter().map(|file| file.name.as_str());
+    names.map(|name| (name, Proved::in_file(&model.parsed.module, Some(name), report)))
+}
+
 fn to_json(results: &[(&Model, Report)], proved: bool) -> Value {
     let (mut claims, mut obligations, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut imports = Vec::new();
     for (model, report) in results {
-        claims.extend(Proved::all(&model.parsed.module, report).iter().map(|claim| claim.to_json(model)));
+        imports.extend(imported_claims(model, report).map(|(file, claims)| {
+            json!({ "file": file, "claims": claims.iter().map(|claim| claim.to_json(model)).collect::<Value>() })
+        }));
+        claims.extend(Proved::in_file(&model.parsed.module, None, report).iter().map(|claim| claim.to_json(model)));
         obligations.extend(report.obligations.iter().map(|obligation| obligation_to_json(model, obligation)));
         for diagnostic in &report.diagnostics {
             let list = if diagnostic.kind == Kind::Warning { &mut warnings } else { &mut errors };
@@ -72,6 +87,7 @@ fn to_json(results: &[(&Model, Report)], proved: bool) -> Value {
     json!({
         "verdict": if proved { "proved" } else { "failed" },
         "claims": claims,
+        "imports": imports,
         "obligations": obligations,
         "errors": errors,
         "warnings": warnings,

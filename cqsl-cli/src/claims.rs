@@ -20,12 +20,17 @@ pub struct Proved<'a> {
 }
 
 impl<'a> Proved<'a> {
-    /// None if anything in the module failed, since one claim may rest on another.
-    pub fn all(module: &'a Module, report: &Report) -> Vec<Proved<'a>> {
+    /// Those of the main file, or of the imported file of this name. None if anything in the module failed, since one claim may rest on another.
+    pub fn in_file(module: &'a Module, file: Option<&str>, report: &Report) -> Vec<Proved<'a>> {
         if !report.proved() {
             return Vec::new();
         }
-        module.items.iter().filter_map(|item| Proved::of(module, item)).collect()
+        module
+            .items
+            .iter()
+            .filter(|item| module.file(item.span) == file)
+            .filter_map(|item| Proved::of(module, item))
+            .collect()
     }
 
     /// What an item claims, for a caller that gives the verdict itself.

@@ -14,21 +14,28 @@ const MAX_DRAWN: usize = 100;
 
 /// Draws a diagnostic, with the source that it speaks of, on standard error.
 fn draw(model: &Model, diagnostic: &Diagnostic) {
-    let bytes = |span| model.source.bytes(&model.parsed.spans.get(span));
-    let related =
-        diagnostic.related.iter().map(|(span, remark)| AnnotationKind::Context.span(bytes(*span)).label(remark));
-    let snippet = Snippet::source(model.source.text())
-        .path(model.path.to_string_lossy())
-        .annotation(AnnotationKind::Primary.span(bytes(diagnostic.span)))
-        .annotations(related);
     let title = match diagnostic.kind {
         Kind::Warning => Level::WARNING.primary_title(&diagnostic.message),
         kind => Level::ERROR.primary_title(&diagnostic.message).id(kind.name()),
     };
-    let start = model.parsed.spans.get(diagnostic.span).start;
-    let place = Origin::path(model.path.to_string_lossy()).line(start.line).char_column(start.column + 1);
-    let group =
-        if model.source.text().len() > MAX_QUOTED_BYTES { title.element(place) } else { title.element(snippet) };
+    let location = |span| model.parsed.spans.get(span);
+    let related = diagnostic.related.iter().map(|(span, remark)| (*span, Some(remark)));
+    let mut marks: Vec<_> = [(diagnostic.span, None)].into_iter().chain(related).collect();
+    let file = |span| location(span).import;
+    marks.sort_by_key(|(span, _)| (file(*span) != file(diagnostic.span), file(*span)));
+    let mut group = Group::with_title(title);
+    for marks in marks.chunk_by(|a, b| file(a.0) == file(b.0)) {
+        let ((path, source), start) = (model.file(marks[0].0), location(marks[0].0).start);
+        let annotations = marks.iter().map(|(span, remark)| match remark {
+            Some(remark) => AnnotationKind::Context.span(source.bytes(&location(*span))).label(*remark),
+            None => AnnotationKind::Primary.span(source.bytes(&location(*span))),
+        });
+        group = if source.text().len() > MAX_QUOTED_BYTES {
+            group.element(Origin::path(path).line(start.line).char_column(start.column + 1))
+        } else {
+            group.element(Snippet::source(source.text()).path(path).annotations(annotations))
+        };
+    }
     let group = group
         .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
         .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
@@ -90,7 +97,7 @@ fn counterexample_to_json(Counterexample { variables, own, shared, sides }: &Cou
 /// Adds `file`, `line` and `column` to an object. Both numbers count from 1.
 pub fn located(model: &Model, span: SpanId, mut object: Value) -> Value {
     let start = model.parsed.spans.get(span).start;
-    object["file"] = model.path.to_string_lossy().into();
+    object["file"] = model.file(span).0.into();
     object["line"] = start.line.into();
     object["column"] = (start.column + 1).into();
     object

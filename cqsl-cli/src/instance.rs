@@ -68,7 +68,12 @@ impl Arguments {
         let (index, id) = match self.choose(&models) {
             Ok(chosen) => chosen,
             // An error may have hidden the program.
-            Err(_) if errors > 0 && programs(&models).is_empty() => return Err(show_errors(&models, json)),
+            Err(_)
+                if errors > 0
+                    && programs(&models).iter().all(|&(index, id)| models[index].parsed.module.is_imported(id)) =>
+            {
+                return Err(show_errors(&models, json));
+            }
             Err(message) => return Err(Failure::Call(message)),
         };
         let keeps_claim = models[index].parsed.drop_proof(id);
@@ -119,8 +124,13 @@ impl Arguments {
     }
 
     pub fn choose(&self, models: &[Model]) -> Result<(usize, ItemId), String> {
-        let all = programs(models);
         let name = |&(index, id): &(usize, ItemId)| models[index].parsed.module.item(id).name.as_str();
+        let (imported, mut all): (Vec<_>, Vec<_>) =
+            programs(models).into_iter().partition(|&(index, id)| models[index].parsed.module.is_imported(id));
+        // An imported program is picked only by name, and only if no program of the file itself has that name.
+        if let Some(wanted) = self.program.as_ref().filter(|wanted| all.iter().all(|own| name(own) != *wanted)) {
+            all.extend(imported.into_iter().filter(|program| name(program) == wanted));
+        }
         let wanted = |program: &&_| self.program.as_ref().is_none_or(|wanted| wanted == name(program));
         let (file, names) = (self.file.display(), listed(all.iter().map(name)));
         match (all.iter().filter(wanted).collect::<Vec<_>>().as_slice(), &self.program) {

@@ -1,7 +1,9 @@
 //! Finds the models in the file that a command is given.
 
 use crate::Failure;
-use cqsl_prover::{Invocation, Parsed, SourceFile, parse_rust, parse_text};
+use cqsl_prover::{Invocation, Origin, Parsed, SourceFile};
+use cqsl_runtime::tree::SpanId;
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -11,6 +13,16 @@ pub struct Model {
     pub path: PathBuf,
     pub source: Rc<SourceFile>,
     pub parsed: Parsed,
+}
+
+impl Model {
+    /// The name and the text of the file that a span lies in.
+    pub fn file(&self, span: SpanId) -> (Cow<'_, str>, &SourceFile) {
+        match self.parsed.imported(span) {
+            Some(file) => (file.name.as_str().into(), &file.source),
+            None => (self.path.to_string_lossy(), &self.source),
+        }
+    }
 }
 
 /// One model for a `.cqsl` file, and one for each invocation in a `.rs` file.
@@ -25,18 +37,19 @@ pub fn load(path: &Path) -> Result<Vec<Model>, Failure> {
 
 fn load_text(path: &Path) -> Result<Model, String> {
     let source = Rc::new(SourceFile::read(path)?);
-    Ok(Model { path: path.to_owned(), parsed: parse_text(source.text()), source })
+    Ok(Model { path: path.to_owned(), parsed: Origin::file(Path::new(""), path).parse_text(source.text()), source })
 }
 
 fn load_rust(path: &Path) -> Result<Vec<Model>, String> {
     let source = Rc::new(SourceFile::read(path)?);
-    let invocations = parse_rust(source.text());
+    let folder = manifest_folder(path);
+    let invocations = Origin::inline(Path::new(""), &folder).parse_rust(source.text());
     if invocations.is_empty() {
         return Err(format!("`{}` has no `chpgcl!` invocation", path.display()));
     }
     let load = |invocation| match invocation {
         Invocation::Inline(parsed) => Ok(Model { path: path.to_owned(), source: Rc::clone(&source), parsed }),
-        Invocation::Include { path: included, line } => load_text(&manifest_folder(path).join(included))
+        Invocation::Include { path: included, line } => load_text(&folder.join(included))
             .map_err(|error| format!("{error} (included at {}:{line})", path.display())),
     };
     invocations.into_iter().map(load).collect()

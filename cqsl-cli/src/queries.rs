@@ -23,10 +23,11 @@ pub fn write(folder: &Path, results: &[(&Model, Report)]) -> Result<(), Failure>
             // Some file systems ignore case.
             let count = counts.entry(stem.to_lowercase()).or_default();
             *count += 1;
+            let place = module.place(obligation.span).replace(char::is_control, " ");
             let text = obligation.text.replace(char::is_control, " ");
             for (query, script) in (1..).zip(&obligation.queries) {
                 let path = folder.join(format!("{stem}-{count}-{query}.smt2"));
-                let head = format!("; `unsat` proves what rule `{rule}` needs on line {line}:\n; {text}\n");
+                let head = format!("; `unsat` proves what rule `{rule}` needs on {place}:\n; {text}\n");
                 output::save(&path, &format!("{head}(set-logic ALL)\n{script}"))?;
             }
         }

@@ -1,20 +1,18 @@
-//! `chpgcl!(include "model.cqsl")`.
+//! `chpgcl!(include "model.cqsl")`, and what the macro needs for any file that it reads.
 
-use cqsl_prover::{Location, SourceFile};
+use cqsl_prover::{Origin, SourceFile};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use std::env;
-use std::path::{self, PathBuf};
+use std::path::{self, Path, PathBuf};
 use syn::LitStr;
-
-/// How many characters of a line an error shows on each side of the start of the fault.
-const CONTEXT: usize = 100;
 
 /// The file that an invocation names.
 pub struct Included {
     /// The path as it is written.
     literal: LitStr,
-    absolute: PathBuf,
+    pub path: PathBuf,
+    pub origin: Origin,
     pub source: SourceFile,
 }
 
@@ -29,13 +27,13 @@ impl Included {
         let literal: LitStr = syn::parse2(tokens.collect()).map_err(|_| {
             syn::Error::new(keyword.span(), "`include` takes one string literal, as in `include \"model.cqsl\"`")
         })?;
-        let folder = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+        let folder = manifest_folder();
         let path = folder.join(literal.value());
         let source = SourceFile::read_in(&folder, literal.value().as_ref()).map_err(|error| {
             let help = "= help: the path is relative to the folder of the crate's `Cargo.toml`";
             syn::Error::new(literal.span(), format!("{error}\n{help}"))
         })?;
-        Ok(Some(Included { literal, absolute: path::absolute(&path).unwrap_or(path), source }))
+        Ok(Some(Included { origin: Origin::file(&folder, literal.value().as_ref()), literal, path, source }))
     }
 
     /// Where rustc shows the file's errors, since it has no spans into the file.
@@ -43,25 +41,24 @@ impl Included {
         self.literal.span()
     }
 
-    /// Cargo builds again when a file changes only if the crate's own code includes it.
-    pub fn watch(&self) -> TokenStream {
-        let path = self.absolute.to_string_lossy();
-        quote! { const _: &[::core::primitive::u8] = ::core::include_bytes!(#path); }
+    /// The path as it is written.
+    pub fn name(&self) -> String {
+        self.literal.value()
     }
+}
 
-    /// Draws the first line of a location as rustc would.
-    pub fn excerpt(&self, location: &Location) -> String {
-        let Location { start, end, .. } = location;
-        let line = self.source.line(start.line);
-        let length = if end.line == start.line { end.column.saturating_sub(start.column) } else { usize::MAX };
-        let skipped = start.column.saturating_sub(CONTEXT);
-        let part = |from, count| line.chars().skip(from).take(count).collect::<String>().replace('\t', "    ");
-        let indent = " ".repeat(part(skipped, start.column - skipped).chars().count());
-        let marks = "^".repeat(part(start.column, length.min(CONTEXT)).chars().count().max(1));
-        let shown = part(skipped, start.column - skipped + CONTEXT);
+fn manifest_folder() -> PathBuf {
+    env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default().into()
+}
 
-        let (path, number, column) = (self.literal.value(), start.line.to_string(), start.column + 1);
-        let gutter = " ".repeat(number.len());
-        format!("{gutter}--> {path}:{number}:{column}\n{number} | {shown}\n{gutter} | {indent}{marks}")
-    }
+/// A `use` inside the macro starts where `include` does.
+pub fn inline_origin() -> Origin {
+    Origin::inline(&manifest_folder(), Path::new(""))
+}
+
+/// Cargo builds again when a file changes only if the crate's own code includes it.
+pub fn watch(path: &Path) -> TokenStream {
+    let path = path::absolute(path).unwrap_or_else(|_| path.into());
+    let path = path.to_string_lossy();
+    quote! { const _: &[::core::primitive::u8] = ::core::include_bytes!(#path); }
 }

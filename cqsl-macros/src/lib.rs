@@ -8,7 +8,7 @@ mod options;
 #[cfg(test)]
 mod tests;
 
-use cqsl_prover::{Kind, parse_text, parse_tokens};
+use cqsl_prover::Kind;
 use include::Included;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -25,17 +25,19 @@ pub fn chpgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 fn expand(krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
     let included = Included::read(&input)?;
     let parsed = match &included {
-        Some(included) => parse_text(included.source.text()),
-        None => parse_tokens(input),
+        Some(included) => included.origin.parse_text(included.source.text()),
+        None => include::inline_origin().parse_tokens(input),
     };
     let (options, wrong_option) = options::from_environment();
     let report = parsed.check(&options);
 
-    let (watch_options, watch_file) = (options::watch(), included.as_ref().map(Included::watch));
-    let emit = |diagnostics| diagnostics::emit(diagnostics, &parsed.spans, included.as_ref());
+    let watch_options = options::watch();
+    let watch_files: TokenStream =
+        included.iter().map(|file| &file.path).chain(&parsed.paths).map(|path| include::watch(path)).collect();
+    let emit = |diagnostics| diagnostics::emit(diagnostics, &parsed, included.as_ref());
     let first_error = report.diagnostics.iter().position(|diagnostic| diagnostic.kind != Kind::Warning);
     let (first, others) = report.diagnostics.split_at(first_error.map_or(0, |position| position + 1));
     let (stubs, others) = (generate::stubs(&parsed, emit(first)), emit(others));
     let items = generate::items(&parsed, &report, krate);
-    Ok(quote!(#wrong_option #stubs #others #watch_options #watch_file #items))
+    Ok(quote!(#wrong_option #stubs #others #watch_options #watch_files #items))
 }

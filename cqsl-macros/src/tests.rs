@@ -47,3 +47,16 @@ fn a_note_stays_with_its_item_without_positions() {
     let output = expanded(without_positions(model.parse().unwrap()));
     assert!(output.contains("`: `*` between two cells") && !output.contains("CQSL_WARNING"), "{output}");
 }
+
+#[test]
+fn every_imported_file_is_watched() {
+    let (path, import) = ("../tests/ui/included/uses_odds.cqsl", "../tests/ui/included/odds.cqsl");
+    for input in [quote!(use #path;), quote!(include #path), without_positions(quote!(use #path; use std::lock;))] {
+        let output = expanded(input);
+        let watched: Vec<_> =
+            output.split("include_bytes ! (\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+        let is_watched = |file| watched.iter().any(|path| std::path::Path::new(path).ends_with(file));
+        assert!(watched.len() == 2 && is_watched(path) && is_watched(import), "{watched:?}");
+        assert!(!output.contains("compile_error"), "{output}");
+    }
+}

@@ -35,5 +35,6 @@ pub use check::{Checked, Counterexample, Diagnostic, Kind, Options, Report, Solv
 pub use decide::Cache;
 pub use outline::{Annotation, Line, Outline, outline};
 pub use syntax::{
-    Header, HeaderKind, Invocation, Location, Parsed, Place, SourceFile, Spans, parse_rust, parse_text, parse_tokens,
+    Header, HeaderKind, Imported, Invocation, Location, Origin, Parsed, Place, SourceFile, Spans, parse_rust,
+    parse_text, parse_tokens,
 };

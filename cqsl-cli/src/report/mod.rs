@@ -31,7 +31,7 @@ pub fn report(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.solving.options()?;
     let (file, path) = (&arguments.instance.file, &arguments.output);
     let models = model::load(file)?;
-    let mut sources = models.iter().map(|model| &model.path).chain([file]);
+    let mut sources = models.iter().flat_map(|model| model.parsed.paths.iter().chain([&model.path])).chain([file]);
     if path.canonicalize().is_ok_and(|page| sources.any(|source| source.canonicalize().is_ok_and(|at| at == page))) {
         return Err(Failure::Call(format!("`{}` holds the model; write the page to another file", path.display())));
     }

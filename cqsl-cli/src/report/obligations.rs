@@ -19,8 +19,8 @@ pub fn draw(model: &Model, report: &Report, owed: &[&Checked], texts: &[String])
             None => Html::default(),
         };
         html!(
-            "<li><b class={}>{}</b><span>{}</span><span class=key>line {}</span><div><code>{}</code>{}</div></li>\n";
-            verdict, verdict, obligation.rule, model.parsed.spans.get(obligation.span).start.line, text, why
+            "<li><b class={}>{}</b><span>{}</span><span class=key>{}</span><div><code>{}</code>{}</div></li>\n";
+            verdict, verdict, obligation.rule, model.parsed.module.place(obligation.span), text, why
         )
     });
     html!("<h3>{}</h3><ul class=obligations>{}</ul>"; counted(owed.len(), "obligation"), rows.collect::<Html>())
@@ -37,11 +37,11 @@ pub fn cause<'a>(report: &'a Report, obligation: &Checked) -> Option<&'a Diagnos
 }
 
 pub fn diagnostic(model: &Model, found: &Diagnostic) -> Html {
-    let line = |span| model.parsed.spans.get(span).start.line;
-    let related = found.related.iter().map(|(span, remark)| format!("line {}: {remark}", line(*span)));
+    let place = |span| model.parsed.module.place(span);
+    let related = found.related.iter().map(|(span, remark)| format!("{}: {remark}", place(*span)));
     let remarks =
         found.notes.iter().cloned().chain(related).chain(found.help.iter().map(|help| format!("help: {help}")));
     let remarks: Html = remarks.map(|remark| html!("<p>{}</p>"; Html::prose(&remark))).collect();
     let kind = found.kind.name();
-    html!("<div class=diagnostic><p><b class={}>{}, line {}:</b> {}</p>{}</div>"; kind, kind, line(found.span), Html::prose(&found.message), remarks)
+    html!("<div class=diagnostic><p><b class={}>{}, {}:</b> {}</p>{}</div>"; kind, kind, place(found.span), Html::prose(&found.message), remarks)
 }

@@ -3,6 +3,7 @@
 use super::html::{Html, html};
 use crate::model::Model;
 use cqsl_prover::{Annotation, Kind, Line, Location, Report};
+use cqsl_runtime::tree::SpanId;
 use std::collections::BTreeSet;
 
 const KEY: &str = "<p class=key>Read upwards: each <span class=pre>preexpectation</span> is a lower bound on what the \
@@ -18,17 +19,18 @@ const NOTATION: [(&str, &str); 3] = [
 
 struct Painter<'a> {
     model: &'a Model,
-    /// The lines and columns that an error speaks of.
-    faulty: BTreeSet<(usize, usize)>,
+    /// The files, lines and columns that an error speaks of.
+    faulty: BTreeSet<(Option<usize>, usize, usize)>,
     /// The source lines whose comments are on the page.
-    commented: BTreeSet<usize>,
+    commented: BTreeSet<(Option<usize>, usize)>,
     explained: BTreeSet<&'static str>,
 }
 
 pub fn draw(model: &Model, report: &Report, lines: &[Line], has_claim: bool) -> Html {
     let errors = report.diagnostics.iter().filter(|found| found.kind != Kind::Warning);
     let places = errors.flat_map(|error| error.related.iter().map(|remark| remark.0).chain([error.span]));
-    let faulty = places.map(|span| model.parsed.spans.get(span).start).map(|at| (at.line, at.column)).collect();
+    let faulty =
+        places.map(|span| model.parsed.spans.get(span)).map(|at| (at.import, at.start.line, at.start.column)).collect();
     let mut painter = Painter { model, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
     let drawn = painter.lines(lines);
     let key = match has_claim {
@@ -46,7 +48,7 @@ impl Painter<'_> {
     fn line(&mut self, line: &Line) -> Html {
         match line {
             Line::Code(code, None) => html!("<div class=code>{}</div>\n"; code),
-            Line::Code(code, Some(span)) => self.statement(code, self.model.parsed.spans.get(*span)),
+            Line::Code(code, Some(span)) => self.statement(code, *span),
             Line::Expectation(expectation, resource) => {
                 let resource: Html =
                     resource.iter().map(|text| html!(" <span class=resource>│&nbsp;{}</span>"; text)).collect();
@@ -61,18 +63,20 @@ impl Painter<'_> {
         }
     }
 
-    fn statement(&mut self, code: &str, Location { start, end, .. }: Location) -> Html {
+    fn statement(&mut self, code: &str, span: SpanId) -> Html {
+        let Location { import, start, end, .. } = self.model.parsed.spans.get(span);
         let line = start.line;
-        let comments = if self.commented.insert(line) { self.comments(line) } else { Vec::new() };
+        let comments = if self.commented.insert((import, line)) { self.comments(span, line) } else { Vec::new() };
         let comments: Html = comments.iter().map(|text| html!("<div class=comment>{}</div>\n"; text)).collect();
-        let next_fault = self.faulty.range((line, start.column)..).next();
-        let class = if next_fault.is_some_and(|at| *at < (end.line, end.column)) { "code faulty" } else { "code" };
+        let next_fault = self.faulty.range((import, line, start.column)..).next();
+        let class =
+            if next_fault.is_some_and(|at| *at < (import, end.line, end.column)) { "code faulty" } else { "code" };
         html!("{}<div class=\"{}\"><span class=number>{}</span>{}</div>\n"; comments, class, line, code)
     }
 
     /// The `//` comments right above a source line, and that at its end.
-    fn comments(&self, line: usize) -> Vec<&str> {
-        let source = &self.model.source;
+    fn comments(&self, span: SpanId, line: usize) -> Vec<&str> {
+        let (_, source) = self.model.file(span);
         let is_plain = |text: &&str| !text.starts_with('/');
         let above = (1..line).rev().map_while(|number| source.line(number).trim().strip_prefix("//").filter(is_plain));
         let mut comments: Vec<&str> = above.collect();

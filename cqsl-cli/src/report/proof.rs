@@ -60,7 +60,9 @@ pub fn items(model: &Model, report: &Report) -> Html {
             (Some(outline), Some(program)) => outline::draw(model, report, &outline.lines, program.has_claim()),
         };
         let listed = obligations::draw(model, report, &owed, outline.map_or(&[], |outline| &outline.obligations));
-        html!("<section>{}{}{}</section>\n"; heading(model, report, item, &owed), drawn, listed)
+        let file: Html =
+            module.file(item.span).iter().map(|file| html!("<p class=key>In <code>{}</code></p>"; file)).collect();
+        html!("<section>{}{}{}{}</section>\n"; heading(model, report, item, &owed), file, drawn, listed)
     });
     sections.collect()
 }
@@ -101,7 +103,8 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
 
 /// The `///` lines above an item.
 fn comment(model: &Model, item: &Item) -> Html {
-    let above = (1..model.parsed.spans.get(item.span).start.line).rev().map(|number| model.source.line(number).trim());
+    let (_, source) = model.file(item.span);
+    let above = (1..model.parsed.spans.get(item.span).start.line).rev().map(|number| source.line(number).trim());
     let is_attribute = |line: &&str| line.starts_with("#[") && line.ends_with(']');
     let mut lines: Vec<_> =
         above.filter(|line| !is_attribute(line)).map_while(|line| line.strip_prefix("///")).collect();

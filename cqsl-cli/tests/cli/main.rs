@@ -8,6 +8,7 @@ mod browser;
 mod check;
 mod differential;
 mod explore;
+mod imports;
 mod input;
 mod limits;
 mod models;

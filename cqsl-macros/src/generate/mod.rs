@@ -23,7 +23,7 @@ use std::{collections::BTreeSet, sync::Arc};
 /// The items for a module, whether or not it has errors. `krate` is the path of the `cqsl` crate.
 pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStream {
     let module = Arc::new(parsed.module.clone());
-    let names = Names::of_items(&parsed.headers);
+    let names = Names::of_items(parsed.own_headers());
     let generator = Generator { module: &module, names: &names, runtime: quote!(#krate::__generated) };
     let (mut public, mut hidden) = (TokenStream::new(), TokenStream::new());
     for (id, header) in exported(parsed) {
@@ -32,9 +32,10 @@ pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStre
     if hidden.is_empty() {
         return public;
     }
-    let obligations = report.obligations.iter().map(|checked| {
-        Obligation::new(&module.item(checked.item).name, checked.rule, module.line(checked.span), &checked.text)
-    });
+    let obligations = report
+        .obligations
+        .iter()
+        .map(|checked| Obligation::new(&module, checked.item, checked.rule, checked.span, &checked.text));
     let text = Source::encode(&module, obligations.collect());
     let runtime = &generator.runtime;
     quote! {
@@ -46,10 +47,10 @@ pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStre
     }
 }
 
-/// The items that Rust code can name. A name that is used twice is an error already.
+/// The items that Rust code can name, which are the main file's. A name that is used twice is an error already.
 fn exported(parsed: &Parsed) -> impl Iterator<Item = (ItemId, &Header)> {
     let mut seen = BTreeSet::new();
-    parsed.module.item_ids().zip(&parsed.headers).filter(move |(id, header)| {
+    parsed.module.item_ids().zip(parsed.own_headers()).filter(move |(id, header)| {
         let has_rust_item = match header.kind {
             HeaderKind::Function | HeaderKind::Predicate => false,
             HeaderKind::Constant => !header.visibility.is_empty(),
@@ -61,7 +62,7 @@ fn exported(parsed: &Parsed) -> impl Iterator<Item = (ItemId, &Header)> {
 
 struct Generator<'a> {
     module: &'a Arc<Module>,
-    /// Of each item.
+    /// Of each item of the main file.
     names: &'a [Names],
     runtime: TokenStream,
 }
@@ -96,6 +97,10 @@ impl Generator<'_> {
                 hidden.extend(reader);
                 let summary = format!("The parameters and locals of the program `{name}`, at some point of a run.");
                 (program.has_claim(), fields, quote!(#[doc = #summary]))
+            }
+            // Its program has no Rust function, so there is no `Model` to apply it to.
+            ItemKind::Theorem(theorem) if self.module.is_imported(theorem.program) => {
+                (true, TokenStream::new(), docs(&format!("The theorem `{name}`. It is proved that:")))
             }
             ItemKind::Theorem(theorem) => {
                 let Some(Names { structure: program, .. }) = self.names.get(theorem.program.0 as usize) else { return };

@@ -12,7 +12,7 @@ use quote::{format_ident, quote};
 /// rustc does not report a failed import from a module that holds a `compile_error!`, and accepts every use of what was
 /// imported.
 pub fn stubs(parsed: &Parsed, first_error: TokenStream) -> TokenStream {
-    let names = Names::of_items(&parsed.headers);
+    let names = Names::of_items(parsed.own_headers());
     let broken = exported(parsed).filter(|(id, _)| matches!(parsed.module.item(*id).kind, ItemKind::Broken));
     let broken: Vec<_> =
         broken.filter_map(|(id, header)| Some((&header.visibility, names.get(id.0 as usize)?))).collect();

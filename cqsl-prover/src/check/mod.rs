@@ -21,7 +21,7 @@ impl Parsed {
         let mut report = prove(&self.module, options);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
         self.mention_cell_products(&mut report.diagnostics);
-        report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).start);
+        report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).order());
         report
     }
 }

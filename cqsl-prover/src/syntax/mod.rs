@@ -7,5 +7,6 @@ mod source;
 
 pub use file::SourceFile;
 pub use source::{
-    Header, HeaderKind, Invocation, Location, Parsed, Place, Spans, parse_rust, parse_text, parse_tokens,
+    Header, HeaderKind, Imported, Invocation, Location, Origin, Parsed, Place, Spans, parse_rust, parse_text,
+    parse_tokens,
 };

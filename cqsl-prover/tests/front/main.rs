@@ -4,6 +4,7 @@ mod calls;
 mod constants;
 mod errors;
 mod expressions;
+mod imports;
 mod items;
 mod limits;
 mod models;

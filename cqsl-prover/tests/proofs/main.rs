@@ -6,6 +6,7 @@ mod budget;
 mod cache;
 mod entailments;
 mod guards;
+mod library;
 mod limits;
 mod outline;
 mod programs;

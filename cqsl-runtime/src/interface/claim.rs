@@ -2,7 +2,7 @@
 
 use super::Checked;
 use crate::tree::print;
-use crate::tree::{self, Expr, ItemId, ItemKind, Module, Type, VarId};
+use crate::tree::{self, Expr, ItemId, ItemKind, Module, SpanId, Type, VarId};
 use std::{fmt, sync::Arc};
 
 /// What a program, theorem or lemma states. `Display` shows it whole, with its assumptions.
@@ -52,8 +52,11 @@ pub enum Assumption {
 /// One obligation that was proved during the build.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Obligation {
+    /// Items of different files may share a name.
+    pub(crate) owner: ItemId,
     pub(crate) item: String,
     pub(crate) rule: String,
+    pub(crate) file: Option<String>,
     pub(crate) line: u32,
     pub(crate) text: String,
 }
@@ -123,6 +126,11 @@ impl Claim {
         self.checked.name(self.item)
     }
 
+    /// The file of the item, if a `use` brought that in: a path, or a name like `std::lock`.
+    pub fn file(&self) -> Option<&str> {
+        self.checked.module.file(self.checked.item(self.item)?.span)
+    }
+
     /// The kind of the item.
     pub fn kind(&self) -> ClaimKind {
         match self.item_kind() {
@@ -171,10 +179,10 @@ impl Claim {
 
     /// The obligations that were proved for this item.
     pub fn obligations(&self) -> Vec<Obligation> {
-        self.all_obligations().iter().filter(|obligation| obligation.item == self.name()).cloned().collect()
+        self.all_obligations().iter().filter(|obligation| obligation.owner == self.item).cloned().collect()
     }
 
-    /// The obligations of every item of the same `chpgcl!`, those of each `fn` and `pred` among them.
+    /// The obligations of every item of the same `chpgcl!` and of the files that it imports, those of each `fn` and `pred` among them.
     pub fn all_obligations(&self) -> &[Obligation] {
         &self.checked.obligations
     }
@@ -182,8 +190,9 @@ impl Claim {
 
 impl Obligation {
     #[doc(hidden)]
-    pub fn new(item: &str, rule: &str, line: u32, text: &str) -> Obligation {
-        Obligation { item: item.into(), rule: rule.into(), line, text: text.into() }
+    pub fn new(module: &Module, owner: ItemId, rule: &str, span: SpanId, text: &str) -> Obligation {
+        let (item, file) = (module.item(owner).name.clone(), module.file(span).map(String::from));
+        Obligation { owner, item, rule: rule.into(), file, line: module.line(span), text: text.into() }
     }
 
     /// The name of the item that it belongs to.
@@ -194,6 +203,11 @@ impl Obligation {
     /// The proof rule that owes it, such as `while`.
     pub fn rule(&self) -> &str {
         &self.rule
+    }
+
+    /// The file of its annotation, if a `use` brought that in: a path, or a name like `std::lock`.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
     }
 
     /// The source line of its annotation.
@@ -252,6 +266,6 @@ impl fmt::Display for Assumption {
 
 impl fmt::Display for Obligation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}, line {}, {}: {}", self.item, self.line, self.rule, self.text)
+        write!(formatter, "{}, {}, {}: {}", self.item, tree::place(self.line, self.file()), self.rule, self.text)
     }
 }

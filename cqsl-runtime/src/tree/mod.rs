@@ -43,14 +43,30 @@ pub struct Variable {
     pub span: SpanId,
 }
 
-/// The items of one `chpgcl!` invocation or `.cqsl` file.
+/// A file that a `use` brought in.
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// Its path, or a name like `std::lock`.
+    pub name: String,
+    /// Its spans are `first..end`.
+    pub first: SpanId,
+    pub end: SpanId,
+}
+
+/// The items of one `chpgcl!` invocation or `.cqsl` file, which is the main file, and of the files that it imports.
 #[derive(Clone, Debug, Default)]
 pub struct Module {
-    /// In source order.
+    /// File by file, the main one first, and in source order.
     pub items: Vec<Item>,
     pub variables: Vec<Variable>,
     /// The line, from 1, on which each span starts.
     pub lines: Vec<u32>,
+    pub imports: Vec<Import>,
+}
+
+/// As [`Module::place`].
+pub fn place(line: u32, file: Option<&str>) -> String {
+    file.map_or_else(|| format!("line {line}"), |file| format!("line {line} of {file}"))
 }
 
 impl Module {
@@ -64,6 +80,20 @@ impl Module {
 
     pub fn line(&self, span: SpanId) -> u32 {
         self.lines.get(span.0 as usize).copied().unwrap_or(0)
+    }
+
+    /// The name of the imported file that a span lies in; `None` for the main file.
+    pub fn file(&self, span: SpanId) -> Option<&str> {
+        self.imports.iter().find(|import| (import.first..import.end).contains(&span)).map(|import| &*import.name)
+    }
+
+    /// `line 3`, or `line 3 of lock.cqsl` outside the main file.
+    pub fn place(&self, span: SpanId) -> String {
+        place(self.line(span), self.file(span))
+    }
+
+    pub fn is_imported(&self, id: ItemId) -> bool {
+        self.file(self.item(id).span).is_some()
     }
 
     pub fn item_ids(&self) -> impl Iterator<Item = ItemId> + use<> {

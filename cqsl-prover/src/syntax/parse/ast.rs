@@ -14,8 +14,23 @@ pub struct Name {
 #[derive(Default)]
 pub struct File {
     pub items: Vec<Item>,
+    pub imports: Vec<Import>,
     /// The words passed over between items. One of them may be the name of an item.
     pub skipped: FxHashSet<String>,
+}
+
+/// A `use` item.
+pub struct Import {
+    /// `None` after a syntax error.
+    pub target: Option<Target>,
+    pub span: SpanId,
+}
+
+pub enum Target {
+    /// `use "path";`
+    Path(String),
+    /// `use std::name;`
+    Library(String),
 }
 
 pub struct Item {

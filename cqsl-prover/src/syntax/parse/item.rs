@@ -16,6 +16,13 @@ impl Parser<'_> {
             if self.at_end() && attributes.fair_termination.is_none() && attributes.budget.is_none() {
                 break;
             }
+            if self.at_import() {
+                file.imports.push(self.import(&attributes));
+                if file.imports.last().is_some_and(|import| import.target.is_none()) {
+                    self.skip_to_item(&mut file);
+                }
+                continue;
+            }
             let Ok(mut item) = self.item(attributes) else {
                 self.skip_to_item(&mut file);
                 continue;

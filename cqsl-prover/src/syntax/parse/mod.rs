@@ -9,6 +9,7 @@ mod cell_product;
 mod cells;
 mod clauses;
 mod expression;
+mod import;
 mod item;
 mod limits;
 mod number;

@@ -12,7 +12,8 @@ impl<'a> Parser<'a> {
     pub(super) fn skip_to_item(&mut self, file: &mut File) {
         let mut start = self.cursor;
         while !self.at_end() {
-            if self.item_kind().is_some() && self.cursor.ident().is_some_and(|(_, after)| after.ident().is_some()) {
+            let is_named = self.cursor.ident().is_some_and(|(_, after)| after.ident().is_some());
+            if (self.item_kind().is_some() && is_named) || self.at_import() {
                 self.cursor = start;
                 return;
             }

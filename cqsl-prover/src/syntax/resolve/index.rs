@@ -1,6 +1,7 @@
 //! What items know of each other, and the order in which they are checked.
 
 use super::scope::Scope;
+use super::visible::Unit;
 use crate::syntax::parse::ast::{File, Item, Name};
 use crate::{Diagnostic, HeaderKind};
 use cqsl_runtime::tree::{ItemId, Type, VarId};
@@ -9,17 +10,22 @@ use std::cell::Cell;
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
-    /// The first item of each name.
-    names: FxHashMap<String, ItemId>,
-    entries: Vec<Entry>,
-    skipped: FxHashSet<String>,
+    /// For each name, the first item of each file that has it.
+    pub(super) names: FxHashMap<String, Vec<ItemId>>,
+    pub(super) entries: Vec<Entry>,
+    pub(super) units: Vec<Unit>,
     /// The size of all copies of constants so far.
     pub(super) copied: Cell<u64>,
 }
 
 #[derive(Debug)]
-struct Entry {
-    kind: HeaderKind,
+pub(super) struct Entry {
+    pub kind: HeaderKind,
+    /// The position of its file among the units.
+    pub unit: usize,
+    pub public: bool,
+    /// Whether a later item of its file has the same name.
+    pub repeated: bool,
     duplicate: bool,
     interface: Option<Interface>,
 }
@@ -58,42 +64,27 @@ pub(super) const CONSTANT: &[HeaderKind] = &[HeaderKind::Constant];
 pub(super) const CLAIMING: &[HeaderKind] = &[HeaderKind::Program, HeaderKind::Theorem];
 
 impl Index {
-    pub(super) fn new(file: &File, diagnostics: &mut Vec<Diagnostic>) -> Index {
-        let mut index = Index { skipped: file.skipped.clone(), ..Index::default() };
-        for (id, item) in (0..).map(ItemId).zip(&file.items) {
-            let first = *index.names.entry(item.name.text.clone()).or_insert(id);
-            index.entries.push(Entry { kind: item.header.kind, duplicate: first != id, interface: None });
-            if first != id {
+    pub(super) fn new(file: &File, units: Vec<Unit>, diagnostics: &mut Vec<Diagnostic>) -> Index {
+        let mut index = Index::default();
+        let owners = units.iter().enumerate().flat_map(|(position, unit)| std::iter::repeat_n(position, unit.items));
+        for ((id, item), unit) in (0..).map(ItemId).zip(&file.items).zip(owners) {
+            let namesakes = index.names.entry(item.name.text.clone()).or_default();
+            let first =
+                namesakes.last().map(|first| first.0 as usize).filter(|&first| index.entries[first].unit == unit);
+            if let Some(first) = first {
                 let error = Diagnostic::invalid(item.name.span, format!("two items are named `{}`", item.name.text));
-                let first = file.items[first.0 as usize].name.span;
-                diagnostics.push(error.related(first, "the first one").help("rename one of them"));
-                index.skipped.insert(item.name.text.clone());
+                diagnostics
+                    .push(error.related(file.items[first].name.span, "the first one").help("rename one of them"));
+                index.entries[first].repeated = true;
+            } else {
+                namesakes.push(id);
             }
+            let (kind, public, duplicate) = (item.header.kind, !item.header.visibility.is_empty(), first.is_some());
+            index.entries.push(Entry { kind, unit, public, repeated: false, duplicate, interface: None });
         }
-        // A use of such a name may mean either item.
-        for (item, entry) in file.items.iter().zip(&index.entries) {
-            if entry.duplicate {
-                index.names.remove(&item.name.text);
-            }
-        }
+        index.units = units;
+        index.report_clashes(file, diagnostics);
         index
-    }
-
-    pub(super) fn find(&self, name: &str) -> Option<(ItemId, HeaderKind)> {
-        self.names.get(name).map(|&id| (id, self.entries[id.0 as usize].kind))
-    }
-
-    pub(super) fn find_among(&self, name: &str, kinds: &[HeaderKind]) -> Option<ItemId> {
-        self.find(name).filter(|(_, kind)| kinds.contains(kind)).map(|(id, _)| id)
-    }
-
-    pub(super) fn names_among(&self, kinds: &[HeaderKind]) -> impl Iterator<Item = &str> {
-        self.names.keys().map(String::as_str).filter(move |name| self.find_among(name, kinds).is_some())
-    }
-
-    /// Whether an error that was reported may be why no item of this name is found.
-    pub(super) fn is_in_doubt(&self, name: &str) -> bool {
-        self.skipped.contains(name)
     }
 
     pub(super) fn kind(&self, id: ItemId) -> HeaderKind {
@@ -112,7 +103,8 @@ impl Index {
         self.entries[id.0 as usize].interface = interface;
     }
 
-    fn uses<'a>(&self, item: &'a Item) -> impl Iterator<Item = (ItemId, &'a Name)> {
+    fn uses<'a>(&self, id: ItemId, item: &'a Item) -> impl Iterator<Item = (ItemId, &'a Name)> {
+        let visible = self.seen_by(id);
         let calls = item.mentions.calls.iter().map(|name| (name, CALLABLE));
         let claims = item.mentions.claims.iter().map(|name| (name, CLAIMING));
         // The first claim is the name after `on`, which is an error unless it is a program.
@@ -127,7 +119,7 @@ impl Index {
             .chain(reads)
             .chain(programs)
             .chain(by)
-            .filter_map(|(name, kinds)| Some((self.find_among(&name.text, kinds)?, name)))
+            .filter_map(move |(name, kinds)| Some((visible.find_among(&name.text, kinds)?, name)))
     }
 
     /// Puts each item after those that it uses. A use that closes a cycle is reported, and finds no interface later.
@@ -140,7 +132,7 @@ impl Index {
             let mut path = Vec::new();
             if seen.insert(root) {
                 open.insert(root, 0);
-                path.push((root, self.uses(item(root))));
+                path.push((root, self.uses(root, item(root))));
             }
             while let Some((user, uses)) = path.last_mut() {
                 let user = *user;
@@ -152,7 +144,7 @@ impl Index {
                 };
                 if seen.insert(used) {
                     open.insert(used, path.len());
-                    path.push((used, self.uses(item(used))));
+                    path.push((used, self.uses(used, item(used))));
                 } else if let Some(&start) = open.get(&used).filter(|_| used != user && reported.insert(user)) {
                     diagnostics.push(cycle(name, path[start..].iter().map(|(id, _)| item(*id))));
                 }

@@ -20,22 +20,25 @@ mod scope;
 mod statement;
 mod suggest;
 mod tame;
+mod visible;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
 pub(crate) use suggest::nearest;
+pub(crate) use visible::Unit;
 
 use crate::Diagnostic;
 use crate::syntax::parse::ast;
-use cqsl_runtime::tree::{Expr, Item, ItemId, ItemKind, Module, VarId};
+use cqsl_runtime::tree::{Expr, Import, Item, ItemId, ItemKind, Module, VarId};
 use index::Output;
 use rustc_hash::FxHashSet;
 use scope::{Place, Scope};
+use visible::Visible;
 
 /// Checks one item.
 struct Resolver<'a> {
     module: &'a mut Module,
-    index: &'a Index,
+    index: Visible<'a>,
     diagnostics: &'a mut Vec<Diagnostic>,
     item: ItemId,
     scope: Scope,
@@ -56,16 +59,21 @@ struct Resolver<'a> {
     broken: bool,
 }
 
-/// Also gives how many errors checking each item found.
-pub(crate) fn file(file: &ast::File, diagnostics: &mut Vec<Diagnostic>) -> (Module, Index, Vec<usize>) {
+/// `file` has the items of all `units`. Also gives how many errors checking each item found.
+pub(crate) fn file(
+    file: &ast::File,
+    units: Vec<Unit>,
+    imports: Vec<Import>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Module, Index, Vec<usize>) {
     let unchecked = |item: &ast::Item| Item {
         name: item.name.text.clone(),
         span: item.name.span,
         budget: None,
         kind: ItemKind::Broken,
     };
-    let mut module = Module { items: file.items.iter().map(unchecked).collect(), ..Module::default() };
-    let mut index = Index::new(file, diagnostics);
+    let mut module = Module { items: file.items.iter().map(unchecked).collect(), imports, ..Module::default() };
+    let mut index = Index::new(file, units, diagnostics);
     let mut errors = vec![0; file.items.len()];
     for id in index.order(file, diagnostics) {
         let (item, earlier) = (&file.items[id.0 as usize], diagnostics.len());
@@ -110,7 +118,7 @@ impl<'a> Resolver<'a> {
     fn new(module: &'a mut Module, index: &'a Index, diagnostics: &'a mut Vec<Diagnostic>, item: ItemId) -> Self {
         Resolver {
             module,
-            index,
+            index: index.seen_by(item),
             diagnostics,
             item,
             scope: Scope::default(),

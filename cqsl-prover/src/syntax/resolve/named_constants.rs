@@ -75,13 +75,13 @@ impl Resolver<'_> {
             return self.fail_once(error.help("only a `fn` can be recursive"));
         }
         let ItemKind::Constant(Constant { value, .. }) = &item.kind else { return self.fail_silently() };
-        let mut copied = self.index.copied.get();
+        let mut copied = self.index.all.copied.get();
         if copied > MAX_COPIED {
             let error = Diagnostic::invalid(span, "large constants are used too often");
             return self.fail_once(error.help("that is a limit of cqsl: name the constant once, in a `fn`"));
         }
         let literal = copy(value, span, &mut copied);
-        self.index.copied.set(copied);
+        self.index.all.copied.set(copied);
         Some(literal)
     }
 

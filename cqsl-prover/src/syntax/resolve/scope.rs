@@ -170,7 +170,7 @@ impl Resolver<'_> {
             self.did_you_mean(text, variables.chain(self.index.names_among(CONSTANT)))
         };
         let help = help.unwrap_or_else(|| match self.place {
-            _ if self.index.kind(self.item) == HeaderKind::Constant => {
+            _ if self.index.all.kind(self.item) == HeaderKind::Constant => {
                 "a constant names only other constants and `fn`s".into()
             }
             Place::Code => "make it a parameter, or write to it, which makes it a local".into(),

@@ -38,6 +38,9 @@ impl super::Resolver<'_> {
         if name.contains('·') {
             return Some(format!("`·` does not multiply: write `{}`", name.replace('·', " * ")));
         }
+        if let Some(hidden) = self.index.explain_hidden(name, self.module) {
+            return Some(hidden);
+        }
         let errors = self.diagnostics.len();
         let candidates: Vec<&str> = if errors < 100 { candidates.collect() } else { Vec::new() };
         let candidate = if errors * candidates.len() < 20_000 { nearest(name, candidates.into_iter()) } else { None };

@@ -8,7 +8,7 @@ const ADVICE: &str = "write `**` for two separate cells";
 
 impl Parsed {
     pub(crate) fn mention_cell_products(&self, diagnostics: &mut Vec<Diagnostic>) {
-        let start = |span| self.spans.get(span).start;
+        let start = |span| self.spans.get(span).order();
         for &(item, product) in &self.cell_products {
             let start_of = |item: usize| self.module.items.get(item).map(|item| start(item.span));
             let (from, to) = (start_of(item), start_of(item + 1));

@@ -1,19 +1,25 @@
 //! The front end's entry points: from tokens or text to a checked module.
 
 mod cell_products;
+mod imports;
+mod library;
 mod pasted;
 mod rust;
 mod spans;
 mod text;
 
+pub use imports::{Imported, Origin};
 pub use rust::parse_rust;
 pub use spans::{Location, Place, Spans};
 pub(crate) use text::MAX_BYTES;
 
 use crate::Diagnostic;
-use crate::syntax::{parse, resolve};
+use crate::syntax::parse::{self, ast};
+use crate::syntax::resolve;
 use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId};
 use proc_macro2::{Ident, TokenStream};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use text::Lexer;
 
 /// What the front end makes of one `chpgcl!` invocation or `.cqsl` file.
@@ -27,6 +33,10 @@ pub struct Parsed {
     pub spans: Spans,
     /// One for each of the module's items, in their order.
     pub headers: Vec<Header>,
+    /// Each file that a `use` reaches, once.
+    pub imports: Vec<Imported>,
+    /// Each path by which one of those was reached.
+    pub paths: BTreeSet<PathBuf>,
     index: resolve::Index,
     bare: Vec<resolve::Bare>,
     /// How many errors of names, types and form each item has.
@@ -82,44 +92,62 @@ pub enum Invocation {
 
 /// Reads the input of the macro.
 pub fn parse_tokens(tokens: TokenStream) -> Parsed {
-    if tokens.clone().into_iter().next().is_none_or(|first| spans::has_position(first.span())) {
-        return parse_as_given(tokens);
-    }
-    // An editor's tokens may have no positions. Those in a printed copy serve to order the places, and to quote them.
-    let printed = parse::printed(tokens.clone());
-    let (copy, mut parsed) = (parse_text(&printed), parse_as_given(tokens));
-    parsed.spans.take_positions(&copy.spans, printed);
-    sort(&mut parsed.diagnostics, &parsed.spans);
-    parsed
+    Origin::default().parse_tokens(tokens)
 }
 
-fn parse_as_given(tokens: TokenStream) -> Parsed {
-    let mut parsed = Parsed::default();
-    let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
-    pasted::explain_gaps(&mut parsed.diagnostics, &parsed.spans);
-    (parsed.module, parsed.index, parsed.errors) = resolve::file(&file, &mut parsed.diagnostics);
-    parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
-    parsed.module.lines = parsed.spans.lines();
-    let products = file.items.iter().map(|item| item.mentions.cell_product).enumerate();
-    parsed.cell_products = products.filter_map(|(item, product)| Some((item, product?))).collect();
-    parsed.headers = file.items.into_iter().map(|item| item.header).collect();
-    sort(&mut parsed.diagnostics, &parsed.spans);
-    parsed
-}
-
-/// Reads a `.cqsl` file. Inside a macro, call it on the macro's own thread.
+/// Reads a model that imports no file. Inside a macro, call it on the macro's own thread.
 pub fn parse_text(text: &str) -> Parsed {
-    let lexer = Lexer::new();
-    let mut spans = Spans::default();
-    let mut parsed = match lexer.tokens(text, &mut spans) {
-        Ok(tokens) => parse_as_given(tokens),
-        Err(error) => Parsed::unreadable(error, spans),
-    };
-    lexer.finish([&mut parsed]);
-    parsed
+    Origin::default().parse_text(text)
+}
+
+impl Origin {
+    /// Reads the input of the macro, and the files that it imports.
+    pub fn parse_tokens(&self, tokens: TokenStream) -> Parsed {
+        let mut parsed = Parsed::default();
+        let has_positions = tokens.clone().into_iter().next().is_none_or(|first| spans::has_position(first.span()));
+        let printed = (!has_positions).then(|| parse::printed(tokens.clone()));
+        let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
+        pasted::explain_gaps(&mut parsed.diagnostics, &parsed.spans);
+        // An editor's tokens may have no positions. Those in a printed copy serve to order the places, and to quote them.
+        if let Some(printed) = printed {
+            let mut copy = Spans::default();
+            text::read(&printed, &mut copy, &mut Vec::new());
+            parsed.spans.take_positions(&copy, printed);
+        }
+        self.complete(file, parsed)
+    }
+
+    /// Reads a `.cqsl` file, and the files that it imports. Inside a macro, call it on the macro's own thread.
+    pub fn parse_text(&self, text: &str) -> Parsed {
+        let mut parsed = Parsed::default();
+        let file = text::read(text, &mut parsed.spans, &mut parsed.diagnostics);
+        self.complete(file.unwrap_or_default(), parsed)
+    }
+
+    fn complete(&self, main: ast::File, mut parsed: Parsed) -> Parsed {
+        let imports::Loaded { file, units, imports } = imports::load(self, main, &mut parsed);
+        (parsed.module, parsed.index, parsed.errors) = resolve::file(&file, units, imports, &mut parsed.diagnostics);
+        parsed.bare = resolve::bare_programs(&file, &mut parsed.module, &parsed.index);
+        parsed.module.lines = parsed.spans.lines();
+        let products = file.items.iter().map(|item| item.mentions.cell_product).enumerate();
+        parsed.cell_products = products.filter_map(|(item, product)| Some((item, product?))).collect();
+        parsed.headers = file.items.into_iter().map(|item| item.header).collect();
+        sort(&mut parsed.diagnostics, &parsed.spans);
+        parsed
+    }
 }
 
 impl Parsed {
+    /// Those of the main file, which come first.
+    pub fn own_headers(&self) -> &[Header] {
+        &self.headers[..self.module.items.partition_point(|item| self.module.file(item.span).is_none())]
+    }
+
+    /// The file of a span, unless it is the main one.
+    pub fn imported(&self, span: SpanId) -> Option<&Imported> {
+        self.imports.get(self.spans.get(span).import?)
+    }
+
     /// Puts a broken program back without its proof, if only that has errors, and so too those that it calls. The
     /// module can then be run, but must not be proved.
     ///
@@ -168,5 +196,5 @@ impl Parsed {
 }
 
 fn sort(diagnostics: &mut [Diagnostic], spans: &Spans) {
-    diagnostics.sort_by_key(|diagnostic| spans.get(diagnostic.span).start);
+    diagnostics.sort_by_key(|diagnostic| spans.get(diagnostic.span).order());
 }

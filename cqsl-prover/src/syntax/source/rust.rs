@@ -1,21 +1,24 @@
 //! Finds the `chpgcl!` invocations in Rust source.
 
-use super::{Invocation, Parsed, Spans, parse_tokens, text::Lexer};
+use super::{Invocation, Origin, Parsed, Spans, text::Lexer};
 use proc_macro2::{TokenStream, TokenTree};
 
-/// Reads each `chpgcl!` invocation of a Rust file, in source order. Lines and columns are the file's own.
+/// As [`Origin::parse_rust`], for models that import no file.
 pub fn parse_rust(text: &str) -> Vec<Invocation> {
-    let lexer = Lexer::new();
-    let mut spans = Spans::default();
-    let mut invocations = match lexer.tokens(text, &mut spans) {
-        Ok(tokens) => macro_inputs(tokens).into_iter().map(invocation).collect(),
-        Err(error) => vec![Invocation::Inline(Parsed::unreadable(error, spans))],
-    };
-    lexer.finish(invocations.iter_mut().filter_map(|invocation| match invocation {
-        Invocation::Inline(parsed) => Some(parsed),
-        Invocation::Include { .. } => None,
-    }));
-    invocations
+    Origin::default().parse_rust(text)
+}
+
+impl Origin {
+    /// Reads each `chpgcl!` invocation of a Rust file, in source order. Lines and columns are the file's own. It is not
+    /// for use inside a macro.
+    pub fn parse_rust(&self, text: &str) -> Vec<Invocation> {
+        let mut spans = Spans::default();
+        let tokens = Lexer::new().tokens(text, &mut spans);
+        match tokens {
+            Ok(tokens) => macro_inputs(tokens).into_iter().map(|input| invocation(self, input)).collect(),
+            Err(error) => vec![Invocation::Inline(Parsed::unreadable(error, spans))],
+        }
+    }
 }
 
 fn macro_inputs(tokens: TokenStream) -> Vec<TokenStream> {
@@ -38,7 +41,7 @@ fn macro_inputs(tokens: TokenStream) -> Vec<TokenStream> {
     inputs
 }
 
-fn invocation(input: TokenStream) -> Invocation {
+fn invocation(origin: &Origin, input: TokenStream) -> Invocation {
     let start: Vec<TokenTree> = input.clone().into_iter().take(3).collect();
     if let [TokenTree::Ident(word), TokenTree::Literal(literal)] = &start[..]
         && word == "include"
@@ -46,5 +49,5 @@ fn invocation(input: TokenStream) -> Invocation {
     {
         return Invocation::Include { path: path.value(), line: literal.span().start().line as u32 };
     }
-    Invocation::Inline(parse_tokens(input))
+    Invocation::Inline(origin.parse_tokens(input))
 }

@@ -7,6 +7,8 @@ use proc_macro2::{LineColumn, Span};
 /// A stretch of source text. Lines count from 1, and columns from 0 in characters.
 #[derive(Clone, Copy, Debug)]
 pub struct Location {
+    /// The position of its file in [`Parsed::imports`](crate::Parsed::imports); `None` in the main file.
+    pub import: Option<usize>,
     /// The first token. For text that was read inside a macro, the macro's call site.
     pub first: Span,
     /// The last token, likewise.
@@ -15,6 +17,13 @@ pub struct Location {
     pub start: LineColumn,
     /// Just after the last character.
     pub end: LineColumn,
+}
+
+impl Location {
+    /// Sorts by file, the main one first, and then by start.
+    pub fn order(&self) -> (Option<usize>, LineColumn) {
+        (self.import, self.start)
+    }
 }
 
 /// How a message can refer to a location.
@@ -46,14 +55,14 @@ impl Spans {
     pub fn get(&self, id: SpanId) -> Location {
         self.locations.get(id.0 as usize).copied().unwrap_or_else(|| {
             let origin = LineColumn { line: 1, column: 0 };
-            Location { first: Span::call_site(), last: Span::call_site(), start: origin, end: origin }
+            Location { import: None, first: Span::call_site(), last: Span::call_site(), start: origin, end: origin }
         })
     }
 
     /// What a message can say of where this lies.
     pub fn place(&self, id: SpanId) -> Place<'_> {
-        let Location { start, end, .. } = self.get(id);
-        match &self.printed {
+        let Location { import, start, end, .. } = self.get(id);
+        match self.printed.as_ref().filter(|_| import.is_none()) {
             _ if start == end => Place::Unknown,
             None => Place::At(start),
             Some(text) => {
@@ -74,7 +83,7 @@ impl Spans {
     }
 
     pub(crate) fn add(&mut self, first: Span, last: Span) -> SpanId {
-        self.push(Location { first, last, start: first.start(), end: last.end() })
+        self.push(Location { import: None, first, last, start: first.start(), end: last.end() })
     }
 
     pub(crate) fn push(&mut self, location: Location) -> SpanId {
@@ -88,6 +97,11 @@ impl Spans {
 
     pub(crate) fn lines(&self) -> Vec<u32> {
         self.locations.iter().map(|location| location.start.line as u32).collect()
+    }
+
+    /// Says that the entries from `from` on lie in an imported file.
+    pub(super) fn move_to_import(&mut self, from: usize, import: usize) {
+        self.locations.iter_mut().skip(from).for_each(|location| location.import = Some(import));
     }
 
     /// Points the entries from `from` on at the call site, and keeps their lines and columns.

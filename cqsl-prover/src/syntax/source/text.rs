@@ -3,8 +3,9 @@
 extern crate proc_macro;
 
 use super::pasted::{self, split_at};
-use super::{Location, Parsed, Spans};
+use super::{Location, Spans};
 use crate::Diagnostic;
+use crate::syntax::parse::{self, ast};
 use proc_macro2::{Ident, LineColumn, Span, TokenStream};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -13,10 +14,27 @@ pub(crate) const MAX_BYTES: usize = 4 << 20;
 /// The choice of lexer holds for the whole process.
 static CHOICE: Mutex<()> = Mutex::new(());
 
+/// Parses a file's text, unless it is not made of tokens. Every token and span of the result is one that the compiler takes.
+pub(super) fn read(text: &str, spans: &mut Spans, diagnostics: &mut Vec<Diagnostic>) -> Option<ast::File> {
+    let (lexer, first_span) = (Lexer::new(), spans.len());
+    let tokens = lexer.tokens(text, spans).map_err(|error| diagnostics.push(error));
+    let mut file = tokens.ok().map(|tokens| parse::file(tokens, spans, diagnostics));
+    let inside_macro = lexer.inside_macro.is_some();
+    lexer.finish_spans(spans, first_span);
+    for item in file.iter_mut().filter(|_| inside_macro).flat_map(|file| &mut file.items) {
+        let (header, site) = (&mut item.header, Span::call_site());
+        let name = header.name.to_string();
+        header.name =
+            name.strip_prefix("r#").map_or_else(|| Ident::new(&name, site), |name| Ident::new_raw(name, site));
+        header.visibility = header.visibility.to_string().parse().unwrap_or_default();
+    }
+    file
+}
+
 /// While this lives, tokens are proc-macro2's own.
 ///
 /// The compiler's lexer gives every token of a string the macro's call site, and reports its errors itself. The two
-/// kinds of token do not mix, so whatever outlives this must go through [`Lexer::finish`].
+/// kinds of token do not mix, so whatever outlives this must be replaced, as in [`read`].
 pub(super) struct Lexer {
     inside_macro: Option<MutexGuard<'static, ()>>,
 }
@@ -34,7 +52,7 @@ impl Lexer {
     pub fn tokens(&self, text: &str, spans: &mut Spans) -> Result<TokenStream, Diagnostic> {
         let mut character_at = |start: LineColumn| {
             let end = LineColumn { column: start.column + 1, ..start };
-            spans.push(Location { first: Span::call_site(), last: Span::call_site(), start, end })
+            spans.push(Location { import: None, first: Span::call_site(), last: Span::call_site(), start, end })
         };
         if text.len() > MAX_BYTES {
             let message = format!("this text is larger than the limit of {} MiB", MAX_BYTES >> 20);
@@ -53,25 +71,6 @@ impl Lexer {
                 pasted.map(|next| (character_at(next.at), format!("for `{}`, {}", next.symbol, next.advice())));
             Diagnostic { help, related: related.collect(), ..Diagnostic::invalid(character_at(start), message) }
         })
-    }
-
-    /// Replaces every token and span of the results by one that the compiler takes.
-    pub fn finish<'a>(self, results: impl IntoIterator<Item = &'a mut Parsed>) {
-        if self.inside_macro.is_none() {
-            return;
-        }
-        drop(self);
-        for parsed in results {
-            parsed.spans.move_to_call_site(0);
-            for header in &mut parsed.headers {
-                let name = header.name.to_string();
-                header.name = match name.strip_prefix("r#") {
-                    Some(name) => Ident::new_raw(name, Span::call_site()),
-                    None => Ident::new(&name, Span::call_site()),
-                };
-                header.visibility = header.visibility.to_string().parse().unwrap_or_default();
-            }
-        }
     }
 
     pub fn finish_spans(self, spans: &mut Spans, from: usize) {

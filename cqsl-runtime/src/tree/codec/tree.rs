@@ -49,7 +49,8 @@ structs! {
     SpanId { 0 }
     VarId { 0 }
     ItemId { 0 }
-    Module { items, variables, lines }
+    Module { items, variables, lines, imports }
+    Import { name, first, end }
     Variable { name, ty, span }
     Item { name, span, budget, kind }
     Function { parameters, result, returns, ensures, decreases, recursive, body }
@@ -63,7 +64,7 @@ structs! {
     Theorem { program, fair_termination, claim, decreases, proof }
     Thread { requires, ensures, body, span }
     Range { start, end, inclusive }
-    Obligation { item, rule, line, text }
+    Obligation { owner, item, rule, file, line, text }
 }
 
 enums! {

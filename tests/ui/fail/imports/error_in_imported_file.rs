@@ -1,0 +1,7 @@
+cqsl::chpgcl! {
+    use "wrong_part.cqsl";
+
+    const FOUR: int = twice(1, 1);
+}
+
+fn main() {}
