@@ -110,7 +110,7 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
             ItemKind::Lemma(lemma) => rules.lemma(lemma),
             ItemKind::Program(program) => rules.program(program),
             ItemKind::Theorem(theorem) => rules.theorem(theorem),
-            ItemKind::Constant(constant) => rules.defined(&constant.definition),
+            ItemKind::Constant(constant) => rules.parts(&constant.definition),
             ItemKind::Broken => {}
         }
     }
