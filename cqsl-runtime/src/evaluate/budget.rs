@@ -6,6 +6,9 @@ use std::thread;
 /// Nested evaluations. A level of a user's recursion takes about five.
 pub(super) const MAX_DEPTH: u32 = 150_000;
 
+/// From this depth on, a recursion must lower its `decreases`. Most end sooner, and need not pay for that check.
+const DEEP: u32 = 256;
+
 /// How much of the caller's stack is used before the work starts again on a large one.
 const BORROWED_STACK: usize = 192 << 10;
 
@@ -60,7 +63,9 @@ impl Budget {
     pub fn is_final(&self, error: &EvaluationError) -> bool {
         match error {
             EvaluationError::TooDeep => self.stack_size > BORROWED_STACK,
-            EvaluationError::TooManySteps { .. } | EvaluationError::NumberTooLarge { .. } => true,
+            EvaluationError::TooManySteps { .. }
+            | EvaluationError::NumberTooLarge { .. }
+            | EvaluationError::NotDecreasing { .. } => true,
             _ => false,
         }
     }
@@ -81,6 +86,10 @@ impl Budget {
         self.spend(1)?;
         self.depth += 1;
         Ok(())
+    }
+
+    pub fn is_deep(&self) -> bool {
+        self.depth > DEEP
     }
 
     pub fn ascend(&mut self) {

@@ -1,10 +1,11 @@
 //! Heaps that are cheap to copy, change and hash.
 
-use super::error::Outcome;
+use super::error::{Outcome, malformed};
 use super::linear::Linear;
 use super::run::Run;
 use crate::semantics::state::Heap;
 use num_bigint::BigInt;
+use num_traits::Signed;
 use std::cmp::Ordering;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
@@ -46,11 +47,14 @@ impl Cell {
 }
 
 impl Cells {
-    pub fn from_heap(heap: &Heap) -> Cells {
+    pub fn checked(heap: &Heap) -> Outcome<Cells> {
+        if heap.first_key_value().is_some_and(|(address, _)| !address.is_positive()) {
+            return malformed("the heap has a cell whose address is not above 0");
+        }
         let add = |cells: Cells, (address, content): (&BigInt, &BigInt)| {
             cells.with(Linear::constant(address.clone()), Linear::constant(content.clone()))
         };
-        heap.iter().fold(Cells::default(), add)
+        Ok(heap.iter().fold(Cells::default(), add))
     }
 
     /// The heap at the current samples.

@@ -37,6 +37,12 @@ pub enum EvaluationError {
     },
     /// Its recursion is too deep, or does not end.
     TooDeep,
+    /// A recursion has gone deep, and its `decreases` does not fall.
+    #[non_exhaustive]
+    NotDecreasing {
+        /// The name of the `fn`.
+        function: String,
+    },
     /// A number on the way is too large.
     #[non_exhaustive]
     NumberTooLarge {
@@ -57,6 +63,10 @@ impl fmt::Display for EvaluationError {
             Self::TooDeep => write!(
                 formatter,
                 "the recursion is too deep to compute, or does not end: at most {MAX_DEPTH} evaluations may nest"
+            ),
+            Self::NotDecreasing { function } => write!(
+                formatter,
+                "the recursion of `{function}` may not end: it calls itself where its `decreases` is negative or does not fall"
             ),
             Self::NumberTooLarge { bits } => write!(formatter, "a number has more than {bits} bits"),
         }

@@ -1,12 +1,10 @@
 //! What the form of an expectation tells without a heap.
 
 use super::error::Outcome;
-use super::interval::{Interval, Number};
+use super::mean::SHORT;
 use super::plain::definition;
 use super::run::Run;
-use crate::semantics::state::Stack;
 use crate::tree::{Arithmetic, Expr, ExprKind, ItemId, Step, VarId};
-use num_traits::Signed;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -29,11 +27,12 @@ pub(super) struct Form {
 pub(super) struct Forms<'a> {
     forms: FxHashMap<usize, Form>,
     factors: FxHashMap<usize, Rc<[&'a Expr]>>,
+    long_means: FxHashMap<usize, bool>,
     holders: FxHashMap<usize, Option<(&'a Expr, usize)>>,
 }
 
 impl<'a> Run<'a> {
-    fn is_recursive_predicate(&self, item: ItemId) -> bool {
+    pub fn is_recursive_predicate(&self, item: ItemId) -> bool {
         self.plain.module.predicate(item).is_some_and(|predicate| predicate.recursive)
     }
 
@@ -51,6 +50,7 @@ impl<'a> Run<'a> {
 
     fn find_form(&mut self, expression: &'a Expr) -> Outcome<Form> {
         let closed = Form { closed: true, ..Form::default() };
+        let opaque = Form { opaque: true, ..Form::default() };
         let (a, b) = match &expression.kind {
             ExprKind::Emp => return Ok(closed),
             ExprKind::PointsTo(..) => return Ok(Form { consumes: true, ..closed }),
@@ -64,7 +64,22 @@ impl<'a> Run<'a> {
             ExprKind::Arithmetic(_, a, b) | ExprKind::If(_, a, b) | ExprKind::Separate(a, b) => {
                 (self.form(a)?, self.form(b)?)
             }
-            _ => return Ok(Form { opaque: true, ..Form::default() }),
+            // More cells leave the adversary fewer picks, and let no step abort that did not.
+            ExprKind::Inf(_, then)
+            | ExprKind::Wand(_, then)
+            | ExprKind::Step(
+                Step::Read { then, .. }
+                | Step::Write { then, .. }
+                | Step::New { then, .. }
+                | Step::Free { then, .. }
+                | Step::Uniform { then, .. },
+            ) => {
+                return Ok(Form { monotone: self.form(then)?.monotone, ..opaque });
+            }
+            ExprKind::Step(Step::Branch { yes: a, no: b, .. } | Step::Choice { left: a, right: b, .. }) => {
+                return Ok(Form { monotone: self.form(a)?.monotone && self.form(b)?.monotone, ..opaque });
+            }
+            _ => return Ok(opaque),
         };
         let either = Form {
             opaque: a.opaque || b.opaque,
@@ -148,52 +163,22 @@ impl<'a> Run<'a> {
         Ok(holder)
     }
 
-    /// A bound on an operand of a spatial expression, for every heap and all values of the variables that are not set.
-    pub fn ceiling(&mut self, expression: &'a Expr, stack: &Stack) -> Outcome<Option<Number>> {
-        let known = |variable: &VarId| stack.get(*variable).is_some();
-        if !expression.spatial && expression.free.iter().all(known) {
-            let value = self.plain.number(expression, stack)?;
-            return Ok((!value.is_negative()).then(|| Rc::new(value)));
+    /// Whether it has a mean over a range that is not plainly short.
+    pub fn has_long_mean(&mut self, expression: &'a Expr) -> Outcome<bool> {
+        if !expression.stepped {
+            return Ok(false);
         }
-        let one = Interval::indicator(true).upper;
-        let (operator, a, b) = match &expression.kind {
-            ExprKind::Iverson(_) | ExprKind::Emp | ExprKind::PointsTo(..) | ExprKind::Wand(..) | ExprKind::Star(..) => {
-                return Ok(one);
-            }
-            ExprKind::Call(item, _) if self.is_recursive_predicate(*item) => return Ok(one),
-            ExprKind::Call(item, arguments) if self.plain.module.predicate(*item).is_some() => {
-                let (parameters, body) = definition(self.plain.module, *item)?;
-                let mut inner = Stack::new();
-                for (parameter, argument) in parameters.iter().zip(arguments) {
-                    if argument.free.iter().all(known) {
-                        inner.set(*parameter, self.plain.value(argument, stack)?);
-                    }
-                }
-                return self.nested(|run| run.ceiling(body, &inner));
-            }
-            ExprKind::Sup(variable, body) | ExprKind::Inf(variable, body) => {
-                let mut inner = stack.clone();
-                inner.unset(*variable);
-                return self.nested(|run| run.ceiling(body, &inner));
-            }
-            ExprKind::If(condition, yes, no) if condition.free.iter().all(known) => {
-                let taken = if self.plain.truth(condition, stack)? { yes } else { no };
-                return self.nested(|run| run.ceiling(taken, stack));
-            }
-            ExprKind::If(_, a, b) => (Arithmetic::Max, a, b),
-            ExprKind::Separate(a, b) => (Arithmetic::Multiply, a, b),
-            ExprKind::Arithmetic(
-                operator @ (Arithmetic::Add | Arithmetic::Multiply | Arithmetic::Min | Arithmetic::Max),
-                a,
-                b,
-            ) => (*operator, a, b),
-            _ => return Ok(None),
-        };
-        let (a, b) = self.nested(|run| Ok((run.ceiling(a, stack)?, run.ceiling(b, stack)?)))?;
-        // Inside a plain expression, an operand without a ceiling may be negative.
-        if !expression.spatial && (a.is_none() || b.is_none()) {
-            return Ok(None);
+        if let Some(long) = self.forms.long_means.get(&expression.id()) {
+            return Ok(*long);
         }
-        Ok(self.combine(operator, &Interval::up_to(a), &Interval::up_to(b))?.upper)
+        let mut long = matches!(&expression.kind, ExprKind::Step(Step::Uniform { range, .. })
+            if range.literals().is_none_or(|(first, last)| last - first >= SHORT.into()));
+        let mut operands = Vec::new();
+        expression.kind.for_each_operand(&mut |operand, _| operands.push(operand));
+        for operand in operands {
+            long = long || self.nested(|run| run.has_long_mean(operand))?;
+        }
+        self.forms.long_means.insert(expression.id(), long);
+        Ok(long)
     }
 }

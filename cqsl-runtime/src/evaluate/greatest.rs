@@ -5,9 +5,9 @@ use super::cells::Cells;
 use super::error::Outcome;
 use super::interval::{Interval, Number, same};
 use super::linear::Linear;
-use super::region::{Sweep, Visit};
 use super::run::Run;
 use super::scope::Scope;
+use super::sweep::{Sweep, Visit};
 use crate::tree::{Arithmetic, Expr, VarId};
 
 pub(super) const ENDLESS_INTEGERS: &str =

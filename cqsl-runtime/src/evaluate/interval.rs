@@ -70,6 +70,19 @@ impl Budget {
         Ok(Interval { lower, upper })
     }
 
+    /// `min(1, above / below)`, wherever `below` is above 0. `below` is at most 1, and not known to be 0.
+    pub fn capped_ratio(&mut self, above: &Interval, below: &Interval) -> Outcome<Interval> {
+        let one = Rc::new(BigRational::one());
+        let mut capped = |above: &Number, below: &Number| {
+            let ratio = if below.is_one() { above.clone() } else { self.on_numbers(Arithmetic::Divide, above, below)? };
+            self.on_numbers(Arithmetic::Min, &ratio, &one)
+        };
+        let greatest = below.upper.as_ref().filter(|upper| upper.numer() < upper.denom()).unwrap_or(&one);
+        let lower = capped(&above.lower, greatest)?;
+        let upper = above.upper.as_ref().filter(|_| !below.lower.is_zero()).map(|upper| capped(upper, &below.lower));
+        Ok(Interval { lower, upper: upper.transpose()? })
+    }
+
     /// Whether one upper bound is tighter than another.
     pub fn is_tighter(&mut self, a: &Option<Number>, b: &Option<Number>) -> Outcome<bool> {
         match (a, b) {

@@ -6,11 +6,13 @@ use super::greatest::ENDLESS_INTEGERS;
 use super::interval::{Interval, Number};
 use super::linear::Linear;
 use super::plain::is_probability;
-use super::region::{Sweep, Visit};
 use super::run::Run;
 use super::scope::Scope;
+use super::sweep::{Sweep, Visit};
 use crate::tree::{Arithmetic, Expr, ExprKind, Step, VarId};
 use num_bigint::BigInt;
+
+pub(super) const ABOVE_ONE: &str = "the right side of a `-*` is above 1";
 
 pub(super) enum Pick {
     Integer(BigInt),
@@ -48,12 +50,12 @@ impl<'a> Run<'a> {
     pub fn least(&mut self, node: &'a Expr, scope: &Scope, heap: &Cells) -> Outcome<(Interval, Option<Pick>)> {
         match &node.kind {
             ExprKind::Wand(left, right) => self.least_extension(node, left, right, scope, heap),
-            ExprKind::Inf(variable, body) => self.least_integer(node, heap, &mut |run, integer| {
+            ExprKind::Inf(variable, body) => self.least_integer(node, scope, heap, &mut |run, integer| {
                 run.measure(body, &scope.with(*variable, integer), heap).map(Some)
             }),
             ExprKind::Step(Step::New { target, values, then }) => {
                 let contents = values.iter().map(|value| self.integer(value, scope)).collect::<Outcome<Vec<_>>>()?;
-                self.least_integer(node, heap, &mut |run, address| {
+                self.least_integer(node, scope, heap, &mut |run, address| {
                     run.allocate(address, &contents, *target, then, scope, heap)
                 })
             }
@@ -85,6 +87,7 @@ impl<'a> Run<'a> {
     fn least_integer(
         &mut self,
         node: &'a Expr,
+        scope: &Scope,
         heap: &Cells,
         value_at: &mut dyn FnMut(&mut Self, Linear) -> Outcome<Option<Interval>>,
     ) -> Outcome<(Interval, Option<Pick>)> {
@@ -94,8 +97,9 @@ impl<'a> Run<'a> {
             let pick = Pick::Integer(integer.value.clone());
             value_at(run, integer)?.map_or(Ok(Visit::Idle), |value| run.offer(least, value, Some(pick)))
         };
+        let followed = self.follow_together(node, scope, heap, &mut least)? && self.effort <= 1;
         for hint in self.hints.integers_for(node) {
-            if !least.is_settled() {
+            if !followed && !least.is_settled() {
                 visit(self, &mut least, Linear::constant(hint.clone()))?;
             }
         }
@@ -103,6 +107,44 @@ impl<'a> Run<'a> {
         let covered =
             self.looks_further(&least) && self.sweep(plan, &mut |run, sample| visit(run, &mut least, sample))?;
         self.conclude(node, least, (!covered).then_some(ENDLESS_INTEGERS))
+    }
+
+    /// Tries the hints of `inf`s in a row position by position, not in all combinations. Tells whether there is such a row.
+    fn follow_together(&mut self, node: &'a Expr, scope: &Scope, heap: &Cells, least: &mut Least) -> Outcome<bool> {
+        let (hints, mut row, mut body) = (self.hints.integers_for(node), Vec::new(), node);
+        while let ExprKind::Inf(variable, inner) = &body.kind
+            && !hints.is_empty()
+        {
+            match self.hints.integers_for(body) {
+                own if own.len() == hints.len() => row.push((*variable, own)),
+                _ if inner.free.contains(variable) => break,
+                _ => {}
+            }
+            body = inner;
+        }
+        if row.len() < 2 {
+            return Ok(false);
+        }
+        for (position, first) in hints.iter().enumerate() {
+            let mut inner = scope.clone();
+            for (variable, own) in &row {
+                inner.set_term(*variable, Linear::constant(own[position].clone()));
+            }
+            let value = self.measure(body, &inner, heap)?;
+            if let Visit::Stop = self.offer(least, value, Some(Pick::Integer(first.clone())))? {
+                break;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Tells that no pick gives less than `floor`.
+    pub fn raise_floor(&mut self, least: &mut Least, floor: Number) -> Outcome<()> {
+        if let Some(upper) = least.value.as_ref().and_then(|value| value.upper.as_ref()) {
+            least.reached_floor |= self.plain.budget.compare(upper, &floor)?.is_le();
+        }
+        least.floor = floor;
+        Ok(())
     }
 
     /// Whether to look for picks beyond the hints.
@@ -115,7 +157,7 @@ impl<'a> Run<'a> {
     /// Takes the value of one pick. Without `pick`, it may or may not be allowed, so only its lower bound counts.
     pub fn offer(&mut self, least: &mut Least, mut value: Interval, pick: Option<Pick>) -> Outcome<Visit> {
         if least.of_wand && !is_probability(&value.lower) {
-            return malformed("the right side of a `-*` is above 1");
+            return malformed(ABOVE_ONE);
         }
         if pick.is_none() {
             value.upper = None;

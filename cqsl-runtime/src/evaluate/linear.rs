@@ -19,6 +19,10 @@ impl Linear {
         Linear { value: value.into(), slopes: Vec::new() }
     }
 
+    pub fn symbol(symbol: Symbol) -> Linear {
+        Linear { value: BigInt::zero(), slopes: vec![(symbol, 1.into())] }
+    }
+
     pub fn is_constant(&self) -> bool {
         self.slopes.is_empty()
     }

@@ -3,28 +3,48 @@
 use super::cells::Cells;
 use super::error::{Outcome, malformed};
 use super::interval::Interval;
-use super::linear::Linear;
-use super::plain::integers;
 use super::run::Run;
 use super::scope::Scope;
-use crate::tree::{Arithmetic, Expr, ExprKind, Step, VarId};
-use num_bigint::BigInt;
+use crate::tree::{Arithmetic, Expr, ExprKind, Step};
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 pub(super) const MISPLACED: &str = "a spatial expression stands under an operator that takes none";
+pub(super) const NEGATIVE: &str = "an operand of a spatial expression is negative";
+
+/// One outcome of a step.
+pub(super) struct Successor<'a> {
+    pub chance: BigRational,
+    pub then: &'a Expr,
+    pub scope: Scope,
+    pub heap: Cells,
+}
 
 impl<'a> Run<'a> {
     pub fn measure(&mut self, expression: &'a Expr, scope: &Scope, heap: &Cells) -> Outcome<Interval> {
-        if !expression.spatial && (!matches!(expression.kind, ExprKind::Step(_)) || self.is_still(expression, scope)) {
+        if self.is_weight(expression, scope)? {
             return self.weight(expression, scope);
         }
         self.memoised(|run| &mut run.measures, Self::measure_node, (expression, scope, heap))
     }
 
+    /// Whether it is a number with no steps to follow, or only ones that plain evaluation can afford.
+    fn is_weight(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<bool> {
+        use Arithmetic::{Add, Max, Min, Multiply};
+        Ok(match expression.kind {
+            _ if expression.spatial => false,
+            ExprKind::Step(_) | ExprKind::If(..) | ExprKind::Arithmetic(Add | Multiply | Min | Max, ..)
+                if expression.stepped =>
+            {
+                self.is_still(expression, scope) && !self.has_long_mean(expression)?
+            }
+            _ => true,
+        })
+    }
+
     fn weight(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<Interval> {
         match self.number(expression, scope)? {
-            number if number.is_negative() => malformed("an operand of a spatial expression is negative"),
+            number if number.is_negative() => malformed(NEGATIVE),
             number => Ok(Interval::exactly(number)),
         }
     }
@@ -94,25 +114,41 @@ impl<'a> Run<'a> {
     }
 
     fn measure_step(&mut self, step: &'a Step, scope: &Scope, heap: &Cells) -> Outcome<Interval> {
-        match step {
+        if let Step::Uniform { target, range, then } = step {
+            return self.mean(*target, range, then, scope, heap).and_then(|mean| self.levelled(&mean));
+        }
+        let mut sum = None;
+        for next in self.successors(step, scope, heap)? {
+            let value = self.measure(next.then, &next.scope, &next.heap)?;
+            let share = self.combine(Arithmetic::Multiply, &Interval::exactly(next.chance), &value)?;
+            sum = Some(match sum {
+                Some(earlier) => self.combine(Arithmetic::Add, &earlier, &share)?,
+                None => share,
+            });
+        }
+        Ok(sum.unwrap_or_else(|| Interval::indicator(false)))
+    }
+
+    /// The outcomes of a step that has no binder and is no branch. There are none if it aborts.
+    pub fn successors(&mut self, step: &'a Step, scope: &Scope, heap: &Cells) -> Outcome<Vec<Successor<'a>>> {
+        let certain = |then, (scope, heap)| vec![Successor { chance: BigRational::one(), then, scope, heap }];
+        Ok(match step {
             Step::Substitute { bindings, then } => {
-                self.substitute(bindings, then, scope).and_then(|inner| self.measure(then, &inner, heap))
+                certain(then, (self.substitute(bindings, then, scope)?, heap.clone()))
             }
             Step::Read { address, then, .. } | Step::Write { address, then, .. } | Step::Free { address, then } => {
-                match self.access(step, address, scope, heap)? {
-                    Some((scope, heap)) => self.measure(then, &scope, &heap),
-                    None => Ok(Interval::indicator(false)),
-                }
+                self.access(step, address, scope, heap)?.map_or(Vec::new(), |state| certain(then, state))
             }
-            Step::Choice { probability, left, right, .. } => self.measure_choice(probability, left, right, scope, heap),
-            Step::Uniform { target, range, then } => match range.literals() {
-                None => malformed(MISPLACED),
-                Some(_) if !then.free.contains(target) => self.measure(then, scope, heap),
-                Some((low, high)) => self.measure_mean(*target, (&low, &high), then, scope, heap),
-            },
-            Step::OnEmptyHeap(operand) => self.measure(operand, scope, &Cells::default()),
-            Step::New { .. } | Step::Branch { .. } => malformed(MISPLACED),
-        }
+            Step::Choice { probability, left, right, .. } => {
+                let probability = self.number(probability, scope)?;
+                let sides = self.plain.weighted_sides(probability, left, right)?.into_iter();
+                sides
+                    .map(|(chance, then)| Successor { chance, then, scope: scope.clone(), heap: heap.clone() })
+                    .collect()
+            }
+            Step::OnEmptyHeap(operand) => certain(operand, (scope.clone(), Cells::default())),
+            Step::New { .. } | Step::Uniform { .. } | Step::Branch { .. } => return malformed(MISPLACED),
+        })
     }
 
     /// The state after a read, a write or a `free`, unless it aborts.
@@ -130,40 +166,5 @@ impl<'a> Run<'a> {
             Step::Write { value, .. } => (scope.clone(), heap.with(cell.address.clone(), self.integer(value, scope)?)),
             _ => (scope.clone(), heap.without(&address.value)),
         }))
-    }
-
-    fn measure_choice(
-        &mut self,
-        probability: &'a Expr,
-        left: &'a Expr,
-        right: &'a Expr,
-        scope: &Scope,
-        heap: &Cells,
-    ) -> Outcome<Interval> {
-        let probability = self.number(probability, scope)?;
-        let mut sum = Interval::indicator(false);
-        for (weight, side) in self.plain.weighted_sides(probability, left, right)? {
-            let value = self.measure(side, scope, heap)?;
-            let share = self.combine(Arithmetic::Multiply, &Interval::exactly(weight), &value)?;
-            sum = self.combine(Arithmetic::Add, &sum, &share)?;
-        }
-        Ok(sum)
-    }
-
-    fn measure_mean(
-        &mut self,
-        target: VarId,
-        (low, high): (&BigInt, &BigInt),
-        then: &'a Expr,
-        scope: &Scope,
-        heap: &Cells,
-    ) -> Outcome<Interval> {
-        let mut sum = Interval::indicator(false);
-        for drawn in integers(low, high) {
-            let value = self.measure(then, &scope.with(target, Linear::constant(drawn)), heap)?;
-            sum = self.combine(Arithmetic::Add, &sum, &value)?;
-        }
-        let share = BigRational::new_raw(BigInt::one(), BigInt::one().max(high - low + 1));
-        self.combine(Arithmetic::Multiply, &sum, &Interval::exactly(share))
     }
 }

@@ -2,30 +2,39 @@
 //!
 //! `plain` evaluates what does not depend on the heap. `measure` gives an interval for an expectation on one heap, and
 //! `carve` for all parts of a heap at once, which `**` needs. Binders and wands range over infinitely many things:
-//! `region` covers them with finitely many samples where it can, and an interval stays wide where it cannot.
+//! `region` covers them with finitely many samples where it can, and an interval stays wide where it cannot. `mean`
+//! covers a long range in the same way.
 //!
-//! Bounds rest on the expectation being well formed: no operand of a spatial expression is negative, and the right side
+//! Bounds rest on the expectation being well formed: no operand of a spatial expression is negative, and both sides
 //! of a `-*`, a `star` and a recursive `pred` are at most 1.
 
 mod budget;
 mod carve;
+mod ceiling;
 mod cells;
+mod classes;
 mod error;
 mod form;
 mod greatest;
 mod interval;
 mod least;
+mod lesser;
 mod linear;
+mod mean;
 mod measure;
 mod memo;
 mod moving;
 mod number;
 mod plain;
+mod polynomial;
 mod region;
 mod run;
 mod scope;
+mod sweep;
+mod trend;
 mod wand;
 
+pub use classes::Class;
 pub use error::EvaluationError;
 
 use crate::semantics::state::{Heap, Stack, Value};
@@ -33,12 +42,11 @@ use crate::tree::print;
 use crate::tree::{Expr, Module, Type};
 use budget::Budget;
 use cells::Cells;
-use error::{Outcome, malformed};
+use error::Outcome;
 use interval::Interval;
 use least::Pick;
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::Signed;
 use plain::Plain;
 use run::Run;
 use scope::Scope;
@@ -61,7 +69,8 @@ pub struct Bounds {
 /// Picks to try first. Each is checked, so a wrong one does no harm.
 #[derive(Clone, Debug, Default)]
 pub struct Hints {
-    /// By the [`Expr::id`] of a `sup`, an `inf` or a `new`.
+    /// By the [`Expr::id`] of a `sup`, an `inf` or a `new`. Where `inf`s in a row have equally many, those in the same
+    /// position are tried together first.
     pub integers: BTreeMap<usize, Vec<BigInt>>,
     /// By the [`Expr::id`] of a `-*`: heaps to add.
     pub heaps: BTreeMap<usize, Vec<Heap>>,
@@ -193,22 +202,45 @@ impl<'a> Evaluator<'a> {
     {
         Budget::provide(self.step_limit, |budget| {
             let mut plain = Plain::new(self.module, budget);
-            if !expression.spatial {
+            if !expression.spatial && !expression.stepped {
                 return report(Findings {
                     value: Interval::exactly(plain.number(expression, stack)?),
                     pick: None,
                     gap: None,
                 });
             }
-            if heap.first_key_value().is_some_and(|(address, _)| !address.is_positive()) {
-                return malformed("the heap has a cell whose address is not above 0");
-            }
-            report(narrow(plain, goal, expression, &Scope::new(stack), &Cells::from_heap(heap), hints)?)
+            let heap = if expression.spatial { Cells::checked(heap)? } else { Cells::default() };
+            report(narrow(plain, goal, expression, &Scope::new(stack), &heap, hints)?)
         })
     }
 }
 
-/// Attempts with growing effort, until the value is exact or more effort is useless or unaffordable.
+/// Attempts with growing effort, until one says that it is exact, or more effort is useless or unaffordable.
+fn attempts<'a>(
+    plain: Plain<'a>,
+    goal: Goal,
+    hints: &'a Hints,
+    attempt: &mut dyn FnMut(&mut Run<'a>) -> Outcome<bool>,
+) -> Outcome<()> {
+    let first = if goal == Goal::Exact { 2 } else { 0 };
+    let mut run = Run::new(plain, hints, EFFORTS[first]);
+    let mut exact = attempt(&mut run)?;
+    if goal == Goal::Bounds {
+        run.plain.budget.economise();
+    }
+    for effort in &EFFORTS[first + 1..] {
+        if exact || !run.cut_short {
+            break;
+        }
+        run = Run::new(run.plain, hints, *effort);
+        exact = match attempt(&mut run) {
+            Err(error) if run.plain.budget.is_final(&error) => break,
+            outcome => outcome?,
+        };
+    }
+    Ok(())
+}
+
 fn narrow<'a>(
     plain: Plain<'a>,
     goal: Goal,
@@ -217,23 +249,9 @@ fn narrow<'a>(
     heap: &Cells,
     hints: &'a Hints,
 ) -> Outcome<Findings<'a>> {
-    let first = if goal == Goal::Exact { 2 } else { 0 };
-    let mut run = Run::new(plain, hints, EFFORTS[first]);
-    let (value, pick) = run.least(node, scope, heap)?;
-    let mut best = Findings { value, pick, gap: run.gap };
-    if goal == Goal::Bounds {
-        run.plain.budget.economise();
-    }
-    for effort in &EFFORTS[first + 1..] {
-        if best.value.is_exact() || !run.cut_short {
-            break;
-        }
-        run = Run::new(run.plain, hints, *effort);
-        let (value, pick) = match run.least(node, scope, heap) {
-            Ok(attempt) => attempt,
-            Err(error) if run.plain.budget.is_final(&error) => break,
-            Err(error) => return Err(error),
-        };
+    let mut best = Findings { value: Interval::up_to(None), pick: None, gap: None };
+    attempts(plain, goal, hints, &mut |run| {
+        let (value, pick) = run.least(node, scope, heap)?;
         if number::compare(&value.lower, &best.value.lower).is_gt() {
             best.value.lower = value.lower;
         }
@@ -247,6 +265,7 @@ fn narrow<'a>(
             best.pick = pick;
         }
         best.gap = run.gap;
-    }
+        Ok(best.value.is_exact())
+    })?;
     Ok(best)
 }

@@ -3,6 +3,7 @@
 use super::error::{Outcome, malformed};
 use super::linear::Linear;
 use super::plain::definition;
+use super::polynomial::Polynomial;
 use super::run::Run;
 use super::scope::Scope;
 use crate::semantics::state::{Stack, Value};
@@ -54,6 +55,11 @@ impl<'a> Run<'a> {
         let Fraction { above, below } = self.fraction(expression, scope)?;
         let above = self.pin(above)?;
         self.plain.budget.on_rationals(Arithmetic::Divide, &above.into(), &below.into())
+    }
+
+    /// A number that may move.
+    pub fn polynomial(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<Polynomial> {
+        self.fraction(expression, scope).map(|Fraction { above, below }| Polynomial::ratio(&above, &below))
     }
 
     pub fn integer(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<Linear> {
@@ -210,8 +216,21 @@ impl<'a> Run<'a> {
                 }
                 Fraction::whole(Linear::constant(1))
             }
-            Arithmetic::Quotient | Arithmetic::Remainder => return Ok(None),
+            Arithmetic::Quotient | Arithmetic::Remainder => Fraction::whole(self.division(operator, a, b, scope)?),
         }))
+    }
+
+    /// `div` or `%`
+    fn division(&mut self, operator: Arithmetic, a: &'a Expr, b: &'a Expr, scope: &Scope) -> Outcome<Linear> {
+        let (a, b) = (self.integer(a, scope)?, self.integer(b, scope)?);
+        let divisor = self.pin(b)?;
+        self.plain.budget.spend_on(&a.value, &divisor)?;
+        let quotient = if divisor.is_zero() {
+            Linear::default()
+        } else {
+            self.quotient(&a, &divisor.abs())?.scaled(&divisor.signum())
+        };
+        Ok(if operator == Arithmetic::Quotient { quotient } else { a.minus(&self.scale(&quotient, &divisor)?) })
     }
 
     /// Decides a condition for the whole region.

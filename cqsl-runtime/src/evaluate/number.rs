@@ -51,7 +51,7 @@ impl Budget {
     }
 
     /// Pays for a product or a quotient.
-    fn spend_on(&mut self, a: &BigInt, b: &BigInt) -> Outcome<()> {
+    pub fn spend_on(&mut self, a: &BigInt, b: &BigInt) -> Outcome<()> {
         self.spend(words(a).saturating_mul(words(b)) / WORDS_PER_STEP)
     }
 
@@ -117,7 +117,7 @@ impl Budget {
         }
     }
 
-    /// `None` for the operators that leave the integers.
+    /// `None` for the operator that leaves the integers.
     pub fn on_integers(&mut self, operator: Arithmetic, a: &BigInt, b: &BigInt) -> Outcome<Option<BigInt>> {
         Ok(Some(match operator {
             Arithmetic::Add => self.spend((words(a) + words(b)) / WORDS_PER_STEP).and_then(|()| checked(a + b))?,
@@ -129,7 +129,9 @@ impl Budget {
             Arithmetic::Remainder => self.spend_on(a, b).map(|()| a.rem_euclid(b))?,
             Arithmetic::Min => a.min(b).clone(),
             Arithmetic::Max => a.max(b).clone(),
-            Arithmetic::Divide | Arithmetic::Power => return Ok(None),
+            Arithmetic::Power if b.is_positive() => self.power(a, b)?,
+            Arithmetic::Power => BigInt::one(),
+            Arithmetic::Divide => return Ok(None),
         }))
     }
 

@@ -1,7 +1,7 @@
 //! The values of expressions that do not depend on the heap.
 
 use super::budget::Budget;
-use super::error::{Outcome, malformed};
+use super::error::{EvaluationError, Outcome, malformed};
 use super::memo::{COSTLY_STEPS, Memo};
 use crate::semantics::state::{Set, Stack, Value};
 use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, Step, Type, VarId};
@@ -13,6 +13,8 @@ pub(super) struct Plain<'a> {
     pub module: &'a Module,
     pub budget: Budget,
     memo: Memo<(), Value>,
+    /// The innermost deep call of a recursive `fn`, and its `decreases`.
+    caller: Option<(ItemId, BigInt)>,
 }
 
 pub(super) fn rational(value: Value) -> Outcome<BigRational> {
@@ -38,7 +40,7 @@ pub(super) fn definition(module: &Module, item: ItemId) -> Outcome<(&[VarId], &E
 
 impl<'a> Plain<'a> {
     pub fn new(module: &'a Module, budget: Budget) -> Self {
-        Plain { module, budget, memo: Memo::default() }
+        Plain { module, budget, memo: Memo::default(), caller: None }
     }
 
     /// A `real` that is whole may come as a [`Value::Int`].
@@ -98,6 +100,26 @@ impl<'a> Plain<'a> {
         Ok((body, inner))
     }
 
+    fn call(&mut self, item: ItemId, arguments: &[Expr], stack: &Stack) -> Outcome<Value> {
+        let (body, inner) = self.enter(item, arguments, stack)?;
+        let watched = self.module.function(item).filter(|function| function.recursive && self.budget.is_deep());
+        let Some(decreases) = watched.and_then(|function| function.decreases.as_ref()) else {
+            return self.value(body, &inner);
+        };
+        let measure = self.integer(decreases, &inner)?;
+        if self
+            .caller
+            .as_ref()
+            .is_some_and(|(caller, above)| *caller == item && (above.is_negative() || measure >= *above))
+        {
+            return Err(Box::new(EvaluationError::NotDecreasing { function: self.module.item(item).name.to_string() }));
+        }
+        let outer = self.caller.replace((item, measure));
+        let value = self.value(body, &inner);
+        self.caller = outer;
+        value
+    }
+
     pub fn substitute(&mut self, bindings: &[(VarId, Expr)], then: &Expr, stack: &Stack) -> Outcome<Stack> {
         let mut inner = stack.clone();
         for (variable, value) in bindings.iter().filter(|(variable, _)| then.free.contains(variable)) {
@@ -117,9 +139,7 @@ impl<'a> Plain<'a> {
                 let taken = if self.truth(condition, stack)? { yes } else { no };
                 self.value(taken, stack)
             }
-            ExprKind::Call(item, arguments) => {
-                self.enter(*item, arguments, stack).and_then(|(body, inner)| self.value(body, &inner))
-            }
+            ExprKind::Call(item, arguments) => self.call(*item, arguments, stack),
             ExprKind::Step(step) => self.step(step, stack),
             _ if expression.ty == Type::Bool => self.condition(expression, stack).map(Value::Bool),
             _ => self.other(expression, stack),
@@ -246,7 +266,7 @@ impl<'a> Plain<'a> {
 }
 
 /// `first..=last`
-pub(super) fn integers(first: &BigInt, last: &BigInt) -> impl Iterator<Item = BigInt> + use<> {
+fn integers(first: &BigInt, last: &BigInt) -> impl Iterator<Item = BigInt> + use<> {
     let last = last.clone();
     std::iter::successors(Some(first.clone()), |integer| Some(integer + 1)).take_while(move |integer| *integer <= last)
 }

@@ -12,7 +12,7 @@ use super::run::Run;
 use crate::tree::Expr;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -22,6 +22,8 @@ pub(super) struct Regions {
     limits: FxHashMap<Symbol, Linear>,
     /// The symbols that any decision has looked at.
     consulted: FxHashSet<Symbol>,
+    /// For each symbol of a draw: the least stride that a division has asked for, to come out even.
+    pub periods: FxHashMap<Symbol, Option<BigInt>>,
     /// Earlier limits, for taking decisions back.
     trail: Vec<Change>,
     /// Counts the times that decisions were taken back. What was remembered before then may rest on them.
@@ -32,6 +34,15 @@ pub(super) struct Change {
     symbol: Symbol,
     limit: Option<Linear>,
     pinned: bool,
+}
+
+/// How far a sample reached.
+pub(super) struct Region {
+    pub symbol: Symbol,
+    pub limit: Option<Linear>,
+    pub consulted: bool,
+    pub pinned: bool,
+    pub period: Option<BigInt>,
 }
 
 /// A position in the trail.
@@ -49,8 +60,32 @@ impl Regions {
         term.slopes.iter().any(|(symbol, _)| !self.is_fixed(*symbol))
     }
 
-    fn is_fixed(&self, symbol: Symbol) -> bool {
+    pub fn is_fixed(&self, symbol: Symbol) -> bool {
         self.limits.get(&symbol).is_some_and(|limit| limit.is_constant() && limit.value.is_zero())
+    }
+
+    pub fn open(&mut self) -> Symbol {
+        self.next_symbol += 1;
+        self.next_symbol
+    }
+
+    /// Forgets the innermost symbol, which was opened at `mark`.
+    pub fn close(&mut self, symbol: Symbol, mark: Mark) -> Region {
+        let later = self.trail.split_off(mark.0);
+        let pinned = later.iter().any(|change| change.symbol == symbol && change.pinned);
+        self.trail.extend(later.into_iter().filter(|change| change.symbol != symbol));
+        let (limit, consulted) = (self.limits.remove(&symbol), self.consulted.remove(&symbol));
+        Region { symbol, limit, consulted, pinned, period: self.periods.remove(&symbol).flatten() }
+    }
+
+    /// Notes that a slope is divided. Tells whether its symbol is that of a draw.
+    fn ask_period(&mut self, symbol: Symbol, slope: &BigInt, divisor: &BigInt) -> bool {
+        let Some(period) = self.periods.get_mut(&symbol) else { return false };
+        let asked = divisor / divisor.gcd(slope);
+        if !asked.is_one() && period.as_ref().is_none_or(|period| asked < *period) {
+            *period = Some(asked);
+        }
+        true
     }
 
     pub fn mark(&self) -> Mark {
@@ -90,24 +125,6 @@ impl Regions {
     }
 }
 
-/// What came of a sample.
-pub(super) enum Visit {
-    /// It cannot change the result.
-    Idle,
-    Counted,
-    /// No further sample is wanted.
-    Stop,
-}
-
-/// Where a sweep goes, and how many samples it may take.
-#[derive(Clone, Copy)]
-pub(super) struct Sweep {
-    pub positive_only: bool,
-    /// In each direction; but there is always one upwards.
-    pub counted: u64,
-    pub idle: u64,
-}
-
 impl<'a> Run<'a> {
     /// Limits the regions so that no condition turns negative. None is at the samples.
     fn keep(&mut self, mut conditions: Vec<Linear>) -> Outcome<()> {
@@ -121,7 +138,8 @@ impl<'a> Run<'a> {
                 }
                 let divisor = -slope;
                 if rest.slopes.iter().any(|(_, slope)| !slope.is_multiple_of(&divisor)) {
-                    for (outer, _) in rest.slopes.drain(..) {
+                    for (outer, slope) in rest.slopes.drain(..) {
+                        self.regions.ask_period(outer, &slope, &divisor);
                         self.regions.tighten(outer, Linear::default(), true, &mut conditions);
                     }
                 }
@@ -151,6 +169,27 @@ impl<'a> Run<'a> {
             }
         }
         self.keep(conditions)
+    }
+
+    /// The quotient, rounded down, by a positive divisor. What does not divide evenly must stay between two multiples.
+    pub fn quotient(&mut self, term: &Linear, divisor: &BigInt) -> Outcome<Linear> {
+        let (whole, remainder) = term.value.div_mod_floor(divisor);
+        let (mut quotient, mut remainder) = (Linear::constant(whole), Linear::constant(remainder));
+        for (symbol, slope) in self.regions.settle(term.clone()).slopes {
+            let (even, odd) = slope.div_rem(divisor);
+            if !odd.is_zero() {
+                if !self.regions.ask_period(symbol, &odd, divisor) {
+                    // Its regions would never end, and a pin lets another operand rule them out.
+                    self.pin(Linear::symbol(symbol))?;
+                    continue;
+                }
+                remainder.slopes.push((symbol, odd));
+            }
+            if !even.is_zero() {
+                quotient.slopes.push((symbol, even));
+            }
+        }
+        self.keep(vec![remainder.negated().shifted(divisor - 1), remainder]).map(|()| quotient)
     }
 
     /// Decides `a < b` for the whole region.
@@ -189,40 +228,5 @@ impl<'a> Run<'a> {
         }
         self.restore(changes)?;
         Ok(if decides(&first) { (first, None) } else { (first, Some(second)) })
-    }
-
-    /// Visits a sample of each region, from 0 outwards. Tells whether that covered them all or a visit said to stop.
-    pub fn sweep(&mut self, plan: Sweep, visit: &mut dyn FnMut(&mut Self, Linear) -> Outcome<Visit>) -> Outcome<bool> {
-        let directions: &[(i8, i8)] = if plan.positive_only { &[(1, 1)] } else { &[(0, 1), (-1, -1)] };
-        let mut covered = true;
-        for &(origin, direction) in directions {
-            let mut start = Linear::constant(origin);
-            let (mut counted, mut idle) = (plan.counted.max(u64::from(direction > 0)), plan.idle);
-            loop {
-                if counted == 0 || idle == 0 {
-                    covered = false;
-                    self.cut_short = true;
-                    break;
-                }
-                self.spend(16)?;
-                let (symbol, mark) = (self.regions.next_symbol, self.regions.mark());
-                self.regions.next_symbol += 1;
-                let mut sample = self.regions.settle(start.clone());
-                sample.slopes.push((symbol, direction.into()));
-                let visited = visit(self, sample)?;
-                let later = self.regions.trail.split_off(mark.0);
-                self.regions.trail.extend(later.into_iter().filter(|change| change.symbol != symbol));
-                let (limit, consulted) = (self.regions.limits.remove(&symbol), self.regions.consulted.remove(&symbol));
-                match visited {
-                    Visit::Stop => return Ok(true),
-                    _ if !consulted => return Ok(true),
-                    Visit::Idle => idle -= 1,
-                    Visit::Counted => counted -= 1,
-                }
-                let Some(limit) = limit else { break };
-                start = start.plus(&limit.shifted(1).scaled(&direction.into()));
-            }
-        }
-        Ok(covered)
     }
 }

@@ -5,12 +5,14 @@ use super::carve::Piece;
 use super::cells::Cells;
 use super::error::Outcome;
 use super::form::Forms;
-use super::interval::Interval;
+use super::interval::{Interval, Number};
 use super::linear::Linear;
 use super::memo::{COSTLY_STEPS, Memo};
 use super::plain::Plain;
-use super::region::{Regions, Sweep};
+use super::region::Regions;
 use super::scope::Scope;
+use super::sweep::Sweep;
+use super::trend::Trend;
 use crate::tree::{Arithmetic, Expr, VarId};
 
 /// What a result depends on besides the stack: the heap, how variables move, and the generation of the regions.
@@ -28,13 +30,15 @@ pub(super) struct Run<'a> {
     pub regions: Regions,
     pub forms: Forms<'a>,
     pub measures: Memo<Context, Interval>,
+    pub trends: Memo<Context, Trend>,
+    pub ceilings: Memo<(), Option<Number>>,
     pub carvings: Memo<Context, Vec<Piece>>,
 }
 
 impl<'a> Run<'a> {
     pub fn new(plain: Plain<'a>, hints: &'a Hints, effort: u64) -> Self {
-        let (regions, forms, measures, carvings) = Default::default();
-        Run { plain, hints, effort, cut_short: false, gap: None, regions, forms, measures, carvings }
+        let (regions, forms, measures, trends, ceilings, carvings) = Default::default();
+        Run { plain, hints, effort, cut_short: false, gap: None, regions, forms, measures, trends, ceilings, carvings }
     }
 
     pub fn spend(&mut self, steps: u64) -> Outcome<()> {

@@ -1,19 +1,19 @@
-//! `X -* Y`: builds the heaps that `X` describes, and takes the least `Y`.
+//! `X -* Y`: builds the heaps that `X` describes, and takes the least `min(1, Y / X)`.
 //!
 //! The builder only has to miss no heap, or else to say so. Each heap that it builds is checked against `X` like a hint.
 
 use super::cells::Cells;
-use super::error::Outcome;
-use super::interval::Interval;
-use super::least::{Least, Pick};
+use super::error::{Outcome, malformed};
+use super::interval::{Interval, Number};
+use super::least::{ABOVE_ONE, Least, Pick};
 use super::linear::Linear;
 use super::plain::is_probability;
-use super::region::Visit;
 use super::run::Run;
 use super::scope::Scope;
+use super::sweep::Visit;
 use crate::semantics::state::Heap;
 use crate::tree::{Arithmetic, Expr, ExprKind, Step, VarId};
-use num_traits::One;
+use num_traits::{One, Zero};
 use std::rc::Rc;
 
 const TOO_MANY_HEAPS: &str = "its left side holds on infinitely many heaps, or on too many to try";
@@ -24,6 +24,8 @@ struct Search<'a, 's> {
     right: &'a Expr,
     scope: &'s Scope,
     least: Least,
+    /// The heap before any is added, until it has been asked for a floor.
+    unextended: Option<&'s Cells>,
     gap: Option<&'static str>,
     /// How often the right side was measured.
     tried: u64,
@@ -83,13 +85,9 @@ impl<'a> Run<'a> {
         scope: &Scope,
         heap: &Cells,
     ) -> Outcome<(Interval, Option<Pick>)> {
-        let mut floor = Interval::indicator(false).lower;
-        if self.form(right)?.monotone {
-            let unextended = self.measure(right, scope, heap)?;
-            floor = self.combine(Arithmetic::Min, &unextended, &Interval::indicator(true))?.lower;
-        }
+        let least = Least::new(Interval::indicator(false).lower, true);
         let mut search =
-            Search { left, right, scope, least: Least::new(floor, true), gap: None, tried: 0, dead_ends: 0 };
+            Search { left, right, scope, least, unextended: Some(heap), gap: None, tried: 0, dead_ends: 0 };
         let empty = Draft { added: Cells::default(), whole: heap.clone(), tasks: None, unfoldings: 0, open: false };
         for hint in self.hints.heaps_for(wand) {
             self.try_hint(&mut search, empty.clone(), hint)?;
@@ -100,7 +98,24 @@ impl<'a> Run<'a> {
         } else {
             search.gap = Some(TOO_MANY_HEAPS);
         }
+        if search.gap.is_some() {
+            self.find_floor(&mut search)?;
+        }
         self.conclude(wand, search.least, search.gap)
+    }
+
+    /// If more cells never lower the right side, no heap gives less than none. A run of steps is too costly to ask at first.
+    fn find_floor(&mut self, search: &mut Search<'a, '_>) -> Outcome<()> {
+        let Some(heap) = search.unextended.take().filter(|_| !search.least.is_settled()) else { return Ok(()) };
+        let form = self.form(search.right)?;
+        if form.monotone && form.opaque && self.effort == 0 {
+            self.cut_short = true;
+        } else if form.monotone {
+            let unextended = self.measure(search.right, search.scope, heap)?;
+            let floor = self.combine(Arithmetic::Min, &unextended, &Interval::indicator(true))?.lower;
+            self.raise_floor(&mut search.least, floor)?;
+        }
+        Ok(())
     }
 
     fn try_hint(&mut self, search: &mut Search<'a, '_>, mut draft: Draft<'a>, hint: &Heap) -> Outcome<()> {
@@ -111,27 +126,53 @@ impl<'a> Run<'a> {
             }
             draft = draft.with_cell(address, Linear::constant(content.clone()));
         }
-        self.try_heap(search, &draft)
+        self.try_heap(search, &draft).map(drop)
     }
 
-    fn try_heap(&mut self, search: &mut Search<'a, '_>, draft: &Draft<'a>) -> Outcome<()> {
+    /// Gives a lower bound on the left side.
+    fn try_heap(&mut self, search: &mut Search<'a, '_>, draft: &Draft<'a>) -> Outcome<Number> {
+        if search.tried > 0 {
+            self.find_floor(search)?;
+        }
         if search.least.is_settled() {
-            return Ok(());
+            return Ok(Number::default());
         }
         let fit = self.measure(search.left, search.scope, &draft.added)?;
-        if !is_probability(&fit.lower) || fit.upper.as_ref().is_some_and(|upper| upper.numer() < upper.denom()) {
+        if !is_probability(&fit.lower) {
+            return malformed("the left side of a `-*` is above 1");
+        }
+        if fit.is_zero() {
             search.dead_ends += 1;
-            return Ok(());
+            return Ok(fit.lower);
         }
         search.tried += 1;
         let value = self.measure(search.right, search.scope, &draft.whole)?;
-        let pick = fit.lower.is_one().then(|| Pick::Heap(draft.added.clone()));
-        self.offer(&mut search.least, value, pick).map(drop)
+        if !is_probability(&value.lower) {
+            return malformed(ABOVE_ONE);
+        }
+        let ratio = self.plain.budget.capped_ratio(&value, &fit)?;
+        let pick = (!fit.lower.is_zero()).then(|| Pick::Heap(draft.added.clone()));
+        self.offer(&mut search.least, ratio, pick).map(|_| fit.lower)
+    }
+
+    /// Whether further cells can neither lower the right side nor raise the left above `fit`.
+    fn is_worst(&mut self, search: &Search<'a, '_>, fit: &Number) -> Outcome<bool> {
+        if fit.is_zero() || !self.form(search.right)?.monotone {
+            return Ok(false);
+        }
+        if fit.is_one() {
+            return Ok(true);
+        }
+        if !search.left.spatial {
+            return self.measure(search.left, search.scope, &Cells::default()).map(|fit| fit.is_exact());
+        }
+        let ceiling = self.ceiling(search.left, &search.scope.fixed())?;
+        Ok(ceiling.is_some_and(|ceiling| ceiling == *fit))
     }
 
     fn finish(&mut self, search: &mut Search<'a, '_>, draft: Draft<'a>) -> Outcome<()> {
-        self.try_heap(search, &draft)?;
-        if draft.open {
+        let fit = self.try_heap(search, &draft)?;
+        if draft.open && !self.is_worst(search, &fit)? {
             search.gap = Some(UNNAMED_CELLS);
             let past_the_end = draft.whole.last().map_or(Linear::constant(2), |cell| cell.address.shifted(1));
             for address in [Linear::constant(1), past_the_end] {
@@ -247,7 +288,9 @@ impl<'a> Run<'a> {
                 let (first, last) = self.ends(range, scope)?;
                 draft.then(Task::Repeat(*variable, first, last, body), scope)
             }
-            ExprKind::If(condition, yes, no) => draft.then(Task::Build(self.branch(condition, yes, no, scope)?), scope),
+            ExprKind::If(condition, yes, no) | ExprKind::Step(Step::Branch { condition, yes, no, .. }) => {
+                draft.then(Task::Build(self.branch(condition, yes, no, scope)?), scope)
+            }
             ExprKind::Call(item, arguments) => {
                 draft.unfoldings +=
                     u64::from(self.plain.module.predicate(*item).is_some_and(|callee| callee.recursive));

@@ -16,6 +16,8 @@ pub struct Node {
     pub ty: Type,
     /// Whether the value may depend on the heap, or has a binder.
     pub spatial: bool,
+    /// Whether it has a [`Step`].
+    pub stepped: bool,
     /// The free variables, ascending.
     pub free: Vec<VarId>,
     pub span: SpanId,
@@ -166,17 +168,18 @@ impl Expr {
                 kind,
                 ExprKind::Step(Step::Read { .. } | Step::Write { .. } | Step::New { .. } | Step::Free { .. })
             );
-        let mut free = Vec::new();
+        let (mut free, mut stepped) = (Vec::new(), matches!(kind, ExprKind::Step(_)));
         if let ExprKind::Variable(variable) = kind {
             free.push(variable);
         }
         kind.for_each_operand(&mut |operand, bound| {
             spatial |= operand.spatial;
+            stepped |= operand.stepped;
             free.extend(operand.free.iter().filter(|variable| !bound.contains(variable)));
         });
         free.sort_unstable();
         free.dedup();
-        Expr(Arc::new(Node { kind, ty, spatial, free, span }))
+        Expr(Arc::new(Node { kind, ty, spatial, stepped, free, span }))
     }
 
     /// Whether code that evaluates it may read a cell.

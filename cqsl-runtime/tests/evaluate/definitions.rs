@@ -10,7 +10,7 @@ use cqsl_runtime::tree::{Expr, ExprKind, Step};
 use num_rational::{BigRational, Rational64};
 
 /// `CQSL_SEEDS=20000` makes a campaign of it.
-fn seeds() -> u64 {
+pub fn seeds() -> u64 {
     std::env::var("CQSL_SEEDS").map_or(300, |count| count.parse().unwrap())
 }
 
@@ -21,9 +21,13 @@ fn scatter_hints(expression: &Expr, random: &mut Random, hints: &mut Hints) {
 }
 
 /// Compares on three states for each seed, and insists that nearly all values were computed and that they vary.
-fn compare(generate: fn(&mut Random) -> (Subject, Expr)) {
+pub fn compare(generate: fn(&mut Random) -> (Subject, Expr)) {
+    compare_on(seeds(), generate);
+}
+
+pub fn compare_on(seeds: u64, generate: fn(&mut Random) -> (Subject, Expr)) {
     let (mut undetermined, mut fractional) = (0, 0);
-    for seed in 0..seeds() {
+    for seed in 0..seeds {
         let mut random = Random::new(seed);
         let (subject, expression) = generate(&mut random);
         let (evaluator, mut hints) = (subject.evaluator().with_step_limit(300_000), Hints::default());
@@ -52,8 +56,8 @@ fn compare(generate: fn(&mut Random) -> (Subject, Expr)) {
             fractional += u64::from(!expected.is_integer());
         }
     }
-    println!("{} states: {undetermined} undetermined, {fractional} strictly between 0 and 1", 3 * seeds());
-    assert!(undetermined < seeds() / 5 && fractional > seeds() / 10);
+    println!("{} states: {undetermined} undetermined, {fractional} strictly between 0 and 1", 3 * seeds);
+    assert!(undetermined < seeds / 5 && fractional > seeds / 10);
 }
 
 #[test]

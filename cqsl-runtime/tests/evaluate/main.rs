@@ -1,7 +1,9 @@
 //! States, the printer and the evaluator.
 
 mod bounds;
+mod calls;
 mod definitions;
+mod means;
 mod naive;
 mod printing;
 mod random;

@@ -82,6 +82,8 @@ impl<'a> Naive<'a> {
             ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => of(a) * of(b),
             ExprKind::Arithmetic(Arithmetic::Divide, a, b) => of(a) / of(b),
             ExprKind::Arithmetic(Arithmetic::Remainder, a, b) => self.integer(a).rem_euclid(self.integer(b)).into(),
+            ExprKind::Arithmetic(Arithmetic::Quotient, a, b) => self.integer(a).div_euclid(self.integer(b)).into(),
+            ExprKind::Negate(a) => -of(a),
             ExprKind::Compare(operator, a, b) => indicator(match operator {
                 Comparison::Equal => of(a) == of(b),
                 Comparison::NotEqual => of(a) != of(b),
@@ -125,10 +127,12 @@ impl<'a> Naive<'a> {
                 let (inner, window) = self.window();
                 let cells =
                     (1..=*window.end()).flat_map(|address| window.clone().map(move |content| vec![(address, content)]));
-                let allowed = cells.chain([Vec::new()]).filter(|added| inner.value(left, added) == 1.into());
+                let allowed = cells.chain([Vec::new()]).filter(|added| !inner.value(left, added).is_zero());
                 allowed
-                    .filter_map(|added| joined(heap, &added))
-                    .map(|whole| inner.value(right, &whole))
+                    .filter_map(|added| {
+                        joined(heap, &added).map(|whole| inner.value(right, &whole) / inner.value(left, &added))
+                    })
+                    .map(|ratio| ratio.min(1.into()))
                     .min()
                     .unwrap_or(1.into())
             }
@@ -179,10 +183,9 @@ impl<'a> Naive<'a> {
                 indicator(Number::zero() <= p && p <= one) * (p * of(left) + (one - p) * of(right))
             }
             Step::Uniform { target, range, then } => {
-                let (low, high) = range.literals().unwrap();
-                let range = i64::try_from(low).unwrap()..=high.try_into().unwrap();
+                let range = self.range(range);
                 range.clone().map(|drawn| self.with(*target, drawn).value(then, heap)).sum::<Number>()
-                    / range.count() as i64
+                    / range.count().max(1) as i64
             }
             Step::OnEmptyHeap(operand) => self.value(operand, &Vec::new()),
         }

@@ -20,7 +20,7 @@ impl Random {
         (((mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB) >> 32) % count) as i64
     }
 
-    fn pick(&mut self, choices: &[&str]) -> String {
+    pub fn pick(&mut self, choices: &[&str]) -> String {
         choices[self.below(choices.len() as u64) as usize].into()
     }
 
@@ -54,7 +54,7 @@ impl Random {
         }
     }
 
-    fn cell(&mut self) -> String {
+    pub fn cell(&mut self) -> String {
         let content = if self.below(2) == 0 { "_".into() } else { self.term() };
         format!("[{} |-> {content}]", self.term())
     }
@@ -68,7 +68,7 @@ impl Random {
     }
 
     /// Qualitative, and 1 only on heaps of at most one cell.
-    fn extension(&mut self, size: u32, depth: u32) -> String {
+    pub fn extension(&mut self, size: u32, depth: u32) -> String {
         match self.below(if size == 0 { 3 } else { 9 }) {
             0 => "[emp]".into(),
             1..4 => self.cell(),

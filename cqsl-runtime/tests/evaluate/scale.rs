@@ -50,11 +50,24 @@ fn deep_function() {
 
 #[test]
 fn limits_are_errors() {
-    assert_eq!(exact("endless(0)", &[]), Err(EvaluationError::TooDeep));
+    assert_eq!(exact("sum(1000000)", &[]), Err(EvaluationError::TooDeep));
     assert!(matches!(exact("pow(p, 1000000000000)", &[]), Err(EvaluationError::NumberTooLarge { .. })));
     let subject = Subject::new(&["sum(1000)"]);
     let error = subject.evaluator().with_step_limit(100).value(&subject.parts[0], &subject.stack(0, 0)).unwrap_err();
     assert_eq!(error.to_string(), "the value takes more than 100 steps to compute");
+}
+
+#[test]
+fn a_recursion_that_does_not_lower_its_measure_fails_in_few_steps() {
+    let subject = Subject::new(&["endless(0)", "stuck(p)", "falling(5)", "sum(300) + sum(400) + sum(sum(30))"]);
+    let value = |part: usize, steps| {
+        subject.evaluator().with_step_limit(steps).value(&subject.parts[part], &subject.stack(0, 0))
+    };
+    for (part, name) in ["endless", "stuck", "falling"].into_iter().enumerate() {
+        let message = value(part, 2_000).unwrap_err().to_string();
+        assert!(message.starts_with(&format!("the recursion of `{name}` may not end")), "{message}");
+    }
+    assert_eq!(value(3, 100_000).unwrap().to_string(), (45_150 + 80_200 + 108_345).to_string());
 }
 
 #[test]

@@ -1,11 +1,13 @@
 use cqsl_runtime::evaluate::{Evaluator, Hints};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Step, Type, VarId};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Range, SpanId, Step, Type, VarId};
 use cqsl_runtime::{EvaluationError, Heap, Set, Stack, Value};
 
 const ITEMS: &str = "
     fn sum(n: int) -> int decreases n { if n <= 0 { 0 } else { n + sum(n - 1) } }
     fn fibonacci(n: int) -> int decreases n { if n <= 1 { n } else { fibonacci(n - 1) + fibonacci(n - 2) } }
     fn endless(n: int) -> int decreases n { endless(n + 1) }
+    fn stuck(q: prob) -> int decreases 0 { if q > 0 { stuck(q) + 1 } else { 0 } }
+    fn falling(n: int) -> int decreases n { falling(n - 1) }
     fn twice(n: int) -> int { 2 * n }
     pred cell(a: int, b: int) { [a |-> b] }
     pred list(a: int) { if a == 0 { [emp] } else { sup next { list(next) ** [a |-> next] } } }
@@ -79,6 +81,10 @@ pub fn check(text: &str, cells: &[(i64, i64)], expected: &str) {
 
 pub fn node(kind: ExprKind) -> Expr {
     Expr::new(kind, Type::Real, SpanId(0))
+}
+
+pub fn draw(target: VarId, start: &Expr, end: &Expr, then: Expr) -> Expr {
+    step(Step::Uniform { target, range: Range { start: start.clone(), end: end.clone(), inclusive: false }, then })
 }
 
 pub fn step(step: Step) -> Expr {

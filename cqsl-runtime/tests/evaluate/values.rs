@@ -149,3 +149,16 @@ fn what_has_no_computable_value_says_why() {
     assert!(matches!(exact("-1 * [emp]", &[]), Err(EvaluationError::Malformed { .. })));
     assert!(matches!(exact("[emp] -* 2", &[]), Err(EvaluationError::Malformed { .. })));
 }
+
+#[test]
+fn a_power_of_integers_is_an_integer() {
+    use cqsl_runtime::tree::{Expr, Type};
+    let subject = Subject::new(&["pow(y, 70)", "pow(-y, 3)", "pow(y, -1)", "pow(0, 0)"]);
+    for (part, expected) in subject.parts.iter().zip([1_i128 << 70, -8, 1, 1]) {
+        let whole = Expr::new(part.kind.clone(), Type::Int, part.span);
+        assert_eq!(
+            subject.evaluator().value(&whole, &subject.stack(1, 2)),
+            Ok(cqsl_runtime::Value::Int(expected.into()))
+        );
+    }
+}
