@@ -31,12 +31,16 @@ fn valid_proofs_are_proved() {
 #[test]
 fn invalid_proofs_fail_on_the_marked_line() {
     each_model("reject", |text, output| {
-        let (before, after) = text.split_once("//~ ").unwrap();
-        let line = before.matches('\n').count() + 1;
+        let (before, after) = text.split_once("//~").unwrap();
+        // `//~?` allows any line.
+        let line = (!after.starts_with('?')).then(|| before.matches('\n').count() + 1);
+        let after = after.trim_start_matches('?');
         let kinds: Vec<_> = after.split_whitespace().next().unwrap().split('|').collect();
         let json = output.json();
         let mut errors = json["errors"].as_array().unwrap().iter();
-        let marked = errors.any(|error| error["line"] == line && kinds.contains(&error["kind"].as_str().unwrap()));
+        let marked = errors.any(|error| {
+            line.is_none_or(|line| error["line"] == line) && kinds.contains(&error["kind"].as_str().unwrap())
+        });
         let mut refuted = json["errors"].as_array().unwrap().iter().filter(|error| error["kind"] == "refuted");
         let shown = refuted.all(|error| error["counterexample"].is_object());
         output.status == 1 && json["verdict"] == "failed" && marked && shown

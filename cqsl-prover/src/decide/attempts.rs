@@ -2,9 +2,9 @@
 
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
-use crate::encode::{Effort, Encoding, Failure, MOST_STEPS, Shortcut::*, Shortcuts};
-use crate::rules::{Goal, Obligation};
-use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Walk};
+use crate::encode::{Effort, Encoding, FEW_OUTCOMES, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
+use crate::rules::Obligation;
+use cqsl_runtime::tree::{ExprKind, Module, SpanId, Step, Walk};
 use cqsl_solver::{Outcome, Query, Term};
 
 use std::ops::ControlFlow;
@@ -18,6 +18,8 @@ const FULL_TRIES: usize = 2;
 /// With fewer, a formula is small enough without the shortcut.
 const FEWEST_PARTIAL_SUCCESSES: u32 = 5;
 const FEWEST_OUTCOMES: u32 = 16;
+/// The shortcuts that keep the cost of a run of steps at their sum.
+const GIVEN_UP_IN_TURN: [Shortcut; 4] = [DropQuotients, DropValues, DropOtherSplits, DropIdleTransfers];
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -52,17 +54,19 @@ pub fn try_briefly(module: &Module, obligation: &Obligation, solver: &CachedSolv
     matches!(Attempts::new(module, obligation, solver).try_small_budgets(), ControlFlow::Break(Verdict::Proved))
 }
 
-/// How many outcomes the random choices of the goal have, all added up.
-fn outcomes(obligation: &Obligation) -> u32 {
-    let Goal::Entails(_, right) = &obligation.goal else { return 0 };
-    let of_step = |expr: &Expr| match &expr.kind {
-        ExprKind::Step(Step::Choice { .. }) => 2,
+/// How many outcomes each random choice of the goal has, as far as its form shows.
+fn outcomes(obligation: &Obligation) -> impl Iterator<Item = u32> {
+    Walk::new(obligation.goal.expressions()).filter_map(|expr| match &expr.kind {
+        ExprKind::Step(Step::Choice { .. }) => Some(2),
         ExprKind::Step(Step::Uniform { range, .. }) => {
-            range.literals().and_then(|(low, high)| u32::try_from(high - low + 1).ok()).unwrap_or(u32::MAX)
+            Some(range.literals().and_then(|(low, high)| u32::try_from(high - low + 1).ok()).unwrap_or(u32::MAX))
         }
-        _ => 0,
-    };
-    Walk::new([right]).map(of_step).fold(0, u32::saturating_add)
+        _ => None,
+    })
+}
+
+fn has_many_outcomes(obligation: &Obligation) -> bool {
+    outcomes(obligation).any(|count| i64::from(count) > FEW_OUTCOMES)
 }
 
 struct Attempt<'m> {
@@ -104,23 +108,23 @@ impl<'a> Attempts<'a> {
 
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
     ///
-    /// Each way to give a resource invariant back multiplies the work for the steps after it. So a first round follows
-    /// few of them, and each further round does without one shortcut that the last one took.
+    /// Each further round does without one shortcut that the last one took.
     fn try_small_budgets(&mut self) -> ControlFlow<Verdict> {
-        let mut base = Shortcuts::NONE.with(DropIdleTransfers).with(DropOtherSplits);
+        let mut dropped = 0;
         for round in 1.. {
+            let base = GIVEN_UP_IN_TURN[dropped..].iter().fold(Shortcuts::NONE, |base, &shortcut| base.with(shortcut));
             (self.first, self.wasted) = (self.all.len(), 0);
             self.try_without_chance(base)?;
             self.try_fewer_shortcuts(base)?;
             self.try_more_facts()?;
             self.undecided.truncate(round * FULL_TRIES);
-            let was_taken =
-                |shortcut| self.all[self.first..].iter().any(|attempt| attempt.encoding.taken(shortcut) > 0);
-            base = match (was_taken(DropOtherSplits), was_taken(DropIdleTransfers)) {
-                (true, _) => base.without(DropOtherSplits),
-                (false, true) => Shortcuts::NONE,
-                (false, false) => break,
+            let was_taken = |&shortcut: &Shortcut| match &self.all[self.first..] {
+                // Only this one can make a formula larger.
+                [] => shortcut == DropValues && has_many_outcomes(self.obligation),
+                attempts => attempts.iter().any(|attempt| attempt.encoding.taken(shortcut) > 0),
             };
+            let Some(position) = GIVEN_UP_IN_TURN[dropped..].iter().position(was_taken) else { break };
+            dropped += position + 1;
         }
         ControlFlow::Continue(())
     }
@@ -128,7 +132,7 @@ impl<'a> Attempts<'a> {
     /// One quick try for a claim that holds on every run. Its formula is too coarse to be worth more facts.
     fn try_without_chance(&mut self, base: Shortcuts) -> ControlFlow<Verdict> {
         let shortcuts = base.with(DropAliasing).with(DropPartialSuccess).with(DropProbabilities);
-        if outcomes(self.obligation) >= FEWEST_OUTCOMES
+        if outcomes(self.obligation).fold(0, u32::saturating_add) >= FEWEST_OUTCOMES
             && let Ok(encoding) = self.encode(shortcuts)
         {
             self.add(encoding, shortcuts, false)?;

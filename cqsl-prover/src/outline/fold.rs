@@ -1,66 +1,22 @@
 //! Builds nodes with their constants folded. Each keeps the value, even where a name stands for an operand.
 
 use super::linear::distance;
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, SpanId, Step, Type};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId, Step, Type};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 /// The node with `new` of each operand. It may be given the body of a binder, and must see to capture itself.
 pub fn rebuild(expr: &Expr, new: &mut dyn FnMut(&Expr) -> Expr) -> Expr {
     use ExprKind as Kind;
-    let range = |range: &Range, new: &mut dyn FnMut(&Expr) -> Expr| Range {
-        start: new(&range.start),
-        end: new(&range.end),
-        inclusive: range.inclusive,
-    };
-    let kind = match &expr.kind {
-        Kind::Negate(a) => Kind::Negate(new(a)),
-        Kind::Not(a) => Kind::Not(new(a)),
-        Kind::Iverson(a) => Kind::Iverson(new(a)),
-        Kind::Load(a) => Kind::Load(new(a)),
-        Kind::Arithmetic(operator, a, b) => Kind::Arithmetic(*operator, new(a), new(b)),
-        Kind::Compare(comparison, a, b) => Kind::Compare(*comparison, new(a), new(b)),
-        Kind::And(a, b) => Kind::And(new(a), new(b)),
-        Kind::Or(a, b) => Kind::Or(new(a), new(b)),
-        Kind::Member(a, b) => Kind::Member(new(a), new(b)),
-        Kind::Separate(a, b) => Kind::Separate(new(a), new(b)),
-        Kind::Wand(a, b) => Kind::Wand(new(a), new(b)),
-        Kind::If(condition, yes, no) => Kind::If(new(condition), new(yes), new(no)),
-        Kind::Call(item, arguments) => {
-            return Expr::call(*item, arguments.iter().map(new).collect(), expr.ty, expr.spatial, expr.span);
+    let rebuilt = expr.rebuilt(new);
+    match &rebuilt.kind {
+        _ if rebuilt.id() == expr.id() => rebuilt,
+        Kind::Call(..) => rebuilt,
+        Kind::Step(Step::Branch { condition, yes, no, .. }) => {
+            fold(Expr::new(Kind::If(condition.clone(), yes.clone(), no.clone()), expr.ty, expr.span))
         }
-        Kind::Range(bounds) => Kind::Range(range(bounds, new)),
-        Kind::Set(members) => Kind::Set(members.iter().map(new).collect()),
-        Kind::Count(set, bounds) => Kind::Count(new(set), range(bounds, new)),
-        Kind::PointsTo(address, values) => {
-            Kind::PointsTo(new(address), values.iter().map(|value| value.as_ref().map(&mut *new)).collect())
-        }
-        Kind::Sup(variable, body) => Kind::Sup(*variable, new(body)),
-        Kind::Inf(variable, body) => Kind::Inf(*variable, new(body)),
-        Kind::Star(variable, bounds, body) => Kind::Star(*variable, range(bounds, new), new(body)),
-        Kind::Step(Step::Branch { condition, yes, no, .. }) => Kind::If(new(condition), new(yes), new(no)),
-        Kind::Step(step) => Kind::Step(rebuild_step(step, new)),
-        Kind::Number(_) | Kind::Bool(_) | Kind::Variable(_) | Kind::Emp => return expr.clone(),
-    };
-    fold(Expr::new(kind, expr.ty, expr.span))
-}
-
-fn rebuild_step(step: &Step, new: &mut dyn FnMut(&Expr) -> Expr) -> Step {
-    let mut step = step.clone();
-    let operands: Vec<&mut Expr> = match &mut step {
-        Step::Substitute { bindings, then } => {
-            bindings.iter_mut().map(|binding| &mut binding.1).chain([then]).collect()
-        }
-        Step::Read { address, then, .. } | Step::Free { address, then } => vec![address, then],
-        Step::Write { address, value, then } => vec![address, value, then],
-        Step::New { values, then, .. } => values.iter_mut().chain([then]).collect(),
-        Step::Branch { condition: first, yes: left, no: right, .. }
-        | Step::Choice { probability: first, left, right, .. } => vec![first, left, right],
-        Step::Uniform { range, then, .. } => vec![&mut range.start, &mut range.end, then],
-        Step::OnEmptyHeap(then) => vec![then],
-    };
-    operands.into_iter().for_each(|operand| *operand = new(operand));
-    step
+        _ => fold(rebuilt),
+    }
 }
 
 /// A new node. Nothing here is reported by its place, so it has none.

@@ -1,10 +1,18 @@
 //! Shorthand for the expressions that the rules build.
 
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, SpanId, Step, Type, VarId};
-use num_rational::BigRational;
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Range, SpanId, Step, Type, VarId};
+use num_bigint::BigInt;
 
 pub fn number(value: i32, span: SpanId) -> Expr {
-    Expr::new(ExprKind::Number(BigRational::from_integer(value.into())), Type::Int, span)
+    literal(&value.into(), span)
+}
+
+pub fn literal(value: &BigInt, span: SpanId) -> Expr {
+    Expr::new(ExprKind::Number(value.clone().into()), Type::Int, span)
+}
+
+pub fn truth(value: bool, span: SpanId) -> Expr {
+    Expr::new(ExprKind::Bool(value), Type::Bool, span)
 }
 
 pub fn variable(module: &Module, id: VarId, span: SpanId) -> Expr {
@@ -31,7 +39,7 @@ pub fn or(a: &Expr, b: &Expr) -> Expr {
 /// The conjunction, nested evenly so that a long one is not deep.
 pub fn all(conditions: &[Expr], span: SpanId) -> Expr {
     match conditions {
-        [] => Expr::new(ExprKind::Bool(true), Type::Bool, span),
+        [] => truth(true, span),
         [only] => only.clone(),
         _ => and(&all(&conditions[..conditions.len() / 2], span), &all(&conditions[conditions.len() / 2..], span)),
     }
@@ -58,8 +66,23 @@ pub fn iverson(condition: &Expr) -> Expr {
     Expr::new(ExprKind::Iverson(condition.clone()), Type::Int, condition.span)
 }
 
+/// `value in range`
+pub fn contains(range: &Range, value: &Expr) -> Expr {
+    let below = if range.inclusive { Comparison::LessOrEqual } else { Comparison::Less };
+    and(&compare(&range.start, Comparison::LessOrEqual, value), &compare(value, below, &range.end))
+}
+
+pub fn is_inhabited(range: &Range) -> Expr {
+    compare(&range.start, if range.inclusive { Comparison::LessOrEqual } else { Comparison::Less }, &range.end)
+}
+
+fn common_type(a: &Expr, b: &Expr) -> Type {
+    if a.ty == b.ty { a.ty } else { Type::Real }
+}
+
+/// Not for `/`.
 pub fn arithmetic(a: &Expr, operator: Arithmetic, b: &Expr) -> Expr {
-    Expr::new(ExprKind::Arithmetic(operator, a.clone(), b.clone()), Type::Real, a.span)
+    Expr::new(ExprKind::Arithmetic(operator, a.clone(), b.clone()), common_type(a, b), a.span)
 }
 
 pub fn times(a: &Expr, b: &Expr) -> Expr {
@@ -67,7 +90,7 @@ pub fn times(a: &Expr, b: &Expr) -> Expr {
 }
 
 pub fn choose(condition: &Expr, yes: &Expr, no: &Expr) -> Expr {
-    Expr::new(ExprKind::If(condition.clone(), yes.clone(), no.clone()), Type::Real, condition.span)
+    Expr::new(ExprKind::If(condition.clone(), yes.clone(), no.clone()), common_type(yes, no), condition.span)
 }
 
 /// `a ** b`, without a factor `[emp]`.
@@ -89,6 +112,16 @@ pub fn wand(a: &Expr, b: &Expr, span: SpanId) -> Expr {
 
 pub fn step(step: Step, span: SpanId) -> Expr {
     Expr::new(ExprKind::Step(step), Type::Real, span)
+}
+
+/// `if condition { yes } else { no }`, where both sides may lead on to `join`.
+pub fn branch(condition: &Expr, yes: &Expr, no: &Expr, join: &Expr, span: SpanId) -> Expr {
+    step(Step::Branch { condition: condition.clone(), yes: yes.clone(), no: no.clone(), join: join.clone() }, span)
+}
+
+/// `inf variable { then }`: the worst value.
+pub fn havoc(variable: VarId, then: Expr, span: SpanId) -> Expr {
+    if then.free.contains(&variable) { Expr::new(ExprKind::Inf(variable, then), Type::Real, span) } else { then }
 }
 
 /// `then[x := e, …]`, without the variables that it does not name.

@@ -2,16 +2,11 @@
 //! has none outside that range. In an expectation every such argument is in range; this file sees to code, conditions,
 //! measures and the bodies of `fn`s, where it need not be.
 
-use super::build::{all, implies, is_probability, not, number, or, step, substitute};
+use super::build::{all, implies, is_probability, not, or, substitute};
 use super::definitions::falls;
 use super::form::parameters;
 use super::{Duty, Goal, Landmark, Rules};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Step, Type, VarId};
-use rustc_hash::FxHashMap;
-
-/// For each item: that it ends on all numbers, as a condition on auxiliary variables. `None` if that is plain.
-#[derive(Default)]
-pub(super) struct Domains(FxHashMap<ItemId, Option<Expr>>);
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Type, VarId};
 
 /// A call, with the conditions under which it is evaluated.
 pub(super) struct Call<'e> {
@@ -27,31 +22,36 @@ impl Call<'_> {
     }
 }
 
-/// The calls of an expression without binders, each after those in its arguments.
-pub(super) fn calls(expr: &Expr) -> Vec<Call<'_>> {
-    fn collect<'e>(expr: &'e Expr, guards: &mut Vec<Expr>, found: &mut Vec<Call<'e>>) {
-        let (first, guarded) = match &expr.kind {
-            ExprKind::If(condition, yes, no) => (condition, vec![(condition.clone(), yes), (not(condition), no)]),
-            ExprKind::And(first, second) => (first, vec![(first.clone(), second)]),
-            ExprKind::Or(first, second) => (first, vec![(not(first), second)]),
-            other => {
-                other.for_each_operand(&mut |operand, _| collect(operand, guards, found));
-                if let ExprKind::Call(callee, arguments) = other {
-                    found.push(Call { guards: guards.clone(), callee: *callee, arguments, span: expr.span });
-                }
-                return;
-            }
-        };
-        collect(first, guards, found);
-        for (guard, operand) in guarded {
-            guards.push(guard);
-            collect(operand, guards, found);
-            guards.pop();
+/// The wanted parts of an expression without binders, in the order of evaluation, each with the conditions under which
+/// it is evaluated.
+pub(super) fn evaluated<'e>(expr: &'e Expr, is_wanted: &dyn Fn(&Expr) -> bool) -> Vec<(Vec<Expr>, &'e Expr)> {
+    let mut operands = Vec::new();
+    match &expr.kind {
+        ExprKind::If(condition, yes, no) => {
+            operands = vec![(None, condition), (Some((condition, true)), yes), (Some((condition, false)), no)]
         }
+        ExprKind::And(first, second) => operands = vec![(None, first), (Some((first, true)), second)],
+        ExprKind::Or(first, second) => operands = vec![(None, first), (Some((first, false)), second)],
+        other => other.for_each_operand(&mut |operand, _| operands.push((None, operand))),
     }
     let mut found = Vec::new();
-    collect(expr, &mut Vec::new(), &mut found);
+    for (guard, operand) in operands {
+        for (mut guards, part) in evaluated(operand, is_wanted) {
+            guards.splice(0..0, guard.map(|(condition, holds)| if holds { condition.clone() } else { not(condition) }));
+            found.push((guards, part));
+        }
+    }
+    found.extend(is_wanted(expr).then_some((Vec::new(), expr)));
     found
+}
+
+pub(super) fn calls(expr: &Expr) -> Vec<Call<'_>> {
+    let calls = evaluated(expr, &|part| matches!(part.kind, ExprKind::Call(..))).into_iter();
+    let calls = calls.filter_map(|(guards, call)| match &call.kind {
+        ExprKind::Call(callee, arguments) => Some(Call { guards, callee: *callee, arguments, span: call.span }),
+        _ => None,
+    });
+    calls.collect()
 }
 
 impl Rules<'_> {
@@ -65,12 +65,10 @@ impl Rules<'_> {
     }
 
     /// `then` where each call in the operands of a step has a value, and 0 elsewhere.
-    pub(super) fn where_defined(&mut self, operands: &[&Expr], then: Expr) -> Expr {
-        operands.iter().flat_map(|operand| calls(operand)).rfold(then, |then, call| {
+    pub(super) fn where_defined(&mut self, operands: &[Expr], then: Expr) -> Expr {
+        operands.iter().flat_map(calls).rfold(then, |then, call| {
             let Some(condition) = self.has_value(&call, true) else { return then };
-            let zero = self.debts.landmarks.mark(number(0, call.span), Landmark::NoValue(call.span));
-            let condition = implies(&call.guards, &condition);
-            step(Step::Branch { condition, yes: then.clone(), no: zero, join: then }, call.span)
+            self.only_if(&implies(&call.guards, &condition), then, Landmark::NoValue(call.span))
         })
     }
 
@@ -79,7 +77,8 @@ impl Rules<'_> {
     fn has_value(&mut self, call: &Call<'_>, by_form: bool) -> Option<Expr> {
         let mut in_range = Vec::new();
         for (parameter, argument) in call.bindings(self.module) {
-            let is_plain = (by_form || argument.free.is_empty()) && self.forms.is_bounded_alone(self.module, &argument);
+            let is_plain =
+                (by_form || argument.free.is_empty()) && self.forms.is_bounded_alone(&self.debts.module, &argument);
             if self.module.variable(parameter).ty == Type::Prob && !is_plain {
                 in_range.push(is_probability(&argument));
             }
@@ -91,7 +90,7 @@ impl Rules<'_> {
     }
 
     fn ends_on_all_numbers(&mut self, item: ItemId) -> Option<Expr> {
-        if let Some(known) = self.domains.0.get(&item) {
+        if let Some(known) = self.known.endings.get(&item) {
             return known.clone();
         }
         let (module, function) = (self.module, self.module.function(item));
@@ -116,7 +115,7 @@ impl Rules<'_> {
             let values: Vec<_> = parameters(module, item).iter().map(any_value).collect();
             substitute(&all(&conditions, body.span), &values, body.span)
         });
-        self.domains.0.insert(item, ends.clone());
+        self.known.endings.insert(item, ends.clone());
         ends
     }
 }

@@ -8,6 +8,8 @@ pub enum Duty {
     LoopExit,
     MeasureNotNegative,
     MeasureFalls,
+    Await,
+    CalleeResource,
     Assert,
     FrameBody,
     FrameExit,
@@ -48,6 +50,8 @@ impl Duty {
             Program => "program",
             LoopBody | LoopExit => "while",
             MeasureNotNegative | MeasureFalls | FunctionEnds | TheoremEnds => "decreases",
+            Await => "await",
+            CalleeResource => "call",
             Assert => "assert",
             FrameBody | FrameExit => "frame",
             Thread | Join => "concur",
@@ -67,7 +71,7 @@ impl Duty {
     /// Whether a failure makes the text `invalid`, rather than leaving a claim refuted or unproved.
     pub fn is_side_condition(self) -> bool {
         self.rule() == "well-formed"
-            || matches!(self, TheoremResource | OperandResources | SuperlinResource | Precise(_))
+            || matches!(self, CalleeResource | TheoremResource | OperandResources | SuperlinResource | Precise(_))
     }
 
     /// What holds if the obligation does, and what is the case if it is false. An obligation that holds says something of
@@ -102,6 +106,14 @@ impl Duty {
             }
             LoopExit => {
                 ("this invariant", "is enough for what follows the loop", "is not enough for what follows the loop")
+            }
+            Await => (
+                "this invariant",
+                "is enough for the `await` and what follows it",
+                "is not enough for the `await` and what follows it",
+            ),
+            CalleeResource => {
+                ("the callee's resource invariant", "is the one around this call", "is not the one around this call")
             }
             Assert => ("this assertion", "is enough for what follows it", "is not enough for what follows it"),
             FrameExit => (
@@ -164,7 +176,9 @@ impl Duty {
             Join => ("the threads' `ensures` give", "the annotations after them give"),
             TheoremRequires => ("the bound is", "the proof gives"),
             TheoremEnsures => ("what the proof ensures is", "the theorem's `ensures` is"),
-            TheoremResource | OperandResources | SuperlinResource => ("one resource invariant is", "the other is"),
+            CalleeResource | TheoremResource | OperandResources | SuperlinResource => {
+                ("one resource invariant is", "the other is")
+            }
             _ => ("the left side is", "the right side is"),
         }
     }

@@ -1,14 +1,32 @@
 //! What the parts of a preexpectation stand for, so that a failure can be traced to them. No verdict rests on this.
 
-use cqsl_runtime::tree::{Expr, SpanId};
+use cqsl_runtime::tree::{Expr, SpanId, VarId};
 use rustc_hash::FxHashMap;
 
 /// The part of the program that a node comes from. A span is that of the statement.
 #[derive(Clone, Debug)]
 pub enum Landmark {
     Abort,
-    /// The 0 where this call may have no value.
+    /// `if condition { … } else { 0 }`: a call of a `fn` has a value.
     NoValue(SpanId),
+    /// Likewise: the range of `any` is not empty.
+    EmptyRange(SpanId),
+    /// Likewise: the argument for this `prob` of a called program is in range.
+    ArgumentRange(SpanId, VarId),
+    /// Likewise: the callee's `where` holds.
+    CalleeWhere(SpanId),
+    /// Likewise: the arguments make the callee's resource invariant the one around the call.
+    CalleeResource(SpanId),
+    /// Likewise: the measure falls at a recursive call.
+    CalleeMeasure(SpanId),
+    /// `requires ** …`, of the callee.
+    CalleeRequires(SpanId),
+    /// `ensures -* …`, of the callee, under an `inf` for each of its variables.
+    CalleeEnsures(SpanId),
+    /// The `sup` over a logical variable that a call leaves out.
+    Omitted(SpanId),
+    /// The `inf` over what the scheduler picks in `either` or `any`.
+    Pick(SpanId),
     /// An annotation, and what messages call it.
     Clause(&'static str),
     /// `resource -* …`: the shared cells are lent to a step.

@@ -24,4 +24,18 @@ impl Rules<'_> {
         self.reject(Diagnostic::invalid(self.name_span(), message).help(help));
         false
     }
+
+    /// Counts a statement or a round of an unrolled loop, and rejects the program at the first that is too many.
+    pub(super) fn may_apply_more(&mut self) -> bool {
+        let most = 2 * depth::most_depth();
+        self.applied = self.applied.saturating_add(1);
+        if self.applied == most + 1 {
+            let message = format!(
+                "this program has more than {most} statements and rounds, with loops unrolled and calls inlined"
+            );
+            let help = "that is a limit of cqsl: give a `for` an invariant, or a callee a claim";
+            self.reject(Diagnostic::invalid(self.name_span(), message).help(help));
+        }
+        self.applied <= most
+    }
 }

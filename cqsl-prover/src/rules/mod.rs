@@ -1,17 +1,23 @@
 //! The proof rules. This is the one place that says what an item owes; an item is proved when all of that is.
 
 mod build;
+mod calls;
+mod counted;
 mod definitions;
 mod domains;
 mod duty;
+mod effects;
 pub mod form;
 mod landmarks;
+mod lending;
 mod limits;
 mod points;
 mod predicates;
 mod resources;
+mod scheduling;
 mod side_conditions;
 mod statements;
+mod steps;
 mod termination;
 mod theorems;
 mod well_formed;
@@ -21,8 +27,11 @@ pub use landmarks::{Landmark, Landmarks, Need};
 pub use points::{Point, Points};
 
 use crate::Diagnostic;
+use cqsl_runtime::Stack;
 use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId, Type, VarId, Variable};
 use form::Forms;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 /// What has to hold, for all values of its free variables and all heaps.
 #[derive(Clone, Debug)]
@@ -92,7 +101,7 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
         landmarks: Landmarks::default(),
         points,
     };
-    let (mut forms, mut domains) = (Forms::default(), domains::Domains::default());
+    let (mut forms, mut known) = (Forms::default(), Known::default());
     for item in module.item_ids() {
         let mut rules = Rules {
             module,
@@ -101,7 +110,11 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
             expanded: Vec::new(),
             parts_seen: 0,
             forms: &mut forms,
-            domains: &mut domains,
+            known: &mut known,
+            constants: Stack::new(),
+            inlined: Vec::new(),
+            applied: 0,
+            measure_on_entry: None,
             debts: &mut debts,
         };
         match &module.item(item).kind {
@@ -117,6 +130,14 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
     debts
 }
 
+/// What is worked out once for each item.
+#[derive(Default)]
+struct Known {
+    /// That a `fn` or `pred` ends on all numbers, as a condition on auxiliary variables. `None` if that is plain.
+    endings: FxHashMap<ItemId, Option<Expr>>,
+    effects: FxHashMap<ItemId, Rc<effects::Effects>>,
+}
+
 /// The rules at work on one item.
 struct Rules<'a> {
     module: &'a Module,
@@ -127,7 +148,15 @@ struct Rules<'a> {
     /// How many parts of the present expression were looked into, to see that it is qualitative.
     parts_seen: u32,
     forms: &'a mut Forms,
-    domains: &'a mut domains::Domains,
+    known: &'a mut Known,
+    /// The values that some variables are guessed to have, for unrolling loops.
+    constants: Stack,
+    /// The programs whose bodies stand for the present calls, with those calls, innermost last.
+    inlined: Vec<(ItemId, SpanId)>,
+    /// How many statements have had their rule applied.
+    applied: u32,
+    /// What the `decreases` of the present program was when it was called.
+    measure_on_entry: Option<Expr>,
     debts: &'a mut Debts,
 }
 
@@ -155,6 +184,11 @@ impl Rules<'_> {
         let result = work(self);
         self.assumptions.truncate(known);
         result
+    }
+
+    /// `then` where the condition holds, and 0 elsewhere.
+    fn only_if(&mut self, condition: &Expr, then: Expr, landmark: Landmark) -> Expr {
+        self.debts.landmarks.mark(build::choose(condition, &then, &build::number(0, condition.span)), landmark)
     }
 
     /// A variable that no source text names.

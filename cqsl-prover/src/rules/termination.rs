@@ -1,30 +1,27 @@
 //! `decreases` on a loop: the body makes the measure smaller on every path, whatever it reads from the heap.
 
-use super::build::{arithmetic, choose, compare, iverson, not, not_negative, number, step, substitute, times};
-use super::side_conditions::written;
-use super::{Duty, Goal, Rules};
-use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, SpanId, Statement, StatementKind, Step, Type, VarId, for_each_statement,
+use super::build::{
+    arithmetic, branch, choose, compare, contains, havoc, iverson, not, not_negative, number, substitute, times,
 };
-
-/// The first statement that may keep a run from ending.
-pub(super) fn first_endless(body: &[Statement]) -> Option<&Statement> {
-    let mut first = None;
-    for_each_statement(body, &mut |statement| {
-        if matches!(statement.kind, StatementKind::Diverge | StatementKind::While { decreases: None, .. }) {
-            first.get_or_insert(statement);
-        }
-    });
-    first
-}
-
-/// `inf variable { then }`: the worst value.
-fn havoc(variable: VarId, then: Expr, span: SpanId) -> Expr {
-    if then.free.contains(&variable) { Expr::new(ExprKind::Inf(variable, then), Type::Real, span) } else { then }
-}
+use super::counted::end_of;
+use super::side_conditions::written;
+use super::{Duty, Goal, Rules, build};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, Program, Range, SpanId, Statement, StatementKind, Type, VarId};
 
 impl Rules<'_> {
+    /// Has the recursive calls compare with the program's measure on entry. Gives the variable that keeps it, if needed.
+    pub(super) fn note_measure(&mut self, program: &Program) -> Option<(VarId, Expr)> {
+        let (measure, effects) = (program.decreases.as_ref()?, self.effects(self.item));
+        self.defined(measure);
+        self.measure_on_entry = Some(measure.clone());
+        let changes = measure.free.iter().any(|named| effects.writes.contains(named));
+        let (kept, value) = changes.then(|| self.auxiliary("measure_on_entry", Type::Int, measure.span))?;
+        self.measure_on_entry = Some(value);
+        Some((kept, measure.clone()))
+    }
+
     pub(super) fn loop_measure(&mut self, condition: &Expr, measure: &Expr, body: &[Statement]) {
+        let condition = &self.without_loads(&[condition]).0[0];
         self.assuming(condition.clone(), |rules| {
             rules.defined(measure);
             rules.owe(Duty::MeasureNotNegative, measure.span, Goal::Holds(not_negative(measure)));
@@ -44,53 +41,84 @@ impl Rules<'_> {
         block.iter().rev().fold(post, |post, statement| self.after_statement(statement, post, measure))
     }
 
+    /// `then`, with the worst values for these variables.
+    pub(super) fn for_any_values(&mut self, variables: &[VarId], then: Expr, span: SpanId) -> Expr {
+        variables.iter().fold(then, |then, &variable| match self.debts.module.variable(variable).ty {
+            Type::Bool if then.free.contains(&variable) => {
+                let (unknown, value) = self.any_value(variable, span);
+                havoc(unknown, substitute(&then, &[(variable, value)], span), span)
+            }
+            _ => havoc(variable, then, span),
+        })
+    }
+
     fn after_statement(&mut self, statement: &Statement, post: Expr, measure: &Expr) -> Expr {
         let (span, one) = (statement.span, number(1, statement.span));
-        let branch = |rules: &mut Self, condition: Expr, yes: &[Statement], no: &[Statement]| {
-            let (yes, no) =
-                (rules.on_every_path(yes, post.clone(), measure), rules.on_every_path(no, post.clone(), measure));
-            step(Step::Branch { condition, yes, no, join: post.clone() }, span)
+        let (values, reads) = self.without_loads(&statement.operands());
+        let reads: Vec<VarId> = reads.iter().map(|read| read.target).collect();
+        let bounds =
+            |range: &Range| Range { start: values[0].clone(), end: values[1].clone(), inclusive: range.inclusive };
+        let after_each = |rules: &mut Self| -> Vec<Expr> {
+            statement.blocks().into_iter().map(|block| rules.on_every_path(block, post.clone(), measure)).collect()
         };
-        match &statement.kind {
+        let pre = match &statement.kind {
             StatementKind::Diverge | StatementKind::Abort => one,
-            StatementKind::Assign { targets, value } => {
-                substitute(&post, &targets.iter().map(|&target| (target, value.clone())).collect::<Vec<_>>(), span)
+            StatementKind::Assign { targets, .. } => {
+                substitute(&post, &targets.iter().map(|&target| (target, values[0].clone())).collect::<Vec<_>>(), span)
             }
-            StatementKind::Read { target, .. } | StatementKind::New { target, .. } => havoc(*target, post, span),
-            StatementKind::Uniform { target, range } => {
-                havoc(*target, choose(&self.in_range(*target, range), &post, &one), span)
+            StatementKind::Read { .. } | StatementKind::New { .. } | StatementKind::Call(_) => {
+                self.for_any_values(statement.targets(), post, span)
             }
-            StatementKind::If { condition, yes, no } => branch(self, condition.clone(), yes, no),
-            StatementKind::Choice { left, right, .. } => {
-                let (id, coin) = self.auxiliary("coin", Type::Int, span);
-                havoc(id, branch(self, compare(&coin, Comparison::Equal, &one), left, right), span)
+            StatementKind::Uniform { target, range } | StatementKind::Any { target, range } => {
+                let (pick, picked) = self.auxiliary(&self.module.variable(*target).name, Type::Int, span);
+                let drawn = substitute(&post, &[(*target, picked.clone())], span);
+                havoc(pick, choose(&contains(&bounds(range), &picked), &drawn, &one), span)
             }
-            StatementKind::While { condition, body, .. } => self.after_inner_loop(condition, body, post, measure, span),
+            StatementKind::If { .. } | StatementKind::Await { .. } => {
+                let sides = after_each(self);
+                branch(&values[0], &sides[0], sides.get(1).unwrap_or(&one), &post, span)
+            }
+            StatementKind::Choice { .. } | StatementKind::Either(_) => {
+                let sides = after_each(self);
+                self.least_of(&sides, &post, span)
+            }
+            StatementKind::While { body, .. } => self.after_inner_loop((&values[0], &reads), body, post, measure, span),
+            StatementKind::For { index, range, body, .. } => {
+                let value = build::variable(self.module, *index, span);
+                let next = arithmetic(&value, Arithmetic::Add, &one);
+                let count = Statement { kind: StatementKind::Assign { targets: vec![*index], value: next }, span };
+                let goes_on = compare(&value, Comparison::Less, &end_of(range));
+                let rounds =
+                    self.after_inner_loop((&goes_on, &[]), &[&body[..], &[count]].concat(), post, measure, span);
+                substitute(&rounds, &[(*index, range.start.clone())], span)
+            }
             // Threads share no variable, so one order of them stands for all. The rest hold one block, or none.
             _ => statement.blocks().iter().rev().fold(post, |post, block| self.on_every_path(block, post, measure)),
-        }
+        };
+        self.for_any_values(&reads, pre, span)
     }
 
     /// An inner loop leaves any values that end it. If no round of it raises the measure, neither does the whole.
     fn after_inner_loop(
         &mut self,
-        condition: &Expr,
+        (condition, reads): (&Expr, &[VarId]),
         body: &[Statement],
         post: Expr,
         measure: &Expr,
         at: SpanId,
     ) -> Expr {
-        let (writes, one) = (written(body), number(1, at));
-        let any_values = |then: Expr| writes.keys().fold(then, |then, &variable| havoc(variable, then, at));
+        let (changed, one): (Vec<VarId>, _) =
+            (written(body).into_keys().chain(reads.iter().copied()).collect(), number(1, at));
         let ended = choose(&not(condition), &post, &one);
-        if !measure.free.iter().any(|variable| writes.contains_key(variable)) {
-            return any_values(ended);
+        let whatever_is_left = self.for_any_values(&changed, ended.clone(), at);
+        if !measure.free.iter().any(|variable| changed.contains(variable)) {
+            return whatever_is_left;
         }
         let round = self.measure_changes(measure, Comparison::LessOrEqual, body);
-        let never_rises = any_values(choose(condition, &round, &one));
+        let never_rises = self.for_any_values(&changed, choose(condition, &round, &one), at);
         let (id, entry) = self.auxiliary("measure_on_entry", Type::Int, at);
-        let no_higher = any_values(choose(&compare(measure, Comparison::LessOrEqual, &entry), &ended, &one));
-        let no_higher = substitute(&no_higher, &[(id, measure.clone())], at);
-        arithmetic(&any_values(ended), Arithmetic::Max, &times(&never_rises, &no_higher))
+        let no_higher = choose(&compare(measure, Comparison::LessOrEqual, &entry), &ended, &one);
+        let no_higher = substitute(&self.for_any_values(&changed, no_higher, at), &[(id, measure.clone())], at);
+        arithmetic(&whatever_is_left, Arithmetic::Max, &times(&never_rises, &no_higher))
     }
 }

@@ -1,15 +1,12 @@
 //! Theorems: the rules of the paper's Figure 7.
 
 use super::build::{arithmetic, choose, emp, is_probability, not, not_negative, number, separate, substitute, times};
+use super::effects::Endless;
 use super::resources::Resource;
 use super::statements::Triple;
-use super::termination::first_endless;
 use super::{Duty, Goal, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{
-    Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, StatementKind, Theorem, VarId,
-    for_each_statement,
-};
+use cqsl_runtime::tree::{Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, Theorem, VarId};
 
 /// What a proof shows about the theorem's program. Its parts are well formed under the assumptions at that proof, and
 /// may be anything elsewhere. So whatever leaves an `if` takes the condition with it.
@@ -71,7 +68,7 @@ impl Rules<'_> {
             }
             ProofKind::Max(a, b) => self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Max, b)),
             ProofKind::Min(a, b) => {
-                self.not_probabilistic(subject.body, at);
+                self.not_probabilistic(subject.theorem.program, at);
                 let shown = self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Min, b));
                 self.precise(&shown, "min", at);
                 shown
@@ -173,14 +170,8 @@ impl Rules<'_> {
         }
     }
 
-    fn not_probabilistic(&mut self, body: &[Statement], at: SpanId) {
-        let mut coin = None;
-        for_each_statement(body, &mut |statement| {
-            if matches!(statement.kind, StatementKind::Choice { .. } | StatementKind::Uniform { .. }) {
-                coin.get_or_insert(statement.span);
-            }
-        });
-        if let Some(coin) = coin {
+    fn not_probabilistic(&mut self, program: ItemId, at: SpanId) {
+        if let Some(coin) = self.effects(program).chance {
             self.reject(
                 Diagnostic::invalid(at, "`min` applies only to a program without chance")
                     .related(coin, "the program makes a random choice here")
@@ -191,15 +182,20 @@ impl Rules<'_> {
 
     /// Whether `superlin` rests on the theorem's assumption, since the program is not shown to end.
     fn needs_fairness(&mut self, subject: Subject<'_>, at: SpanId) -> bool {
-        let Some(endless) = first_endless(subject.body) else { return false };
+        let Some((endless, why)) = self.effects(subject.theorem.program).endless else { return false };
         if subject.theorem.fair_termination.is_none() {
-            let (why, help) = match endless.kind {
-                StatementKind::Diverge => ("this never ends", "use `convex` or `max`, which need no termination"),
-                _ => ("this loop has no `decreases`", ASSUME),
+            let (why, help) = match why {
+                Endless::Diverge => ("this never ends", "use `convex` or `max`, which need no termination"),
+                Endless::Loop => ("this loop has no `decreases`", ASSUME),
+                Endless::Await => (
+                    "this may wait for ever",
+                    "add `#[assume(fair_termination)]` if fair schedulers always let the program end",
+                ),
+                Endless::Recursion => ("this program calls itself, and has no `decreases`", ASSUME),
             };
             self.reject(
                 Diagnostic::invalid(at, "`superlin` needs a program that ends almost surely")
-                    .related(endless.span, why)
+                    .related(endless, why)
                     .note("a run that never ends counts for both operands, so their sum would count it twice")
                     .help(help),
             );

@@ -1,10 +1,10 @@
 //! What every written expectation owes, or the logic is unsound.
 
-use super::build::{and, compare, is_probability, not, not_negative, number, or, substitute, times, variable};
+use super::build::{compare, contains, is_probability, not, not_negative, number, or, substitute, times, variable};
 use super::form::parameters;
 use super::{Duty, Goal, Rules};
 use crate::{Diagnostic, depth};
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Range, Type, VarId};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Type, VarId};
 use num_traits::Signed;
 
 /// Of an expression whose form does not show that it is qualitative, with its predicates expanded.
@@ -14,6 +14,11 @@ impl Rules<'_> {
     /// It lies in 0..=1, and its parts are well formed.
     pub(super) fn expectation(&mut self, expr: &Expr) {
         self.parts(expr);
+        self.at_most_one(expr);
+    }
+
+    /// It lies in 0..=1, if its parts are well formed.
+    pub(super) fn at_most_one(&mut self, expr: &Expr) {
         if self.forms.is_bounded(self.module, expr) {
             return;
         }
@@ -52,14 +57,13 @@ impl Rules<'_> {
             ExprKind::Arithmetic(_, a, b) | ExprKind::Separate(a, b) => [a, b].into_iter().for_each(|e| part(self, e)),
             ExprKind::Sup(_, body) | ExprKind::Inf(_, body) => self.operand(body),
             ExprKind::Wand(added, then) => {
-                self.qualitative(added, "the left side of `-*`");
-                self.parts(added);
+                self.expectation(added);
                 self.expectation(then);
             }
             ExprKind::Star(index, range, body) => {
                 [&range.start, &range.end].into_iter().for_each(|bound| self.parts(bound));
                 self.owe(Duty::OneCell, body.span, Goal::OneCell(expr.clone()));
-                self.assuming(self.in_range(*index, range), |rules| {
+                self.assuming(contains(range, &variable(self.module, *index, range.start.span)), |rules| {
                     rules.qualitative(body, "the body of `star`");
                     rules.parts(body);
                 });
@@ -79,12 +83,6 @@ impl Rules<'_> {
             self.owe(Duty::ProbabilityArgument, argument.span, Goal::Holds(is_probability(argument)));
         }
         self.parts(argument);
-    }
-
-    pub(super) fn in_range(&self, index: VarId, range: &Range) -> Expr {
-        let index = variable(self.module, index, range.start.span);
-        let below = if range.inclusive { Comparison::LessOrEqual } else { Comparison::Less };
-        and(&compare(&range.start, Comparison::LessOrEqual, &index), &compare(&index, below, &range.end))
     }
 
     /// It is only ever 0 or 1. Messages call it `role`.

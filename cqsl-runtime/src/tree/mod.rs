@@ -6,6 +6,7 @@ pub(crate) mod codec;
 mod expression;
 mod item;
 pub mod print;
+mod rebuild;
 mod statement;
 mod walk;
 

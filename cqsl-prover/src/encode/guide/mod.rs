@@ -1,5 +1,6 @@
 //! The prover's guesses: witnesses, ways to split a heap, and which facts to add. No verdict rests on them.
 
+mod classes;
 mod extensions;
 mod instances;
 mod laws;
@@ -9,14 +10,14 @@ mod witnesses;
 
 pub use saturation::{Effort, Reached, Saturation};
 
-use super::kernel::{Guide, Heap, Kernel, Log, Part, Picked, Trial};
+use super::kernel::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
 use cqsl_solver::Term;
 
 pub struct Heuristics;
 
 impl Guide for Heuristics {
     fn witnesses(&self, kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
-        witnesses::guesses(kernel, trial)
+        witnesses::at_call(kernel, trial).unwrap_or_else(|| witnesses::guesses(kernel, trial))
     }
 
     fn splits(&self, kernel: &Kernel<'_, '_>, heap: Heap) -> Vec<Vec<usize>> {
@@ -25,6 +26,10 @@ impl Guide for Heuristics {
 
     fn preferences(&self, kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], lent: Heap) -> Vec<Term> {
         splits::preferences(kernel, ways, lent)
+    }
+
+    fn classes(&self, kernel: &mut Kernel<'_, '_>, preview: &Preview) -> Classes {
+        classes::partition(kernel, preview)
     }
 
     fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>> {

@@ -1,13 +1,53 @@
 //! Values to try for a `sup` on the right and an `inf` on the left.
 
-use crate::encode::kernel::{Extent, Kernel, Meaning, Picked, Side, Trial, conjuncts};
-use cqsl_runtime::tree::ExprKind;
+use crate::encode::kernel::{Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step};
 use cqsl_solver::{Node, Relation, Term};
 
 const MOST_GUESSES: usize = 12;
 const MOST_PICKED_HERE: usize = 2;
 /// How many of the latest heaps lend the arguments of their predicates.
 const MOST_RECENT_HEAPS: usize = 4;
+
+/// For a logical variable that a call leaves out. Each witness has all that follows the call encoded again, so there is
+/// just one if the heap shows it, or if the unknown is the distance from the caller's variable of that name.
+pub fn at_call(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Vec<Term>> {
+    let is_offset =
+        |value: &Expr| matches!(value.kind, ExprKind::Arithmetic(..)) && value.free.contains(&trial.variable);
+    let has_default =
+        matches!(&trial.body.kind, ExprKind::Step(Step::Substitute { bindings, .. }) if is_offset(&bindings[0].1));
+    if !has_default && !kernel.has_continuation(&trial.body) {
+        return None;
+    }
+    let shown = from_cells(kernel, trial).or_else(|| from_same_list(kernel, trial));
+    shown.or(has_default.then_some(Term::ZERO)).map(|value| vec![value])
+}
+
+/// The value that makes a predicate of the body one that the heap has, at the same first address.
+fn from_same_list(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Term> {
+    let wanted: Vec<_> = trial.found.footprint.iter().filter_map(|part| predicate_of(kernel, part)).collect();
+    let owned: Vec<_> = kernel.heaps().owned(trial.view).iter().filter_map(|part| predicate_of(kernel, part)).collect();
+    let mut pairs = wanted
+        .iter()
+        .flat_map(|a| owned.iter().map(move |b| (a, b)))
+        .filter(|(a, b)| a.0 == b.0 && a.1.first() == b.1.first());
+    pairs.find_map(|(a, b)| {
+        a.1.iter().zip(&b.1).find_map(|(&a, &b)| {
+            let same = kernel.terms().equal(a, b);
+            Some(kernel.solve(same, trial.unknown, trial.mark)?.1)
+        })
+    })
+}
+
+fn predicate_of(kernel: &Kernel<'_, '_>, part: &Part) -> Option<(ItemId, Vec<Term>)> {
+    let Extent::Footprint { holds, .. } = kernel.heaps().extent(part.extent) else { return None };
+    applied(kernel, holds)
+}
+
+fn applied(kernel: &Kernel<'_, '_>, term: Term) -> Option<(ItemId, Vec<Term>)> {
+    let (Meaning::Predicate(version), arguments) = kernel.formula().application(term)? else { return None };
+    Some((kernel.versions()[version].predicate, arguments))
+}
 
 /// Solves for the unknown the comparisons that it turns up in, and adds other values that are at hand.
 pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
@@ -143,21 +183,17 @@ fn matching_cells(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
 
 /// The arguments that the heaps' predicates have where one of the body has the unknown.
 fn matching_arguments(kernel: &Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
-    let applied = |term: Term| match kernel.formula().application(term)? {
-        (Meaning::Predicate(version), arguments) => Some((kernel.versions()[version].predicate, arguments)),
-        _ => None,
-    };
-    let mut found = Vec::new();
-    for (predicate, arguments) in
-        kernel.formula().reachable(&[trial.found.weight.guard]).into_iter().filter_map(applied)
-    {
+    let (mut found, named) = (Vec::new(), kernel.formula().reachable(&[trial.found.weight.guard]));
+    for (predicate, arguments) in named.into_iter().filter_map(|term| applied(kernel, term)) {
         let Some(position) = arguments.iter().position(|&argument| argument == trial.unknown) else { continue };
-        for part in kernel.log().heaps.iter().rev().take(MOST_RECENT_HEAPS).flat_map(|&heap| kernel.heaps().owned(heap))
-        {
-            if let Extent::Footprint { holds, .. } = kernel.heaps().extent(part.extent) {
-                found.extend(applied(holds).filter(|other| other.0 == predicate).map(|other| other.1[position]));
-            }
-        }
+        let recent =
+            kernel.log().heaps.iter().rev().take(MOST_RECENT_HEAPS).flat_map(|&heap| kernel.heaps().owned(heap));
+        found.extend(
+            recent
+                .filter_map(|part| predicate_of(kernel, &part))
+                .filter(|other| other.0 == predicate)
+                .map(|other| other.1[position]),
+        );
     }
     found
 }

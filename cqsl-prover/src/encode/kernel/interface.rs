@@ -8,7 +8,7 @@ use super::theories::powers::{PowerLaw, Powers};
 use super::theories::predicates::Version;
 use super::theories::sets::{CountLaw, Sets};
 use super::theories::{division, sets};
-use super::{Binding, Encoder, Env, Shortcut, Shortcuts, Side};
+use super::{Binding, Classes, Encoder, Env, Preview, Shortcut, Shortcuts, Side, Test};
 use crate::rules::Obligation;
 use cqsl_runtime::tree::{Expr, Module, SpanId, VarId};
 use cqsl_solver::{Relation, Sort, Symbol, Term, Terms};
@@ -21,6 +21,8 @@ pub trait Guide {
     fn splits(&self, kernel: &Kernel<'_, '_>, heap: Heap) -> Vec<Vec<usize>>;
     /// When to take each of the ways to give a resource invariant back, which fit under the conditions given.
     fn preferences(&self, kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], lent: Heap) -> Vec<Term>;
+    /// The classes into which to split the values of a draw.
+    fn classes(&self, kernel: &mut Kernel<'_, '_>, preview: &Preview) -> Classes;
     /// The positions of the only pieces in which to look for an address.
     fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>>;
 }
@@ -136,6 +138,12 @@ impl Kernel<'_, '_> {
                 let in_range = formula.in_unit_interval(subject);
                 formula.assert(in_range);
             }
+            (Fact::Range(_), Meaning::WholePower)
+                if operands.iter().all(|&operand| formula.sort(operand) == Sort::Int) =>
+            {
+                let power = encoder.powers.value(formula, operands[0], operands[1]);
+                formula.assert_equal_if(&[], subject, power);
+            }
             (Fact::Range(_), Meaning::Reciprocal) => {
                 division::assert_reciprocal(formula, &mut encoder.powers, subject, operands[0])
             }
@@ -238,6 +246,20 @@ impl<'m> Kernel<'_, 'm> {
 
     pub fn names_choice_since(&mut self, term: Term, mark: usize) -> bool {
         self.0.formula.names_choice_since(term, mark)
+    }
+
+    /// Whether two formulas plainly cannot both hold.
+    pub fn excludes(&mut self, a: Term, b: Term) -> bool {
+        self.0.formula.separator(a, b).is_some()
+    }
+
+    pub fn passes(&mut self, test: &Test, value: Term) -> Term {
+        self.0.passes(test, value)
+    }
+
+    /// Whether the expression has a step or a `-*`, as what follows a call does.
+    pub fn has_continuation(&mut self, expr: &Expr) -> bool {
+        self.0.forms.has_step(self.0.module, expr) || self.0.forms.has_wand(self.0.module, expr)
     }
 
     pub fn product(&mut self, a: Term, b: Term) -> Term {

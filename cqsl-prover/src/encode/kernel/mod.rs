@@ -24,7 +24,7 @@ pub use env::{Binding, Env};
 pub use formula::{Failure, Meaning, conjuncts};
 pub use heap::{Content, ContentId, Extent, ExtentId, Heap, Part, Statement};
 pub use interface::{Fact, Guide, Kernel, Log, Picked, Problem};
-pub use steps::{Shortcut, Shortcuts};
+pub use steps::{Classes, FEW_OUTCOMES, Preview, Shortcut, Shortcuts, Test};
 pub use theories::functions::MOST_INLINED_MEASURE;
 pub use theories::powers::{Power, PowerLaw};
 pub use theories::sets::{CountLaw, Set};

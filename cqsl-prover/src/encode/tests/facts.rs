@@ -67,7 +67,7 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         Some((Meaning::MembersBelow(_), _)) => matches!(wanted, 11 | 12),
         Some((Meaning::Universal(_), _)) => wanted == 13,
         Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 15 | 16),
-        Some((Meaning::Probability | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
+        Some((Meaning::Probability | Meaning::WholePower | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
         Some((Meaning::Power, _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));

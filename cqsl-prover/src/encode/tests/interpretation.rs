@@ -56,7 +56,7 @@ impl Interpretation<'_, '_> {
                 let arguments: Vec<Rational> = arguments.iter().map(|&argument| self.value(argument)).collect();
                 let meaning = self.problem.formula().meaning(*symbol);
                 let exact = match meaning {
-                    Some(Meaning::Power) => self.call(0, &arguments),
+                    Some(Meaning::Power | Meaning::WholePower) => self.call(0, &arguments),
                     Some(Meaning::Reciprocal) => self.call(1, &arguments),
                     Some(Meaning::Quotient) => self.call(2, &arguments),
                     Some(Meaning::MembersBelow(_)) => self.call(3, &arguments),

@@ -4,7 +4,9 @@ use super::facts::{FIRST_ON_HEAPS, KINDS, all_terms, mostly, random_fact};
 use super::random::Random;
 use super::{claim, solve};
 use crate::encode::guide::Heuristics;
-use crate::encode::kernel::{Content, Fact, Guide, Heap, Kernel, Part, Problem, Trial};
+use crate::encode::kernel::{
+    Binding, Classes, Content, Fact, Guide, Heap, Kernel, Part, Preview, Problem, Test, Trial,
+};
 use crate::encode::{MOST_STEPS, Shortcut::*, Shortcuts};
 use cqsl_runtime::ratio;
 use cqsl_solver::{Node, Outcome, Sort, Term};
@@ -18,7 +20,10 @@ const DEFINITIONS: &str = "
     pred either(x: int) { max([emp], [x |-> _]) }";
 
 /// Those that end in `<= 0` say that a true ground claim is inconsistent.
-const FALSE_CLAIMS: [&str; 22] = [
+const FALSE_CLAIMS: [&str; 25] = [
+    "program p(n: int, k: int) where n > 0 requires 1 ensures [x != k] { x := uniform(0..n); }",
+    "program p(n: int) for (s: set) where n > 0 requires 1/2 ensures [x in s || x % 2 == 1] { x := uniform(0..n); }",
+    "program p(n: int) where n > 1 requires 2/3 ensures [x < y] { x := uniform(0..n); y := uniform(0..=n); }",
     "lemma l(n: int) { [n > 1 && squares(n) == 5] <= 0 }",
     "lemma l(x: int) { list(x) * ([x |-> 2] ** [2 |-> 0]) <= 0 }",
     "lemma l(x: int) { weighted(x) * ([x |-> 2] ** [2 |-> 0]) <= 1/5 }",
@@ -83,6 +88,27 @@ impl Guide for Careless {
 
     fn preferences(&self, kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], _: Heap) -> Vec<Term> {
         self.terms(kernel, self.fork().below(ways.len() + 2), Sort::Bool)
+    }
+
+    fn classes(&self, kernel: &mut Kernel<'_, '_>, _: &Preview) -> Classes {
+        let (mut random, terms) = (self.fork(), self.terms(kernel, 8, Sort::Int));
+        let sets: Vec<_> = kernel.variables().into_iter().map(|variable| kernel.initial_value(variable)).collect();
+        let test = |random: &mut Random| match (random.below(3), random.pick(&terms), sets.last()) {
+            (0, shift, Some(&Binding::Set(set))) => Test::Member { set, shift },
+            (1, point, _) => Test::Is(point),
+            (_, bound, _) => Test::Below(bound),
+        };
+        (0..3).fold(Classes::One, |inner, _| {
+            let mut outer = test(&mut random);
+            if random.one_in(3) {
+                let modulus = kernel.terms().integer(random.pick(&[0, 2, 3]));
+                outer = Test::Remainder { shift: random.pick(&terms), modulus, test: Box::new(outer) };
+            }
+            Classes::Split(
+                outer,
+                Box::new(if random.one_in(2) { [inner, Classes::One] } else { [Classes::One, inner] }),
+            )
+        })
     }
 
     fn home(&self, _: &Kernel<'_, '_>, _: Heap, _: Term) -> Option<Vec<usize>> {
@@ -191,6 +217,10 @@ impl Guide for Eager {
 
     fn preferences(&self, _: &mut Kernel<'_, '_>, _: &[(Term, &[Part])], _: Heap) -> Vec<Term> {
         Vec::new()
+    }
+
+    fn classes(&self, _: &mut Kernel<'_, '_>, _: &Preview) -> Classes {
+        Classes::One
     }
 
     fn home(&self, _: &Kernel<'_, '_>, _: Heap, _: Term) -> Option<Vec<usize>> {

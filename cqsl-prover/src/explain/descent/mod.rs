@@ -86,7 +86,10 @@ impl<'a> Descent<'a> {
                 let how = "the annotations do not rule out this `abort`, and a run that aborts counts 0".to_owned();
                 return Some(Break(Loss::new(node.span, how)));
             }
-            (Some(Landmark::NoValue(call)), _) => {
+            (Some(Landmark::NoValue(call)), ExprKind::If(condition, then, _)) => {
+                if probe.holds(condition, &self.stack)? {
+                    return Some(Continue(then.clone()));
+                }
                 let how = "this call may have no value: its callee is shown to end only while each `prob` argument lies in 0..=1";
                 return Some(Break(Loss::new(*call, how.to_owned())));
             }

@@ -66,7 +66,7 @@ impl Encoder<'_> {
     }
 
     /// Whether a term from the guide can stand for a choice of this sort.
-    pub(super) fn is_usable(&self, guess: Term, sort: Sort) -> bool {
+    pub fn is_usable(&self, guess: Term, sort: Sort) -> bool {
         self.formula.sort(guess) == sort && !self.joins.has_placeholder_in(&self.formula, guess)
     }
 

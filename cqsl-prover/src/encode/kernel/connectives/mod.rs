@@ -16,5 +16,7 @@ pub struct State {
     values: value::Values,
     binders: binders::Binders,
     stars: star::Stars,
+    /// How many symbols for a quotient were made.
+    pub quotients: u32,
     loans: Vec<wand::Loan>,
 }

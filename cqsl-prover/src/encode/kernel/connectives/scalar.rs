@@ -29,7 +29,10 @@ impl Encoder<'_> {
             }
             ExprKind::Arithmetic(operator, a, b) => {
                 let (a, b) = (self.scalar(a, env), self.scalar(b, env));
-                self.arithmetic(*operator, a, b)
+                match (operator, expr.ty) {
+                    (Arithmetic::Power, Type::Int) => self.powers.whole_value(&mut self.formula, a, b),
+                    _ => self.arithmetic(*operator, a, b),
+                }
             }
             ExprKind::Compare(comparison, a, b) => {
                 let (a, b) = (self.scalar(a, env), self.scalar(b, env));

@@ -13,8 +13,7 @@ const BINDINGS_PER_STEP: u64 = 16;
 pub(super) struct Values {
     /// By the expression, the state, the side, and the path among the branches that are waiting to be joined.
     known: FxHashMap<(usize, Env, Heap, Side, u32), Weight>,
-    /// What a negative operand is worth on the left: as much as the adversary likes.
-    ill_formed: Option<Term>,
+    unbounded: Option<Term>,
 }
 
 impl Encoder<'_> {
@@ -47,9 +46,13 @@ impl Encoder<'_> {
         if is_well_formed == Term::TRUE {
             return weight;
         }
-        let any =
-            *self.connectives.values.ill_formed.get_or_insert_with(|| self.formula.variable("ill_formed", Sort::Real));
+        let any = self.unbounded();
         Weight::new(weight.guard, self.formula.choose(is_well_formed, weight.amount, any))
+    }
+
+    /// As much as the adversary likes: a safe value for anything on the left.
+    pub fn unbounded(&mut self) -> Term {
+        *self.connectives.values.unbounded.get_or_insert_with(|| self.formula.variable("unbounded", Sort::Real))
     }
 
     fn compute(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {

@@ -46,11 +46,19 @@ impl Encoder<'_> {
 
     /// `min(1, value / divisor)`, where the divisor is above 0.
     fn capped_quotient(&mut self, value: Weight, divisor: Term) -> Weight {
+        let is_enough = self.formula.at_most(divisor, value.amount);
+        if value == Weight::ZERO || is_enough == Term::TRUE || self.shortcuts.takes(Shortcut::DropQuotients) {
+            return Weight::new(self.formula.and(value.guard, is_enough), Term::ONE);
+        }
+        if let Some(constant) = self.formula.constant(divisor).map(|constant| constant.reciprocal()) {
+            let quotient = self.formula.scale(value.amount, constant);
+            return Weight::new(value.guard, self.formula.choose(is_enough, Term::ONE, quotient));
+        }
+        self.connectives.quotients += 1;
         let (quotient, positive) =
             (self.formula.chosen_variable("quotient", Sort::Real), self.formula.less(Term::ZERO, divisor));
         let product = self.formula.product(quotient, divisor);
         self.formula.assert_equal_if(&[positive], product, value.amount);
-        let is_enough = self.formula.at_most(divisor, value.amount);
         Weight::new(value.guard, self.formula.choose(is_enough, Term::ONE, quotient))
     }
 

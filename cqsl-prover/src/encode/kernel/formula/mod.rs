@@ -21,6 +21,8 @@ use std::ops::{Deref, DerefMut};
 pub enum Meaning {
     Probability,
     Power,
+    /// A power of an integer.
+    WholePower,
     Reciprocal,
     Quotient,
     /// Counts the members of this set.

@@ -30,6 +30,10 @@ pub(super) struct Universals {
 }
 
 impl Heaps {
+    pub fn universal_count(&self) -> usize {
+        self.universals.all.len()
+    }
+
     pub fn universal(&self, number: usize) -> (Statement, Side) {
         self.universals.all[number].clone()
     }

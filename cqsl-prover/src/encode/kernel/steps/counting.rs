@@ -1,79 +1,165 @@
-//! The mean over a long `uniform` range, by counting the values that succeed and not by trying each.
+//! How many integers of a range pass some tests and fail others.
 
-use crate::encode::kernel::formula::Weight;
-use crate::encode::kernel::{Encoder, Env, Heap, Side};
-use cqsl_runtime::tree::{Expr, VarId};
-use cqsl_solver::{Node, Rational, Relation, Sort, Term};
-use num_bigint::BigInt;
+use crate::encode::kernel::Encoder;
+use crate::encode::kernel::theories::sets::SetId;
+use cqsl_solver::{Rational, Sort, Term};
+use num_integer::Integer;
 
-/// A shorter range is plainer as a sum.
-const FEWEST_COUNTED: u32 = 64;
-const MOST_CONDITIONS: usize = 64;
+/// Remainders by several numbers are counted one by one, if they repeat within this many values.
+const LONGEST_PERIOD: i64 = 360;
+
+/// A question about an integer `x`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Test {
+    Below(Term),
+    Is(Term),
+    /// `x + shift in set`
+    Member {
+        set: SetId,
+        shift: Term,
+    },
+    /// The test, of `(x + shift) % modulus`, for a constant modulus above 0.
+    Remainder {
+        shift: Term,
+        modulus: Term,
+        test: Box<Test>,
+    },
+}
+
+/// A test, and whether it is to pass.
+pub(super) type Literal = (Test, bool);
 
 impl Encoder<'_> {
-    /// `None` unless `then` only confines the value to a range with at most one hole, and nothing is picked after it.
-    pub fn counted_mean(
-        &mut self,
-        target: VarId,
-        [low, high]: [&BigInt; 2],
-        then: &Expr,
-        env: &Env,
-        heap: Heap,
-    ) -> Option<Weight> {
-        let size: BigInt = high - low + 1;
-        if size < FEWEST_COUNTED.into() || self.joins.path_number() != 0 {
-            return None;
-        }
-        let mark = self.formula.symbol_count();
-        let drawn = self.formula.chosen_variable("drawn", Sort::Int);
-        let value = self.probing(|encoder| encoder.value(then, &env.with(target, drawn), heap, Side::Right));
-        if self.formula.names_choice_since(value.amount, mark) {
-            return None;
-        }
-        let (mut start, mut end) =
-            (self.formula.number(low.clone().into()), self.formula.number(Rational::from(high + 1)));
-        let (mut pending, mut others, mut hole) = (vec![value.guard], Vec::new(), None);
-        for _ in 0..MOST_CONDITIONS {
-            let Some(condition) = pending.pop() else { break };
-            let (atom, holds) = match self.formula.node(condition).clone() {
-                _ if !self.formula.names_choice_since(condition, mark) => {
-                    others.push(condition);
-                    continue;
-                }
-                Node::And(operands) => {
-                    pending.extend(operands.iter());
-                    continue;
-                }
-                Node::Not(atom) => (atom, false),
-                _ => (condition, true),
-            };
-            let &Node::Compare(sum, ..) = self.formula.node(atom) else { return None };
-            let slope = self.formula.summands(sum).0.iter().find(|part| part.0 == drawn)?.1.clone();
-            let (relation, point) =
-                self.division.solve(&mut self.formula, atom, drawn, mark).filter(|_| slope.abs().is_one())?;
-            let after = self.formula.offset(point, 1);
-            // The atom says `drawn <= point` if the slope is positive, and otherwise `drawn >= point`.
-            match (relation, holds, slope.is_positive()) {
-                (Relation::Equal, true, _) => {
-                    (start, end) = (self.formula.maximum(start, point), self.formula.minimum(end, after))
-                }
-                (Relation::Equal, false, _) if hole.is_none() => hole = Some(point),
-                (Relation::AtMost, true, true) => end = self.formula.minimum(end, after),
-                (Relation::AtMost, false, true) => start = self.formula.maximum(start, after),
-                (Relation::AtMost, true, false) => start = self.formula.maximum(start, point),
-                (Relation::AtMost, false, false) => end = self.formula.minimum(end, point),
-                _ => return None,
+    /// Whether a test from the guide makes sense.
+    pub(super) fn is_test(&self, test: &Test) -> bool {
+        match *test {
+            Test::Below(term) | Test::Is(term) | Test::Member { shift: term, .. } => self.is_usable(term, Sort::Int),
+            Test::Remainder { shift, modulus, ref test } => {
+                let is_modulus =
+                    self.formula.constant(modulus).is_some_and(|value| value.is_integer() && value.is_positive());
+                is_modulus && self.is_usable(shift, Sort::Int) && self.is_test(test)
             }
         }
-        if !pending.is_empty() {
-            return None;
+    }
+
+    pub fn passes(&mut self, test: &Test, value: Term) -> Term {
+        let formula = &mut self.formula;
+        match *test {
+            Test::Below(bound) => formula.less(value, bound),
+            Test::Is(point) => formula.equal(value, point),
+            Test::Member { set, shift } => {
+                let element = formula.add(value, shift);
+                self.sets.has(formula, set, element)
+            }
+            Test::Remainder { shift, modulus, ref test } => {
+                let shifted = formula.add(value, shift);
+                let remainder = self.division.remainder(formula, shifted, modulus);
+                self.passes(test, remainder)
+            }
         }
-        let length = self.formula.subtract(end, start);
-        let missing = hole.map_or(Term::FALSE, |hole| self.formula.between(start, hole, end));
-        let (length, missing) =
-            (self.formula.maximum(length, Term::ZERO), self.formula.choose(missing, Term::ONE, Term::ZERO));
-        let count = self.formula.subtract(length, missing);
-        let share = self.formula.scale(count, Rational::from(size).reciprocal());
-        Some(Weight::new(self.formula.all(others), self.formula.product(share, value.amount)))
+    }
+
+    pub(super) fn satisfies(&mut self, (test, holds): &Literal, value: Term) -> Term {
+        let passes = self.passes(test, value);
+        if *holds { passes } else { self.formula.not(passes) }
+    }
+
+    fn satisfies_all(&mut self, literals: &[Literal], value: Term) -> Term {
+        let conditions = literals.iter().map(|literal| self.satisfies(literal, value)).collect();
+        self.formula.all(conditions)
+    }
+
+    /// How many of `start..end` satisfy the literals, if there is an exact term for that.
+    pub(super) fn count(&mut self, literals: &[Literal], start: Term, end: Term) -> Option<Term> {
+        let rank = |literal: &Literal| match literal {
+            (Test::Is(_), holds) => u8::from(!holds),
+            (Test::Below(_), _) => 2,
+            _ => 3,
+        };
+        let Some(first) = (0..literals.len()).min_by_key(|&position| rank(&literals[position])) else {
+            let length = self.formula.subtract(end, start);
+            return Some(self.formula.maximum(length, Term::ZERO));
+        };
+        let mut others = literals.to_vec();
+        match others.remove(first) {
+            (Test::Is(point), true) => {
+                let (inside, satisfies) = (self.formula.between(start, point, end), self.satisfies_all(&others, point));
+                let counts = self.formula.and(inside, satisfies);
+                Some(self.formula.indicator(counts))
+            }
+            (Test::Below(bound), true) => {
+                let end = self.formula.minimum(end, bound);
+                self.count(&others, start, end)
+            }
+            (Test::Below(bound), false) => {
+                let start = self.formula.maximum(start, bound);
+                self.count(&others, start, end)
+            }
+            (Test::Remainder { .. }, _) => self.count_remainders(literals, start, end),
+            (Test::Member { set, shift }, true) if others.is_empty() => {
+                let [start, end] = [start, end].map(|bound| self.formula.add(bound, shift));
+                Some(self.sets.count(&mut self.formula, set, start, end))
+            }
+            (test, false) if others.is_empty() || matches!(test, Test::Is(_)) => {
+                let all = self.count(&others, start, end)?;
+                others.push((test, true));
+                let passing = self.count(&others, start, end)?;
+                Some(self.formula.subtract(all, passing))
+            }
+            _ => None,
+        }
+    }
+
+    /// The same for literals that all test a remainder: the whole periods, and the start of another.
+    fn count_remainders(&mut self, literals: &[Literal], start: Term, end: Term) -> Option<Term> {
+        let (mut views, mut inner) = (Vec::new(), Vec::new());
+        for (test, holds) in literals {
+            let Test::Remainder { shift, modulus, test } = test else { return None };
+            views.push((*shift, *modulus));
+            inner.push(((**test).clone(), *holds));
+        }
+        let (mut shift, mut period) = views[0];
+        let mut each = None;
+        if views.iter().any(|&view| view != (shift, period)) {
+            let modulus =
+                |view: &(Term, Term)| self.formula.constant(view.1)?.to_i64().filter(|&value| value <= LONGEST_PERIOD);
+            let length = views.iter().try_fold(1, |length, view| {
+                Some(modulus(view)?.lcm(&length)).filter(|&length| length <= LONGEST_PERIOD)
+            })?;
+            (shift, period, each) = (Term::ZERO, self.formula.integer(length), Some(length));
+        }
+        let within_period = |encoder: &mut Self, end: Term| {
+            let Some(length) = each else { return encoder.count(&inner, Term::ZERO, end) };
+            let counted = (0..length).map(|value| {
+                let value = encoder.formula.integer(value);
+                let (reached, satisfies) = (encoder.formula.less(value, end), encoder.satisfies_all(literals, value));
+                let counts = encoder.formula.and(reached, satisfies);
+                (encoder.formula.indicator(counts), Rational::ONE)
+            });
+            let counted = counted.collect();
+            Some(encoder.formula.sum(counted, Rational::ZERO))
+        };
+        let (per_period, end) = (within_period(self, period)?, self.formula.maximum(start, end));
+        let [before, after] = [start, end].map(|bound| {
+            let bound = self.formula.add(bound, shift);
+            let periods = self.division.quotient(&mut self.formula, bound, period);
+            let (whole, rest) =
+                (self.formula.product(periods, per_period), self.division.remainder(&mut self.formula, bound, period));
+            let rest = within_period(self, rest)?;
+            Some(self.formula.add(whole, rest))
+        });
+        Some(self.formula.subtract(after?, before?))
+    }
+
+    /// A symbol for how many satisfy the literals, of the `members` that satisfy all but the last.
+    pub(super) fn uncounted(&mut self, literals: &[Literal], members: Term, start: Term, end: Term) -> Term {
+        let passing = self.formula.chosen_variable("members", Sort::Int);
+        let (failing, is_a_count) = (self.formula.subtract(members, passing), self.formula.less(start, end));
+        for (part, holds) in [(passing, true), (failing, false)] {
+            self.formula.assert_order_if(&[is_a_count], Term::ZERO, part);
+            let alone = literals.last().and_then(|last| self.count(&[(last.0.clone(), holds)], start, end));
+            alone.inspect(|&most| self.formula.assert_order_if(&[is_a_count], part, most));
+        }
+        passing
     }
 }

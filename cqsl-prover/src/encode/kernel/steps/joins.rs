@@ -4,7 +4,7 @@
 //! the merged state, and put in. Only paths that exclude each other are merged, so they can share the adversary's picks.
 
 use crate::encode::kernel::formula::{Formula, Weight};
-use crate::encode::kernel::{Binding, Encoder, Env, Heap, Shortcut, Side};
+use crate::encode::kernel::{Binding, Encoder, Env, Heap, Set, Shortcut, Side};
 use cqsl_runtime::tree::{Expr, ExprKind, Step, Walk};
 use cqsl_solver::{Rational, Sort, Term};
 use rustc_hash::FxHashMap;
@@ -38,6 +38,8 @@ pub struct Open {
 #[derive(Default)]
 pub struct Joins {
     open: Open,
+    /// The truth of some tests of a value that stands for a class of a draw, for each draw that is being encoded.
+    pub(super) decided: Vec<Vec<(Term, Term)>>,
     paths: u32,
     branches: FxHashMap<usize, u32>,
 }
@@ -46,6 +48,16 @@ impl Joins {
     /// A value may hold a placeholder that is right on this path only.
     pub fn path_number(&self) -> u32 {
         self.open.path.last().map_or(0, |entry| entry.1)
+    }
+
+    /// The condition of an `if`, wherever its value matters.
+    pub(super) fn decide(&self, formula: &mut Formula, condition: Term) -> Term {
+        if self.decided.is_empty() { condition } else { formula.substitute([condition], &self.decided.concat())[0] }
+    }
+
+    /// Keeps the values that are computed from here to the next [`Joins::resume`] apart from the others.
+    pub(super) fn set_apart(&mut self) {
+        self.open.path.push((Term::TRUE, u32::MAX));
     }
 
     pub fn suspend(&mut self) -> Open {
@@ -117,6 +129,7 @@ impl Encoder<'_> {
             let start = self.joins.open.path.len();
             self.joins.open.waiting.push(Waiting { join: join.id(), side, start, placeholder, arrivals: Vec::new() });
         }
+        let quotients = self.connectives.quotients;
         let [yes, no] = [(condition, sides[0]), (self.formula.not(condition), sides[1])].map(|(taken, expr)| {
             self.joins.paths += 1;
             self.joins.open.path.push((taken, self.joins.paths));
@@ -134,6 +147,11 @@ impl Encoder<'_> {
             heap = self.heaps.either(&mut self.formula, taken, arrival.heap, heap);
         }
         let (after, placeholder) = (self.value(join, &env, heap, side), waiting.placeholder);
+        if self.connectives.quotients > quotients {
+            // What defines a quotient may name the placeholder.
+            self.formula.assert_equal_if(&[], placeholder.guard, after.guard);
+            self.formula.assert_equal_if(&[], placeholder.amount, after.amount);
+        }
         let replacements = [(placeholder.guard, after.guard), (placeholder.amount, after.amount)];
         let [guard, amount] = self.formula.substitute([value.guard, value.amount], &replacements);
         Weight { guard, amount }
@@ -164,7 +182,9 @@ impl Encoder<'_> {
                 (Binding::Scalar(yes), Binding::Scalar(no)) => {
                     (variable, Binding::Scalar(self.either_number(condition, yes, no)))
                 }
-                // No statement writes a set.
+                (Binding::Set(yes), Binding::Set(no)) if yes != no => {
+                    (variable, Binding::Set(self.sets.id(Set::If(condition, yes, no))))
+                }
                 (same, _) => (variable, same),
             })
             .collect();

@@ -2,27 +2,26 @@
 
 mod counting;
 mod joins;
+mod mean;
 mod shortcuts;
 mod templates;
 
+pub use counting::Test;
 pub use joins::Joins;
+pub use mean::{Classes, FEW_OUTCOMES, Preview};
 pub use shortcuts::{Ledger, Shortcut, Shortcuts};
 pub use templates::Templates;
 
 use crate::encode::kernel::formula::Weight;
-use crate::encode::kernel::{Encoder, Env, Extent, Failure, Heap, Side};
-use cqsl_runtime::tree::{Expr, Step, VarId};
-use cqsl_solver::{Rational, Sort, Term};
-use num_bigint::BigInt;
-
-/// The most values of a `uniform` whose outcome matters.
-const MOST_OUTCOMES: u32 = 10_000;
+use crate::encode::kernel::{Encoder, Env, Extent, Heap, Side};
+use cqsl_runtime::tree::{Expr, Step};
+use cqsl_solver::{Sort, Term};
 
 impl Encoder<'_> {
     pub fn step(&mut self, expr: &Expr, step: &Step, env: &Env, heap: Heap, side: Side) -> Weight {
-        // Only a substitution is ever on the left, and the rest take shortcuts that suit the right.
+        // The other steps take shortcuts that suit the right, and only a search for a witness has them on the left.
         if side == Side::Left && !matches!(step, Step::Substitute { .. }) {
-            return self.unsupported().unwrap_or(Weight::ZERO);
+            return Weight::new(Term::TRUE, self.unbounded());
         }
         if matches!(step, Step::Choice { .. } | Step::Uniform { .. })
             && let Some(value) = self.worst_outcome(expr, step, env, heap).or_else(|| self.by_template(expr, env, heap))
@@ -37,6 +36,7 @@ impl Encoder<'_> {
             Step::OnEmptyHeap(operand) => self.value(operand, env, Heap::EMPTY, side),
             Step::Branch { condition, yes, no, join } => {
                 let condition = self.scalar(condition, env);
+                let condition = self.joins.decide(&mut self.formula, condition);
                 self.branch(condition, [yes, no], join, env, heap, side)
             }
             Step::Choice { probability, left, right, .. } => {
@@ -53,9 +53,7 @@ impl Encoder<'_> {
                 self.formula.inherit_fraction(mean.amount, &sources);
                 self.formula.guarded(valid, mean)
             }
-            Step::Uniform { target, range, then } => range
-                .literals()
-                .map_or(Weight::ZERO, |(low, high)| self.mean(*target, &low, &high, then, env, heap, side)),
+            Step::Uniform { target, range, then } => self.mean(*target, range, then, env, heap),
             Step::Read { target, address, then } => {
                 let address = self.scalar(address, env);
                 let (found, heap) = self.focus(heap, address);
@@ -114,12 +112,11 @@ impl Encoder<'_> {
                 Some(self.formula.guarded(valid, worst))
             }
             Step::Uniform { target, range, then } => {
-                let (low, high) = range.literals()?;
-                let [low, end] = [low.clone(), high + 1].map(|bound| self.formula.number(bound.into()));
-                let pick = self.pick_integer(expr, *target);
-                let in_range = self.formula.between(low, pick, end);
-                let drawn = self.formula.choose(in_range, pick, low);
-                Some(self.value(then, &env.with(*target, drawn), heap, Side::Right))
+                let ((start, end), pick) = (self.half_open(range, env), self.pick_integer(expr, *target));
+                let (is_inhabited, in_range) = (self.formula.less(start, end), self.formula.between(start, pick, end));
+                let drawn = self.formula.choose(in_range, pick, start);
+                let value = self.value(then, &env.with(*target, drawn), heap, Side::Right);
+                Some(self.formula.guarded(is_inhabited, value))
             }
             _ => None,
         }
@@ -129,40 +126,5 @@ impl Encoder<'_> {
         let safe = self.formula.and(conditions[0], conditions[1]);
         let value = if safe == Term::FALSE { Weight::ZERO } else { self.value(then, env, heap, side) };
         self.formula.guarded(safe, value)
-    }
-
-    #[expect(clippy::too_many_arguments, reason = "a step and a state")]
-    fn mean(
-        &mut self,
-        target: VarId,
-        low: &BigInt,
-        high: &BigInt,
-        then: &Expr,
-        env: &Env,
-        heap: Heap,
-        side: Side,
-    ) -> Weight {
-        if !then.free.contains(&target) {
-            return self.value(then, env, heap, side);
-        }
-        if let Some(mean) = self.counted_mean(target, [low, high], then, env, heap) {
-            return mean;
-        }
-        let Some(count) = u32::try_from(high - low + 1).ok().filter(|&count| count <= MOST_OUTCOMES) else {
-            self.formula
-                .meter
-                .fail(Failure::Limit(format!("it depends on a `uniform` with more than {MOST_OUTCOMES} values")));
-            return Weight::ZERO;
-        };
-        let mut outcomes = Vec::new();
-        for offset in 0..count {
-            let drawn = self.formula.number((low + offset).into());
-            outcomes.push(self.value(then, &env.with(target, drawn), heap, side));
-        }
-        let amounts: Vec<Term> = outcomes.iter().map(|outcome| outcome.amount).collect();
-        let total = self.mixture(outcomes);
-        let amount = self.formula.scale(total.amount, Rational::from(i64::from(count)).reciprocal());
-        self.formula.inherit_fraction(amount, &amounts);
-        Weight::new(total.guard, amount)
     }
 }

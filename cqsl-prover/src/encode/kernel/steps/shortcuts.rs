@@ -7,6 +7,7 @@ use cqsl_solver::Term;
 
 /// A way to lower the right side, named for what it drops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::enum_variant_names, reason = "they are used without the name of the type")]
 pub enum Shortcut {
     /// Looks for a cell or a list only where its address points, and gains nothing from a `-*` with no heap to add.
     DropAliasing,
@@ -18,6 +19,11 @@ pub enum Shortcut {
     DropIdleTransfers,
     /// Of the ways to give the resource invariant back, follows only one in each state.
     DropOtherSplits,
+    /// Counts `X -* Y` only where `Y` is at least `X`, which needs no division.
+    DropQuotients,
+    /// Gives all values of a draw that pass the same tests the worth of the worst of them, also in a range that could
+    /// be summed.
+    DropValues,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +67,17 @@ impl Ledger {
 }
 
 impl Encoder<'_> {
+    /// Encodes with every shortcut, only to see what the value depends on.
+    pub(super) fn roughly(&mut self, work: impl FnOnce(&mut Self) -> Weight) -> Weight {
+        let outer = std::mem::replace(&mut self.shortcuts, Ledger::new(Shortcuts(u8::MAX)));
+        let value = self.probing(|encoder| {
+            encoder.joins.set_apart();
+            work(encoder)
+        });
+        self.shortcuts = outer;
+        value
+    }
+
     /// `if allowed { value } else { 1 }`. The shortcut keeps `allowed` out of the amount, or else a sum over n random
     /// steps would have 2ⁿ cases.
     pub fn unless_vacuous(&mut self, allowed: Term, value: Weight) -> Weight {

@@ -49,6 +49,7 @@ impl PowerLaw {
 #[derive(Default)]
 pub struct Powers {
     symbol: Option<Symbol>,
+    whole: Option<Symbol>,
     expanded: BTreeSet<Power>,
 }
 
@@ -83,6 +84,17 @@ impl Powers {
             }
             _ => self.application(formula, Power { base, exponent }),
         }
+    }
+
+    /// The same for an integer base, as a term of the sort `Int`.
+    pub fn whole_value(&mut self, formula: &mut Formula, base: Term, exponent: Term) -> Term {
+        let value = self.value(formula, base, exponent);
+        if formula.sort(value) == Sort::Int {
+            return value;
+        }
+        let declare = || formula.symbol_for(Meaning::WholePower, "whole_pow", &[Sort::Int; 2], Sort::Int);
+        let symbol = *self.whole.get_or_insert_with(declare);
+        formula.apply(symbol, &[base, exponent])
     }
 
     fn application(&mut self, formula: &mut Formula, Power { base, exponent }: Power) -> Term {

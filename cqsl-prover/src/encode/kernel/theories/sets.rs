@@ -3,6 +3,7 @@
 use crate::encode::kernel::formula::{Formula, Meaning};
 use crate::encode::kernel::interner::Interner;
 use cqsl_solver::{Rational, Sort, Symbol, Term};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +32,10 @@ pub enum CountLaw {
 }
 
 #[derive(Default)]
-pub struct Sets(Interner<Set>);
+pub struct Sets {
+    all: Interner<Set>,
+    unknown: FxHashMap<Symbol, SetId>,
+}
 
 fn is_one_of(formula: &mut Formula, element: Term, members: &[Term]) -> Term {
     let equalities = members.iter().map(|&member| formula.equal(element, member)).collect();
@@ -40,17 +44,23 @@ fn is_one_of(formula: &mut Formula, element: Term, members: &[Term]) -> Term {
 
 impl Sets {
     pub fn id(&mut self, set: Set) -> SetId {
-        SetId(self.0.intern(set))
+        SetId(self.all.intern(set))
     }
 
     pub fn form(&self, set: SetId) -> Set {
-        self.0.get(set.0)
+        self.all.get(set.0)
     }
 
     pub fn unknown(&mut self, formula: &mut Formula, name: &str) -> SetId {
         let members = formula.declare(name, &[Sort::Int], Sort::Bool);
         let below = formula.symbol_for(Meaning::MembersBelow(members), "members_below", &[Sort::Int], Sort::Int);
-        self.id(Set::Unknown { members, below })
+        let id = self.id(Set::Unknown { members, below });
+        *self.unknown.entry(members).or_insert(id)
+    }
+
+    /// The unknown set whose members the symbol tells.
+    pub fn of_members(&self, members: Symbol) -> Option<SetId> {
+        self.unknown.get(&members).copied()
     }
 
     pub fn has(&self, formula: &mut Formula, set: SetId, element: Term) -> Term {

@@ -1,0 +1,67 @@
+//! What a program may do, with the programs that it calls.
+
+use super::Rules;
+use super::side_conditions::written;
+use cqsl_runtime::tree::{ItemId, SpanId, Statement, StatementKind, VarId, for_each_statement};
+use std::rc::Rc;
+
+/// Why a statement may keep a run from ending.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Endless {
+    Diverge,
+    Loop,
+    Await,
+    Recursion,
+}
+
+#[derive(Default)]
+pub(super) struct Effects {
+    /// The first statement that may keep a run from ending.
+    pub endless: Option<(SpanId, Endless)>,
+    /// The first random choice.
+    pub chance: Option<SpanId>,
+    pub allocates: bool,
+    /// Its own variables that it writes.
+    pub writes: Vec<VarId>,
+}
+
+impl Rules<'_> {
+    pub(super) fn effects(&mut self, program: ItemId) -> Rc<Effects> {
+        if let Some(known) = self.known.effects.get(&program) {
+            return known.clone();
+        }
+        let effects = Rc::new(
+            self.module.program(program).map_or_else(Effects::default, |found| self.effects_of(&found.body, program)),
+        );
+        self.known.effects.insert(program, effects.clone());
+        effects
+    }
+
+    /// Of a block of the program `owner`.
+    pub(super) fn effects_of(&mut self, block: &[Statement], owner: ItemId) -> Effects {
+        let mut effects = Effects { writes: written(block).into_keys().collect(), ..Effects::default() };
+        let has_measure = self.module.program(owner).is_some_and(|program| program.decreases.is_some());
+        for_each_statement(block, &mut |statement| {
+            let mut endless = |why: Endless| _ = effects.endless.get_or_insert((statement.span, why));
+            match &statement.kind {
+                StatementKind::Diverge => endless(Endless::Diverge),
+                StatementKind::While { decreases: None, .. } => endless(Endless::Loop),
+                StatementKind::Await { .. } => endless(Endless::Await),
+                StatementKind::Call(call) if call.callee == owner && has_measure => {}
+                StatementKind::Call(call) if call.callee == owner => endless(Endless::Recursion),
+                StatementKind::Call(call) => {
+                    let inner = self.effects(call.callee);
+                    (effects.endless, effects.chance) =
+                        (effects.endless.or(inner.endless), effects.chance.or(inner.chance));
+                    effects.allocates |= inner.allocates;
+                }
+                StatementKind::Choice { .. } | StatementKind::Uniform { .. } => {
+                    _ = effects.chance.get_or_insert(statement.span)
+                }
+                StatementKind::New { .. } => effects.allocates = true,
+                _ => {}
+            }
+        });
+        effects
+    }
+}

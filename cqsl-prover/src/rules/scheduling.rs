@@ -1,0 +1,49 @@
+//! The statements that leave something to the scheduler: `either`, `any` and `await`.
+
+use super::build::{branch, choose, compare, contains, havoc, is_inhabited, number, substitute};
+use super::steps::Shared;
+use super::{Duty, Landmark, Rules};
+use cqsl_runtime::tree::{Comparison, Expr, Range, SpanId, Statement, Type, VarId};
+
+impl Rules<'_> {
+    /// The least of `pres`, which all lead on to `join`.
+    pub(super) fn least_of(&mut self, pres: &[Expr], join: &Expr, span: SpanId) -> Expr {
+        let (pick, picked) = self.auxiliary("block", Type::Int, span);
+        let cases =
+            pres.iter().zip(1..pres.len() as i32).rfold(pres[pres.len() - 1].clone(), |others, (pre, position)| {
+                branch(&compare(&picked, Comparison::Equal, &number(position, span)), pre, &others, join, span)
+            });
+        self.debts.landmarks.mark(havoc(pick, cases, span), Landmark::Pick(span))
+    }
+
+    /// The least `then[target := v]` over the range, and 0 if that is empty.
+    pub(super) fn least_over(&mut self, target: VarId, range: &Range, then: &Expr, span: SpanId) -> Expr {
+        let (pick, picked) = self.auxiliary(&self.debts.module.variable(target).name.clone(), Type::Int, span);
+        let value = choose(&contains(range, &picked), &picked, &range.start);
+        let mut least = then.clone();
+        if then.free.contains(&target) {
+            least = havoc(pick, substitute(then, &[(target, value)], span), span);
+            least = self.debts.landmarks.mark(least, Landmark::Pick(span));
+        }
+        self.only_if(&is_inhabited(range), least, Landmark::EmptyRange(span))
+    }
+
+    /// A step that waits changes nothing, and a thread that waits for ever counts 1.
+    pub(super) fn awaited(
+        &mut self,
+        (condition, invariant, body): (&Expr, Option<&Expr>, &[Statement]),
+        post: &Expr,
+        shared: &Shared,
+        span: SpanId,
+    ) -> Expr {
+        let opened = self.open(&[condition], true, shared, span);
+        let then = self.restore(&opened, post);
+        let entered = self.block(body, &then, &Shared::nothing(span));
+        let test = branch(&opened.values[0], &entered, &number(1, span), post, span);
+        let pre = self.close(opened, test);
+        let Some(invariant) = invariant else { return pre };
+        self.expectation(invariant);
+        self.entails(Duty::Await, invariant.span, invariant, &pre);
+        self.name(invariant, "the invariant")
+    }
+}
