@@ -64,8 +64,8 @@ pub use cqsl_macros::chpgcl as __chpgcl;
 #[doc(hidden)]
 pub use cqsl_runtime::generated as __generated;
 pub use cqsl_runtime::{
-    Abort, AbortReason, Assumption, BigInt, BigRational, Change, Claim, ClaimKind, Error, ErrorKind, Execution,
-    Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome, Progress,
-    Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step, Termination,
-    Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
+    Abort, AbortReason, Assumption, BigInt, BigRational, CallSite, Change, Claim, ClaimKind, Error, ErrorKind,
+    Execution, Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome,
+    Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step,
+    Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
 };

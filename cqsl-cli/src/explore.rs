@@ -88,6 +88,8 @@ fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         Limit::Memory(_) => "memory",
         Limit::Steps => "steps",
         Limit::Number => "number",
+        Limit::Range => "range",
+        Limit::Depth(_) => "depth",
         _ => "work",
     });
     json!({

@@ -3,6 +3,9 @@
 use cqsl_runtime::{Change, Outcome, Run, Step, Untyped};
 use serde_json::{Map, Value, json};
 
+/// A step names this many of the innermost calls, so that a trace does not grow with the square of its depth.
+const SHOWN_CALLS: usize = 32;
+
 pub fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
     let list = |parts: Vec<String>| if parts.is_empty() { "none".to_owned() } else { parts.join(", ") };
     let variables = list(run.vars().0.iter().map(|(name, value)| format!("{name} = {value}")).collect());
@@ -23,6 +26,7 @@ pub fn to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
         Outcome::Aborted(abort) => {
             ("aborted", json!({ "thread": abort.thread, "line": abort.line, "message": abort.to_string() }))
         }
+        Outcome::TooDeep => ("too_deep", Value::Null),
         _ => ("out_of_steps", Value::Null),
     };
     let variables = run.vars().0.into_iter().map(|(name, value)| (name, value.to_string().into()));
@@ -44,5 +48,13 @@ pub fn to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
 
 fn step_to_json(step: &Step) -> Value {
     let changes: Vec<_> = step.changes().iter().map(Change::to_string).collect();
-    json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes })
+    let mut object =
+        json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes });
+    if step.depth() > 0 {
+        let calls =
+            step.calls().take(SHOWN_CALLS).map(|call| json!({ "program": call.program(), "line": call.line() }));
+        object["calls"] = calls.collect();
+        object["depth"] = step.depth().into();
+    }
+    object
 }

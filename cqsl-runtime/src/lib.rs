@@ -32,5 +32,5 @@ pub use run::{Replay, WorstScheduler};
 #[doc(hidden)]
 pub use semantics::state::Stack;
 pub use semantics::state::{Heap, Set, Value};
-pub use semantics::{Abort, AbortReason, Rule};
+pub use semantics::{Abort, AbortReason, CallSite, Rule};
 pub use simulate::{Simulation, Simulator};

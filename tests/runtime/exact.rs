@@ -13,13 +13,14 @@ chpgcl! {
     program racing() { { x := new(0, 0); } || { y := 1; } }
 }
 
-const MAIN: Action = Action { thread: 0, address: None };
+const MAIN: Action = Action { thread: 0, pick: None };
 
 /// The probability of each successor of the first step, with its first variable and whether it has ended.
 fn first_step<V: Variables>(model: Model<V>) -> Vec<(String, BigRational)> {
     let (code, start) = model.semantics().unwrap();
     let describe = |successor| match successor {
         Successor::Abort(_) => "abort".into(),
+        Successor::TooDeep => "too deep".into(),
         Successor::Next(next) => {
             format!("{}{}", next.stack().iter().next().unwrap().1, if next.has_ended() { " ended" } else { "" })
         }
@@ -59,8 +60,8 @@ fn a_region_with_too_many_states_is_an_error() {
 fn actions_name_the_thread_and_the_address() {
     let model = racing().heap([(2, 0), (6, 0)]);
     let (code, start) = model.semantics().unwrap();
-    let at = |address: i32| Action { thread: 1, address: Some(address.into()) };
-    let other = Action { thread: 2, address: None };
+    let at = |address: i32| Action { thread: 1, pick: Some(address.into()) };
+    let other = Action { thread: 2, pick: None };
     assert_eq!(code.actions(&start, 0), [at(3), other.clone()]);
     assert_eq!(code.actions(&start, 7), [at(3), at(4), at(7), other]);
 }

@@ -72,6 +72,7 @@ fn value_under<V: Variables>(
         Successor::Next(next) if next == *from => weight,
         Successor::Next(next) => weight * value_under(model, scheduler, Some(&next), holds),
         Successor::Abort(_) => ratio(0, 1),
+        Successor::TooDeep => panic!("there are no calls"),
     };
     code.successors(from, &action, 100).unwrap().into_iter().map(value).sum()
 }
@@ -208,7 +209,7 @@ fn a_schedule_that_does_not_fit_is_refused() {
     }
     let model = all_kinds_model();
     refused(&model, "", "no schedule");
-    refused(&model, &SCHEDULER.replace("schedule 1", "schedule 2"), "version 2");
+    refused(&model, &SCHEDULER.replace("schedule 1", "schedule 3"), "version 3");
     refused(&model, &SCHEDULER.replace("pick 3", "pick 2"), "checksum");
     refused(&model, RUN, "one run");
     refused(&guess(), SCHEDULER, "`program all_kinds`");

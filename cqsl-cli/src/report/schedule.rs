@@ -59,7 +59,9 @@ fn quotes(module: &Module, spans: &BTreeSet<SpanId>) -> BTreeMap<SpanId, String>
 /// What one step runs: a simple statement, the head of a compound one, or a region with the heads of its statements.
 fn quote(module: &Module, statement: &Statement) -> String {
     let mut text = print::statement_head(module, statement);
-    if let StatementKind::Atomic(body) = &statement.kind {
+    if let StatementKind::Atomic(body) | StatementKind::Await { body, .. } = &statement.kind
+        && !body.is_empty()
+    {
         let code = body.iter().filter(|inner| !matches!(inner.kind, StatementKind::Assert(_)));
         let heads: Vec<_> = code.map(|inner| print::statement_head(module, inner)).collect();
         text = format!("{text} {{ {} }}", heads.join("; "));

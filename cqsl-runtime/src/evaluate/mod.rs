@@ -20,6 +20,7 @@ mod interval;
 mod least;
 mod lesser;
 mod linear;
+mod load;
 mod mean;
 mod measure;
 mod memo;

@@ -12,6 +12,7 @@ use num_traits::{One, Signed, Zero};
 pub(super) struct Plain<'a> {
     pub module: &'a Module,
     pub budget: Budget,
+    pub loads: super::load::Loads<'a>,
     memo: Memo<(), Value>,
     /// The innermost deep call of a recursive `fn`, and its `decreases`.
     caller: Option<(ItemId, BigInt)>,
@@ -40,7 +41,7 @@ pub(super) fn definition(module: &Module, item: ItemId) -> Outcome<(&[VarId], &E
 
 impl<'a> Plain<'a> {
     pub fn new(module: &'a Module, budget: Budget) -> Self {
-        Plain { module, budget, memo: Memo::default(), caller: None }
+        Plain { module, budget, loads: Default::default(), memo: Memo::default(), caller: None }
     }
 
     /// A `real` that is whole may come as a [`Value::Int`].
@@ -140,6 +141,7 @@ impl<'a> Plain<'a> {
                 self.value(taken, stack)
             }
             ExprKind::Call(item, arguments) => self.call(*item, arguments, stack),
+            ExprKind::Load(address) => self.load(address, stack),
             ExprKind::Step(step) => self.step(step, stack),
             _ if expression.ty == Type::Bool => self.condition(expression, stack).map(Value::Bool),
             _ => self.other(expression, stack),

@@ -70,6 +70,10 @@ pub enum Limit {
     Number,
     /// Solving the equations exactly takes too much arithmetic.
     Work,
+    /// The range of a `uniform` or an `any` has too many values to try each. A few of them were tried at most.
+    Range,
+    /// This many nested calls, or threads of recursive calls.
+    Depth(usize),
 }
 
 impl<V> Exploration<V> {
@@ -213,6 +217,8 @@ impl fmt::Display for Limit {
             Limit::Steps => formatter.write_str("the limit on steps, which grows with that on states, was hit"),
             Limit::Number => formatter.write_str("the limit on the size of a number was hit"),
             Limit::Work => formatter.write_str("the limit on exact arithmetic was hit"),
+            Limit::Range => formatter.write_str("the range of a `uniform` or an `any` is too long to try each value"),
+            Limit::Depth(calls) => write!(formatter, "the limit of {calls} nested calls or their threads was hit"),
         }
     }
 }

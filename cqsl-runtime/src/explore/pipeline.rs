@@ -5,7 +5,7 @@ use super::explorer::{Settings, Watcher};
 use super::post::{Given, Post};
 use super::solve::{self, Budget, Exhausted};
 use super::{Exploration, Limit, Progress, Termination, export};
-use crate::{Claim, Error, ErrorKind, WorstScheduler};
+use crate::{Claim, Error, ErrorKind, WorstScheduler, semantics::MAX_EXPLORED_DEPTH};
 use std::io::{BufWriter, Write};
 use std::marker::PhantomData;
 use std::time::{Duration, Instant};
@@ -72,10 +72,7 @@ pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut
         Format::Dot => export::dot(
             &space.mdp,
             &mut |state| space.describe(state),
-            &mut |_, label| match label.detail {
-                0 => format!("thread {}", label.thread),
-                address => format!("thread {}, new at {address}", label.thread),
-            },
+            &mut |state, label| space.describe_choice(state, label),
             &mut out,
         ),
     };
@@ -96,6 +93,8 @@ fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Resul
         build::Limit::Memory => Limit::Memory(max_memory),
         build::Limit::Steps => Limit::Steps,
         build::Limit::Number => Limit::Number,
+        build::Limit::Range => Limit::Range,
+        build::Limit::Depth => Limit::Depth(MAX_EXPLORED_DEPTH),
     });
     Ok((space, limit))
 }

@@ -39,7 +39,8 @@ pub(super) fn find<V>(
             let to = branch.result.ok().map(|effect| instance.code.after(&here, action.thread, effect));
             let probability =
                 if branch.probability.is_one() { probability.clone() } else { &probability * branch.probability };
-            bytes += size(to.as_ref(), &here) + probability.denom().bits() as usize / 4;
+            bytes += 2 * size_of::<Edge>() + to.as_ref().map_or(0, |to| to.bytes_beside(&here, action.thread));
+            bytes += probability.denom().bits() as usize / 4;
             if bytes > max_memory {
                 let message = format!("the search for the likeliest bad run hit the memory limit, {max_memory} bytes");
                 return Err(Error::new(ErrorKind::Limit, message));
@@ -49,19 +50,6 @@ pub(super) fn find<V>(
         }
     }
     Ok(None)
-}
-
-/// The bytes that a step adds, roughly. A heap that it did not write is shared.
-fn size(to: Option<&Configuration>, from: &Configuration) -> usize {
-    let own = |to: &Configuration| {
-        let cells = to.heap().values().filter(|_| !std::ptr::eq(to.heap(), from.heap()));
-        let variables = to.stack().iter().map(|(_, value)| match value {
-            crate::Value::Int(integer) => integer.bits() as usize / 8,
-            _ => 0,
-        });
-        cells.map(|content| content.bits() as usize / 8).chain(variables).map(|digits| 96 + digits).sum()
-    };
-    2 * size_of::<Edge>() + to.map_or(0, own)
 }
 
 fn path(edges: &[Edge], last: Option<usize>) -> Vec<(Action, usize)> {

@@ -7,7 +7,7 @@ use crate::tree::print;
 use crate::tree::{self, Expr, ExprKind, ItemId, ItemKind, Module, Program, SpanId, Type, VarId};
 use crate::{Error, ErrorKind, Heap, Stack, Value};
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::One;
 use std::{fmt, sync::Arc};
 
 const DEFAULT_STEP_LIMIT: u64 = 1_000_000;
@@ -88,7 +88,8 @@ impl Instance {
     fn stack(&self) -> Result<Stack, Error> {
         let program = self.program()?;
         self.unknown_name.clone().map_or(Ok(()), Err)?;
-        let mut stack: Stack = program.locals.iter().map(|local| (*local, Value::Int(Zero::zero()))).collect();
+        let initial = |local: &VarId| (*local, Value::initial(self.module().variable(*local).ty));
+        let mut stack: Stack = program.locals.iter().map(initial).collect();
         for (variable, value) in self.values.iter() {
             stack.set(variable, admit(self.module().variable(variable), value.clone())?);
         }

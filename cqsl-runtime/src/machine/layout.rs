@@ -11,8 +11,9 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub threads: usize,
-    /// Those that the program writes, ascending. The others are constants.
+    /// By slot: first the program's own, and then those of callees.
     pub variables: Vec<VarId>,
+    own: usize,
     far: Vec<Word>,
     far_slots: FxHashMap<Word, usize>,
     /// No address below it is far.
@@ -22,7 +23,14 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(threads: usize, variables: Vec<VarId>, heap: &Heap, numbers: &mut Numbers) -> Layout {
+    pub(super) fn new(
+        threads: usize,
+        own: Vec<VarId>,
+        callees: &[VarId],
+        heap: &Heap,
+        numbers: &mut Numbers,
+    ) -> Layout {
+        let variables = [&own, callees].concat();
         let mut dense = heap.keys().enumerate().filter(|(index, address)| **address <= BigInt::from(2 * index + 32));
         let near = dense.next_back().map_or(0, |(index, _)| index + 1);
         let far: Vec<Word> = heap.keys().skip(near).map(|address| numbers.word(address)).collect();
@@ -30,6 +38,7 @@ impl Layout {
         Layout {
             threads,
             variables,
+            own: own.len(),
             far_slots: far.iter().copied().zip(first_far..).collect(),
             near_end: far.first().copied().filter(|address| *address > 0).unwrap_or(Word::MAX),
             first_near: first_far + far.len(),
@@ -50,8 +59,14 @@ impl Layout {
         self.first_near
     }
 
+    /// The program's own variables that it writes, ascending. The others are constants.
+    pub fn own_variables(&self) -> &[VarId] {
+        &self.variables[..self.own]
+    }
+
+    /// The slot of one of the program's own variables.
     pub fn variable_slot(&self, variable: VarId) -> Option<usize> {
-        self.variables.binary_search(&variable).ok().map(|index| self.threads + index)
+        self.own_variables().binary_search(&variable).ok().map(|index| self.threads + index)
     }
 
     /// The slot of an address, unless no cell can be there. It may lie past the end of a state.

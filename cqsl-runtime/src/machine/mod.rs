@@ -2,11 +2,13 @@
 //!
 //! A state is one vector of [`Word`]s: the position of each thread, the variables that the program writes, and the
 //! cells. The code has the instructions of [`crate::semantics`] one for one, so a step here is a step there. What does
-//! not fit a word is handed to the evaluator.
+//! not fit a word is handed to the evaluator. Each call has a copy of its callee, so a recursive program has no flat code.
 //!
 //! This module serves the other `cqsl` crates and is not a stable interface.
 
+mod compile;
 mod convert;
+mod inline;
 mod layout;
 mod numbers;
 mod operands;

@@ -34,6 +34,9 @@ pub enum Chance {
     Invalid,
 }
 
+/// Why an operand has no value: an error, or else a cell that is not allocated.
+pub(super) type Fault = Option<Box<Error>>;
+
 /// What words and coin numbers stand for.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tables {
@@ -92,9 +95,9 @@ fn keep<T>(answers: &mut FxHashMap<Box<[Word]>, T>, key: &[Word], answer: T) {
 }
 
 impl Machine {
-    /// The value of an integer, or of a condition as 1 or 0.
+    /// The word of a value, with 1 or 0 for a condition.
     #[inline(always)]
-    pub fn word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Box<Error>> {
+    pub(super) fn word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Fault> {
         match operand.term.value(state) {
             Some(word) => Ok(word),
             None => self.evaluated_word(operand, state, line),
@@ -102,41 +105,56 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn evaluated_word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Box<Error>> {
+    fn evaluated_word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Fault> {
+        if operand.loads() {
+            return self.loaded_word(operand, state, line);
+        }
         self.answers.ask(operand, state);
         if let Some(word) = self.answers.words.get(&self.answers.key[..]) {
             return Ok(*word);
         }
-        let word = match self.evaluate(operand, state, line)? {
-            Value::Int(integer) => self.tables.numbers.word(&integer),
-            Value::Bool(truth) => truth.into(),
-            _ => return Err(Error::new(ErrorKind::Evaluation, "expected an integer").on_line(line).into()),
-        };
+        let value = self.evaluate(operand, state, line)?;
+        let word = self.tables.numbers.encode(value);
         keep(&mut self.answers.words, &self.answers.key, word);
         Ok(word)
     }
 
+    /// What depends on the heap is not kept.
+    fn loaded_word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Fault> {
+        let word = operand.term.load(state, &mut |address| {
+            self.loaded.iter_mut().for_each(|loaded| loaded.extend([address]));
+            self.layout.allocated(state, address).map(|slot| state[slot])
+        });
+        word.map_or_else(|| self.evaluate(operand, state, line).map(|value| self.tables.numbers.encode(value)), Ok)
+    }
+
     /// What the weight of a choice comes to.
     #[inline(never)]
-    pub fn chance(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Chance, Box<Error>> {
+    pub(super) fn chance(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Chance, Fault> {
         self.answers.ask(operand, state);
-        if let Some(chance) = self.answers.chances.get(&self.answers.key[..]) {
+        if let Some(chance) = self.answers.chances.get(&self.answers.key[..]).filter(|_| !operand.loads()) {
             return Ok(*chance);
         }
         let value = self.evaluate(operand, state, line)?;
         let chance = self.tables.chance(value);
-        let chance = chance.ok_or_else(|| Error::new(ErrorKind::Evaluation, "expected a number").on_line(line))?;
+        let chance =
+            chance.ok_or_else(|| Box::new(Error::new(ErrorKind::Evaluation, "expected a number").on_line(line)))?;
         keep(&mut self.answers.chances, &self.answers.key, chance);
         Ok(chance)
     }
 
-    fn evaluate(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Value, Box<Error>> {
+    fn evaluate(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Value, Fault> {
+        let Machine { module, stack, layout, tables: Tables { numbers, .. }, .. } = self;
         for (variable, slot) in &operand.reads {
-            self.stack.set(*variable, Value::Int(self.tables.numbers.value(state[*slot])));
+            stack.set(*variable, numbers.decode(state[*slot], module.variable(*variable).ty));
         }
-        let result = Evaluator::new(&self.module).value_and_steps(&operand.source, &self.stack);
-        let (value, steps) = result.map_err(|error| Error::from(error).on_line(line))?;
-        self.effort = self.effort.saturating_add(steps + EVALUATION_OVERHEAD);
-        Ok(value)
+        let content = |address: &_| Some(numbers.value(state[layout.allocated(state, numbers.find(address)?)?]));
+        let found = Evaluator::new(module).load(&operand.source, stack, &content);
+        let found = found.map_err(|error| Box::new(Error::from(error).on_line(line)))?;
+        if let Some(loaded) = &mut self.loaded {
+            loaded.extend(found.addresses.iter().filter_map(|address| numbers.find(address)));
+        }
+        self.effort = self.effort.saturating_add(found.steps + EVALUATION_OVERHEAD);
+        found.value.map_err(|_| None)
     }
 }

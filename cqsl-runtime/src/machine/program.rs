@@ -1,10 +1,11 @@
 //! The flat code.
 
+use super::compile::{Translator, written};
+use super::inline::Inlining;
 use super::operands::Tables;
-use super::term::Compiler;
-use super::{Chance, Layout, Operand, Word, is_small};
-use crate::semantics::{self, Code, Configuration, Position};
-use crate::tree::{Module, VarId};
+use super::{Chance, Layout, Operand, Word};
+use crate::semantics::{Code, Configuration};
+use crate::tree::Module;
 use num_bigint::BigInt;
 use std::sync::Arc;
 
@@ -24,6 +25,19 @@ pub enum Operation {
         targets: Box<[usize]>,
         value: Operand,
     },
+    /// A step of a call: gives each value to its target, all at once, and 0 to the other targets.
+    Bind {
+        targets: Box<[usize]>,
+        values: Box<[Operand]>,
+    },
+    /// An `any`, or a `uniform` whose range is not known before the run.
+    Range {
+        target: usize,
+        bounds: Box<[Operand; 2]>,
+        inclusive: bool,
+        is_random: bool,
+    },
+    Either(Box<[Label]>),
     /// `small` is `low` and `high - low`, if all values are small.
     Uniform {
         target: usize,
@@ -58,7 +72,9 @@ pub enum Operation {
         yes: Label,
         no: Label,
     },
+    /// An `await` has a condition.
     Atomic {
+        condition: Option<Operand>,
         body: Label,
         stuck: Label,
     },
@@ -84,25 +100,22 @@ pub struct Program {
     pub(super) module: Arc<Module>,
     pub(super) initial: Configuration,
     pub(super) tables: Tables,
-}
-
-pub(super) fn label(position: Position) -> Label {
-    position.map_or(ENDED, |index| index + 1)
+    pub(super) inlining: Inlining,
 }
 
 impl Program {
-    pub fn new(code: &Code, initial: &Configuration) -> Program {
-        let mut tables = Tables::default();
-        let layout = Layout::new(code.threads.end, written(code), initial.heap(), &mut tables.numbers);
-        let compiler = Compiler { module: &code.module, layout: &layout, stack: initial.stack() };
-        let mut instructions = vec![Instruction { operation: Operation::Diverge, line: 0, next: ENDED }];
-        instructions.extend(code.instructions.iter().map(|source| {
-            let next = label(source.next);
-            Instruction { operation: compile(&source.operation, next, &compiler, &mut tables), line: source.line, next }
-        }));
-        let start = super::convert::state(&layout, initial, &mut |value| Some(tables.numbers.word(value)));
+    /// `None` if it makes calls that cannot be laid out flat.
+    pub fn new(code: &Code, initial: &Configuration) -> Option<Program> {
+        let (mut tables, inlining) = (Tables::default(), Inlining::new(code)?);
+        let layout =
+            Layout::new(code.threads.end, written(code), &inlining.variables, initial.heap(), &mut tables.numbers);
+        let translator = Translator { code, inlining: &inlining, layout: &layout, stack: initial.stack() };
+        let instructions = translator.instructions(&mut tables);
         let (module, initial) = (code.module.clone(), initial.clone());
-        Program { instructions, layout, start: start.unwrap_or_default(), module, initial, tables }
+        let program =
+            Program { instructions, layout, start: Vec::new(), module, initial, tables: Tables::default(), inlining };
+        let start = super::convert::state(code, &program, &program.initial, &mut tables.numbers).unwrap_or_default();
+        Some(Program { start, tables, ..program })
     }
 
     pub fn module(&self) -> &Module {
@@ -153,10 +166,11 @@ impl Operation {
     /// The variables that it writes itself.
     pub fn targets(&self) -> &[usize] {
         match self {
-            Operation::Assign { targets, .. } => targets,
-            Operation::Uniform { target, .. } | Operation::Read { target, .. } | Operation::New { target, .. } => {
-                std::slice::from_ref(target)
-            }
+            Operation::Assign { targets, .. } | Operation::Bind { targets, .. } => targets,
+            Operation::Uniform { target, .. }
+            | Operation::Range { target, .. }
+            | Operation::Read { target, .. }
+            | Operation::New { target, .. } => std::slice::from_ref(target),
             _ => &[],
         }
     }
@@ -168,64 +182,10 @@ impl Operation {
             Assign { value: only, .. } | Read { address: only, .. } | Free { address: only } => vec![only],
             Choice { probability: only, .. } | Branch { condition: only, .. } => vec![only],
             Write { address, value } => vec![address, value],
-            New { values, .. } => values.iter().collect(),
+            New { values, .. } | Bind { values, .. } => values.iter().collect(),
+            Range { bounds, .. } => bounds.iter().collect(),
+            Atomic { condition, .. } => condition.iter().collect(),
             _ => Vec::new(),
-        }
-    }
-}
-
-fn written(code: &Code) -> Vec<VarId> {
-    use semantics::Operation::{Assign, New, Read, Uniform};
-    let mut variables = Vec::new();
-    for instruction in &code.instructions {
-        match &instruction.operation {
-            Assign { targets, .. } => variables.extend(targets),
-            Uniform { target, .. } | Read { target, .. } | New { target, .. } => variables.push(*target),
-            _ => {}
-        }
-    }
-    variables.sort_unstable();
-    variables.dedup();
-    variables
-}
-
-fn compile(source: &semantics::Operation, next: Label, compiler: &Compiler<'_>, tables: &mut Tables) -> Operation {
-    use semantics::Operation as Source;
-    let slot =
-        |variable: &VarId| compiler.layout.threads + compiler.layout.variables.partition_point(|it| it < variable);
-    let operand = |expression| compiler.operand(expression);
-    match source {
-        Source::Diverge => Operation::Diverge,
-        Source::Abort => Operation::Abort,
-        Source::Assign { targets, value } => {
-            Operation::Assign { targets: targets.iter().map(slot).collect(), value: operand(value) }
-        }
-        Source::Uniform { target, low, high } => {
-            let ends = Word::try_from(low).ok().filter(|low| is_small(*low)).zip(Word::try_from(high).ok());
-            let small = ends.map(|(low, high)| (low, high.abs_diff(low)));
-            Operation::Uniform { target: slot(target), low: low.clone(), high: high.clone(), small }
-        }
-        Source::Read { target, address } => Operation::Read { target: slot(target), address: operand(address) },
-        Source::Write { address, value } => Operation::Write { address: operand(address), value: operand(value) },
-        Source::New { target, values } => {
-            Operation::New { target: slot(target), values: values.iter().map(operand).collect() }
-        }
-        Source::Free { address } => Operation::Free { address: operand(address) },
-        Source::Choice { probability, left, right } => Operation::Choice {
-            probability: operand(probability),
-            constant: compiler.fold(probability).and_then(|value| tables.chance(value)),
-            left: label(*left),
-            right: label(*right),
-        },
-        Source::If { condition, yes, no } => {
-            Operation::Branch { condition: operand(condition), yes: label(*yes), no: label(*no) }
-        }
-        Source::While { condition, body } => {
-            Operation::Branch { condition: operand(condition), yes: label(*body), no: next }
-        }
-        Source::Atomic { body, stuck } => Operation::Atomic { body: label(*body), stuck: label(*stuck) },
-        Source::Threads(children) => {
-            Operation::Threads(children.iter().map(|(child, start)| (*child, label(*start))).collect())
         }
     }
 }

@@ -1,9 +1,10 @@
 //! One step of one thread, in place.
 
-use super::operands::{Answers, Tables};
-use super::{ABSENT, Chance, Coin, CoinId, Label, Numbers, Operation, Program, Word};
+use super::operands::{Answers, Fault, Tables};
+use super::{ABSENT, Chance, Coin, CoinId, Label, Layout, Numbers, Operand, Operation, Program, Word, is_small};
 use crate::{Error, Stack, tree::Module};
 use num_bigint::BigInt;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// What changes while one [`Program`] runs, apart from its states: the large numbers, the coins and the evaluator's
@@ -15,6 +16,9 @@ pub struct Machine {
     pub(super) tables: Tables,
     pub(super) answers: Answers,
     pub(super) effort: u64,
+    pub(super) layout: Layout,
+    /// If it is present, it gathers the addresses that expressions read, which a [`Watcher`] does not see.
+    pub loaded: Option<FxHashSet<Word>>,
     values: Vec<Word>,
 }
 
@@ -23,6 +27,7 @@ pub struct Machine {
 pub enum Step<'a> {
     Done,
     Abort,
+    /// The thread stays where it is: it diverges, or waits.
     Diverge,
     /// Move the thread to `left` with the coin's weight, and else to `right`.
     Coin {
@@ -39,6 +44,17 @@ pub enum Step<'a> {
         small: Option<(Word, u64)>,
         next: Label,
     },
+    /// Store one of `low..=high`, which is not empty, in the slot `target`, and move the thread to `next`. Chance or else
+    /// the scheduler picks it.
+    Range {
+        target: usize,
+        low: Word,
+        high: Word,
+        is_random: bool,
+        next: Label,
+    },
+    /// Move the thread to the one that the scheduler picks.
+    Either(&'a [Label]),
     /// Pick a free block, and call [`Machine::allocate`].
     New {
         cells: usize,
@@ -87,6 +103,8 @@ impl Machine {
             tables: program.tables.clone(),
             answers: Answers::default(),
             effort: 0,
+            layout: program.layout.clone(),
+            loaded: None,
             values: Vec::new(),
         }
     }
@@ -100,6 +118,17 @@ impl Machine {
         thread: usize,
         watcher: &mut impl Watcher,
     ) -> Result<Step<'a>, Box<Error>> {
+        self.try_step(program, state, thread, watcher).or_else(|fault| fault.map_or(Ok(Step::Abort), Err))
+    }
+
+    #[inline(always)]
+    fn try_step<'a>(
+        &mut self,
+        program: &'a Program,
+        state: &mut [Word],
+        thread: usize,
+        watcher: &mut impl Watcher,
+    ) -> Result<Step<'a>, Fault> {
         let instruction = program.at(state, thread);
         let (line, mut next) = (instruction.line, instruction.next);
         match &instruction.operation {
@@ -109,6 +138,16 @@ impl Machine {
                 let value = self.word(value, state, line)?;
                 targets.iter().for_each(|target| store(state, *target, value, watcher));
             }
+            Operation::Bind { targets, values } => {
+                self.gather(values, state, line)?;
+                let values = self.values.iter().chain(std::iter::repeat(&0));
+                targets.iter().zip(values).for_each(|(target, value)| store(state, *target, *value, watcher));
+            }
+            Operation::Range { target, bounds, inclusive, is_random } => {
+                let Some((low, high)) = self.ends(bounds, *inclusive, state, line)? else { return Ok(Step::Abort) };
+                return Ok(Step::Range { target: *target, low, high, is_random: *is_random, next });
+            }
+            Operation::Either(blocks) => return Ok(Step::Either(blocks)),
             Operation::Uniform { target, low, high, small } => {
                 return Ok(Step::Uniform { target: *target, low, high, small: *small, next });
             }
@@ -143,27 +182,55 @@ impl Machine {
             Operation::Branch { condition, yes, no } => {
                 next = if self.word(condition, state, line)? != 0 { *yes } else { *no };
             }
-            Operation::Atomic { body, stuck } => return Ok(Step::Atomic { body: *body, stuck: *stuck, next }),
+            Operation::Atomic { condition: Some(condition), .. } if self.word(condition, state, line)? == 0 => {
+                return Ok(Step::Diverge);
+            }
+            Operation::Atomic { body, stuck, .. } => return Ok(Step::Atomic { body: *body, stuck: *stuck, next }),
             Operation::Threads(_) => {}
         }
         program.move_to(state, thread, next);
         Ok(Step::Done)
     }
 
-    /// Finishes a [`Step::New`] at a free block. The state grows to hold it.
+    #[inline(never)]
+    fn gather(&mut self, operands: &[Operand], state: &[Word], line: u32) -> Result<(), Fault> {
+        self.values.clear();
+        for operand in operands {
+            let value = self.word(operand, state, line)?;
+            self.values.push(value);
+        }
+        Ok(())
+    }
+
+    /// The first and the last integer of a range, unless it is empty.
+    #[inline(never)]
+    fn ends(
+        &mut self,
+        [start, end]: &[Operand; 2],
+        inclusive: bool,
+        state: &[Word],
+        line: u32,
+    ) -> Result<Option<(Word, Word)>, Fault> {
+        let (low, end) = (self.word(start, state, line)?, self.word(end, state, line)?);
+        if is_small(low) && is_small(end) {
+            return Ok(Some((low, end - Word::from(!inclusive))).filter(|(low, high)| low <= high));
+        }
+        let high = self.numbers().value(end) - u8::from(!inclusive);
+        Ok((self.numbers().value(low) <= high).then(|| (low, self.word_of(&high))))
+    }
+
+    /// Finishes a [`Step::New`] at a free block, and tells whether it did so without an abort. The state grows to hold it.
     pub fn allocate(
         &mut self,
         program: &Program,
         state: &mut Vec<Word>,
         thread: usize,
         address: Word,
-    ) -> Result<(), Box<Error>> {
+    ) -> Result<bool, Box<Error>> {
         let instruction = program.at(state, thread);
-        let Operation::New { target, values } = &instruction.operation else { return Ok(()) };
-        self.values.clear();
-        for value in values {
-            let value = self.word(value, state, instruction.line)?;
-            self.values.push(value);
+        let Operation::New { target, values } = &instruction.operation else { return Ok(true) };
+        if let Err(fault) = self.gather(values, state, instruction.line) {
+            return fault.map_or(Ok(false), Err);
         }
         for (slot, value) in (address..).filter_map(|address| program.layout.cell_slot(address)).zip(&self.values) {
             if slot >= state.len() {
@@ -173,7 +240,7 @@ impl Machine {
         }
         state[*target] = address;
         program.move_to(state, thread, instruction.next);
-        Ok(())
+        Ok(true)
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Expressions over small integers. Truth is 1 and falsehood 0.
 
-use super::{Layout, Word, is_small};
-use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, VarId};
+use super::{Word, is_small};
+use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, VarId, Walk};
 use crate::{Stack, Value, evaluate::Evaluator};
 
 /// The evaluator's steps for folding one constant. A costlier one waits until a run needs it.
@@ -14,6 +14,8 @@ pub struct Operand {
     pub(super) source: Expr,
     /// The variables that it reads and the program writes, with their slots.
     pub reads: Vec<(VarId, usize)>,
+    /// The address of each cell that it may read.
+    pub(super) addresses: Box<[Term]>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +33,8 @@ pub(super) enum Term {
     Arithmetic(Arithmetic, Box<[Term; 2]>),
     Compare(Comparison, Box<[Term; 2]>),
     If(Box<[Term; 3]>),
+    /// The content of a cell. Only [`Term::load`] knows it.
+    Load(Box<Term>),
     /// Left to the evaluator.
     Other,
 }
@@ -40,6 +44,16 @@ impl Operand {
     #[inline]
     pub fn small(&self, state: &[Word]) -> Option<Word> {
         self.term.value(state)
+    }
+
+    /// Whether it may read a cell.
+    pub fn loads(&self) -> bool {
+        !self.addresses.is_empty()
+    }
+
+    /// The cells that it may read, with `None` for an address that is not [small](Operand::small).
+    pub fn cells(&self, state: &[Word]) -> impl Iterator<Item = Option<Word>> {
+        self.addresses.iter().map(|address| address.value(state))
     }
 }
 
@@ -59,16 +73,36 @@ impl Term {
     }
 
     fn compound(&self, state: &[Word]) -> Option<Word> {
+        self.of_parts(
+            #[inline(always)]
+            |part| part.value(state),
+        )
+    }
+
+    /// As [`Term::value`], with the contents of cells. `None` also if one is not allocated.
+    pub fn load(&self, state: &[Word], content: &mut dyn FnMut(Word) -> Option<Word>) -> Option<Word> {
+        match self {
+            Term::Load(address) => address.load(state, content).and_then(content).filter(|word| is_small(*word)),
+            Term::Arithmetic(..) | Term::Compare(..) | Term::If(_) => self.of_parts(|part| part.load(state, content)),
+            _ => self.value(state),
+        }
+    }
+
+    #[inline(always)]
+    fn of_parts(&self, mut value: impl FnMut(&Term) -> Option<Word>) -> Option<Word> {
         match self {
             Term::Arithmetic(operator, operands) => {
-                let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
+                let (a, b) = (value(&operands[0])?, value(&operands[1])?);
                 arithmetic(*operator, a, b).filter(|result| is_small(*result))
             }
             Term::Compare(operator, operands) => {
-                let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
+                let (a, b) = (value(&operands[0])?, value(&operands[1])?);
                 Some(Word::from(operator.holds(a.cmp(&b))))
             }
-            Term::If(parts) => if parts[0].value(state)? != 0 { &parts[1] } else { &parts[2] }.value(state),
+            Term::If(parts) => {
+                let taken = if value(&parts[0])? != 0 { &parts[1] } else { &parts[2] };
+                value(taken)
+            }
             _ => None,
         }
     }
@@ -92,19 +126,34 @@ fn arithmetic(operator: Arithmetic, a: Word, b: Word) -> Option<Word> {
 
 pub(super) struct Compiler<'a> {
     pub module: &'a Module,
-    pub layout: &'a Layout,
+    /// Those that have slots here, ascending.
+    pub variables: &'a [VarId],
+    pub first_slot: usize,
     pub stack: &'a Stack,
 }
 
 impl Compiler<'_> {
+    pub fn slot(&self, variable: VarId) -> Option<usize> {
+        self.variables.binary_search(&variable).ok().map(|index| self.first_slot + index)
+    }
+
     pub fn operand(&self, source: &Expr) -> Operand {
-        let reads = source.free.iter().filter_map(|variable| Some((*variable, self.layout.variable_slot(*variable)?)));
-        Operand { term: self.term(source), source: source.clone(), reads: reads.collect() }
+        let reads = source.free.iter().filter_map(|variable| Some((*variable, self.slot(*variable)?)));
+        let addresses = Walk::new([source]).filter_map(|part| match &part.kind {
+            ExprKind::Load(address) => Some(self.term(address)),
+            _ => None,
+        });
+        Operand {
+            term: self.term(source),
+            source: source.clone(),
+            reads: reads.collect(),
+            addresses: addresses.collect(),
+        }
     }
 
     /// The value of an expression that reads nothing that the program writes.
     pub fn fold(&self, source: &Expr) -> Option<Value> {
-        if source.free.iter().any(|variable| self.layout.variable_slot(*variable).is_some()) {
+        if source.free.iter().any(|variable| self.slot(*variable).is_some()) {
             return None;
         }
         Evaluator::new(self.module).with_step_limit(FOLDING_STEPS).value(source, self.stack).ok()
@@ -131,10 +180,11 @@ impl Compiler<'_> {
             (Some(Value::Int(value)), _) => {
                 Word::try_from(value).ok().filter(|word| is_small(*word)).map_or(Term::Other, Term::Constant)
             }
-            (None, Variable(name)) => {
-                self.layout.variable_slot(*name).map_or(Term::Other, |slot| Term::Offset(slot, 0))
-            }
-            (None, Negate(_) | Not(_) | Iverson(_) | Arithmetic(..) | Compare(..) | And(..) | Or(..) | If(..)) => {
+            (None, Variable(name)) => self.slot(*name).map_or(Term::Other, |slot| Term::Offset(slot, 0)),
+            (
+                None,
+                Load(_) | Negate(_) | Not(_) | Iverson(_) | Arithmetic(..) | Compare(..) | And(..) | Or(..) | If(..),
+            ) => {
                 return None;
             }
             _ => Term::Other,
@@ -150,6 +200,7 @@ fn compound(kind: &ExprKind, operands: Vec<Term>) -> Term {
         ExprKind::Negate(_) => combine(Arithmetic::Subtract, Term::Constant(0), a),
         ExprKind::Not(_) => compare(Comparison::Equal, a, Term::Constant(0)),
         ExprKind::Iverson(_) => a,
+        ExprKind::Load(_) => Term::Load(Box::new(a)),
         ExprKind::Arithmetic(operator, ..) => combine(*operator, a, b),
         ExprKind::Compare(operator, ..) => compare(*operator, a, b),
         ExprKind::And(..) => both(a, b),

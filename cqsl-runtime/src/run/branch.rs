@@ -3,7 +3,7 @@
 use super::{Change, Outcome, Run, Step, Trace};
 use crate::interface::Instance;
 use crate::semantics::{Abort, Action, Code, Configuration, Effect, Place, Successor, Transition, Write};
-use crate::{Error, ErrorKind, Int, Rule};
+use crate::{Error, ErrorKind, Rule, semantics::MAX_EXPLORED_DEPTH};
 use num_rational::BigRational;
 use num_traits::One;
 use std::collections::BTreeMap;
@@ -15,10 +15,14 @@ pub(crate) struct Branch {
 }
 
 impl Branch {
-    /// The results of `action`. All the ways in which an atomic region aborts count as one.
+    /// The results of `action`. All the ways in which an atomic region aborts count as one, and those that nest
+    /// too many calls are left out.
     pub fn all(code: &Code, from: &Configuration, action: &Action, limit: usize) -> Result<Vec<Branch>, Error> {
+        if code.is_too_deep(from, action.thread, MAX_EXPLORED_DEPTH) {
+            return Ok(Vec::new());
+        }
         let branch = |probability, effect| Branch { probability, result: Ok(effect) };
-        Ok(match code.transition(from, action.thread, action.address.as_ref())? {
+        Ok(match code.transition(from, action.thread, action.pick.as_ref())? {
             Transition::Certain(effect) => vec![branch(One::one(), effect)],
             Transition::Abort(abort) => vec![Branch { probability: One::one(), result: Err(abort) }],
             Transition::Coin(_, left, right) if left.next == right.next => vec![branch(One::one(), left)],
@@ -26,23 +30,25 @@ impl Branch {
                 vec![branch(weight.clone(), left), branch(BigRational::one() - weight, right)]
             }
             Transition::Uniform { target, low, high, next } => {
-                let count = usize::try_from(high - low + 1).ok().filter(|count| (1..=limit).contains(count));
+                let count = usize::try_from(high - &low + 1).ok().filter(|count| (1..=limit).contains(count));
                 let too_many = || Error::new(ErrorKind::Limit, format!("a `uniform` has more than {limit} values"));
                 let count = count.ok_or_else(too_many)?;
                 let weight = BigRational::new(One::one(), count.into());
-                (0..count).map(|offset| branch(weight.clone(), Effect::draw(target, low + offset, next))).collect()
+                (0..count).map(|offset| branch(weight.clone(), Effect::draw(target, &low + offset, next))).collect()
             }
             Transition::Atomic { stuck, next, .. } => {
                 let (mut branches, mut aborts) = (Vec::new(), None::<Branch>);
                 for (probability, successor) in code.successors(from, action, limit)? {
                     match (successor, &mut aborts) {
+                        (Successor::TooDeep, _) => {}
                         (Successor::Abort(_), Some(first)) => first.probability += probability,
                         (Successor::Abort(abort), None) => aborts = Some(Branch { probability, result: Err(abort) }),
                         (Successor::Next(to), _) if to.position(action.thread) == stuck => {
                             branches.push(branch(probability, Effect::jump(Rule::AtomicDiverge, stuck)));
                         }
                         (Successor::Next(to), _) => {
-                            let effect = Effect { rule: Rule::Atomic, writes: difference(from, &to), next };
+                            let effect =
+                                Effect { rule: Rule::Atomic, writes: difference(from, &to, action.thread), next };
                             branches.push(branch(probability, effect));
                         }
                     }
@@ -55,11 +61,11 @@ impl Branch {
 }
 
 /// What an atomic region has changed. It allocates nothing.
-fn difference(from: &Configuration, to: &Configuration) -> Vec<Write> {
-    let variables = from.stack().iter().map(|(variable, _)| Place::Variable(variable));
+fn difference(from: &Configuration, to: &Configuration, thread: usize) -> Vec<Write> {
+    let variables = from.variables(thread).iter().map(|(variable, _)| Place::Variable(variable));
     let places = variables.chain(from.heap().keys().cloned().map(Place::Cell));
-    let changed = places.filter(|place| from.read(place) != to.read(place));
-    changed.map(|place| (place.clone(), to.read(&place).cloned())).collect()
+    let changed = places.filter(|place| from.read(thread, place) != to.read(thread, place));
+    changed.map(|place| (place.clone(), to.read(thread, &place))).collect()
 }
 
 /// Makes a run of given branches.
@@ -84,32 +90,30 @@ impl Recorder {
     pub fn take(&mut self, thread: usize, branch: Branch) {
         self.probability *= branch.probability;
         let span = self.instance.code.span(self.configuration.position(thread));
+        let calls = self.instance.code.calls(&self.configuration, thread);
         let step = match branch.result {
             Ok(effect) => {
                 let code = &self.instance.code;
                 let (line, rule) = (code.line(self.configuration.position(thread)), effect.rule);
                 let writes: BTreeMap<_, _> = effect.writes.iter().cloned().collect();
-                let changes = writes.into_iter().map(|write| self.change(write)).collect();
-                self.configuration = code.after(&self.configuration, thread, effect);
-                Step { thread, line, span, rule, changes }
+                let mut frames = self.configuration.clone();
+                code.regroup(&mut frames, thread, rule);
+                let change =
+                    |(place, new): Write| Change::new(&code.module, place.clone(), frames.read(thread, &place), new);
+                let changes = writes.into_iter().map(change).collect();
+                code.apply(&mut self.configuration, thread, effect);
+                Step { thread, line, span, rule, changes, calls }
             }
-            Err(abort) => {
-                Step { thread, line: self.abort.insert(abort).line, span, rule: Rule::Abort, changes: Vec::new() }
-            }
+            Err(abort) => Step {
+                thread,
+                line: self.abort.insert(abort).line,
+                span,
+                rule: Rule::Abort,
+                changes: Vec::new(),
+                calls,
+            },
         };
         self.trace.push(step, self.instance.trace_limit);
-    }
-
-    fn change(&self, (place, new): Write) -> Change {
-        let (old, new) = (self.configuration.read(&place).map(Int::from), new.map(Int::from));
-        match place {
-            Place::Variable(variable) => Change::Variable {
-                name: self.instance.code.module.variable(variable).name.clone(),
-                old: old.unwrap_or_default(),
-                new: new.unwrap_or_default(),
-            },
-            Place::Cell(address) => Change::Cell { address: address.into(), old, new },
-        }
     }
 
     pub fn finish<V>(self) -> Run<V> {

@@ -1,6 +1,6 @@
 //! A run, while it goes on and when it is over.
 
-use super::sampler::Sampler;
+use super::sampler::{MAX_DEPTH, Sampler};
 use super::{History, Scheduler, Step, Trace};
 use crate::interface::{Instance, Reader, Variables};
 use crate::semantics::Configuration;
@@ -20,6 +20,8 @@ pub enum Outcome {
     Aborted(Abort),
     /// The run reached its [step limit](crate::Model::step_limit). A program that diverges stops this way.
     OutOfSteps,
+    /// The run was cut off at a call, as 10,000 calls were nested, or recursive calls held 10,000 threads.
+    TooDeep,
 }
 
 /// What a run and a run in progress both have.
@@ -95,7 +97,12 @@ impl<V: Variables, S: Scheduler> Execution<V, S> {
             let picked = self.scheduler.address(&history, cells);
             picked.map_or_else(|| self.sampler.allocator.lowest(configuration, cells), BigInt::from)
         });
-        let (step, outcome) = self.sampler.step(code, configuration, thread, address.as_ref(), steps_left)?;
+        let pick = address.or_else(|| {
+            let (first, last) = code.choices(configuration, thread)?;
+            let chosen = self.scheduler.choose(&history, Int::from(&first)..=Int::from(&last));
+            Some(chosen.map_or_else(|| self.sampler.choices.between(&first, &last), BigInt::from))
+        });
+        let (step, outcome) = self.sampler.step(code, configuration, thread, pick.as_ref(), steps_left)?;
         self.outcome = outcome.or_else(|| self.state.outcome());
         let Some(step) = step else { return Ok(None) };
         self.state.trace.push(step, self.state.instance.trace_limit);
@@ -192,7 +199,7 @@ impl<V: Variables> Run<V> {
 
     /// The value of the program's `ensures ** resource` on the final state, whose mean [`Model::bound`] bounds.
     ///
-    /// It is 0 if the run aborted, and `None` if it ran out of steps: a run that never ends counts 1, but one that is
+    /// It is 0 if the run aborted, and `None` if it was cut off: a run that never ends counts 1, but one that is
     /// only long may come to any value.
     ///
     /// [`Model::bound`]: crate::Model::bound
@@ -213,7 +220,7 @@ impl<V: Variables> Run<V> {
                 .postexpectation(theorem.map(Theorem::application), &self.state.configuration)
                 .map(Some),
             Outcome::Aborted(_) => Ok(Some(BigRational::zero())),
-            Outcome::OutOfSteps => Ok(None),
+            Outcome::OutOfSteps | Outcome::TooDeep => Ok(None),
         }
     }
 }
@@ -224,6 +231,7 @@ impl fmt::Display for Outcome {
             Outcome::Ended => formatter.write_str("ended"),
             Outcome::Aborted(abort) => abort.fmt(formatter),
             Outcome::OutOfSteps => formatter.write_str("out of steps"),
+            Outcome::TooDeep => write!(formatter, "cut off at the limit of {MAX_DEPTH} nested calls or their threads"),
         }
     }
 }

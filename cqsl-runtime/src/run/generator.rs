@@ -1,6 +1,6 @@
 //! Seeded random numbers. Users keep seeds, so neither the stream nor the way it is consumed may ever change.
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 /// The SplitMix64 generator.
@@ -14,6 +14,7 @@ pub(crate) struct Generator {
 pub(crate) enum Stream {
     Coins = 1,
     Threads = 2,
+    Choices = 3,
 }
 
 impl Generator {
@@ -58,6 +59,11 @@ impl Generator {
                 return candidate;
             }
         }
+    }
+
+    /// Each of `low..=high`, which is not empty, with the same probability.
+    pub fn between(&mut self, low: &BigInt, high: &BigInt) -> BigInt {
+        low + BigInt::from(self.up_to_big((high - low).magnitude()))
     }
 
     /// True with exactly this probability, which lies in 0..=1.

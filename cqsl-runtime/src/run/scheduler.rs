@@ -1,15 +1,16 @@
-//! Schedulers: who moves next, and where `new` allocates.
+//! Schedulers: who moves next, where `new` allocates, and what `either` and `any` choose.
 
 use super::Trace;
 use super::generator::{Generator, Stream};
 use crate::semantics::Configuration;
 use crate::{Error, Heap, Int, Value, interface::Instance};
-use std::collections::VecDeque;
+use std::{collections::VecDeque, ops::RangeInclusive};
 
-/// Decides all that chance does not: which thread moves, and where `new` allocates.
+/// Decides all that chance does not: which thread moves, where `new` allocates, and what `either` and `any` choose.
 ///
 /// Thread 0 is the program itself. The operands of `||` are numbered from 1 in the order in which they begin in the
-/// source. A thread waits while its children run, and takes one step to join them.
+/// source, as if each callee's body stood at its call. The threads of a recursive call take the lowest numbers after
+/// those that are free. A thread waits while its children run, and takes one step to join them.
 ///
 /// ```
 /// use cqsl::{History, RoundRobin, Scheduler, chpgcl};
@@ -39,6 +40,14 @@ pub trait Scheduler {
     /// A block that is not free makes the run an error.
     fn address(&mut self, history: &History<'_>, cells: usize) -> Option<Int> {
         let _ = (history, cells);
+        None
+    }
+
+    /// What the thread just picked takes from `options`: the value of its `any`, or the block of its `either`, counted
+    /// from 0. `None`, the default, draws one from the [seed](Scheduler::seed), each as likely. One that is not among the
+    /// options makes the run an error.
+    fn choose(&mut self, history: &History<'_>, options: RangeInclusive<Int>) -> Option<Int> {
+        let _ = (history, options);
         None
     }
 
@@ -82,7 +91,7 @@ impl<'a> History<'a> {
         self.trace
     }
 
-    /// The present value of a parameter or local.
+    /// The present value of a parameter or local of the program itself.
     pub fn variable(&self, name: &str) -> Option<&'a Value> {
         self.configuration.stack().get(self.instance.find(&self.instance.variables, name)?)
     }
@@ -173,18 +182,25 @@ impl Scheduler for Random {
 pub struct Scripted {
     threads: VecDeque<usize>,
     addresses: VecDeque<Int>,
+    choices: VecDeque<Int>,
 }
 
 impl Scripted {
     /// Moves these threads in this order. Steps at which only one thread can move are listed too, as in a [`Trace`].
     pub fn new(threads: impl IntoIterator<Item = usize>) -> Scripted {
-        Scripted { threads: threads.into_iter().collect(), addresses: VecDeque::new() }
+        Scripted { threads: threads.into_iter().collect(), addresses: VecDeque::new(), choices: VecDeque::new() }
     }
 
     /// Puts the first blocks that `new` allocates at these addresses, and later ones as low as they fit.
     #[must_use]
     pub fn addresses(self, addresses: impl IntoIterator<Item = impl Into<Int>>) -> Scripted {
         Scripted { addresses: addresses.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Makes these the first choices of `either` and `any`, as for [`Scheduler::choose`]. Later ones are drawn.
+    #[must_use]
+    pub fn choices(self, choices: impl IntoIterator<Item = impl Into<Int>>) -> Scripted {
+        Scripted { choices: choices.into_iter().map(Into::into).collect(), ..self }
     }
 }
 
@@ -195,6 +211,10 @@ impl Scheduler for Scripted {
 
     fn address(&mut self, _: &History<'_>, _: usize) -> Option<Int> {
         self.addresses.pop_front()
+    }
+
+    fn choose(&mut self, _: &History<'_>, _: RangeInclusive<Int>) -> Option<Int> {
+        self.choices.pop_front()
     }
 }
 
@@ -212,6 +232,10 @@ impl<S: Scheduler> Scheduler for Seeded<S> {
 
     fn address(&mut self, history: &History<'_>, cells: usize) -> Option<Int> {
         self.scheduler.address(history, cells)
+    }
+
+    fn choose(&mut self, history: &History<'_>, options: RangeInclusive<Int>) -> Option<Int> {
+        self.scheduler.choose(history, options)
     }
 
     fn admit(&self, start: &History<'_>) -> Result<(), Error> {
@@ -232,6 +256,10 @@ macro_rules! forward_scheduler {
 
             fn address(&mut self, history: &History<'_>, cells: usize) -> Option<Int> {
                 (**self).address(history, cells)
+            }
+
+            fn choose(&mut self, history: &History<'_>, options: RangeInclusive<Int>) -> Option<Int> {
+                (**self).choose(history, options)
             }
 
             fn seed(&self) -> u64 {

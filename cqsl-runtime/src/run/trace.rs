@@ -1,10 +1,15 @@
 //! What a run did, step by step.
 
-use crate::{Int, Rule, tree::SpanId};
+use crate::semantics::{Chain, Place};
+use crate::tree::{Module, SpanId};
+use crate::{CallSite, Int, Rule, Value};
 use std::{collections::VecDeque, fmt};
 
 /// However many steps a trace may keep, their numbers take no more memory than this.
 const MAX_BYTES: u64 = 256 << 20;
+
+/// A line of a trace names this many of the innermost calls.
+const SHOWN_CALLS: usize = 4;
 
 /// The steps of a run, oldest first. `Display` shows one on each line.
 ///
@@ -24,13 +29,14 @@ pub struct Step {
     pub(super) span: SpanId,
     pub(super) rule: Rule,
     pub(super) changes: Vec<Change>,
+    pub(super) calls: Chain<CallSite>,
 }
 
 /// What a step wrote. The new value may equal the old.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Change {
-    /// A variable was written.
+    /// An `int` variable was written.
     #[non_exhaustive]
     Variable {
         /// Its name.
@@ -50,6 +56,33 @@ pub enum Change {
         /// Its content after the step; `None` if the step freed it.
         new: Option<Int>,
     },
+    /// A variable of another type was written: a `bool`, or a parameter of a callee.
+    #[non_exhaustive]
+    Value {
+        /// Its name.
+        name: String,
+        /// Its value before the step.
+        old: Value,
+        /// Its value after the step.
+        new: Value,
+    },
+}
+
+impl Change {
+    pub(super) fn new(module: &Module, place: Place, old: Option<Value>, new: Option<Value>) -> Change {
+        let integer = |value| if let Some(Value::Int(value)) = value { Some(Int::from(value)) } else { None };
+        let variable = match place {
+            Place::Cell(address) => {
+                return Change::Cell { address: address.into(), old: integer(old), new: integer(new) };
+            }
+            Place::Variable(variable) => module.variable(variable),
+        };
+        let name = variable.name.clone();
+        match [old, new].map(|value| value.unwrap_or_else(|| Value::initial(variable.ty))) {
+            [Value::Int(old), Value::Int(new)] => Change::Variable { name, old: old.into(), new: new.into() },
+            [old, new] => Change::Value { name, old, new },
+        }
+    }
 }
 
 impl Trace {
@@ -121,20 +154,36 @@ impl Step {
         &self.changes
     }
 
+    /// The calls that the statement is in, innermost first, with those that were made before its thread began.
+    pub fn calls(&self) -> impl Iterator<Item = &CallSite> {
+        self.calls.iter()
+    }
+
+    /// How many [calls](Step::calls) the statement is in.
+    pub fn depth(&self) -> usize {
+        self.calls.len()
+    }
+
     fn bytes(&self) -> u64 {
         let bits = |number: &Int| number.as_big().bits();
         let contents = self.changes.iter().map(|change| match change {
             Change::Variable { old, new, .. } => bits(old) + bits(new),
+            Change::Value { old, new, .. } => old.bits() + new.bits(),
             Change::Cell { address, old, new } => bits(address) + old.iter().chain(new).map(bits).sum::<u64>(),
         });
         contents.map(|bits| size_of::<Change>() as u64 + bits / 8).sum()
     }
 }
 
+fn named(call: &CallSite) -> (&str, u32) {
+    (call.program(), call.line())
+}
+
 /// Spans are left out, since their numbers depend on the annotations and the other items.
 impl PartialEq for Step {
     fn eq(&self, other: &Step) -> bool {
         (self.thread, self.line, self.rule, &self.changes) == (other.thread, other.line, other.rule, &other.changes)
+            && self.calls().map(named).eq(other.calls().map(named))
     }
 }
 
@@ -150,9 +199,21 @@ impl fmt::Display for Trace {
 impl fmt::Display for Step {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "thread {}  line {:<4} ", self.thread, self.line)?;
-        let Some((first, rest)) = self.changes.split_first() else { return write!(formatter, "{}", self.rule) };
-        write!(formatter, "{:<8} {first}", self.rule)?;
-        rest.iter().try_for_each(|change| write!(formatter, ", {change}"))
+        match self.changes.split_first() {
+            None => write!(formatter, "{}", self.rule)?,
+            Some((first, rest)) => {
+                write!(formatter, "{:<8} {first}", self.rule)?;
+                rest.iter().try_for_each(|change| write!(formatter, ", {change}"))?;
+            }
+        }
+        for (index, (program, line)) in self.calls().map(named).take(SHOWN_CALLS).enumerate() {
+            write!(formatter, "{}in {program} from line {line}", if index == 0 { "  (" } else { ", " })?;
+        }
+        match self.depth() {
+            0 => Ok(()),
+            1..=SHOWN_CALLS => write!(formatter, ")"),
+            depth => write!(formatter, ", and {} more)", depth - SHOWN_CALLS),
+        }
     }
 }
 
@@ -160,6 +221,7 @@ impl fmt::Display for Change {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Change::Variable { name, new, .. } => write!(formatter, "{name} = {new}"),
+            Change::Value { name, new, .. } => write!(formatter, "{name} = {new}"),
             Change::Cell { address, new: Some(new), .. } => write!(formatter, "<{address}> = {new}"),
             Change::Cell { address, new: None, .. } => write!(formatter, "<{address}> freed"),
         }

@@ -1,5 +1,6 @@
 //! A state of the semantics: what remains of the program, a stack and a heap.
 
+use super::Thread;
 use super::code::{Code, Operation, Position};
 use crate::{Heap, Stack, Value, tree::VarId};
 use num_bigint::BigInt;
@@ -10,22 +11,23 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Configuration {
     /// By thread number.
-    positions: Arc<[Position]>,
+    pub(crate) threads: Arc<Vec<Thread>>,
     stack: Stack,
     heap: Arc<Heap>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Place {
+    /// In the frame of the thread that moves.
     Variable(VarId),
     Cell(BigInt),
 }
 
 /// A new content for a place. `None` frees a cell.
-pub(crate) type Write = (Place, Option<BigInt>);
+pub(crate) type Write = (Place, Option<Value>);
 
 impl Configuration {
-    /// The values of the variables.
+    /// The values of the program's own variables.
     pub fn stack(&self) -> &Stack {
         &self.stack
     }
@@ -67,52 +69,67 @@ impl Configuration {
     }
 
     pub(crate) fn position(&self, thread: usize) -> Position {
-        self.positions.get(thread).copied().flatten()
+        self.threads.get(thread)?.position
     }
 
-    pub(crate) fn read(&self, place: &Place) -> Option<&BigInt> {
+    /// The variables that the code of a thread names.
+    pub(crate) fn variables(&self, thread: usize) -> &Stack {
+        self.frame(thread).map_or(&self.stack, |frame| &frame.variables)
+    }
+
+    pub(crate) fn read(&self, thread: usize, place: &Place) -> Option<Value> {
         match place {
-            Place::Cell(address) => match self.heap.last_key_value()? {
-                (last, content) if last <= address => (last == address).then_some(content),
-                _ => self.heap.get(address),
-            },
-            Place::Variable(variable) => match self.stack.get(*variable) {
-                Some(Value::Int(value)) => Some(value),
-                _ => None,
-            },
+            Place::Cell(address) if self.is_past_heap(address) => None,
+            Place::Cell(address) => self.heap.get(address).cloned().map(Value::Int),
+            Place::Variable(variable) => self.variables(thread).get(*variable).cloned(),
         }
     }
 
-    pub(crate) fn write(&mut self, (place, content): Write) {
+    pub(crate) fn write(&mut self, thread: usize, (place, content): Write) {
         match (place, content) {
-            (Place::Variable(variable), value) => {
-                self.stack.set(variable, Value::Int(value.unwrap_or_default()));
+            (Place::Variable(variable), Some(value)) => {
+                let frame = self.host(thread).and_then(|host| Arc::make_mut(&mut self.threads)[host].frame.as_mut());
+                frame.map_or(&mut self.stack, |frame| &mut frame.variables).set(variable, value);
             }
-            (Place::Cell(address), Some(value)) => drop(Arc::make_mut(&mut self.heap).insert(address, value)),
-            (Place::Cell(address), None) => drop(Arc::make_mut(&mut self.heap).remove(&address)),
+            (Place::Variable(_), None) => {}
+            (Place::Cell(address), Some(Value::Int(value))) => {
+                drop(Arc::make_mut(&mut self.heap).insert(address, value))
+            }
+            (Place::Cell(address), _) => drop(Arc::make_mut(&mut self.heap).remove(&address)),
         }
+    }
+
+    /// The bytes that it takes beside the configuration in which `thread` took the step to it, roughly.
+    pub(crate) fn bytes_beside(&self, from: &Configuration, thread: usize) -> usize {
+        let cells = self.heap.values().filter(|_| !Arc::ptr_eq(&self.heap, &from.heap)).map(BigInt::bits);
+        let variables = self.variables(thread).iter().map(|(_, value)| value.bits());
+        let calls = 1 + self.depth(thread).saturating_sub(from.depth(thread));
+        cells.map(|bits| 96 + bits as usize / 8).sum::<usize>()
+            + calls * (128 + variables.map(|bits| 96 + bits as usize / 8).sum::<usize>())
+            + size_of::<Thread>() * self.threads.len()
     }
 }
 
 impl Code {
     /// The configuration before the first step. `stack` holds the parameters and the locals.
     pub fn start(&self, stack: Stack, heap: Heap) -> Configuration {
-        let positions = self.threads.clone().map(|_| None).collect();
-        let mut configuration = Configuration { positions, stack, heap: Arc::new(heap) };
-        self.move_to(&mut configuration, 0, self.entry);
+        let threads = Arc::new(vec![Thread::default(); self.threads.end]);
+        let mut configuration = Configuration { threads, stack, heap: Arc::new(heap) };
+        self.move_to(&mut configuration, 0, self.procedures[0].entry);
         configuration
     }
 
     /// The threads that can take a step, ascending. There is one unless the program has ended.
     pub fn enabled(&self, configuration: &Configuration) -> impl Iterator<Item = usize> {
-        self.threads.clone().filter(|thread| self.is_enabled(configuration, *thread))
+        (0..configuration.threads.len()).filter(|thread| self.is_enabled(configuration, *thread))
     }
 
     pub(super) fn is_enabled(&self, configuration: &Configuration, thread: usize) -> bool {
-        match self.instruction(configuration.position(thread)).map(|instruction| &instruction.operation) {
+        match self.operation(configuration.position(thread)) {
             None => false,
             Some(Operation::Threads(children)) => {
-                children.iter().all(|(child, _)| configuration.position(*child).is_none())
+                let first = configuration.first_thread(thread);
+                children.iter().all(|(offset, _)| configuration.position(first + offset).is_none())
             }
             Some(_) => true,
         }
@@ -123,18 +140,6 @@ impl Code {
         match &self.instruction(configuration.position(thread))?.operation {
             Operation::New { values, .. } => Some(values.len()),
             _ => None,
-        }
-    }
-
-    /// Starting threads is no step: they run as soon as their parent reaches them.
-    pub(crate) fn move_to(&self, configuration: &mut Configuration, thread: usize, position: Position) {
-        if let Some(slot) = Arc::make_mut(&mut configuration.positions).get_mut(thread) {
-            *slot = position;
-        }
-        if let Some(Operation::Threads(children)) = self.instruction(position).map(|found| &found.operation) {
-            for (child, start) in children {
-                self.move_to(configuration, *child, *start);
-            }
         }
     }
 }

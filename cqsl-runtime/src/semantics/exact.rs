@@ -7,13 +7,16 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+/// How deep calls may nest where all results of a step are listed.
+pub(crate) const MAX_EXPLORED_DEPTH: usize = 1_000;
+
 /// What a scheduler decides.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Action {
     /// The thread that moves.
     pub thread: usize,
-    /// Where its `new` allocates, if it stands at one.
-    pub address: Option<BigInt>,
+    /// The address of its `new`, the value of its `any`, or the block of its `either`, if it stands at one.
+    pub pick: Option<BigInt>,
 }
 
 /// Where a step leads.
@@ -23,6 +26,8 @@ pub enum Successor {
     Next(Configuration),
     /// The program aborts.
     Abort(Abort),
+    /// Calls nest too deep to follow.
+    TooDeep,
 }
 
 type Distribution = Vec<(BigRational, Successor)>;
@@ -30,23 +35,26 @@ type Distribution = Vec<(BigRational, Successor)>;
 impl Code {
     /// The enabled actions, with `new` at the lowest free block and at every one that starts at or below `addresses`.
     pub fn actions(&self, configuration: &Configuration, addresses: u64) -> Vec<Action> {
-        let mut actions = Vec::new();
-        for thread in self.enabled(configuration) {
-            let Some(cells) = self.allocation(configuration, thread) else {
-                actions.push(Action { thread, address: None });
-                continue;
-            };
-            let mut address = configuration.lowest_free(&BigInt::one(), cells);
-            loop {
-                let following = configuration.lowest_free(&(&address + 1), cells);
-                actions.push(Action { thread, address: Some(address) });
-                if following > addresses.into() {
-                    break;
-                }
-                address = following;
-            }
-        }
-        actions
+        self.enabled(configuration).flat_map(|thread| self.actions_of(configuration, thread, addresses)).collect()
+    }
+
+    /// Those of one enabled thread, by ascending pick. An `any` may have more than can be listed.
+    pub(crate) fn actions_of(
+        &self,
+        from: &Configuration,
+        thread: usize,
+        addresses: u64,
+    ) -> impl Iterator<Item = Action> {
+        let (cells, choices) = (self.allocation(from, thread), self.choices(from, thread));
+        let (first, last) = match cells {
+            Some(cells) => (Some(from.lowest_free(&BigInt::one(), cells)), Some(addresses.into())),
+            None => choices.unzip(),
+        };
+        std::iter::successors(Some(Action { thread, pick: first }), move |action| {
+            let above = action.pick.as_ref()? + 1;
+            let pick = Some(cells.map(|cells| from.lowest_free(&above, cells)).unwrap_or(above));
+            (pick <= last).then_some(Action { thread, pick })
+        })
     }
 
     /// The distinct successors under `action`, with positive probabilities that sum to 1.
@@ -54,8 +62,11 @@ impl Code {
     /// It is an error if a `uniform` has more than `limit` values, or an `atomic` region more than `limit` states.
     pub fn successors(&self, from: &Configuration, action: &Action, limit: usize) -> Result<Distribution, Error> {
         let thread = action.thread;
+        if self.is_too_deep(from, thread, MAX_EXPLORED_DEPTH) {
+            return Ok(vec![(One::one(), Successor::TooDeep)]);
+        }
         let after = |effect| Successor::Next(self.after(from, thread, effect));
-        Ok(match self.transition(from, thread, action.address.as_ref())? {
+        Ok(match self.transition(from, thread, action.pick.as_ref())? {
             Transition::Certain(effect) => vec![(One::one(), after(effect))],
             Transition::Abort(abort) => vec![(One::one(), Successor::Abort(abort))],
             Transition::Coin(_, left, right) if left.next == right.next => vec![(One::one(), after(left))],
@@ -63,10 +74,10 @@ impl Code {
                 vec![(weight.clone(), after(left)), (BigRational::one() - weight, after(right))]
             }
             Transition::Uniform { target, low, high, next } => {
-                let count = usize::try_from(high - low + 1).ok().filter(|count| (1..=limit).contains(count));
+                let count = usize::try_from(high - &low + 1).ok().filter(|count| (1..=limit).contains(count));
                 let count = count.ok_or_else(|| self.too_many(from, thread, limit))?;
                 let weight = BigRational::new(One::one(), count.into());
-                (0..count).map(|offset| (weight.clone(), after(Effect::draw(target, low + offset, next)))).collect()
+                (0..count).map(|offset| (weight.clone(), after(Effect::draw(target, &low + offset, next)))).collect()
             }
             Transition::Atomic { body, stuck, next } => {
                 let mut results = self.region(from, thread, body, limit)?;
@@ -87,9 +98,14 @@ impl Code {
 
     pub(crate) fn after(&self, from: &Configuration, thread: usize, effect: Effect) -> Configuration {
         let mut configuration = from.clone();
-        effect.writes.into_iter().for_each(|write| configuration.write(write));
-        self.move_to(&mut configuration, thread, effect.next);
+        self.apply(&mut configuration, thread, effect);
         configuration
+    }
+
+    pub(crate) fn apply(&self, configuration: &mut Configuration, thread: usize, effect: Effect) {
+        self.regroup(configuration, thread, effect.rule);
+        effect.writes.into_iter().for_each(|write| configuration.write(thread, write));
+        self.move_to(configuration, thread, effect.next);
     }
 
     /// The probability of each way in which the body of an atomic region ends or aborts.
@@ -101,7 +117,7 @@ impl Code {
         while let Some(state) = states.get(rows.len()) {
             let successors = match state {
                 Successor::Next(inner) if inner.position(thread).is_some() => {
-                    self.successors(inner, &Action { thread, address: None }, limit)?
+                    self.successors(inner, &Action { thread, pick: None }, limit)?
                 }
                 _ => {
                     rows.push(None);

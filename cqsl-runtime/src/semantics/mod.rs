@@ -2,21 +2,32 @@
 //!
 //! What remains of a program is one position in its code for each thread. A statement knows the position that follows
 //! it, which stands for the SEQ rules; a step names its thread, which stands for CON-L and CON-R. `skip` is the program
-//! that has ended, so neither it nor an annotation takes a step.
+//! that has ended, so neither it nor an annotation takes a step. A call gives its thread a frame with the callee's
+//! variables, which the threads that the callee starts share.
 //!
 //! This module serves the other `cqsl` crates and is not a stable interface.
 
+mod chain;
 mod code;
+mod compile;
 mod configuration;
 mod exact;
+mod numbering;
+mod operands;
+mod reasons;
 mod rules;
 pub(crate) mod state;
+mod threads;
 
 pub use code::Code;
 pub use configuration::Configuration;
 pub use exact::{Action, Successor};
-pub use rules::{Abort, AbortReason, Rule};
+pub use reasons::{Abort, AbortReason, Rule};
+pub use threads::CallSite;
 
+pub(crate) use chain::Chain;
 pub(crate) use code::{Operation, Position};
 pub(crate) use configuration::{Place, Write};
+pub(crate) use exact::MAX_EXPLORED_DEPTH;
 pub(crate) use rules::{Effect, Transition};
+pub(crate) use threads::Thread;

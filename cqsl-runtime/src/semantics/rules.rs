@@ -1,81 +1,13 @@
 //! The rules: what the statement at which a thread stands does. Sampling and exact distributions both start here.
 
-use super::code::{Code, Operation, Position};
-use super::{Configuration, Place, Write};
+use super::code::{Code, Instruction, Operation, Position};
+use super::operands::{Fault, Operands};
+use super::{Abort, AbortReason, Configuration, Place, Rule, Write};
 use crate::tree::{Expr, VarId};
-use crate::{Error, ErrorKind, Int, Value, evaluate::Evaluator};
+use crate::{Error, ErrorKind, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
-use std::fmt;
-
-/// The rule of the semantics that a step followed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Rule {
-    /// `x := e`
-    Assign,
-    /// `x := uniform(a..=b)`
-    Uniform,
-    /// `x := <e>`
-    Read,
-    /// `<e> := e`
-    Write,
-    /// `x := new(e, …)`
-    New,
-    /// `free(e)`
-    Free,
-    /// An `if` whose condition holds.
-    IfTrue,
-    /// An `if` whose condition does not hold.
-    IfFalse,
-    /// A `while` enters its body.
-    WhileTrue,
-    /// A `while` ends.
-    WhileFalse,
-    /// A probabilistic choice takes its left block.
-    ChooseLeft,
-    /// A probabilistic choice takes its right block.
-    ChooseRight,
-    /// `diverge`, which changes nothing and stays where it is.
-    Diverge,
-    /// An `atomic` region ends.
-    Atomic,
-    /// An `atomic` region never ends: its writes are taken back, and its thread diverges.
-    AtomicDiverge,
-    /// Threads that have all ended are joined.
-    Join,
-    /// The program aborts.
-    Abort,
-}
-
-/// Where and why a program aborted.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Abort {
-    /// The thread that aborted.
-    pub thread: usize,
-    /// The source line of the statement.
-    pub line: u32,
-    /// What went wrong.
-    pub reason: AbortReason,
-}
-
-/// Why a program aborted.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum AbortReason {
-    /// It reached `abort`.
-    Statement,
-    /// It read this address, which is not allocated.
-    Read(Int),
-    /// It wrote to this address, which is not allocated.
-    Write(Int),
-    /// It freed this address, which is not allocated.
-    Free(Int),
-    /// A probabilistic choice had this weight, which is outside 0..=1.
-    Probability(BigRational),
-}
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// One result of a step that does not abort.
 pub(crate) struct Effect {
@@ -85,15 +17,15 @@ pub(crate) struct Effect {
 }
 
 /// The distribution of a step, before it is sampled or listed.
-pub(crate) enum Transition<'a> {
+pub(crate) enum Transition {
     Certain(Effect),
     Abort(Abort),
     /// The probability of the first effect is strictly between 0 and 1.
     Coin(BigRational, Effect, Effect),
     Uniform {
         target: VarId,
-        low: &'a BigInt,
-        high: &'a BigInt,
+        low: BigInt,
+        high: BigInt,
         next: Position,
     },
     /// ATOM-END, ATOM-ABT and ATOM-LOOP: the results of running `body` to its end.
@@ -110,18 +42,18 @@ impl Effect {
     }
 
     pub fn draw(target: VarId, value: BigInt, next: Position) -> Effect {
-        Effect { rule: Rule::Uniform, writes: vec![(Place::Variable(target), Some(value))], next }
+        Effect { rule: Rule::Uniform, writes: vec![(Place::Variable(target), Some(Value::Int(value)))], next }
     }
 }
 
 impl Code {
-    /// What `thread` does next. `address` is the allocator's pick, if that is a `new`.
+    /// What `thread` does next. `pick` is as in an [`Action`](super::Action).
     pub(crate) fn transition(
         &self,
         configuration: &Configuration,
         thread: usize,
-        address: Option<&BigInt>,
-    ) -> Result<Transition<'_>, Error> {
+        pick: Option<&BigInt>,
+    ) -> Result<Transition, Error> {
         let here = configuration.position(thread);
         let Some(instruction) = self.instruction(here).filter(|_| self.is_enabled(configuration, thread)) else {
             let enabled: Vec<usize> = self.enabled(configuration).collect();
@@ -129,59 +61,94 @@ impl Code {
                 format!("the scheduler picked thread {thread}, but the threads that can move are {enabled:?}");
             return Err(Error::new(ErrorKind::Scheduler, message));
         };
-        let (line, next) = (instruction.line, instruction.next);
-        let operands = Operands { code: self, configuration, line };
+        let line = instruction.line;
+        match self.rule(instruction, &Operands { code: self, configuration, thread, line }, pick) {
+            Ok(transition) => Ok(transition),
+            Err(Fault::Abort(reason)) => Ok(Transition::Abort(Abort { thread, line, reason })),
+            Err(Fault::Error(error)) => Err(error),
+        }
+    }
+
+    /// The first and the last of what the scheduler may choose, if `thread` stands at an `either`, whose blocks count
+    /// from 0, or at an `any` that does not fail.
+    pub fn choices(&self, configuration: &Configuration, thread: usize) -> Option<(BigInt, BigInt)> {
+        let Instruction { operation, line, .. } = self.instruction(configuration.position(thread))?;
+        match operation {
+            Operation::Either(blocks) => Some((BigInt::ZERO, BigInt::from(blocks.len()) - 1)),
+            Operation::Any { range, .. } => {
+                Operands { code: self, configuration, thread, line: *line }.ends(range).ok()
+            }
+            _ => None,
+        }
+    }
+
+    fn rule(
+        &self,
+        instruction: &Instruction,
+        operands: &Operands<'_>,
+        pick: Option<&BigInt>,
+    ) -> Result<Transition, Fault> {
+        let (here, next) = (operands.configuration.position(operands.thread), instruction.next);
         let effect = |rule, writes| Transition::Certain(Effect { rule, writes, next });
         let jump = |rule, to| Transition::Certain(Effect::jump(rule, to));
-        let abort = |reason| Transition::Abort(Abort { thread, line, reason });
-        let heap = configuration.heap();
+        let abort = |reason| Err(Fault::Abort(reason));
+        let set = |target: &VarId, value: BigInt| (Place::Variable(*target), Some(Value::Int(value)));
+        let bind =
+            |target: &VarId, value: &Expr| Ok((Place::Variable(*target), Some(operands.value_for(*target, value)?)));
+        let store = |address, value| Ok((Place::Cell(address), Some(Value::Int(operands.integer(value)?))));
+        let heap = operands.configuration.heap();
         Ok(match &instruction.operation {
             // DIV
-            Operation::Diverge => jump(Rule::Diverge, here),
-            Operation::Abort => abort(AbortReason::Statement),
+            Operation::Diverge | Operation::Leave => jump(Rule::Diverge, here),
+            Operation::Abort => return abort(AbortReason::Statement),
             // ASSIGN
             Operation::Assign { targets, value } => {
-                let value = operands.integer(value)?;
+                let value = operands.value(value)?;
                 let writes = targets.iter().map(|target| (Place::Variable(*target), Some(value.clone())));
                 effect(Rule::Assign, writes.collect())
             }
-            Operation::Uniform { target, low, high } if low == high => {
-                Transition::Certain(Effect::draw(*target, low.clone(), next))
+            Operation::Uniform { target, range } => match operands.ends(range)? {
+                (low, high) if low == high => Transition::Certain(Effect::draw(*target, low, next)),
+                (low, high) => Transition::Uniform { target: *target, low, high, next },
+            },
+            Operation::Any { target, range } => {
+                effect(Rule::Any, vec![set(target, operands.within(pick, operands.ends(range)?)?)])
             }
-            Operation::Uniform { target, low, high } => Transition::Uniform { target: *target, low, high, next },
+            Operation::Either(blocks) => {
+                let block = operands.within(pick, (BigInt::ZERO, BigInt::from(blocks.len()) - 1))?;
+                jump(Rule::Either, blocks[block.to_usize().unwrap_or(0)])
+            }
             // LOOKUP and LOOKUP-ABT
             Operation::Read { target, address } => {
                 let address = operands.integer(address)?;
                 match heap.get(&address) {
-                    Some(value) => effect(Rule::Read, vec![(Place::Variable(*target), Some(value.clone()))]),
-                    None => abort(AbortReason::Read(address.into())),
+                    Some(value) => effect(Rule::Read, vec![set(target, value.clone())]),
+                    None => return abort(AbortReason::Read(address.into())),
                 }
             }
             // MUT and MUT-ABT
             Operation::Write { address, value } => match operands.integer(address)? {
-                address if heap.contains_key(&address) => {
-                    effect(Rule::Write, vec![(Place::Cell(address), Some(operands.integer(value)?))])
-                }
-                address => abort(AbortReason::Write(address.into())),
+                address if heap.contains_key(&address) => effect(Rule::Write, vec![store(address, value)?]),
+                address => return abort(AbortReason::Write(address.into())),
             },
             // FREE and FREE-ABT
             Operation::Free { address } => match operands.integer(address)? {
                 address if heap.contains_key(&address) => effect(Rule::Free, vec![(Place::Cell(address), None)]),
-                address => abort(AbortReason::Free(address.into())),
+                address => return abort(AbortReason::Free(address.into())),
             },
             // ALLOC
             Operation::New { target, values } => {
-                let address = operands.free_block(address, values.len())?;
-                let mut writes = vec![(Place::Variable(*target), Some(address.clone()))];
+                let address = operands.free_block(pick, values.len())?;
+                let mut writes = vec![set(target, address.clone())];
                 for (offset, value) in values.iter().enumerate() {
-                    writes.push((Place::Cell(address + offset), Some(operands.integer(value)?)));
+                    writes.push(store(address + offset, value)?);
                 }
                 effect(Rule::New, writes)
             }
             // PROB-L and PROB-R
             Operation::Choice { probability, left, right } => match operands.number(probability)? {
                 weight if weight.is_negative() || weight.numer() > weight.denom() => {
-                    abort(AbortReason::Probability(weight))
+                    return abort(AbortReason::Probability(weight));
                 }
                 weight if weight.is_one() => jump(Rule::ChooseLeft, *left),
                 weight if weight.is_zero() => jump(Rule::ChooseRight, *right),
@@ -197,99 +164,23 @@ impl Code {
             // WHILE-T and WHILE-F
             Operation::While { condition, body } if operands.holds(condition)? => jump(Rule::WhileTrue, *body),
             Operation::While { .. } => jump(Rule::WhileFalse, next),
-            Operation::Atomic { body, stuck } => Transition::Atomic { body: *body, stuck: *stuck, next },
+            Operation::Atomic { condition: Some(condition), .. } if !operands.holds(condition)? => {
+                jump(Rule::Wait, here)
+            }
+            Operation::Atomic { condition: Some(_), body: None, .. } => jump(Rule::Await, next),
+            Operation::Atomic { body, stuck, .. } => Transition::Atomic { body: *body, stuck: *stuck, next },
             // CON-END
             Operation::Threads(_) => jump(Rule::Join, next),
+            // The writes of these two go to the frame that the thread has after the step.
+            Operation::Call { procedure, arguments, .. } => {
+                let procedure = &self.procedures[*procedure];
+                let writes = procedure.callee.parameters.iter().zip(arguments).map(|(to, value)| bind(to, value));
+                let writes = writes.collect::<Result<_, _>>()?;
+                Transition::Certain(Effect { rule: Rule::Call, writes, next: procedure.entry })
+            }
+            Operation::Return(results) => {
+                effect(Rule::Return, results.iter().map(|(to, value)| bind(to, value)).collect::<Result<_, _>>()?)
+            }
         })
-    }
-}
-
-/// Evaluates the operands of one statement.
-struct Operands<'a> {
-    code: &'a Code,
-    configuration: &'a Configuration,
-    line: u32,
-}
-
-impl Operands<'_> {
-    fn value(&self, expression: &Expr) -> Result<Value, Error> {
-        let value = Evaluator::new(&self.code.module).value(expression, self.configuration.stack());
-        value.map_err(|error| Error::from(error).on_line(self.line))
-    }
-
-    fn holds(&self, condition: &Expr) -> Result<bool, Error> {
-        Ok(self.value(condition)? == Value::Bool(true))
-    }
-
-    fn integer(&self, expression: &Expr) -> Result<BigInt, Error> {
-        match self.value(expression)? {
-            Value::Int(value) => Ok(value),
-            _ => Err(self.error(ErrorKind::Evaluation, "expected an integer".into())),
-        }
-    }
-
-    fn number(&self, expression: &Expr) -> Result<BigRational, Error> {
-        match self.value(expression)? {
-            Value::Int(value) => Ok(value.into()),
-            Value::Real(value) => Ok(value),
-            _ => Err(self.error(ErrorKind::Evaluation, "expected a number".into())),
-        }
-    }
-
-    fn free_block<'b>(&self, address: Option<&'b BigInt>, cells: usize) -> Result<&'b BigInt, Error> {
-        let message = match address {
-            Some(address) if self.configuration.is_free(address, cells) => return Ok(address),
-            Some(address) => format!(
-                "the scheduler put `new` at {address}, but it needs a free block of size {cells} at an address above 0"
-            ),
-            None => "`new` was given no address".into(),
-        };
-        Err(self.error(ErrorKind::Scheduler, message))
-    }
-
-    fn error(&self, kind: ErrorKind, message: String) -> Error {
-        Error::new(kind, message).on_line(self.line)
-    }
-}
-
-impl fmt::Display for Rule {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Rule::Assign => "assign",
-            Rule::Uniform => "uniform",
-            Rule::Read => "read",
-            Rule::Write => "write",
-            Rule::New => "new",
-            Rule::Free => "free",
-            Rule::IfTrue => "if true",
-            Rule::IfFalse => "if false",
-            Rule::WhileTrue => "while true",
-            Rule::WhileFalse => "while false",
-            Rule::ChooseLeft => "choose left",
-            Rule::ChooseRight => "choose right",
-            Rule::Diverge => "diverge",
-            Rule::Atomic => "atomic",
-            Rule::AtomicDiverge => "atomic diverges",
-            Rule::Join => "join",
-            Rule::Abort => "abort",
-        })
-    }
-}
-
-impl fmt::Display for Abort {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "thread {} aborted on line {}: {}", self.thread, self.line, self.reason)
-    }
-}
-
-impl fmt::Display for AbortReason {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            AbortReason::Statement => write!(formatter, "it reached `abort`"),
-            AbortReason::Read(address) => write!(formatter, "it read address {address}, which is not allocated"),
-            AbortReason::Write(address) => write!(formatter, "it wrote to address {address}, which is not allocated"),
-            AbortReason::Free(address) => write!(formatter, "it freed address {address}, which is not allocated"),
-            AbortReason::Probability(weight) => write!(formatter, "the probability {weight} is outside 0..=1"),
-        }
     }
 }

@@ -2,9 +2,8 @@
 //! means the same run to both. A run that fails or grows large is left to that interpreter, which has the limits.
 
 use super::blocks::Blocks;
-use crate::machine::{ENDED, Label, Machine, Operation, Program, Step, Watcher, Word};
+use crate::machine::{ENDED, Label, Machine, Operation, Program, Step, Watcher, Word, is_small};
 use crate::run::{FIRST_CHECKPOINT, Generator, MAX_HEAP_GROWTH, Stream};
-use num_bigint::BigInt;
 
 /// The memory that the large numbers and coins of a machine may take.
 const MAX_TABLE_BYTES: usize = 32 << 20;
@@ -35,6 +34,7 @@ pub(super) struct Runner<'a> {
     /// By label: whether a thread that arrives there changes which threads can move.
     regroups: Vec<bool>,
     coins: Generator,
+    choices: Generator,
     blocks: Blocks,
     enabled: Vec<usize>,
     /// The slots that the present atomic region wrote, each with what it held.
@@ -75,6 +75,7 @@ impl<'a> Runner<'a> {
             steps_left: 0,
             regroups: regroups.collect(),
             coins: Generator::new(0, Stream::Coins),
+            choices: Generator::new(0, Stream::Choices),
             blocks: Blocks::default(),
             enabled: Vec::new(),
             journal: Vec::new(),
@@ -95,6 +96,7 @@ impl<'a> Runner<'a> {
         self.state.clone_from(&self.program.start);
         self.blocks.clear();
         (self.steps_left, self.coins) = (step_limit, Generator::new(seed, Stream::Coins));
+        self.choices = Generator::new(seed, Stream::Choices);
         if self.state.is_empty() {
             return Stop::HandedOver;
         }
@@ -177,14 +179,26 @@ impl<'a> Runner<'a> {
                 self.drew |= IN_REGION && low != high;
                 self.state[target] = match small {
                     Some((low, width)) => low.saturating_add_unsigned(self.coins.up_to(width)),
-                    None => self.machine.word_of(&(low + BigInt::from(self.coins.up_to_big((high - low).magnitude())))),
+                    None => self.machine.word_of(&self.coins.between(low, high)),
                 };
                 program.move_to(&mut self.state, thread, next);
+            }
+            Step::Range { target, low, high, is_random, next } => {
+                watch.write(target, self.state[target]);
+                self.drew |= IN_REGION && low != high;
+                self.state[target] = self.between(low, high, is_random);
+                program.move_to(&mut self.state, thread, next);
+            }
+            Step::Either(blocks) => {
+                let block = blocks[self.choices.up_to(blocks.len() as u64 - 1) as usize];
+                program.move_to(&mut self.state, thread, block);
             }
             Step::New { .. } if IN_REGION => return Err(Stop::HandedOver),
             Step::New { cells } => {
                 let address = self.blocks.lowest(&program.layout, &self.state, cells);
-                self.machine.allocate(program, &mut self.state, thread, address).map_err(|_| Stop::HandedOver)?;
+                if !self.machine.allocate(program, &mut self.state, thread, address).map_err(|_| Stop::HandedOver)? {
+                    return Err(Stop::Aborted);
+                }
             }
             Step::Atomic { body, stuck, next } => {
                 if !IN_REGION {
@@ -194,6 +208,16 @@ impl<'a> Runner<'a> {
             }
         }
         Ok(false)
+    }
+
+    #[inline(never)]
+    fn between(&mut self, low: Word, high: Word, is_random: bool) -> Word {
+        let generator = if is_random { &mut self.coins } else { &mut self.choices };
+        if is_small(low) && is_small(high) {
+            return low.saturating_add_unsigned(generator.up_to(high.abs_diff(low)));
+        }
+        let drawn = generator.between(&self.machine.numbers().value(low), &self.machine.numbers().value(high));
+        self.machine.word_of(&drawn)
     }
 
     /// Looks for a cycle at the same steps as the reference interpreter, so that both count alike.

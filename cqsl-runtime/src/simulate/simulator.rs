@@ -133,7 +133,7 @@ impl<V: Variables> Simulator<V> {
         let Settings { instance, seed, scheduling, post, .. } = &self.settings;
         let program = Program::new(&instance.code, &instance.start()?);
         let post = Post::new(instance, post);
-        let totals = workers::run_all(&self.settings, &program, post.as_ref().ok(), runs);
+        let totals = workers::run_all(&self.settings, program.as_ref(), post.as_ref().ok(), runs);
         let seed_of = |index: u64| seed.wrapping_add(index);
         let blame = |(index, error): (u64, Error), what: &str| {
             Error::new(error.kind(), format!("the run with seed {} {what}: {error}", seed_of(index)))

@@ -33,7 +33,8 @@ pub(super) struct Totals {
 
 struct Job<'a> {
     settings: &'a Settings,
-    program: &'a Program,
+    /// Without flat code, every run is the interpreter's.
+    program: Option<&'a Program>,
     post: Option<&'a Post>,
     next: AtomicU64,
     /// No run from here on is needed.
@@ -41,7 +42,7 @@ struct Job<'a> {
     done: AtomicU64,
 }
 
-pub(super) fn run_all(settings: &Settings, program: &Program, post: Option<&Post>, runs: u64) -> Totals {
+pub(super) fn run_all(settings: &Settings, program: Option<&Program>, post: Option<&Post>, runs: u64) -> Totals {
     let job = Job { settings, program, post, next: 0.into(), end: runs.into(), done: 0.into() };
     let available = thread::available_parallelism().map_or(1, usize::from);
     let cores = settings.cores.map_or(available, |cores| cores.min(4 * available));
@@ -65,8 +66,8 @@ impl Job<'_> {
     fn work(&self, watcher: Option<&(dyn Fn(u64) + Send + Sync)>) -> Totals {
         let mut worker = Worker {
             job: self,
-            runner: Runner::new(self.program),
-            endings: self.post.map(|post| Endings::new(post, self.program)),
+            runner: self.program.map(Runner::new),
+            endings: self.post.zip(self.program).map(|(post, program)| Endings::new(post, program)),
             totals: Totals::default(),
         };
         let (mut count, mut made) = (1, 0);
@@ -90,7 +91,7 @@ impl Job<'_> {
 
 struct Worker<'a> {
     job: &'a Job<'a>,
-    runner: Runner<'a>,
+    runner: Option<Runner<'a>>,
     endings: Option<Endings<'a>>,
     totals: Totals,
 }
@@ -105,20 +106,22 @@ impl Worker<'_> {
     fn run(&mut self, index: u64) -> Result<(), Error> {
         let Settings { instance, seed, scheduling, .. } = self.job.settings;
         let seed = seed.wrapping_add(index);
-        let Scheduling::BuiltIn(scheduler) = scheduling else { return self.interpret(index, seed) };
-        if self.runner.tidy() {
+        if self.runner.as_mut().is_some_and(Runner::tidy) {
             self.add_endings();
         }
-        let stop = self.runner.run(*scheduler, seed, instance.step_limit);
+        let (Scheduling::BuiltIn(scheduler), Some(runner)) = (scheduling, &mut self.runner) else {
+            return self.interpret(index, seed);
+        };
+        let stop = runner.run(*scheduler, seed, instance.step_limit);
         match (stop, &mut self.endings) {
             (Stop::HandedOver, _) => return self.interpret(index, seed),
             (Stop::Ended, Some(endings)) if self.totals.no_value.is_none() => {
-                let added = endings.add(instance, &self.runner, &mut self.totals.sum);
+                let added = endings.add(instance, runner, &mut self.totals.sum);
                 self.totals.no_value = added.err().map(|error| (index, error));
             }
             _ => {}
         }
-        self.totals.count(index, stop, instance.step_limit - self.runner.steps_left);
+        self.totals.count(index, stop, instance.step_limit - runner.steps_left);
         Ok(())
     }
 
@@ -127,7 +130,7 @@ impl Worker<'_> {
         let stop = match run.outcome() {
             Outcome::Ended => Stop::Ended,
             Outcome::Aborted(_) => Stop::Aborted,
-            Outcome::OutOfSteps => Stop::OutOfSteps,
+            Outcome::OutOfSteps | Outcome::TooDeep => Stop::OutOfSteps,
         };
         if let Some(post) = self.job.post.filter(|_| run.ended() && self.totals.no_value.is_none()) {
             match post.value(&self.job.settings.instance, run.stack(), run.heap()) {

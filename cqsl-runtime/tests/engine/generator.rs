@@ -40,6 +40,12 @@ enum Form {
     Diverge,
     Threads,
     Rounds,
+    Flag,
+    For,
+    Await,
+    Either,
+    Any,
+    Call,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +66,10 @@ struct Writer {
     has_oddities: bool,
     /// The variables that were written, once for each time.
     written: Vec<String>,
+    /// Whether expressions read cells and ranges vary.
+    has_loads: bool,
+    /// Of each program that can be called, whether it is tame.
+    callees: Vec<bool>,
 }
 
 pub struct Sample {
@@ -78,8 +88,24 @@ pub fn sample(seed: u64) -> Sample {
     for form in optional {
         forms.extend([form].repeat(dice.pick(&[0, 0, 0, 0, 1, 2])));
     }
+    let is_plain = seed.is_multiple_of(3);
+    for form in [Flag, For, Await, Either, Any, Call, Call, Call].into_iter().filter(|_| !is_plain) {
+        forms.extend([form].repeat(dice.pick(&[0, 0, 1])));
+    }
+    let has_loads = !is_plain && dice.below(2) == 0;
     let (sharing, cells, has_oddities) = (dice.pick(&[0, 0, 2, 5]), dice.pick(&[1, 2, 2, 3]), dice.below(6) == 0);
-    let mut writer = Writer { dice, forms, sharing, cells, threads: 0, has_oddities, written: Vec::new() };
+    let mut writer = Writer {
+        dice,
+        forms,
+        sharing,
+        cells,
+        threads: 0,
+        has_oddities,
+        written: Vec::new(),
+        has_loads,
+        callees: Vec::new(),
+    };
+    let items: String = (0..2).filter(|_| !is_plain).map(|_| writer.callee()).collect();
     let body = writer.program();
     let dice = &mut writer.dice;
     let mut heap: Vec<(i64, i64)> = (1..=cells as i64).map(|cell| (cell, dice.pick(&[0, 0, 0, 1, 2]))).collect();
@@ -87,15 +113,16 @@ pub fn sample(seed: u64) -> Sample {
     let count = dice.pick(&[0, 1, 2, 2, 3, 6]).min(writer.written.len());
     let names: Vec<&str> = (0..count).map(|_| &*writer.written[dice.below(writer.written.len())]).collect();
     let (reads_heap, addresses) = (dice.below(3) == 0, dice.pick(&[0, 0, cells + 2]));
-    let text = format!("seed {seed}: {body}\nheap {heap:?}, addresses {addresses}, post {names:?}, heap: {reads_heap}");
+    let text =
+        format!("seed {seed}: {body}\n{items}heap {heap:?}, addresses {addresses}, post {names:?}, heap: {reads_heap}");
     let score = Box::new(move |values: &[BigInt], heap: &Heap| scatter((seed, values, heap)));
-    let mut subject = Subject::new(&body, &heap).scoring(&names, reads_heap, score);
+    let mut subject = Subject::with_items(&body, &items, &heap).scoring(&names, reads_heap, score);
     subject.options.addresses = addresses as u64;
     Sample { subject, text }
 }
 
 /// A value in 0..=1 with no pattern, so that a final state that is lost or wrong shows.
-fn scatter(state: impl Hash) -> BigRational {
+pub fn scatter(state: impl Hash) -> BigRational {
     BigRational::new((1 + Dice(rustc_hash::FxBuildHasher.hash_one(state)).below(16)).into(), 16.into())
 }
 
@@ -110,8 +137,57 @@ impl Writer {
             _ => self.statement(scope, Form::Threads),
         };
         let after = self.block(Scope { depth: 1, ..scope }, lengths[1]);
+        format!("{}\n{before} {middle} {after}", self.declarations())
+    }
+
+    fn declarations(&mut self) -> String {
         let locals: Vec<String> = (0..=self.threads).map(|thread| format!("a{thread}, b{thread}")).collect();
-        format!("s, t, {} := {};\n{before} {middle} {after}", locals.join(", "), self.dice.below(2))
+        format!("s, t, {} := {};", locals.join(", "), self.dice.below(2))
+    }
+
+    /// It may call the earlier ones, and itself while `n` is above 0.
+    fn callee(&mut self) -> String {
+        let (name, is_tame) = (format!("f{}", self.callees.len()), self.dice.below(2) == 0);
+        let scope = Scope { thread: 0, depth: 2, is_atomic: is_tame };
+        let length = self.dice.pick(&[0, 1, 1, 2]);
+        let mut body = self.block(scope, length);
+        let again = format!("if n > 0 {{ b0, t := {name}(n - 1, p, !on, keys); }}");
+        match self.dice.below(12) {
+            0 => body = format!("{body} {again}"),
+            1 if !is_tame => body = format!("{{ {body} }} || {{ {again} }};"),
+            2 | 3 if !is_tame => body = format!("{{ {body} }} || {{ {} }};", self.block(scope, 1)),
+            4 => body += "{ a0 := 2; } [p] { skip; };",
+            5 => body += "if on && n in keys { a0 := 1 - a0 % 2; }",
+            _ => {}
+        }
+        let start = self.declarations();
+        (self.threads, self.written) = (0, Vec::new());
+        self.callees.push(is_tame);
+        format!("program {name}(n: int, p: prob, on: bool, keys: set) -> (a0, r) {{ {start} r := r + n; {body} }}\n")
+    }
+
+    fn call(&mut self, scope: Scope) -> String {
+        let callee = self.dice.below(2);
+        if !self.callees.get(callee).is_some_and(|is_tame| *is_tame || !scope.is_atomic) {
+            return self.statement(scope, Form::Write);
+        }
+        let (n, p, on) = (self.value(scope), self.dice.pick(&["1/3", "1"]), self.condition(scope));
+        let call = format!("f{callee}(({n}) % 2, {p}, {on}, 0..{} % 3);", self.variable(scope));
+        if self.dice.below(3) == 0 { call } else { format!("{}, t := {call}", self.target(scope).replace('t', "s")) }
+    }
+
+    /// It may be empty.
+    fn range(&mut self, scope: Scope) -> String {
+        let (low, dots) = (self.dice.below(2), self.dice.pick(&["..", "..=", "..="]));
+        format!("{low}{dots}1 + ({}) % 2", self.value(scope))
+    }
+
+    fn load(&mut self, scope: Scope) -> Option<String> {
+        (self.has_loads && self.dice.below(4) == 0).then(|| match self.dice.below(6) {
+            0 => format!("sum(<{}> % 3) % 3", self.address(scope)),
+            1 => format!("<1 + <1> % {}>", self.cells + 1),
+            _ => format!("<{}>", self.address(scope)),
+        })
     }
 
     fn variable(&mut self, scope: Scope) -> String {
@@ -130,6 +206,9 @@ impl Writer {
     }
 
     fn value(&mut self, scope: Scope) -> String {
+        if let Some(load) = self.load(scope) {
+            return load;
+        }
         let (x, y, constant) = (self.variable(scope), self.variable(scope), self.dice.below(3));
         match self.dice.below(if self.has_oddities { 12 } else { 7 }) {
             0..=2 => constant.to_string(),
@@ -158,6 +237,12 @@ impl Writer {
 
     fn condition(&mut self, scope: Scope) -> String {
         let (x, operator) = (self.variable(scope), self.dice.pick(&["==", "==", "!=", "!=", "<", "<=", ">", ">="]));
+        if let Some(load) = self.load(scope) {
+            return format!(
+                "{}{load} {operator} 1",
+                self.dice.pick(&["", "", &format!("{x} == 0 && "), &format!("{x} == 0 || ")])
+            );
+        }
         match self.dice.below(8) {
             0 => format!("{x} {operator} {}", self.variable(scope)),
             1 => format!("0 < {x} <= 1"),
@@ -169,7 +254,7 @@ impl Writer {
     fn block(&mut self, scope: Scope, length: usize) -> String {
         let statements = (0..length).map(|_| {
             let form = match self.dice.pick(&self.forms) {
-                Form::New | Form::Threads if scope.is_atomic => Form::Write,
+                Form::New | Form::Threads | Form::Await | Form::Either | Form::Any if scope.is_atomic => Form::Write,
                 Form::Threads if self.threads > 3 => Form::Read,
                 _ if scope.depth > 2 => self.dice.pick(&[Form::Assign, Form::Read, Form::Write]),
                 form => form,
@@ -190,9 +275,23 @@ impl Writer {
             Form::Assign => format!("{} := {};", self.target(scope), self.value(scope)),
             Form::Read => format!("{} := <{address}>;", self.target(scope)),
             Form::Write => format!("<{address}> := {};", self.value(scope)),
+            Form::Flag => format!("flag := {}; if flag {{ {} }}", self.condition(scope), self.inner(scope)),
+            Form::For => {
+                let index = format!("i{}", self.dice.below(1 << 30));
+                format!("for {index} in {constant}{}2 {{ {} }}", self.dice.pick(&["..", "..="]), self.inner(scope))
+            }
+            Form::Await if constant == 0 => format!("await <{address}> != {};", self.dice.below(3)),
+            Form::Await => {
+                format!("await {} {{ {} }}", self.condition(scope), self.inner(Scope { is_atomic: true, ..scope }))
+            }
+            Form::Either => format!("either {{ {} }} or {{ {} }}", self.inner(scope), self.inner(scope)),
+            Form::Any => format!("{} := any({});", self.target(scope), self.range(scope)),
+            Form::Call => self.call(scope),
+            Form::Uniform if self.has_loads => format!("{} := uniform({});", self.target(scope), self.range(scope)),
             Form::Uniform => format!("{} := uniform({constant}..={});", self.target(scope), 1 + self.dice.below(2)),
             Form::Coin => {
-                let varying = format!("({} % 3) / {}", self.variable(scope), self.dice.pick(&[1, 2, 2, 3]));
+                let above = self.load(scope).unwrap_or_else(|| self.variable(scope));
+                let varying = format!("({above} % 3) / {}", self.dice.pick(&[1, 2, 2, 3]));
                 let weight = self.dice.pick(&["1/2", "1/2", "1/3", "1/3", "3/4", &varying]);
                 format!("{{ {} }} [{weight}] {{ {} }};", self.inner(scope), self.inner(scope))
             }

@@ -58,8 +58,8 @@ fn a_region_with_endless_states_keeps_the_ends_that_were_found() {
 #[test]
 fn wide_choices_stop() {
     let draw = "x := uniform(0..=1000000000000000000000000000000);";
-    assert_eq!(explore(draw, states(500)).0, Some(Limit::States));
-    assert_eq!(explore(&format!("{draw} x := x % 2;"), states(500)).0, Some(Limit::Steps));
+    assert_eq!(explore(draw, states(500)).0, Some(Limit::Range));
+    assert_eq!(explore(&format!("{draw} x := x % 2;"), states(500)).0, Some(Limit::Range));
     assert!(explore(&format!("atomic {{ {draw} }}"), states(500)).0.is_some());
     assert_eq!(
         explore("x := new(0);", Options { addresses: u64::MAX, ..states(500) }),
@@ -74,12 +74,14 @@ fn a_draw_that_cannot_be_listed_is_only_sampled() {
     // At the default limits, and also with a second draw after each value of the first.
     for body in [
         x.clone(),
+        x.replace("uniform", "any"),
+        "x := any(0..20000000);".into(),
         format!("{x} {y} x := x + y;"),
         format!("atomic {{ {x} }}"),
         format!("atomic {{ {x} {y} x := x + y; }}"),
     ] {
         let space = Subject::new(&body, &[]).asking(&["x"], |x| x[0] != 7.into()).space();
-        assert_eq!(space.limit, Some(Limit::Steps), "{body}");
+        assert_eq!(space.limit, Some(Limit::Range), "{body}");
         assert!(space.mdp.state_count() < 10_000, "{body}: {}", space.mdp.state_count());
     }
 

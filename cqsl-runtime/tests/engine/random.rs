@@ -1,8 +1,10 @@
 //! The reduced space against the unreduced one. `CQSL_SEEDS=START..END` makes a campaign of it.
 
-use crate::generator::{Dice, Sample, sample};
+use crate::generator::{Dice, Sample, sample, scatter};
 use crate::support::{Answer, solution};
 use cqsl_runtime::explore::solve::{Bounds, Termination};
+use cqsl_runtime::machine::Program;
+use cqsl_runtime::{Heap, Random, RoundRobin, Untyped};
 use std::ops::Range;
 
 /// Programs with more unreduced states are left out.
@@ -18,10 +20,12 @@ struct Tally {
     /// Always, under fair schedulers only, and not.
     ends: [usize; 3],
     cut_short: usize,
+    calls: usize,
+    not_flat: usize,
 }
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("CQSL_SEEDS") else { return 0..400 };
+    let Ok(text) = std::env::var("CQSL_SEEDS") else { return 0..600 };
     let (start, end) = text.split_once("..").expect("CQSL_SEEDS is START..END");
     start.parse().unwrap()..end.parse().unwrap()
 }
@@ -48,6 +52,9 @@ fn compare(seed: u64, tally: &mut Tally) {
     assert!(encloses(&bounds.wlp, &truth.wlp) && encloses(&bounds.abort, &truth.abort), "the bounds, {text}");
     assert!([Termination::Unknown, truth.termination].contains(&bounds.termination), "the bounds, {text}");
 
+    let (code, start) = subject.model.semantics().unwrap();
+    tally.not_flat += usize::from(Program::new(code, &start).is_none());
+    tally.calls += usize::from(text.split("program").next().unwrap().contains("f0(("));
     tally.compared += 1;
     tally.reduced_states += space.mdp.state_count();
     tally.unreduced_states += reference.state_count();
@@ -64,5 +71,17 @@ fn the_reduced_space_has_the_answers_of_the_reference() {
     println!("{tally:?}");
     let often = |count: usize| 40 * count > tally.compared;
     assert!(tally.too_large < tally.compared / 3 && tally.reduced_states < tally.unreduced_states / 3);
-    assert!(tally.ends.into_iter().chain([tally.may_abort, tally.cut_short]).all(often));
+    assert!(tally.ends.into_iter().chain([tally.may_abort, tally.cut_short, tally.calls, tally.not_flat]).all(often));
+}
+
+#[test]
+fn compiled_runs_are_those_of_the_interpreter() {
+    for seed in seeds() {
+        let Sample { subject, text } = sample(seed);
+        let post = |end: &Untyped, heap: &Heap| scatter((&end.0, heap));
+        let simulator = subject.model.step_limit(200).simulator().seed(seed << 8).cores(1).post(post);
+        let (random, in_turn) = (simulator.clone(), simulator.clone().round_robin());
+        assert_eq!(random.simulate(4), simulator.clone().scheduler("random", Random::seeded).simulate(4), "{text}");
+        assert_eq!(in_turn.simulate(2), simulator.scheduler("round-robin", |_| RoundRobin).simulate(2), "{text}");
+    }
 }

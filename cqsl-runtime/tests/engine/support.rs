@@ -2,7 +2,7 @@ use cqsl_runtime::explore::build::{Options, Post, Space, build, unreduced};
 use cqsl_runtime::explore::mdp::Mdp;
 use cqsl_runtime::explore::solve::{Budget, Solution, Termination, solve};
 use cqsl_runtime::semantics::Configuration;
-use cqsl_runtime::tree::{ItemId, VarId};
+use cqsl_runtime::tree::{ItemId, Module, VarId};
 use cqsl_runtime::{BigInt, BigRational, Heap, Model, Stack, Untyped, Value};
 
 /// The value of a final state, from the variables that were named and the heap, if that was asked for.
@@ -10,7 +10,8 @@ pub type Score = Box<dyn Fn(&[BigInt], &Heap) -> BigRational>;
 
 /// The body of a program, its heap and a postexpectation.
 pub struct Subject {
-    model: Model<Untyped>,
+    pub model: Model<Untyped>,
+    module: std::sync::Arc<Module>,
     variables: Vec<VarId>,
     reads_heap: bool,
     score: Score,
@@ -37,23 +38,26 @@ impl Answer {
 
 impl Subject {
     pub fn new(body: &str, cells: &[(i64, i64)]) -> Subject {
+        Subject::with_items(body, "", cells)
+    }
+
+    pub fn with_items(body: &str, items: &str, cells: &[(i64, i64)]) -> Subject {
         let source = format!(
-            "program it() {{ {body} }}
+            "program it() {{ {body} }} {items}
              fn sum(n: int) -> int decreases n {{ if n <= 0 {{ 0 }} else {{ n + sum(n - 1) }} }}"
         );
         let parsed = cqsl_prover::parse_text(&source);
-        assert!(parsed.diagnostics.is_empty(), "{body}: {:?}", parsed.diagnostics);
+        assert!(parsed.diagnostics.is_empty(), "{body} {items}: {:?}", parsed.diagnostics);
+        let module = parsed.module.clone().into();
         let model = Model::untyped(parsed.module, ItemId(0)).heap(cells.iter().copied());
         let score = Box::new(|_: &[BigInt], _: &Heap| BigRational::from_integer(1.into()));
-        Subject { model, variables: Vec::new(), reads_heap: false, score, options: Options::default() }
+        Subject { model, module, variables: Vec::new(), reads_heap: false, score, options: Options::default() }
     }
 
     /// Names that the program does not have are left out.
     pub fn scoring(self, names: &[&str], reads_heap: bool, score: Score) -> Subject {
-        let (code, start) = self.model.semantics().unwrap();
-        let program = cqsl_runtime::machine::Program::new(code, &start);
-        let find =
-            |name: &&str| start.stack().iter().map(|it| it.0).find(|id| program.module().variable(*id).name == *name);
+        let (_, start) = self.model.semantics().unwrap();
+        let find = |name: &&str| start.stack().iter().map(|it| it.0).find(|id| self.module.variable(*id).name == *name);
         let variables = names.iter().filter_map(find).collect();
         Subject { variables, reads_heap, score, ..self }
     }

@@ -5,7 +5,7 @@
 //! 1. It is the only move of its thread. A scheduler that picks among several may want to see other threads' coins
 //!    first. One that only flips a coin early loses nothing, since it learns more.
 //! 2. It does not abort, which would hide that the others can run for ever.
-//! 3. It commutes with the future of every other thread, except those that *wait*: their move leads back to the same
+//! 3. It commutes with the future of every other thread, except those that *wait*: their only move leads back to the same
 //!    state, and will until this one is made. Their moves stay, as they show that a run need not end.
 //! 4. It lies on no cycle, or it may lead to a state that is explored later. So each set of states in which a run can
 //!    stay for ever, other than by waiting in one, has a state that offers every move: no thread is put off for good,
@@ -36,6 +36,12 @@ pub(super) struct Ample {
     waiting: Vec<usize>,
 }
 
+/// Whether a move is the only one of its thread.
+fn is_only(moves: &Moves, index: usize) -> bool {
+    let is_own = |other: usize| moves.list.get(other).is_some_and(|other| other.thread == moves.list[index].thread);
+    !(is_own(index.wrapping_sub(1)) || is_own(index + 1))
+}
+
 impl Place<'_> {
     pub fn stays(&self, moves: &Moves, chosen: &Move) -> bool {
         moves.outcomes(chosen).all(|(target, _)| target == self.states.get(self.number))
@@ -44,11 +50,10 @@ impl Place<'_> {
     /// Conditions 1, 2 and 4.
     fn allows(&self, moves: &Moves, index: usize) -> bool {
         let chosen = &moves.list[index];
-        let is_own = |index| moves.list.get(index).is_some_and(|other: &Move| other.thread == chosen.thread);
         let mut targets = moves.outcomes(chosen).map(|(target, _)| target);
         let is_later = |target| self.states.find(target).is_none_or(|number| number > self.number);
         let is_in_loop = self.plan.sites[self.state[chosen.thread] as usize].is_in_loop;
-        !(is_own(index.wrapping_sub(1)) || is_own(index + 1))
+        is_only(moves, index)
             && targets.clone().all(|target| target != ABORTED && target != UNEXPLORED)
             && if is_in_loop { targets.any(is_later) } else { !self.stays(moves, chosen) }
     }
@@ -79,7 +84,8 @@ impl Ample {
 
     /// Of all moves, one that can go first because others wait for it.
     pub fn awaited(&mut self, place: &Place<'_>, moves: &Moves) -> Option<usize> {
-        let staying = || (0..moves.list.len()).filter(|index| place.stays(moves, &moves.list[*index]));
+        let staying =
+            || (0..moves.list.len()).filter(|index| place.stays(moves, &moves.list[*index]) && is_only(moves, *index));
         staying().next()?;
         (0..moves.list.len()).find(|&index| {
             let Move { thread, footprint, .. } = &moves.list[index];

@@ -1,10 +1,9 @@
 //! Brings states into the form in which they are stored: local steps taken, and dead values forgotten.
 
-use super::footprint::Places;
+use super::footprint::{Footprint, Places};
 use super::futures::Futures;
 use super::plan::Plan;
 use super::table::{Table, hash, pack};
-use super::weight::Weight;
 use super::{Limit, Options};
 use crate::machine::{ABSENT, ENDED, Machine, Operation, Word};
 use crate::{Error, ErrorKind};
@@ -17,6 +16,9 @@ const EVALUATOR_STEP: u64 = 16;
 
 /// The values that are tried of all the draws that are too wide to list. They may still show an abort or an endless run.
 const SAMPLES: u64 = 1 << 13;
+
+/// What storing the state after one value of a range costs at least.
+const LEAST_VALUE_STEPS: u64 = 4;
 
 /// Why a step has no result.
 #[derive(Debug)]
@@ -58,8 +60,10 @@ pub(super) struct Engine {
 
 impl Engine {
     pub fn new(plan: &Plan, options: Options) -> Engine {
+        let mut machine = Machine::new(&plan.program);
+        machine.loaded = plan.loads.then(Default::default);
         Engine {
-            machine: Machine::new(&plan.program),
+            machine,
             futures: Futures::new(plan, options.max_states),
             addresses: options.addresses,
             steps: 0,
@@ -87,17 +91,24 @@ impl Engine {
         if self.memory().saturating_add(bytes) > self.allowance.memory { Err(Limit::Memory) } else { Ok(()) }
     }
 
-    /// How many of a draw's values to try, each of which has this probability.
+    /// How many of the `count` values of a range to try.
     ///
-    /// A value costs several steps. If there are more values than steps left, the limit is certain and would hide most
-    /// of them, so the work is not worth doing: the draw gets half of the samples that are left.
-    pub fn values_to_try(&mut self, share: &Weight) -> u64 {
-        let count = share.denominator();
-        if count <= self.allowance.work.saturating_sub(self.work()) {
+    /// A value costs several steps. If those are more than are left, the limit is certain and would hide most of the
+    /// values, so the work is not worth doing: the range gets half of the samples that are left.
+    pub fn values_to_try(&mut self, count: u64, is_too_long: bool) -> u64 {
+        if !is_too_long && count <= self.allowance.work.saturating_sub(self.work()) / LEAST_VALUE_STEPS {
             return count;
         }
         self.samples /= 2;
-        self.samples
+        self.samples.min(self.allowance.states as u64)
+    }
+
+    /// Adds the cells that expressions have read since this was last called.
+    #[inline]
+    pub fn note_loads(&mut self, footprint: &mut Footprint) {
+        if let Some(loaded) = &mut self.machine.loaded {
+            loaded.drain().for_each(|address| footprint.reads.add_cell(Some(address)));
+        }
     }
 
     /// Whether the next step of a thread is taken at once, with no state stored before it. This depends on the state

@@ -105,10 +105,21 @@ impl Futures {
     fn step(&mut self, plan: &Plan, label: Label, values: &mut [Word], follows: &mut dyn FnMut(u32)) -> Footprint {
         let (site, program) = (&plan.sites[label as usize], &plan.program);
         let operation = &program.instructions[label as usize].operation;
-        let (mut footprint, mut result) = (site.footprint, None);
+        let (mut footprint, mut results) = (site.footprint, Vec::new());
         let mut successors = &plan.graph.successors[label as usize][..];
+        if plan.loads {
+            let operands = operation.operands();
+            operands
+                .iter()
+                .flat_map(|operand| operand.cells(values))
+                .for_each(|address| footprint.reads.add_cell(address));
+        }
         match operation {
-            Operation::Assign { value, .. } => result = value.small(values),
+            Operation::Assign { targets, value } => results.resize(targets.len(), value.small(values)),
+            Operation::Bind { targets, values: operands } => {
+                results.extend(operands.iter().map(|operand| operand.small(values)));
+                results.resize(targets.len(), Some(0));
+            }
             Operation::Read { address, .. } | Operation::Write { address, .. } | Operation::Free { address } => {
                 let (address, reads) = (address.small(values), matches!(operation, Operation::Read { .. }));
                 if reads { &mut footprint.reads } else { &mut footprint.writes }.add_cell(address);
@@ -126,7 +137,9 @@ impl Futures {
             }
             _ => {}
         }
-        operation.targets().iter().for_each(|slot| values[*slot] = result.unwrap_or(UNKNOWN));
+        for (index, slot) in operation.targets().iter().enumerate() {
+            values[*slot] = results.get(index).copied().flatten().unwrap_or(UNKNOWN);
+        }
         for next in successors.iter().filter(|next| **next != ENDED) {
             follows(self.point(plan, *next, values, &site.written_below));
         }

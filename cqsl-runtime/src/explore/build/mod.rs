@@ -7,13 +7,17 @@
 //! - A step takes with it the local steps that follow: those that are certain, cannot abort, and touch nothing that
 //!   another thread may touch (`engine`).
 //! - If the next step of a thread commutes with all that the others can do before it, they wait for it (`ample`).
+//!
+//! These need flat code. A program that has none, as a recursive one, is explored by `framed`.
 
 mod ample;
 mod engine;
 mod footprint;
+mod framed;
 mod futures;
 mod liveness;
 mod moves;
+mod picks;
 mod plan;
 mod region;
 mod search;
@@ -30,6 +34,10 @@ use crate::semantics::{Code, Configuration};
 use crate::{Error, Heap, Stack, tree::VarId};
 use num_rational::BigRational;
 use plan::{Plan, Precision};
+use space::States;
+
+/// More cannot be numbered.
+const MAX_STATES: usize = 1 << 31;
 
 /// What to explore, and how far.
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +82,10 @@ pub enum Limit {
     Steps,
     /// A number grew too large for the evaluator.
     Number,
+    /// The range of a `uniform` or an `any` is too long to list.
+    Range,
+    /// Calls nest too deep.
+    Depth,
 }
 
 /// Explores all that `start` leads to, or as much as the limits allow. Many times a second, it tells `progress` how many
@@ -85,13 +97,15 @@ pub fn build(
     options: Options,
     progress: &mut dyn FnMut(usize),
 ) -> Result<Space, Error> {
+    let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
     let mut precision = Precision::Values;
-    loop {
-        let plan = Plan::new(Program::new(code, start), post, precision);
-        match search::search(plan, post, options, progress)? {
+    while let Some(program) = Program::new(code, start) {
+        match search::search(code, Plan::new(program, post, precision), post, options, progress)? {
             Some(space) => return Ok(space),
             // The threads have too many futures to list. Their labels alone are never too many.
             None => precision = Precision::Labels,
         }
     }
+    let (mdp, limit, states) = framed::search(code, start, post, options, progress)?;
+    Ok(Space::new(code, mdp, limit, States::Framed(states)))
 }

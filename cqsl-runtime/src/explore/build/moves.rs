@@ -16,8 +16,8 @@ use std::ops::Range;
 #[derive(Debug)]
 pub(super) struct Move {
     pub thread: usize,
-    /// Where its `new` allocates, or 0.
-    pub address: u32,
+    /// As in the labels of a [`Space`](super::Space).
+    pub detail: u32,
     pub footprint: Footprint,
     outcomes: Range<usize>,
 }
@@ -45,25 +45,25 @@ impl Moves {
     }
 
     /// Each outcome will be stored once more, and solved.
-    fn memory(&self) -> usize {
+    pub fn memory(&self) -> usize {
         2 * self.bytes.len() + 128 * self.outcomes.len() + size_of::<Move>() * self.list.len()
     }
 
-    fn push(&mut self, key: &[u8], weight: Weight) {
+    pub fn push(&mut self, key: &[u8], weight: Weight) {
         let start = self.bytes.len();
         self.bytes.extend_from_slice(key);
         self.outcomes.push((start..self.bytes.len(), weight));
     }
 
-    fn hide(&mut self, limit: Limit, weight: Weight) {
+    pub fn hide(&mut self, limit: Limit, weight: Weight) {
         self.limit.get_or_insert(limit);
         self.push(UNEXPLORED, weight);
     }
 
     /// Makes a move of the outcomes since the last one.
-    fn close(&mut self, thread: usize, address: u32, footprint: Footprint) {
+    pub fn close(&mut self, thread: usize, detail: u32, footprint: Footprint) {
         let start = self.list.last().map_or(0, |last| last.outcomes.end);
-        self.list.push(Move { thread, address, footprint, outcomes: start..self.outcomes.len() });
+        self.list.push(Move { thread, detail, footprint, outcomes: start..self.outcomes.len() });
     }
 }
 
@@ -84,7 +84,9 @@ impl Mover<'_> {
         let (program, thread) = (&self.plan.program, self.thread);
         let mut footprint = self.plan.sites[self.from[thread] as usize].footprint;
         self.restart();
-        match self.engine.machine.step(program, self.state, thread, &mut footprint) {
+        let step = self.engine.machine.step(program, self.state, thread, &mut footprint);
+        self.engine.note_loads(&mut footprint);
+        match step {
             Err(error) => self.halt(error.into(), Weight::ONE)?,
             Ok(Step::Done | Step::Diverge) => self.arrive(Weight::ONE)?,
             Ok(Step::Abort) => self.moves.push(ABORTED, Weight::ONE),
@@ -95,6 +97,14 @@ impl Mover<'_> {
                 self.jump(right, rest)?;
             }
             Ok(Step::Uniform { target, low, high, next, .. }) => self.draw(Draw { target, low, high, next })?,
+            Ok(Step::Range { target, low, high, is_random, next }) => {
+                let [low, high] = &[low, high].map(|word| self.engine.machine.numbers().value(word));
+                if !is_random {
+                    return self.any(Draw { target, low, high, next }, footprint);
+                }
+                self.draw(Draw { target, low, high, next })?;
+            }
+            Ok(Step::Either(blocks)) => return self.either(blocks, footprint),
             Ok(Step::New { cells }) => return self.allocate(cells, footprint),
             Ok(Step::Atomic { body, stuck, next }) => {
                 program.move_to(self.state, thread, body);
@@ -102,6 +112,7 @@ impl Mover<'_> {
                 self.region.run(self.plan, self.engine, self.state, thread, next, &mut footprint, &mut exits)?;
                 exits.drain(..).try_for_each(|(exit, weight)| self.leave(exit, stuck, weight))?;
                 self.region.exits = exits;
+                self.engine.note_loads(&mut footprint);
             }
         }
         self.moves.close(thread, 0, footprint);
@@ -131,7 +142,7 @@ impl Mover<'_> {
         Ok(())
     }
 
-    fn jump(&mut self, label: Label, weight: Weight) -> Result<(), Box<Error>> {
+    pub fn jump(&mut self, label: Label, weight: Weight) -> Result<(), Box<Error>> {
         self.restart();
         self.plan.program.move_to(self.state, self.thread, label);
         self.arrive(weight)
@@ -160,28 +171,23 @@ impl Mover<'_> {
         }
         let (mut results, mut counts, mut key) = (Table::default(), Vec::<u64>::new(), Vec::new());
         let (share, mut drawn) = (draw.share(), 0);
-        let tried = self.engine.values_to_try(&share);
+        let tried = self.engine.values_to_try(share.denominator(), false);
         let limit = loop {
             let Some(value) = draw.value(self.engine, drawn) else { break None };
             if let Err(limit) = self.engine.check(3 * results.memory() + 128 * results.len()) {
                 break Some(limit);
             }
+            if drawn == tried {
+                break Some(Limit::Range);
+            }
             if results.len() > self.engine.allowance.states {
                 break Some(Limit::States);
             }
-            if drawn == tried {
-                break Some(Limit::Steps);
-            }
-            self.restart();
-            self.state[draw.target] = value;
-            plan.program.move_to(self.state, self.thread, draw.next);
-            match self.engine.settle(plan, self.state, self.thread) {
+            match self.settle_with(&draw, value, &mut key) {
                 Ok(()) => {}
                 Err(Halt::Limit(limit)) => break Some(limit),
                 Err(Halt::Error(error)) => return Err(error),
             }
-            key.clear();
-            self.engine.store(plan, self.state, &mut key);
             let result = results.insert(&key) as usize;
             counts.resize(results.len(), 0);
             counts[result] += 1;
@@ -193,6 +199,17 @@ impl Mover<'_> {
         if let Some(limit) = limit {
             self.moves.hide(limit, share.times(&Weight::whole(drawn)).complement());
         }
+        Ok(())
+    }
+
+    /// Packs the state to which one value of a range leads.
+    pub fn settle_with(&mut self, draw: &Draw<'_>, value: Word, key: &mut Vec<u8>) -> Result<(), Halt> {
+        self.restart();
+        self.state[draw.target] = value;
+        self.plan.program.move_to(self.state, self.thread, draw.next);
+        self.engine.settle(self.plan, self.state, self.thread)?;
+        key.clear();
+        self.engine.store(self.plan, self.state, key);
         Ok(())
     }
 
@@ -209,8 +226,10 @@ impl Mover<'_> {
                 Some(limit) => Err(Halt::Limit(limit)),
                 None => self.engine.machine.allocate(program, self.state, thread, address).map_err(Halt::from),
             };
+            self.engine.note_loads(&mut footprint);
             match allocated {
-                Ok(()) => self.arrive(Weight::ONE)?,
+                Ok(true) => self.arrive(Weight::ONE)?,
+                Ok(false) => self.moves.push(ABORTED, Weight::ONE),
                 Err(halt) => self.halt(halt, Weight::ONE)?,
             }
             self.moves.close(thread, address as u32, footprint);
@@ -222,7 +241,7 @@ impl Mover<'_> {
     }
 }
 
-/// A `uniform`.
+/// A `uniform` or an `any`.
 pub(super) struct Draw<'a> {
     pub target: usize,
     pub low: &'a BigInt,

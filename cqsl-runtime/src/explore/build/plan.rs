@@ -52,6 +52,12 @@ pub(super) struct Plan {
     pub post_reads_heap: bool,
     /// Whether the program has a `new`.
     pub allocates: bool,
+    /// Whether it reads a cell in an expression.
+    pub loads: bool,
+}
+
+fn loads(operation: &Operation) -> bool {
+    operation.operands().iter().any(|operand| operand.loads())
 }
 
 impl Graph {
@@ -75,7 +81,8 @@ impl Graph {
                 Operation::Choice { left: a, right: b, .. } | Operation::Branch { yes: a, no: b, .. } => {
                     within = vec![*a, *b];
                 }
-                Operation::Atomic { body, stuck } => {
+                Operation::Either(blocks) => within = blocks.to_vec(),
+                Operation::Atomic { body, stuck, .. } => {
                     pending.extend([(instruction.next, thread, ENDED), (*stuck, thread, ENDED)]);
                     (within, exit) = (vec![*body], instruction.next);
                 }
@@ -105,6 +112,7 @@ impl Plan {
         let mut plan = Plan {
             lanes: Lane::all(&program, &graph, &read),
             allocates: program.instructions.iter().any(|it| matches!(it.operation, Operation::New { .. })),
+            loads: program.instructions.iter().any(|it| loads(&it.operation)),
             sites: Vec::new(),
             post_reads_heap: post.reads_heap,
             program,
@@ -135,7 +143,8 @@ impl Plan {
             (reads | writes) & foreign_writes == 0 && writes & foreign_reads == 0
         };
         Site {
-            is_local: matches!(operation, Operation::Assign { .. } | Operation::Branch { .. })
+            is_local: matches!(operation, Operation::Assign { .. } | Operation::Bind { .. } | Operation::Branch { .. })
+                && !loads(operation)
                 && self.lanes.iter().all(is_unshared),
             tracked: self.own_variables(label).into_iter().filter(|slot| steering.contains(slot)).collect(),
             written_below: self.slots(|lane| lane.written_below[label]),
@@ -154,6 +163,13 @@ impl Plan {
         }
         loop {
             for operation in operations() {
+                let mut steer = operation.operands().into_iter().filter(|operand| operand.loads()).collect::<Vec<_>>();
+                if let Operation::Bind { targets, values } = operation {
+                    steer.extend(
+                        targets.iter().zip(values).filter(|(it, _)| steering.contains(*it)).map(|(_, value)| value),
+                    );
+                }
+                steering.extend(steer.iter().flat_map(|operand| &operand.reads).map(|(_, slot)| *slot));
                 let operand = match operation {
                     Operation::Read { address, .. } | Operation::Write { address, .. } => address,
                     Operation::Free { address } => address,

@@ -182,6 +182,10 @@ impl Run<'_> {
                 Step::Uniform { target, low, high, next, .. } => {
                     self.draw(Draw { target, low, high, next }, &from, state, &mut row)?;
                 }
+                Step::Range { target, low, high, is_random: true, next } => {
+                    let [low, high] = &[low, high].map(|word| self.engine.machine.numbers().value(word));
+                    self.draw(Draw { target, low, high, next }, &from, state, &mut row)?;
+                }
                 _ => return Err(Error::new(crate::ErrorKind::Evaluation, "an atomic region is not tame").into()),
             }
             rows.push(row);
@@ -197,9 +201,9 @@ impl Run<'_> {
             return self.follow(state, draw.next, &Weight::ONE, row);
         }
         let (share, mut drawn) = (draw.share(), 0);
-        let tried = self.engine.values_to_try(&share);
+        let tried = self.engine.values_to_try(share.denominator(), false);
         while let Some(value) = draw.value(self.engine, drawn) {
-            if let Err(limit) = self.check().and(if drawn < tried { Ok(()) } else { Err(Limit::Steps) }) {
+            if let Err(limit) = self.check().and(if drawn < tried { Ok(()) } else { Err(Limit::Range) }) {
                 self.add(row, Target::Exit(Exit::Hidden(limit)), &share.times(&Weight::whole(drawn)).complement());
                 break;
             }

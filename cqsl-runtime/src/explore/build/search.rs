@@ -5,13 +5,14 @@ use super::engine::{Allowance, Engine, Halt};
 use super::moves::{Mover, Moves};
 use super::plan::Plan;
 use super::region::Region;
+use super::space::{Flat, States};
 use super::table::{ABORTED, Table, UNEXPLORED, unpack};
 use super::weight::Weight;
 use super::{Limit, Options, Post, Space};
 use crate::Error;
 use crate::explore::mdp::{Branch, Kind, Label, MdpBuilder, NumberId};
 use crate::explore::solve::BYTES_PER_STATE;
-use crate::machine::Word;
+use crate::{machine::Word, semantics::Code};
 use rustc_hash::FxHashMap;
 
 /// The steps of the machine that each state of the limit allows, and the least that are allowed.
@@ -26,9 +27,6 @@ const WORK_PER_REPORT: u64 = 1 << 20;
 
 /// What the value of a final state is taken to cost.
 const POST_WORK: u64 = 128;
-
-/// More cannot be numbered.
-const MAX_STATES: usize = 1 << 31;
 
 struct Search<'a> {
     plan: &'a Plan,
@@ -48,12 +46,12 @@ struct Search<'a> {
 
 /// `None` if the plan's precision proves too costly.
 pub(super) fn search(
+    code: &Code,
     plan: Plan,
     post: Post<'_>,
     options: Options,
     progress: &mut dyn FnMut(usize),
 ) -> Result<Option<Space>, Error> {
-    let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
     let max_work = (options.max_states as u64 * WORK_PER_STATE).max(LEAST_WORK);
     let mut search = Search {
         plan: &plan,
@@ -74,7 +72,8 @@ pub(super) fn search(
     let Search { engine, states, mdp, moves, .. } = search;
     let mdp = mdp.finish();
     let limit = moves.limit.filter(|_| !mdp.is_complete());
-    Ok((!engine.futures.has_overflowed).then(|| Space::new(mdp, limit, plan, engine, states)))
+    Ok((!engine.futures.has_overflowed)
+        .then(|| Space::new(code, mdp, limit, States::Flat(Box::new(Flat { plan, engine: engine.into(), states })))))
 }
 
 impl Search<'_> {
@@ -215,7 +214,7 @@ impl Search<'_> {
             };
             branches.push(Branch { target, probability });
         }
-        mdp.choice(Label { thread: chosen.thread as u32, detail: chosen.address }, branches.drain(..));
+        mdp.choice(Label { thread: chosen.thread as u32, detail: chosen.detail }, branches.drain(..));
         if is_full {
             moves.limit = Some(Limit::States);
         }

@@ -2,64 +2,160 @@
 
 use super::Limit;
 use super::engine::Engine;
+use super::framed::{Framed, State};
 use super::plan::Plan;
 use super::table::{ABORTED, Table, UNEXPLORED, unpack};
-use crate::explore::mdp::{ChoiceId, Mdp, StateId};
+use crate::Stack;
+use crate::explore::mdp::{Label, Mdp, StateId};
 use crate::explore::solve::Policy;
-use crate::machine::{ENDED, Operation, Word};
-use crate::semantics::{Action, Configuration};
+use crate::machine::{ENDED, Operation, Step, Word};
+use crate::semantics::{Action, Code, Configuration};
+use num_bigint::BigInt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The states of a program.
 #[derive(Debug)]
 pub struct Space {
-    /// A choice's label has the thread that moves, and as its detail the address of a `new`, or else 0.
+    /// A choice's label has the thread that moves, and as its detail the address of a `new`, the place from 1 of what
+    /// an `either` or an `any` chooses, or else 0.
     pub mdp: Mdp,
     /// Why states are unexplored, if some are.
     pub limit: Option<Limit>,
-    plan: Plan,
-    engine: Mutex<Engine>,
-    states: Table,
+    code: Code,
+    states: States,
+}
+
+#[derive(Debug)]
+pub(super) enum States {
+    Flat(Box<Flat>),
+    Framed(Framed),
+}
+
+#[derive(Debug)]
+pub(super) struct Flat {
+    pub plan: Plan,
+    pub engine: Mutex<Engine>,
+    pub states: Table,
 }
 
 impl Space {
-    pub(super) fn new(mdp: Mdp, limit: Option<Limit>, plan: Plan, engine: Engine, states: Table) -> Space {
-        Space { mdp, limit, plan, engine: Mutex::new(engine), states }
-    }
-
-    fn engine(&self) -> MutexGuard<'_, Engine> {
-        self.engine.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn new(code: &Code, mdp: Mdp, limit: Option<Limit>, states: States) -> Space {
+        Space { mdp, limit, code: code.clone(), states }
     }
 
     /// The bytes in use, roughly, with those of the process.
     pub fn memory(&self) -> usize {
-        self.mdp.memory() + self.states.memory() + self.engine().memory()
+        self.mdp.memory()
+            + match &self.states {
+                States::Flat(flat) => flat.states.memory() + flat.engine().memory(),
+                States::Framed(framed) => framed.bytes,
+            }
     }
 
-    /// The first step of the reference semantics that a choice stands for. The others are local.
-    pub fn action(&self, choice: ChoiceId) -> Action {
-        let label = self.mdp.label(choice);
-        Action { thread: label.thread as usize, address: (label.detail != 0).then(|| label.detail.into()) }
-    }
-
-    /// What a policy does in a configuration of the reference semantics.
+    /// What a policy does in a configuration of the reference semantics. A choice stands for its first step there.
     ///
     /// On a run that has followed it from the start, this is `None` only where the program has ended or a limit hides
     /// the state. Any action will then do.
     pub fn decide(&self, policy: &Policy, configuration: &Configuration) -> Option<Action> {
-        let (plan, mut engine) = (&self.plan, self.engine());
-        let mut state = engine.machine.state(&plan.program, configuration)?;
-        if let Some(thread) = (0..plan.program.layout.threads).find(|thread| engine.hurries(plan, &state, *thread)) {
-            return Some(Action { thread, address: None });
-        }
-        let mut key = Vec::new();
-        engine.store(plan, &mut state, &mut key);
-        Some(self.action(policy.choice(self.states.find(&key)?)?))
+        let (code, unpicked) = (&self.code, |thread| Some(Action { thread, pick: None }));
+        let state = match &self.states {
+            States::Flat(flat) => {
+                let (plan, mut engine, mut key) = (&flat.plan, flat.engine(), Vec::new());
+                let mut state = engine.machine.state(code, &plan.program, configuration)?;
+                if let Some(thread) = (0..plan.program.layout.threads).find(|it| engine.hurries(plan, &state, *it)) {
+                    return unpicked(thread);
+                }
+                engine.store(plan, &mut state, &mut key);
+                flat.states.find(&key)?
+            }
+            States::Framed(framed) => {
+                let enabled: Vec<usize> = code.enabled(configuration).collect();
+                let local = enabled.iter().find(|thread| framed.is_local(code, configuration, **thread));
+                match (framed.find(configuration), local, &enabled[..]) {
+                    (Some(state), ..) => state,
+                    (_, Some(thread), _) | (_, _, [thread]) => {
+                        return code.actions_of(configuration, *thread, 0).next();
+                    }
+                    _ => return None,
+                }
+            }
+        };
+        let Label { thread, detail } = self.mdp.label(policy.choice(state)?);
+        let pick = match code.choices(configuration, thread as usize) {
+            Some((first, _)) => Some(first + detail.saturating_sub(1)),
+            None => (detail != 0).then(|| detail.into()),
+        };
+        Some(Action { thread: thread as usize, pick })
     }
 
     /// A state in one line, such as `thread 1 on line 4; x = 1; <1> = 0`. Variables that nothing will read are left
     /// out, and such cells have `_`.
     pub fn describe(&self, state: StateId) -> String {
+        match &self.states {
+            States::Flat(flat) => flat.describe(state),
+            States::Framed(framed) => match framed.states.get(state as usize) {
+                Some(State::At(configuration)) => describe(&self.code, configuration),
+                Some(State::Aborted) => "aborted".into(),
+                Some(State::Unexplored) | None => "unexplored".into(),
+            },
+        }
+    }
+
+    /// A choice of a state, such as `thread 1, new at 4`.
+    pub fn describe_choice(&self, state: StateId, Label { thread, detail }: Label) -> String {
+        let first = || match &self.states {
+            States::Flat(flat) => flat.first_choice(state, thread as usize),
+            States::Framed(framed) => match framed.states.get(state as usize)? {
+                State::At(configuration) => Some(self.code.choices(configuration, thread as usize)?.0),
+                _ => None,
+            },
+        };
+        match (detail != 0).then(first) {
+            None => format!("thread {thread}"),
+            Some(None) => format!("thread {thread}, new at {detail}"),
+            Some(Some(first)) => format!("thread {thread}, chooses {}", first + (detail - 1)),
+        }
+    }
+}
+
+/// With the variables of each thread's innermost call.
+fn describe(code: &Code, configuration: &Configuration) -> String {
+    let variables = |stack: &Stack| {
+        let named = stack.iter().map(|(variable, value)| format!("{} = {value}", code.module.variable(variable).name));
+        named.collect::<Vec<_>>().join(", ")
+    };
+    let threads = code.enabled(configuration).map(|thread| {
+        let place = format!("thread {thread} on line {}", code.line(configuration.position(thread)));
+        match configuration.depth(thread) {
+            0 => place,
+            depth => format!("{place} at depth {depth} ({})", variables(configuration.variables(thread))),
+        }
+    });
+    let threads = if configuration.has_ended() { "ended".into() } else { threads.collect::<Vec<_>>().join(", ") };
+    let cells: Vec<_> =
+        configuration.heap().iter().map(|(address, content)| format!("<{address}> = {content}")).collect();
+    let mut parts = vec![threads, variables(configuration.stack()), cells.join(", ")];
+    parts.retain(|part| !part.is_empty());
+    parts.join("; ")
+}
+
+impl Flat {
+    fn engine(&self) -> MutexGuard<'_, Engine> {
+        self.engine.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The first of a thread's options, if it stands at an `either` or an `any`.
+    fn first_choice(&self, state: StateId, thread: usize) -> Option<BigInt> {
+        let (mut words, machine) = (Vec::new(), &mut self.engine().machine);
+        unpack(self.states.get(state), &mut words);
+        match machine.step(&self.plan.program, &mut words, thread, &mut ()).ok()? {
+            Step::Either(_) => Some(BigInt::ZERO),
+            Step::Range { low, .. } => Some(machine.numbers().value(low)),
+            _ => None,
+        }
+    }
+
+    fn describe(&self, state: StateId) -> String {
         let mut words = Vec::new();
         match ((state as usize) < self.states.len()).then(|| self.states.get(state)) {
             Some(ABORTED) => return "aborted".into(),
@@ -71,7 +167,8 @@ impl Space {
         let dead: Vec<usize> = plan.lanes.iter().flat_map(|lane| lane.members(lane.dead(program, &words))).collect();
         let variables = program.layout.variables.iter().zip(program.layout.variable_slots());
         let variables = variables.filter(|(_, slot)| !dead.contains(slot)).map(|(variable, slot)| {
-            format!("{} = {}", program.module().variable(*variable).name, engine.machine.numbers().value(words[slot]))
+            let variable = program.module().variable(*variable);
+            format!("{} = {}", variable.name, engine.machine.numbers().decode(words[slot], variable.ty))
         });
         parts.push(variables.collect::<Vec<_>>().join(", "));
         let read = (!plan.post_reads_heap).then(|| engine.read_cells(plan, &words));

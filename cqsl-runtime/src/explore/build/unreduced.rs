@@ -35,14 +35,18 @@ pub fn unreduced(
         for action in actions(&here) {
             let mut branches = Vec::new();
             for (weight, successor) in code.successors(&here, &action, max_states)? {
-                let next = if let Successor::Next(next) = successor { Some(next) } else { None };
+                let next = match successor {
+                    Successor::Next(next) => Some(next),
+                    Successor::Abort(_) => None,
+                    Successor::TooDeep => return Err(Error::new(ErrorKind::Limit, "calls nest too deep")),
+                };
                 let target = *numbers.entry(next).or_insert_with_key(|next| {
                     states.push(next.clone());
                     states.len() as u32 - 1
                 });
                 branches.push(Branch { target, probability: mdp.number(&weight) });
             }
-            let detail = action.address.and_then(|address| address.try_into().ok()).unwrap_or(0);
+            let detail = action.pick.and_then(|address| address.try_into().ok()).unwrap_or(0);
             mdp.choice(Label { thread: action.thread as u32, detail }, branches);
         }
     }

@@ -2,12 +2,20 @@
 
 use super::fingerprint::{self, Digest};
 use crate::interface::Instance;
-use crate::semantics::{Action, Configuration, Place, Write};
+use crate::semantics::{Action, Code, Operation, Place, Write};
 use crate::tree::{Module, VarId};
-use crate::{Error, ErrorKind, Heap, Value};
+use crate::{Error, ErrorKind, Heap, Stack, Value};
 
 const MAGIC: &str = "cqsl schedule ";
-const VERSION: u64 = 1;
+/// The latest version.
+const VERSION: u64 = 2;
+
+/// The earliest version that can hold the schedules of a program, in which they are saved.
+pub(super) fn version(code: &Code) -> u64 {
+    let is_new =
+        |operation: &_| matches!(operation, Operation::Call { .. } | Operation::Any { .. } | Operation::Either(_));
+    if code.instructions.iter().any(|instruction| is_new(&instruction.operation)) { 2 } else { 1 }
+}
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,20 +36,23 @@ impl Kind {
 /// A line after the header, with its number in the file.
 pub(super) type Line<'a> = (usize, &'a str);
 
-/// The lines that say which model a schedule is for.
+/// The lines that say which model a schedule is for, and its version.
 #[derive(Debug)]
-pub(super) struct Header([String; 4]);
+pub(super) struct Header([String; 4], u64);
 
 impl Header {
     pub fn new(instance: &Instance) -> Result<Header, Error> {
         let (module, program, start) = (&instance.code.module, instance.program()?, instance.start()?);
         let line = |word: &str, rest: Vec<String>| [vec![word.to_owned()], rest].concat().join(" ");
-        Ok(Header([
-            format!("program {}", module.item(instance.item).name),
-            format!("code {}", fingerprint::of_code(module, &program.body)),
-            line("set", variables(module, &program.parameters, &start)),
-            line("heap", cells(start.heap())),
-        ]))
+        Ok(Header(
+            [
+                format!("program {}", module.item(instance.item).name),
+                format!("code {}", fingerprint::of_code(module, &program.body)),
+                line("set", variables(module, &program.parameters, start.stack())),
+                line("heap", cells(start.heap())),
+            ],
+            version(&instance.code),
+        ))
     }
 
     /// Whether a schedule with these lines fits this model.
@@ -64,7 +75,7 @@ impl Header {
 
     pub fn write(&self, kind: Kind, body: impl IntoIterator<Item = String>) -> String {
         let (mut text, mut digest) = (String::new(), Digest::new());
-        let first = [format!("{MAGIC}{VERSION}"), kind.line().to_owned()];
+        let first = [format!("{MAGIC}{}", self.1), kind.line().to_owned()];
         for line in first.into_iter().chain(self.0.clone()).chain(body) {
             digest.line(&line);
             text.extend([&line, "\n"]);
@@ -77,15 +88,15 @@ impl Header {
 pub(super) fn read<'a>(instance: &Instance, text: &'a str) -> Result<(Kind, Vec<Line<'a>>), Error> {
     let own = Header::new(instance)?;
     let mut lines: Vec<&str> = text.trim_start_matches('\u{feff}').trim_end().lines().collect();
-    match lines.first().and_then(|first| first.strip_prefix(MAGIC)?.parse::<u64>().ok()) {
-        Some(VERSION) => {}
+    let version = match lines.first().and_then(|first| first.strip_prefix(MAGIC)?.parse::<u64>().ok()) {
+        Some(known @ 1..=VERSION) => known,
         Some(newer) if newer > VERSION => {
             return Err(error(format!(
                 "the schedule has format version {newer}, and this release reads up to version {VERSION}: upgrade cqsl"
             )));
         }
-        _ => return Err(error(format!("this is no schedule: it does not begin with `{MAGIC}{VERSION}`"))),
-    }
+        _ => return Err(error(format!("this is no schedule: it does not begin with `{MAGIC}{}`", own.1))),
+    };
     let checksum = lines.pop().and_then(|last| last.strip_prefix("end "));
     let checksum = checksum.ok_or_else(|| error("the schedule is damaged: its `end` line is missing"))?;
     let mut digest = Digest::new();
@@ -99,30 +110,27 @@ pub(super) fn read<'a>(instance: &Instance, text: &'a str) -> Result<(Kind, Vec<
     let found = [Kind::Scheduler, Kind::Run].into_iter().find(|known| known.line() == *kind);
     let kind = found.ok_or_else(|| damaged((2, kind), "names no kind"))?;
     own.compare(header)?;
+    if version != own.1 {
+        return Err(error(format!(
+            "the schedule is damaged: it has version {version}, and this program needs {}",
+            own.1
+        )));
+    }
     Ok((kind, (7..).zip(body.iter().copied()).collect()))
 }
 
-/// `1,4,0 x=1 y=0 <1>=7`: where each thread stands, the variables that are not read-only, and the cells.
-pub(super) fn state(instance: &Instance, written: &[VarId], configuration: &Configuration) -> String {
-    let code = &instance.code;
-    let positions: Vec<String> = code.numbers(configuration).map(|number| number.to_string()).collect();
-    let parts =
-        [vec![positions.join(",")], variables(&code.module, written, configuration), cells(configuration.heap())];
-    parts.concat().join(" ")
-}
-
-/// `2`, or `2@7` for a `new` at address 7.
+/// `2`, or `2@7` for a `new` at address 7 or a choice of 7.
 pub(super) fn action(action: &Action) -> String {
-    match &action.address {
-        Some(address) => format!("{}@{address}", action.thread),
+    match &action.pick {
+        Some(pick) => format!("{}@{pick}", action.thread),
         None => action.thread.to_string(),
     }
 }
 
 pub(super) fn parse_action(text: &str) -> Option<Action> {
     Some(match text.split_once('@') {
-        Some((thread, address)) => Action { thread: thread.parse().ok()?, address: Some(address.parse().ok()?) },
-        None => Action { thread: text.parse().ok()?, address: None },
+        Some((thread, pick)) => Action { thread: thread.parse().ok()?, pick: Some(pick.parse().ok()?) },
+        None => Action { thread: text.parse().ok()?, pick: None },
     })
 }
 
@@ -130,7 +138,7 @@ pub(super) fn parse_action(text: &str) -> Option<Action> {
 pub(super) fn writes(module: &Module, writes: &[Write]) -> Vec<String> {
     let (mut variables, mut cells) = (Vec::new(), Vec::new());
     for (place, content) in writes {
-        let content = content.as_ref().map_or_else(|| "free".to_owned(), ToString::to_string);
+        let content = content.as_ref().map_or_else(|| "free".to_owned(), value);
         match place {
             Place::Variable(variable) => variables.push((&module.variable(*variable).name, content)),
             Place::Cell(address) => cells.push(format!("<{address}>={content}")),
@@ -141,14 +149,14 @@ pub(super) fn writes(module: &Module, writes: &[Write]) -> Vec<String> {
 }
 
 /// By name.
-fn variables(module: &Module, variables: &[VarId], configuration: &Configuration) -> Vec<String> {
-    let named = |id: &VarId| Some((&module.variable(*id).name, value(configuration.stack().get(*id)?)));
+pub(super) fn variables(module: &Module, variables: &[VarId], stack: &Stack) -> Vec<String> {
+    let named = |id: &VarId| Some((&module.variable(*id).name, value(stack.get(*id)?)));
     let mut named: Vec<_> = variables.iter().filter_map(named).collect();
     named.sort();
     named.into_iter().map(|(name, value)| format!("{name}={value}")).collect()
 }
 
-fn cells(heap: &Heap) -> Vec<String> {
+pub(super) fn cells(heap: &Heap) -> Vec<String> {
     heap.iter().map(|(address, content)| format!("<{address}>={content}")).collect()
 }
 

@@ -1,7 +1,11 @@
 //! Names the code of a program, whatever its annotations, comments and layout. Saved schedules hold the result, so it
 //! must never change.
 
-use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Statement, StatementKind, VarId};
+use crate::tree::{
+    Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, Statement, StatementKind, Type, VarId,
+};
+use crate::{Stack, Value, evaluate::Evaluator};
+use num_bigint::BigInt;
 
 /// 64-bit FNV-1a. It finds accidents, and is no defence against forgery.
 pub(super) struct Digest(u64);
@@ -32,6 +36,13 @@ pub(super) fn of_code(module: &Module, body: &[Statement]) -> String {
         match &module.item(*item).kind {
             ItemKind::Function(function) => walk.node("fn", &function.parameters, [&function.body]),
             ItemKind::Predicate(predicate) => walk.node("fn", &predicate.parameters, [&predicate.body]),
+            ItemKind::Program(program) => {
+                // The types decide how a frame is written.
+                let types = program.parameters.iter().map(|parameter| type_name(module.variable(*parameter).ty));
+                walk.node(&types.fold("program".to_owned(), |line, name| line + " " + name), &program.parameters, []);
+                walk.node("->", &program.results, []);
+                walk.braced(&program.body);
+            }
             _ => {}
         }
         done += 1;
@@ -63,14 +74,31 @@ impl Walk<'_> {
                     self.block(body);
                     continue;
                 }
+                Uniform { range, .. } if self.constant_draw(statement, range) => continue,
                 Uniform { range, .. } => {
-                    &range.literals().map_or("uniform".into(), |(low, high)| format!("uniform {low} {high}"))
+                    if range.inclusive {
+                        "uniform ..="
+                    } else {
+                        "uniform .."
+                    }
                 }
-                Any { .. } => "any",
+                Any { range, .. } => {
+                    if range.inclusive {
+                        "any ..="
+                    } else {
+                        "any .."
+                    }
+                }
+                For { range, .. } => {
+                    if range.inclusive {
+                        "for ..="
+                    } else {
+                        "for .."
+                    }
+                }
                 Either(_) => "either",
-                For { .. } => "for",
                 Await { .. } => "await",
-                Call(_) => "call",
+                Call(call) => &self.call(call.callee),
                 Diverge => "diverge",
                 Abort => "abort",
                 Assign { .. } => "assign",
@@ -84,21 +112,35 @@ impl Walk<'_> {
                 Atomic(_) => "atomic",
                 Threads(_) => "threads",
             };
-            self.node(
-                word,
-                statement.targets(),
-                statement
-                    .operands()
-                    .into_iter()
-                    .filter(|_| !matches!(&statement.kind, Uniform { range, .. } if range.literals().is_some()))
-                    .collect::<Vec<_>>(),
-            );
+            self.node(word, statement.targets(), statement.operands());
             for inner in statement.blocks() {
-                self.digest.line("{");
-                self.block(inner);
-                self.digest.line("}");
+                self.braced(inner);
             }
         }
+    }
+
+    fn braced(&mut self, block: &[Statement]) {
+        self.digest.line("{");
+        self.block(block);
+        self.digest.line("}");
+    }
+
+    /// A `uniform` whose bounds are constants is named by their values. Tells whether it is one.
+    fn constant_draw(&mut self, statement: &Statement, range: &Range) -> bool {
+        let constant = |bound: &Expr| match Evaluator::new(self.module).value(bound, &Stack::new()) {
+            Ok(Value::Int(value)) => Some(value),
+            _ => None::<BigInt>,
+        };
+        let Some((low, end)) = constant(&range.start).zip(constant(&range.end)) else { return false };
+        self.node(&format!("uniform {low} {}", end - u8::from(!range.inclusive)), statement.targets(), []);
+        true
+    }
+
+    fn call(&mut self, item: ItemId) -> String {
+        if !self.called.contains(&item) {
+            self.called.push(item);
+        }
+        format!("call {}", self.module.item(item).name)
     }
 
     /// What comes before the operands of an expression.
@@ -120,12 +162,8 @@ impl Walk<'_> {
             ExprKind::Set(_) => "set".into(),
             ExprKind::Range(range) => dots(range.inclusive).into(),
             ExprKind::Count(_, range) => format!("count {}", dots(range.inclusive)),
-            ExprKind::Call(item, _) => {
-                if !self.called.contains(item) {
-                    self.called.push(*item);
-                }
-                format!("call {}", self.module.item(*item).name)
-            }
+            ExprKind::Call(item, _) => self.call(*item),
+            ExprKind::Load(_) => "load".into(),
             _ => return None,
         })
     }
@@ -150,6 +188,15 @@ impl Walk<'_> {
             expression.kind.for_each_operand(&mut |operand, _| pending.push(Some(operand)));
             pending[first..].reverse();
         }
+    }
+}
+
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Int => "int",
+        Type::Real | Type::Prob => "real",
+        Type::Bool => "bool",
+        Type::Set => "set",
     }
 }
 

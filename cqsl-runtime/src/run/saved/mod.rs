@@ -7,6 +7,7 @@ mod file;
 mod fingerprint;
 mod replay;
 mod scheduler;
+mod state;
 
 pub use replay::Replay;
 pub use scheduler::WorstScheduler;

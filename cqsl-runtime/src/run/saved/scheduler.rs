@@ -1,13 +1,13 @@
 //! A scheduler that decides by the present state alone.
 
 use super::file::{self, Header, Kind};
+use super::state::Names;
 use crate::interface::Instance;
 use crate::semantics::{Action, Configuration, Successor};
-use crate::tree::{VarId, for_each_statement};
 use crate::{Error, ErrorKind, History, Int, Scheduler};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
-use std::{fmt, sync::Arc};
+use std::{fmt, ops::RangeInclusive, sync::Arc};
 
 /// The most bytes that the states of a scheduler may take as text, while it is saved.
 const MAX_SAVED_BYTES: usize = 256 << 20;
@@ -15,7 +15,7 @@ const MAX_SAVED_BYTES: usize = 256 << 20;
 /// The most results or inner states of one step, while a scheduler is saved.
 const STEP_LIMIT: usize = 1 << 20;
 
-/// The action in a state, or `None` for the lowest thread that can move and the lowest free block.
+/// The action in a state, or `None` for the lowest thread that can move and its lowest pick.
 type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
 
 /// The scheduler and allocator under which a postexpectation has its least expected value, the `wlp`.
@@ -42,8 +42,8 @@ type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
 #[derive(Clone)]
 pub struct WorstScheduler {
     shared: Arc<Shared>,
-    /// Of the latest pick.
-    address: Option<Int>,
+    /// Of the latest action.
+    pick: Option<Int>,
 }
 
 struct Shared {
@@ -57,7 +57,7 @@ impl WorstScheduler {
     pub(crate) fn new(instance: &Instance, decide: Box<Decide>) -> Result<WorstScheduler, Error> {
         let (start, header) = (instance.start()?, Header::new(instance)?);
         let shared = Arc::new(Shared { instance: instance.clone(), start, header, decide });
-        Ok(WorstScheduler { shared, address: None })
+        Ok(WorstScheduler { shared, pick: None })
     }
 
     /// What the scheduler does in a state of the reference semantics, unless the program has ended.
@@ -67,26 +67,27 @@ impl WorstScheduler {
     }
 
     fn lowest(&self, configuration: &Configuration) -> Option<Action> {
-        self.shared.instance.code.actions(configuration, 0).into_iter().next()
+        let code = &self.shared.instance.code;
+        code.actions_of(configuration, code.enabled(configuration).next()?, 0).next()
     }
 
     /// The scheduler as text for [`Model::load_scheduler`](crate::Model::load_scheduler), which every later release
     /// reads. This visits every state that the scheduler reaches, and is an error if they take over 256 MiB as text.
     pub fn save(&self) -> Result<String, Error> {
         let Shared { instance, start, header, .. } = &*self.shared;
-        let written = written(instance)?;
+        let names = Names::new(instance)?;
         let (mut seen, mut lines, mut bytes) = (FxHashSet::default(), Vec::new(), 0);
         let mut pending = VecDeque::from([start.clone()]);
-        seen.insert(file::state(instance, &written, start));
+        seen.insert(names.state(start));
         while let Some(configuration) = pending.pop_front() {
             let Some(action) = self.action(&configuration) else { continue };
             if Some(&action) != self.lowest(&configuration).as_ref() {
-                let state = file::state(instance, &written, &configuration);
+                let state = names.state(&configuration);
                 lines.push(format!("pick {} in {state}", file::action(&action)));
             }
             for (_, successor) in instance.code.successors(&configuration, &action, STEP_LIMIT)? {
                 let Successor::Next(next) = successor else { continue };
-                let state = file::state(instance, &written, &next);
+                let state = names.state(&next);
                 let size = state.len() + 2 * size_of::<String>();
                 if seen.insert(state) {
                     bytes += size;
@@ -114,30 +115,25 @@ impl WorstScheduler {
                 return Err(file::damaged(line, "repeats a state"));
             }
         }
-        let (own, written) = (instance.clone(), written(instance)?);
-        let decide = move |configuration: &_| table.get(&file::state(&own, &written, configuration)).cloned();
+        let names = Names::new(instance)?;
+        let decide = move |configuration: &_| table.get(&names.state(configuration)).cloned();
         WorstScheduler::new(instance, Box::new(decide))
     }
 }
 
-/// The variables that some statement writes.
-fn written(instance: &Instance) -> Result<Vec<VarId>, Error> {
-    let mut written = Vec::new();
-    for_each_statement(&instance.program()?.body, &mut |statement| written.extend(statement.targets()));
-    written.sort();
-    written.dedup();
-    Ok(written)
-}
-
 impl Scheduler for WorstScheduler {
     fn pick(&mut self, history: &History<'_>) -> usize {
-        let Some(Action { thread, address }) = self.action(history.configuration) else { return 0 };
-        self.address = address.map(Int::from);
+        let Some(Action { thread, pick }) = self.action(history.configuration) else { return 0 };
+        self.pick = pick.map(Int::from);
         thread
     }
 
     fn address(&mut self, _: &History<'_>, _: usize) -> Option<Int> {
-        self.address.take()
+        self.pick.take()
+    }
+
+    fn choose(&mut self, _: &History<'_>, _: RangeInclusive<Int>) -> Option<Int> {
+        self.pick.take()
     }
 
     fn admit(&self, start: &History<'_>) -> Result<(), Error> {

@@ -5,7 +5,7 @@ mod set;
 pub use set::Set;
 
 use crate::evaluate::EvaluationError;
-use crate::tree::{Module, VarId};
+use crate::tree::{Module, Type, VarId};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use std::cmp::Ordering;
@@ -41,6 +41,26 @@ enum Identity<'a> {
 }
 
 impl Value {
+    /// What a local starts as.
+    pub(crate) fn initial(ty: Type) -> Value {
+        match ty {
+            Type::Int => Value::Int(BigInt::ZERO),
+            Type::Real | Type::Prob => Value::Real(BigRational::default()),
+            Type::Bool => Value::Bool(false),
+            Type::Set => Value::Set(Set::default()),
+        }
+    }
+
+    /// The size of its numbers.
+    pub(crate) fn bits(&self) -> u64 {
+        match self {
+            Value::Int(integer) => integer.bits(),
+            Value::Real(real) => real.numer().bits() + real.denom().bits(),
+            Value::Bool(_) => 0,
+            Value::Set(set) => set.ranges().map(|range| 512 + range.start().bits() + range.end().bits()).sum(),
+        }
+    }
+
     fn identity(&self) -> Identity<'_> {
         match self {
             Value::Int(integer) => Identity::Int(integer),

@@ -1,0 +1,212 @@
+//! Explores a program whose calls cannot be laid out flat, on the configurations of the reference semantics.
+//!
+//! A move takes with it the steps of its thread that follow and that leave no choice: those that are local, and those
+//! that are certain while no other thread can move.
+
+use super::{Limit, Options, Post};
+use crate::explore::mdp::{Branch, Kind, Label, Mdp, MdpBuilder, StateId};
+use crate::explore::solve::BYTES_PER_STATE;
+use crate::semantics::{Action, Code, Configuration, MAX_EXPLORED_DEPTH, Operation, Successor, Transition};
+use crate::{Error, ErrorKind, tree::Expr};
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive};
+use rustc_hash::FxHashMap;
+
+/// The steps that each state of the limit allows, and the least that are allowed. They cost more than the machine's.
+const STEPS_PER_STATE: u64 = 8;
+const LEAST_STEPS: u64 = 1 << 17;
+
+/// The most results of one step, or states inside it, and the most picks of one thread.
+const MAX_WIDTH: usize = 1 << 18;
+
+/// A thread that runs alone pauses after this many steps, so that it fills the table of states if it never ends.
+const STEPS_PER_PAUSE: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum State {
+    At(Configuration),
+    Aborted,
+    Unexplored,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Framed {
+    pub states: Vec<State>,
+    numbers: FxHashMap<State, StateId>,
+    /// By instruction: whether it reads a cell in an expression.
+    loads: Vec<bool>,
+    pub bytes: usize,
+}
+
+struct Search<'a> {
+    code: &'a Code,
+    options: Options,
+    found: Framed,
+    mdp: MdpBuilder,
+    limit: Option<Limit>,
+    steps: u64,
+}
+
+impl Framed {
+    pub fn find(&self, configuration: &Configuration) -> Option<StateId> {
+        self.numbers.get(&State::At(configuration.clone())).copied()
+    }
+
+    /// Whether the next step of a thread is certain and touches only frames that it has made. No other thread can name
+    /// those while it moves, as its children have ended. Neither a loop nor a call is local, so such steps come to an end.
+    pub fn is_local(&self, code: &Code, configuration: &Configuration, thread: usize) -> bool {
+        let own = &configuration.threads[thread];
+        match code.operation(own.position) {
+            Some(Operation::Assign { .. } | Operation::If { .. }) => {
+                own.frame.is_some() && own.position.is_some_and(|index| !self.loads[index as usize])
+            }
+            Some(Operation::Return(results)) => results.is_empty() || own.suspended.len() > 0,
+            _ => false,
+        }
+    }
+}
+
+pub(super) fn search(
+    code: &Code,
+    start: &Configuration,
+    post: Post<'_>,
+    options: Options,
+    progress: &mut dyn FnMut(usize),
+) -> Result<(Mdp, Option<Limit>, Framed), Error> {
+    let loads = code.instructions.iter().map(|instruction| match &instruction.operation {
+        Operation::Assign { value: operand, .. } | Operation::If { condition: operand, .. } => Expr::loads(operand),
+        _ => false,
+    });
+    let found = Framed { loads: loads.collect(), ..Framed::default() };
+    let mut search = Search { code, options, found, mdp: MdpBuilder::new(), limit: None, steps: 0 };
+    let max_steps = (options.max_states as u64 * STEPS_PER_STATE).max(LEAST_STEPS);
+    search.number(State::At(start.clone()), 0);
+    while let Some(state) = search.found.states.get(search.mdp.so_far().state_count()).cloned() {
+        progress(search.found.states.len());
+        if search.is_out_of_memory() || search.steps > max_steps {
+            search.limit = Some(if search.steps > max_steps { Limit::Steps } else { Limit::Memory });
+            break;
+        }
+        match state {
+            State::Aborted => drop(search.mdp.state(Kind::Aborted)),
+            State::Unexplored => drop(search.mdp.state(Kind::Unexplored)),
+            State::At(end) if end.has_ended() => {
+                let value = search.mdp.number(&(post.value)(end.stack(), end.heap())?);
+                search.mdp.state(Kind::Final(value));
+            }
+            State::At(here) => {
+                search.mdp.state(Kind::Running);
+                code.enabled(&here).try_for_each(|thread| search.offer(&here, thread))?;
+            }
+        }
+    }
+    let mdp = search.mdp.finish();
+    let limit = search.limit.filter(|_| !mdp.is_complete());
+    Ok((mdp, limit, search.found))
+}
+
+impl Search<'_> {
+    fn is_out_of_memory(&self) -> bool {
+        let bytes = self.found.bytes + self.mdp.so_far().memory() + BYTES_PER_STATE * self.found.states.len();
+        bytes > self.options.max_memory || self.mdp.is_full()
+    }
+
+    fn width(&self) -> usize {
+        self.options.max_states.min(MAX_WIDTH)
+    }
+
+    fn hide(&mut self, limit: Limit) -> State {
+        self.limit.get_or_insert(limit);
+        State::Unexplored
+    }
+
+    /// The last state is kept for those that do not fit.
+    fn number(&mut self, state: State, bytes: usize) -> StateId {
+        if let Some(number) = self.found.numbers.get(&state) {
+            return *number;
+        }
+        let is_full = self.found.states.len() + 1 >= self.options.max_states;
+        if state != State::Unexplored && (is_full || self.is_out_of_memory()) {
+            self.limit = Some(if is_full { Limit::States } else { Limit::Memory });
+            return self.number(State::Unexplored, 0);
+        }
+        let number = self.found.states.len() as StateId;
+        self.found.bytes += bytes + 6 * size_of::<State>();
+        self.found.states.push(state.clone());
+        self.found.numbers.insert(state, number);
+        number
+    }
+
+    /// Adds the moves of one thread to the process.
+    fn offer(&mut self, from: &Configuration, thread: usize) -> Result<(), Error> {
+        let choices = self.code.choices(from, thread);
+        let is_too_long = choices.as_ref().is_some_and(|(first, last)| last - first >= self.width().into());
+        for (index, action) in self.code.actions_of(from, thread, self.options.addresses).enumerate() {
+            let limit = is_too_long.then_some(Limit::Range).or((index >= self.width()).then_some(Limit::States));
+            let outcomes = match limit {
+                Some(limit) => vec![(One::one(), self.hide(limit))],
+                None => self.outcomes(from, &action)?,
+            };
+            let mut branches = Vec::new();
+            for (weight, state) in outcomes {
+                let bytes = if let State::At(to) = &state { to.bytes_beside(from, thread) } else { 0 };
+                branches.push(Branch { target: self.number(state, bytes), probability: self.mdp.number(&weight) });
+            }
+            let address = action.pick.and_then(|address| address.to_u32()).unwrap_or(0);
+            let detail = if choices.is_some() { index as u32 + 1 } else { address };
+            self.mdp.choice(Label { thread: thread as u32, detail }, branches);
+            if limit.is_some() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn outcomes(&mut self, from: &Configuration, action: &Action) -> Result<Vec<(BigRational, State)>, Error> {
+        let successors = match self.code.successors(from, action, self.width()) {
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                let limit = match self.code.transition(from, action.thread, action.pick.as_ref()) {
+                    Ok(Transition::Uniform { .. }) => Limit::Range,
+                    Ok(_) => Limit::Steps,
+                    Err(_) => Limit::Number,
+                };
+                self.steps += if limit == Limit::Steps { 8 * self.width() as u64 } else { 1 };
+                return Ok(vec![(One::one(), self.hide(limit))]);
+            }
+            successors => successors?,
+        };
+        let mut outcomes = Vec::new();
+        for (weight, successor) in successors {
+            self.steps += 1 + from.threads.len() as u64 / 16;
+            outcomes.push(match successor {
+                Successor::Next(next) => (weight, self.settle(next, action.thread)?),
+                Successor::Abort(_) => (weight, State::Aborted),
+                Successor::TooDeep => (weight, self.hide(Limit::Depth)),
+            });
+        }
+        Ok(outcomes)
+    }
+
+    fn settle(&mut self, mut here: Configuration, thread: usize) -> Result<State, Error> {
+        let code = self.code;
+        for taken in 0.. {
+            let has_no_choice = |here: &Configuration| {
+                code.enabled(here).eq([thread])
+                    && code.allocation(here, thread).is_none()
+                    && code.choices(here, thread).is_none()
+                    && !code.is_too_deep(here, thread, MAX_EXPLORED_DEPTH)
+            };
+            if !(self.found.is_local(code, &here, thread) || (taken < STEPS_PER_PAUSE && has_no_choice(&here))) {
+                break;
+            }
+            self.steps += 1;
+            match code.transition(&here, thread, None) {
+                Ok(Transition::Certain(effect)) => code.apply(&mut here, thread, effect),
+                Ok(_) => break,
+                Err(error) if error.kind() == ErrorKind::Limit => return Ok(self.hide(Limit::Number)),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(State::At(here))
+    }
+}

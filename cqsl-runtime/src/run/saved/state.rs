@@ -1,0 +1,54 @@
+//! How a saved scheduler names a state.
+
+use super::file;
+use crate::interface::Instance;
+use crate::semantics::{Code, Configuration, Operation, Thread};
+use crate::tree::{VarId, for_each_statement};
+use crate::{Error, Stack};
+use std::sync::Arc;
+
+pub(super) struct Names {
+    code: Arc<Code>,
+    version: u64,
+    /// The program's own variables that some statement writes.
+    written: Vec<VarId>,
+}
+
+impl Names {
+    pub fn new(instance: &Instance) -> Result<Names, Error> {
+        let mut written = Vec::new();
+        for_each_statement(&instance.program()?.body, &mut |statement| written.extend(statement.targets()));
+        written.sort();
+        written.dedup();
+        Ok(Names { code: instance.code.clone(), version: file::version(&instance.code), written })
+    }
+
+    /// `1,4,0 x=1 y=0 <1>=7`: where each thread stands, the variables that are not read-only, and the cells.
+    pub fn state(&self, configuration: &Configuration) -> String {
+        let threads = configuration.threads.iter().enumerate();
+        let threads: Vec<String> = match self.version {
+            1 => threads.map(|(_, thread)| self.code.number(thread.position).to_string()).collect(),
+            _ => threads.filter(|(_, it)| it.position.is_some()).map(|(number, it)| self.thread(number, it)).collect(),
+        };
+        let variables = file::variables(&self.code.module, &self.written, configuration.stack());
+        [vec![threads.join(",")], variables, file::cells(configuration.heap())].concat().join(" ")
+    }
+
+    /// `0:2+1[n=3 r=0]4`: its number, each call that it has made, and its position.
+    fn thread(&self, number: usize, thread: &Thread) -> String {
+        let frames = thread.frame.iter().chain(thread.suspended.iter()).zip(thread.calls.iter());
+        let calls = frames.map(|(frame, call)| {
+            format!("{}+{}[{}]", self.code.number(call.position), frame.first_thread, self.all(&frame.variables))
+        });
+        let calls: String = calls.collect::<Vec<_>>().into_iter().rev().collect();
+        match self.code.operation(thread.position) {
+            Some(Operation::Return(_)) => format!("{number}:{calls}0"),
+            _ => format!("{number}:{calls}{}", self.code.number(thread.position)),
+        }
+    }
+
+    fn all(&self, stack: &Stack) -> String {
+        let variables: Vec<VarId> = stack.iter().map(|(variable, _)| variable).collect();
+        file::variables(&self.code.module, &variables, stack).join(" ")
+    }
+}
