@@ -73,38 +73,34 @@ impl Term {
     }
 
     fn compound(&self, state: &[Word]) -> Option<Word> {
-        self.of_parts(
-            #[inline(always)]
-            |part| part.value(state),
-        )
+        match self {
+            Term::Arithmetic(operator, operands) => {
+                let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
+                arithmetic(*operator, a, b).filter(|result| is_small(*result))
+            }
+            Term::Compare(operator, operands) => {
+                let (a, b) = (operands[0].value(state)?, operands[1].value(state)?);
+                Some(Word::from(operator.holds(a.cmp(&b))))
+            }
+            Term::If(parts) => if parts[0].value(state)? != 0 { &parts[1] } else { &parts[2] }.value(state),
+            _ => None,
+        }
     }
 
     /// As [`Term::value`], with the contents of cells. `None` also if one is not allocated.
     pub fn load(&self, state: &[Word], content: &mut dyn FnMut(Word) -> Option<Word>) -> Option<Word> {
-        match self {
-            Term::Load(address) => address.load(state, content).and_then(content).filter(|word| is_small(*word)),
-            Term::Arithmetic(..) | Term::Compare(..) | Term::If(_) => self.of_parts(|part| part.load(state, content)),
+        let word = match self {
+            Term::Load(address) => address.load(state, content).and_then(content),
+            Term::Arithmetic(operator, parts) => {
+                arithmetic(*operator, parts[0].load(state, content)?, parts[1].load(state, content)?)
+            }
+            Term::Compare(operator, parts) => {
+                Some(operator.holds(parts[0].load(state, content)?.cmp(&parts[1].load(state, content)?)).into())
+            }
+            Term::If(parts) => parts[if parts[0].load(state, content)? != 0 { 1 } else { 2 }].load(state, content),
             _ => self.value(state),
-        }
-    }
-
-    #[inline(always)]
-    fn of_parts(&self, mut value: impl FnMut(&Term) -> Option<Word>) -> Option<Word> {
-        match self {
-            Term::Arithmetic(operator, operands) => {
-                let (a, b) = (value(&operands[0])?, value(&operands[1])?);
-                arithmetic(*operator, a, b).filter(|result| is_small(*result))
-            }
-            Term::Compare(operator, operands) => {
-                let (a, b) = (value(&operands[0])?, value(&operands[1])?);
-                Some(Word::from(operator.holds(a.cmp(&b))))
-            }
-            Term::If(parts) => {
-                let taken = if value(&parts[0])? != 0 { &parts[1] } else { &parts[2] };
-                value(taken)
-            }
-            _ => None,
-        }
+        };
+        word.filter(|word| is_small(*word))
     }
 }
 

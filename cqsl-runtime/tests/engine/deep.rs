@@ -114,6 +114,16 @@ fn the_deepest_expressions() {
 }
 
 #[test]
+fn the_deepest_choices_and_reads() {
+    for body in [
+        nest(("either { x := 1; } or {", "}", 253), "x := 1;"),
+        format!("a := new(1); x := {};", nest(("", " + x", 505), "<a>")),
+    ] {
+        on_small_stack(&program("1/2 * [x == 1]", &body), use_every_call);
+    }
+}
+
+#[test]
 fn the_deepest_proof() {
     let proof = nest(("max(zero, ", ")", 253), &nest(("if false { zero } else ", "", 512), "{ p }"));
     on_small_stack(&format!("{} theorem t on p requires 1/4 by {proof};", program("1", "")), |source| {

@@ -152,7 +152,7 @@ impl Writer {
         let length = self.dice.pick(&[0, 1, 1, 2]);
         let mut body = self.block(scope, length);
         let again = format!("if n > 0 {{ b0, t := {name}(n - 1, p, !on, keys); }}");
-        match self.dice.below(12) {
+        match self.dice.below(9) {
             0 => body = format!("{body} {again}"),
             1 if !is_tame => body = format!("{{ {body} }} || {{ {again} }};"),
             2 | 3 if !is_tame => body = format!("{{ {body} }} || {{ {} }};", self.block(scope, 1)),

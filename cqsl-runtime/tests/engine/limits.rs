@@ -58,7 +58,7 @@ fn a_region_with_endless_states_keeps_the_ends_that_were_found() {
 #[test]
 fn wide_choices_stop() {
     let draw = "x := uniform(0..=1000000000000000000000000000000);";
-    assert_eq!(explore(draw, states(500)).0, Some(Limit::Range));
+    assert_eq!(explore(draw, states(500)).0, Some(Limit::States));
     assert_eq!(explore(&format!("{draw} x := x % 2;"), states(500)).0, Some(Limit::Range));
     assert!(explore(&format!("atomic {{ {draw} }}"), states(500)).0.is_some());
     assert_eq!(

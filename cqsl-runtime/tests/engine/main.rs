@@ -1,8 +1,10 @@
 //! The flat code and the reduced state space, against the reference semantics.
 
+mod calls;
 mod deep;
 mod generator;
 mod limits;
+mod picks;
 mod random;
 mod reductions;
 mod support;

@@ -115,3 +115,19 @@ fn a_region_races_on_its_variables() {
 fn the_policy_knows_the_first_round_of_an_endless_local_loop() {
     Subject::new("x := 0; while x == 0 { y := 1; }", &[]).asking(&["y"], |_| false).expect("1", "0", No);
 }
+
+#[test]
+fn a_thread_that_may_stay_or_move_does_not_wait() {
+    let body = "{ if <1> == 1 { abort; } } || { while true { either { } or { <1> := 1; } } }";
+    Subject::new(body, &[(1, 0)]).expect("0", "1", No);
+}
+
+#[test]
+fn a_read_in_an_expression_races() {
+    for reader in ["y := <1> + 0;", "y := sum(<1>);", "await true { y := <1> + 0; }", "y := uniform(<1>..=<1>);"] {
+        for body in [format!("{{ {reader} }} || {{ <1> := 1; }}"), format!("{{ <1> := 1; }} || {{ {reader} }}")] {
+            Subject::new(&body, &[(1, 0)]).asking(&["y"], |y| is(&y[0], 0)).expect("0", "0", Always);
+            Subject::new(&body, &[(1, 0)]).asking(&["y"], |y| is(&y[0], 1)).expect("0", "0", Always);
+        }
+    }
+}

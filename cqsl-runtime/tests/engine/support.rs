@@ -114,3 +114,10 @@ impl Subject {
         space.mdp.state_count()
     }
 }
+
+/// The first item of a text.
+pub fn model(text: &str) -> Model<Untyped> {
+    let parsed = cqsl_prover::parse_text(text);
+    assert!(parsed.diagnostics.is_empty(), "{text}: {:?}", parsed.diagnostics);
+    Model::untyped(parsed.module, ItemId(0))
+}
