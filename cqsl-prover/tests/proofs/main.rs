@@ -4,6 +4,8 @@ mod advice;
 mod arithmetic;
 mod budget;
 mod cache;
+mod calls;
+mod draws;
 mod entailments;
 mod guards;
 mod library;

@@ -2,7 +2,7 @@
 
 use crate::encode::kernel::{Binding, Extent, Heap, Kernel, Part, Picked, Set};
 use cqsl_runtime::evaluate::Hints;
-use cqsl_runtime::tree::{Type, VarId};
+use cqsl_runtime::tree::{ExprKind, Type, VarId};
 use cqsl_runtime::{Stack, Value};
 use cqsl_solver::{Rational, Symbol, Term, Valuation};
 use num_bigint::BigInt;
@@ -54,7 +54,12 @@ impl Reader<'_, '_, '_> {
         for (node, picked) in self.kernel.log().picks.clone() {
             match picked {
                 Picked::Integer(term) => {
-                    add_hint(hints.integers.entry(node.id()).or_default(), integer(&self.number(term)))
+                    let (known, value) = (hints.integers.entry(node.id()).or_default(), integer(&self.number(term)));
+                    // The picks of `inf`s in a row belong together by their position, so a repeated one stays.
+                    match node.kind {
+                        ExprKind::Inf(..) => known.extend((known.len() < MOST_HINTS).then_some(value)),
+                        _ => add_hint(known, value),
+                    }
                 }
                 Picked::Heap(heap) => add_hint(hints.heaps.entry(node.id()).or_default(), self.heap(heap)),
             }

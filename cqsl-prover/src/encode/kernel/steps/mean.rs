@@ -1,5 +1,6 @@
 //! The mean over a range. A short one is a sum of its outcomes. Any other is split into classes by tests of the drawn
-//! value, and is at least each class's size times the value at its worst member, which the adversary picks.
+//! value, and is at least each class's size times the value at its worst member, which the adversary picks. On an
+//! interval where the value is linear, the middle takes that member's place.
 
 use super::counting::Literal;
 use super::{Shortcut, Test};
@@ -11,6 +12,8 @@ use cqsl_solver::{Node, Rational, Sort, Term, Terms};
 /// Up to this many values are always summed, and no more than that many ever.
 pub const FEW_OUTCOMES: i64 = 12;
 const MOST_OUTCOMES: i64 = 10_000;
+/// How deep to look for the drawn value in a term that may be linear in it.
+const AFFINE_DEPTH: u32 = 6;
 
 /// A partition of the integers.
 pub enum Classes {
@@ -142,6 +145,43 @@ impl Encoder<'_> {
         }
         self.formula.meter.steps += self.formula.reachable(&parts).len() as u64 / 4;
         let [guard, amount] = self.formula.substitute(parts, &decided);
-        Weight::new(guard, amount)
+        let is_affine =
+            !self.formula.names_choice_since(guard, mark) && self.is_affine(amount, worst, mark, AFFINE_DEPTH);
+        match self.middle(draw, literals).filter(|_| is_affine) {
+            Some(middle) => Weight::new(guard, self.formula.substitute([amount], &[(worst, middle)])[0]),
+            None => Weight::new(guard, amount),
+        }
+    }
+
+    /// The mean of the class, if that is an interval.
+    fn middle(&mut self, Draw { mut start, mut end, .. }: Draw<'_>, literals: &[Literal]) -> Option<Term> {
+        for literal in literals {
+            match *literal {
+                (Test::Below(bound), true) => end = self.formula.minimum(end, bound),
+                (Test::Below(bound), false) => start = self.formula.maximum(start, bound),
+                _ => return None,
+            }
+        }
+        let half = Rational::from(2).reciprocal();
+        Some(self.formula.sum(vec![(start, half.clone()), (end, half.clone())], &Rational::ZERO - &half))
+    }
+
+    /// Whether the term is `a * unknown + b`, where `a` and `b` name no choice since `mark`.
+    fn is_affine(&mut self, term: Term, unknown: Term, mark: usize, depth: u32) -> bool {
+        let mut varying = Vec::new();
+        self.formula.for_each_operand(term, |operand| varying.push(operand));
+        varying.retain(|&operand| self.formula.names_choice_since(operand, mark));
+        let may_be = match *self.formula.node(term) {
+            Node::Sum(..) => true,
+            Node::Product(_) => varying.len() <= 1,
+            Node::If(condition, ..) => !varying.contains(&condition),
+            _ => false,
+        };
+        term == unknown
+            || !self.formula.names_choice_since(term, mark)
+            || may_be
+                && depth > 0
+                && self.formula.proceed()
+                && varying.into_iter().all(|operand| self.is_affine(operand, unknown, mark, depth - 1))
     }
 }

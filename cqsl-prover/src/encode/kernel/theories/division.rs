@@ -83,7 +83,7 @@ pub fn assert_reciprocal(formula: &mut Formula, powers: &mut Powers, reciprocal:
     formula.assert_equal_if(&[], positive, also_positive);
     let large = formula.at_most(Term::ONE, divisor);
     formula.assert_order_if(&[large], reciprocal, Term::ONE);
-    if let Some((Meaning::Power, operands)) = formula.application(divisor)
+    if let Some((Meaning::Power | Meaning::WholePower, operands)) = formula.application(divisor)
         && let Some(base) = formula.constant(operands[0]).map(Rational::reciprocal)
     {
         let base = formula.number(base);
