@@ -46,7 +46,9 @@ fn each_atomic_gives_the_old_value() {
     serves(client, "9", "8");
     let race = "use std::atomic;
         program race(c: int) requires [c |-> 0] ensures max([c |-> 0], [c |-> 1]) {
-            share max([c |-> 0], [c |-> 1]) { { a := compare_and_swap(c, HOLE); } || { b := exchange(c, 0); } }
+            share max([c |-> 0], [c |-> 1]) {
+                thread ensures [emp] { a := compare_and_swap(c, HOLE); } || thread ensures [emp] { b := exchange(c, 0); }
+            }
         }";
     serves(race, "0, 1", "1, 2");
 }

@@ -18,6 +18,8 @@ pub enum EvaluationError {
     Undetermined {
         /// The part at fault, shortened.
         expression: String,
+        /// Its file, if a `use` brought that in.
+        file: Option<String>,
         /// Its line.
         line: u32,
         /// What it ranges over.
@@ -55,8 +57,9 @@ impl fmt::Display for EvaluationError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unset { variable } => write!(formatter, "`{variable}` has no value"),
-            Self::Undetermined { expression, line, reason } => {
-                write!(formatter, "`{expression}` on line {line} has no value that can be computed: {reason}")
+            Self::Undetermined { expression, file, line, reason } => {
+                let place = crate::tree::place(*line, file.as_deref());
+                write!(formatter, "`{expression}` on {place} has no value that can be computed: {reason}")
             }
             Self::Malformed { reason } => write!(formatter, "the expression is not well formed: {reason}"),
             Self::TooManySteps { limit } => write!(formatter, "the value takes more than {limit} steps to compute"),

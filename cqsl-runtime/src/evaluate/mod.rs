@@ -145,7 +145,8 @@ impl<'a> Evaluator<'a> {
             }
             let (node, reason) = gap.unwrap_or((expression, greatest::ENDLESS_INTEGERS));
             let (expression, line) = (print::shortened(self.module, node, 80), self.module.line(node.span));
-            Err(Box::new(EvaluationError::Undetermined { expression, line, reason }))
+            let file = self.module.file(node.span).map(String::from);
+            Err(Box::new(EvaluationError::Undetermined { expression, file, line, reason }))
         })
     }
 
