@@ -24,7 +24,8 @@ pub fn to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
     let (outcome, abort) = match run.outcome() {
         Outcome::Ended => ("ended", Value::Null),
         Outcome::Aborted(abort) => {
-            ("aborted", json!({ "thread": abort.thread, "line": abort.line, "message": abort.to_string() }))
+            let object = json!({ "thread": abort.thread, "line": abort.line, "message": abort.to_string() });
+            ("aborted", with_file(object, abort.file.as_deref()))
         }
         Outcome::TooDeep => ("too_deep", Value::Null),
         _ => ("out_of_steps", Value::Null),
@@ -51,10 +52,20 @@ fn step_to_json(step: &Step) -> Value {
     let mut object =
         json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes });
     if step.depth() > 0 {
-        let calls =
-            step.calls().take(SHOWN_CALLS).map(|call| json!({ "program": call.program(), "line": call.line() }));
+        let calls = step
+            .calls()
+            .take(SHOWN_CALLS)
+            .map(|call| with_file(json!({ "program": call.program(), "line": call.line() }), call.file()));
         object["calls"] = calls.collect();
         object["depth"] = step.depth().into();
+    }
+    with_file(object, step.file())
+}
+
+/// Only a place in an imported file has the key.
+fn with_file(mut object: Value, file: Option<&str>) -> Value {
+    if let Some(file) = file {
+        object["file"] = file.into();
     }
     object
 }

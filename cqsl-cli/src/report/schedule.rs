@@ -76,6 +76,6 @@ fn cell(step: &Step, quotes: &BTreeMap<SpanId, String>) -> Html {
     let source = quotes.get(&step.span()).map_or("", String::as_str);
     let changes: Vec<_> = step.changes().iter().map(ToString::to_string).collect();
     html!(
-        "<td class=step><span class=key>line {}</span> {} <code>{}</code><code class=source>{}</code></td>";
-        step.line(), step.rule(), changes.join(", "), source)
+        "<td class=step><span class=key>{}</span> {} <code>{}</code><code class=source>{}</code></td>";
+        cqsl_runtime::tree::place(step.line(), step.file()), step.rule(), changes.join(", "), source)
 }

@@ -81,3 +81,27 @@ fn in_rust_a_path_starts_at_the_manifest() {
     assert_eq!([file(0), file(1)], ["coin.cqsl", "models/coin.cqsl"]);
     assert_eq!(object["verdict"], "proved");
 }
+
+#[test]
+fn aborts_traces_and_limits_name_the_imported_file() {
+    let main = "use \"part.cqsl\";\nprogram main() { open(7); }\nprogram large() { grow(); }";
+    let part = "use std::lock;\n\npub program open(l: int) { release(l); }\npub program grow() { n := 2000000; x := pow(2, n); }";
+    let folder = folder("imports-run", &[("main.cqsl", main), ("part.cqsl", part)]);
+    let run = |more: &[&str]| cqsl(&folder, &[&["run", "main.cqsl", "--program", "main", "--trace"], more].concat());
+    let library = include_str!("../../../cqsl-prover/library/lock.cqsl");
+    let line = 1 + library.lines().position(|line| line.starts_with("pub program release")).unwrap();
+
+    let text = run(&[]).stdout;
+    assert!(text.contains(&format!("aborted on line {line} of std::lock: ")), "{text}");
+    assert!(text.contains("(in release from line 3 of part.cqsl, in open from line 2)"), "{text}");
+    let object = &run(&["--json"]).json()["first_run"];
+    let files: Vec<_> = object["trace"].as_array().unwrap().iter().map(|step| step.get("file")).collect();
+    assert_eq!(json!(files), json!([null, "part.cqsl", "std::lock"]));
+    assert_eq!(json!([object["abort"]["file"], object["abort"]["line"]]), json!(["std::lock", line]));
+    assert_eq!(object["trace"][2]["calls"][0]["file"], "part.cqsl");
+
+    for runs in ["1", "5"] {
+        let error = cqsl(&folder, &["run", "main.cqsl", "--program", "large", "--runs", runs]).stderr;
+        assert!(error.contains("line 4 of part.cqsl: a number has more than"), "{error}");
+    }
+}

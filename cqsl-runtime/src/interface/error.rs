@@ -1,6 +1,7 @@
 //! Why a model could not be run or evaluated.
 
 use crate::EvaluationError;
+use crate::tree::{Module, SpanId};
 use std::fmt;
 
 /// Why a model could not be run or evaluated. A run that aborts is no error: see [`Outcome`](crate::Outcome).
@@ -43,8 +44,8 @@ impl Error {
         Error { kind, message: message.into() }
     }
 
-    pub(crate) fn on_line(self, line: u32) -> Error {
-        Error { message: format!("line {line}: {}", self.message), ..self }
+    pub(crate) fn at(self, module: &Module, span: SpanId) -> Error {
+        Error { message: format!("{}: {}", module.place(span), self.message), ..self }
     }
 
     /// The cause.

@@ -5,7 +5,7 @@ use super::operands::Tables;
 use super::term::Compiler;
 use super::{ENDED, Instruction, Label, Layout, Operation, Word, is_small};
 use crate::semantics::{Code, Operation as Source, Position};
-use crate::tree::{Range, VarId};
+use crate::tree::{Range, SpanId, VarId};
 use crate::{Stack, Value};
 
 pub(super) struct Translator<'a> {
@@ -36,7 +36,10 @@ pub(super) fn written(code: &Code) -> Vec<VarId> {
 
 impl Translator<'_> {
     pub fn instructions(&self, tables: &mut Tables) -> Vec<Instruction> {
-        let mut all = vec![Instruction { operation: Operation::Diverge, line: 0, next: ENDED }; self.inlining.labels];
+        let mut all = vec![
+            Instruction { operation: Operation::Diverge, span: SpanId::default(), next: ENDED };
+            self.inlining.labels
+        ];
         for (copy, place) in self.inlining.copies.iter().enumerate() {
             for index in self.code.procedures[place.procedure].instructions.clone() {
                 if let Some(instruction) = self.instruction(copy, index, tables) {
@@ -121,7 +124,7 @@ impl Translator<'_> {
                 }
             }
         };
-        Some(Instruction { operation, line: source.line, next })
+        Some(Instruction { operation, span: source.span, next })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The values of operands: by their terms if those can tell, and else by the evaluator, whose answers are kept.
 
 use super::{Machine, Numbers, Operand, Word};
+use crate::tree::SpanId;
 use crate::{Error, ErrorKind, Value, evaluate::Evaluator};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -97,60 +98,60 @@ fn keep<T>(answers: &mut FxHashMap<Box<[Word]>, T>, key: &[Word], answer: T) {
 impl Machine {
     /// The word of a value, with 1 or 0 for a condition.
     #[inline(always)]
-    pub(super) fn word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Fault> {
+    pub(super) fn word(&mut self, operand: &Operand, state: &[Word], span: SpanId) -> Result<Word, Fault> {
         match operand.term.value(state) {
             Some(word) => Ok(word),
-            None => self.evaluated_word(operand, state, line),
+            None => self.evaluated_word(operand, state, span),
         }
     }
 
     #[inline(never)]
-    fn evaluated_word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Fault> {
+    fn evaluated_word(&mut self, operand: &Operand, state: &[Word], span: SpanId) -> Result<Word, Fault> {
         if operand.loads() {
-            return self.loaded_word(operand, state, line);
+            return self.loaded_word(operand, state, span);
         }
         self.answers.ask(operand, state);
         if let Some(word) = self.answers.words.get(&self.answers.key[..]) {
             return Ok(*word);
         }
-        let value = self.evaluate(operand, state, line)?;
+        let value = self.evaluate(operand, state, span)?;
         let word = self.tables.numbers.encode(value);
         keep(&mut self.answers.words, &self.answers.key, word);
         Ok(word)
     }
 
     /// What depends on the heap is not kept.
-    fn loaded_word(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Word, Fault> {
+    fn loaded_word(&mut self, operand: &Operand, state: &[Word], span: SpanId) -> Result<Word, Fault> {
         let word = operand.term.load(state, &mut |address| {
             self.loaded.iter_mut().for_each(|loaded| loaded.extend([address]));
             self.layout.allocated(state, address).map(|slot| state[slot])
         });
-        word.map_or_else(|| self.evaluate(operand, state, line).map(|value| self.tables.numbers.encode(value)), Ok)
+        word.map_or_else(|| self.evaluate(operand, state, span).map(|value| self.tables.numbers.encode(value)), Ok)
     }
 
     /// What the weight of a choice comes to.
     #[inline(never)]
-    pub(super) fn chance(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Chance, Fault> {
+    pub(super) fn chance(&mut self, operand: &Operand, state: &[Word], span: SpanId) -> Result<Chance, Fault> {
         self.answers.ask(operand, state);
         if let Some(chance) = self.answers.chances.get(&self.answers.key[..]).filter(|_| !operand.loads()) {
             return Ok(*chance);
         }
-        let value = self.evaluate(operand, state, line)?;
+        let value = self.evaluate(operand, state, span)?;
         let chance = self.tables.chance(value);
-        let chance =
-            chance.ok_or_else(|| Box::new(Error::new(ErrorKind::Evaluation, "expected a number").on_line(line)))?;
+        let chance = chance
+            .ok_or_else(|| Box::new(Error::new(ErrorKind::Evaluation, "expected a number").at(&self.module, span)))?;
         keep(&mut self.answers.chances, &self.answers.key, chance);
         Ok(chance)
     }
 
-    fn evaluate(&mut self, operand: &Operand, state: &[Word], line: u32) -> Result<Value, Fault> {
+    fn evaluate(&mut self, operand: &Operand, state: &[Word], span: SpanId) -> Result<Value, Fault> {
         let Machine { module, stack, layout, tables: Tables { numbers, .. }, .. } = self;
         for (variable, slot) in &operand.reads {
             stack.set(*variable, numbers.decode(state[*slot], module.variable(*variable).ty));
         }
         let content = |address: &_| Some(numbers.value(state[layout.allocated(state, numbers.find(address)?)?]));
         let found = Evaluator::new(module).load(&operand.source, stack, &content);
-        let found = found.map_err(|error| Box::new(Error::from(error).on_line(line)))?;
+        let found = found.map_err(|error| Box::new(Error::from(error).at(module, span)))?;
         if let Some(loaded) = &mut self.loaded {
             loaded.extend(found.addresses.iter().filter_map(|address| numbers.find(address)));
         }

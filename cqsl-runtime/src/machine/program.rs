@@ -5,7 +5,7 @@ use super::inline::Inlining;
 use super::operands::Tables;
 use super::{Chance, Layout, Operand, Word};
 use crate::semantics::{Code, Configuration};
-use crate::tree::Module;
+use crate::tree::{Module, SpanId};
 use num_bigint::BigInt;
 use std::sync::Arc;
 
@@ -85,7 +85,7 @@ pub enum Operation {
 #[derive(Clone, Debug)]
 pub struct Instruction {
     pub operation: Operation,
-    pub line: u32,
+    pub span: SpanId,
     pub next: Label,
 }
 

@@ -2,7 +2,8 @@
 
 use super::operands::{Answers, Fault, Tables};
 use super::{ABSENT, Chance, Coin, CoinId, Label, Layout, Numbers, Operand, Operation, Program, Word, is_small};
-use crate::{Error, Stack, tree::Module};
+use crate::tree::{Module, SpanId};
+use crate::{Error, Stack};
 use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -130,21 +131,21 @@ impl Machine {
         watcher: &mut impl Watcher,
     ) -> Result<Step<'a>, Fault> {
         let instruction = program.at(state, thread);
-        let (line, mut next) = (instruction.line, instruction.next);
+        let (span, mut next) = (instruction.span, instruction.next);
         match &instruction.operation {
             Operation::Diverge => return Ok(Step::Diverge),
             Operation::Abort => return Ok(Step::Abort),
             Operation::Assign { targets, value } => {
-                let value = self.word(value, state, line)?;
+                let value = self.word(value, state, span)?;
                 targets.iter().for_each(|target| store(state, *target, value, watcher));
             }
             Operation::Bind { targets, values } => {
-                self.gather(values, state, line)?;
+                self.gather(values, state, span)?;
                 let values = self.values.iter().chain(std::iter::repeat(&0));
                 targets.iter().zip(values).for_each(|(target, value)| store(state, *target, *value, watcher));
             }
             Operation::Range { target, bounds, inclusive, is_random } => {
-                let Some((low, high)) = self.ends(bounds, *inclusive, state, line)? else { return Ok(Step::Abort) };
+                let Some((low, high)) = self.ends(bounds, *inclusive, state, span)? else { return Ok(Step::Abort) };
                 return Ok(Step::Range { target: *target, low, high, is_random: *is_random, next });
             }
             Operation::Either(blocks) => return Ok(Step::Either(blocks)),
@@ -152,27 +153,27 @@ impl Machine {
                 return Ok(Step::Uniform { target: *target, low, high, small: *small, next });
             }
             Operation::Read { target, address } => {
-                let address = self.word(address, state, line)?;
+                let address = self.word(address, state, span)?;
                 watcher.access(address, false);
                 let Some(slot) = program.layout.allocated(state, address) else { return Ok(Step::Abort) };
                 store(state, *target, state[slot], watcher);
             }
             Operation::Write { address, value } => {
-                let address = self.word(address, state, line)?;
+                let address = self.word(address, state, span)?;
                 watcher.access(address, true);
                 let Some(slot) = program.layout.allocated(state, address) else { return Ok(Step::Abort) };
-                let value = self.word(value, state, line)?;
+                let value = self.word(value, state, span)?;
                 store(state, slot, value, watcher);
             }
             Operation::Free { address } => {
-                let address = self.word(address, state, line)?;
+                let address = self.word(address, state, span)?;
                 watcher.access(address, true);
                 let Some(slot) = program.layout.allocated(state, address) else { return Ok(Step::Abort) };
                 store(state, slot, ABSENT, watcher);
             }
             Operation::New { values, .. } => return Ok(Step::New { cells: values.len() }),
             Operation::Choice { probability, constant, left, right } => {
-                next = match constant.map_or_else(|| self.chance(probability, state, line), Ok)? {
+                next = match constant.map_or_else(|| self.chance(probability, state, span), Ok)? {
                     Chance::Always => *left,
                     Chance::Never => *right,
                     Chance::Coin(coin) => return Ok(Step::Coin { coin, left: *left, right: *right }),
@@ -180,9 +181,9 @@ impl Machine {
                 }
             }
             Operation::Branch { condition, yes, no } => {
-                next = if self.word(condition, state, line)? != 0 { *yes } else { *no };
+                next = if self.word(condition, state, span)? != 0 { *yes } else { *no };
             }
-            Operation::Atomic { condition: Some(condition), .. } if self.word(condition, state, line)? == 0 => {
+            Operation::Atomic { condition: Some(condition), .. } if self.word(condition, state, span)? == 0 => {
                 return Ok(Step::Diverge);
             }
             Operation::Atomic { body, stuck, .. } => return Ok(Step::Atomic { body: *body, stuck: *stuck, next }),
@@ -193,10 +194,10 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn gather(&mut self, operands: &[Operand], state: &[Word], line: u32) -> Result<(), Fault> {
+    fn gather(&mut self, operands: &[Operand], state: &[Word], span: SpanId) -> Result<(), Fault> {
         self.values.clear();
         for operand in operands {
-            let value = self.word(operand, state, line)?;
+            let value = self.word(operand, state, span)?;
             self.values.push(value);
         }
         Ok(())
@@ -209,9 +210,9 @@ impl Machine {
         [start, end]: &[Operand; 2],
         inclusive: bool,
         state: &[Word],
-        line: u32,
+        span: SpanId,
     ) -> Result<Option<(Word, Word)>, Fault> {
-        let (low, end) = (self.word(start, state, line)?, self.word(end, state, line)?);
+        let (low, end) = (self.word(start, state, span)?, self.word(end, state, span)?);
         if is_small(low) && is_small(end) {
             return Ok(Some((low, end - Word::from(!inclusive))).filter(|(low, high)| low <= high));
         }
@@ -229,7 +230,7 @@ impl Machine {
     ) -> Result<bool, Box<Error>> {
         let instruction = program.at(state, thread);
         let Operation::New { target, values } = &instruction.operation else { return Ok(true) };
-        if let Err(fault) = self.gather(values, state, instruction.line) {
+        if let Err(fault) = self.gather(values, state, instruction.span) {
             return fault.map_or(Ok(false), Err);
         }
         for (slot, value) in (address..).filter_map(|address| program.layout.cell_slot(address)).zip(&self.values) {

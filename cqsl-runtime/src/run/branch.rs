@@ -95,6 +95,7 @@ impl Recorder {
             Ok(effect) => {
                 let code = &self.instance.code;
                 let (line, rule) = (code.line(self.configuration.position(thread)), effect.rule);
+                let file = code.file(self.configuration.position(thread));
                 let writes: BTreeMap<_, _> = effect.writes.iter().cloned().collect();
                 let mut frames = self.configuration.clone();
                 code.regroup(&mut frames, thread, rule);
@@ -102,10 +103,11 @@ impl Recorder {
                     |(place, new): Write| Change::new(&code.module, place.clone(), frames.read(thread, &place), new);
                 let changes = writes.into_iter().map(change).collect();
                 code.apply(&mut self.configuration, thread, effect);
-                Step { thread, line, span, rule, changes, calls }
+                Step { thread, file, line, span, rule, changes, calls }
             }
             Err(abort) => Step {
                 thread,
+                file: abort.file.clone(),
                 line: self.abort.insert(abort).line,
                 span,
                 rule: Rule::Abort,

@@ -70,12 +70,12 @@ impl Sampler {
         let (coins, journal) = (&mut self.coins, BTreeMap::new());
         let mut attempt =
             Attempt { code, coins, configuration, thread, steps_left, journal, region_depth: None, drew: false };
-        let (rule, line, outcome) = match attempt.advance(pick) {
-            Ok(Ok(rule)) => (rule, line, None),
+        let (rule, file, line, outcome) = match attempt.advance(pick) {
+            Ok(Ok(rule)) => (rule, code.file(start), line, None),
             Ok(Err(Outcome::Aborted(abort))) => {
                 calls = code.calls(attempt.configuration, thread);
                 attempt.unwind();
-                (Rule::Abort, abort.line, Some(Outcome::Aborted(abort)))
+                (Rule::Abort, abort.file.clone(), abort.line, Some(Outcome::Aborted(abort)))
             }
             unfinished => {
                 if attempt.region_depth.is_some() {
@@ -86,7 +86,7 @@ impl Sampler {
         };
         let journal = attempt.journal;
         let changes = journal.into_iter().map(|write| self.record(code, configuration, thread, write)).collect();
-        Ok((Some(Step { thread, line, span: code.span(start), rule, changes, calls }), outcome))
+        Ok((Some(Step { thread, file, line, span: code.span(start), rule, changes, calls }), outcome))
     }
 
     fn record(&mut self, code: &Code, configuration: &Configuration, thread: usize, (place, old): Write) -> Change {

@@ -1,7 +1,7 @@
 //! What a run did, step by step.
 
 use crate::semantics::{Chain, Place};
-use crate::tree::{Module, SpanId};
+use crate::tree::{Module, SpanId, place};
 use crate::{CallSite, Int, Rule, Value};
 use std::{collections::VecDeque, fmt};
 
@@ -25,6 +25,7 @@ pub struct Trace {
 #[derive(Clone, Debug, Eq)]
 pub struct Step {
     pub(super) thread: usize,
+    pub(super) file: Option<String>,
     pub(super) line: u32,
     pub(super) span: SpanId,
     pub(super) rule: Rule,
@@ -133,6 +134,11 @@ impl Step {
         self.thread
     }
 
+    /// The file of the statement, if a `use` brought that in: a path, or a name like `std::lock`.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
     /// The source line of the statement.
     pub fn line(&self) -> u32 {
         self.line
@@ -175,14 +181,15 @@ impl Step {
     }
 }
 
-fn named(call: &CallSite) -> (&str, u32) {
-    (call.program(), call.line())
+fn named(call: &CallSite) -> (&str, Option<&str>, u32) {
+    (call.program(), call.file(), call.line())
 }
 
 /// Spans are left out, since their numbers depend on the annotations and the other items.
 impl PartialEq for Step {
     fn eq(&self, other: &Step) -> bool {
         (self.thread, self.line, self.rule, &self.changes) == (other.thread, other.line, other.rule, &other.changes)
+            && self.file == other.file
             && self.calls().map(named).eq(other.calls().map(named))
     }
 }
@@ -198,7 +205,7 @@ impl fmt::Display for Trace {
 
 impl fmt::Display for Step {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "thread {}  line {:<4} ", self.thread, self.line)?;
+        write!(formatter, "thread {}  {:<9} ", self.thread, place(self.line, self.file()))?;
         match self.changes.split_first() {
             None => write!(formatter, "{}", self.rule)?,
             Some((first, rest)) => {
@@ -206,8 +213,8 @@ impl fmt::Display for Step {
                 rest.iter().try_for_each(|change| write!(formatter, ", {change}"))?;
             }
         }
-        for (index, (program, line)) in self.calls().map(named).take(SHOWN_CALLS).enumerate() {
-            write!(formatter, "{}in {program} from line {line}", if index == 0 { "  (" } else { ", " })?;
+        for (index, (program, file, line)) in self.calls().map(named).take(SHOWN_CALLS).enumerate() {
+            write!(formatter, "{}in {program} from {}", if index == 0 { "  (" } else { ", " }, place(line, file))?;
         }
         match self.depth() {
             0 => Ok(()),

@@ -137,6 +137,11 @@ impl Code {
         self.instruction(position).map_or(0, |instruction| instruction.line)
     }
 
+    /// `None` in the main file.
+    pub(crate) fn file(&self, position: Position) -> Option<String> {
+        self.module.file(self.instruction(position)?.span).map(String::from)
+    }
+
     pub(crate) fn span(&self, position: Position) -> SpanId {
         self.instruction(position).map_or_else(SpanId::default, |instruction| instruction.span)
     }

@@ -142,7 +142,7 @@ impl Code {
 
     fn too_many(&self, from: &Configuration, thread: usize, limit: usize) -> Error {
         Error::new(ErrorKind::Limit, format!("one step has more than {limit} states"))
-            .on_line(self.line(from.position(thread)))
+            .at(&self.module, self.span(from.position(thread)))
     }
 }
 

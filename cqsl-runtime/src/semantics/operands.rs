@@ -1,7 +1,7 @@
 //! Evaluates the operands of one statement.
 
 use super::{AbortReason, Code, Configuration};
-use crate::tree::{Expr, Range, Type, VarId};
+use crate::tree::{Expr, Range, SpanId, Type, VarId};
 use crate::{Error, ErrorKind, Value, evaluate::Evaluator};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -16,7 +16,7 @@ pub(super) struct Operands<'a> {
     pub code: &'a Code,
     pub configuration: &'a Configuration,
     pub thread: usize,
-    pub line: u32,
+    pub span: SpanId,
 }
 
 impl Operands<'_> {
@@ -24,7 +24,7 @@ impl Operands<'_> {
         let (variables, heap) = (self.configuration.variables(self.thread), self.configuration.heap());
         let loaded =
             Evaluator::new(&self.code.module).load(expression, variables, &|address| heap.get(address).cloned());
-        let loaded = loaded.map_err(|error| Fault::Error(Error::from(error).on_line(self.line)))?;
+        let loaded = loaded.map_err(|error| Fault::Error(Error::from(error).at(&self.code.module, self.span)))?;
         loaded.value.map_err(|address| Fault::Abort(AbortReason::Read(address.into())))
     }
 
@@ -89,6 +89,6 @@ impl Operands<'_> {
     }
 
     fn error(&self, kind: ErrorKind, message: String) -> Fault {
-        Fault::Error(Error::new(kind, message).on_line(self.line))
+        Fault::Error(Error::new(kind, message).at(&self.code.module, self.span))
     }
 }

@@ -62,6 +62,8 @@ pub enum Rule {
 pub struct Abort {
     /// The thread that aborted.
     pub thread: usize,
+    /// The file of the statement, if a `use` brought that in: a path, or a name like `std::lock`.
+    pub file: Option<String>,
     /// The source line of the statement.
     pub line: u32,
     /// What went wrong.
@@ -124,7 +126,8 @@ impl fmt::Display for Rule {
 
 impl fmt::Display for Abort {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "thread {} aborted on line {}: {}", self.thread, self.line, self.reason)
+        let place = crate::tree::place(self.line, self.file.as_deref());
+        write!(formatter, "thread {} aborted on {place}: {}", self.thread, self.reason)
     }
 }
 

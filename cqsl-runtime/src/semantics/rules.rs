@@ -61,10 +61,10 @@ impl Code {
                 format!("the scheduler picked thread {thread}, but the threads that can move are {enabled:?}");
             return Err(Error::new(ErrorKind::Scheduler, message));
         };
-        let line = instruction.line;
-        match self.rule(instruction, &Operands { code: self, configuration, thread, line }, pick) {
+        let Instruction { line, span, .. } = *instruction;
+        match self.rule(instruction, &Operands { code: self, configuration, thread, span }, pick) {
             Ok(transition) => Ok(transition),
-            Err(Fault::Abort(reason)) => Ok(Transition::Abort(Abort { thread, line, reason })),
+            Err(Fault::Abort(reason)) => Ok(Transition::Abort(Abort { thread, file: self.file(here), line, reason })),
             Err(Fault::Error(error)) => Err(error),
         }
     }
@@ -72,11 +72,11 @@ impl Code {
     /// The first and the last of what the scheduler may choose, if `thread` stands at an `either`, whose blocks count
     /// from 0, or at an `any` that does not fail.
     pub fn choices(&self, configuration: &Configuration, thread: usize) -> Option<(BigInt, BigInt)> {
-        let Instruction { operation, line, .. } = self.instruction(configuration.position(thread))?;
+        let Instruction { operation, span, .. } = self.instruction(configuration.position(thread))?;
         match operation {
             Operation::Either(blocks) => Some((BigInt::ZERO, BigInt::from(blocks.len()) - 1)),
             Operation::Any { range, .. } => {
-                Operands { code: self, configuration, thread, line: *line }.ends(range).ok()
+                Operands { code: self, configuration, thread, span: *span }.ends(range).ok()
             }
             _ => None,
         }

@@ -10,6 +10,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CallSite {
     program: Arc<str>,
+    file: Option<String>,
     line: u32,
     pub(crate) position: Position,
 }
@@ -18,6 +19,11 @@ impl CallSite {
     /// The name of the program that was called.
     pub fn program(&self) -> &str {
         &self.program
+    }
+
+    /// The file of the call, if a `use` brought that in: a path, or a name like `std::lock`.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
     }
 
     /// The source line of the call.
@@ -129,7 +135,12 @@ impl Code {
             None => configuration.reserve(self.threads.end, procedure.threads),
         };
         let own = &mut Arc::make_mut(&mut configuration.threads)[thread];
-        own.calls.push(CallSite { program: procedure.callee.name.clone(), line: self.line(position), position });
+        own.calls.push(CallSite {
+            program: procedure.callee.name.clone(),
+            file: self.file(position),
+            line: self.line(position),
+            position,
+        });
         if let Some(earlier) = own.frame.replace(Frame { variables: procedure.callee.variables.clone(), first_thread })
         {
             own.suspended.push(earlier);

@@ -125,7 +125,7 @@ fn describe(code: &Code, configuration: &Configuration) -> String {
         named.collect::<Vec<_>>().join(", ")
     };
     let threads = code.enabled(configuration).map(|thread| {
-        let place = format!("thread {thread} on line {}", code.line(configuration.position(thread)));
+        let place = format!("thread {thread} on {}", code.module.place(code.span(configuration.position(thread))));
         match configuration.depth(thread) {
             0 => place,
             depth => format!("{place} at depth {depth} ({})", variables(configuration.variables(thread))),
@@ -189,7 +189,7 @@ impl Flat {
         }
         let position = |thread| match program.at(state, thread) {
             instruction if matches!(instruction.operation, Operation::Diverge) => format!("thread {thread} diverges"),
-            instruction => format!("thread {thread} on line {}", instruction.line),
+            instruction => format!("thread {thread} on {}", program.module().place(instruction.span)),
         };
         program.enabled(state).map(position).collect::<Vec<_>>().join(", ")
     }
