@@ -3,11 +3,12 @@ hljs.registerLanguage("cqsl", (/** @type {Record<string, object>} */ modes) => (
     name: "cqsl",
     keywords: {
         keyword:
-            "fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
-            "skip diverge abort if else while invariant atomic thread share frame assert sup inf star in",
+            "use const fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
+            "skip diverge abort if else while invariant atomic thread share frame assert sup inf star in " +
+            "await either or",
         type: "int real prob bool set",
         literal: "emp true false result",
-        built_in: "new free uniform min max pow div count zero convex superlin",
+        built_in: "new free uniform any min max pow div count zero convex superlin",
     },
     contains: [
         modes.C_LINE_COMMENT_MODE,

@@ -20,24 +20,16 @@ chpgcl! {
     {
         share stack(top) {
             thread ensures [emp] {
-                i := n;
                 // Each item that is still to come must be good.
-                while i > 0 invariant pow(p, i) * [emp] {
-                    { node := new(i, 0); } [p] { node := new(-1, 0); }
+                for i in 0..n invariant pow(p, n - i) * [emp] {
+                    { node := new(n - i, 0); } [p] { node := new(-1, 0); }
                     // The push hands the node over to the shared stack.
-                    atomic { old := <top>; <node + 1> := old; <top> := node; }
-                    i := i - 1;
+                    atomic { node[1] := <top>; <top> := node; }
                 }
             } || thread ensures [got > 0] * [emp] {
-                h := 0;
-                // A pop that finds a node owns it from then on.
-                while h == 0 invariant if h == 0 { [emp] } else { sup v { [v > 0] * [h |-> v, _] } } {
-                    atomic {
-                        h := <top>;
-                        if h != 0 { rest := <h + 1>; <top> := rest; }
-                    }
-                }
-                got := <h>;
+                // The pop waits for a node, and owns it from then on.
+                await <top> != 0 { h := <top>; <top> := h[1]; }
+                got := h[0];
                 free(h);
                 free(h + 1);
             }

@@ -6,35 +6,29 @@
 use cqsl::{Error, Random, chpgcl, ratio};
 
 chpgcl! {
+    use std::lock;
+
     /// Either the lock `l` is taken, or it is free and owns two equal cells at `d`.
-    pred lock(l: int, d: int) { max([l |-> 1], [l |-> 0] ** sup v { [d |-> v, v] }) }
+    pred guarded(l: int, d: int) { max(locked(l), unlocked(l) ** sup v { [d |-> v, v] }) }
 
     /// One worker adds 1 to both cells, and the other doubles them.
     program two_workers(l: int, d: int, p: prob)
-        requires p * p * [l |-> 0] ** [d |-> 0, 0]
-        ensures lock(l, d)
+        requires p * p * unlocked(l) ** [d |-> 0, 0]
+        ensures guarded(l, d)
     {
-        share lock(l, d) {
+        share guarded(l, d) {
             thread ensures [emp] {
-                a := 1;
-                // Whoever swaps the 0 out of the lock owns the two cells.
-                while a != 0 invariant p * if a == 0 { sup v { [d |-> v, v] } } else { [emp] } {
-                    atomic { a := <l>; <l> := 1; }
-                }
-                u := <d>;
-                <d> := u + 1;
-                { <d + 1> := u + 1; } [p] { skip; }
+                // Whoever takes the lock owns the two cells.
+                acquire(l);
+                d[0] := d[0] + 1;
+                { d[1] := d[0]; } [p] { skip; }
                 // Releasing hands the cells back, so they must be equal again.
-                <l> := 0;
+                release(l);
             } || thread ensures [emp] {
-                b := 1;
-                while b != 0 invariant p * if b == 0 { sup v { [d |-> v, v] } } else { [emp] } {
-                    atomic { b := <l>; <l> := 1; }
-                }
-                w := <d + 1>;
-                <d + 1> := 2 * w;
-                { <d> := 2 * w; } [p] { skip; }
-                <l> := 0;
+                acquire(l);
+                d[1] := 2 * d[1];
+                { d[0] := d[1]; } [p] { skip; }
+                release(l);
             }
         }
     }

@@ -21,7 +21,7 @@ chpgcl! {
         depth, rights := 0;
         // The number before `**` takes up the nodes that the walk has left behind.
         while t != 0 invariant [rights == 0] * pow(1/2, height - depth) ** complete(t, height - depth) {
-            { t := <t>; } [1/2] { t := <t + 1>; rights := rights + 1; }
+            { t := t[0]; } [1/2] { t := t[1]; rights := rights + 1; }
             depth := depth + 1;
         }
     }

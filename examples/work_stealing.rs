@@ -7,40 +7,42 @@
 use cqsl::{Error, Random, chpgcl, ratio};
 
 chpgcl! {
+    const LIGHT: int = 1;
+    const HEAVY: int = 2;
+
     /// A list of tasks of one kind. A node is two cells: the kind, and the address of the next node or 0.
     pred tasks(x: int, kind: int) {
         if x == 0 { [emp] } else { sup next { [x |-> kind, next] ** tasks(next, kind) } }
     }
 
-    /// Light tasks (1) hang from the cell `pool`, and heavy ones (2) from the cell after it.
-    pred stacks(pool: int) { sup x { sup y { [pool |-> x, y] ** tasks(x, 1) ** tasks(y, 2) } } }
+    /// Light tasks hang from the cell `pool`, and heavy ones from the cell after it.
+    pred stacks(pool: int) { sup x { sup y { [pool |-> x, y] ** tasks(x, LIGHT) ** tasks(y, HEAVY) } } }
+
+    /// It claims nothing, so it is proved where it is called.
+    program push(top: int, kind: int) {
+        node := new(kind, 0);
+        atomic { node[1] := <top>; <top> := node; }
+    }
+
+    /// Gives back 0 if the stack is empty.
+    program pop(top: int) -> node {
+        atomic { node := <top>; if node != 0 { <top> := node[1]; } }
+    }
 
     program deal_and_steal(pool: int, n: int, p: prob)
         requires p * [pool |-> 0, 0]
-        ensures [loot != 2] * stacks(pool)
+        ensures [loot != HEAVY] * stacks(pool)
     {
         share stacks(pool) {
             thread ensures [emp] {
-                i := n;
-                while i > 0 invariant [emp] {
-                    {
-                        node := new(1, 0);
-                        atomic { old := <pool>; <node + 1> := old; <pool> := node; }
-                    } [1/2] {
-                        node := new(2, 0);
-                        atomic { old := <pool + 1>; <node + 1> := old; <pool + 1> := node; }
-                    }
-                    i := i - 1;
+                for i in 0..n invariant [emp] {
+                    { push(pool, LIGHT); } [1/2] { push(pool + 1, HEAVY); }
                 }
-            } || thread ensures [loot != 2] * [emp] {
+            } || thread ensures [loot != HEAVY] * [emp] {
                 loot := 0;
-                {
-                    atomic { h := <pool>; if h != 0 { rest := <h + 1>; <pool> := rest; } }
-                } [p] {
-                    atomic { h := <pool + 1>; if h != 0 { rest := <h + 1>; <pool + 1> := rest; } }
-                }
+                { h := pop(pool); } [p] { h := pop(pool + 1); }
                 // The stolen node is the thief's own, so these steps need no `atomic`.
-                if h != 0 { loot := <h>; free(h); free(h + 1); }
+                if h != 0 { loot := h[0]; free(h); free(h + 1); }
             }
         }
     }

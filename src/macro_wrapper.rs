@@ -34,30 +34,41 @@
 /// [expectations](#expectations).
 ///
 /// ```text
+/// use "path.cqsl";
+/// use std::lock|atomic|list|binomial;
+/// const NAME: type = e;
 /// fn NAME(params) -> int|real|prob|bool [ensures b] [decreases e] { e }
 /// pred NAME(params) { X }
 /// lemma NAME(params) [where b] { X <= Y }
-/// program NAME(params) [for (params)] [where b] [resource X] [requires X] [ensures X] { statements }
+/// program NAME(params) [-> results] [for (params)] [where b] [resource X] [requires X] [ensures X] [decreases e]
+///     { statements }
 /// [#[assume(fair_termination)]]
 /// theorem NAME on PROGRAM [for (params)] [where b] [resource X] [requires X] [ensures X] [decreases e] by proof;
 /// ```
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
 /// A claim holds for all values of the variables after `for`. `requires` and `ensures` default to `1`; a program with
-/// neither claims nothing, and can only be run.
+/// neither claims nothing, and can only be run or called. A local is an `int` or a `bool`, by what is assigned to it.
+///
+/// `use` brings in the `pub` items of a file, whose path starts where that of `include` does, or of a part of the
+/// built-in library. A `pub const` that fits is also a Rust constant.
 ///
 /// # Statements
 ///
 /// | Written | Meaning |
 /// | --- | --- |
 /// | `skip;` `diverge;` `abort;` | Do nothing; never end; fail |
-/// | `x := e;` `x := uniform(a..=b);` | Assign a value, or a random integer |
-/// | `x := <e>;` `<e> := e;` | Read or write a cell |
+/// | `x := e;` `x := uniform(a..b);` | Assign a value, or a random integer |
+/// | `x := any(a..b);` `either { … } or { … }` | The scheduler picks an integer, or a block |
+/// | `x := <e>;` `<e> := e;` | Read or write a cell. Any expression of a statement may read; `a[i]` is `<a + i>` |
 /// | `x := new(e, …);` `free(e);` | Allocate adjacent cells; free one |
 /// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
 /// | `if b { … } else { … }` | Branch |
 /// | `while b invariant X [decreases e] { … }` | Loop |
-/// | `atomic { … }` | One step, with no `new` and no threads inside |
+/// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds |
+/// | `[x, … :=] NAME(args) [by NAME(v = e, …)];` | [Call](#calls) a program |
+/// | `atomic { … }` | One step, with no `new`, threads, `either`, `any` or `await` inside |
+/// | `await b [invariant X] { … }` `await b;` | Wait for `b`, and run the block in the same step |
 /// | `thread [requires X] [ensures X] { … } \|\| …` | Threads |
 /// | `share X { … }` | Proof only: the threads inside share the cells of `X` |
 /// | `frame Z requires X ensures Y { … }` | Proof only: `Z` is set aside |
@@ -73,11 +84,29 @@
 /// | `[emp]`, `[a \|-> v, _]` | 1 on the empty heap; 1 on the heap of exactly these adjacent cells |
 /// | `X + Y`, `X * Y`, `min`, `max`, `if` | Pointwise |
 /// | `X ** Y` | The greatest product over all splits of the heap |
-/// | `X -* Y` | The least `Y` over all ways to add a heap on which `X` is 1 |
+/// | `X -* Y` | The least `min(1, Y / X)` over all ways to add a heap on which `X` is above 0 |
 /// | `sup v { X }`, `inf v { X }` | Over all integers |
 /// | `star i in a..=b { X }` | `**` over a range of cells |
 ///
 /// `*` between two cells says that they are the same cell. Since `**` is nearly always meant, it gets a warning.
+///
+/// # Calls
+///
+/// `-> r` or `-> (r, s)` names the locals that a call gives back. A callee with a claim is proved once, and its callers
+/// use only the claim; `by` gives its logical variables. One that claims nothing is proved where it is called, and may
+/// have no recursion and no loop that needs an invariant.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     const SIDES: int = 6;
+///
+///     program roll() -> face { face := uniform(1..=SIDES); }
+///
+///     program doubles() requires 1 / SIDES ensures [a == b] { a := roll(); b := roll(); }
+/// }
+///
+/// assert_eq!(doubles().explore().unwrap().wlp().unwrap(), cqsl::ratio(1, 6));
+/// ```
 ///
 /// # Lists and trees
 ///
