@@ -73,9 +73,13 @@ fn each_mistake_gives_one_error() {
 
 #[test]
 fn a_limit_of_the_evaluator_is_an_error() {
-    let parsed = parse_text("const N: int = up(0); fn up(n: int) -> int decreases n { up(n + 1) }");
-    assert_eq!(broken(&parsed), ["N"]);
-    assert!(parsed.diagnostics[0].message.starts_with("this constant cannot be computed: the recursion is too deep"));
+    for (next, cause) in [("n - 1", "the recursion is too deep"), ("n + 1", "the recursion of `f` may not end")] {
+        let function = format!("fn f(n: int) -> int decreases n {{ if n <= 0 {{ 0 }} else {{ 1 + f({next}) }} }}");
+        let parsed = parse_text(&format!("const N: int = f(1_000_000); {function}"));
+        assert_eq!(broken(&parsed), ["N"]);
+        let message = &parsed.diagnostics[0].message;
+        assert!(message.starts_with(&format!("this constant cannot be computed: {cause}")), "{message}");
+    }
 }
 
 #[test]
