@@ -97,6 +97,6 @@ impl Rules<'_> {
 
     /// The value, if it names only the indices of unrolled loops and parameters that were given constants.
     pub(super) fn likely_value(&self, expr: &Expr) -> Option<Value> {
-        Evaluator::new(self.module).with_step_limit(EVALUATION_STEPS).value(expr, &self.constants).ok()
+        Evaluator::new(&self.debts.module).with_step_limit(EVALUATION_STEPS).value(expr, &self.constants).ok()
     }
 }

@@ -107,6 +107,13 @@ fn a_test_reads_only_what_it_evaluates() {
 }
 
 #[test]
+fn an_argument_may_read_a_cell() {
+    let definitions = "program next(v: int) -> r { r := v + 1; }";
+    proves(definitions, &["program p(c: int) requires [c |-> 4] ensures [x == 5] { x := next(<c>); }"]);
+    refuses(definitions, &["program p(c: int) requires [c |-> 4] ensures [x == 1] { x := next(<c>); }"]);
+}
+
+#[test]
 fn a_for_is_unrolled_or_has_an_invariant() {
     proves(
         "",
