@@ -10,6 +10,7 @@ mod entailments;
 mod guards;
 mod library;
 mod limits;
+mod loopholes;
 mod outline;
 mod programs;
 mod recursion;
