@@ -79,6 +79,15 @@ def threads_choice(size: int) -> str:
     return program(header, ["\n    || ".join(threads)])
 
 
+def calls_chain(size: int) -> str:
+    """Calls in a row, each through the claim of a callee that may fail. The bound is tight."""
+    callee = program(
+        "step(n: int, p: prob) -> next requires p ensures [next == n + 1]", ["{ next := n + 1; } [p] { next := n; }"]
+    )
+    steps = ["x := step(x, p);"] * size
+    return callee + program(f"chain(p: prob) requires pow(p, {size}) ensures [x == {size}]", ["x := 0;", *steps])
+
+
 FAMILIES: dict[str, Callable[[int], str]] = {
     family.__name__: family
     for family in (
@@ -89,6 +98,7 @@ FAMILIES: dict[str, Callable[[int], str]] = {
         branches_choice,
         branches_choice_count,
         branches_choice_shared,
+        calls_chain,
         threads_shared,
         threads_own,
         threads_choice,
