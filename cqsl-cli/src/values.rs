@@ -36,7 +36,7 @@ pub fn value(ty: Type, text: &str) -> Result<Value, String> {
         Type::Int => integer(text).map(Value::Int),
         Type::Real | Type::Prob => number(text).map(Value::Real),
         Type::Bool => text.parse().map(Value::Bool).map_err(|_| format!("`{text}` is neither `true` nor `false`")),
-        Type::Set => set(text).map(Value::Set),
+        Type::Set | Type::Array => set(text).map(Value::Set),
     }
 }
 

@@ -31,6 +31,6 @@ pub use run::{Change, Execution, History, Outcome, Random, RoundRobin, Run, Sche
 pub use run::{Replay, WorstScheduler};
 #[doc(hidden)]
 pub use semantics::state::Stack;
-pub use semantics::state::{Heap, Set, Value};
+pub use semantics::state::{Array, Heap, Set, Value};
 pub use semantics::{Abort, AbortReason, CallSite, Rule};
 pub use simulate::{Simulation, Simulator};

@@ -158,7 +158,7 @@ impl Generator<'_> {
                 Type::Int => quote!(impl #runtime::Into<#runtime::Int>),
                 Type::Real | Type::Prob => quote!(impl #runtime::IntoReal),
                 Type::Bool => quote!(#runtime::bool),
-                Type::Set => quote!(impl #runtime::Into<#runtime::Set>),
+                Type::Set | Type::Array => quote!(impl #runtime::Into<#runtime::Set>),
             };
             let convert = conversion(ty);
             parameters.extend(quote!(#name: #accepted,));
@@ -179,7 +179,7 @@ impl Generator<'_> {
                 Type::Int => quote!(Int),
                 Type::Real | Type::Prob => quote!(BigRational),
                 Type::Bool => quote!(bool),
-                Type::Set => quote!(Set),
+                Type::Set | Type::Array => quote!(Set),
             };
             let role = if program.parameters.contains(id) { "parameter" } else { "local" };
             let (summary, read) = (format!("The {role} `{}`.", variable.name), conversion(variable.ty));
@@ -202,6 +202,6 @@ fn conversion(ty: Type) -> TokenStream {
         Type::Int => quote!(int),
         Type::Real | Type::Prob => quote!(real),
         Type::Bool => quote!(bool),
-        Type::Set => quote!(set),
+        Type::Set | Type::Array => quote!(set),
     }
 }

@@ -125,6 +125,7 @@ impl Rules<'_> {
                 let inner = self.block(body, &then, &Shared::nothing(span));
                 self.close(opened, inner)
             }
+            StatementKind::Ghost(_) => number(0, span),
             StatementKind::Block(body) => self.block(body, post, shared),
             StatementKind::While { condition, invariant: Some(invariant), decreases, body } => {
                 self.expectation(invariant);

@@ -34,6 +34,15 @@ pub fn expression(module: &Module, whole: &Expr) -> String {
         ExprKind::Count(set, bounds) => format!("count({}, {})", show(set), range(module, bounds)),
         ExprKind::Iverson(condition) => format!("[{}]", show(condition)),
         ExprKind::Load(address) => format!("<{}>", show(address)),
+        ExprKind::Index(array, index) => format!("{}[{}]", show(array), show(index)),
+        ExprKind::Store(array, index, value) => format!("{}[{} := {}]", show(array), show(index), show(value)),
+        ExprKind::Zeros => "zeros".into(),
+        ExprKind::All(variable, bounds, body) => {
+            format!("all({}, {}, {})", name(variable), range(module, bounds), show(body))
+        }
+        ExprKind::Sum(variable, bounds, body) => {
+            format!("sum({}, {}, {})", name(variable), range(module, bounds), show(body))
+        }
         ExprKind::Emp => "emp".into(),
         ExprKind::PointsTo(address, values) => {
             let values: Vec<_> = values.iter().map(|value| value.as_ref().map_or("_".into(), show)).collect();

@@ -40,6 +40,7 @@ fn value(random: &mut Random, ty: Type) -> Value {
         Type::Real => ratio(random.pick(&[-1, 0, 1, 2, 5]), 3).into_value(),
         Type::Prob => ratio(random.pick(&[0, 1, 2, 2, 3, 4, 4, 5, 6]), 6).into_value(),
         Type::Bool => random.one_in(2).into_value(),
+        Type::Array => Value::Array((0..4).map(|index| (index.into(), random.below(3).into())).collect()),
         Type::Set => (0..4).filter(|_| random.one_in(2)).collect::<Vec<i32>>().into_value(),
     }
 }

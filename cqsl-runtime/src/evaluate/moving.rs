@@ -84,7 +84,7 @@ impl<'a> Run<'a> {
             Type::Int => inner.set_term(variable, self.integer(value, outer)?),
             Type::Bool => inner.set_value(variable, Value::Bool(self.truth(value, outer)?)),
             Type::Real | Type::Prob => inner.set_value(variable, Value::Real(self.number(value, outer)?)),
-            Type::Set => {
+            Type::Set | Type::Array => {
                 let stack = self.pinned(value, outer)?;
                 inner.set_value(variable, self.plain.value(value, stack)?);
             }

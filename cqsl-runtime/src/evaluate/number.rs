@@ -46,7 +46,7 @@ impl Budget {
         match value {
             Value::Int(integer) => self.spend(words(integer) / STORED_WORDS_PER_STEP),
             Value::Real(real) => self.spend((words(real.numer()) + words(real.denom())) / STORED_WORDS_PER_STEP),
-            Value::Bool(_) | Value::Set(_) => Ok(()),
+            Value::Bool(_) | Value::Set(_) | Value::Array(_) => Ok(()),
         }
     }
 

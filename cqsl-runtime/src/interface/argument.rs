@@ -104,6 +104,7 @@ pub(super) fn admit(variable: &Variable, value: Value) -> Result<Value, Error> {
         (Type::Prob, _) => (false, "a `prob`"),
         (Type::Bool, _) => (matches!(value, Value::Bool(_)), "a `bool`"),
         (Type::Set, _) => (matches!(value, Value::Set(_)), "a `set`"),
+        (Type::Array, _) => (matches!(value, Value::Array(_)), "an `array`"),
     };
     if fits {
         return Ok(value);

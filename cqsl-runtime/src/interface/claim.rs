@@ -115,6 +115,7 @@ impl Claim {
                 Type::Prob => "prob",
                 Type::Bool => "bool",
                 Type::Set => "set",
+                Type::Array => "array",
             };
             format!("{}: {ty}", variable.name)
         };

@@ -94,7 +94,7 @@ pub enum ExprKind {
     Variable(VarId),
     Negate(Expr),
     Not(Expr),
-    /// `min` and `max` of more than two operands nest to the left.
+    /// `min` and `max` of more than two operands nest to the left. Of sets, `+` is the union and `-` the difference.
     Arithmetic(Arithmetic, Expr, Expr),
     /// Two numbers, or two Booleans under `==` and `!=`. A chain is a conjunction.
     Compare(Comparison, Expr, Expr),
@@ -108,6 +108,16 @@ pub enum ExprKind {
     /// `element in set`
     Member(Expr, Expr),
     Count(Expr, Range),
+    /// `array[index]`
+    Index(Expr, Expr),
+    /// The array, with this value at this index.
+    Store(Expr, Expr, Expr),
+    /// The array that is 0 everywhere.
+    Zeros,
+    /// `all variable in range { condition }`. It is not spatial.
+    All(VarId, Range, Expr),
+    /// The sum of an `int` over a range, which is that of a family's members. It is not spatial.
+    Sum(VarId, Range, Expr),
     /// `<address>`, or `a[i]` for `<a + i>`. It stands only in what a statement evaluates, and is not spatial.
     Load(Expr),
     /// `[b]`
@@ -120,6 +130,7 @@ pub enum ExprKind {
     /// `-*`
     Wand(Expr, Expr),
     Sup(VarId, Expr),
+    /// Those that the rules build may bind a set or an array.
     Inf(VarId, Expr),
     Star(VarId, Range, Expr),
     /// The preexpectation of one step. Only the proof rules build these.
@@ -207,11 +218,11 @@ impl ExprKind {
         use ExprKind::*;
         let mut plain = |operands: &[&'a Expr]| operands.iter().for_each(|operand| visit(operand, &[]));
         match self {
-            Number(_) | Bool(_) | Variable(_) | Emp => {}
+            Number(_) | Bool(_) | Variable(_) | Emp | Zeros => {}
             Negate(a) | Not(a) | Load(a) | Iverson(a) => plain(&[a]),
             Arithmetic(_, a, b) | Compare(_, a, b) => plain(&[a, b]),
-            And(a, b) | Or(a, b) | Member(a, b) | Separate(a, b) | Wand(a, b) => plain(&[a, b]),
-            If(condition, yes, no) => plain(&[condition, yes, no]),
+            And(a, b) | Or(a, b) | Member(a, b) | Index(a, b) | Separate(a, b) | Wand(a, b) => plain(&[a, b]),
+            If(a, b, c) | Store(a, b, c) => plain(&[a, b, c]),
             Call(_, operands) | Set(operands) => operands.iter().for_each(|operand| plain(&[operand])),
             Range(range) => plain(&[&range.start, &range.end]),
             Count(set, range) => plain(&[set, &range.start, &range.end]),
@@ -220,7 +231,7 @@ impl ExprKind {
                 values.iter().flatten().for_each(|value| plain(&[value]));
             }
             Sup(variable, body) | Inf(variable, body) => visit(body, &[*variable]),
-            Star(variable, range, body) => {
+            Star(variable, range, body) | All(variable, range, body) | Sum(variable, range, body) => {
                 plain(&[&range.start, &range.end]);
                 visit(body, &[*variable]);
             }

@@ -77,7 +77,7 @@ pub struct Claim {
 #[derive(Clone, Debug)]
 pub struct Program {
     pub parameters: Vec<VarId>,
-    /// In the order of their first write.
+    /// In the order of their first write. Ghost variables and those private to a family are not among them.
     pub locals: Vec<VarId>,
     /// The variables that a call gives back: locals, or parameters.
     pub results: Vec<VarId>,

@@ -35,6 +35,8 @@ pub enum Type {
     Prob,
     Bool,
     Set,
+    /// Maps every integer to an integer.
+    Array,
 }
 
 #[derive(Clone, Debug)]

@@ -8,19 +8,19 @@ impl Expr {
         use ExprKind::*;
         let mut kind = self.kind.clone();
         let operands: Vec<&mut Expr> = match &mut kind {
-            Number(_) | Bool(_) | Variable(_) | Emp => return self.clone(),
+            Number(_) | Bool(_) | Variable(_) | Emp | Zeros => return self.clone(),
             Call(item, arguments) => {
                 return Expr::call(*item, arguments.iter().map(new).collect(), self.ty, self.spatial, self.span);
             }
             Negate(a) | Not(a) | Load(a) | Iverson(a) | Sup(_, a) | Inf(_, a) => vec![a],
             Arithmetic(_, a, b) | Compare(_, a, b) => vec![a, b],
-            And(a, b) | Or(a, b) | Member(a, b) | Separate(a, b) | Wand(a, b) => vec![a, b],
-            If(condition, yes, no) => vec![condition, yes, no],
+            And(a, b) | Or(a, b) | Member(a, b) | Index(a, b) | Separate(a, b) | Wand(a, b) => vec![a, b],
+            If(a, b, c) | Store(a, b, c) => vec![a, b, c],
             Set(members) => members.iter_mut().collect(),
             Range(range) => bounds(range).collect(),
             Count(set, range) => [set].into_iter().chain(bounds(range)).collect(),
             PointsTo(address, values) => [address].into_iter().chain(values.iter_mut().flatten()).collect(),
-            Star(_, range, body) => bounds(range).chain([body]).collect(),
+            Star(_, range, body) | All(_, range, body) | Sum(_, range, body) => bounds(range).chain([body]).collect(),
             Step(step) => operands_of(step),
         };
         operands.into_iter().for_each(|operand| *operand = new(operand));

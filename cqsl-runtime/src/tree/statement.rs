@@ -79,7 +79,7 @@ pub enum StatementKind {
         body: Block,
     },
     Call(Call),
-    /// Two or more.
+    /// Two or more, or a family.
     Threads(Vec<Thread>),
     Block(Block),
     Share {
@@ -93,6 +93,8 @@ pub enum StatementKind {
         body: Block,
     },
     Assert(Expr),
+    /// Exists only in the proof. It holds `Assign`, `If` and `Block`, with no `Load`; `A[i] := e` assigns a `Store`.
+    Ghost(Block),
 }
 
 /// One step evaluates the arguments, the callee runs on variables of its own, and one step assigns the results.
@@ -116,7 +118,27 @@ pub struct Use {
 }
 
 #[derive(Clone, Debug)]
+pub struct Family {
+    /// A variable of its own, which nothing writes.
+    pub index: VarId,
+    /// The bounds read no cell, and neither this statement nor a thread beside it writes their variables.
+    pub range: Range,
+    /// A variable that is private to a family inside this one is not listed here.
+    pub private: Vec<Private>,
+}
+
+/// A variable, real or ghost, of which each member has its own. It starts at 0, or as false.
+#[derive(Clone, Copy, Debug)]
+pub struct Private {
+    pub variable: VarId,
+    /// An array of the members' values, with 1 for true. In `all i` and `sum i` its entry stands for the variable.
+    pub across: VarId,
+}
+
+#[derive(Clone, Debug)]
 pub struct Thread {
+    /// Present in `thread i in a..b`.
+    pub family: Option<Family>,
     pub requires: Option<Expr>,
     pub ensures: Option<Expr>,
     pub body: Block,
@@ -131,7 +153,7 @@ impl Statement {
         match &self.kind {
             Choice { left: a, right: b, .. } | If { yes: a, no: b, .. } => vec![a, b],
             While { body, .. } | Atomic(body) | Block(body) | Share { body, .. } | Frame { body, .. } => vec![body],
-            For { body, .. } | Await { body, .. } => vec![body],
+            For { body, .. } | Await { body, .. } | Ghost(body) => vec![body],
             Either(blocks) => blocks.iter().collect(),
             Threads(threads) => threads.iter().map(|thread| &thread.body).collect(),
             _ => Vec::new(),

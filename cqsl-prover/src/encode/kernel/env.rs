@@ -59,7 +59,7 @@ pub fn sort_of(ty: Type) -> Sort {
     match ty {
         Type::Int => Sort::Int,
         Type::Real | Type::Prob => Sort::Real,
-        Type::Bool | Type::Set => Sort::Bool,
+        Type::Bool | Type::Set | Type::Array => Sort::Bool,
     }
 }
 

@@ -8,7 +8,7 @@ use crate::syntax::parse::ast::{self, Binary, Conditional, Name};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, SpanId, Type, VarId};
 
 pub(super) fn is_number(ty: Type) -> bool {
-    !matches!(ty, Type::Bool | Type::Set)
+    !matches!(ty, Type::Bool | Type::Set | Type::Array)
 }
 
 /// The type of a sum of the two.

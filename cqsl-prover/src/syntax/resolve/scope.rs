@@ -65,6 +65,7 @@ pub(super) fn type_name(ty: Type) -> &'static str {
         Type::Prob => "a `prob`",
         Type::Bool => "a `bool`",
         Type::Set => "a `set`",
+        Type::Array => "an `array`",
     }
 }
 

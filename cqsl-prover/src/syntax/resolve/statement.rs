@@ -127,7 +127,7 @@ impl Resolver<'_> {
         let threads = self.each(threads, |resolver, ast::Thread { clauses, body, span }| {
             let requires = clauses.requires.as_ref().and_then(|requires| resolver.annotation(requires, "requires"));
             let ensures = clauses.ensures.as_ref().and_then(|ensures| resolver.annotation(ensures, "ensures"));
-            Some(Thread { requires, ensures, body: resolver.block(body), span: *span })
+            Some(Thread { family: None, requires, ensures, body: resolver.block(body), span: *span })
         });
         threads.map(StatementKind::Threads)
     }

@@ -165,6 +165,7 @@ fn value(value: &Value) -> String {
         Value::Int(integer) => integer.to_string(),
         Value::Real(real) => real.to_string(),
         Value::Bool(truth) => truth.to_string(),
+        Value::Array(array) => array.to_string(),
         Value::Set(set) => {
             let ranges: Vec<_> = set.ranges().map(|range| format!("{}..={}", range.start(), range.end())).collect();
             format!("set({})", ranges.join(","))

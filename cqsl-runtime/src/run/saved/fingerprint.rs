@@ -69,7 +69,7 @@ impl Walk<'_> {
         use StatementKind::*;
         for statement in block {
             let word = match &statement.kind {
-                Skip | Assert(_) => continue,
+                Skip | Assert(_) | Ghost(_) => continue,
                 Block(body) | Share { body, .. } | Frame { body, .. } => {
                     self.block(body);
                     continue;
@@ -197,6 +197,7 @@ fn type_name(ty: Type) -> &'static str {
         Type::Real | Type::Prob => "real",
         Type::Bool => "bool",
         Type::Set => "set",
+        Type::Array => "array",
     }
 }
 

@@ -1,7 +1,9 @@
 //! Concrete values, stacks and heaps.
 
+mod array;
 mod set;
 
+pub use array::Array;
 pub use set::Set;
 
 use crate::evaluate::EvaluationError;
@@ -29,6 +31,8 @@ pub enum Value {
     Bool(bool),
     /// A `set`.
     Set(Set),
+    /// An `array`.
+    Array(Array),
 }
 
 /// What tells values apart. `BigRational` itself compares and hashes by a recursion as deep as the number is long.
@@ -38,6 +42,7 @@ enum Identity<'a> {
     Real(&'a BigInt, &'a BigInt),
     Bool(bool),
     Set(&'a Set),
+    Array(&'a Array),
 }
 
 impl Value {
@@ -48,6 +53,7 @@ impl Value {
             Type::Real | Type::Prob => Value::Real(BigRational::default()),
             Type::Bool => Value::Bool(false),
             Type::Set => Value::Set(Set::default()),
+            Type::Array => Value::Array(Array::default()),
         }
     }
 
@@ -57,6 +63,7 @@ impl Value {
             Value::Int(integer) => integer.bits(),
             Value::Real(real) => real.numer().bits() + real.denom().bits(),
             Value::Bool(_) => 0,
+            Value::Array(array) => array.entries().map(|(index, value)| 512 + index.bits() + value.bits()).sum(),
             Value::Set(set) => set.ranges().map(|range| 512 + range.start().bits() + range.end().bits()).sum(),
         }
     }
@@ -67,6 +74,7 @@ impl Value {
             Value::Real(real) => Identity::Real(real.numer(), real.denom()),
             Value::Bool(truth) => Identity::Bool(*truth),
             Value::Set(set) => Identity::Set(set),
+            Value::Array(array) => Identity::Array(array),
         }
     }
 }
@@ -108,6 +116,7 @@ impl fmt::Display for Value {
             Value::Real(real) => real.fmt(formatter),
             Value::Bool(truth) => truth.fmt(formatter),
             Value::Set(set) => set.fmt(formatter),
+            Value::Array(array) => array.fmt(formatter),
         }
     }
 }

@@ -62,13 +62,15 @@ structs! {
     Call { targets, callee, arguments, by }
     Use { claim, bindings, span }
     Theorem { program, fair_termination, claim, decreases, proof }
-    Thread { requires, ensures, body, span }
+    Family { index, range, private }
+    Private { variable, across }
+    Thread { family, requires, ensures, body, span }
     Range { start, end, inclusive }
     Obligation { owner, item, rule, file, line, text }
 }
 
 enums! {
-    Type { 0 Int, 1 Real, 2 Prob, 3 Bool, 4 Set, }
+    Type { 0 Int, 1 Real, 2 Prob, 3 Bool, 4 Set, 5 Array, }
     Arithmetic { 0 Add, 1 Subtract, 2 Multiply, 3 Divide, 4 Quotient, 5 Remainder, 6 Min, 7 Max, 8 Power, }
     Comparison { 0 Equal, 1 NotEqual, 2 Less, 3 LessOrEqual, 4 Greater, 5 GreaterOrEqual, }
     ItemKind { 0 Function(a), 1 Predicate(a), 2 Lemma(a), 3 Program(a), 4 Theorem(a), 5 Broken, 6 Constant(a), }
@@ -83,13 +85,14 @@ enums! {
         11 While { condition, invariant, decreases, body }, 12 Atomic(a), 13 Threads(a), 14 Block(a),
         15 Share { resource, body }, 16 Frame { frame, requires, ensures, body }, 17 Assert(a),
         18 Any { target, range }, 19 Either(a), 20 For { index, range, invariant, body },
-        21 Await { condition, invariant, body }, 22 Call(a),
+        21 Await { condition, invariant, body }, 22 Call(a), 23 Ghost(a),
     }
     ExprKind {
         0 Number(a), 1 Bool(a), 2 Variable(a), 3 Negate(a), 4 Not(a), 5 Arithmetic(a, b, c), 6 Compare(a, b, c),
         7 And(a, b), 8 Or(a, b), 9 If(a, b, c), 10 Call(a, b), 11 Range(a), 12 Set(a), 13 Member(a, b), 14 Count(a, b),
         15 Iverson(a), 16 Emp, 17 PointsTo(a, b), 18 Separate(a, b), 19 Wand(a, b), 20 Sup(a, b), 21 Inf(a, b),
-        22 Star(a, b, c), 23 Step(a), 24 Load(a),
+        22 Star(a, b, c), 23 Step(a), 24 Load(a), 25 Index(a, b), 26 Store(a, b, c), 27 Zeros,
+        28 All(a, b, c), 29 Sum(a, b, c),
     }
     Step {
         0 Substitute { bindings, then }, 1 Read { target, address, then }, 2 Write { address, value, then },

@@ -127,6 +127,15 @@ impl<'a> Line<'a> {
             }
             ExprKind::Iverson(condition) => self.text("[").any(condition).text("]").binds(Primary),
             ExprKind::Load(address) => self.text("<").at(address, Sum).text(">").binds(Primary),
+            ExprKind::Index(array, index) => self.at(array, Primary).text("[").any(index).text("]").binds(Primary),
+            ExprKind::Store(array, index, value) => {
+                self.at(array, Primary).text("[").any(index).text(" := ").any(value).text("]").binds(Primary)
+            }
+            ExprKind::Zeros => self.text("zeros").binds(Primary),
+            ExprKind::All(variable, range, body) | ExprKind::Sum(variable, range, body) => {
+                let word = if expression.ty == Type::Bool { "all " } else { "sum " };
+                self.text(word).name(*variable).text(" in ").range(range).braces(body).binds(Primary)
+            }
             ExprKind::Emp => self.text("[emp]").binds(Primary),
             ExprKind::PointsTo(address, values) => {
                 self.text("[").any(address).text(" |-> ");

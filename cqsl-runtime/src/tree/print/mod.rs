@@ -91,6 +91,7 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::While { condition, .. } => format!("while {}", show(condition)),
         StatementKind::Atomic(_) => "atomic".into(),
         StatementKind::Threads(threads) => vec!["{ … }"; threads.len()].join(" || "),
+        StatementKind::Ghost(_) => "ghost".into(),
         StatementKind::Block(_) => "{ … }".into(),
         StatementKind::Share { resource, .. } => format!("share {}", show(resource)),
         StatementKind::Frame { frame, .. } => format!("frame {}", show(frame)),
