@@ -12,3 +12,4 @@ mod rules;
 mod runs;
 mod schedulers;
 mod simulation;
+mod versions;
