@@ -40,7 +40,8 @@ pub fn report(arguments: &Arguments) -> Result<(), Failure> {
     let instance = sweep::section(&arguments.instance, &arguments.sweep, &models, &results)?;
 
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let items: Html = results.iter().map(|(model, report)| proof::items(model, report)).collect();
+    let items: Html =
+        results.iter().enumerate().map(|(number, (model, report))| proof::items(number, model, report)).collect();
     let page = html!(
         include_str!("page.html"),
         name = name,

@@ -3,22 +3,25 @@
 use super::html::{Html, html};
 use crate::model::Model;
 use cqsl_prover::{Annotation, Kind, Line, Location, Report};
-use cqsl_runtime::tree::SpanId;
-use std::collections::BTreeSet;
+use cqsl_runtime::tree::{ItemId, SpanId, StatementKind, for_each_statement};
+use std::collections::{BTreeMap, BTreeSet};
 
 const KEY: &str = "<p class=key>Read upwards: each <span class=pre>preexpectation</span> is a lower bound on what the \
     code below it guarantees, with the <span class=resource>resource invariant</span> after the bar. A long one is \
     named once, and other lines use the name.";
 
 /// The notation that is not the language's own, explained only where it occurs.
-const NOTATION: [(&str, &str); 3] = [
+const NOTATION: [(&str, &str); 4] = [
     (" := ", " `X[x := e]` is `X` with `e` in place of `x`."),
     ("on_empty_heap(", " `on_empty_heap(X)` is the value of `X` for a thread that starts with no cells."),
+    ("' ", " `r'` is the value of a callee's variable `r` when it returns."),
     ("mean ", " `mean x in a..=b { X }` is the average of `X` over those values of `x`."),
 ];
 
 struct Painter<'a> {
+    number: usize,
     model: &'a Model,
+    callees: BTreeMap<SpanId, ItemId>,
     /// The files, lines and columns that an error speaks of.
     faulty: BTreeSet<(Option<usize>, usize, usize)>,
     /// The source lines whose comments are on the page.
@@ -26,12 +29,26 @@ struct Painter<'a> {
     explained: BTreeSet<&'static str>,
 }
 
-pub fn draw(model: &Model, report: &Report, lines: &[Line], has_claim: bool) -> Html {
+/// The `id` of an item's section, for the model with this number.
+pub fn anchor(number: usize, item: ItemId) -> String {
+    format!("item-{number}-{}", item.0)
+}
+
+pub fn draw(number: usize, model: &Model, report: &Report, lines: &[Line], has_claim: bool) -> Html {
     let errors = report.diagnostics.iter().filter(|found| found.kind != Kind::Warning);
     let places = errors.flat_map(|error| error.related.iter().map(|remark| remark.0).chain([error.span]));
     let faulty =
         places.map(|span| model.parsed.spans.get(span)).map(|at| (at.import, at.start.line, at.start.column)).collect();
-    let mut painter = Painter { model, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
+    let (module, mut callees) = (&model.parsed.module, BTreeMap::new());
+    for program in module.item_ids().filter_map(|item| module.program(item)) {
+        for_each_statement(&program.body, &mut |statement| {
+            if let StatementKind::Call(call) = &statement.kind {
+                callees.insert(statement.span, call.callee);
+            }
+        });
+    }
+    let mut painter =
+        Painter { number, model, callees, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
     let drawn = painter.lines(lines);
     let key = match has_claim {
         true => html!("{}{}</p>"; Html::fixed(KEY), painter.explained.into_iter().map(Html::prose).collect::<Html>()),
@@ -71,7 +88,18 @@ impl Painter<'_> {
         let next_fault = self.faulty.range((import, line, start.column)..).next();
         let class =
             if next_fault.is_some_and(|at| *at < (import, end.line, end.column)) { "code faulty" } else { "code" };
-        html!("{}<div class=\"{}\"><span class=number>{}</span>{}</div>\n"; comments, class, line, code)
+        html!("{}<div class=\"{}\"><span class=number>{}</span>{}</div>\n"; comments, class, line, self.linked(code, span))
+    }
+
+    /// The statement, with a link to the callee if it is a call.
+    fn linked(&self, code: &str, span: SpanId) -> Html {
+        let link = self.callees.get(&span).and_then(|&callee| {
+            let name = &self.model.parsed.module.item(callee).name;
+            let (head, arguments) = code.split_once('(')?;
+            let targets = head.strip_suffix(name.as_str())?;
+            Some(html!("{}<a href=\"#{}\">{}</a>({}"; targets, anchor(self.number, callee), name, arguments))
+        });
+        link.unwrap_or_else(|| html!("{}"; code))
     }
 
     /// The `//` comments right above a source line, and that at its end.

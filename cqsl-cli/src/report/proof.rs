@@ -47,7 +47,8 @@ fn assumptions(module: &Module) -> Html {
     module.items.iter().map(of_item).collect()
 }
 
-pub fn items(model: &Model, report: &Report) -> Html {
+/// `number` tells the model from the others on the page.
+pub fn items(number: usize, model: &Model, report: &Report) -> Html {
     let module = &model.parsed.module;
     let outlines = cqsl_prover::outline(module, report);
     let sections = module.item_ids().enumerate().map(|(index, id)| {
@@ -57,12 +58,13 @@ pub fn items(model: &Model, report: &Report) -> Html {
         let drawn = match (outline, module.program(id)) {
             (_, None) => Html::default(),
             (None, _) => Html::fixed("<p>The outline could not be worked out.</p>"),
-            (Some(outline), Some(program)) => outline::draw(model, report, &outline.lines, program.has_claim()),
+            (Some(outline), Some(program)) => outline::draw(number, model, report, &outline.lines, program.has_claim()),
         };
         let listed = obligations::draw(model, report, &owed, outline.map_or(&[], |outline| &outline.obligations));
         let file: Html =
             module.file(item.span).iter().map(|file| html!("<p class=key>In <code>{}</code></p>"; file)).collect();
-        html!("<section>{}{}{}{}</section>\n"; heading(model, report, item, &owed), file, drawn, listed)
+        let (anchor, heading) = (outline::anchor(number, id), heading(model, report, item, &owed));
+        html!("<section id=\"{}\">{}{}{}{}</section>\n"; anchor, heading, file, drawn, listed)
     });
     sections.collect()
 }

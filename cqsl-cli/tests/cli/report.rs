@@ -23,7 +23,7 @@ fn the_lossy_channel_has_its_assumptions_threads_and_schedule() {
         report("report-lossy", &model, &["--set", "k=0,z1=1,z2=2,p=1/3,J=set(0)", "--heap", "1..=2=0"]);
     assert_eq!(output.status, 0, "{}", output.stderr);
     assert_eq!(page.matches("<div class=thread>").count(), 3);
-    assert!(page.find("fair_termination").unwrap() < page.find("<section>").unwrap());
+    assert!(page.find("fair_termination").unwrap() < page.find("<section").unwrap());
     has(&page, &["<dfn>R1</dfn> ≔ buffers(z1, z2, k, J)", "<td>1/3</td><td>1/3</td>", "<th>thread 2</th>"]);
 }
 
@@ -161,4 +161,14 @@ fn a_wrong_call_writes_nothing() {
     let folder = folder("report-overwrite", &[("m.cqsl", COIN)]);
     assert_eq!(cqsl(&folder, &["report", "m.cqsl", "-o", "./m.cqsl"]).status, 2);
     assert_eq!(fs::read_to_string(folder.join("m.cqsl")).unwrap(), COIN);
+}
+
+#[test]
+fn a_call_links_to_its_callee() {
+    let model = "program one() -> r ensures [r == 1] { r := 1; }
+        program main() ensures [x == 1] { either { x := one(); } or { await true { x := 1; } } }";
+    let (output, page) = report("report-call", model, &[]);
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    has(&page, &["<section id=\"item-0-0\"><h2>program <code>one</code>", "x := <a href=\"#item-0-0\">one</a>();"]);
+    has(&page, &["either {<", "} or {<", "await true {<"]);
 }

@@ -3,13 +3,19 @@
 use crate::decide::Verdict;
 use crate::encode::Failure;
 use crate::rules::{Debts, Duty, Goal, Obligation};
-use cqsl_runtime::tree::{Expr, ExprKind, Function, ItemId, ItemKind, Predicate, SpanId, Walk};
-use rustc_hash::FxHashSet;
+use cqsl_runtime::tree::{
+    Expr, ExprKind, Function, ItemId, ItemKind, Module, Predicate, SpanId, StatementKind, Walk, for_each_statement,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each obligation: whether it failed, and the cause is reported elsewhere.
 pub fn consequences(debts: &Debts, verdicts: &[Verdict], failed: &[&Obligation]) -> Vec<bool> {
     let ill_formed = failed.iter().filter(|cause| cause.duty.rule() == "well-formed").map(|cause| cause.span);
-    let ill_formed: FxHashSet<SpanId> = ill_formed.chain(debts.errors.iter().map(|error| error.span)).collect();
+    let mut ill_formed: FxHashSet<SpanId> = ill_formed.chain(debts.errors.iter().map(|error| error.span)).collect();
+    // An error at such a call points to the statement of the callee that has no preexpectation.
+    let inlined = inlined_calls(&debts.module);
+    let at_calls = debts.errors.iter().filter(|error| inlined.contains_key(&error.span));
+    ill_formed.extend(at_calls.flat_map(|error| &error.related).map(|remark| remark.0));
     // Nothing can be said of a recursive definition that has no meaning.
     let undefined = failed.iter().filter(|cause| matches!(cause.duty, Duty::FunctionEnds | Duty::FixesCells));
     let undefined: FxHashSet<ItemId> =
@@ -25,6 +31,22 @@ pub fn consequences(debts: &Debts, verdicts: &[Verdict], failed: &[&Obligation])
         }
     };
     debts.obligations.iter().zip(verdicts).map(follows).collect()
+}
+
+/// The calls that use no claim, each with its callee.
+pub fn inlined_calls(module: &Module) -> FxHashMap<SpanId, ItemId> {
+    let mut calls = FxHashMap::default();
+    for program in module.item_ids().filter_map(|item| module.program(item)) {
+        for_each_statement(&program.body, &mut |statement| {
+            if let StatementKind::Call(call) = &statement.kind
+                && call.by.is_none()
+                && module.program(call.callee).is_some_and(|callee| !callee.has_claim())
+            {
+                calls.insert(statement.span, call.callee);
+            }
+        });
+    }
+    calls
 }
 
 /// Whether the goal contains an annotation, or a part of one, that is not well formed.

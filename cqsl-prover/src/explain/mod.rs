@@ -16,12 +16,13 @@ mod vacuous;
 
 pub use best::better_bound;
 pub use follow_on::consequences;
+pub use probe::is_cell;
 pub use text::{obligation_text, plain, worded};
 pub use vacuous::warnings;
 
 use crate::decide::Verdict;
 use crate::encode::Failure;
-use crate::rules::{Debts, Goal, Obligation};
+use crate::rules::{Debts, Duty, Goal, Obligation};
 use crate::{Diagnostic, Kind};
 use cqsl_runtime::tree::Module;
 use unproved::Unproved;
@@ -56,11 +57,24 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
         Verdict::Open { .. } => lost_facts::find(module, obligation, None),
         _ => None,
     };
-    Some(match (lost, duty.advice()) {
+    Some(match (lost, advice(module, obligation)) {
         (Some(facts), _) => lost_facts::point_to_where(error, module, &facts),
         (None, Some(advice)) => error.help(advice),
         (None, None) => error,
     })
+}
+
+fn advice(module: &Module, obligation: &Obligation) -> Option<String> {
+    let recursive = module.program(obligation.item).filter(|program| program.recursive);
+    let is_bound = recursive
+        .and_then(|program| program.claim.requires.as_ref())
+        .is_some_and(|bound| bound.span == obligation.span);
+    if is_bound && matches!(obligation.duty, Duty::InRange | Duty::AtMostOne) {
+        return Some(
+            "a program that calls itself uses its own claim, so a `requires` above 1 would prove itself".to_owned(),
+        );
+    }
+    obligation.duty.advice()
 }
 
 /// Whether the obligation spans statements, so that advice may speak of them.
@@ -72,9 +86,12 @@ fn is_about_code(obligation: &Obligation) -> bool {
 pub fn tidy(module: &Module, diagnostics: &mut Vec<Diagnostic>) {
     diagnostics.sort_by_key(|diagnostic| module.line(diagnostic.span));
     let mut said = std::collections::BTreeSet::new();
+    let inlined = follow_on::inlined_calls(module);
     diagnostics.retain(|diagnostic| {
         // A broken solver is one error, however many obligations it leaves open.
         let place = (!diagnostic.notes.is_empty() || diagnostic.kind != Kind::Unproved).then_some(diagnostic.span);
+        // What keeps a callee from being inlined is said at its first call.
+        let place = place.map(|span| inlined.get(&span).map_or(span, |callee| module.item(*callee).span));
         said.insert((place, diagnostic.message.clone()))
     });
 }

@@ -1,6 +1,6 @@
 //! Evaluates parts of a refuted obligation, within a fixed allowance, and puts states into words.
 
-use cqsl_runtime::evaluate::{Evaluator, Hints};
+use cqsl_runtime::evaluate::{Class, Evaluator, Hints};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, Type, VarId};
 use cqsl_runtime::{EvaluationError, Heap, Stack, Value};
@@ -76,6 +76,10 @@ impl<'a> Probe<'a> {
         self.evaluator()?.worst_integer(node, stack, heap, self.hints).ok()?
     }
 
+    pub fn classes(&self, mean: &Expr, stack: &Stack, heap: &Heap) -> Option<Vec<Class>> {
+        self.evaluator()?.classes(mean, stack, heap, self.hints).ok()
+    }
+
     /// An upper bound on the value on any part of the heap.
     pub fn on_best_part(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<BigRational> {
         let one = Expr::new(ExprKind::Number(BigRational::one()), Type::Int, expr.span);
@@ -121,6 +125,11 @@ pub fn brief(value: &BigRational) -> String {
         return exact;
     }
     format!("{}.{:0>6}…", &millionths / 1_000_000, (&millionths % 1_000_000_u32).to_string())
+}
+
+/// Whether the variable stands for a cell that an expression reads. Its name is then that expression.
+pub fn is_cell(module: &Module, variable: VarId) -> bool {
+    module.variable(variable).name.contains(['<', '['])
 }
 
 pub fn quoted(text: &str) -> String {

@@ -17,7 +17,10 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
     let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Refuted };
     let mut error = Diagnostic::new(kind, obligation.span, duty.wording().1);
 
-    let mut state = probe.values(&variables_that_matter(obligation), stack);
+    let mut variables = variables_that_matter(obligation);
+    // The rules name `f::p` any value of a parameter, in the condition that `f` ends on all numbers.
+    variables.retain(|variable| !module.variable(*variable).name.contains("::"));
+    let mut state = probe.values(&variables, stack);
     let (mut shared, mut loss) = (None, None);
     let outcome = match (&obligation.goal, sides) {
         (Goal::Entails(left, right), Some((claimed, given))) => {
@@ -100,6 +103,10 @@ fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. 
     let Goal::Holds(condition) = &obligation.goal else { return None };
     match obligation.duty {
         Duty::Where => return Some(probe.condition("that `where`", condition, stack)?.how),
+        Duty::HasValue => {
+            let ExprKind::Or(in_range, _) = &condition.kind else { return None };
+            return Some(format!("{} is false", probe.quote(&super::text::plain(in_range))));
+        }
         Duty::FunctionEnsures => {
             return Some(format!(
                 "the result is {}",

@@ -1,8 +1,9 @@
 //! An obligation in the language's own notation, or in words where those are plainer.
 
+use super::probe::is_cell;
 use crate::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Expr, ExprKind, Module, Step};
+use cqsl_runtime::tree::{Expr, ExprKind, Module, Step, Walk};
 
 /// The most characters for one side of an obligation.
 const WIDTH: usize = 90;
@@ -10,7 +11,20 @@ const WIDTH: usize = 90;
 const DEPTH: u32 = 8;
 
 pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
-    worded(module, obligation, &mut |expr| print::shortened(module, &plain(expr), WIDTH))
+    worded(module, obligation, &mut |expr| match obligation.duty.preexpectation() {
+        Some(words) if binds_auxiliary(module, expr) => words.to_owned(),
+        _ => print::shortened(module, &plain(expr), WIDTH),
+    })
+}
+
+/// Whether the part that fits the width binds a variable that no source text names.
+fn binds_auxiliary(module: &Module, expr: &Expr) -> bool {
+    Walk::new([expr]).take(WIDTH).any(|part| match &part.kind {
+        // The rules declare such a variable at the statement.
+        ExprKind::Inf(bound, _) | ExprKind::Sup(bound, _) => module.variable(*bound).span == part.span,
+        ExprKind::Step(Step::Read { target, .. }) => is_cell(module, *target),
+        _ => false,
+    })
 }
 
 /// The obligation, with `show` of each expression in it.
@@ -25,7 +39,12 @@ pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Ex
             let in_words = obligation.duty.preexpectation().filter(|_| is_unwieldy);
             format!("{} <= {}", show(left), in_words.unwrap_or(&right))
         }
-        Goal::Holds(condition) => show(condition),
+        Goal::Holds(condition) => match (&condition.kind, obligation.duty) {
+            (ExprKind::Or(in_range, _), Duty::HasValue) => {
+                format!("{}, or the callee ends on all numbers", show(in_range))
+            }
+            _ => show(condition),
+        },
         Goal::Precise(resource) => format!("{} is precise", show(resource)),
         Goal::FixesCells(id) => format!("`{}` is above 0 on at most one part of a heap", module.item(*id).name),
         Goal::OneCell(star) => format!("{} has one cell for each index", show(star)),

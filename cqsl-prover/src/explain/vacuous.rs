@@ -4,7 +4,7 @@ use crate::encode::{Effort, Encoding, Shortcuts};
 use crate::rules::{Duty, Goal, Obligation};
 use crate::{Diagnostic, Kind};
 use cqsl_runtime::tree::{
-    Claim, Expr, ExprKind, ItemId, ItemKind, Module, Statement, StatementKind, Type, for_each_statement,
+    Claim, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Statement, StatementKind, Type, for_each_statement,
 };
 use cqsl_solver::{Builtin, Outcome, Query, Solver as _, Term};
 use num_rational::BigRational;
@@ -66,7 +66,40 @@ fn of_claim(module: &Module, item: ItemId, claim: &Claim, body: &[Statement]) ->
             false => "look for conditions that contradict each other",
         })
     };
-    clauses.into_iter().map(explained).collect()
+    let mut warnings: Vec<_> = clauses.into_iter().map(explained).collect();
+    for_each_statement(body, &mut |statement| warnings.extend(never_passed(module, item, claim, statement)));
+    warnings
+}
+
+/// An `await` that no thread gets past, or a `for` with no round.
+fn never_passed(module: &Module, item: ItemId, claim: &Claim, statement: &Statement) -> Option<Diagnostic> {
+    let (span, never, message, help) = match &statement.kind {
+        // Whoever writes `await false` means it.
+        StatementKind::Await { condition, .. }
+            if !condition.loads() && !matches!(condition.kind, ExprKind::Bool(_)) =>
+        {
+            (
+                condition.span,
+                ExprKind::Not(condition.clone()),
+                "no state satisfies this condition, so the claim says nothing of what follows the `await`",
+                "a thread that waits for ever counts as a success; look for conditions that contradict each other",
+            )
+        }
+        StatementKind::For { range, .. } => {
+            let below = if range.inclusive { Comparison::Less } else { Comparison::LessOrEqual };
+            (
+                statement.span,
+                ExprKind::Compare(below, range.end.clone(), range.start.clone()),
+                "this range is always empty, so the claim says nothing of the loop's body",
+                "`a..b` counts upwards from `a`, and stops before `b`",
+            )
+        }
+        _ => return None,
+    };
+    let (goal, assumptions) =
+        (Goal::Holds(Expr::new(never, Type::Bool, span)), claim.condition.iter().cloned().collect());
+    is_proved(module, &Obligation { item, duty: Duty::Lemma, span, assumptions, goal })
+        .then(|| Diagnostic::new(Kind::Warning, span, message.to_owned()).help(help))
 }
 
 fn is_proved(module: &Module, obligation: &Obligation) -> bool {

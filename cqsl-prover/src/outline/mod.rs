@@ -9,7 +9,7 @@ mod substitute;
 use crate::rules::{self, Obligation, Points};
 use crate::{Report, depth, explain};
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Statement, StatementKind, Type};
+use cqsl_runtime::tree::{Call, Expr, ExprKind, Module, SpanId, Statement, StatementKind, Type};
 use notation::{MAX_CHARACTERS, Notation};
 use shorten::Shortener;
 use std::thread;
@@ -101,7 +101,7 @@ impl Writer<'_> {
     }
 
     fn statement(&mut self, statement: &Statement, resource: Option<&Expr>) -> Vec<Line> {
-        let module = self.module;
+        let (module, points) = (self.module, self.points);
         let head = print::statement_head(module, statement);
         let show = |expr: &Expr| print::expression(module, expr);
         let code = |text: &str| Line::Code(text.to_owned(), None);
@@ -123,6 +123,28 @@ impl Writer<'_> {
             StatementKind::Block(body) => vec![code("{"), nested(body, false), code("}")],
             StatementKind::While { body, .. } | StatementKind::Atomic(body) | StatementKind::Share { body, .. } => {
                 vec![first(format!("{head} {{")), nested(body, true), code("}")]
+            }
+            StatementKind::For { invariant: Some(invariant), body, .. } => {
+                vec![first(format!("{head} invariant {} {{", show(invariant))), nested(body, true), code("}")]
+            }
+            StatementKind::For { body, .. } => {
+                let is_unrolled = body.first().is_some_and(|statement| points.get(statement).is_some());
+                let remark = if is_unrolled { " // unrolled: this is the first round" } else { "" };
+                vec![first(format!("{head} {{{remark}")), nested(body, true), code("}")]
+            }
+            StatementKind::Await { body, .. } if !body.is_empty() => {
+                vec![first(format!("{head} {{")), nested(body, true), code("}")]
+            }
+            StatementKind::Either(blocks) => {
+                let heads = [first("either {".to_owned())].into_iter().chain(std::iter::repeat(code("} or {")));
+                heads.zip(blocks).flat_map(|(head, block)| [head, nested(block, false)]).chain([code("}")]).collect()
+            }
+            StatementKind::Call(Call { by: Some(by), .. }) => {
+                let given =
+                    by.bindings.iter().map(|(id, value)| format!("{} = {}", module.variable(*id).name, show(value)));
+                let given = given.collect::<Vec<_>>().join(", ");
+                let given = if given.is_empty() { given } else { format!("({given})") };
+                vec![first(format!("{head} by {}{given};", module.item(by.claim).name))]
             }
             StatementKind::Frame { requires, ensures, body, .. } => {
                 vec![

@@ -3,6 +3,7 @@
 use super::Annotation;
 use super::fold::rebuild;
 use super::substitute::{Bindings, Substitution};
+use crate::explain::is_cell;
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,7 +29,12 @@ impl Notation {
         let variables = module.variables.iter().map(|variable| variable.name.clone());
         let taken = variables.chain(module.items.iter().map(|item| item.name.clone())).collect();
         let (counts, written, named) = Default::default();
-        Notation { module: module.clone(), taken, counts, written, named }
+        let mut notation = Notation { module: module.clone(), taken, counts, written, named };
+        // An annotation cannot read a cell, so the value of one needs a name.
+        for id in (0..module.variables.len()).filter(|&id| is_cell(module, VarId(id as u32))) {
+            notation.module.variables[id].name = notation.fresh_name("c");
+        }
+        notation
     }
 
     /// Each program numbers its names from 1.
@@ -62,16 +68,20 @@ impl Notation {
         Annotation { name: Some(self.module.variable(id).name.clone()), text }
     }
 
-    /// A variable whose name the model does not use.
-    fn fresh(&mut self, letter: &'static str, ty: Type, span: SpanId) -> (VarId, Expr) {
+    /// A name that the model does not use.
+    fn fresh_name(&mut self, letter: &'static str) -> String {
         let count = self.counts.entry(letter).or_default();
-        let name = loop {
+        loop {
             *count += 1;
             let name = format!("{letter}{count}");
             if !self.taken.contains(&name) {
-                break name;
+                return name;
             }
-        };
+        }
+    }
+
+    fn fresh(&mut self, letter: &'static str, ty: Type, span: SpanId) -> (VarId, Expr) {
+        let name = self.fresh_name(letter);
         let id = VarId(self.module.variables.len() as u32);
         self.module.variables.push(Variable { name, ty, span });
         (id, Expr::new(ExprKind::Variable(id), ty, span))

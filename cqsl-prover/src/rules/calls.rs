@@ -7,7 +7,7 @@ use super::build::{
 use super::side_conditions::written;
 use super::statements::Triple;
 use super::steps::Shared;
-use super::{Landmark, Rules};
+use super::{Landmark, Passage, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::Stack;
 use cqsl_runtime::tree::{
@@ -103,7 +103,9 @@ impl<'a> Rules<'a> {
 
         let outer = (std::mem::replace(&mut self.constants, constants), self.debts.points.take());
         self.inlined.push((call.callee, span));
+        self.debts.landmarks.route.push(Passage::Call(span));
         let body = self.block(&callee.body, &returned, shared);
+        self.debts.landmarks.route.pop();
         self.inlined.pop();
         (self.constants, self.debts.points) = outer;
 

@@ -2,7 +2,7 @@
 
 use super::build::{and, arithmetic, compare, contains, literal, number, substitute};
 use super::steps::Shared;
-use super::{Duty, Landmark, Rules, build};
+use super::{Duty, Landmark, Passage, Rules, build};
 use crate::Diagnostic;
 use cqsl_runtime::Value;
 use cqsl_runtime::evaluate::Evaluator;
@@ -52,13 +52,13 @@ impl Rules<'_> {
         let (goes_on, is_last) = (contains(range, &value), compare(&value, Comparison::Equal, &last));
         let reached = contains(&Range { start: range.start.clone(), end: last, inclusive: true }, &value);
         self.assuming(reached, |rules| rules.expectation(invariant));
-        self.name(invariant, "the invariant");
+        self.name(invariant, "the invariant of the `for`");
         let next = substitute(invariant, &[(index, arithmetic(&value, Arithmetic::Add, &number(1, span)))], span);
         self.assuming(goes_on, |rules| {
             let again = rules.block(body, &next, shared);
-            rules.entails(Duty::LoopBody, invariant.span, invariant, &again);
+            rules.entails(Duty::ForBody, invariant.span, invariant, &again);
         });
-        self.assuming(is_last, |rules| rules.entails(Duty::LoopExit, invariant.span, invariant, post));
+        self.assuming(is_last, |rules| rules.entails(Duty::ForExit, invariant.span, invariant, post));
         substitute(invariant, &[(index, range.start.clone())], span)
     }
 
@@ -80,7 +80,9 @@ impl Rules<'_> {
             round -= 1;
             let outer = self.constants.clone();
             self.constants.set(index, Value::Int(round.clone()));
+            self.debts.landmarks.route.push(Passage::Round(index, round.clone()));
             let entered = self.assuming(is(&value, &round), |rules| rules.block(body, &pre, shared));
+            self.debts.landmarks.route.pop();
             self.constants = outer;
             pre = substitute(&entered, &[(index, literal(&round, span))], span);
         }
@@ -88,11 +90,7 @@ impl Rules<'_> {
             return pre;
         }
         // The values of the bounds are only a guess.
-        self.only_if(
-            &and(&is(&bounds[0], &first), &is(&bounds[1], &end)),
-            pre,
-            Landmark::Clause("the bounds of the loop"),
-        )
+        self.only_if(&and(&is(&bounds[0], &first), &is(&bounds[1], &end)), pre, Landmark::Unrolled(span))
     }
 
     /// The value, if it names only the indices of unrolled loops and parameters that were given constants.

@@ -6,6 +6,8 @@ pub enum Duty {
     Program,
     LoopBody,
     LoopExit,
+    ForBody,
+    ForExit,
     MeasureNotNegative,
     MeasureFalls,
     Await,
@@ -50,6 +52,7 @@ impl Duty {
             Program => "program",
             LoopBody | LoopExit => "while",
             MeasureNotNegative | MeasureFalls | FunctionEnds | TheoremEnds => "decreases",
+            ForBody | ForExit => "for",
             Await => "await",
             CalleeResource => "call",
             Assert => "assert",
@@ -95,6 +98,17 @@ impl Duty {
                     "the annotations do not prove that the loop's body keeps this invariant",
                 );
             }
+            ForBody => {
+                return apart(
+                    "each round keeps this invariant",
+                    "the annotations do not prove that each round keeps this invariant",
+                );
+            }
+            ForExit => (
+                "after the last round, this invariant",
+                "is enough for what follows the loop",
+                "is not enough for what follows the loop",
+            ),
             MeasureNotNegative => {
                 return apart(
                     "this measure is at least 0 while the loop runs",
@@ -171,6 +185,9 @@ impl Duty {
             Program | FrameBody | Thread => ("the bound is", "the annotations give"),
             LoopBody => ("the invariant is", "through the body the annotations give"),
             LoopExit => ("the invariant is", "the loop ends, and the annotations after it give"),
+            ForBody => ("the invariant before the round is", "through the round the annotations give"),
+            ForExit => ("the invariant is", "the annotations after the loop give"),
+            Await => ("the invariant is", "once the condition holds the annotations give"),
             Assert => ("the assertion is", "the annotations after it give"),
             FrameExit => ("the `ensures` with the frame is", "the annotations after it give"),
             Join => ("the threads' `ensures` give", "the annotations after them give"),
@@ -187,10 +204,11 @@ impl Duty {
     pub fn preexpectation(self) -> Option<&'static str> {
         Some(match self {
             Program => "what the annotations give for the program",
-            LoopBody => "what the annotations give for the body",
+            LoopBody | ForBody => "what the annotations give for the body",
+            Await => "what the annotations give for the `await`",
             Thread => "what the annotations give for the thread",
             FrameBody => "what the annotations give for the block",
-            LoopExit | Assert | FrameExit | Join => "what the annotations give for the code after it",
+            LoopExit | ForExit | Assert | FrameExit | Join => "what the annotations give for the code after it",
             _ => return None,
         })
     }
@@ -207,6 +225,7 @@ impl Duty {
             NotNegative => "no part of an expectation may be negative on any state; guard it, as in `if n > 0 { 1 / n } else { 0 }`".to_owned(),
             FixesCells => "each `sup` must read its value from a cell whose address is known, both sides of a `max` must have the same cells, and a weight is joined by `*`, since `**` would allow more cells".to_owned(),
             HasValue => "the callee is shown to end only while its `prob` arguments lie in 0..=1; guard the call with an `if`".to_owned(),
+            CalleeResource => "a callee borrows the invariant of a `share` or `resource` around the call, so the two must be equal".to_owned(),
             OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"

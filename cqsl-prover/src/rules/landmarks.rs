@@ -1,6 +1,7 @@
 //! What the parts of a preexpectation stand for, so that a failure can be traced to them. No verdict rests on this.
 
 use cqsl_runtime::tree::{Expr, SpanId, VarId};
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 /// The part of the program that a node comes from. A span is that of the statement.
@@ -19,6 +20,8 @@ pub enum Landmark {
     CalleeResource(SpanId),
     /// Likewise: the measure falls at a recursive call.
     CalleeMeasure(SpanId),
+    /// Likewise: the bounds of a `for` are the constants for which it is unrolled.
+    Unrolled(SpanId),
     /// `requires ** …`, of the callee.
     CalleeRequires(SpanId),
     /// `ensures -* …`, of the callee, under an `inf` for each of its variables.
@@ -26,7 +29,7 @@ pub enum Landmark {
     /// The `sup` over a logical variable that a call leaves out.
     Omitted(SpanId),
     /// The `inf` over what the scheduler picks in `either` or `any`.
-    Pick(SpanId),
+    Pick,
     /// An annotation, and what messages call it.
     Clause(&'static str),
     /// `resource -* …`: the shared cells are lent to a step.
@@ -41,6 +44,27 @@ pub enum Landmark {
     Fork(SpanId, Vec<Need>),
 }
 
+impl Landmark {
+    /// The place of the condition, if this marks an `if condition { … } else { 0 }`.
+    pub fn guarded(&self) -> Option<SpanId> {
+        use Landmark::*;
+        match *self {
+            NoValue(at) | EmptyRange(at) | Unrolled(at) | ArgumentRange(at, _) => Some(at),
+            CalleeWhere(at) | CalleeResource(at) | CalleeMeasure(at) => Some(at),
+            _ => None,
+        }
+    }
+}
+
+/// One of the ways in which the rules come to the same statement more than once.
+#[derive(Clone, Debug)]
+pub enum Passage {
+    /// An inlined call.
+    Call(SpanId),
+    /// The index of an unrolled `for`, and its value.
+    Round(VarId, BigInt),
+}
+
 /// What one thread needs at its start.
 #[derive(Clone, Debug)]
 pub struct Need {
@@ -51,16 +75,32 @@ pub struct Need {
 
 /// Each node is kept, so that no other can take its id.
 #[derive(Default)]
-pub struct Landmarks(FxHashMap<usize, (Expr, Landmark)>);
+pub struct Landmarks {
+    marks: FxHashMap<usize, (Expr, Landmark)>,
+    routes: FxHashMap<usize, (Expr, Vec<Passage>)>,
+    /// To the statement at hand, innermost last.
+    pub(super) route: Vec<Passage>,
+}
 
 impl Landmarks {
     pub fn get(&self, node: &Expr) -> Option<&Landmark> {
-        self.0.get(&node.id()).map(|entry| &entry.1)
+        self.marks.get(&node.id()).map(|entry| &entry.1)
+    }
+
+    /// The way to the statement whose preexpectation this is.
+    pub fn route_to(&self, node: &Expr) -> Option<&[Passage]> {
+        self.routes.get(&node.id()).map(|entry| &entry.1[..])
+    }
+
+    pub(super) fn note_route(&mut self, pre: &Expr, post: &Expr) {
+        if pre.id() != post.id() {
+            self.routes.entry(pre.id()).or_insert_with(|| (pre.clone(), self.route.clone()));
+        }
     }
 
     /// Marks the node, unless it is marked already.
     pub(super) fn mark(&mut self, node: Expr, landmark: Landmark) -> Expr {
-        self.0.entry(node.id()).or_insert_with(|| (node.clone(), landmark));
+        self.marks.entry(node.id()).or_insert_with(|| (node.clone(), landmark));
         node
     }
 

@@ -23,7 +23,7 @@ mod theorems;
 mod well_formed;
 
 pub use duty::Duty;
-pub use landmarks::{Landmark, Landmarks, Need};
+pub use landmarks::{Landmark, Landmarks, Need, Passage};
 pub use points::{Point, Points};
 
 use crate::Diagnostic;

@@ -13,7 +13,7 @@ impl Rules<'_> {
             pres.iter().zip(1..pres.len() as i32).rfold(pres[pres.len() - 1].clone(), |others, (pre, position)| {
                 branch(&compare(&picked, Comparison::Equal, &number(position, span)), pre, &others, join, span)
             });
-        self.debts.landmarks.mark(havoc(pick, cases, span), Landmark::Pick(span))
+        self.debts.landmarks.mark(havoc(pick, cases, span), Landmark::Pick)
     }
 
     /// The least `then[target := v]` over the range, and 0 if that is empty.
@@ -23,7 +23,7 @@ impl Rules<'_> {
         let mut least = then.clone();
         if then.free.contains(&target) {
             least = havoc(pick, substitute(then, &[(target, value)], span), span);
-            least = self.debts.landmarks.mark(least, Landmark::Pick(span));
+            least = self.debts.landmarks.mark(least, Landmark::Pick);
         }
         self.only_if(&is_inhabited(range), least, Landmark::EmptyRange(span))
     }
@@ -44,6 +44,6 @@ impl Rules<'_> {
         let Some(invariant) = invariant else { return pre };
         self.expectation(invariant);
         self.entails(Duty::Await, invariant.span, invariant, &pre);
-        self.name(invariant, "the invariant")
+        self.name(invariant, "the invariant of the `await`")
     }
 }

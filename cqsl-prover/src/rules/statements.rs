@@ -66,6 +66,7 @@ impl Rules<'_> {
             } else {
                 number(1, statement.span)
             };
+            self.debts.landmarks.note_route(&pre, &post);
             if let Some(points) = &mut self.debts.points {
                 points.record(statement, Point { pre: pre.clone(), post, resource: shared.invariant.clone() });
             }

@@ -170,3 +170,35 @@ fn the_first_line_is_a_bound_that_can_be_claimed() {
     }
     assert!(proved >= 300 && short >= 140, "{proved} proved, {short} of them short");
 }
+
+#[test]
+fn a_call_reads_as_its_claim() {
+    let coins = "program coin() -> r requires 1/2 ensures [r == 1] { { r := 1; } [1/2] { r := 0; } }
+        program twice() requires 1/4 ensures [a + b == 2] { a := coin(); b := coin(); }";
+    assert_eq!(texts(coins), ["0.25", "0.5 * [a + 1 == 2]", "[a + b == 2]"]);
+    let cell = "program bump(a: int) for (v: int) requires [a |-> v] ensures [a |-> v + 1] { <a> := <a> + 1; }
+        program caller(a: int) requires [a |-> 5] ensures [a |-> 6] { bump(a) by bump(v = 5); }";
+    assert_eq!(texts(cell), ["[a |-> 5]", "[a |-> 6]"]);
+}
+
+#[test]
+fn the_scheduler_picks_the_least() {
+    let either = "program pick(n: int) where n > 1 ensures [x > 0] { either { x := n; } or { x := n - 1; } }";
+    assert_eq!(texts(either), ["min([n > 0], [n - 1 > 0])", "[n > 0]", "[n - 1 > 0]", "[x > 0]"]);
+    let any = "program pick() ensures [x > 0] { x := any(1..5); }";
+    assert_eq!(texts(any), ["inf x { if 1 <= x <= 4 { [x > 0] } else { 1 } }", "[x > 0]"]);
+}
+
+#[test]
+fn a_round_leads_to_the_invariant_of_the_next() {
+    let model = "program count(n: int) where n >= 0 ensures [s == n] {
+        s := 0; for i in 0..n invariant [s == i] { s := s + 1; } }";
+    assert_eq!(texts(model), ["1", "[s == 0]", "[s + 1 == i + 1]", "[s == i + 1]", "[s == n]"]);
+}
+
+#[test]
+fn a_shared_cell_in_an_expression_needs_no_wand() {
+    let model = "program wait(l: int) resource max([l |-> 0], [l |-> 1]) ensures [x <= 2] {
+        await <l> == 0; x := <l> + 1; }";
+    assert_eq!(texts(model), ["1", "1", "[x <= 2]"]);
+}

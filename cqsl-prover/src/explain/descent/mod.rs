@@ -1,21 +1,22 @@
 //! Follows a counterexample down a preexpectation, along the worst picks, to where the value is lost.
 
+mod calls;
 mod ownership;
+mod picks;
+mod places;
 mod steps;
 
 use crate::explain::clause::Loss;
-use crate::explain::probe::{Probe, quoted};
-use crate::rules::{Duty, Landmark, Landmarks, Obligation};
-use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, StatementKind, for_each_statement};
-use cqsl_runtime::{Heap, Stack, Value};
+use crate::explain::is_about_code;
+use crate::explain::probe::Probe;
+use crate::rules::{Duty, Landmark, Landmarks, Obligation, Passage};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId};
+use cqsl_runtime::{Heap, Stack};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 const MOST_NODES: usize = 2_000;
-/// Later picks are followed, but not shown.
-const MOST_REMARKS: usize = 4;
 const RESOURCE: &str = "the resource invariant";
 
 /// The next node, or the end. `None` if the trail is lost.
@@ -30,6 +31,8 @@ pub struct Descent<'a> {
     heap: Heap,
     /// What the node at hand falls short of.
     claimed: BigRational,
+    /// The inlined calls and unrolled rounds around the statement at hand.
+    route: &'a [Passage],
     freed: Vec<(BigInt, SpanId)>,
     last_heap_step: Option<SpanId>,
     /// The shared cells, as the last step left them.
@@ -58,6 +61,7 @@ impl<'a> Descent<'a> {
             stack,
             heap,
             claimed,
+            route: &[],
             freed: Vec::new(),
             last_heap_step: None,
             set_aside: None,
@@ -71,9 +75,10 @@ impl<'a> Descent<'a> {
     pub fn down(&mut self, right: &Expr) -> Option<Loss> {
         let mut node = right.clone();
         for _ in 0..MOST_NODES {
+            self.route = self.landmarks.route_to(&node).unwrap_or(self.route);
             match self.visit(&node)? {
                 Continue(next) => node = next,
-                Break(loss) => return Some(loss),
+                Break(loss) => return Some(Loss { how: loss.how + &self.route(), ..loss }),
             }
         }
         None
@@ -86,17 +91,27 @@ impl<'a> Descent<'a> {
                 let how = "the annotations do not rule out this `abort`, and a run that aborts counts 0".to_owned();
                 return Some(Break(Loss::new(node.span, how)));
             }
-            (Some(Landmark::NoValue(call)), ExprKind::If(condition, then, _)) => {
+            (Some(mark), ExprKind::If(condition, then, _)) if mark.guarded().is_some() => {
                 if probe.holds(condition, &self.stack)? {
                     return Some(Continue(then.clone()));
                 }
-                let how = "this call may have no value: its callee is shown to end only while each `prob` argument lies in 0..=1";
-                return Some(Break(Loss::new(*call, how.to_owned())));
+                return self.refused(mark, condition).map(Break);
             }
-            (Some(mark @ (Landmark::Borrow | Landmark::Unshare)), ExprKind::Wand(_, then)) => {
+            (Some(mark @ (Landmark::Borrow | Landmark::Unshare)), ExprKind::Wand(resource, then)) => {
                 let added = self.lend(node, then, matches!(mark, Landmark::Borrow))?;
-                self.heap.extend(added);
+                self.add(resource, added)?;
                 return Some(Continue(then.clone()));
+            }
+            (Some(Landmark::Omitted(at)), ExprKind::Sup(unknown, body)) => return self.omitted(*at, *unknown, body),
+            (Some(Landmark::CalleeRequires(at)), ExprKind::Separate(requires, after)) => {
+                return self.enter_call(*at, requires, after);
+            }
+            (Some(Landmark::CalleeEnsures(at)), _) => return self.leave_call(*at, node),
+            (None | Some(Landmark::Pick), ExprKind::Inf(variable, then)) if is_about_code(self.obligation) => {
+                return match self.call_at(node.span) {
+                    Some(_) => self.leave_call(node.span, node),
+                    None => self.least(node, *variable, then),
+                };
             }
             (Some(Landmark::Restore(at)), ExprKind::Separate(then, resource)) => {
                 return self.set_aside(resource, then, |descent| descent.broken(*at, resource));
@@ -120,7 +135,26 @@ impl<'a> Descent<'a> {
             _ if self.obligation.duty == Duty::TheoremRequires => "the bound that the proof gives",
             _ => "the right side",
         };
+        self.route = &[];
         probe.clause(role, node, &self.stack, &self.heap).map(Break)
+    }
+
+    /// Why a condition that a statement needs is false.
+    fn refused(&mut self, mark: &Landmark, condition: &Expr) -> Option<Loss> {
+        match (mark, &condition.kind) {
+            (Landmark::NoValue(call), _) => {
+                let how = "this call may have no value: its callee is shown to end only while each `prob` argument lies in 0..=1";
+                Some(Loss::new(*call, how.to_owned()))
+            }
+            (Landmark::EmptyRange(at), ExprKind::Compare(below, start, end)) => {
+                self.empty_range(*at, start, end, *below == Comparison::LessOrEqual)
+            }
+            (Landmark::Unrolled(at), _) => {
+                let how = format!("{} is unrolled for other bounds than it has here", self.statement(*at));
+                Some(Loss { help: Some("give the loop an invariant"), ..Loss::new(*at, how) })
+            }
+            _ => self.refused_call(mark, condition),
+        }
     }
 
     /// The nodes of the rule `decreases`, which end in a comparison with the measure's earlier value.
@@ -128,7 +162,7 @@ impl<'a> Descent<'a> {
         let probe = self.probe;
         Some(Continue(match &node.kind {
             ExprKind::Inf(variable, then) => {
-                self.stack.set(*variable, Value::Int(probe.worst_integer(node, &self.stack, &self.heap)?));
+                self.take_worst(node, *variable)?;
                 then.clone()
             }
             ExprKind::If(condition, yes, no) => if probe.holds(condition, &self.stack)? { yes } else { no }.clone(),
@@ -144,24 +178,5 @@ impl<'a> Descent<'a> {
             }
             _ => return None,
         }))
-    }
-
-    fn remark(&mut self, at: SpanId, remark: String) {
-        if self.remarks.len() < MOST_REMARKS {
-            self.remarks.push((at, remark));
-        }
-    }
-
-    fn statement(&self, at: SpanId) -> String {
-        let (module, mut text) = (self.probe.module, None);
-        for_each_statement(module.program(self.obligation.item).map_or(&[], |program| &program.body), &mut |found| {
-            if found.span == at {
-                text = Some(match found.kind {
-                    StatementKind::Atomic(_) => "this atomic region".to_owned(),
-                    _ => quoted(&print::statement_head(module, found)),
-                });
-            }
-        });
-        text.unwrap_or_else(|| "this statement".to_owned())
     }
 }

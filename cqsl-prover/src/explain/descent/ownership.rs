@@ -24,13 +24,17 @@ impl Descent<'_> {
             }
             return Some(worst);
         };
-        let with = |added: &Heap| {
-            self.probe.at_most(then, &self.stack, &self.heap.clone().into_iter().chain(added.clone()).collect())
-        };
         let ExprKind::Wand(resource, _) = &wand.kind else { return None };
-        let fits = before.keys().all(|address| !self.heap.contains_key(address))
-            && self.probe.at_most(resource, &self.stack, &before)?.is_one();
-        if fits && !is_below(&with(&worst)?, &with(&before)?) {
+        // `None` if the cells do not fit the invariant.
+        let with = |added: &Heap| {
+            let weight = self.probe.at_most(resource, &self.stack, added).filter(|weight| !weight.is_zero())?;
+            let whole = self.heap.clone().into_iter().chain(added.clone()).collect();
+            Some(self.probe.at_most(then, &self.stack, &whole)? / weight)
+        };
+        if before.keys().all(|address| !self.heap.contains_key(address))
+            && let Some(unchanged) = with(&before)
+            && !is_below(&with(&worst)?, &unchanged)
+        {
             return Some(before);
         }
         let (statement, changed) = (self.statement(wand.span), cells("shared ", &worst));
@@ -41,11 +45,19 @@ impl Descent<'_> {
         Some(worst)
     }
 
+    /// Adds the cells for the left side of a `-*`, whose weight divides what the right side gives.
+    pub(super) fn add(&mut self, left: &Expr, added: Heap) -> Option<()> {
+        self.claimed *= self.probe.at_most(left, &self.stack, &added)?;
+        self.heap.extend(added);
+        Some(())
+    }
+
     /// Takes the cells of a resource invariant off the heap.
     pub(super) fn set_aside(&mut self, resource: &Expr, then: &Expr, missing: impl FnOnce(&mut Self) -> Loss) -> Move {
         let Some(part) = self.probe.footprint(resource, &self.stack, &self.heap)? else {
             return Some(Break(missing(self)));
         };
+        self.claimed /= self.probe.at_most(resource, &self.stack, &part).filter(|weight| !weight.is_zero())?;
         self.heap = without(&self.heap, &part);
         self.set_aside = Some(part);
         Some(Continue(then.clone()))

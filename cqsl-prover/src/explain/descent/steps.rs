@@ -2,15 +2,13 @@
 
 use super::{Descent, Move};
 use crate::explain::clause::Loss;
-use crate::explain::probe::{brief, is_below, listed};
+use crate::explain::probe::{brief, is_below, is_cell};
 use cqsl_runtime::Value;
-use cqsl_runtime::tree::{Expr, SpanId, Step, VarId};
+use cqsl_runtime::tree::{Expr, SpanId, Step};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use std::ops::ControlFlow::{Break, Continue};
-
-const MOST_OUTCOMES: usize = 128;
 
 impl Descent<'_> {
     pub(super) fn step(&mut self, node: &Expr, step: &Step) -> Move {
@@ -18,12 +16,13 @@ impl Descent<'_> {
         if let Step::Read { address, .. } | Step::Write { address, .. } | Step::Free { address, .. } = step {
             let address = probe.integer(address, &self.stack)?;
             if !self.heap.contains_key(&address) {
-                return Some(Break(self.not_owned(at, &address)));
+                return Some(Break(self.not_owned(at, step, &address)));
             }
         }
         let then = match step {
             Step::Substitute { bindings, then } => {
                 self.stack = probe.assign(bindings, &self.stack)?;
+                self.before_round(at, bindings);
                 then
             }
             Step::Read { target, address, then } => {
@@ -59,11 +58,7 @@ impl Descent<'_> {
                 }
             }
             Step::Choice { probability, left, right, .. } => return self.choice(at, probability, [left, right]),
-            Step::Uniform { target, range, then } => {
-                let (low, high) = range.literals()?;
-                self.uniform(at, *target, (&low, &high), then)?;
-                then
-            }
+            Step::Uniform { target, range, then } => return self.uniform(node, *target, range, then),
             Step::OnEmptyHeap(then) => {
                 self.heap.clear();
                 then
@@ -72,8 +67,14 @@ impl Descent<'_> {
         Some(Continue(then.clone()))
     }
 
-    fn not_owned(&mut self, at: SpanId, address: &BigInt) -> Loss {
-        let needs = format!("{} needs the cell at address {address}", self.statement(at));
+    fn not_owned(&mut self, at: SpanId, step: &Step, address: &BigInt) -> Loss {
+        let needs = match step {
+            Step::Read { target, .. } if is_cell(self.probe.module, *target) => {
+                format!("reads `{}`,", self.probe.module.variable(*target).name)
+            }
+            _ => "needs".to_owned(),
+        };
+        let needs = format!("{} {needs} the cell at address {address}", self.statement(at));
         let (why, help) = if let Some((_, free)) = self.freed.iter().rfind(|freed| freed.0 == *address) {
             self.remarks.push((*free, format!("{} frees the cell at address {address}", self.statement(*free))));
             ("which was freed", "use a cell before it is freed, and free it once")
@@ -113,30 +114,5 @@ impl Descent<'_> {
             self.remark(at, format!("in the choice by {choice}, {loses}; the {other} gives {}", brief(more)));
         }
         Some(Continue(worse.3.clone()))
-    }
-
-    fn uniform(&mut self, at: SpanId, target: VarId, (low, high): (&BigInt, &BigInt), then: &Expr) -> Option<()> {
-        let (mut losing, mut worst) = (Vec::new(), None::<(BigRational, BigInt)>);
-        let count = if then.free.contains(&target) { MOST_OUTCOMES } else { 1 };
-        for outcome in (0..count).map(|offset| low + offset).take_while(|outcome| outcome <= high) {
-            let value = self.probe.at_most(then, &self.stack.with(target, Value::Int(outcome.clone())), &self.heap)?;
-            if is_below(&value, &self.claimed) {
-                losing.push(outcome.to_string());
-                if worst.as_ref().is_none_or(|(least, _)| is_below(&value, least)) {
-                    worst = Some((value, outcome));
-                }
-            }
-        }
-        let ((value, outcome), name) = (worst?, &self.probe.module.variable(target).name);
-        if count > 1 {
-            let mut remark = format!("{} gives only {} for {name} = {outcome}", self.statement(at), brief(&value));
-            if losing.len() > 1 {
-                let among = if high - low < count.into() { String::new() } else { format!(" among the first {count}") };
-                remark += &format!("; the outcomes{among} below {} are {}", self.claimed, listed(losing.into_iter()));
-            }
-            self.remark(at, remark);
-        }
-        self.stack.set(target, Value::Int(outcome));
-        Some(())
     }
 }

@@ -4,16 +4,17 @@
 //! taken back.
 
 mod algebra;
+mod calls;
 mod own;
 mod shared;
 
-use super::fold::{mixture, node, truth};
+use super::fold::{arithmetic, mixture, node, truth};
 
 use crate::decide;
 use crate::rules::form::Forms;
 use crate::rules::{Debts, Duty, Goal, Landmark, Obligation};
 use algebra::{guarded, reassemble, separate};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Step, Walk};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, Step, VarId, Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The solver's steps for one check, and how many checks a program gets. Without its check, nothing is lowered.
@@ -22,6 +23,8 @@ const MOST_CHECKS: u32 = 200;
 const MOST_FAILED_CHECKS: u32 = 12;
 /// A bound that adds more nodes than this reads no better than the rule's own form.
 const MOST_NEW_NODES: usize = 60;
+/// How many steps in a row are searched for the place where they give the resource invariant back.
+const MOST_RELEASED: u32 = 4;
 
 pub struct Shortener<'a> {
     debts: &'a Debts,
@@ -43,14 +46,16 @@ impl<'a> Shortener<'a> {
         let (checks_left, failures_left) = (MOST_CHECKS, MOST_FAILED_CHECKS);
         let mut shortener = Shortener { debts, program, forms, short, lowered, kept, checks_left, failures_left };
         let sides = proved.iter().filter_map(|obligation| match &obligation.goal {
-            Goal::Entails(left, right) if obligation.duty.preexpectation().is_some() => Some((left, right)),
+            Goal::Entails(left, right) if obligation.duty.preexpectation().is_some() => {
+                Some((left, right, &obligation.assumptions))
+            }
             _ => None,
         });
         // A node that is taken back only raises the obligations that were checked before.
-        for (left, right) in sides {
+        for (left, right, assumptions) in sides {
             let short = shortener.get(right);
             let is_lowered = Walk::new([right]).any(|part| shortener.lowered.contains(&part.id()));
-            if is_lowered && !shortener.entails(left, &short) {
+            if is_lowered && !shortener.entails_where(assumptions.clone(), left, &short) {
                 shortener.kept.extend(Walk::new([right]).map(Expr::id));
                 shortener.short.retain(|id, _| !shortener.kept.contains(id));
                 shortener.lowered.retain(|id| !shortener.kept.contains(id));
@@ -73,7 +78,7 @@ impl<'a> Shortener<'a> {
 
     /// A form with the same value, given the short forms of the operands.
     fn equal(&mut self, expr: &Expr) -> Expr {
-        let module = &self.debts.module;
+        let (module, mark) = (&self.debts.module, self.debts.landmarks.get(expr));
         match &expr.kind {
             ExprKind::Step(Step::OnEmptyHeap(operand)) => {
                 algebra::on_empty_heap(module, &self.get(operand), &mut FxHashMap::default())
@@ -84,8 +89,27 @@ impl<'a> Shortener<'a> {
                 mixture(&self.get(probability), &self.get(left), &self.get(right))
             }
             ExprKind::Step(Step::Substitute { bindings, then }) => algebra::assigned(module, &self.get(then), bindings),
+            ExprKind::If(condition, then, _) if mark.is_some_and(|mark| mark.guarded().is_some()) => {
+                guarded(&self.get(condition), &self.get(then))
+            }
+            ExprKind::Sup(unknown, body) if matches!(mark, Some(Landmark::Omitted(_))) => {
+                algebra::supremum(module, *unknown, &self.get(body))
+            }
+            ExprKind::Inf(pick, cases) if matches!(mark, Some(Landmark::Pick)) => self.picked(*pick, cases),
             _ => reassemble(expr, &mut |operand| self.get(operand)),
         }
+    }
+
+    /// The least over the range of an `any`, or over the blocks of an `either`.
+    fn picked(&mut self, pick: VarId, cases: &Expr) -> Expr {
+        if let ExprKind::Step(Step::Substitute { bindings, then }) = &cases.kind
+            && let [(target, value)] = &bindings[..]
+            && let ExprKind::If(in_range, ..) = &value.kind
+        {
+            return calls::over_range(&self.debts.module, (pick, *target), in_range, &self.get(then));
+        }
+        let blocks = calls::blocks(pick, cases).into_iter().map(|block| self.get(block));
+        blocks.reduce(|a, b| arithmetic(&a, Arithmetic::Min, &b)).unwrap_or_else(|| cases.clone())
     }
 
     fn lower(&mut self, expr: &Expr) -> Option<Expr> {
@@ -95,6 +119,14 @@ impl<'a> Shortener<'a> {
                 algebra::cancel(module, &self.get(shared), &self.get(then))
             }
             (Some(Landmark::Borrow), ExprKind::Wand(resource, inner)) => self.borrowing(resource, inner),
+            (Some(Landmark::CalleeEnsures(_)), ExprKind::Wand(ensures, then)) => {
+                calls::given(module, &self.get(ensures), &self.get(then))
+            }
+            (None, ExprKind::Inf(result, body))
+                if matches!(self.debts.landmarks.get(body), Some(Landmark::CalleeEnsures(_))) =>
+            {
+                calls::least(module, *result, &self.get(body))
+            }
             (_, ExprKind::Step(step)) => own_step(module, step, &self.get(continuation(step)?)),
             _ => None,
         }
@@ -104,12 +136,8 @@ impl<'a> Shortener<'a> {
     fn borrowing(&mut self, resource: &Expr, inner: &Expr) -> Option<Expr> {
         let module = &self.debts.module;
         let ExprKind::Step(step) = &inner.kind else { return None };
-        let then = continuation(step)?;
-        let post = match &then.kind {
-            _ if then.id() == resource.id() => node(ExprKind::Emp),
-            ExprKind::Separate(post, given_back) if given_back.id() == resource.id() => self.get(post),
-            _ => return None,
-        };
+        let Some(then) = continuation(step) else { return self.released(resource, inner, MOST_RELEASED) };
+        let post = self.released(resource, then, MOST_RELEASED)?;
         let is_shared = |address| shared::cell(module, resource, address, address).is_some();
         match step {
             Step::Read { address, .. } | Step::Write { address, .. } if is_shared(address) => {
@@ -118,6 +146,26 @@ impl<'a> Shortener<'a> {
             // By the rule *frame*, a step on an own cell can leave the resource invariant alone.
             _ => own_step(module, step, &post).or_else(|| Some(with_continuation(step, &post))),
         }
+    }
+
+    /// An `X` such that `X ** resource` is at most `then`, whose steps leave the heap alone.
+    fn released(&mut self, resource: &Expr, then: &Expr, depth: u32) -> Option<Expr> {
+        let (module, depth) = (&self.debts.module, depth.checked_sub(1)?);
+        Some(match &then.kind {
+            _ if then.id() == resource.id() => node(ExprKind::Emp),
+            ExprKind::Number(_) => then.clone(),
+            ExprKind::Separate(post, given_back) if given_back.id() == resource.id() => self.get(post),
+            ExprKind::Step(Step::Substitute { bindings, then })
+                if bindings.iter().all(|binding| !resource.free.contains(&binding.0)) =>
+            {
+                algebra::assigned(module, &self.released(resource, then, depth)?, bindings)
+            }
+            ExprKind::Step(Step::Branch { condition, yes, no, .. }) => {
+                let (yes, no) = (self.released(resource, yes, depth)?, self.released(resource, no, depth)?);
+                node(ExprKind::If(condition.clone(), yes, no))
+            }
+            _ => return None,
+        })
     }
 
     /// The solver sees the step with nothing after it. By the rule *frame*, `post` can then be added.
@@ -148,16 +196,20 @@ impl<'a> Shortener<'a> {
     }
 
     fn entails(&mut self, left: &Expr, right: &Expr) -> bool {
+        let condition = self.debts.module.program(self.program).and_then(|program| program.claim.condition.clone());
+        self.entails_where(condition.into_iter().collect(), left, right)
+    }
+
+    fn entails_where(&mut self, assumptions: Vec<Expr>, left: &Expr, right: &Expr) -> bool {
         if self.checks_left == 0 || self.failures_left == 0 {
             return false;
         }
         let module = &self.debts.module;
-        let condition = module.program(self.program).and_then(|program| program.claim.condition.clone());
         let obligation = Obligation {
             item: self.program,
             duty: Duty::Assert,
             span: left.span,
-            assumptions: condition.into_iter().collect(),
+            assumptions,
             goal: Goal::Entails(left.clone(), right.clone()),
         };
         let holds = decide::is_easily_proved(module, &obligation, BUDGET);

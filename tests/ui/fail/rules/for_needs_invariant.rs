@@ -1,0 +1,6 @@
+// Only constant bounds are unrolled.
+cqsl::chpgcl! {
+    program count(n: int) ensures 1 { for i in 0..n { skip; } }
+}
+
+fn main() {}
