@@ -165,6 +165,9 @@ impl Forms {
         match &expr.kind {
             ExprKind::Emp | ExprKind::PointsTo(..) | ExprKind::Star(..) => false,
             ExprKind::Step(Step::OnEmptyHeap(_)) => true,
+            // More cells may lower these.
+            ExprKind::Step(Step::IfOwned { .. }) => false,
+            ExprKind::Step(Step::Vanishes(operand)) if monotone => self.ignores_heap(module, operand),
             ExprKind::Separate(a, b) if monotone => holds(b) || holds(a),
             // A larger heap leaves fewer heaps to add, and fewer addresses to allocate.
             ExprKind::Wand(_, then) => monotone && holds(then),

@@ -3,12 +3,11 @@
 use super::cells::Cells;
 use super::error::{Outcome, malformed};
 use super::interval::Interval;
-use super::linear::Linear;
 use super::measure::MISPLACED;
 use super::region::Mark;
 use super::run::Run;
 use super::scope::Scope;
-use crate::tree::{Arithmetic, Expr, ExprKind, Range, Step, VarId};
+use crate::tree::{Arithmetic, Expr, ExprKind, Step};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 
@@ -24,7 +23,7 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    fn exact(rest: Cells) -> Piece {
+    pub fn exact(rest: Cells) -> Piece {
         Piece { rest, open: false, weight: Interval::indicator(true) }
     }
 
@@ -65,6 +64,10 @@ impl<'a> Run<'a> {
             }
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 self.substitute(bindings, then, scope).and_then(|inner| self.carve(then, &inner, heap))
+            }
+            ExprKind::Step(Step::Positive(operand)) => {
+                let pieces = self.carve(operand, scope, heap)?.into_iter();
+                Ok(pieces.map(|piece| Piece { weight: piece.weight.positive(), ..piece }).collect())
             }
             ExprKind::Separate(..) => self.carve_separate(expression, scope, heap),
             ExprKind::Star(variable, range, body) => self.carve_star(*variable, range, body, scope, heap),
@@ -138,7 +141,7 @@ impl<'a> Run<'a> {
     }
 
     /// The pieces of `earlier ** factor`.
-    fn carve_next(&mut self, earlier: &[Piece], factor: &'a Expr, scope: &Scope) -> Outcome<Vec<Piece>> {
+    pub fn carve_next(&mut self, earlier: &[Piece], factor: &'a Expr, scope: &Scope) -> Outcome<Vec<Piece>> {
         let mut pieces = Vec::new();
         for before in earlier {
             for Piece { rest, open, weight } in self.carve(factor, scope, &before.rest)? {
@@ -187,23 +190,6 @@ impl<'a> Run<'a> {
         self.restore(changes).map(|()| false)
     }
 
-    fn carve_star(
-        &mut self,
-        variable: VarId,
-        range: &'a Range,
-        body: &'a Expr,
-        scope: &Scope,
-        heap: &Cells,
-    ) -> Outcome<Vec<Piece>> {
-        let (mut index, last): (Linear, Linear) = self.ends(range, scope)?;
-        let mut pieces = vec![Piece::exact(heap.clone())];
-        while !pieces.is_empty() && !self.less(&last, &index)? {
-            pieces = self.carve_next(&pieces, body, &scope.with(variable, index.clone()))?;
-            index.value += 1;
-        }
-        Ok(pieces)
-    }
-
     fn carve_both(
         &mut self,
         operator: Arithmetic,
@@ -238,12 +224,35 @@ impl<'a> Run<'a> {
         scope: &Scope,
         heap: &Cells,
     ) -> Outcome<Vec<Piece>> {
-        let (mut pieces, others) = (self.carve(a, scope, heap)?, self.carve(b, scope, heap)?);
+        let (pieces, others) = (self.carve(a, scope, heap)?, self.carve(b, scope, heap)?);
+        self.joined(operator, pieces, others, heap)
+    }
+
+    /// The pieces of a sum or a maximum.
+    fn joined(
+        &mut self,
+        operator: Arithmetic,
+        mut pieces: Vec<Piece>,
+        others: Vec<Piece>,
+        heap: &Cells,
+    ) -> Outcome<Vec<Piece>> {
         if operator == Arithmetic::Add {
             pieces.extend(self.overlaps(operator, &pieces, &others, heap)?);
         }
         pieces.extend(others);
         self.merged(pieces)
+    }
+
+    fn carve_choice(&mut self, choice: &'a Step, scope: &Scope, heap: &Cells) -> Outcome<Vec<Piece>> {
+        let mut sum = Vec::new();
+        for side in self.successors(choice, scope, heap)? {
+            let (mut pieces, chance) = (self.carve(side.then, scope, heap)?, Interval::exactly(side.chance));
+            for piece in &mut pieces {
+                piece.weight = self.combine(Arithmetic::Multiply, &chance, &piece.weight)?;
+            }
+            sum = self.joined(Arithmetic::Add, sum, pieces, heap)?;
+        }
+        Ok(sum)
     }
 
     fn outside(&mut self, heap: &Cells, part: &Cells) -> Outcome<Cells> {
@@ -290,13 +299,19 @@ impl<'a> Run<'a> {
             self.spend((heap.len() as u64) << (heap.len() + 2))?;
             let part = |mut members: u32| heap.filter(&mut |_| (members & 1 == 1, members >>= 1).0);
             (0..1 << heap.len()).map(|members| (part(members), part(!members))).collect()
+        } else if let ExprKind::Step(choice @ Step::Choice { .. }) = &expression.kind {
+            return self.carve_choice(choice, scope, heap);
         } else {
             self.cut_short |= heap.len() <= MOST_CELLS_SPLIT;
             self.gap = Some((
                 expression,
                 "it stands under `**`, names no cells of its own, and the heap has too many parts to try",
             ));
-            pieces.push(Piece::anywhere(heap, Interval::up_to(self.ceiling(expression, &scope.fixed())?)));
+            let ceiling = match self.form(expression)?.monotone {
+                true => self.measure(expression, scope, heap)?.upper,
+                false => self.ceiling(expression, &scope.fixed())?,
+            };
+            pieces.push(Piece::anywhere(heap, Interval::up_to(ceiling)));
             vec![(heap.clone(), Cells::default()), (Cells::default(), heap.clone())]
         };
         for (part, rest) in splits {

@@ -31,8 +31,17 @@ impl<'a> Run<'a> {
         }
         let one = Interval::indicator(true).upper;
         let (operator, a, b) = match &expression.kind {
-            ExprKind::Iverson(_) | ExprKind::Emp | ExprKind::PointsTo(..) | ExprKind::Wand(..) | ExprKind::Star(..) => {
+            ExprKind::Iverson(_)
+            | ExprKind::Emp
+            | ExprKind::PointsTo(..)
+            | ExprKind::Wand(..)
+            | ExprKind::Step(Step::Positive(_) | Step::Vanishes(_)) => {
                 return Ok(one);
+            }
+            ExprKind::Star(variable, range, body) => return self.star_ceiling(*variable, range, body, stack).map(Some),
+            ExprKind::Step(Step::IfOwned { then, .. }) => {
+                let owned = Interval::up_to(self.nested(|run| run.ceiling(then, stack))?);
+                return Ok(self.combine(Arithmetic::Max, &owned, &Interval::up_to(one))?.upper);
             }
             ExprKind::Call(item, _) if self.is_recursive_predicate(*item) => return Ok(one),
             ExprKind::Call(item, arguments) if self.plain.module.predicate(*item).is_some() => {

@@ -58,7 +58,9 @@ impl<'a> Run<'a> {
                 return Ok(Form { recursive: true, ..closed });
             }
             ExprKind::Call(item, _) => return self.form(definition(self.plain.module, *item)?.1),
-            ExprKind::Sup(_, body) | ExprKind::Step(Step::Substitute { then: body, .. }) => return self.form(body),
+            ExprKind::Sup(_, body) | ExprKind::Step(Step::Substitute { then: body, .. } | Step::Positive(body)) => {
+                return self.form(body);
+            }
             ExprKind::Star(_, _, body) => return Ok(Form { consumes: false, monotone: false, ..self.form(body)? }),
             ExprKind::Step(Step::OnEmptyHeap(_)) => return Ok(Form { monotone: true, ..Form::default() }),
             ExprKind::Arithmetic(_, a, b) | ExprKind::If(_, a, b) | ExprKind::Separate(a, b) => {

@@ -38,6 +38,16 @@ impl Interval {
         self.upper.as_ref().is_some_and(|upper| same(&self.lower, upper))
     }
 
+    /// 1 if the value is above 0, and else 0.
+    pub fn positive(&self) -> Interval {
+        Interval { lower: Interval::indicator(!self.lower.is_zero()).lower, ..Interval::indicator(!self.is_zero()) }
+    }
+
+    /// 1 if the value is 0, and else 0.
+    pub fn vanishes(&self) -> Interval {
+        Interval { lower: Interval::indicator(self.is_zero()).lower, ..Interval::indicator(self.lower.is_zero()) }
+    }
+
     pub fn is_zero(&self) -> bool {
         self.upper.as_ref().is_some_and(|upper| upper.is_zero())
     }

@@ -9,13 +9,13 @@ use super::plain::is_probability;
 use super::run::Run;
 use super::scope::Scope;
 use super::sweep::{Sweep, Visit};
+use crate::semantics::state::Value;
 use crate::tree::{Arithmetic, Expr, ExprKind, Step, VarId};
-use num_bigint::BigInt;
 
 pub(super) const ABOVE_ONE: &str = "the right side of a `-*` is above 1";
 
 pub(super) enum Pick {
-    Integer(BigInt),
+    Value(Value),
     Heap(Cells),
 }
 
@@ -50,6 +50,9 @@ impl<'a> Run<'a> {
     pub fn least(&mut self, node: &'a Expr, scope: &Scope, heap: &Cells) -> Outcome<(Interval, Option<Pick>)> {
         match &node.kind {
             ExprKind::Wand(left, right) => self.least_extension(node, left, right, scope, heap),
+            ExprKind::Inf(variable, body) if !self.is_integer(*variable) => {
+                self.least_value((node, *variable, body), scope, heap)
+            }
             ExprKind::Inf(variable, body) => self.least_integer(node, scope, heap, &mut |run, integer| {
                 run.measure(body, &scope.with(*variable, integer), heap).map(Some)
             }),
@@ -94,10 +97,10 @@ impl<'a> Run<'a> {
         let is_new = matches!(node.kind, ExprKind::Step(_));
         let mut least = Least::new(Interval::indicator(false).lower, is_new);
         let mut visit = |run: &mut Self, least: &mut Least, integer: Linear| {
-            let pick = Pick::Integer(integer.value.clone());
+            let pick = Pick::Value(Value::Int(integer.value.clone()));
             value_at(run, integer)?.map_or(Ok(Visit::Idle), |value| run.offer(least, value, Some(pick)))
         };
-        let followed = self.follow_together(node, scope, heap, &mut least)? && self.effort <= 1;
+        let followed = self.follow_together(node, scope, heap, &mut least)?;
         for hint in self.hints.integers_for(node) {
             if !followed && !least.is_settled() {
                 visit(self, &mut least, Linear::constant(hint.clone()))?;
@@ -107,35 +110,6 @@ impl<'a> Run<'a> {
         let covered =
             self.looks_further(&least) && self.sweep(plan, &mut |run, sample| visit(run, &mut least, sample))?;
         self.conclude(node, least, (!covered).then_some(ENDLESS_INTEGERS))
-    }
-
-    /// Tries the hints of `inf`s in a row position by position, not in all combinations. Tells whether there is such a row.
-    fn follow_together(&mut self, node: &'a Expr, scope: &Scope, heap: &Cells, least: &mut Least) -> Outcome<bool> {
-        let (hints, mut row, mut body) = (self.hints.integers_for(node), Vec::new(), node);
-        while let ExprKind::Inf(variable, inner) = &body.kind
-            && !hints.is_empty()
-        {
-            match self.hints.integers_for(body) {
-                own if own.len() == hints.len() => row.push((*variable, own)),
-                _ if inner.free.contains(variable) => break,
-                _ => {}
-            }
-            body = inner;
-        }
-        if row.len() < 2 {
-            return Ok(false);
-        }
-        for (position, first) in hints.iter().enumerate() {
-            let mut inner = scope.clone();
-            for (variable, own) in &row {
-                inner.set_term(*variable, Linear::constant(own[position].clone()));
-            }
-            let value = self.measure(body, &inner, heap)?;
-            if let Visit::Stop = self.offer(least, value, Some(Pick::Integer(first.clone())))? {
-                break;
-            }
-        }
-        Ok(true)
     }
 
     /// Tells that no pick gives less than `floor`.

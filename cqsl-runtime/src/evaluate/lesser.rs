@@ -44,8 +44,8 @@ impl<'a> Run<'a> {
         heap: &Cells,
     ) -> Outcome<Trend> {
         let (mut least, outermost_own) = (None::<Trend>, self.regions.open());
-        let mut visit = |run: &mut Self, integer: Linear| {
-            let mut value = run.trend(body, &scope.with(variable, integer), heap)?;
+        let mut visit = |run: &mut Self, body: &'a Expr, inner: &Scope| {
+            let mut value = run.trend(body, inner, heap)?;
             for bound in std::iter::once(&mut value.lower).chain(&mut value.upper) {
                 for own in bound.symbols().filter(|symbol| *symbol >= outermost_own) {
                     run.pin(Linear::symbol(own))?;
@@ -59,11 +59,16 @@ impl<'a> Run<'a> {
             Ok(if least.insert(value).is_zero() { Visit::Stop } else { Visit::Counted })
         };
         let hints = self.hints.integers_for(binder);
-        for hint in hints {
-            visit(self, Linear::constant(hint.clone()))?;
+        let (hinted_body, scopes): (_, Vec<Scope>) = match self.row(binder, scope) {
+            Some(row) => (row.body, row.picks.into_iter().map(|(_, inner)| inner).collect()),
+            None => (body, hints.iter().map(|hint| scope.with(variable, Linear::constant(hint.clone()))).collect()),
+        };
+        for inner in &scopes {
+            visit(self, hinted_body, inner)?;
         }
         let content = self.effort == 0 && !hints.is_empty();
-        let covered = !content && self.sweep(self.plan(heap), &mut visit)?;
+        let covered = !content
+            && self.sweep(self.plan(heap), &mut |run, sample| visit(run, body, &scope.with(variable, sample)))?;
         let mut least = least.unwrap_or(Trend { lower: Polynomial::default(), upper: None });
         if !covered && !least.is_zero() {
             (self.cut_short, self.gap) = (true, Some((binder, ENDLESS_INTEGERS)));

@@ -68,6 +68,9 @@ impl<'a> Run<'a> {
             ExprKind::Wand(..) | ExprKind::Inf(..) | ExprKind::Step(Step::New { .. }) => {
                 self.least(expression, scope, heap).map(|(value, _)| value)
             }
+            ExprKind::Step(Step::Positive(operand)) => self.measure(operand, scope, heap).map(|value| value.positive()),
+            ExprKind::Step(Step::Vanishes(operand)) => self.measure(operand, scope, heap).map(|value| value.vanishes()),
+            ExprKind::Step(Step::IfOwned { address, then }) => self.measure_if_owned(address, then, scope, heap),
             ExprKind::Step(step) => self.measure_step(step, scope, heap),
             _ => malformed(MISPLACED),
         }
@@ -113,6 +116,20 @@ impl<'a> Run<'a> {
         Ok(if self.vanishes_unpinned(mark, &factors, scope, heap)? { Interval::indicator(false) } else { best })
     }
 
+    fn measure_if_owned(
+        &mut self,
+        address: &'a Expr,
+        then: &'a Expr,
+        scope: &Scope,
+        heap: &Cells,
+    ) -> Outcome<Interval> {
+        let address = self.integer(address, scope)?;
+        match self.find(heap, &address)? {
+            Some(_) => self.measure(then, scope, heap),
+            None => Ok(Interval::indicator(true)),
+        }
+    }
+
     fn measure_step(&mut self, step: &'a Step, scope: &Scope, heap: &Cells) -> Outcome<Interval> {
         if let Step::Uniform { target, range, then } = step {
             return self.mean(*target, range, then, scope, heap).and_then(|mean| self.levelled(&mean));
@@ -147,7 +164,12 @@ impl<'a> Run<'a> {
                     .collect()
             }
             Step::OnEmptyHeap(operand) => certain(operand, (scope.clone(), Cells::default())),
-            Step::New { .. } | Step::Uniform { .. } | Step::Branch { .. } => return malformed(MISPLACED),
+            Step::New { .. }
+            | Step::Uniform { .. }
+            | Step::Branch { .. }
+            | Step::Positive(_)
+            | Step::Vanishes(_)
+            | Step::IfOwned { .. } => return malformed(MISPLACED),
         })
     }
 

@@ -13,6 +13,7 @@ mod carve;
 mod ceiling;
 mod cells;
 mod classes;
+mod collections;
 mod error;
 mod form;
 mod greatest;
@@ -26,11 +27,13 @@ mod measure;
 mod memo;
 mod moving;
 mod number;
+mod picks;
 mod plain;
 mod polynomial;
 mod region;
 mod run;
 mod scope;
+mod star;
 mod sweep;
 mod trend;
 mod wand;
@@ -73,6 +76,8 @@ pub struct Hints {
     /// By the [`Expr::id`] of a `sup`, an `inf` or a `new`. Where `inf`s in a row have equally many, those in the same
     /// position are tried together first.
     pub integers: BTreeMap<usize, Vec<BigInt>>,
+    /// By the [`Expr::id`] of an `inf` whose variable is no `int`. In a row, they go with the integers of their position.
+    pub values: BTreeMap<usize, Vec<Value>>,
     /// By the [`Expr::id`] of a `-*`: heaps to add.
     pub heaps: BTreeMap<usize, Vec<Heap>>,
 }
@@ -80,6 +85,10 @@ pub struct Hints {
 impl Hints {
     fn integers_for(&self, node: &Expr) -> &[BigInt] {
         self.integers.get(&node.id()).map_or(&[], Vec::as_slice)
+    }
+
+    fn values_for(&self, node: &Expr) -> &[Value] {
+        self.values.get(&node.id()).map_or(&[], Vec::as_slice)
     }
 
     fn heaps_for(&self, node: &Expr) -> &[Heap] {
@@ -185,8 +194,22 @@ impl<'a> Evaluator<'a> {
         heap: &Heap,
         hints: &Hints,
     ) -> Result<Option<BigInt>, EvaluationError> {
+        match self.worst_value(node, stack, heap, hints)? {
+            Some(Value::Int(integer)) => Ok(Some(integer)),
+            _ => Ok(None),
+        }
+    }
+
+    /// [`Evaluator::worst_integer`], for a variable of any type.
+    pub fn worst_value(
+        &self,
+        node: &Expr,
+        stack: &Stack,
+        heap: &Heap,
+        hints: &Hints,
+    ) -> Result<Option<Value>, EvaluationError> {
         self.search(Goal::Bounds, node, (stack, heap), hints, |findings| match findings.pick {
-            Some(Pick::Integer(integer)) => Ok(Some(integer)),
+            Some(Pick::Value(value)) => Ok(Some(value)),
             _ => Ok(None),
         })
     }

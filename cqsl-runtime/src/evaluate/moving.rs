@@ -40,7 +40,7 @@ impl<'a> Run<'a> {
     }
 
     /// The stack on which an expression has its value for the whole region, once its variables are pinned.
-    fn pinned<'s>(&mut self, expression: &Expr, scope: &'s Scope) -> Outcome<&'s Stack> {
+    pub fn pinned<'s>(&mut self, expression: &Expr, scope: &'s Scope) -> Outcome<&'s Stack> {
         for (_, term) in scope.moving_in(expression, &self.regions) {
             self.pin(term)?;
         }
@@ -141,6 +141,10 @@ impl<'a> Run<'a> {
                 Some(fraction) => Ok(fraction),
                 None => run.pinned_fraction(expression, scope),
             },
+            ExprKind::Index(array, index) => {
+                run.integer(index, scope).and_then(|index| run.entry(array, &index, scope)).map(Fraction::whole)
+            }
+            ExprKind::Sum(variable, range, body) => run.total(*variable, range, body, scope).map(Fraction::whole),
             _ => run.pinned_fraction(expression, scope),
         })
     }
@@ -255,6 +259,7 @@ impl<'a> Run<'a> {
             ExprKind::Call(item, arguments) if !run.is_recursive_function(*item) => {
                 run.enter(*item, arguments, scope).and_then(|(body, inner)| run.truth(body, &inner))
             }
+            ExprKind::All(variable, range, body) => run.all(*variable, range, body, scope),
             _ => run.pinned(expression, scope).and_then(|stack| run.plain.truth(expression, stack)),
         })
     }
@@ -272,27 +277,5 @@ impl<'a> Run<'a> {
             Comparison::Greater => self.less(&b, &a)?,
             Comparison::GreaterOrEqual => !self.less(&a, &b)?,
         })
-    }
-
-    fn member(&mut self, element: &Linear, set: &'a Expr, scope: &Scope) -> Outcome<bool> {
-        let ranges: Vec<(Linear, Linear)> = match &set.kind {
-            ExprKind::Range(range) => vec![self.ends(range, scope)?],
-            ExprKind::Set(members) => {
-                let alone = |member: Linear| (member.clone(), member);
-                members.iter().map(|member| self.integer(member, scope).map(alone)).collect::<Outcome<_>>()?
-            }
-            _ => {
-                let set = self.pinned(set, scope).and_then(|stack| self.plain.set(set, stack))?;
-                let ends = set.ranges().map(|range| range.into_inner());
-                ends.map(|(first, last)| (Linear::constant(first), Linear::constant(last))).collect()
-            }
-        };
-        self.spend(ranges.len() as u64)?;
-        for (first, last) in &ranges {
-            if !self.less(element, first)? && !self.less(last, element)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
     }
 }

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::error::{EvaluationError, Outcome, malformed};
 use super::memo::{COSTLY_STEPS, Memo};
-use crate::semantics::state::{Set, Stack, Value};
+use crate::semantics::state::{Array, Set, Stack, Value};
 use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, Step, Type, VarId};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -161,6 +161,9 @@ impl<'a> Plain<'a> {
             return Ok(Value::Int(integer));
         }
         self.budget.spend(4)?;
+        if let (Value::Set(a), Value::Set(b)) = (&a, &b) {
+            return self.on_sets(operator, a, b).map(Value::Set);
+        }
         self.budget.on_rationals(operator, &rational(a)?, &rational(b)?).map(Value::Real)
     }
 
@@ -171,6 +174,7 @@ impl<'a> Plain<'a> {
             ExprKind::And(a, b) => Ok(self.truth(a, stack)? && self.truth(b, stack)?),
             ExprKind::Or(a, b) => Ok(self.truth(a, stack)? || self.truth(b, stack)?),
             ExprKind::Compare(operator, a, b) => self.comparison(*operator, a, b, stack),
+            ExprKind::All(variable, range, body) => self.all(*variable, range, body, stack),
             ExprKind::Member(element, set) => {
                 let element = self.integer(element, stack)?;
                 Ok(self.set(set, stack)?.contains(element))
@@ -202,6 +206,10 @@ impl<'a> Plain<'a> {
             ExprKind::Set(members) => {
                 Value::Set(members.iter().map(|member| self.integer(member, stack)).collect::<Outcome<Set>>()?)
             }
+            ExprKind::Zeros => Value::Array(Array::default()),
+            ExprKind::Index(array, index) => Value::Int(self.array(array, stack)?.get(self.integer(index, stack)?)),
+            ExprKind::Store(array, index, value) => Value::Array(self.store([array, index, value], stack)?),
+            ExprKind::Sum(variable, range, body) => Value::Int(self.sum(*variable, range, body, stack)?),
             ExprKind::Count(set, range) => {
                 let set = self.set(set, stack)?;
                 let (first, last) = self.ends(range, stack)?;
@@ -225,6 +233,8 @@ impl<'a> Plain<'a> {
                 _ if !then.free.contains(target) => self.value(then, stack),
                 (low, high) => self.mean(*target, &low, &high, then, stack).map(Value::Real),
             },
+            Step::Positive(operand) => Ok(Value::Int(u8::from(self.number(operand, stack)?.is_positive()).into())),
+            Step::Vanishes(operand) => Ok(Value::Int(u8::from(self.number(operand, stack)?.is_zero()).into())),
             Step::OnEmptyHeap(operand) => self.value(operand, stack),
             _ => malformed("a spatial expression stands where there is no heap"),
         }
@@ -268,7 +278,7 @@ impl<'a> Plain<'a> {
 }
 
 /// `first..=last`
-fn integers(first: &BigInt, last: &BigInt) -> impl Iterator<Item = BigInt> + use<> {
+pub(super) fn integers(first: &BigInt, last: &BigInt) -> impl Iterator<Item = BigInt> + use<> {
     let last = last.clone();
     std::iter::successors(Some(first.clone()), |integer| Some(integer + 1)).take_while(move |integer| *integer <= last)
 }

@@ -118,7 +118,7 @@ impl<'a> Run<'a> {
                     (a, Some(b)) => self.lesser_trend(a, b),
                 }
             }
-            ExprKind::Inf(variable, body) if self.has_long_mean(body)? => {
+            ExprKind::Inf(variable, body) if self.is_integer(*variable) && self.has_long_mean(body)? => {
                 self.least_trend(expression, *variable, body, scope, heap)
             }
             ExprKind::Separate(a, b) if !a.spatial || !b.spatial => {
@@ -128,7 +128,10 @@ impl<'a> Run<'a> {
             ExprKind::If(condition, yes, no) | ExprKind::Step(Step::Branch { condition, yes, no, .. }) => {
                 self.branch(condition, yes, no, scope).and_then(|taken| self.trend(taken, scope, heap))
             }
-            ExprKind::Step(step) if !matches!(step, Step::New { .. }) => self.step_trend(step, scope, heap),
+            ExprKind::Step(Step::New { .. } | Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. }) => {
+                self.level_trend(expression, scope, heap)
+            }
+            ExprKind::Step(step) => self.step_trend(step, scope, heap),
             _ => self.level_trend(expression, scope, heap),
         }
     }

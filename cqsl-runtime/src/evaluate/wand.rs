@@ -174,6 +174,11 @@ impl<'a> Run<'a> {
         let fit = self.try_heap(search, &draft)?;
         if draft.open && !self.is_worst(search, &fit)? {
             search.gap = Some(UNNAMED_CELLS);
+            // Each further heap would follow the rest of a run of steps anew.
+            if self.effort == 0 && search.least.has_pick() && self.form(search.right)?.opaque {
+                self.cut_short = true;
+                return Ok(());
+            }
             let past_the_end = draft.whole.last().map_or(Linear::constant(2), |cell| cell.address.shifted(1));
             for address in [Linear::constant(1), past_the_end] {
                 if self.is_free(&draft.whole, &address)? {
@@ -286,6 +291,9 @@ impl<'a> Run<'a> {
                 .fold(draft, |draft, factor| draft.then(Task::Build(factor), scope)),
             ExprKind::Star(variable, range, body) => {
                 let (first, last) = self.ends(range, scope)?;
+                if !body.spatial && !self.less(&last, &first)? {
+                    return Ok(Some(Draft { open: true, ..draft }.then(Task::Guard(expression), scope)));
+                }
                 draft.then(Task::Repeat(*variable, first, last, body), scope)
             }
             ExprKind::If(condition, yes, no) | ExprKind::Step(Step::Branch { condition, yes, no, .. }) => {
@@ -305,6 +313,7 @@ impl<'a> Run<'a> {
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 draft.then(Task::Build(then), &self.substitute(bindings, then, scope)?)
             }
+            ExprKind::Step(Step::Positive(operand)) => draft.then(Task::Build(operand), scope),
             ExprKind::Arithmetic(Arithmetic::Multiply | Arithmetic::Min, a, b) => {
                 self.expand_both(draft, a, b, scope)?
             }
@@ -327,7 +336,7 @@ impl<'a> Run<'a> {
         let (first, second) = (self.form(a)?, self.form(b)?);
         Ok(if a.spatial {
             draft.then(Task::Build(if first.closed || !second.closed { a } else { b }), scope)
-        } else if second.recursive {
+        } else if second.recursive || self.is_still(a, scope) {
             draft.then(Task::Build(b), scope).then(Task::Guard(a), scope)
         } else {
             // The cells go first: if one is taken, the guard need not pin its variables.

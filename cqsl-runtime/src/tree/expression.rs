@@ -158,6 +158,12 @@ pub enum Step {
     Uniform { target: VarId, range: Range, then: Expr },
     /// The value of the operand on the empty heap, whatever the heap is.
     OnEmptyHeap(Expr),
+    /// 1 where the operand is above 0, and else 0.
+    Positive(Expr),
+    /// 1 where the operand is 0, and else 0.
+    Vanishes(Expr),
+    /// `then` on a heap that has the cell, and 1 on any other.
+    IfOwned { address: Expr, then: Expr },
 }
 
 impl Expr {
@@ -178,6 +184,7 @@ impl Expr {
             || matches!(
                 kind,
                 ExprKind::Step(Step::Read { .. } | Step::Write { .. } | Step::New { .. } | Step::Free { .. })
+                    | ExprKind::Step(Step::IfOwned { .. })
             );
         let (mut free, mut stepped) = (Vec::new(), matches!(kind, ExprKind::Step(_)));
         if let ExprKind::Variable(variable) = kind {
@@ -257,14 +264,14 @@ impl Step {
                 values.iter().for_each(|value| plain(&[value]));
                 visit(then, &[*target]);
             }
-            Step::Free { address, then } => plain(&[address, then]),
+            Step::Free { address, then } | Step::IfOwned { address, then } => plain(&[address, then]),
             Step::Branch { condition, yes, no, .. } => plain(&[condition, yes, no]),
             Step::Choice { probability, left, right, .. } => plain(&[probability, left, right]),
             Step::Uniform { target, range, then } => {
                 plain(&[&range.start, &range.end]);
                 visit(then, &[*target]);
             }
-            Step::OnEmptyHeap(operand) => plain(&[operand]),
+            Step::OnEmptyHeap(operand) | Step::Positive(operand) | Step::Vanishes(operand) => plain(&[operand]),
         }
     }
 }

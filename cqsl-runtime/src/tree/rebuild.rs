@@ -37,12 +37,14 @@ fn operands_of(step: &mut Step) -> Vec<&mut Expr> {
         Step::Substitute { bindings, then } => {
             bindings.iter_mut().map(|binding| &mut binding.1).chain([then]).collect()
         }
-        Step::Read { address, then, .. } | Step::Free { address, then } => vec![address, then],
+        Step::Read { address, then, .. } | Step::Free { address, then } | Step::IfOwned { address, then } => {
+            vec![address, then]
+        }
         Step::Write { address, value, then } => vec![address, value, then],
         Step::New { values, then, .. } => values.iter_mut().chain([then]).collect(),
         Step::Branch { condition: first, yes: left, no: right, .. }
         | Step::Choice { probability: first, left, right, .. } => vec![first, left, right],
         Step::Uniform { range, then, .. } => bounds(range).chain([then]).collect(),
-        Step::OnEmptyHeap(then) => vec![then],
+        Step::OnEmptyHeap(then) | Step::Positive(then) | Step::Vanishes(then) => vec![then],
     }
 }

@@ -59,6 +59,7 @@ impl Descent<'_> {
             }
             Step::Choice { probability, left, right, .. } => return self.choice(at, probability, [left, right]),
             Step::Uniform { target, range, then } => return self.uniform(node, *target, range, then),
+            Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. } => return None,
             Step::OnEmptyHeap(then) => {
                 self.heap.clear();
                 then

@@ -74,6 +74,22 @@ impl Set {
         self.runs.iter().map(|(first, last)| first.clone()..=last.clone())
     }
 
+    pub(crate) fn union(&self, other: &Set) -> Set {
+        Set::from_ends(self.runs.iter().chain(other.runs.iter()).cloned().collect())
+    }
+
+    pub(crate) fn difference(&self, other: &Set) -> Set {
+        let mut kept = Vec::new();
+        for (first, last) in self.runs.iter() {
+            let mut start = first.clone();
+            for (from, to) in other.runs_from(first).take_while(|(from, _)| from <= last) {
+                kept.push((std::mem::replace(&mut start, to + 1), from - 1));
+            }
+            kept.push((start, last.clone()));
+        }
+        Set::from_ends(kept)
+    }
+
     fn runs_from(&self, low: &BigInt) -> impl Iterator<Item = &(BigInt, BigInt)> + use<'_> {
         self.runs.iter().skip(self.runs.partition_point(|(_, last)| last < low))
     }

@@ -98,5 +98,6 @@ enums! {
         0 Substitute { bindings, then }, 1 Read { target, address, then }, 2 Write { address, value, then },
         3 New { target, values, then }, 4 Free { address, then }, 5 Branch { condition, yes, no, join },
         6 Choice { probability, left, right, join }, 7 Uniform { target, range, then }, 8 OnEmptyHeap(a),
+        9 Positive(a), 10 Vanishes(a), 11 IfOwned { address, then },
     }
 }

@@ -243,6 +243,9 @@ impl<'a> Line<'a> {
             Step::Uniform { target, range, then } => {
                 self.text("mean ").name(*target).text(" in ").range(range).braces(then).binds(Primary)
             }
+            Step::Positive(operand) => self.text("positive(").any(operand).text(")").binds(Primary),
+            Step::Vanishes(operand) => self.text("vanishes(").any(operand).text(")").binds(Primary),
+            Step::IfOwned { address, then } => self.text("if_owned(").list([address, then]).text(")").binds(Primary),
             Step::OnEmptyHeap(operand) => self.text("on_empty_heap(").any(operand).text(")").binds(Primary),
         }
     }

@@ -33,6 +33,7 @@ impl Encoder<'_> {
                 let env = self.substituted(bindings, env);
                 self.value(then, &env, heap, side)
             }
+            Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. } => self.unsupported().unwrap_or(Weight::ZERO),
             Step::OnEmptyHeap(operand) => self.value(operand, env, Heap::EMPTY, side),
             Step::Branch { condition, yes, no, join } => {
                 let condition = self.scalar(condition, env);
