@@ -27,7 +27,7 @@ impl Names {
     pub fn state(&self, configuration: &Configuration) -> String {
         let threads = configuration.threads.iter().enumerate();
         let threads: Vec<String> = match self.version {
-            1 => threads.map(|(_, thread)| self.code.number(thread.position).to_string()).collect(),
+            1 => configuration.threads.iter().map(|thread| self.code.number(thread.position).to_string()).collect(),
             _ => threads.filter(|(_, it)| it.position.is_some()).map(|(number, it)| self.thread(number, it)).collect(),
         };
         let variables = file::variables(&self.code.module, &self.written, configuration.stack());
