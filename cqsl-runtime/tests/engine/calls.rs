@@ -1,7 +1,7 @@
 //! Calls: frames, recursion, threads in callees, and the limits on depth.
 
 use crate::support::{Subject, model};
-use cqsl_runtime::explore::solve::Termination::Always;
+use cqsl_runtime::explore::solve::Termination::{Always, Fair};
 use cqsl_runtime::{Limit, Outcome, RoundRobin, Rule, Run, Untyped, Value, ratio};
 
 fn variables(run: &Run<Untyped>) -> String {
@@ -90,4 +90,19 @@ fn a_nest_of_calls_costs_only_what_runs() {
         let found = nest.explorer().event(|end, _| end.0[0].1 == Value::Int(0.into())).explore().unwrap();
         assert_eq!(found.wlp().unwrap(), ratio(1, 1));
     }
+}
+
+#[test]
+fn a_recursive_callee_races_on_cells_and_on_the_variable_of_its_result() {
+    let get = "program get() -> r { if false { r := get(); } r := <1> + 1; }";
+    let subject = |body| Subject::with_items(body, get, &[(1, 0)]);
+    // The read may come after the write, though the call comes before it.
+    let late_read = "program get() -> r { if false { r := get(); } <2> := 1; r := <1> + 1; }";
+    Subject::with_items("{ x := get(); } || { await <2> == 1; <1> := 1; }", late_read, &[(1, 0), (2, 0)])
+        .asking(&["x"], |x| x[0] == 1.into())
+        .expect("0", "0", Fair);
+    // Another thread may act between the read and the return.
+    subject("{ x := get(); } || { atomic { <1> := 1; y := x; } }")
+        .asking(&["x", "y"], |values| values[0] != 1.into() || values[1] == 1.into())
+        .expect("0", "0", Always);
 }
