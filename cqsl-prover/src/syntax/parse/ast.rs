@@ -61,7 +61,9 @@ pub struct Mentions {
     pub programs: Vec<Name>,
     /// The name after each `by` of a call, with that of the callee.
     pub by: Vec<(String, Name)>,
+    /// By real code.
     pub writes: Vec<Name>,
+    pub ghost_writes: Vec<Name>,
     /// The first `*` between two cells.
     pub cell_product: Option<SpanId>,
     /// The words of statements with a syntax error. One of them may be a local.
@@ -147,14 +149,26 @@ pub enum ExprKind {
     Chain(Expr, Vec<(Comparison, Expr)>),
     If(Conditional<Expr>),
     Call(Name, Vec<Expr>),
-    /// `<e>`, and `a[i]` as `<a + i>`.
+    /// `<e>`, and in real code `a[i]` as `<a + i>`.
     Load(Expr),
+    /// `A[i]` outside real code, which names no array.
+    Index(Expr, Expr),
+    /// `all j in a..b { b }`
+    All(Name, Expr, Expr),
+    /// `all i { b }` or `sum i { e }`
+    Members(Gather, Name, Expr),
     Iverson(Expr),
     Emp,
     PointsTo(Expr, Vec<Option<Expr>>),
     Sup(Name, Expr),
     Inf(Name, Expr),
     Star(Name, Expr, Expr),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gather {
+    All,
+    Sum,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -188,6 +202,7 @@ pub enum StatementKind {
     Block(Block),
     Share { resource: Expr, body: Block },
     Frame { frame: Expr, requires: Expr, ensures: Expr, body: Block },
+    Ghost(Block),
 }
 
 impl Statement {
@@ -199,7 +214,7 @@ impl Statement {
             Choice { left, right, .. } => vec![left, right],
             If(conditional) => conditional.arms.iter().map(|arm| &arm.body).chain(&conditional.otherwise).collect(),
             While { body, .. } | For { body, .. } | Await { body, .. } => vec![body],
-            Atomic(body) | Block(body) | Share { body, .. } | Frame { body, .. } => vec![body],
+            Atomic(body) | Block(body) | Ghost(body) | Share { body, .. } | Frame { body, .. } => vec![body],
             Either(blocks) => blocks.iter().collect(),
             Threads(threads) => threads.iter().map(|thread| &thread.body).collect(),
         }
@@ -230,6 +245,12 @@ pub enum Simple {
         address: Expr,
         value: Expr,
     },
+    /// `A[i] := e;` in ghost code.
+    Store {
+        array: Name,
+        index: Expr,
+        value: Expr,
+    },
     New {
         target: Name,
         values: Vec<Expr>,
@@ -253,7 +274,15 @@ pub struct Use {
     pub span: SpanId,
 }
 
+pub struct Family {
+    pub index: Name,
+    pub range: Expr,
+    /// Where the body writes the index, which is an error.
+    pub index_write: Option<SpanId>,
+}
+
 pub struct Thread {
+    pub family: Option<Family>,
     pub clauses: Clauses,
     pub body: Block,
     pub span: SpanId,

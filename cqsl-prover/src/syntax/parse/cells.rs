@@ -1,4 +1,4 @@
-//! `<e>` and `a[i]`, which read a cell.
+//! `<e>` and `a[i]`, which read a cell, and `A[i]` of an array.
 
 use super::ast::{Binary, Expr, ExprKind};
 use super::tokens::{next_token, operator_at};
@@ -27,14 +27,21 @@ impl Parser<'_> {
         // Outside code, `p [x > 0]` more likely lacks a `*`.
         while self.cursor.group(Bracket).is_some_and(|(inside, ..)| self.in_code || !is_condition_or_cell(inside)) {
             let index = self.group(Bracket, "`[`", Self::expression)?;
-            let address = self.node(first, ExprKind::Binary(Binary::Arithmetic(Arithmetic::Add), base, index))?;
-            base = self.node(first, ExprKind::Load(address))?;
+            let kind = if self.in_code {
+                ExprKind::Load(self.node(first, ExprKind::Binary(Binary::Arithmetic(Arithmetic::Add), base, index))?)
+            } else {
+                ExprKind::Index(base, index)
+            };
+            base = self.node(first, kind)?;
         }
         Ok(base)
     }
 }
 
 fn is_condition_or_cell(inside: Cursor) -> bool {
+    if inside.ident().is_some_and(|(word, _)| word == "if") {
+        return false;
+    }
     std::iter::successors(Some(inside), |cursor| Some(next_token(*cursor)?.1)).any(|cursor| {
         matches!(operator_at(cursor), Some("|->" | "==" | "!=" | "<" | "<=" | ">" | ">=" | "&&" | "||" | "!"))
             || cursor.ident().is_some_and(|(word, _)| ["emp", "in", "true", "false"].iter().any(|it| word == it))

@@ -51,7 +51,11 @@ impl Parser<'_> {
             "prob" => Type::Prob,
             "bool" => Type::Bool,
             "set" => Type::Set,
-            _ => return Err(self.expected_with_help("a type", "the types are `int`, `real`, `prob`, `bool` and `set`")),
+            "array" => Type::Array,
+            _ => {
+                let help = "the types are `int`, `real`, `prob`, `bool`, `set` and `array`";
+                return Err(self.expected_with_help("a type", help));
+            }
         };
         self.advance();
         Ok(ty)

@@ -90,6 +90,9 @@ impl Parser<'_> {
         if !self.eat(":") {
             return Err(self.expected_with_help("`:`", FORM));
         }
+        if self.word() == "array" {
+            return Err(self.expected("`int`, `real`, `prob`, `bool` or `set`"));
+        }
         let ty = self.ty()?;
         if !self.eat("=") {
             return Err(self.expected_with_help("`=`", FORM));
@@ -106,7 +109,7 @@ impl Parser<'_> {
         if !self.eat("->") {
             return Err(self.expected_with_help("`->`", "a `fn` states its type: `int`, `real`, `prob` or `bool`"));
         }
-        if self.word() == "set" {
+        if matches!(self.word().as_str(), "set" | "array") {
             return Err(self.expected("`int`, `real`, `prob` or `bool`"));
         }
         let returns = self.ty()?;

@@ -16,6 +16,7 @@ mod number;
 mod operand;
 mod proof;
 mod recovery;
+mod sharing;
 mod simple;
 mod slips;
 mod statement;
@@ -42,8 +43,9 @@ struct Parser<'a> {
     nesting: usize,
     /// How many arms of `if`s stand between the item and here.
     arms: usize,
-    /// Whether a statement evaluates the present expression.
+    /// Whether a real statement evaluates the present expression.
     in_code: bool,
+    in_ghost: bool,
     /// Whether the next `>` closes an address.
     in_address: bool,
     mentions: ast::Mentions,
@@ -85,6 +87,7 @@ impl<'a> Parser<'a> {
             nesting: 0,
             arms: 0,
             in_code: false,
+            in_ghost: false,
             in_address: false,
             mentions,
             spans,

@@ -18,6 +18,7 @@ impl Parser<'_> {
             "if" => |parser| parser.nested(Self::if_expression),
             "sup" | "inf" => Self::extremum,
             "star" => |parser| parser.nested(Self::star),
+            "all" | "sum" if self.at_gathering() => |parser| parser.nested(Self::gathering),
             "" if self.at_group(Bracket) => |parser| parser.group(Bracket, "`[`", Self::bracketed),
             "" if self.operator() == Some("<") => Self::load,
             word if word.is_empty() || is_reserved(word) => Self::literal,

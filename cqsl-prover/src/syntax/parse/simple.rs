@@ -62,6 +62,15 @@ impl Parser<'_> {
                 self.assignment_sign()?;
                 Ok(Simple::Write { address, value: self.expression()? })
             }
+            ExprKind::Index(array, index) => {
+                let ExprKind::Variable(array) = *array.kind else {
+                    let error = Diagnostic::invalid(array.span, "ghost code can index only a variable here");
+                    return Err(self.report(error.help("write `A[i] := e;`, for a ghost array `A`")));
+                };
+                self.assignment_sign()?;
+                self.mentions.writes.push(array.clone());
+                Ok(Simple::Store { array, index, value: self.expression()? })
+            }
             ExprKind::Call(callee, arguments) => self.call(Vec::new(), callee, arguments),
             _ => Err(self.expected("`:=`")),
         }

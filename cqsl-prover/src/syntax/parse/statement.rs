@@ -14,7 +14,7 @@ fn statement(kind: StatementKind, span: SpanId) -> Result<Statement> {
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Result<Block> {
         let start = self.cursor;
-        self.group(Brace, "`{`", |parser| Ok(parser.as_code(true, Self::statements)))
+        self.group(Brace, "`{`", |parser| Ok(parser.as_code(!parser.in_ghost, Self::statements)))
             .inspect_err(|_| self.note_skipped(start))
     }
 
@@ -33,7 +33,7 @@ impl Parser<'_> {
         }
     }
 
-    fn statement(&mut self) -> Result<Statement> {
+    pub(super) fn statement(&mut self) -> Result<Statement> {
         let compound = match self.word().as_str() {
             _ if self.at_reserved_target() => return Err(self.expected_with_help("a variable", "choose another name")),
             "if" => Self::if_statement,
@@ -41,6 +41,7 @@ impl Parser<'_> {
             "for" => Self::for_loop,
             "either" if self.at_word_before_block("either") => Self::either,
             "await" if self.at_await() => Self::await_statement,
+            "ghost" if self.at_ghost() => return self.ghost(),
             "atomic" => Self::atomic,
             "share" => Self::share,
             "frame" => Self::frame,
@@ -179,7 +180,7 @@ impl Parser<'_> {
     fn threads_or_choice(&mut self) -> Result<Statement> {
         let plain = self.at_group(Brace);
         let first = self.thread()?;
-        if self.operator() == Some("||") {
+        if self.operator() == Some("||") || first.family.is_some() {
             self.threads(first)
         } else if !plain {
             let error = Diagnostic::invalid(first.span, "a `thread` needs another one beside it");
@@ -207,8 +208,15 @@ impl Parser<'_> {
         let first = self.here();
         let span = self.spans.add(first, first);
         let named = self.eat_word("thread");
+        let mut family = if named { self.family()? } else { None };
         let clauses = if named { self.clauses("a thread", &["requires", "ensures"])? } else { Clauses::default() };
-        Ok(Thread { clauses, body: self.block()?, span })
+        let before = (self.mentions.writes.len(), self.mentions.ghost_writes.len());
+        let body = self.block()?;
+        if let Some(family) = &mut family {
+            let mut writes = self.mentions.writes[before.0..].iter().chain(&self.mentions.ghost_writes[before.1..]);
+            family.index_write = writes.find(|name| name.text == family.index.text).map(|name| name.span);
+        }
+        Ok(Thread { family, clauses, body, span })
     }
 
     fn choice(&mut self, left: Block) -> Result<Statement> {

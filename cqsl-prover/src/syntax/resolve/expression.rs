@@ -90,7 +90,7 @@ impl Resolver<'_> {
     }
 
     /// Only dispatches, so that a deep tree takes little stack.
-    fn expression(&mut self, expression: &ast::Expr) -> Option<Expr> {
+    pub(super) fn expression(&mut self, expression: &ast::Expr) -> Option<Expr> {
         use ast::ExprKind::*;
         let span = expression.span;
         match &*expression.kind {
@@ -101,6 +101,9 @@ impl Resolver<'_> {
             Negate(operand) => self.unary(ExprKind::Negate, operand, Type::Real, "the operand of `-`", span),
             Not(operand) => self.unary(ExprKind::Not, operand, Type::Bool, "the operand of `!`", span),
             Load(address) => self.load(address, span),
+            Index(array, index) => self.entry(array, index, span),
+            All(variable, range, body) => self.all(variable, range, body, span),
+            Members(gather, index, body) => self.members(*gather, index, body, span),
             Iverson(operand) => self.iverson(operand, span),
             Binary(binary, left, right) => self.binary(*binary, left, right, span),
             Chain(first, links) => self.chain(first, links, span),
@@ -127,9 +130,7 @@ impl Resolver<'_> {
 
     fn load(&mut self, address: &ast::Expr, span: SpanId) -> Option<Expr> {
         if self.place != Place::Code {
-            let help = "a `fn` takes the value as an argument, and an annotation describes the cell: \
-                        `sup v { [a |-> v] * [v > 0] }`; a product needs its `*`";
-            return self.fail(Diagnostic::invalid(span, "only a statement can read a cell").help(help));
+            return self.misplaced_load(span);
         }
         Some(Expr::new(ExprKind::Load(self.address(address)?), Type::Int, span))
     }
@@ -151,6 +152,7 @@ impl Resolver<'_> {
         {
             return self.fail(error);
         }
+        let of_sets = left.as_ref().or(right.as_ref()).is_some_and(|operand| operand.ty == Type::Set);
         let (what, wanted, spatial) = match binary {
             Binary::Or => ("an operand of `||`", [Type::Bool; 2], false),
             Binary::And => ("an operand of `&&`", [Type::Bool; 2], false),
@@ -158,6 +160,10 @@ impl Resolver<'_> {
             Binary::Range { .. } => ("the bound of a range", [Type::Int; 2], false),
             Binary::Wand => ("an operand of `-*`", [Type::Real; 2], true),
             Binary::Separate => ("an operand of `**`", [Type::Real; 2], true),
+            Binary::Arithmetic(Arithmetic::Add) if of_sets => ("an operand of a union", [Type::Set; 2], false),
+            Binary::Arithmetic(Arithmetic::Subtract) if of_sets => {
+                ("an operand of a difference of sets", [Type::Set; 2], false)
+            }
             Binary::Arithmetic(Arithmetic::Add) => ("an operand of `+`", [Type::Real; 2], true),
             Binary::Arithmetic(Arithmetic::Multiply) => ("an operand of `*`", [Type::Real; 2], true),
             Binary::Arithmetic(Arithmetic::Subtract) => ("an operand of `-`", [Type::Real; 2], false),

@@ -1,10 +1,12 @@
-//! A `for` ends because only its own step moves the index, and nothing moves the bounds.
+//! A `for` ends because only its own step moves the index, and nothing moves the bounds. Nor may
+//! anything move those of a family.
 
 use super::Resolver;
+use super::family::families;
 use crate::Diagnostic;
 use crate::syntax::parse::ast::{self, Clauses, Name};
-use cqsl_runtime::tree::{Range, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement};
-use rustc_hash::FxHashMap;
+use cqsl_runtime::tree::{Family, Range, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each variable, the threads of one `||` that write it, each with its first write.
 type Writers = FxHashMap<VarId, Vec<(usize, SpanId)>>;
@@ -14,8 +16,15 @@ type Writers = FxHashMap<VarId, Vec<(usize, SpanId)>>;
 struct Around {
     /// The variables that must stay as they are, each with the head of its loop and whether it is the index.
     fixed: Vec<(VarId, SpanId, bool)>,
-    /// For each `||`, its writers and the number of the present thread.
-    forks: Vec<(Writers, usize)>,
+    forks: Vec<Fork>,
+}
+
+struct Fork {
+    writers: Writers,
+    /// The number of the present thread.
+    own: usize,
+    /// If that is a family: the variables that its members do not share.
+    private: Option<FxHashSet<VarId>>,
 }
 
 impl Resolver<'_> {
@@ -45,9 +54,11 @@ impl Resolver<'_> {
         Some(StatementKind::For { index, range, invariant, body })
     }
 
-    pub(super) fn check_for_loops(&mut self, body: &[Statement]) {
+    pub(super) fn check_bounds(&mut self, body: &[Statement]) {
         let mut any = false;
-        for_each_statement(body, &mut |statement| any |= matches!(statement.kind, StatementKind::For { .. }));
+        for_each_statement(body, &mut |statement| {
+            any |= matches!(statement.kind, StatementKind::For { .. }) || families(statement).next().is_some();
+        });
         if any {
             self.check_writes(body, &mut Around::default());
         }
@@ -71,9 +82,11 @@ impl Resolver<'_> {
                 }
                 StatementKind::Threads(threads) => {
                     let depth = around.forks.len();
-                    around.forks.push((writers(threads), 0));
+                    around.forks.push(Fork { writers: writers(threads), own: 0, private: None });
+                    self.check_family_bounds(statement, around);
                     for (number, thread) in threads.iter().enumerate() {
-                        around.forks[depth].1 = number;
+                        around.forks[depth].own = number;
+                        around.forks[depth].private = private_within(thread);
                         self.check_writes(&thread.body, around);
                     }
                     around.forks.pop();
@@ -85,6 +98,23 @@ impl Resolver<'_> {
                     around.forks = forks;
                 }
                 _ => statement.blocks().into_iter().for_each(|inner| self.check_writes(inner, around)),
+            }
+        }
+    }
+
+    /// The innermost fork is that of `statement`.
+    fn check_family_bounds(&mut self, statement: &Statement, around: &Around) {
+        for (thread, Family { range, .. }) in families(statement) {
+            let mut writes = range.start.free.iter().chain(&range.end.free).filter_map(|variable| {
+                let inside = around.forks.last()?.writers.get(variable).and_then(|writes| writes.first());
+                Some((*variable, inside.map(|(_, write)| *write).or_else(|| around.write_beside(*variable))?))
+            });
+            if let Some((variable, write)) = writes.next() {
+                let name = &self.module.variable(variable).name;
+                let message =
+                    format!("`{name}` is in the bounds of a family, so no thread in or beside it can write it");
+                let help = "copy the bound into a variable of its own before the threads start";
+                self.report(Diagnostic::invalid(write, message).related(thread.span, "the family").help(help));
             }
         }
     }
@@ -103,10 +133,17 @@ impl Resolver<'_> {
 
 impl Around {
     fn write_beside(&self, variable: VarId) -> Option<SpanId> {
-        self.forks.iter().find_map(|(writers, own)| {
-            writers.get(&variable)?.iter().find(|(thread, _)| thread != own).map(|(_, write)| *write)
+        self.forks.iter().find_map(|Fork { writers, own, private }| {
+            let members_share = private.as_ref().is_some_and(|private| !private.contains(&variable));
+            writers.get(&variable)?.iter().find(|(thread, _)| thread != own || members_share).map(|(_, write)| *write)
         })
     }
+}
+
+fn private_within(thread: &Thread) -> Option<FxHashSet<VarId>> {
+    let mut all = vec![thread.family.as_ref()?];
+    for_each_statement(&thread.body, &mut |statement| all.extend(families(statement).map(|(_, family)| family)));
+    Some(all.iter().flat_map(|family| &family.private).map(|private| private.variable).collect())
 }
 
 fn fixed_by(index: VarId, range: &Range, head: SpanId) -> impl Iterator<Item = (VarId, SpanId, bool)> {

@@ -8,12 +8,16 @@ mod bare;
 mod call;
 mod constant;
 mod expression;
+mod family;
 mod for_loop;
+mod ghost;
 mod index;
 mod item;
 mod locals;
+mod members;
 mod named_constants;
 mod power;
+mod private;
 mod program;
 mod proof;
 mod scope;
@@ -54,6 +58,9 @@ struct Resolver<'a> {
     /// As in the interface of a program.
     signature: Option<program::Signature>,
     tameness: tame::Tameness,
+    /// Whether this is among the statements of a program.
+    in_body: bool,
+    gatherings: members::Gatherings,
     /// The messages about unknown names so far.
     unknown: FxHashSet<String>,
     broken: bool,
@@ -130,6 +137,8 @@ impl<'a> Resolver<'a> {
             bare: false,
             signature: None,
             tameness: tame::Tameness::default(),
+            in_body: false,
+            gatherings: members::Gatherings::default(),
             unknown: FxHashSet::default(),
             broken: false,
         }

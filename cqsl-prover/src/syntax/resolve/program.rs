@@ -36,8 +36,14 @@ impl Resolver<'_> {
     pub(super) fn program_variables(&mut self, written: &ast::Program, mentions: &Mentions) -> Program {
         let parameters = self.declare(&written.parameters, Role::Parameter);
         self.inputs = self.declare(&written.clauses.logical, Role::Logical);
-        let locals = self.declare_locals(&mentions.writes);
-        self.find_bool_locals(&written.body, &written.results);
+        for ast::Parameter { name, .. } in written.parameters.iter().filter(|it| it.ty == Type::Array) {
+            let help = "an `array` exists only in proofs: pass the address of the cells, and name their contents \
+                        with `for (values: array)`";
+            self.report(Diagnostic::invalid(name.span, "a program cannot take an `array`").help(help));
+        }
+        let locals = self.declare_locals(&mentions.writes, Role::Local);
+        self.declare_locals(&mentions.ghost_writes, Role::Ghost);
+        self.find_types_of_locals(&written.body, &written.results);
         let mut seen = FxHashSet::default();
         let results = self.each(&written.results, |resolver, name| {
             if !seen.insert(name.text.clone()) {
@@ -53,10 +59,17 @@ impl Resolver<'_> {
     }
 
     pub(super) fn program_body(&mut self, written: &ast::Program, program: &mut Program) {
+        let was_broken = std::mem::take(&mut self.broken);
+        self.in_body = true;
         program.body = self.at(Place::Code, |resolver| resolver.block(&written.body));
+        self.in_body = false;
+        // A statement that was left out may be what makes a variable shared.
+        let is_whole = !self.broken && self.scope.in_doubt.is_empty();
+        self.broken |= was_broken;
+        self.find_private(program, is_whole);
         program.recursive = self.recursive;
         self.finish_tameness();
-        self.check_for_loops(&program.body);
+        self.check_bounds(&program.body);
     }
 
     fn result(&mut self, Name { text, span }: &Name) -> Option<VarId> {
@@ -65,6 +78,10 @@ impl Resolver<'_> {
             Some((_, Role::Logical, _)) => (
                 format!("the logical variable `{text}` cannot be a result"),
                 "a result is a local or a parameter".into(),
+            ),
+            Some((_, Role::Ghost, _)) => (
+                format!("the ghost variable `{text}` cannot be a result"),
+                "it does not exist when the program runs: a result is a local or a parameter".into(),
             ),
             Some((id, _, Type::Int | Type::Bool)) => return Some(id),
             Some((.., ty)) => (

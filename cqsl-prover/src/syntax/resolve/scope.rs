@@ -12,6 +12,9 @@ pub(super) enum Role {
     Parameter,
     Local,
     Logical,
+    Ghost,
+    /// A local of the members of the family that begins here. It gets this role once the body is checked.
+    Private(SpanId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +27,7 @@ pub(super) struct Binding {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
     pub variables: FxHashMap<String, Binding>,
-    /// Binders and `result`, innermost last. They hide the item's variables.
+    /// Binders, the indices of families and `result`, innermost last. They hide the item's variables.
     pub bound: Vec<VarId>,
     /// The words of statements that could not be read.
     pub in_doubt: FxHashSet<String>,
@@ -33,8 +36,9 @@ pub(super) struct Scope {
 }
 
 impl Scope {
+    /// Real or ghost.
     pub fn local(&self, name: &str) -> Option<VarId> {
-        self.variables.get(name).filter(|binding| binding.role == Role::Local).map(|binding| binding.id)
+        self.variables.get(name).filter(|it| matches!(it.role, Role::Local | Role::Ghost)).map(|it| it.id)
     }
 }
 
@@ -44,6 +48,7 @@ pub(super) enum Place {
     Annotation,
     /// What a program evaluates when it runs.
     Code,
+    Ghost,
     Where,
     /// The `requires` of a program or theorem.
     Requires,
@@ -91,19 +96,19 @@ impl Resolver<'_> {
         parameters.iter().map(declare_one).collect()
     }
 
-    /// Notes what a program writes, and returns its locals.
-    pub(super) fn declare_locals(&mut self, writes: &[Name]) -> Vec<VarId> {
+    /// Notes what real or ghost code writes, and returns the variables that are new.
+    pub(super) fn declare_locals(&mut self, writes: &[Name], role: Role) -> Vec<VarId> {
         let mut locals = Vec::new();
         for name in writes {
             if let Some(binding) = self.scope.variables.get_mut(&name.text) {
-                if binding.role == Role::Parameter
+                if (binding.role, role) == (Role::Parameter, Role::Local)
                     && matches!(self.module.variable(binding.id).ty, Type::Int | Type::Bool)
                 {
                     binding.first_write.get_or_insert(name.span);
                 }
             } else if !self.scope.ambiguous.contains(&name.text) {
                 let id = self.new_variable(name, Type::Int);
-                let binding = Binding { id, role: Role::Local, first_write: Some(name.span) };
+                let binding = Binding { id, role, first_write: Some(name.span) };
                 self.scope.variables.insert(name.text.clone(), binding);
                 locals.push(id);
             }
@@ -135,6 +140,17 @@ impl Resolver<'_> {
 
     fn permitted(&mut self, Name { text, span }: &Name, binding: Binding) -> Option<VarId> {
         let error = match (self.place, binding.role, binding.first_write) {
+            (Place::Code, Role::Ghost, _) => {
+                Diagnostic::invalid(*span, format!("real code cannot read the ghost variable `{text}`"))
+                    .related(self.module.variable(binding.id).span, "ghost code writes it here")
+                    .help("it does not exist when the program runs: drop `ghost` if the program needs its value")
+            }
+            (_, Role::Ghost, _) if !self.in_body => {
+                Diagnostic::invalid(*span, format!("the ghost variable `{text}` exists only in the program's body"))
+                    .related(self.module.variable(binding.id).span, "ghost code writes it here")
+                    .help("speak of real variables and cells here; an invariant can tie them to the ghost variable")
+            }
+            (_, Role::Private(family), _) => super::private::named_after(text, *span, family),
             (Place::Code, Role::Logical, _) => {
                 Diagnostic::invalid(*span, format!("code cannot read the logical variable `{text}`"))
                     .help("only annotations may name it: make it a parameter if the program needs its value")
@@ -174,6 +190,7 @@ impl Resolver<'_> {
             _ if self.index.all.kind(self.item) == HeaderKind::Constant => {
                 "a constant names only other constants and `fn`s".into()
             }
+            Place::Ghost => "declare it, or write to it in ghost code, which makes it a ghost variable".into(),
             Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
             _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
         });
@@ -198,7 +215,15 @@ impl Resolver<'_> {
         let Variable { ty, span: declared, .. } = *self.module.variable(binding.id);
         let (message, help) = if binding.role == Role::Logical {
             (format!("the logical variable `{text}` cannot be written"), "write to a local with another name")
-        } else if !matches!(ty, Type::Int | Type::Bool) {
+        } else if self.place == Place::Ghost && binding.role != Role::Ghost {
+            let (kind, remark) = match binding.role {
+                Role::Parameter => ("parameter", "declared here"),
+                _ => ("real variable", "real code writes it here"),
+            };
+            let error = Diagnostic::invalid(*span, format!("ghost code cannot write the {kind} `{text}`"));
+            let help = "ghost code is erased before the program runs: give it a variable of its own";
+            return self.fail(error.related(declared, remark).help(help));
+        } else if binding.role != Role::Ghost && !matches!(ty, Type::Int | Type::Bool) {
             (
                 format!("`{text}` is {}, so it cannot be written", type_name(ty)),
                 "only `int` and `bool` variables can be written",

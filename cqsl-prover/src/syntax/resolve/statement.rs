@@ -4,13 +4,16 @@ use super::Resolver;
 use super::scope::Place;
 use crate::Diagnostic;
 use crate::syntax::parse::ast::{self, Clauses, Conditional, Simple};
-use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Thread, Type};
+use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Type};
 
 impl Resolver<'_> {
     /// Leaves out the statements with errors, which break the program anyway.
     pub(super) fn block(&mut self, block: &[ast::Statement]) -> Block {
         let mut checked = Vec::with_capacity(block.len());
         for statement in block {
+            if self.bare && matches!(*statement.kind, ast::StatementKind::Ghost(_)) {
+                continue;
+            }
             match self.statement(statement) {
                 Some(kind) => checked.push(Statement { kind, span: statement.span }),
                 None => self.broken = true,
@@ -22,7 +25,11 @@ impl Resolver<'_> {
     fn statement(&mut self, statement: &ast::Statement) -> Option<StatementKind> {
         use ast::StatementKind::*;
         let span = statement.span;
+        if self.place == Place::Ghost {
+            self.may_be_ghost(statement)?;
+        }
         match &*statement.kind {
+            Ghost(body) => self.ghost(body, span),
             Simple(ast::Simple::Assert(_)) if self.bare => Some(StatementKind::Skip),
             Share { body, .. } | Frame { body, .. } if self.bare => Some(StatementKind::Block(self.block(body))),
             Simple(simple) => self.simple(simple, span),
@@ -40,10 +47,7 @@ impl Resolver<'_> {
             }
             Threads(threads) => self.threads(threads, span),
             Block(body) => Some(StatementKind::Block(self.block(body))),
-            Share { resource, body } => {
-                let (resource, body) = (self.annotation(resource, "share"), self.block(body));
-                Some(StatementKind::Share { resource: resource?, body })
-            }
+            Share { resource, body } => self.share(resource, body),
             Frame { frame, requires, ensures, body } => self.frame([frame, requires, ensures], body),
         }
     }
@@ -67,6 +71,7 @@ impl Resolver<'_> {
                 let (address, value) = (self.address(address), self.cell_value(value)?);
                 StatementKind::Write { address: address?, value }
             }
+            Simple::Store { array, index, value } => return self.store(array, index, value, span),
             Simple::New { target, values } => {
                 self.not_tame("allocate", span);
                 if values.is_empty() {
@@ -120,16 +125,6 @@ impl Resolver<'_> {
         let decreases = decreases.and_then(|measure| self.at(Place::Annotation, |resolver| resolver.measure(measure)));
         let body = self.block(body);
         Some(StatementKind::While { condition: condition?, invariant, decreases, body })
-    }
-
-    fn threads(&mut self, threads: &[ast::Thread], span: SpanId) -> Option<StatementKind> {
-        self.not_tame("start threads", span);
-        let threads = self.each(threads, |resolver, ast::Thread { clauses, body, span }| {
-            let requires = clauses.requires.as_ref().and_then(|requires| resolver.annotation(requires, "requires"));
-            let ensures = clauses.ensures.as_ref().and_then(|ensures| resolver.annotation(ensures, "ensures"));
-            Some(Thread { family: None, requires, ensures, body: resolver.block(body), span: *span })
-        });
-        threads.map(StatementKind::Threads)
     }
 
     fn frame(&mut self, annotations: [&ast::Expr; 3], body: &[ast::Statement]) -> Option<StatementKind> {
