@@ -136,7 +136,7 @@ fn a_for_has_each_of_its_rounds_and_no_more() {
     refuses(
         "",
         &[
-            "program p(n: int) where n < 0 ensures 0 { for i in 0..n invariant [n < 0] { skip; } }",
+            "program p(n: int) where n < 0 ensures 0 { for i in 0..n invariant [i == 0] { skip; } }",
             "program p() ensures 1 { for i in 0..2 invariant 1 { if i == 0 { abort; } } }",
             "program p() ensures [i == 0] { for i in 2..0 { skip; } }",
         ],
@@ -168,6 +168,8 @@ fn a_mean_counts_only_what_is_in_the_range() {
         &[
             "program p(n: int) where n >= 0 ensures 1 { x := uniform(0..n); }",
             "program p(n: int) where n >= 0 ensures 1 { x := any(0..n); }",
+            "program p(n: int) where n >= 1 requires 1/2 ensures [(x + 1) % 2 == 0] { x := uniform(0..n); }",
+            "program p() requires 0.501 ensures [0 <= x <= 100] * x / 100 { x := uniform(0..=100); }",
             "program p(n: int) where n >= 1 requires 1 / n ensures [x == n] { x := uniform(0..n); }",
             "program p(n: int) where n >= 1 requires 1/2 ensures [x < 0] + [x >= 0] / 4 { x := uniform(0..n); }",
             "program p(n: int) for (s: set) where n >= 1 && count(s, 0..n) == n ensures [x + 1 in s] { x := uniform(0..n); }",
