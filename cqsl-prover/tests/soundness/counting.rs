@@ -1,5 +1,6 @@
-//! The successes of a long `uniform` range are counted exactly.
+//! The successes of a `uniform` range that is long or not constant are counted exactly.
 
+use crate::exact::{HEADER, START, refuse_above, with_bound};
 use crate::random::Random;
 use crate::{is_proved, seeds};
 use cqsl_runtime::ratio;
@@ -38,7 +39,7 @@ impl Condition {
 
 #[test]
 fn long_ranges_are_counted_exactly() {
-    let (seeds, mut too_long_to_try) = (seeds(100), 0);
+    let (seeds, mut too_long_to_try) = (seeds(60), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let size = random.pick(&[64, 65, MOST_TRIED + 1]);
@@ -56,9 +57,12 @@ fn long_ranges_are_counted_exactly() {
         }
         let condition = |relation| Condition { relation, point: centre + random.below(3) as i64 - 1 };
         let conditions: Vec<Condition> = relations.into_iter().map(condition).collect();
-        let successes = (low..=high).filter(|&x| conditions.iter().all(|condition| condition.holds(x))).count() as i64;
-        let factors: Vec<String> =
+        let (modulus, shift) = (random.pick(&[1, 1, 2, 7]), random.below(3) as i64);
+        let succeeds = |&x: &i64| (x + shift) % modulus == 0 && conditions.iter().all(|condition| condition.holds(x));
+        let successes = (low..=high).filter(succeeds).count() as i64;
+        let mut factors: Vec<String> =
             conditions.iter().map(|condition| format!("[{}]", condition.text(random, k))).collect();
+        factors.extend((modulus > 1).then(|| format!("[(x + {shift}) % {modulus} == 0]")));
         let (post, halved) = (factors.join(" * "), random.pick(&[1, 2]));
         let claim = |successes: i64| {
             format!(
@@ -77,4 +81,38 @@ fn long_ranges_are_counted_exactly() {
     let count = seeds.end - seeds.start;
     println!("{count} long ranges proved exactly, {too_long_to_try} above 0 that only counting can prove");
     assert!(too_long_to_try >= count / 8);
+}
+
+/// A test of `x`, which lies near 0..20.
+fn test(random: &mut Random, depth: usize) -> String {
+    let (point, modulus) = (random.below(24) as i64 - 3, 2 + random.below(4));
+    let relation = random.pick(&["<", "<=", ">", "==", "!="]);
+    match random.below(if depth == 0 { 7 } else { 10 }) {
+        0 | 1 => format!("x {relation} k + {point}"),
+        2 => format!("{} * x {relation} {point}", random.pick(&[-1, 2, 3])),
+        3 | 4 => format!("(x + {point}) % {modulus} {relation} 1"),
+        5 => format!("div(x, {modulus}) {relation} 2"),
+        6 => format!("x + {} in set(k + 1, 4, {point})", random.below(4)),
+        _ => format!("({} {} {})", test(random, depth - 1), random.pick(&["&&", "||"]), test(random, depth - 1)),
+    }
+}
+
+#[test]
+fn ranges_that_are_not_constant_are_never_overrated() {
+    let (seeds, mut tight) = (seeds(40), 0);
+    for seed in seeds.clone() {
+        let random = &mut Random(seed);
+        let (low, high) = (random.pick(&["0", "-3", "2", "2 * k - 1"]), random.pick(&[0, 1, 7, 13, 20, 20]));
+        let worth = random.pick(&["1", "1", "1", "1", "(x + 3) / 24", "(20 - x) / 24", "(x + 3) * (20 - x) / 144"]);
+        let post = format!("[-3 <= x <= 20] * [{}] * ({worth})", test(random, 1));
+        let after = random.pick(&["", "", "", "x := any(x..=x + 1);", "{ x := x + 1; } [1/3] { skip; }"]);
+        let source = format!(
+            "#[budget(100000)] {HEADER} where k == 0 requires BOUND * {START} ensures {post} {{ x := uniform({low}..k + {high}); {after} }}"
+        );
+        let value = refuse_above(seed, &source, &post);
+        tight += u64::from(value > ratio(0, 1) && is_proved(&with_bound(&source, &value)));
+    }
+    let count = seeds.end - seeds.start;
+    println!("{count} ranges that are not constant: the exact value, above 0, proved for {tight}");
+    assert!(tight >= count / 3);
 }

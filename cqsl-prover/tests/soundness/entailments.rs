@@ -16,6 +16,9 @@ const DEFINITIONS: &str = "
     pred segment(a: int, b: int) { if a == b { [emp] } else { sup next { [a |-> next] ** segment(next, b) } } }
     pred weighted(a: int, p: prob) { if a == 0 { [emp] } else { sup next { p * [a |-> next] ** weighted(next, p) } } }";
 
+/// Left sides for a `-*`.
+const WEIGHED: [&str; 5] = ["#", "#", "(1/2 * #)", "(2/3 * #)", "(p * #)"];
+
 /// A pattern with a `#` for each operand.
 #[derive(Clone)]
 struct Tree(String, Vec<Tree>);
@@ -30,10 +33,9 @@ impl fmt::Display for Tree {
     }
 }
 
-/// Where an expectation stands: whether it must be 0 or 1, and the binders around it.
+/// Where an expectation stands: the binders around it.
 #[derive(Clone, Copy)]
 struct Place {
-    qualitative: bool,
     binders: usize,
 }
 
@@ -54,11 +56,11 @@ fn leaf(random: &mut Random, place: Place) -> String {
         0 => "[emp]".to_owned(),
         1 => random.pick(&["1", "1", "0"]).to_owned(),
         2 => format!("[{}]", condition(random, place)),
-        3 | 4 if !place.qualitative => random.pick(&["(1/2)", "p", "(1 - p)", "pow(p, n)", "(p * p)"]).to_owned(),
+        3 | 4 => random.pick(&["(1/2)", "p", "(1 - p)", "pow(p, n)", "(p * p)"]).to_owned(),
         5 | 6 => format!("[{address} |-> _]"),
         14 | 15 => format!("list({})", number(random, place)),
         16 => format!("{}({}, {})", random.pick(&["sized", "segment"]), number(random, place), number(random, place)),
-        17 if !place.qualitative => {
+        17 => {
             format!("weighted({}, {})", number(random, place), random.pick(&["p", "p", "1/2", "0"]))
         }
         7 => format!("{}({address})", random.pick(&["bit", "pointer"])),
@@ -76,12 +78,9 @@ fn leaf(random: &mut Random, place: Place) -> String {
     }
 }
 
-fn operand_place(pattern: &str, position: usize, place: Place) -> Place {
+fn operand_place(pattern: &str, place: Place) -> Place {
     let binds = pattern.starts_with("sup") || pattern.starts_with("inf");
-    Place {
-        qualitative: place.qualitative || pattern.contains("-*") && position == 0,
-        binders: place.binders + usize::from(binds),
-    }
+    Place { binders: place.binders + usize::from(binds) }
 }
 
 fn expectation(random: &mut Random, place: Place, depth: usize) -> Tree {
@@ -90,24 +89,24 @@ fn expectation(random: &mut Random, place: Place, depth: usize) -> Tree {
         0..=3 => "(# ** #)".to_owned(),
         4 => random.pick(&["(# * #)", "min(#, #)"]).to_owned(),
         5 => "max(#, #)".to_owned(),
-        6 if !place.qualitative => "(1/3 * # + 2/3 * #)".to_owned(),
+        6 => "(1/3 * # + 2/3 * #)".to_owned(),
         7 => format!("if {} {{ # }} else {{ # }}", condition(random, place)),
-        8 => "(# -* #)".to_owned(),
+        8 | 10 => format!("({} -* #)", random.pick(&WEIGHED)),
         9 => format!("{} v{} {{ # }}", random.pick(&["sup", "sup", "inf"]), place.binders),
         _ => leaf(random, place),
     };
-    let operands = (0..pattern.matches('#').count())
-        .map(|position| expectation(random, operand_place(&pattern, position, place), depth - 1));
+    let operands =
+        (0..pattern.matches('#').count()).map(|_| expectation(random, operand_place(&pattern, place), depth - 1));
     let operands = operands.collect();
     Tree(pattern, operands)
 }
 
 /// A near relative, so that many entailments are true and many only just false.
 fn mutate(random: &mut Random, tree: &mut Tree, place: Place) {
-    let binds = operand_place(&tree.0, 1, place).binders > place.binders;
+    let binds = operand_place(&tree.0, place).binders > place.binders;
     if !tree.1.is_empty() && !random.one_in(3) {
         let position = random.below(tree.1.len());
-        return mutate(random, &mut tree.1[position], operand_place(&tree.0, position, place));
+        return mutate(random, &mut tree.1[position], operand_place(&tree.0, place));
     }
     let other = expectation(random, place, 1);
     *tree = match random.below(7) {
@@ -118,10 +117,10 @@ fn mutate(random: &mut Random, tree: &mut Tree, place: Place) {
         2 => Tree("(# ** 1)".to_owned(), vec![tree.clone()]),
         3 => Tree(random.pick(&["max(#, #)", "min(#, #)", "(# ** #)"]).to_owned(), vec![tree.clone(), other]),
         4 => {
-            let lent = expectation(random, Place { qualitative: true, ..place }, 1);
+            let lent = Tree(random.pick(&WEIGHED).to_owned(), vec![expectation(random, place, 1)]);
             Tree(
                 random.pick(&["(# -* (# ** #))", "(# ** (# -* #))"]).to_owned(),
-                vec![lent.clone(), lent, tree.clone()],
+                vec![lent.clone(), if random.one_in(4) { lent.1[0].clone() } else { lent }, tree.clone()],
             )
             .frozen()
         }
@@ -137,10 +136,10 @@ impl Tree {
 
 #[test]
 fn proved_entailments_hold_on_small_heaps() {
-    let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(160));
+    let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(130));
     let (mut proved, mut positive) = (0, 0);
     for seed in seeds.clone() {
-        let (random, top) = (&mut Random(seed), Place { qualitative: false, binders: 0 });
+        let (random, top) = (&mut Random(seed), Place { binders: 0 });
         let depth = 1 + random.below(3);
         let mut sides = [(); 2].map({
             let tree = expectation(random, top, depth);

@@ -9,7 +9,7 @@ pub const HEADER: &str = "program main(r: int, s: int, p: prob, k: int)";
 pub const START: &str = "[r |-> 0] ** [s |-> 1]";
 
 /// The explorer's `wlp` of `post` for the first item, from `START`, with `p = 2/5` and `k = 0`.
-fn least_value(source: &str, post: &str) -> BigRational {
+pub fn least_value(source: &str, post: &str) -> BigRational {
     let mut parsed = parse_text(source);
     assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
     let post = parsed.parse_expectation(ItemId(0), post).unwrap();

@@ -2,6 +2,7 @@
 //!
 //! A long campaign: `CQSL_SEEDS=0..50000 cargo test --release -p cqsl-prover --test soundness -- --nocapture`
 
+mod calls;
 mod claims;
 mod counting;
 mod entailments;
@@ -16,6 +17,7 @@ mod random;
 mod side_conditions;
 mod states;
 mod theorems;
+mod variants;
 
 use cqsl_prover::{Options, parse_text, prove};
 use cqsl_runtime::tree::Module;

@@ -7,7 +7,7 @@ use std::ops::Range;
 const OPERATORS: [&str; 13] = ["|->", "..=", "..", ":=", "->", "-*", "**", "<=", ">=", "==", "!=", "&&", "||"];
 
 /// Tokens that may stand for one another.
-const KINDS: [&[&str]; 14] = [
+const KINDS: [&[&str]; 17] = [
     &["+", "-"],
     &["*", "**", "+"],
     &["/", "*", "%"],
@@ -22,9 +22,12 @@ const KINDS: [&[&str]; 14] = [
     &["true", "false"],
     &["convex", "superlin"],
     &["_", "0"],
+    &["uniform", "any"],
+    &["await", "if"],
+    &["div", "pow"],
 ];
 
-const ITEMS: [&str; 5] = ["fn", "pred", "lemma", "program", "theorem"];
+const ITEMS: [&str; 6] = ["const", "fn", "pred", "lemma", "program", "theorem"];
 const CLAUSES: [&str; 6] = ["where", "resource", "requires", "ensures", "invariant", "decreases"];
 
 /// Without comments. Joined by spaces, they are the model again.
@@ -78,6 +81,8 @@ pub fn mutate(random: &mut Random, tokens: &mut Vec<String>) {
         }
         8 => match tokens[at].as_str() {
             "atomic" | "!" | "-" => drop(tokens.remove(at)),
+            "or" => drop(tokens.splice(at..=at, ["or", "{", "}", "or"].map(str::to_owned))),
+            "by" => drop(tokens.drain(at..statement(tokens, at).map_or(at, |call| call.end - 1))),
             word if CLAUSES.contains(&word) => drop(tokens.drain(clause(random, tokens, at))),
             _ => {
                 let instead: &[&str] = random.pick(&[&[][..], &[], &["abort", ";"], &["diverge", ";"]]);
@@ -114,9 +119,11 @@ fn swap(random: &mut Random, tokens: &mut [String], at: usize) {
     }
 }
 
-/// Whether the model declares or writes that name.
+/// Whether the model declares, writes or counts with that name.
 fn is_variable(tokens: &[String], at: usize) -> bool {
-    tokens.windows(2).any(|pair| pair[0] == tokens[at] && pair[0] != ">" && [":", ":="].contains(&pair[1].as_str()))
+    tokens
+        .windows(2)
+        .any(|pair| pair[0] == tokens[at] && pair[0] != ">" && [":", ":=", "in"].contains(&pair[1].as_str()))
 }
 
 /// The statement without a block that the token is part of.
