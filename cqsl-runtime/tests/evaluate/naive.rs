@@ -1,5 +1,6 @@
 //! The definitions, word for word: all splits, and all integers and one-cell heaps of a window.
 
+use crate::support::{ENTRIES, MEMBERS};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Range, Step, VarId};
 use num_rational::Rational64 as Number;
 use num_traits::Zero;
@@ -54,6 +55,27 @@ impl<'a> Naive<'a> {
         self.integer(&range.start)..self.integer(&range.end) + i64::from(range.inclusive)
     }
 
+    fn member(&self, element: i64, set: &Expr) -> bool {
+        match &set.kind {
+            ExprKind::Variable(_) => MEMBERS.contains(&element),
+            ExprKind::Range(range) => self.range(range).contains(&element),
+            ExprKind::Set(members) => members.iter().any(|member| self.integer(member) == element),
+            ExprKind::Arithmetic(Arithmetic::Add, a, b) => self.member(element, a) || self.member(element, b),
+            ExprKind::Arithmetic(Arithmetic::Subtract, a, b) => self.member(element, a) && !self.member(element, b),
+            _ => panic!("not generated"),
+        }
+    }
+
+    fn entry(&self, array: &Expr, index: i64) -> i64 {
+        match &array.kind {
+            ExprKind::Variable(_) => ENTRIES.iter().find(|entry| entry.0 == index).map_or(0, |entry| entry.1),
+            ExprKind::Zeros => 0,
+            ExprKind::Store(_, changed, value) if self.integer(changed) == index => self.integer(value),
+            ExprKind::Store(earlier, ..) => self.entry(earlier, index),
+            _ => panic!("not generated"),
+        }
+    }
+
     fn star(&self, variable: VarId, indices: std::ops::Range<i64>, body: &Expr, heap: &Cells) -> Number {
         if indices.is_empty() {
             return indicator(heap.is_empty());
@@ -92,9 +114,14 @@ impl<'a> Naive<'a> {
                 Comparison::Greater => of(a) > of(b),
                 Comparison::GreaterOrEqual => of(a) >= of(b),
             }),
-            ExprKind::Member(element, set) => {
-                let ExprKind::Range(range) = &set.kind else { panic!("not generated") };
-                indicator(self.range(range).contains(&self.integer(element)))
+            ExprKind::Member(element, set) => indicator(self.member(self.integer(element), set)),
+            ExprKind::Count(set, range) => self.range(range).map(|element| indicator(self.member(element, set))).sum(),
+            ExprKind::Index(array, index) => self.entry(array, self.integer(index)).into(),
+            ExprKind::All(variable, range, body) => {
+                indicator(self.range(range).all(|index| self.with(*variable, index).integer(body) == 1))
+            }
+            ExprKind::Sum(variable, range, body) => {
+                self.range(range).map(|index| self.with(*variable, index).value(body, heap)).sum()
             }
             ExprKind::If(condition, yes, no) => of(if of(condition).is_zero() { no } else { yes }),
             ExprKind::Call(item, arguments) => {
@@ -187,6 +214,10 @@ impl<'a> Naive<'a> {
                 range.clone().map(|drawn| self.with(*target, drawn).value(then, heap)).sum::<Number>()
                     / range.count().max(1) as i64
             }
+            Step::Positive(operand) => indicator(of(operand) > 0.into()),
+            Step::Vanishes(operand) => indicator(of(operand).is_zero()),
+            Step::IfOwned { address, then } if heap.iter().any(|cell| cell.0 == self.integer(address)) => of(then),
+            Step::IfOwned { .. } => 1.into(),
             Step::OnEmptyHeap(operand) => self.value(operand, &Vec::new()),
         }
     }

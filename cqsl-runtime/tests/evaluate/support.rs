@@ -1,6 +1,6 @@
 use cqsl_runtime::evaluate::{Evaluator, Hints};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Range, SpanId, Step, Type, VarId};
-use cqsl_runtime::{EvaluationError, Heap, Set, Stack, Value};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Range, SpanId, Step, Type, VarId, Variable};
+use cqsl_runtime::{Array, EvaluationError, Heap, Set, Stack, Value};
 
 const ITEMS: &str = "
     fn sum(n: int) -> int decreases n { if n <= 0 { 0 } else { n + sum(n - 1) } }
@@ -18,14 +18,19 @@ const ITEMS: &str = "
     pred tree(a: int) { if a == 0 { [emp] } else { sup l { sup r { tree(l) ** tree(r) ** [a |-> l, r] } } } }
 ";
 
-/// Expressions over `x`, `y`, `p` and `S`.
+/// The values of `S` and `A`.
+pub const MEMBERS: [i64; 3] = [1, 2, 7];
+pub const ENTRIES: [(i64, i64); 3] = [(-1, 1), (1, 2), (2, 1)];
+
+/// Expressions over `x`, `y`, `p` and `S`. Those that are built by hand may use an array `A` too.
 pub struct Subject {
     pub module: Module,
     pub parts: Vec<Expr>,
     pub x: VarId,
     pub y: VarId,
     pub p: VarId,
-    set: VarId,
+    pub set: VarId,
+    pub array: VarId,
 }
 
 impl Subject {
@@ -40,13 +45,25 @@ impl Subject {
             rest = earlier;
         }
         let [x, y, p, set] = predicate.parameters[..] else { panic!() };
-        Subject { module: parsed.module, parts, x, y, p, set }
+        let mut subject = Subject { module: parsed.module, parts, x, y, p, set, array: set };
+        subject.array = subject.declare("A", Type::Array);
+        subject
+    }
+
+    pub fn declare(&mut self, name: &str, ty: Type) -> VarId {
+        self.module.variables.push(Variable { name: name.into(), ty, span: SpanId(0) });
+        VarId(self.module.variables.len() as u32 - 1)
+    }
+
+    pub fn read(&self, variable: VarId) -> Expr {
+        typed(self.module.variable(variable).ty, ExprKind::Variable(variable))
     }
 
     pub fn stack(&self, x: i64, y: i64) -> Stack {
-        let (p, set) = (Value::Real("1/3".parse().unwrap()), Value::Set(Set::from([1, 2, 7])));
+        let (p, set) = (Value::Real("1/3".parse().unwrap()), Value::Set(Set::from(MEMBERS)));
         [(self.x, Value::Int(x.into())), (self.y, Value::Int(y.into())), (self.p, p), (self.set, set)]
             .into_iter()
+            .chain([(self.array, Value::Array(Array::from_pairs(ENTRIES)))])
             .collect()
     }
 
@@ -80,7 +97,15 @@ pub fn check(text: &str, cells: &[(i64, i64)], expected: &str) {
 }
 
 pub fn node(kind: ExprKind) -> Expr {
-    Expr::new(kind, Type::Real, SpanId(0))
+    typed(Type::Real, kind)
+}
+
+pub fn typed(ty: Type, kind: ExprKind) -> Expr {
+    Expr::new(kind, ty, SpanId(0))
+}
+
+pub fn integer(value: i64) -> Expr {
+    typed(Type::Int, ExprKind::Number(num_bigint::BigInt::from(value).into()))
 }
 
 pub fn draw(target: VarId, start: &Expr, end: &Expr, then: Expr) -> Expr {
