@@ -51,6 +51,7 @@
 //! | `real`, `prob` | A [`ratio`], any other `num_rational::Ratio`, or an integer | [`BigRational`] |
 //! | `bool` | A `bool` | `bool` |
 //! | `set` | A range, an array, a vector or a [`Set`] | [`Set`] |
+//! | `array` | An array or a vector of the values from index 0 on, or an [`Array`]. [`Model::given`] takes only an [`Array`] | |
 //!
 //! A name that is a Rust keyword is a raw identifier, such as `r#type`. `self`, `Self`, `super` and `crate` get a `_`
 //! appended, as does a struct that would hide a primitive type, `std`, `core`, `alloc` or `cqsl`.
@@ -64,7 +65,7 @@ pub use cqsl_macros::chpgcl as __chpgcl;
 #[doc(hidden)]
 pub use cqsl_runtime::generated as __generated;
 pub use cqsl_runtime::{
-    Abort, AbortReason, Assumption, BigInt, BigRational, CallSite, Change, Claim, ClaimKind, Error, ErrorKind,
+    Abort, AbortReason, Array, Assumption, BigInt, BigRational, CallSite, Change, Claim, ClaimKind, Error, ErrorKind,
     Execution, Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome,
     Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step,
     Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,

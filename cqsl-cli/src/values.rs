@@ -1,9 +1,10 @@
 //! Reads the values of `--set` and `--heap`.
 
 use cqsl_runtime::tree::Type;
-use cqsl_runtime::{Heap, Set, Value};
+use cqsl_runtime::{Array, Heap, Set, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 /// A range is written out cell by cell, so a slip of the finger could fill the memory.
@@ -36,7 +37,8 @@ pub fn value(ty: Type, text: &str) -> Result<Value, String> {
         Type::Int => integer(text).map(Value::Int),
         Type::Real | Type::Prob => number(text).map(Value::Real),
         Type::Bool => text.parse().map(Value::Bool).map_err(|_| format!("`{text}` is neither `true` nor `false`")),
-        Type::Set | Type::Array => set(text).map(Value::Set),
+        Type::Set => set(text).map(Value::Set),
+        Type::Array => array(text).map(Value::Array),
     }
 }
 
@@ -79,8 +81,8 @@ fn entries(list: &str) -> impl Iterator<Item = &str> {
     let mut depth = 0_usize;
     let separates = move |character| {
         match character {
-            '(' | '{' => depth += 1,
-            ')' | '}' => depth = depth.saturating_sub(1),
+            '(' | '{' | '[' => depth += 1,
+            ')' | '}' | ']' => depth = depth.saturating_sub(1),
             _ => {}
         }
         character == ',' && depth == 0
@@ -98,15 +100,16 @@ fn assignments(entry: &str) -> Vec<&str> {
             spaced = true;
             continue;
         }
-        let after_value = has_value && depth == 0 && (previous.is_alphanumeric() || matches!(previous, ')' | '}'));
+        let after_value =
+            has_value && depth == 0 && (previous.is_alphanumeric() || matches!(previous, ')' | '}' | ']'));
         if spaced && after_value && at < last_sign && (character.is_alphanumeric() || character == '_') {
             found.push(entry[start..at].trim());
             (start, has_value) = (at, false);
         }
         match character {
             '=' if previous != '.' => has_value = true,
-            '(' | '{' => depth += 1,
-            ')' | '}' => depth = depth.saturating_sub(1),
+            '(' | '{' | '[' => depth += 1,
+            ')' | '}' | ']' => depth = depth.saturating_sub(1),
             _ => {}
         }
         (previous, spaced) = (character, false);
@@ -125,6 +128,26 @@ fn set(text: &str) -> Result<Set, String> {
         None if text.contains("..") => range(text, &integer).map(Set::from),
         None => Err(format!("`{text}` is not a set, such as `set(0, 2)`, `0..=3` or `set()`")),
     }
+}
+
+/// `[3, 1, 4]` or `[-1: 7, 90: 2]`. A value without an index follows the one before it.
+fn array(text: &str) -> Result<Array, String> {
+    let listed = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    let listed =
+        listed.ok_or_else(|| format!("`{text}` is not an array, such as `[3, 1, 4]`, `[5: 1, 9: 2]` or `[]`"))?;
+    let (mut values, mut next) = (BTreeMap::new(), BigInt::ZERO);
+    // An empty entry is an error: to skip it would shift those after it.
+    for entry in listed.trim().split_terminator(',') {
+        let (index, value) = match entry.split_once(':') {
+            Some((index, value)) => (integer(index)?, value),
+            None => (next, entry),
+        };
+        if values.insert(index.clone(), integer(value)?).is_some() {
+            return Err(format!("the index {index} is given twice"));
+        }
+        next = index + 1;
+    }
+    Ok(Array::from_pairs(values))
 }
 
 /// `a`, `a..b` or `a..=b`.

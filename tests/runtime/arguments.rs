@@ -1,10 +1,24 @@
 //! Parameters and initial heaps.
 
-use cqsl::{BigInt, ErrorKind, RoundRobin, Set, chpgcl, ratio};
+use cqsl::{Array, BigInt, ErrorKind, RoundRobin, Set, chpgcl, ratio};
 
 chpgcl! {
     program typed(n: int, r: real, p: prob, b: bool, S: set) where n >= 0 && r != 7 { x := count(S, 0..=n); }
     program cell() { x := <1>; }
+    program listed() for (A: array) requires 0 ensures [A[1] == 7] { skip; }
+    theorem also_listed on listed for (B: array) requires 0 ensures [B[1] == 7] by zero;
+}
+
+#[test]
+fn an_array_is_indexed_from_zero_or_by_pairs() {
+    assert_eq!(listed().given("A", Array::from([3, 7])).explore().unwrap().wlp().unwrap(), ratio(1, 1));
+    assert_eq!(listed().given("A", Array::from(vec![7, 3])).explore().unwrap().wlp().unwrap(), ratio(0, 1));
+    assert_eq!(listed().given("A", Array::from_pairs([(1, 7)])).explore().unwrap().wlp().unwrap(), ratio(1, 1));
+    let run = listed().run(RoundRobin).unwrap();
+    assert_eq!(run.postexpectation_of(&also_listed([3, 7])).unwrap(), Some(ratio(1, 1)));
+    assert_eq!(run.postexpectation_of(&also_listed(vec![7, 3])).unwrap(), Some(ratio(0, 1)));
+    let error = listed().given("A", [3, 7]).bound().unwrap_err();
+    assert_eq!(error.to_string(), "`A` must be an `array`, such as `Array::from([3, 1, 4])`, but it is set(3, 7)");
 }
 
 #[test]

@@ -95,3 +95,26 @@ fn a_wrong_value_is_named() {
         assert!(output.status == 2 && output.stderr.contains(message), "{text}: {}", output.stderr);
     }
 }
+
+#[test]
+fn an_array_is_a_list_with_or_without_indices() {
+    let model =
+        "program p(k: int) for (A: array) requires 0 ensures [A[-1] == 0 && A[0] == 3 && A[2] == -4 && k == 1] {}";
+    let folder = folder("array-values", &[("m.cqsl", model)]);
+    let explore = |set| cqsl(&folder, &["explore", "m.cqsl", "--set", set, "--json"]);
+    for set in ["A=[3,1,-4],k=1", "A = [ 3, 1, -4, ] k=1", "k=1 A=[2: -4, 0: 3]", "A=[-1:0,3,0,-4] k=1"] {
+        assert_eq!(explore(set).json()["wlp"], "1", "{set}");
+    }
+    for set in ["A=[],k=1", "A=[-4,1,3],k=1"] {
+        assert_eq!(explore(set).json()["wlp"], "0", "{set}");
+    }
+    for (set, message) in [
+        ("A=set(1)", "`set(1)` is not an array"),
+        ("A=[1,0:2]", "the index 0 is given twice"),
+        ("A=[1,,2]", "is not an integer"),
+        ("A=[0.5]", "`0.5` is not an integer"),
+    ] {
+        let output = cqsl(&folder, &["explore", "m.cqsl", "--set", set]);
+        assert!(output.status == 2 && output.stderr.contains(message), "{set}: {}", output.stderr);
+    }
+}

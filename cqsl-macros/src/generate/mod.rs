@@ -158,7 +158,8 @@ impl Generator<'_> {
                 Type::Int => quote!(impl #runtime::Into<#runtime::Int>),
                 Type::Real | Type::Prob => quote!(impl #runtime::IntoReal),
                 Type::Bool => quote!(#runtime::bool),
-                Type::Set | Type::Array => quote!(impl #runtime::Into<#runtime::Set>),
+                Type::Set => quote!(impl #runtime::Into<#runtime::Set>),
+                Type::Array => quote!(impl #runtime::Into<#runtime::Array>),
             };
             let convert = conversion(ty);
             parameters.extend(quote!(#name: #accepted,));
@@ -179,7 +180,8 @@ impl Generator<'_> {
                 Type::Int => quote!(Int),
                 Type::Real | Type::Prob => quote!(BigRational),
                 Type::Bool => quote!(bool),
-                Type::Set | Type::Array => quote!(Set),
+                Type::Set => quote!(Set),
+                Type::Array => quote!(Array),
             };
             let role = if program.parameters.contains(id) { "parameter" } else { "local" };
             let (summary, read) = (format!("The {role} `{}`.", variable.name), conversion(variable.ty));
@@ -202,6 +204,7 @@ fn conversion(ty: Type) -> TokenStream {
         Type::Int => quote!(int),
         Type::Real | Type::Prob => quote!(real),
         Type::Bool => quote!(bool),
-        Type::Set | Type::Array => quote!(set),
+        Type::Set => quote!(set),
+        Type::Array => quote!(array),
     }
 }

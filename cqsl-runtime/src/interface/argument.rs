@@ -1,7 +1,7 @@
 //! Rust values as arguments.
 
 use crate::tree::{Type, Variable};
-use crate::{Error, ErrorKind, Int, Set, Value};
+use crate::{Array, Error, ErrorKind, Int, Set, Value};
 use num_bigint::BigInt;
 use num_rational::{BigRational, Ratio};
 use num_traits::{Signed, Zero};
@@ -52,7 +52,9 @@ impl<T: Into<Int> + Clone> IntoReal for &Ratio<T> {
     }
 }
 
-/// A value for a variable of any type: an integer, a fraction, a `bool`, or a range, array, vector or [`Set`] of integers.
+/// A value for a variable of any type: an integer, a fraction, a `bool`, a [`Set`] or an [`Array`].
+///
+/// A range, a vector or a Rust array of integers stands for a set.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a value of a model",
     note = "a variable takes an integer, an exact fraction such as `ratio(9, 10)`, a `bool`, or a set of integers"
@@ -80,6 +82,7 @@ into_value! {
     [T: Into<Int>] Ratio<T> => |real: Self| Value::Real(real.into_real());
     [T: Into<Int> + Clone] &Ratio<T> => |real: Self| Value::Real(real.into_real());
     [] Set => Value::Set;
+    [] Array => Value::Array;
     [T: Into<BigInt>] Range<T> => set;
     [T: Into<BigInt>] RangeInclusive<T> => set;
     [T: Into<BigInt>] Vec<T> => set;
@@ -104,7 +107,7 @@ pub(super) fn admit(variable: &Variable, value: Value) -> Result<Value, Error> {
         (Type::Prob, _) => (false, "a `prob`"),
         (Type::Bool, _) => (matches!(value, Value::Bool(_)), "a `bool`"),
         (Type::Set, _) => (matches!(value, Value::Set(_)), "a `set`"),
-        (Type::Array, _) => (matches!(value, Value::Array(_)), "an `array`"),
+        (Type::Array, _) => (matches!(value, Value::Array(_)), "an `array`, such as `Array::from([3, 1, 4])`"),
     };
     if fits {
         return Ok(value);

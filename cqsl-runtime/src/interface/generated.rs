@@ -1,7 +1,7 @@
 //! Every name that generated code needs. It uses no other, since a user's scope may redefine any of them.
 
 pub use crate::interface::{Reader, Source};
-pub use crate::{BigRational, Claim, Int, IntoReal, IntoValue, Model, Set, Theorem, Value, Variables};
+pub use crate::{Array, BigRational, Claim, Int, IntoReal, IntoValue, Model, Set, Theorem, Value, Variables};
 pub use num_rational::Ratio;
 pub use std::ops::{Range, RangeInclusive};
 pub use std::primitive::{i64, i128};
@@ -22,6 +22,10 @@ pub fn real(value: impl IntoReal) -> Value {
 
 pub fn bool(value: bool) -> Value {
     Value::Bool(value)
+}
+
+pub fn array(value: impl Into<Array>) -> Value {
+    Value::Array(value.into())
 }
 
 pub fn set(value: impl Into<Set>) -> Value {

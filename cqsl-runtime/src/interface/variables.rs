@@ -2,7 +2,7 @@
 
 use super::Instance;
 use crate::tree::{Module, VarId};
-use crate::{Int, Set, Stack, Value};
+use crate::{Array, Int, Set, Stack, Value};
 use num_rational::BigRational;
 
 /// The parameters and locals of a program, as a struct. `chpgcl!` generates one for each program, under its name.
@@ -36,7 +36,7 @@ impl<'a> Reader<'a> {
         Reader { module: &instance.code.module, variables: instance.variables.iter(), stack }
     }
 
-    readers!(int: Int => Int, real: Real => BigRational, bool: Bool => bool, set: Set => Set);
+    readers!(int: Int => Int, real: Real => BigRational, bool: Bool => bool, set: Set => Set, array: Array => Array);
 }
 
 /// The names and values of the parameters and then the locals, for a program that is known only at run time.
