@@ -96,6 +96,8 @@ impl Arguments {
                 diagnostics::draw_warning(&format!("the file has {errors} {place} `{name}`; see `cqsl check`"));
             }
         }
+        let warnings = models[index].parsed.warnings_for_run(id);
+        diagnostics::draw_all(warnings.iter().map(|warning| (&models[index], warning)));
 
         let (model, _) = self.start(module, id, &[]).map_err(Failure::Call)?;
         Ok((Instance { name, has_claim: program.has_claim(), model }, post))

@@ -1,5 +1,7 @@
 //! Exact values, the worst scheduler, and saved schedules.
 
+#![expect(deprecated, reason = "two threads of `guess` write `y` on purpose, which gets a warning")]
+
 use cqsl::{BigRational, ErrorKind, Limit, Model, Outcome, Scheduler, Termination, Variables, WorstScheduler};
 use cqsl::{chpgcl, ratio};
 use cqsl_runtime::semantics::{Configuration, Successor};

@@ -121,3 +121,15 @@ fn both_formats_are_exported() {
         );
     }
 }
+
+#[test]
+fn pasted_threads_get_a_warning_from_every_command() {
+    let folder = folder("pasted_threads", &[("a.cqsl", "program p() { { x := 1; } || { x := 2; } }")]);
+    for command in
+        ["check a.cqsl", "run a.cqsl", "explore a.cqsl --post [x==1]", "export a.cqsl --post [x==1] --format dot"]
+    {
+        let output = cqsl(&folder, &words(command));
+        assert_eq!(output.status, 0, "{command}: {}", output.stderr);
+        assert_eq!(output.stderr.matches("two threads write the same `x`").count(), 1, "{command}");
+    }
+}

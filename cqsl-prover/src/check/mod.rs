@@ -21,6 +21,7 @@ impl Parsed {
         let mut report = prove(&self.module, options);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
         self.mention_cell_products(&mut report.diagnostics);
+        report.diagnostics.extend(self.module.item_ids().flat_map(|id| self.shared_locals(id)));
         report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).order());
         report
     }

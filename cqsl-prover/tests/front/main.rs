@@ -9,6 +9,8 @@ mod items;
 mod limits;
 mod models;
 mod recovery;
+mod sharing;
+mod sharing_errors;
 mod show;
 mod sources;
 mod statements;

@@ -18,6 +18,7 @@ mod members;
 mod named_constants;
 mod power;
 mod private;
+mod private_uses;
 mod program;
 mod proof;
 mod scope;
@@ -28,6 +29,7 @@ mod visible;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
+pub(crate) use private::named_by_code;
 pub(crate) use suggest::nearest;
 pub(crate) use visible::Unit;
 

@@ -1,14 +1,13 @@
-//! Which variables each member of a family has for itself, and what may name them.
+//! Which variables each member of a family has for itself.
 
 use super::Resolver;
 use super::family::families;
 use super::members::Lowering;
+use super::private_uses::annotations;
 use super::scope::Role;
-use crate::Diagnostic;
 use crate::syntax::parse::ast::Name;
 use cqsl_runtime::tree::{
-    Block, Expr, ExprKind, Private, Program, SpanId, Statement, StatementKind, Thread, Type, VarId, Walk,
-    for_each_statement,
+    Block, Private, Program, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,21 +18,14 @@ type Owner = (VarId, SpanId);
 type Homes = FxHashMap<VarId, (bool, Option<Vec<Owner>>)>;
 
 #[derive(Default)]
-struct Privacy {
-    owners: FxHashMap<VarId, Owner>,
+pub(super) struct Privacy {
+    pub owners: FxHashMap<VarId, Owner>,
     /// By the index of the family.
     private: FxHashMap<VarId, Vec<Private>>,
     /// The indices of the families around the present statement.
-    inside: Vec<VarId>,
+    pub inside: Vec<VarId>,
     /// Whether the program has all of its statements, so that what seems private is.
-    is_whole: bool,
-}
-
-/// For a claim or a postexpectation.
-pub(super) fn named_after(name: &str, span: SpanId, family: SpanId) -> Diagnostic {
-    Diagnostic::invalid(span, format!("each member of a family has its own `{name}`, so it cannot be named here"))
-        .related(family, "no code outside this family names it")
-        .help(format!("to make it one variable that all members share, write it before the family: `{name} := …;`"))
+    pub is_whole: bool,
 }
 
 impl Resolver<'_> {
@@ -50,11 +42,7 @@ impl Resolver<'_> {
         if !is_whole {
             return;
         }
-        for clause in program.claim.resource.iter().chain(&program.claim.ensures) {
-            if let Some((variable, span)) = first_named(clause, |it| privacy.owners.contains_key(&it)) {
-                self.report(named_after(&self.module.variable(variable).name, span, privacy.owners[&variable].1));
-            }
-        }
+        self.check_claim(&program.claim, &privacy);
         for binding in self.scope.variables.values_mut().filter(|binding| binding.role == Role::Local) {
             binding.role = privacy.owners.get(&binding.id).map_or(Role::Local, |owner| Role::Private(owner.1));
         }
@@ -112,58 +100,6 @@ impl Resolver<'_> {
         self.settle_block(&mut thread.body, privacy);
         privacy.inside.truncate(outer);
     }
-
-    fn check_contract(&mut self, thread: &Thread, own: &FxHashSet<VarId>) {
-        if let Some((variable, span)) = thread.requires.as_ref().and_then(|it| first_named(it, |it| own.contains(&it)))
-        {
-            let name = &self.module.variable(variable).name;
-            let message = format!("the `requires` of a family cannot name the private variable `{name}`");
-            self.report(
-                Diagnostic::invalid(span, message).help("it starts at 0, or as false, and the proof knows that"),
-            );
-        }
-        if let Some((variable, span)) = thread.ensures.as_ref().and_then(|it| outside_conditions(it, own)) {
-            let name = &self.module.variable(variable).name;
-            let message =
-                format!("the `ensures` of a family can name the private variable `{name}` only in a condition");
-            let help =
-                "its value is gone after the join: describe cells and weights by the index, or write `_` for a value";
-            self.report(Diagnostic::invalid(span, message).help(help));
-        }
-    }
-
-    fn check_inside(&mut self, expression: &Expr, privacy: &Privacy) {
-        let is_hidden = |it| privacy.owners.get(&it).is_some_and(|(index, _)| !privacy.inside.contains(index));
-        let Some((variable, span)) = first_named(expression, is_hidden).filter(|_| privacy.is_whole) else { return };
-        let (index, family) = privacy.owners[&variable];
-        let [name, index] = [variable, index].map(|it| &self.module.variable(it).name);
-        let help = format!(
-            "a `share` right around the family can name it inside `all {index} {{ … }}` or `sum {index} {{ … }}`; \
-             to make it one variable that all members share, write it before the family"
-        );
-        self.report(named_after(name, span, family).help(help));
-    }
-
-    /// A step of one member must change no term but its own.
-    fn check_sums(&mut self, invariant: &Expr, privacy: &Privacy) {
-        for part in Walk::new([invariant]).filter(|_| privacy.is_whole) {
-            let ExprKind::Sum(member, _, term) = &part.kind else { continue };
-            let family = self.gatherings.family_of.get(member);
-            let write = |variable: VarId| {
-                let binding = self.scope.variables.get(&self.module.variable(variable).name)?;
-                let is_own = privacy.owners.get(&variable).is_some_and(|(index, _)| Some(index) == family);
-                binding.first_write.filter(|_| binding.id == variable && !is_own)
-            };
-            let found = first_named(term, |it| write(it).is_some());
-            let Some((variable, span, write)) = found.and_then(|(it, span)| Some((it, span, write(it)?))) else {
-                continue;
-            };
-            let name = &self.module.variable(variable).name;
-            let message = format!("a `sum` cannot name `{name}`, which is written and is not private to its family");
-            let help = "a term may depend only on its member: copy the value into a private ghost variable";
-            self.report(Diagnostic::invalid(span, message).related(write, "written here").help(help));
-        }
-    }
 }
 
 /// Ghost code counts only for ghost variables.
@@ -194,40 +130,6 @@ pub(crate) fn named_by_code(statement: &Statement) -> Vec<VarId> {
     let bounds = families(statement).flat_map(|(_, family)| [&family.range.start, &family.range.end]);
     let read = statement.operands().into_iter().chain(bounds).flat_map(|operand| &operand.free);
     read.chain(statement.targets()).copied().collect()
-}
-
-/// The first free variable that is `wanted`, and where it first stands.
-fn first_named(expression: &Expr, wanted: impl Fn(VarId) -> bool) -> Option<(VarId, SpanId)> {
-    let variable = *expression.free.iter().find(|it| wanted(**it))?;
-    let uses = Walk::new([expression]).filter(|part| matches!(part.kind, ExprKind::Variable(it) if it == variable));
-    Some((variable, uses.map(|part| part.span).min()?))
-}
-
-fn outside_conditions(expression: &Expr, own: &FxHashSet<VarId>) -> Option<(VarId, SpanId)> {
-    let (mut pending, mut seen) = (vec![expression], FxHashSet::default());
-    while let Some(part) = pending.pop() {
-        match &part.kind {
-            _ if !seen.insert(part.id()) => {}
-            ExprKind::Variable(variable) if own.contains(variable) => return Some((*variable, part.span)),
-            ExprKind::Iverson(_) => {}
-            ExprKind::If(_, yes, no) => pending.extend([no, yes]),
-            other => other.for_each_operand(&mut |operand, _| pending.push(operand)),
-        }
-    }
-    None
-}
-
-/// Those of the statement itself, without the clauses of its threads.
-fn annotations(statement: &Statement) -> Vec<&Expr> {
-    use StatementKind::*;
-    match &statement.kind {
-        While { invariant, decreases, .. } => invariant.iter().chain(decreases).collect(),
-        For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
-        Share { resource: only, .. } | Assert(only) => vec![only],
-        Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],
-        Call(call) => call.by.iter().flat_map(|by| &by.bindings).map(|(_, value)| value).collect(),
-        _ => Vec::new(),
-    }
 }
 
 fn blocks_mut(kind: &mut StatementKind) -> Vec<&mut Block> {

@@ -2,6 +2,7 @@
 
 use super::Resolver;
 use super::index::{CALLABLE, CONSTANT};
+use super::private_uses::named_after;
 use crate::syntax::parse::ast::{Name, Parameter};
 use crate::{Diagnostic, HeaderKind};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Type, VarId, Variable};
@@ -150,7 +151,7 @@ impl Resolver<'_> {
                     .related(self.module.variable(binding.id).span, "ghost code writes it here")
                     .help("speak of real variables and cells here; an invariant can tie them to the ghost variable")
             }
-            (_, Role::Private(family), _) => super::private::named_after(text, *span, family),
+            (_, Role::Private(family), _) => named_after(text, *span, family),
             (Place::Code, Role::Logical, _) => {
                 Diagnostic::invalid(*span, format!("code cannot read the logical variable `{text}`"))
                     .help("only annotations may name it: make it a parameter if the program needs its value")

@@ -5,6 +5,7 @@ mod imports;
 mod library;
 mod pasted;
 mod rust;
+mod shared_locals;
 mod spans;
 mod text;
 
