@@ -65,10 +65,11 @@ impl Decorator<'_> {
 
     /// The left side of a `-*` must go on naming at most one cell, so it is not `open` to the tests of a value.
     fn decorated(&mut self, part: &Expr, open: bool) -> Expr {
-        let mut operands = 0;
+        // A `star` that needs no cells may be as long as a binder likes, which no finite sweep covers.
+        let (mut operands, inside) = (0, open && !matches!(part.kind, ExprKind::Star(..)));
         let inner = part.rebuilt(&mut |operand| {
             operands += 1;
-            self.decorated(operand, open && !(operands == 1 && matches!(part.kind, ExprKind::Wand(..))))
+            self.decorated(operand, inside && !(operands == 1 && matches!(part.kind, ExprKind::Wand(..))))
         });
         // A sum stays at most 1 only while its terms keep their factors.
         let open =

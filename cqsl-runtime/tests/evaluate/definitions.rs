@@ -48,7 +48,7 @@ pub fn compare_on(seeds: u64, generate: fn(&mut Random) -> (Subject, Expr)) {
                 }
                 value => assert_eq!(value.as_ref(), Ok(&expected), "{case}"),
             }
-            let bounds = evaluator.bounds(&expression, &stack, &heap, &hints).unwrap();
+            let bounds = evaluator.bounds(&expression, &stack, &heap, &hints).expect(&case);
             assert!(
                 bounds.lower <= expected && bounds.upper.as_ref().is_none_or(|upper| expected <= *upper),
                 "{bounds:?}: {case}"
