@@ -16,7 +16,7 @@ fn every_row_of_the_table_has_its_value() {
         let output = cqsl(&models(), &words(&format!("explore {model} {flags} --json")));
         let found = output.json();
         assert_eq!((output.status, &found["complete"], &found["wlp"]), (0, &json!(true), &json!(wlp)), "{row}");
-        if flags.starts_with("--program guess ") {
+        if model == "explore/lost_update.cqsl" && flags.starts_with("--program guess ") {
             assert!(output.stderr.starts_with("warning: two threads write the same `y`"), "{row}");
         } else {
             assert_eq!(output.stderr, "", "{row}");
