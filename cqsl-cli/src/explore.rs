@@ -90,6 +90,7 @@ fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         Limit::Number => "number",
         Limit::Range => "range",
         Limit::Depth(_) => "depth",
+        Limit::Threads(_) => "threads",
         _ => "work",
     });
     json!({

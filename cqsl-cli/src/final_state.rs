@@ -3,7 +3,7 @@
 use cqsl_runtime::{Change, Outcome, Run, Step, Untyped};
 use serde_json::{Map, Value, json};
 
-/// A step names this many of the innermost calls, so that a trace does not grow with the square of its depth.
+/// A step names this many of the innermost calls and families, so that a trace does not grow with the square of its depth.
 const SHOWN_CALLS: usize = 32;
 
 pub fn describe(name: &str, run: &Run<Untyped>, has_claim: bool) -> String {
@@ -28,6 +28,7 @@ pub fn to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
             ("aborted", with_file(object, abort.file.as_deref()))
         }
         Outcome::TooDeep => ("too_deep", Value::Null),
+        Outcome::TooManyThreads => ("too_many_threads", Value::Null),
         _ => ("out_of_steps", Value::Null),
     };
     let variables = run.vars().0.into_iter().map(|(name, value)| (name, value.to_string().into()));
@@ -51,6 +52,10 @@ fn step_to_json(step: &Step) -> Value {
     let changes: Vec<_> = step.changes().iter().map(Change::to_string).collect();
     let mut object =
         json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes });
+    if step.indices().next().is_some() {
+        let indices = step.indices().take(SHOWN_CALLS);
+        object["indices"] = indices.map(|(name, index)| json!({ "name": name, "value": index.to_string() })).collect();
+    }
     if step.depth() > 0 {
         let calls = step
             .calls()

@@ -23,12 +23,15 @@ fn lanes(model: &Model, replay: &Replay<Untyped>) -> Html {
     let trace = replay.run().trace();
     let skipped = trace.iter().len().saturating_sub(MAX_STEPS);
     let omitted = trace.omitted() + skipped as u64;
-    let threads: BTreeSet<_> = trace.iter().skip(skipped).map(Step::thread).collect();
-    let heads: Html = threads.iter().map(|thread| html!("<th>thread {}</th>"; thread)).collect();
+    // A later family may take the numbers of an earlier one, so a lane goes by the name too.
+    let lane_of = |step: &Step| (step.thread(), step.thread_name());
+    let threads: BTreeSet<_> = trace.iter().skip(skipped).map(lane_of).collect();
+    let heads: Html = threads.iter().map(|(_, name)| html!("<th>{}</th>"; name)).collect();
     let quotes = quotes(&model.parsed.module, &trace.iter().skip(skipped).map(Step::span).collect());
     let rows = (omitted + 1..).zip(trace.iter().skip(skipped)).map(|(number, step)| {
+        let own = lane_of(step);
         let lane =
-            |thread: &usize| if *thread == step.thread() { cell(step, &quotes) } else { Html::fixed("<td></td>") };
+            |thread: &(usize, String)| if *thread == own { cell(step, &quotes) } else { Html::fixed("<td></td>") };
         html!("<tr><th>{}</th>{}</tr>\n"; number, threads.iter().map(lane).collect::<Html>())
     });
     let end = match replay.run().outcome() {
@@ -62,7 +65,8 @@ fn quote(module: &Module, statement: &Statement) -> String {
     if let StatementKind::Atomic(body) | StatementKind::Await { body, .. } = &statement.kind
         && !body.is_empty()
     {
-        let code = body.iter().filter(|inner| !matches!(inner.kind, StatementKind::Assert(_)));
+        let code =
+            body.iter().filter(|inner| !matches!(inner.kind, StatementKind::Assert(_) | StatementKind::Ghost(_)));
         let heads: Vec<_> = code.map(|inner| print::statement_head(module, inner)).collect();
         text = format!("{text} {{ {} }}", heads.join("; "));
     }

@@ -74,6 +74,8 @@ pub enum Limit {
     Range,
     /// This many nested calls, or threads of recursive calls.
     Depth(usize),
+    /// This many threads in families.
+    Threads(usize),
 }
 
 impl<V> Exploration<V> {
@@ -219,6 +221,7 @@ impl fmt::Display for Limit {
             Limit::Work => formatter.write_str("the limit on exact arithmetic was hit"),
             Limit::Range => formatter.write_str("the range of a `uniform` or an `any` is too long to try each value"),
             Limit::Depth(calls) => write!(formatter, "the limit of {calls} nested calls or their threads was hit"),
+            Limit::Threads(threads) => write!(formatter, "the limit of {threads} threads in families was hit"),
         }
     }
 }

@@ -5,7 +5,8 @@ use super::explorer::{Settings, Watcher};
 use super::post::{Given, Post};
 use super::solve::{self, Budget, Exhausted};
 use super::{Exploration, Limit, Progress, Termination, export};
-use crate::{Claim, Error, ErrorKind, WorstScheduler, semantics::MAX_EXPLORED_DEPTH};
+use crate::semantics::{MAX_EXPLORED_DEPTH, MAX_THREADS};
+use crate::{Claim, Error, ErrorKind, WorstScheduler};
 use std::io::{BufWriter, Write};
 use std::marker::PhantomData;
 use std::time::{Duration, Instant};
@@ -93,6 +94,7 @@ fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Resul
         build::Limit::Memory => Limit::Memory(max_memory),
         build::Limit::Steps => Limit::Steps,
         build::Limit::Number => Limit::Number,
+        build::Limit::Threads => Limit::Threads(MAX_THREADS),
         build::Limit::Range => Limit::Range,
         build::Limit::Depth => Limit::Depth(MAX_EXPLORED_DEPTH),
     });

@@ -1,25 +1,23 @@
 //! From the instructions of the reference semantics to flat ones.
 
-use super::inline::Inlining;
+use super::inline::{Copy, Inlining};
 use super::operands::Tables;
 use super::term::Compiler;
-use super::{ENDED, Instruction, Label, Layout, Operation, Word, is_small};
+use super::{ENDED, Instruction, Label, Operation, Word, is_small};
+use crate::Value;
 use crate::semantics::{Code, Operation as Source, Position};
 use crate::tree::{Range, SpanId, VarId};
-use crate::{Stack, Value};
 
 pub(super) struct Translator<'a> {
     pub code: &'a Code,
     pub inlining: &'a Inlining,
-    pub layout: &'a Layout,
-    pub stack: &'a Stack,
 }
 
-/// The program's own variables that it writes, ascending.
+/// The variables that some instruction writes, ascending.
 pub(super) fn written(code: &Code) -> Vec<VarId> {
     use Source::{Any, Assign, New, Read, Return, Uniform};
     let mut variables = Vec::new();
-    for instruction in &code.instructions[code.procedures[0].instructions.clone()] {
+    for instruction in &code.instructions {
         match &instruction.operation {
             Assign { targets, .. } => variables.extend(targets),
             Uniform { target, .. } | Any { target, .. } | Read { target, .. } | New { target, .. } => {
@@ -52,22 +50,14 @@ impl Translator<'_> {
 
     /// Compiles the expressions of one copy.
     fn compiler(&self, copy: usize) -> Compiler<'_> {
-        let (place, own) = (&self.inlining.copies[copy], self.layout.own_variables());
-        let (first, count) = match copy {
-            0 => (0, own.len()),
-            _ => (
-                own.len() + place.first_variable,
-                self.code.procedures[place.procedure].callee.variables.iter().count(),
-            ),
-        };
-        let (variables, first_slot) = (&self.layout.variables[first..first + count], self.layout.threads + first);
-        Compiler { module: &self.code.module, variables, first_slot, stack: self.stack }
+        let Copy { variables, constants, fixed, .. } = &self.inlining.copies[copy];
+        Compiler { module: &self.code.module, variables, first_slot: self.inlining.threads, constants, stack: fixed }
     }
 
     fn instruction(&self, copy: usize, index: usize, tables: &mut Tables) -> Option<Instruction> {
         let (source, compiler) = (&self.code.instructions[index], self.compiler(copy));
         let label = |position: &Position| -> Label { self.inlining.label(copy, *position) };
-        let slot = |variable: &VarId| compiler.first_slot + compiler.variables.partition_point(|it| it < variable);
+        let slot = |variable: &VarId| compiler.slot(*variable).unwrap_or(compiler.first_slot);
         let (operand, mut next) = (|expression| compiler.operand(expression), label(&source.next));
         let operation = match &source.operation {
             Source::Leave => return None,
@@ -101,15 +91,24 @@ impl Translator<'_> {
             Source::Atomic { condition, body, stuck } => {
                 Operation::Atomic { condition: condition.as_ref().map(operand), body: label(body), stuck: label(stuck) }
             }
-            Source::Threads(children) => {
-                let first = self.inlining.copies[copy].first_thread;
-                Operation::Threads(children.iter().map(|(offset, start)| (first + offset, label(start))).collect())
+            Source::Threads(plain, _) => {
+                let (Inlining { copies, forked, .. }, fork) = (self.inlining, label(&Some(index as u32)));
+                let plain = plain.iter().map(|(offset, start)| (copies[copy].first_thread + offset, label(start)));
+                let members = self.inlining.members(fork).map(|member| {
+                    let entry = self.code.procedures[copies[member.copy].procedure].entry;
+                    (member.thread, self.inlining.label(member.copy, entry))
+                });
+                Operation::Threads(plain.chain(members).collect(), forked.get(&fork)?.clone())
             }
             Source::Call { procedure, arguments, .. } => {
                 let (callee, procedure) =
                     (self.inlining.callee(copy, Some(index as u32))?, &self.code.procedures[*procedure]);
                 let (inner, parameters) = (self.compiler(callee), &procedure.callee.parameters);
-                let locals = inner.variables.iter().filter(|variable| !parameters.contains(variable));
+                let locals = inner
+                    .variables
+                    .iter()
+                    .map(|(variable, _)| variable)
+                    .filter(|variable| !parameters.contains(variable));
                 let targets = parameters.iter().chain(locals).filter_map(|variable| inner.slot(*variable)).collect();
                 next = self.inlining.label(callee, procedure.entry);
                 Operation::Bind { targets, values: arguments.iter().map(operand).collect() }
@@ -117,7 +116,7 @@ impl Translator<'_> {
             // Its call is the next instruction. The callee's slots are cleared, as its frame is gone.
             Source::Return(results) => {
                 let inner = self.compiler(self.inlining.callee(copy, Some(index as u32 + 1))?);
-                let cleared = (inner.first_slot..).take(inner.variables.len());
+                let cleared = inner.variables.iter().map(|(_, place)| inner.first_slot + place);
                 Operation::Bind {
                     targets: results.iter().map(|(target, _)| slot(target)).chain(cleared).collect(),
                     values: results.iter().map(|(_, value)| inner.operand(value)).collect(),

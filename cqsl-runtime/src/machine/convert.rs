@@ -1,5 +1,6 @@
 //! Between states and the configurations of the reference semantics.
 
+use super::inline::Copy;
 use super::{ABSENT, ENDED, Machine, Numbers, Program, Word};
 use crate::semantics::{Code, Configuration, Operation};
 use crate::{Heap, Stack};
@@ -7,30 +8,45 @@ use crate::{Heap, Stack};
 /// A configuration whose cells lie further apart than this many slots has no state.
 const MAX_SLOTS: usize = 1 << 28;
 
+/// The state, and for each of its threads that has begun the number that it has in the configuration.
 pub(super) fn state(
     code: &Code,
     program: &Program,
     configuration: &Configuration,
     numbers: &mut Numbers,
-) -> Option<Vec<Word>> {
+) -> Option<(Vec<Word>, Vec<usize>)> {
     let Program { layout, inlining, .. } = program;
     let mut state = vec![Word::from(ENDED); layout.first_cell()];
-    for (variable, slot) in layout.own_variables().iter().zip(layout.variable_slots()) {
-        state[slot] = configuration.stack().get(*variable).map_or(0, |value| numbers.encode(value.clone()));
-    }
-    for (number, thread) in configuration.threads.iter().enumerate().take(layout.threads) {
-        let calls: Vec<_> = thread.calls.iter().collect();
-        let innermost = calls.into_iter().try_rfold(0, |copy, call| inlining.callee(copy, call.position))?;
-        let returns = matches!(code.operation(thread.position), Some(Operation::Return(_)));
-        let copy = if returns { inlining.copies[innermost].caller } else { innermost };
-        state[number] = inlining.label(copy, thread.position).into();
+    let mut fill = |state: &mut [Word], copy: &Copy, values: &Stack| {
+        for (variable, place) in &copy.variables {
+            if let Some(value) = values.get(*variable) {
+                state[layout.threads + place] = numbers.encode(value.clone());
+            }
+        }
+    };
+    fill(&mut state, &inlining.copies[0], configuration.stack());
+    let mut thread_numbers = vec![0; layout.threads];
+    // A thread in the configuration and in the state, the copy in which it began, and how many calls were around that.
+    let mut pending = vec![(0, 0, 0, 0)];
+    while let Some((number, flat, begun, depth)) = pending.pop() {
+        let thread = &configuration.threads[number];
+        let calls: Vec<_> = thread.calls.iter().take(thread.calls.len() - depth).collect();
+        let innermost = calls.into_iter().try_rfold(begun, |copy, call| inlining.callee(copy, call.position))?;
+        let operation = code.operation(thread.position);
+        let returns = matches!(operation, Some(Operation::Return(_)));
+        let label =
+            inlining.label(if returns { inlining.copies[innermost].caller } else { innermost }, thread.position);
+        (state[flat], thread_numbers[flat]) = (label.into(), number);
         let copies =
             std::iter::successors(Some(&inlining.copies[innermost]), |copy| Some(&inlining.copies[copy.caller]));
-        for (frame, copy) in thread.frame.iter().chain(thread.suspended.iter()).zip(copies) {
-            let first = layout.threads + layout.own_variables().len() + copy.first_variable;
-            for (slot, (_, value)) in (first..).zip(frame.variables.iter()) {
-                state[slot] = numbers.encode(value.clone());
-            }
+        for (frame, copy) in thread.frame.iter().chain(thread.suspended.iter()).chain(&thread.member).zip(copies) {
+            fill(&mut state, copy, &frame.variables);
+        }
+        if let Some(Operation::Threads(plain, _)) = operation {
+            let plain = plain.iter().map(|(offset, _)| (inlining.copies[innermost].first_thread + offset, innermost));
+            let places = plain.chain(inlining.members(label).map(|member| (member.thread, member.copy)));
+            let children = code.children(configuration, number).zip(places);
+            pending.extend(children.map(|(child, (flat, copy))| (child, flat, copy, thread.calls.len())));
         }
     }
     state.resize(layout.first_near(), ABSENT);
@@ -41,12 +57,17 @@ pub(super) fn state(
         }
         state[slot] = numbers.word(content);
     }
-    Some(state)
+    Some((state, thread_numbers))
 }
 
 impl Machine {
-    /// The state of a configuration of the same program.
-    pub fn state(&mut self, code: &Code, program: &Program, configuration: &Configuration) -> Option<Vec<Word>> {
+    /// The state of a configuration of the same program, and the configuration's number for each thread that has begun.
+    pub fn state(
+        &mut self,
+        code: &Code,
+        program: &Program,
+        configuration: &Configuration,
+    ) -> Option<(Vec<Word>, Vec<usize>)> {
         state(code, program, configuration, &mut self.tables.numbers)
     }
 

@@ -11,7 +11,7 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub threads: usize,
-    /// By slot: first the program's own, and then those of callees.
+    /// By slot: first the program's own, and then those of callees and members.
     pub variables: Vec<VarId>,
     own: usize,
     far: Vec<Word>,
@@ -23,14 +23,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(
-        threads: usize,
-        own: Vec<VarId>,
-        callees: &[VarId],
-        heap: &Heap,
-        numbers: &mut Numbers,
-    ) -> Layout {
-        let variables = [&own, callees].concat();
+    pub(super) fn new(threads: usize, variables: Vec<VarId>, own: usize, heap: &Heap, numbers: &mut Numbers) -> Layout {
         let mut dense = heap.keys().enumerate().filter(|(index, address)| **address <= BigInt::from(2 * index + 32));
         let near = dense.next_back().map_or(0, |(index, _)| index + 1);
         let far: Vec<Word> = heap.keys().skip(near).map(|address| numbers.word(address)).collect();
@@ -38,7 +31,7 @@ impl Layout {
         Layout {
             threads,
             variables,
-            own: own.len(),
+            own,
             far_slots: far.iter().copied().zip(first_far..).collect(),
             near_end: far.first().copied().filter(|address| *address > 0).unwrap_or(Word::MAX),
             first_near: first_far + far.len(),

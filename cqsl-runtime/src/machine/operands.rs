@@ -85,6 +85,7 @@ impl Answers {
         self.key.clear();
         self.key.push(operand.source.id() as Word);
         self.key.extend(operand.reads.iter().map(|(_, slot)| state[*slot]));
+        self.key.extend(operand.constants.iter().map(|(_, index)| *index));
     }
 }
 
@@ -148,6 +149,9 @@ impl Machine {
         let Machine { module, stack, layout, tables: Tables { numbers, .. }, .. } = self;
         for (variable, slot) in &operand.reads {
             stack.set(*variable, numbers.decode(state[*slot], module.variable(*variable).ty));
+        }
+        for (variable, index) in &operand.constants {
+            stack.set(*variable, Value::Int((*index).into()));
         }
         let content = |address: &_| Some(numbers.value(state[layout.allocated(state, numbers.find(address)?)?]));
         let found = Evaluator::new(module).load(&operand.source, stack, &content);

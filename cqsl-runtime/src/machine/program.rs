@@ -1,6 +1,6 @@
 //! The flat code.
 
-use super::compile::{Translator, written};
+use super::compile::Translator;
 use super::inline::Inlining;
 use super::operands::Tables;
 use super::{Chance, Layout, Operand, Word};
@@ -78,8 +78,9 @@ pub enum Operation {
         body: Label,
         stuck: Label,
     },
-    /// The number and the start of each thread. Their parent waits here.
-    Threads(Box<[(usize, Label)]>),
+    /// The number and the start of each thread. Their parent waits here. Then the places in [`Program::families`] of
+    /// those whose members are among them.
+    Threads(Box<[(usize, Label)]>, Box<[usize]>),
 }
 
 #[derive(Clone, Debug)]
@@ -95,6 +96,8 @@ pub struct Program {
     /// The one at [`ENDED`] is a `Diverge` that no thread runs.
     pub instructions: Vec<Instruction>,
     pub layout: Layout,
+    /// How many threads are in no family. They come first.
+    pub plain_threads: usize,
     /// The initial state.
     pub start: Vec<Word>,
     pub(super) module: Arc<Module>,
@@ -104,17 +107,23 @@ pub struct Program {
 }
 
 impl Program {
-    /// `None` if it makes calls that cannot be laid out flat.
+    /// `None` if it has calls or families that cannot be laid out flat.
     pub fn new(code: &Code, initial: &Configuration) -> Option<Program> {
-        let (mut tables, inlining) = (Tables::default(), Inlining::new(code)?);
-        let layout =
-            Layout::new(code.threads.end, written(code), &inlining.variables, initial.heap(), &mut tables.numbers);
-        let translator = Translator { code, inlining: &inlining, layout: &layout, stack: initial.stack() };
-        let instructions = translator.instructions(&mut tables);
-        let (module, initial) = (code.module.clone(), initial.clone());
-        let program =
-            Program { instructions, layout, start: Vec::new(), module, initial, tables: Tables::default(), inlining };
-        let start = super::convert::state(code, &program, &program.initial, &mut tables.numbers).unwrap_or_default();
+        let (mut tables, inlining) = (Tables::default(), Inlining::new(code, initial.stack())?);
+        let variables = inlining.variables.clone();
+        let layout = Layout::new(inlining.threads, variables, inlining.own, initial.heap(), &mut tables.numbers);
+        let instructions = Translator { code, inlining: &inlining }.instructions(&mut tables);
+        let program = Program {
+            instructions,
+            layout,
+            plain_threads: code.threads.end,
+            start: Vec::new(),
+            module: code.module.clone(),
+            initial: initial.clone(),
+            tables: Tables::default(),
+            inlining,
+        };
+        let start = super::convert::state(code, &program, initial, &mut tables.numbers).unwrap_or_default().0;
         Some(Program { start, tables, ..program })
     }
 
@@ -137,7 +146,7 @@ impl Program {
     #[inline]
     pub fn is_enabled(&self, state: &[Word], thread: usize) -> bool {
         match &self.at(state, thread).operation {
-            Operation::Threads(children) => children.iter().all(|(child, _)| state[*child] == Word::from(ENDED)),
+            Operation::Threads(children, _) => children.iter().all(|(child, _)| state[*child] == Word::from(ENDED)),
             _ => state[thread] != Word::from(ENDED),
         }
     }
@@ -151,7 +160,7 @@ impl Program {
     #[inline]
     pub fn move_to(&self, state: &mut [Word], thread: usize, label: Label) {
         state[thread] = label.into();
-        if let Operation::Threads(children) = &self.instructions[label as usize].operation {
+        if let Operation::Threads(children, _) = &self.instructions[label as usize].operation {
             self.start_threads(state, children);
         }
     }

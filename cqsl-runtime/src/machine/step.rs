@@ -187,7 +187,10 @@ impl Machine {
                 return Ok(Step::Diverge);
             }
             Operation::Atomic { body, stuck, .. } => return Ok(Step::Atomic { body: *body, stuck: *stuck, next }),
-            Operation::Threads(_) => {}
+            Operation::Threads(_, families) => {
+                let private = families.iter().flat_map(|family| program.families()[*family].slots());
+                private.for_each(|slot| store(state, slot, 0, watcher));
+            }
         }
         program.move_to(state, thread, next);
         Ok(Step::Done)

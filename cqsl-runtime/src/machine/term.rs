@@ -14,6 +14,8 @@ pub struct Operand {
     pub(super) source: Expr,
     /// The variables that it reads and the program writes, with their slots.
     pub reads: Vec<(VarId, usize)>,
+    /// The indices of families that it names, with their values in this member.
+    pub(super) constants: Box<[(VarId, Word)]>,
     /// The address of each cell that it may read.
     pub(super) addresses: Box<[Term]>,
 }
@@ -120,17 +122,24 @@ fn arithmetic(operator: Arithmetic, a: Word, b: Word) -> Option<Word> {
     }
 }
 
+pub(super) fn fold(module: &Module, source: &Expr, stack: &Stack) -> Option<Value> {
+    Evaluator::new(module).with_step_limit(FOLDING_STEPS).value(source, stack).ok()
+}
+
 pub(super) struct Compiler<'a> {
     pub module: &'a Module,
-    /// Those that have slots here, ascending.
-    pub variables: &'a [VarId],
+    /// Those that have slots here, ascending, each with its slot less `first_slot`.
+    pub variables: &'a [(VarId, usize)],
     pub first_slot: usize,
+    /// The indices of families.
+    pub constants: &'a [(VarId, Word)],
     pub stack: &'a Stack,
 }
 
 impl Compiler<'_> {
     pub fn slot(&self, variable: VarId) -> Option<usize> {
-        self.variables.binary_search(&variable).ok().map(|index| self.first_slot + index)
+        let index = self.variables.binary_search_by_key(&variable, |(it, _)| *it).ok()?;
+        Some(self.first_slot + self.variables[index].1)
     }
 
     pub fn operand(&self, source: &Expr) -> Operand {
@@ -143,6 +152,7 @@ impl Compiler<'_> {
             term: self.term(source),
             source: source.clone(),
             reads: reads.collect(),
+            constants: self.constants.iter().copied().filter(|(index, _)| source.free.contains(index)).collect(),
             addresses: addresses.collect(),
         }
     }
@@ -152,7 +162,7 @@ impl Compiler<'_> {
         if source.free.iter().any(|variable| self.slot(*variable).is_some()) {
             return None;
         }
-        Evaluator::new(self.module).with_step_limit(FOLDING_STEPS).value(source, self.stack).ok()
+        fold(self.module, source, self.stack)
     }
 
     /// Only this recurses, and its frame is small, so that the deepest expression fits a small stack.

@@ -18,7 +18,7 @@ impl Branch {
     /// The results of `action`. All the ways in which an atomic region aborts count as one, and those that nest
     /// too many calls are left out.
     pub fn all(code: &Code, from: &Configuration, action: &Action, limit: usize) -> Result<Vec<Branch>, Error> {
-        if code.is_too_deep(from, action.thread, MAX_EXPLORED_DEPTH) {
+        if code.is_cut_off(from, action.thread, MAX_EXPLORED_DEPTH) {
             return Ok(Vec::new());
         }
         let branch = |probability, effect| Branch { probability, result: Ok(effect) };
@@ -62,7 +62,8 @@ impl Branch {
 
 /// What an atomic region has changed. It allocates nothing.
 fn difference(from: &Configuration, to: &Configuration, thread: usize) -> Vec<Write> {
-    let variables = from.variables(thread).iter().map(|(variable, _)| Place::Variable(variable));
+    let variables = from.variables(thread);
+    let variables = variables.iter().map(|(variable, _)| Place::Variable(variable));
     let places = variables.chain(from.heap().keys().cloned().map(Place::Cell));
     let changed = places.filter(|place| from.read(thread, place) != to.read(thread, place));
     changed.map(|place| (place.clone(), to.read(thread, &place))).collect()
@@ -91,6 +92,7 @@ impl Recorder {
         self.probability *= branch.probability;
         let span = self.instance.code.span(self.configuration.position(thread));
         let calls = self.instance.code.calls(&self.configuration, thread);
+        let indices = self.configuration.indices(thread);
         let step = match branch.result {
             Ok(effect) => {
                 let code = &self.instance.code;
@@ -103,7 +105,7 @@ impl Recorder {
                     |(place, new): Write| Change::new(&code.module, place.clone(), frames.read(thread, &place), new);
                 let changes = writes.into_iter().map(change).collect();
                 code.apply(&mut self.configuration, thread, effect);
-                Step { thread, file, line, span, rule, changes, calls }
+                Step { thread, file, line, span, rule, changes, calls, indices }
             }
             Err(abort) => Step {
                 thread,
@@ -113,6 +115,7 @@ impl Recorder {
                 rule: Rule::Abort,
                 changes: Vec::new(),
                 calls,
+                indices,
             },
         };
         self.trace.push(step, self.instance.trace_limit);

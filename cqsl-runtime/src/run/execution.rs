@@ -3,7 +3,7 @@
 use super::sampler::{MAX_DEPTH, Sampler};
 use super::{History, Scheduler, Step, Trace};
 use crate::interface::{Instance, Reader, Variables};
-use crate::semantics::Configuration;
+use crate::semantics::{Configuration, MAX_THREADS};
 use crate::{Abort, Error, Heap, Int, Theorem};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -22,6 +22,8 @@ pub enum Outcome {
     OutOfSteps,
     /// The run was cut off at a call, as 10,000 calls were nested, or recursive calls held 10,000 threads.
     TooDeep,
+    /// The run was cut off at a family that would have brought the threads to more than 10,000.
+    TooManyThreads,
 }
 
 /// What a run and a run in progress both have.
@@ -220,7 +222,7 @@ impl<V: Variables> Run<V> {
                 .postexpectation(theorem.map(Theorem::application), &self.state.configuration)
                 .map(Some),
             Outcome::Aborted(_) => Ok(Some(BigRational::zero())),
-            Outcome::OutOfSteps | Outcome::TooDeep => Ok(None),
+            Outcome::OutOfSteps | Outcome::TooDeep | Outcome::TooManyThreads => Ok(None),
         }
     }
 }
@@ -232,6 +234,7 @@ impl fmt::Display for Outcome {
             Outcome::Aborted(abort) => abort.fmt(formatter),
             Outcome::OutOfSteps => formatter.write_str("out of steps"),
             Outcome::TooDeep => write!(formatter, "cut off at the limit of {MAX_DEPTH} nested calls or their threads"),
+            Outcome::TooManyThreads => write!(formatter, "cut off at the limit of {MAX_THREADS} threads in families"),
         }
     }
 }

@@ -86,7 +86,8 @@ impl Sampler {
         };
         let journal = attempt.journal;
         let changes = journal.into_iter().map(|write| self.record(code, configuration, thread, write)).collect();
-        Ok((Some(Step { thread, file, line, span: code.span(start), rule, changes, calls }), outcome))
+        let indices = configuration.indices(thread);
+        Ok((Some(Step { thread, file, line, span: code.span(start), rule, changes, calls, indices }), outcome))
     }
 
     fn record(&mut self, code: &Code, configuration: &Configuration, thread: usize, (place, old): Write) -> Change {
@@ -106,8 +107,9 @@ impl Sampler {
 impl Attempt<'_> {
     fn advance(&mut self, pick: Option<&BigInt>) -> Result<Progress, Error> {
         let Some(steps_left) = self.steps_left.checked_sub(1) else { return Ok(Err(Outcome::OutOfSteps)) };
-        if self.code.is_too_deep(self.configuration, self.thread, MAX_DEPTH) {
-            return Ok(Err(Outcome::TooDeep));
+        if self.code.is_cut_off(self.configuration, self.thread, MAX_DEPTH) {
+            let is_fork = self.configuration.has_too_many_threads(self.thread);
+            return Ok(Err(if is_fork { Outcome::TooManyThreads } else { Outcome::TooDeep }));
         }
         let transition = self.code.transition(self.configuration, self.thread, pick)?;
         *self.steps_left = steps_left;

@@ -1,6 +1,6 @@
 //! What a run did, step by step.
 
-use crate::semantics::{Chain, Place};
+use crate::semantics::{Chain, Indices, Place, thread_name};
 use crate::tree::{Module, SpanId, place};
 use crate::{CallSite, Int, Rule, Value};
 use std::{collections::VecDeque, fmt};
@@ -31,6 +31,7 @@ pub struct Step {
     pub(super) rule: Rule,
     pub(super) changes: Vec<Change>,
     pub(super) calls: Chain<CallSite>,
+    pub(super) indices: Indices,
 }
 
 /// What a step wrote. The new value may equal the old.
@@ -134,6 +135,17 @@ impl Step {
         self.thread
     }
 
+    /// The name and the value of the index of each family that the thread is in, innermost first.
+    pub fn indices(&self) -> impl Iterator<Item = (&str, &Int)> {
+        self.indices.iter().map(|(name, index)| (&**name, index))
+    }
+
+    /// `thread 3`, or in a family `thread 3 (i = 2)`.
+    #[doc(hidden)]
+    pub fn thread_name(&self) -> String {
+        thread_name(self.thread, &self.indices)
+    }
+
     /// The file of the statement, if a `use` brought that in: a path, or a name like `std::lock`.
     pub fn file(&self) -> Option<&str> {
         self.file.as_deref()
@@ -189,7 +201,7 @@ fn named(call: &CallSite) -> (&str, Option<&str>, u32) {
 impl PartialEq for Step {
     fn eq(&self, other: &Step) -> bool {
         (self.thread, self.line, self.rule, &self.changes) == (other.thread, other.line, other.rule, &other.changes)
-            && self.file == other.file
+            && (&self.file, &self.indices) == (&other.file, &other.indices)
             && self.calls().map(named).eq(other.calls().map(named))
     }
 }
@@ -205,7 +217,7 @@ impl fmt::Display for Trace {
 
 impl fmt::Display for Step {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "thread {}  {:<9} ", self.thread, place(self.line, self.file()))?;
+        write!(formatter, "{}  {:<9} ", self.thread_name(), place(self.line, self.file()))?;
         match self.changes.split_first() {
             None => write!(formatter, "{}", self.rule)?,
             Some((first, rest)) => {

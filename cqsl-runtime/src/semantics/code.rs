@@ -60,8 +60,9 @@ pub(crate) enum Operation {
         body: Position,
         stuck: Position,
     },
-    /// The number of each thread, counted from the first of the procedure, and its start. Their parent waits here.
-    Threads(Vec<(usize, Position)>),
+    /// The number of each plain thread, counted from the first of the procedure, and its start; and the families. Their
+    /// parent waits here.
+    Threads(Vec<(usize, Position)>, Vec<Family>),
     /// Its `next` is its `Return`. `first_thread` counts as for `Threads`, and is `None` if the callee's threads get
     /// their numbers when the call is made. `strand` tells the threads of the procedure apart, and is 0 for its own.
     Call {
@@ -77,6 +78,16 @@ pub(crate) enum Operation {
 }
 
 #[derive(Clone, Debug)]
+pub(crate) struct Family {
+    pub index: VarId,
+    pub range: tree::Range,
+    /// Its body.
+    pub procedure: usize,
+    /// Whether real code names the index.
+    pub names_index: bool,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     pub operation: Operation,
     pub line: u32,
@@ -84,14 +95,14 @@ pub(crate) struct Instruction {
     pub next: Position,
 }
 
-/// The code of the program itself, or of a callee.
+/// The code of the program itself, of a callee, or of the body of a family.
 #[derive(Clone, Debug)]
 pub(crate) struct Procedure {
     pub instructions: Range<usize>,
     pub entry: Position,
     /// How many thread numbers it needs.
     pub threads: usize,
-    /// Empty for the program itself.
+    /// Empty for the program itself. A family has the name of its index, and its private variables.
     pub callee: Callee,
 }
 
@@ -110,13 +121,15 @@ pub struct Code {
     pub(crate) instructions: Vec<Instruction>,
     /// The first is the program itself. Their instructions lie in this order.
     pub(crate) procedures: Vec<Procedure>,
-    /// The procedures, each after the others that it calls.
-    pub(crate) order: Vec<usize>,
     /// The numbers that are known before a run. Thread 0 is the program itself; the others are in source order.
     pub(crate) threads: Range<usize>,
 }
 
 impl Code {
+    pub(crate) fn has_families(&self) -> bool {
+        self.instructions.iter().any(|it| matches!(&it.operation, Operation::Threads(_, all) if !all.is_empty()))
+    }
+
     pub(super) fn instruction(&self, position: Position) -> Option<&Instruction> {
         self.instructions.get(position? as usize)
     }

@@ -1,20 +1,30 @@
 //! From statements to their graph. Each callee is compiled once, and once more if it is called in an atomic region.
 
-use super::code::{Callee, Code, Instruction, Operation, Position, Procedure};
-use super::numbering::Numbering;
+use super::code::{Callee, Code, Family, Instruction, Operation, Position, Procedure};
+use super::numbering::{Numbering, for_each_real};
 use crate::Value;
 use crate::tree::{self, Arithmetic, Call, Comparison, Expr, ExprKind, ItemId, Module, SpanId};
 use crate::tree::{Statement, StatementKind as Kind, Thread, Type, VarId};
 use num_traits::One;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::{ops::Range, sync::Arc};
+
+/// A procedure that is to be compiled.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    /// The callee that it is, or is in.
+    item: Option<ItemId>,
+    family: Option<&'a tree::Family>,
+    body: &'a [Statement],
+    atomic: bool,
+}
 
 struct Compiler<'a> {
     module: &'a Module,
     numbering: Numbering,
     instructions: Vec<Instruction>,
-    /// The program of each procedure but the first, and whether it runs in an atomic region.
-    callees: Vec<(ItemId, bool)>,
+    sources: Vec<Source<'a>>,
+    /// By the callee, and whether it runs in an atomic region.
     procedures: FxHashMap<(ItemId, bool), usize>,
     /// The callee that is being compiled.
     item: Option<ItemId>,
@@ -32,47 +42,43 @@ impl Code {
             module: &module,
             numbering: Numbering::new(&module, body),
             instructions: Vec::new(),
-            callees: Vec::new(),
+            sources: vec![Source { item: None, family: None, body, atomic: false }],
             procedures: FxHashMap::default(),
             item: None,
             numbers: 0..0,
             strand: 0,
             strands: 0,
         };
-        let mut procedures = vec![compiler.procedure(body, false)];
-        while let Some(&(item, atomic)) = compiler.callees.get(procedures.len() - 1) {
-            compiler.item = Some(item);
-            procedures.push(compiler.procedure(module.program(item).map_or(&[], |program| &program.body), atomic));
+        let mut procedures = Vec::new();
+        while let Some(&source) = compiler.sources.get(procedures.len()) {
+            procedures.push(compiler.procedure(source));
         }
-        let variants = compiler.numbering.order.iter().flat_map(|item| [(*item, true), (*item, false)]);
-        let order = variants.filter_map(|key| compiler.procedures.get(&key).copied()).chain([0]).collect();
         let instructions = compiler.instructions;
-        Code { threads: 0..1 + procedures[0].threads, module, instructions, procedures, order }
+        Code { threads: 0..1 + procedures[0].threads, module, instructions, procedures }
     }
 }
 
-impl Compiler<'_> {
-    fn procedure(&mut self, body: &[Statement], atomic: bool) -> Procedure {
-        let (first, threads) = (self.instructions.len(), self.numbering.width(body, self.item));
-        self.numbers = 0..threads;
-        let end = self.item.and_then(|_| self.push(Operation::Leave, SpanId::default(), None));
+impl<'a> Compiler<'a> {
+    fn procedure(&mut self, Source { item, family, body, atomic }: Source<'a>) -> Procedure {
+        let (first, threads) = (self.instructions.len(), self.numbering.width(body, item));
+        (self.item, self.numbers) = (item, 0..threads);
+        let end = item.filter(|_| family.is_none()).and_then(|_| self.push(Operation::Leave, SpanId::default(), None));
         let entry = self.block(body, end, atomic);
-        let callee = self.item.and_then(|item| Some((&self.module.item(item).name, self.module.program(item)?)));
-        let callee = callee.map_or_else(Callee::default, |(name, program)| {
-            let variables = program.parameters.iter().chain(&program.locals);
-            Callee {
-                name: name.as_str().into(),
-                parameters: program.parameters.clone(),
-                variables: variables.map(|id| (*id, Value::initial(self.module.variable(*id).ty))).collect(),
-            }
-        });
+        let (name, parameters, locals) = match (family, item.and_then(|it| Some((it, self.module.program(it)?)))) {
+            (Some(family), _) => (&*self.module.variable(family.index).name, Vec::new(), real_private(family, body)),
+            (_, Some((item, it))) => (&*self.module.item(item).name, it.parameters.clone(), it.locals.clone()),
+            _ => ("", Vec::new(), Vec::new()),
+        };
+        let initial = |id: &VarId| (*id, Value::initial(self.module.variable(*id).ty));
+        let variables = parameters.iter().chain(&locals).map(initial).collect();
+        let callee = Callee { name: name.into(), parameters, variables };
         Procedure { instructions: first..self.instructions.len(), entry, threads, callee }
     }
 
     /// Works backwards, so that each statement knows what follows it, and takes thread numbers from the top.
     ///
     /// Instructions are built elsewhere, so that the frames of a deep recursion are small in unoptimised builds.
-    fn block(&mut self, block: &[Statement], mut next: Position, atomic: bool) -> Position {
+    fn block(&mut self, block: &'a [Statement], mut next: Position, atomic: bool) -> Position {
         for statement in block.iter().rev() {
             next = match &statement.kind {
                 Kind::Block(body) | Kind::Share { body, .. } | Kind::Frame { body, .. } => {
@@ -117,7 +123,7 @@ impl Compiler<'_> {
             Kind::Free { address } => Operation::Free { address: address.clone() },
             Kind::Choice { probability, .. } => Operation::Choice { probability: probability.clone(), left, right },
             Kind::If { condition, .. } => Operation::If { condition: condition.clone(), yes: left, no: right },
-            // `skip` and `assert` take no step.
+            // `skip`, `assert` and ghost code take no step.
             _ => return next,
         };
         self.push(operation, statement.span, next)
@@ -155,7 +161,7 @@ impl Compiler<'_> {
         start
     }
 
-    fn either(&mut self, blocks: &[tree::Block], span: SpanId, next: Position, atomic: bool) -> Position {
+    fn either(&mut self, blocks: &'a [tree::Block], span: SpanId, next: Position, atomic: bool) -> Position {
         let mut starts = Vec::new();
         for block in blocks.iter().rev() {
             starts.push(self.block(block, next, atomic));
@@ -164,23 +170,41 @@ impl Compiler<'_> {
         self.push(Operation::Either(starts), span, next)
     }
 
-    fn threads(&mut self, threads: &[Thread], span: SpanId, next: Position, atomic: bool) -> Position {
+    fn threads(&mut self, threads: &'a [Thread], span: SpanId, next: Position, atomic: bool) -> Position {
         let (mut starts, parent) = (Vec::new(), self.strand);
-        for thread in threads.iter().rev() {
+        for thread in threads.iter().rev().filter(|thread| thread.family.is_none()) {
             self.strands += 1;
             self.strand = self.strands;
             let start = self.block(&thread.body, None, atomic);
             starts.extend(self.numbers.next_back().map(|number| (number, start)));
         }
         self.strand = parent;
-        self.push(Operation::Threads(starts), span, next)
+        starts.reverse();
+        let families = threads.iter().filter_map(|thread| self.family(thread)).collect();
+        self.push(Operation::Threads(starts, families), span, next)
+    }
+
+    fn family(&mut self, thread: &'a Thread) -> Option<Family> {
+        let (family, mut names_index) = (thread.family.as_ref()?, false);
+        for_each_real(&thread.body, &mut |statement| {
+            let inner = if let Kind::Threads(threads) = &statement.kind { &threads[..] } else { &[] };
+            let bounds = inner.iter().flat_map(|it| &it.family).flat_map(|it| [&it.range.start, &it.range.end]);
+            names_index |= statement.operands().into_iter().chain(bounds).any(|it| it.free.contains(&family.index));
+        });
+        self.sources.push(Source { item: self.item, family: Some(family), body: &thread.body, atomic: false });
+        Some(Family {
+            index: family.index,
+            range: family.range.clone(),
+            procedure: self.sources.len() - 1,
+            names_index,
+        })
     }
 
     fn call(&mut self, call: &Call, span: SpanId, next: Position, atomic: bool) -> Position {
         let Some(program) = self.module.program(call.callee) else { return self.push(Operation::Abort, span, next) };
         let procedure = *self.procedures.entry((call.callee, atomic)).or_insert_with(|| {
-            self.callees.push((call.callee, atomic));
-            self.callees.len()
+            self.sources.push(Source { item: Some(call.callee), family: None, body: &program.body, atomic });
+            self.sources.len() - 1
         });
         let first_thread = self.numbering.set_aside(call.callee, self.item).map(|width| {
             self.numbers.end = self.numbers.end.saturating_sub(width);
@@ -204,4 +228,11 @@ impl Compiler<'_> {
         self.instructions.push(Instruction { operation, line: self.module.line(span), span, next });
         Some(self.instructions.len() as u32 - 1)
     }
+}
+
+/// The private variables that are not ghost.
+fn real_private(family: &tree::Family, body: &[Statement]) -> Vec<VarId> {
+    let mut written = FxHashSet::<VarId>::default();
+    for_each_real(body, &mut |statement| written.extend(statement.targets()));
+    family.private.iter().map(|private| private.variable).filter(|it| written.contains(it)).collect()
 }

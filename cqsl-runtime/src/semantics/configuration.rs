@@ -5,7 +5,7 @@ use super::code::{Code, Operation, Position};
 use crate::{Heap, Stack, Value, tree::VarId};
 use num_bigint::BigInt;
 use num_traits::Signed;
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 /// What remains of a program, with its stack and heap. Clones share all three until they are written.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,22 +73,32 @@ impl Configuration {
     }
 
     /// The variables that the code of a thread names.
-    pub(crate) fn variables(&self, thread: usize) -> &Stack {
-        self.frame(thread).map_or(&self.stack, |frame| &frame.variables)
+    pub(crate) fn variables(&self, thread: usize) -> Cow<'_, Stack> {
+        let call = self.hosts(thread).find_map(|(_, host)| host.frame.as_ref());
+        let mut variables = Cow::Borrowed(call.map_or(&self.stack, |frame| &frame.variables));
+        let members = self.hosts(thread).filter(|(_, host)| host.frame.is_none()).flat_map(|(_, host)| &host.member);
+        for (variable, value) in members.flat_map(|member| member.variables.iter()) {
+            variables.to_mut().set(variable, value.clone());
+        }
+        variables
     }
 
     pub(crate) fn read(&self, thread: usize, place: &Place) -> Option<Value> {
         match place {
             Place::Cell(address) if self.is_past_heap(address) => None,
             Place::Cell(address) => self.heap.get(address).cloned().map(Value::Int),
-            Place::Variable(variable) => self.variables(thread).get(*variable).cloned(),
+            Place::Variable(variable) => {
+                let frame = self.owner(thread, *variable).and_then(|owner| self.threads[owner].innermost());
+                frame.map_or(&self.stack, |frame| &frame.variables).get(*variable).cloned()
+            }
         }
     }
 
     pub(crate) fn write(&mut self, thread: usize, (place, content): Write) {
         match (place, content) {
             (Place::Variable(variable), Some(value)) => {
-                let frame = self.host(thread).and_then(|host| Arc::make_mut(&mut self.threads)[host].frame.as_mut());
+                let owner = self.owner(thread, variable).map(|owner| &mut Arc::make_mut(&mut self.threads)[owner]);
+                let frame = owner.and_then(|owner| owner.frame.as_mut().or(owner.member.as_mut()));
                 frame.map_or(&mut self.stack, |frame| &mut frame.variables).set(variable, value);
             }
             (Place::Variable(_), None) => {}
@@ -102,10 +112,12 @@ impl Configuration {
     /// The bytes that it takes beside the configuration in which `thread` took the step to it, roughly.
     pub(crate) fn bytes_beside(&self, from: &Configuration, thread: usize) -> usize {
         let cells = self.heap.values().filter(|_| !Arc::ptr_eq(&self.heap, &from.heap)).map(BigInt::bits);
-        let variables = self.variables(thread).iter().map(|(_, value)| value.bits());
+        let variables = self.variables(thread);
+        let variables = variables.iter().map(|(_, value)| value.bits());
         let calls = 1 + self.depth(thread).saturating_sub(from.depth(thread));
+        let frames = calls + self.threads.len().saturating_sub(from.threads.len());
         cells.map(|bits| 96 + bits as usize / 8).sum::<usize>()
-            + calls * (128 + variables.map(|bits| 96 + bits as usize / 8).sum::<usize>())
+            + frames * (128 + variables.map(|bits| 96 + bits as usize / 8).sum::<usize>())
             + size_of::<Thread>() * self.threads.len()
     }
 }
@@ -127,9 +139,8 @@ impl Code {
     pub(super) fn is_enabled(&self, configuration: &Configuration, thread: usize) -> bool {
         match self.operation(configuration.position(thread)) {
             None => false,
-            Some(Operation::Threads(children)) => {
-                let first = configuration.first_thread(thread);
-                children.iter().all(|(offset, _)| configuration.position(first + offset).is_none())
+            Some(Operation::Threads(..)) => {
+                self.children(configuration, thread).all(|child| configuration.position(child).is_none())
             }
             Some(_) => true,
         }

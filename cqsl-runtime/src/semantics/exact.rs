@@ -26,7 +26,7 @@ pub enum Successor {
     Next(Configuration),
     /// The program aborts.
     Abort(Abort),
-    /// Calls nest too deep to follow.
+    /// Calls nest too deep to follow, or a family has too many threads.
     TooDeep,
 }
 
@@ -62,7 +62,7 @@ impl Code {
     /// It is an error if a `uniform` has more than `limit` values, or an `atomic` region more than `limit` states.
     pub fn successors(&self, from: &Configuration, action: &Action, limit: usize) -> Result<Distribution, Error> {
         let thread = action.thread;
-        if self.is_too_deep(from, thread, MAX_EXPLORED_DEPTH) {
+        if self.is_cut_off(from, thread, MAX_EXPLORED_DEPTH) {
             return Ok(vec![(One::one(), Successor::TooDeep)]);
         }
         let after = |effect| Successor::Next(self.after(from, thread, effect));

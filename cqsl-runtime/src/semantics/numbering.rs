@@ -1,7 +1,7 @@
 //! How many thread numbers a block needs.
 //!
 //! Threads are numbered as if each callee's body stood at its call. Where that has no end, or takes too many numbers,
-//! the callee's threads get theirs when the call is made.
+//! the callee's threads get theirs when the call is made. A family's get theirs at its fork.
 
 use crate::tree::{ItemId, Module, Statement, StatementKind, for_each_statement};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,20 +10,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MAX_SET_ASIDE: usize = 256;
 
 pub(super) struct Numbering {
-    /// The programs that can be called, each after its other callees.
-    pub order: Vec<ItemId>,
     widths: FxHashMap<ItemId, usize>,
 }
 
 impl Numbering {
     pub fn new(module: &Module, body: &[Statement]) -> Numbering {
-        let mut numbering = Numbering { order: Vec::new(), widths: FxHashMap::default() };
+        let mut numbering = Numbering { widths: FxHashMap::default() };
         let (mut pending, mut seen) = (callees(body), FxHashSet::default());
         while let Some((item, is_ready)) = pending.pop() {
             let Some(program) = module.program(item) else { continue };
             if is_ready {
                 numbering.widths.insert(item, numbering.width(&program.body, Some(item)));
-                numbering.order.push(item);
             } else if seen.insert(item) {
                 pending.push((item, true));
                 pending.extend(callees(&program.body));
@@ -34,18 +31,35 @@ impl Numbering {
 
     /// The numbers that a block of `caller` needs.
     pub fn width(&self, block: &[Statement], caller: Option<ItemId>) -> usize {
-        let mut width = 0;
-        for_each_statement(block, &mut |statement| match &statement.kind {
-            StatementKind::Threads(threads) => width += threads.len(),
-            StatementKind::Call(call) => width += self.set_aside(call.callee, caller).unwrap_or(0),
-            _ => {}
-        });
+        let (mut width, mut pending) = (0, Vec::from_iter(block));
+        while let Some(statement) = pending.pop() {
+            match &statement.kind {
+                StatementKind::Threads(threads) => {
+                    for thread in threads.iter().filter(|thread| thread.family.is_none()) {
+                        width += 1;
+                        pending.extend(&thread.body);
+                    }
+                }
+                StatementKind::Call(call) => width += self.set_aside(call.callee, caller).unwrap_or(0),
+                _ => pending.extend(statement.blocks().into_iter().flatten()),
+            }
+        }
         width
     }
 
     /// The numbers that a call has for its threads, unless it gets them when it is made.
     pub fn set_aside(&self, callee: ItemId, caller: Option<ItemId>) -> Option<usize> {
         self.widths.get(&callee).copied().filter(|width| Some(callee) != caller && *width <= MAX_SET_ASIDE)
+    }
+}
+
+/// Visits every statement at any depth, except those inside ghost code.
+pub(super) fn for_each_real<'a>(block: &'a [Statement], visit: &mut dyn FnMut(&'a Statement)) {
+    for statement in block.iter().filter(|statement| !matches!(statement.kind, StatementKind::Ghost(_))) {
+        visit(statement);
+        for inner in statement.blocks() {
+            for_each_real(inner, visit);
+        }
     }
 }
 

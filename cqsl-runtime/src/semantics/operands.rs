@@ -23,7 +23,7 @@ impl Operands<'_> {
     pub fn value(&self, expression: &Expr) -> Result<Value, Fault> {
         let (variables, heap) = (self.configuration.variables(self.thread), self.configuration.heap());
         let loaded =
-            Evaluator::new(&self.code.module).load(expression, variables, &|address| heap.get(address).cloned());
+            Evaluator::new(&self.code.module).load(expression, &variables, &|address| heap.get(address).cloned());
         let loaded = loaded.map_err(|error| Fault::Error(Error::from(error).at(&self.code.module, self.span)))?;
         loaded.value.map_err(|address| Fault::Abort(AbortReason::Read(address.into())))
     }

@@ -1,6 +1,7 @@
 //! The rules: what the statement at which a thread stands does. Sampling and exact distributions both start here.
 
 use super::code::{Code, Instruction, Operation, Position};
+use super::families::Fork;
 use super::operands::{Fault, Operands};
 use super::{Abort, AbortReason, Configuration, Place, Rule, Write};
 use crate::tree::{Expr, VarId};
@@ -170,7 +171,13 @@ impl Code {
             Operation::Atomic { condition: Some(_), body: None, .. } => jump(Rule::Await, next),
             Operation::Atomic { body, stuck, .. } => Transition::Atomic { body: *body, stuck: *stuck, next },
             // CON-END
-            Operation::Threads(_) => jump(Rule::Join, next),
+            Operation::Threads(..) => match operands.configuration.fork(operands.thread) {
+                Some(Fork::Failed(error)) => return Err(Fault::Error(error.clone())),
+                Some(Fork::TooManyThreads) => {
+                    return Err(Fault::Error(Error::new(ErrorKind::Limit, "a family has too many threads")));
+                }
+                _ => jump(Rule::Join, next),
+            },
             // The writes of these two go to the frame that the thread has after the step.
             Operation::Call { procedure, arguments, .. } => {
                 let procedure = &self.procedures[*procedure];

@@ -1,9 +1,10 @@
-//! Threads and their frames: where a thread stands, whose variables it names, and how it forks, calls and returns.
+//! Threads and their frames: where a thread stands, whose variables it names, and how it calls and returns.
 
 use super::chain::Chain;
 use super::code::{Code, Operation, Position};
+use super::families::{Fork, Indices};
 use super::{Configuration, Rule};
-use crate::Stack;
+use crate::{Stack, tree::VarId};
 use std::sync::Arc;
 
 /// A call that has been made and has not returned: see [`Step::calls`](crate::Step::calls).
@@ -32,7 +33,7 @@ impl CallSite {
     }
 }
 
-/// What one call has to itself. The threads that it starts share it.
+/// What one call or one member has to itself. The threads that it starts share it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Frame {
     pub variables: Stack,
@@ -49,21 +50,51 @@ pub(crate) struct Thread {
     pub frame: Option<Frame>,
     /// Of its earlier calls.
     pub suspended: Chain<Frame>,
+    /// Its index and private variables, from the fork to the join, if it is a member of a family.
+    pub member: Option<Frame>,
+    /// With those of its ancestors.
+    pub indices: Indices,
+    /// Present while it stands at a fork that has a family.
+    pub(super) fork: Option<Arc<Fork>>,
     /// The ancestor in whose frame it began, unless it began in the program itself.
-    home: Option<usize>,
-    /// Whether a call that got its numbers when it was made holds this one.
-    is_reserved: bool,
+    pub(super) home: Option<usize>,
+    /// Whether a family, or a call that got its numbers when it was made, holds this one.
+    pub(super) is_reserved: bool,
+}
+
+impl Thread {
+    pub(super) fn innermost(&self) -> Option<&Frame> {
+        self.frame.as_ref().or(self.member.as_ref())
+    }
 }
 
 impl Configuration {
     /// The thread that has the frame in which `thread` runs, unless that is the program's own.
     pub(super) fn host(&self, thread: usize) -> Option<usize> {
         let own = self.threads.get(thread)?;
-        if own.frame.is_some() { Some(thread) } else { own.home }
+        if own.innermost().is_some() { Some(thread) } else { own.home }
     }
 
     pub(super) fn frame(&self, thread: usize) -> Option<&Frame> {
-        self.threads[self.host(thread)?].frame.as_ref()
+        self.threads[self.host(thread)?].innermost()
+    }
+
+    /// The threads whose frames the code of `thread` can name, innermost first: members, and then at most one in a call.
+    pub(super) fn hosts(&self, thread: usize) -> impl Iterator<Item = (usize, &Thread)> {
+        let numbered = |host: usize| (host, &self.threads[host]);
+        let outer = move |(_, host): &(usize, &Thread)| host.home.filter(|_| host.frame.is_none()).map(numbered);
+        std::iter::successors(self.host(thread).map(numbered), outer)
+    }
+
+    /// The thread whose innermost frame has a variable that `thread` names, unless it is the program's own.
+    pub(super) fn owner(&self, thread: usize, variable: VarId) -> Option<usize> {
+        let has = |host: &Thread| host.innermost().is_some_and(|frame| frame.variables.get(variable).is_some());
+        self.hosts(thread).find(|(_, host)| host.frame.is_some() || has(host)).map(|(number, _)| number)
+    }
+
+    /// How many numbers calls and families hold.
+    pub(super) fn held(&self) -> usize {
+        self.threads.iter().filter(|thread| thread.is_reserved).count()
     }
 
     /// The number of the first thread that the code of `thread` can start.
@@ -76,8 +107,8 @@ impl Configuration {
         self.threads.get(thread).map_or(0, |thread| thread.calls.len())
     }
 
-    /// The lowest `count` adjacent numbers from `least` on that no call holds.
-    fn reserve(&mut self, least: usize, count: usize) -> usize {
+    /// The lowest `count` adjacent numbers from `least` on that nothing holds.
+    pub(super) fn reserve(&mut self, least: usize, count: usize) -> usize {
         let (threads, mut first) = (Arc::make_mut(&mut self.threads), least);
         while let Some(taken) = threads.iter().skip(first).take(count).rposition(|thread| thread.is_reserved) {
             first += taken + 1;
@@ -87,7 +118,7 @@ impl Configuration {
         first
     }
 
-    fn release(&mut self, least: usize, first: usize, count: usize) {
+    pub(super) fn release(&mut self, least: usize, first: usize, count: usize) {
         let threads = Arc::make_mut(&mut self.threads);
         threads.iter_mut().skip(first).take(count).for_each(|thread| thread.is_reserved = false);
         threads.truncate(threads.iter().rposition(|thread| thread.is_reserved).map_or(least, |last| last + 1));
@@ -103,13 +134,9 @@ impl Code {
             Some(Operation::Leave) => {
                 own.position = own.calls.top().and_then(|call| self.instruction(call.position)?.next)
             }
-            Some(Operation::Threads(children)) => {
-                let calls = own.calls.clone();
-                let (first, home) = (configuration.first_thread(thread), configuration.host(thread));
-                for (offset, start) in children {
-                    let child = &mut Arc::make_mut(&mut configuration.threads)[first + offset];
-                    (child.calls, child.home) = (calls.clone(), home);
-                    self.move_to(configuration, first + offset, *start);
+            Some(Operation::Threads(..)) => {
+                for (child, start) in self.fork(configuration, thread) {
+                    self.move_to(configuration, child, start);
                 }
             }
             _ => {}
@@ -159,25 +186,15 @@ impl Code {
         }
     }
 
-    fn join(&self, configuration: &mut Configuration, thread: usize) {
-        let Some(Operation::Threads(children)) = self.operation(configuration.position(thread)) else { return };
-        let first = configuration.first_thread(thread);
-        for (offset, _) in children {
-            let child = &mut Arc::make_mut(&mut configuration.threads)[first + offset];
-            (child.calls, child.home) = (Chain::default(), None);
-        }
-    }
-
     /// Whether a thread is about to make a call within `limit` others, or one that would bring the thread numbers that
-    /// calls hold to more than `limit`.
-    pub(crate) fn is_too_deep(&self, configuration: &Configuration, thread: usize, limit: usize) -> bool {
+    /// are held to more than `limit`, or stands at a fork that has too many threads.
+    pub(crate) fn is_cut_off(&self, configuration: &Configuration, thread: usize, limit: usize) -> bool {
         let Some(Operation::Call { procedure, first_thread, .. }) = self.operation(configuration.position(thread))
         else {
-            return false;
+            return configuration.has_too_many_threads(thread);
         };
-        let held = || configuration.threads.iter().filter(|thread| thread.is_reserved).count();
-        configuration.depth(thread) >= limit
-            || (first_thread.is_none() && held() + self.procedures[*procedure].threads > limit)
+        let needed = if first_thread.is_none() { self.procedures[*procedure].threads } else { 0 };
+        configuration.depth(thread) >= limit || (needed > 0 && configuration.held() + needed > limit)
     }
 
     /// The calls around the statement at which a thread stands.

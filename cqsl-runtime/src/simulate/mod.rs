@@ -2,6 +2,7 @@
 
 mod blocks;
 mod post;
+mod roster;
 mod runner;
 mod simulation;
 mod simulator;

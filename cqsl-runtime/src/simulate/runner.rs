@@ -1,7 +1,7 @@
 //! Runs on the compiled program. It takes the steps of [`crate::run`] and draws the same random numbers, so a seed
 //! means the same run to both. A run that fails or grows large is left to that interpreter, which has the limits.
 
-use super::blocks::Blocks;
+use super::{blocks::Blocks, roster::Roster};
 use crate::machine::{ENDED, Label, Machine, Operation, Program, Step, Watcher, Word, is_small};
 use crate::run::{FIRST_CHECKPOINT, Generator, MAX_HEAP_GROWTH, Stream};
 
@@ -36,7 +36,7 @@ pub(super) struct Runner<'a> {
     coins: Generator,
     choices: Generator,
     blocks: Blocks,
-    enabled: Vec<usize>,
+    roster: Roster<'a>,
     /// The slots that the present atomic region wrote, each with what it held.
     journal: Vec<(usize, Word)>,
     /// Whether a random choice was made since this was last cleared.
@@ -67,7 +67,7 @@ impl<const IN_REGION: bool> Watcher for Watch<'_, IN_REGION> {
 impl<'a> Runner<'a> {
     pub fn new(program: &'a Program) -> Runner<'a> {
         let regroups = program.instructions.iter().enumerate();
-        let regroups = regroups.map(|(at, it)| at == ENDED as usize || matches!(it.operation, Operation::Threads(_)));
+        let regroups = regroups.map(|(at, it)| at == ENDED as usize || matches!(it.operation, Operation::Threads(..)));
         Runner {
             program,
             machine: Machine::new(program),
@@ -77,7 +77,7 @@ impl<'a> Runner<'a> {
             coins: Generator::new(0, Stream::Coins),
             choices: Generator::new(0, Stream::Choices),
             blocks: Blocks::default(),
-            enabled: Vec::new(),
+            roster: Roster::new(program),
             journal: Vec::new(),
             drew: false,
         }
@@ -103,36 +103,34 @@ impl<'a> Runner<'a> {
         let stopped = match scheduler {
             BuiltIn::Random => {
                 let mut threads = Generator::new(seed, Stream::Threads);
-                self.interleave(|enabled| enabled[threads.up_to(enabled.len() as u64 - 1) as usize])
+                self.interleave(|roster| threads.up_to(roster.enabled.len() as u64 - 1) as usize)
             }
             BuiltIn::RoundRobin => {
                 let mut least = 0;
-                self.interleave(|enabled| {
-                    let thread = enabled.iter().copied().find(|thread| *thread >= least).unwrap_or(enabled[0]);
-                    least = thread + 1;
-                    thread
+                self.interleave(|roster| {
+                    let place = Some(roster.place(least)).filter(|place| *place < roster.enabled.len()).unwrap_or(0);
+                    least = roster.numbers[roster.enabled[place]] + 1;
+                    place
                 })
             }
         };
         if self.is_large() { Stop::HandedOver } else { stopped.err().unwrap_or(Stop::Ended) }
     }
 
-    /// `pick` is given at least one thread.
+    /// `pick` gives a place among the enabled threads, of which there is at least one.
     #[inline(always)]
-    fn interleave(&mut self, mut pick: impl FnMut(&[usize]) -> usize) -> Result<(), Stop> {
-        while !self.program.has_ended(&self.state) {
-            self.enabled.clear();
-            self.enabled.extend(self.program.enabled(&self.state));
-            if self.enabled.is_empty() {
-                return Err(Stop::HandedOver);
-            }
-            loop {
-                let thread = pick(&self.enabled);
+    fn interleave(&mut self, mut pick: impl FnMut(&Roster<'_>) -> usize) -> Result<(), Stop> {
+        self.roster.restart(&self.state);
+        while !self.roster.enabled.is_empty() {
+            let place = loop {
+                let place = pick(&self.roster);
+                let thread = self.roster.enabled[place];
                 self.advance::<false>(thread)?;
                 if self.regroups[self.state[thread] as usize] {
-                    break;
+                    break place;
                 }
-            }
+            };
+            self.roster.regroup(&self.state, place);
         }
         Ok(())
     }

@@ -130,7 +130,7 @@ impl Worker<'_> {
         let stop = match run.outcome() {
             Outcome::Ended => Stop::Ended,
             Outcome::Aborted(_) => Stop::Aborted,
-            Outcome::OutOfSteps | Outcome::TooDeep => Stop::OutOfSteps,
+            Outcome::OutOfSteps | Outcome::TooDeep | Outcome::TooManyThreads => Stop::OutOfSteps,
         };
         if let Some(post) = self.job.post.filter(|_| run.ended() && self.totals.no_value.is_none()) {
             match post.value(&self.job.settings.instance, run.stack(), run.heap()) {

@@ -46,6 +46,8 @@ enum Form {
     Either,
     Any,
     Call,
+    Family,
+    Ghost,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,8 @@ struct Scope {
     thread: usize,
     depth: usize,
     is_atomic: bool,
+    /// The innermost two families around it.
+    families: [Option<usize>; 2],
 }
 
 /// Each program has its own mix of forms, so that rare ones meet too.
@@ -63,6 +67,7 @@ struct Writer {
     sharing: usize,
     cells: usize,
     threads: usize,
+    families: usize,
     has_oddities: bool,
     /// The variables that were written, once for each time.
     written: Vec<String>,
@@ -92,6 +97,9 @@ pub fn sample(seed: u64) -> Sample {
     for form in [Flag, For, Await, Either, Any, Call, Call, Call].into_iter().filter(|_| !is_plain) {
         forms.extend([form].repeat(dice.pick(&[0, 0, 1])));
     }
+    if seed % 3 == 2 {
+        forms.extend([Family, Ghost]);
+    }
     let has_loads = !is_plain && dice.below(2) == 0;
     let (sharing, cells, has_oddities) = (dice.pick(&[0, 0, 2, 5]), dice.pick(&[1, 2, 2, 3]), dice.below(6) == 0);
     let mut writer = Writer {
@@ -100,6 +108,7 @@ pub fn sample(seed: u64) -> Sample {
         sharing,
         cells,
         threads: 0,
+        families: 0,
         has_oddities,
         written: Vec::new(),
         has_loads,
@@ -128,12 +137,13 @@ pub fn scatter(state: impl Hash) -> BigRational {
 
 impl Writer {
     fn program(&mut self) -> String {
-        let scope = Scope { thread: 0, depth: 0, is_atomic: false };
+        let scope = Scope { thread: 0, depth: 0, is_atomic: false, families: [None; 2] };
         let lengths = [self.dice.pick(&[0, 0, 1]), self.dice.pick(&[0, 0, 1])];
         let before = self.block(Scope { depth: 1, ..scope }, lengths[0]);
         let middle = match self.dice.below(12) {
             0 => self.block(scope, 4),
             1 | 2 => self.statement(scope, Form::Rounds),
+            3..=8 if self.forms.contains(&Form::Family) => self.statement(scope, Form::Family),
             _ => self.statement(scope, Form::Threads),
         };
         let after = self.block(Scope { depth: 1, ..scope }, lengths[1]);
@@ -148,7 +158,7 @@ impl Writer {
     /// It may call the earlier ones, and itself while `n` is above 0.
     fn callee(&mut self) -> String {
         let (name, is_tame) = (format!("f{}", self.callees.len()), self.dice.below(2) == 0);
-        let scope = Scope { thread: 0, depth: 2, is_atomic: is_tame };
+        let scope = Scope { thread: 0, depth: 2, is_atomic: is_tame, families: [None; 2] };
         let length = self.dice.pick(&[0, 1, 1, 2]);
         let mut body = self.block(scope, length);
         let again = format!("if n > 0 {{ b0, t := {name}(n - 1, p, !on, keys); }}");
@@ -157,11 +167,12 @@ impl Writer {
             1 if !is_tame => body = format!("{{ {body} }} || {{ {again} }};"),
             2 | 3 if !is_tame => body = format!("{{ {body} }} || {{ {} }};", self.block(scope, 1)),
             4 => body += "{ a0 := 2; } [p] { skip; };",
+            6 | 7 if !is_tame && self.forms.contains(&Form::Family) => body += "thread k in 0..n { r := r + k + 1; }",
             5 => body += "if on && n in keys { a0 := 1 - a0 % 2; }",
             _ => {}
         }
         let start = self.declarations();
-        (self.threads, self.written) = (0, Vec::new());
+        (self.threads, self.families, self.written) = (0, 0, Vec::new());
         self.callees.push(is_tame);
         format!("program {name}(n: int, p: prob, on: bool, keys: set) -> (a0, r) {{ {start} r := r + n; {body} }}\n")
     }
@@ -174,6 +185,25 @@ impl Writer {
         let (n, p, on) = (self.value(scope), self.dice.pick(&["1/3", "1"]), self.condition(scope));
         let call = format!("f{callee}(({n}) % 2, {p}, {on}, 0..{} % 3);", self.variable(scope));
         if self.dice.below(3) == 0 { call } else { format!("{}, t := {call}", self.target(scope).replace('t', "s")) }
+    }
+
+    /// Its members have the index `k…` and the private variable `m…`.
+    fn family(&mut self, scope: Scope) -> String {
+        self.families += 1;
+        let family = self.families;
+        let (before, range) = match (self.dice.below(8), scope.families[0]) {
+            (0, _) => (format!("w{family} := ({}) % 3;", self.value(scope)), format!("0..w{family}")),
+            (1, _) => (String::new(), "1..1".into()),
+            (2..=5, Some(outer)) => (String::new(), format!("0..k{outer}")),
+            _ => (String::new(), self.dice.pick(&["0..2", "1..=2", "0..1"]).into()),
+        };
+        let inner = Scope { depth: scope.depth + 1, families: [Some(family), scope.families[0]], ..scope };
+        let length = self.dice.pick(if scope.depth == 0 { &[1, 2, 2] } else { &[0, 1, 1] });
+        let (body, last) = (self.block(inner, length), self.variable(scope));
+        let beside = if self.dice.below(4) == 0 { format!("|| {{ {} }}", self.inner(scope)) } else { String::new() };
+        let own = format!("m{family} := (m{family} + 1) % 3;");
+        let body = if self.dice.below(2) == 0 { format!("{own} {body}") } else { format!("{body} {own}") };
+        format!("{before} thread k{family} in {range} {{ {body} {last} := m{family}; }} {beside};\n")
     }
 
     /// It may be empty.
@@ -194,6 +224,11 @@ impl Writer {
         if self.dice.below(8) < self.sharing {
             return self.dice.pick(&["s", "s", "t"]).into();
         }
+        if let Some(family) = scope.families[0].and_then(|inner| scope.families[self.dice.below(2)].or(Some(inner)))
+            && self.dice.below(4) > 0
+        {
+            return format!("m{family}");
+        }
         // The parent's variables are read by its children, and theirs by it.
         let thread = if self.dice.below(12) == 0 { self.dice.below(self.threads + 1) } else { scope.thread };
         format!("{}{thread}", self.dice.pick(&["a", "a", "b"]))
@@ -208,6 +243,9 @@ impl Writer {
     fn value(&mut self, scope: Scope) -> String {
         if let Some(load) = self.load(scope) {
             return load;
+        }
+        if let Some(family) = scope.families[0].filter(|_| self.dice.below(6) == 0) {
+            return self.dice.pick(&["k@ % 2", "sum(k@) % 3"]).replace('@', &family.to_string());
         }
         let (x, y, constant) = (self.variable(scope), self.variable(scope), self.dice.below(3));
         match self.dice.below(if self.has_oddities { 12 } else { 7 }) {
@@ -255,6 +293,7 @@ impl Writer {
         let statements = (0..length).map(|_| {
             let form = match self.dice.pick(&self.forms) {
                 Form::New | Form::Threads | Form::Await | Form::Either | Form::Any if scope.is_atomic => Form::Write,
+                Form::Family if scope.is_atomic || self.families > 3 => Form::Assign,
                 Form::Threads if self.threads > 3 => Form::Read,
                 _ if scope.depth > 2 => self.dice.pick(&[Form::Assign, Form::Read, Form::Write]),
                 form => form,
@@ -287,6 +326,8 @@ impl Writer {
             Form::Either => format!("either {{ {} }} or {{ {} }}", self.inner(scope), self.inner(scope)),
             Form::Any => format!("{} := any({});", self.target(scope), self.range(scope)),
             Form::Call => self.call(scope),
+            Form::Family => self.family(scope),
+            Form::Ghost => format!("ghost g{constant} := g{constant} + {};", self.variable(scope)),
             Form::Uniform if self.has_loads => format!("{} := uniform({});", self.target(scope), self.range(scope)),
             Form::Uniform => format!("{} := uniform({constant}..={});", self.target(scope), 1 + self.dice.below(2)),
             Form::Coin => {
@@ -348,7 +389,8 @@ impl Writer {
                 threads.collect::<Vec<_>>().join("\n|| ") + ";\n"
             }
             Form::Rounds => {
-                let (x, threads) = (self.target(scope), self.statement(Scope { depth: 1, ..scope }, Form::Threads));
+                let fork = if self.forms.contains(&Form::Family) { Form::Family } else { Form::Threads };
+                let (x, threads) = (self.target(scope), self.statement(Scope { depth: 1, ..scope }, fork));
                 format!("{x} := {constant}; while {x} == {constant} {{ {threads} {x} := <{address}>; }}")
             }
         }

@@ -2,6 +2,7 @@
 
 mod calls;
 mod deep;
+mod families;
 mod generator;
 mod limits;
 mod picks;

@@ -22,6 +22,8 @@ struct Tally {
     cut_short: usize,
     calls: usize,
     not_flat: usize,
+    unrolled: usize,
+    ghosts: usize,
 }
 
 fn seeds() -> Range<u64> {
@@ -53,7 +55,10 @@ fn compare(seed: u64, tally: &mut Tally) {
     assert!([Termination::Unknown, truth.termination].contains(&bounds.termination), "the bounds, {text}");
 
     let (code, start) = subject.model.semantics().unwrap();
-    tally.not_flat += usize::from(Program::new(code, &start).is_none());
+    let program = Program::new(code, &start);
+    tally.not_flat += usize::from(program.is_none());
+    tally.unrolled += usize::from(program.is_some_and(|it| !it.families().is_empty()));
+    tally.ghosts += usize::from(text.contains("ghost"));
     tally.calls += usize::from(text.split("program").next().unwrap().contains("f0(("));
     tally.compared += 1;
     tally.reduced_states += space.mdp.state_count();
@@ -72,6 +77,7 @@ fn the_reduced_space_has_the_answers_of_the_reference() {
     let often = |count: usize| 40 * count > tally.compared;
     assert!(tally.too_large < tally.compared / 3 && tally.reduced_states < tally.unreduced_states / 3);
     assert!(tally.ends.into_iter().chain([tally.may_abort, tally.cut_short, tally.calls, tally.not_flat]).all(often));
+    assert!(often(tally.unrolled) && often(tally.ghosts));
 }
 
 #[test]

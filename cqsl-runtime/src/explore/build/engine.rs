@@ -125,7 +125,7 @@ impl Engine {
     /// Takes the local steps of a thread that has just moved, and of those that it starts.
     pub fn settle(&mut self, plan: &Plan, state: &mut [Word], thread: usize) -> Result<(), Halt> {
         self.settle_alone(plan, state, thread)?;
-        if let Operation::Threads(children) = &plan.program.at(state, thread).operation {
+        if let Operation::Threads(children, _) = &plan.program.at(state, thread).operation {
             children.iter().try_for_each(|(child, _)| self.settle(plan, state, *child))?;
         }
         Ok(())

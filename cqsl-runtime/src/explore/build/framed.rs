@@ -1,4 +1,4 @@
-//! Explores a program whose calls cannot be laid out flat, on the configurations of the reference semantics.
+//! Explores a program whose calls or families cannot be laid out flat, on the configurations of the reference semantics.
 //!
 //! A move takes with it the steps of its thread that follow and that leave no choice: those that are local, and those
 //! that are certain while no other thread can move.
@@ -60,7 +60,12 @@ impl Framed {
             Some(Operation::Assign { .. } | Operation::If { .. }) => {
                 own.frame.is_some() && own.position.is_some_and(|index| !self.loads[index as usize])
             }
-            Some(Operation::Return(results)) => results.is_empty() || own.suspended.len() > 0,
+            // A fork that follows may read the caller's variables for its bounds.
+            Some(Operation::Return(results)) => {
+                let next = own.position.and_then(|index| code.instructions[index as usize].next);
+                own.suspended.len() > 0
+                    || (results.is_empty() && !matches!(code.operation(next), Some(Operation::Threads(..))))
+            }
             _ => false,
         }
     }
@@ -181,6 +186,7 @@ impl Search<'_> {
             outcomes.push(match successor {
                 Successor::Next(next) => (weight, self.settle(next, action.thread)?),
                 Successor::Abort(_) => (weight, State::Aborted),
+                Successor::TooDeep if from.has_too_many_threads(action.thread) => (weight, self.hide(Limit::Threads)),
                 Successor::TooDeep => (weight, self.hide(Limit::Depth)),
             });
         }
@@ -194,7 +200,7 @@ impl Search<'_> {
                 code.enabled(here).eq([thread])
                     && code.allocation(here, thread).is_none()
                     && code.choices(here, thread).is_none()
-                    && !code.is_too_deep(here, thread, MAX_EXPLORED_DEPTH)
+                    && !code.is_cut_off(here, thread, MAX_EXPLORED_DEPTH)
             };
             if !(self.found.is_local(code, &here, thread) || (taken < STEPS_PER_PAUSE && has_no_choice(&here))) {
                 break;

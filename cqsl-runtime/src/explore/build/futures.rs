@@ -45,7 +45,7 @@ impl Futures {
     /// The future of a thread, with that of the threads that it will start, but not of those that it waits for.
     pub fn of(&mut self, plan: &Plan, state: &[Word], thread: usize) -> &Footprint {
         let (here, instruction) = (state[thread] as Label, plan.program.at(state, thread));
-        let label = if matches!(instruction.operation, Operation::Threads(_)) { instruction.next } else { here };
+        let label = if matches!(instruction.operation, Operation::Threads(..)) { instruction.next } else { here };
         let point = self.plain[label as usize].unwrap_or_else(|| {
             let point = self.point(plan, label, state, &plan.sites[here as usize].written_below);
             self.plain[label as usize] = plan.sites[label as usize].tracked.is_empty().then_some(point);
@@ -132,7 +132,7 @@ impl Futures {
                 (Some(0), [_, taken]) | (Some(_), [taken, _]) => successors = std::slice::from_ref(taken),
                 _ => {}
             },
-            Operation::Threads(children) => {
+            Operation::Threads(children, _) => {
                 children.iter().for_each(|(_, start)| follows(self.point(plan, *start, values, &[])));
             }
             _ => {}

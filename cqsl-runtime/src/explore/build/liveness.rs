@@ -92,7 +92,7 @@ impl Lane {
         }
         // An inner `||` has a lower label than the one around it.
         for (label, instruction) in program.instructions.iter().enumerate().rev() {
-            let (Operation::Threads(children), Some(owner)) = (&instruction.operation, graph.owners[label]) else {
+            let (Operation::Threads(children, _), Some(owner)) = (&instruction.operation, graph.owners[label]) else {
                 continue;
             };
             // The siblings before each child, then those after it.
@@ -114,8 +114,12 @@ impl Lane {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (label, instruction) in program.instructions.iter().enumerate().skip(1) {
-                let flow = if let Operation::Threads(children) = &instruction.operation {
-                    self.joined(label, instruction.next, children.iter().map(|(_, start)| self.flows[*start as usize]))
+                let flow = if let Operation::Threads(children, families) = &instruction.operation {
+                    let starts = children.iter().map(|(_, start)| self.flows[*start as usize]);
+                    let flow = self.joined(label, instruction.next, starts);
+                    // Members start with their variables at 0, whatever earlier members left there.
+                    let private = self.set(families.iter().flat_map(|family| program.families()[*family].slots()));
+                    Flow { reads: flow.reads & !private, ..flow }
                 } else {
                     let (reads, writes) = self.touched(&instruction.operation);
                     let after = graph.successors[label].iter().map(|next| self.flows[*next as usize]);
@@ -143,7 +147,7 @@ impl Lane {
 
     fn flow(&self, program: &Program, state: &[Word], thread: usize) -> Flow {
         let (label, instruction) = (state[thread] as usize, program.at(state, thread));
-        let Operation::Threads(children) = &instruction.operation else { return self.flows[label] };
+        let Operation::Threads(children, _) = &instruction.operation else { return self.flows[label] };
         self.joined(label, instruction.next, children.iter().map(|(child, _)| self.flow(program, state, *child)))
     }
 

@@ -39,6 +39,9 @@ use space::States;
 /// More cannot be numbered.
 const MAX_STATES: usize = 1 << 31;
 
+/// The most labels times variables of a program with families that is explored flat.
+const MAX_PLANNED: usize = 1 << 28;
+
 /// What to explore, and how far.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -86,6 +89,13 @@ pub enum Limit {
     Range,
     /// Calls nest too deep.
     Depth,
+    /// A family has too many threads.
+    Threads,
+}
+
+/// A plan has facts for each pair of a label and a variable, and a large family multiplies both.
+fn can_be_planned(program: &Program) -> bool {
+    program.families().is_empty() || program.instructions.len() * program.layout.variables.len() <= MAX_PLANNED
 }
 
 /// Explores all that `start` leads to, or as much as the limits allow. Many times a second, it tells `progress` how many
@@ -99,7 +109,7 @@ pub fn build(
 ) -> Result<Space, Error> {
     let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
     let mut precision = Precision::Values;
-    while let Some(program) = Program::new(code, start) {
+    while let Some(program) = Program::new(code, start).filter(can_be_planned) {
         match search::search(code, Plan::new(program, post, precision), post, options, progress)? {
             Some(space) => return Ok(space),
             // The threads have too many futures to list. Their labels alone are never too many.

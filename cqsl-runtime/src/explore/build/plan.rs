@@ -86,7 +86,7 @@ impl Graph {
                     pending.extend([(instruction.next, thread, ENDED), (*stuck, thread, ENDED)]);
                     (within, exit) = (vec![*body], instruction.next);
                 }
-                Operation::Threads(children) => {
+                Operation::Threads(children, _) => {
                     children.iter().for_each(|(child, _)| graph.parents[*child] = Some(thread));
                     pending.extend(children.iter().map(|(child, start)| (*start, *child, ENDED)));
                 }
@@ -205,7 +205,7 @@ impl Plan {
         while let Some(label) = pending.pop() {
             if label >= head && pass(&self.sites[label as usize]) && found.insert(label) {
                 pending.extend(&self.graph.successors[label as usize]);
-                if let Operation::Threads(children) = &self.program.instructions[label as usize].operation {
+                if let Operation::Threads(children, _) = &self.program.instructions[label as usize].operation {
                     pending.extend(children.iter().map(|(_, start)| *start));
                 }
             }

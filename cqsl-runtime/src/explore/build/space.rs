@@ -9,7 +9,7 @@ use crate::Stack;
 use crate::explore::mdp::{Label, Mdp, StateId};
 use crate::explore::solve::Policy;
 use crate::machine::{ENDED, Operation, Step, Word};
-use crate::semantics::{Action, Code, Configuration};
+use crate::semantics::{Action, Code, Configuration, thread_name};
 use num_bigint::BigInt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -58,21 +58,21 @@ impl Space {
     /// the state. Any action will then do.
     pub fn decide(&self, policy: &Policy, configuration: &Configuration) -> Option<Action> {
         let (code, unpicked) = (&self.code, |thread| Some(Action { thread, pick: None }));
-        let state = match &self.states {
+        let (state, numbers) = match &self.states {
             States::Flat(flat) => {
                 let (plan, mut engine, mut key) = (&flat.plan, flat.engine(), Vec::new());
-                let mut state = engine.machine.state(code, &plan.program, configuration)?;
+                let (mut state, numbers) = engine.machine.state(code, &plan.program, configuration)?;
                 if let Some(thread) = (0..plan.program.layout.threads).find(|it| engine.hurries(plan, &state, *it)) {
-                    return unpicked(thread);
+                    return unpicked(numbers[thread]);
                 }
                 engine.store(plan, &mut state, &mut key);
-                flat.states.find(&key)?
+                (flat.states.find(&key)?, Some(numbers))
             }
             States::Framed(framed) => {
                 let enabled: Vec<usize> = code.enabled(configuration).collect();
                 let local = enabled.iter().find(|thread| framed.is_local(code, configuration, **thread));
                 match (framed.find(configuration), local, &enabled[..]) {
-                    (Some(state), ..) => state,
+                    (Some(state), ..) => (state, None),
                     (_, Some(thread), _) | (_, _, [thread]) => {
                         return code.actions_of(configuration, *thread, 0).next();
                     }
@@ -81,11 +81,12 @@ impl Space {
             }
         };
         let Label { thread, detail } = self.mdp.label(policy.choice(state)?);
-        let pick = match code.choices(configuration, thread as usize) {
+        let thread = numbers.map_or(thread as usize, |numbers| numbers[thread as usize]);
+        let pick = match code.choices(configuration, thread) {
             Some((first, _)) => Some(first + detail.saturating_sub(1)),
             None => (detail != 0).then(|| detail.into()),
         };
-        Some(Action { thread: thread as usize, pick })
+        Some(Action { thread, pick })
     }
 
     /// A state in one line, such as `thread 1 on line 4; x = 1; <1> = 0`. Variables that nothing will read are left
@@ -110,10 +111,17 @@ impl Space {
                 _ => None,
             },
         };
+        let name = match &self.states {
+            States::Flat(flat) => flat.plan.program.thread_name(thread as usize),
+            States::Framed(framed) => match framed.states.get(state as usize) {
+                Some(State::At(here)) => thread_name(thread as usize, &here.indices(thread as usize)),
+                _ => format!("thread {thread}"),
+            },
+        };
         match (detail != 0).then(first) {
-            None => format!("thread {thread}"),
-            Some(None) => format!("thread {thread}, new at {detail}"),
-            Some(Some(first)) => format!("thread {thread}, chooses {}", first + (detail - 1)),
+            None => name,
+            Some(None) => format!("{name}, new at {detail}"),
+            Some(Some(first)) => format!("{name}, chooses {}", first + (detail - 1)),
         }
     }
 }
@@ -125,10 +133,16 @@ fn describe(code: &Code, configuration: &Configuration) -> String {
         named.collect::<Vec<_>>().join(", ")
     };
     let threads = code.enabled(configuration).map(|thread| {
-        let place = format!("thread {thread} on {}", code.module.place(code.span(configuration.position(thread))));
+        let indices = configuration.indices(thread);
+        let place = format!(
+            "{} on {}",
+            thread_name(thread, &indices),
+            code.module.place(code.span(configuration.position(thread)))
+        );
         match configuration.depth(thread) {
-            0 => place,
-            depth => format!("{place} at depth {depth} ({})", variables(configuration.variables(thread))),
+            0 if indices.len() == 0 => place,
+            0 => format!("{place} ({})", variables(&configuration.variables(thread))),
+            depth => format!("{place} at depth {depth} ({})", variables(&configuration.variables(thread))),
         }
     });
     let threads = if configuration.has_ended() { "ended".into() } else { threads.collect::<Vec<_>>().join(", ") };
@@ -168,7 +182,7 @@ impl Flat {
         let variables = program.layout.variables.iter().zip(program.layout.variable_slots());
         let variables = variables.filter(|(_, slot)| !dead.contains(slot)).map(|(variable, slot)| {
             let variable = program.module().variable(*variable);
-            format!("{} = {}", variable.name, engine.machine.numbers().decode(words[slot], variable.ty))
+            format!("{} = {}", program.variable_name(slot), engine.machine.numbers().decode(words[slot], variable.ty))
         });
         parts.push(variables.collect::<Vec<_>>().join(", "));
         let read = (!plan.post_reads_heap).then(|| engine.read_cells(plan, &words));
@@ -188,8 +202,10 @@ impl Flat {
             return "ended".into();
         }
         let position = |thread| match program.at(state, thread) {
-            instruction if matches!(instruction.operation, Operation::Diverge) => format!("thread {thread} diverges"),
-            instruction => format!("thread {thread} on {}", program.module().place(instruction.span)),
+            instruction if matches!(instruction.operation, Operation::Diverge) => {
+                format!("{} diverges", program.thread_name(thread))
+            }
+            instruction => format!("{} on {}", program.thread_name(thread), program.module().place(instruction.span)),
         };
         program.enabled(state).map(position).collect::<Vec<_>>().join(", ")
     }

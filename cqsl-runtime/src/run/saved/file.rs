@@ -14,7 +14,11 @@ const VERSION: u64 = 2;
 pub(super) fn version(code: &Code) -> u64 {
     let is_new =
         |operation: &_| matches!(operation, Operation::Call { .. } | Operation::Any { .. } | Operation::Either(_));
-    if code.instructions.iter().any(|instruction| is_new(&instruction.operation)) { 2 } else { 1 }
+    if code.has_families() || code.instructions.iter().any(|instruction| is_new(&instruction.operation)) {
+        2
+    } else {
+        1
+    }
 }
 
 /// What a file holds.

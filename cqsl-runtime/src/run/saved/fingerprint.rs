@@ -2,7 +2,8 @@
 //! must never change.
 
 use crate::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, Statement, StatementKind, Type, VarId,
+    Arithmetic, Comparison, Expr, ExprKind, Family, ItemId, ItemKind, Module, Range, Statement, StatementKind, Type,
+    VarId,
 };
 use crate::{Stack, Value, evaluate::Evaluator};
 use num_bigint::BigInt;
@@ -113,7 +114,12 @@ impl Walk<'_> {
                 Threads(_) => "threads",
             };
             self.node(word, statement.targets(), statement.operands());
-            for inner in statement.blocks() {
+            let threads = if let Threads(threads) = &statement.kind { &threads[..] } else { &[] };
+            for (place, inner) in statement.blocks().into_iter().enumerate() {
+                if let Some(Family { index, range, .. }) = threads.get(place).and_then(|it| it.family.as_ref()) {
+                    let word = if range.inclusive { "family ..=" } else { "family .." };
+                    self.node(word, &[*index], [&range.start, &range.end]);
+                }
                 self.braced(inner);
             }
         }

@@ -16,8 +16,9 @@ pub(super) struct Names {
 
 impl Names {
     pub fn new(instance: &Instance) -> Result<Names, Error> {
-        let mut written = Vec::new();
+        let mut written = Vec::<VarId>::new();
         for_each_statement(&instance.program()?.body, &mut |statement| written.extend(statement.targets()));
+        written.retain(|variable| instance.variables.contains(variable));
         written.sort();
         written.dedup();
         Ok(Names { code: instance.code.clone(), version: file::version(&instance.code), written })
@@ -28,23 +29,30 @@ impl Names {
         let threads = configuration.threads.iter().enumerate();
         let threads: Vec<String> = match self.version {
             1 => configuration.threads.iter().map(|thread| self.code.number(thread.position).to_string()).collect(),
-            _ => threads.filter(|(_, it)| it.position.is_some()).map(|(number, it)| self.thread(number, it)).collect(),
+            _ => threads
+                .filter(|(_, it)| it.position.is_some() || it.member.is_some())
+                .map(|(number, it)| self.thread(number, it))
+                .collect(),
         };
         let variables = file::variables(&self.code.module, &self.written, configuration.stack());
         [vec![threads.join(",")], variables, file::cells(configuration.heap())].concat().join(" ")
     }
 
-    /// `0:2+1[n=3 r=0]4`: its number, each call that it has made, and its position.
+    /// `0:2+1[n=3 r=0]4`: its number, what it has as a member, each call that it has made, its position, and the
+    /// numbers of the families that it waits for.
     fn thread(&self, number: usize, thread: &Thread) -> String {
         let frames = thread.frame.iter().chain(thread.suspended.iter()).zip(thread.calls.iter());
         let calls = frames.map(|(frame, call)| {
             format!("{}+{}[{}]", self.code.number(call.position), frame.first_thread, self.all(&frame.variables))
         });
         let calls: String = calls.collect::<Vec<_>>().into_iter().rev().collect();
-        match self.code.operation(thread.position) {
-            Some(Operation::Return(_)) => format!("{number}:{calls}0"),
-            _ => format!("{number}:{calls}{}", self.code.number(thread.position)),
-        }
+        let member = thread.member.as_ref().map_or(String::new(), |it| format!("{{{}}}", self.all(&it.variables)));
+        let position = match self.code.operation(thread.position) {
+            Some(Operation::Return(_)) => 0,
+            _ => self.code.number(thread.position),
+        };
+        let blocks = thread.blocks().iter().map(|block| format!("*{}..{}", block.start, block.end));
+        format!("{number}:{member}{calls}{position}{}", blocks.collect::<String>())
     }
 
     fn all(&self, stack: &Stack) -> String {
