@@ -9,8 +9,9 @@ use std::{collections::VecDeque, ops::RangeInclusive};
 /// Decides all that chance does not: which thread moves, where `new` allocates, and what `either` and `any` choose.
 ///
 /// Thread 0 is the program itself. The operands of `||` are numbered from 1 in the order in which they begin in the
-/// source, as if each callee's body stood at its call. The threads of a recursive call take the lowest numbers after
-/// those that are free. A thread waits while its children run, and takes one step to join them.
+/// source, as if each callee's body stood at its call. The threads of a recursive call, and the members of a family
+/// by ascending index, take the lowest numbers after those that are free. A thread waits while its children run, and
+/// takes one step to join them.
 ///
 /// ```
 /// use cqsl::{History, RoundRobin, Scheduler, chpgcl};

@@ -45,8 +45,8 @@ fn private_variables_start_at_zero_each_time() {
 #[test]
 fn families_nest_and_call() {
     ends_with("thread i in 1..=@ { row := 0; thread j in 0..i { row := row + 1; } s := s + row * row; }", "", 2, 5);
-    let count = "program count(n: int) -> r { thread i in 0..n { r := r + 1; } }";
-    ends_with("thread i in 1..=@ { own := count(i); s := s + own * own; }", count, 2, 5);
+    let count = "program size_of(n: int) -> r { thread i in 0..n { r := r + 1; } }";
+    ends_with("thread i in 1..=@ { own := size_of(i); s := s + own * own; }", count, 2, 5);
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn a_bound_without_a_value_is_an_error() {
 
 #[test]
 fn a_thousand_members_are_flat_and_laid_out_alike() {
-    let text = "program it() { s := 0; thread i in 0..1000 { a := one(); ghost g := i; s := s + a; } }
+    let text = "program it() ensures 1 { s := 0; thread i in 0..1000 { a := one(); ghost g := i; s := s + a; } }
                 program one() -> r { r := 1; }";
     let program = flat(&model(text)).unwrap();
     let [family] = program.families() else { panic!() };
@@ -101,7 +101,8 @@ fn a_thousand_members_are_flat_and_laid_out_alike() {
     assert_eq!(nested.families().iter().map(|it| it.names_index).collect::<Vec<_>>(), [false, true]);
 }
 
-const RACE: &str = "program it() { s := 0; @ thread i in 0..2 { own := s; @ await own >= 0 { @ } s := own + 1; } }";
+const RACE: &str =
+    "program it() ensures 1 { s := 0; @ thread i in 0..2 { own := s; @ await own >= 0 { @ } s := own + 1; } }";
 
 #[test]
 fn ghost_code_changes_no_saved_schedule() {

@@ -1,6 +1,6 @@
 //! Random programs with few values and cells, so that their threads often meet.
 
-use crate::support::Subject;
+use crate::support::{Subject, claimed};
 use cqsl_runtime::{BigInt, BigRational, Heap};
 use std::hash::{BuildHasher, Hash};
 
@@ -174,7 +174,9 @@ impl Writer {
         let start = self.declarations();
         (self.threads, self.families, self.written) = (0, 0, Vec::new());
         self.callees.push(is_tame);
-        format!("program {name}(n: int, p: prob, on: bool, keys: set) -> (a0, r) {{ {start} r := r + n; {body} }}\n")
+        let (claim, body) = claimed(&body);
+        let head = format!("program {name}(n: int, p: prob, on: bool, keys: set) -> (a0, r) {claim}");
+        format!("{head} {{ {start} r := r + n; {body} }}\n")
     }
 
     fn call(&mut self, scope: Scope) -> String {

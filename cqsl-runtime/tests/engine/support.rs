@@ -42,8 +42,9 @@ impl Subject {
     }
 
     pub fn with_items(body: &str, items: &str, cells: &[(i64, i64)]) -> Subject {
+        let (claim, body) = claimed(body);
         let source = format!(
-            "program it() {{ {body} }} {items}
+            "program it() {claim} {{ {body} }} {items}
              fn sum(n: int) -> int decreases n {{ if n <= 0 {{ 0 }} else {{ n + sum(n - 1) }} }}"
         );
         let parsed = cqsl_prover::parse_text(&source);
@@ -113,6 +114,16 @@ impl Subject {
         assert_eq!(self.wlp_under(&space, &worst).as_deref(), Ok(wlp));
         space.mdp.state_count()
     }
+}
+
+/// The claim and the body of a program. One with ghost code needs a claim, and then an invariant for each loop.
+pub fn claimed(body: &str) -> (&'static str, String) {
+    if !body.contains("ghost") {
+        return ("", body.into());
+    }
+    let mut parts = body.split("while ");
+    let first = parts.next().unwrap_or_default().to_owned();
+    ("ensures 1", parts.fold(first, |text, rest| text + "while " + &rest.replacen('{', "invariant 1 {", 1)))
 }
 
 /// The first item of a text.
