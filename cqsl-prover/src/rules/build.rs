@@ -20,6 +20,11 @@ pub fn variable(module: &Module, id: VarId, span: SpanId) -> Expr {
     Expr::new(ExprKind::Variable(id), if ty == Type::Prob { Type::Real } else { ty }, span)
 }
 
+/// What an `int` or `bool` variable starts as.
+pub fn zero_of(module: &Module, id: VarId, span: SpanId) -> Expr {
+    if module.variable(id).ty == Type::Bool { truth(false, span) } else { number(0, span) }
+}
+
 pub fn emp(span: SpanId) -> Expr {
     Expr::new(ExprKind::Emp, Type::Int, span)
 }

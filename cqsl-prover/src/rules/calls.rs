@@ -1,12 +1,12 @@
 //! Calls: through the callee's claim if it has one, and otherwise as if its body stood there.
 
 use super::build::{
-    all, arithmetic, compare, emp, havoc, is_probability, not_negative, number, separate, substitute, times, truth,
-    variable, wand,
+    all, arithmetic, compare, emp, havoc, is_probability, not_negative, number, separate, substitute, times, variable,
+    wand, zero_of,
 };
+use super::sharing::{Post, Shared};
 use super::side_conditions::written;
 use super::statements::Triple;
-use super::steps::Shared;
 use super::{Landmark, Passage, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::Stack;
@@ -25,16 +25,25 @@ struct Omitted {
 }
 
 impl<'a> Rules<'a> {
-    pub(super) fn call(&mut self, call: &Call, post: &Expr, shared: &Shared, span: SpanId) -> Expr {
+    pub(super) fn call(&mut self, call: &Call, post: &Post, shared: &Shared, span: SpanId) -> Expr {
         let Some(callee) = self.module.program(call.callee) else { return number(0, span) };
-        let opened = self.open(&call.arguments.iter().collect::<Vec<_>>(), false, shared, span);
-        let arguments: Bindings = callee.parameters.iter().copied().zip(opened.values.clone()).collect();
+        // No ghost code joins this step: a callee whose body stands here has none.
+        let opened =
+            self.open(&call.arguments.iter().collect::<Vec<_>>(), &[], &[&number(1, span).into()], shared, span);
+        let (mut arguments, mut kept) = (Bindings::new(), Bindings::new());
+        for (&parameter, value) in callee.parameters.iter().zip(&opened.values) {
+            // A foreign variable may have changed by the time that the callee uses its parameter.
+            let is_fleeting = value.free.iter().any(|named| shared.foreign.contains_key(named));
+            let copy = is_fleeting.then(|| self.auxiliary(&self.module.variable(parameter).name, value.ty, value.span));
+            kept.extend(copy.iter().map(|copy| (copy.0, value.clone())));
+            arguments.push((parameter, copy.map_or(value.clone(), |copy| copy.1)));
+        }
         let called = match self.used_claim(call, callee, span) {
             Some((claim, item)) => self.by_claim(call, (claim, item), arguments, post, shared, span),
             None => self.inlined(call, arguments, post, shared, span),
         };
-        let then = self.restore(&opened, &called);
-        self.close(opened, then)
+        let then = self.restore(&opened, &called.into());
+        self.close(opened, substitute(&then, &kept, span))
     }
 
     fn used_claim(&mut self, call: &Call, callee: &'a Program, span: SpanId) -> Option<(&'a Claim, ItemId)> {
@@ -78,7 +87,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The callee's variables need no other names: what follows the call has none of them free.
-    fn inlined(&mut self, call: &Call, mut bindings: Bindings, post: &Expr, shared: &Shared, span: SpanId) -> Expr {
+    fn inlined(&mut self, call: &Call, mut bindings: Bindings, post: &Post, shared: &Shared, span: SpanId) -> Expr {
         let (Some(callee), name) = (self.module.program(call.callee), &self.module.item(call.callee).name) else {
             return number(0, span);
         };
@@ -99,23 +108,18 @@ impl<'a> Rules<'a> {
         let constants: Stack =
             unwritten.filter_map(|(parameter, value)| Some((*parameter, self.likely_value(value)?))).collect();
         let results = callee.results.iter().map(|&result| variable(self.module, result, span));
-        let returned = substitute(post, &call.targets.iter().copied().zip(results).collect::<Vec<_>>(), span);
+        let returned =
+            self.assigned(&call.targets.iter().copied().zip(results).collect::<Vec<_>>(), post, shared, span);
 
         let outer = (std::mem::replace(&mut self.constants, constants), self.debts.points.take());
         self.inlined.push((call.callee, span));
         self.debts.landmarks.route.push(Passage::Call(span));
-        let body = self.block(&callee.body, &returned, shared);
+        let body = self.whole(&callee.body, &returned, shared);
         self.debts.landmarks.route.pop();
         self.inlined.pop();
         (self.constants, self.debts.points) = outer;
 
-        let is_bool = |local: VarId| self.module.variable(local).ty == Type::Bool;
-        bindings.extend(
-            callee
-                .locals
-                .iter()
-                .map(|&local| (local, if is_bool(local) { truth(false, span) } else { number(0, span) })),
-        );
+        bindings.extend(callee.locals.iter().map(|&local| (local, zero_of(self.module, local, span))));
         self.only_if_all(conditions, substitute(&body, &bindings, span))
     }
 
@@ -125,7 +129,7 @@ impl<'a> Rules<'a> {
         call: &Call,
         (claim, item): (&Claim, ItemId),
         mut bindings: Bindings,
-        post: &Expr,
+        post: &Post,
         shared: &Shared,
         span: SpanId,
     ) -> Expr {
@@ -133,10 +137,11 @@ impl<'a> Rules<'a> {
         let Triple { mut requires, mut ensures, resource } = Triple::of(claim, self.module.item(item).span);
         for (logical, value) in call.by.iter().flat_map(|by| &by.bindings) {
             self.defined(value);
+            self.names_nothing_foreign(value, "the `by`", shared);
             bindings.push((*logical, value.clone()));
         }
         let lender = self.find_lender(&resource, &mut bindings, shared);
-        let omitted = self.omitted(claim, &resource, &mut bindings, span);
+        let omitted = self.omitted(claim, &resource, &mut bindings, shared, span);
         let mut conditions = self.within_claim(claim, &bindings, span);
         let guards: Vec<Expr> = conditions.iter().map(|condition| condition.0.clone()).collect();
         let same = self.assuming_all(&guards, |rules| rules.lend(lender, &resource, &bindings, span));
@@ -154,7 +159,7 @@ impl<'a> Rules<'a> {
         }
 
         let requires = substitute(&requires, &bindings, span);
-        let after = self.after_call(call, &ensures, bindings, post, span);
+        let after = self.after_call(call, &ensures, bindings, post, shared, span);
         let called = self.debts.landmarks.join(separate, &requires, &after, Landmark::CalleeRequires(span));
         let called = self.only_if_all(conditions, called);
         omitted.into_iter().rfold(called, |body, Omitted { variable, unknown, value }| {
@@ -165,7 +170,15 @@ impl<'a> Rules<'a> {
     }
 
     /// `inf { W -* Y[x := r] }`
-    fn after_call(&mut self, call: &Call, ensures: &Expr, mut bindings: Bindings, post: &Expr, span: SpanId) -> Expr {
+    fn after_call(
+        &mut self,
+        call: &Call,
+        ensures: &Expr,
+        mut bindings: Bindings,
+        post: &Post,
+        shared: &Shared,
+        span: SpanId,
+    ) -> Expr {
         let Some(callee) = self.module.program(call.callee) else { return number(0, span) };
         let (writes, mut finals) = (self.effects(call.callee).writes.clone(), Vec::new());
         bindings.retain(|binding| !writes.contains(&binding.0));
@@ -179,7 +192,7 @@ impl<'a> Rules<'a> {
         let result =
             |result: &VarId| bindings.iter().find(|binding| binding.0 == *result).map(|binding| binding.1.clone());
         let results: Bindings = call.targets.iter().copied().zip(callee.results.iter().filter_map(result)).collect();
-        let (ensures, returned) = (substitute(ensures, &bindings, span), substitute(post, &results, span));
+        let (ensures, returned) = (substitute(ensures, &bindings, span), self.assigned(&results, post, shared, span));
         let after =
             self.debts.landmarks.join(|a, b| wand(a, b, span), &ensures, &returned, Landmark::CalleeEnsures(span));
         finals.into_iter().rfold(after, |then, unknown| havoc(unknown, then, span))
@@ -193,7 +206,14 @@ impl<'a> Rules<'a> {
     }
 
     /// Binds the logical variables that have no value yet. Any guess is sound.
-    fn omitted(&mut self, claim: &Claim, resource: &Expr, bindings: &mut Bindings, span: SpanId) -> Vec<Omitted> {
+    fn omitted(
+        &mut self,
+        claim: &Claim,
+        resource: &Expr,
+        bindings: &mut Bindings,
+        shared: &Shared,
+        span: SpanId,
+    ) -> Vec<Omitted> {
         let mut omitted = Vec::new();
         for &logical in claim
             .logical
@@ -202,6 +222,7 @@ impl<'a> Rules<'a> {
             .collect::<Vec<_>>()
         {
             let (declared, namesake) = (self.module.variable(logical), self.namesake(logical, span));
+            let namesake = namesake.filter(|found| !shared.foreign.contains_key(&found.free[0]));
             let is_searched = declared.ty == Type::Int && !resource.free.contains(&logical);
             let value = match namesake {
                 _ if is_searched => {
@@ -239,7 +260,8 @@ impl<'a> Rules<'a> {
         let (wanted, caller) =
             (self.module.variable(logical), self.inlined.last().map_or(self.item, |inlined| inlined.0));
         let caller = self.module.program(caller)?;
-        let mut own = caller.parameters.iter().chain(&caller.locals).chain(&caller.claim.logical);
+        let writes = written(&caller.body);
+        let mut own = caller.parameters.iter().chain(writes.keys()).chain(&caller.claim.logical);
         let found = variable(self.module, *own.find(|own| self.module.variable(**own).name == wanted.name)?, span);
         let is_number = matches!(wanted.ty, Type::Real | Type::Prob) && matches!(found.ty, Type::Int | Type::Real);
         (is_number || found.ty == wanted.ty).then_some(found)

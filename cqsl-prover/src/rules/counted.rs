@@ -1,7 +1,7 @@
 //! `for`: a `while` whose index is known to stay in its range, or else its rounds one after another.
 
-use super::build::{and, arithmetic, compare, contains, literal, number, substitute};
-use super::steps::Shared;
+use super::build::{and, arithmetic, compare, contains, literal, number};
+use super::sharing::{Post, Shared};
 use super::{Duty, Landmark, Passage, Rules, build};
 use crate::Diagnostic;
 use cqsl_runtime::Value;
@@ -35,9 +35,14 @@ impl Rules<'_> {
         &mut self,
         counted: Counted<'_>,
         invariant: Option<&Expr>,
-        post: &Expr,
+        post: &Post,
         shared: &Shared,
     ) -> Expr {
+        for part in
+            [&build::variable(self.module, counted.index, counted.span), &counted.range.start, &counted.range.end]
+        {
+            self.names_nothing_foreign(part, "the head of this `for`", shared);
+        }
         let pre = match invariant {
             Some(invariant) => self.by_invariant(counted, invariant, post, shared),
             None => self.unrolled(counted, post, shared),
@@ -45,24 +50,31 @@ impl Rules<'_> {
         self.where_defined(&[counted.range.start.clone(), counted.range.end.clone()], pre)
     }
 
-    fn by_invariant(&mut self, counted: Counted<'_>, invariant: &Expr, post: &Expr, shared: &Shared) -> Expr {
+    fn by_invariant(&mut self, counted: Counted<'_>, invariant: &Expr, post: &Post, shared: &Shared) -> Expr {
         let Counted { index, range, body, span } = counted;
         let (value, last) =
             (build::variable(self.module, index, span), arithmetic(&range.start, Arithmetic::Max, &end_of(range)));
         let (goes_on, is_last) = (contains(range, &value), compare(&value, Comparison::Equal, &last));
         let reached = contains(&Range { start: range.start.clone(), end: last, inclusive: true }, &value);
-        self.assuming(reached, |rules| rules.expectation(invariant));
-        self.name(invariant, "the invariant of the `for`");
-        let next = substitute(invariant, &[(index, arithmetic(&value, Arithmetic::Add, &number(1, span)))], span);
+        self.assuming(reached, |rules| rules.annotation(invariant, "the invariant of the `for`", shared));
+        // The test changes nothing, so ghost code that joins it may as well be a step of its own.
+        let at_test = Post::from(invariant.clone());
         self.assuming(goes_on, |rules| {
-            let again = rules.block(body, &next, shared);
+            let next = rules.assigned(
+                &[(index, arithmetic(&value, Arithmetic::Add, &number(1, span)))],
+                &at_test,
+                shared,
+                span,
+            );
+            let again = rules.whole(body, &next, shared);
             rules.entails(Duty::ForBody, invariant.span, invariant, &again);
         });
-        self.assuming(is_last, |rules| rules.entails(Duty::ForExit, invariant.span, invariant, post));
-        substitute(invariant, &[(index, range.start.clone())], span)
+        let after = self.settled(post.clone(), shared);
+        self.assuming(is_last, |rules| rules.entails(Duty::ForExit, invariant.span, invariant, &after));
+        self.assigned(&[(index, range.start.clone())], &at_test, shared, span)
     }
 
-    fn unrolled(&mut self, Counted { index, range, body, span }: Counted<'_>, post: &Expr, shared: &Shared) -> Expr {
+    fn unrolled(&mut self, Counted { index, range, body, span }: Counted<'_>, post: &Post, shared: &Shared) -> Expr {
         let bounds = [range.start.clone(), end_of(range)];
         let [Some(Value::Int(first)), Some(Value::Int(end))] = bounds.each_ref().map(|bound| self.likely_value(bound))
         else {
@@ -75,16 +87,17 @@ impl Rules<'_> {
         let value = build::variable(self.module, index, span);
         let is = |expr: &Expr, constant: &BigInt| compare(expr, Comparison::Equal, &literal(constant, span));
         let mut round = end.clone().max(first.clone());
-        let mut pre = substitute(post, &[(index, literal(&round, span))], span);
+        let after = self.settled(post.clone(), shared);
+        let mut pre = self.assigned(&[(index, literal(&round, span))], &after.into(), shared, span);
         while round > first && self.may_apply_more() {
             round -= 1;
             let outer = self.constants.clone();
             self.constants.set(index, Value::Int(round.clone()));
             self.debts.landmarks.route.push(Passage::Round(index, round.clone()));
-            let entered = self.assuming(is(&value, &round), |rules| rules.block(body, &pre, shared));
+            let entered = self.assuming(is(&value, &round), |rules| rules.whole(body, &pre, shared));
             self.debts.landmarks.route.pop();
             self.constants = outer;
-            pre = substitute(&entered, &[(index, literal(&round, span))], span);
+            pre = self.assigned(&[(index, literal(&round, span))], &entered.into(), shared, span);
         }
         if range.literals().is_some() {
             return pre;

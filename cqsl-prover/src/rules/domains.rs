@@ -2,7 +2,7 @@
 //! has none outside that range. In an expectation every such argument is in range; this file sees to code, conditions,
 //! measures and the bodies of `fn`s, where it need not be.
 
-use super::build::{all, implies, is_probability, not, or, substitute};
+use super::build::{all, contains, implies, is_probability, not, or, substitute};
 use super::definitions::falls;
 use super::form::parameters;
 use super::{Duty, Goal, Landmark, Rules};
@@ -22,9 +22,10 @@ impl Call<'_> {
     }
 }
 
-/// The wanted parts of an expression without binders, in the order of evaluation, each with the conditions under which
+/// The wanted parts of an expression that is not spatial, in the order of evaluation, each with the conditions under which
 /// it is evaluated.
 pub(super) fn evaluated<'e>(expr: &'e Expr, is_wanted: &dyn Fn(&Expr) -> bool) -> Vec<(Vec<Expr>, &'e Expr)> {
+    let in_range;
     let mut operands = Vec::new();
     match &expr.kind {
         ExprKind::If(condition, yes, no) => {
@@ -32,6 +33,10 @@ pub(super) fn evaluated<'e>(expr: &'e Expr, is_wanted: &dyn Fn(&Expr) -> bool) -
         }
         ExprKind::And(first, second) => operands = vec![(None, first), (Some((first, true)), second)],
         ExprKind::Or(first, second) => operands = vec![(None, first), (Some((first, false)), second)],
+        ExprKind::All(index, range, body) | ExprKind::Sum(index, range, body) => {
+            in_range = contains(range, &Expr::new(ExprKind::Variable(*index), Type::Int, expr.span));
+            operands = vec![(None, &range.start), (None, &range.end), (Some((&in_range, true)), body)]
+        }
         other => other.for_each_operand(&mut |operand, _| operands.push((None, operand))),
     }
     let mut found = Vec::new();

@@ -40,6 +40,7 @@ pub enum Duty {
     /// Of the thing named.
     Qualitative(&'static str),
     OneCell,
+    EndlessUnderWeight,
     FixesCells,
 }
 
@@ -53,6 +54,7 @@ impl Duty {
             LoopBody | LoopExit => "while",
             MeasureNotNegative | MeasureFalls | FunctionEnds | TheoremEnds => "decreases",
             ForBody | ForExit => "for",
+            EndlessUnderWeight => "atomic",
             Await => "await",
             CalleeResource => "call",
             Assert => "assert",
@@ -74,7 +76,15 @@ impl Duty {
     /// Whether a failure makes the text `invalid`, rather than leaving a claim refuted or unproved.
     pub fn is_side_condition(self) -> bool {
         self.rule() == "well-formed"
-            || matches!(self, CalleeResource | TheoremResource | OperandResources | SuperlinResource | Precise(_))
+            || matches!(
+                self,
+                EndlessUnderWeight
+                    | CalleeResource
+                    | TheoremResource
+                    | OperandResources
+                    | SuperlinResource
+                    | Precise(_)
+            )
     }
 
     /// What holds if the obligation does, and what is the case if it is false. An obligation that holds says something of
@@ -172,9 +182,16 @@ impl Duty {
             HasValue => ("this call", "has a value", "may have no value"),
             Qualitative(_) => ("this expectation", "is only ever 0 or 1", "must be 0 or 1, but may have another value"),
             FixesCells => ("this recursive `pred`", "fixes its cells", "does not fix its cells exactly"),
-            OneCell => {
-                ("the body of this `star`", "describes one cell", "does not describe the one cell `base + index`")
-            }
+            OneCell => (
+                "what this says of each index",
+                "has fixed cells and one weight",
+                "must have a fixed number of cells, each at `base + c * index`, and a weight that does not depend on the index",
+            ),
+            EndlessUnderWeight => (
+                "this region",
+                "ends, or the invariant around it has no weight",
+                "may never end, and the invariant around it has a weight",
+            ),
         };
         (format!("{subject} {holds}"), format!("{subject} {fails}"))
     }
@@ -226,7 +243,8 @@ impl Duty {
             FixesCells => "each `sup` must read its value from a cell whose address is known, both sides of a `max` must have the same cells, and a weight is joined by `*`, since `**` would allow more cells".to_owned(),
             HasValue => "the callee is shown to end only while its `prob` arguments lie in 0..=1; guard the call with an `if`".to_owned(),
             CalleeResource => "a callee borrows the invariant of a `share` or `resource` around the call, so the two must be equal".to_owned(),
-            OneCell => "for records, write one `star` for each field, each over an array of its own".to_owned(),
+            OneCell => "`c` is a constant; where the cells or the weight change with the index, write one `star` for each stretch of indices".to_owned(),
+            EndlessUnderWeight => "give each loop in the region a `decreases`, or move what may not end out of it".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"
                     .to_owned()

@@ -29,7 +29,7 @@ pub fn parameters(module: &Module, item: ItemId) -> &[VarId] {
 }
 
 impl Forms {
-    /// It is only ever 0 or 1, if the bodies of its `star`s and the left sides of its `-*`s are.
+    /// It is only ever 0 or 1, if the left sides of its `-*`s are at most 1.
     pub fn is_qualitative(&mut self, module: &Module, expr: &Expr) -> bool {
         self.ask(module, expr, Question::Qualitative)
     }
@@ -94,11 +94,11 @@ impl Forms {
         use {ExprKind::*, cqsl_runtime::tree::Arithmetic::*};
         match &expr.kind {
             Number(value) => value.is_zero() || value.is_one(),
-            Iverson(_) | Emp | PointsTo(..) | Star(..) => true,
+            Iverson(_) | Emp | PointsTo(..) => true,
             ExprKind::Arithmetic(Multiply | Min | Max, a, b) | Separate(a, b) | If(_, a, b) => {
                 self.is_qualitative(module, a) && self.is_qualitative(module, b)
             }
-            Sup(_, body) | Inf(_, body) | Wand(_, body) => self.is_qualitative(module, body),
+            Sup(_, body) | Inf(_, body) | Wand(_, body) | Star(_, _, body) => self.is_qualitative(module, body),
             Call(callee, _) => module.predicate(*callee).is_some_and(|predicate| {
                 !predicate.recursive && self.is_qualitative(module, &predicate.body)
                     || predicate.recursive && self.qualitative_by_induction(module, *callee, &predicate.body)

@@ -32,6 +32,8 @@ pub enum Landmark {
     Pick,
     /// An annotation, and what messages call it.
     Clause(&'static str),
+    /// The first of the `inf`s over what other threads may have left in the foreign variables before a step.
+    Foreign(SpanId),
     /// `resource -* …`: the shared cells are lent to a step.
     Borrow,
     /// `… ** resource`: the step gives them back.

@@ -2,7 +2,7 @@
 
 use super::build::{compare, substitute};
 use super::calls::Bindings;
-use super::steps::Shared;
+use super::sharing::Shared;
 use super::{Duty, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, SpanId, Type, VarId};
@@ -24,15 +24,8 @@ impl Rules<'_> {
         if matches!(resource.kind, ExprKind::Emp) {
             return Lender::NotNeeded;
         }
-        let mut candidates: Vec<&Expr> =
-            shared.lendable.iter().rev().filter(|found| !matches!(found.kind, ExprKind::Emp)).collect();
-        let (wholes, mut next) = (candidates.len(), 0);
-        while let Some(&candidate) = candidates.get(next) {
-            if let ExprKind::Separate(a, b) = &candidate.kind {
-                candidates.extend([a, b]);
-            }
-            next += 1;
-        }
+        let candidates: Vec<&Expr> =
+            shared.lendable.iter().filter(|found| !matches!(found.kind, ExprKind::Emp)).collect();
         let given = |variable: VarId| bindings.iter().find(|binding| binding.0 == variable).map(|binding| &binding.1);
         let instance = |candidate: &Expr| {
             let mut values = Bindings::new();
@@ -40,8 +33,10 @@ impl Rules<'_> {
             let differing =
                 values.iter().filter_map(|(variable, value)| given(*variable).filter(|given| !is_same(given, value)));
             // Two of the lender's own variables are surely meant to differ, and sets cannot be compared.
-            let is_hopeless =
-                |given: &Expr| given.ty == Type::Set || given.free.iter().all(|named| candidate.free.contains(named));
+            let is_hopeless = |given: &Expr| {
+                matches!(given.ty, Type::Set | Type::Array)
+                    || given.free.iter().all(|named| candidate.free.contains(named))
+            };
             let differing: Vec<&Expr> = differing.collect();
             (fits && !differing.iter().any(|given| is_hopeless(given))).then(|| (differing.len(), values.clone()))
         };
@@ -54,11 +49,7 @@ impl Rules<'_> {
         }
         let named = substitute(resource, bindings, resource.span).free.clone();
         let in_common = |candidate: &&&Expr| candidate.free.iter().filter(|variable| named.contains(variable)).count();
-        candidates[..wholes]
-            .iter()
-            .rev()
-            .max_by_key(in_common)
-            .map_or(Lender::Missing, |found| Lender::Other((*found).clone()))
+        candidates.iter().rev().max_by_key(in_common).map_or(Lender::Missing, |found| Lender::Other((*found).clone()))
     }
 
     /// Owes that the callee's invariant is the lender, given the conditions that it returns.
@@ -77,7 +68,7 @@ impl Rules<'_> {
             Lender::Missing => self.reject(
                 Diagnostic::invalid(span, "the callee has a resource invariant, and none is there to lend it")
                     .related(resource.span, "the callee's resource invariant")
-                    .note("it must be that of a `share` or `resource` around the call, with no `atomic` or `await` in between")
+                    .note("it must be that of a `share` or `resource` around the call, which names nothing written inside it, with no `atomic` or `await` in between")
                     .help("put the call into a `share` of that invariant, or give the caller the same `resource`"),
             ),
         }
@@ -116,9 +107,11 @@ fn is_instance(
         (Arithmetic(a, ..), Arithmetic(b, ..)) => a == b,
         (Compare(a, ..), Compare(b, ..)) => a == b,
         (Call(a, _), Call(b, _)) => a == b,
-        (Range(a), Range(b)) | (Count(_, a), Count(_, b)) | (Star(_, a, _), Star(_, b, _)) => {
-            a.inclusive == b.inclusive
-        }
+        (Range(a), Range(b))
+        | (Count(_, a), Count(_, b))
+        | (Star(_, a, _), Star(_, b, _))
+        | (All(_, a, _), All(_, b, _))
+        | (Sum(_, a, _), Sum(_, b, _)) => a.inclusive == b.inclusive,
         (PointsTo(_, a), PointsTo(_, b)) => a.iter().map(Option::is_some).eq(b.iter().map(Option::is_some)),
         (Step(_), _) => false,
         (a, b) => discriminant(a) == discriminant(b),

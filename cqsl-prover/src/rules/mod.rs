@@ -15,11 +15,13 @@ mod points;
 mod predicates;
 mod resources;
 mod scheduling;
+mod sharing;
 mod side_conditions;
 mod statements;
 mod steps;
 mod termination;
 mod theorems;
+mod threads;
 mod well_formed;
 
 pub use duty::Duty;
@@ -42,7 +44,7 @@ pub enum Goal {
     Holds(Expr),
     /// Every heap has at most one part on which the expectation is not 0.
     Precise(Expr),
-    /// The body of this `star` describes the one cell `base + index`.
+    /// The body of this `star` describes a fixed number of cells, each at `base + c * index`, and has one weight.
     OneCell(Expr),
     /// The body of this recursive `pred` leaves no choice of cells.
     FixesCells(ItemId),

@@ -1,7 +1,7 @@
 //! The statements that leave something to the scheduler: `either`, `any` and `await`.
 
 use super::build::{branch, choose, compare, contains, havoc, is_inhabited, number, substitute};
-use super::steps::Shared;
+use super::sharing::{Post, Shared};
 use super::{Duty, Landmark, Rules};
 use cqsl_runtime::tree::{Comparison, Expr, Range, SpanId, Statement, Type, VarId};
 
@@ -32,18 +32,17 @@ impl Rules<'_> {
     pub(super) fn awaited(
         &mut self,
         (condition, invariant, body): (&Expr, Option<&Expr>, &[Statement]),
-        post: &Expr,
+        post: &Post,
         shared: &Shared,
         span: SpanId,
     ) -> Expr {
-        let opened = self.open(&[condition], true, shared, span);
-        let then = self.restore(&opened, post);
-        let entered = self.block(body, &then, &Shared::nothing(span));
-        let test = branch(&opened.values[0], &entered, &number(1, span), post, span);
+        let opened = self.open_on_heap(&[condition], shared, span);
+        let entered = self.region(body, &opened, post, shared, span);
+        let test = branch(&opened.values[0], &entered, &number(1, span), &post.rest, span);
         let pre = self.close(opened, test);
         let Some(invariant) = invariant else { return pre };
-        self.expectation(invariant);
+        self.annotation(invariant, "the invariant of the `await`", shared);
         self.entails(Duty::Await, invariant.span, invariant, &pre);
-        self.name(invariant, "the invariant of the `await`")
+        invariant.clone()
     }
 }

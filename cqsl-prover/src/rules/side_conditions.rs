@@ -1,40 +1,41 @@
 //! The conditions on variables.
 
-use super::Rules;
+use super::{Duty, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, Thread, VarId, for_each_statement};
-use std::collections::BTreeMap;
+use cqsl_runtime::tree::{Expr, ExprKind, Family, SpanId, Statement, StatementKind, VarId, for_each_statement};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The variables that a block writes, each with its first write.
 pub(super) fn written(block: &[Statement]) -> BTreeMap<VarId, SpanId> {
     let mut writes = BTreeMap::new();
     for_each_statement(block, &mut |statement| {
-        for &target in statement.targets() {
+        let across = families(statement).flat_map(|family| &family.private).map(|private| &private.across);
+        for &target in statement.targets().iter().chain(across) {
             writes.entry(target).or_insert(statement.span);
         }
     });
     writes
 }
 
-/// The variables of a thread's code and `ensures`, each with its first mention.
-fn mentioned(thread: &Thread) -> BTreeMap<VarId, SpanId> {
-    let mut mentions = BTreeMap::new();
-    for_each_statement(&thread.body, &mut |statement| {
-        let read = statement.operands().into_iter().flat_map(|operand| &operand.free);
-        for &variable in read.chain(statement.targets()) {
-            mentions.entry(variable).or_insert(statement.span);
-        }
+/// The variables that the code of a block names, ghost code included.
+pub(super) fn named(block: &[Statement]) -> BTreeSet<VarId> {
+    let mut names = BTreeSet::new();
+    for_each_statement(block, &mut |statement| {
+        names.extend(statement.operands().into_iter().flat_map(|operand| &operand.free).chain(statement.targets()));
+        names.extend(
+            families(statement).flat_map(|family| family.range.start.free.iter().chain(&family.range.end.free)),
+        );
     });
-    if let Some(ensures) = &thread.ensures {
-        for &variable in &ensures.free {
-            mentions.entry(variable).or_insert(ensures.span);
-        }
-    }
-    mentions
+    names
+}
+
+fn families(statement: &Statement) -> impl Iterator<Item = &Family> {
+    let threads = if let StatementKind::Threads(threads) = &statement.kind { &threads[..] } else { &[] };
+    threads.iter().flat_map(|thread| &thread.family)
 }
 
 /// The first place where an expression names one of its free variables.
-fn first_mention(expr: &Expr, variable: VarId) -> SpanId {
+pub(super) fn first_mention(expr: &Expr, variable: VarId) -> SpanId {
     let mut inner = None;
     if !matches!(expr.kind, ExprKind::Variable(_)) {
         expr.kind.for_each_operand(&mut |operand, _| {
@@ -46,7 +47,7 @@ fn first_mention(expr: &Expr, variable: VarId) -> SpanId {
 
 impl Rules<'_> {
     pub(super) fn resource_invariant(&mut self, resource: &Expr, body: &[Statement]) {
-        self.qualitative(resource, "a resource invariant");
+        self.owe_qualitative(resource, Duty::Qualitative("the `resource` of a claim"), resource.span);
         self.parts(resource);
         self.unwritten(resource, "the resource invariant", body);
     }
@@ -67,29 +68,6 @@ impl Rules<'_> {
                         "keep the value in a variable that is not written, and name that instead of `{name}`"
                     )),
             );
-        }
-    }
-
-    /// No thread writes a variable of another's code or `ensures`.
-    pub(super) fn no_shared_variables(&mut self, threads: &[Thread]) {
-        let mut users: BTreeMap<VarId, Vec<(usize, SpanId)>> = BTreeMap::new();
-        for (index, thread) in threads.iter().enumerate() {
-            for (variable, span) in mentioned(thread) {
-                users.entry(variable).or_default().push((index, span));
-            }
-        }
-        for (index, thread) in threads.iter().enumerate() {
-            for (variable, write) in written(&thread.body) {
-                let other = users.remove(&variable).into_iter().flatten().find(|user| user.0 != index);
-                let Some((_, mention)) = other else { continue };
-                let name = &self.module.variable(variable).name;
-                self.reject(
-                    Diagnostic::invalid(write, format!("this thread writes `{name}`, which another thread uses"))
-                        .related(mention, format!("the other thread uses `{name}` here"))
-                        .note("rule `concur`: no thread may write a variable of another's code or `ensures`")
-                        .help("give each thread its own variable, or keep the value in a cell and `share` it"),
-                );
-            }
         }
     }
 }

@@ -1,11 +1,12 @@
 //! `wp(C, Y | ξ)`: the rules of the paper's Figures 5 and 6.
 
-use super::build::{branch, emp, iverson, not, number, separate, step, substitute, times, wand};
+use super::build::{branch, emp, iverson, not, number, separate, step, substitute, times};
 use super::counted::Counted;
-use super::steps::Shared;
-use super::{Duty, Landmark, Need, Point, Rules};
+use super::sharing::{Post, Shared};
+use super::steps::Opened;
+use super::{Duty, Landmark, Point, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Claim, Expr, Program, Range, SpanId, Statement, StatementKind, Step, Thread};
+use cqsl_runtime::tree::{Claim, Expr, Program, Range, SpanId, Statement, StatementKind, Step};
 
 /// `requires ≤ wrlp[C](ensures | resource)`
 #[derive(Clone)]
@@ -37,7 +38,7 @@ impl Rules<'_> {
             self.at_most_one(&requires);
         }
         let on_entry = self.note_measure(program);
-        let pre = self.block(&program.body, &ensures, &Shared::nothing(resource.span).with(&resource));
+        let pre = self.whole(&program.body, &ensures, &Shared::nothing(resource.span).with(&resource, &program.body));
         let pre = substitute(&pre, on_entry.as_slice(), pre.span);
         self.entails(Duty::Program, requires.span, &requires, &pre);
     }
@@ -59,31 +60,45 @@ impl Rules<'_> {
         self.debts.landmarks.mark(annotation.clone(), Landmark::Clause(role))
     }
 
-    pub(super) fn block(&mut self, block: &[Statement], post: &Expr, shared: &Shared) -> Expr {
-        block.iter().rev().fold(post.clone(), |post, statement| {
-            let pre = if self.may_apply_more() {
-                self.statement(statement, &post, shared)
-            } else {
-                number(1, statement.span)
+    /// A block with no step before it and none after it to which ghost code could belong.
+    pub(super) fn whole(&mut self, block: &[Statement], post: &Expr, shared: &Shared) -> Expr {
+        let pre = self.block(block, post.clone().into(), shared);
+        self.settled(pre, shared)
+    }
+
+    /// Ghost code at its start is left to the step before it.
+    pub(super) fn block(&mut self, block: &[Statement], post: Post, shared: &Shared) -> Post {
+        block.iter().rev().fold(post, |post, statement| {
+            let rest = post.rest.clone();
+            let pre = match &statement.kind {
+                _ if !self.may_apply_more() => number(1, statement.span).into(),
+                StatementKind::Skip => post,
+                StatementKind::Block(body) => self.block(body, post, shared),
+                StatementKind::Ghost(code) => return Post { ghost: [&code[..], &post.ghost].concat(), ..post },
+                _ => self.statement(statement, post, shared).into(),
             };
-            self.debts.landmarks.note_route(&pre, &post);
+            self.debts.landmarks.note_route(&pre.rest, &rest);
             if let Some(points) = &mut self.debts.points {
-                points.record(statement, Point { pre: pre.clone(), post, resource: shared.invariant.clone() });
+                points
+                    .record(statement, Point { pre: pre.rest.clone(), post: rest, resource: shared.invariant.clone() });
             }
             pre
         })
     }
 
     /// The statements that take one step and then go on in one of their blocks, if they have any.
-    fn one_step(&mut self, statement: &Statement, post: &Expr, shared: &Shared) -> Expr {
+    fn one_step(&mut self, statement: &Statement, post: Post, shared: &Shared) -> Expr {
         use StatementKind::*;
-        let (span, is_on_heap) =
-            (statement.span, matches!(statement.kind, Read { .. } | Write { .. } | New { .. } | Free { .. }));
-        let mut next: Vec<Expr> = statement.blocks().into_iter().map(|block| self.block(block, post, shared)).collect();
-        next.extend(next.is_empty().then(|| post.clone()));
-        let opened = self.open(&statement.operands(), is_on_heap, shared, span);
+        let (span, join, operands) = (statement.span, post.rest.clone(), statement.operands());
+        let mut next: Vec<Post> =
+            statement.blocks().into_iter().map(|block| self.block(block, post.clone(), shared)).collect();
+        next.extend(next.is_empty().then_some(post));
+        let opened = match statement.kind {
+            Read { .. } | Write { .. } | New { .. } | Free { .. } => self.open_on_heap(&operands, shared, span),
+            _ => self.open(&operands, statement.targets(), &next.iter().collect::<Vec<_>>(), shared, span),
+        };
         let next: Vec<Expr> = next.iter().map(|then| self.restore(&opened, then)).collect();
-        let (then, join, value) = (next[0].clone(), post.clone(), |position: usize| opened.values[position].clone());
+        let (then, value) = (next[0].clone(), |position: usize| opened.values[position].clone());
         let bounds = |range: &Range| Range { start: value(0), end: value(1), inclusive: range.inclusive };
         let rule = match &statement.kind {
             Assign { targets, .. } => {
@@ -104,38 +119,23 @@ impl Rules<'_> {
         self.close(opened, rule)
     }
 
-    fn statement(&mut self, statement: &Statement, post: &Expr, shared: &Shared) -> Expr {
+    fn statement(&mut self, statement: &Statement, post: Post, shared: &Shared) -> Expr {
         let span = statement.span;
         match &statement.kind {
-            StatementKind::Skip => post.clone(),
             StatementKind::Diverge => number(1, span),
             StatementKind::Abort => self.debts.landmarks.mark(number(0, span), Landmark::Abort),
-            StatementKind::Assign { .. }
-            | StatementKind::Read { .. }
-            | StatementKind::Write { .. }
-            | StatementKind::New { .. }
-            | StatementKind::Free { .. }
-            | StatementKind::If { .. }
-            | StatementKind::Choice { .. }
-            | StatementKind::Uniform { .. }
-            | StatementKind::Any { .. }
-            | StatementKind::Either(_) => self.one_step(statement, post, shared),
             StatementKind::Atomic(body) => {
-                let opened = self.open(&[], true, shared, span);
-                let then = self.restore(&opened, post);
-                let inner = self.block(body, &then, &Shared::nothing(span));
+                let opened = self.open_on_heap(&[], shared, span);
+                let inner = self.region(body, &opened, &post, shared, span);
                 self.close(opened, inner)
             }
-            StatementKind::Ghost(_) => number(0, span),
-            StatementKind::Block(body) => self.block(body, post, shared),
             StatementKind::While { condition, invariant: Some(invariant), decreases, body } => {
-                self.expectation(invariant);
-                self.name(invariant, "the invariant");
-                let again = self.block(body, invariant, shared);
+                self.annotation(invariant, "the invariant", shared);
+                let again = self.block(body, invariant.clone().into(), shared);
                 self.after_test(Duty::LoopBody, (condition, true), invariant, &again, shared, span);
-                self.after_test(Duty::LoopExit, (condition, false), invariant, post, shared, span);
+                self.after_test(Duty::LoopExit, (condition, false), invariant, &post, shared, span);
                 if let Some(measure) = decreases {
-                    self.loop_measure(condition, measure, body);
+                    self.loop_measure(condition, measure, body, shared);
                 }
                 invariant.clone()
             }
@@ -144,35 +144,55 @@ impl Rules<'_> {
                 "write `while b invariant X { … }`",
             ),
             StatementKind::For { index, range, invariant, body } => {
-                self.counted(Counted { index: *index, range, body, span }, invariant.as_ref(), post, shared)
+                self.counted(Counted { index: *index, range, body, span }, invariant.as_ref(), &post, shared)
             }
             StatementKind::Await { condition, invariant, body } => {
-                self.awaited((condition, invariant.as_ref(), body), post, shared, span)
+                self.awaited((condition, invariant.as_ref(), body), &post, shared, span)
             }
-            StatementKind::Call(call) => self.call(call, post, shared, span),
+            StatementKind::Call(call) => self.call(call, &post, shared, span),
             StatementKind::Assert(assertion) => {
-                self.expectation(assertion);
-                self.entails(Duty::Assert, assertion.span, assertion, post);
-                self.name(assertion, "the assertion")
+                let post = self.settled(post, shared);
+                self.annotation(assertion, "the assertion", shared);
+                self.entails(Duty::Assert, assertion.span, assertion, &post);
+                assertion.clone()
             }
             StatementKind::Share { resource, body } => {
-                self.resource_invariant(resource, body);
-                self.name(resource, "the resource invariant");
-                let then = self.debts.landmarks.join(|a, b| wand(a, b, span), resource, post, Landmark::Unshare);
-                let inner = self.block(body, &then, &shared.with(resource));
-                self.debts.landmarks.join(separate, &inner, resource, Landmark::Share(span))
+                let post = self.settled(post, shared);
+                self.share(resource, body, &post, shared, span)
             }
             StatementKind::Frame { frame, requires, ensures, body } => {
-                [frame, requires, ensures].into_iter().for_each(|annotation| self.expectation(annotation));
+                let post = self.settled(post, shared);
+                for (annotation, role) in [(frame, "the frame"), (requires, "the block's `requires`")] {
+                    self.expectation(annotation);
+                    self.names_nothing_foreign(annotation, role, shared);
+                }
+                self.annotation(ensures, "the block's `ensures`", shared);
                 self.unwritten(frame, "the frame", body);
-                self.name(ensures, "the block's `ensures`");
-                let pre = self.block(body, ensures, shared);
+                let pre = self.whole(body, ensures, shared);
                 self.entails(Duty::FrameBody, requires.span, requires, &pre);
-                self.entails(Duty::FrameExit, ensures.span, &separate(ensures, frame), post);
+                self.entails(Duty::FrameExit, ensures.span, &separate(ensures, frame), &post);
                 self.name(&separate(requires, frame), "the block's `requires` with its frame")
             }
-            StatementKind::Threads(threads) => self.threads(threads, post, shared, span),
+            StatementKind::Threads(threads) => {
+                let post = self.settled(post, shared);
+                self.threads(threads, &post, shared, span)
+            }
+            _ => self.one_step(statement, post, shared),
         }
+    }
+
+    /// The rule *atomic*: `wp(body, post ** ξ | [emp])`.
+    pub(super) fn region(
+        &mut self,
+        body: &[Statement],
+        opened: &Opened,
+        post: &Post,
+        shared: &Shared,
+        span: SpanId,
+    ) -> Expr {
+        self.ends_unless_qualitative(body, shared, span);
+        let then = self.restore(opened, post);
+        self.whole(body, &then, &Shared::nothing(span))
     }
 
     /// The rule *while*: the invariant is enough for `then`, where the test has this outcome.
@@ -181,16 +201,16 @@ impl Rules<'_> {
         duty: Duty,
         (test, holds): (&Expr, bool),
         invariant: &Expr,
-        then: &Expr,
+        then: &Post,
         shared: &Shared,
         span: SpanId,
     ) {
-        let opened = self.open(&[test], false, shared, span);
+        let opened = self.open(&[test], &[], &[then], shared, span);
         let outcome = if holds { opened.values[0].clone() } else { not(&opened.values[0]) };
         let then = self.restore(&opened, then);
-        let (left, rule) = match test.loads() {
-            true => (invariant.clone(), branch(&outcome, &then, &number(1, span), invariant, span)),
-            false => (times(&iverson(&outcome), invariant), then),
+        let (left, rule) = match opened.sees_only_own_state() {
+            true => (times(&iverson(&outcome), invariant), then),
+            false => (invariant.clone(), branch(&outcome, &then, &number(1, span), invariant, span)),
         };
         let right = self.close(opened, rule);
         self.entails(duty, invariant.span, &left, &right);
@@ -209,35 +229,5 @@ impl Rules<'_> {
             _ => error.help(help),
         });
         number(0, at)
-    }
-
-    /// The rule *concur*.
-    fn threads(&mut self, threads: &[Thread], post: &Expr, shared: &Shared, span: SpanId) -> Expr {
-        self.no_shared_variables(threads);
-        let (mut before, mut after) = (emp(span), emp(span));
-        let mut needs = Vec::new();
-        for thread in threads {
-            let ensures = thread.ensures.clone().unwrap_or_else(|| number(1, thread.span));
-            self.expectation(&ensures);
-            self.name(&ensures, "the thread's `ensures`");
-            let pre = self.block(&thread.body, &ensures, shared);
-            let implicit = thread.requires.is_none().then(|| pre.clone());
-            let requires = match &thread.requires {
-                Some(requires) => {
-                    self.expectation(requires);
-                    self.entails(Duty::Thread, requires.span, requires, &pre);
-                    requires.clone()
-                }
-                // By the rule *frame* with 1, since `ensures ** 1` is then `ensures`.
-                None if self.forms.ignores_heap(self.module, &ensures) => step(Step::OnEmptyHeap(pre), thread.span),
-                None => times(&step(Step::OnEmptyHeap(pre), thread.span), &emp(thread.span)),
-            };
-            needs.push(Need { expectation: requires.clone(), implicit });
-            (before, after) = (separate(&before, &requires), separate(&after, &ensures));
-        }
-        let first_written = threads.iter().find_map(|thread| thread.ensures.as_ref().map(|ensures| ensures.span));
-        let at = first_written.or(threads.first().map(|thread| thread.span)).unwrap_or(span);
-        self.entails(Duty::Join, at, &after, post);
-        self.debts.landmarks.mark(before, Landmark::Fork(span, needs))
     }
 }

@@ -2,29 +2,10 @@
 
 use super::build::{all, branch, emp, number, separate, step, substitute, wand};
 use super::domains::evaluated;
+use super::sharing::{Post, Shared};
 use super::{Landmark, Rules};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Step, Type, VarId};
 use rustc_hash::FxHashMap;
-
-/// What a statement shares with other threads.
-#[derive(Clone)]
-pub(super) struct Shared {
-    /// The resource invariant, ξ.
-    pub invariant: Expr,
-    /// The invariants around the statement that a callee may have as its own. ξ has each as a factor.
-    pub lendable: Vec<Expr>,
-}
-
-impl Shared {
-    pub fn nothing(span: SpanId) -> Shared {
-        Shared { invariant: emp(span), lendable: Vec::new() }
-    }
-
-    pub fn with(&self, invariant: &Expr) -> Shared {
-        let lendable = self.lendable.iter().chain([invariant]).cloned().collect();
-        Shared { invariant: separate(&self.invariant, invariant), lendable }
-    }
-}
 
 /// `target := <address>`, where the guards hold.
 pub(super) struct Read {
@@ -40,25 +21,62 @@ pub(super) struct Opened {
     reads: Vec<Read>,
     /// The resource invariant, or `[emp]` if the step does not borrow it.
     borrowed: Expr,
+    foreign: Vec<VarId>,
     span: SpanId,
+}
+
+impl Opened {
+    /// Whether its operands mean the same as in an annotation before it.
+    pub fn sees_only_own_state(&self) -> bool {
+        self.reads.is_empty()
+            && self.values.iter().all(|value| value.free.iter().all(|named| !self.foreign.contains(named)))
+    }
 }
 
 impl Rules<'_> {
     /// The rule *atom*: a step on the heap borrows the resource invariant, and must give it back. Its preexpectation is
     /// [`close`](Self::close) of its own rule, applied to [`restore`](Self::restore) of what follows.
-    pub(super) fn open(&mut self, operands: &[&Expr], is_on_heap: bool, shared: &Shared, span: SpanId) -> Opened {
-        let (values, reads) = self.without_loads(operands);
-        let borrowed = if is_on_heap || !reads.is_empty() { shared.invariant.clone() } else { emp(span) };
-        Opened { values, reads, borrowed, span }
+    pub(super) fn open_on_heap(&mut self, operands: &[&Expr], shared: &Shared, span: SpanId) -> Opened {
+        let ((values, reads), foreign) = (self.without_loads(operands), shared.foreign.keys().copied().collect());
+        Opened { values, reads, borrowed: shared.invariant.clone(), foreign, span }
     }
 
-    /// `post ** ξ`
-    pub(super) fn restore(&mut self, opened: &Opened, post: &Expr) -> Expr {
-        self.debts.landmarks.join(separate, post, &opened.borrowed, Landmark::Restore(opened.span))
+    /// Any other step borrows it only if it is *open*: if it reads a cell, names a foreign variable or writes a variable
+    /// of ξ, itself or in the ghost code that joins it.
+    pub(super) fn open(
+        &mut self,
+        operands: &[&Expr],
+        targets: &[VarId],
+        next: &[&Post],
+        shared: &Shared,
+        span: SpanId,
+    ) -> Opened {
+        let opened = self.open_on_heap(operands, shared, span);
+        let is_open =
+            !opened.reads.is_empty() || next.iter().any(|post| shared.is_touched_by(operands, targets, &post.ghost));
+        if is_open { opened } else { Opened { borrowed: emp(span), foreign: Vec::new(), ..opened } }
     }
 
-    /// `ξ -* rule`, after the reads.
-    pub(super) fn close(&mut self, Opened { values, reads, borrowed, span }: Opened, rule: Expr) -> Expr {
+    /// `post ** ξ`, after the ghost code.
+    pub(super) fn restore(&mut self, opened: &Opened, Post { ghost, rest }: &Post) -> Expr {
+        let restored = self.debts.landmarks.join(separate, rest, &opened.borrowed, Landmark::Restore(opened.span));
+        let points = self.debts.points.take();
+        let pre = self.block(ghost, restored.into(), &Shared::nothing(opened.span)).rest;
+        self.debts.points = points;
+        pre
+    }
+
+    /// `targets := values`, all at once, as a step.
+    pub(super) fn assigned(&mut self, bindings: &[(VarId, Expr)], post: &Post, shared: &Shared, span: SpanId) -> Expr {
+        let (targets, values): (Vec<VarId>, Vec<&Expr>) =
+            bindings.iter().map(|binding| (binding.0, &binding.1)).unzip();
+        let opened = self.open(&values, &targets, &[post], shared, span);
+        let then = self.restore(&opened, post);
+        self.close(opened, substitute(&then, bindings, span))
+    }
+
+    /// `inf { ξ -* rule }` over the foreign variables, after the reads.
+    pub(super) fn close(&mut self, Opened { values, reads, borrowed, foreign, span }: Opened, rule: Expr) -> Expr {
         let mut pre = self.where_defined(&values, rule);
         for Read { target, guards, address } in reads.into_iter().rev() {
             let read = step(Step::Read { target, address: address.clone(), then: pre.clone() }, span);
@@ -74,7 +92,9 @@ impl Rules<'_> {
                 ),
             };
         }
-        self.debts.landmarks.join(|a, b| wand(a, b, span), &borrowed, &pre, Landmark::Borrow)
+        let lent = self.debts.landmarks.join(|a, b| wand(a, b, span), &borrowed, &pre, Landmark::Borrow);
+        let whatever_others_left = self.for_any_values(&foreign, lent.clone(), span);
+        self.debts.landmarks.join(|_, _| whatever_others_left.clone(), &lent, &lent, Landmark::Foreign(span))
     }
 
     /// The operands with a variable in the place of each cell, and the reads of those variables, in their order.

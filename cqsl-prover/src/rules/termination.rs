@@ -4,9 +4,27 @@ use super::build::{
     arithmetic, branch, choose, compare, contains, havoc, iverson, not, not_negative, number, substitute, times,
 };
 use super::counted::end_of;
-use super::side_conditions::written;
+use super::sharing::{Shared, written_beside};
+use super::side_conditions::{named, written};
 use super::{Duty, Goal, Rules, build};
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, Program, Range, SpanId, Statement, StatementKind, Type, VarId};
+use cqsl_runtime::tree::{
+    Arithmetic, Comparison, Expr, Program, Range, SpanId, Statement, StatementKind, Thread, Type, VarId,
+};
+
+/// What a walk along the paths of a loop's body goes by.
+struct Walk<'e> {
+    measure: &'e Expr,
+    /// These may hold anything, anew at each step.
+    foreign: Vec<VarId>,
+}
+
+/// Whether there is a family among them, or one's code names what another writes.
+fn interfere(threads: &[Thread]) -> bool {
+    threads.iter().enumerate().any(|(position, thread)| {
+        thread.family.is_some()
+            || !named(&thread.body).is_disjoint(&written_beside(threads, position).into_keys().collect())
+    })
+}
 
 impl Rules<'_> {
     /// Has the recursive calls compare with the program's measure on entry. Gives the variable that keeps it, if needed.
@@ -20,46 +38,38 @@ impl Rules<'_> {
         Some((kept, measure.clone()))
     }
 
-    pub(super) fn loop_measure(&mut self, condition: &Expr, measure: &Expr, body: &[Statement]) {
+    pub(super) fn loop_measure(&mut self, condition: &Expr, measure: &Expr, body: &[Statement], shared: &Shared) {
+        self.names_nothing_foreign(measure, "the measure", shared);
+        let walk = &Walk { measure, foreign: shared.foreign.keys().copied().collect() };
         let condition = &self.without_loads(&[condition]).0[0];
         self.assuming(condition.clone(), |rules| {
             rules.defined(measure);
             rules.owe(Duty::MeasureNotNegative, measure.span, Goal::Holds(not_negative(measure)));
         });
-        let falls = self.measure_changes(measure, Comparison::Less, body);
+        let falls = self.measure_changes(walk, Comparison::Less, body);
         self.entails(Duty::MeasureFalls, measure.span, &iverson(condition), &falls);
     }
 
     /// 1 where every path through `body` leaves the measure in this relation to what it was.
-    fn measure_changes(&mut self, measure: &Expr, comparison: Comparison, body: &[Statement]) -> Expr {
+    fn measure_changes(&mut self, walk: &Walk<'_>, comparison: Comparison, body: &[Statement]) -> Expr {
+        let measure = walk.measure;
         let (id, before) = self.auxiliary("measure_before", Type::Int, measure.span);
-        let after = self.on_every_path(body, iverson(&compare(measure, comparison, &before)), measure);
+        let after = self.on_every_path(body, iverson(&compare(measure, comparison, &before)), walk);
         substitute(&after, &[(id, measure.clone())], measure.span)
     }
 
-    fn on_every_path(&mut self, block: &[Statement], post: Expr, measure: &Expr) -> Expr {
-        block.iter().rev().fold(post, |post, statement| self.after_statement(statement, post, measure))
+    fn on_every_path(&mut self, block: &[Statement], post: Expr, walk: &Walk<'_>) -> Expr {
+        block.iter().rev().fold(post, |post, statement| self.after_statement(statement, post, walk))
     }
 
-    /// `then`, with the worst values for these variables.
-    pub(super) fn for_any_values(&mut self, variables: &[VarId], then: Expr, span: SpanId) -> Expr {
-        variables.iter().fold(then, |then, &variable| match self.debts.module.variable(variable).ty {
-            Type::Bool if then.free.contains(&variable) => {
-                let (unknown, value) = self.any_value(variable, span);
-                havoc(unknown, substitute(&then, &[(variable, value)], span), span)
-            }
-            _ => havoc(variable, then, span),
-        })
-    }
-
-    fn after_statement(&mut self, statement: &Statement, post: Expr, measure: &Expr) -> Expr {
+    fn after_statement(&mut self, statement: &Statement, post: Expr, walk: &Walk<'_>) -> Expr {
         let (span, one) = (statement.span, number(1, statement.span));
         let (values, reads) = self.without_loads(&statement.operands());
         let reads: Vec<VarId> = reads.iter().map(|read| read.target).collect();
         let bounds =
             |range: &Range| Range { start: values[0].clone(), end: values[1].clone(), inclusive: range.inclusive };
         let after_each = |rules: &mut Self| -> Vec<Expr> {
-            statement.blocks().into_iter().map(|block| rules.on_every_path(block, post.clone(), measure)).collect()
+            statement.blocks().into_iter().map(|block| rules.on_every_path(block, post.clone(), walk)).collect()
         };
         let pre = match &statement.kind {
             StatementKind::Diverge | StatementKind::Abort => one,
@@ -82,20 +92,25 @@ impl Rules<'_> {
                 let sides = after_each(self);
                 self.least_of(&sides, &post, span)
             }
-            StatementKind::While { body, .. } => self.after_inner_loop((&values[0], &reads), body, post, measure, span),
+            StatementKind::While { body, .. } => self.after_inner_loop((&values[0], &reads), body, post, walk, span),
             StatementKind::For { index, range, body, .. } => {
                 let value = build::variable(self.module, *index, span);
                 let next = arithmetic(&value, Arithmetic::Add, &one);
                 let count = Statement { kind: StatementKind::Assign { targets: vec![*index], value: next }, span };
                 let goes_on = compare(&value, Comparison::Less, &end_of(range));
-                let rounds =
-                    self.after_inner_loop((&goes_on, &[]), &[&body[..], &[count]].concat(), post, measure, span);
+                let rounds = self.after_inner_loop((&goes_on, &[]), &[&body[..], &[count]].concat(), post, walk, span);
                 substitute(&rounds, &[(*index, range.start.clone())], span)
             }
-            // Threads share no variable, so one order of them stands for all. The rest hold one block, or none.
-            _ => statement.blocks().iter().rev().fold(post, |post, block| self.on_every_path(block, post, measure)),
+            StatementKind::Threads(threads) if interfere(threads) => self.for_any_values(
+                &written(std::slice::from_ref(statement)).into_keys().collect::<Vec<_>>(),
+                post,
+                span,
+            ),
+            StatementKind::Atomic(body) => self.on_every_path(body, post, &Walk { foreign: Vec::new(), ..*walk }),
+            // If threads share no variable, one order of them stands for all. The rest hold one block, or none.
+            _ => statement.blocks().iter().rev().fold(post, |post, block| self.on_every_path(block, post, walk)),
         };
-        self.for_any_values(&reads, pre, span)
+        self.for_any_values(&[&reads[..], &walk.foreign].concat(), pre, span)
     }
 
     /// An inner loop leaves any values that end it. If no round of it raises the measure, neither does the whole.
@@ -104,17 +119,18 @@ impl Rules<'_> {
         (condition, reads): (&Expr, &[VarId]),
         body: &[Statement],
         post: Expr,
-        measure: &Expr,
+        walk: &Walk<'_>,
         at: SpanId,
     ) -> Expr {
         let (changed, one): (Vec<VarId>, _) =
-            (written(body).into_keys().chain(reads.iter().copied()).collect(), number(1, at));
+            (written(body).into_keys().chain(reads.iter().chain(&walk.foreign).copied()).collect(), number(1, at));
+        let measure = walk.measure;
         let ended = choose(&not(condition), &post, &one);
         let whatever_is_left = self.for_any_values(&changed, ended.clone(), at);
         if !measure.free.iter().any(|variable| changed.contains(variable)) {
             return whatever_is_left;
         }
-        let round = self.measure_changes(measure, Comparison::LessOrEqual, body);
+        let round = self.measure_changes(walk, Comparison::LessOrEqual, body);
         let never_rises = self.for_any_values(&changed, choose(condition, &round, &one), at);
         let (id, entry) = self.auxiliary("measure_on_entry", Type::Int, at);
         let no_higher = choose(&compare(measure, Comparison::LessOrEqual, &entry), &ended, &one);

@@ -4,7 +4,7 @@ use super::build::{compare, contains, is_probability, not, not_negative, number,
 use super::form::parameters;
 use super::{Duty, Goal, Rules};
 use crate::{Diagnostic, depth};
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Type, VarId};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Range, SpanId, Type, VarId};
 use num_traits::Signed;
 
 /// Of an expression whose form does not show that it is qualitative, with its predicates expanded.
@@ -63,10 +63,11 @@ impl Rules<'_> {
             ExprKind::Star(index, range, body) => {
                 [&range.start, &range.end].into_iter().for_each(|bound| self.parts(bound));
                 self.owe(Duty::OneCell, body.span, Goal::OneCell(expr.clone()));
-                self.assuming(contains(range, &variable(self.module, *index, range.start.span)), |rules| {
-                    rules.qualitative(body, "the body of `star`");
-                    rules.parts(body);
-                });
+                self.assuming(self.in_range(*index, range), |rules| rules.expectation(body));
+            }
+            ExprKind::All(index, range, body) | ExprKind::Sum(index, range, body) => {
+                [&range.start, &range.end].into_iter().for_each(|bound| self.parts(bound));
+                self.assuming(self.in_range(*index, range), |rules| rules.parts(body));
             }
             ExprKind::Call(callee, arguments) => {
                 for (&parameter, argument) in parameters(self.module, *callee).iter().zip(arguments) {
@@ -85,17 +86,22 @@ impl Rules<'_> {
         self.parts(argument);
     }
 
-    /// It is only ever 0 or 1. Messages call it `role`.
-    pub(super) fn qualitative(&mut self, expr: &Expr, role: &'static str) {
+    fn in_range(&self, index: VarId, range: &Range) -> Expr {
+        contains(range, &variable(self.module, index, range.start.span))
+    }
+
+    /// It is only ever 0 or 1.
+    pub(super) fn owe_qualitative(&mut self, expr: &Expr, duty: Duty, span: SpanId) {
         self.parts_seen = 0;
         let reasons = self.reasons_to_be_qualitative(expr);
         if self.parts_seen > most_parts() {
-            let message = format!("{role} has more than {} parts that must be shown to be 0 or 1", most_parts());
+            let message =
+                format!("this expectation has more than {} parts that must be shown to be 0 or 1", most_parts());
             let help = "that is a limit of cqsl: with `max` in place of `+`, the form alone shows it";
             return self.reject(Diagnostic::invalid(expr.span, message).help(help));
         }
         for (assumptions, goal) in reasons {
-            self.assuming_all(&assumptions, |rules| rules.owe(Duty::Qualitative(role), expr.span, goal));
+            self.assuming_all(&assumptions, |rules| rules.owe(duty, span, goal));
         }
     }
 
@@ -127,6 +133,9 @@ impl Rules<'_> {
                     reasons.push((Vec::new(), Goal::Entails(times(a, b), zero)));
                 }
                 reasons
+            }
+            ExprKind::Star(index, range, body) => {
+                under(vec![self.in_range(*index, range)], self.reasons_to_be_qualitative(body)).collect()
             }
             ExprKind::Sup(_, body) | ExprKind::Inf(_, body) | ExprKind::Wand(_, body) => {
                 self.reasons_to_be_qualitative(body)

@@ -1,6 +1,6 @@
 //! From the solver's assignment to a concrete state, for the evaluator to confirm or reject.
 
-use crate::encode::kernel::{Binding, Extent, Heap, Kernel, Part, Picked, Set};
+use crate::encode::kernel::{Binding, Content, Extent, Heap, Kernel, Part, Picked, Set};
 use cqsl_runtime::evaluate::Hints;
 use cqsl_runtime::tree::{ExprKind, Type, VarId};
 use cqsl_runtime::{Stack, Value};
@@ -53,13 +53,17 @@ impl Reader<'_, '_, '_> {
         let mut hints = Hints::default();
         for (node, picked) in self.kernel.log().picks.clone() {
             match picked {
-                Picked::Integer(term) => {
+                Picked::Value(Binding::Scalar(term)) => {
                     let (known, value) = (hints.integers.entry(node.id()).or_default(), integer(&self.number(term)));
                     // The picks of `inf`s in a row belong together by their position, so a repeated one stays.
                     match node.kind {
                         ExprKind::Inf(..) => known.extend((known.len() < MOST_HINTS).then_some(value)),
                         _ => add_hint(known, value),
                     }
+                }
+                Picked::Value(collection) => {
+                    let known = hints.values.entry(node.id()).or_default();
+                    known.extend((known.len() < MOST_HINTS).then(|| self.collection(collection)));
                 }
                 Picked::Heap(heap) => add_hint(hints.heaps.entry(node.id()).or_default(), self.heap(heap)),
             }
@@ -81,11 +85,26 @@ impl Reader<'_, '_, '_> {
             (Binding::Scalar(term), Type::Bool) => Value::Bool(!self.number(term).is_zero()),
             (Binding::Scalar(term), Type::Int) => Value::Int(integer(&self.number(term))),
             (Binding::Scalar(term), _) => Value::Real(self.number(term).to_big()),
-            (Binding::Set(set), _) => Value::Set(match self.kernel.sets().form(set) {
-                Set::Unknown { members, .. } => self.members(members).map(integer).collect(),
-                _ => Default::default(),
-            }),
+            (collection, _) => self.collection(collection),
         }
+    }
+
+    /// The value of a set or an array that is a symbol.
+    fn collection(&self, binding: Binding) -> Value {
+        if let Binding::Array(content) = binding
+            && let Content::Unknown(symbol) = self.kernel.heaps().content_form(content)
+        {
+            return Value::Array(
+                self.valuation
+                    .model()
+                    .table(symbol)
+                    .map(|(index, value)| (integer(&index[0]), integer(value)))
+                    .collect(),
+            );
+        }
+        let Binding::Set(set) = binding else { return Value::Array(Default::default()) };
+        let Set::Unknown { members, .. } = self.kernel.sets().form(set) else { return Value::Set(Default::default()) };
+        Value::Set(self.members(members).map(integer).collect())
     }
 
     fn heap(&mut self, heap: Heap) -> cqsl_runtime::Heap {
@@ -108,9 +127,10 @@ impl Reader<'_, '_, '_> {
         let whole = |extent| Part { when: Term::TRUE, extent };
         let (outer, others, wanted) = match self.kernel.heaps().extent(part.extent) {
             Extent::Cell(address) => return vec![self.number(address)],
-            Extent::Range(start, end) => {
+            extent @ (Extent::Range(start, end) | Extent::Every(start, end, _)) => {
+                let stride = if let Extent::Every(_, _, stride) = extent { stride.into() } else { Rational::ONE };
                 let (start, end) = (self.number(start), self.number(end));
-                let locations = (0..MOST_CELLS).map(|offset| &start + &offset.into());
+                let locations = (0..MOST_CELLS).map(|offset| &start + &(&stride * &offset.into()));
                 return locations.take_while(|location| *location < end).collect();
             }
             Extent::Unknown(symbol) => return self.members(symbol).cloned().collect(),

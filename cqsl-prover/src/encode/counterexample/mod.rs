@@ -5,7 +5,7 @@ mod concrete;
 
 pub use concrete::Candidate;
 
-use super::guide::{Reached, heaps_picked};
+use super::guide::{Origin, Reached, heaps_picked};
 use super::kernel::{Binding, CountLaw, Extent, Fact, Kernel, Meaning, Part, Power, PowerLaw, Statement};
 use super::{Effort, Encoding};
 use concrete::{LastLevel, LastLevels, Reader};
@@ -16,6 +16,7 @@ use std::collections::BTreeSet;
 /// Probabilities that make an example easy to follow, and the products linear.
 const SIMPLE_FRACTIONS: [(i64, i64); 7] = [(1, 2), (1, 3), (2, 3), (1, 10), (9, 10), (1, 1), (0, 1)];
 const MOST_TWINS: usize = 16;
+const MOST_SUMMED: u8 = 16;
 const MOST_COUNTED: usize = 256;
 /// What is this deep is never unfolded.
 const TOO_DEEP: u32 = u32::MAX / 2;
@@ -45,10 +46,10 @@ impl<'m> Search<'m> {
         let (kernel, saturation) = (&mut encoding.problem.kernel(), &mut encoding.saturation);
         for holds in saturation.folded().collect::<Vec<_>>() {
             if let Some((ends, cells)) = kernel.last_level(holds) {
-                let (twins, depth) = (twins(kernel, &saturation.reached, holds), saturation.reached.depth(holds));
+                let (twins, origin) = (twins(kernel, &saturation.reached, holds), saturation.reached.origin(holds));
                 let ends = kernel.terms().any(twins.iter().map(|twin| twin.0).chain([ends]).collect());
-                saturation.reached.date(kernel, depth);
-                saturation.reached.include(ends, depth);
+                saturation.reached.date(kernel, origin);
+                saturation.reached.include(ends, origin);
                 cut_offs.push(ends);
                 last_levels.insert(holds, LastLevel { cells, twins });
             }
@@ -93,13 +94,16 @@ impl<'m> Search<'m> {
                 Some((Meaning::Function(..), _)) => {
                     bounded.extend(kernel.measure(term).map(|measure| (measure, sizes)))
                 }
+                Some((Meaning::Sum(_), _)) => bounded.extend(
+                    kernel.members(term).map(|members| (kernel.terms().subtract(members.end, members.start), sizes)),
+                ),
                 None if kernel.formula().sort(term) == Sort::Int => bounded.push((term, numbers.map(|most| 2 * most))),
                 _ => {}
             }
         }
         for heap in heaps_picked(kernel.log()) {
             for part in kernel.heaps().owned(heap) {
-                if let Extent::Range(start, end) = kernel.heaps().extent(part.extent) {
+                if let Extent::Range(start, end) | Extent::Every(start, end, _) = kernel.heaps().extent(part.extent) {
                     bounded.push((kernel.terms().subtract(end, start), sizes));
                 }
             }
@@ -133,6 +137,16 @@ impl<'m> Search<'m> {
                 operands.iter().map(|&operand| valuation.number(kernel.formula(), operand)).collect();
             match meaning {
                 Meaning::Power => pin_power(kernel, Power { base: operands[0], exponent: operands[1] }, &values),
+                Meaning::Sum(_) => {
+                    let bounds = kernel.members(term).map(|members| {
+                        [members.start, members.end].map(|bound| valuation.number(kernel.formula(), bound))
+                    });
+                    let length = bounds.and_then(|[start, end]| u8::try_from((&end - &start).to_i64()?.max(1)).ok());
+                    length
+                        .filter(|&length| length <= MOST_SUMMED)
+                        .into_iter()
+                        .for_each(|length| kernel.learn(Fact::SumTerms(term, length)));
+                }
                 Meaning::MembersBelow(_) => pin_counts(kernel, symbol, valuation),
                 Meaning::Function(..) => {
                     let point = values.into_iter().map(|value| kernel.terms().number(value)).collect();
@@ -142,7 +156,12 @@ impl<'m> Search<'m> {
             }
         }
         for (statement, truth) in saturation.instances.assumed() {
-            let (Statement::Outside(extent) | Statement::Satisfies { cells: extent, .. }) = statement else { continue };
+            let (Statement::Outside(extent)
+            | Statement::Satisfies { cells: extent, .. }
+            | Statement::All { indices: extent, .. }) = statement
+            else {
+                continue;
+            };
             if valuation.holds(kernel.formula(), truth) {
                 let mut reader = Reader { kernel, valuation, last_levels: &self.last_levels };
                 let locations = reader.locations(Part { when: Term::TRUE, extent }, &mut BTreeSet::new());
@@ -156,7 +175,7 @@ impl<'m> Search<'m> {
                 }
             }
         }
-        saturation.reached.date(kernel, TOO_DEEP);
+        saturation.reached.date(kernel, Origin::at_depth(TOO_DEEP));
     }
 }
 

@@ -1,44 +1,53 @@
 //! Where to instantiate the statements about all locations, and which predicates to carry over to other contents.
 
-use super::saturation::{Effort, Reached};
+use super::{Effort, Origin, Reached};
 use crate::encode::kernel::{Content, ContentId, Extent, ExtentId, Fact, Kernel, Meaning, Side, Statement};
-use cqsl_solver::{Node, Symbol, Term};
+use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
+
+/// An application whose last argument is `slope * location + rest`. Others of its symbol show where the statement matters.
+struct Trigger {
+    symbol: Symbol,
+    slope: Term,
+    rest: Term,
+}
 
 /// A statement about all locations that the formula reaches.
 struct Universal {
     truth: Term,
     statement: Statement,
     side: Side,
-    /// The symbols that it applies to its location. Their other applications show where it matters.
-    triggers: Vec<Symbol>,
+    triggers: Vec<Trigger>,
+    /// The locations that it singles out by `==`.
+    points: Vec<Term>,
+    is_skolemized: bool,
 }
 
 #[derive(Default)]
 pub struct Instances {
     universals: Vec<Universal>,
-    /// How many of them have been looked at for a fresh location, and those locations.
-    skolemized: usize,
-    fresh: Vec<Term>,
+    /// The fresh locations and indices, each with its generation.
+    fresh: Vec<(Term, u32)>,
     instantiated: FxHashSet<(Term, Term)>,
     carried: FxHashSet<(Term, usize)>,
 }
 
 impl Instances {
     pub fn reach(&mut self, kernel: &mut Kernel<'_, '_>, truth: Term, number: usize) {
-        let ((statement, side), mut triggers) = (kernel.heaps().universal(number), Vec::new());
+        let (statement, side) = kernel.heaps().universal(number);
+        let mut universal =
+            Universal { truth, statement, side, triggers: Vec::new(), points: Vec::new(), is_skolemized: false };
         if side == Side::Left {
+            let (mark, is_all) =
+                (kernel.formula().symbol_count(), matches!(universal.statement, Statement::All { .. }));
             let (location, instance) = kernel.sample(number);
             for term in kernel.formula().reachable(&[instance]) {
-                if let Node::Apply(symbol, arguments) = kernel.formula().node(term)
-                    && arguments.last() == Some(&location)
-                    && kernel.formula().is_choice(*symbol)
-                {
-                    triggers.push(*symbol);
-                }
+                let solved = kernel.solve(term, location, mark).filter(|solved| is_all && solved.0 == Relation::Equal);
+                universal.points.extend(solved.map(|solved| solved.1));
+                universal.triggers.extend(trigger(kernel, term, location, mark, is_all));
             }
         }
-        self.universals.push(Universal { truth, statement, side, triggers });
+        self.universals.push(universal);
     }
 
     /// The statements on the left, each with its symbol.
@@ -49,26 +58,41 @@ impl Instances {
 
     pub fn add(&mut self, kernel: &mut Kernel<'_, '_>, reached: &mut Reached, effort: Effort) {
         self.carry_predicates_over(kernel, reached, effort);
-        let new = &self.universals[std::mem::replace(&mut self.skolemized, self.universals.len())..];
-        self.fresh.extend(new.iter().filter_map(|universal| kernel.skolemize(universal.truth)));
+        for Universal { truth, statement, side, is_skolemized, .. } in &mut self.universals {
+            let is_to_be_proved = match statement {
+                Statement::All { .. } => reached.may_be_needed(kernel.formula(), *truth, false),
+                _ => *side == Side::Right,
+            };
+            if is_to_be_proved && !std::mem::replace(is_skolemized, true) {
+                let generation = reached.origin(*truth).generation;
+                self.fresh.extend(kernel.skolemize(*truth).map(|location| (location, generation)));
+                reached.date(kernel, Origin { depth: 0, generation, subject: Some(*truth) });
+            }
+        }
         let mut notable = None;
         for position in 0..self.universals.len() {
-            let Universal { side: Side::Left, ref triggers, truth, .. } = self.universals[position] else { continue };
-            let last_argument = |&application: &Term| match kernel.formula().node(application) {
-                Node::Apply(_, arguments) => arguments.last().copied(),
-                _ => None,
-            };
-            let mut locations: Vec<Term> =
-                triggers.iter().flat_map(|&symbol| reached.applications(symbol)).filter_map(last_argument).collect();
-            if triggers.is_empty() || effort.is_thorough() {
-                locations.extend(notable.get_or_insert_with(|| self.notable_locations(kernel)).iter());
+            let universal @ &Universal { side: Side::Left, truth, .. } = &self.universals[position] else { continue };
+            let (is_all, own) =
+                (matches!(universal.statement, Statement::All { .. }), reached.origin(truth).generation);
+            if is_all && !reached.may_be_needed(kernel.formula(), truth, true) {
+                continue;
             }
-            locations.into_iter().for_each(|location| self.instantiate(kernel, truth, location));
+            let mut locations = universal.matches(kernel, reached);
+            locations.extend(universal.points.iter().map(|&point| (point, own + 1)));
+            if universal.triggers.is_empty() || effort.is_thorough() {
+                let notable = notable.get_or_insert_with(|| self.notable_locations(kernel));
+                locations.extend(
+                    notable.iter().map(|&(location, generation)| (location, generation.max(own) + u32::from(is_all))),
+                );
+            }
+            for (location, generation) in locations.into_iter().filter(|location| location.1 <= effort.generations()) {
+                self.instantiate(kernel, truth, location);
+                reached.date(kernel, Origin { depth: 0, generation, subject: Some(truth) });
+            }
             if !kernel.proceed() {
                 break;
             }
         }
-        reached.date(kernel, 0);
     }
 
     pub fn instantiate(&mut self, kernel: &mut Kernel<'_, '_>, truth: Term, location: Term) {
@@ -78,13 +102,14 @@ impl Instances {
     }
 
     /// The fresh locations, and the cells and the ends of the ranges that the statements speak of.
-    fn notable_locations(&self, kernel: &mut Kernel<'_, '_>) -> Vec<Term> {
+    fn notable_locations(&self, kernel: &mut Kernel<'_, '_>) -> Vec<(Term, u32)> {
         let subject = |universal: &Universal| match universal.statement {
             Statement::Outside(cells) | Statement::Satisfies { cells, .. } | Statement::Agree(cells, ..) => Some(cells),
+            Statement::All { indices, .. } => Some(indices),
             Statement::Same(..) => None,
         };
         let mut pending: Vec<ExtentId> = self.universals.iter().filter_map(subject).collect();
-        let (mut locations, mut seen) = (self.fresh.clone(), FxHashSet::default());
+        let (mut locations, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(extent) = pending.pop() {
             match (kernel.heaps().extent(extent), kernel.terms()) {
                 _ if !seen.insert(extent) => {}
@@ -94,6 +119,7 @@ impl Instances {
                 (Extent::Range(start, end), terms) => {
                     locations.extend([start, end, terms.offset(start, -1), terms.offset(end, -1)])
                 }
+                (Extent::Every(start, end, stride), terms) => locations.extend([start, terms.offset(end, -stride)]),
                 (Extent::Without(whole, holes), _) => {
                     pending.extend(holes.iter().map(|hole| hole.extent).chain([whole]))
                 }
@@ -101,7 +127,7 @@ impl Instances {
                 _ => {}
             }
         }
-        locations
+        self.fresh.iter().copied().chain(locations.into_iter().map(|location| (location, 0))).collect()
     }
 
     /// To each application that the right side leads to, from each related content that the left side gives.
@@ -128,11 +154,45 @@ impl Instances {
                     let is_wanted = effort.is_thorough() || !uses.contains(&(holds, Side::Left));
                     if is_wanted && kernel.proceed() && self.carried.insert((holds, old)) {
                         kernel.learn(Fact::CarriedOver(holds, old));
-                        reached.date(kernel, reached.depth(holds));
+                        reached.date(kernel, reached.origin(holds));
                     }
                 }
             }
         }
+    }
+}
+
+/// An `all` is triggered by whatever it applies. Any other statement only by cells and arrays, as the rest rarely helps.
+fn trigger(kernel: &mut Kernel<'_, '_>, term: Term, location: Term, mark: usize, is_all: bool) -> Option<Trigger> {
+    let Node::Apply(symbol, arguments) = kernel.formula().node(term).clone() else { return None };
+    let (last, meaning) = (*arguments.last()?, kernel.formula().meaning(symbol).cloned());
+    let slope = kernel.formula().summands(last).0.iter().find(|part| part.0 == location)?.1.clone();
+    let rest = kernel.terms().sum(vec![(last, Rational::ONE), (location, &Rational::ZERO - &slope)], Rational::ZERO);
+    let is_wanted = match meaning {
+        _ if kernel.formula().sort(last) != Sort::Int || kernel.names_choice_since(rest, mark) => false,
+        _ if last == location && kernel.formula().is_choice(symbol) => true,
+        None => is_all || kernel.formula().sort(term) == Sort::Int,
+        Some(meaning) => is_all && matches!(meaning, Meaning::Function(..)),
+    };
+    is_wanted.then(|| Trigger { symbol, slope: kernel.terms().number(slope), rest })
+}
+
+impl Universal {
+    /// The locations at which a trigger is an application that the formula has, each with its generation.
+    fn matches(&self, kernel: &mut Kernel<'_, '_>, reached: &Reached) -> Vec<(Term, u32)> {
+        let (mut found, own) = (Vec::new(), reached.origin(self.truth).generation);
+        for &Trigger { symbol, slope, rest } in &self.triggers {
+            // An instance at the very location of a cell brings up no other location.
+            let is_endless =
+                (slope, rest) != (Term::ONE, Term::ZERO) || matches!(self.statement, Statement::All { .. });
+            for &application in reached.applications(symbol) {
+                let Node::Apply(_, arguments) = kernel.formula().node(application).clone() else { continue };
+                let moved = kernel.terms().subtract(arguments[arguments.len() - 1], rest);
+                let location = if slope == Term::ONE { moved } else { kernel.quotient(moved, slope) };
+                found.push((location, reached.origin(application).generation.max(own) + u32::from(is_endless)));
+            }
+        }
+        found
     }
 }
 

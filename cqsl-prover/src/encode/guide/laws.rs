@@ -1,4 +1,4 @@
-//! Which laws of powers and counts to ask for.
+//! Which laws of powers, counts and sums to ask for.
 
 use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term, Terms};
@@ -10,6 +10,7 @@ const MOST_STEPS_BETWEEN: i64 = 16;
 const MOST_LANDMARKS: usize = 4;
 /// How many powers in one product are multiplied in pairs.
 const MOST_MULTIPLIED: usize = 6;
+const MOST_PAIRS_OF_SUMS: usize = 12;
 
 pub fn as_power(kernel: &Kernel<'_, '_>, term: Term) -> Option<Power> {
     let (Meaning::Power, operands) = kernel.formula().application(term)? else { return None };
@@ -161,6 +162,22 @@ pub fn count_at_members(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
         let Some(&Meaning::MembersBelow(members)) = kernel.formula().meaning(below) else { continue };
         for &(_, point) in applications.iter().filter(|application| application.0 == members) {
             kernel.learn(Fact::Count(below, CountLaw::Step(point)));
+        }
+    }
+}
+
+/// Bounds the sum and the difference of each two sums over the same members, and spells out those that are short.
+pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
+    let sums: Vec<_> = named.iter().filter_map(|&term| Some((term, kernel.members(term)?))).collect();
+    let pairs = sums.iter().enumerate().flat_map(|(position, a)| sums[..position].iter().map(move |b| (a, b)));
+    for (a, b) in pairs.filter(|(a, b)| a.1 == b.1).take(MOST_PAIRS_OF_SUMS) {
+        for sign in [Rational::ONE, Rational::MINUS_ONE] {
+            kernel.learn(Fact::SumBounds(vec![(a.0, Rational::ONE), (b.0, sign)]));
+        }
+    }
+    for (sum, members) in sums {
+        if let Some(length @ 0..) = small_difference(kernel.terms(), members.end, members.start) {
+            kernel.learn(Fact::SumTerms(sum, length as u8));
         }
     }
 }

@@ -4,11 +4,13 @@ mod classes;
 mod extensions;
 mod instances;
 mod laws;
+mod reached;
 mod saturation;
 mod splits;
 mod witnesses;
 
-pub use saturation::{Effort, Reached, Saturation};
+pub use reached::{Origin, Reached};
+pub use saturation::{Effort, Saturation};
 
 use super::kernel::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
 use cqsl_solver::Term;
@@ -41,7 +43,7 @@ impl Guide for Heuristics {
 pub fn heaps_picked(log: &Log) -> Vec<Heap> {
     let added = log.picks.iter().filter_map(|pick| match pick.1 {
         Picked::Heap(heap) => Some(heap),
-        Picked::Integer(_) => None,
+        Picked::Value(_) => None,
     });
     log.heaps.first().copied().into_iter().chain(added).collect()
 }

@@ -1,10 +1,10 @@
 //! Asks for facts about the symbols that a formula reaches, until nothing new is reached.
 
 use super::instances::Instances;
+use super::reached::{Origin, Reached};
 use super::{extensions, laws};
 use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
-use cqsl_solver::{Node, Symbol, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use cqsl_solver::{Rational, Symbol, Term};
 
 /// Facts about pairs of applications are left out past this many applications of one symbol.
 const MOST_RELATED: usize = 48;
@@ -24,43 +24,14 @@ impl Effort {
         [1, 1, 2, 4][self.0 as usize]
     }
 
+    /// How often an instance may lead to one at another index.
+    pub fn generations(self) -> u32 {
+        [2, 2, 3, 4][self.0 as usize]
+    }
+
     /// Whether to add the facts that are rarely needed, too.
     pub fn is_thorough(self) -> bool {
         self.0 > 0
-    }
-}
-
-/// The applications that the formula reaches, and how many unfoldings it took to reach each.
-#[derive(Default)]
-pub struct Reached {
-    /// How many assertions have a depth, and those among them that are not yet looked into.
-    dated: usize,
-    unread: Vec<(Term, u32)>,
-    seen: FxHashSet<Term>,
-    depths: FxHashMap<Term, u32>,
-    /// Those that have their basic facts.
-    applications: FxHashMap<Symbol, Vec<Term>>,
-}
-
-impl Reached {
-    /// What was asserted since the last call is this deep.
-    pub fn date(&mut self, kernel: &Kernel<'_, '_>, depth: u32) {
-        let asserted = kernel.formula().asserted();
-        self.unread.extend(asserted[self.dated..].iter().map(|&fact| (fact, depth)));
-        self.dated = asserted.len();
-    }
-
-    /// Has facts added about a formula that is not asserted.
-    pub fn include(&mut self, formula: Term, depth: u32) {
-        self.unread.push((formula, depth));
-    }
-
-    pub fn depth(&self, application: Term) -> u32 {
-        self.depths.get(&application).copied().unwrap_or(0)
-    }
-
-    pub fn applications(&self, symbol: Symbol) -> &[Term] {
-        self.applications.get(&symbol).map_or(&[], |applications| applications)
     }
 }
 
@@ -68,7 +39,7 @@ impl Reached {
 struct Application {
     term: Term,
     symbol: Symbol,
-    depth: u32,
+    origin: Origin,
     unfolded: bool,
 }
 
@@ -82,6 +53,7 @@ pub struct Saturation {
     all: Vec<Application>,
     /// How many powers have the rare facts.
     related: usize,
+    has_related_sums: bool,
 }
 
 impl Saturation {
@@ -91,7 +63,7 @@ impl Saturation {
 
     /// The applications that took no unfolding to reach.
     pub fn shallow(&self) -> Vec<Term> {
-        self.all.iter().filter(|found| found.depth == 0).map(|found| found.term).collect()
+        self.all.iter().filter(|found| found.origin.depth == 0).map(|found| found.term).collect()
     }
 
     /// The applications that are not unfolded.
@@ -105,15 +77,15 @@ impl Saturation {
         }
         let mut rare_rounds = u32::from(effort.is_thorough());
         loop {
-            self.reached.date(kernel, 0);
-            let before = self.reached.dated;
+            self.reached.date(kernel, Origin::default());
+            let before = kernel.formula().asserted().len();
             self.describe_new_applications(kernel);
             self.unfold(kernel, effort);
             self.instances.add(kernel, &mut self.reached, effort);
             if !kernel.proceed() {
                 return;
             }
-            if self.reached.dated == before && self.reached.unread.is_empty() {
+            if kernel.formula().asserted().len() == before && !self.reached.has_unread() {
                 if rare_rounds == 0 {
                     return;
                 }
@@ -124,22 +96,12 @@ impl Saturation {
     }
 
     fn describe_new_applications(&mut self, kernel: &mut Kernel<'_, '_>) {
-        while !self.reached.unread.is_empty() && kernel.proceed() {
-            let (mut unread, described) = (std::mem::take(&mut self.reached.unread), self.all.len());
-            unread.sort_by_key(|entry| entry.1);
-            for (fact, depth) in unread {
-                for term in kernel.formula().newly_reachable(&[fact], &mut self.reached.seen) {
-                    if let &Node::Apply(symbol, _) = kernel.formula().node(term) {
-                        self.reached.depths.insert(term, depth);
-                        self.all.push(Application { term, symbol, depth, unfolded: false });
-                    }
-                }
-            }
-            for position in described..self.all.len() {
-                let Application { term, symbol, depth, .. } = self.all[position];
+        while self.reached.has_unread() && kernel.proceed() {
+            for (term, symbol, origin) in self.reached.read(kernel.formula()) {
+                self.all.push(Application { term, symbol, origin, unfolded: false });
                 self.describe(kernel, term, symbol);
-                self.reached.date(kernel, depth);
-                self.reached.applications.entry(symbol).or_default().push(term);
+                self.reached.date(kernel, origin);
+                self.reached.note_described(symbol, term);
             }
         }
     }
@@ -155,6 +117,7 @@ impl Saturation {
             Meaning::MembersBelow(_) => {
                 earlier.iter().for_each(|other| laws::relate_counts(kernel, symbol, operands[0], other[0]))
             }
+            Meaning::Sum(_) => kernel.learn(Fact::SumBounds(vec![(term, Rational::ONE)])),
             Meaning::Universal(number) => self.instances.reach(kernel, term, number),
             Meaning::Infimum(number) => extensions::bound(kernel, term, number, false),
             _ => kernel.learn(Fact::Range(term)),
@@ -163,7 +126,7 @@ impl Saturation {
 
     fn unfold(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
         for found in &mut self.all {
-            if found.unfolded || found.depth >= effort.unfoldings() || !kernel.proceed() {
+            if found.unfolded || found.origin.depth >= effort.unfoldings() || !kernel.proceed() {
                 continue;
             }
             match kernel.formula().application(found.term) {
@@ -183,21 +146,24 @@ impl Saturation {
                 }
                 _ => {}
             }
-            self.reached.date(kernel, found.depth + 1);
+            self.reached.date(kernel, Origin { depth: found.origin.depth + 1, ..found.origin });
             found.unfolded = true;
         }
     }
 
     /// The laws of powers and counts, for those that the obligation itself names.
     fn add_rare_facts(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
-        let shallow = self.all.iter().filter(|found| found.depth + 1 < effort.unfoldings().max(2));
+        let shallow = self.all.iter().filter(|found| found.origin.depth + 1 < effort.unfoldings().max(2));
         let powers: Vec<Power> =
             shallow.filter_map(|found| laws::as_power(kernel, found.term)).take(MOST_RELATED / 4).collect();
         let named = kernel.formula().reachable(&kernel.formula().asserted()[..self.given]);
         laws::count_at_members(kernel, &named);
+        if !std::mem::replace(&mut self.has_related_sums, true) {
+            laws::among_sums(kernel, &named);
+        }
         if std::mem::replace(&mut self.related, powers.len()) != powers.len() {
             laws::among_powers(kernel, &powers, &named);
         }
-        self.reached.date(kernel, effort.unfoldings());
+        self.reached.date(kernel, Origin::at_depth(effort.unfoldings()));
     }
 }

@@ -12,7 +12,8 @@ fn extents(kernel: &Kernel<'_, '_>, heap: Heap) -> Vec<Extent> {
 /// All or nothing, and the splits that set apart the pieces of unknown extent.
 pub fn likely(kernel: &Kernel<'_, '_>, heap: Heap) -> Vec<Vec<usize>> {
     let extents = extents(kernel, heap);
-    let is_vague = |position: &usize| !matches!(extents[*position], Extent::Cell(_) | Extent::Range(..));
+    let is_vague =
+        |position: &usize| !matches!(extents[*position], Extent::Cell(_) | Extent::Range(..) | Extent::Every(..));
     let vague: Vec<usize> = (0..extents.len()).filter(is_vague).collect();
     let mut choices = vec![Vec::new(), vague.clone()];
     choices.extend(vague.iter().take(MOST_SINGLED_OUT).map(|&position| vec![position]));
@@ -43,12 +44,12 @@ pub fn preferences(kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], lent: 
 pub fn array_of(kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>> {
     let (extents, named) = (extents(kernel, heap), kernel.formula().summands(address).0);
     let shares_base = |position: &usize| match extents[*position] {
-        Extent::Cell(start) | Extent::Range(start, _) => {
+        Extent::Cell(start) | Extent::Range(start, _) | Extent::Every(start, ..) => {
             kernel.formula().summands(start).0.iter().any(|part| named.contains(part))
         }
         _ => false,
     };
     let near: Vec<usize> = (0..extents.len()).filter(shares_base).collect();
-    let has_array = near.iter().any(|&position| matches!(extents[position], Extent::Range(..)));
+    let has_array = near.iter().any(|&position| !matches!(extents[position], Extent::Cell(_)));
     (has_array && near.len() < extents.len()).then_some(near)
 }

@@ -1,6 +1,6 @@
 //! Values to try for a `sup` on the right and an `inf` on the left.
 
-use crate::encode::kernel::{Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
+use crate::encode::kernel::{Binding, Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step};
 use cqsl_solver::{Node, Relation, Term};
 
@@ -80,8 +80,8 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
     }
     guesses.extend(matching_cells(kernel, trial));
     let integers = kernel.log().picks.iter().filter_map(|pick| match pick.1 {
-        Picked::Integer(value) => Some(value),
-        Picked::Heap(_) => None,
+        Picked::Value(Binding::Scalar(value)) => Some(value),
+        _ => None,
     });
     let picked: Vec<Term> = integers.take(MOST_GUESSES / 3).collect();
     guesses.extend(picked.iter().chain(&boundaries));
@@ -156,7 +156,9 @@ fn from_cells(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Term> {
 /// What the adversary last picked for this very binder, which is right if nothing has changed its cells since.
 fn picked_here(kernel: &Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
     let picks = kernel.log().picks.iter().rev().filter_map(|(node, picked)| match (&node.kind, picked) {
-        (ExprKind::Sup(variable, _), Picked::Integer(value)) if *variable == trial.variable => Some(*value),
+        (ExprKind::Sup(variable, _), Picked::Value(Binding::Scalar(value))) if *variable == trial.variable => {
+            Some(*value)
+        }
         _ => None,
     });
     picks.take(MOST_PICKED_HERE).collect()

@@ -1,9 +1,9 @@
 //! The symbolic values of variables. A substitution is an update here, so it cannot capture.
 
-use super::Encoder;
 use super::formula::{Meaning, conjuncts};
 use super::theories::sets::SetId;
-use cqsl_runtime::tree::{Expr, Type, VarId};
+use super::{Content, ContentId, Encoder};
+use cqsl_runtime::tree::{Expr, Type, VarId, Variable};
 use cqsl_solver::{Node, Relation, Sort, Term};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -12,6 +12,7 @@ use std::rc::Rc;
 pub enum Binding {
     Scalar(Term),
     Set(SetId),
+    Array(ContentId),
 }
 
 /// Bindings, ascending. A variable without one has its initial value.
@@ -68,15 +69,24 @@ impl Encoder<'_> {
         if let Ok(position) = env.0.binary_search_by_key(&variable, |entry| entry.0) {
             return env.0[position].1;
         }
-        let (declared, formula) = (self.module.variable(variable), &mut self.formula);
-        *self.initial.entry(variable).or_insert_with(|| match declared.ty {
-            Type::Set => Binding::Set(self.sets.unknown(formula, &declared.name)),
-            Type::Prob => {
-                let symbol = formula.symbol_for(Meaning::Probability, &declared.name, &[], Sort::Real);
-                Binding::Scalar(formula.apply(symbol, &[]))
-            }
-            ty => Binding::Scalar(formula.variable(&declared.name, sort_of(ty))),
-        })
+        let value = self.initial.get(&variable).copied().unwrap_or_else(|| self.fresh_value(variable, false));
+        *self.initial.entry(variable).or_insert(value)
+    }
+
+    /// New symbols for any value of the variable.
+    pub fn fresh_value(&mut self, variable: VarId, is_choice: bool) -> Binding {
+        let (Variable { name, ty, .. }, formula) = (self.module.variable(variable), &mut self.formula);
+        let symbol = match ty {
+            Type::Set => return Binding::Set(self.sets.unknown(formula, name, is_choice)),
+            Type::Array => formula.declare(name, &[Sort::Int], Sort::Int),
+            Type::Prob => formula.symbol_for(Meaning::Probability, name, &[], Sort::Real),
+            _ => formula.declare(name, &[], sort_of(*ty)),
+        };
+        let symbol = if is_choice { formula.as_choice(symbol) } else { symbol };
+        match ty {
+            Type::Array => Binding::Array(self.heaps.content(Content::Unknown(symbol))),
+            _ => Binding::Scalar(formula.apply(symbol, &[])),
+        }
     }
 
     /// From now on, each variable that `assumed` sets to a constant is that constant.
@@ -95,13 +105,18 @@ impl Encoder<'_> {
         Env::of(env.0.iter().copied().filter(|&(variable, binding)| {
             match (self.module.variable(variable).ty, binding) {
                 (ty, Binding::Set(_)) => ty == Type::Set,
-                (ty, Binding::Scalar(term)) => ty != Type::Set && self.formula.has_sort(term, sort_of(ty)),
+                (ty, Binding::Array(_)) => ty == Type::Array,
+(ty, Binding::Scalar(term)) => !matches!(ty, Type::Set | Type::Array) && self.formula.has_sort(term, sort_of(ty)),
             }
         }))
     }
 
     fn binding(&mut self, expr: &Expr, env: &Env) -> Binding {
-        if expr.ty == Type::Set { Binding::Set(self.set(expr, env)) } else { Binding::Scalar(self.scalar(expr, env)) }
+        match expr.ty {
+            Type::Set => Binding::Set(self.set(expr, env)),
+            Type::Array => Binding::Array(self.array(expr, env)),
+            _ => Binding::Scalar(self.scalar(expr, env)),
+        }
     }
 
     /// The variables after a simultaneous substitution.

@@ -3,15 +3,15 @@
 
 use super::connectives::{Alternative, Infimum, Trial};
 use super::formula::{Failure, Formula, Meaning};
-use super::heap::{Content, ContentId, Heap, Heaps, Part};
+use super::heap::{Content, ContentId, Heap, Heaps, Part, Statement};
 use super::theories::powers::{PowerLaw, Powers};
 use super::theories::predicates::Version;
 use super::theories::sets::{CountLaw, Sets};
 use super::theories::{division, sets};
-use super::{Binding, Classes, Encoder, Env, Preview, Shortcut, Shortcuts, Side, Test};
+use super::{Binding, Classes, Encoder, Env, Members, Preview, Shortcut, Shortcuts, Side, Test};
 use crate::rules::Obligation;
 use cqsl_runtime::tree::{Expr, Module, SpanId, VarId};
-use cqsl_solver::{Relation, Sort, Symbol, Term, Terms};
+use cqsl_solver::{Rational, Relation, Sort, Symbol, Term, Terms};
 
 /// Makes the prover's choices.
 pub trait Guide {
@@ -38,6 +38,10 @@ pub enum Fact {
     Point(Term, Vec<Term>),
     Power(PowerLaw),
     Count(Symbol, CountLaw),
+    /// A combination of sums over the same members lies between what two of its terms would give.
+    SumBounds(Vec<(Term, Rational)>),
+    /// A sum is its terms, if its range is no longer than this.
+    SumTerms(Term, u8),
     /// An assumed statement about all locations holds at this one.
     Instance(Term, Term),
     /// An application of a `pred` holds if it does in this other version, and their contents agree on its cells.
@@ -50,7 +54,7 @@ pub enum Fact {
 
 #[derive(Clone, Copy)]
 pub enum Picked {
-    Integer(Term),
+    Value(Binding),
     Heap(Heap),
 }
 
@@ -124,6 +128,8 @@ impl Kernel<'_, '_> {
         let subject = match fact {
             _ if encoder.formula.meter.is_nested() => return,
             Fact::Power(law) => return encoder.powers.assert(&mut encoder.formula, law),
+            Fact::SumBounds(weighted) => return encoder.assert_sum_bounds(&weighted),
+            Fact::SumTerms(sum, length) => return encoder.assert_sum_terms(sum, length),
             Fact::Count(below, law) => return sets::assert_count(&mut encoder.formula, below, law),
             Fact::Instance(_, at) | Fact::AtValue(_, at) if encoder.formula.sort(at) != Sort::Int => return,
             Fact::Range(term) | Fact::Equation(term) | Fact::Point(term, _) | Fact::Instance(term, _) => term,
@@ -175,7 +181,9 @@ impl Kernel<'_, '_> {
             return None;
         }
         let (Meaning::Universal(number), _) = self.0.formula.application(truth)? else { return None };
-        let (statement, Side::Right) = self.0.heaps.universal(number) else { return None };
+        let ((statement, Side::Right) | (statement @ Statement::All { .. }, _)) = self.0.heaps.universal(number) else {
+            return None;
+        };
         let location = self.0.formula.chosen_variable("location", Sort::Int);
         let holds = self.0.instance(&statement, location, Side::Right);
         self.0.formula.assert_if(&[holds], truth);
@@ -222,6 +230,11 @@ impl<'m> Kernel<'_, 'm> {
         self.0.predicates.unfolded_cells(holds)
     }
 
+    /// What the symbol of a sum ranges over.
+    pub fn members(&self, sum: Term) -> Option<Members> {
+        Some(self.0.sum_of(sum)?.1)
+    }
+
     pub fn infimum(&self, number: usize) -> Infimum {
         self.0.infimum(number)
     }
@@ -266,13 +279,17 @@ impl<'m> Kernel<'_, 'm> {
         self.0.formula.product(a, b)
     }
 
+    pub fn quotient(&mut self, dividend: Term, divisor: Term) -> Term {
+        division::quotient(&mut self.0.formula, dividend, divisor)
+    }
+
     pub fn power(&mut self, base: Term, exponent: Term) -> Term {
         self.0.powers.value(&mut self.0.formula, base, exponent)
     }
 
-    /// See [`Division::solve`](division::Division::solve).
+    /// See [`division::solve`].
     pub fn solve(&mut self, atom: Term, unknown: Term, mark: usize) -> Option<(Relation, Term)> {
-        self.0.division.solve(&mut self.0.formula, atom, unknown, mark)
+        division::solve(&mut self.0.formula, atom, unknown, mark)
     }
 
     /// The measure of an application of a recursive `fn`.

@@ -27,6 +27,7 @@ pub use interface::{Fact, Guide, Kernel, Log, Picked, Problem};
 pub use steps::{Classes, FEW_OUTCOMES, Preview, Shortcut, Shortcuts, Test};
 pub use theories::functions::MOST_INLINED_MEASURE;
 pub use theories::powers::{Power, PowerLaw};
+pub use theories::quantifiers::Members;
 pub use theories::sets::{CountLaw, Set};
 
 use crate::rules::form::Forms;
@@ -34,7 +35,7 @@ use crate::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::{Expr, ItemId, Module};
 use cqsl_solver::Term;
 use formula::Formula;
-use theories::{division::Division, functions::Functions, powers::Powers, predicates::Predicates, sets::Sets};
+use theories::{functions::Functions, powers::Powers, predicates::Predicates, sets::Sets};
 
 /// The side of `≤` that a value is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,10 +66,10 @@ struct Encoder<'m> {
     initial: env::Initial,
     heaps: heap::Heaps,
     powers: Powers,
-    division: Division,
     sets: Sets,
     functions: Functions,
     predicates: Predicates,
+    quantifiers: theories::quantifiers::Quantifiers,
     connectives: connectives::State,
     joins: steps::Joins,
     templates: steps::Templates,
@@ -83,7 +84,7 @@ impl<'m> Encoder<'m> {
             _ => Own::NoDefinition,
         };
         let (forms, formula, log, initial, heaps, connectives, joins, templates) = Default::default();
-        let (powers, division, sets, functions, predicates) = Default::default();
+        let (powers, sets, functions, predicates, quantifiers) = Default::default();
         let shortcuts = steps::Ledger::new(shortcuts);
         Encoder {
             module,
@@ -96,10 +97,10 @@ impl<'m> Encoder<'m> {
             initial,
             heaps,
             powers,
-            division,
             sets,
             functions,
             predicates,
+            quantifiers,
             connectives,
             joins,
             templates,
@@ -124,10 +125,7 @@ impl<'m> Encoder<'m> {
                 self.check_cells_are_fixed(*predicate);
                 Term::FALSE
             }
-            Goal::OneCell(star) => {
-                self.star_base(star, &env);
-                Term::FALSE
-            }
+            Goal::OneCell(star) => self.has_uneven_weight(star),
         };
         self.formula.assert(violated);
     }

@@ -68,7 +68,7 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         Some((Meaning::Universal(_), _)) => wanted == 13,
         Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 15 | 16),
         Some((Meaning::Probability | Meaning::WholePower | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
-        Some((Meaning::Power, _)) | None => false,
+        Some((Meaning::Power | Meaning::Sum(_), _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));
     let [r, s] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) != Sort::Bool));

@@ -4,6 +4,7 @@
 
 use crate::encode::kernel::formula::{Weight, conjuncts};
 use crate::encode::kernel::heap::{Content, Extent, Part, either_region};
+use crate::encode::kernel::theories::division;
 use crate::encode::kernel::{Encoder, Env, Heap, Side};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
 use cqsl_solver::{Node, Relation, Sort, Term};
@@ -281,7 +282,7 @@ impl Encoder<'_> {
             let Node::Compare(sum, Relation::Equal, _) = *self.formula.node(conjunct) else { continue };
             for (unknown, _) in self.formula.summands(sum).0.iter().filter(|part| part.1.abs().is_one()) {
                 stated.extend(
-                    self.division.solve(&mut self.formula, conjunct, *unknown, mark).map(|solved| (*unknown, solved.1)),
+                    division::solve(&mut self.formula, conjunct, *unknown, mark).map(|solved| (*unknown, solved.1)),
                 );
             }
         }

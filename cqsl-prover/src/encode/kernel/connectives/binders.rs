@@ -2,8 +2,9 @@
 
 use super::Alternative;
 use crate::encode::kernel::formula::{Weight, conjuncts};
-use crate::encode::kernel::{Encoder, Env, Heap, Kernel, Meaning, Picked, Side};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, VarId};
+use crate::encode::kernel::theories::division;
+use crate::encode::kernel::{Binding, Encoder, Env, Heap, Kernel, Meaning, Picked, Side};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Type, VarId};
 use cqsl_solver::{Relation, Sort, Term};
 
 #[derive(Default)]
@@ -52,7 +53,7 @@ pub(super) struct Witness {
 impl Encoder<'_> {
     pub fn pick_integer(&mut self, node: &Expr, variable: VarId) -> Term {
         let value = self.formula.chosen_variable(&self.module.variable(variable).name, Sort::Int);
-        self.log.picks.push((node.clone(), Picked::Integer(value)));
+        self.log.picks.push((node.clone(), Picked::Value(Binding::Scalar(value))));
         value
     }
 
@@ -141,7 +142,7 @@ impl Encoder<'_> {
         let env = env.with(variable, unknown);
         let found = self.probing(|encoder| encoder.left_alternative(body, &env, view));
         let only = conjuncts(&self.formula, found.weight.guard, 256).into_iter().find_map(|conjunct| {
-            let solved = self.division.solve(&mut self.formula, conjunct, unknown, mark)?;
+            let solved = division::solve(&mut self.formula, conjunct, unknown, mark)?;
             (solved.0 == Relation::Equal).then_some(solved.1)
         });
         Trial { variable, body: body.clone(), env, view, unknown, mark, uses, found, only }
@@ -168,6 +169,9 @@ impl Encoder<'_> {
     pub fn assert_infimum_at(&mut self, number: usize, witness: Term) {
         let Infimum { expr, env, heap, value } = self.infimum(number);
         let ExprKind::Inf(variable, body) = &expr.kind else { return };
+        if self.module.variable(*variable).ty != Type::Int {
+            return;
+        }
         self.log.guessed.get_or_insert(expr.span);
         let bound = self.operand(body, &env.with(*variable, witness), heap, Side::Left);
         let ordered = self.formula.is_at_most(value.amount, bound);

@@ -1,7 +1,8 @@
-//! Numbers, Booleans and sets that do not depend on the heap. These are encoded exactly.
+//! Numbers, Booleans, sets and arrays that do not depend on the heap. These are encoded exactly.
 
+use crate::encode::kernel::theories::division;
 use crate::encode::kernel::theories::sets::{Set, SetId};
-use crate::encode::kernel::{Binding, Encoder, Env};
+use crate::encode::kernel::{Binding, Content, ContentId, Encoder, Env};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, Step, Type};
 use cqsl_solver::{Rational, Term, Terms};
 
@@ -17,7 +18,7 @@ impl Encoder<'_> {
             ExprKind::Bool(value) => Terms::truth(*value),
             ExprKind::Variable(variable) => match self.look_up(*variable, env) {
                 Binding::Scalar(term) => term,
-                Binding::Set(_) => return self.unsupported(),
+                _ => return self.unsupported(),
             },
             ExprKind::Negate(operand) | ExprKind::Not(operand) | ExprKind::Iverson(operand) => {
                 let operand = self.scalar(operand, env);
@@ -63,8 +64,14 @@ impl Encoder<'_> {
             }
             ExprKind::Count(set, range) => {
                 let (set, (start, end)) = (self.set(set, env), self.half_open(range, env));
-                self.sets.count(&mut self.formula, set, start, end)
+                self.sets.count(&mut self.formula, &[set], start, end)
             }
+            ExprKind::Index(array, index) => {
+                let (array, index) = (self.array(array, env), self.scalar(index, env));
+                self.heaps.content_at(&mut self.formula, array, index)
+            }
+            ExprKind::All(index, range, body) => self.all(*index, range, body, env),
+            ExprKind::Sum(index, range, body) => self.sum(*index, range, body, env),
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 let env = self.substituted(bindings, env);
                 self.scalar(then, &env)
@@ -77,9 +84,13 @@ impl Encoder<'_> {
         let set = match &expr.kind {
             ExprKind::Variable(variable) => match self.look_up(*variable, env) {
                 Binding::Set(set) => return set,
-                Binding::Scalar(_) => self.unsupported(),
+                _ => self.unsupported(),
             },
             ExprKind::Range(range) => Some(self.half_open(range, env)).map(|(start, end)| Set::Range(start, end)),
+            ExprKind::Arithmetic(Arithmetic::Add, a, b) => Some(Set::Union(self.set(a, env), self.set(b, env))),
+            ExprKind::Arithmetic(Arithmetic::Subtract, a, b) => {
+                Some(Set::Difference(self.set(a, env), self.set(b, env)))
+            }
             ExprKind::Set(members) => Some(Set::List(members.iter().map(|member| self.scalar(member, env)).collect())),
             ExprKind::If(condition, yes, no) => {
                 Some(Set::If(self.scalar(condition, env), self.set(yes, env), self.set(no, env)))
@@ -87,6 +98,27 @@ impl Encoder<'_> {
             _ => self.unsupported(),
         };
         self.sets.id(set.unwrap_or(Set::Range(Term::ZERO, Term::ZERO)))
+    }
+
+    /// An array is what the content of a heap is.
+    pub fn array(&mut self, expr: &Expr, env: &Env) -> ContentId {
+        let array = match &expr.kind {
+            ExprKind::Variable(variable) => match self.look_up(*variable, env) {
+                Binding::Array(array) => return array,
+                _ => self.unsupported(),
+            },
+            ExprKind::Zeros => None,
+            ExprKind::Store(array, index, value) => Some(Content::Written {
+                before: self.array(array, env),
+                address: self.scalar(index, env),
+                value: self.scalar(value, env),
+            }),
+            ExprKind::If(condition, yes, no) => {
+                Some(Content::If(self.scalar(condition, env), self.array(yes, env), self.array(no, env)))
+            }
+            _ => self.unsupported(),
+        };
+        self.heaps.content(array.unwrap_or(Content::Constant(Term::ZERO)))
     }
 
     /// The start of a range, and the first integer after it.
@@ -109,11 +141,11 @@ impl Encoder<'_> {
             }
             Arithmetic::Multiply => formula.product(a, b),
             Arithmetic::Divide => {
-                let reciprocal = self.division.reciprocal(formula, b);
+                let reciprocal = division::reciprocal(formula, b);
                 formula.product(a, reciprocal)
             }
-            Arithmetic::Quotient => self.division.quotient(formula, a, b),
-            Arithmetic::Remainder => self.division.remainder(formula, a, b),
+            Arithmetic::Quotient => division::quotient(formula, a, b),
+            Arithmetic::Remainder => division::remainder(formula, a, b),
             Arithmetic::Min => formula.minimum(a, b),
             Arithmetic::Max => formula.maximum(a, b),
             Arithmetic::Power => self.powers.value(formula, a, b),

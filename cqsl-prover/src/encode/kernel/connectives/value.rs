@@ -1,7 +1,7 @@
 //! The value of an expectation on a given heap.
 
 use crate::encode::kernel::formula::Weight;
-use crate::encode::kernel::{Encoder, Env, Heap, Side};
+use crate::encode::kernel::{Encoder, Env, Heap, Picked, Side};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind};
 use cqsl_solver::{Sort, Term};
 use rustc_hash::FxHashMap;
@@ -107,8 +107,9 @@ impl Encoder<'_> {
             ExprKind::Inf(..) | ExprKind::Wand(..) if side == Side::Left => self.infimum_on_the_left(expr, env, heap),
             ExprKind::Inf(variable, body) => {
                 self.note_infimum(expr);
-                let worst = self.pick_integer(expr, *variable);
-                self.value(body, &env.with(*variable, worst), heap, side)
+                let worst = self.fresh_value(*variable, true);
+                self.log.picks.push((expr.clone(), Picked::Value(worst)));
+                self.value(body, &env.with_all([(*variable, worst)]), heap, side)
             }
             ExprKind::Wand(added, then) => self.worst_extension(expr, added, then, env, heap),
             ExprKind::Separate(..) => self.separate(expr, env, heap, side),

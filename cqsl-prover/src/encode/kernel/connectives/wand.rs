@@ -97,8 +97,7 @@ impl Encoder<'_> {
         let (formula, heaps) = (&mut self.formula, &mut self.heaps);
         let (apart, whole) = heaps.join(formula, heap, extension, Side::Right);
         let mut conditions = vec![formula.is_positive(weight), heaps.above_zero(formula, &parts), apart];
-        conditions
-            .extend((1..parts.len()).map(|end| heaps.disjoint(formula, &parts[..end], &parts[end..=end], Side::Right)));
+        conditions.push(heaps.are_apart(formula, &parts, Side::Right));
         let allowed = formula.all(conditions);
         if allowed != Term::FALSE {
             // A Boolean symbol says only that the value is above 0, which it is however much `added` weighs.

@@ -9,7 +9,7 @@ pub use exclusion::conjuncts;
 pub use meter::Failure;
 pub use weight::Weight;
 
-use super::theories::sets::SetId;
+use super::Binding;
 use cqsl_runtime::tree::ItemId;
 use cqsl_solver::{Node, Sort, Symbol, Term, Terms};
 use meter::Meter;
@@ -27,8 +27,10 @@ pub enum Meaning {
     Quotient,
     /// Counts the members of this set.
     MembersBelow(Symbol),
-    /// A recursive `fn`, on these sets.
-    Function(ItemId, Vec<SetId>),
+    /// A recursive `fn`, on these sets and arrays.
+    Function(ItemId, Vec<Binding>),
+    /// A sum over the members of a family.
+    Sum(usize),
     /// Whether a version of a recursive `pred` holds.
     Predicate(usize),
     /// Whether a statement holds at all locations.
@@ -44,6 +46,7 @@ pub struct Formula {
     asserted: Vec<Term>,
     known: FxHashSet<Term>,
     meanings: FxHashMap<Symbol, Meaning>,
+    built_ins: FxHashMap<&'static str, Symbol>,
     /// The symbols that stand for a choice, as opposed to the initial state and the functions of the language.
     chosen: FxHashSet<Symbol>,
     /// By term: the newest of those that it names.
@@ -98,6 +101,13 @@ impl Formula {
         let symbol = self.declare(name, parameters, sort);
         self.meanings.insert(symbol, meaning);
         symbol
+    }
+
+    /// The one symbol of this name for a function of the language.
+    pub fn built_in(&mut self, meaning: Meaning, name: &'static str, parameters: &[Sort], sort: Sort) -> Symbol {
+        let symbol =
+            self.built_ins.get(name).copied().unwrap_or_else(|| self.symbol_for(meaning, name, parameters, sort));
+        *self.built_ins.entry(name).or_insert(symbol)
     }
 
     pub fn meaning(&self, symbol: Symbol) -> Option<&Meaning> {

@@ -3,6 +3,7 @@
 use super::{Heaps, Statement};
 use crate::encode::kernel::Side;
 use crate::encode::kernel::formula::Formula;
+use crate::encode::kernel::theories::division;
 use cqsl_solver::{Sort, Symbol, Term};
 use std::rc::Rc;
 
@@ -15,6 +16,8 @@ pub enum Extent {
     Cell(Term),
     /// Half open.
     Range(Term, Term),
+    /// The first location of such a range, and every n-th after it.
+    Every(Term, Term, i64),
     /// The locations above 0 of which the symbol is true.
     Unknown(Symbol),
     /// Likewise, with the arguments of a recursive `pred` first. `holds` is that application of the `pred`.
@@ -72,6 +75,10 @@ impl Heaps {
             let conditions = match self.extent(extent) {
                 Extent::Cell(address) => return formula.equal(location, address),
                 Extent::Range(start, end) => return formula.between(start, location, end),
+                Extent::Every(start, end, stride) => {
+                    let next = self.next_in_row(formula, start, stride, location);
+                    vec![formula.between(start, location, end), formula.equal(next, location)]
+                }
                 Extent::Unknown(members) => listed(formula, members, &[]),
                 Extent::Footprint { members, arguments, .. } => listed(formula, members, &arguments),
                 Extent::Without(whole, holes) => {
@@ -84,6 +91,13 @@ impl Heaps {
             };
             formula.all(conditions)
         })
+    }
+
+    /// The least `start + stride * n` that is not below `location`, for any integer `n`.
+    fn next_in_row(&self, formula: &mut Formula, start: Term, stride: i64, location: Term) -> Term {
+        let (behind, stride) = (formula.subtract(start, location), formula.integer(stride));
+        let gap = division::remainder(formula, behind, stride);
+        formula.add(location, gap)
     }
 
     pub(super) fn part_has(&self, formula: &mut Formula, part: Part, location: Term) -> Term {
@@ -128,6 +142,17 @@ impl Heaps {
                 let conditions = pairs.map(|(start, end)| formula.less(start, end));
                 Some(formula.all(conditions.to_vec()))
             }
+            (Extent::Range(..), Extent::Every(..)) => self.overlap(formula, b, a),
+            (Extent::Every(start, end, stride), other @ (Extent::Range(from, to) | Extent::Every(from, to, _))) => {
+                if matches!(other, Extent::Every(_, _, other) if other != stride) {
+                    return None;
+                }
+                let from = formula.maximum(start, from);
+                let first = self.next_in_row(formula, start, stride, from);
+                let conditions =
+                    vec![formula.less(first, end), formula.less(first, to), self.extent_has(formula, b, first)];
+                Some(formula.all(conditions))
+            }
             _ => None,
         }
     }
@@ -136,7 +161,7 @@ impl Heaps {
         let empty = match self.extent(part.extent) {
             _ if part.when == Term::FALSE => Term::TRUE,
             Extent::Cell(_) => Term::FALSE,
-            Extent::Range(start, end) => formula.at_most(end, start),
+            Extent::Range(start, end) | Extent::Every(start, end, _) => formula.at_most(end, start),
             _ => self.everywhere(formula, Statement::Outside(part.extent), side),
         };
         formula.implies(part.when, empty)
@@ -180,12 +205,19 @@ impl Heaps {
         formula.all(conditions)
     }
 
+    /// Whether no two of the parts overlap.
+    pub fn are_apart(&mut self, formula: &mut Formula, parts: &[Part], side: Side) -> Term {
+        let conditions =
+            (1..parts.len()).map(|end| self.disjoint(formula, &parts[..end], &parts[end..=end], side)).collect();
+        formula.all(conditions)
+    }
+
     /// Whether every location of a footprint can be an address.
     pub fn above_zero(&self, formula: &mut Formula, region: &[Part]) -> Term {
         let of_part = |part: &Part| {
             let positive = match self.extent(part.extent) {
                 Extent::Cell(address) => formula.less(Term::ZERO, address),
-                Extent::Range(start, end) => {
+                Extent::Range(start, end) | Extent::Every(start, end, _) => {
                     let (empty, positive) = (formula.at_most(end, start), formula.less(Term::ZERO, start));
                     formula.or(empty, positive)
                 }

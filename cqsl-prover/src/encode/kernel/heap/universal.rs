@@ -16,7 +16,13 @@ pub enum Statement {
     Same(Rc<[Part]>, Rc<[Part]>),
     /// If it is in the extent, both contents have the same value there.
     Agree(ExtentId, ContentId, ContentId),
-    /// If it is in `cells`, then the body of the `star` with this number holds of that one cell.
+    /// If it is among the `indices`, the body of the `all` with this number holds there. Its one symbol, that for the
+    /// left, serves both sides.
+    All {
+        indices: ExtentId,
+        condition: usize,
+    },
+    /// If it is in `cells`, then the body of the `star` with this number holds there.
     Satisfies {
         cells: ExtentId,
         star: usize,
@@ -58,7 +64,7 @@ impl Heaps {
         truth
     }
 
-    /// `None` if it takes the body of a `star` to tell.
+    /// `None` if it takes the body of a `star` or an `all` to tell.
     pub fn instance(&mut self, formula: &mut Formula, statement: &Statement, location: Term) -> Option<Term> {
         Some(match statement {
             Statement::Outside(extent) => {
@@ -74,7 +80,7 @@ impl Heaps {
                 let (inside, equal) = (self.extent_has(formula, *extent, location), formula.equal(a, b));
                 formula.implies(inside, equal)
             }
-            Statement::Satisfies { .. } => return None,
+            Statement::Satisfies { .. } | Statement::All { .. } => return None,
         })
     }
 }

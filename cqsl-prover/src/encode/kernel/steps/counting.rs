@@ -1,6 +1,7 @@
 //! How many integers of a range pass some tests and fail others.
 
 use crate::encode::kernel::Encoder;
+use crate::encode::kernel::theories::division;
 use crate::encode::kernel::theories::sets::SetId;
 use cqsl_solver::{Rational, Sort, Term};
 use num_integer::Integer;
@@ -53,7 +54,7 @@ impl Encoder<'_> {
             }
             Test::Remainder { shift, modulus, ref test } => {
                 let shifted = formula.add(value, shift);
-                let remainder = self.division.remainder(formula, shifted, modulus);
+                let remainder = division::remainder(formula, shifted, modulus);
                 self.passes(test, remainder)
             }
         }
@@ -98,7 +99,7 @@ impl Encoder<'_> {
             (Test::Remainder { .. }, _) => self.count_remainders(literals, start, end),
             (Test::Member { set, shift }, true) if others.is_empty() => {
                 let [start, end] = [start, end].map(|bound| self.formula.add(bound, shift));
-                Some(self.sets.count(&mut self.formula, set, start, end))
+                Some(self.sets.count(&mut self.formula, &[set], start, end))
             }
             (test, false) if others.is_empty() || matches!(test, Test::Is(_)) => {
                 let all = self.count(&others, start, end)?;
@@ -142,9 +143,9 @@ impl Encoder<'_> {
         let (per_period, end) = (within_period(self, period)?, self.formula.maximum(start, end));
         let [before, after] = [start, end].map(|bound| {
             let bound = self.formula.add(bound, shift);
-            let periods = self.division.quotient(&mut self.formula, bound, period);
+            let periods = division::quotient(&mut self.formula, bound, period);
             let (whole, rest) =
-                (self.formula.product(periods, per_period), self.division.remainder(&mut self.formula, bound, period));
+                (self.formula.product(periods, per_period), division::remainder(&mut self.formula, bound, period));
             let rest = within_period(self, rest)?;
             Some(self.formula.add(whole, rest))
         });

@@ -4,7 +4,7 @@
 //! the merged state, and put in. Only paths that exclude each other are merged, so they can share the adversary's picks.
 
 use crate::encode::kernel::formula::{Formula, Weight};
-use crate::encode::kernel::{Binding, Encoder, Env, Heap, Set, Shortcut, Side};
+use crate::encode::kernel::{Binding, Content, Encoder, Env, Heap, Set, Shortcut, Side};
 use cqsl_runtime::tree::{Expr, ExprKind, Step, Walk};
 use cqsl_solver::{Rational, Sort, Term};
 use rustc_hash::FxHashMap;
@@ -184,6 +184,9 @@ impl Encoder<'_> {
                 }
                 (Binding::Set(yes), Binding::Set(no)) if yes != no => {
                     (variable, Binding::Set(self.sets.id(Set::If(condition, yes, no))))
+                }
+                (Binding::Array(yes), Binding::Array(no)) if yes != no => {
+                    (variable, Binding::Array(self.heaps.content(Content::If(condition, yes, no))))
                 }
                 (same, _) => (variable, same),
             })

@@ -5,6 +5,7 @@
 use super::counting::Literal;
 use super::{Shortcut, Test};
 use crate::encode::kernel::formula::Weight;
+use crate::encode::kernel::theories::division;
 use crate::encode::kernel::{Encoder, Env, Heap, Kernel, Side};
 use cqsl_runtime::tree::{Expr, Range, VarId};
 use cqsl_solver::{Node, Rational, Sort, Term, Terms};
@@ -83,7 +84,7 @@ impl Encoder<'_> {
         if let Some(&(_, only)) = found.first().filter(|first| found.iter().all(|class| class.1 == first.1)) {
             return only;
         }
-        let reciprocal = self.division.reciprocal(&mut self.formula, size);
+        let reciprocal = division::reciprocal(&mut self.formula, size);
         let weighted = found.into_iter().filter(|class| class.1 != Weight::ZERO).map(|(members, value)| {
             let (is_empty, share) =
                 (self.formula.at_most(members, Term::ZERO), self.formula.product(members, reciprocal));

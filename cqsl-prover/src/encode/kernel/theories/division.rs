@@ -2,76 +2,65 @@
 
 use super::powers::Powers;
 use crate::encode::kernel::formula::{Formula, Meaning};
-use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term};
+use cqsl_solver::{Node, Rational, Relation, Sort, Term};
 
-#[derive(Default)]
-pub struct Division {
-    reciprocal: Option<Symbol>,
-    quotient: Option<Symbol>,
+pub fn reciprocal(formula: &mut Formula, divisor: Term) -> Term {
+    match formula.node(divisor).clone() {
+        Node::Sum(parts, constant) if parts.is_empty() => formula.number(constant.reciprocal()),
+        Node::Sum(parts, constant) if parts.len() == 1 && constant.is_zero() => {
+            let inner = reciprocal(formula, parts[0].0);
+            formula.scale(inner, parts[0].1.reciprocal())
+        }
+        Node::Product(factors) => factors.iter().fold(Term::ONE, |product, &factor| {
+            let inner = reciprocal(formula, factor);
+            formula.product(product, inner)
+        }),
+        _ => {
+            let symbol = formula.built_in(Meaning::Reciprocal, "reciprocal", &[Sort::Real], Sort::Real);
+            formula.apply(symbol, &[divisor])
+        }
+    }
 }
 
-impl Division {
-    pub fn reciprocal(&mut self, formula: &mut Formula, divisor: Term) -> Term {
-        match formula.node(divisor).clone() {
-            Node::Sum(parts, constant) if parts.is_empty() => formula.number(constant.reciprocal()),
-            Node::Sum(parts, constant) if parts.len() == 1 && constant.is_zero() => {
-                let inner = self.reciprocal(formula, parts[0].0);
-                formula.scale(inner, parts[0].1.reciprocal())
-            }
-            Node::Product(factors) => factors.iter().fold(Term::ONE, |product, &factor| {
-                let inner = self.reciprocal(formula, factor);
-                formula.product(product, inner)
-            }),
-            _ => {
-                let declare = || formula.symbol_for(Meaning::Reciprocal, "reciprocal", &[Sort::Real], Sort::Real);
-                let symbol = *self.reciprocal.get_or_insert_with(declare);
-                formula.apply(symbol, &[divisor])
-            }
-        }
+pub fn quotient(formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
+    let application = |formula: &mut Formula, dividend: Term| {
+        let symbol = formula.built_in(Meaning::Quotient, "div", &[Sort::Int; 2], Sort::Int);
+        formula.apply(symbol, &[dividend, divisor])
+    };
+    let Some(constant) = formula.constant(divisor).cloned() else { return application(formula, dividend) };
+    if constant.is_zero() {
+        return Term::ZERO;
     }
+    // Multiples of the divisor come out, so that `(v + 2) % 2` is the term `v % 2`.
+    let (parts, offset) = formula.summands(dividend);
+    let (whole, rest): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(|part| (&part.1 / &constant).is_integer());
+    let whole_offset = &(&offset / &constant.abs()).floor() * &constant.abs();
+    let whole = formula.sum(whole, whole_offset.clone());
+    let whole = formula.scale(whole, constant.reciprocal());
+    if rest.is_empty() {
+        return whole;
+    }
+    let rest = formula.sum(rest, &offset - &whole_offset);
+    let rest = application(formula, rest);
+    formula.add(whole, rest)
+}
 
-    pub fn quotient(&mut self, formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
-        let mut application = |formula: &mut Formula, dividend: Term| {
-            let declare = || formula.symbol_for(Meaning::Quotient, "div", &[Sort::Int; 2], Sort::Int);
-            let symbol = *self.quotient.get_or_insert_with(declare);
-            formula.apply(symbol, &[dividend, divisor])
-        };
-        let Some(constant) = formula.constant(divisor).cloned() else { return application(formula, dividend) };
-        if constant.is_zero() {
-            return Term::ZERO;
-        }
-        // Multiples of the divisor come out, so that `(v + 2) % 2` is the term `v % 2`.
-        let (parts, offset) = formula.summands(dividend);
-        let (whole, rest): (Vec<_>, Vec<_>) =
-            parts.iter().cloned().partition(|part| (&part.1 / &constant).is_integer());
-        let whole_offset = &(&offset / &constant.abs()).floor() * &constant.abs();
-        let whole = formula.sum(whole, whole_offset.clone());
-        let whole = formula.scale(whole, constant.reciprocal());
-        if rest.is_empty() {
-            return whole;
-        }
-        let rest = formula.sum(rest, &offset - &whole_offset);
-        let rest = application(formula, rest);
-        formula.add(whole, rest)
-    }
+pub fn remainder(formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
+    let quotient = quotient(formula, dividend, divisor);
+    let multiple = formula.product(quotient, divisor);
+    formula.subtract(dividend, multiple)
+}
 
-    pub fn remainder(&mut self, formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
-        let quotient = self.quotient(formula, dividend, divisor);
-        let multiple = formula.product(quotient, divisor);
-        formula.subtract(dividend, multiple)
+/// The value of `unknown`, rounded, at which an integer comparison is tight. It names no choice made since `mark`.
+pub fn solve(formula: &mut Formula, atom: Term, unknown: Term, mark: usize) -> Option<(Relation, Term)> {
+    let Node::Compare(sum, relation, bound) = formula.node(atom).clone() else { return None };
+    let slope = formula.summands(sum).0.iter().find(|part| part.0 == unknown)?.1.clone();
+    let rest = formula.sum(vec![(sum, Rational::MINUS_ONE), (unknown, slope.clone())], bound);
+    if formula.sort(sum) != Sort::Int || formula.names_choice_since(rest, mark) {
+        return None;
     }
-
-    /// The value of `unknown`, rounded, at which an integer comparison is tight. It names no choice made since `mark`.
-    pub fn solve(&mut self, formula: &mut Formula, atom: Term, unknown: Term, mark: usize) -> Option<(Relation, Term)> {
-        let Node::Compare(sum, relation, bound) = formula.node(atom).clone() else { return None };
-        let slope = formula.summands(sum).0.iter().find(|part| part.0 == unknown)?.1.clone();
-        let rest = formula.sum(vec![(sum, Rational::MINUS_ONE), (unknown, slope.clone())], bound);
-        if formula.sort(sum) != Sort::Int || formula.names_choice_since(rest, mark) {
-            return None;
-        }
-        let slope = formula.number(slope);
-        Some((relation, self.quotient(formula, rest, slope)))
-    }
+    let slope = formula.number(slope);
+    Some((relation, quotient(formula, rest, slope)))
 }
 
 pub fn assert_reciprocal(formula: &mut Formula, powers: &mut Powers, reciprocal: Term, divisor: Term) {

@@ -1,6 +1,5 @@
 //! Calls. A `fn` that is not recursive is inlined; a recursive one is a symbol, unfolded where it is applied.
 
-use super::sets::SetId;
 use crate::encode::kernel::env::{Binding, Env, sort_of};
 use crate::encode::kernel::{Encoder, Meaning, Own};
 use crate::rules::form::parameters;
@@ -13,8 +12,8 @@ pub const MOST_INLINED_MEASURE: i64 = 1000;
 
 #[derive(Default)]
 pub struct Functions {
-    /// A recursive item has one symbol for each choice of its set arguments.
-    symbols: FxHashMap<(ItemId, Vec<SetId>), Symbol>,
+    /// A recursive item has one symbol for each choice of its sets and arrays.
+    symbols: FxHashMap<(ItemId, Vec<Binding>), Symbol>,
     /// The recursive calls being inlined, with their measures.
     inlining: Vec<(ItemId, i64)>,
     results: FxHashMap<(ItemId, Env), Term>,
@@ -78,12 +77,12 @@ impl<'m> Encoder<'m> {
         caller.map_or(measure <= MOST_INLINED_MEASURE, |entry| entry.1 >= 0 && measure < entry.1).then_some(measure)
     }
 
-    /// The sets among the values of `parameters`, and the rest as numbers.
-    pub fn as_arguments(&mut self, parameters: &[VarId], inner: &Env) -> (Vec<SetId>, Vec<Term>) {
+    /// The sets and arrays among the values of `parameters`, and the rest as numbers.
+    pub fn as_arguments(&mut self, parameters: &[VarId], inner: &Env) -> (Vec<Binding>, Vec<Term>) {
         let (mut sets, mut numbers) = (Vec::new(), Vec::new());
         for &parameter in parameters {
             match self.look_up(parameter, inner) {
-                Binding::Set(set) => sets.push(set),
+                collection @ (Binding::Set(_) | Binding::Array(_)) => sets.push(collection),
                 Binding::Scalar(term) if self.formula.sort(term) == Sort::Bool => {
                     numbers.push(self.formula.indicator(term))
                 }
@@ -94,11 +93,11 @@ impl<'m> Encoder<'m> {
     }
 
     /// The inverse of [`Encoder::as_arguments`].
-    pub fn as_env(&mut self, parameters: &[VarId], sets: &[SetId], numbers: &[Term]) -> Env {
+    pub fn as_env(&mut self, parameters: &[VarId], sets: &[Binding], numbers: &[Term]) -> Env {
         let (mut sets, mut numbers) = (sets.iter(), numbers.iter());
         Env::of(parameters.iter().filter_map(|&parameter| {
             let binding = match self.module.variable(parameter).ty {
-                Type::Set => Binding::Set(*sets.next()?),
+                Type::Set | Type::Array => *sets.next()?,
                 Type::Bool => Binding::Scalar(self.formula.equal(*numbers.next()?, Term::ONE)),
                 _ => Binding::Scalar(*numbers.next()?),
             };
@@ -108,7 +107,10 @@ impl<'m> Encoder<'m> {
 
     pub fn argument_sorts(&self, parameters: &[VarId]) -> Vec<Sort> {
         let types = parameters.iter().map(|&parameter| self.module.variable(parameter).ty);
-        types.filter(|&ty| ty != Type::Set).map(|ty| if ty == Type::Bool { Sort::Int } else { sort_of(ty) }).collect()
+        types
+            .filter(|&ty| !matches!(ty, Type::Set | Type::Array))
+            .map(|ty| if ty == Type::Bool { Sort::Int } else { sort_of(ty) })
+            .collect()
     }
 
     /// Whether the `prob` arguments are in range, as the item's own obligations assume.

@@ -4,4 +4,5 @@ pub mod division;
 pub mod functions;
 pub mod powers;
 pub mod predicates;
+pub mod quantifiers;
 pub mod sets;

@@ -1,7 +1,7 @@
 //! `pow`
 
 use crate::encode::kernel::formula::{Formula, Meaning};
-use cqsl_solver::{Sort, Symbol, Term};
+use cqsl_solver::{Sort, Term};
 use std::collections::BTreeSet;
 
 /// The highest constant exponents that are multiplied out, for a base of one, two and more summands.
@@ -48,8 +48,6 @@ impl PowerLaw {
 
 #[derive(Default)]
 pub struct Powers {
-    symbol: Option<Symbol>,
-    whole: Option<Symbol>,
     expanded: BTreeSet<Power>,
 }
 
@@ -92,14 +90,12 @@ impl Powers {
         if formula.sort(value) == Sort::Int {
             return value;
         }
-        let declare = || formula.symbol_for(Meaning::WholePower, "whole_pow", &[Sort::Int; 2], Sort::Int);
-        let symbol = *self.whole.get_or_insert_with(declare);
+        let symbol = formula.built_in(Meaning::WholePower, "whole_pow", &[Sort::Int; 2], Sort::Int);
         formula.apply(symbol, &[base, exponent])
     }
 
     fn application(&mut self, formula: &mut Formula, Power { base, exponent }: Power) -> Term {
-        let declare = || formula.symbol_for(Meaning::Power, "pow", &[Sort::Real, Sort::Int], Sort::Real);
-        let symbol = *self.symbol.get_or_insert_with(declare);
+        let symbol = formula.built_in(Meaning::Power, "pow", &[Sort::Real, Sort::Int], Sort::Real);
         formula.apply(symbol, &[base, exponent])
     }
 

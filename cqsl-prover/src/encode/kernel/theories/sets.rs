@@ -20,6 +20,8 @@ pub enum Set {
     Range(Term, Term),
     List(Rc<[Term]>),
     If(Term, SetId, SetId),
+    Union(SetId, SetId),
+    Difference(SetId, SetId),
 }
 
 /// About the symbol `below` of an unknown set.
@@ -35,6 +37,8 @@ pub enum CountLaw {
 pub struct Sets {
     all: Interner<Set>,
     unknown: FxHashMap<Symbol, SetId>,
+    /// How many members several unknown sets have in common, within a range.
+    common: FxHashMap<(Vec<SetId>, Term, Term), Term>,
 }
 
 fn is_one_of(formula: &mut Formula, element: Term, members: &[Term]) -> Term {
@@ -51,9 +55,10 @@ impl Sets {
         self.all.get(set.0)
     }
 
-    pub fn unknown(&mut self, formula: &mut Formula, name: &str) -> SetId {
+    pub fn unknown(&mut self, formula: &mut Formula, name: &str, is_choice: bool) -> SetId {
         let members = formula.declare(name, &[Sort::Int], Sort::Bool);
         let below = formula.symbol_for(Meaning::MembersBelow(members), "members_below", &[Sort::Int], Sort::Int);
+        [members, below].into_iter().filter(|_| is_choice).for_each(|symbol| _ = formula.as_choice(symbol));
         let id = self.id(Set::Unknown { members, below });
         *self.unknown.entry(members).or_insert(id)
     }
@@ -72,28 +77,46 @@ impl Sets {
                 let [yes, no] = [yes, no].map(|set| self.has(formula, set, element));
                 formula.choose(condition, yes, no)
             }
+            form @ (Set::Union(a, b) | Set::Difference(a, b)) => {
+                let [in_a, in_b] = [a, b].map(|set| self.has(formula, set, element));
+                if let Set::Union(..) = form { formula.or(in_a, in_b) } else { formula.choose(in_b, Term::FALSE, in_a) }
+            }
         })
     }
 
-    /// How many members lie in `start..end`.
-    pub fn count(&self, formula: &mut Formula, set: SetId, start: Term, end: Term) -> Term {
-        formula.nested(Term::ZERO, |formula| match self.form(set) {
-            Set::Unknown { below, .. } => {
+    /// How many integers of `start..end` are in all of the sets.
+    pub fn count(&mut self, formula: &mut Formula, sets: &[SetId], start: Term, end: Term) -> Term {
+        let rank = |position: &usize| match self.form(sets[*position]) {
+            Set::List(_) => 0,
+            Set::Unknown { .. } => 2,
+            _ => 1,
+        };
+        let Some(first) = (0..sets.len()).min_by_key(rank) else {
+            let length = formula.subtract(end, start);
+            return formula.maximum(length, Term::ZERO);
+        };
+        let others: Vec<SetId> = sets.iter().copied().filter(|&set| set != sets[first]).collect();
+        let with = |sets: &mut Sets, formula: &mut Formula, more: &[SetId]| {
+            sets.count(formula, &[&others, more].concat(), start, end)
+        };
+        formula.nested(Term::ZERO, |formula| match self.form(sets[first]) {
+            Set::Unknown { below, .. } if others.is_empty() => {
                 let [before, after] = [start, end].map(|point| formula.apply(below, &[point]));
                 let (ordered, difference) = (formula.at_most(start, end), formula.subtract(after, before));
                 formula.choose(ordered, difference, Term::ZERO)
             }
+            Set::Unknown { .. } => self.in_common(formula, sets[first], &others, start, end),
             Set::Range(low, high) => {
                 let (start, end) = (formula.maximum(start, low), formula.minimum(end, high));
-                let length = formula.subtract(end, start);
-                formula.maximum(length, Term::ZERO)
+                self.count(formula, &others, start, end)
             }
             Set::List(members) => {
                 let mut counted = Vec::new();
                 for (position, &member) in members.iter().enumerate() {
                     let repeated = is_one_of(formula, member, &members[..position]);
-                    let (first, inside) = (formula.not(repeated), formula.between(start, member, end));
-                    let counts = formula.and(first, inside);
+                    let mut counts = vec![formula.not(repeated), formula.between(start, member, end)];
+                    counts.extend(others.iter().map(|&set| self.has(formula, set, member)));
+                    let counts = formula.all(counts);
                     counted.push((formula.indicator(counts), Rational::ONE));
                     if !formula.proceed() {
                         break;
@@ -102,10 +125,34 @@ impl Sets {
                 formula.sum(counted, Rational::ZERO)
             }
             Set::If(condition, yes, no) => {
-                let [yes, no] = [yes, no].map(|set| self.count(formula, set, start, end));
+                let [yes, no] = [yes, no].map(|set| with(self, formula, &[set]));
                 formula.choose(condition, yes, no)
             }
+            form @ (Set::Union(a, b) | Set::Difference(a, b)) => {
+                let mut parts = vec![
+                    (with(self, formula, &[a]), Rational::ONE),
+                    (with(self, formula, &[a, b]), Rational::MINUS_ONE),
+                ];
+                parts.extend(matches!(form, Set::Union(..)).then(|| (with(self, formula, &[b]), Rational::ONE)));
+                formula.sum(parts, Rational::ZERO)
+            }
         })
+    }
+
+    /// A symbol for the count of `one` among the `others`, with what their own counts say of it.
+    fn in_common(&mut self, formula: &mut Formula, one: SetId, others: &[SetId], start: Term, end: Term) -> Term {
+        let mut sets = [others, &[one]].concat();
+        sets.sort_by_key(|set| set.0);
+        if let Some(&known) = self.common.get(&(sets.clone(), start, end)) {
+            return known;
+        }
+        let both = formula.chosen_variable("in_common", Sort::Int);
+        let [in_one, in_others, length] = [&[one], others, &[]].map(|sets| self.count(formula, sets, start, end));
+        let (each_once, at_most) = (formula.add(in_one, in_others), formula.add(both, length));
+        for (low, high) in [(Term::ZERO, both), (both, in_one), (both, in_others), (each_once, at_most)] {
+            formula.assert_order_if(&[], low, high);
+        }
+        *self.common.entry((sets, start, end)).or_insert(both)
     }
 }
 

@@ -4,10 +4,9 @@
 
 mod equations;
 
-use super::sets::SetId;
 use crate::encode::kernel::formula::Weight;
 use crate::encode::kernel::heap::{ContentId, Extent, Heap, Part};
-use crate::encode::kernel::{Alternative, Encoder, Env, Failure, Meaning, Own, Shortcut, Side};
+use crate::encode::kernel::{Alternative, Binding, Encoder, Env, Failure, Meaning, Own, Shortcut, Side};
 use cqsl_runtime::tree::{ItemId, Predicate};
 use cqsl_solver::{Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -19,7 +18,7 @@ const MOST_FOLDED: usize = 256;
 #[derive(Clone)]
 pub struct Version {
     pub predicate: ItemId,
-    pub sets: Vec<SetId>,
+    pub sets: Vec<Binding>,
     pub content: ContentId,
     pub holds: Symbol,
     members: Symbol,
@@ -30,7 +29,7 @@ pub struct Version {
 #[derive(Default)]
 pub struct Predicates {
     versions: Vec<Version>,
-    numbers: FxHashMap<(ItemId, Vec<SetId>, ContentId), usize>,
+    numbers: FxHashMap<(ItemId, Vec<Binding>, ContentId), usize>,
     /// The applications being folded.
     folding: Vec<(ItemId, Env)>,
     unfolding: bool,
@@ -83,7 +82,7 @@ impl Encoder<'_> {
 
     /// A piece of the heap that is this predicate's footprint, with the content that it had. A shortcut takes one
     /// whose first address is the same, and asks for the other arguments to be equal.
-    fn untouched_piece(&mut self, id: ItemId, sets: &[SetId], arguments: &[Term], view: Heap) -> Option<Alternative> {
+    fn untouched_piece(&mut self, id: ItemId, sets: &[Binding], arguments: &[Term], view: Heap) -> Option<Alternative> {
         let mut candidates = Vec::new();
         for piece in self.heaps.pieces(view).iter() {
             if let Some((version, own)) = self.footprint_of(piece)
@@ -143,7 +142,7 @@ impl Encoder<'_> {
         folded
     }
 
-    fn version(&mut self, id: ItemId, predicate: &Predicate, sets: Vec<SetId>, content: ContentId) -> usize {
+    fn version(&mut self, id: ItemId, predicate: &Predicate, sets: Vec<Binding>, content: ContentId) -> usize {
         let (key, number) = ((id, sets.clone(), content), self.predicates.versions.len());
         if let Some(&known) = self.predicates.numbers.get(&key) {
             return known;
