@@ -26,7 +26,8 @@ fn invalid_models_fail_only_on_their_marked_line() {
         let parsed = cqsl_prover::parse_text(&text);
         for error in &parsed.diagnostics {
             let line = text.lines().nth(parsed.module.line(error.span) as usize - 1).unwrap();
-            assert!(line.contains("//~ invalid"), "{name}: {error:?}");
+            let is_anywhere = text.split("//~? ").nth(1).is_some_and(|kinds| kinds.starts_with("invalid"));
+            assert!(line.contains("//~ invalid") || is_anywhere, "{name}: {error:?}");
             rejected.push(name.clone());
         }
     }

@@ -126,3 +126,12 @@ fn a_square_is_not_taken_at_the_middle() {
         { x := uniform(0..=1000000); }";
     assert!(!crate::errors(source).is_empty());
 }
+
+#[test]
+fn a_modulus_may_be_a_variable() {
+    proves(
+        "",
+        &["program a(n: int, m: int) where n >= 1 && m >= 1 requires 1/m ensures [x % m == 0] { x := uniform(0..n);
+             }"],
+    );
+}

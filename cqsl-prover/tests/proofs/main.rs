@@ -7,6 +7,7 @@ mod cache;
 mod calls;
 mod draws;
 mod entailments;
+mod families;
 mod guards;
 mod library;
 mod limits;

@@ -104,39 +104,36 @@ fn tests_in(kernel: &mut Kernel<'_, '_>, preview: &Preview, atom: Term) -> Vec<T
     if let Some(test) = linear(kernel, preview, atom, preview.drawn) {
         return vec![test];
     }
-    for (part, _) in kernel.formula().summands(sum).0.iter() {
-        let Some((Meaning::Quotient, operands)) = kernel.formula().application(*part) else { continue };
-        let (Some(shift), Some(modulus)) =
-            (shift_of(kernel, preview, operands[0]), kernel.formula().constant(operands[1]).cloned())
-        else {
+    for part in kernel.formula().reachable(&[sum]) {
+        let Some((Meaning::Quotient, operands)) = kernel.formula().application(part) else { continue };
+        let (Some(shift), modulus) = (shift_of(kernel, preview, operands[0]), operands[1]) else { continue };
+        if kernel.names_choice_since(modulus, preview.mark) {
             continue;
-        };
+        }
         let scaled = |kernel: &mut Kernel<'_, '_>, quotient: Term, offset: i64| {
             let quotient = kernel.terms().offset(quotient, offset);
-            Test::Below(
-                kernel.terms().sum(vec![(quotient, modulus.clone()), (shift, Rational::MINUS_ONE)], Rational::ZERO),
-            )
+            let multiple = kernel.product(quotient, modulus);
+            Test::Below(kernel.terms().subtract(multiple, shift))
         };
-        match linear(kernel, preview, atom, *part) {
+        match linear(kernel, preview, atom, part) {
             Some(Test::Below(quotient)) => return vec![scaled(kernel, quotient, 0)],
             Some(Test::Is(quotient)) => return vec![scaled(kernel, quotient, 0), scaled(kernel, quotient, 1)],
             _ => {}
         }
         // With `drawn` in the role of the remainder, the quotient drops out.
-        let terms = kernel.terms();
-        let dividend = terms
-            .sum(vec![(preview.drawn, Rational::ONE), (*part, modulus), (shift, Rational::MINUS_ONE)], Rational::ZERO);
-        let parts = terms
+        let (multiple, terms) = (kernel.product(part, modulus), kernel.terms());
+        let slope = terms
             .summands(sum)
             .0
             .iter()
-            .map(|(term, slope)| (if *term == preview.drawn { dividend } else { *term }, slope.clone()))
-            .collect();
+            .find(|part| part.0 == preview.drawn)
+            .map_or(Rational::ZERO, |part| part.1.clone());
+        let parts = vec![(sum, Rational::ONE), (multiple, slope.clone()), (shift, &Rational::ZERO - &slope)];
         let of_remainder = terms.sum(parts, &Rational::ZERO - &bound);
         let of_remainder = terms.compare(of_remainder, relation);
         let of_remainder = if let Node::Not(inner) = *terms.node(of_remainder) { inner } else { of_remainder };
         if let Some(test) = linear(kernel, preview, of_remainder, preview.drawn) {
-            return vec![Test::Remainder { shift, modulus: operands[1], test: Box::new(test) }];
+            return vec![Test::Remainder { shift, modulus, test: Box::new(test) }];
         }
     }
     Vec::new()

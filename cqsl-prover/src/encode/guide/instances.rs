@@ -1,7 +1,7 @@
 //! Where to instantiate the statements about all locations, and which predicates to carry over to other contents.
 
 use super::{Effort, Origin, Reached};
-use crate::encode::kernel::{Content, ContentId, Extent, ExtentId, Fact, Kernel, Meaning, Side, Statement};
+use crate::encode::kernel::{Content, ContentId, Extent, Fact, Kernel, Meaning, Side, Statement};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
 
@@ -41,7 +41,15 @@ impl Instances {
             let (mark, is_all) =
                 (kernel.formula().symbol_count(), matches!(universal.statement, Statement::All { .. }));
             let (location, instance) = kernel.sample(number);
-            for term in kernel.formula().reachable(&[instance]) {
+            let mut named = kernel.formula().reachable(&[instance]);
+            // An `all` inside is a symbol, which hides what it applies.
+            for position in 0..if is_all { named.len() } else { 0 } {
+                if let Some((Meaning::Universal(inner), _)) = kernel.formula().application(named[position]) {
+                    let instance = kernel.sample(inner).1;
+                    named.extend(kernel.formula().reachable(&[instance]));
+                }
+            }
+            for term in named {
                 let solved = kernel.solve(term, location, mark).filter(|solved| is_all && solved.0 == Relation::Equal);
                 universal.points.extend(solved.map(|solved| solved.1));
                 universal.triggers.extend(trigger(kernel, term, location, mark, is_all));
@@ -80,7 +88,7 @@ impl Instances {
             let mut locations = universal.matches(kernel, reached);
             locations.extend(universal.points.iter().map(|&point| (point, own + 1)));
             if universal.triggers.is_empty() || effort.is_thorough() {
-                let notable = notable.get_or_insert_with(|| self.notable_locations(kernel));
+                let notable = notable.get_or_insert_with(|| self.notable_locations(kernel, reached));
                 locations.extend(
                     notable.iter().map(|&(location, generation)| (location, generation.max(own) + u32::from(is_all))),
                 );
@@ -102,32 +110,35 @@ impl Instances {
     }
 
     /// The fresh locations, and the cells and the ends of the ranges that the statements speak of.
-    fn notable_locations(&self, kernel: &mut Kernel<'_, '_>) -> Vec<(Term, u32)> {
-        let subject = |universal: &Universal| match universal.statement {
-            Statement::Outside(cells) | Statement::Satisfies { cells, .. } | Statement::Agree(cells, ..) => Some(cells),
-            Statement::All { indices, .. } => Some(indices),
-            Statement::Same(..) => None,
-        };
-        let mut pending: Vec<ExtentId> = self.universals.iter().filter_map(subject).collect();
-        let (mut locations, mut seen) = (Vec::new(), FxHashSet::default());
-        while let Some(extent) = pending.pop() {
-            match (kernel.heaps().extent(extent), kernel.terms()) {
-                _ if !seen.insert(extent) => {}
-                (Extent::Cell(address), terms) => {
-                    locations.extend([-1, 0, 1].map(|shift| terms.offset(address, shift)))
+    fn notable_locations(&self, kernel: &mut Kernel<'_, '_>, reached: &Reached) -> Vec<(Term, u32)> {
+        let (mut all, mut seen) = (self.fresh.clone(), FxHashSet::default());
+        for universal in &self.universals {
+            let (mut locations, mut pending) = match universal.statement {
+                Statement::Outside(cells) | Statement::Agree(cells, ..) => (Vec::new(), vec![cells]),
+                Statement::Satisfies { cells, .. } | Statement::All { indices: cells, .. } => (Vec::new(), vec![cells]),
+                Statement::Same(..) => continue,
+            };
+            while let Some(extent) = pending.pop() {
+                match (kernel.heaps().extent(extent), kernel.terms()) {
+                    _ if !seen.insert(extent) => {}
+                    (Extent::Cell(address), terms) => {
+                        locations.extend([-1, 0, 1].map(|shift| terms.offset(address, shift)))
+                    }
+                    (Extent::Range(start, end), terms) => {
+                        locations.extend([start, end, terms.offset(start, -1), terms.offset(end, -1)])
+                    }
+                    (Extent::Every(start, end, stride), terms) => locations.extend([start, terms.offset(end, -stride)]),
+                    (Extent::Without(whole, holes), _) => {
+                        pending.extend(holes.iter().map(|hole| hole.extent).chain([whole]))
+                    }
+                    (Extent::Both(a, b), _) => pending.extend([a, b]),
+                    _ => {}
                 }
-                (Extent::Range(start, end), terms) => {
-                    locations.extend([start, end, terms.offset(start, -1), terms.offset(end, -1)])
-                }
-                (Extent::Every(start, end, stride), terms) => locations.extend([start, terms.offset(end, -stride)]),
-                (Extent::Without(whole, holes), _) => {
-                    pending.extend(holes.iter().map(|hole| hole.extent).chain([whole]))
-                }
-                (Extent::Both(a, b), _) => pending.extend([a, b]),
-                _ => {}
             }
+            let generation = reached.origin(universal.truth).generation;
+            all.extend(locations.into_iter().map(|location| (location, generation)));
         }
-        self.fresh.iter().copied().chain(locations.into_iter().map(|location| (location, 0))).collect()
+        all
     }
 
     /// To each application that the right side leads to, from each related content that the left side gives.

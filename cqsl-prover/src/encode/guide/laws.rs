@@ -10,6 +10,7 @@ const MOST_STEPS_BETWEEN: i64 = 16;
 const MOST_LANDMARKS: usize = 4;
 /// How many powers in one product are multiplied in pairs.
 const MOST_MULTIPLIED: usize = 6;
+const MOST_LINKS: usize = 6;
 const MOST_PAIRS_OF_SUMS: usize = 12;
 
 pub fn as_power(kernel: &Kernel<'_, '_>, term: Term) -> Option<Power> {
@@ -41,13 +42,21 @@ pub fn of_power(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<T
     for expanded in same_base.copied().take(MOST_LANDMARKS).collect::<Vec<_>>() {
         learn(kernel, PowerLaw::Bounds(expanded));
     }
-    for other in earlier.iter().filter(|other| other[0] == base) {
-        if let Some(steps) = small_difference(kernel.terms(), exponent, other[1])
-            && kernel.formula().constant(exponent).is_none()
-        {
-            let higher = if steps > 0 { power } else { Power { base, exponent: other[1] } };
-            learn(kernel, PowerLaw::Unfold(higher, steps.unsigned_abs() as u8));
-        }
+    let is_variable = kernel.formula().constant(exponent).is_none();
+    let same_base = earlier.iter().filter(|other| other[0] == base);
+    let mut near: Vec<(i64, Term)> =
+        same_base.filter_map(|other| Some((small_difference(kernel.terms(), exponent, other[1])?, other[1]))).collect();
+    if near.len() > MOST_LINKS {
+        // A long row of powers is linked from each to the next.
+        near.sort_by_key(|other| other.0.abs());
+        near = [true, false]
+            .iter()
+            .filter_map(|&is_below| near.iter().copied().find(|other| (other.0 > 0) == is_below))
+            .collect();
+    }
+    for (steps, other) in near.into_iter().filter(|_| is_variable) {
+        let higher = if steps > 0 { power } else { Power { base, exponent: other } };
+        learn(kernel, PowerLaw::Unfold(higher, steps.unsigned_abs() as u8));
     }
 }
 

@@ -106,7 +106,9 @@ impl Encoder<'_> {
             match (self.module.variable(variable).ty, binding) {
                 (ty, Binding::Set(_)) => ty == Type::Set,
                 (ty, Binding::Array(_)) => ty == Type::Array,
-(ty, Binding::Scalar(term)) => !matches!(ty, Type::Set | Type::Array) && self.formula.has_sort(term, sort_of(ty)),
+                (ty, Binding::Scalar(term)) => {
+                    !matches!(ty, Type::Set | Type::Array) && self.formula.has_sort(term, sort_of(ty))
+                }
             }
         }))
     }

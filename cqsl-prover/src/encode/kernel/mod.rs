@@ -22,7 +22,7 @@ mod theories;
 pub use connectives::{Alternative, Infimum, Trial};
 pub use env::{Binding, Env};
 pub use formula::{Failure, Meaning, conjuncts};
-pub use heap::{Content, ContentId, Extent, ExtentId, Heap, Part, Statement};
+pub use heap::{Content, ContentId, Extent, Heap, Part, Statement};
 pub use interface::{Fact, Guide, Kernel, Log, Picked, Problem};
 pub use steps::{Classes, FEW_OUTCOMES, Preview, Shortcut, Shortcuts, Test};
 pub use theories::functions::MOST_INLINED_MEASURE;

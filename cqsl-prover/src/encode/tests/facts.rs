@@ -4,7 +4,7 @@ use super::random::Random;
 use crate::encode::kernel::{Content, CountLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Node, Sort, Term};
 
-pub const KINDS: usize = 17;
+pub const KINDS: usize = 19;
 /// The kinds before this one need no heap.
 pub const FIRST_ON_HEAPS: usize = 13;
 
@@ -28,6 +28,8 @@ pub fn kind(fact: &Fact) -> usize {
         Fact::CarriedOver(..) => 14,
         Fact::AtValue(..) => 15,
         Fact::AtHeap(..) => 16,
+        Fact::SumBounds(_) => 17,
+        Fact::SumTerms(..) => 18,
     }
 }
 
@@ -68,7 +70,8 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         Some((Meaning::Universal(_), _)) => wanted == 13,
         Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 15 | 16),
         Some((Meaning::Probability | Meaning::WholePower | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
-        Some((Meaning::Power | Meaning::Sum(_), _)) | None => false,
+        Some((Meaning::Sum(_), _)) => matches!(wanted, 17 | 18),
+        Some((Meaning::Power, _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));
     let [r, s] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) != Sort::Bool));
@@ -97,6 +100,11 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         12 => Fact::Count(applied?.0, CountLaw::Between(m, n)),
         13 => Fact::Instance(subject, m),
         14 => Fact::CarriedOver(subject, random.below(kernel.versions().len() + 1)),
+        17 => {
+            let other = mostly(random, terms, |term| kernel.members(term).is_some());
+            Fact::SumBounds(vec![(subject, random.pick(&[1, -1, 2]).into()), (other, random.pick(&[0, 1, -1]).into())])
+        }
+        18 => Fact::SumTerms(subject, random.below(4) as u8),
         15 => Fact::AtValue(subject, m),
         _ => Fact::AtHeap(subject, random_heap(random, kernel, terms)),
     };

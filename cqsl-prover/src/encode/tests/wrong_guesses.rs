@@ -20,7 +20,12 @@ const DEFINITIONS: &str = "
     pred either(x: int) { max([emp], [x |-> _]) }";
 
 /// Those that end in `<= 0` say that a true ground claim is inconsistent.
-const FALSE_CLAIMS: [&str; 25] = [
+const FALSE_CLAIMS: [&str; 29] = [
+    "program p(n: int) ensures [c < n || n < 1] { c := 0; share [c == sum i { d }] { thread i in 0..n { skip; ghost d := 0; } } c := n; }",
+    "program p(n: int) where n > 1 ensures [c == 1] { c := 0; share [c == sum i { [d > 0] } && sum i { d } >= 0]
+        { thread i in 0..n ensures [d == 1] { c := c + 1; ghost d := 1; } } }",
+    "lemma l(n: int, v: array) { [all j in 0..n { v[j] > 0 }] <= [all j in 0..=n { v[j] > 0 }] }",
+    "lemma l(n: int, v: array) { star j in 1..n { 1/2 * [2 * j |-> v[j]] } <= star j in 1..n { 1/2 * [2 * j |-> v[j + 1]] } }",
     "program p(n: int, k: int) where n > 0 requires 1 ensures [x != k] { x := uniform(0..n); }",
     "program p(n: int) for (s: set) where n > 0 requires 1/2 ensures [x in s || x % 2 == 1] { x := uniform(0..n); }",
     "program p(n: int) where n > 1 requires 2/3 ensures [x < y] { x := uniform(0..n); y := uniform(0..=n); }",
@@ -129,7 +134,11 @@ fn random_guesses_and_facts_prove_no_false_claim() {
             let mut problem = Problem::new(&module, &guide, &obligation, shortcuts, MOST_STEPS).unwrap();
             let mut random = guide.fork();
             for _ in 0..24 {
-                let kind = if random.one_in(4) { random.below(KINDS) } else { random.pick(&[0, 1, 2, 13, 14, 15, 16]) };
+                let kind = if random.one_in(4) {
+                    random.below(KINDS)
+                } else {
+                    random.pick(&[0, 1, 2, 13, 14, 15, 16, 17, 18])
+                };
                 let (known, mut kernel) = (problem.asserted().len(), problem.kernel());
                 let terms = all_terms(&kernel);
                 random_fact(&mut random, &mut kernel, &terms, kind).into_iter().for_each(|fact| kernel.learn(fact));

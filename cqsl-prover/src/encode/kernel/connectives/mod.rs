@@ -20,3 +20,10 @@ pub struct State {
     pub quotients: u32,
     loans: Vec<wand::Loan>,
 }
+
+impl State {
+    /// Whether a `-*` around the present node has a weight. Its steps have picks, so no template serves them.
+    pub fn borrows_a_weight(&self) -> bool {
+        self.loans.last().is_some_and(|loan| loan.weight.amount != cqsl_solver::Term::ONE)
+    }
+}

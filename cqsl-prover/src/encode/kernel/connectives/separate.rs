@@ -34,6 +34,14 @@ impl Encoder<'_> {
             }
         }
         if opaque.is_empty() {
+            if let ExprKind::Separate(rest, _) = &expr.kind
+                && side == Side::Right
+                && !self.connectives.loans.is_empty()
+                && self.forms.ignores_heap(self.module, rest)
+            {
+                let value = self.value(rest, env, heap, side);
+                self.note_carried(value);
+            }
             let weights: Vec<Weight> = known.iter().map(|alternative| self.fit(alternative, heap, side)).collect();
             return weights.into_iter().fold(Weight::ZERO, |best, weight| self.formula.greater(best, weight));
         }
@@ -43,6 +51,7 @@ impl Encoder<'_> {
         let borrows_again = opaque.iter().any(|factor| self.forms.has_wand(self.module, &factor.0));
         self.splits(&known, heap, borrows_again).into_iter().fold(Weight::ZERO, |best, split| {
             let others = self.share_out(&opaque, split.rest, split.open);
+            self.note_carried(others);
             let weight = self.formula.estimated_product(split.weight, others, side);
             self.formula.greater(best, weight)
         })
@@ -71,7 +80,10 @@ impl Encoder<'_> {
         for Alternative { weight, footprint, open } in alternatives {
             let (inside, rest) = self.heaps.take(&mut self.formula, heap, footprint, Side::Right);
             let weight = self.formula.guarded(inside, *weight);
-            if weight != Weight::ZERO {
+            // What the step cannot give back, by what it was lent, is not worth following.
+            let lent = self.connectives.loans.last().filter(|_| borrows_again).map(|loan| loan.weight.guard);
+            let is_ruled_out = lent.is_some_and(|lent| self.formula.separator(lent, weight.guard).is_some());
+            if weight != Weight::ZERO && !(is_ruled_out && self.shortcuts.takes(Shortcut::DropOtherSplits)) {
                 splits.push(Split { weight, rest, open: *open });
                 ways.push((weight.guard, &footprint[..]));
             }

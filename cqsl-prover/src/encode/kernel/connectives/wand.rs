@@ -4,14 +4,16 @@ use super::Infimum;
 use crate::encode::kernel::formula::Weight;
 use crate::encode::kernel::{Encoder, Env, Heap, Picked, Shortcut, Side};
 use cqsl_runtime::tree::{Expr, ExprKind};
-use cqsl_solver::{Sort, Term};
+use cqsl_solver::{Node, Sort, Term};
 
 /// The heap that the adversary has added for an enclosing `-*`, and the value of its left side there.
 pub(super) struct Loan {
     added: usize,
     env: Env,
     pub heap: Heap,
-    weight: Weight,
+    pub weight: Weight,
+    /// The amount of what follows, wherever that heap was handed back.
+    pub carried: Vec<Term>,
 }
 
 impl Encoder<'_> {
@@ -31,12 +33,15 @@ impl Encoder<'_> {
         }
         self.log.picks.push((wand.clone(), Picked::Heap(extension)));
         self.log.heaps.push(whole);
-        let loan = Loan { added: added.id(), env: env.relevant_to(added), heap: extension, weight };
+        let loan =
+            Loan { added: added.id(), env: env.relevant_to(added), heap: extension, weight, carried: Vec::new() };
         self.connectives.loans.push(loan);
         let mut value = self.value(then, env, whole, Side::Right);
-        self.connectives.loans.pop();
+        let carried = self.connectives.loans.pop().map(|loan| loan.carried).unwrap_or_default();
         if weight.amount != Term::ONE {
-            value = self.capped_quotient(value, weight.amount);
+            let is_common = |first: &&Term| carried.iter().all(|other| other == *first);
+            value =
+                self.capped_quotient(value, weight.amount, *carried.first().filter(is_common).unwrap_or(&Term::ONE));
         } else if !self.formula.is_fraction(value.amount) && !self.forms.has_step(self.module, then) {
             // The rules keep a preexpectation at most 1 themselves.
             value = self.formula.lesser(value, Weight::ONE);
@@ -44,11 +49,19 @@ impl Encoder<'_> {
         self.unless_vacuous(allowed, value)
     }
 
-    /// `min(1, value / divisor)`, where the divisor is above 0.
-    fn capped_quotient(&mut self, value: Weight, divisor: Term) -> Weight {
+    /// `min(1, value / divisor)`, where the divisor is above 0. The shortcut only tests whether it reaches a likely value.
+    fn capped_quotient(&mut self, value: Weight, divisor: Term, likely: Term) -> Weight {
         let is_enough = self.formula.at_most(divisor, value.amount);
-        if value == Weight::ZERO || is_enough == Term::TRUE || self.shortcuts.takes(Shortcut::DropQuotients) {
-            return Weight::new(self.formula.and(value.guard, is_enough), Term::ONE);
+        if value == Weight::ZERO || is_enough == Term::TRUE {
+            return Weight::new(value.guard, Term::ONE);
+        }
+        if self.shortcuts.takes(Shortcut::DropQuotients) {
+            let (needed, value) = match self.cofactor(value.amount, likely) {
+                Some(amount) => (divisor, Weight { amount, ..value }),
+                None => (self.formula.product(likely, divisor), value),
+            };
+            let conditions = vec![self.formula.is_at_most(needed, value), self.formula.is_probability(likely)];
+            return Weight::new(self.formula.all(conditions), likely);
         }
         if let Some(constant) = self.formula.constant(divisor).map(|constant| constant.reciprocal()) {
             let quotient = self.formula.scale(value.amount, constant);
@@ -60,6 +73,17 @@ impl Encoder<'_> {
         let product = self.formula.product(quotient, divisor);
         self.formula.assert_equal_if(&[positive], product, value.amount);
         Weight::new(value.guard, self.formula.choose(is_enough, Term::ONE, quotient))
+    }
+
+    /// `product / factor`, if the factor has variables of its own, and plainly divides it.
+    fn cofactor(&mut self, product: Term, factor: Term) -> Option<Term> {
+        let mut ones = self.formula.reachable(&[factor]);
+        ones.retain(|&term| {
+            matches!(self.formula.node(term), Node::Apply(..)) && self.formula.sort(term) == Sort::Real
+        });
+        let ones: Vec<_> = ones.into_iter().map(|variable| (variable, Term::ONE)).collect();
+        let [rest] = (!ones.is_empty()).then(|| self.formula.substitute([product], &ones))?;
+        (self.formula.product(rest, factor) == product).then_some(rest)
     }
 
     /// `rest ** lent`, if the shortcut hands back just what was borrowed, as nothing has changed it.
@@ -79,7 +103,15 @@ impl Encoder<'_> {
         }
         let own = self.heaps.heap_of(&mut self.formula, pieces);
         let value = self.value(rest, env, own, Side::Right);
+        self.note_carried(value);
         Some(self.formula.estimated_product(weight, value, Side::Right))
+    }
+
+    /// Notes the value of what follows the step that the innermost loan is for.
+    pub(super) fn note_carried(&mut self, value: Weight) {
+        if let Some(loan) = self.connectives.loans.last_mut().filter(|_| value != Weight::ZERO) {
+            loan.carried.push(value.amount);
+        }
     }
 
     pub fn assert_wand_bound(&mut self, number: usize) {

@@ -19,7 +19,7 @@ pub enum Test {
         set: SetId,
         shift: Term,
     },
-    /// The test, of `(x + shift) % modulus`, for a constant modulus above 0.
+    /// The test, of `(x + shift) % modulus`.
     Remainder {
         shift: Term,
         modulus: Term,
@@ -36,9 +36,7 @@ impl Encoder<'_> {
         match *test {
             Test::Below(term) | Test::Is(term) | Test::Member { shift: term, .. } => self.is_usable(term, Sort::Int),
             Test::Remainder { shift, modulus, ref test } => {
-                let is_modulus =
-                    self.formula.constant(modulus).is_some_and(|value| value.is_integer() && value.is_positive());
-                is_modulus && self.is_usable(shift, Sort::Int) && self.is_test(test)
+                [shift, modulus].iter().all(|&term| self.is_usable(term, Sort::Int)) && self.is_test(test)
             }
         }
     }
@@ -122,8 +120,9 @@ impl Encoder<'_> {
         let (mut shift, mut period) = views[0];
         let mut each = None;
         if views.iter().any(|&view| view != (shift, period)) {
-            let modulus =
-                |view: &(Term, Term)| self.formula.constant(view.1)?.to_i64().filter(|&value| value <= LONGEST_PERIOD);
+            let modulus = |view: &(Term, Term)| {
+                self.formula.constant(view.1)?.to_i64().filter(|value| (1..=LONGEST_PERIOD).contains(value))
+            };
             let length = views.iter().try_fold(1, |length, view| {
                 Some(modulus(view)?.lcm(&length)).filter(|&length| length <= LONGEST_PERIOD)
             })?;
@@ -149,7 +148,10 @@ impl Encoder<'_> {
             let rest = within_period(self, rest)?;
             Some(self.formula.add(whole, rest))
         });
-        Some(self.formula.subtract(after?, before?))
+        let (counted, is_period) = (self.formula.subtract(after?, before?), self.formula.less(Term::ZERO, period));
+        let otherwise =
+            if is_period == Term::TRUE { counted } else { self.formula.chosen_variable("members", Sort::Int) };
+        Some(self.formula.choose(is_period, counted, otherwise))
     }
 
     /// A symbol for how many satisfy the literals, of the `members` that satisfy all but the last.

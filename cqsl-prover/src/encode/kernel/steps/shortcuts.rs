@@ -19,7 +19,7 @@ pub enum Shortcut {
     DropIdleTransfers,
     /// Of the ways to give the resource invariant back, follows only one in each state.
     DropOtherSplits,
-    /// Counts `X -* Y` only where `Y` is at least `X`, which needs no division.
+    /// Counts `X -* Y` only where `Y` is at least `X` times the weight of what follows, which needs no division.
     DropQuotients,
     /// Gives all values of a draw that pass the same tests the worth of the worst of them, also in a range that could
     /// be summed.

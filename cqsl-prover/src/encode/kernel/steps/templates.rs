@@ -36,7 +36,10 @@ impl Encoder<'_> {
     /// The value of a random choice on the right, if it comes from a template.
     pub fn by_template(&mut self, choice: &Expr, env: &Env, heap: Heap) -> Option<Weight> {
         let is_integer = |variable: &VarId| self.module.variable(*variable).ty == Type::Int;
-        if self.joins.path_number() != 0 || !env.bindings().iter().all(|binding| is_integer(&binding.0)) {
+        if self.joins.path_number() != 0
+            || self.connectives.borrows_a_weight()
+            || !env.bindings().iter().all(|binding| is_integer(&binding.0))
+        {
             return None;
         }
         let key = (choice.id(), heap);
