@@ -31,3 +31,12 @@ fn a_change_to_a_callee_or_a_range_is_other_code() {
         assert!(error.kind() == ErrorKind::Schedule && error.to_string().contains("other code"), "{new}: {error}");
     }
 }
+
+#[test]
+fn schedules_of_families_stay_readable() {
+    let (text, saved) = (include_str!("schedules/family.cqsl"), include_str!("schedules/family.scheduler"));
+    let model = Model::<Untyped>::untyped(cqsl_prover::parse_text(text).module, ItemId(0)).given("n", 2);
+    let scheduler = model.load_scheduler(saved).unwrap();
+    assert_eq!(scheduler.save().unwrap(), saved.replace('\r', ""));
+    assert_eq!(model.run(scheduler).unwrap().postexpectation().unwrap(), Some(ratio(0, 1)));
+}

@@ -8,6 +8,7 @@ mod browser;
 mod check;
 mod differential;
 mod explore;
+mod families;
 mod imports;
 mod input;
 mod limits;

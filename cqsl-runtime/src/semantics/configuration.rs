@@ -74,6 +74,9 @@ impl Configuration {
 
     /// The variables that the code of a thread names.
     pub(crate) fn variables(&self, thread: usize) -> Cow<'_, Stack> {
+        if self.host(thread).is_none() {
+            return Cow::Borrowed(&self.stack);
+        }
         let call = self.hosts(thread).find_map(|(_, host)| host.frame.as_ref());
         let mut variables = Cow::Borrowed(call.map_or(&self.stack, |frame| &frame.variables));
         let members = self.hosts(thread).filter(|(_, host)| host.frame.is_none()).flat_map(|(_, host)| &host.member);

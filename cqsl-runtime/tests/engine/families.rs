@@ -128,3 +128,18 @@ fn saved_schedules_replay_and_know_the_family() {
         assert!(model(&text.replace("0..2", other)).load_scheduler(&scheduler).is_err());
     }
 }
+
+/// Here the numbers of the inner members depend on who forks first, and on who has joined by then.
+#[test]
+fn compiled_runs_order_the_members_as_the_interpreter_does() {
+    let racing = model(
+        "program it() { s := 0; thread i in 1..4 { for k in 0..2 { thread j in 0..i { s := (7 * s + i + j) % 1009; } } } }",
+    );
+    assert!(flat(&racing).is_some());
+    let simulator = racing.simulator().cores(1).post(|end, _| crate::generator::scatter(&end.0));
+    assert_eq!(simulator.simulate(100), simulator.clone().scheduler("random", Random::seeded).simulate(100));
+    assert_eq!(
+        simulator.clone().round_robin().simulate(1),
+        simulator.scheduler("round-robin", |_| RoundRobin).simulate(1)
+    );
+}

@@ -148,6 +148,8 @@ impl Search<'_> {
         let is_too_long = choices.as_ref().is_some_and(|(first, last)| last - first >= self.width().into());
         for (index, action) in self.code.actions_of(from, thread, self.options.addresses).enumerate() {
             let limit = is_too_long.then_some(Limit::Range).or((index >= self.width()).then_some(Limit::States));
+            // A state of a large family has thousands of moves, and each would copy all of its threads.
+            let limit = limit.or(self.is_out_of_memory().then_some(Limit::Memory));
             let outcomes = match limit {
                 Some(limit) => vec![(One::one(), self.hide(limit))],
                 None => self.outcomes(from, &action)?,
