@@ -19,6 +19,8 @@ fn ends_with(body: &str, items: &str, size: i64, total: i64) {
         let run = subject.model.run(Random::seeded(7)).unwrap();
         let s = run.vars().0.into_iter().find(|(name, _)| name == "s").unwrap().1;
         assert_eq!((run.ended(), s.to_string()), (true, total.to_string()), "{body}");
+        let simulation = subject.model.simulator().event(move |end, _| end.0.contains(&("s".into(), s.clone())));
+        assert_eq!(simulation.simulate(4).unwrap().mean().unwrap(), ratio(1, 1)..=ratio(1, 1), "{body}");
         let score = Box::new(move |s: &[_], _: &_| ratio(i64::from(s[0] == total.into()), 1));
         subject.scoring(&["s"], false, score).expect("1", "0", Always);
     }
