@@ -1,7 +1,9 @@
 //! A producer, a lossy channel and a consumer, after Fesefeldt, Katoen and Noll (CONCUR 2022).
 //!
-//! The build proves a bound for every number k + 1 of messages, every probability p that one arrives, and every set J of
-//! those that do. Theorems then combine these bounds. Run with `cargo run --example lossy_channel`.
+//! The build proves two bounds on how many of k + 1 messages arrive, for every k and every probability p that one does.
+//! `lossy` has the paper's proof: a bound for each set J of those that arrive, which theorems then combine.
+//! `lossy_exact` proves the binomial probability itself, with no assumption.
+//! Run with `cargo run --example lossy_channel`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
 
@@ -91,13 +93,81 @@ chpgcl! {
         requires tail(div(k + 2, 2), k, p) * zeros(z1, k) ** zeros(z2, k)
         ensures [(k + 1) / 2 <= l <= k + 1]
         by at_least(m = div(k + 2, 2));
+
+    /// The probability of at least m successes in n trials.
+    fn binomial(n: int, m: int, p: prob) -> prob decreases n {
+        if m <= 0 { 1 } else if n <= 0 { 0 } else {
+            p * binomial(n - 1, m - 1, p) + (1 - p) * binomial(n - 1, m, p)
+        }
+    }
+
+    pred message(a: int) { max([a |-> 1], [a |-> 2]) }
+
+    /// The slots above `made` hold a message. Those above `sent` hold it, or -1 if it was lost.
+    pred progress(z1: int, z2: int, k: int, made: int, sent: int, arrive: set) {
+        star i in 0..=k { if i > made { message(z1 + i) } else { [z1 + i |-> 0] } }
+        ** star i in 0..=k {
+            if i <= sent { [z2 + i |-> 0] } else if i in arrive { message(z2 + i) } else { [z2 + i |-> -1] }
+        }
+    }
+
+    /// The same code. Ghost variables say how far each thread has come, and the invariant carries the chance from there.
+    program lossy_exact(k: int, z1: int, z2: int, p: prob) for (m: int)
+        where k >= 0
+        requires binomial(k + 1, m, p) * zeros(z1, k) ** zeros(z2, k)
+        ensures [l >= m]
+    {
+        l := 0;
+        y1, y2, y3 := k;
+        // The slots above these are produced, decided, delivered and counted.
+        ghost made, flipped, sent, seen := k;
+        ghost arrive := set();
+        ghost got := 0;
+        share binomial(flipped + 1, m - count(arrive, flipped + 1..=k), p)
+            * [-1 <= flipped <= sent <= seen <= k && got == count(arrive, seen + 1..=k)]
+            * progress(z1, z2, k, made, sent, arrive)
+        {
+            thread requires [made == y1 <= k] ensures [made < 0] {
+                while y1 >= 0 invariant [made == y1 <= k] {
+                    { x1 := 1; } [0.5] { x1 := 2; }
+                    <z1 + y1> := x1; ghost made := y1 - 1;
+                    y1 := y1 - 1;
+                }
+            } || thread requires [flipped == sent == y2] ensures [sent < 0] {
+                while y2 >= 0 invariant [flipped == sent == y2] {
+                    x2 := <z1 + y2>;
+                    if x2 != 0 {
+                        {
+                            ghost flipped := y2 - 1; ghost arrive := arrive + set(y2);
+                            <z2 + y2> := x2; ghost sent := y2 - 1;
+                        } [p] {
+                            ghost flipped := y2 - 1; ghost arrive := arrive - set(y2);
+                            <z2 + y2> := -1; ghost sent := y2 - 1;
+                        }
+                        y2 := y2 - 1;
+                    }
+                }
+            } || thread requires [seen == y3 && got == l] ensures [seen < 0 && got == l] {
+                while y3 >= 0 invariant [seen == y3 && got == l] {
+                    x3 := <z2 + y3>;
+                    ghost if x3 != 0 { seen := y3 - 1; got := l + [x3 != -1]; }
+                    if x3 != 0 {
+                        if x3 != -1 { l := l + 1; }
+                        y3 := y3 - 1;
+                    }
+                }
+            }
+        }
+    }
 }
 
 const RUNS: u64 = 2_000;
 
 fn main() -> Result<(), Error> {
     // Three messages, with empty arrays at the addresses 1..=3 and 4..=6.
-    let model = lossy(2, 1, 4, ratio(9, 10)).heap((1..=6).map(|address| (address, 0)));
+    let arrays = (1..=6).map(|address| (address, 0));
+    let model = lossy(2, 1, 4, ratio(9, 10)).heap(arrays.clone());
+    let weighted = lossy_exact(2, 1, 4, ratio(9, 10)).heap(arrays);
 
     let mut arrived = Vec::new();
     for seed in 0..RUNS {
@@ -112,9 +182,9 @@ fn main() -> Result<(), Error> {
         let frequency = arrived.iter().filter(|count| **count >= least).count() as f64 / RUNS as f64;
         let bound = model.bound_of(&theorem)?;
         let exact = model.explorer().theorem(&theorem).explore()?.wlp()?;
-        print!(
-            "l >= {least} ({event}): exactly {exact}, seen in {frequency:.3} of {RUNS} runs, proved at least {bound}"
-        );
+        println!("l >= {least} ({event}): exactly {exact}, seen in {frequency:.3} of {RUNS} runs");
+        println!("    a weighted invariant proves {}", weighted.clone().given("m", least).bound()?);
+        print!("    the paper's rules prove {bound}");
         for assumption in theorem.claim().assumptions() {
             print!(", assuming {assumption}");
         }
