@@ -5,8 +5,8 @@ hljs.registerLanguage("cqsl", (/** @type {Record<string, object>} */ modes) => (
         keyword:
             "use const fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
             "skip diverge abort if else while invariant atomic thread share frame assert sup inf star in " +
-            "await either or",
-        type: "int real prob bool set",
+            "await either or ghost all sum",
+        type: "int real prob bool set array",
         literal: "emp true false result",
         built_in: "new free uniform any min max pow div count zero convex superlin",
     },

@@ -47,8 +47,9 @@
 /// ```
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
-/// A claim holds for all values of the variables after `for`. `requires` and `ensures` default to `1`; a program with
-/// neither claims nothing, and can only be run or called. A local is an `int` or a `bool`, by what is assigned to it.
+/// A claim holds for all values of the variables after `for`, which may also be an `array`. `requires` and `ensures`
+/// default to `1`; a program with neither claims nothing, and can only be run or called. A local is an `int` or a `bool`,
+/// by what is assigned to it.
 ///
 /// `use` brings in the `pub` items of a file, whose path starts where that of `include` does, or of a part of the
 /// built-in library. A `pub const` that fits is also a Rust constant.
@@ -70,7 +71,9 @@
 /// | `atomic { … }` | One step, with no `new`, threads, `either`, `any` or `await` inside |
 /// | `await b [invariant X] { … }` `await b;` | Wait for `b`, and run the block in the same step |
 /// | `thread [requires X] [ensures X] { … } \|\| …` | Threads |
-/// | `share X { … }` | Proof only: the threads inside share the cells of `X` |
+/// | `thread i in a..b [requires X] [ensures X] { … }` | One thread for each `i` |
+/// | `share X { … }` | Proof only: `X` is the invariant of [what the threads inside share](#shared-state) |
+/// | `ghost x := e;` `ghost A[i] := e;` `ghost if …` `ghost { … }` | Proof only: joins the step before it |
 /// | `frame Z requires X ensures Y { … }` | Proof only: `Z` is set aside |
 /// | `assert X;` | Proof only: `X` is a bound for what follows |
 ///
@@ -89,6 +92,26 @@
 /// | `star i in a..=b { X }` | `**` over a range of cells |
 ///
 /// `*` between two cells says that they are the same cell. Since `**` is nearly always meant, it gets a warning.
+///
+/// # Shared state
+///
+/// A thread's annotations may not name a variable that another thread writes. The invariant of a `share` may, and it may
+/// have a weight: the chance of success from here, which no step lowers on average unless its thread pays. Ghost
+/// variables say how far each thread has come. Each member of a family has its own copy of the variables that only the
+/// family names, and `all i { b }` and `sum i { e }` range over these.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     program add_all(n: int) where n >= 0 ensures [c == n] {
+///         c := 0;
+///         share [c == sum i { [done] }] {
+///             thread i in 0..n ensures [done] { c := c + 1; ghost done := true; }
+///         }
+///     }
+/// }
+///
+/// assert_eq!(add_all(3).explore().unwrap().wlp().unwrap(), cqsl::ratio(1, 1));
+/// ```
 ///
 /// # Calls
 ///
