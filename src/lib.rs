@@ -68,5 +68,5 @@ pub use cqsl_runtime::{
     Abort, AbortReason, Array, Assumption, BigInt, BigRational, CallSite, Change, Claim, ClaimKind, Error, ErrorKind,
     Execution, Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome,
     Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step,
-    Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
+    StuckRun, StuckThread, Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
 };

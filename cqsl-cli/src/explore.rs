@@ -2,7 +2,7 @@
 
 use crate::space::Space;
 use crate::{Failure, diagnostics, output, progress, replay};
-use cqsl_runtime::{BigRational, Error, Exploration, Limit, Termination, Untyped};
+use cqsl_runtime::{BigRational, Error, Exploration, Limit, StuckRun, Termination, Untyped};
 use serde_json::{Value, json};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -35,6 +35,7 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
     let mut faults = Vec::new();
     let wants_run = arguments.trace || arguments.save_run.is_some();
     let worst = wants_run.then(|| found.worst_run()).and_then(|run| run.map_err(|error| faults.push(error)).ok());
+    let stuck = arguments.trace.then(|| found.stuck_run()).and_then(|run| run.map_err(|error| faults.push(error)).ok());
     let mut saved = Ok(());
     if let Some(path) = &arguments.save_schedule {
         match found.worst_scheduler().save() {
@@ -54,13 +55,19 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
         output::print(&format!("program: {name}\n{}", found.report("claimed bound, not checked")))?;
         match worst.filter(|_| arguments.trace) {
             Some(Some(run)) => output::print(&format!("\nThe likeliest bad run under the worst scheduler:\n{run}"))?,
-            Some(None) => output::print("\nThe worst scheduler has no bad run.")?,
-            None => {}
+            Some(None) if !matches!(stuck, Some(Some(_))) => output::print("\nThe worst scheduler has no bad run.")?,
+            _ => {}
+        }
+        if let Some(Some(run)) = stuck {
+            output::print(&format!("\nA run that gets stuck:\n{run}"))?;
         }
     } else if saved.is_ok() {
         let mut object = to_json(&name, &found);
         if let Some(run) = worst.filter(|_| arguments.trace) {
             object["worst_run"] = run.map(|run| replay::to_json(&run, true)).into();
+        }
+        if let Some(run) = stuck {
+            object["stuck_run"] = run.as_ref().map(stuck_to_json).into();
         }
         output::print_json(&object)?;
     }
@@ -72,6 +79,13 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
 /// An exploration that fails is incomplete.
 pub fn failure(error: &Error, json: bool) -> Failure {
     Failure::of_runtime(error, &error.to_string(), json.then(|| json!({ "complete": false })))
+}
+
+fn stuck_to_json(run: &StuckRun<Untyped>) -> Value {
+    let mut object = replay::to_json(run.replay(), true);
+    let threads = run.threads().iter().map(|it| json!({ "thread": it.thread(), "file": it.file(), "line": it.line() }));
+    (object["outcome"], object["threads"]) = ("stuck".into(), threads.collect());
+    object
 }
 
 /// An exact value is null if the exploration is incomplete.
@@ -103,6 +117,10 @@ fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         "wlp_bounds": bounds(found.wlp_bounds()),
         "abort": exact(found.abort_probability().ok()),
         "abort_bounds": bounds(found.abort_bounds()),
+        "wp": exact(found.wp().ok()),
+        "wp_bounds": bounds(found.wp_bounds()),
+        "stuck": exact(found.stuck_probability().ok()),
+        "stuck_bounds": bounds(found.stuck_bounds()),
         "termination": termination,
         "claimed_bound": exact(found.bound()),
     })

@@ -1,12 +1,14 @@
 //! What an exploration has found.
 
 use super::post::Post;
-use super::worst_run;
+use super::worst_run::{self, Verdict};
+use super::{StuckRun, build::Space, solve::Traps};
 use crate::interface::Instance;
+use crate::semantics::Configuration;
 use crate::{Assumption, Error, ErrorKind, Replay, WorstScheduler};
 use num_rational::BigRational;
-use num_traits::ToPrimitive;
-use std::{fmt, marker::PhantomData, ops::RangeInclusive};
+use num_traits::{One, ToPrimitive};
+use std::{fmt, marker::PhantomData, ops::RangeInclusive, sync::Arc};
 
 /// The values of a model over all schedulers, from [`Model::explore`](crate::Model::explore). `Display` shows them all.
 ///
@@ -32,6 +34,9 @@ pub struct Exploration<V> {
     pub(super) post: Post,
     pub(super) wlp: RangeInclusive<BigRational>,
     pub(super) abort: RangeInclusive<BigRational>,
+    pub(super) wp: RangeInclusive<BigRational>,
+    pub(super) stuck: RangeInclusive<BigRational>,
+    pub(super) traps: Option<(Arc<Space>, Arc<Traps>)>,
     pub(super) termination: Option<Termination>,
     pub(super) bound: Option<BigRational>,
     pub(super) assumptions: Vec<Assumption>,
@@ -100,6 +105,34 @@ impl<V> Exploration<V> {
         self.abort.clone()
     }
 
+    /// The least expected postexpectation over fair schedulers, where a run that aborts or never ends counts 0. It is
+    /// what a `total` claim bounds. If the exploration is incomplete, this is an error.
+    pub fn wp(&self) -> Result<BigRational, Error> {
+        self.exact("wp", &self.wp)
+    }
+
+    /// A range that holds the `wp`, even if the exploration is incomplete.
+    pub fn wp_bounds(&self) -> RangeInclusive<BigRational> {
+        self.wp.clone()
+    }
+
+    /// The greatest probability of never ending, over fair schedulers. If the exploration is incomplete, this is an error.
+    pub fn stuck_probability(&self) -> Result<BigRational, Error> {
+        self.exact("the greatest probability of never ending", &self.stuck)
+    }
+
+    /// A range that holds the greatest probability of never ending, even if the exploration is incomplete.
+    pub fn stuck_bounds(&self) -> RangeInclusive<BigRational> {
+        self.stuck.clone()
+    }
+
+    /// A run into a state in which a fair scheduler can keep the program for ever; `None` if no such state was found.
+    /// This searches the states again, without reductions, and fails at the memory limit.
+    pub fn stuck_run(&self) -> Result<Option<StuckRun<V>>, Error> {
+        let Some((space, traps)) = &self.traps else { return Ok(None) };
+        StuckRun::find(&self.instance, space, traps, self.max_memory)
+    }
+
     /// Whether the program ends almost surely; `None` if a limit was hit before that was clear.
     pub fn termination(&self) -> Option<Termination> {
         self.termination
@@ -143,7 +176,12 @@ impl<V> Exploration<V> {
         if self.wlp.start().numer() == self.wlp.start().denom() {
             return Ok(None);
         }
-        worst_run::find(&self.instance, &self.scheduler, &self.post, self.max_memory)
+        let judge = |here: Option<&Configuration>| match here {
+            Some(here) if !here.has_ended() => Ok(self.scheduler.action(here).map_or(Verdict::GiveUp, Verdict::Take)),
+            Some(end) if self.post.at(end)?.is_one() => Ok(Verdict::GiveUp),
+            _ => Ok(Verdict::Found),
+        };
+        Ok(worst_run::find(&self.instance, judge, self.max_memory)?.map(|(replay, _)| replay))
     }
 
     /// The text of `Display`, with another label for the bound.

@@ -9,7 +9,9 @@ pub mod mdp;
 mod pipeline;
 pub(crate) mod post;
 pub mod solve;
+mod stuck_run;
 mod worst_run;
 
 pub use exploration::{Exploration, Limit, Termination};
 pub use explorer::{Explorer, Progress};
+pub use stuck_run::{StuckRun, StuckThread};

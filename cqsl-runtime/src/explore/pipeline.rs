@@ -9,6 +9,7 @@ use crate::semantics::{MAX_EXPLORED_DEPTH, MAX_THREADS};
 use crate::{Claim, Error, ErrorKind, WorstScheduler};
 use std::io::{BufWriter, Write};
 use std::marker::PhantomData;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(super) enum Format {
@@ -26,7 +27,8 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) });
     });
 
-    let is_exact = solution.wlp.exact().and(solution.abort.exact()).is_some();
+    let is_exact =
+        [&solution.wlp, &solution.abort, &solution.wp, &solution.stuck].iter().all(|it| it.exact().is_some());
     let limit = limit.or(match solution.exhausted {
         Some(Exhausted::Memory) => Some(Limit::Memory(*max_memory)),
         Some(Exhausted::Work) => Some(Limit::Work),
@@ -45,7 +47,11 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         }
         _ => (None, Vec::new()),
     };
+    let space = Arc::new(space);
     Ok(Exploration {
+        traps: solution.traps.map(|traps| (space.clone(), Arc::new(traps))),
+        wp: solution.wp.lower..=solution.wp.upper,
+        stuck: solution.stuck.lower..=solution.stuck.upper,
         scheduler: WorstScheduler::new(instance, Box::new(move |here| space.decide(&solution.policy, here)))?,
         wlp: solution.wlp.lower..=solution.wlp.upper,
         abort: solution.abort.lower..=solution.abort.upper,

@@ -1,9 +1,8 @@
-//! Finds the likeliest bad run under a scheduler, by Dijkstra's search on the reference semantics.
+//! Finds the likeliest run of some kind under a scheduler, by Dijkstra's search on the reference semantics.
 
-use super::post::Post;
 use crate::interface::Instance;
 use crate::semantics::{Action, Configuration};
-use crate::{Error, ErrorKind, Replay, WorstScheduler};
+use crate::{Error, ErrorKind, Replay};
 use num_rational::BigRational;
 use num_traits::One;
 use rustc_hash::FxHashSet;
@@ -18,23 +17,33 @@ struct Edge {
     to: Option<Configuration>,
 }
 
-/// The likeliest run that aborts or ends with a postexpectation below 1, if there is one.
+/// A run and its last state, which is `None` after an abort.
+type Found<V> = (Replay<V>, Option<Configuration>);
+
+/// What the search does in a state.
+pub(super) enum Verdict {
+    Found,
+    Take(Action),
+    GiveUp,
+}
+
+/// The likeliest run to a state that `judge` finds.
 pub(super) fn find<V>(
     instance: &Instance,
-    scheduler: &WorstScheduler,
-    post: &Post,
+    judge: impl Fn(Option<&Configuration>) -> Result<Verdict, Error>,
     max_memory: usize,
-) -> Result<Option<Replay<V>>, Error> {
+) -> Result<Option<Found<V>>, Error> {
     let (start, mut edges, mut bytes) = (instance.start()?, Vec::<Edge>::new(), 0);
     let mut settled = FxHashSet::default();
     // Of equally likely runs the latest goes first, so the search goes deep.
     let mut pending = BinaryHeap::from([(BigRational::one(), None::<usize>)]);
     while let Some((probability, edge)) = pending.pop() {
-        let here = match edge.map_or(Some(&start), |edge| edges[edge].to.as_ref()) {
-            Some(here) if !here.has_ended() || post.at(here)?.is_one() => here.clone(),
-            _ => return Replay::follow(instance, &path(&edges, edge)).map(Some),
+        let here = edge.map_or(Some(&start), |edge| edges[edge].to.as_ref()).cloned();
+        let (action, here) = match (judge(here.as_ref())?, here) {
+            (Verdict::Found, here) => return Ok(Some((Replay::follow(instance, &path(&edges, edge))?, here))),
+            (Verdict::Take(action), Some(here)) if settled.insert(here.clone()) => (action, here),
+            _ => continue,
         };
-        let Some(action) = scheduler.action(&here).filter(|_| settled.insert(here.clone())) else { continue };
         for (index, branch) in Replay::<V>::branches(instance, &here, &action)?.into_iter().enumerate() {
             let to = branch.result.ok().map(|effect| instance.code.after(&here, action.thread, effect));
             let probability =

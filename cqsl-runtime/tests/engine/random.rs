@@ -43,6 +43,9 @@ fn compare(seed: u64, tally: &mut Tally) {
     assert_eq!(space.limit, None, "{text}");
     let (worst, expected) = (solution(&space.mdp), Answer::of(&truth));
     assert_eq!(Answer::of(&worst), expected, "the answer, {text}");
+    for (found, truth) in [(&worst.wp, &truth.wp), (&worst.stuck, &truth.stuck)] {
+        assert_eq!(found.exact(), Some(&truth.lower), "under fair schedulers, {text}");
+    }
     assert_eq!(subject.wlp_under(&space, &worst), Ok(expected.wlp), "the worst policy, {text}");
 
     // A low limit also makes the futures go by labels alone, and turns the partial-order reduction off part way.

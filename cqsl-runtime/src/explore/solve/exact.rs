@@ -43,16 +43,24 @@ impl<'a> ExactPass<'a> {
     /// The value of the initial state, in lowest terms.
     pub fn run(&mut self, mut policy: Option<&mut [ChoiceId]>, meter: &mut Meter) -> Result<Fraction, Exhausted> {
         for states in self.structure.components(0) {
+            let (size, mut open) = (states.len(), Vec::new());
+            let states = if self.goal.seeks_traps() && states.iter().any(|&state| self.structure.is_trap(state)) {
+                states.iter().for_each(|&state| self.state_values[state as usize] = ONE);
+                open.extend(states.iter().filter(|&&state| !self.structure.is_trap(state)));
+                &open
+            } else {
+                states
+            };
             if let [state] = *states {
                 let choice;
                 (self.state_values[state as usize], choice) = self.single(state, meter)?;
                 policy.iter_mut().for_each(|policy| policy[state as usize] = choice);
-            } else {
+            } else if !states.is_empty() {
                 self.cyclic(states, meter)?;
                 policy.iter_mut().for_each(|policy| self.quotient.write_policy(states, policy));
             }
             self.solved += 1;
-            meter.advance(states.len());
+            meter.advance(size);
         }
         let value = self.values.get(self.state_values[Mdp::INITIAL as usize]);
         meter.gcd(value.words(), value.words())?;
@@ -67,9 +75,10 @@ impl<'a> ExactPass<'a> {
     #[inline]
     fn single(&mut self, state: StateId, meter: &mut Meter) -> Result<(ValueId, ChoiceId), Exhausted> {
         let value = match self.mdp.kind(state) {
-            Kind::Final(value) if self.goal == Goal::Loss => {
+            Kind::Final(value) if self.goal.is_loss() => {
                 self.values.intern(self.values.numbers[value.index()].complement(), meter)?
             }
+            Kind::Aborted if self.goal == Goal::Stuck => ZERO,
             Kind::Aborted => ONE,
             Kind::Unexplored if self.side == Side::Upper => ONE,
             Kind::Final(_) | Kind::Unexplored => ZERO,

@@ -17,10 +17,13 @@ mod quotient;
 mod rounded;
 mod structure;
 mod tarjan;
+mod traps;
 mod values;
 mod worklist;
 
 use num_rational::BigRational;
+
+pub use self::traps::Traps;
 
 use self::exact::ExactPass;
 use self::fraction::Fraction;
@@ -108,6 +111,12 @@ pub struct Solution {
     pub wlp: Bounds,
     /// The greatest probability of an abort.
     pub abort: Bounds,
+    /// The least expectation of the final values over fair schedulers, with endless runs at 0.
+    pub wp: Bounds,
+    /// The greatest probability of never ending, over fair schedulers.
+    pub stuck: Bounds,
+    /// Where a fair scheduler can keep a run for ever, if anywhere.
+    pub traps: Option<Traps>,
     /// Whether the program ends.
     pub termination: Termination,
     /// The worst scheduler. Under it the liberal expectation is at most `wlp.upper`, whatever unexplored states do.
@@ -130,6 +139,20 @@ pub enum Exhausted {
 enum Goal {
     Loss,
     Abort,
+    /// The loss, where a run that a fair scheduler keeps for ever loses 1.
+    TotalLoss,
+    Stuck,
+}
+
+impl Goal {
+    /// Whether a trap is worth 1. A run that reaches none can be continued fairly, which lowers no value.
+    fn seeks_traps(self) -> bool {
+        matches!(self, Goal::TotalLoss | Goal::Stuck)
+    }
+
+    fn is_loss(self) -> bool {
+        matches!(self, Goal::Loss | Goal::TotalLoss)
+    }
 }
 
 /// With unexplored states the answer is only a bound, so long numbers are not worth their cost or anyone's reading.
@@ -172,7 +195,8 @@ fn solve_whole(mdp: &Mdp, budget: Budget, meter: &mut Meter) -> Result<Solution,
         (budget.memory, budget.work / 4, Progress { done: 0, total: 5 * states });
     meter.allocate(BYTES_PER_STATE * mdp.state_count())?;
     let structure = Structure::new(mdp, meter)?;
-    let passes = 2 + u64::from(structure.reaches_abort) + 2 * u64::from(structure.reaches_unexplored);
+    let (traps, unexplored) = (u64::from(structure.has_traps()), u64::from(structure.reaches_unexplored));
+    let passes = 2 + u64::from(structure.reaches_abort) + 2 * traps + (3 + traps) * unexplored;
     meter.progress = Progress { done: states, total: passes * states };
 
     let numbers: Vec<Fraction> = mdp.numbers().iter().map(Fraction::new).collect();
@@ -181,11 +205,19 @@ fn solve_whole(mdp: &Mdp, budget: Budget, meter: &mut Meter) -> Result<Solution,
     let mut choices = vec![NONE; mdp.state_count()];
     let [least_loss, greatest_loss] = solver.bounds(Goal::Loss, Some(&mut choices), meter);
     let [least_abort, greatest_abort] = solver.bounds(Goal::Abort, None, meter);
+    let [least_total, greatest_total] = match structure.has_traps() {
+        true => solver.bounds(Goal::TotalLoss, None, meter),
+        false => [least_loss.clone(), greatest_loss.clone()],
+    };
+    let [least_stuck, greatest_stuck] = solver.bounds(Goal::Stuck, None, meter);
     meter.progress.done = meter.progress.total;
     meter.report();
     Ok(Solution {
         wlp: Bounds { lower: greatest_loss.complement().to_rational(), upper: least_loss.complement().to_rational() },
         abort: Bounds { lower: least_abort.to_rational(), upper: greatest_abort.to_rational() },
+        wp: Bounds { lower: greatest_total.complement().to_rational(), upper: least_total.complement().to_rational() },
+        stuck: Bounds { lower: least_stuck.to_rational(), upper: greatest_stuck.to_rational() },
+        traps: structure.has_traps().then(|| Traps::new(mdp, &structure)),
         termination: structure.termination,
         policy: Policy { choices },
         exhausted: solver.exhausted,
@@ -206,7 +238,8 @@ struct Solver<'a> {
 impl Solver<'_> {
     /// A lower and an upper bound, in lowest terms. The policy attains the lower one.
     fn bounds(&mut self, goal: Goal, policy: Option<&mut [ChoiceId]>, meter: &mut Meter) -> [Fraction; 2] {
-        let never = goal == Goal::Abort && !self.structure.reaches_abort;
+        let never = (goal == Goal::Abort && !self.structure.reaches_abort)
+            || (goal == Goal::Stuck && !self.structure.has_traps());
         if self.structure.reaches_unexplored {
             let [lower] = if never { [Fraction::ZERO] } else { self.pass(goal, [Side::Lower], policy, meter) };
             let [upper] = self.pass(goal, [Side::Upper], None, meter);

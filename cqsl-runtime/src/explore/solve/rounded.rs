@@ -118,6 +118,14 @@ impl Rounded {
     ) {
         let mut quotient = Quotient::new(mdp, structure);
         for states in structure.components(first) {
+            let mut open = Vec::new();
+            let states = if goal.seeks_traps() && states.iter().any(|&state| structure.is_trap(state)) {
+                states.iter().for_each(|&state| bounds[state as usize] = UNIT);
+                open.extend(states.iter().filter(|&&state| !structure.is_trap(state)));
+                &open
+            } else {
+                states
+            };
             if let [state] = *states {
                 let choice;
                 (bounds[state as usize], choice) = self.single(mdp, state, goal, side, bounds);
@@ -139,9 +147,9 @@ impl Rounded {
 
     fn single(&self, mdp: &Mdp, state: StateId, goal: Goal, side: Side, bounds: &[u64]) -> (u64, ChoiceId) {
         match mdp.kind(state) {
-            Kind::Final(value) if goal == Goal::Loss => (UNIT - self.0[value.index()][1 - side as usize], NONE),
+            Kind::Final(value) if goal.is_loss() => (UNIT - self.0[value.index()][1 - side as usize], NONE),
             Kind::Final(_) => (0, NONE),
-            Kind::Aborted => (UNIT, NONE),
+            Kind::Aborted => (if goal == Goal::Stuck { 0 } else { UNIT }, NONE),
             Kind::Unexplored => (if side == Side::Lower { 0 } else { UNIT }, NONE),
             Kind::Running => {
                 let value = |target| (target != state).then(|| bounds[target as usize]);

@@ -16,6 +16,8 @@ pub struct Structure {
     leaders: Vec<StateId>,
     /// Whether a run can enter a state's component there. Only such a state needs its value. Empty as `leaders` is.
     entries: Vec<bool>,
+    /// Whether a fair scheduler can keep a run in a state's end component for ever. Empty if there is no such state.
+    traps: Vec<bool>,
     pub termination: Termination,
     pub reaches_abort: bool,
     pub reaches_unexplored: bool,
@@ -34,6 +36,7 @@ impl Structure {
             ends: Vec::with_capacity(mdp.state_count()),
             leaders: Vec::new(),
             entries: Vec::new(),
+            traps: Vec::new(),
             termination: Termination::Always,
             reaches_abort: false,
             reaches_unexplored: false,
@@ -57,7 +60,9 @@ impl Structure {
             structure.find_entries(mdp);
             structure.find_end_components(mdp, meter)?;
         }
-        if structure.reaches_unexplored && structure.termination != Termination::No {
+        if structure.has_traps() {
+            structure.termination = Termination::No;
+        } else if structure.reaches_unexplored {
             structure.termination = Termination::Unknown;
         }
         Ok(structure)
@@ -80,22 +85,38 @@ impl Structure {
         self.entries[state as usize]
     }
 
+    pub fn has_traps(&self) -> bool {
+        !self.traps.is_empty()
+    }
+
+    #[inline]
+    pub fn is_trap(&self, state: StateId) -> bool {
+        self.traps.get(state as usize) == Some(&true)
+    }
+
+    fn mark_trap(&mut self, mdp: &Mdp, state: StateId) {
+        self.traps.resize(mdp.state_count(), false);
+        self.traps[state as usize] = true;
+    }
+
     /// Notes what a state is, and whether it is an end component by itself.
     #[inline]
     fn inspect(&mut self, mdp: &Mdp, state: StateId) {
         match mdp.kind(state) {
             Kind::Aborted => self.reaches_abort = true,
             Kind::Unexplored => self.reaches_unexplored = true,
-            Kind::Running if self.termination != Termination::No => {
+            Kind::Running => {
                 let stays = |choice| mdp.branches(choice).iter().all(|branch| branch.target == state);
                 let moves =
                     |thread| mdp.choices(state).any(|choice| mdp.label(choice).thread == thread && stays(choice));
                 if mdp.choices(state).is_empty() || mdp.choices(state).any(stays) {
-                    let fair = mdp.choices(state).all(|choice| stays(choice) || moves(mdp.label(choice).thread));
-                    self.termination = if fair { Termination::No } else { Termination::Fair };
+                    self.termination = Termination::Fair;
+                    if mdp.choices(state).all(|choice| stays(choice) || moves(mdp.label(choice).thread)) {
+                        self.mark_trap(mdp, state);
+                    }
                 }
             }
-            Kind::Running | Kind::Final(_) => {}
+            Kind::Final(_) => {}
         }
     }
 
@@ -127,23 +148,21 @@ impl Structure {
                 members.iter().for_each(|&state| self.leaders[state as usize] = members[0]);
             }
             self.order[range].sort_unstable_by_key(|&state| (NONE - self.leaders[state as usize], state));
-            if self.termination != Termination::No {
-                let fair = contains_fair(found, &mut graph, &mut search, meter)?;
-                self.termination = if fair { Termination::No } else { Termination::Fair };
-            }
+            self.termination = Termination::Fair;
+            fair_parts(found, &mut graph, &mut search, meter)?.into_iter().for_each(|state| self.mark_trap(mdp, state));
         }
         Ok(())
     }
 }
 
-/// Whether one of these end components has a part in which every thread that is offered a choice can keep moving.
-fn contains_fair(
+/// The states of those parts of the end components in which every thread that is offered a choice can keep moving.
+fn fair_parts(
     mut candidates: Vec<Vec<StateId>>,
     graph: &mut Graph,
     search: &mut EndComponents,
     meter: &mut Meter,
-) -> Result<bool, Exhausted> {
-    let (mdp, mut moving) = (graph.mdp, Vec::new());
+) -> Result<Vec<StateId>, Exhausted> {
+    let (mdp, mut moving, mut fair) = (graph.mdp, Vec::new(), Vec::new());
     while let Some(mut states) = candidates.pop() {
         graph.load(&states, |_| 0, |_, _, _| false);
         let stays = |&choice: &ChoiceId| mdp.branches(choice).iter().all(|branch| graph.node(branch.target).is_some());
@@ -157,11 +176,10 @@ fn contains_fair(
         states
             .retain(|&state| mdp.choices(state).all(|choice| moving.binary_search(&mdp.label(choice).thread).is_ok()));
         if states.len() == count {
-            return Ok(true);
-        }
-        if states.len() > 1 {
+            fair.append(&mut states);
+        } else if states.len() > 1 {
             candidates.append(&mut search.find(graph, &states, meter)?);
         }
     }
-    Ok(false)
+    Ok(fair)
 }
