@@ -38,7 +38,7 @@ pub fn prove(module: &Module, options: &Options) -> Report {
 }
 
 fn check(module: &Module, options: &Options) -> Report {
-    let debts = rules::apply(module);
+    let debts = rules::apply(module, &decide::seems_to_hold);
     let (verdicts, queries): (Vec<_>, Vec<_>) = decide_all(&debts, options).into_iter().unzip();
     if let Some(cache) = &options.cache {
         cache.trim();

@@ -45,3 +45,8 @@ pub fn is_easily_proved(module: &Module, obligation: &Obligation, budget: u64) -
     let options = Options::default();
     attempts::try_briefly(module, obligation, &CachedSolver::new(budget, &options, Trail::default()))
 }
+
+/// For the rules' choice among obligations of which each is enough.
+pub fn seems_to_hold(module: &Module, obligation: &Obligation) -> bool {
+    is_easily_proved(module, obligation, budget(module, obligation))
+}

@@ -138,3 +138,27 @@ pub fn substitute(then: &Expr, bindings: &[(VarId, Expr)], span: SpanId) -> Expr
     }
     Expr::new(ExprKind::Step(Step::Substitute { bindings, then: then.clone() }), then.ty, span)
 }
+
+/// `max(a, b)`
+pub fn either(a: &Expr, b: &Expr) -> Expr {
+    arithmetic(a, Arithmetic::Max, b)
+}
+
+/// Nested evenly, so that a long one is not deep.
+pub fn product(factors: &[Expr], span: SpanId) -> Expr {
+    match factors.split_at(factors.len() / 2) {
+        ([], []) => number(1, span),
+        ([], [only]) => only.clone(),
+        (first, second) => times(&product(first, span), &product(second, span)),
+    }
+}
+
+/// `expectation ** 1`: its greatest value on a part of the heap.
+pub fn somewhere(expectation: &Expr) -> Expr {
+    if expectation.spatial { separate(expectation, &number(1, expectation.span)) } else { expectation.clone() }
+}
+
+/// `then` if `known` is above 0 on some part of the heap, and else 1.
+pub fn unless_zero(known: &Expr, then: &Expr) -> Expr {
+    either(&step(Step::Vanishes(somewhere(known)), known.span), then)
+}

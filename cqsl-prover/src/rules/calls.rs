@@ -27,6 +27,7 @@ struct Omitted {
 impl<'a> Rules<'a> {
     pub(super) fn call(&mut self, call: &Call, post: &Post, shared: &Shared, span: SpanId) -> Expr {
         let Some(callee) = self.module.program(call.callee) else { return number(0, span) };
+        let declared = self.debts.module.variables.len();
         // No ghost code joins this step: a callee whose body stands here has none.
         let opened =
             self.open(&call.arguments.iter().collect::<Vec<_>>(), &[], &[&number(1, span).into()], shared, span);
@@ -39,8 +40,29 @@ impl<'a> Rules<'a> {
             arguments.push((parameter, copy.map_or(value.clone(), |copy| copy.1)));
         }
         let called = match self.used_claim(call, callee, span) {
+            Some(_) if self.is_total && !callee.total => {
+                let item = self.module.item(call.callee);
+                let error = Diagnostic::invalid(
+                    span,
+                    format!("a total program cannot call `{}`, whose claim is not total", item.name),
+                );
+                self.reject(
+                    error
+                        .related(item.span, "this claim also holds if it never ends")
+                        .help("write `total` before its `program`"),
+                );
+                number(1, span)
+            }
             Some((claim, item)) => self.by_claim(call, (claim, item), arguments, post, shared, span),
-            None => self.inlined(call, arguments, post, shared, span),
+            None => self.restating_places(
+                |rules| rules.inlined(call, arguments, post, shared, span),
+                // What the arguments read from cells and foreign variables may have changed since.
+                |rules, place| {
+                    let copies: Vec<VarId> =
+                        place.free.iter().copied().filter(|named| named.0 as usize >= declared).collect();
+                    rules.for_any_values(&copies, place, span)
+                },
+            ),
         };
         let then = self.restore(&opened, &called.into());
         self.close(opened, substitute(&then, &kept, span))
@@ -114,7 +136,16 @@ impl<'a> Rules<'a> {
         let outer = (std::mem::replace(&mut self.constants, constants), self.debts.points.take());
         self.inlined.push((call.callee, span));
         self.debts.landmarks.route.push(Passage::Call(span));
-        let body = self.whole(&callee.body, &returned, shared);
+        let body = self.restating_places(
+            |rules| rules.whole(&callee.body, &returned, shared),
+            |rules, place| {
+                substitute(
+                    &rules.for_any_values(&writes.keys().copied().collect::<Vec<_>>(), place, span),
+                    &bindings,
+                    span,
+                )
+            },
+        );
         self.debts.landmarks.route.pop();
         self.inlined.pop();
         (self.constants, self.debts.points) = outer;

@@ -10,6 +10,11 @@ pub enum Duty {
     ForExit,
     MeasureNotNegative,
     MeasureFalls,
+    Advances,
+    NeverRaises,
+    BelowCeiling,
+    AdvancesOrIdles,
+    NoDeadlock,
     Await,
     CalleeResource,
     Assert,
@@ -53,6 +58,8 @@ impl Duty {
             Program => "program",
             LoopBody | LoopExit => "while",
             MeasureNotNegative | MeasureFalls | FunctionEnds | TheoremEnds => "decreases",
+            Advances | NeverRaises | BelowCeiling | AdvancesOrIdles => "total",
+            NoDeadlock => "deadlock",
             ForBody | ForExit => "for",
             EndlessUnderWeight => "atomic",
             Await => "await",
@@ -128,6 +135,15 @@ impl Duty {
             MeasureFalls => {
                 ("the loop's body", "always makes this measure smaller", "is not shown to make this measure smaller")
             }
+            Advances => ("this loop", "advances on some outcome of each iteration", "is not shown to end"),
+            NeverRaises => ("the loop's body", "never raises this measure", "may raise this measure"),
+            BelowCeiling => {
+                ("the measure", "is at most this while the loop runs", "may exceed this while the loop runs")
+            }
+            AdvancesOrIdles => {
+                ("this loop", "advances or only waits in each iteration", "is not shown to end, nor only to wait")
+            }
+            NoDeadlock => ("these threads", "never deadlock", "may deadlock"),
             LoopExit => {
                 ("this invariant", "is enough for what follows the loop", "is not enough for what follows the loop")
             }
@@ -245,6 +261,10 @@ impl Duty {
             CalleeResource => "a callee borrows the invariant of a `share` or `resource` around the call, so the two must be equal".to_owned(),
             OneCell => "`c` is a constant; where the cells or the weight change with the index, write one `star` for each stretch of indices".to_owned(),
             EndlessUnderWeight => "give each loop in the region a `decreases`, or move what may not end out of it".to_owned(),
+            Advances | AdvancesOrIdles => "give it a measure that some outcome lowers, with `decreases e`".to_owned(),
+            NeverRaises => "a measure that may rise needs a ceiling: `decreases e up_to h`".to_owned(),
+            BelowCeiling => "the loop's test and its invariant must keep the measure at or below the ceiling".to_owned(),
+            NoDeadlock => "if that state cannot be reached, rule it out in the invariant of the `share`, with ghost variables that the `invariant` of each wait and the `ensures` of each thread name".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"
                     .to_owned()

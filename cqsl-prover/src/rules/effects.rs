@@ -2,7 +2,7 @@
 
 use super::Rules;
 use super::side_conditions::written;
-use cqsl_runtime::tree::{ItemId, SpanId, Statement, StatementKind, VarId, for_each_statement};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, SpanId, Statement, StatementKind, VarId, Walk, for_each_statement};
 use std::rc::Rc;
 
 /// Why a statement may keep a run from ending.
@@ -21,6 +21,10 @@ pub(super) struct Effects {
     /// The first random choice.
     pub chance: Option<SpanId>,
     pub allocates: bool,
+    /// Whether it writes, allocates or frees a cell.
+    pub writes_cells: bool,
+    /// Whether it does that, or reads one.
+    pub uses_cells: bool,
     /// Its own variables that it writes.
     pub writes: Vec<VarId>,
 }
@@ -30,9 +34,11 @@ impl Rules<'_> {
         if let Some(known) = self.known.effects.get(&program) {
             return known.clone();
         }
-        let effects = Rc::new(
-            self.module.program(program).map_or_else(Effects::default, |found| self.effects_of(&found.body, program)),
-        );
+        let found = self.module.program(program);
+        let mut effects = found.map_or_else(Effects::default, |found| self.effects_of(&found.body, program));
+        // No claim of a total program draws on a run that never ends.
+        effects.endless.take_if(|_| found.is_some_and(|found| found.total));
+        let effects = Rc::new(effects);
         self.known.effects.insert(program, effects.clone());
         effects
     }
@@ -43,25 +49,37 @@ impl Rules<'_> {
         let has_measure = self.module.program(owner).is_some_and(|program| program.decreases.is_some());
         for_each_statement(block, &mut |statement| {
             let mut endless = |why: Endless| _ = effects.endless.get_or_insert((statement.span, why));
+            let is_load = |part: &Expr| matches!(part.kind, ExprKind::Load(_));
+            effects.uses_cells |=
+                matches!(statement.kind, StatementKind::Read { .. }) || Walk::new(statement.operands()).any(is_load);
             match &statement.kind {
                 StatementKind::Diverge => endless(Endless::Diverge),
                 StatementKind::While { decreases: None, .. } => endless(Endless::Loop),
                 StatementKind::Await { .. } => endless(Endless::Await),
-                StatementKind::Call(call) if call.callee == owner && has_measure => {}
-                StatementKind::Call(call) if call.callee == owner => endless(Endless::Recursion),
+                StatementKind::Call(call) if call.callee == owner => {
+                    if !has_measure {
+                        endless(Endless::Recursion);
+                    }
+                    // The block may be only a part of what this call runs.
+                    effects.writes_cells = true;
+                }
                 StatementKind::Call(call) => {
                     let inner = self.effects(call.callee);
                     (effects.endless, effects.chance) =
                         (effects.endless.or(inner.endless), effects.chance.or(inner.chance));
                     effects.allocates |= inner.allocates;
+                    effects.writes_cells |= inner.writes_cells;
+                    effects.uses_cells |= inner.uses_cells;
                 }
                 StatementKind::Choice { .. } | StatementKind::Uniform { .. } => {
                     _ = effects.chance.get_or_insert(statement.span)
                 }
-                StatementKind::New { .. } => effects.allocates = true,
+                StatementKind::New { .. } => (effects.allocates, effects.writes_cells) = (true, true),
+                StatementKind::Write { .. } | StatementKind::Free { .. } => effects.writes_cells = true,
                 _ => {}
             }
         });
+        effects.uses_cells |= effects.writes_cells;
         effects
     }
 }

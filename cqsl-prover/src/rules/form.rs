@@ -94,7 +94,19 @@ impl Forms {
         use {ExprKind::*, cqsl_runtime::tree::Arithmetic::*};
         match &expr.kind {
             Number(value) => value.is_zero() || value.is_one(),
-            Iverson(_) | Emp | PointsTo(..) => true,
+            Iverson(_) | Emp | PointsTo(..) | Step(self::Step::Positive(_) | self::Step::Vanishes(_)) => true,
+            Step(self::Step::Branch { yes, no, .. }) => {
+                self.is_qualitative(module, yes) && self.is_qualitative(module, no)
+            }
+            Step(
+                self::Step::Substitute { then, .. }
+                | self::Step::Read { then, .. }
+                | self::Step::Write { then, .. }
+                | self::Step::New { then, .. }
+                | self::Step::Free { then, .. }
+                | self::Step::IfOwned { then, .. }
+                | self::Step::OnEmptyHeap(then),
+            ) => self.is_qualitative(module, then),
             ExprKind::Arithmetic(Multiply | Min | Max, a, b) | Separate(a, b) | If(_, a, b) => {
                 self.is_qualitative(module, a) && self.is_qualitative(module, b)
             }

@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Debug)]
 pub enum Landmark {
     Abort,
+    /// In a total program.
+    Diverge,
     /// `if condition { … } else { 0 }`: a call of a `fn` has a value.
     NoValue(SpanId),
     /// Likewise: the range of `any` is not empty.
@@ -44,6 +46,18 @@ pub enum Landmark {
     Unshare,
     /// The `**` of what the threads need.
     Fork(SpanId, Vec<Need>),
+    /// The goal of one iteration of this loop: `max(what the measure has done, the next test fails)`.
+    IterationEnd(SpanId),
+    /// 0 where a thread can be stuck at this `await`.
+    Blocked(SpanId),
+    /// Likewise, at this waiting loop.
+    Waits(SpanId),
+    /// Likewise, in this inner `||`.
+    Forked(SpanId),
+    /// 0 where this thread can have finished.
+    Finished(SpanId),
+    /// The `inf` over the members of this family, in the obligation that there is no deadlock.
+    Members(SpanId),
 }
 
 impl Landmark {

@@ -7,10 +7,12 @@ mod definitions;
 mod domains;
 mod duty;
 mod effects;
+mod ending;
 pub mod form;
 mod landmarks;
 mod lending;
 mod limits;
+mod loops;
 mod points;
 mod predicates;
 mod resources;
@@ -19,7 +21,6 @@ mod sharing;
 mod side_conditions;
 mod statements;
 mod steps;
-mod termination;
 mod theorems;
 mod threads;
 mod well_formed;
@@ -84,17 +85,20 @@ pub struct Debts {
     pub points: Option<Points>,
 }
 
+/// Whether an obligation is likely to hold. Where each of several is enough, this picks one, so it needs no trust.
+pub type Guess<'a> = &'a dyn Fn(&Module, &Obligation) -> bool;
+
 /// Applies the rules to every item.
-pub fn apply(module: &Module) -> Debts {
-    apply_with(module, None)
+pub fn apply(module: &Module, guess: Guess<'_>) -> Debts {
+    apply_with(module, guess, None)
 }
 
 /// As [`apply`], and keeps what the rules find around each statement of this very module.
 pub fn apply_for_outline(module: &Module) -> Debts {
-    apply_with(module, Some(Points::default()))
+    apply_with(module, &|_, _| true, Some(Points::default()))
 }
 
-fn apply_with(module: &Module, points: Option<Points>) -> Debts {
+fn apply_with(module: &Module, guess: Guess<'_>, points: Option<Points>) -> Debts {
     let mut debts = Debts {
         module: module.clone(),
         obligations: Vec::new(),
@@ -117,6 +121,10 @@ fn apply_with(module: &Module, points: Option<Points>) -> Debts {
             inlined: Vec::new(),
             applied: 0,
             measure_on_entry: None,
+            is_total: module.program(item).is_some_and(|program| program.total),
+            repeats: false,
+            places: Vec::new(),
+            guess,
             debts: &mut debts,
         };
         match &module.item(item).kind {
@@ -159,6 +167,12 @@ struct Rules<'a> {
     applied: u32,
     /// What the `decreases` of the present program was when it was called.
     measure_on_entry: Option<Expr>,
+    is_total: bool,
+    /// Whether the present code has its rule applied once more, for k-induction.
+    repeats: bool,
+    /// For each place so far at which the present thread may wait: 0 if it can be stuck there, and else 1.
+    places: Vec<Expr>,
+    guess: Guess<'a>,
     debts: &'a mut Debts,
 }
 
@@ -183,7 +197,9 @@ impl Rules<'_> {
     fn assuming_all<T>(&mut self, conditions: &[Expr], work: impl FnOnce(&mut Self) -> T) -> T {
         let known = self.assumptions.len();
         self.assumptions.extend_from_slice(conditions);
-        let result = work(self);
+        let result = self.restating_places(work, |_, place| {
+            build::choose(&build::all(conditions, place.span), &place, &build::number(1, place.span))
+        });
         self.assumptions.truncate(known);
         result
     }

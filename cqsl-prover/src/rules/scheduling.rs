@@ -28,7 +28,7 @@ impl Rules<'_> {
         self.only_if(&is_inhabited(range), least, Landmark::EmptyRange(span))
     }
 
-    /// A step that waits changes nothing, and a thread that waits for ever counts 1.
+    /// A step that waits changes nothing, and a thread that waits for ever counts 1 unless the program is total.
     pub(super) fn awaited(
         &mut self,
         (condition, invariant, body): (&Expr, Option<&Expr>, &[Statement]),
@@ -38,7 +38,8 @@ impl Rules<'_> {
     ) -> Expr {
         let opened = self.open_on_heap(&[condition], shared, span);
         let entered = self.region(body, &opened, post, shared, span);
-        let test = branch(&opened.values[0], &entered, &number(1, span), &post.rest, span);
+        let blocked = self.blocked(condition, invariant, shared, span);
+        let test = branch(&opened.values[0], &entered, &blocked, &post.rest, span);
         let pre = self.close(opened, test);
         let Some(invariant) = invariant else { return pre };
         self.annotation(invariant, "the invariant of the `await`", shared);

@@ -5,12 +5,14 @@
 //! expected value of that product, and at the end it is at most the postexpectation. For that, a thread's
 //! preexpectation must not depend on what other threads change, so it names no foreign variable.
 
-use super::build::{emp, havoc, separate, substitute, wand};
+use super::build::{emp, havoc, separate, substitute, unless_zero, wand};
 use super::side_conditions::{first_mention, named, written};
 use super::{Duty, Landmark, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement};
-use std::collections::BTreeMap;
+use cqsl_runtime::tree::{
+    Expr, ExprKind, Private, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement,
+};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a statement shares with other threads.
 #[derive(Clone)]
@@ -20,9 +22,22 @@ pub(super) struct Shared {
     /// The factors of ξ that name nothing written in their scope, which a callee may have as its own.
     pub lendable: Vec<Expr>,
     /// The invariants in ξ whose form does not show that they are only ever 0 or 1.
-    weighted: Vec<Expr>,
+    pub weighted: Vec<Expr>,
     /// The variables that another thread may change between two steps, each with a place where it does.
     pub foreign: BTreeMap<VarId, SpanId>,
+    /// The variables that the code of another thread names.
+    pub named_beside: BTreeSet<VarId>,
+    pub company: Company,
+}
+
+/// Who else may take steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Company {
+    None,
+    /// The other threads of each `||` around the statement.
+    Threads,
+    /// Also whoever shares the claim's `resource`.
+    Unknown,
 }
 
 /// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
@@ -41,7 +56,8 @@ impl From<Expr> for Post {
 impl Shared {
     /// As inside an atomic region.
     pub fn nothing(span: SpanId) -> Shared {
-        Shared { invariant: emp(span), lendable: Vec::new(), weighted: Vec::new(), foreign: BTreeMap::new() }
+        let (lendable, weighted, foreign, named_beside) = Default::default();
+        Shared { invariant: emp(span), lendable, weighted, foreign, named_beside, company: Company::None }
     }
 
     /// Inside the scope of one more invariant.
@@ -67,6 +83,14 @@ impl Shared {
         for (variable, write) in written_beside(threads, position).into_iter().filter(|write| is_named(&write.0)) {
             inner.foreign.entry(variable).or_insert(write);
         }
+        inner.company = if self.company == Company::None { Company::Threads } else { self.company };
+        let own = private_to(thread, true);
+        for (other, beside) in
+            threads.iter().enumerate().filter(|other| other.0 != position || other.1.family.is_some())
+        {
+            let is_shared = |named: &VarId| other != position || own.iter().all(|private| private.variable != *named);
+            inner.named_beside.extend(named(&beside.body).into_iter().filter(is_shared));
+        }
         inner
     }
 
@@ -81,6 +105,17 @@ impl Shared {
     }
 }
 
+/// The variables that are private to the thread if it is a family, and to the families inside it if `nested`.
+pub(super) fn private_to(thread: &Thread, nested: bool) -> Vec<Private> {
+    let mut families: Vec<_> = thread.family.iter().collect();
+    for_each_statement(&thread.body, &mut |statement| {
+        if let (StatementKind::Threads(inner), true) = (&statement.kind, nested) {
+            families.extend(inner.iter().flat_map(|thread| &thread.family));
+        }
+    });
+    families.iter().flat_map(|family| &family.private).copied().collect()
+}
+
 /// What the other threads of a `||` write, and the other members if this one is a family.
 pub(super) fn written_beside(threads: &[Thread], position: usize) -> BTreeMap<VarId, SpanId> {
     let mut writes = BTreeMap::new();
@@ -88,13 +123,7 @@ pub(super) fn written_beside(threads: &[Thread], position: usize) -> BTreeMap<Va
         threads.iter().enumerate().rev().filter(|other| other.0 != position || other.1.family.is_some())
     {
         let mut own = written(&thread.body);
-        let mut families: Vec<_> = thread.family.iter().collect();
-        for_each_statement(&thread.body, &mut |statement| {
-            if let (StatementKind::Threads(inner), true) = (&statement.kind, other == position) {
-                families.extend(inner.iter().flat_map(|thread| &thread.family));
-            }
-        });
-        for private in families.iter().flat_map(|family| &family.private) {
+        for private in private_to(thread, other == position) {
             own.remove(&private.variable);
             own.remove(&private.across);
         }
@@ -120,7 +149,8 @@ impl Rules<'_> {
         let mut inner = shared.with(invariant, body);
         inner.weighted.extend((!self.forms.is_qualitative(self.module, invariant)).then(|| invariant.clone()));
         let then = self.debts.landmarks.join(|a, b| wand(a, b, span), invariant, post, Landmark::Unshare);
-        let entered = self.whole(body, &then, &inner);
+        let entered =
+            self.restating_places(|rules| rules.whole(body, &then, &inner), |_, place| unless_zero(invariant, &place));
         let pre = self.debts.landmarks.join(separate, &entered, invariant, Landmark::Share(span));
         let [Statement { kind: StatementKind::Threads(threads), .. }] = body else { return pre };
         let private = threads.iter().flat_map(|thread| &thread.family).flat_map(|family| &family.private);
@@ -149,7 +179,7 @@ impl Rules<'_> {
 
     /// A region that never ends counts 1 and gives back the invariant as it was, so it would not pay for its weight.
     pub(super) fn ends_unless_qualitative(&mut self, region: &[Statement], shared: &Shared, span: SpanId) {
-        if !shared.weighted.is_empty() && self.effects_of(region, self.item).endless.is_some() {
+        if !self.is_total && !shared.weighted.is_empty() && self.effects_of(region, self.item).endless.is_some() {
             shared
                 .weighted
                 .iter()

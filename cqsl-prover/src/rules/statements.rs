@@ -1,12 +1,12 @@
 //! `wp(C, Y | ξ)`: the rules of the paper's Figures 5 and 6.
 
-use super::build::{branch, emp, iverson, not, number, separate, step, substitute, times};
+use super::build::{branch, emp, number, separate, step, substitute};
 use super::counted::Counted;
-use super::sharing::{Post, Shared};
+use super::sharing::{Company, Post, Shared};
 use super::steps::Opened;
 use super::{Duty, Landmark, Point, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Claim, Expr, Program, Range, SpanId, Statement, StatementKind, Step};
+use cqsl_runtime::tree::{Claim, Expr, ExprKind, Program, Range, SpanId, Statement, StatementKind, Step};
 
 /// `requires ≤ wrlp[C](ensures | resource)`
 #[derive(Clone)]
@@ -37,8 +37,16 @@ impl Rules<'_> {
             // Otherwise a claim above 1 would feed itself through the recursion.
             self.at_most_one(&requires);
         }
+        if program.total && program.recursive && program.decreases.is_none() {
+            let message =
+                format!("`{}` is total and calls itself, so it needs `decreases`", self.module.item(self.item).name);
+            let help = "add `decreases e`, for an `int` that is not negative and is smaller at each call";
+            self.reject(Diagnostic::invalid(self.name_span(), message).help(help));
+        }
+        let company = if matches!(resource.kind, ExprKind::Emp) { Company::None } else { Company::Unknown };
+        let shared = Shared { company, ..Shared::nothing(resource.span) }.with(&resource, &program.body);
         let on_entry = self.note_measure(program);
-        let pre = self.whole(&program.body, &ensures, &Shared::nothing(resource.span).with(&resource, &program.body));
+        let pre = self.whole(&program.body, &ensures, &shared);
         let pre = substitute(&pre, on_entry.as_slice(), pre.span);
         self.entails(Duty::Program, requires.span, &requires, &pre);
     }
@@ -122,6 +130,7 @@ impl Rules<'_> {
     fn statement(&mut self, statement: &Statement, post: Post, shared: &Shared) -> Expr {
         let span = statement.span;
         match &statement.kind {
+            StatementKind::Diverge if self.is_total => self.debts.landmarks.mark(number(0, span), Landmark::Diverge),
             StatementKind::Diverge => number(1, span),
             StatementKind::Abort => self.debts.landmarks.mark(number(0, span), Landmark::Abort),
             StatementKind::Atomic(body) => {
@@ -129,20 +138,7 @@ impl Rules<'_> {
                 let inner = self.region(body, &opened, &post, shared, span);
                 self.close(opened, inner)
             }
-            StatementKind::While { condition, invariant: Some(invariant), decreases, body } => {
-                self.annotation(invariant, "the invariant", shared);
-                let again = self.block(body, invariant.clone().into(), shared);
-                self.after_test(Duty::LoopBody, (condition, true), invariant, &again, shared, span);
-                self.after_test(Duty::LoopExit, (condition, false), invariant, &post, shared, span);
-                if let Some(measure) = decreases {
-                    self.loop_measure(condition, measure, body, shared);
-                }
-                invariant.clone()
-            }
-            StatementKind::While { .. } => self.reject_loop(
-                Diagnostic::invalid(span, "this loop needs an invariant"),
-                "write `while b invariant X { … }`",
-            ),
+            StatementKind::While { .. } => self.while_loop(statement, &post, shared),
             StatementKind::For { index, range, invariant, body } => {
                 self.counted(Counted { index: *index, range, body, span }, invariant.as_ref(), &post, shared)
             }
@@ -193,41 +189,5 @@ impl Rules<'_> {
         self.ends_unless_qualitative(body, shared, span);
         let then = self.restore(opened, post);
         self.whole(body, &then, &Shared::nothing(span))
-    }
-
-    /// The rule *while*: the invariant is enough for `then`, where the test has this outcome.
-    fn after_test(
-        &mut self,
-        duty: Duty,
-        (test, holds): (&Expr, bool),
-        invariant: &Expr,
-        then: &Post,
-        shared: &Shared,
-        span: SpanId,
-    ) {
-        let opened = self.open(&[test], &[], &[then], shared, span);
-        let outcome = if holds { opened.values[0].clone() } else { not(&opened.values[0]) };
-        let then = self.restore(&opened, then);
-        let (left, rule) = match opened.sees_only_own_state() {
-            true => (times(&iverson(&outcome), invariant), then),
-            false => (invariant.clone(), branch(&outcome, &then, &number(1, span), invariant, span)),
-        };
-        let right = self.close(opened, rule);
-        self.entails(duty, invariant.span, &left, &right);
-    }
-
-    /// For a loop that lacks an invariant. One in a callee that claims nothing is blamed on the call.
-    pub(super) fn reject_loop(&mut self, error: Diagnostic, help: &str) -> Expr {
-        let at = error.span;
-        self.reject(match (self.inlined.first(), self.inlined.last()) {
-            (Some(&(_, call)), Some(&(callee, _))) => {
-                let name = &self.module.item(callee).name;
-                Diagnostic::invalid(call, format!("`{name}` has a loop, so a proof needs a claim of it"))
-                    .related(at, error.message)
-                    .help(format!("give `{name}` a `requires` or an `ensures`, and the loop an invariant"))
-            }
-            _ => error.help(help),
-        });
-        number(0, at)
     }
 }

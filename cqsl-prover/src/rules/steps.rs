@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 /// `target := <address>`, where the guards hold.
 pub(super) struct Read {
     pub target: VarId,
-    guards: Vec<Expr>,
-    address: Expr,
+    pub guards: Vec<Expr>,
+    pub address: Expr,
 }
 
 /// A step whose rule is being applied.

@@ -7,6 +7,7 @@ use super::statements::Triple;
 use super::{Duty, Goal, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::tree::{Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, Theorem, VarId};
+use std::collections::BTreeSet;
 
 /// What a proof shows about the theorem's program. Its parts are well formed under the assumptions at that proof, and
 /// may be anything elsewhere. So whatever leaves an `if` takes the condition with it.
@@ -23,9 +24,10 @@ struct Shown {
 struct Subject<'a> {
     theorem: &'a Theorem,
     body: &'a [Statement],
+    is_total: bool,
 }
 
-const ASSUME: &str = "add `decreases`, or `#[assume(fair_termination)]` if fair schedulers always let the program end";
+const ASSUME: &str = "make it a `total program`, add `decreases`, or else write `#[assume(fair_termination)]` if fair schedulers always let it end";
 
 impl Rules<'_> {
     /// The rule *monotonicity*.
@@ -33,7 +35,7 @@ impl Rules<'_> {
         let Some(program) = self.module.program(theorem.program) else {
             return self.reject(Diagnostic::invalid(self.name_span(), "a theorem must be on a program"));
         };
-        let subject = Subject { theorem, body: &program.body };
+        let subject = Subject { theorem, body: &program.body, is_total: program.total };
         let claimed = self.claim(&theorem.claim, subject.body);
         if let Some(measure) = &theorem.decreases {
             self.unwritten(measure, "the measure", subject.body);
@@ -70,7 +72,7 @@ impl Rules<'_> {
             ProofKind::Min(a, b) => {
                 self.not_probabilistic(subject.theorem.program, at);
                 let shown = self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Min, b));
-                self.precise(&shown, "min", at);
+                self.precise(&shown, "min", subject, at);
                 shown
             }
             ProofKind::Convex(weight, a, b) => {
@@ -79,19 +81,19 @@ impl Rules<'_> {
                 let rest = arithmetic(&number(1, at), Arithmetic::Subtract, weight);
                 let mix = |a: &Expr, b: &Expr| arithmetic(&times(weight, a), Arithmetic::Add, &times(&rest, b));
                 let shown = self.both(a, b, at, subject, &mix);
-                self.precise(&shown, "convex", at);
+                self.precise(&shown, "convex", subject, at);
                 shown
             }
             ProofKind::Frame(inner, frame) => {
                 self.expectation(frame);
                 self.unwritten(frame, "the frame", subject.body);
                 let shown = self.proof(inner, subject);
-                self.for_all_schedulers(&shown, "frame", at);
+                self.for_all_schedulers(&shown, "frame", subject, at);
                 Shown { requires: separate(&shown.requires, frame), ensures: separate(&shown.ensures, frame), ..shown }
             }
             ProofKind::Share(inner) => {
                 let shown = self.proof(inner, subject);
-                self.for_all_schedulers(&shown, "share", at);
+                self.for_all_schedulers(&shown, "share", subject, at);
                 let shared = shown.resource.into_expectation(at);
                 let (requires, ensures) = (separate(&shown.requires, &shared), separate(&shown.ensures, &shared));
                 Shown { requires, ensures, resource: Resource::exactly(emp(at)), fair_only: shown.fair_only }
@@ -99,7 +101,7 @@ impl Rules<'_> {
             ProofKind::Superlin(factor, a, b) => {
                 self.fixed(factor, subject);
                 self.owe(Duty::SuperlinFactor, at, Goal::Holds(not_negative(factor)));
-                let fair_only = self.needs_fairness(subject, at);
+                let fair_only = subject.is_total || self.needs_fairness(subject, at);
                 let shown = self.both(a, b, at, subject, &|a, b| arithmetic(&times(factor, a), Arithmetic::Add, b));
                 let resource =
                     self.same_resource(shown.resource, Resource::exactly(emp(at)), Duty::SuperlinResource, at);
@@ -115,14 +117,14 @@ impl Rules<'_> {
                 (&program.claim, false)
             }
             ItemKind::Theorem(used) if used.program == subject.theorem.program => {
-                (&used.claim, used.fair_termination.is_some())
+                (&used.claim, if subject.is_total { self.has_superlin(id) } else { used.fair_termination.is_some() })
             }
             _ => {
                 self.reject(Diagnostic::invalid(at, format!("`{}` claims nothing about this program", item.name)));
                 return zero(at);
             }
         };
-        if fair_only && subject.theorem.fair_termination.is_none() {
+        if fair_only && !subject.is_total && subject.theorem.fair_termination.is_none() {
             let message = format!("`{}` assumes fair termination, and this theorem does not", item.name);
             self.reject(Diagnostic::invalid(at, message).help("repeat `#[assume(fair_termination)]` on this theorem"));
         }
@@ -157,14 +159,45 @@ impl Rules<'_> {
         self.parts(expr);
     }
 
-    fn precise(&mut self, shown: &Shown, rule: &'static str, at: SpanId) {
-        self.for_all_schedulers(shown, rule, at);
+    /// Whether the proof of this theorem uses `superlin`, itself or through other theorems.
+    fn has_superlin(&self, theorem: ItemId) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), Vec::new());
+        let mut proof_of = |item: ItemId| match &self.module.item(item).kind {
+            ItemKind::Theorem(theorem) if seen.insert(item) => Some(&theorem.proof),
+            _ => None,
+        };
+        pending.extend(proof_of(theorem));
+        while let Some(proof) = pending.pop() {
+            match &proof.kind {
+                ProofKind::Superlin(..) => return true,
+                ProofKind::Use(item, _) => pending.extend(proof_of(*item)),
+                ProofKind::If(_, a, b) | ProofKind::Max(a, b) | ProofKind::Min(a, b) | ProofKind::Convex(_, a, b) => {
+                    pending.extend([&**a, &**b])
+                }
+                ProofKind::Frame(inner, _) | ProofKind::Share(inner) => pending.push(inner),
+                ProofKind::Zero => {}
+            }
+        }
+        false
+    }
+
+    fn precise(&mut self, shown: &Shown, rule: &'static str, subject: Subject<'_>, at: SpanId) {
+        if subject.is_total {
+            let error = Diagnostic::invalid(at, format!("`{rule}` does not apply to a total program"));
+            return self.reject(error.help("`superlin` does, and needs no assumption there"));
+        }
+        self.for_all_schedulers(shown, rule, subject, at);
         self.precise_resource(&shown.resource, rule, at);
     }
 
-    fn for_all_schedulers(&mut self, shown: &Shown, rule: &str, at: SpanId) {
+    fn for_all_schedulers(&mut self, shown: &Shown, rule: &str, subject: Subject<'_>, at: SpanId) {
         if shown.fair_only {
-            let message = format!("`{rule}` does not apply to a claim that assumes fair termination");
+            let what = if subject.is_total {
+                "a total claim after `superlin`"
+            } else {
+                "a claim that assumes fair termination"
+            };
+            let message = format!("`{rule}` does not apply to {what}");
             let help = format!("only `if`, `max` and `superlin` do; apply `{rule}` first, inside the `superlin`");
             self.reject(Diagnostic::invalid(at, message).help(help));
         }
@@ -189,7 +222,7 @@ impl Rules<'_> {
                 Endless::Loop => ("this loop has no `decreases`", ASSUME),
                 Endless::Await => (
                     "this may wait for ever",
-                    "add `#[assume(fair_termination)]` if fair schedulers always let the program end",
+                    "make it a `total program`, or else write `#[assume(fair_termination)]` if fair schedulers always let it end",
                 ),
                 Endless::Recursion => ("this program calls itself, and has no `decreases`", ASSUME),
             };

@@ -8,6 +8,7 @@ use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Family, Private, SpanId, St
 impl Rules<'_> {
     pub(super) fn threads(&mut self, threads: &[Thread], post: &Expr, shared: &Shared, span: SpanId) -> Expr {
         let (mut before, mut after, mut needs) = (emp(span), emp(span), Vec::new());
+        let (known, mut places) = (self.places.len(), Vec::new());
         for (position, thread) in threads.iter().enumerate() {
             let inner = shared.in_thread(threads, position);
             let (need, ensures) = match &thread.family {
@@ -16,7 +17,9 @@ impl Rules<'_> {
             };
             (before, after) = (separate(&before, &need.expectation), separate(&after, &ensures));
             needs.push(need);
+            places.push(self.places.split_off(known));
         }
+        self.no_deadlock(threads, places, shared, span);
         let first_written = threads.iter().find_map(|thread| thread.ensures.as_ref().map(|ensures| ensures.span));
         let at = first_written.or(threads.first().map(|thread| thread.span)).unwrap_or(span);
         self.entails(Duty::Join, at, &after, post);

@@ -15,6 +15,7 @@ mod loopholes;
 mod outline;
 mod programs;
 mod recursion;
+mod total;
 mod transfers;
 
 use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};

@@ -76,6 +76,8 @@ pub struct Claim {
 
 #[derive(Clone, Debug)]
 pub struct Program {
+    /// Whether its claims count a run that never ends as 0, and speak of fair schedulers.
+    pub total: bool,
     pub parameters: Vec<VarId>,
     /// In the order of their first write. Ghost variables and those private to a family are not among them.
     pub locals: Vec<VarId>,
@@ -92,7 +94,7 @@ pub struct Program {
 impl Program {
     /// Whether there is anything to prove.
     pub fn has_claim(&self) -> bool {
-        self.claim.requires.is_some() || self.claim.ensures.is_some()
+        self.total || self.claim.requires.is_some() || self.claim.ensures.is_some()
     }
 }
 

@@ -60,7 +60,11 @@ pub enum StatementKind {
     While {
         condition: Expr,
         invariant: Option<Expr>,
+        /// The invariant has to be regained within this many iterations, which is at least 1.
+        within: u32,
         decreases: Option<Expr>,
+        /// A ceiling for the measure, which may then rise.
+        up_to: Option<Expr>,
         body: Block,
     },
     /// `index := start; while index < end { body; index := index + 1; }`, with `<=` for an inclusive range. The bounds

@@ -4,6 +4,7 @@ mod classes;
 mod extensions;
 mod instances;
 mod laws;
+mod members;
 mod reached;
 mod saturation;
 mod splits;

@@ -1,6 +1,7 @@
 //! Asks for facts about the symbols that a formula reaches, until nothing new is reached.
 
 use super::instances::Instances;
+use super::members::Members;
 use super::reached::{Origin, Reached};
 use super::{extensions, laws};
 use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
@@ -49,6 +50,7 @@ pub struct Saturation {
     given: usize,
     pub reached: Reached,
     pub instances: Instances,
+    members: Members,
     /// In the order in which they were reached.
     all: Vec<Application>,
     /// How many powers have the rare facts.
@@ -82,6 +84,8 @@ impl Saturation {
             self.describe_new_applications(kernel);
             self.unfold(kernel, effort);
             self.instances.add(kernel, &mut self.reached, effort);
+            let applications: Vec<Term> = self.all.iter().map(|found| found.term).collect();
+            self.members.add(kernel, &applications, &mut self.reached, effort);
             if !kernel.proceed() {
                 return;
             }

@@ -80,10 +80,17 @@ pub enum ItemKind {
 }
 
 pub struct Program {
+    pub total: bool,
     pub parameters: Vec<Parameter>,
     pub results: Vec<Name>,
     pub clauses: Clauses,
     pub body: Block,
+}
+
+impl Program {
+    pub fn has_claim(&self) -> bool {
+        self.total || self.clauses.requires.is_some() || self.clauses.ensures.is_some()
+    }
 }
 
 pub struct Parameter {
@@ -99,7 +106,9 @@ pub struct Clauses {
     pub requires: Option<Expr>,
     pub ensures: Option<Expr>,
     pub invariant: Option<Expr>,
+    pub within: Option<Expr>,
     pub decreases: Option<Expr>,
+    pub up_to: Option<Expr>,
 }
 
 /// `if … else if … else …`, kept flat so that a long one takes no stack.

@@ -6,7 +6,8 @@ use crate::Diagnostic;
 use cqsl_runtime::tree::Type;
 use proc_macro2::Delimiter::Parenthesis;
 
-const CLAUSES: &[&str] = &["for", "where", "resource", "requires", "ensures", "invariant", "decreases"];
+const CLAUSES: &[&str] =
+    &["for", "where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
 
 impl Parser<'_> {
     pub(super) fn parameters(&mut self) -> Result<Vec<Parameter>> {
@@ -82,6 +83,8 @@ impl Parser<'_> {
                 "requires" => &mut clauses.requires,
                 "ensures" => &mut clauses.ensures,
                 "invariant" => &mut clauses.invariant,
+                "within" => &mut clauses.within,
+                "up_to" => &mut clauses.up_to,
                 _ => &mut clauses.decreases,
             };
             *clause = Some(self.annotation()?);

@@ -39,6 +39,7 @@ impl Parser<'_> {
     /// Fails only if the item has no kind or no name.
     fn item(&mut self, attributes: Attributes) -> Result<Item> {
         let visibility = self.visibility();
+        let total = self.eat_word("total").then(|| self.since(self.last));
         let word = self.word();
         let Some(kind) = self.item_kind() else {
             return Err(self.expected("`use`, `const`, `fn`, `pred`, `lemma`, `program` or `theorem`"));
@@ -48,12 +49,16 @@ impl Parser<'_> {
         if let Some(span) = attributes.fair_termination.filter(|_| kind != HeaderKind::Theorem) {
             self.report(Diagnostic::invalid(span, "only a theorem can assume `fair_termination`"));
         }
+        if let Some(span) = total.filter(|_| kind != HeaderKind::Program) {
+            let help = "remove it: a theorem is total if its program is, and a `fn` always ends";
+            self.report(Diagnostic::invalid(span, "only a program can be `total`").help(help));
+        }
         let rest = match kind {
             HeaderKind::Constant => self.constant(),
             HeaderKind::Function => self.function(),
             HeaderKind::Predicate => self.predicate(),
             HeaderKind::Lemma => self.lemma(),
-            HeaderKind::Program => self.program(),
+            HeaderKind::Program => self.program(total.is_some()),
             HeaderKind::Theorem => self.theorem(attributes.fair_termination),
         };
         self.eat(";");
@@ -71,6 +76,11 @@ impl Parser<'_> {
             has_errors: false,
             mentions: std::mem::take(&mut self.mentions),
         })
+    }
+
+    pub(super) fn at_total(&self) -> bool {
+        let is_program = |after: syn::buffer::Cursor<'_>| after.ident().is_some_and(|next| next.0 == "program");
+        self.cursor.ident().is_some_and(|(word, after)| word == "total" && is_program(after))
     }
 
     pub(super) fn item_kind(&self) -> Option<HeaderKind> {
@@ -137,11 +147,11 @@ impl Parser<'_> {
         Err(self.report(error.help("state an equation as two lemmas, and a condition `b` as `1 <= [b]`")))
     }
 
-    fn program(&mut self) -> Result<ItemKind> {
+    fn program(&mut self, total: bool) -> Result<ItemKind> {
         let parameters = self.parameters()?;
         let results = self.results()?;
         let clauses = self.clauses("a program", &["for", "where", "resource", "requires", "ensures", "decreases"])?;
-        Ok(ItemKind::Program(super::ast::Program { parameters, results, clauses, body: self.block()? }))
+        Ok(ItemKind::Program(super::ast::Program { total, parameters, results, clauses, body: self.block()? }))
     }
 
     fn theorem(&mut self, fair_termination: Option<SpanId>) -> Result<ItemKind> {

@@ -20,6 +20,8 @@ impl<'a> Parser<'a> {
             if self.eat_symbols("#") {
                 self.eat_symbols("!");
                 self.take_group(Bracket);
+            } else if self.at_total() {
+                self.advance();
             } else if self.eat_word("pub") {
                 self.take_group(Parenthesis);
             } else {
@@ -49,7 +51,8 @@ impl<'a> Parser<'a> {
 
     /// Whether what follows a `}` still belongs to the same statement.
     fn at_continuation(&self) -> bool {
-        let clause = ["else", "invariant", "decreases", "requires", "ensures"].contains(&self.word().as_str());
+        let clause = ["else", "invariant", "within", "decreases", "up_to", "requires", "ensures"]
+            .contains(&self.word().as_str());
         // Any other block can be read as a statement, even if it is the body of the broken one.
         let branch =
             self.cursor.group(Brace).and_then(|(.., after)| after.ident()).is_some_and(|(word, _)| word == "else");

@@ -88,7 +88,7 @@ impl Parser<'_> {
         let first = self.last;
         let condition = self.expression()?;
         let span = self.since(first);
-        let clauses = self.clauses("a loop", &["invariant", "decreases"])?;
+        let clauses = self.clauses("a loop", &["invariant", "within", "decreases", "up_to"])?;
         statement(StatementKind::While { condition, clauses, body: self.block()? }, span)
     }
 

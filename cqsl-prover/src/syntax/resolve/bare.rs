@@ -45,8 +45,9 @@ impl Resolver<'_> {
         if self.broken {
             return None;
         }
-        self.has_claim = clauses.requires.is_some() || clauses.ensures.is_some();
+        self.has_claim = written.has_claim();
         let (claim, keeps_claim) = (self.claim(clauses), !self.broken);
+        program.total &= keeps_claim;
         program.claim =
             if keeps_claim { claim } else { Claim { logical: claim.logical, condition, ..Claim::default() } };
         let interface =

@@ -26,6 +26,7 @@ mod statement;
 mod suggest;
 mod tame;
 mod visible;
+mod while_loop;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
@@ -55,6 +56,7 @@ struct Resolver<'a> {
     /// Whether the item uses itself.
     recursive: bool,
     has_claim: bool,
+    is_total: bool,
     /// Whether the annotations of statements are left out.
     bare: bool,
     /// As in the interface of a program.
@@ -136,6 +138,7 @@ impl<'a> Resolver<'a> {
             output: Output::Nothing,
             recursive: false,
             has_claim: false,
+            is_total: false,
             bare: false,
             signature: None,
             tameness: tame::Tameness::default(),

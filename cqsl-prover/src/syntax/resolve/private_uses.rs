@@ -100,7 +100,7 @@ fn outside_conditions(expression: &Expr, own: &FxHashSet<VarId>) -> Option<(VarI
 pub(super) fn annotations(statement: &Statement) -> Vec<&Expr> {
     use StatementKind::*;
     match &statement.kind {
-        While { invariant, decreases, .. } => invariant.iter().chain(decreases).collect(),
+        While { invariant, decreases, up_to, .. } => invariant.iter().chain(decreases).chain(up_to).collect(),
         For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
         Share { resource: only, .. } | Assert(only) => vec![only],
         Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],

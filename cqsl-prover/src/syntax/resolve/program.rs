@@ -22,7 +22,7 @@ impl Resolver<'_> {
     pub(super) fn program(&mut self, written: &ast::Program, mentions: &Mentions) -> Program {
         self.scope.in_doubt = mentions.skipped.clone();
         let mut program = self.program_variables(written, mentions);
-        self.has_claim = written.clauses.requires.is_some() || written.clauses.ensures.is_some();
+        self.has_claim = written.has_claim();
         if self.has_claim {
             self.output = Output::Claim { program: self.item };
         }
@@ -55,7 +55,17 @@ impl Resolver<'_> {
         self.signature =
             results.clone().map(|results| Signature { parameters: parameters.clone(), results, untame: None });
         let (results, claim) = (results.unwrap_or_default(), Claim::default());
-        Program { parameters, locals, results, claim, decreases: None, recursive: false, body: Vec::new() }
+        self.is_total = written.total;
+        Program {
+            total: written.total,
+            parameters,
+            locals,
+            results,
+            claim,
+            decreases: None,
+            recursive: false,
+            body: Vec::new(),
+        }
     }
 
     pub(super) fn program_body(&mut self, written: &ast::Program, program: &mut Program) {

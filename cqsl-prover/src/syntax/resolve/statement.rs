@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::scope::Place;
 use crate::Diagnostic;
-use crate::syntax::parse::ast::{self, Clauses, Conditional, Simple};
+use crate::syntax::parse::ast::{self, Conditional, Simple};
 use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Type};
 
 impl Resolver<'_> {
@@ -106,25 +106,6 @@ impl Resolver<'_> {
             vec![Statement { kind: StatementKind::If { condition, yes, no }, span }]
         });
         nested.pop().map(|statement| statement.kind)
-    }
-
-    fn while_loop(
-        &mut self,
-        condition: &ast::Expr,
-        clauses: &Clauses,
-        body: &[ast::Statement],
-        span: SpanId,
-    ) -> Option<StatementKind> {
-        if self.has_claim && clauses.invariant.is_none() {
-            let error = Diagnostic::invalid(span, "this loop needs an invariant");
-            self.report(error.help("write `while b invariant X { … }`, where `X` is a lower bound before each round"));
-        }
-        let condition = self.condition(condition);
-        let invariant = clauses.invariant.as_ref().and_then(|invariant| self.annotation(invariant, "invariant"));
-        let decreases = clauses.decreases.as_ref().filter(|measure| self.may_annotate(measure.span, "decreases"));
-        let decreases = decreases.and_then(|measure| self.at(Place::Annotation, |resolver| resolver.measure(measure)));
-        let body = self.block(body);
-        Some(StatementKind::While { condition: condition?, invariant, decreases, body })
     }
 
     fn frame(&mut self, annotations: [&ast::Expr; 3], body: &[ast::Statement]) -> Option<StatementKind> {

@@ -58,7 +58,7 @@ structs! {
     Predicate { parameters, recursive, body }
     Lemma { parameters, condition, left, right }
     Claim { logical, condition, resource, requires, ensures }
-    Program { parameters, locals, results, claim, decreases, recursive, body }
+    Program { total, parameters, locals, results, claim, decreases, recursive, body }
     Call { targets, callee, arguments, by }
     Use { claim, bindings, span }
     Theorem { program, fair_termination, claim, decreases, proof }
@@ -82,7 +82,7 @@ enums! {
         0 Skip, 1 Diverge, 2 Abort, 3 Assign { targets, value }, 4 Uniform { target, range },
         5 Read { target, address }, 6 Write { address, value }, 7 New { target, values }, 8 Free { address },
         9 Choice { probability, left, right }, 10 If { condition, yes, no },
-        11 While { condition, invariant, decreases, body }, 12 Atomic(a), 13 Threads(a), 14 Block(a),
+        11 While { condition, invariant, within, decreases, up_to, body }, 12 Atomic(a), 13 Threads(a), 14 Block(a),
         15 Share { resource, body }, 16 Frame { frame, requires, ensures, body }, 17 Assert(a),
         18 Any { target, range }, 19 Either(a), 20 For { index, range, invariant, body },
         21 Await { condition, invariant, body }, 22 Call(a), 23 Ghost(a),

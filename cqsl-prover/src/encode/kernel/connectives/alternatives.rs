@@ -94,6 +94,10 @@ impl Encoder<'_> {
                 }
                 found
             }
+            ExprKind::Step(Step::Positive(operand)) if side == Side::Left => {
+                let found = self.left_alternative(operand, env, view);
+                vec![Alternative { weight: Weight::of_guard(self.formula.is_positive(found.weight)), ..found }]
+            }
             _ if side == Side::Right => return None,
             _ => {
                 let footprint = vec![self.heaps.unknown_part(&mut self.formula)];

@@ -14,13 +14,13 @@ pub use templates::Templates;
 
 use crate::encode::kernel::formula::Weight;
 use crate::encode::kernel::{Encoder, Env, Extent, Heap, Side};
-use cqsl_runtime::tree::{Expr, Step};
+use cqsl_runtime::tree::{Expr, ExprKind, Step};
 use cqsl_solver::{Sort, Term};
 
 impl Encoder<'_> {
     pub fn step(&mut self, expr: &Expr, step: &Step, env: &Env, heap: Heap, side: Side) -> Weight {
         // The other steps take shortcuts that suit the right, and only a search for a witness has them on the left.
-        if side == Side::Left && !matches!(step, Step::Substitute { .. }) {
+        if side == Side::Left && !matches!(step, Step::Substitute { .. } | Step::Positive(_) | Step::Vanishes(_)) {
             return Weight::new(Term::TRUE, self.unbounded());
         }
         if matches!(step, Step::Choice { .. } | Step::Uniform { .. })
@@ -33,7 +33,18 @@ impl Encoder<'_> {
                 let env = self.substituted(bindings, env);
                 self.value(then, &env, heap, side)
             }
-            Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. } => self.unsupported().unwrap_or(Weight::ZERO),
+            Step::Positive(operand) => Weight::of_guard(self.is_above_zero(operand, env, heap, side)),
+            Step::Vanishes(operand) => {
+                let other = if side == Side::Left { Side::Right } else { Side::Left };
+                let is_above = self.is_above_zero(operand, env, heap, other);
+                Weight::of_guard(self.formula.not(is_above))
+            }
+            Step::IfOwned { address, then } => {
+                let address = self.scalar(address, env);
+                let owned = self.heaps.has_cell(&mut self.formula, heap, address);
+                let value = if owned == Term::FALSE { Weight::ONE } else { self.value(then, env, heap, side) };
+                self.formula.select(owned, value, Weight::ONE)
+            }
             Step::OnEmptyHeap(operand) => self.value(operand, env, Heap::EMPTY, side),
             Step::Branch { condition, yes, no, join } => {
                 let condition = self.scalar(condition, env);
@@ -98,6 +109,19 @@ impl Encoder<'_> {
                 self.unless_vacuous(allowed, value)
             }
         }
+    }
+
+    /// On the right, every pick for an `inf` may be above 0 while the `inf` is 0. Not so among the values 0 and 1.
+    fn is_above_zero(&mut self, operand: &Expr, env: &Env, heap: Heap, side: Side) -> Term {
+        let picked_in = if let ExprKind::Step(Step::Uniform { then, .. }) = &operand.kind { then } else { operand };
+        if side == Side::Right && !self.forms.is_qualitative(self.module, picked_in) {
+            return Term::FALSE;
+        }
+        // The `if`s around it wait for a value on their own side, and not for whether it is 0.
+        let waiting = self.joins.suspend();
+        let value = self.operand(operand, env, heap, side);
+        self.joins.resume(waiting);
+        self.formula.is_positive(value)
     }
 
     /// The value of a random choice if the adversary makes it, where that shortcut is taken.

@@ -1,0 +1,16 @@
+//! That programs end: measures, the two kinds of loop of a total program, and deadlock.
+//!
+//! The value of a proof is the resource invariant `**` the present preexpectation of every thread. A run is *live* while
+//! that is above 0. No step lowers its expected value, so the claim is total once a fair run that is live for ever has
+//! probability 0.
+//!
+//! A loop that gets there by itself ends with probability 1: its measure is bounded, and falls with a probability that
+//! has a floor. A loop that waits changes the shared state only as often as it advances, which is finitely often. So in
+//! such a run, from some point each thread has finished, is blocked or only idles. The shared state is then fixed, each
+//! thread runs as if alone, and without a deadlock one of them must advance.
+
+mod compound;
+mod deadlock;
+mod game;
+mod kinds;
+mod measures;
