@@ -9,9 +9,11 @@ mod draws;
 mod entailments;
 mod families;
 mod guards;
+mod interference;
 mod library;
 mod limits;
 mod loopholes;
+mod members;
 mod outline;
 mod programs;
 mod recursion;
@@ -34,6 +36,18 @@ fn proves(definitions: &str, cases: &[&str]) {
     let failed = cases.iter().map(|case| (case, errors(&format!("{definitions}\n{case}"))));
     let failed: Vec<_> = failed.filter_map(|(case, errors)| Some(format!("{case}\n{:?}", errors.first()?))).collect();
     assert!(failed.is_empty(), "not proved:\n{}", failed.join("\n\n"));
+}
+
+/// Each case breaks a side condition on who writes a variable.
+#[track_caller]
+fn is_invalid(definitions: &str, cases: &[&str]) {
+    for case in cases {
+        let source = format!("{definitions}\n{case}");
+        let found = parse_text(&source).diagnostics;
+        let found = if found.is_empty() { errors(&source) } else { found };
+        let is_of_variables = |error: &Diagnostic| ["write", "lend"].iter().any(|word| error.message.contains(word));
+        assert!(found.iter().any(|error| error.kind == Kind::Invalid && is_of_variables(error)), "{case}\n{found:?}");
+    }
 }
 
 /// Each case is well formed, and is refuted.
