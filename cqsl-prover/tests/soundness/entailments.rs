@@ -2,9 +2,10 @@
 
 use crate::exact::small_heaps;
 use crate::random::Random;
+use crate::states::value;
 use crate::{is_proved, module, seeds};
 use cqsl_runtime::evaluate::{Evaluator, Hints};
-use cqsl_runtime::tree::ItemKind;
+use cqsl_runtime::tree::{ItemKind, Type};
 use cqsl_runtime::{BigInt, Stack, Value, ratio};
 use std::fmt;
 
@@ -46,16 +47,30 @@ fn number(random: &mut Random, place: Place) -> String {
     }
 }
 
+fn set(random: &mut Random) -> &'static str {
+    random.pick(&["s", "t", "s + t", "s - t", "t - s", "s + set(x)", "s - set(y)", "s + t - set(n)"])
+}
+
 fn condition(random: &mut Random, place: Place) -> String {
-    format!("{} {} {}", number(random, place), random.pick(&["==", "!=", "<", "<="]), number(random, place))
+    let (left, relation, right) = (number(random, place), random.pick(&["==", "!=", "<", "<="]), number(random, place));
+    match random.below(10) {
+        0 => format!("w[{left}] {relation} {right}"),
+        1 => format!("{left} in ({})", set(random)),
+        2 => format!("count({}, 0..3) {relation} count({}, 0..{right})", set(random), set(random)),
+        3 | 4 => {
+            let body = random.pick(&["w[j] == 0", "w[j] <= w[j + 1]", "j in s", "j in (s - t)", "j != y"]);
+            format!("({}all j in {} {{ {body} }})", random.pick(&["", "!"]), random.pick(&["0..n", "0..=n", "x..3"]))
+        }
+        _ => format!("{left} {relation} {right}"),
+    }
 }
 
 fn leaf(random: &mut Random, place: Place) -> String {
     let address = if random.one_in(4) { number(random, place) } else { random.pick(&["x", "y", "x + 1"]).to_owned() };
-    match random.below(18) {
+    match random.below(21) {
         0 => "[emp]".to_owned(),
         1 => random.pick(&["1", "1", "0"]).to_owned(),
-        2 => format!("[{}]", condition(random, place)),
+        2 | 18 | 19 => format!("[{}]", condition(random, place)),
         3 | 4 => random.pick(&["(1/2)", "p", "(1 - p)", "pow(p, n)", "(p * p)"]).to_owned(),
         5 | 6 => format!("[{address} |-> _]"),
         14 | 15 => format!("list({})", number(random, place)),
@@ -64,13 +79,21 @@ fn leaf(random: &mut Random, place: Place) -> String {
             format!("weighted({}, {})", number(random, place), random.pick(&["p", "p", "1/2", "0"]))
         }
         7 => format!("{}({address})", random.pick(&["bit", "pointer"])),
-        8 | 9 => {
+        8 | 9 | 20 => {
             let body = random.pick(&[
                 "[x + i |-> _]",
                 "[x + i |-> 0]",
                 "bit(x + i)",
                 "[x + i |-> i]",
                 "[i < 1] * [x + i |-> _]",
+                "[x + i |-> w[i]]",
+                "p * [x + i |-> _]",
+                "[x + 2 * i |-> _]",
+                "[x + 2 * i |-> 0, _]",
+                "[y - i |-> _]",
+                "[y - 2 * i |-> _, i]",
+                "[x + i |-> _] ** [y + 2 * i |-> 0]",
+                "[i in s] * [emp]",
             ]);
             format!("star i in {} {{ {body} }}", random.pick(&["0..n", "0..=n", "1..n", "n..2", "0..2"]))
         }
@@ -136,7 +159,7 @@ impl Tree {
 
 #[test]
 fn proved_entailments_hold_on_small_heaps() {
-    let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(130));
+    let (heaps, hints, seeds) = (small_heaps(), Hints::default(), seeds(160));
     let (mut proved, mut positive) = (0, 0);
     for seed in seeds.clone() {
         let (random, top) = (&mut Random(seed), Place { binders: 0 });
@@ -150,7 +173,7 @@ fn proved_entailments_hold_on_small_heaps() {
             mutate(random, &mut sides[side], top);
         }
         let source = format!(
-            "#[budget(100000)] lemma l(x: int, y: int, n: int, p: prob) {{ ({}) <= ({}) }}{DEFINITIONS}",
+            "#[budget(100000)] lemma l(x: int, y: int, n: int, p: prob, w: array, s: set, t: set) {{ ({}) <= ({}) }}{DEFINITIONS}",
             sides[0], sides[1]
         );
         if !is_proved(&source) {
@@ -162,6 +185,7 @@ fn proved_entailments_hold_on_small_heaps() {
         for (x, y) in [(1, 1), (1, 2), (2, 1), (1, 3), (2, 0)] {
             let integers = [x, y, random.below(3)].map(|value| Value::Int(BigInt::from(value)));
             let values = integers.into_iter().chain([Value::Real(ratio(random.pick(&[0, 1, 1, 2, 3]), 3))]);
+            let values = values.chain([Type::Array, Type::Set, Type::Set].map(|ty| value(random, ty)));
             let stack: Stack = lemma.parameters.iter().copied().zip(values).collect();
             for heap in &heaps {
                 let Ok(left) = evaluator.bounds(&lemma.left, &stack, heap, &hints) else { continue };

@@ -13,11 +13,13 @@ mod lists;
 mod mutants;
 mod mutate;
 mod programs;
+mod races;
 mod random;
 mod side_conditions;
 mod states;
 mod theorems;
 mod variants;
+mod weights;
 
 use cqsl_prover::{Options, parse_text, prove};
 use cqsl_runtime::tree::Module;

@@ -14,6 +14,10 @@ use std::fs;
 const BUDGETS: [u64; 8] = [60_000, 60_000, 60_000, 60_000, 60_000, 200_000, 200_000, 1_000_000];
 const STATES_PER_CLAIM: usize = 3;
 
+/// The models of shared variables, ghost state, weights and families.
+const SHARING: &str = "family_fill greatest hash_threads lock_calls lossy_binomial n_increments peterson random_counter
+    two_increments two_slots value_at_the_fork votes weight_and_own";
+
 /// The name and the tokens of each accepted model.
 fn models() -> Vec<(String, Vec<String>)> {
     let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/models/accept")).unwrap();
@@ -37,12 +41,25 @@ fn mutant(random: &mut Random, model: &[String]) -> Option<(Vec<String>, Module)
 #[test]
 fn mutants_that_are_proved_hold() {
     let models = models();
-    let (seeds, mut proved, mut checked, mut covered) = (seeds(models.len() as u64 * 3 / 2), 0, 0, BTreeSet::new());
+    check_mutants(&models, models.len() as u64 * 3 / 2, &BUDGETS);
+}
+
+#[test]
+fn mutants_that_share_state_hold() {
+    let mut models = models();
+    models.retain(|(name, _)| SHARING.split_whitespace().any(|stem| *name == format!("{stem}.cqsl")));
+    assert_eq!(models.len(), SHARING.split_whitespace().count());
+    // The largest is what `lossy_binomial` needs.
+    check_mutants(&models, 39, &[60_000, 60_000, 60_000, 60_000, 60_000, 60_000, 300_000, 2_000_000]);
+}
+
+fn check_mutants(models: &[(String, Vec<String>)], quick: u64, budgets: &[u64]) {
+    let (seeds, mut proved, mut checked, mut covered) = (seeds(quick), 0, 0, BTreeSet::new());
     for seed in seeds.clone() {
         let (random, (name, model)) = (&mut Random(seed), &models[seed as usize % models.len()]);
         let once = mutant(random, model).unwrap_or_else(|| panic!("seed {seed}: no mutant of {name} is well typed"));
         let (changed, module) = if random.one_in(4) { mutant(random, &once.0).unwrap_or(once) } else { once };
-        let Some(module) = proved_within(module, random.pick(&BUDGETS)) else { continue };
+        let Some(module) = proved_within(module, random.pick(budgets)) else { continue };
         let (source, mut holds) = (text(&changed), false);
         for claim in claims(&module) {
             for (state, bound) in promising(random, &source, &claim, STATES_PER_CLAIM) {

@@ -81,6 +81,11 @@ pub fn mutate(random: &mut Random, tokens: &mut Vec<String>) {
         }
         8 => match tokens[at].as_str() {
             "atomic" | "!" | "-" => drop(tokens.remove(at)),
+            "all" => tokens.insert(at, "!".to_owned()),
+            "sum" => drop(tokens.splice(at..at, ["1", "+"].map(str::to_owned))),
+            "share" => drop(tokens.splice(at + 1..at + 1, ["0.5", "*"].map(str::to_owned))),
+            // A step before ghost code parts it from the step that it joined.
+            "ghost" if random.one_in(2) => drop(tokens.splice(at..at, ["atomic", "{", "}"].map(str::to_owned))),
             "or" => drop(tokens.splice(at..=at, ["or", "{", "}", "or"].map(str::to_owned))),
             "by" => drop(tokens.drain(at..statement(tokens, at).map_or(at, |call| call.end - 1))),
             word if CLAUSES.contains(&word) => drop(tokens.drain(clause(random, tokens, at))),

@@ -34,7 +34,7 @@ pub fn promising(random: &mut Random, source: &str, claim: &Claim, count: usize)
     found
 }
 
-fn value(random: &mut Random, ty: Type) -> Value {
+pub fn value(random: &mut Random, ty: Type) -> Value {
     match ty {
         Type::Int => random.pick(&[-1, 0, 1, 1, 2, 2, 2, 3, 3, 4]).into_value(),
         Type::Real => ratio(random.pick(&[-1, 0, 1, 2, 5]), 3).into_value(),
