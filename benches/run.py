@@ -28,6 +28,12 @@ PAGE: Path = ROOT / "book/src/benchmarks.md"
 BUILD_LIMIT: float = 900
 WORST_NAMED: int = 3
 
+# The models of shared variables, ghost state, weights and families, which also get a sum of their own.
+SHARING: frozenset[str] = frozenset(
+    "family_fill greatest hash_threads lock_calls lossy_binomial n_increments peterson random_counter two_increments "
+    "two_slots value_at_the_fork votes weight_and_own".split()
+)
+
 # The label, the model, its flags and the number of runs. The reference interpreter makes a hundredth of them.
 LOSSY: list[str] = ["--set=k=7,z1=1,z2=9,p=9/10,J=0..=7", "--heap=1..=16=0"]
 SIMULATIONS: list[tuple[str, str, list[str], int]] = [
@@ -64,6 +70,9 @@ def summary(times: dict[str, tuple[float, float]], named: int) -> Iterator[str]:
     ours, peer = zip(*times.values())
     yield comparison(f"Sum of the {len(times)} that both prove", sum(ours), sum(peer))
     yield comparison("Median", statistics.median(ours), statistics.median(peer))
+    if sharing := [times[name] for name in sorted(SHARING & times.keys())]:
+        label = f"Sum of {len(sharing)} of the {len(SHARING)} on shared state"
+        yield comparison(label, sum(pair[0] for pair in sharing), sum(pair[1] for pair in sharing))
     for name in sorted(times, key=lambda name: times[name][1] / times[name][0])[:named]:
         yield comparison(f"`{name}`", *times[name])
     yield f"\nZ3 is faster on {sum(z3 < builtin for builtin, z3 in times.values())} of them."
@@ -141,11 +150,10 @@ class Benchmark:
         yield head("`retransmit`", "`cqsl --version`", "Ratio")
         yield row(milliseconds(proof), milliseconds(idle), f"{proof / idle:.1f}")
 
-    def build(self, proves: bool, forget: bool) -> Cost:
-        """Builds a user's crate after a change to its Rust code, with or without the macro and the cache."""
-        crate, name = self.work / "user", "with_macro" if proves else "without_macro"
-        model = (MODELS / "lossy_channel.cqsl").read_text()
-        source = f"cqsl::chpgcl! {{\n{model}}}\n" if proves else ""
+    def build(self, model: str | None, forget: bool) -> Cost:
+        """Builds a user's crate after a change to its Rust code, with or without a model and the cache."""
+        crate, name = self.work / "user", model or "without_macro"
+        source = "cqsl::chpgcl! {\n" + (MODELS / f"{model}.cqsl").read_text() + "}\n" if model else ""
         source += f'fn main() {{ println!("{{}} {os.urandom(4).hex()}", cqsl::ratio(1, 2)); }}\n'
         (crate / f"src/bin/{name}.rs").write_text(source)
         if forget:
@@ -164,14 +172,17 @@ class Benchmark:
         shutil.copy(ROOT / "Cargo.lock", crate)
         output_of("cargo", "fetch", "--quiet")
 
-        plain, cold, warm = (partial(self.build, *case) for case in ((False, False), (True, True), (True, False)))
+        plain = partial(self.build, None, False)
         yield head("Build", "Time", "Without the macro", "Added", "Ratio")
         (first,) = self.seconds([plain], 1)
         yield row("First, of `cqsl` and its dependencies", f"{first:.1f} s", "", "", "")
-        cold()
-        peer, *times = self.seconds([plain, cold, warm], self.repeats)
-        for name, ours in zip(("`lossy_channel`, empty cache", "`lossy_channel`, only Rust changed"), times):
-            yield row(name, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours - peer:.2f} s", f"{ours / peer:.1f}")
+        for model in "lossy_channel", "lossy_binomial":
+            cold, warm = (partial(self.build, model, forget) for forget in (True, False))
+            cold()
+            peer, *times = self.seconds([plain, cold, warm], self.repeats)
+            for case, ours in zip(("empty cache", "only Rust changed"), times):
+                figures = f"{ours:.2f} s", f"{peer:.2f} s", f"{ours - peer:.2f} s", f"{ours / peer:.1f}"
+                yield row(f"`{model}`, {case}", *figures)
 
     def scaling(self) -> Iterator[str]:
         scaling.write(self.work)

@@ -88,6 +88,38 @@ def calls_chain(size: int) -> str:
     return callee + program(f"chain(p: prob) requires pow(p, {size}) ensures [x == {size}]", ["x := 0;", *steps])
 
 
+TRY_TO_COUNT: str = "atomic { { c := c + 1; } [p] { skip; } }"
+
+
+def weighted(size: int, ghost: str, invariant: str, threads: Iterable[str]) -> str:
+    """Threads under one weighted invariant, in which all of `size` tries to count must succeed. The bound is tight."""
+    share = f"share {invariant} {{\n        " + "\n        || ".join(threads) + "\n    }"
+    return program(f"count(p: prob) requires pow(p, {size}) ensures [c == {size}]", ["c := 0;", ghost, share])
+
+
+def weighted_steps(size: int) -> str:
+    """One thread makes all the tries, and another reads the count."""
+    steps = " ".join([f"{TRY_TO_COUNT} ghost s := s + 1;"] * size)
+    threads = f"thread requires [s == 0] ensures [s == {size}] {{ {steps} }}", "{ x := c; }"
+    return weighted(size, "ghost s := 0;", f"pow(p, {size} - s) * [c == s]", threads)
+
+
+def weighted_threads(size: int) -> str:
+    """Each thread draws on one weight for a coin that may abort. The invariant has a fixed size. The bound is tight."""
+    thread = f"thread {{ atomic {{ if s < {size} {{ s := s + 1; {{ skip; }} [p] {{ abort; }} }} }} }}"
+    threads = "\n        || ".join([thread] * size)
+    share = f"share pow(p, {size} - s) * [0 <= s <= {size}] {{\n        {threads}\n    }}"
+    return program(f"count(p: prob) requires pow(p, {size}) ensures [s <= {size}]", ["s := 0;", share])
+
+
+def weighted_threads_ghost(size: int) -> str:
+    """Each thread makes one try, and the invariant names a ghost variable of each."""
+    flags = [f"s{n}" for n in range(size)]
+    done = " + ".join(f"[{flag}]" for flag in flags)
+    threads = (f"thread requires [!{flag}] ensures [{flag}] {{ {TRY_TO_COUNT} ghost {flag} := true; }}" for flag in flags)
+    return weighted(size, f"ghost {', '.join(flags)} := false;", f"pow(p, {size} - ({done})) * [c == {done}]", threads)
+
+
 FAMILIES: dict[str, Callable[[int], str]] = {
     family.__name__: family
     for family in (
@@ -102,6 +134,9 @@ FAMILIES: dict[str, Callable[[int], str]] = {
         threads_shared,
         threads_own,
         threads_choice,
+        weighted_steps,
+        weighted_threads,
+        weighted_threads_ghost,
     )
 }
 
