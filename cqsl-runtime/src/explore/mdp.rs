@@ -33,7 +33,7 @@ impl NumberId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label {
     /// The thread that moves. A run is fair if every thread that keeps being offered a choice keeps moving, so a
-    /// thread must have the same number in all states.
+    /// thread must keep its number at least until it moves. Threads that can stand in for each other may share one.
     pub thread: u32,
     /// Whatever else maps the choice back to the program, such as the address of a `new`.
     pub detail: u32,

@@ -11,10 +11,13 @@
 //!    stay for ever, other than by waiting in one, has a state that offers every move: no thread is put off for good,
 //!    and a thread that fairness asks for is offered.
 //!
+//! A thread at a poll whose test fails will not run the body, unless another can still write what the test reads. Its future
+//! then writes only what comes after the loop.
+//!
 //! A move takes only steps of its own thread and of the threads that it starts, so its label tells who has moved.
 
-use super::footprint::Footprint;
-use super::futures::Futures;
+use super::engine::Engine;
+use super::footprint::{Footprint, Places};
 use super::moves::{Move, Moves};
 use super::plan::Plan;
 use super::table::{ABORTED, Table, UNEXPLORED};
@@ -28,11 +31,22 @@ pub(super) struct Place<'a> {
     pub state: &'a [Word],
 }
 
+#[derive(Debug)]
+struct Future {
+    thread: usize,
+    /// The thread whose moves stand for its own: itself, or the first member that is alike.
+    mover: usize,
+    footprint: Footprint,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Ample {
     /// Of the threads that have begun and not ended.
-    futures: Vec<(usize, Footprint)>,
+    futures: Vec<Future>,
+    /// The futures that leave out the body of a poll: their index, what the test reads, and what they write with the body.
+    shortened: Vec<(usize, Places, Places)>,
     /// Moves, by their index.
+    staying: Vec<usize>,
     waiting: Vec<usize>,
 }
 
@@ -43,35 +57,54 @@ fn is_only(moves: &Moves, index: usize) -> bool {
 }
 
 impl Place<'_> {
-    pub fn stays(&self, moves: &Moves, chosen: &Move) -> bool {
-        moves.outcomes(chosen).all(|(target, _)| target == self.states.get(self.number))
-    }
-
     /// Conditions 1, 2 and 4.
     fn allows(&self, moves: &Moves, index: usize) -> bool {
         let chosen = &moves.list[index];
         let mut targets = moves.outcomes(chosen).map(|(target, _)| target);
-        let is_later = |target| self.states.find(target).is_none_or(|number| number > self.number);
+        let is_later = |target| !moves.is_own(target) && self.states.find(target).is_none_or(|it| it > self.number);
         let is_in_loop = self.plan.sites[self.state[chosen.thread] as usize].is_in_loop;
         is_only(moves, index)
             && targets.clone().all(|target| target != ABORTED && target != UNEXPLORED)
-            && if is_in_loop { targets.any(is_later) } else { !self.stays(moves, chosen) }
+            && if is_in_loop { targets.any(is_later) } else { !moves.stays(chosen) }
     }
 }
 
 impl Ample {
-    pub fn prepare(&mut self, place: &Place<'_>, futures: &mut Futures) {
-        let threads = (0..place.plan.program.layout.threads).filter(|it| place.state[*it] != Word::from(ENDED));
+    pub fn prepare(&mut self, &Place { plan, state, .. }: &Place<'_>, engine: &mut Engine) {
+        let mut mover = 0;
         self.futures.clear();
-        self.futures.extend(threads.map(|thread| (thread, *futures.of(place.plan, place.state, thread))));
+        self.shortened.clear();
+        for thread in (0..plan.program.layout.threads).filter(|it| state[*it] != Word::from(ENDED)) {
+            if !plan.symmetry.repeats(state, thread) {
+                mover = thread;
+            }
+            let mut footprint = *engine.futures.of(plan, state, thread);
+            if let Some(poll) = plan.sites[state[thread] as usize].poll.as_ref()
+                && engine.leaving.binary_search(&thread).is_ok()
+            {
+                self.shortened.push((self.futures.len(), poll.tested, footprint.writes));
+                footprint.writes = engine.futures.from(plan, poll.exit, state, &[]).writes;
+            }
+            self.futures.push(Future { thread, mover, footprint });
+        }
+        while let Some(place) = self.shortened.iter().position(|(own, tested, _)| self.is_written(plan, *own, tested)) {
+            let (own, _, writes) = self.shortened.swap_remove(place);
+            self.futures[own].footprint.writes = writes;
+        }
+    }
+
+    /// Whether a thread that can move before the one with this future may write one of `places`.
+    fn is_written(&self, plan: &Plan, future: usize, places: &Places) -> bool {
+        let own = self.futures[future].thread;
+        self.futures.iter().any(|other| other.footprint.writes.meets(places) && !plan.graph.descends(own, other.thread))
     }
 
     /// Whether a thread that can move before `first`, and does not wait, may conflict with `footprint`.
     fn is_disturbed(&self, place: &Place<'_>, moves: &Moves, first: usize, footprint: &Footprint) -> bool {
-        self.futures.iter().any(|(thread, future)| {
-            future.conflicts(footprint)
-                && !place.plan.graph.descends(first, *thread)
-                && !self.waiting.iter().any(|index| moves.list[*index].thread == *thread)
+        self.futures.iter().any(|future| {
+            future.footprint.conflicts(footprint)
+                && !place.plan.graph.descends(first, future.thread)
+                && !self.waiting.iter().any(|index| moves.list[*index].thread == future.mover)
         })
     }
 
@@ -84,13 +117,19 @@ impl Ample {
 
     /// Of all moves, one that can go first because others wait for it.
     pub fn awaited(&mut self, place: &Place<'_>, moves: &Moves) -> Option<usize> {
-        let staying =
-            || (0..moves.list.len()).filter(|index| place.stays(moves, &moves.list[*index]) && is_only(moves, *index));
-        staying().next()?;
-        (0..moves.list.len()).find(|&index| {
+        let all = 0..moves.list.len();
+        self.staying.clear();
+        self.staying.extend(all.clone().filter(|index| moves.stays(&moves.list[*index]) && is_only(moves, *index)));
+        // With one other move at most, there is nothing to leave out.
+        if self.staying.is_empty() || self.staying.len() + 1 >= all.len() {
+            return None;
+        }
+        all.into_iter().find(|&index| {
             let Move { thread, footprint, .. } = &moves.list[index];
-            self.waiting.clear();
-            self.waiting.extend(staying());
+            self.waiting.clone_from(&self.staying);
+            if self.staying.contains(&index) || self.is_disturbed(place, moves, *thread, footprint) {
+                return false;
+            }
             let is_woken =
                 |ample: &Ample, index: &usize| ample.is_disturbed(place, moves, *thread, &moves.list[*index].footprint);
             while let Some(woken) = self.waiting.iter().position(|index| is_woken(self, index)) {

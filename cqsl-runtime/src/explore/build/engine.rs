@@ -3,13 +3,18 @@
 use super::footprint::{Footprint, Places};
 use super::futures::Futures;
 use super::plan::Plan;
+use super::symmetry::Roles;
 use super::table::{Table, hash, pack};
 use super::{Limit, Options};
-use crate::machine::{ABSENT, ENDED, Machine, Operation, Word};
+use crate::machine::{ABSENT, ENDED, Machine, Operation, Step, Word};
+use crate::tree::SpanId;
 use crate::{Error, ErrorKind};
 
 /// A loop of local steps pauses in one round of this many, so that it fills the table of states if it never ends.
 const ROUNDS_PER_PAUSE: u32 = 16;
+
+/// The first thread goes this many rounds before it looks for a pause.
+const ROUNDS_ALONE: u32 = 32;
 
 /// The steps of the machine that one step of the evaluator is worth.
 const EVALUATOR_STEP: u64 = 16;
@@ -23,6 +28,7 @@ const LEAST_VALUE_STEPS: u64 = 4;
 /// Why a step has no result.
 #[derive(Debug)]
 pub(super) enum Halt {
+    Abort,
     Limit(Limit),
     Error(Box<Error>),
 }
@@ -51,6 +57,11 @@ pub(super) struct Engine {
     pub addresses: u64,
     pub steps: u64,
     pub allowance: Allowance,
+    pub roles: Roles,
+    /// The threads of the present state that stand at a poll whose test fails.
+    pub leaving: Vec<usize>,
+    /// The polls that have failed a check. If there is one, no answer can be trusted.
+    pub refuted: Vec<SpanId>,
     /// What is left of [`SAMPLES`].
     samples: u64,
     /// One pause for each cycle of local steps that has no other.
@@ -68,6 +79,9 @@ impl Engine {
             addresses: options.addresses,
             steps: 0,
             allowance: Allowance { work: 0, memory: 0, states: 0 },
+            roles: Roles::default(),
+            leaving: Vec::new(),
+            refuted: Vec::new(),
             samples: SAMPLES,
             pauses: Table::default(),
             key: Vec::new(),
@@ -80,7 +94,7 @@ impl Engine {
     }
 
     pub fn memory(&self) -> usize {
-        self.machine.bytes() + self.futures.memory() + self.pauses.memory()
+        self.machine.bytes() + self.futures.memory() + self.pauses.memory() + self.roles.memory()
     }
 
     /// Whether the present move, which holds `bytes` of its own, may go on.
@@ -112,23 +126,48 @@ impl Engine {
     }
 
     /// Whether the next step of a thread is taken at once, with no state stored before it. This depends on the state
-    /// alone, so that a scheduler can tell it too.
+    /// alone, so that a scheduler can tell it too. The first thread need not keep to it, as no other can move meanwhile.
     #[inline]
     pub fn hurries(&mut self, plan: &Plan, state: &[Word], thread: usize) -> bool {
         let site = &plan.sites[state[thread] as usize];
         let Some(variables) = &site.checkpoint else { return site.is_local };
         self.key.clear();
-        pack([state[thread]].into_iter().chain(variables.iter().map(|slot| state[*slot])), &mut self.key);
+        let label = plan.symmetry.original(thread, state[thread]);
+        pack([label].into_iter().chain(variables.iter().map(|slot| state[*slot])), &mut self.key);
         hash(&self.key) >= u32::MAX / ROUNDS_PER_PAUSE && self.pauses.find(&self.key).is_none()
     }
 
     /// Takes the local steps of a thread that has just moved, and of those that it starts.
     pub fn settle(&mut self, plan: &Plan, state: &mut [Word], thread: usize) -> Result<(), Halt> {
-        self.settle_alone(plan, state, thread)?;
+        if thread == 0 { self.settle_first(plan, state) } else { self.settle_alone(plan, state, thread) }?;
         if let Operation::Threads(children, _) = &plan.program.at(state, thread).operation {
             children.iter().try_for_each(|(child, _)| self.settle(plan, state, *child))?;
         }
         Ok(())
+    }
+
+    /// A cycle of the variables need not be one of the cells, but a pause too many does no harm here.
+    #[inline(never)]
+    fn settle_first(&mut self, plan: &Plan, state: &mut [Word]) -> Result<(), Halt> {
+        let (mut rounds, mut cycle) = (0, Cycle::default());
+        loop {
+            let site = &plan.sites[state[0] as usize];
+            if !site.is_local {
+                return Ok(());
+            }
+            if site.checkpoint.is_some() {
+                self.check(0).map_err(Halt::Limit)?;
+                if rounds < ROUNDS_ALONE {
+                    rounds += 1;
+                } else if !self.hurries(plan, state, 0) || cycle.returns_to(&self.key) {
+                    return Ok(());
+                }
+            }
+            self.steps += 1;
+            if let Step::Abort = self.machine.step(&plan.program, state, 0, &mut ())? {
+                return Err(Halt::Abort);
+            }
+        }
     }
 
     /// Apart from the recursion over threads, since an inlined step takes kilobytes of stack when unoptimised.
@@ -154,13 +193,15 @@ impl Engine {
         Ok(())
     }
 
-    /// Appends a state to `bytes`, with 0 for the variables and the contents that nothing will read.
+    /// Appends a state to `bytes`, with 0 for the variables and the contents that nothing will read, and its members
+    /// in order.
     pub fn store(&mut self, plan: &Plan, state: &mut [Word], bytes: &mut Vec<u8>) {
         let layout = &plan.program.layout;
         forget_variables(plan, state);
         if !plan.post_reads_heap && state.len() > layout.first_cell() {
             self.forget_cells(plan, state);
         }
+        plan.symmetry.sort(state);
         self.steps += 4 + state.len() as u64 / 2;
         let free = state[layout.first_near()..].iter().rev().take_while(|content| **content == ABSENT).count();
         pack(state[..state.len() - free].iter().copied(), bytes);

@@ -21,7 +21,7 @@ impl Places {
         self.0[bit / 64] |= 1 << (bit % 64);
     }
 
-    fn add_variable(&mut self, slot: usize) {
+    pub fn add_variable(&mut self, slot: usize) {
         self.add(64 * CELL_WORDS + slot % (ALLOCATOR - 64 * CELL_WORDS));
     }
 
@@ -42,7 +42,7 @@ impl Places {
         self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own |= other);
     }
 
-    fn meets(&self, other: &Places) -> bool {
+    pub fn meets(&self, other: &Places) -> bool {
         self.0.iter().zip(other.0).fold(0, |shared, (own, other)| shared | (own & other)) != 0
     }
 }

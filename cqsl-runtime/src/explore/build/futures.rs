@@ -46,8 +46,13 @@ impl Futures {
     pub fn of(&mut self, plan: &Plan, state: &[Word], thread: usize) -> &Footprint {
         let (here, instruction) = (state[thread] as Label, plan.program.at(state, thread));
         let label = if matches!(instruction.operation, Operation::Threads(..)) { instruction.next } else { here };
+        self.from(plan, label, state, &plan.sites[here as usize].written_below)
+    }
+
+    /// The future of a thread that is put at `label`, whatever the `unknown` variables are by then.
+    pub fn from(&mut self, plan: &Plan, label: Label, state: &[Word], unknown: &[usize]) -> &Footprint {
         let point = self.plain[label as usize].unwrap_or_else(|| {
-            let point = self.point(plan, label, state, &plan.sites[here as usize].written_below);
+            let point = self.point(plan, label, state, unknown);
             self.plain[label as usize] = plan.sites[label as usize].tracked.is_empty().then_some(point);
             point
         });
@@ -128,7 +133,8 @@ impl Futures {
                     successors = &[];
                 }
             }
-            Operation::Branch { condition, .. } => match (condition.small(values), successors) {
+            // The body of a poll is tried even if the test fails.
+            Operation::Branch { condition, .. } if site.poll.is_none() => match (condition.small(values), successors) {
                 (Some(0), [_, taken]) | (Some(_), [taken, _]) => successors = std::slice::from_ref(taken),
                 _ => {}
             },

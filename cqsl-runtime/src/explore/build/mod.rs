@@ -1,11 +1,13 @@
 //! From a program on an initial state to a Markov decision process.
 //!
-//! The process is smaller than that of the reference semantics (`unreduced`), but has the same `wlp`, the same
-//! greatest probability of an abort, and ends under the same classes of schedulers. Three reductions make it so:
+//! The process is smaller than that of the reference semantics (`unreduced`), but has the same least and greatest
+//! values, over all schedulers and over the fair ones. These reductions make it so:
 //!
 //! - A state forgets the variables and the contents of cells that nothing will read (`liveness`, `futures`).
 //! - A step takes with it the local steps that follow: those that are certain, cannot abort, and touch nothing that
-//!   another thread may touch (`engine`).
+//!   another thread may touch, or any certain ones while there is no other thread (`engine`).
+//! - A loop that polls shared state takes its test and its body in one move (`polls`).
+//! - The members of a family that are alike but for their numbers are stored in one order (`symmetry`).
 //! - If the next step of a thread commutes with all that the others can do before it, they wait for it (`ample`).
 //!
 //! These need flat code. A program that has none, as a recursive one, is explored by `framed`.
@@ -19,9 +21,11 @@ mod liveness;
 mod moves;
 mod picks;
 mod plan;
+mod polls;
 mod region;
 mod search;
 mod space;
+mod symmetry;
 mod table;
 mod unreduced;
 mod weight;
@@ -34,6 +38,8 @@ use crate::semantics::{Code, Configuration};
 use crate::{Error, Heap, Stack, tree::VarId};
 use num_rational::BigRational;
 use plan::{Plan, Precision};
+use polls::Refuted;
+use search::Retry;
 use space::States;
 
 /// More cannot be numbered.
@@ -108,12 +114,13 @@ pub fn build(
     progress: &mut dyn FnMut(usize),
 ) -> Result<Space, Error> {
     let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
-    let mut precision = Precision::Values;
+    let (mut precision, mut refuted) = (Precision::Values, Refuted::default());
     while let Some(program) = Program::new(code, start).filter(can_be_planned) {
-        match search::search(code, Plan::new(program, post, precision), post, options, progress)? {
-            Some(space) => return Ok(space),
-            // The threads have too many futures to list. Their labels alone are never too many.
-            None => precision = Precision::Labels,
+        match search::search(code, Plan::new(program, post, precision, &refuted), post, options, progress)? {
+            Ok(space) => return Ok(space),
+            // Labels alone are never too many.
+            Err(Retry::Futures) => precision = Precision::Labels,
+            Err(Retry::Polls(loops)) => refuted.add(loops),
         }
     }
     let (mdp, limit, states) = framed::search(code, start, post, options, progress)?;

@@ -30,14 +30,34 @@ pub(super) struct Moves {
     pub limit: Option<Limit>,
     /// Each with its packed state in `bytes`.
     outcomes: Vec<(Range<usize>, Weight)>,
+    /// They begin with the state itself, which is this long.
     bytes: Vec<u8>,
+    own: usize,
 }
 
 impl Moves {
-    pub fn clear(&mut self) {
-        self.list.clear();
-        self.outcomes.clear();
-        self.bytes.clear();
+    /// Begins the list for a packed state.
+    pub fn begin(&mut self, state: &[u8]) {
+        self.truncate(0);
+        state.clone_into(&mut self.bytes);
+        self.own = state.len();
+    }
+
+    /// Keeps the first `count` moves.
+    pub fn truncate(&mut self, count: usize) {
+        self.list.truncate(count);
+        self.outcomes.truncate(self.list.last().map_or(0, |last| last.outcomes.end));
+    }
+
+    /// Whether a packed state is the one whose moves these are.
+    #[inline]
+    pub fn is_own(&self, key: &[u8]) -> bool {
+        let own = &self.bytes[..self.own];
+        std::ptr::eq(key, own) || key == own
+    }
+
+    pub fn stays(&self, chosen: &Move) -> bool {
+        self.outcomes(chosen).all(|(target, _)| self.is_own(target))
     }
 
     pub fn outcomes(&self, chosen: &Move) -> impl Iterator<Item = (&[u8], &Weight)> + Clone {
@@ -81,14 +101,33 @@ pub(super) struct Mover<'a> {
 
 impl Mover<'_> {
     pub fn list(&mut self) -> Result<(), Box<Error>> {
-        let (program, thread) = (&self.plan.program, self.thread);
-        let mut footprint = self.plan.sites[self.from[thread] as usize].footprint;
+        let (site, mut footprint) = (&self.plan.sites[self.from[self.thread] as usize], Footprint::default());
+        if let Some(poll) = site.poll.as_ref().filter(|_| self.engine.leaving.contains(&self.thread)) {
+            footprint = self.check_idle(poll);
+        }
         self.restart();
-        let step = self.engine.machine.step(program, self.state, thread, &mut footprint);
+        self.step(footprint, site.poll.as_ref().map(|poll| poll.body))
+    }
+
+    /// Lists the moves from the state that is being worked on. A step to the body of a poll goes on with that.
+    pub fn step(&mut self, mut footprint: Footprint, mut polled: Option<Label>) -> Result<(), Box<Error>> {
+        let (program, thread) = (&self.plan.program, self.thread);
+        let first = self.state[thread];
+        let step = loop {
+            footprint.include(&self.plan.sites[self.state[thread] as usize].footprint);
+            let step = self.engine.machine.step(program, self.state, thread, &mut footprint);
+            if !matches!(step, Ok(Step::Done)) || polled.take().map(Word::from) != Some(self.state[thread]) {
+                break step;
+            }
+        };
         self.engine.note_loads(&mut footprint);
         match step {
             Err(error) => self.halt(error.into(), Weight::ONE)?,
-            Ok(Step::Done | Step::Diverge) => self.arrive(Weight::ONE)?,
+            Ok(Step::Done) => self.arrive(Weight::ONE)?,
+            Ok(Step::Diverge) => {
+                self.state[thread] = first;
+                self.arrive(Weight::ONE)?;
+            }
             Ok(Step::Abort) => self.moves.push(ABORTED, Weight::ONE),
             Ok(Step::Coin { coin, left, right }) => {
                 let weight = Weight::of_coin(self.engine.machine.coin(coin));
@@ -119,12 +158,13 @@ impl Mover<'_> {
         Ok(())
     }
 
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         self.from.clone_into(self.state);
     }
 
     fn halt(&mut self, halt: Halt, weight: Weight) -> Result<(), Box<Error>> {
         match halt {
+            Halt::Abort => self.moves.push(ABORTED, weight),
             Halt::Limit(limit) => self.moves.hide(limit, weight),
             Halt::Error(error) => return Err(error),
         }
@@ -136,7 +176,12 @@ impl Mover<'_> {
         if let Err(halt) = self.engine.settle(self.plan, self.state, self.thread) {
             return self.halt(halt, weight);
         }
+        if self.state[self.thread] == self.from[self.thread] && self.state[..] == *self.from {
+            self.moves.outcomes.push((0..self.moves.own, weight));
+            return Ok(());
+        }
         let start = self.moves.bytes.len();
+        self.engine.check_leaving(self.plan, self.state, self.thread);
         self.engine.store(self.plan, self.state, &mut self.moves.bytes);
         self.moves.outcomes.push((start..self.moves.bytes.len(), weight));
         Ok(())
@@ -183,10 +228,8 @@ impl Mover<'_> {
             if results.len() > self.engine.allowance.states {
                 break Some(Limit::States);
             }
-            match self.settle_with(&draw, value, &mut key) {
-                Ok(()) => {}
-                Err(Halt::Limit(limit)) => break Some(limit),
-                Err(Halt::Error(error)) => return Err(error),
+            if let Some(limit) = self.settle_with(&draw, value, &mut key)? {
+                break Some(limit);
             }
             let result = results.insert(&key) as usize;
             counts.resize(results.len(), 0);
@@ -202,15 +245,27 @@ impl Mover<'_> {
         Ok(())
     }
 
-    /// Packs the state to which one value of a range leads.
-    pub fn settle_with(&mut self, draw: &Draw<'_>, value: Word, key: &mut Vec<u8>) -> Result<(), Halt> {
+    /// Packs the state to which one value of a range leads, or else gives the limit that hides it.
+    pub fn settle_with(
+        &mut self,
+        draw: &Draw<'_>,
+        value: Word,
+        key: &mut Vec<u8>,
+    ) -> Result<Option<Limit>, Box<Error>> {
         self.restart();
         self.state[draw.target] = value;
         self.plan.program.move_to(self.state, self.thread, draw.next);
-        self.engine.settle(self.plan, self.state, self.thread)?;
         key.clear();
-        self.engine.store(self.plan, self.state, key);
-        Ok(())
+        match self.engine.settle(self.plan, self.state, self.thread) {
+            Ok(()) => {
+                self.engine.check_leaving(self.plan, self.state, self.thread);
+                self.engine.store(self.plan, self.state, key);
+            }
+            Err(Halt::Abort) => key.extend(ABORTED),
+            Err(Halt::Limit(limit)) => return Ok(Some(limit)),
+            Err(Halt::Error(error)) => return Err(error),
+        }
+        Ok(None)
     }
 
     fn allocate(&mut self, cells: usize, footprint: Footprint) -> Result<(), Box<Error>> {

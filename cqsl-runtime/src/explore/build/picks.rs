@@ -1,7 +1,6 @@
 //! The moves of a thread at an `either` or an `any`.
 
 use super::Limit;
-use super::engine::Halt;
 use super::footprint::Footprint;
 use super::moves::{Draw, Mover};
 use super::table::Table;
@@ -33,11 +32,10 @@ impl Mover<'_> {
             if let Err(limit) = self.engine.check(self.moves.memory() + results.memory()) {
                 break limit;
             }
-            match self.settle_with(&draw, value, &mut key) {
-                Ok(()) => index += 1,
-                Err(Halt::Limit(limit)) => break limit,
-                Err(Halt::Error(error)) => return Err(error),
+            if let Some(limit) = self.settle_with(&draw, value, &mut key)? {
+                break limit;
             }
+            index += 1;
             if results.len() == results.insert(&key) as usize {
                 self.moves.push(&key, Weight::ONE);
                 self.moves.close(thread, index as u32, footprint);

@@ -3,6 +3,8 @@
 use super::Post;
 use super::footprint::Footprint;
 use super::liveness::Lane;
+use super::polls::{Poll, Refuted};
+use super::symmetry::Symmetry;
 use crate::machine::{ENDED, Label, Operation, Program};
 use rustc_hash::FxHashSet;
 
@@ -28,12 +30,16 @@ pub(super) struct Graph {
 /// The facts about one label.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Site {
-    /// Its step is certain, cannot abort, and commutes with every step of every other thread.
+    /// Its step is certain. It cannot abort and commutes with every step of every other thread, or else it is one of the
+    /// first thread, beside which no other runs.
     pub is_local: bool,
     /// It lies in a loop of its thread or of an ancestor.
     pub is_in_loop: bool,
     /// If it heads a loop that can go round by local steps alone: the variables that those can depend on.
     pub checkpoint: Option<Box<[usize]>>,
+    pub poll: Option<Box<Poll>>,
+    /// It is the first step of a poll's body.
+    pub is_polled: bool,
     /// The variables that its future is told from.
     pub tracked: Box<[usize]>,
     /// What the threads that start here write.
@@ -48,6 +54,7 @@ pub(super) struct Plan {
     pub lanes: Vec<Lane>,
     /// By label.
     pub sites: Vec<Site>,
+    pub symmetry: Symmetry,
     pub precision: Precision,
     pub post_reads_heap: bool,
     /// Whether the program has a `new`.
@@ -106,7 +113,7 @@ impl Graph {
 }
 
 impl Plan {
-    pub fn new(program: Program, post: Post<'_>, precision: Precision) -> Plan {
+    pub fn new(program: Program, post: Post<'_>, precision: Precision, refuted: &Refuted) -> Plan {
         let graph = Graph::new(&program);
         let read: Vec<usize> = post.variables.iter().filter_map(|name| program.layout.variable_slot(*name)).collect();
         let mut plan = Plan {
@@ -114,6 +121,7 @@ impl Plan {
             allocates: program.instructions.iter().any(|it| matches!(it.operation, Operation::New { .. })),
             loads: program.instructions.iter().any(|it| loads(&it.operation)),
             sites: Vec::new(),
+            symmetry: Symmetry::new(&program),
             post_reads_heap: post.reads_heap,
             program,
             graph,
@@ -122,10 +130,17 @@ impl Plan {
         let steering = plan.steering();
         plan.sites = (0..plan.program.instructions.len()).map(|label| plan.site(label, &steering)).collect();
         (0..plan.sites.len() as Label).for_each(|label| plan.mark_loop(label));
+        for head in 0..plan.sites.len() {
+            let is_refuted = || refuted.contains(plan.program.instructions[head].span);
+            if let Some(poll) = plan.poll(head as Label).filter(|_| !is_refuted()) {
+                plan.sites[poll.body as usize].is_polled = true;
+                plan.sites[head].poll = Some(Box::new(poll));
+            }
+        }
         plan
     }
 
-    fn slots(&self, set: impl Fn(&Lane) -> u64) -> Box<[usize]> {
+    pub fn slots(&self, set: impl Fn(&Lane) -> u64) -> Box<[usize]> {
         self.lanes.iter().flat_map(|lane| lane.members(set(lane))).collect()
     }
 
@@ -142,10 +157,15 @@ impl Plan {
             let ((reads, writes), (foreign_reads, foreign_writes)) = (lane.touched(operation), lane.foreign[owner]);
             (reads | writes) & foreign_writes == 0 && writes & foreign_reads == 0
         };
+        let is_local = match operation {
+            Operation::Assign { .. } | Operation::Bind { .. } | Operation::Branch { .. } => {
+                owner == 0 || (!loads(operation) && self.lanes.iter().all(is_unshared))
+            }
+            Operation::Read { .. } | Operation::Write { .. } | Operation::Free { .. } => owner == 0,
+            _ => false,
+        };
         Site {
-            is_local: matches!(operation, Operation::Assign { .. } | Operation::Bind { .. } | Operation::Branch { .. })
-                && !loads(operation)
-                && self.lanes.iter().all(is_unshared),
+            is_local,
             tracked: self.own_variables(label).into_iter().filter(|slot| steering.contains(slot)).collect(),
             written_below: self.slots(|lane| lane.written_below[label]),
             footprint: Footprint::of(operation),
@@ -200,7 +220,7 @@ impl Plan {
     }
 
     /// The labels of a loop, up to its head, to which its body leads through sites that `pass`.
-    fn reachable(&self, head: Label, body: Label, pass: impl Fn(&Site) -> bool) -> FxHashSet<Label> {
+    pub fn reachable(&self, head: Label, body: Label, pass: impl Fn(&Site) -> bool) -> FxHashSet<Label> {
         let (mut found, mut pending) = (FxHashSet::default(), vec![body]);
         while let Some(label) = pending.pop() {
             if label >= head && pass(&self.sites[label as usize]) && found.insert(label) {

@@ -118,7 +118,7 @@ impl Run<'_> {
             self.footprint.include(&self.plan.sites[state[thread] as usize].footprint);
             match self.engine.machine.step(program, state, thread, self.footprint).map_err(Halt::from) {
                 Ok(Step::Done) => {}
-                Ok(Step::Abort) => return Ok(Some(Exit::Abort)),
+                Ok(Step::Abort) | Err(Halt::Abort) => return Ok(Some(Exit::Abort)),
                 Ok(Step::Diverge) => return Ok(Some(Exit::Never)),
                 Ok(_) => return Ok(None),
                 Err(Halt::Limit(limit)) => return Ok(Some(Exit::Hidden(limit))),

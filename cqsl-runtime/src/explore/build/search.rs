@@ -12,7 +12,7 @@ use super::{Limit, Options, Post, Space};
 use crate::Error;
 use crate::explore::mdp::{Branch, Kind, Label, MdpBuilder, NumberId};
 use crate::explore::solve::BYTES_PER_STATE;
-use crate::{machine::Word, semantics::Code};
+use crate::{machine::Word, semantics::Code, tree::SpanId};
 use rustc_hash::FxHashMap;
 
 /// The steps of the machine that each state of the limit allows, and the least that are allowed.
@@ -44,14 +44,21 @@ struct Search<'a> {
     branches: Vec<Branch>,
 }
 
-/// `None` if the plan's precision proves too costly.
+/// Why a search must start again with another plan.
+pub(super) enum Retry {
+    /// The threads have too many futures to list.
+    Futures,
+    /// These loops are no polls.
+    Polls(Vec<SpanId>),
+}
+
 pub(super) fn search(
     code: &Code,
     plan: Plan,
     post: Post<'_>,
     options: Options,
     progress: &mut dyn FnMut(usize),
-) -> Result<Option<Space>, Error> {
+) -> Result<Result<Space, Retry>, Error> {
     let max_work = (options.max_states as u64 * WORK_PER_STATE).max(LEAST_WORK);
     let mut search = Search {
         plan: &plan,
@@ -70,10 +77,15 @@ pub(super) fn search(
     };
     search.run(post, progress).map_err(|error| *error)?;
     let Search { engine, states, mdp, moves, .. } = search;
+    if engine.futures.has_overflowed {
+        return Ok(Err(Retry::Futures));
+    }
+    if !engine.refuted.is_empty() {
+        return Ok(Err(Retry::Polls(engine.refuted)));
+    }
     let mdp = mdp.finish();
     let limit = moves.limit.filter(|_| !mdp.is_complete());
-    Ok((!engine.futures.has_overflowed)
-        .then(|| Space::new(code, mdp, limit, States::Flat(Box::new(Flat { plan, engine: engine.into(), states })))))
+    Ok(Ok(Space::new(code, mdp, limit, States::Flat(Box::new(Flat { plan, engine: engine.into(), states })))))
 }
 
 impl Search<'_> {
@@ -81,7 +93,7 @@ impl Search<'_> {
         let (program, mut state) = (&self.plan.program, Vec::new());
         self.begin()?;
         let (mut number, mut next_report) = (0, 0);
-        while number < self.states.len() && !self.engine.futures.has_overflowed {
+        while number < self.states.len() && !self.engine.futures.has_overflowed && self.engine.refuted.is_empty() {
             let (memory, work) = (self.memory(), self.engine.work());
             if work >= next_report {
                 progress(self.states.len());
@@ -114,6 +126,7 @@ impl Search<'_> {
         let room = if self.options.max_states > 1 { Ok(()) } else { Err(Halt::Limit(Limit::States)) };
         match room.and_then(|()| self.engine.settle(self.plan, &mut state, 0)) {
             Ok(()) => self.engine.store(self.plan, &mut state, &mut key),
+            Err(Halt::Abort) => key = ABORTED.to_vec(),
             Err(Halt::Limit(limit)) => (self.moves.limit, key) = (Some(limit), UNEXPLORED.to_vec()),
             Err(Halt::Error(error)) => return Err(error),
         }
@@ -156,24 +169,29 @@ impl Search<'_> {
         let plan = self.plan;
         let reduces = plan.program.enabled(state).nth(1).is_some() && !self.is_near_limit();
         self.mdp.state(Kind::Running);
-        self.moves.clear();
-        if reduces {
-            self.ample.prepare(&Place { plan, states: &self.states, number, state }, &mut self.engine.futures);
+        self.moves.begin(self.states.get(number));
+        self.engine.leaving.clear();
+        for thread in 1..plan.program.layout.threads {
+            if self.engine.is_leaving(plan, state, thread) {
+                self.engine.leaving.push(thread);
+            }
         }
-        for thread in plan.program.enabled(state) {
+        if reduces {
+            self.ample.prepare(&Place { plan, states: &self.states, number, state }, &mut self.engine);
+        }
+        for thread in plan.program.enabled(state).filter(|thread| !plan.symmetry.repeats(state, *thread)) {
             self.list(state, thread)?;
             let (place, last) = (Place { plan, states: &self.states, number, state }, self.moves.list.len() - 1);
             if reduces && self.ample.goes_alone(&place, &self.moves, last) {
-                self.offer(last);
+                self.offer(number, state, last);
                 return Ok(());
             }
         }
         let place = Place { plan, states: &self.states, number, state };
         let awaited = if reduces { self.ample.awaited(&place, &self.moves) } else { None };
         for index in 0..self.moves.list.len() {
-            let place = Place { plan, states: &self.states, number, state };
-            if awaited.is_none_or(|awaited| awaited == index || place.stays(&self.moves, &self.moves.list[index])) {
-                self.offer(index);
+            if awaited.is_none_or(|awaited| awaited == index || self.moves.stays(&self.moves.list[index])) {
+                self.offer(number, state, index);
             }
         }
         Ok(())
@@ -192,12 +210,14 @@ impl Search<'_> {
     }
 
     /// Adds a move to the process.
-    fn offer(&mut self, index: usize) {
+    fn offer(&mut self, number: u32, state: &[Word], index: usize) {
         let Search { states, mdp, numbers, moves, branches, .. } = self;
         let (chosen, mut is_full) = (&moves.list[index], false);
         for (key, weight) in moves.outcomes(chosen) {
             // The last state is kept for those that do not fit.
-            let target = if states.len() + 1 < self.options.max_states {
+            let target = if moves.is_own(key) {
+                number
+            } else if states.len() + 1 < self.options.max_states {
                 states.insert(key)
             } else {
                 states.find(key).unwrap_or_else(|| {
@@ -214,7 +234,8 @@ impl Search<'_> {
             };
             branches.push(Branch { target, probability });
         }
-        mdp.choice(Label { thread: chosen.thread as u32, detail: chosen.detail }, branches.drain(..));
+        let thread = self.engine.roles.of(&self.plan.symmetry, state, chosen.thread);
+        mdp.choice(Label { thread, detail: chosen.detail }, branches.drain(..));
         if is_full {
             moves.limit = Some(Limit::States);
         }

@@ -1,7 +1,7 @@
 //! A process, with the way back from its states and choices to the program.
 
 use super::Limit;
-use super::engine::Engine;
+use super::engine::{Engine, forget_variables};
 use super::framed::{Framed, State};
 use super::plan::Plan;
 use super::table::{ABORTED, Table, UNEXPLORED, unpack};
@@ -16,8 +16,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// The states of a program.
 #[derive(Debug)]
 pub struct Space {
-    /// A choice's label has the thread that moves, and as its detail the address of a `new`, the place from 1 of what
-    /// an `either` or an `any` chooses, or else 0.
+    /// A choice's label has the thread that moves, or the local state of one of several members that are alike. Its
+    /// detail is the address of a `new`, the place from 1 of what an `either` or an `any` chooses, or else 0.
     pub mdp: Mdp,
     /// Why states are unexplored, if some are.
     pub limit: Option<Limit>,
@@ -57,22 +57,19 @@ impl Space {
     /// On a run that has followed it from the start, this is `None` only where the program has ended or a limit hides
     /// the state. Any action will then do.
     pub fn decide(&self, policy: &Policy, configuration: &Configuration) -> Option<Action> {
-        let (code, unpicked) = (&self.code, |thread| Some(Action { thread, pick: None }));
-        let (state, numbers) = match &self.states {
+        let code = &self.code;
+        let label = |state| Some(self.mdp.label(policy.choice(state)?));
+        let (thread, detail) = match &self.states {
             States::Flat(flat) => {
-                let (plan, mut engine, mut key) = (&flat.plan, flat.engine(), Vec::new());
-                let (mut state, numbers) = engine.machine.state(code, &plan.program, configuration)?;
-                if let Some(thread) = (0..plan.program.layout.threads).find(|it| engine.hurries(plan, &state, *it)) {
-                    return unpicked(numbers[thread]);
-                }
-                engine.store(plan, &mut state, &mut key);
-                (flat.states.find(&key)?, Some(numbers))
+                let (mut state, numbers) = flat.engine().machine.state(code, &flat.plan.program, configuration)?;
+                let (thread, detail) = flat.decide(&mut state, label)?;
+                (numbers[thread], detail)
             }
             States::Framed(framed) => {
                 let enabled: Vec<usize> = code.enabled(configuration).collect();
                 let local = enabled.iter().find(|thread| framed.is_local(code, configuration, **thread));
                 match (framed.find(configuration), local, &enabled[..]) {
-                    (Some(state), ..) => (state, None),
+                    (Some(state), ..) => label(state).map(|it| (it.thread as usize, it.detail))?,
                     (_, Some(thread), _) | (_, _, [thread]) => {
                         return code.actions_of(configuration, *thread, 0).next();
                     }
@@ -80,8 +77,6 @@ impl Space {
                 }
             }
         };
-        let Label { thread, detail } = self.mdp.label(policy.choice(state)?);
-        let thread = numbers.map_or(thread as usize, |numbers| numbers[thread as usize]);
         let pick = match code.choices(configuration, thread) {
             Some((first, _)) => Some(first + detail.saturating_sub(1)),
             None => (detail != 0).then(|| detail.into()),
@@ -104,6 +99,10 @@ impl Space {
 
     /// A choice of a state, such as `thread 1, new at 4`.
     pub fn describe_choice(&self, state: StateId, Label { thread, detail }: Label) -> String {
+        let thread = match &self.states {
+            States::Flat(flat) => flat.mover(state, thread).map_or(thread, |thread| thread as u32),
+            States::Framed(_) => thread,
+        };
         let first = || match &self.states {
             States::Flat(flat) => flat.first_choice(state, thread as usize),
             States::Framed(framed) => match framed.states.get(state as usize)? {
@@ -156,6 +155,33 @@ fn describe(code: &Code, configuration: &Configuration) -> String {
 impl Flat {
     fn engine(&self) -> MutexGuard<'_, Engine> {
         self.engine.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The thread that moves in any state of a run, and the detail of its choice.
+    fn decide(&self, state: &mut [Word], label: impl Fn(StateId) -> Option<Label>) -> Option<(usize, u32)> {
+        let (plan, mut engine, mut key) = (&self.plan, self.engine(), Vec::new());
+        let site = |thread: usize| &plan.sites[state[thread] as usize];
+        let is_moving = |thread: &usize| site(*thread).is_polled || engine.hurries(plan, state, *thread);
+        if let Some(thread) = (1..plan.program.layout.threads).find(is_moving) {
+            return Some((thread, 0));
+        }
+        let own_step = site(0).is_local.then_some((0, 0));
+        if own_step.is_some() && site(0).checkpoint.is_none() {
+            return own_step;
+        }
+        engine.store(plan, &mut state.to_vec(), &mut key);
+        let is_unsure = own_step.is_some() && engine.futures.has_overflowed;
+        let Some(number) = self.states.find(&key).filter(|_| !is_unsure) else { return own_step };
+        let Label { thread, detail } = label(number)?;
+        forget_variables(plan, state);
+        Some((engine.roles.thread(&plan.symmetry, state, thread)?, detail))
+    }
+
+    /// The thread that a label of a stored state stands for.
+    fn mover(&self, state: StateId, role: u32) -> Option<usize> {
+        let mut words = Vec::new();
+        unpack(self.states.get(state), &mut words);
+        self.engine().roles.thread(&self.plan.symmetry, &words, role)
     }
 
     /// The first of a thread's options, if it stands at an `either` or an `any`.
