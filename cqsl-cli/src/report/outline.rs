@@ -18,10 +18,17 @@ const NOTATION: [(&str, &str); 4] = [
     ("mean ", " `mean x in a..=b { X }` is the average of `X` over those values of `x`."),
 ];
 
+const GHOST: &str = " Ghost code exists only in the proof, and is one step with the statement before it.";
+const WEIGHT: &str =
+    " The weight of a `share` is a chance that all its threads hold together: it multiplies their own.";
+const FAMILY: &str = " `thread i in a..b` is drawn for one member; `x[i]` in its invariant is the `x` of member `i`.";
+
 struct Painter<'a> {
     number: usize,
     model: &'a Model,
     callees: BTreeMap<SpanId, ItemId>,
+    /// The further class and the explanation of ghost code, and of the head of a family.
+    special: BTreeMap<SpanId, (&'static str, &'static str)>,
     /// The files, lines and columns that an error speaks of.
     faulty: BTreeSet<(Option<usize>, usize, usize)>,
     /// The source lines whose comments are on the page.
@@ -39,16 +46,20 @@ pub fn draw(number: usize, model: &Model, report: &Report, lines: &[Line], has_c
     let places = errors.flat_map(|error| error.related.iter().map(|remark| remark.0).chain([error.span]));
     let faulty =
         places.map(|span| model.parsed.spans.get(span)).map(|at| (at.import, at.start.line, at.start.column)).collect();
-    let (module, mut callees) = (&model.parsed.module, BTreeMap::new());
+    let (module, mut callees, mut special) = (&model.parsed.module, BTreeMap::new(), BTreeMap::new());
     for program in module.item_ids().filter_map(|item| module.program(item)) {
-        for_each_statement(&program.body, &mut |statement| {
-            if let StatementKind::Call(call) = &statement.kind {
-                callees.insert(statement.span, call.callee);
+        for_each_statement(&program.body, &mut |statement| match &statement.kind {
+            StatementKind::Call(call) => callees.extend([(statement.span, call.callee)]),
+            StatementKind::Ghost(_) => special.extend([(statement.span, (" ghost", GHOST))]),
+            StatementKind::Threads(threads) => {
+                let families = threads.iter().filter(|thread| thread.family.is_some());
+                special.extend(families.map(|thread| (thread.span, (" family", FAMILY))));
             }
+            _ => {}
         });
     }
     let mut painter =
-        Painter { number, model, callees, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
+        Painter { number, model, callees, special, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
     let drawn = painter.lines(lines);
     let key = match has_claim {
         true => html!("{}{}</p>"; Html::fixed(KEY), painter.explained.into_iter().map(Html::prose).collect::<Html>()),
@@ -64,6 +75,10 @@ impl Painter<'_> {
 
     fn line(&mut self, line: &Line) -> Html {
         match line {
+            Line::Code(code, None) if code.starts_with("// weight") => {
+                self.explained.insert(WEIGHT);
+                html!("<div class=resource>{}</div>\n"; code.trim_start_matches("// "))
+            }
             Line::Code(code, None) => html!("<div class=code>{}</div>\n"; code),
             Line::Code(code, Some(span)) => self.statement(code, *span),
             Line::Expectation(expectation, resource) => {
@@ -88,6 +103,9 @@ impl Painter<'_> {
         let next_fault = self.faulty.range((import, line, start.column)..).next();
         let class =
             if next_fault.is_some_and(|at| *at < (import, end.line, end.column)) { "code faulty" } else { "code" };
+        let special = self.special.get(&span);
+        self.explained.extend(special.map(|special| special.1));
+        let class = format!("{class}{}", special.map_or("", |special| special.0));
         html!("{}<div class=\"{}\"><span class=number>{}</span>{}</div>\n"; comments, class, line, self.linked(code, span))
     }
 

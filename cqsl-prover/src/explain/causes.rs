@@ -1,11 +1,12 @@
 //! Common slips that lie elsewhere than where the value is lost.
 
 use super::clause::Loss;
+use super::members::{as_written, is_ghost, threads, writes};
 use super::probe::{Probe, is_below, without};
 use crate::decide::Refutation;
 use crate::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::Value;
-use cqsl_runtime::tree::{Module, SpanId, StatementKind, Thread, for_each_statement};
+use cqsl_runtime::tree::{Expr, Module, SpanId, StatementKind, Thread, VarId, for_each_statement};
 use num_traits::Zero;
 
 pub struct Cause {
@@ -19,7 +20,24 @@ pub struct Cause {
 pub fn cause(probe: &Probe<'_>, obligation: &Obligation, refutation: &Refutation, loss: &Loss) -> Option<Cause> {
     let silent = || silent_thread(probe.module, obligation, loss);
     let spare = || spare_cells(probe, obligation, refutation, loss);
-    unset_local(probe, obligation, refutation).or_else(silent).or_else(spare)
+    unset_local(probe, obligation, refutation)
+        .or_else(silent)
+        .or_else(spare)
+        .or_else(|| bare_member(probe.module, obligation, loss))
+}
+
+/// A member of a family needs a cell, and the family has no `requires`.
+fn bare_member(module: &Module, obligation: &Obligation, loss: &Loss) -> Option<Cause> {
+    let is_bare = |thread: &&Thread| thread.span == obligation.span && thread.requires.is_none();
+    let index = &module.variable(threads(module).into_iter().find(is_bare)?.family.as_ref()?.index).name;
+    (obligation.duty == Duty::Thread && loss.spatial && loss.leaked.is_empty()).then(|| Cause {
+        span: obligation.span,
+        remark: "this family has no `requires`, so its members own no cells".to_owned(),
+        help: format!(
+            "give each member its own cell, as in `requires [a + {index} |-> _]`, or put the cell in a `share`"
+        ),
+        stands_alone: false,
+    })
 }
 
 /// A local whose initial value refutes a bound that holds here if all start at 0.
@@ -31,10 +49,14 @@ fn unset_local(probe: &Probe<'_>, obligation: &Obligation, refutation: &Refutati
     let local = probe.module.variable(**unset.first()?);
     let as_run = unset.iter().fold(refutation.stack.clone(), |stack, id| stack.with(**id, Value::Int(Zero::zero())));
     let holds_as_run = !is_below(&probe.at_most(right, &as_run, &refutation.heap)?, &refutation.sides.as_ref()?.0);
+    let ghost = if is_ghost(probe.module, **unset.first()?) { "ghost " } else { "" };
     holds_as_run.then(|| Cause {
         span: local.span,
         remark: format!("the initial value of the local `{}` matters", local.name),
-        help: format!("a run starts a local at 0, but a proof allows any value: begin with `{} := 0;`", local.name),
+        help: format!(
+            "a run starts a local at 0, but a proof allows any value: begin with `{ghost}{} := 0;`",
+            local.name
+        ),
         stands_alone: false,
     })
 }
@@ -83,9 +105,42 @@ fn joined<'a>(module: &'a Module, obligation: &Obligation) -> Option<&'a [Thread
     joined.filter(|_| obligation.duty == Duty::Join)
 }
 
+/// A thread whose `ensures` names none of the ghost variables by which the invariant knows how far it has come.
+fn silent_on_progress(module: &Module, joined: &[Thread], invariant: &Expr) -> Option<Cause> {
+    joined.iter().find_map(|thread| {
+        let is_own = |id: &VarId| match &thread.family {
+            Some(family) => family.private.iter().any(|private| private.variable == *id),
+            None => writes(&thread.body, *id) && joined.iter().filter(|other| writes(&other.body, *id)).count() == 1,
+        };
+        let named = invariant.free.iter().map(|id| as_written(module, *id));
+        let own: Vec<VarId> = named.filter(|id| is_own(id) && is_ghost(module, *id)).collect();
+        let is_silent = thread.ensures.as_ref().is_none_or(|ensures| own.iter().all(|id| !ensures.free.contains(id)));
+        let name = &module.variable(*own.first().filter(|_| is_silent)?).name;
+        Some(Cause {
+            span: place(thread),
+            remark: format!("this thread writes `{name}`, but no `ensures` gives its last value"),
+            help: "the invariant also holds halfway; a thread's `ensures` tells it that the thread has finished"
+                .to_owned(),
+            stands_alone: false,
+        })
+    })
+}
+
 /// The thread whose `ensures` should have said what is missing after the threads.
 fn silent_thread(module: &Module, obligation: &Obligation, loss: &Loss) -> Option<Cause> {
     let joined = joined(module, obligation)?;
+    let mut invariant = None;
+    for_each_statement(&module.program(obligation.item)?.body, &mut |statement| match &statement.kind {
+        StatementKind::Share { resource, body }
+            if loss.variables.iter().any(|lost| resource.free.contains(lost) && writes(body, *lost)) =>
+        {
+            invariant = Some(resource);
+        }
+        _ => {}
+    });
+    if let Some(invariant) = invariant {
+        return silent_on_progress(module, joined, invariant);
+    }
     let writes = joined.iter().filter_map(|thread| {
         let mut written = None;
         for_each_statement(&thread.body, &mut |statement| {

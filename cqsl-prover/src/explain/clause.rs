@@ -1,8 +1,9 @@
 //! Finds the part of an annotation that is false or too small on a state.
 
 use super::probe::{Probe, brief, cells, is_below, without};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Step, VarId};
-use cqsl_runtime::{Heap, Stack};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Step, VarId, Walk};
+use cqsl_runtime::{Heap, Stack, Value};
+use num_bigint::BigInt;
 use num_traits::Zero;
 
 /// Where and how the value is lost.
@@ -83,6 +84,24 @@ impl Probe<'_> {
                     return Some(Loss::of_cells(expr.span, how, OVERLAP));
                 }
             }
+            ExprKind::Star(index, range, body) if value.is_zero() => {
+                for member in self.indices(range, stack)? {
+                    let stack = stack.with(*index, Value::Int(member.clone()));
+                    if self.on_best_part(body, &stack, heap)?.is_zero() {
+                        return self.conjunct(&self.at_index(role, *index, &member), body, &stack, heap, true);
+                    }
+                }
+            }
+            // A range of cells is too much to compare by eye, so the `pred` is opened.
+            ExprKind::Call(callee, arguments) if value.is_zero() => {
+                let has_star = |body| Walk::new([body]).any(|part| matches!(part.kind, ExprKind::Star(..)));
+                if let Some(predicate) = self.module.predicate(*callee).filter(|it| has_star(&it.body)) {
+                    let bindings: Vec<_> = predicate.parameters.iter().copied().zip(arguments.clone()).collect();
+                    let inner =
+                        self.conjunct(role, &predicate.body, &self.assign(&bindings, stack)?, heap, shares_heap)?;
+                    return Some(Loss { variables: expr.free.clone(), ..inner });
+                }
+            }
             ExprKind::Arithmetic(Arithmetic::Add, ..) => {
                 if let [term] = self.terms_that_apply(expr, stack)?[..] {
                     return self.conjunct(role, term, stack, heap, shares_heap);
@@ -121,12 +140,24 @@ impl Probe<'_> {
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 self.condition(role, then, &self.assign(bindings, stack)?)
             }
+            ExprKind::All(index, range, body) => {
+                let with = |member: &BigInt| stack.with(*index, Value::Int(member.clone()));
+                let mut members = self.indices(range, stack)?.into_iter();
+                match members.find(|member| self.holds(body, &with(member)) == Some(false)) {
+                    Some(member) => self.condition(&self.at_index(role, *index, &member), body, &with(&member)),
+                    None => Some(Loss::new(condition.span, format!("in {role}, {} is false", self.quote(condition)))),
+                }
+            }
             _ => {
                 let state = with_state(&self.values(&condition.free, stack));
                 let how = format!("in {role}, {} is false{state}", self.quote(condition));
                 Some(Loss { variables: condition.free.clone(), ..Loss::new(condition.span, how) })
             }
         }
+    }
+
+    fn at_index(&self, role: &str, index: VarId, value: &BigInt) -> String {
+        format!("{role}, for {} = {value}", self.module.variable(index).name)
     }
 
     pub fn assign(&self, bindings: &[(VarId, Expr)], stack: &Stack) -> Option<Stack> {

@@ -81,7 +81,7 @@ fn uses(debts: &Debts, obligation: &Obligation, items: &FxHashSet<ItemId>) -> bo
     false
 }
 
-/// A combinator that does not apply shows nothing to compare the theorem with.
+/// A combinator that does not apply shows nothing to compare the theorem with, and nor does a region that has no rule.
 fn voids(cause: &Obligation, obligation: &Obligation) -> bool {
     use Duty::*;
     let compares = matches!(obligation.duty, TheoremRequires | TheoremEnsures);
@@ -89,6 +89,10 @@ fn voids(cause: &Obligation, obligation: &Obligation) -> bool {
         && match cause.duty {
             ConvexWeight | SuperlinFactor | ProbabilityArgument | TheoremResource => compares,
             OperandResources | SuperlinResource => compares || obligation.duty == TheoremResource,
+            EndlessUnderWeight => {
+                let has_region = || Walk::new(obligation.goal.expressions()).any(|part| part.span == cause.span);
+                obligation.duty.preexpectation().is_some() && has_region()
+            }
             _ => false,
         }
 }

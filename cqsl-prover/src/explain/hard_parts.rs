@@ -1,9 +1,12 @@
 //! Names what an obligation contains that the solver knows only in part.
 
 use crate::rules::Obligation;
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, Step, Walk};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, SpanId, Step, Walk};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+
+/// A draw from more values is split into classes.
+const MOST_WRITTEN_OUT: u32 = 10_000;
 
 /// Such as "powers and products". `None` if it has no such part.
 pub fn named(module: &Module, obligation: &Obligation) -> Option<String> {
@@ -30,6 +33,29 @@ pub fn named(module: &Module, obligation: &Obligation) -> Option<String> {
     let found: Vec<_> = found.into_iter().collect();
     let (last, others) = found.split_last()?;
     Some(if others.is_empty() { (*last).to_owned() } else { format!("{} and {last}", others.join(", ")) })
+}
+
+/// A draw whose range is not written out, and a use of its value that is more than a test.
+pub fn unsplit_draw(module: &Module, obligation: &Obligation) -> Option<(SpanId, SpanId)> {
+    let mut factors = Factors { module, known: FxHashMap::default() };
+    Walk::new(obligation.goal.expressions()).find_map(|draw| {
+        let ExprKind::Step(Step::Uniform { target, range, then }) = &draw.kind else { return None };
+        if range.literals().is_some_and(|(first, last)| last - first < MOST_WRITTEN_OUT.into()) {
+            return None;
+        }
+        let hard = Walk::new([then]).find(|part| {
+            let ExprKind::Arithmetic(operator, a, b) = &part.kind else { return false };
+            let mut is_drawn = |side: &Expr| side.free.contains(target) && !side.stepped && factors.varies(side);
+            let (left, right) = (is_drawn(a), is_drawn(b));
+            match operator {
+                Arithmetic::Multiply => left && factors.varies(b) || right && factors.varies(a),
+                Arithmetic::Divide | Arithmetic::Power => left || right,
+                Arithmetic::Quotient | Arithmetic::Remainder => right || left && factors.varies(b),
+                _ => false,
+            }
+        });
+        Some((draw.span, hard?.span))
+    })
 }
 
 fn body(module: &Module, item: ItemId) -> Option<&Expr> {

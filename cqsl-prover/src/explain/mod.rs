@@ -8,6 +8,7 @@ mod descent;
 mod follow_on;
 mod hard_parts;
 mod lost_facts;
+mod members;
 mod probe;
 mod refuted;
 mod text;

@@ -9,7 +9,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::cell::Cell;
 
-const MOST_EVALUATIONS: u32 = 600;
+const MOST_EVALUATIONS: u32 = 1_000;
 const EVALUATION_STEPS: u64 = 400_000;
 /// The most characters of a quoted expression or statement.
 const QUOTE_WIDTH: usize = 60;
@@ -76,6 +76,10 @@ impl<'a> Probe<'a> {
         self.evaluator()?.worst_integer(node, stack, heap, self.hints).ok()?
     }
 
+    pub fn worst_value(&self, node: &Expr, stack: &Stack, heap: &Heap) -> Option<Value> {
+        self.evaluator()?.worst_value(node, stack, heap, self.hints).ok()?
+    }
+
     pub fn classes(&self, mean: &Expr, stack: &Stack, heap: &Heap) -> Option<Vec<Class>> {
         self.evaluator()?.classes(mean, stack, heap, self.hints).ok()
     }
@@ -108,7 +112,11 @@ impl<'a> Probe<'a> {
 
     /// `x = 1` for each of the variables that has a value.
     pub fn values(&self, variables: &[VarId], stack: &Stack) -> Vec<String> {
-        let show = |&variable| Some(format!("{} = {}", self.module.variable(variable).name, stack.get(variable)?));
+        let show = |&variable| {
+            let value = stack.get(variable)?;
+            let value = self.by_member(variable, stack).unwrap_or_else(|| value.to_string());
+            Some(format!("{} = {value}", self.module.variable(variable).name))
+        };
         variables.iter().filter_map(show).collect()
     }
 }

@@ -1,9 +1,10 @@
 //! An obligation in the language's own notation, or in words where those are plainer.
 
+use super::members::{as_written, writes};
 use super::probe::is_cell;
 use crate::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Expr, ExprKind, Module, Step, Walk};
+use cqsl_runtime::tree::{Expr, ExprKind, Module, Step, VarId, Walk};
 
 /// The most characters for one side of an obligation.
 const WIDTH: usize = 90;
@@ -21,10 +22,18 @@ pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
 fn binds_auxiliary(module: &Module, expr: &Expr) -> bool {
     Walk::new([expr]).take(WIDTH).any(|part| match &part.kind {
         // The rules declare such a variable at the statement.
-        ExprKind::Inf(bound, _) | ExprKind::Sup(bound, _) => module.variable(*bound).span == part.span,
+        ExprKind::Inf(bound, _) | ExprKind::Sup(bound, _) => {
+            module.variable(*bound).span == part.span || is_written(module, *bound)
+        }
         ExprKind::Step(Step::Read { target, .. }) => is_cell(module, *target),
         _ => false,
     })
+}
+
+/// Only the rules bind a variable that code writes: one that other threads may change.
+fn is_written(module: &Module, variable: VarId) -> bool {
+    let variable = as_written(module, variable);
+    module.item_ids().filter_map(|item| module.program(item)).any(|program| writes(&program.body, variable))
 }
 
 /// The obligation, with `show` of each expression in it.
@@ -47,7 +56,7 @@ pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Ex
         },
         Goal::Precise(resource) => format!("{} is precise", show(resource)),
         Goal::FixesCells(id) => format!("`{}` is above 0 on at most one part of a heap", module.item(*id).name),
-        Goal::OneCell(star) => format!("{} has one cell for each index", show(star)),
+        Goal::OneCell(star) => format!("{} has fixed cells and one weight for each index", show(star)),
     };
     let assumptions: Vec<String> = obligation.assumptions.iter().map(show).collect();
     if assumptions.is_empty() { goal } else { format!("{goal}, where {}", assumptions.join(", ")) }

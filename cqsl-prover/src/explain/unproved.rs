@@ -18,6 +18,13 @@ impl Unproved<'_> {
         if let Some(error) = self.past_recursion_limit(&error) {
             return error;
         }
+        if let Some((draw, usage)) = hard_parts::unsplit_draw(self.module, self.obligation) {
+            return error
+                .related(draw, "this range is long or not constant, so its values are not tried one by one")
+                .related(usage, "this uses the drawn value in more than a simple test")
+                .note("such a range is split only by `==`, `<`, `in` and `%` by a constant, and each part counts as its worst value")
+                .help("test the drawn value itself, as in `x < 1000` for `x * x < 1000000`");
+        }
         let error = match (guessed, folded) {
             (Some(guess), _) => {
                 error.related(guess, "no witness was found for this: a value, or a way to split the heap").help(self.fitting(

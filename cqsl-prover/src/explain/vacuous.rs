@@ -4,7 +4,8 @@ use crate::encode::{Effort, Encoding, Shortcuts};
 use crate::rules::{Duty, Goal, Obligation};
 use crate::{Diagnostic, Kind};
 use cqsl_runtime::tree::{
-    Claim, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Statement, StatementKind, Type, for_each_statement,
+    Claim, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, SpanId, Statement, StatementKind, Type,
+    for_each_statement,
 };
 use cqsl_solver::{Builtin, Outcome, Query, Solver as _, Term};
 use num_rational::BigRational;
@@ -12,6 +13,7 @@ use num_traits::Zero;
 
 /// For building a query, and again for deciding it.
 const STEPS: u64 = 50_000;
+const UPWARDS: &str = "`a..b` counts upwards from `a`, and stops before `b`";
 
 pub fn warnings(module: &Module) -> Vec<Diagnostic> {
     let of_item = |item| match &module.item(item).kind {
@@ -67,7 +69,14 @@ fn of_claim(module: &Module, item: ItemId, claim: &Claim, body: &[Statement]) ->
         })
     };
     let mut warnings: Vec<_> = clauses.into_iter().map(explained).collect();
-    for_each_statement(body, &mut |statement| warnings.extend(never_passed(module, item, claim, statement)));
+    for_each_statement(body, &mut |statement| {
+        warnings.extend(never_passed(module, item, claim, statement));
+        let StatementKind::Threads(threads) = &statement.kind else { return };
+        warnings.extend(threads.iter().filter_map(|thread| {
+            let message = "this family never has a member, so the claim says nothing of its code";
+            warn_if(module, item, claim, (thread.span, is_empty(&thread.family.as_ref()?.range), message, UPWARDS))
+        }));
+    });
     warnings
 }
 
@@ -85,17 +94,29 @@ fn never_passed(module: &Module, item: ItemId, claim: &Claim, statement: &Statem
                 "a thread that waits for ever counts as a success; look for conditions that contradict each other",
             )
         }
-        StatementKind::For { range, .. } => {
-            let below = if range.inclusive { Comparison::Less } else { Comparison::LessOrEqual };
-            (
-                statement.span,
-                ExprKind::Compare(below, range.end.clone(), range.start.clone()),
-                "this range is always empty, so the claim says nothing of the loop's body",
-                "`a..b` counts upwards from `a`, and stops before `b`",
-            )
-        }
+        StatementKind::For { range, .. } => (
+            statement.span,
+            is_empty(range),
+            "this range is always empty, so the claim says nothing of the loop's body",
+            UPWARDS,
+        ),
         _ => return None,
     };
+    warn_if(module, item, claim, (span, never, message, help))
+}
+
+fn is_empty(range: &Range) -> ExprKind {
+    let below = if range.inclusive { Comparison::Less } else { Comparison::LessOrEqual };
+    ExprKind::Compare(below, range.end.clone(), range.start.clone())
+}
+
+/// The warning, if the claim's `where` implies the condition.
+fn warn_if(
+    module: &Module,
+    item: ItemId,
+    claim: &Claim,
+    (span, never, message, help): (SpanId, ExprKind, &str, &str),
+) -> Option<Diagnostic> {
     let (goal, assumptions) =
         (Goal::Holds(Expr::new(never, Type::Bool, span)), claim.condition.iter().cloned().collect());
     is_proved(module, &Obligation { item, duty: Duty::Lemma, span, assumptions, goal })

@@ -1,6 +1,7 @@
 //! The proof outline: a program with the preexpectation between its statements. No verdict rests on this.
 
 mod fold;
+mod ghost;
 mod linear;
 mod notation;
 mod shorten;
@@ -9,7 +10,7 @@ mod substitute;
 use crate::rules::{self, Obligation, Points};
 use crate::{Report, depth, explain};
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Call, Expr, ExprKind, Module, SpanId, Statement, StatementKind, Type};
+use cqsl_runtime::tree::{Call, Expr, ExprKind, Family, Module, SpanId, Statement, StatementKind, Step, Type};
 use notation::{MAX_CHARACTERS, Notation};
 use shorten::Shortener;
 use std::thread;
@@ -57,14 +58,27 @@ pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
             let owed: Vec<_> = std::iter::from_fn(|| decided.next_if(|pair| pair.0.item == id)).collect();
             let proved: Vec<_> = owed.iter().filter(|pair| pair.1.failure.is_none()).map(|pair| pair.0).collect();
             notation.restart();
-            let shortener = Shortener::new(&debts, id, &proved);
+            let body = module.program(id).map_or(&[][..], |program| &program.body);
+            let shortener = Shortener::new(&debts, id, body, &proved);
             let mut writer = Writer { module, points, shortener, notation: &mut notation };
-            let lines = module.program(id).map_or_else(Vec::new, |program| writer.block(&program.body, None, true));
+            let lines = writer.block(body, None, true);
             Outline { lines, obligations: owed.iter().map(|pair| writer.obligation(pair.0)).collect() }
         });
         Some(outlines.collect())
     };
     thread::scope(|scope| depth::spawn(scope, work)?.join().ok()?)
+}
+
+fn is_ghost(statement: &Statement) -> bool {
+    matches!(statement.kind, StatementKind::Ghost(_))
+}
+
+/// The invariant, without the substitution by which a member of a family sees its own variables in it.
+fn as_declared(resource: &Expr) -> &Expr {
+    match &resource.kind {
+        ExprKind::Step(Step::Substitute { then, .. }) => as_declared(then),
+        _ => resource,
+    }
 }
 
 struct Writer<'a> {
@@ -78,8 +92,8 @@ impl Writer<'_> {
     /// Works backwards, as the rules do, so that each continuation has its name before it is used.
     fn block(&mut self, block: &[Statement], outer_resource: Option<&Expr>, shows_post: bool) -> Vec<Line> {
         let points = self.points;
-        let last = block.last().and_then(|statement| points.get(statement));
-        let resource = last.map(|point| &point.resource);
+        let last = block.iter().rfind(|statement| !is_ghost(statement)).and_then(|statement| points.get(statement));
+        let resource = last.map(|point| as_declared(&point.resource));
         let is_new = |resource: &&Expr| match outer_resource.filter(|outer| !matches!(outer.kind, ExprKind::Emp)) {
             Some(outer) => outer.id() != resource.id(),
             None => !matches!(resource.kind, ExprKind::Emp),
@@ -87,8 +101,14 @@ impl Writer<'_> {
         let header = resource.filter(is_new).map(|resource| Line::Resource(self.resource(resource)));
         let mut lines = Vec::new();
         lines.extend(last.filter(|_| shows_post).map(|point| self.expectation(&point.post, &point.resource)));
-        for statement in block.iter().rev() {
-            let point = points.get(statement);
+        for (position, statement) in block.iter().enumerate().rev() {
+            // Ghost code belongs to the step before it, so no line stands between the two.
+            let is_before_ghost = match &statement.kind {
+                StatementKind::Skip => block.get(position + 1).is_some_and(is_ghost),
+                StatementKind::Block(body) => body.first().is_some_and(is_ghost),
+                _ => false,
+            };
+            let point = points.get(statement).filter(|_| !is_before_ghost);
             let pre = |writer: &mut Self| point.map(|point| writer.expectation(&point.pre, &point.resource));
             // An invariant is defined above its loop, not at the end of the body.
             let invariant = if matches!(statement.kind, StatementKind::While { .. }) { pre(self) } else { None };
@@ -121,7 +141,18 @@ impl Writer<'_> {
                 vec![code("{"), nested(left, false), middle, nested(right, false), code("}")]
             }
             StatementKind::Block(body) => vec![code("{"), nested(body, false), code("}")],
-            StatementKind::While { body, .. } | StatementKind::Atomic(body) | StatementKind::Share { body, .. } => {
+            StatementKind::Ghost(body) => vec![first(format!("ghost {}", ghost::code(module, body)))],
+            StatementKind::Share { resource, body } => {
+                let weights: Vec<_> = ghost::weights(module, resource).into_iter().map(show).collect();
+                let weights = weights.iter().map(|weight| Line::Code(format!("// weight: {weight}"), None));
+                let weights = Some(weights.collect::<Vec<_>>()).filter(|lines| !lines.is_empty()).map(Line::Nested);
+                [first(format!("{head} {{"))]
+                    .into_iter()
+                    .chain(weights)
+                    .chain([nested(body, true), code("}")])
+                    .collect()
+            }
+            StatementKind::While { body, .. } | StatementKind::Atomic(body) => {
                 vec![first(format!("{head} {{")), nested(body, true), code("}")]
             }
             StatementKind::For { invariant: Some(invariant), body, .. } => {
@@ -159,7 +190,11 @@ impl Writer<'_> {
                         .requires
                         .as_ref()
                         .map(|bound| Line::Code(format!("requires {}", show(bound)), Some(bound.span)));
-                    requires.into_iter().chain(self.block(&thread.body, resource, true)).collect()
+                    let family = thread.family.as_ref().map(|Family { index, range, .. }| {
+                        let range = show(&Expr::new(ExprKind::Range(range.clone()), Type::Set, thread.span));
+                        Line::Code(format!("thread {} in {range}", module.variable(*index).name), Some(thread.span))
+                    });
+                    family.into_iter().chain(requires).chain(self.block(&thread.body, resource, true)).collect()
                 });
                 vec![Line::Threads(columns.collect())]
             }
@@ -180,7 +215,7 @@ impl Writer<'_> {
     }
 
     fn expectation(&mut self, expectation: &Expr, resource: &Expr) -> Line {
-        let resource = (!matches!(resource.kind, ExprKind::Emp)).then(|| self.resource(resource));
+        let resource = (!matches!(resource.kind, ExprKind::Emp)).then(|| self.resource(as_declared(resource)));
         Line::Expectation(
             self.notation.expectation(&self.shortener.get(expectation)),
             resource.map(|shown| shown.name.unwrap_or(shown.text)),

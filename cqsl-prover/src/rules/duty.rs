@@ -260,7 +260,7 @@ impl Duty {
             HasValue => "the callee is shown to end only while its `prob` arguments lie in 0..=1; guard the call with an `if`".to_owned(),
             CalleeResource => "a callee borrows the invariant of a `share` or `resource` around the call, so the two must be equal".to_owned(),
             OneCell => "`c` is a constant; where the cells or the weight change with the index, write one `star` for each stretch of indices".to_owned(),
-            EndlessUnderWeight => "give each loop in the region a `decreases`, or move what may not end out of it".to_owned(),
+            EndlessUnderWeight => "a region that never ends would count as a success without paying the weight: give each loop in it a `decreases`, or move what may not end out of it".to_owned(),
             Advances | AdvancesOrIdles => "give it a measure that some outcome lowers, with `decreases e`".to_owned(),
             NeverRaises => "a measure that may rise needs a ceiling: `decreases e up_to h`".to_owned(),
             BelowCeiling => "the loop's test and its invariant must keep the measure at or below the ceiling".to_owned(),

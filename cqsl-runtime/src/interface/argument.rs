@@ -39,6 +39,7 @@ impl<T: Into<Int>> IntoReal for T {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Into<Int>> IntoReal for Ratio<T> {
     fn into_real(self) -> BigRational {
         let (numerator, denominator) = self.into_raw();
@@ -46,6 +47,7 @@ impl<T: Into<Int>> IntoReal for Ratio<T> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Into<Int> + Clone> IntoReal for &Ratio<T> {
     fn into_real(self) -> BigRational {
         self.clone().into_real()

@@ -92,6 +92,9 @@ impl<'a> Descent<'a> {
         let probe = self.probe;
         let Some(part) = probe.footprint(requires, &self.stack, &self.heap)? else {
             let role = self.unmet(at, "`requires`")?;
+            if let Some(loss) = self.needs_shared_cells(at, requires, &self.claim_name(self.call_at(at)?.0)) {
+                return Some(Break(loss));
+            }
             let loss = probe.conjunct(&role, requires, &self.stack, &self.heap, true)?;
             return Some(Break(Loss { variables: requires.free.clone(), ..loss }));
         };
@@ -103,7 +106,8 @@ impl<'a> Descent<'a> {
             return Some(Continue(after.clone()));
         }
         if is_below(&bound, &self.claimed) && !probe.at_most(after, &self.stack, &self.heap)?.is_zero() {
-            let help = Some("a call is known only by its claim, and the bounds of calls in a row multiply");
+            let multiply = "a call is known only by its claim, and the bounds of calls in a row multiply";
+            let help = self.outcome_left_out(at, after, &name).or(Some(multiply));
             return Some(Break(Loss {
                 help,
                 ..Loss::new(at, format!("{gives}, which is below {}", brief(&self.claimed)))

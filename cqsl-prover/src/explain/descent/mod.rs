@@ -1,16 +1,19 @@
 //! Follows a counterexample down a preexpectation, along the worst picks, to where the value is lost.
 
 mod calls;
+mod claims;
+mod interference;
 mod ownership;
 mod picks;
 mod places;
 mod steps;
+mod weights;
 
 use crate::explain::clause::Loss;
 use crate::explain::is_about_code;
 use crate::explain::probe::Probe;
 use crate::rules::{Duty, Landmark, Landmarks, Obligation, Passage};
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId, Type, VarId};
 use cqsl_runtime::{Heap, Stack};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -40,6 +43,12 @@ pub struct Descent<'a> {
     /// Then the shared cells began as own ones.
     is_in_share: bool,
     in_thread_without_requires: bool,
+    /// Whether it has passed the end of a `share` whose invariant names variables that its block writes.
+    has_left_share: bool,
+    turn: Option<interference::Turn>,
+    loan: Option<weights::Loan>,
+    /// The assignments since the invariant was last borrowed.
+    assigned: Vec<(SpanId, VarId)>,
     /// What the adversary adds for the resource invariant, at the first step that borrows it.
     pub shared: Option<Heap>,
     /// The places on the way that bear on the loss.
@@ -67,6 +76,10 @@ impl<'a> Descent<'a> {
             set_aside: None,
             is_in_share: false,
             in_thread_without_requires: false,
+            has_left_share: false,
+            turn: None,
+            loan: None,
+            assigned: Vec::new(),
             shared: None,
             remarks: Vec::new(),
         }
@@ -78,7 +91,10 @@ impl<'a> Descent<'a> {
             self.route = self.landmarks.route_to(&node).unwrap_or(self.route);
             match self.visit(&node)? {
                 Continue(next) => node = next,
-                Break(loss) => return Some(Loss { how: loss.how + &self.route(), ..loss }),
+                Break(loss) => {
+                    let help = loss.help.or(self.has_left_share.then_some(weights::AT_END));
+                    return Some(Loss { how: loss.how + &self.route(), help, ..loss });
+                }
             }
         }
         None
@@ -86,6 +102,12 @@ impl<'a> Descent<'a> {
 
     fn visit(&mut self, node: &Expr) -> Move {
         let probe = self.probe;
+        // `[emp] ** resource` is written without its first factor.
+        if let Some(loan) = self.loan.as_ref().filter(|loan| loan.resource.id() == node.id())
+            && (self.is_unpaid() || probe.footprint(node, &self.stack, &self.heap)?.is_none())
+        {
+            return self.restore(loan.at, node, &Expr::new(ExprKind::Emp, Type::Int, node.span));
+        }
         let role = match (self.landmarks.get(node), &node.kind) {
             (Some(Landmark::Abort), _) => {
                 let how = "the annotations do not rule out this `abort`, and a run that aborts counts 0".to_owned();
@@ -100,8 +122,13 @@ impl<'a> Descent<'a> {
             (Some(mark @ (Landmark::Borrow | Landmark::Unshare)), ExprKind::Wand(resource, then)) => {
                 let added = self.lend(node, then, matches!(mark, Landmark::Borrow))?;
                 self.add(resource, added)?;
+                match mark {
+                    Landmark::Borrow => self.borrow(node.span, resource, then),
+                    _ => self.unshare(node.span, resource).unwrap_or_default(),
+                }
                 return Some(Continue(then.clone()));
             }
+            (Some(Landmark::Foreign(at)), _) => return self.interfere(*at, node),
             (Some(Landmark::Omitted(at)), ExprKind::Sup(unknown, body)) => return self.omitted(*at, *unknown, body),
             (Some(Landmark::CalleeRequires(at)), ExprKind::Separate(requires, after)) => {
                 return self.enter_call(*at, requires, after);
@@ -114,16 +141,9 @@ impl<'a> Descent<'a> {
                 };
             }
             (Some(Landmark::Restore(at)), ExprKind::Separate(then, resource)) => {
-                return self.set_aside(resource, then, |descent| descent.broken(*at, resource));
+                return self.restore(*at, resource, then);
             }
-            (Some(Landmark::Share(at)), ExprKind::Separate(then, shared)) => {
-                self.is_in_share = true;
-                return self.set_aside(shared, then, |descent| {
-                    let how = format!("the cells of this `share` are not there: it starts with {}", descent.own());
-                    descent.blame_part("what is shared", shared);
-                    Loss::of_cells(*at, how, "`share` hands over cells that are owned, and that fit its invariant")
-                });
-            }
+            (Some(Landmark::Share(at)), ExprKind::Separate(then, shared)) => return self.share(*at, shared, then),
             (Some(Landmark::Fork(at, needs)), _) => return self.fork(node, *at, needs),
             (Some(Landmark::Clause(RESOURCE)), _) if probe.footprint(node, &self.stack, &self.heap)?.is_none() => {
                 return Some(Break(self.broken(self.last_heap_step?, node)));

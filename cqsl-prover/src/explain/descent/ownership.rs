@@ -1,7 +1,8 @@
 //! Where cells change hands: between a thread and the resource invariant, and at a fork.
 
-use super::{Descent, Move, RESOURCE};
+use super::{Descent, Move};
 use crate::explain::clause::{LEAK, Loss};
+use crate::explain::members::threads;
 use crate::explain::probe::{cells, is_below, without};
 use crate::rules::Need;
 use cqsl_runtime::Heap;
@@ -13,18 +14,18 @@ use std::ops::ControlFlow::{Break, Continue};
 impl Descent<'_> {
     /// The cells that the adversary adds at a `-*`. It leaves them as they were, unless a change loses more.
     pub(super) fn lend(&mut self, wand: &Expr, then: &Expr, is_step: bool) -> Option<Heap> {
-        let worst = self.probe.worst_heap(wand, &self.stack, &self.heap)?;
+        let ExprKind::Wand(resource, _) = &wand.kind else { return None };
+        let worst = self.probe.worst_heap(wand, &self.stack, &self.heap).or((!resource.spatial).then(Heap::new))?;
         if !is_step {
             return Some(worst);
         }
         self.last_heap_step = Some(wand.span);
         let Some(before) = self.set_aside.take().filter(|before| *before != worst) else {
-            if !self.is_in_share {
+            if !self.is_in_share && (resource.spatial || !worst.is_empty()) {
                 self.shared.get_or_insert_with(|| worst.clone());
             }
             return Some(worst);
         };
-        let ExprKind::Wand(resource, _) = &wand.kind else { return None };
         // `None` if the cells do not fit the invariant.
         let with = |added: &Heap| {
             let weight = self.probe.at_most(resource, &self.stack, added).filter(|weight| !weight.is_zero())?;
@@ -61,13 +62,6 @@ impl Descent<'_> {
         self.heap = without(&self.heap, &part);
         self.set_aside = Some(part);
         Some(Continue(then.clone()))
-    }
-
-    pub(super) fn broken(&mut self, at: SpanId, resource: &Expr) -> Loss {
-        self.blame_part(RESOURCE, resource);
-        let how = format!("{} breaks the resource invariant: it leaves {}", self.statement(at), self.own());
-        let help = "other threads rely on the resource invariant after every step; an atomic region is one step";
-        Loss { spatial: false, ..Loss::of_cells(at, how, help) }
     }
 
     pub(super) fn blame_part(&mut self, role: &str, expr: &Expr) {
@@ -117,7 +111,12 @@ impl Descent<'_> {
     fn enter(&mut self, need: &Need) -> Move {
         let Some(pre) = &need.implicit else {
             let role = "this thread's `requires`";
-            return self.probe.conjunct(role, &need.expectation, &self.stack, &self.heap, true).map(Break);
+            let loss = self.probe.conjunct(role, &need.expectation, &self.stack, &self.heap, true)?;
+            let is_family = threads(self.probe.module).iter().any(|thread| {
+                thread.family.is_some() && thread.requires.as_ref().is_some_and(|it| it.span == need.expectation.span)
+            });
+            let help = "a family needs its `requires` once for each member: their weights multiply, and their cells are separate";
+            return Some(Break(Loss { help: loss.help.or(is_family.then_some(help)), ..loss }));
         };
         (self.heap, self.claimed, self.in_thread_without_requires) = (Heap::new(), BigRational::one(), true);
         Some(Continue(pre.clone()))

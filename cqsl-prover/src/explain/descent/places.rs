@@ -60,6 +60,7 @@ impl<'a> Descent<'a> {
     pub(super) fn statement(&self, at: SpanId) -> String {
         match self.statement_at(at) {
             Some(Statement { kind: StatementKind::Atomic(_), .. }) => "this atomic region".to_owned(),
+            Some(Statement { kind: StatementKind::Ghost(_), .. }) => "this ghost code".to_owned(),
             Some(statement) => quoted(&print::statement_head(self.probe.module, statement)),
             None => "this statement".to_owned(),
         }

@@ -22,6 +22,7 @@ impl Descent<'_> {
         let then = match step {
             Step::Substitute { bindings, then } => {
                 self.stack = probe.assign(bindings, &self.stack)?;
+                self.assigned.extend(bindings.iter().map(|binding| (at, binding.0)));
                 self.before_round(at, bindings);
                 then
             }
@@ -103,12 +104,13 @@ impl Descent<'_> {
         if weight.is_zero() || rest.is_zero() {
             return Some(Continue(if rest.is_zero() { left } else { right }.clone()));
         }
+        self.weigh_coin(at, &weight, [left, right]);
         let [a, b] = [left, right].map(|side| self.probe.at_most(side, &self.stack, &self.heap));
         let (mut worse, mut better) = (("left", weight, a?, left), ("right", rest, b?, right));
         if is_below(&better.2, &worse.2) {
             std::mem::swap(&mut worse, &mut better);
         }
-        if worse.2 != better.2 {
+        if worse.2 != better.2 && !self.is_unpaid() {
             let ((side, weight, value, _), (other, _, more, _)) = (&worse, &better);
             let loses = format!("the {side} branch, with probability {weight}, gives only {}", brief(value));
             let choice = self.probe.quote(probability);

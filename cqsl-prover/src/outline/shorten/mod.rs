@@ -5,6 +5,7 @@
 
 mod algebra;
 mod calls;
+mod forward;
 mod own;
 mod shared;
 
@@ -14,7 +15,7 @@ use crate::decide;
 use crate::rules::form::Forms;
 use crate::rules::{Debts, Duty, Goal, Landmark, Obligation};
 use algebra::{guarded, reassemble, separate};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, Step, VarId, Walk};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, Statement, Step, VarId, Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The solver's steps for one check, and how many checks a program gets. Without its check, nothing is lowered.
@@ -35,16 +36,32 @@ pub struct Shortener<'a> {
     /// The nodes whose short form may be lower, and those that must keep their value.
     lowered: FxHashSet<usize>,
     kept: FxHashSet<usize>,
+    guesses: FxHashMap<usize, forward::Guess>,
+    /// Guesses have their own allowance, so that wrong ones leave the other checks theirs.
+    wrong_guesses_left: u32,
     checks_left: u32,
     failures_left: u32,
 }
 
 impl<'a> Shortener<'a> {
     /// `proved` are the program's obligations that hold.
-    pub fn new(debts: &'a Debts, program: ItemId, proved: &[&Obligation]) -> Self {
+    pub fn new(debts: &'a Debts, program: ItemId, body: &[Statement], proved: &[&Obligation]) -> Self {
         let (forms, short, lowered, kept) = Default::default();
         let (checks_left, failures_left) = (MOST_CHECKS, MOST_FAILED_CHECKS);
-        let mut shortener = Shortener { debts, program, forms, short, lowered, kept, checks_left, failures_left };
+        let condition = debts.module.program(program).and_then(|program| program.claim.condition.as_ref());
+        let (guesses, wrong_guesses_left) = (forward::guesses(debts, body, condition), MOST_FAILED_CHECKS);
+        let mut shortener = Shortener {
+            debts,
+            program,
+            forms,
+            short,
+            lowered,
+            kept,
+            guesses,
+            wrong_guesses_left,
+            checks_left,
+            failures_left,
+        };
         let sides = proved.iter().filter_map(|obligation| match &obligation.goal {
             Goal::Entails(left, right) if obligation.duty.preexpectation().is_some() => {
                 Some((left, right, &obligation.assumptions))
@@ -118,6 +135,7 @@ impl<'a> Shortener<'a> {
             (Some(Landmark::Unshare), ExprKind::Wand(shared, then)) => {
                 algebra::cancel(module, &self.get(shared), &self.get(then))
             }
+            (Some(Landmark::Foreign(_)), _) => self.guessed(expr),
             (Some(Landmark::Borrow), ExprKind::Wand(resource, inner)) => self.borrowing(resource, inner),
             (Some(Landmark::CalleeEnsures(_)), ExprKind::Wand(ensures, then)) => {
                 calls::given(module, &self.get(ensures), &self.get(then))
@@ -130,6 +148,16 @@ impl<'a> Shortener<'a> {
             (_, ExprKind::Step(step)) => own_step(module, step, &self.get(continuation(step)?)),
             _ => None,
         }
+    }
+
+    /// What the thread knows before an open step, if that is enough for the step and all that follows.
+    fn guessed(&mut self, step: &Expr) -> Option<Expr> {
+        let guess = self.guesses.remove(&step.id()).filter(|_| self.wrong_guesses_left > 0)?;
+        let failures_left = self.failures_left;
+        let holds = self.entails_where(guess.assumptions, &guess.bound, step);
+        self.failures_left = failures_left;
+        self.wrong_guesses_left -= u32::from(!holds);
+        holds.then_some(guess.bound)
     }
 
     /// `resource -* step(post ** resource)`

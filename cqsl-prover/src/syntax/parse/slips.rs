@@ -38,6 +38,15 @@ fn closes_address(cursor: Cursor) -> bool {
     rest.take(LOOKAHEAD).find(end).is_some_and(|cursor| symbol(cursor) == Some('>'))
 }
 
+/// Whether an operand comes next, and then the `>` before the `:=` of a write or, in an address, before a `;`.
+fn ends_write(cursor: Cursor, in_address: bool) -> bool {
+    let rest = std::iter::successors(Some(cursor), |cursor| Some(next_token(*cursor)?.1));
+    let end = rest.take(LOOKAHEAD).find(|cursor| matches!(symbol(*cursor), Some('<' | '>' | ';')));
+    let after =
+        end.and_then(Cursor::punct).filter(|(sign, _)| sign.as_char() == '>').and_then(|(_, it)| operator_at(it));
+    symbol(cursor).is_none() && (after == Some(":=") || in_address && after == Some(";"))
+}
+
 fn reserved_near(word: &str) -> Option<String> {
     let near = nearest(word, RESERVED.iter().copied()).filter(|near| word.len() > 2 && *near != word)?;
     Some(format!("did you mean `{near}`?"))
@@ -87,8 +96,10 @@ impl Parser<'_> {
         let Some((second, after)) = after.punct() else { return Ok(()) };
         let slip = match (first.as_char(), second.as_char()) {
             _ if matches!(operator_at(after), Some(";" | ":=")) => return Ok(()),
-            ('<', '<') if !closes_address(after) => ("`<<` is no operator", LEFT_SHIFT),
-            ('>', '>') if !self.in_address => ("`>>` is no operator", RIGHT_SHIFT),
+            ('<', '<') if !closes_address(after) || ends_write(after, self.in_address) => {
+                ("`<<` is no operator", LEFT_SHIFT)
+            }
+            ('>', '>') if !self.in_address || ends_write(after, true) => ("`>>` is no operator", RIGHT_SHIFT),
             _ => return Ok(()),
         };
         let span = self.spans.add(first.span(), second.span());

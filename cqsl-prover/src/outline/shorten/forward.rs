@@ -1,0 +1,216 @@
+//! Guesses what a thread knows before each open step, by carrying its last annotation forwards. Each guess is checked.
+
+use super::algebra::{guarded, substitute, times};
+use crate::outline::fold::{arithmetic, node, truth, whole};
+use crate::rules::{Debts, Landmark};
+use cqsl_runtime::tree::{
+    Arithmetic, Comparison, Expr, ExprKind, Module, Range, Statement, StatementKind, Thread, Type, VarId,
+    for_each_statement,
+};
+use rustc_hash::FxHashMap;
+
+/// A lower bound to try, and what its proof may assume.
+pub struct Guess {
+    pub bound: Expr,
+    pub assumptions: Vec<Expr>,
+}
+
+/// By the node of the rules that each stands for. `body` is in the module that the rules were applied to.
+pub fn guesses(debts: &Debts, body: &[Statement], condition: Option<&Expr>) -> FxHashMap<usize, Guess> {
+    let assumptions = condition.into_iter().cloned().collect();
+    let mut walker = Walker { debts, foreign: Vec::new(), assumptions, guesses: FxHashMap::default() };
+    walker.block(body, Known::default());
+    walker.guesses
+}
+
+/// The product of some conditions and of other factors.
+#[derive(Clone, Default)]
+struct Known {
+    facts: Vec<Expr>,
+    factors: Vec<Expr>,
+}
+
+impl Known {
+    fn of(annotation: Option<&Expr>) -> Known {
+        let mut known = Known::default();
+        annotation.into_iter().for_each(|annotation| known.add(annotation));
+        known
+    }
+
+    fn add(&mut self, part: &Expr) {
+        match &part.kind {
+            ExprKind::And(a, b) | ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => {
+                [a, b].into_iter().for_each(|it| self.add(it))
+            }
+            ExprKind::Iverson(condition) => self.add(condition),
+            _ if part.ty == Type::Bool => self.facts.push(part.clone()),
+            _ => self.factors.push(part.clone()),
+        }
+    }
+
+    /// The variable gets a new value, and the old one is `old` if that is known.
+    fn overwrite(&mut self, module: &Module, target: VarId, old: Option<Expr>) {
+        let is_target = |side: &Expr| matches!(side.kind, ExprKind::Variable(id) if id == target);
+        let pinned = self.facts.iter().find_map(|fact| match &fact.kind {
+            ExprKind::Compare(Comparison::Equal, a, b) => [(a, b), (b, a)]
+                .into_iter()
+                .find_map(|(side, other)| (is_target(side) && !other.free.contains(&target)).then(|| other.clone())),
+            _ => None,
+        });
+        let old = old.or(pinned);
+        for parts in [&mut self.facts, &mut self.factors] {
+            match &old {
+                Some(old) => {
+                    parts.iter_mut().for_each(|part| *part = substitute(module, part, &[(target, old.clone())]))
+                }
+                None => parts.retain(|part| !part.free.contains(&target)),
+            }
+        }
+        self.facts.retain(|fact| truth(fact) != Some(true));
+    }
+
+    /// What is known after one of two blocks.
+    fn either(mut self, other: Known) -> Known {
+        let lacks = |known: &Known, fact: &Expr| known.facts.iter().all(|it| it.id() != fact.id());
+        let only = |a: &Known, b: &Known| conjunction(a.facts.iter().filter(|fact| lacks(b, fact)));
+        let cases = node(ExprKind::Or(only(&self, &other), only(&other, &self)));
+        self.facts.retain(|fact| !lacks(&other, fact));
+        self.facts.extend(truth(&cases).is_none().then_some(cases));
+        self
+    }
+}
+
+fn conjunction<'a>(facts: impl Iterator<Item = &'a Expr>) -> Expr {
+    facts.fold(node(ExprKind::Bool(true)), |all, fact| node(ExprKind::And(all, fact.clone())))
+}
+
+struct Walker<'a> {
+    debts: &'a Debts,
+    foreign: Vec<VarId>,
+    assumptions: Vec<Expr>,
+    guesses: FxHashMap<usize, Guess>,
+}
+
+impl Walker<'_> {
+    fn block(&mut self, block: &[Statement], known: Known) -> Known {
+        block.iter().fold(known, |known, statement| {
+            if let Some(point) = self.debts.points.as_ref().and_then(|points| points.get(statement))
+                && matches!(self.debts.landmarks.get(&point.pre), Some(Landmark::Foreign(at)) if *at == statement.span)
+            {
+                let matters = |fact: &&Expr| fact.free.iter().any(|named| point.pre.free.contains(named));
+                let rest = known.factors.iter().fold(whole(1), |product, factor| times(&product, factor));
+                let bound = guarded(&conjunction(known.facts.iter().filter(matters)), &rest);
+                self.guesses.insert(point.pre.id(), Guess { bound, assumptions: self.assumptions.clone() });
+            }
+            self.statement(statement, known)
+        })
+    }
+
+    fn statement(&mut self, statement: &Statement, mut known: Known) -> Known {
+        use StatementKind::*;
+        match &statement.kind {
+            Assign { targets, value } => {
+                targets.iter().for_each(|&target| self.assign(&mut known, target, value));
+                known
+            }
+            If { condition, yes, no } => {
+                let (then, otherwise) =
+                    (self.given(known.clone(), condition, true), self.given(known, condition, false));
+                self.block(yes, then).either(self.block(no, otherwise))
+            }
+            Choice { .. } | Either(_) => {
+                let ends = statement.blocks().into_iter().map(|block| self.block(block, known.clone()));
+                ends.reduce(Known::either).unwrap_or_default()
+            }
+            While { condition, invariant, body, .. } => {
+                self.block(body, self.given(Known::of(invariant.as_ref()), condition, true));
+                self.given(Known::of(invariant.as_ref()), condition, false)
+            }
+            For { index, range, invariant, body } => {
+                let mut known = invariant.as_ref().map_or(known, |invariant| Known::of(Some(invariant)));
+                self.within(*index, range, body, known.clone());
+                let end = if range.inclusive {
+                    arithmetic(&range.end, Arithmetic::Add, &whole(1))
+                } else {
+                    range.end.clone()
+                };
+                known.overwrite(&self.debts.module, *index, Some(end));
+                known
+            }
+            Assert(assertion) => Known::of(Some(assertion)),
+            Threads(threads) => {
+                (0..threads.len()).for_each(|position| self.thread(threads, position));
+                Known::default()
+            }
+            _ => {
+                statement.targets().iter().for_each(|&target| known.overwrite(&self.debts.module, target, None));
+                statement.blocks().into_iter().fold(known, |known, block| self.block(block, known))
+            }
+        }
+    }
+
+    fn thread(&mut self, threads: &[Thread], position: usize) {
+        let (thread, outer) = (&threads[position], self.foreign.clone());
+        for (_, other) in threads.iter().enumerate().filter(|other| other.0 != position || thread.family.is_some()) {
+            for_each_statement(&other.body, &mut |statement| self.foreign.extend(statement.targets()));
+        }
+        let mut known = Known::of(thread.requires.as_ref());
+        match &thread.family {
+            Some(family) => {
+                for own in family.private.iter().map(|private| private.variable) {
+                    self.foreign.retain(|variable| *variable != own);
+                    let is_bool = self.debts.module.variable(own).ty == Type::Bool;
+                    self.assign(&mut known, own, &if is_bool { node(ExprKind::Bool(false)) } else { whole(0) });
+                }
+                self.within(family.index, &family.range, &thread.body, known);
+            }
+            None => drop(self.block(&thread.body, known)),
+        }
+        self.foreign = outer;
+    }
+
+    fn within(&mut self, index: VarId, range: &Range, body: &[Statement], known: Known) {
+        let below = if range.inclusive { Comparison::LessOrEqual } else { Comparison::Less };
+        let outer = self.assumptions.len();
+        self.assumptions.extend([
+            node(ExprKind::Compare(Comparison::LessOrEqual, range.start.clone(), self.variable(index))),
+            node(ExprKind::Compare(below, self.variable(index), range.end.clone())),
+        ]);
+        self.block(body, known);
+        self.assumptions.truncate(outer);
+    }
+
+    fn assign(&self, known: &mut Known, target: VarId, value: &Expr) {
+        let (variable, is_new) = (self.variable(target), !value.free.contains(&target));
+        let undone = match &value.kind {
+            ExprKind::Arithmetic(operator @ (Arithmetic::Add | Arithmetic::Subtract), base, step)
+                if matches!(base.kind, ExprKind::Variable(id) if id == target)
+                    && matches!(step.kind, ExprKind::Number(_)) =>
+            {
+                let inverse = if *operator == Arithmetic::Add { Arithmetic::Subtract } else { Arithmetic::Add };
+                Some(arithmetic(&variable, inverse, step))
+            }
+            _ => None,
+        };
+        known.overwrite(&self.debts.module, target, undone);
+        if is_new && matches!(variable.ty, Type::Int | Type::Bool) && self.is_own(&variable) && self.is_own(value) {
+            known.facts.push(node(ExprKind::Compare(Comparison::Equal, variable, value.clone())));
+        }
+    }
+
+    fn given(&self, mut known: Known, condition: &Expr, holds: bool) -> Known {
+        if self.is_own(condition) {
+            known.add(&if holds { condition.clone() } else { node(ExprKind::Not(condition.clone())) });
+        }
+        known
+    }
+
+    fn is_own(&self, expr: &Expr) -> bool {
+        !expr.loads() && expr.free.iter().all(|named| !self.foreign.contains(named))
+    }
+
+    fn variable(&self, id: VarId) -> Expr {
+        let declared = self.debts.module.variable(id);
+        Expr::new(ExprKind::Variable(id), declared.ty, declared.span)
+    }
+}

@@ -1,0 +1,10 @@
+// A thread's `requires` names no variable that another thread writes.
+cqsl::chpgcl! {
+    program p() ensures 1 {
+        thread requires [x == 0] {
+            y := x;
+        } || { x := 1; }
+    }
+}
+
+fn main() {}

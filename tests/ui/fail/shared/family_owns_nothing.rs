@@ -1,0 +1,8 @@
+// A member without `requires` owns no cells.
+cqsl::chpgcl! {
+    program fill(a: int, n: int) requires star j in 0..n { [a + j |-> _] } {
+        thread i in 0..n { a[i] := i; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,16 @@
+// A step that the invariant counts needs ghost code.
+cqsl::chpgcl! {
+    program p() ensures [c == 2] {
+        c := 0;
+        ghost a, b := 0;
+        share [c == a + b] {
+            thread requires [a == 0] ensures [a == 1] {
+                c := c + 1;
+            } || thread requires [b == 0] ensures [b == 1] {
+                c := c + 1; ghost b := 1;
+            }
+        }
+    }
+}
+
+fn main() {}
