@@ -172,3 +172,14 @@ fn a_call_links_to_its_callee() {
     has(&page, &["<section id=\"item-0-0\"><h2>program <code>one</code>", "x := <a href=\"#item-0-0\">one</a>();"]);
     has(&page, &["either {<", "} or {<", "await true {<"]);
 }
+
+#[test]
+fn ghost_code_weights_and_families_are_drawn() {
+    let model = "program p(n: int) requires 1/2 { ghost A[0] := 1; share 1/2 * [all i { s <= 1 }] {
+        thread i in 0..n { x := i; ghost if x > 0 { s := 1; } } } }";
+    let (output, page) = report("report-sharing", model, &[]);
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    assert_eq!(page.matches("class=\"code ghost\"").count(), 2);
+    has(&page, &["ghost A[0] := 1;", "ghost if x &gt; 0 { s := 1; }", "weight: 1/2<", "thread i in 0..n<"]);
+    has(&page, &["class=\"code family\"", "Ghost code exists only in the proof"]);
+}

@@ -1,6 +1,6 @@
 //! Finds the part of an annotation that is false or too small on a state.
 
-use super::probe::{Probe, brief, cells, is_below, without};
+use super::probe::{Probe, brief, cells, is_below, listed, without};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Step, VarId, Walk};
 use cqsl_runtime::{Heap, Stack, Value};
 use num_bigint::BigInt;
@@ -140,6 +140,16 @@ impl Probe<'_> {
             ExprKind::Step(Step::Substitute { bindings, then }) => {
                 self.condition(role, then, &self.assign(bindings, stack)?)
             }
+            ExprKind::Or(..) if self.quote(condition).contains('…') => {
+                let parts = self.false_parts(condition, stack)?;
+                let mut variables: Vec<_> = parts.iter().flat_map(|part| part.free.clone()).collect();
+                variables.sort_unstable();
+                variables.dedup();
+                let (parts, state) =
+                    (listed(parts.iter().map(|part| self.quote(part))), self.values(&variables, stack));
+                let how = format!("in {role}, no case holds: {parts} are false{}", with_state(&state));
+                Some(Loss { variables, ..Loss::new(condition.span, how) })
+            }
             ExprKind::All(index, range, body) => {
                 let with = |member: &BigInt| stack.with(*index, Value::Int(member.clone()));
                 let mut members = self.indices(range, stack)?.into_iter();
@@ -153,6 +163,15 @@ impl Probe<'_> {
                 let how = format!("in {role}, {} is false{state}", self.quote(condition));
                 Some(Loss { variables: condition.free.clone(), ..Loss::new(condition.span, how) })
             }
+        }
+    }
+
+    /// A false conjunct of each case of a condition that is false.
+    fn false_parts<'e>(&self, condition: &'e Expr, stack: &Stack) -> Option<Vec<&'e Expr>> {
+        match &condition.kind {
+            ExprKind::Or(a, b) => Some([self.false_parts(a, stack)?, self.false_parts(b, stack)?].concat()),
+            ExprKind::And(a, b) => self.false_parts(if self.holds(a, stack)? { b } else { a }, stack),
+            _ => Some(vec![condition]),
         }
     }
 

@@ -42,7 +42,7 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
                     loss.take().map_or("the rule allows the measure not to fall".to_owned(), |loss| loss.how)
                 }
                 Duty::AtMostOne => format!("it is {at_least}{claimed}"),
-                Duty::Qualitative(_) => "two terms of a sum are both above 0".to_owned(),
+                Duty::Qualitative(_) | Duty::EndlessUnderWeight => "two terms of a sum are both above 0".to_owned(),
                 _ => format!("{} {at_least}{claimed}, but {} {only}{given}", duty.sides().0, duty.sides().1),
             }
         }
@@ -121,6 +121,10 @@ fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. 
     };
     let ExprKind::Compare(_, left, right) = &first.kind else { return None };
     let subject = match (obligation.duty, second) {
+        (Duty::EndlessUnderWeight, None) => return Some("the invariant's form allows a weight".to_owned()),
+        (Duty::EndlessUnderWeight, Some(_)) => {
+            return Some(format!("the weight is {}", probe.value(left, stack)?));
+        }
         (Duty::Qualitative(_), None) => return Some("its form does not show that it is only ever 0 or 1".to_owned()),
         (Duty::Qualitative(_), Some(_)) => left,
         _ => right,

@@ -52,6 +52,7 @@ pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Ex
             (ExprKind::Or(in_range, _), Duty::HasValue) => {
                 format!("{}, or the callee ends on all numbers", show(in_range))
             }
+            (_, Duty::EndlessUnderWeight) => format!("the region ends, or {}", show(condition)),
             _ => show(condition),
         },
         Goal::Precise(resource) => format!("{} is precise", show(resource)),

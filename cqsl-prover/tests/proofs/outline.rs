@@ -202,3 +202,17 @@ fn a_shared_cell_in_an_expression_needs_no_wand() {
         await <l> == 0; x := <l> + 1; }";
     assert_eq!(texts(model), ["1", "1", "[x <= 2]"]);
 }
+
+#[test]
+fn an_open_step_shows_what_the_thread_knows() {
+    let model = "program count(n: int) where n >= 0 ensures [c == n] {
+        c := 0;
+        share [c == sum i { [stage == 2] }] {
+            thread i in 0..n ensures [stage == 2] { x := c; ghost stage := 1; c := c + 1; ghost stage := 2; }
+        }
+    }";
+    assert!(texts(model).contains(&"[stage == 1]".to_owned()), "{:#?}", texts(model));
+    assert!(texts(model).iter().all(|text| !text.contains("inf ")), "{:#?}", texts(model));
+    // Here `stage == 1` is not enough for the second step, so no line may say that it is.
+    assert!(!texts(&model.replace("c + 1", "c + 2")).contains(&"[stage == 1]".to_owned()));
+}

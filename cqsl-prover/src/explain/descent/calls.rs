@@ -96,7 +96,8 @@ impl<'a> Descent<'a> {
                 return Some(Break(loss));
             }
             let loss = probe.conjunct(&role, requires, &self.stack, &self.heap, true)?;
-            return Some(Break(Loss { variables: requires.free.clone(), ..loss }));
+            let help = loss.help.or(self.may_be_shared(at, requires).filter(|_| loss.spatial));
+            return Some(Break(Loss { variables: requires.free.clone(), help, ..loss }));
         };
         let bound = probe.at_most(requires, &self.stack, &part).filter(|bound| !bound.is_zero())?;
         self.heap = without(&self.heap, &part);
@@ -106,8 +107,8 @@ impl<'a> Descent<'a> {
             return Some(Continue(after.clone()));
         }
         if is_below(&bound, &self.claimed) && !probe.at_most(after, &self.stack, &self.heap)?.is_zero() {
-            let multiply = "a call is known only by its claim, and the bounds of calls in a row multiply";
-            let help = self.outcome_left_out(at, after, &name).or(Some(multiply));
+            self.outcome_left_out(at, after, &name);
+            let help = Some("a call is known only by its claim, and the bounds of calls in a row multiply");
             return Some(Break(Loss {
                 help,
                 ..Loss::new(at, format!("{gives}, which is below {}", brief(&self.claimed)))

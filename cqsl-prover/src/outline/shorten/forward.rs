@@ -1,6 +1,7 @@
 //! Guesses what a thread knows before each open step, by carrying its last annotation forwards. Each guess is checked.
 
 use super::algebra::{guarded, substitute, times};
+use super::shared;
 use crate::outline::fold::{arithmetic, node, truth, whole};
 use crate::rules::{Debts, Landmark};
 use cqsl_runtime::tree::{
@@ -137,6 +138,16 @@ impl Walker<'_> {
                 known.overwrite(&self.debts.module, *index, Some(end));
                 known
             }
+            Read { target, address } => {
+                let (module, points) = (&self.debts.module, self.debts.points.as_ref());
+                known.overwrite(module, *target, None);
+                let resource = points.and_then(|points| points.get(statement)).map(|point| &point.resource);
+                let cell = resource.and_then(|it| shared::cell(module, it, address, &self.variable(*target)));
+                let allowed =
+                    cell.filter(|_| !address.free.contains(target)).map(|it| self.own_part(&it.is_allowed, *target));
+                known.facts.extend(allowed.filter(|allowed| truth(allowed).is_none()));
+                known
+            }
             Assert(assertion) => Known::of(Some(assertion)),
             Threads(threads) => {
                 (0..threads.len()).for_each(|position| self.thread(threads, position));
@@ -203,6 +214,17 @@ impl Walker<'_> {
             known.add(&if holds { condition.clone() } else { node(ExprKind::Not(condition.clone())) });
         }
         known
+    }
+
+    /// What a condition says of the variable, whatever other threads write.
+    fn own_part(&self, condition: &Expr, variable: VarId) -> Expr {
+        let part = |operand| self.own_part(operand, variable);
+        match &condition.kind {
+            ExprKind::And(a, b) => node(ExprKind::And(part(a), part(b))),
+            _ if self.is_own(condition) && condition.free.contains(&variable) => condition.clone(),
+            ExprKind::Or(a, b) | ExprKind::If(_, a, b) => node(ExprKind::Or(part(a), part(b))),
+            _ => node(ExprKind::Bool(true)),
+        }
     }
 
     fn is_own(&self, expr: &Expr) -> bool {
