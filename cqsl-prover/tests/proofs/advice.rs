@@ -131,5 +131,8 @@ fn a_shift_is_called_one() {
             );
         }
     }
-    assert!(message("if 1 < <n> { }").contains("reading a cell"));
+    for comparison in ["if 1 < <n> { }", "b := n <<x>;", "b := <n>>1;", "x := <<<n>>+1>;", "<<n>> := 1;"] {
+        let errors = parse_text(&format!("program p(n: int, x: int) {{ {comparison} }}")).diagnostics;
+        assert!(errors.is_empty(), "{comparison}: {errors:?}");
+    }
 }

@@ -1,12 +1,12 @@
 //! Guesses what a thread knows before each open step, by carrying its last annotation forwards. Each guess is checked.
 
-use super::algebra::{guarded, substitute, times};
+use super::algebra::{guarded, times};
+use super::known::{Known, conjunction};
 use super::shared;
 use crate::outline::fold::{arithmetic, node, truth, whole};
 use crate::rules::{Debts, Landmark};
 use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, Module, Range, Statement, StatementKind, Thread, Type, VarId,
-    for_each_statement,
+    Arithmetic, Comparison, Expr, ExprKind, Range, Statement, StatementKind, Thread, Type, VarId, for_each_statement,
 };
 use rustc_hash::FxHashMap;
 
@@ -22,67 +22,6 @@ pub fn guesses(debts: &Debts, body: &[Statement], condition: Option<&Expr>) -> F
     let mut walker = Walker { debts, foreign: Vec::new(), assumptions, guesses: FxHashMap::default() };
     walker.block(body, Known::default());
     walker.guesses
-}
-
-/// The product of some conditions and of other factors.
-#[derive(Clone, Default)]
-struct Known {
-    facts: Vec<Expr>,
-    factors: Vec<Expr>,
-}
-
-impl Known {
-    fn of(annotation: Option<&Expr>) -> Known {
-        let mut known = Known::default();
-        annotation.into_iter().for_each(|annotation| known.add(annotation));
-        known
-    }
-
-    fn add(&mut self, part: &Expr) {
-        match &part.kind {
-            ExprKind::And(a, b) | ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => {
-                [a, b].into_iter().for_each(|it| self.add(it))
-            }
-            ExprKind::Iverson(condition) => self.add(condition),
-            _ if part.ty == Type::Bool => self.facts.push(part.clone()),
-            _ => self.factors.push(part.clone()),
-        }
-    }
-
-    /// The variable gets a new value, and the old one is `old` if that is known.
-    fn overwrite(&mut self, module: &Module, target: VarId, old: Option<Expr>) {
-        let is_target = |side: &Expr| matches!(side.kind, ExprKind::Variable(id) if id == target);
-        let pinned = self.facts.iter().find_map(|fact| match &fact.kind {
-            ExprKind::Compare(Comparison::Equal, a, b) => [(a, b), (b, a)]
-                .into_iter()
-                .find_map(|(side, other)| (is_target(side) && !other.free.contains(&target)).then(|| other.clone())),
-            _ => None,
-        });
-        let old = old.or(pinned);
-        for parts in [&mut self.facts, &mut self.factors] {
-            match &old {
-                Some(old) => {
-                    parts.iter_mut().for_each(|part| *part = substitute(module, part, &[(target, old.clone())]))
-                }
-                None => parts.retain(|part| !part.free.contains(&target)),
-            }
-        }
-        self.facts.retain(|fact| truth(fact) != Some(true));
-    }
-
-    /// What is known after one of two blocks.
-    fn either(mut self, other: Known) -> Known {
-        let lacks = |known: &Known, fact: &Expr| known.facts.iter().all(|it| it.id() != fact.id());
-        let only = |a: &Known, b: &Known| conjunction(a.facts.iter().filter(|fact| lacks(b, fact)));
-        let cases = node(ExprKind::Or(only(&self, &other), only(&other, &self)));
-        self.facts.retain(|fact| !lacks(&other, fact));
-        self.facts.extend(truth(&cases).is_none().then_some(cases));
-        self
-    }
-}
-
-fn conjunction<'a>(facts: impl Iterator<Item = &'a Expr>) -> Expr {
-    facts.fold(node(ExprKind::Bool(true)), |all, fact| node(ExprKind::And(all, fact.clone())))
 }
 
 struct Walker<'a> {
@@ -204,6 +143,14 @@ impl Walker<'_> {
             _ => None,
         };
         known.overwrite(&self.debts.module, target, undone);
+        if let ExprKind::Arithmetic(operator, _, change) = &value.kind
+            && let ExprKind::Set(elements) = &change.kind
+        {
+            for element in elements.iter().filter(|element| !element.free.contains(&target)) {
+                let member = node(ExprKind::Member(element.clone(), variable.clone()));
+                *known = self.given(known.clone(), &member, *operator == Arithmetic::Add);
+            }
+        }
         if is_new && matches!(variable.ty, Type::Int | Type::Bool) && self.is_own(&variable) && self.is_own(value) {
             known.facts.push(node(ExprKind::Compare(Comparison::Equal, variable, value.clone())));
         }

@@ -6,6 +6,7 @@
 mod algebra;
 mod calls;
 mod forward;
+mod known;
 mod own;
 mod shared;
 
