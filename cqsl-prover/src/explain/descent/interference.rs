@@ -10,6 +10,7 @@ use num_traits::Zero;
 use std::ops::ControlFlow::Continue;
 
 const ONE_STEP: &str = "other threads rely on the resource invariant after every step; an atomic region is one step";
+const PAY: &str = "if a draw may break the invariant, give it a weight until then: the chance that the draw keeps it";
 const MOVE_GHOST: &str = "ghost code joins the step right before it, so put it right after the step that it records";
 const ADD_GHOST: &str = "if this step changes what a ghost variable records, update that with `ghost` right after it; \
     if the values before the step cannot occur, rule them out in the invariant";
@@ -98,11 +99,16 @@ impl Descent<'_> {
         };
         self.remarks.extend(part.map(|part| (part.span, part.how)));
         let has_ghost = self.assigned.iter().any(|(_, variable)| is_ghost(module, *variable));
+        let is_draw = matches!(
+            self.statement_at(at).map(|statement| &statement.kind),
+            Some(StatementKind::Uniform { .. } | StatementKind::Choice { .. })
+        );
         let help = match self.misplaced_ghost(at, resource).filter(|_| names_ghost) {
             Some(ghost) => {
                 self.remarks.push((ghost, "this ghost code would restore it, but joins another step".to_owned()));
                 MOVE_GHOST
             }
+            None if is_draw && !names_ghost => PAY,
             None if names_ghost && has_ghost => CHECK_GHOST,
             None if names_ghost => ADD_GHOST,
             None => ONE_STEP,
