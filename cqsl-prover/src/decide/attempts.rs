@@ -3,8 +3,8 @@
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
 use crate::encode::{Effort, Encoding, FEW_OUTCOMES, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
-use crate::rules::Obligation;
-use cqsl_runtime::tree::{ExprKind, Module, SpanId, Step, Walk};
+use crate::rules::{Duty, Obligation};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, SpanId, Step, Walk};
 use cqsl_solver::{Outcome, Query, Term};
 
 use std::ops::ControlFlow;
@@ -69,6 +69,12 @@ fn has_many_outcomes(obligation: &Obligation) -> bool {
     outcomes(obligation).any(|count| i64::from(count) > FEW_OUTCOMES)
 }
 
+/// Only there do many runs from few states meet again.
+fn is_k_induction(obligation: &Obligation) -> bool {
+    let may_stop = |part: &Expr| matches!(part.kind, ExprKind::Arithmetic(Arithmetic::Max, ..)) && part.stepped;
+    obligation.duty == Duty::LoopBody && Walk::new(obligation.goal.expressions()).any(may_stop)
+}
+
 struct Attempt<'m> {
     encoding: Encoding<'m>,
     shortcuts: Shortcuts,
@@ -107,12 +113,23 @@ impl<'a> Attempts<'a> {
     }
 
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
-    ///
-    /// Each further round does without one shortcut that the last one took.
     fn try_small_budgets(&mut self) -> ControlFlow<Verdict> {
+        if is_k_induction(self.obligation) {
+            self.try_rounds(Shortcuts::NONE.with(DropOtherStates))?;
+            // The guide names all the states that matter or none, so only the size of the formula can be at fault.
+            let took_none = self.all.last().is_some_and(|last| last.encoding.taken(DropOtherStates) == 0);
+            if took_none || matches!(self.verdict, Verdict::Open { .. }) {
+                return ControlFlow::Continue(());
+            }
+        }
+        self.try_rounds(Shortcuts::NONE)
+    }
+
+    /// Each further round does without one shortcut that the last one took.
+    fn try_rounds(&mut self, always: Shortcuts) -> ControlFlow<Verdict> {
         let mut dropped = 0;
         for round in 1.. {
-            let base = GIVEN_UP_IN_TURN[dropped..].iter().fold(Shortcuts::NONE, |base, &shortcut| base.with(shortcut));
+            let base = GIVEN_UP_IN_TURN[dropped..].iter().fold(always, |base, &shortcut| base.with(shortcut));
             (self.first, self.wasted) = (self.all.len(), 0);
             self.try_without_chance(base)?;
             self.try_fewer_shortcuts(base)?;

@@ -10,6 +10,7 @@ mod entailments;
 mod families;
 mod guards;
 mod interference;
+mod k_induction;
 mod library;
 mod limits;
 mod loopholes;

@@ -8,12 +8,14 @@ mod members;
 mod reached;
 mod saturation;
 mod splits;
+mod states;
 mod witnesses;
 
 pub use reached::{Origin, Reached};
 pub use saturation::{Effort, Saturation};
 
 use super::kernel::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
+use cqsl_runtime::tree::VarId;
 use cqsl_solver::Term;
 
 pub struct Heuristics;
@@ -33,6 +35,10 @@ impl Guide for Heuristics {
 
     fn classes(&self, kernel: &mut Kernel<'_, '_>, preview: &Preview) -> Classes {
         classes::partition(kernel, preview)
+    }
+
+    fn states(&self, kernel: &mut Kernel<'_, '_>, guard: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+        states::few(kernel, guard, variables)
     }
 
     fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>> {

@@ -2,7 +2,7 @@
 
 use crate::encode::kernel::{Binding, Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step};
-use cqsl_solver::{Node, Relation, Term};
+use cqsl_solver::{Node, Relation, Term, Terms};
 
 const MOST_GUESSES: usize = 12;
 const MOST_PICKED_HERE: usize = 2;
@@ -96,25 +96,30 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
     distinct
 }
 
-/// The values on which the body can be above 0, if its comparisons with constants plainly leave only a few.
+/// The values on which the body can be above 0, if there are plainly only a few.
 fn few_constants(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Vec<Term>> {
-    let (guard, terms) = (trial.found.weight.guard, kernel.terms());
+    let values = few_values(kernel.terms(), trial.found.weight.guard, trial.unknown, MOST_GUESSES)?;
+    Some(values.into_iter().map(|value| kernel.terms().integer(value)).collect())
+}
+
+/// The values of `unknown` on which the guard can hold, if its comparisons with constants leave at most so many.
+pub fn few_values(terms: &mut Terms, guard: Term, unknown: Term, most: usize) -> Option<Vec<i64>> {
     let with_constant = |atom: Term| match terms.node(atom) {
-        Node::Compare(sum, _, bound) if *sum == trial.unknown => Some((atom, bound.to_i64()?)),
+        Node::Compare(sum, _, bound) if *sum == unknown => Some((atom, bound.to_i64()?)),
         _ => None,
     };
     let atoms: Vec<(Term, i64)> = terms.reachable(&[guard]).into_iter().filter_map(with_constant).collect();
     let mut is_possible = |value: i64| {
         let value = terms.integer(value);
         let decided: Vec<_> =
-            atoms.iter().map(|atom| (atom.0, terms.substitute([atom.0], &[(trial.unknown, value)])[0])).collect();
+            atoms.iter().map(|atom| (atom.0, terms.substitute([atom.0], &[(unknown, value)])[0])).collect();
         terms.substitute([guard], &decided)[0] != Term::FALSE
     };
     // Between two neighbouring constants every comparison keeps its value, so a gap is possible whole or not at all.
     let mut bounds: Vec<i64> = atoms.iter().map(|atom| atom.1).collect();
     bounds.sort_unstable();
     bounds.dedup();
-    if bounds.len() > 2 * MOST_GUESSES
+    if bounds.len() > 2 * most
         || is_possible(bounds.first()?.checked_sub(1)?)
         || is_possible(bounds.last()?.checked_add(1)?)
     {
@@ -124,11 +129,9 @@ fn few_constants(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Vec<Term>
     for (position, &bound) in bounds.iter().enumerate() {
         values.extend(is_possible(bound).then_some(bound));
         let gap = bound + 1..bounds.get(position + 1).copied().unwrap_or(bound);
-        values.extend(
-            (!gap.is_empty() && is_possible(gap.start)).then_some(gap).into_iter().flatten().take(MOST_GUESSES + 1),
-        );
+        values.extend((!gap.is_empty() && is_possible(gap.start)).then_some(gap).into_iter().flatten().take(most + 1));
     }
-    (values.len() <= MOST_GUESSES).then(|| values.into_iter().map(|value| terms.integer(value)).collect())
+    (values.len() <= most).then_some(values)
 }
 
 /// The one value that the body's cells leave. On the heap itself, the cases of each read may hide that there is one.

@@ -23,6 +23,10 @@ pub trait Guide {
     fn preferences(&self, kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], lent: Heap) -> Vec<Term>;
     /// The classes into which to split the values of a draw.
     fn classes(&self, kernel: &mut Kernel<'_, '_>, preview: &Preview) -> Classes;
+    /// The only states in which to look at the right side, as values for some of its variables. With none, all count.
+    fn states(&self, _: &mut Kernel<'_, '_>, _guard: Term, _variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+        Vec::new()
+    }
     /// The positions of the only pieces in which to look for an address.
     fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>>;
 }

@@ -140,7 +140,7 @@ impl<'m> Encoder<'m> {
         }
         let heap = self.heaps.given(&mut self.formula, has.guard, heap);
         self.log.heaps.push(heap);
-        let needs = self.value(right, &env, heap, Side::Right);
+        let needs = self.value_at_start(right, has, heap);
         let (positive, enough) = (self.formula.is_positive(has), self.formula.is_at_most(has.amount, needs));
         let short = self.formula.not(enough);
         self.formula.and(positive, short)

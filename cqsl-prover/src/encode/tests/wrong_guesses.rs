@@ -116,6 +116,14 @@ impl Guide for Careless {
         })
     }
 
+    fn states(&self, _: &mut Kernel<'_, '_>, _: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+        let mut random = self.fork();
+        let mut state = || {
+            variables.iter().flat_map(|&variable| vec![(variable, random.below(3) as i64); random.below(3)]).collect()
+        };
+        vec![state(), state()]
+    }
+
     fn home(&self, _: &Kernel<'_, '_>, _: Heap, _: Term) -> Option<Vec<usize>> {
         Some(self.positions()).filter(|_| self.fork().one_in(2))
     }

@@ -2,7 +2,8 @@
 //! obligation is encoded again without them.
 
 use crate::encode::kernel::formula::Weight;
-use crate::encode::kernel::{Encoder, Extent, Heap, Kernel, Part};
+use crate::encode::kernel::{Binding, Encoder, Env, Extent, Heap, Kernel, Part, Side};
+use cqsl_runtime::tree::{Expr, Type};
 use cqsl_solver::Term;
 
 /// A way to lower the right side, named for what it drops.
@@ -24,6 +25,8 @@ pub enum Shortcut {
     /// Gives all values of a draw that pass the same tests the worth of the worst of them, also in a range that could
     /// be summed.
     DropValues,
+    /// Looks at the right side only in a few states, in which some variables are constants.
+    DropOtherStates,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +79,30 @@ impl Encoder<'_> {
         });
         self.shortcuts = outer;
         value
+    }
+
+    /// The value of the right side of an obligation, whose left side has this value.
+    pub fn value_at_start(&mut self, right: &Expr, left: Weight, heap: Heap) -> Weight {
+        let (guide, env) = (self.guide, Env::default());
+        let matters = self.shortcuts.allows(Shortcut::DropOtherStates).then(|| self.formula.is_positive(left));
+        let states = matters.map(|matters| guide.states(&mut Kernel(self), matters, &right.free)).unwrap_or_default();
+        if states.is_empty() || !self.shortcuts.takes(Shortcut::DropOtherStates) {
+            return self.value(right, &env, heap, Side::Right);
+        }
+        states.into_iter().fold(Weight::ZERO, |otherwise, state| {
+            let (mut inner, mut is_here) = (env.clone(), Vec::new());
+            for (variable, value) in state {
+                if let (Type::Int, Binding::Scalar(actual)) =
+                    (self.module.variable(variable).ty, self.look_up(variable, &env))
+                {
+                    let value = self.formula.integer(value);
+                    is_here.push(self.formula.equal(actual, value));
+                    inner = inner.with(variable, value);
+                }
+            }
+            let (is_here, value) = (self.formula.all(is_here), self.value(right, &inner, heap, Side::Right));
+            self.formula.select(is_here, value, otherwise)
+        })
     }
 
     /// `if allowed { value } else { 1 }`. The shortcut keeps `allowed` out of the amount, or else a sum over n random

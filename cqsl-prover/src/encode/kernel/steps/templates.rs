@@ -37,6 +37,7 @@ impl Encoder<'_> {
     pub fn by_template(&mut self, choice: &Expr, env: &Env, heap: Heap) -> Option<Weight> {
         let is_integer = |variable: &VarId| self.module.variable(*variable).ty == Type::Int;
         if self.joins.path_number() != 0
+            || self.shortcuts.taken(Shortcut::DropOtherStates) > 0
             || self.connectives.borrows_a_weight()
             || !env.bindings().iter().all(|binding| is_integer(&binding.0))
         {
