@@ -38,9 +38,8 @@ impl<'a> Proved<'a> {
         let plain = |keyword, clauses| Proved { item, keyword, program: None, clauses, assumptions: Vec::new() };
         match &item.kind {
             ItemKind::Lemma(lemma) => {
-                let [left, right] = [&lemma.left, &lemma.right].map(|side| print::expression(module, side));
                 let condition = clause(module, "where", &lemma.condition);
-                Some(plain("lemma", condition.into_iter().chain([format!("{left} <= {right}")]).collect()))
+                Some(plain("lemma", condition.into_iter().chain([print::lemma_claim(module, &lemma.claim)]).collect()))
             }
             ItemKind::Program(program) if program.has_claim() => {
                 Some(plain("program", clauses(module, &program.claim)))

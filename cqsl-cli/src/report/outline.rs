@@ -47,9 +47,10 @@ pub fn draw(number: usize, model: &Model, report: &Report, lines: &[Line], has_c
     let faulty =
         places.map(|span| model.parsed.spans.get(span)).map(|at| (at.import, at.start.line, at.start.column)).collect();
     let (module, mut callees, mut special) = (&model.parsed.module, BTreeMap::new(), BTreeMap::new());
-    for program in module.item_ids().filter_map(|item| module.program(item)) {
-        for_each_statement(&program.body, &mut |statement| match &statement.kind {
+    for body in module.item_ids().filter_map(|item| module.statements(item)) {
+        for_each_statement(body, &mut |statement| match &statement.kind {
             StatementKind::Call(call) => callees.extend([(statement.span, call.callee)]),
+            StatementKind::Use(instance) => callees.extend([(statement.span, instance.lemma)]),
             StatementKind::Ghost(_) => special.extend([(statement.span, (" ghost", GHOST))]),
             StatementKind::Threads(threads) => {
                 let families = threads.iter().filter(|thread| thread.family.is_some());

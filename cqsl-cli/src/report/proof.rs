@@ -55,10 +55,12 @@ pub fn items(number: usize, model: &Model, report: &Report) -> Html {
         let item = module.item(id);
         let owed: Vec<_> = report.obligations.iter().filter(|obligation| obligation.item == id).collect();
         let outline = outlines.as_ref().and_then(|outlines| outlines.get(index));
-        let drawn = match (outline, module.program(id)) {
+        let has_claim = module.program(id).map(|program| program.has_claim());
+        let has_claim = has_claim.or(module.lemma(id).filter(|lemma| !lemma.proof.is_empty()).map(|_| true));
+        let drawn = match (outline, has_claim) {
             (_, None) => Html::default(),
             (None, _) => Html::fixed("<p>The outline could not be worked out.</p>"),
-            (Some(outline), Some(program)) => outline::draw(number, model, report, &outline.lines, program.has_claim()),
+            (Some(outline), Some(has_claim)) => outline::draw(number, model, report, &outline.lines, has_claim),
         };
         let listed = obligations::draw(model, report, &owed, outline.map_or(&[], |outline| &outline.obligations));
         let file: Html =
@@ -99,7 +101,9 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
     });
     let on: Html =
         claim.iter().filter_map(|claim| claim.program).map(|name| html!(" on <code>{}</code>"; name)).collect();
-    let clauses: Html = clauses.iter().map(|clause| html!("<div class=code>{}</div>"; clause)).collect();
+    let uses: Vec<_> = item.uses.iter().map(|instance| print::instance(module, instance)).collect();
+    let uses = (!uses.is_empty()).then(|| format!("uses {}", uses.join(", ")));
+    let clauses: Html = clauses.iter().chain(&uses).map(|clause| html!("<div class=code>{}</div>"; clause)).collect();
     html!("<h2>{} <code>{}</code>{} {}</h2>{}<div class=claim>{}</div>"; keyword, item.name, on, verdict, comment(model, item), clauses)
 }
 

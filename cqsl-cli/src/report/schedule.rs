@@ -65,8 +65,9 @@ fn quote(module: &Module, statement: &Statement) -> String {
     if let StatementKind::Atomic(body) | StatementKind::Await { body, .. } = &statement.kind
         && !body.is_empty()
     {
-        let code =
-            body.iter().filter(|inner| !matches!(inner.kind, StatementKind::Assert(_) | StatementKind::Ghost(_)));
+        let code = body.iter().filter(|inner| {
+            !matches!(inner.kind, StatementKind::Assert(_) | StatementKind::Use(_) | StatementKind::Ghost(_))
+        });
         let heads: Vec<_> = code.map(|inner| print::statement_head(module, inner)).collect();
         text = format!("{text} {{ {} }}", heads.join("; "));
     }

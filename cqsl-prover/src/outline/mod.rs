@@ -18,7 +18,7 @@ use std::thread;
 /// One item, written for a reader.
 #[derive(Clone, Debug)]
 pub struct Outline {
-    /// Empty unless the item is a program.
+    /// Empty unless the item is a program, or a lemma with a `by` block.
     pub lines: Vec<Line>,
     /// Its obligations in the report's order, with the names and the bounds of the lines.
     pub obligations: Vec<String>,
@@ -58,7 +58,7 @@ pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
             let owed: Vec<_> = std::iter::from_fn(|| decided.next_if(|pair| pair.0.item == id)).collect();
             let proved: Vec<_> = owed.iter().filter(|pair| pair.1.failure.is_none()).map(|pair| pair.0).collect();
             notation.restart();
-            let body = module.program(id).map_or(&[][..], |program| &program.body);
+            let body = module.statements(id).map_or(&[][..], Vec::as_slice);
             let shortener = Shortener::new(&debts, id, body, &proved);
             let mut writer = Writer { module, points, shortener, notation: &mut notation };
             let lines = writer.block(body, None, true);

@@ -1,10 +1,10 @@
-//! What a `fn` and a `lemma` owe.
+//! What a `fn` owes.
 
 use super::build::{and, compare, is_probability, not_negative, substitute, variable};
 use super::domains::calls;
 use super::{Duty, Goal, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{Comparison, Expr, Function, Lemma, SpanId, Type, VarId};
+use cqsl_runtime::tree::{Comparison, Expr, Function, SpanId, Type, VarId};
 
 impl Rules<'_> {
     pub(super) fn function(&mut self, function: &Function) {
@@ -38,13 +38,6 @@ impl Rules<'_> {
     pub(super) fn assume_where(&mut self, condition: Option<&Expr>) {
         condition.inspect(|condition| self.defined(condition));
         self.assumptions.extend(condition.cloned());
-    }
-
-    pub(super) fn lemma(&mut self, lemma: &Lemma) {
-        self.assume_where(lemma.condition.as_ref());
-        self.expectation(&lemma.left);
-        self.expectation(&lemma.right);
-        self.entails(Duty::Lemma, lemma.left.span, &lemma.left, &lemma.right);
     }
 }
 

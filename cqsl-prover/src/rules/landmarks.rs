@@ -24,6 +24,12 @@ pub enum Landmark {
     CalleeMeasure(SpanId),
     /// Likewise: the bounds of a `for` are the constants for which it is unrolled.
     Unrolled(SpanId),
+    /// Likewise: the `where` of a spatial lemma holds, and its `prob`s are in range.
+    LemmaGuard(SpanId),
+    /// Likewise: the measure falls where a lemma uses itself.
+    LemmaMeasure(SpanId),
+    /// `X ** (Y -* …)`, of a spatial lemma.
+    LemmaCells(SpanId),
     /// `requires ** …`, of the callee.
     CalleeRequires(SpanId),
     /// `ensures -* …`, of the callee, under an `inf` for each of its variables.
@@ -67,6 +73,7 @@ impl Landmark {
         match *self {
             NoValue(at) | EmptyRange(at) | Unrolled(at) | ArgumentRange(at, _) => Some(at),
             CalleeWhere(at) | CalleeResource(at) | CalleeMeasure(at) => Some(at),
+            LemmaGuard(at) | LemmaMeasure(at) => Some(at),
             _ => None,
         }
     }

@@ -2,25 +2,36 @@
 //! variables.
 
 use super::Rules;
+use super::side_conditions::written;
 use crate::{Diagnostic, depth};
-use cqsl_runtime::tree::{Program, for_each_statement};
+use cqsl_runtime::tree::{Lemma, Program, Statement, for_each_statement};
 
 const MOST_VARIABLES: usize = 2048;
 
 impl Rules<'_> {
     /// Rejects the program if it is too large to prove anything about.
     pub(super) fn is_within_limits(&mut self, program: &Program) -> bool {
-        let (mut statements, most_statements) = (0, depth::most_depth());
-        for_each_statement(&program.body, &mut |_| statements += 1);
         let variables = program.parameters.len() + program.locals.len() + program.claim.logical.len();
+        let help = "that is a limit of cqsl on a program with a claim: use a loop, or keep values in cells";
+        self.is_small_enough("program", &program.body, variables, help)
+    }
+
+    pub(super) fn proof_is_within_limits(&mut self, lemma: &Lemma) -> bool {
+        let (variables, help) =
+            (lemma.parameters.len() + written(&lemma.proof).len(), "that is a limit of cqsl: split it");
+        lemma.proof.is_empty() || self.is_small_enough("lemma", &lemma.proof, variables, help)
+    }
+
+    fn is_small_enough(&mut self, item: &str, body: &[Statement], variables: usize, help: &str) -> bool {
+        let (mut statements, most_statements) = (0, depth::most_depth());
+        for_each_statement(body, &mut |_| statements += 1);
         let message = if statements > most_statements {
-            format!("this program has more than {most_statements} statements")
+            format!("this {item} has more than {most_statements} statements")
         } else if variables > MOST_VARIABLES {
-            format!("this program has more than {MOST_VARIABLES} variables")
+            format!("this {item} has more than {MOST_VARIABLES} variables")
         } else {
             return true;
         };
-        let help = "that is a limit of cqsl on a program with a claim: use a loop, or keep values in cells";
         self.reject(Diagnostic::invalid(self.name_span(), message).help(help));
         false
     }

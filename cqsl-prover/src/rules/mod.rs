@@ -10,6 +10,7 @@ mod effects;
 mod ending;
 pub mod form;
 mod landmarks;
+mod lemmas;
 mod lending;
 mod limits;
 mod loops;
@@ -67,7 +68,7 @@ pub struct Obligation {
     pub duty: Duty,
     /// The annotation on the left of the `≤`, or the token at fault.
     pub span: SpanId,
-    /// The `where` and the enclosing `if`s.
+    /// The `uses`, the `where` and the enclosing `if`s.
     pub assumptions: Vec<Expr>,
     pub goal: Goal,
 }
@@ -127,6 +128,7 @@ fn apply_with(module: &Module, guess: Guess<'_>, points: Option<Points>) -> Debt
             guess,
             debts: &mut debts,
         };
+        rules.assume_uses();
         match &module.item(item).kind {
             ItemKind::Function(function) => rules.function(function),
             ItemKind::Predicate(predicate) => rules.predicate(predicate),
@@ -136,6 +138,7 @@ fn apply_with(module: &Module, guess: Guess<'_>, points: Option<Points>) -> Debt
             ItemKind::Constant(constant) => rules.parts(&constant.definition),
             ItemKind::Broken => {}
         }
+        rules.uses_have_values();
     }
     debts
 }

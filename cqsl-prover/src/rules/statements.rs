@@ -152,6 +152,7 @@ impl Rules<'_> {
                 self.entails(Duty::Assert, assertion.span, assertion, &post);
                 assertion.clone()
             }
+            StatementKind::Use(instance) => self.use_lemma(instance, post, shared, span),
             StatementKind::Share { resource, body } => {
                 let post = self.settled(post, shared);
                 self.share(resource, body, &post, shared, span)

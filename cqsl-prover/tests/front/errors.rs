@@ -16,8 +16,8 @@ fn syntax_of_items() {
         fn g() -> int { 1; } //~ expected `}`, found `;`
         pred h { 1 } //~ expected parameters in `(…)`, found `{`
         pred i() ensures 1 { 1 } //~ a `pred` takes no `ensures`
-        lemma j() { 1 >= 0 } //~ a lemma has the form `X <= Y`
-        lemma k() { 0 <= 0 <= 1 } //~ a lemma has the form `X <= Y`
+        lemma j() { [emp] >= 0 } //~ this side of the comparison cannot be spatial ~ the form `X <= Y`
+        lemma k() { 0 <= 1 } by skip; //~ expected `{`, found the reserved word `skip`
         program l() ensures 1 requires 1 {} //~ `requires` must come before `ensures` ~ in this order
         program m() ensures 1 ensures 1 {} //~ a program takes only one `ensures` ~ join
         program n() invariant 1 {} //~ a program takes no `invariant`

@@ -75,8 +75,8 @@ fn items_come_in_any_order_and_may_use_themselves() {
     let sum = module.function(ItemId(2)).unwrap();
     assert_eq!(sum.ensures.as_ref().unwrap().free, [sum.result]);
     let ItemKind::Lemma(lemma) = &module.items[4].kind else { panic!() };
-    assert_eq!(show::expression(&module, &lemma.left), "([(@sum(sum) > 0)] * @list(sum))");
-    assert!(lemma.left.spatial);
+    assert_eq!(show::expression(&module, &lemma.claim.sides().0), "([(@sum(sum) > 0)] * @list(sum))");
+    assert!(lemma.claim.sides().0.spatial);
 }
 
 #[test]

@@ -13,7 +13,9 @@ fn serves(client: &str, good: &str, bad: &str) {
 
 #[test]
 fn all_parts_go_together() {
-    let parsed = parse_text("use std::atomic; use std::binomial; use std::list; use std::lock;");
+    let parsed = parse_text(
+        "use std::atomic; use std::binomial; use std::choose; use std::list; use std::lock; use std::power; use std::segment;",
+    );
     let report = parsed.check(&Options::default());
     assert!(report.diagnostics.is_empty(), "{:#?}", report.diagnostics);
     assert!(parsed.headers.len() > 4 && parsed.headers.iter().all(|header| !header.docs.is_empty()));
@@ -75,4 +77,26 @@ fn the_tails_have_their_values() {
             && exactly(60, 0, 1/2) + at_least(60, 1, 1/2) == 1 && at_least(61, 31, 1/2) == 1/2;
         program majority() requires HOLE * [emp] ensures [TAILS && yes >= 2] { yes := trials(3, 0.9) by trials(m = 2); }";
     serves(client, "243/250", "244/250");
+}
+
+#[test]
+fn a_segment_is_cut_and_joined() {
+    let client = "use std::segment;
+        lemma rejoined(x: int, n: int) where n >= 3 { segment(x, 0, n) <= sup y { segment(x, y, n - 1) ** [y |-> HOLE, _] } }
+            by { use last(x, 0, n); }
+        lemma three(x: int, y: int, z: int, n: int) { segment(x, y, n) ** segment(y, z, 2) ** [z |-> 0, 5] <= segment(x, 0, n + 3) }
+            by { use append(x, y, z, n, 2); use extend(x, z, 0, n + 2); }";
+    serves(client, "0", "1");
+}
+
+#[test]
+fn powers_and_coefficients_serve_in_uses() {
+    let powers = "use std::power;
+        lemma unlikely(n: int) uses none_succeeds(1/10, n) where n >= 90 { pow(9/10, n) <= HOLE }";
+    serves(powers, "1/10", "1/20000");
+    let pairs = "use std::choose;
+        lemma pairs(n: int) uses choose_next(n, 1), choose_one(n), choose_symmetric(n, 2) where n >= 0 {
+            2 * choose(n, n - 2) == n * HOLE
+        }";
+    serves(pairs, "(n - 1)", "(n + 1)");
 }

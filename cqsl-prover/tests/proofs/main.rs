@@ -11,6 +11,7 @@ mod families;
 mod guards;
 mod interference;
 mod k_induction;
+mod lemmas;
 mod library;
 mod limits;
 mod loopholes;

@@ -181,6 +181,7 @@ fn proved_entailments_hold_on_small_heaps() {
         }
         let module = module(&source);
         let ItemKind::Lemma(lemma) = &module.items[0].kind else { unreachable!() };
+        let (smaller, larger) = lemma.claim.sides();
         let (evaluator, mut has_positive) = (Evaluator::new(&module).with_step_limit(3_000), false);
         for (x, y) in [(1, 1), (1, 2), (2, 1), (1, 3), (2, 0)] {
             let integers = [x, y, random.below(3)].map(|value| Value::Int(BigInt::from(value)));
@@ -188,9 +189,9 @@ fn proved_entailments_hold_on_small_heaps() {
             let values = values.chain([Type::Array, Type::Set, Type::Set].map(|ty| value(random, ty)));
             let stack: Stack = lemma.parameters.iter().copied().zip(values).collect();
             for heap in &heaps {
-                let Ok(left) = evaluator.bounds(&lemma.left, &stack, heap, &hints) else { continue };
+                let Ok(left) = evaluator.bounds(&smaller, &stack, heap, &hints) else { continue };
                 if left.lower > ratio(0, 1)
-                    && let Ok(right) = evaluator.bounds(&lemma.right, &stack, heap, &hints)
+                    && let Ok(right) = evaluator.bounds(&larger, &stack, heap, &hints)
                 {
                     has_positive = true;
                     assert!(

@@ -94,8 +94,8 @@ impl Claim {
             ItemKind::Theorem(theorem) => theorem.claim.clone(),
             ItemKind::Lemma(lemma) => tree::Claim {
                 condition: lemma.condition.clone(),
-                requires: Some(lemma.left.clone()),
-                ensures: Some(lemma.right.clone()),
+                requires: Some(lemma.claim.sides().0),
+                ensures: Some(lemma.claim.sides().1),
                 ..tree::Claim::default()
             },
             _ => tree::Claim::default(),
@@ -160,7 +160,7 @@ impl Claim {
         self.text(self.clauses().resource)
     }
 
-    /// The preexpectation, or the left side of a lemma.
+    /// The preexpectation, or the left side of a lemma. A lemma that is any other condition `b` counts as `1 <= [b]`.
     pub fn requires(&self) -> String {
         self.text(self.clauses().requires).unwrap_or_else(|| "1".into())
     }
@@ -244,7 +244,9 @@ impl fmt::Display for Claim {
             clause.map_or(Ok(()), |text| write!(formatter, "\n    {word} {text}"))?;
         }
         match self.item_kind() {
-            ItemKind::Lemma(_) => write!(formatter, "\n    {{ {} <= {} }}", self.requires(), self.ensures()),
+            ItemKind::Lemma(lemma) => {
+                write!(formatter, "\n    {{ {} }}", print::lemma_claim(&self.checked.module, &lemma.claim))
+            }
             ItemKind::Program(program) if !program.has_claim() => Ok(()),
             _ => write!(formatter, "\n    requires {}\n    ensures {}", self.requires(), self.ensures()),
         }

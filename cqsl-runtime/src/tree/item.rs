@@ -1,6 +1,6 @@
 //! Items, claims and the proofs of theorems.
 
-use super::{Block, Expr, ItemId, SpanId, Type, VarId};
+use super::{Block, Comparison, Expr, ExprKind, ItemId, SpanId, Type, VarId};
 
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -9,7 +9,17 @@ pub struct Item {
     pub span: SpanId,
     /// `#[budget(N)]`: the solver's steps for each query of this item.
     pub budget: Option<u64>,
+    /// `uses …`: of other lemmas, which are conditions.
+    pub uses: Vec<Instance>,
     pub kind: ItemKind,
+}
+
+/// A lemma, with a value for each of its parameters.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub lemma: ItemId,
+    pub arguments: Vec<Expr>,
+    pub span: SpanId,
 }
 
 #[derive(Clone, Debug)]
@@ -58,8 +68,42 @@ pub struct Predicate {
 pub struct Lemma {
     pub parameters: Vec<VarId>,
     pub condition: Option<Expr>,
-    pub left: Expr,
-    pub right: Expr,
+    /// Present if the proof uses this lemma. Like the `where` and the claim, it names only parameters.
+    pub decreases: Option<Expr>,
+    pub claim: LemmaClaim,
+    /// `by { … }`. It holds `Assign` and `Read`, which write no parameter, and `If`, `Block`, `Skip`, `Assert` and `Use`.
+    pub proof: Block,
+}
+
+#[derive(Clone, Debug)]
+pub enum LemmaClaim {
+    /// `X <= Y`. With no spatial side it is a condition too.
+    AtMost(Expr, Expr),
+    Holds(Expr),
+}
+
+impl LemmaClaim {
+    /// The claim as a Boolean, unless it is spatial.
+    pub fn as_condition(&self) -> Option<Expr> {
+        match self {
+            LemmaClaim::Holds(condition) => Some(condition.clone()),
+            LemmaClaim::AtMost(left, right) => (!left.spatial && !right.spatial).then(|| {
+                let at_most = ExprKind::Compare(Comparison::LessOrEqual, left.clone(), right.clone());
+                Expr::new(at_most, Type::Bool, left.span)
+            }),
+        }
+    }
+
+    /// The two sides of `X <= Y`, or else `1` and `[b]`.
+    pub fn sides(&self) -> (Expr, Expr) {
+        match self {
+            LemmaClaim::AtMost(left, right) => (left.clone(), right.clone()),
+            LemmaClaim::Holds(condition) => {
+                let number = |kind| Expr::new(kind, Type::Int, condition.span);
+                (number(ExprKind::Number(num_traits::one())), number(ExprKind::Iverson(condition.clone())))
+            }
+        }
+    }
 }
 
 /// The clauses of a program or theorem, as written.

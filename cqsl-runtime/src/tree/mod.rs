@@ -117,6 +117,18 @@ impl Module {
         }
     }
 
+    pub fn lemma(&self, id: ItemId) -> Option<&Lemma> {
+        match &self.item(id).kind {
+            ItemKind::Lemma(lemma) => Some(lemma),
+            _ => None,
+        }
+    }
+
+    /// The body of a program, or the proof of a lemma.
+    pub fn statements(&self, id: ItemId) -> Option<&Block> {
+        self.program(id).map(|program| &program.body).or(self.lemma(id).map(|lemma| &lemma.proof))
+    }
+
     pub fn program(&self, id: ItemId) -> Option<&Program> {
         match &self.item(id).kind {
             ItemKind::Program(program) => Some(program),

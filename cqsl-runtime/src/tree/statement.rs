@@ -1,6 +1,6 @@
 //! Statements.
 
-use super::{Expr, ItemId, Range, SpanId, VarId};
+use super::{Expr, Instance, ItemId, Range, SpanId, VarId};
 
 pub type Block = Vec<Statement>;
 
@@ -97,6 +97,8 @@ pub enum StatementKind {
         body: Block,
     },
     Assert(Expr),
+    /// `use NAME(args);` exists only in the proof.
+    Use(Instance),
     /// Exists only in the proof. It holds `Assign`, `If` and `Block`, with no `Load`; `A[i] := e` assigns a `Store`.
     Ghost(Block),
 }

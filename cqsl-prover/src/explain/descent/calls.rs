@@ -200,6 +200,6 @@ impl<'a> Descent<'a> {
     }
 }
 
-fn compared(comparison: &Expr) -> Option<(&Expr, &Expr)> {
+pub(super) fn compared(comparison: &Expr) -> Option<(&Expr, &Expr)> {
     if let ExprKind::Compare(_, left, right) = &comparison.kind { Some((left, right)) } else { None }
 }

@@ -3,6 +3,7 @@
 mod calls;
 mod claims;
 mod interference;
+mod lemmas;
 mod ownership;
 mod picks;
 mod places;
@@ -133,6 +134,7 @@ impl<'a> Descent<'a> {
             (Some(Landmark::CalleeRequires(at)), ExprKind::Separate(requires, after)) => {
                 return self.enter_call(*at, requires, after);
             }
+            (Some(Landmark::LemmaCells(at)), ExprKind::Separate(left, after)) => return self.trade(*at, left, after),
             (Some(Landmark::CalleeEnsures(at)), _) => return self.leave_call(*at, node),
             (None | Some(Landmark::Pick), ExprKind::Inf(variable, then)) if is_about_code(self.obligation) => {
                 return match self.call_at(node.span) {
@@ -173,6 +175,8 @@ impl<'a> Descent<'a> {
                 let how = format!("{} is unrolled for other bounds than it has here", self.statement(*at));
                 Some(Loss { help: Some("give the loop an invariant"), ..Loss::new(*at, how) })
             }
+            (Landmark::LemmaGuard(at), _) => self.outside_lemma(*at, condition),
+            (Landmark::LemmaMeasure(at), _) => self.lemma_measure(*at, condition),
             _ => self.refused_call(mark, condition),
         }
     }

@@ -44,11 +44,11 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Of any program, since a callee may be inlined.
+    /// Of any item, since a callee may be inlined.
     pub(super) fn statement_at(&self, at: SpanId) -> Option<&'a Statement> {
         let (module, mut found) = (self.probe.module, None);
-        for program in module.item_ids().filter_map(|item| module.program(item)) {
-            for_each_statement(&program.body, &mut |statement| {
+        for body in module.item_ids().filter_map(|item| module.statements(item)) {
+            for_each_statement(body, &mut |statement| {
                 if statement.span == at {
                     found = Some(statement);
                 }

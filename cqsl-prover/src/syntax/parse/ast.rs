@@ -61,6 +61,8 @@ pub struct Mentions {
     pub programs: Vec<Name>,
     /// The name after each `by` of a call, with that of the callee.
     pub by: Vec<(String, Name)>,
+    /// After `use` and `uses`.
+    pub lemmas: Vec<Name>,
     /// By real code.
     pub writes: Vec<Name>,
     pub ghost_writes: Vec<Name>,
@@ -72,18 +74,18 @@ pub struct Mentions {
 
 pub enum ItemKind {
     Constant { ty: Type, definition: Expr },
-    Function { parameters: Vec<Parameter>, returns: Type, clauses: Clauses, body: Expr },
-    Predicate { parameters: Vec<Parameter>, body: Expr },
-    Lemma { parameters: Vec<Parameter>, clauses: Clauses, left: Expr, right: Expr },
+    Function { parameters: Vec<Parameter>, returns: Type, clauses: Box<Clauses>, body: Expr },
+    Predicate { parameters: Vec<Parameter>, clauses: Box<Clauses>, body: Expr },
+    Lemma { parameters: Vec<Parameter>, clauses: Box<Clauses>, claim: Expr, proof: Block },
     Program(Program),
-    Theorem { program: Name, fair_termination: Option<SpanId>, clauses: Clauses, proof: Proof },
+    Theorem { program: Name, fair_termination: Option<SpanId>, clauses: Box<Clauses>, proof: Proof },
 }
 
 pub struct Program {
     pub total: bool,
     pub parameters: Vec<Parameter>,
     pub results: Vec<Name>,
-    pub clauses: Clauses,
+    pub clauses: Box<Clauses>,
     pub body: Block,
 }
 
@@ -101,6 +103,7 @@ pub struct Parameter {
 #[derive(Default)]
 pub struct Clauses {
     pub logical: Vec<Parameter>,
+    pub uses: Vec<Instance>,
     pub condition: Option<Expr>,
     pub resource: Option<Expr>,
     pub requires: Option<Expr>,
@@ -202,11 +205,11 @@ pub enum StatementKind {
     Simple(Simple),
     Choice { probability: Expr, left: Block, right: Block },
     If(Conditional<Block>),
-    While { condition: Expr, clauses: Clauses, body: Block },
-    For { index: Name, range: Expr, clauses: Clauses, body: Block },
+    While { condition: Expr, clauses: Box<Clauses>, body: Block },
+    For { index: Name, range: Expr, clauses: Box<Clauses>, body: Block },
     Either(Vec<Block>),
     Atomic(Block),
-    Await { condition: Expr, clauses: Clauses, body: Block },
+    Await { condition: Expr, clauses: Box<Clauses>, body: Block },
     Threads(Vec<Thread>),
     Block(Block),
     Share { resource: Expr, body: Block },
@@ -268,6 +271,14 @@ pub enum Simple {
         address: Expr,
     },
     Assert(Expr),
+    Use(Instance),
+}
+
+/// `NAME(args)`, of a lemma.
+pub struct Instance {
+    pub lemma: Name,
+    pub arguments: Vec<Expr>,
+    pub span: SpanId,
 }
 
 pub struct Call {
@@ -292,7 +303,7 @@ pub struct Family {
 
 pub struct Thread {
     pub family: Option<Family>,
-    pub clauses: Clauses,
+    pub clauses: Box<Clauses>,
     pub body: Block,
     pub span: SpanId,
 }

@@ -7,7 +7,7 @@ use cqsl_runtime::tree::Type;
 use proc_macro2::Delimiter::Parenthesis;
 
 const CLAUSES: &[&str] =
-    &["for", "where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
+    &["for", "uses", "where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
 
 impl Parser<'_> {
     pub(super) fn parameters(&mut self) -> Result<Vec<Parameter>> {
@@ -62,20 +62,26 @@ impl Parser<'_> {
         Ok(ty)
     }
 
-    /// The clauses that `owner` takes, each at most once and in the order of `allowed`.
-    pub(super) fn clauses(&mut self, owner: &str, allowed: &[&str]) -> Result<Clauses> {
-        let mut clauses = Clauses::default();
+    /// The clauses that `owner` takes, each at most once and in the order of `allowed`. The box keeps the frames of
+    /// nested statements small.
+    pub(super) fn clauses(&mut self, owner: &str, allowed: &[&str]) -> Result<Box<Clauses>> {
+        let mut clauses = Box::<Clauses>::default();
         let mut seen: Vec<&str> = Vec::new();
         loop {
             self.skip_doc_comments();
             let next = self.word();
-            let Some(&word) = CLAUSES.iter().find(|clause| **clause == next) else { return Ok(clauses) };
+            let found = CLAUSES.iter().find(|clause| **clause == next && (next != "uses" || !self.at_target()));
+            let Some(&word) = found else { return Ok(clauses) };
             self.advance();
             self.check_clause(owner, allowed, &seen, word)?;
             seen.push(word);
             let clause = match word {
                 "for" => {
                     clauses.logical = self.parameters()?;
+                    continue;
+                }
+                "uses" => {
+                    clauses.uses = self.instances()?;
                     continue;
                 }
                 "where" => &mut clauses.condition,
@@ -95,9 +101,12 @@ impl Parser<'_> {
         let place = |word: &str| allowed.iter().position(|clause| *clause == word);
         let order = || format!("the clauses of {owner} are, in this order: `{}`", allowed.join("`, `"));
         let (message, help) = if place(word).is_none() {
-            (format!("{owner} takes no `{word}`"), if allowed.is_empty() { "remove it".into() } else { order() })
+            (format!("{owner} takes no `{word}`"), order())
         } else if seen.contains(&word) {
-            let help = "join the two: conditions with `&&`, expectations with `*` or `**`";
+            let help = match word {
+                "uses" => "list the lemmas in one, as in `uses first(n), second(n)`",
+                _ => "join the two: conditions with `&&`, expectations with `*` or `**`",
+            };
             (format!("{owner} takes only one `{word}`"), help.into())
         } else if let Some(later) = seen.iter().find(|earlier| place(earlier) > place(word)) {
             (format!("`{word}` must come before `{later}`"), order())

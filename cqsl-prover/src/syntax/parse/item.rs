@@ -1,10 +1,10 @@
 //! Items.
 
-use super::ast::{ExprKind, File, Item, ItemKind};
+use super::ast::{File, Item, ItemKind};
 use super::attributes::Attributes;
 use super::{Parser, Result};
 use crate::{Diagnostic, Header, HeaderKind};
-use cqsl_runtime::tree::{Comparison, SpanId};
+use cqsl_runtime::tree::SpanId;
 use rustc_hash::FxHashSet;
 
 impl Parser<'_> {
@@ -63,7 +63,12 @@ impl Parser<'_> {
         };
         self.eat(";");
         // A parameter hides a constant, which may then use this item without a cycle.
-        if let Ok(ItemKind::Function { parameters, .. } | ItemKind::Predicate { parameters, .. }) = &rest {
+        if let Ok(
+            ItemKind::Function { parameters, .. }
+            | ItemKind::Predicate { parameters, .. }
+            | ItemKind::Lemma { parameters, .. },
+        ) = &rest
+        {
             let hidden: FxHashSet<&str> = parameters.iter().map(|parameter| &*parameter.name.text).collect();
             self.mentions.reads.retain(|name| !hidden.contains(&*name.text));
         }
@@ -123,34 +128,22 @@ impl Parser<'_> {
             return Err(self.expected("`int`, `real`, `prob` or `bool`"));
         }
         let returns = self.ty()?;
-        let clauses = self.clauses("a `fn`", &["ensures", "decreases"])?;
+        let clauses = self.clauses("a `fn`", &["uses", "ensures", "decreases"])?;
         self.mentions.reads.retain(|name| name.text != "result");
         Ok(ItemKind::Function { parameters, returns, clauses, body: self.braced_expression()? })
     }
 
     fn predicate(&mut self) -> Result<ItemKind> {
         let parameters = self.parameters()?;
-        self.clauses("a `pred`", &[])?;
-        Ok(ItemKind::Predicate { parameters, body: self.braced_expression()? })
-    }
-
-    fn lemma(&mut self) -> Result<ItemKind> {
-        let parameters = self.parameters()?;
-        let clauses = self.clauses("a lemma", &["where"])?;
-        let body = self.braced_expression()?;
-        if let ExprKind::Chain(left, links) = *body.kind
-            && let Ok([(Comparison::LessOrEqual, right)]) = <[_; 1]>::try_from(links)
-        {
-            return Ok(ItemKind::Lemma { parameters, clauses, left, right });
-        }
-        let error = Diagnostic::invalid(body.span, "a lemma has the form `X <= Y`");
-        Err(self.report(error.help("state an equation as two lemmas, and a condition `b` as `1 <= [b]`")))
+        let clauses = self.clauses("a `pred`", &["uses"])?;
+        Ok(ItemKind::Predicate { parameters, clauses, body: self.braced_expression()? })
     }
 
     fn program(&mut self, total: bool) -> Result<ItemKind> {
         let parameters = self.parameters()?;
         let results = self.results()?;
-        let clauses = self.clauses("a program", &["for", "where", "resource", "requires", "ensures", "decreases"])?;
+        let clauses =
+            self.clauses("a program", &["for", "uses", "where", "resource", "requires", "ensures", "decreases"])?;
         Ok(ItemKind::Program(super::ast::Program { total, parameters, results, clauses, body: self.block()? }))
     }
 
@@ -160,7 +153,8 @@ impl Parser<'_> {
         }
         let program = self.name("the name of a program")?;
         self.mentions.claims.push(program.clone());
-        let clauses = self.clauses("a theorem", &["for", "where", "resource", "requires", "ensures", "decreases"])?;
+        let clauses =
+            self.clauses("a theorem", &["for", "uses", "where", "resource", "requires", "ensures", "decreases"])?;
         if !self.eat_word("by") {
             return Err(self.expected_with_help("`by`", "a theorem ends with its proof: `by PROOF;`"));
         }

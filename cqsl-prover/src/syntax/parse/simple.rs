@@ -35,6 +35,9 @@ impl Parser<'_> {
             Ok(Simple::Abort)
         } else if self.eat_word("assert") {
             self.annotation().map(Simple::Assert)
+        } else if self.at_use() {
+            self.advance();
+            self.instance().map(Simple::Use)
         } else if self.eat_word("free") {
             Ok(Simple::Free { address: self.group(Parenthesis, "`(` after `free`", Self::expression)? })
         } else if self.operator() == Some("<") || self.at_indexed_parentheses() {

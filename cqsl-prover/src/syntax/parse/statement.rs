@@ -1,6 +1,6 @@
 //! Statements.
 
-use super::ast::{Block, Clauses, Statement, StatementKind, Thread};
+use super::ast::{Block, Statement, StatementKind, Thread};
 use super::tokens::{is_reserved, operator_at};
 use super::{Parser, Reported, Result};
 use crate::Diagnostic;
@@ -209,7 +209,7 @@ impl Parser<'_> {
         let span = self.spans.add(first, first);
         let named = self.eat_word("thread");
         let mut family = if named { self.family()? } else { None };
-        let clauses = if named { self.clauses("a thread", &["requires", "ensures"])? } else { Clauses::default() };
+        let clauses = if named { self.clauses("a thread", &["requires", "ensures"])? } else { Box::default() };
         let before = (self.mentions.writes.len(), self.mentions.ghost_writes.len());
         let body = self.block()?;
         if let Some(family) = &mut family {

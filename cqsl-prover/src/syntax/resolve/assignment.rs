@@ -29,6 +29,10 @@ impl Resolver<'_> {
         Some(StatementKind::Assign { targets: variables, value })
     }
 
+    pub(super) fn is_any(&self, value: &ast::Expr) -> bool {
+        matches!(&*value.kind, ast::ExprKind::Call(name, _) if name.text == "any" && self.index.find_among("any", CALLABLE).is_none())
+    }
+
     fn distinct(&mut self, targets: &[Name]) {
         let mut seen = FxHashSet::default();
         if let Some(twice) = targets.iter().find(|target| !seen.insert(&target.text)) {
@@ -129,9 +133,11 @@ impl Resolver<'_> {
         })
     }
 
-    fn no_program<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
+    pub(super) fn no_program<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
         let error = match self.index.find(text) {
             _ if self.index.is_in_doubt(text) => return self.fail_silently(),
+            Some((_, HeaderKind::Lemma)) => Diagnostic::invalid(*span, format!("`{text}` is a lemma, not a program"))
+                .help(format!("write `use {text}(…);`")),
             Some((_, kind)) => Diagnostic::invalid(*span, format!("`{text}` is {}, not a program", describe(kind)))
                 .help(
                     "only a call of a program is a statement, or takes `by`; assign the value of a `fn`: `x := f(a);`",

@@ -56,6 +56,7 @@ impl Resolver<'_> {
         }
         let help = match (self.place, wanted) {
             (Place::Code, _) => "code reads a cell with `<a>` or `a[i]`",
+            (Place::Fact, _) => "a lemma about cells has the form `X <= Y`: state an equation as two lemmas",
             (_, Type::Bool) => "join expectations with `*` or `**` for \"and\", and with `max` for \"or\"",
             _ if what.contains("`/`") => "to scale an expectation, write the factor first, as in `1/2 * X`",
             _ if what.contains("`fn`") => "declare it as a `pred`",

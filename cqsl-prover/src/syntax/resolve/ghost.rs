@@ -18,12 +18,11 @@ impl Resolver<'_> {
     pub(super) fn may_be_ghost(&mut self, statement: &ast::Statement) -> Option<()> {
         use ast::StatementKind::*;
         const COPY: &str = "let real code do that, and copy what it finds: `ghost g := x;`";
-        let is_any = |value: &ast::Expr| matches!(&*value.kind, ast::ExprKind::Call(name, _) if name.text == "any" && self.index.find("any").is_none());
         let (deed, help) = match &*statement.kind {
             Simple(ast::Simple::Assign { value, .. }) if self.called_program(value).is_some() => {
                 ("call a program", COPY)
             }
-            Simple(ast::Simple::Assign { value, .. }) if is_any(value) => ("let the scheduler pick", COPY),
+            Simple(ast::Simple::Assign { value, .. }) if self.is_any(value) => ("let the scheduler pick", COPY),
             Simple(ast::Simple::Assign { .. } | ast::Simple::Store { .. }) | If(_) | Block(_) | Ghost(_) => {
                 return Some(());
             }
@@ -65,6 +64,9 @@ impl Resolver<'_> {
         self.fail(if self.place == Place::Ghost {
             Diagnostic::invalid(span, "ghost code cannot read a cell")
                 .help("let real code read it into a variable; a ghost `array` is made by `ghost A[i] := e;`")
+        } else if self.place == Place::Proof {
+            Diagnostic::invalid(span, "a `by` block reads a cell only in a statement of its own")
+                .help("write `v := <a + i>;` first, then use `v`")
         } else {
             let help = "a `fn` takes the value as an argument, and an annotation describes the cell: \
                         `sup v { [a |-> v] * [v > 0] }`; a product needs its `*`";

@@ -34,7 +34,7 @@ pub(super) struct Entry {
 #[derive(Debug)]
 pub(super) struct Interface {
     pub scope: Scope,
-    /// The parameters of a `fn` or `pred`; the logical variables of a program or theorem.
+    /// The parameters of a `fn`, `pred` or lemma; the logical variables of a program or theorem.
     pub inputs: Vec<VarId>,
     pub output: Output,
     /// Of a program whose results have no error.
@@ -45,6 +45,7 @@ pub(super) struct Interface {
 pub(super) enum Output {
     Value { ty: Type, spatial: bool },
     Claim { program: ItemId },
+    Lemma { spatial: bool },
     Nothing,
 }
 
@@ -61,6 +62,7 @@ pub(super) fn describe(kind: HeaderKind) -> &'static str {
 
 pub(super) const CALLABLE: &[HeaderKind] = &[HeaderKind::Function, HeaderKind::Predicate];
 pub(super) const CONSTANT: &[HeaderKind] = &[HeaderKind::Constant];
+pub(super) const LEMMA: &[HeaderKind] = &[HeaderKind::Lemma];
 pub(super) const CLAIMING: &[HeaderKind] = &[HeaderKind::Program, HeaderKind::Theorem];
 
 impl Index {
@@ -119,6 +121,7 @@ impl Index {
             .chain(reads)
             .chain(programs)
             .chain(by)
+            .chain(item.mentions.lemmas.iter().map(|name| (name, LEMMA)))
             .filter_map(move |(name, kinds)| Some((visible.find_among(&name.text, kinds)?, name)))
     }
 
@@ -159,6 +162,10 @@ fn cycle<'a>(closing: &Name, members: impl ExactSizeIterator<Item = &'a Item> + 
     let omitted = if members.len() > SHOWN { "… → " } else { "" };
     let help = if members.clone().any(|item| item.header.kind == HeaderKind::Constant) {
         "a constant cannot depend on its own value: pass it to the `fn` as an argument, or write one of them out"
+    } else if members.clone().any(|item| item.header.kind != HeaderKind::Lemma && !item.mentions.lemmas.is_empty())
+        && members.clone().any(|item| item.header.kind == HeaderKind::Lemma)
+    {
+        "a definition cannot rest on a lemma about itself: state the lemma for any number, or write an `ensures`"
     } else {
         "an item may use itself, but not by way of another: merge them, with a variable that tells them apart"
     };

@@ -5,7 +5,7 @@ use super::index::{Interface, Output, describe};
 use super::scope::{Place, Role, value_type};
 use crate::syntax::parse::ast::{self, Clauses, Name, Parameter};
 use crate::{Diagnostic, HeaderKind};
-use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Lemma, Predicate, SpanId, Theorem, Type};
+use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Predicate, SpanId, Theorem, Type};
 
 impl Resolver<'_> {
     /// A clause with an error is left out of the result, and sets `broken`.
@@ -15,8 +15,10 @@ impl Resolver<'_> {
             None => return (None, None),
             Some(Constant { ty, definition }) => self.define_constant(*ty, definition, &item.mentions),
             Some(Function { parameters, returns, clauses, body }) => self.function(parameters, *returns, clauses, body),
-            Some(Predicate { parameters, body }) => self.predicate(parameters, body),
-            Some(Lemma { parameters, clauses, left, right }) => self.lemma(parameters, clauses, left, right),
+            Some(Predicate { parameters, clauses, body }) => self.predicate(parameters, clauses, body),
+            Some(Lemma { parameters, clauses, claim, proof }) => {
+                self.lemma(parameters, clauses, claim, proof, &item.mentions)
+            }
             Some(Program(program)) => Some(ItemKind::Program(self.program(program, &item.mentions))),
             Some(Theorem { program, fair_termination, clauses, proof }) => {
                 let Some(program) = self.enter_program(program) else { return (None, None) };
@@ -39,6 +41,7 @@ impl Resolver<'_> {
         let result = Name { text: "result".into(), span: self.module.item(self.item).span };
         let result = self.new_variable(&result, returns);
         self.place = Place::Contract;
+        self.uses_clause(clauses);
         let ensures = clauses.ensures.as_ref().and_then(|ensures| {
             self.binding(result, |resolver| resolver.pure(ensures, Type::Bool, "the `ensures` of a function"))
         });
@@ -50,26 +53,14 @@ impl Resolver<'_> {
         Some(ItemKind::Function(Function { parameters, result, returns, ensures, decreases, recursive, body: body? }))
     }
 
-    fn predicate(&mut self, parameters: &[Parameter], body: &ast::Expr) -> Option<ItemKind> {
+    fn predicate(&mut self, parameters: &[Parameter], clauses: &Clauses, body: &ast::Expr) -> Option<ItemKind> {
         self.inputs = self.declare(parameters, Role::Parameter);
+        self.at(Place::Contract, |resolver| resolver.uses_clause(clauses));
         // A use of itself is spatial: it must be joined to a cell.
         self.output = Output::Value { ty: Type::Real, spatial: true };
         let body = self.expectation(body);
         self.output = Output::Value { ty: Type::Real, spatial: body.as_ref().is_some_and(|body| body.spatial) };
         Some(ItemKind::Predicate(Predicate { parameters: self.inputs.clone(), recursive: self.recursive, body: body? }))
-    }
-
-    fn lemma(
-        &mut self,
-        parameters: &[Parameter],
-        clauses: &Clauses,
-        left: &ast::Expr,
-        right: &ast::Expr,
-    ) -> Option<ItemKind> {
-        let parameters = self.declare(parameters, Role::Parameter);
-        let condition = self.where_clause(clauses);
-        let (left, right) = (self.expectation(left), self.expectation(right));
-        Some(ItemKind::Lemma(Lemma { parameters, condition, left: left?, right: right? }))
     }
 
     /// Brings the parameters and locals of a theorem's program into scope.
@@ -100,6 +91,7 @@ impl Resolver<'_> {
         self.inputs = self.declare(&clauses.logical, Role::Logical);
         self.output = Output::Claim { program };
         self.has_claim = true;
+        self.uses_clause(clauses);
         let claim = self.claim(clauses);
         let decreases = clauses.decreases.as_ref().and_then(|measure| self.measure(measure));
         let proof = self.proof(proof, program);
@@ -127,7 +119,7 @@ impl Resolver<'_> {
         self.pure(measure, Type::Int, "the measure after `decreases`")
     }
 
-    fn require_measure(&mut self, clauses: &Clauses) {
+    pub(super) fn require_measure(&mut self, clauses: &Clauses) {
         if self.recursive && clauses.decreases.is_none() {
             let item = self.module.item(self.item);
             let error = Diagnostic::invalid(item.span, format!("`{}` uses itself, so it needs `decreases`", item.name));

@@ -13,6 +13,7 @@ mod for_loop;
 mod ghost;
 mod index;
 mod item;
+mod lemma;
 mod locals;
 mod members;
 mod named_constants;
@@ -36,7 +37,7 @@ pub(crate) use visible::Unit;
 
 use crate::Diagnostic;
 use crate::syntax::parse::ast;
-use cqsl_runtime::tree::{Expr, Import, Item, ItemId, ItemKind, Module, VarId};
+use cqsl_runtime::tree::{Expr, Import, Instance, Item, ItemId, ItemKind, Module, VarId};
 use index::Output;
 use rustc_hash::FxHashSet;
 use scope::{Place, Scope};
@@ -53,6 +54,8 @@ struct Resolver<'a> {
     /// As in the item's interface.
     inputs: Vec<VarId>,
     output: Output,
+    /// Those of its `uses`.
+    uses: Vec<Instance>,
     /// Whether the item uses itself.
     recursive: bool,
     has_claim: bool,
@@ -81,6 +84,7 @@ pub(crate) fn file(
         name: item.name.text.clone(),
         span: item.name.span,
         budget: None,
+        uses: Vec::new(),
         kind: ItemKind::Broken,
     };
     let mut module = Module { items: file.items.iter().map(unchecked).collect(), imports, ..Module::default() };
@@ -91,7 +95,9 @@ pub(crate) fn file(
         let mut resolver = Resolver::new(&mut module, &index, diagnostics, id);
         let (kind, interface) = resolver.item(item);
         if let Some(kind) = kind.filter(|_| !resolver.broken && !item.has_errors && !index.is_duplicate(id)) {
-            module.items[id.0 as usize].kind = kind;
+            let uses = resolver.uses;
+            let checked = &mut module.items[id.0 as usize];
+            (checked.kind, checked.uses) = (kind, uses);
         }
         index.publish(id, interface);
         errors[id.0 as usize] = diagnostics.len() - earlier;
@@ -136,6 +142,7 @@ impl<'a> Resolver<'a> {
             place: Place::Annotation,
             inputs: Vec::new(),
             output: Output::Nothing,
+            uses: Vec::new(),
             recursive: false,
             has_claim: false,
             is_total: false,

@@ -104,6 +104,7 @@ pub(super) fn annotations(statement: &Statement) -> Vec<&Expr> {
         For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
         Share { resource: only, .. } | Assert(only) => vec![only],
         Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],
+        Use(instance) => instance.arguments.iter().collect(),
         Call(call) => call.by.iter().flat_map(|by| &by.bindings).map(|(_, value)| value).collect(),
         _ => Vec::new(),
     }

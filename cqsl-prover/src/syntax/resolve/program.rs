@@ -26,6 +26,12 @@ impl Resolver<'_> {
         if self.has_claim {
             self.output = Output::Claim { program: self.item };
         }
+        if written.clauses.uses.first().is_some_and(|first| self.may_annotate(first.span, "uses")) {
+            // It may name ghost variables too.
+            self.in_body = true;
+            self.uses_clause(&written.clauses);
+            self.in_body = false;
+        }
         program.claim = self.claim(&written.clauses);
         self.program_body(written, &mut program);
         program.decreases = written.clauses.decreases.as_ref().and_then(|measure| self.program_measure(measure));

@@ -55,8 +55,12 @@ pub(super) enum Place {
     Requires,
     /// The `decreases` of a program.
     Measure,
-    /// The `ensures` or `decreases` of a `fn`.
+    /// The clauses of a `fn` or `pred`.
     Contract,
+    /// The claim of a lemma, unless it has the form `X <= Y`.
+    Fact,
+    /// The `by` block of a lemma.
+    Proof,
 }
 
 /// The type of an expression that reads a declaration.
@@ -192,7 +196,10 @@ impl Resolver<'_> {
                 "a constant names only other constants and `fn`s".into()
             }
             Place::Ghost => "declare it, or write to it in ghost code, which makes it a ghost variable".into(),
-            Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
+            _ if self.index.all.kind(self.item) == HeaderKind::Lemma && self.place != Place::Proof && !self.in_body => {
+                "make it a parameter: a local of the `by` block exists only there".into()
+            }
+            Place::Code | Place::Proof => "make it a parameter, or write to it, which makes it a local".into(),
             _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
         });
         self.fail_once(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))

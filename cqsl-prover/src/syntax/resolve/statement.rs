@@ -27,10 +27,12 @@ impl Resolver<'_> {
         let span = statement.span;
         if self.place == Place::Ghost {
             self.may_be_ghost(statement)?;
+        } else if self.place == Place::Proof {
+            self.may_be_in_proof(statement)?;
         }
         match &*statement.kind {
             Ghost(body) => self.ghost(body, span),
-            Simple(ast::Simple::Assert(_)) if self.bare => Some(StatementKind::Skip),
+            Simple(ast::Simple::Assert(_) | ast::Simple::Use(_)) if self.bare => Some(StatementKind::Skip),
             Share { body, .. } | Frame { body, .. } if self.bare => Some(StatementKind::Block(self.block(body))),
             Simple(simple) => self.simple(simple, span),
             Choice { probability, left, right } => self.choice(probability, left, right),
@@ -83,6 +85,7 @@ impl Resolver<'_> {
             }
             Simple::Free { address } => StatementKind::Free { address: self.address(address)? },
             Simple::Assert(expectation) => StatementKind::Assert(self.annotation(expectation, "assert")?),
+            Simple::Use(instance) => StatementKind::Use(self.use_statement(instance)?),
         })
     }
 

@@ -70,7 +70,7 @@ impl Walk<'_> {
         use StatementKind::*;
         for statement in block {
             let word = match &statement.kind {
-                Skip | Assert(_) | Ghost(_) => continue,
+                Skip | Assert(_) | Use(_) | Ghost(_) => continue,
                 Block(body) | Share { body, .. } | Frame { body, .. } => {
                     self.block(body);
                     continue;

@@ -52,11 +52,12 @@ structs! {
     Module { items, variables, lines, imports }
     Import { name, first, end }
     Variable { name, ty, span }
-    Item { name, span, budget, kind }
+    Item { name, span, budget, uses, kind }
+    Instance { lemma, arguments, span }
     Function { parameters, result, returns, ensures, decreases, recursive, body }
     Constant { ty, definition, value }
     Predicate { parameters, recursive, body }
-    Lemma { parameters, condition, left, right }
+    Lemma { parameters, condition, decreases, claim, proof }
     Claim { logical, condition, resource, requires, ensures }
     Program { total, parameters, locals, results, claim, decreases, recursive, body }
     Call { targets, callee, arguments, by }
@@ -74,6 +75,7 @@ enums! {
     Arithmetic { 0 Add, 1 Subtract, 2 Multiply, 3 Divide, 4 Quotient, 5 Remainder, 6 Min, 7 Max, 8 Power, }
     Comparison { 0 Equal, 1 NotEqual, 2 Less, 3 LessOrEqual, 4 Greater, 5 GreaterOrEqual, }
     ItemKind { 0 Function(a), 1 Predicate(a), 2 Lemma(a), 3 Program(a), 4 Theorem(a), 5 Broken, 6 Constant(a), }
+    LemmaClaim { 0 AtMost(a, b), 1 Holds(a), }
     ProofKind {
         0 Use(a, b), 1 Zero, 2 If(a, b, c), 3 Max(a, b), 4 Min(a, b), 5 Convex(a, b, c), 6 Frame(a, b), 7 Share(a),
         8 Superlin(a, b, c),
@@ -85,7 +87,7 @@ enums! {
         11 While { condition, invariant, within, decreases, up_to, body }, 12 Atomic(a), 13 Threads(a), 14 Block(a),
         15 Share { resource, body }, 16 Frame { frame, requires, ensures, body }, 17 Assert(a),
         18 Any { target, range }, 19 Either(a), 20 For { index, range, invariant, body },
-        21 Await { condition, invariant, body }, 22 Call(a), 23 Ghost(a),
+        21 Await { condition, invariant, body }, 22 Call(a), 23 Ghost(a), 24 Use(a),
     }
     ExprKind {
         0 Number(a), 1 Bool(a), 2 Variable(a), 3 Negate(a), 4 Not(a), 5 Arithmetic(a, b, c), 6 Compare(a, b, c),

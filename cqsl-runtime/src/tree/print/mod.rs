@@ -2,7 +2,7 @@
 
 mod layout;
 
-use crate::tree::{Call, Expr, Module, Range, Statement, StatementKind, VarId};
+use crate::tree::{Call, Expr, Instance, LemmaClaim, Module, Range, Statement, StatementKind, VarId};
 use layout::{Level, Piece, layout};
 
 /// The whole expression, with the fewest parentheses. A preexpectation can unfold exponentially: see [`shortened`].
@@ -96,5 +96,20 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::Share { resource, .. } => format!("share {}", show(resource)),
         StatementKind::Frame { frame, .. } => format!("frame {}", show(frame)),
         StatementKind::Assert(expectation) => format!("assert {}", show(expectation)),
+        StatementKind::Use(used) => format!("use {}", instance(module, used)),
+    }
+}
+
+/// `NAME(args)`
+pub fn instance(module: &Module, Instance { lemma, arguments, .. }: &Instance) -> String {
+    let arguments: Vec<String> = arguments.iter().map(|argument| expression(module, argument)).collect();
+    format!("{}({})", module.item(*lemma).name, arguments.join(", "))
+}
+
+/// What stands between the braces of a lemma.
+pub fn lemma_claim(module: &Module, claim: &LemmaClaim) -> String {
+    match claim {
+        LemmaClaim::AtMost(left, right) => format!("{} <= {}", expression(module, left), expression(module, right)),
+        LemmaClaim::Holds(condition) => expression(module, condition),
     }
 }
