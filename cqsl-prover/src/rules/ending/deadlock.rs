@@ -103,7 +103,6 @@ impl Rules<'_> {
         };
         // Each member has its own arrays for the families inside it.
         unknown.extend(private_to(thread, true).iter().map(|private| private.across));
-        unknown.retain(|variable| family.private.iter().all(|private| private.across != *variable));
         let (entries, is_member) =
             (self.entries_of_member(family, span), contains(&family.range, &variable(self.module, family.index, span)));
         let [unfinished, is_not_stuck] =

@@ -112,11 +112,12 @@ impl Rules<'_> {
         use StatementKind::*;
         let (span, one) = (statement.span, number(1, statement.span));
         let is_region = matches!(statement.kind, Atomic(_) | Await { .. } | Ghost(_));
-        let writes = if is_region {
-            written(std::slice::from_ref(statement)).into_keys().collect()
-        } else {
-            statement.targets().to_vec()
-        };
+        let mut writes = statement.targets().to_vec();
+        if is_region {
+            // The others count as changed only where their assignment runs.
+            writes
+                .extend(written(std::slice::from_ref(statement)).into_keys().filter(|&write| self.can_compare(write)));
+        }
         let (post, snapshots) = self.watching(&writes, post, game, span);
         let inner = if is_region { &Game { is_in_step: true, ..game.alone() } } else { game };
         let sides: Vec<Expr> =
@@ -244,9 +245,8 @@ impl Rules<'_> {
             writes.iter().filter(|write| game.watch.as_ref().is_some_and(|watch| watch.variables.contains(write)))
         {
             let value = variable(self.module, write, span);
-            if matches!(value.ty, Type::Set | Type::Array) {
-                // These cannot be compared. Ghost code writes them, so the assignment is inside a step.
-                post = if game.is_in_step { game.after_change(post, span) } else { post };
+            if !self.can_compare(write) {
+                post = game.after_change(post, span);
             } else if !game.is_in_step {
                 let (copy, before) = self.auxiliary("before_the_step", value.ty, span);
                 differences.push(compare(&before, Comparison::NotEqual, &value));
@@ -254,6 +254,10 @@ impl Rules<'_> {
             }
         }
         (self.after_change_if(&differences, post, game, span), snapshots)
+    }
+
+    fn can_compare(&self, variable: VarId) -> bool {
+        !matches!(self.module.variable(variable).ty, Type::Set | Type::Array)
     }
 
     fn after_change_if(&self, differences: &[Expr], post: Expr, game: &Game, span: SpanId) -> Expr {
