@@ -176,7 +176,7 @@ class Benchmark:
         yield head("Build", "Time", "Without the macro", "Added", "Ratio")
         (first,) = self.seconds([plain], 1)
         yield row("First, of `cqsl` and its dependencies", f"{first:.1f} s", "", "", "")
-        for model in "lossy_channel", "lossy_binomial":
+        for model in "lossy_channel", "lossy_binomial", "total_lossy":
             cold, warm = (partial(self.build, model, forget) for forget in (True, False))
             cold()
             peer, *times = self.seconds([plain, cold, warm], self.repeats)

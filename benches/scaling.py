@@ -120,6 +120,15 @@ def weighted_threads_ghost(size: int) -> str:
     return weighted(size, f"ghost {', '.join(flags)} := false;", f"pow(p, {size} - ({done})) * [c == {done}]", threads)
 
 
+def waiting_threads(size: int) -> str:
+    """Threads that each wait in three places for one that opens a gate, which makes 4^size ways to stand."""
+    waits = "await gate >= 1; while gate < 2 invariant 1 { skip; } await gate >= 3;"
+    opener = "thread requires [s == 0] ensures [s == 1] { gate := 1; gate := 2; gate := 3; ghost s := 1; }"
+    threads = "\n        || ".join([opener, *[f"thread {{ {waits} }}"] * size])
+    share = f"share [s == 0 || gate == 3] {{\n        {threads}\n    }}"
+    return "total " + program("gates()", ["gate := 0;", "ghost s := 0;", share])
+
+
 FAMILIES: dict[str, Callable[[int], str]] = {
     family.__name__: family
     for family in (
@@ -137,6 +146,7 @@ FAMILIES: dict[str, Callable[[int], str]] = {
         weighted_steps,
         weighted_threads,
         weighted_threads_ghost,
+        waiting_threads,
     )
 }
 
