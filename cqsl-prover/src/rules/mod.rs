@@ -8,6 +8,7 @@ mod domains;
 mod duty;
 mod effects;
 mod ending;
+mod fork;
 pub mod form;
 mod landmarks;
 mod lemmas;

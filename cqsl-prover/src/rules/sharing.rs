@@ -6,12 +6,11 @@
 //! preexpectation must not depend on what other threads change, so it names no foreign variable.
 
 use super::build::{emp, havoc, separate, substitute, unless_zero, wand};
+use super::fork::Fork;
 use super::side_conditions::{first_mention, named, written};
 use super::{Duty, Landmark, Rules};
 use crate::Diagnostic;
-use cqsl_runtime::tree::{
-    Expr, ExprKind, Private, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement,
-};
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, StatementKind, Type, VarId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What a statement shares with other threads.
@@ -25,7 +24,7 @@ pub(super) struct Shared {
     pub weighted: Vec<Expr>,
     /// The variables that another thread may change between two steps, each with a place where it does.
     pub foreign: BTreeMap<VarId, SpanId>,
-    /// The variables that the code of another thread names.
+    /// Those of its variables that the code of another thread names.
     pub named_beside: BTreeSet<VarId>,
     pub company: Company,
 }
@@ -74,23 +73,16 @@ impl Shared {
     }
 
     /// Inside the thread at this position.
-    pub fn in_thread(&self, threads: &[Thread], position: usize) -> Shared {
-        let (mut inner, thread) = (self.clone(), &threads[position]);
+    pub fn in_thread(&self, fork: &Fork<'_>, position: usize) -> Shared {
+        let (mut inner, thread) = (self.clone(), &fork.threads[position]);
         let (code, ensures) = (named(&thread.body), thread.ensures.as_ref().map_or(&[][..], |ensures| &ensures.free));
-        let is_named = |variable: &VarId| {
-            code.contains(variable) || ensures.contains(variable) || self.invariant.free.contains(variable)
-        };
-        for (variable, write) in written_beside(threads, position).into_iter().filter(|write| is_named(&write.0)) {
-            inner.foreign.entry(variable).or_insert(write);
+        for &variable in code.iter().chain(ensures).chain(&self.invariant.free) {
+            if let Some(write) = fork.write_beside(position, variable) {
+                inner.foreign.entry(variable).or_insert(write);
+            }
         }
+        inner.named_beside.extend(code.into_iter().filter(|&variable| fork.is_named_beside(position, variable)));
         inner.company = if self.company == Company::None { Company::Threads } else { self.company };
-        let own = private_to(thread, true);
-        for (other, beside) in
-            threads.iter().enumerate().filter(|other| other.0 != position || other.1.family.is_some())
-        {
-            let is_shared = |named: &VarId| other != position || own.iter().all(|private| private.variable != *named);
-            inner.named_beside.extend(named(&beside.body).into_iter().filter(is_shared));
-        }
         inner
     }
 
@@ -103,36 +95,6 @@ impl Shared {
         names.any(|name| self.foreign.contains_key(&name))
             || writes.iter().any(|write| self.invariant.free.contains(write))
     }
-}
-
-/// The variables that are private to the thread if it is a family, and to the families inside it if `nested`.
-pub(super) fn private_to(thread: &Thread, nested: bool) -> Vec<Private> {
-    let mut families: Vec<_> = thread.family.iter().collect();
-    for_each_statement(&thread.body, &mut |statement| {
-        if let (StatementKind::Threads(inner), true) = (&statement.kind, nested) {
-            families.extend(inner.iter().flat_map(|thread| &thread.family));
-        }
-    });
-    families.iter().flat_map(|family| &family.private).copied().collect()
-}
-
-/// What the other threads of a `||` write, and the other members if this one is a family.
-pub(super) fn written_beside(threads: &[Thread], position: usize) -> BTreeMap<VarId, SpanId> {
-    let mut writes = BTreeMap::new();
-    for (other, thread) in
-        threads.iter().enumerate().rev().filter(|other| other.0 != position || other.1.family.is_some())
-    {
-        let mut own = written(&thread.body);
-        for private in private_to(thread, other == position) {
-            own.remove(&private.variable);
-            own.remove(&private.across);
-        }
-        writes.extend(own);
-        writes.extend(
-            thread.family.iter().flat_map(|family| &family.private).map(|private| (private.across, thread.span)),
-        );
-    }
-    writes
 }
 
 impl Rules<'_> {

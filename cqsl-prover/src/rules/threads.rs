@@ -1,6 +1,7 @@
 //! The rule *concur*, and what a family of threads brings to it.
 
 use super::build::{compare, contains, emp, iverson, number, separate, step, substitute, times, variable, zero_of};
+use super::fork::Fork;
 use super::sharing::Shared;
 use super::{Duty, Goal, Landmark, Need, Rules};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Family, Private, SpanId, Step, Thread, Type, VarId};
@@ -8,9 +9,9 @@ use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Family, Private, SpanId, St
 impl Rules<'_> {
     pub(super) fn threads(&mut self, threads: &[Thread], post: &Expr, shared: &Shared, span: SpanId) -> Expr {
         let (mut before, mut after, mut needs) = (emp(span), emp(span), Vec::new());
-        let (known, mut places) = (self.places.len(), Vec::new());
+        let (fork, known, mut places) = (Fork::of(threads), self.places.len(), Vec::new());
         for (position, thread) in threads.iter().enumerate() {
-            let inner = shared.in_thread(threads, position);
+            let inner = shared.in_thread(&fork, position);
             let (need, ensures) = match &thread.family {
                 Some(family) => self.family(family, thread, inner),
                 None => self.thread(thread, &inner),
@@ -19,7 +20,7 @@ impl Rules<'_> {
             needs.push(need);
             places.push(self.places.split_off(known));
         }
-        self.no_deadlock(threads, places, shared, span);
+        self.no_deadlock(&fork, places, shared, span);
         let first_written = threads.iter().find_map(|thread| thread.ensures.as_ref().map(|ensures| ensures.span));
         let at = first_written.or(threads.first().map(|thread| thread.span)).unwrap_or(span);
         self.entails(Duty::Join, at, &after, post);

@@ -4,21 +4,11 @@ use super::game::{Cells, Game, on_any_heap};
 use crate::rules::Rules;
 use crate::rules::build::{arithmetic, choose, compare, either, literal, number, substitute, times, variable, zero_of};
 use crate::rules::counted::end_of;
+use crate::rules::fork::Fork;
 use crate::rules::loops::Loop;
-use crate::rules::sharing::written_beside;
-use crate::rules::side_conditions::{named, written};
-use cqsl_runtime::tree::{
-    Arithmetic, Call, Comparison, Expr, Range, SpanId, Statement, StatementKind, Thread, Type, VarId,
-};
+use crate::rules::side_conditions::written;
+use cqsl_runtime::tree::{Arithmetic, Call, Comparison, Expr, Range, SpanId, Statement, StatementKind, Type, VarId};
 use num_bigint::BigInt;
-
-/// Whether there is a family among them, or one's code names what another writes.
-fn interfere(threads: &[Thread]) -> bool {
-    threads.iter().enumerate().any(|(position, thread)| {
-        thread.family.is_some()
-            || !named(&thread.body).is_disjoint(&written_beside(threads, position).into_keys().collect())
-    })
-}
 
 fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
     Statement { kind: StatementKind::Assign { targets: vec![target], value }, span }
@@ -36,7 +26,9 @@ impl Rules<'_> {
                 self.play_counted((*index, range, invariant.as_ref()), body, post, game, span)
             }
             // If threads share no variable and nothing is known of cells, one order of them stands for all.
-            StatementKind::Threads(threads) if game.cells == Cells::Unknown && !interfere(threads) => {
+            StatementKind::Threads(threads)
+                if game.cells == Cells::Unknown && !Fork::of(threads).has_interference() =>
+            {
                 let game = Game { unsteady: None, ..game.clone() };
                 threads.iter().rfold(post, |post, thread| self.play(&thread.body, post, &game))
             }

@@ -9,9 +9,10 @@ use crate::Diagnostic;
 use crate::rules::build::{
     choose, contains, either, havoc, number, product, somewhere, step, substitute, times, unless_zero, variable,
 };
-use crate::rules::sharing::{Company, Shared, private_to, written_beside};
+use crate::rules::fork::{Fork, private_within};
+use crate::rules::sharing::{Company, Shared};
 use crate::rules::{Duty, Landmark, Rules};
-use cqsl_runtime::tree::{Expr, SpanId, Step, Thread, VarId};
+use cqsl_runtime::tree::{Expr, SpanId, Step, VarId};
 
 impl Rules<'_> {
     /// Notes a place of the present thread.
@@ -66,7 +67,7 @@ impl Rules<'_> {
     /// Takes the places of each thread. The outermost `||` owes that it is not stuck, and any other is a place itself.
     pub(in crate::rules) fn no_deadlock(
         &mut self,
-        threads: &[Thread],
+        fork: &Fork<'_>,
         places: Vec<Vec<Expr>>,
         shared: &Shared,
         span: SpanId,
@@ -76,7 +77,7 @@ impl Rules<'_> {
         }
         let (mut some_runs, mut none_stuck) = (number(0, span), Vec::new());
         for (position, places) in places.iter().enumerate() {
-            let [runs, is_not_stuck] = self.progress_of(threads, position, places, shared);
+            let [runs, is_not_stuck] = self.progress_of(fork, position, places, shared);
             some_runs = either(&some_runs, &runs);
             none_stuck.push(is_not_stuck);
         }
@@ -89,24 +90,24 @@ impl Rules<'_> {
     }
 
     /// Whether the thread, or some member of the family, has neither finished nor is stuck; and whether none is stuck.
-    fn progress_of(&mut self, threads: &[Thread], position: usize, places: &[Expr], shared: &Shared) -> [Expr; 2] {
-        let (thread, foreign) = (&threads[position], shared.in_thread(threads, position).foreign);
+    fn progress_of(&mut self, fork: &Fork<'_>, position: usize, places: &[Expr], shared: &Shared) -> [Expr; 2] {
+        let (thread, foreign) = (&fork.threads[position], shared.in_thread(fork, position).foreign);
         let (span, vanishes) = (thread.span, |operand: Expr| step(Step::Vanishes(operand), thread.span));
         // In the thread's annotations, these have the values that they had at the fork.
-        let mut unknown: Vec<VarId> =
-            written_beside(threads, position).into_keys().filter(|variable| !foreign.contains_key(variable)).collect();
+        let is_stale = |it: &VarId| fork.write_beside(position, *it).is_some() && !foreign.contains_key(it);
+        let moves = product(places, span);
+        let mut unknown: Vec<VarId> = moves.free.iter().copied().filter(is_stale).collect();
         let unfinished = thread.ensures.as_ref().map_or(number(0, span), |ensures| vanishes(somewhere(ensures)));
         let unfinished = self.debts.landmarks.mark(unfinished, Landmark::Finished(span));
         let Some(family) = &thread.family else {
-            let is_not_stuck = self.for_any_values(&unknown, product(places, span), span);
+            let is_not_stuck = self.for_any_values(&unknown, moves, span);
             return [times(&unfinished, &is_not_stuck), is_not_stuck];
         };
         // Each member has its own arrays for the families inside it.
-        unknown.extend(private_to(thread, true).iter().map(|private| private.across));
+        unknown.extend(private_within(thread).iter().map(|private| private.across));
         let (entries, is_member) =
             (self.entries_of_member(family, span), contains(&family.range, &variable(self.module, family.index, span)));
-        let [unfinished, is_not_stuck] =
-            [unfinished, product(places, span)].map(|part| self.for_any_values(&unknown, part, span));
+        let [unfinished, is_not_stuck] = [unfinished, moves].map(|part| self.for_any_values(&unknown, part, span));
         let [none_runs, none_stuck] = [vanishes(times(&unfinished, &is_not_stuck)), is_not_stuck].map(|of_member| {
             let of_member = choose(&is_member, &substitute(&of_member, &entries, span), &number(1, span));
             self.debts.landmarks.mark(havoc(family.index, of_member, span), Landmark::Members(span))
