@@ -87,3 +87,11 @@ fn obligations_can_be_read() {
     assert!(own.iter().any(|obligation| obligation.text().contains("[x != y]")));
     assert!(claim.all_obligations().iter().any(|obligation| obligation.item() == "flip"));
 }
+
+#[test]
+fn a_bound_with_a_huge_power_is_proved_but_has_no_exact_value() {
+    chpgcl! {
+        program long() requires pow(0.999999999999, 1000000000000) ensures 0.368 {}
+    }
+    assert!(long().bound().unwrap_err().to_string().contains("a number has more than"));
+}

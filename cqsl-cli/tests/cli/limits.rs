@@ -68,3 +68,16 @@ fn every_command_takes_the_deepest_model_with_a_stack_of_one_mebibyte() {
         );
     }
 }
+
+#[test]
+fn no_command_writes_out_a_huge_power() {
+    let model = "const N: int = 1000000000000;
+        program p() requires pow(1 - 1/N, N) ensures pow(1 - 1/N, n) { n := N; }";
+    let folder =
+        folder("huge-power", &[("m.cqsl", model), ("wrong.cqsl", "lemma l() { 1e-9 <= pow(1/2, 1000000000000) }")]);
+    assert_eq!(cqsl(&folder, &["check", "m.cqsl"]).status, 0);
+    assert_eq!(cqsl(&folder, &["report", "m.cqsl", "-o", "m.html"]).status, 0);
+    assert!(cqsl(&folder, &["explore", "m.cqsl"]).stderr.contains("a number has more than 1048576 bits"));
+    let refuted = cqsl(&folder, &["check", "wrong.cqsl"]).stderr;
+    assert!(refuted.contains("error[refuted]") && refuted.len() < 1000, "{refuted}");
+}

@@ -7,7 +7,7 @@ mod solver;
 
 pub use attempts::Verdict;
 pub use cache::Cache;
-pub use refute::Refutation;
+pub use refute::{Refutation, evaluator};
 
 use crate::Options;
 use crate::rules::Obligation;

@@ -1,12 +1,14 @@
 //! Looks for a small state on which an obligation is false. Only the evaluator's word makes it a counterexample.
 
 use super::solver::CachedSolver;
-use crate::encode::{Candidate, Effort, Encoding, Search, Shortcuts, Smallness};
+use crate::encode::{Candidate, Effort, Encoding, MOST_RANGE, Search, Shortcuts, Smallness, enclose};
 use crate::rules::{Goal, Obligation};
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{Module, Type, VarId};
 use cqsl_runtime::{EvaluationError, Value};
 use cqsl_solver::{Outcome, Query, Valuation};
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
@@ -28,6 +30,16 @@ const MOST_EXHAUSTED: usize = 4;
 const EVALUATION_STEPS: u64 = 400_000;
 /// The search ends once this many candidates had no value, or none that is sharp enough to tell.
 const MOST_UNCLEAR: usize = 10;
+
+/// The binary digits to which a huge power is evaluated.
+const PRECISION: u16 = 256;
+/// A bound with a longer denominator is rounded for the reader.
+const READABLE_BITS: u64 = 128;
+
+/// One that bounds the powers that are too long to write out.
+pub fn evaluator(module: &Module) -> Evaluator<'_> {
+    Evaluator::new(module).with_power_bounds(|base, exponent| enclose(base, exponent, PRECISION, MOST_RANGE))
+}
 
 /// A state on which an obligation is false.
 #[derive(Clone, Debug)]
@@ -113,7 +125,7 @@ fn confirm(
     obligation: &Obligation,
     Candidate { stack, heap, hints }: Candidate,
 ) -> Result<Refutation, Rejection> {
-    let evaluator = Evaluator::new(module).with_step_limit(EVALUATION_STEPS);
+    let evaluator = evaluator(module).with_step_limit(EVALUATION_STEPS);
     let require = |condition: bool| if condition { Ok(()) } else { Err(Rejection::Holds) };
     for (variable, value) in stack.iter() {
         if let (Value::Real(real), Type::Prob) = (value, module.variable(variable).ty) {
@@ -133,7 +145,10 @@ fn confirm(
             require(!left.upper.as_ref().is_some_and(Zero::is_zero))?;
             let right = evaluator.bounds(right, &stack, &heap, &hints)?;
             match right.upper {
-                Some(upper) if exceeds(&left.lower, &upper) => Some((left.lower, upper)),
+                Some(upper) if exceeds(&left.lower, &upper) => {
+                    let exact = [left.upper.as_ref() == Some(&left.lower), upper == right.lower];
+                    Some(shortened(left.lower, upper, exact))
+                }
                 _ if left.upper.is_some_and(|upper| !exceeds(&upper, &right.lower)) => return Err(Rejection::Holds),
                 _ => return Err(Rejection::Unclear),
             }
@@ -141,6 +156,26 @@ fn confirm(
         _ => return Err(Rejection::Unclear),
     };
     Ok(Refutation { stack, heap, hints, sides })
+}
+
+/// Rounds each side that is long and only a bound towards the other, to a decimal that still keeps them apart.
+fn shortened(
+    left: BigRational,
+    right: BigRational,
+    [left_is_exact, right_is_exact]: [bool; 2],
+) -> (BigRational, BigRational) {
+    let is_long = |side: &BigRational| side.denom().bits() > READABLE_BITS;
+    let at_places = |places: u32| {
+        let scale = BigInt::from(10).pow(places);
+        let rounded = |side: &BigRational, is_exact: bool, divide: fn(&BigInt, &BigInt) -> BigInt| match is_exact
+            || !is_long(side)
+        {
+            true => side.clone(),
+            false => BigRational::new(divide(&(side.numer() * &scale), side.denom()), scale.clone()),
+        };
+        (rounded(&left, left_is_exact, Integer::div_floor), rounded(&right, right_is_exact, Integer::div_ceil))
+    };
+    [6, 12, 24, 48].into_iter().map(at_places).find(|(left, right)| exceeds(left, right)).unwrap_or((left, right))
 }
 
 /// `a > b`, without the recursion of `BigRational`'s own comparison.

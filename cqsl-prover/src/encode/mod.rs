@@ -11,7 +11,7 @@ mod tests;
 
 pub use counterexample::{Candidate, Search, Smallness};
 pub use guide::Effort;
-pub use kernel::{FEW_OUTCOMES, Failure, MOST_INLINED_MEASURE, Shortcut, Shortcuts};
+pub use kernel::{FEW_OUTCOMES, Failure, MOST_INLINED_MEASURE, MOST_RANGE, Shortcut, Shortcuts, enclose};
 
 use crate::rules::Obligation;
 use cqsl_runtime::tree::{Module, SpanId};

@@ -30,7 +30,7 @@ impl<'a> Probe<'a> {
 
     fn evaluator(&self) -> Option<Evaluator<'a>> {
         self.left.set(self.left.get().checked_sub(1)?);
-        Some(Evaluator::new(self.module).with_step_limit(EVALUATION_STEPS))
+        Some(crate::decide::evaluator(self.module).with_step_limit(EVALUATION_STEPS))
     }
 
     pub fn value(&self, expr: &Expr, stack: &Stack) -> Option<Value> {
@@ -129,8 +129,10 @@ pub fn is_below(a: &BigRational, b: &BigRational) -> bool {
 /// A value that is not negative: exact if that is short, or else its first decimals.
 pub fn brief(value: &BigRational) -> String {
     let (exact, millionths): (_, BigInt) = (value.to_string(), value.numer() * 1_000_000 / value.denom());
-    if exact.len() <= FRACTION_WIDTH || millionths == BigInt::zero() {
+    if exact.len() <= FRACTION_WIDTH || millionths.is_zero() && exact.len() <= QUOTE_WIDTH {
         return exact;
+    } else if millionths.is_zero() {
+        return format!("1e-{} or less", (value.denom() / value.numer()).to_string().len() - 1);
     }
     format!("{}.{:0>6}…", &millionths / 1_000_000, (&millionths % 1_000_000_u32).to_string())
 }

@@ -93,3 +93,105 @@ fn recursive_functions() {
         ],
     );
 }
+
+#[test]
+fn multiples_of_a_modulus_drop_out() {
+    let lemma = |claim: &str| format!("lemma l(a: int, b: int, k: int, m: int, n: int) {claim}");
+    let true_ones = [
+        "{ 1 <= [(k + n * m) % m == k % m] }",
+        "where m < 0 { 1 <= [(k - 3 * n * m + m) % m == k % m] }",
+        "where m != 0 { 1 <= [div(k + n * m, m) == div(k, m) + n] }",
+        "where m != 0 { 1 <= [(a * b * m) % m == 0 && div(m * m * a, m) == m * a] }",
+        "{ 1 <= [(a % m + b) % m == (a + b) % m] }",
+        "{ 1 <= [((a % m) * (b % m)) % m == (a * b) % m] }",
+        "{ 1 <= [(k + n * (2 * m + 1)) % (2 * m + 1) == k % (2 * m + 1)] }",
+        "{ 1 <= [(k + n * a * b) % (a * b) == k % (a * b) && (k + n * m) % -m == k % -m] }",
+        "where 0 <= k < m { 1 <= [(n * m + k) % m == k && div(n * m + k, m) == n] }",
+        "where a == b + n * m { 1 <= [a % m == b % m] }",
+    ];
+    proves("", &true_ones.map(lemma).each_ref().map(String::as_str));
+    let false_ones = [
+        "{ 1 <= [div(k + n * m, m) == div(k, m) + n] }",
+        "where m > 0 { 1 <= [(k + n * m) % m == k] }",
+        "where m > 0 { 1 <= [(k + n * m) % (2 * m) == k % (2 * m)] }",
+        "where m < 0 { 1 <= [div(k + n * m, m) == div(k, m) - n] }",
+    ];
+    refuses("", &false_ones.map(lemma).each_ref().map(String::as_str));
+}
+
+#[test]
+fn products_under_a_small_modulus() {
+    proves(
+        "",
+        &[
+            "lemma l(n: int) { 1 <= [n * n % 4 <= 1 && n * n % -3 != 2] }",
+            "lemma l(n: int) where n % 2 == 1 { 1 <= [n * n % 8 == 1] }",
+            "lemma l(a: int, b: int) where a * b % 3 == 0 { 1 <= [a % 3 == 0 || b % 3 == 0] }",
+            "lemma l(a: int, b: int) { 1 <= [(a * a + b * b) % 4 != 3] }",
+            "lemma l(a: int, b: int) { 1 <= [a * b * (a + b) % 2 == 0] }",
+            "lemma l(n: int) { 1 <= [n * (n + 1) * (n + 2) % 6 == 0] }",
+            "lemma l(n: int) { 1 <= [n * (n + 1) * (n + 2) * (n + 3) % 24 == 0] }",
+            "lemma l(n: int) { 1 <= [(pow(n, 5) - n) % 5 == 0] }",
+            "lemma l(n: int) { 1 <= [div(n * (n + 1), 2) == n * (n + 1) / 2] }",
+            "lemma l(n: int) { 1 <= [6 * div(n * (n + 1) * (2 * n + 1), 6) == n * (n + 1) * (2 * n + 1)] }",
+            "lemma l(n: int, x: int) where x == n * (n - 1) { 1 <= [x % 2 == 0] }",
+        ],
+    );
+    refuses(
+        "",
+        &[
+            "lemma l(n: int) { 1 <= [n * (n + 1) % 4 == 0] }",
+            "lemma l(n: int) { 1 <= [n * n % 8 <= 1] }",
+            "lemma l(a: int, b: int) where a * b % 4 == 0 { 1 <= [a % 4 == 0 || b % 4 == 0] }",
+            "lemma l(n: int) { 1 <= [2 * div(n * (n + 2), 2) == n * (n + 2)] }",
+        ],
+    );
+}
+
+/// `pow(Q, N)` is 0.36787944117125838187493797235911286…, which is 1/e less about 1.8e-13.
+const TRILLION: &str = "const N: int = 1000000000000; const Q: real = 1 - 1 / N;";
+
+#[test]
+fn true_bounds_on_huge_powers() {
+    proves(
+        TRILLION,
+        &[
+            "lemma l() { 1 <= [0.367879441171258381874937972359 <= pow(Q, N) <= 0.367879441171258381874937972360] }",
+            "lemma l() { 1 <= [2.718 <= pow(1 + 1 / N, N) <= 2.719 && pow(2, N) >= 1e1000] }",
+            "lemma l() { 1 <= [pow(-Q, N) >= 0.367 && pow(-Q, N + 1) <= -0.367 && pow(-3, N + 1) < -N] }",
+            "lemma l() { 1 <= [0 < pow(1/2, N) <= 1e-4000 && 1e-435 <= pow(0.999, 1000000) <= 1e-434] }",
+            "lemma l() { 0.135 <= pow(Q, N) * pow(0.9999, 10000) }",
+            "lemma l() { 1 <= [1 / pow(Q, N) <= 2.72 && pow(1 - pow(Q, 20 * N), 100000) >= 0.9997] }",
+            "lemma l(n: int) where n == N { 0.367 <= pow(Q, n) }",
+            "lemma l(n: int) where n <= N { 0.367 <= pow(Q, n) }",
+            "lemma l(n: int) where n >= N { pow(Q, n) <= 0.368 }",
+            "lemma l(n: int) { [n <= N] * 0.367 <= pow(Q, n) }",
+            "lemma l(m: int, n: int) where n <= m && 2 * m <= N { 0.367 <= pow(Q, m + n) }",
+            "lemma l(n: int) where n >= N { 1 <= [pow(1 + 1 / N, n) >= 2.718] }",
+            "lemma l(n: int) where n >= N { 1 <= [-0.368 <= pow(-Q, n) <= 0.368] }",
+            "lemma l(p: prob) where p <= 1 / N { 0.367 <= pow(1 - p, N) }",
+            "lemma l(p: prob, n: int) where p <= 1 / N && n <= N { 0.367 <= pow(1 - p, n) }",
+            "program p() requires 0.367 ensures pow(Q, n) { n := div(N, 2); n := 2 * n; }",
+        ],
+    );
+}
+
+#[test]
+fn false_bounds_on_huge_powers() {
+    refuses(
+        TRILLION,
+        &[
+            "lemma l() { 0.367879441171258381874937972360 <= pow(Q, N) }",
+            "lemma l() { pow(Q, N) <= 0.367879441171258381874937972359 }",
+            "lemma l() { 1 <= [pow(1 + 1 / N, N) >= 2.7182818285] }",
+            "lemma l() { 1 <= [pow(-Q, N + 1) >= 0] }",
+            "lemma l() { 1 <= [pow(2, N) <= 1e1000] }",
+            "lemma l() { 1e-4000 <= pow(1/2, N) }",
+            "lemma l() { 0.633 <= 1 - pow(Q, N) }",
+            "lemma l(n: int) where n <= N { 0.368 <= pow(Q, n) }",
+            "lemma l(n: int) where n >= N { pow(Q, n) <= 0.367 }",
+            "program p() requires 0.684 ensures pow(Q, n) { { n := N; } [1/2] { n := 0; } }",
+            "program p(c: int) requires 0.368 * [c |-> N] ensures pow(Q, n) * [c |-> N] { n := <c>; }",
+        ],
+    );
+}

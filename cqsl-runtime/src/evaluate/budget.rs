@@ -1,5 +1,6 @@
 //! The limits on steps and recursion.
 
+use super::enclosure::PowerBounds;
 use super::error::{EvaluationError, Outcome};
 use std::thread;
 
@@ -21,7 +22,9 @@ const STACK_MARGIN: usize = 1 << 20;
 pub(super) struct Budget {
     pub steps: u64,
     limit: u64,
-    depth: u32,
+    pub depth: u32,
+    /// If there is one, long powers are left to it.
+    pub powers: Option<PowerBounds>,
     stack_base: usize,
     stack_size: usize,
 }
@@ -34,7 +37,9 @@ fn stack_position() -> usize {
 impl Budget {
     /// Does `work` here, or, if it turns out to be deep, from the start on a thread with a large stack.
     pub fn provide<T: Send>(limit: u64, work: impl Fn(Budget) -> Outcome<T> + Sync) -> Result<T, EvaluationError> {
-        let attempt = |stack_size| work(Budget { steps: 0, limit, depth: 0, stack_base: stack_position(), stack_size });
+        let attempt = |stack_size| {
+            work(Budget { steps: 0, limit, depth: 0, powers: None, stack_base: stack_position(), stack_size })
+        };
         match attempt(BORROWED_STACK) {
             Err(error) if *error == EvaluationError::TooDeep => thread::scope(|scope| {
                 let attempt = &attempt;

@@ -1,10 +1,11 @@
 //! What is known of a value that is not negative.
 
 use super::budget::Budget;
+use super::enclosure::Enclosure;
 use super::error::Outcome;
 use crate::tree::Arithmetic;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::{One, Signed, Zero};
 use std::rc::Rc;
 
 pub(super) type Number = Rc<BigRational>;
@@ -18,6 +19,13 @@ pub(super) struct Interval {
 
 pub(super) fn same(a: &Number, b: &Number) -> bool {
     Rc::ptr_eq(a, b) || (a.numer() == b.numer() && a.denom() == b.denom())
+}
+
+impl From<Enclosure> for Interval {
+    fn from(Enclosure { low, high }: Enclosure) -> Interval {
+        let low = low.filter(|low| !low.is_negative() || high.as_ref().is_some_and(Signed::is_negative));
+        Interval { lower: Rc::new(low.unwrap_or_else(BigRational::zero)), upper: high.map(Rc::new) }
+    }
 }
 
 impl Interval {

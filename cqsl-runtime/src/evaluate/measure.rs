@@ -1,8 +1,10 @@
 //! The value of an expectation on one heap.
 
 use super::cells::Cells;
+use super::enclosure::Enclosure;
 use super::error::{Outcome, malformed};
 use super::interval::Interval;
+use super::number::too_large;
 use super::run::Run;
 use super::scope::Scope;
 use crate::tree::{Arithmetic, Expr, ExprKind, Step};
@@ -20,6 +22,15 @@ pub(super) struct Successor<'a> {
     pub heap: Cells,
 }
 
+fn has_steps_to_follow(expression: &Expr) -> bool {
+    use Arithmetic::{Add, Max, Min, Multiply};
+    expression.stepped
+        && matches!(
+            expression.kind,
+            ExprKind::Step(_) | ExprKind::If(..) | ExprKind::Arithmetic(Add | Multiply | Min | Max, ..)
+        )
+}
+
 impl<'a> Run<'a> {
     pub fn measure(&mut self, expression: &'a Expr, scope: &Scope, heap: &Cells) -> Outcome<Interval> {
         if self.is_weight(expression, scope)? {
@@ -30,22 +41,30 @@ impl<'a> Run<'a> {
 
     /// Whether it is a number with no steps to follow, or only ones that plain evaluation can afford.
     fn is_weight(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<bool> {
-        use Arithmetic::{Add, Max, Min, Multiply};
-        Ok(match expression.kind {
-            _ if expression.spatial => false,
-            ExprKind::Step(_) | ExprKind::If(..) | ExprKind::Arithmetic(Add | Multiply | Min | Max, ..)
-                if expression.stepped =>
-            {
-                self.is_still(expression, scope) && !self.has_long_mean(expression)?
-            }
-            _ => true,
-        })
+        if expression.spatial {
+            return Ok(false);
+        }
+        Ok(!has_steps_to_follow(expression) || self.is_still(expression, scope) && !self.has_long_mean(expression)?)
     }
 
     fn weight(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<Interval> {
+        if self.plain.budget.powers.is_some() && self.is_still(expression, scope) {
+            return self.enclosed_weight(expression, scope);
+        }
         match self.number(expression, scope)? {
             number if number.is_negative() => malformed(NEGATIVE),
             number => Ok(Interval::exactly(number)),
+        }
+    }
+
+    fn enclosed_weight(&mut self, expression: &'a Expr, scope: &Scope) -> Outcome<Interval> {
+        match self.plain.unless_too_long(|plain| plain.enclose(expression, &scope.stack))? {
+            Some(Enclosure { high: Some(high), .. }) if high.is_negative() => malformed(NEGATIVE),
+            Some(enclosure) => Ok(Interval::from(enclosure)),
+            None if has_steps_to_follow(expression) => {
+                self.memoised(|run| &mut run.measures, Self::measure_node, (expression, scope, &Cells::default()))
+            }
+            None => too_large(),
         }
     }
 

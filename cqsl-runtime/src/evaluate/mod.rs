@@ -14,6 +14,7 @@ mod ceiling;
 mod cells;
 mod classes;
 mod collections;
+mod enclosure;
 mod error;
 mod form;
 mod greatest;
@@ -39,6 +40,7 @@ mod trend;
 mod wand;
 
 pub use classes::Class;
+pub use enclosure::PowerBounds;
 pub use error::EvaluationError;
 
 use crate::semantics::state::{Heap, Stack, Value};
@@ -101,6 +103,7 @@ impl Hints {
 pub struct Evaluator<'a> {
     module: &'a Module,
     step_limit: u64,
+    powers: Option<PowerBounds>,
 }
 
 /// The best of all attempts.
@@ -120,13 +123,24 @@ enum Goal {
 
 impl<'a> Evaluator<'a> {
     pub fn new(module: &'a Module) -> Self {
-        Evaluator { module, step_limit: DEFAULT_STEP_LIMIT }
+        Evaluator { module, step_limit: DEFAULT_STEP_LIMIT, powers: None }
     }
 
     /// Allows each call this many steps.
     #[must_use]
     pub fn with_step_limit(self, step_limit: u64) -> Self {
         Evaluator { step_limit, ..self }
+    }
+
+    /// Bounds a long power instead of writing it out. That serves [`Evaluator::bounds`] and comparisons.
+    #[must_use]
+    pub fn with_power_bounds(self, powers: PowerBounds) -> Self {
+        Evaluator { powers: Some(powers), ..self }
+    }
+
+    fn plain(&self, mut budget: Budget) -> Plain<'a> {
+        budget.powers = self.powers;
+        Plain::new(self.module, budget)
     }
 
     /// The value of an expression that is not spatial. One of type `real` gives a [`Value::Real`].
@@ -137,7 +151,7 @@ impl<'a> Evaluator<'a> {
     /// [`Evaluator::value`], with the steps that it took.
     pub fn value_and_steps(&self, expression: &Expr, stack: &Stack) -> Result<(Value, u64), EvaluationError> {
         let (value, steps) = Budget::provide(self.step_limit, |budget| {
-            let mut plain = Plain::new(self.module, budget);
+            let mut plain = self.plain(budget);
             Ok((plain.value(expression, stack)?, plain.budget.steps))
         })?;
         Ok(match (value, expression.ty) {
@@ -226,13 +240,9 @@ impl<'a> Evaluator<'a> {
         'a: 'e,
     {
         Budget::provide(self.step_limit, |budget| {
-            let mut plain = Plain::new(self.module, budget);
+            let mut plain = self.plain(budget);
             if !expression.spatial && !expression.stepped {
-                return report(Findings {
-                    value: Interval::exactly(plain.number(expression, stack)?),
-                    pick: None,
-                    gap: None,
-                });
+                return report(Findings { value: plain.enclose(expression, stack)?.into(), pick: None, gap: None });
             }
             let heap = if expression.spatial { Cells::checked(heap)? } else { Cells::default() };
             report(narrow(plain, goal, expression, &Scope::new(stack), &heap, hints)?)

@@ -14,6 +14,9 @@ use std::cmp::Ordering;
 
 const MAX_BITS: u64 = 1 << 20;
 
+/// A fraction with more is left to [`Budget::powers`].
+const LONG_POWER_BITS: u64 = 1 << 15;
+
 /// The operations on machine words that count as a step.
 const WORDS_PER_STEP: u64 = 32;
 
@@ -24,7 +27,7 @@ fn words(integer: &BigInt) -> u64 {
     integer.bits() / 64 + 1
 }
 
-fn too_large<T>() -> Outcome<T> {
+pub(super) fn too_large<T>() -> Outcome<T> {
     Err(Box::new(EvaluationError::NumberTooLarge { bits: MAX_BITS }))
 }
 
@@ -146,6 +149,11 @@ impl Budget {
             Arithmetic::Max => Ok(if self.compare(a, b)?.is_ge() { a } else { b }.clone()),
             Arithmetic::Power if !b.is_integer() => malformed("an exponent is not an integer"),
             Arithmetic::Power if !b.is_positive() => Ok(BigRational::one()),
+            Arithmetic::Power
+                if self.powers.is_some() && b.numer() * (a.denom().bits() - 1) > LONG_POWER_BITS.into() =>
+            {
+                too_large()
+            }
             Arithmetic::Power => {
                 Ok(BigRational::new_raw(self.power(a.numer(), b.numer())?, self.power(a.denom(), b.numer())?))
             }

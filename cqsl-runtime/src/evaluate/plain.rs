@@ -184,7 +184,10 @@ impl<'a> Plain<'a> {
     }
 
     fn comparison(&mut self, operator: Comparison, a: &Expr, b: &Expr, stack: &Stack) -> Outcome<bool> {
-        let order = match (self.value(a, stack)?, self.value(b, stack)?) {
+        let Some(sides) = self.unless_too_long(|plain| Ok((plain.value(a, stack)?, plain.value(b, stack)?)))? else {
+            return self.compare_enclosed(operator, a, b, stack);
+        };
+        let order = match sides {
             (Value::Int(a), Value::Int(b)) => a.cmp(&b),
             (Value::Bool(a), Value::Bool(b)) => a.cmp(&b),
             (a, b) => self.budget.compare(&rational(a)?, &rational(b)?)?,

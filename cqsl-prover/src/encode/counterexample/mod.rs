@@ -5,7 +5,7 @@ mod concrete;
 
 pub use concrete::Candidate;
 
-use super::guide::{Origin, Reached, heaps_picked};
+use super::guide::{Origin, Ranges, Reached, heaps_picked};
 use super::kernel::{Binding, CountLaw, Extent, Fact, Kernel, Meaning, Part, Power, PowerLaw, Statement};
 use super::{Effort, Encoding};
 use concrete::{LastLevel, LastLevels, Reader};
@@ -18,6 +18,8 @@ const SIMPLE_FRACTIONS: [(i64, i64); 7] = [(1, 2), (1, 3), (2, 3), (1, 10), (9, 
 const MOST_TWINS: usize = 16;
 const MOST_SUMMED: u8 = 16;
 const MOST_COUNTED: usize = 256;
+/// Rounds of refining do not reach an exponent above this.
+const FAR_EXPONENT: i64 = 4096;
 /// What is this deep is never unfolded.
 const TOO_DEEP: u32 = u32::MAX / 2;
 
@@ -89,6 +91,9 @@ impl<'m> Search<'m> {
         }
         for term in self.encoding.saturation.shallow() {
             match kernel.formula().application(term) {
+                Some((Meaning::Power, operands)) if sizes.is_none() && simple_fractions => {
+                    wishes.extend(at_far_end(kernel, operands[1]))
+                }
                 Some((Meaning::Power, operands)) => bounded.push((operands[1], sizes)),
                 Some((Meaning::MembersBelow(_), operands)) => bounded.push((operands[0], sizes.max(numbers))),
                 Some((Meaning::Function(..), _)) => {
@@ -191,6 +196,18 @@ fn twins(kernel: &mut Kernel<'_, '_>, reached: &Reached, holds: Term) -> Vec<(Te
     reached.applications(symbol).iter().filter(|&&other| other != holds).filter_map(twin).take(MOST_TWINS).collect()
 }
 
+/// That the exponent is at an end of its range, if one is far. A power is least and greatest there.
+fn at_far_end(kernel: &mut Kernel<'_, '_>, exponent: Term) -> Option<Term> {
+    let (ends, terms) = (Ranges::of(kernel).ends(kernel.formula(), exponent), kernel.terms());
+    ends.iter().find(|end| **end > FAR_EXPONENT.into())?;
+    let options = ends.into_iter().map(|end| {
+        let end = terms.number(end);
+        terms.equal(exponent, end)
+    });
+    let options = options.collect();
+    Some(terms.any(options))
+}
+
 /// The power at the assignment's exponent and at twice that, so that a far threshold is reached in few rounds.
 fn pin_power(kernel: &mut Kernel<'_, '_>, power: Power, values: &[Rational]) {
     let points = [values[1].clone(), &values[1] + &values[1]].into_iter().chain((1..=4).map(Rational::from));
@@ -198,7 +215,8 @@ fn pin_power(kernel: &mut Kernel<'_, '_>, power: Power, values: &[Rational]) {
         let base = if point > Rational::from(8) { kernel.terms().number(values[0].clone()) } else { power.base };
         let exponent = kernel.terms().number(point);
         let value = kernel.power(base, exponent);
-        if !matches!(kernel.formula().application(value), Some((Meaning::Power, _))) {
+        let is_huge = matches!(kernel.formula().application(value), Some((Meaning::Power, _)));
+        if !is_huge || kernel.formula().constant(base).is_some() {
             kernel.learn(Fact::Power(PowerLaw::Beside(power, Power { base, exponent })));
         }
     }

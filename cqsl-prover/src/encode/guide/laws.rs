@@ -1,5 +1,6 @@
 //! Which laws of powers, counts and sums to ask for.
 
+use super::Ranges;
 use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term, Terms};
 use std::collections::BTreeSet;
@@ -37,6 +38,9 @@ pub fn of_power(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<T
     if as_power(kernel, value) != Some(power) {
         return;
     }
+    if kernel.formula().constant(base).is_some_and(Rational::is_negative) {
+        learn(kernel, PowerLaw::Mirror(power));
+    }
     // The powers that were multiplied out are still this function's values.
     let same_base = kernel.powers().expanded().iter().filter(|expanded| expanded.base == base);
     for expanded in same_base.copied().take(MOST_LANDMARKS).collect::<Vec<_>>() {
@@ -70,8 +74,9 @@ pub fn among_powers(kernel: &mut Kernel<'_, '_>, powers: &[Power], named: &[Term
             }
         }
     }
+    let ranges = Ranges::of(kernel);
     for (position, &a) in powers.iter().enumerate() {
-        relate_to_landmarks(kernel, a, named);
+        relate_to_landmarks(kernel, a, named, &ranges);
         if !kernel.is_fraction(a.base) {
             learn(kernel, PowerLaw::Alternating(a));
         }
@@ -111,10 +116,15 @@ fn relate_towers(kernel: &mut Kernel<'_, '_>, outer: Power, inner: Power) {
     }
 }
 
-/// Compares a power with those at the constants that `comparisons` set its base and its exponent against.
-fn relate_to_landmarks(kernel: &mut Kernel<'_, '_>, power: Power, comparisons: &[Term]) {
-    let [mut bases, mut exponents] =
-        [power.base, power.exponent].map(|term| landmarks(kernel.formula(), term, comparisons));
+/// Compares a power with those at the ends of its operands' ranges, and at the constants that `comparisons` set them against.
+fn relate_to_landmarks(kernel: &mut Kernel<'_, '_>, power: Power, comparisons: &[Term], ranges: &Ranges) {
+    let [mut bases, mut exponents] = [power.base, power.exponent].map(|term| {
+        let mut values = ranges.ends(kernel.formula(), term);
+        values.dedup();
+        let mut others = landmarks(kernel.formula(), term, comparisons);
+        others.retain(|value| !values.contains(value));
+        [values, others].concat()
+    });
     bases.retain(|value| value.is_positive() && !value.is_one());
     exponents.retain(|value| value.is_integer() && *value > Rational::ONE);
     let [mut bases, exponents] = [bases, exponents].map(|values| {
@@ -122,7 +132,7 @@ fn relate_to_landmarks(kernel: &mut Kernel<'_, '_>, power: Power, comparisons: &
     });
     bases.push(power.base);
     for exponent in exponents {
-        for &base in &bases {
+        for &base in bases.iter().filter(|&&base| Power { base, exponent } != power) {
             learn(kernel, PowerLaw::Order(power, Power { base, exponent }));
             learn(kernel, PowerLaw::Order(Power { base, exponent }, power));
         }

@@ -5,12 +5,15 @@ mod extensions;
 mod instances;
 mod laws;
 mod members;
+mod ranges;
 mod reached;
+mod remainders;
 mod saturation;
 mod splits;
 mod states;
 mod witnesses;
 
+pub use ranges::Ranges;
 pub use reached::{Origin, Reached};
 pub use saturation::{Effort, Saturation};
 

@@ -3,7 +3,7 @@
 use super::instances::Instances;
 use super::members::Members;
 use super::reached::{Origin, Reached};
-use super::{extensions, laws};
+use super::{extensions, laws, remainders};
 use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Rational, Symbol, Term};
 
@@ -30,6 +30,16 @@ impl Effort {
         [2, 2, 3, 4][self.0 as usize]
     }
 
+    /// The binary digits to which a huge power is bounded.
+    fn precision(self) -> u16 {
+        [64, 256, 1024, 4096][self.0 as usize]
+    }
+
+    /// How many combinations of remainders to go through.
+    fn residues(self) -> i64 {
+        [0, 64, 256, 1024][self.0 as usize]
+    }
+
     /// Whether to add the facts that are rarely needed, too.
     pub fn is_thorough(self) -> bool {
         self.0 > 0
@@ -42,6 +52,8 @@ struct Application {
     symbol: Symbol,
     origin: Origin,
     unfolded: bool,
+    /// Of a power: to how many binary digits it is bounded.
+    precision: u16,
 }
 
 #[derive(Default)]
@@ -55,7 +67,7 @@ pub struct Saturation {
     all: Vec<Application>,
     /// How many powers have the rare facts.
     related: usize,
-    has_related_sums: bool,
+    has_rare_facts: bool,
 }
 
 impl Saturation {
@@ -82,6 +94,7 @@ impl Saturation {
             self.reached.date(kernel, Origin::default());
             let before = kernel.formula().asserted().len();
             self.describe_new_applications(kernel);
+            self.bound_huge_powers(kernel, effort);
             self.unfold(kernel, effort);
             self.instances.add(kernel, &mut self.reached, effort);
             let applications: Vec<Term> = self.all.iter().map(|found| found.term).collect();
@@ -102,7 +115,7 @@ impl Saturation {
     fn describe_new_applications(&mut self, kernel: &mut Kernel<'_, '_>) {
         while self.reached.has_unread() && kernel.proceed() {
             for (term, symbol, origin) in self.reached.read(kernel.formula()) {
-                self.all.push(Application { term, symbol, origin, unfolded: false });
+                self.all.push(Application { term, symbol, origin, unfolded: false, precision: 0 });
                 self.describe(kernel, term, symbol);
                 self.reached.date(kernel, origin);
                 self.reached.note_described(symbol, term);
@@ -125,6 +138,19 @@ impl Saturation {
             Meaning::Universal(number) => self.instances.reach(kernel, term, number),
             Meaning::Infimum(number) => extensions::bound(kernel, term, number, false),
             _ => kernel.learn(Fact::Range(term)),
+        }
+    }
+
+    fn bound_huge_powers(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
+        for found in self.all.iter_mut().filter(|found| found.precision < effort.precision()) {
+            found.precision = effort.precision();
+            if let Some(power) = laws::as_power(kernel, found.term)
+                && kernel.proceed()
+                && kernel.power(power.base, power.exponent) == found.term
+            {
+                kernel.learn(Fact::Power(PowerLaw::Digits(power, found.precision)));
+                self.reached.date(kernel, found.origin);
+            }
         }
     }
 
@@ -155,16 +181,18 @@ impl Saturation {
         }
     }
 
-    /// The laws of powers and counts, for those that the obligation itself names.
+    /// The laws of powers, counts and remainders, for those that the obligation itself names.
     fn add_rare_facts(&mut self, kernel: &mut Kernel<'_, '_>, effort: Effort) {
         let shallow = self.all.iter().filter(|found| found.origin.depth + 1 < effort.unfoldings().max(2));
         let powers: Vec<Power> =
             shallow.filter_map(|found| laws::as_power(kernel, found.term)).take(MOST_RELATED / 4).collect();
         let named = kernel.formula().reachable(&kernel.formula().asserted()[..self.given]);
         laws::count_at_members(kernel, &named);
-        if !std::mem::replace(&mut self.has_related_sums, true) {
+        if !std::mem::replace(&mut self.has_rare_facts, true) {
             laws::among_sums(kernel, &named);
+            remainders::take_out_multiples(kernel, &named);
         }
+        remainders::tabulate_products(kernel, &named, effort.residues(), effort > Effort(1));
         if std::mem::replace(&mut self.related, powers.len()) != powers.len() {
             laws::among_powers(kernel, &powers, &named);
         }

@@ -4,6 +4,7 @@
 use super::connectives::{Alternative, Infimum, Trial};
 use super::formula::{Failure, Formula, Meaning};
 use super::heap::{Content, ContentId, Heap, Heaps, Part, Statement};
+use super::theories::division::DivisionLaw;
 use super::theories::powers::{PowerLaw, Powers};
 use super::theories::predicates::Version;
 use super::theories::sets::{CountLaw, Sets};
@@ -41,6 +42,7 @@ pub enum Fact {
     /// An application of a recursive `fn` has the value that it has at these arguments, if they are its own.
     Point(Term, Vec<Term>),
     Power(PowerLaw),
+    Division(DivisionLaw),
     Count(Symbol, CountLaw),
     /// A combination of sums over the same members lies between what two of its terms would give.
     SumBounds(Vec<(Term, Rational)>),
@@ -132,6 +134,7 @@ impl Kernel<'_, '_> {
         let subject = match fact {
             _ if encoder.formula.meter.is_nested() => return,
             Fact::Power(law) => return encoder.powers.assert(&mut encoder.formula, law),
+            Fact::Division(law) => return division::assert_law(&mut encoder.formula, law),
             Fact::SumBounds(weighted) => return encoder.assert_sum_bounds(&weighted),
             Fact::SumTerms(sum, length) => return encoder.assert_sum_terms(sum, length),
             Fact::Count(below, law) => return sets::assert_count(&mut encoder.formula, below, law),

@@ -25,10 +25,12 @@ pub use formula::{Failure, Meaning, conjuncts};
 pub use heap::{Content, ContentId, Extent, Heap, Part, Statement};
 pub use interface::{Fact, Guide, Kernel, Log, Picked, Problem};
 pub use steps::{Classes, FEW_OUTCOMES, Preview, Shortcut, Shortcuts, Test};
+pub use theories::division::DivisionLaw;
 pub use theories::functions::MOST_INLINED_MEASURE;
-pub use theories::powers::{Power, PowerLaw};
+pub use theories::powers::{MOST_RANGE, Power, PowerLaw};
 pub use theories::quantifiers::Members;
 pub use theories::sets::{CountLaw, Set};
+pub use theories::squaring::enclose;
 
 use crate::rules::form::Forms;
 use crate::rules::{Duty, Goal, Obligation};

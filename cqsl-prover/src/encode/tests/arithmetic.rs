@@ -5,7 +5,7 @@ use super::facts::{FIRST_ON_HEAPS, all_terms, random_fact};
 use super::interpretation::{Interpretation, OPERATIONS, number};
 use super::random::Random;
 use crate::encode::guide::Heuristics;
-use crate::encode::kernel::{Binding, Problem};
+use crate::encode::kernel::{Binding, DivisionLaw, Fact, Problem};
 use crate::encode::{MOST_STEPS, Shortcuts};
 use crate::rules::{Goal, Obligation};
 use cqsl_runtime::evaluate::Evaluator;
@@ -59,11 +59,13 @@ fn each_fact_is_true_of_the_evaluator() {
             terms.retain(|&term| kernel.formula().reachable(&[term]).len() <= 4);
             let Some(fact) = random_fact(&mut random, &mut kernel, &terms, kind) else { continue };
             kernel.learn(fact.clone());
+            let spares_factors = matches!(fact, Fact::Division(DivisionLaw::Product { .. }));
             let (names, mut tells): (Vec<VarId>, _) = (variables.iter().map(|entry| entry.0).collect(), false);
             for _ in 0..20 {
                 let stack = &random_stack(&mut random, module, &names);
                 let holds = |error| {
-                    let interpretation = Interpretation { module, problem: &problem, variables, stack, error };
+                    let interpretation =
+                        Interpretation { module, problem: &problem, variables, stack, error, spares_factors };
                     problem.asserted()[known..].iter().all(|&term| interpretation.holds(term))
                 };
                 assert!(holds(0), "{fact:?} is false on {stack:?}");
@@ -120,7 +122,8 @@ fn simplified_terms_have_the_value_of_the_evaluator() {
             let exact = number(&Evaluator::new(module).value(expr, &stack).unwrap());
             for (value, differs) in [(&exact + &Rational::ONE, true), (exact, false)] {
                 let stack = &stack.with(result.free[0], Value::Real(value.to_big()));
-                let interpretation = Interpretation { module, problem: &problem, variables, stack, error: 0 };
+                let interpretation =
+                    Interpretation { module, problem: &problem, variables, stack, error: 0, spares_factors: false };
                 let is_violated = problem.asserted().iter().all(|&term| interpretation.holds(term));
                 assert_eq!(is_violated, differs, "{text} on {stack:?}");
             }

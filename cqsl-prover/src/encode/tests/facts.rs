@@ -1,12 +1,12 @@
 //! Facts at random terms and heaps.
 
 use super::random::Random;
-use crate::encode::kernel::{Content, CountLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
-use cqsl_solver::{Node, Sort, Term};
+use crate::encode::kernel::{Content, CountLaw, DivisionLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
+use cqsl_solver::{Node, Rational, Sort, Term};
 
-pub const KINDS: usize = 19;
+pub const KINDS: usize = 23;
 /// The kinds before this one need no heap.
-pub const FIRST_ON_HEAPS: usize = 13;
+pub const FIRST_ON_HEAPS: usize = 17;
 
 /// A new variant needs a number here, and with that a case in [`random_fact`].
 pub fn kind(fact: &Fact) -> usize {
@@ -24,12 +24,16 @@ pub fn kind(fact: &Fact) -> usize {
         Fact::Power(PowerLaw::Alternating(_)) => 10,
         Fact::Count(_, CountLaw::Step(_)) => 11,
         Fact::Count(_, CountLaw::Between(..)) => 12,
-        Fact::Instance(..) => 13,
-        Fact::CarriedOver(..) => 14,
-        Fact::AtValue(..) => 15,
-        Fact::AtHeap(..) => 16,
-        Fact::SumBounds(_) => 17,
-        Fact::SumTerms(..) => 18,
+        Fact::Power(PowerLaw::Mirror(_)) => 13,
+        Fact::Power(PowerLaw::Digits(..)) => 14,
+        Fact::Division(DivisionLaw::Multiple { .. }) => 15,
+        Fact::Division(DivisionLaw::Product { .. }) => 16,
+        Fact::Instance(..) => 17,
+        Fact::CarriedOver(..) => 18,
+        Fact::AtValue(..) => 19,
+        Fact::AtHeap(..) => 20,
+        Fact::SumBounds(_) => 21,
+        Fact::SumTerms(..) => 22,
     }
 }
 
@@ -65,15 +69,19 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
     let formula = kernel.formula();
     let subject = mostly(random, terms, |term| match formula.application(term) {
         Some((Meaning::Function(..), _)) => wanted <= 2,
-        Some((Meaning::Predicate(_), _)) => matches!(wanted, 0 | 1 | 14),
+        Some((Meaning::Predicate(_), _)) => matches!(wanted, 0 | 1 | 18),
         Some((Meaning::MembersBelow(_), _)) => matches!(wanted, 11 | 12),
-        Some((Meaning::Universal(_), _)) => wanted == 13,
-        Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 15 | 16),
+        Some((Meaning::Universal(_), _)) => wanted == 17,
+        Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 19 | 20),
         Some((Meaning::Probability | Meaning::WholePower | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
-        Some((Meaning::Sum(_), _)) => matches!(wanted, 17 | 18),
+        Some((Meaning::Sum(_), _)) => matches!(wanted, 21 | 22),
         Some((Meaning::Power, _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));
+    let [times, other] = [(); 2].map(|()| match wanted {
+        15 | 16 => mostly(random, terms, |term| formula.sort(term) == Sort::Int && formula.constant(term).is_none()),
+        _ => m,
+    });
     let [r, s] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) != Sort::Bool));
     let a = Power { base: r, exponent: m };
     let b = Power { base: random.pick(&[r, r, s]), exponent: random.pick(&[m, n]) };
@@ -98,14 +106,39 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         10 => Fact::Power(PowerLaw::Alternating(a)),
         11 => Fact::Count(applied?.0, CountLaw::Step(m)),
         12 => Fact::Count(applied?.0, CountLaw::Between(m, n)),
-        13 => Fact::Instance(subject, m),
-        14 => Fact::CarriedOver(subject, random.below(kernel.versions().len() + 1)),
-        17 => {
+        13 => Fact::Power(PowerLaw::Mirror(a)),
+        14 => {
+            let base = &Rational::from(random.below(40) as i64 - 4) / &Rational::from(1 + random.below(20) as i64);
+            let constant = Power {
+                base: kernel.terms().number(base),
+                exponent: kernel.terms().integer(random.below(40) as i64 - 4),
+            };
+            Fact::Power(PowerLaw::Digits(random.pick(&[constant, constant, a]), random.below(12) as u16))
+        }
+        15 => {
+            let mut dividend = other;
+            if [times, m, n].iter().all(|&term| formula.sort(term) != Sort::Bool) && !random.one_in(3) {
+                let multiple = kernel.product(times, n);
+                dividend = kernel.terms().add(multiple, m);
+            }
+            Fact::Division(DivisionLaw::Multiple { dividend, divisor: n, times, rest: m })
+        }
+        16 => {
+            let fitting = |random: &mut Random| random.pick(&[times, times, other, other, m]);
+            let factors = (0..random.pick(&[0, 1, 2, 2, 2, 3]))
+                .map(|_| (fitting(random), random.pick(&[-1, 0, 0, 0, 1, 1, 1, 2])))
+                .collect();
+            let constant = kernel.terms().integer(random.pick(&[-4, -3, -2, 0, 1, 2, 2, 3, 3, 4]));
+            Fact::Division(DivisionLaw::Product { factors, divisor: random.pick(&[constant, constant, n]) })
+        }
+        17 => Fact::Instance(subject, m),
+        18 => Fact::CarriedOver(subject, random.below(kernel.versions().len() + 1)),
+        21 => {
             let other = mostly(random, terms, |term| kernel.members(term).is_some());
             Fact::SumBounds(vec![(subject, random.pick(&[1, -1, 2]).into()), (other, random.pick(&[0, 1, -1]).into())])
         }
-        18 => Fact::SumTerms(subject, random.below(4) as u8),
-        15 => Fact::AtValue(subject, m),
+        22 => Fact::SumTerms(subject, random.below(4) as u8),
+        19 => Fact::AtValue(subject, m),
         _ => Fact::AtHeap(subject, random_heap(random, kernel, terms)),
     };
     assert_eq!(kind(&fact), wanted);

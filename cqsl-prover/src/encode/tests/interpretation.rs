@@ -30,6 +30,8 @@ pub struct Interpretation<'a, 'm> {
     pub stack: &'a Stack,
     /// Makes each symbol with a meaning wrong, by this much times a number that depends on its arguments.
     pub error: i64,
+    /// Whether only those that are applied to a product are wrong.
+    pub spares_factors: bool,
 }
 
 impl Interpretation<'_, '_> {
@@ -53,6 +55,9 @@ impl Interpretation<'_, '_> {
             }
             Node::Product(factors) => factors.iter().fold(Rational::ONE, |all, &factor| &all * &self.value(factor)),
             Node::Apply(symbol, arguments) => {
+                // The remainders of factors stay right, or no premise about them would hold.
+                let is_spared = self.spares_factors
+                    && !arguments.iter().any(|&argument| self.problem.formula().degree(argument) > 1);
                 let arguments: Vec<Rational> = arguments.iter().map(|&argument| self.value(argument)).collect();
                 let meaning = self.problem.formula().meaning(*symbol);
                 let exact = match meaning {
@@ -68,7 +73,7 @@ impl Interpretation<'_, '_> {
                     }
                 };
                 let spread = arguments.iter().fold(Rational::ONE, |sum, argument| &sum + &argument.floor().abs());
-                if meaning.is_some() { &exact + &(&spread * &self.error.into()) } else { exact }
+                if meaning.is_some() && !is_spared { &exact + &(&spread * &self.error.into()) } else { exact }
             }
         }
     }

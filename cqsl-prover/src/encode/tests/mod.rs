@@ -6,6 +6,7 @@ mod ill_formed;
 mod interpretation;
 #[path = "../../../tests/soundness/random.rs"]
 mod random;
+mod squaring;
 mod wrong_guesses;
 
 use super::kernel::Problem;

@@ -4,6 +4,14 @@ use super::powers::Powers;
 use crate::encode::kernel::formula::{Formula, Meaning};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term};
 
+#[derive(Clone, Debug)]
+pub enum DivisionLaw {
+    /// If `dividend == times * divisor + rest`, it has the remainder of `rest`, and a quotient that is `times` more.
+    Multiple { dividend: Term, divisor: Term, times: Term, rest: Term },
+    /// If each factor has the remainder beside it, their product has the remainder of the product of those.
+    Product { factors: Vec<(Term, i64)>, divisor: Term },
+}
+
 pub fn reciprocal(formula: &mut Formula, divisor: Term) -> Term {
     match formula.node(divisor).clone() {
         Node::Sum(parts, constant) if parts.is_empty() => formula.number(constant.reciprocal()),
@@ -90,5 +98,41 @@ pub fn assert_quotient(formula: &mut Formula, quotient: Term, dividend: Term, di
         let size = formula.scale(divisor, sign);
         let (positive, in_range) = (formula.less(Term::ZERO, size), formula.between(Term::ZERO, remainder, size));
         formula.assert_if(&[positive], in_range);
+    }
+}
+
+pub fn assert_law(formula: &mut Formula, law: DivisionLaw) {
+    let is_integer = |term: Term| formula.sort(term) == Sort::Int;
+    match law {
+        DivisionLaw::Multiple { dividend, divisor, times, rest }
+            if [dividend, divisor, times, rest].into_iter().all(is_integer) =>
+        {
+            let multiple = formula.product(times, divisor);
+            let sum = formula.add(multiple, rest);
+            let (splits, zero) = (formula.equal(dividend, sum), formula.equal(divisor, Term::ZERO));
+            let [own, other] = [dividend, rest].map(|term| remainder(formula, term, divisor));
+            formula.assert_equal_if(&[splits], own, other);
+            let [own, other] = [dividend, rest].map(|term| quotient(formula, term, divisor));
+            let (not_zero, more) = (formula.not(zero), formula.add(other, times));
+            formula.assert_equal_if(&[splits, not_zero], own, more);
+            for sign in [Rational::ONE, Rational::MINUS_ONE] {
+                let size = formula.scale(divisor, sign);
+                let is_remainder = formula.between(Term::ZERO, rest, size);
+                formula.assert_equal_if(&[is_remainder], other, Term::ZERO);
+            }
+        }
+        DivisionLaw::Product { factors, divisor }
+            if is_integer(divisor) && factors.iter().all(|factor| is_integer(factor.0)) =>
+        {
+            let (mut premises, mut whole, mut reduced) = (Vec::new(), Term::ONE, Term::ONE);
+            for (factor, residue) in factors {
+                let (own, residue) = (remainder(formula, factor, divisor), formula.integer(residue));
+                premises.push(formula.equal(own, residue));
+                (whole, reduced) = (formula.product(whole, factor), formula.product(reduced, residue));
+            }
+            let [whole, reduced] = [whole, reduced].map(|term| remainder(formula, term, divisor));
+            formula.assert_equal_if(&premises, whole, reduced);
+        }
+        _ => {}
     }
 }

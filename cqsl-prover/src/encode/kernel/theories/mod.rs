@@ -6,3 +6,4 @@ pub mod powers;
 pub mod predicates;
 pub mod quantifiers;
 pub mod sets;
+pub mod squaring;

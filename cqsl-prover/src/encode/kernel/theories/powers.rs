@@ -1,11 +1,16 @@
 //! `pow`
 
+use super::{division, squaring};
 use crate::encode::kernel::formula::{Formula, Meaning};
-use cqsl_solver::{Sort, Term};
+use cqsl_solver::{Rational, Sort, Term};
 use std::collections::BTreeSet;
 
 /// The highest constant exponents that are multiplied out, for a base of one, two and more summands.
 const MOST_EXPANDED: [i64; 3] = [4096, 128, 8];
+
+/// For each binary digit of precision, bounds reach this many further from 1, up to the limit.
+const RANGE_PER_BIT: u16 = 16;
+pub const MOST_RANGE: u16 = 1 << 14;
 
 /// `pow(base, exponent)`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,13 +37,17 @@ pub enum PowerLaw {
     Bernoulli(Power),
     /// A base in -1..=0 keeps its powers between itself and 1.
     Alternating(Power),
+    /// `pow(b, n)` is `-pow(-b, n)` if `n` is positive and odd, and otherwise `pow(-b, n)`.
+    Mirror(Power),
+    /// Bounds on a positive constant to a constant power, to so many binary digits.
+    Digits(Power, u16),
 }
 
 impl PowerLaw {
     fn is_well_sorted(self, formula: &Formula) -> bool {
         use PowerLaw::*;
         let powers = match self {
-            Bounds(a) | Unfold(a, _) | Bernoulli(a) | Alternating(a) => [a, a],
+            Bounds(a) | Unfold(a, _) | Bernoulli(a) | Alternating(a) | Mirror(a) | Digits(a, _) => [a, a],
             Order(a, b) | Beside(a, b) | Product(a, b) => [a, b],
             Tower(a, exponent) => [a, Power { exponent, ..a }],
         };
@@ -141,6 +150,8 @@ impl Powers {
                 formula.assert_order_if(&small, power.base, value);
                 formula.assert_order_if(&small, value, Term::ONE);
             }
+            PowerLaw::Mirror(power) => self.mirror(formula, power),
+            PowerLaw::Digits(power, bits) => _ = self.digits(formula, power, bits),
         }
     }
 
@@ -158,6 +169,28 @@ impl Powers {
         formula.assert_if(&[positive], stays_positive);
         let large = formula.at_most(Term::ONE, base);
         formula.assert_order_if(&[large], Term::ONE, value);
+    }
+
+    fn mirror(&mut self, formula: &mut Formula, power @ Power { base, exponent }: Power) {
+        let (opposite, two) = (formula.scale(base, Rational::MINUS_ONE), formula.integer(2));
+        let (value, other) = (self.application(formula, power), self.value(formula, opposite, exponent));
+        let parity = division::remainder(formula, exponent, two);
+        let (odd, positive) = (formula.equal(parity, Term::ONE), formula.less(Term::ZERO, exponent));
+        let (flips, negated) = (formula.and(odd, positive), formula.scale(other, Rational::MINUS_ONE));
+        let signed = formula.choose(flips, negated, other);
+        formula.assert_equal_if(&[], value, signed);
+    }
+
+    fn digits(&mut self, formula: &mut Formula, power: Power, bits: u16) -> Option<()> {
+        let (base, exponent) = (formula.constant(power.base)?.to_big(), formula.constant(power.exponent)?.to_big());
+        formula.meter.steps += exponent.numer().bits();
+        let range = bits.saturating_mul(RANGE_PER_BIT).min(MOST_RANGE);
+        let (low, high) = squaring::enclose(&base, exponent.numer(), bits, range)?;
+        let (value, low) = (self.application(formula, power), formula.number(low.into()));
+        formula.assert_order_if(&[], low, value);
+        let high = formula.number(high?.into());
+        formula.assert_order_if(&[], value, high);
+        Some(())
     }
 
     fn beside(&mut self, formula: &mut Formula, power: Power, point: Power) {
