@@ -3,7 +3,7 @@ hljs.registerLanguage("cqsl", (/** @type {Record<string, object>} */ modes) => (
     name: "cqsl",
     keywords: {
         keyword:
-            "use const fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
+            "use uses const fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
             "skip diverge abort if else while invariant atomic thread share frame assert sup inf star in " +
             "await either or ghost all sum",
         type: "int real prob bool set array",

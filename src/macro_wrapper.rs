@@ -35,15 +35,16 @@
 ///
 /// ```text
 /// use "path.cqsl";
-/// use std::lock|atomic|list|binomial;
+/// use std::lock|atomic|list|segment|binomial|power|choose;
 /// const NAME: type = e;
-/// fn NAME(params) -> int|real|prob|bool [ensures b] [decreases e] { e }
-/// pred NAME(params) { X }
-/// lemma NAME(params) [where b] { X <= Y }
-/// program NAME(params) [-> results] [for (params)] [where b] [resource X] [requires X] [ensures X] [decreases e]
-///     { statements }
+/// fn NAME(params) -> int|real|prob|bool [uses …] [ensures b] [decreases e] { e }
+/// pred NAME(params) [uses …] { X }
+/// lemma NAME(params) [uses …] [where b] [decreases e] { X <= Y, or any condition } [by { statements }]
+/// program NAME(params) [-> results] [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
+///     [decreases e] { statements }
 /// [#[assume(fair_termination)]]
-/// theorem NAME on PROGRAM [for (params)] [where b] [resource X] [requires X] [ensures X] [decreases e] by proof;
+/// theorem NAME on PROGRAM [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
+///     [decreases e] by proof;
 /// ```
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
@@ -76,6 +77,7 @@
 /// | `ghost x := e;` `ghost A[i] := e;` `ghost if …` `ghost { … }` | Proof only: joins the step before it |
 /// | `frame Z requires X ensures Y { … }` | Proof only: `Z` is set aside |
 /// | `assert X;` | Proof only: `X` is a bound for what follows |
+/// | `use NAME(args);` | Proof only: applies [a lemma](#lemmas) |
 ///
 /// # Expectations
 ///
@@ -149,6 +151,28 @@
 /// Its body must fix its cells exactly. It is built from `[emp]`, points-to, `**`, `if`, `max` over the same cells,
 /// factors that do not depend on the heap, and `sup v` where `v` is read from a cell whose address is known. Each
 /// recursive use is joined by `**` to at least one cell.
+///
+/// # Lemmas
+///
+/// A lemma is proved once, and may use itself at a smaller measure, which is an induction. Its `by` block has only
+/// `x := e`, `x := <e>`, `if`, `assert` and `use`, and writes only locals. After `use NAME(args);` a proof may assume a
+/// lemma that is a condition, wherever its `where` holds; `uses NAME(args), …` does that for all of an item. A lemma
+/// `X <= Y` about cells trades those of `X` for `Y`.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     fn triangle(n: int) -> int decreases n { if n <= 0 { 0 } else { n + triangle(n - 1) } }
+///
+///     lemma gauss(n: int) where n >= 0 decreases n { 2 * triangle(n) == n * (n + 1) } by {
+///         if n > 0 { use gauss(n - 1); }
+///     }
+///
+///     program double(n: int) where n >= 0 ensures [x == n * (n + 1)] { x := 2 * triangle(n); use gauss(n); }
+/// }
+///
+/// assert_eq!(gauss::claim().condition().unwrap(), "n >= 0");
+/// assert_eq!(double(4).explore().unwrap().wlp().unwrap(), cqsl::ratio(1, 1));
+/// ```
 ///
 /// # Proofs of theorems
 ///

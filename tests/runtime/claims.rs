@@ -17,6 +17,8 @@ chpgcl! {
     program peek(r: int) resource [r |-> 3] requires [emp] ensures [x == 3] * [emp] { x := <r>; }
 
     lemma apart(x: int, y: int) { [x |-> _] ** [y |-> _] <= [x != y] }
+
+    lemma doubling(n: int) where n >= 0 decreases n { pow(2, n) > n } by { if n > 0 { use doubling(n - 1); } }
 }
 
 #[test]
@@ -77,6 +79,13 @@ fn claims_can_be_read() {
     assert_eq!((theorem.program(), lemma.program()), (Some("die"), None));
     assert!(theorem.to_string().starts_with("#[assume(fair_termination)]\ntheorem one_or on die for (other: int)\n"));
     assert!(die().theorems().iter().map(|claim| claim.name()).eq(["one_or"]));
+}
+
+#[test]
+fn a_condition_is_shown_as_written() {
+    let claim = doubling::claim();
+    assert_eq!(claim.to_string(), "lemma doubling(n: int)\n    where n >= 0\n    { pow(2, n) > n }");
+    assert_eq!((claim.requires(), claim.ensures()), ("1".into(), "[pow(2, n) > n]".into()));
 }
 
 #[test]

@@ -33,6 +33,19 @@ fn a_change_to_a_callee_or_a_range_is_other_code() {
 }
 
 #[test]
+fn a_use_is_no_code() {
+    let program = |clause: &str, proof: &str| {
+        model(&format!(
+            "program p(c: int) {clause} ensures 1 {{ {proof} {{ <c> := 1; {proof} <c> := 2; }} || {{ x := <c>; }} }}
+            lemma same(n: int) {{ n == n }}"
+        ))
+    };
+    let [plain, annotated] = [program("", ""), program("uses same(c)", "use same(c);")];
+    let saved = |model: &Model<Untyped>| model.explore().unwrap().worst_scheduler().save().unwrap();
+    assert_eq!(saved(&annotated), saved(&plain));
+}
+
+#[test]
 fn schedules_of_families_stay_readable() {
     let (text, saved) = (include_str!("schedules/family.cqsl"), include_str!("schedules/family.scheduler"));
     let model = Model::<Untyped>::untyped(cqsl_prover::parse_text(text).module, ItemId(0)).given("n", 2);

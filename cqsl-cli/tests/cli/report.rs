@@ -174,6 +174,16 @@ fn a_call_links_to_its_callee() {
 }
 
 #[test]
+fn a_lemma_has_its_outline_and_a_use_links_to_it() {
+    let model = "lemma grows(n: int) where n >= 0 decreases n { pow(2, n) > n } by { if n > 0 { use grows(n - 1); } }
+        program main(k: int) uses grows(k + 1) where k >= 0 ensures [x > k] { x := pow(2, k); use grows(k); }";
+    let (output, page) = report("report-lemma", model, &[]);
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    has(&page, &["use <a href=\"#item-0-0\">grows</a>(n - 1);", "use <a href=\"#item-0-0\">grows</a>(k);"]);
+    has(&page, &[">pow(2, n) &gt; n<", ">uses grows(k + 1)<"]);
+}
+
+#[test]
 fn ghost_code_weights_and_families_are_drawn() {
     let model = "program p(n: int) requires 1/2 { ghost A[0] := 1; share 1/2 * [all i { s <= 1 }] {
         thread i in 0..n { x := i; ghost if x > 0 { s := 1; } } } }";

@@ -32,7 +32,8 @@ pub fn prove(module: &Module, options: &Options) -> Report {
     thread::scope(|scope| depth::spawn(scope, || check(module, options)).and_then(|work| work.join().ok()))
         .unwrap_or_else(|| {
             let span = module.items.first().map(|item| item.span).unwrap_or_default();
-            let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early");
+            let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early")
+                .help("try again with more memory, or with no `ulimit -v`");
             Report { obligations: Vec::new(), diagnostics: vec![error] }
         })
 }

@@ -56,7 +56,7 @@ pub fn point_to_where(mut error: Diagnostic, module: &Module, facts: &[Expr]) ->
 }
 
 /// The conditions without which the expectation is 0, in the order of the text.
-fn facts_of(requires: &Expr) -> Vec<Expr> {
+pub fn facts_of(requires: &Expr) -> Vec<Expr> {
     let (mut pending, mut facts) = (vec![(requires, false)], Vec::new());
     while let Some((expr, is_condition)) = pending.pop() {
         match &expr.kind {

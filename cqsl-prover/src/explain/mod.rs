@@ -7,6 +7,7 @@ mod deep_calls;
 mod descent;
 mod follow_on;
 mod hard_parts;
+mod induction;
 mod lost_facts;
 mod members;
 mod probe;
@@ -60,6 +61,8 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
     };
     Some(match (lost, advice(module, obligation)) {
         (Some(facts), _) => lost_facts::point_to_where(error, module, &facts),
+        // With no counterexample, the last word is what to try next.
+        (None, Some(advice)) if error.help.is_some() && !matches!(verdict, Verdict::Refuted(_)) => error.note(advice),
         (None, Some(advice)) => error.help(advice),
         (None, None) => error,
     })

@@ -107,6 +107,11 @@ fn falsehood(probe: &Probe<'_>, obligation: &Obligation, Refutation { stack, .. 
             let ExprKind::Or(in_range, _) = &condition.kind else { return None };
             return Some(format!("{} is false", probe.quote(&super::text::plain(in_range))));
         }
+        Duty::Lemma => {
+            let ExprKind::Compare(_, left, right) = &condition.kind else { return None };
+            let (left, right) = (probe.value(left, stack)?, probe.value(right, stack)?);
+            return Some(format!("the left side is {left}, and the right side is {right}"));
+        }
         Duty::FunctionEnsures => {
             return Some(format!(
                 "the result is {}",

@@ -59,7 +59,10 @@ pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Ex
         Goal::FixesCells(id) => format!("`{}` is above 0 on at most one part of a heap", module.item(*id).name),
         Goal::OneCell(star) => format!("{} has fixed cells and one weight for each index", show(star)),
     };
-    let assumptions: Vec<String> = obligation.assumptions.iter().map(show).collect();
+    // The first assumptions are the item's `uses`.
+    let uses = module.item(obligation.item).uses.iter().map(|instance| print::instance(module, instance));
+    let others = obligation.assumptions.iter().skip(uses.len()).map(show);
+    let assumptions: Vec<String> = uses.chain(others).collect();
     if assumptions.is_empty() { goal } else { format!("{goal}, where {}", assumptions.join(", ")) }
 }
 

@@ -1,6 +1,6 @@
 //! The notes and the help for an obligation with neither a proof nor a counterexample.
 
-use super::{deep_calls, hard_parts, is_about_code};
+use super::{deep_calls, hard_parts, induction, is_about_code};
 use crate::Diagnostic;
 use crate::decide::{self, DEFAULT_BUDGET};
 use crate::encode::MOST_INLINED_MEASURE;
@@ -26,20 +26,21 @@ impl Unproved<'_> {
                 .help("test the drawn value itself, as in `x < 1000` for `x * x < 1000000`");
         }
         let error = match (guessed, folded) {
-            (Some(guess), _) => {
-                error.related(guess, "no witness was found for this: a value, or a way to split the heap").help(self.fitting(
+            (Some(guess), _) => error
+                .related(guess, "no witness was found for this: a value, or a way to split the heap")
+                .help(self.fitting(
                     "name the witness in an `assert` before it, or let a points-to with a known address fix it",
                     "write the witness in its place, or let a points-to with a known address fix it",
-                ))
-            }
-            (None, true) => error
-                .note("recursive definitions are unfolded only to a small depth, and this may need more, or an induction")
-                .help(format!(
-                    "give a recursive `fn` an `ensures`, which is proved by induction; for a `pred`, {} one level at a time",
-                    self.fitting("use annotations that move", "claim only"),
                 )),
+            (None, true) => error
+                .note(
+                    "recursive definitions are unfolded only to a small depth, and this may need more, or an induction",
+                )
+                .help(self.some_induction()),
             (None, false) => match hard_parts::named(self.module, self.obligation) {
-                Some(parts) => error.note(format!("the solver knows only some facts about {parts}, and they do not suffice")),
+                Some(parts) => {
+                    error.note(format!("the solver knows only some facts about {parts}, and they do not suffice"))
+                }
                 None => error.note("the solver found values for which it may be false, but could not confirm them"),
             }
             .help(self.smaller_steps()),
@@ -48,19 +49,30 @@ impl Unproved<'_> {
             budget @ ..DEFAULT_BUDGET => error
                 .note(format!("the budget of {budget} steps also limits the search for a counterexample"))
                 .help(self.raise_budget()),
-            _ => error.note("no counterexample was found either, so it may well be true"),
+            _ => {
+                let error = error.note("no counterexample was found either, so it may well be true");
+                self.with_lemma(&error).unwrap_or(error)
+            }
         }
     }
 
     pub fn out_of_budget(&self, error: Diagnostic) -> Diagnostic {
         let error = error.note(format!("the solver ran out of steps: its budget is {}", self.budget()));
-        self.past_recursion_limit(&error)
-            .unwrap_or_else(|| error.help(format!("if it is true, {}", self.raise_budget())))
+        let with_lemma = || (self.budget() >= DEFAULT_BUDGET).then(|| self.with_lemma(&error)).flatten();
+        match self.past_recursion_limit(&error) {
+            Some(error) => error,
+            None => match with_lemma() {
+                Some(error) => error.note(format!("if no lemma helps, {}", self.raise_budget())),
+                None => error.help(format!("if it is true, {}", self.raise_budget())),
+            },
+        }
     }
 
     pub fn gave_up(&self, error: Diagnostic, reason: &str) -> Diagnostic {
         let error = error.note(format!("the solver gave up: {reason}"));
-        self.past_recursion_limit(&error).unwrap_or_else(|| error.help(self.smaller_steps()))
+        self.past_recursion_limit(&error)
+            .or_else(|| self.with_lemma(&error))
+            .unwrap_or_else(|| error.help(self.smaller_steps()))
     }
 
     pub fn past_limit(&self, error: Diagnostic, limit: &str) -> Diagnostic {
@@ -78,7 +90,32 @@ impl Unproved<'_> {
             format!("a recursive `fn` is computed only up to a measure of {MOST_INLINED_MEASURE}, and past that limit is unfolded a few times"),
         );
         error.notes.extend(call.failure.map(|failure| format!("nor can a counterexample use this call: {failure}")));
-        Some(error.help(format!("state what is needed of `{name}` as its `ensures`, which is proved by induction")))
+        Some(error.help(format!(
+            "state what is needed of `{name}` as its `ensures` or in a lemma, which are proved by induction"
+        )))
+    }
+
+    /// The error with the outline of a lemma that may close the gap.
+    fn with_lemma(&self, error: &Diagnostic) -> Option<Diagnostic> {
+        let (note, help) = induction::advice(self.module, self.obligation)?;
+        let mut error = error.clone().help(help);
+        error.notes.extend(note);
+        Some(error)
+    }
+
+    /// For a recursive definition of which no missing fact was found.
+    fn some_induction(&self) -> &'static str {
+        let item = self.obligation.item;
+        if self.module.function(item).is_some_and(|function| function.recursive) {
+            "a recursive call is known by the function's `ensures`: make that stronger, so that it carries the induction"
+        } else if self.module.lemma(item).is_some_and(|lemma| lemma.decreases.is_some()) {
+            "`use` the lemma at the arguments of each recursive call; if that is not enough, make the claim more general, \
+             or prove what the step needs as another lemma"
+        } else {
+            "state what is needed of the definition as a lemma, prove that with `decreases n` and \
+             `by { if n > 0 { use NAME(…, n - 1); } }`, and `use` it here; for that, a `pred` needs a parameter that \
+             counts its levels"
+        }
     }
 
     fn budget(&self) -> u64 {
@@ -92,8 +129,8 @@ impl Unproved<'_> {
 
     fn smaller_steps(&self) -> &'static str {
         self.fitting(
-            "split the step with an `assert`, or state the fact that it needs as the `ensures` of a `fn`",
-            "state the fact that it needs as the `ensures` of a `fn`, and use that `fn` here",
+            "split the step with an `assert`, or prove the fact that it needs as a lemma, and `use` that here",
+            "prove the fact that it needs as a lemma of its own, in fewer variables, and name that after `uses`",
         )
     }
 

@@ -1,11 +1,11 @@
 //! The proof outline: a program with the preexpectation between its statements. No verdict rests on this.
 
-mod fold;
+pub(crate) mod fold;
 mod ghost;
-mod linear;
+pub(crate) mod linear;
 mod notation;
 mod shorten;
-mod substitute;
+pub(crate) mod substitute;
 
 use crate::rules::{self, Obligation, Points};
 use crate::{Report, depth, explain};

@@ -9,7 +9,7 @@ use super::{Duty, Goal, Landmark, Rules};
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Type, VarId};
 
 /// A call, with the conditions under which it is evaluated.
-pub(super) struct Call<'e> {
+pub struct Call<'e> {
     pub guards: Vec<Expr>,
     pub callee: ItemId,
     arguments: &'e [Expr],
@@ -50,7 +50,7 @@ pub(super) fn evaluated<'e>(expr: &'e Expr, is_wanted: &dyn Fn(&Expr) -> bool) -
     found
 }
 
-pub(super) fn calls(expr: &Expr) -> Vec<Call<'_>> {
+pub fn calls(expr: &Expr) -> Vec<Call<'_>> {
     let calls = evaluated(expr, &|part| matches!(part.kind, ExprKind::Call(..))).into_iter();
     let calls = calls.filter_map(|(guards, call)| match &call.kind {
         ExprKind::Call(callee, arguments) => Some(Call { guards, callee: *callee, arguments, span: call.span }),

@@ -23,6 +23,7 @@ pub enum Duty {
     Thread,
     Join,
     Lemma,
+    LemmaProof,
     FunctionEnds,
     FunctionEnsures,
     ReturnsProbability,
@@ -67,7 +68,7 @@ impl Duty {
             Assert => "assert",
             FrameBody | FrameExit => "frame",
             Thread | Join => "concur",
-            Lemma => "lemma",
+            Lemma | LemmaProof => "lemma",
             FunctionEnsures | ReturnsProbability => "fn",
             TheoremRequires | TheoremEnsures | TheoremResource => "monotonicity",
             Where => "where",
@@ -165,6 +166,7 @@ impl Duty {
                 ("what the threads ensure", "is enough for what follows them", "is not enough for what follows them")
             }
             Lemma => ("this lemma", "holds", "does not hold"),
+            LemmaProof => ("the `by` block", "proves this lemma", "does not prove this lemma"),
             FunctionEnds | TheoremEnds => (
                 "the measure",
                 "is at least 0 here, and smaller for this use",
@@ -224,6 +226,7 @@ impl Duty {
             Assert => ("the assertion is", "the annotations after it give"),
             FrameExit => ("the `ensures` with the frame is", "the annotations after it give"),
             Join => ("the threads' `ensures` give", "the annotations after them give"),
+            LemmaProof => ("the claim needs", "the `by` block gives"),
             TheoremRequires => ("the bound is", "the proof gives"),
             TheoremEnsures => ("what the proof ensures is", "the theorem's `ensures` is"),
             CalleeResource | TheoremResource | OperandResources | SuperlinResource => {
@@ -238,6 +241,7 @@ impl Duty {
         Some(match self {
             Program => "what the annotations give for the program",
             LoopBody | ForBody => "what the annotations give for the body",
+            LemmaProof => "what the `by` block gives",
             Await => "what the annotations give for the `await`",
             Thread => "what the annotations give for the thread",
             FrameBody => "what the annotations give for the block",

@@ -33,14 +33,15 @@ impl Rules<'_> {
         self.expectation(&left);
         self.expectation(&right);
         let pre = self.whole(&lemma.proof, &right, &Shared::nothing(at));
+        let duty = if lemma.proof.is_empty() { Duty::Lemma } else { Duty::LemmaProof };
         // The base and the step of an induction are far easier apart.
         if let (ExprKind::Step(Step::Branch { condition, yes, no, .. }), Some(StatementKind::If { .. })) =
             (&pre.kind, lemma.proof.first().map(|first| &first.kind))
         {
-            self.assuming(not(condition), |rules| rules.entails(Duty::Lemma, at, &left, no));
-            self.assuming(condition.clone(), |rules| rules.entails(Duty::Lemma, at, &left, yes));
+            self.assuming(not(condition), |rules| rules.entails(duty, at, &left, no));
+            self.assuming(condition.clone(), |rules| rules.entails(duty, at, &left, yes));
         } else {
-            self.entails(Duty::Lemma, at, &left, &pre);
+            self.entails(duty, at, &left, &pre);
         }
     }
 

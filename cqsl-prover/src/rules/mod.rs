@@ -27,6 +27,7 @@ mod theorems;
 mod threads;
 mod well_formed;
 
+pub use domains::calls as calls_in;
 pub use duty::Duty;
 pub use landmarks::{Landmark, Landmarks, Need, Passage};
 pub use points::{Point, Points};

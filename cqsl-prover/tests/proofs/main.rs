@@ -16,6 +16,7 @@ mod library;
 mod limits;
 mod loopholes;
 mod members;
+mod missing_facts;
 mod outline;
 mod programs;
 mod recursion;

@@ -1,7 +1,7 @@
 //! Holds the claim of any program, theorem or lemma against its exact values on one state.
 
 use cqsl_runtime::evaluate::{Evaluator, Hints};
-use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, VarId};
+use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Lemma, LemmaClaim, Module, VarId};
 use cqsl_runtime::{BigRational, ErrorKind, Heap, Model, Stack, Termination, Theorem, Untyped, Value, ratio};
 use std::sync::Arc;
 
@@ -53,6 +53,11 @@ pub fn claims(module: &Arc<Module>) -> Vec<Claim> {
     module.item_ids().filter_map(claim).collect()
 }
 
+/// As expectations: the sides of a condition may be any numbers.
+fn sides(lemma: &Lemma) -> (Expr, Expr) {
+    lemma.claim.as_condition().map_or_else(|| lemma.claim.sides(), |condition| LemmaClaim::Holds(condition).sides())
+}
+
 impl Claim {
     pub fn name(&self) -> &str {
         &self.module.item(self.item).name
@@ -66,7 +71,7 @@ impl Claim {
         }
         let bound = match &self.module.item(self.item).kind {
             ItemKind::Lemma(lemma) => {
-                self.evaluator().bounds(&lemma.left, &stack, &state.heap, &Hints::default()).ok()?.lower
+                self.evaluator().bounds(&sides(lemma).0, &stack, &state.heap, &Hints::default()).ok()?.lower
             }
             _ => match self.model(state) {
                 (model, Some(theorem)) => model.bound_of(&theorem).ok()?,
@@ -80,7 +85,12 @@ impl Claim {
     pub fn check(&self, state: &State, bound: &BigRational) -> Finding {
         let is_conditional = match &self.module.item(self.item).kind {
             ItemKind::Lemma(lemma) => {
-                return match self.evaluator().bounds(&lemma.right, &self.stack(state), &state.heap, &Hints::default()) {
+                return match self.evaluator().bounds(
+                    &sides(lemma).1,
+                    &self.stack(state),
+                    &state.heap,
+                    &Hints::default(),
+                ) {
                     Ok(right) => right.upper.map_or(Finding::Open, |upper| self.compare(state, bound, &upper)),
                     Err(error) => Finding::NoValue(error.to_string()),
                 };

@@ -9,6 +9,7 @@ mod entailments;
 mod exact;
 mod generate;
 mod guards;
+mod lemmas;
 mod lists;
 mod mutants;
 mod mutate;

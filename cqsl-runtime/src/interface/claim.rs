@@ -2,7 +2,7 @@
 
 use super::Checked;
 use crate::tree::print;
-use crate::tree::{self, Expr, ItemId, ItemKind, Module, SpanId, Type, VarId};
+use crate::tree::{self, Expr, ItemId, ItemKind, Module, SpanId, VarId};
 use std::{fmt, sync::Arc};
 
 /// What a program, theorem or lemma states. `Display` shows it whole, with its assumptions.
@@ -107,19 +107,7 @@ impl Claim {
     }
 
     fn declarations(&self, variables: &[VarId]) -> String {
-        let declare = |id: &VarId| {
-            let variable = self.checked.module.variable(*id);
-            let ty = match variable.ty {
-                Type::Int => "int",
-                Type::Real => "real",
-                Type::Prob => "prob",
-                Type::Bool => "bool",
-                Type::Set => "set",
-                Type::Array => "array",
-            };
-            format!("{}: {ty}", variable.name)
-        };
-        variables.iter().map(declare).collect::<Vec<_>>().join(", ")
+        print::declarations(&self.checked.module, variables)
     }
 
     /// The name of the item.

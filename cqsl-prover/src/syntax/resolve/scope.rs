@@ -196,10 +196,11 @@ impl Resolver<'_> {
                 "a constant names only other constants and `fn`s".into()
             }
             Place::Ghost => "declare it, or write to it in ghost code, which makes it a ghost variable".into(),
-            _ if self.index.all.kind(self.item) == HeaderKind::Lemma && self.place != Place::Proof && !self.in_body => {
-                "make it a parameter: a local of the `by` block exists only there".into()
-            }
-            Place::Code | Place::Proof => "make it a parameter, or write to it, which makes it a local".into(),
+            Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
+            _ if self.index.all.kind(self.item) == HeaderKind::Lemma => match self.in_body {
+                true => "make it a parameter, or write to it, which makes it a local".into(),
+                false => "make it a parameter: a local of the `by` block exists only there".into(),
+            },
             _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
         });
         self.fail_once(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))

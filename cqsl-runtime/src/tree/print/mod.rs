@@ -2,7 +2,7 @@
 
 mod layout;
 
-use crate::tree::{Call, Expr, Instance, LemmaClaim, Module, Range, Statement, StatementKind, VarId};
+use crate::tree::{Call, Expr, Instance, LemmaClaim, Module, Range, Statement, StatementKind, Type, VarId};
 use layout::{Level, Piece, layout};
 
 /// The whole expression, with the fewest parentheses. A preexpectation can unfold exponentially: see [`shortened`].
@@ -98,6 +98,23 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::Assert(expectation) => format!("assert {}", show(expectation)),
         StatementKind::Use(used) => format!("use {}", instance(module, used)),
     }
+}
+
+/// `n: int, p: prob`
+pub fn declarations(module: &Module, variables: &[VarId]) -> String {
+    let declare = |id: &VarId| {
+        let variable = module.variable(*id);
+        let ty = match variable.ty {
+            Type::Int => "int",
+            Type::Real => "real",
+            Type::Prob => "prob",
+            Type::Bool => "bool",
+            Type::Set => "set",
+            Type::Array => "array",
+        };
+        format!("{}: {ty}", variable.name)
+    };
+    variables.iter().map(declare).collect::<Vec<_>>().join(", ")
 }
 
 /// `NAME(args)`

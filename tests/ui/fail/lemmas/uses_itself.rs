@@ -1,0 +1,6 @@
+// `uses` has no measure to check.
+cqsl::chpgcl! {
+    lemma absurd(n: int) uses absurd(n) { false }
+}
+
+fn main() {}
