@@ -40,7 +40,7 @@
 /// fn NAME(params) -> int|real|prob|bool [uses …] [ensures b] [decreases e] { e }
 /// pred NAME(params) [uses …] { X }
 /// lemma NAME(params) [uses …] [where b] [decreases e] { X <= Y, or any condition } [by { statements }]
-/// program NAME(params) [-> results] [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
+/// [total] program NAME(params) [-> results] [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
 ///     [decreases e] { statements }
 /// [#[assume(fair_termination)]]
 /// theorem NAME on PROGRAM [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
@@ -66,7 +66,7 @@
 /// | `x := new(e, …);` `free(e);` | Allocate adjacent cells; free one |
 /// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
 /// | `if b { … } else { … }` | Branch |
-/// | `while b invariant X [decreases e] { … }` | Loop |
+/// | `while b invariant X [within k] [decreases e [up_to h]] { … }` | Loop. With `within`, `X` may take `k` iterations to come back |
 /// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds |
 /// | `[x, … :=] NAME(args) [by NAME(v = e, …)];` | [Call](#calls) a program |
 /// | `atomic { … }` | One step, with no `new`, threads, `either`, `any` or `await` inside |
@@ -94,6 +94,29 @@
 /// | `star i in a..=b { X }` | `**` over a range of cells |
 ///
 /// `*` between two cells says that they are the same cell. Since `**` is nearly always meant, it gets a warning.
+///
+/// # Programs that end
+///
+/// A `total program` claims more: under every fair scheduler, the expected value of `ensures` is at least `requires`,
+/// where a run that never ends counts 0. So does a theorem on it. A scheduler is *fair* if it leaves no thread out for
+/// ever. An iteration *advances* if it ends the loop, or lowers its `decreases` from a value that is not negative. Each
+/// loop must be of one of two kinds:
+///
+/// - It gets there by itself: some outcome of its coins always advances. The measure never rises, or stays at or below
+///   the ceiling after `up_to`.
+/// - It waits: an iteration that does not advance changes nothing that is shared. Then, as with `await`, the annotations
+///   must rule out a deadlock.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     total program die() requires 1/4 ensures [x == 0] {
+///         x := 9;
+///         while x >= 4 invariant if x >= 4 { 1/4 } else { [x == 0] } { x := uniform(0..6); }
+///     }
+/// }
+///
+/// assert!(die::claim().is_total());
+/// ```
 ///
 /// # Shared state
 ///

@@ -11,7 +11,8 @@ use std::fmt;
 /// A claim that holds.
 pub struct Proved<'a> {
     item: &'a Item,
-    pub keyword: &'static str,
+    keyword: &'static str,
+    pub is_total: bool,
     /// The program that a theorem is on.
     pub program: Option<&'a str>,
     /// In the language's own notation, a line each.
@@ -35,7 +36,13 @@ impl<'a> Proved<'a> {
 
     /// What an item claims, for a caller that gives the verdict itself.
     pub fn of(module: &'a Module, item: &'a Item) -> Option<Proved<'a>> {
-        let plain = |keyword, clauses| Proved { item, keyword, program: None, clauses, assumptions: Vec::new() };
+        let is_total = match &item.kind {
+            ItemKind::Program(program) => program.total,
+            ItemKind::Theorem(theorem) => module.is_total(theorem.program),
+            _ => false,
+        };
+        let plain =
+            |keyword, clauses| Proved { item, keyword, is_total, program: None, clauses, assumptions: Vec::new() };
         match &item.kind {
             ItemKind::Lemma(lemma) => {
                 let condition = clause(module, "where", &lemma.condition);
@@ -53,12 +60,18 @@ impl<'a> Proved<'a> {
         }
     }
 
+    /// Such as `lemma` or `total program`.
+    pub fn kind(&self) -> String {
+        format!("{}{}", if self.is_total { "total " } else { "" }, self.keyword)
+    }
+
     pub fn to_json(&self, model: &Model) -> Value {
         let fields = json!({
             "kind": self.keyword,
             "name": self.item.name,
             "program": self.program,
             "text": self.clauses.join(" "),
+            "total": self.is_total,
             "assumptions": self.assumptions,
         });
         diagnostics::located(model, self.item.span, fields)
@@ -67,7 +80,7 @@ impl<'a> Proved<'a> {
 
 impl fmt::Display for Proved<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "proved {} {}", self.keyword, self.item.name)?;
+        write!(formatter, "proved {} {}", self.kind(), self.item.name)?;
         self.program.iter().try_for_each(|program| write!(formatter, " on {program}"))?;
         self.clauses.iter().try_for_each(|clause| write!(formatter, "\n    {clause}"))?;
         self.assumptions.iter().try_for_each(|assumption| write!(formatter, "\n    assuming {assumption}"))

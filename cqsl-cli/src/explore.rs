@@ -123,5 +123,6 @@ fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         "stuck_bounds": bounds(found.stuck_bounds()),
         "termination": termination,
         "claimed_bound": exact(found.bound()),
+        "total": found.is_total(),
     })
 }

@@ -116,7 +116,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let aborted = simulation.first_abort_seed().filter(|_| !arguments.json).map(replay).transpose()?;
     let abort_reason = aborted.map(|run| run.outcome().to_string());
-    let tally = Tally { simulation, has_post, bound, abort_reason };
+    let is_total = bound.is_some() && model.claim().is_some_and(|claim| claim.is_total());
+    let tally = Tally { simulation, has_post, bound, is_total, abort_reason };
     let Some(first) = first.filter(|_| arguments.json) else { return output::print(&format!("{name}: {tally}")) };
     let mut object = tally.to_json();
     object["program"] = name.into();

@@ -15,6 +15,8 @@ pub struct Tally {
     pub has_post: bool,
     /// `None` unless the postexpectation is that of a claim.
     pub bound: Option<Result<BigRational, Error>>,
+    /// Whether that claim counts a run that never ends as 0.
+    pub is_total: bool,
     /// Why the first run that aborted did so.
     pub abort_reason: Option<String>,
 }
@@ -35,6 +37,7 @@ impl Tally {
             "first_abort_seed": simulation.first_abort_seed(),
             "first_out_of_steps_seed": simulation.first_out_of_steps_seed(),
             "claimed_bound": self.bound.as_ref().and_then(|bound| bound.as_ref().ok()).map(BigRational::to_string),
+            "total": self.is_total,
             "mean": mean.map(|mean| json!({ "low": mean.start().to_string(), "high": mean.end().to_string() })),
             "mean_error": error.map(|error| error.to_string()),
             "interval": simulation.interval(CONFIDENCE).ok().filter(|_| self.has_post).map(interval),
@@ -63,6 +66,12 @@ impl fmt::Display for Tally {
             Some(Ok(bound)) => write!(formatter, "\nclaimed bound, not checked: {} (exactly {bound})", decimal(bound)),
             Some(Err(error)) => write!(formatter, "\nclaimed bound, not checked: unknown, as {error}"),
             None => Ok(()),
+        }?;
+        match self.is_total && simulation.out_of_steps() > 0 {
+            true => {
+                formatter.write_str("\nthe claim is total: if those runs never end, it bounds the low end of the mean")
+            }
+            false => Ok(()),
         }
     }
 }

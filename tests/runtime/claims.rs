@@ -16,9 +16,20 @@ chpgcl! {
 
     program peek(r: int) resource [r |-> 3] requires [emp] ensures [x == 3] * [emp] { x := <r>; }
 
+    total program sure() requires 1/2 ensures [x == 0] { x := uniform(0..2); }
+    theorem less_sure on sure requires 1/3 ensures [x == 0] by sure;
+
     lemma apart(x: int, y: int) { [x |-> _] ** [y |-> _] <= [x != y] }
 
     lemma doubling(n: int) where n >= 0 decreases n { pow(2, n) > n } by { if n > 0 { use doubling(n - 1); } }
+}
+
+#[test]
+fn a_claim_says_whether_it_is_total() {
+    assert!(sure::claim().is_total() && less_sure::claim().is_total());
+    assert!(!die::claim().is_total() && !one_or::claim().is_total() && !apart::claim().is_total());
+    assert!(sure::claim().to_string().starts_with("total program sure()\n"));
+    assert!(less_sure::claim().to_string().starts_with("total theorem less_sure on sure\n"));
 }
 
 #[test]

@@ -15,6 +15,14 @@ pub fn summary(results: &[(&Model, Report)], proved: bool) -> Html {
     let hold = obligations().filter(|obligation| obligation.failure.is_none()).count();
     let (class, verdict) = if proved { ("proved", "Proved") } else { ("refuted", "Not proved") };
     let assumed: Html = results.iter().map(|(model, _)| assumptions(&model.parsed.module)).collect();
+    let has_total = |module: &Module| module.item_ids().any(|item| module.is_total(item));
+    let of_total = Html::fixed(match results.iter().any(|(model, _)| has_total(&model.parsed.module)) {
+        true => {
+            "<li>A claim marked <code>total</code> differs: its bound holds under every fair scheduler, and a run \
+                 that never ends counts as a failure.</li>"
+        }
+        false => "",
+    });
     let others = results.iter().flat_map(|(model, report)| {
         let is_placed = |found: &Diagnostic| {
             let mut causes = report.obligations.iter().filter_map(|obligation| cause(report, obligation));
@@ -25,8 +33,8 @@ pub fn summary(results: &[(&Model, Report)], proved: bool) -> Html {
     html!(
         "<p><b class=\"verdict {}\">{}</b> {} of {} proved.</p>\n<h2>Assumptions</h2><ul>{}\
          <li>A bound is a lower bound under every scheduler. A run that never ends counts as a success, and one \
-         that aborts as a failure.</li></ul>\n{}";
-        class, verdict, hold, counted(obligations().count(), "obligation"), assumed, others.collect::<Html>()
+         that aborts as a failure.</li>{}</ul>\n{}";
+        class, verdict, hold, counted(obligations().count(), "obligation"), assumed, of_total, others.collect::<Html>()
     )
 }
 
@@ -78,12 +86,13 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
         vec![format!("{}({}) = {}", item.name, names.join(", "), print::expression(module, body))]
     };
     let claim = Proved::of(module, item);
+    let kind = claim.as_ref().map(Proved::kind).unwrap_or_default();
     let (keyword, clauses) = match (&item.kind, &claim) {
         (ItemKind::Theorem(theorem), Some(claim)) => (
-            claim.keyword,
+            kind.as_str(),
             [claim.clauses.clone(), vec![format!("by {}", proof_text(module, &theorem.proof))]].concat(),
         ),
-        (_, Some(claim)) => (claim.keyword, claim.clauses.clone()),
+        (_, Some(claim)) => (kind.as_str(), claim.clauses.clone()),
         (ItemKind::Function(function), _) => ("fn", definition(&function.parameters, &function.body)),
         (ItemKind::Predicate(predicate), _) => ("pred", definition(&predicate.parameters, &predicate.body)),
         (ItemKind::Constant(constant), _) => {

@@ -12,6 +12,9 @@ const MAX_QUOTED: usize = 80;
 pub fn draw(model: &Model, flags: &str, found: &Exploration<Untyped>) -> Html {
     let body = match found.is_complete().then(|| found.worst_run()) {
         None => Html::fixed("<p>The exploration is incomplete, so the worst schedule is not known.</p>"),
+        Some(Ok(None)) if found.is_total() && found.wp_bounds() != found.wlp_bounds() => Html::fixed(
+            "<p>The only bad runs are those that never end. <code>cqsl explore --trace</code> shows one.</p>",
+        ),
         Some(Ok(None)) => Html::fixed("<p>The worst scheduler has no bad run.</p>"),
         Some(Ok(Some(replay))) => lanes(model, &replay),
         Some(Err(error)) => html!("<p>No run is shown: {}.</p>"; error),

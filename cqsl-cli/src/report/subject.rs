@@ -59,6 +59,10 @@ impl<'a> Subject<'a> {
         })
     }
 
+    pub fn is_total(&self) -> bool {
+        self.module.is_total(self.program)
+    }
+
     pub fn assumes_fairness(&self) -> bool {
         let kind = self.theorem.map(|theorem| &self.module.item(theorem.0).kind);
         matches!(kind, Some(ItemKind::Theorem(theorem)) if theorem.fair_termination.is_some())

@@ -76,8 +76,9 @@ pub fn section(
             },
         };
         let bound = bound.map_err(|error| error.to_string());
-        samples.push(Sample { place, bound, value: found.wlp_bounds(), limit: found.limit() });
-        let is_sure = *found.wlp_bounds().start() == BigRational::from_integer(1.into());
+        let value = if subject.is_total() { found.wp_bounds() } else { found.wlp_bounds() };
+        let is_sure = *value.start() == BigRational::from_integer(1.into());
+        samples.push(Sample { place, bound, value, limit: found.limit() });
         let rank = (!found.is_complete(), is_sure, index.abs_diff(middle));
         if worst.as_ref().is_none_or(|(best, _, _)| rank < *best) {
             worst = Some((rank, flags.describe(), found));
@@ -93,7 +94,11 @@ pub fn section(
         last => format!("`new` takes the lowest free block or any that starts at or below {last}"),
     };
     let assumed = if subject.assumes_fairness() { " The bound assumes `fair_termination`." } else { "" };
-    let key = format!("The exact value is the least over all schedulers, where {allocator}.{assumed}{left_out}");
+    let schedulers = match subject.is_total() {
+        true => "fair schedulers, with a run that never ends at 0 as the claim is total",
+        false => "all schedulers",
+    };
+    let key = format!("The exact value is the least over {schedulers}, where {allocator}.{assumed}{left_out}");
     let schedule: Html =
         worst.iter().map(|(_, flags, found)| schedule::draw(&models[subject.index], flags, found)).collect();
     Ok(html!(

@@ -16,6 +16,7 @@ mod models;
 mod report;
 mod run;
 mod solving;
+mod total;
 
 use serde_json::Value;
 use std::fs;

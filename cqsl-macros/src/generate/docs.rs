@@ -8,6 +8,11 @@ use quote::quote;
 /// The user's doc comments, then `summary`, the claim and its assumptions.
 pub fn item(comments: &[String], summary: &str, claim: &Claim) -> TokenStream {
     let mut text = format!("{summary}\n\n```text\n{claim}\n```");
+    if claim.is_total() {
+        text.push_str(
+            "\n\n**Total:** the bound holds under every fair scheduler, and a run that never ends counts as a failure.",
+        );
+    }
     if claim.assumptions().contains(&Assumption::FairTermination) {
         text.push_str(
             "\n\n**Assumed, not proved:** `fair_termination`, that the program ends almost surely under every fair \

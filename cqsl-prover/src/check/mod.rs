@@ -55,6 +55,9 @@ fn check(module: &Module, options: &Options) -> Report {
         if let (Verdict::Refuted(refutation), Some(error), false) = (verdict, &mut error, follows) {
             error.help = explain::better_bound(&debts, obligation, refutation, &failed, options).or(error.help.take());
         }
+        if let (Some(error), false) = (&mut error, follows) {
+            explain::suggest_clauses(&debts, obligation, error);
+        }
         report.obligations.push(Checked {
             item: obligation.item,
             rule: obligation.duty.rule(),
@@ -72,7 +75,7 @@ fn check(module: &Module, options: &Options) -> Report {
     // Nothing can be concluded from a definition or an expectation that is at fault.
     let is_faulty = |failure: &&Obligation| failure.duty.is_side_condition() || module.function(failure.item).is_some();
     if debts.undefined.is_empty() && !failed.iter().any(is_faulty) {
-        report.diagnostics.extend(explain::warnings(module));
+        report.diagnostics.extend(explain::warnings(module, report.proved()));
     }
     explain::tidy(&debts.module, &mut report.diagnostics);
     report

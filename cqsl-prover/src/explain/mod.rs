@@ -5,6 +5,8 @@ mod causes;
 mod clause;
 mod deep_calls;
 mod descent;
+mod ending;
+mod endless;
 mod follow_on;
 mod hard_parts;
 mod induction;
@@ -12,9 +14,11 @@ mod lost_facts;
 mod members;
 mod probe;
 mod refuted;
+mod retry;
 mod text;
 mod unproved;
 mod vacuous;
+mod within;
 
 pub use best::better_bound;
 pub use follow_on::consequences;
@@ -32,13 +36,16 @@ use unproved::Unproved;
 /// The error for a verdict other than "proved".
 pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Option<Diagnostic> {
     let (module, duty, span) = (&debts.module, obligation.duty, obligation.span);
-    let (holds, fails) = duty.wording();
+    let (holds, fails) = within::wording(module, obligation);
     let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Unproved };
     let owed = format!("rule `{}` needs: {}", duty.rule(), obligation_text(module, obligation));
     let open = |kind: Kind| Diagnostic::new(kind, span, format!("cannot prove that {holds}")).note(owed.clone());
     let unproved = Unproved { module, obligation };
     let error = match verdict {
         Verdict::Proved => return None,
+        Verdict::Refuted(refutation) if ending::is_game(duty) => {
+            ending::refuted(debts, obligation, refutation).note(owed)
+        }
         Verdict::Refuted(refutation) => refuted::refuted(debts, obligation, refutation).note(owed),
         Verdict::Open { .. } if !matches!(obligation.goal, Goal::Entails(..) | Goal::Holds(_)) => open(kind),
         Verdict::Open { guessed, folded } => unproved.open(open(kind), *guessed, *folded),
@@ -63,9 +70,20 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
         (Some(facts), _) => lost_facts::point_to_where(error, module, &facts),
         // With no counterexample, the last word is what to try next.
         (None, Some(advice)) if error.help.is_some() && !matches!(verdict, Verdict::Refuted(_)) => error.note(advice),
+        // What the iteration shows is more to the point.
+        (None, _) if ending::is_game(duty) && error.kind == Kind::Refuted && error.help.is_some() => error,
         (None, Some(advice)) => error.help(advice),
         (None, None) => error,
     })
+}
+
+/// Adds the clauses with which a loop meets the rule that it fails, if a few tries find some.
+pub fn suggest_clauses(debts: &Debts, obligation: &Obligation, error: &mut Diagnostic) {
+    if !debts.errors.is_empty() {
+        return;
+    }
+    let found = ending::suggest_measure(&debts.module, obligation);
+    error.help = found.or_else(|| within::suggest_within(&debts.module, obligation)).or(error.help.take());
 }
 
 fn advice(module: &Module, obligation: &Obligation) -> Option<String> {

@@ -5,6 +5,7 @@ use super::clause::{LEAK, LEAK_WITHOUT_CODE};
 use super::descent::Descent;
 use super::is_about_code;
 use super::probe::{Probe, cells};
+use super::within;
 use crate::decide::Refutation;
 use crate::rules::{Debts, Duty, Goal, Obligation};
 use crate::{Counterexample, Diagnostic, Kind};
@@ -15,7 +16,7 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
     let (module, duty) = (&debts.module, obligation.duty);
     let probe = Probe::new(module, hints);
     let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Refuted };
-    let mut error = Diagnostic::new(kind, obligation.span, duty.wording().1);
+    let mut error = Diagnostic::new(kind, obligation.span, within::wording(module, obligation).1);
 
     let mut variables = variables_that_matter(obligation);
     // The rules name `f::p` any value of a parameter, in the condition that `f` ends on all numbers.
@@ -43,7 +44,11 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
                 }
                 Duty::AtMostOne => format!("it is {at_least}{claimed}"),
                 Duty::Qualitative(_) | Duty::EndlessUnderWeight => "two terms of a sum are both above 0".to_owned(),
-                _ => format!("{} {at_least}{claimed}, but {} {only}{given}", duty.sides().0, duty.sides().1),
+                _ => format!(
+                    "{} {at_least}{claimed}, but {} {only}{given}",
+                    duty.sides().0,
+                    within::right_side(module, obligation)
+                ),
             }
         }
         (Goal::Holds(condition), _) => falsehood(&probe, obligation, refutation)
@@ -79,7 +84,7 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
 }
 
 /// Those of the goal, and those of each assumption that bears on them.
-fn variables_that_matter(obligation: &Obligation) -> Vec<VarId> {
+pub fn variables_that_matter(obligation: &Obligation) -> Vec<VarId> {
     let mut variables = match &obligation.goal {
         Goal::Entails(left, right) => [&left.free[..], &right.free].concat(),
         Goal::Holds(condition) => condition.free.clone(),

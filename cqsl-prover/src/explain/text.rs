@@ -1,5 +1,6 @@
 //! An obligation in the language's own notation, or in words where those are plainer.
 
+use super::ending;
 use super::members::{as_written, writes};
 use super::probe::is_cell;
 use crate::rules::{Duty, Goal, Obligation};
@@ -39,6 +40,9 @@ fn is_written(module: &Module, variable: VarId) -> bool {
 /// The obligation, with `show` of each expression in it.
 pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Expr) -> String) -> String {
     let goal = match &obligation.goal {
+        _ if ending::is_game(obligation.duty) => {
+            ending::text(module, obligation, show).unwrap_or_else(|| obligation.duty.wording().0)
+        }
         Goal::Entails(left, _) if obligation.duty == Duty::MeasureFalls => {
             format!("{} <= [every path through the body lowers the measure]", show(left))
         }

@@ -15,10 +15,23 @@ use num_traits::Zero;
 const STEPS: u64 = 50_000;
 const UPWARDS: &str = "`a..b` counts upwards from `a`, and stops before `b`";
 
-pub fn warnings(module: &Module) -> Vec<Diagnostic> {
+/// `all_proved` says that the module has no error.
+pub fn warnings(module: &Module, all_proved: bool) -> Vec<Diagnostic> {
     let of_item = |item| match &module.item(item).kind {
-        ItemKind::Program(program) if program.has_claim() => of_claim(module, item, &program.claim, &program.body),
-        ItemKind::Theorem(theorem) => of_claim(module, item, &theorem.claim, &[]),
+        ItemKind::Program(program) if program.has_claim() => {
+            let mut warnings = of_claim(module, item, &program.claim, &program.body);
+            if all_proved && warnings.is_empty() {
+                warnings.extend(super::endless::warning(module, item, program));
+            }
+            warnings
+        }
+        ItemKind::Theorem(theorem) => {
+            let needless = theorem.fair_termination.filter(|_| module.is_total(item)).map(|assumption| {
+                Diagnostic::new(Kind::Warning, assumption, "a theorem on a total program needs no assumption")
+                    .help("remove `#[assume(fair_termination)]`: the theorem is total, like its program")
+            });
+            needless.into_iter().chain(of_claim(module, item, &theorem.claim, &[])).collect()
+        }
         ItemKind::Lemma(lemma) => {
             of_claim(module, item, &Claim { condition: lemma.condition.clone(), ..Claim::default() }, &[])
         }
@@ -123,7 +136,7 @@ fn warn_if(
         .then(|| Diagnostic::new(Kind::Warning, span, message.to_owned()).help(help))
 }
 
-fn is_proved(module: &Module, obligation: &Obligation) -> bool {
+pub fn is_proved(module: &Module, obligation: &Obligation) -> bool {
     Encoding::new(module, obligation, Shortcuts::NONE, STEPS, STEPS).is_ok_and(|mut encoding| {
         let assertions = encoding.assertions(Effort::LADDER[0]);
         let query = Query { terms: encoding.terms(), assertions: &assertions, budget: STEPS };

@@ -51,7 +51,8 @@ pub struct Annotation {
 /// The outline of each item. `report` is that of the same module. `None` if there is no thread to work on.
 pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
     let work = || {
-        let debts = rules::apply_for_outline(module);
+        // With the same guesses as the check, so that the obligations are the report's, one for one.
+        let debts = rules::apply_for_outline(module, &crate::decide::seems_to_hold);
         let (points, mut notation) = (debts.points.as_ref()?, Notation::new(&debts.module));
         let mut decided = debts.obligations.iter().zip(&report.obligations).peekable();
         let outlines = module.item_ids().map(|id| {
@@ -152,7 +153,17 @@ impl Writer<'_> {
                     .chain([nested(body, true), code("}")])
                     .collect()
             }
-            StatementKind::While { body, .. } | StatementKind::Atomic(body) => {
+            StatementKind::While { invariant, within, decreases, up_to, body, .. } => {
+                let regained = invariant.as_ref().filter(|_| *within > 1);
+                let clauses = [
+                    regained.map(|invariant| format!(" invariant {} within {within}", show(invariant))),
+                    decreases.as_ref().map(|measure| format!(" decreases {}", show(measure))),
+                    up_to.as_ref().map(|ceiling| format!(" up_to {}", show(ceiling))),
+                ];
+                let clauses: String = clauses.into_iter().flatten().collect();
+                vec![first(format!("{head}{clauses} {{")), nested(body, true), code("}")]
+            }
+            StatementKind::Atomic(body) => {
                 vec![first(format!("{head} {{")), nested(body, true), code("}")]
             }
             StatementKind::For { invariant: Some(invariant), body, .. } => {

@@ -268,7 +268,7 @@ impl Duty {
             Advances | AdvancesOrIdles => "give it a measure that some outcome lowers, with `decreases e`".to_owned(),
             NeverRaises => "a measure that may rise needs a ceiling: `decreases e up_to h`".to_owned(),
             BelowCeiling => "the loop's test and its invariant must keep the measure at or below the ceiling".to_owned(),
-            NoDeadlock => "if that state cannot be reached, rule it out in the invariant of the `share`, with ghost variables that the `invariant` of each wait and the `ensures` of each thread name".to_owned(),
+            NoDeadlock => "if no run reaches that state, rule it out: let the invariant of a `share` tie the shared state to how far each thread has come, and say how far that is in the `invariant` of each wait and the `ensures` of each thread".to_owned(),
             MeasureNotNegative | MeasureFalls => {
                 "a measure may rely on the loop's condition and the `where`, not on the invariant or the heap"
                     .to_owned()

@@ -10,6 +10,8 @@ pub enum Landmark {
     Abort,
     /// In a total program.
     Diverge,
+    /// Likewise: an `await` is blocked, and no other thread runs.
+    Alone,
     /// `if condition { … } else { 0 }`: a call of a `fn` has a value.
     NoValue(SpanId),
     /// Likewise: the range of `any` is not empty.
@@ -52,18 +54,20 @@ pub enum Landmark {
     Unshare,
     /// The `**` of what the threads need.
     Fork(SpanId, Vec<Need>),
-    /// The goal of one iteration of this loop: `max(what the measure has done, the next test fails)`.
-    IterationEnd(SpanId),
-    /// 0 where a thread can be stuck at this `await`.
-    Blocked(SpanId),
-    /// Likewise, at this waiting loop.
+    /// `max(invariant, one more iteration)`, under `within`.
+    Regained(SpanId),
+    /// The goal of one iteration: `max(what the measure has done, the next test fails)`. The variables hold the measure
+    /// at its start, and whether a step has changed shared state.
+    IterationEnd {
+        before: VarId,
+        changed: VarId,
+    },
+    /// A choice whose outcome is ours to pick in a game.
+    Coin(SpanId),
+    /// 0 where a thread can be stuck at this `await` or waiting loop.
     Waits(SpanId),
-    /// Likewise, in this inner `||`.
-    Forked(SpanId),
-    /// 0 where this thread can have finished.
-    Finished(SpanId),
-    /// The `inf` over the members of this family, in the obligation that there is no deadlock.
-    Members(SpanId),
+    /// 0 where a `||` can be stuck. For each thread, its place and what is 0 where it, or one of its members, can be.
+    Forked(Vec<(SpanId, Expr)>),
 }
 
 impl Landmark {

@@ -2,13 +2,13 @@
 
 use super::build::{arithmetic, branch, iverson, not, number, times};
 use super::sharing::{Post, Shared};
-use super::{Duty, Rules};
+use super::{Duty, Landmark, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::tree::{Arithmetic, Expr, SpanId, Statement, StatementKind};
 
 /// A `while` that has an invariant.
 #[derive(Clone, Copy)]
-pub(super) struct Loop<'s> {
+pub struct Loop<'s> {
     pub test: &'s Expr,
     pub invariant: &'s Expr,
     pub within: u32,
@@ -49,6 +49,7 @@ impl Rules<'_> {
             let [again, ended] = [&again, post].map(|then| self.restore(&opened, then));
             let rule = branch(&opened.values[0], &again, &ended, invariant, span);
             regained = arithmetic(invariant, Arithmetic::Max, &self.close(opened, rule));
+            regained = self.debts.landmarks.mark(regained, Landmark::Regained(span));
         }
         self.repeats = outer;
         let again = self.block(body, regained.into(), shared);

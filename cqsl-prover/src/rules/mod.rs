@@ -30,6 +30,7 @@ mod well_formed;
 pub use domains::calls as calls_in;
 pub use duty::Duty;
 pub use landmarks::{Landmark, Landmarks, Need, Passage};
+pub use loops::Loop;
 pub use points::{Point, Points};
 
 use crate::Diagnostic;
@@ -93,15 +94,20 @@ pub type Guess<'a> = &'a dyn Fn(&Module, &Obligation) -> bool;
 
 /// Applies the rules to every item.
 pub fn apply(module: &Module, guess: Guess<'_>) -> Debts {
-    apply_with(module, guess, None)
+    apply_with(module, module.item_ids(), guess, None)
+}
+
+/// What one item owes, for advice. That proves nothing without the items that it uses.
+pub fn apply_to(module: &Module, item: ItemId, guess: Guess<'_>) -> Debts {
+    apply_with(module, [item].into_iter(), guess, None)
 }
 
 /// As [`apply`], and keeps what the rules find around each statement of this very module.
-pub fn apply_for_outline(module: &Module) -> Debts {
-    apply_with(module, &|_, _| true, Some(Points::default()))
+pub fn apply_for_outline(module: &Module, guess: Guess<'_>) -> Debts {
+    apply_with(module, module.item_ids(), guess, Some(Points::default()))
 }
 
-fn apply_with(module: &Module, guess: Guess<'_>, points: Option<Points>) -> Debts {
+fn apply_with(module: &Module, items: impl Iterator<Item = ItemId>, guess: Guess<'_>, points: Option<Points>) -> Debts {
     let mut debts = Debts {
         module: module.clone(),
         obligations: Vec::new(),
@@ -111,7 +117,7 @@ fn apply_with(module: &Module, guess: Guess<'_>, points: Option<Points>) -> Debt
         points,
     };
     let (mut forms, mut known) = (Forms::default(), Known::default());
-    for item in module.item_ids() {
+    for item in items {
         let mut rules = Rules {
             module,
             item,

@@ -21,6 +21,7 @@ mod outline;
 mod programs;
 mod recursion;
 mod total;
+mod total_advice;
 mod transfers;
 
 use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};

@@ -39,6 +39,8 @@ pub struct Exploration<V> {
     pub(super) traps: Option<(Arc<Space>, Arc<Traps>)>,
     pub(super) termination: Option<Termination>,
     pub(super) bound: Option<BigRational>,
+    /// Whether the bound is on the `wp`.
+    pub(super) is_total: bool,
     pub(super) assumptions: Vec<Assumption>,
     pub(super) states: usize,
     pub(super) addresses: u64,
@@ -138,7 +140,8 @@ impl<V> Exploration<V> {
         self.termination
     }
 
-    /// The proved bound on the `wlp`, as from [`Model::bound`](crate::Model::bound) or
+    /// The proved bound on the `wlp`, or on the `wp` if the claim [is total](crate::Claim::is_total), as from
+    /// [`Model::bound`](crate::Model::bound) or
     /// [`Model::bound_of`](crate::Model::bound_of). It is `None` where those fail, and for any other postexpectation.
     pub fn bound(&self) -> Option<BigRational> {
         self.bound.clone()
@@ -184,6 +187,12 @@ impl<V> Exploration<V> {
         Ok(worst_run::find(&self.instance, judge, self.max_memory)?.map(|(replay, _)| replay))
     }
 
+    /// Whether the postexpectation is that of a total claim.
+    #[doc(hidden)]
+    pub fn is_total(&self) -> bool {
+        self.is_total
+    }
+
     /// The text of `Display`, with another label for the bound.
     #[doc(hidden)]
     pub fn report(&self, bound_label: &str) -> String {
@@ -193,6 +202,9 @@ impl<V> Exploration<V> {
         };
         let mut lines: Vec<String> = self.limit.iter().map(|limit| format!("incomplete: {limit}")).collect();
         lines.push(format!("wlp: {}", value(&self.wlp)));
+        if self.is_total {
+            lines.push(format!("wp, which a total claim bounds: {}", value(&self.wp)));
+        }
         if let Some(bound) = &self.bound {
             let assumptions: String = self.assumptions.iter().map(|name| format!(", assuming {name}")).collect();
             lines.push(format!("{bound_label}: {}{assumptions}", fraction(bound)));

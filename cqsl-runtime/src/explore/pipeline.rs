@@ -47,6 +47,8 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         }
         _ => (None, Vec::new()),
     };
+    let is_total = matches!(settings.post, Given::Claim(_))
+        && Claim::stated(instance.code.module.clone(), instance.item).is_total();
     let space = Arc::new(space);
     Ok(Exploration {
         traps: solution.traps.map(|traps| (space.clone(), Arc::new(traps))),
@@ -62,6 +64,7 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         post,
         termination,
         bound,
+        is_total,
         assumptions,
         states,
         limit,

@@ -129,6 +129,12 @@ impl Claim {
         }
     }
 
+    /// Whether it is the claim of a `total program`, or a theorem on one. Such a claim speaks of fair schedulers and
+    /// counts a run that never ends as 0. Any other counts it as 1.
+    pub fn is_total(&self) -> bool {
+        self.checked.item(self.item).is_some() && self.checked.module.is_total(self.item)
+    }
+
     /// The name of the program that the claim is about; `None` for a lemma.
     pub fn program(&self) -> Option<&str> {
         match self.item_kind() {
@@ -218,9 +224,13 @@ impl fmt::Display for Claim {
         let name = self.name();
         match self.item_kind() {
             ItemKind::Program(program) => {
-                write!(formatter, "program {name}({})", self.declarations(&program.parameters))
+                let total = if program.total { "total " } else { "" };
+                write!(formatter, "{total}program {name}({})", self.declarations(&program.parameters))
             }
-            ItemKind::Theorem(theorem) => write!(formatter, "theorem {name} on {}", self.checked.name(theorem.program)),
+            ItemKind::Theorem(theorem) => {
+                let total = if self.is_total() { "total " } else { "" };
+                write!(formatter, "{total}theorem {name} on {}", self.checked.name(theorem.program))
+            }
             ItemKind::Lemma(lemma) => write!(formatter, "lemma {name}({})", self.declarations(&lemma.parameters)),
             _ => return formatter.write_str(name),
         }?;

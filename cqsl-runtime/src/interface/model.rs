@@ -118,7 +118,8 @@ impl<V: Variables> Model<V> {
     /// The proved bound on this initial state: the value of `requires ** resource`.
     ///
     /// Under every scheduler, the mean of [`Run::postexpectation`] is at least this, where a run that aborts counts 0
-    /// and one that never ends counts 1.
+    /// and one that never ends counts 1. If the claim [is total](Claim::is_total), that one counts 0 too, and the
+    /// scheduler is a fair one.
     pub fn bound(&self) -> Result<BigRational, Error> {
         self.instance.bound(None)
     }

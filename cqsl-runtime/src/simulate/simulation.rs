@@ -82,7 +82,8 @@ impl Simulation {
     }
 
     /// The mean of the postexpectation over these runs, or why it has no value. An abort counts 0. A run that is out of
-    /// steps could have come to anything, so it counts 0 at the low end and 1 at the high end.
+    /// steps could have come to anything, so it counts 0 at the low end and 1 at the high end. If those runs never
+    /// end, a [total](crate::Claim::is_total) claim bounds the low end, and any other the high end.
     ///
     /// Without such runs both ends are the exact mean, unless the values have a common denominator of over 16,384 bits:
     /// then they enclose it within 2⁻¹²⁸.

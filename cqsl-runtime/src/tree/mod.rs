@@ -99,6 +99,12 @@ impl Module {
         self.file(self.item(id).span).is_some()
     }
 
+    /// Whether the item is a total program, or a theorem on one.
+    pub fn is_total(&self, id: ItemId) -> bool {
+        let program = if let ItemKind::Theorem(theorem) = &self.item(id).kind { theorem.program } else { id };
+        self.program(program).is_some_and(|program| program.total)
+    }
+
     pub fn item_ids(&self) -> impl Iterator<Item = ItemId> + use<> {
         (0..self.items.len() as u32).map(ItemId)
     }

@@ -12,7 +12,7 @@ mod weights;
 
 use crate::explain::clause::Loss;
 use crate::explain::is_about_code;
-use crate::explain::probe::Probe;
+use crate::explain::probe::{Probe, brief};
 use crate::rules::{Duty, Landmark, Landmarks, Obligation, Passage};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId, Type, VarId};
 use cqsl_runtime::{Heap, Stack};
@@ -113,6 +113,30 @@ impl<'a> Descent<'a> {
             (Some(Landmark::Abort), _) => {
                 let how = "the annotations do not rule out this `abort`, and a run that aborts counts 0".to_owned();
                 return Some(Break(Loss::new(node.span, how)));
+            }
+            (Some(Landmark::Diverge), _) => {
+                let how = "the annotations do not rule out this `diverge`, and in a total program a run that never ends counts 0";
+                let help = Some(
+                    "rule this path out, or lower the bound by its probability; without `total`, such a run counts 1",
+                );
+                return Some(Break(Loss { help, ..Loss::new(node.span, how.to_owned()) }));
+            }
+            (Some(Landmark::Alone), _) => {
+                let how = format!(
+                    "{} waits for ever: its condition is false, and no other thread runs here",
+                    self.statement(node.span)
+                );
+                let help = Some(
+                    "in a total program such a run counts 0; make the condition true before the `await`, or wait in a `||` beside the thread that does",
+                );
+                return Some(Break(Loss { help, ..Loss::new(node.span, how) }));
+            }
+            (Some(Landmark::Regained(at)), ExprKind::Arithmetic(_, invariant, further)) => {
+                let (value, values) =
+                    (probe.at_most(invariant, &self.stack, &self.heap)?, probe.values(&invariant.free, &self.stack));
+                let with = if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) };
+                self.remark(*at, format!("back at this test the invariant is only {}{with}", brief(&value)));
+                return Some(Continue(further.clone()));
             }
             (Some(mark), ExprKind::If(condition, then, _)) if mark.guarded().is_some() => {
                 if probe.holds(condition, &self.stack)? {

@@ -19,6 +19,7 @@ impl Rules<'_> {
     pub(super) fn may_be_stuck(&mut self, moves: Expr, landmark: Landmark) {
         if !self.repeats {
             let place = self.debts.landmarks.mark(moves, landmark);
+            self.debts.landmarks.note_route(&place, &number(1, place.span));
             self.places.push(place);
         }
     }
@@ -49,7 +50,7 @@ impl Rules<'_> {
         let (zero, one) = (number(0, span), number(1, span));
         match shared.company {
             _ if !self.is_total => {}
-            Company::None => return zero,
+            Company::None => return self.debts.landmarks.mark(zero, Landmark::Alone),
             Company::Unknown => self.reject(
                 Diagnostic::invalid(span, "a total program with a `resource` may not wait")
                     .note("nothing is known of the threads that share the resource, so none of them need ever end the wait")
@@ -58,7 +59,7 @@ impl Rules<'_> {
             Company::Threads => {
                 let game = Game { cells: Cells::Kept, ..Game::blind(Vec::new(), None) };
                 let passes = self.play_test(test, [&one, &zero], &game, span);
-                self.may_be_stuck(invariant.map_or(passes.clone(), |it| unless_zero(it, &passes)), Landmark::Blocked(span));
+                self.may_be_stuck(invariant.map_or(passes.clone(), |it| unless_zero(it, &passes)), Landmark::Waits(span));
             }
         }
         one
@@ -82,9 +83,11 @@ impl Rules<'_> {
             none_stuck.push(is_not_stuck);
         }
         let moves = either(&some_runs, &product(&none_stuck, span));
+        let forked = Landmark::Forked(fork.threads.iter().map(|thread| thread.span).zip(none_stuck).collect());
         if shared.company == Company::Threads {
-            return self.may_be_stuck(moves, Landmark::Forked(span));
+            return self.may_be_stuck(moves, forked);
         }
+        let moves = self.debts.landmarks.mark(moves, forked);
         let live = step(Step::Positive(somewhere(&shared.invariant)), span);
         self.entails(Duty::NoDeadlock, span, &live, &moves);
     }
@@ -98,7 +101,6 @@ impl Rules<'_> {
         let moves = product(places, span);
         let mut unknown: Vec<VarId> = moves.free.iter().copied().filter(is_stale).collect();
         let unfinished = thread.ensures.as_ref().map_or(number(0, span), |ensures| vanishes(somewhere(ensures)));
-        let unfinished = self.debts.landmarks.mark(unfinished, Landmark::Finished(span));
         let Some(family) = &thread.family else {
             let is_not_stuck = self.for_any_values(&unknown, moves, span);
             return [times(&unfinished, &is_not_stuck), is_not_stuck];
@@ -110,7 +112,7 @@ impl Rules<'_> {
         let [unfinished, is_not_stuck] = [unfinished, moves].map(|part| self.for_any_values(&unknown, part, span));
         let [none_runs, none_stuck] = [vanishes(times(&unfinished, &is_not_stuck)), is_not_stuck].map(|of_member| {
             let of_member = choose(&is_member, &substitute(&of_member, &entries, span), &number(1, span));
-            self.debts.landmarks.mark(havoc(family.index, of_member, span), Landmark::Members(span))
+            havoc(family.index, of_member, span)
         });
         [vanishes(none_runs), none_stuck]
     }

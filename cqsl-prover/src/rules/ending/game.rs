@@ -1,7 +1,6 @@
 //! A block as a game, whose value is 1 where we can reach a goal and else 0. Our moves are some of the coins. All else is
 //! the adversary's, who sees the earlier coins. A path that aborts, or that is no longer live, counts as won.
 
-use crate::rules::Rules;
 use crate::rules::build::{
     all, arithmetic, branch, choose, compare, contains, either, havoc, is_inhabited, is_probability, number, or,
     somewhere, step, substitute, truth, unless_zero, variable, wand,
@@ -9,6 +8,7 @@ use crate::rules::build::{
 use crate::rules::counted::end_of;
 use crate::rules::side_conditions::written;
 use crate::rules::steps::Read;
+use crate::rules::{Landmark, Rules};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, Range, SpanId, Statement, StatementKind, Step, Type, VarId};
 use std::collections::BTreeSet;
 
@@ -137,7 +137,9 @@ impl Rules<'_> {
                 let drawn = substitute(&post, &[(*target, picked.clone())], span);
                 havoc(pick, choose(&contains(&bounds(range), &picked), &drawn, &one), span)
             }
-            Choice { .. } if game.is_steady(&values, &reads) => our_coin(&values[0], &sides, span),
+            Choice { .. } if game.is_steady(&values, &reads) => {
+                self.debts.landmarks.mark(our_coin(&values[0], &sides, span), Landmark::Coin(span))
+            }
             Choice { .. } => {
                 // An outcome whose probability is 0 is none.
                 let possible = outcomes(&values[0], span);

@@ -81,7 +81,8 @@ impl Rules<'_> {
             self.reject(
                 Diagnostic::invalid(first_mention(ceiling, variable), message)
                     .related(write, format!("`{name}` is written here"))
-                    .note("under a ceiling that rises, the measure could drift off for ever"),
+                    .note("under a ceiling that rises, the measure could drift off for ever")
+                    .help("name only constants, and variables that stay as they are while the loop runs"),
             );
         }
     }
@@ -158,7 +159,7 @@ impl Rules<'_> {
         };
         let ends = self.play_test(it.test, [&zero, &one], &game, span);
         let ends = self.knowing(it.at_each_test(), ends, &game, span);
-        let goal = self.debts.landmarks.mark(either(&reached, &ends), Landmark::IterationEnd(span));
+        let goal = self.debts.landmarks.mark(either(&reached, &ends), Landmark::IterationEnd { before: kept, changed });
         let body = self.play(it.body, goal, &game);
         let tested = self.play_test(it.test, [&body, &one], &game, span);
         substitute(&tested, &[(kept, measure.clone()), (changed, truth(false, span))], span)

@@ -35,6 +35,8 @@ pub(crate) use private::named_by_code;
 pub(crate) use suggest::nearest;
 pub(crate) use visible::Unit;
 
+pub use private::blocks_mut;
+
 use crate::Diagnostic;
 use crate::syntax::parse::ast;
 use cqsl_runtime::tree::{Expr, Import, Instance, Item, ItemId, ItemKind, Module, VarId};

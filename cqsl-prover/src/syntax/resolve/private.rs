@@ -132,7 +132,7 @@ pub(crate) fn named_by_code(statement: &Statement) -> Vec<VarId> {
     read.chain(statement.targets()).copied().collect()
 }
 
-fn blocks_mut(kind: &mut StatementKind) -> Vec<&mut Block> {
+pub fn blocks_mut(kind: &mut StatementKind) -> Vec<&mut Block> {
     use StatementKind::*;
     match kind {
         Choice { left: a, right: b, .. } | If { yes: a, no: b, .. } => vec![a, b],

@@ -1,0 +1,13 @@
+// A ceiling stays where it is.
+
+cqsl::chpgcl! {
+    total program written(x: int, n: int) {
+        while 0 < x && x <= n invariant 1 decreases x up_to n { x := x - 1; n := n + 1; }
+    }
+    total program foreign(x: int, n: int) {
+        thread { while 0 < x && x <= n invariant 1 decreases x up_to n { x := x - 1; } }
+        || thread { n := n + 1; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,11 @@
+// A random walk needs a ceiling.
+
+cqsl::chpgcl! {
+    total program walk(x: int, n: int) {
+        while 0 < x && x < n invariant 1 decreases x {
+            { x := x - 1; } [1/2] { x := x + 1; }
+        }
+    }
+}
+
+fn main() {}

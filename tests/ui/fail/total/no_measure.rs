@@ -1,0 +1,10 @@
+// A loop that takes many iterations needs a measure.
+
+cqsl::chpgcl! {
+    total program count(n: int) {
+        i := 0;
+        while i < n invariant 1 { i := i + 1; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+// The callee's claim says nothing of its end.
+
+cqsl::chpgcl! {
+    program step() requires 1 { skip; }
+    total program caller() { step(); }
+}
+
+fn main() {}
