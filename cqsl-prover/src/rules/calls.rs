@@ -130,14 +130,22 @@ impl<'a> Rules<'a> {
         let constants: Stack =
             unwritten.filter_map(|(parameter, value)| Some((*parameter, self.likely_value(value)?))).collect();
         let results = callee.results.iter().map(|&result| variable(self.module, result, span));
-        let returned =
-            self.assigned(&call.targets.iter().copied().zip(results).collect::<Vec<_>>(), post, shared, span);
+        // With nothing to assign, ghost code after the call joins the callee's last step.
+        let returned = match call.targets[..] {
+            [] => post.clone(),
+            _ => {
+                self.assigned(&call.targets.iter().copied().zip(results).collect::<Vec<_>>(), post, shared, span).into()
+            }
+        };
 
         let outer = (std::mem::replace(&mut self.constants, constants), self.debts.points.take());
         self.inlined.push((call.callee, span));
         self.debts.landmarks.route.push(Passage::Call(span));
         let body = self.restating_places(
-            |rules| rules.whole(&callee.body, &returned, shared),
+            |rules| {
+                let pre = rules.block(&callee.body, returned, shared);
+                rules.settled(pre, shared)
+            },
             |rules, place| {
                 substitute(
                     &rules.for_any_values(&writes.keys().copied().collect::<Vec<_>>(), place, span),

@@ -76,13 +76,17 @@ impl Rules<'_> {
 
     /// Ghost code at its start is left to the step before it.
     pub(super) fn block(&mut self, block: &[Statement], post: Post, shared: &Shared) -> Post {
-        block.iter().rev().fold(post, |post, statement| {
+        block.iter().enumerate().rfold(post, |post, (position, statement)| {
             let rest = post.rest.clone();
             let pre = match &statement.kind {
                 _ if !self.may_apply_more() => number(1, statement.span).into(),
                 StatementKind::Skip => post,
                 StatementKind::Block(body) => self.block(body, post, shared),
                 StatementKind::Ghost(code) => return Post { ghost: [&code[..], &post.ghost].concat(), ..post },
+                StatementKind::Call(_) => self.restating_places(
+                    |rules| rules.statement(statement, post, shared).into(),
+                    |rules, place| rules.asserted_before_call(&block[..position], place),
+                ),
                 _ => self.statement(statement, post, shared).into(),
             };
             self.debts.landmarks.note_route(&pre.rest, &rest);

@@ -193,3 +193,19 @@ fn only_an_invariant_that_stays_the_same_is_lent() {
              x := 1; } } } }"],
     );
 }
+
+#[test]
+fn ghost_code_joins_the_last_step_of_a_callee_without_results() {
+    proves(
+        "",
+        &["program set(a: int) { <a> := 1; }
+         program p(a: int) requires [a |-> 0] ensures [a |-> 1] { ghost s := 0; share [a |-> s] { thread ensures
+             [s == 1] * [emp] { set(a); ghost s := 1; } || thread ensures [emp] { x := <a>; } } }"],
+    );
+    refuses(
+        "",
+        &["program set(a: int) { <a> := 1; x := 0; }
+         program p(a: int) requires [a |-> 0] ensures [a |-> 1] { ghost s := 0; share [a |-> s] { thread ensures
+             [s == 1] * [emp] { set(a); ghost s := 1; } || thread ensures [emp] { x := <a>; } } }"],
+    );
+}

@@ -320,3 +320,13 @@ fn a_callee_with_a_claim_may_reset_the_cell() {
 fn total_stays_a_name() {
     proves("", &["total program total(total: int) ensures [within == total] { within := total; up_to := 0; }"]);
 }
+
+#[test]
+fn an_assertion_before_a_call_says_nothing_of_later_cells() {
+    refuses(
+        "",
+        &["program swap(a: int, b: int) { <a> := 1; await <b> == 1; }
+         total program p(a: int, b: int) requires [a |-> 0] ** [b |-> 0] { ghost s := 0; share [b |-> 0] { thread
+             requires [a |-> 0] { assert [a |-> 0]; swap(a, b); } || thread { skip; } } }"],
+    );
+}

@@ -5,6 +5,8 @@ use crate::encode::kernel::{Content, ContentId, Extent, Fact, Kernel, Meaning, S
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
 
+const MOST_INDICES: usize = 8;
+
 /// An application whose last argument is `slope * location + rest`. Others of its symbol show where the statement matters.
 struct Trigger {
     symbol: Symbol,
@@ -62,6 +64,11 @@ impl Instances {
     pub fn assumed(&self) -> Vec<(Statement, Term)> {
         let assumed = self.universals.iter().filter(|universal| universal.side == Side::Left);
         assumed.map(|universal| (universal.statement.clone(), universal.truth)).collect()
+    }
+
+    /// The first few indices at which the obligation's own statements have to be proved.
+    pub fn indices_to_prove(&self) -> Vec<Term> {
+        self.fresh.iter().filter(|fresh| fresh.1 == 0).map(|fresh| fresh.0).take(MOST_INDICES).collect()
     }
 
     pub fn add(&mut self, kernel: &mut Kernel<'_, '_>, reached: &mut Reached, effort: Effort) {

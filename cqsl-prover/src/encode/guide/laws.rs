@@ -185,8 +185,9 @@ pub fn count_at_members(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
     }
 }
 
-/// Bounds the sum and the difference of each two sums over the same members, and spells out those that are short.
-pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
+/// Bounds the sum and the difference of each two sums over the same members, and spells out those that are short. Each
+/// also bounds its terms at the `indices`.
+pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term], indices: &[Term]) {
     let sums: Vec<_> = named.iter().filter_map(|&term| Some((term, kernel.members(term)?))).collect();
     let pairs = sums.iter().enumerate().flat_map(|(position, a)| sums[..position].iter().map(move |b| (a, b)));
     for (a, b) in pairs.filter(|(a, b)| a.1 == b.1).take(MOST_PAIRS_OF_SUMS) {
@@ -195,6 +196,9 @@ pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
         }
     }
     for (sum, members) in sums {
+        if !indices.is_empty() {
+            kernel.learn(Fact::SumAbove(sum, indices.to_vec()));
+        }
         if let Some(length @ 0..) = small_difference(kernel.terms(), members.end, members.start) {
             kernel.learn(Fact::SumTerms(sum, length as u8));
         }

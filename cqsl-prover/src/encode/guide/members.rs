@@ -1,9 +1,9 @@
 //! Which members of a family to look at, in search of one that can still move.
 
 use super::{Effort, Origin, Reached};
-use crate::encode::kernel::{Fact, Kernel, Meaning};
-use cqsl_runtime::tree::ExprKind;
-use cqsl_solver::{Node, Sort, Term};
+use crate::encode::kernel::{Binding, Content, Fact, Kernel, Meaning};
+use cqsl_runtime::tree::{Expr, ExprKind};
+use cqsl_solver::{Node, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
 
 /// Each has the member's waits encoded again.
@@ -14,46 +14,62 @@ pub struct Members {
     tried: FxHashSet<(Term, Term)>,
 }
 
-/// Whether the rules built this `inf`. No annotation has a step.
-fn is_over_members(kernel: &Kernel<'_, '_>, infimum: usize) -> bool {
-    let expr = kernel.infimum(infimum).expr;
-    matches!(expr.kind, ExprKind::Inf(..)) && expr.stepped
-}
-
 impl Members {
-    /// Tries each index at which the formula reads an array, and each that the adversary has picked.
     pub fn add(&mut self, kernel: &mut Kernel<'_, '_>, applications: &[Term], reached: &mut Reached, effort: Effort) {
-        let is_wanted = |&term: &Term| matches!(kernel.formula().application(term), Some((Meaning::Infimum(number), _)) if is_over_members(kernel, number));
-        let infima: Vec<Term> = applications.iter().copied().filter(is_wanted).collect();
-        if infima.is_empty() {
-            return;
-        }
-        let (formula, mut seen) = (kernel.formula(), FxHashSet::default());
-        let index_of = |term: Term| match formula.node(term) {
-            Node::Apply(symbol, arguments) if formula.meaning(*symbol).is_none() => match arguments[..] {
-                [index] => Some(index),
-                [] => formula.is_choice(*symbol).then_some(term),
-                _ => None,
-            },
-            _ => None,
-        };
-        let mut indices: Vec<(Term, u32)> = applications
-            .iter()
-            .filter_map(|&term| Some((index_of(term)?, reached.origin(term).generation + 1)))
-            .collect();
-        indices.retain(|&(index, generation)| {
-            formula.sort(index) == Sort::Int && generation <= effort.generations() && seen.insert(index)
-        });
-        for infimum in infima {
+        for &infimum in applications {
+            let Some((Meaning::Infimum(number), _)) = kernel.formula().application(infimum) else { continue };
+            // No annotation has a step, so the rules built this one.
+            let expr = kernel.infimum(number).expr;
+            if !matches!(expr.kind, ExprKind::Inf(..)) || !expr.stepped {
+                continue;
+            }
             let own = reached.origin(infimum).generation;
-            for &(index, generation) in indices.iter().take(MOST_MEMBERS) {
+            for (index, generation) in likely(kernel, &expr, applications, reached, effort) {
                 if kernel.proceed() && self.tried.insert((infimum, index)) {
                     kernel.learn(Fact::AtValue(infimum, index));
-                    // What a member's own steps pick is rarely another member.
-                    let generation = generation.max(own) + 1;
-                    reached.date(kernel, Origin { generation, ..Origin::default() });
+                    reached.date(kernel, Origin { generation: generation.max(own), ..Origin::default() });
                 }
             }
         }
     }
+}
+
+/// Each index at which the formula reads an array, and each that the adversary has picked, with its generation. With
+/// more effort, also the entries of arrays that the members do not name, as those may say which member has what.
+fn likely(
+    kernel: &mut Kernel<'_, '_>,
+    infimum: &Expr,
+    applications: &[Term],
+    reached: &Reached,
+    effort: Effort,
+) -> Vec<(Term, u32)> {
+    let named: Vec<Symbol> = (infimum.free.iter())
+        .filter_map(|&variable| {
+            let Binding::Array(content) = kernel.initial_value(variable) else { return None };
+            let Content::Unknown(symbol) = kernel.heaps().content_form(content) else { return None };
+            Some(symbol)
+        })
+        .collect();
+    let (formula, mut found, mut seen) = (kernel.formula(), Vec::new(), FxHashSet::default());
+    for &term in applications {
+        let (Node::Apply(symbol, arguments), generation) = (formula.node(term), reached.origin(term).generation) else {
+            continue;
+        };
+        // What a member's own steps pick is rarely another member, so each counts as two generations.
+        match arguments[..] {
+            _ if formula.meaning(*symbol).is_some() => {}
+            [] if formula.is_choice(*symbol) => found.push((term, generation + 2)),
+            [index] => {
+                found.push((index, generation + 2));
+                found.extend((effort.is_thorough() && !named.contains(symbol)).then_some((term, generation + 1)));
+            }
+            _ => {}
+        }
+    }
+    found.sort_by_key(|entry| entry.1);
+    found.retain(|&(index, generation)| {
+        formula.sort(index) == Sort::Int && generation <= effort.generations() + 1 && seen.insert(index)
+    });
+    found.truncate(MOST_MEMBERS);
+    found
 }

@@ -189,7 +189,7 @@ impl Saturation {
         let named = kernel.formula().reachable(&kernel.formula().asserted()[..self.given]);
         laws::count_at_members(kernel, &named);
         if !std::mem::replace(&mut self.has_rare_facts, true) {
-            laws::among_sums(kernel, &named);
+            laws::among_sums(kernel, &named, &self.instances.indices_to_prove());
             remainders::take_out_multiples(kernel, &named);
         }
         remainders::tabulate_products(kernel, &named, effort.residues(), effort > Effort(1));

@@ -48,6 +48,8 @@ pub enum Fact {
     SumBounds(Vec<(Term, Rational)>),
     /// A sum is its terms, if its range is no longer than this.
     SumTerms(Term, u8),
+    /// A sum with no negative term is at least its term at each of these indices.
+    SumAbove(Term, Vec<Term>),
     /// An assumed statement about all locations holds at this one.
     Instance(Term, Term),
     /// An application of a `pred` holds if it does in this other version, and their contents agree on its cells.
@@ -136,6 +138,7 @@ impl Kernel<'_, '_> {
             Fact::Power(law) => return encoder.powers.assert(&mut encoder.formula, law),
             Fact::Division(law) => return division::assert_law(&mut encoder.formula, law),
             Fact::SumBounds(weighted) => return encoder.assert_sum_bounds(&weighted),
+            Fact::SumAbove(sum, indices) => return encoder.assert_sum_above(sum, &indices),
             Fact::SumTerms(sum, length) => return encoder.assert_sum_terms(sum, length),
             Fact::Count(below, law) => return sets::assert_count(&mut encoder.formula, below, law),
             Fact::Instance(_, at) | Fact::AtValue(_, at) if encoder.formula.sort(at) != Sort::Int => return,

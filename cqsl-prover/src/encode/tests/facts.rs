@@ -4,7 +4,7 @@ use super::random::Random;
 use crate::encode::kernel::{Content, CountLaw, DivisionLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Node, Rational, Sort, Term};
 
-pub const KINDS: usize = 23;
+pub const KINDS: usize = 24;
 /// The kinds before this one need no heap.
 pub const FIRST_ON_HEAPS: usize = 17;
 
@@ -34,6 +34,7 @@ pub fn kind(fact: &Fact) -> usize {
         Fact::AtHeap(..) => 20,
         Fact::SumBounds(_) => 21,
         Fact::SumTerms(..) => 22,
+        Fact::SumAbove(..) => 23,
     }
 }
 
@@ -74,7 +75,7 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         Some((Meaning::Universal(_), _)) => wanted == 17,
         Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 19 | 20),
         Some((Meaning::Probability | Meaning::WholePower | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
-        Some((Meaning::Sum(_), _)) => matches!(wanted, 21 | 22),
+        Some((Meaning::Sum(_), _)) => matches!(wanted, 21..=23),
         Some((Meaning::Power, _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));
@@ -138,6 +139,7 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
             Fact::SumBounds(vec![(subject, random.pick(&[1, -1, 2]).into()), (other, random.pick(&[0, 1, -1]).into())])
         }
         22 => Fact::SumTerms(subject, random.below(4) as u8),
+        23 => Fact::SumAbove(subject, vec![m, n]),
         19 => Fact::AtValue(subject, m),
         _ => Fact::AtHeap(subject, random_heap(random, kernel, terms)),
     };

@@ -117,7 +117,9 @@ impl Rules<'_> {
         let (post, snapshots) = self.watching(&call.targets, post, game, span);
         let results = callee.results.iter().map(|&result| variable(self.module, result, span));
         let returned = substitute(&post, &call.targets.iter().copied().zip(results).collect::<Vec<_>>(), span);
-        let returned = self.after_others(substitute(&returned, &snapshots, span), game, span);
+        let returned = substitute(&returned, &snapshots, span);
+        // With nothing to assign, ghost code may yet have to restore the resource invariant.
+        let returned = if call.targets.is_empty() { returned } else { self.after_others(returned, game, span) };
 
         let (values, reads) = self.without_loads(&statement.operands());
         let mut bindings: Vec<(VarId, Expr)> = callee.parameters.iter().copied().zip(values).collect();

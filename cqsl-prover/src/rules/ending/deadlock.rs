@@ -4,7 +4,7 @@
 //! carried outwards to the outermost `||`, so the obligation is as large as the threads together. Threads that idle need
 //! not be at their tests at once. So each annotation is assumed of some part of the heap, and none is joined by `**`.
 
-use super::game::{Cells, Game};
+use super::game::{Cells, Game, on_any_heap};
 use crate::Diagnostic;
 use crate::rules::build::{
     choose, contains, either, havoc, number, product, somewhere, step, substitute, times, unless_zero, variable,
@@ -12,7 +12,7 @@ use crate::rules::build::{
 use crate::rules::fork::{Fork, private_within};
 use crate::rules::sharing::{Company, Shared};
 use crate::rules::{Duty, Landmark, Rules};
-use cqsl_runtime::tree::{Expr, SpanId, Step, VarId};
+use cqsl_runtime::tree::{Expr, SpanId, Statement, StatementKind, Step, VarId};
 
 impl Rules<'_> {
     /// Notes a place of the present thread.
@@ -37,6 +37,19 @@ impl Rules<'_> {
             self.places.push(place);
         }
         result
+    }
+
+    /// A callee that claims nothing has no annotation. It changes no variable of the caller while it waits, so an
+    /// assertion just before the call is still above 0 on some heap.
+    pub(in crate::rules) fn asserted_before_call(&self, before: &[Statement], place: Expr) -> Expr {
+        match before.last().map(|statement| &statement.kind) {
+            Some(StatementKind::Assert(known)) => {
+                let is_impossible =
+                    on_any_heap(&step(Step::Positive(known.clone()), known.span), &number(0, known.span));
+                either(&is_impossible, &place)
+            }
+            _ => place,
+        }
     }
 
     /// The value of an `await` whose condition is false.

@@ -122,6 +122,22 @@ impl Encoder<'_> {
         self.formula.assert_order_if(&[], total, most);
     }
 
+    /// The new symbol is a member whose term is negative, if there is one.
+    pub fn assert_sum_above(&mut self, sum: Term, indices: &[Term]) {
+        let Some((number, members)) = self.sum_of(sum) else { return };
+        let worst = self.formula.chosen_variable("member", Sort::Int);
+        let (is_member, term) = (self.is_member(members, worst), self.body_at(number, worst));
+        let is_negative = self.formula.less(term, Term::ZERO);
+        let has_negative = self.formula.and(is_member, is_negative);
+        let has_none = self.formula.not(has_negative);
+        for &index in indices {
+            if self.is_usable(index, Sort::Int) {
+                let (is_member, term) = (self.is_member(members, index), self.body_at(number, index));
+                self.formula.assert_order_if(&[has_none, is_member], term, sum);
+            }
+        }
+    }
+
     /// A sum over a range of at most this length is its terms.
     pub fn assert_sum_terms(&mut self, sum: Term, length: u8) {
         let Some((number, members)) = self.sum_of(sum) else { return };
