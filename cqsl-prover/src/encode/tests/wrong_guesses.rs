@@ -9,6 +9,7 @@ use crate::encode::kernel::{
 };
 use crate::encode::{MOST_STEPS, Shortcut::*, Shortcuts};
 use cqsl_runtime::ratio;
+use cqsl_runtime::tree::VarId;
 use cqsl_solver::{Node, Outcome, Sort, Term};
 use std::cell::{Cell, RefCell};
 
