@@ -1,22 +1,24 @@
 //! Two threads agree on a coin flip through one shared cell.
 //!
-//! The build proves that the reader sees 0 with probability at least 1/2, under every scheduler. Claim 2/3 instead and
-//! it fails. Run with `cargo run --example handshake`.
+//! The build proves that both end and the reader sees 0 with probability at least 1/2, under every fair scheduler.
+//! Claim 2/3 instead and it fails. Run with `cargo run --example handshake`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
 
 chpgcl! {
     /// One thread writes a coin flip to the cell `r`, and the other waits for it.
-    program handshake(r: int)
+    total program handshake(r: int)
         // The bound is 1/2 on every heap that has the cell `r`, and 0 on the others.
         requires 1/2 ** [r |-> _]
         ensures [y == 0]
     {
         <r> := -1;
+        ghost written := false;
         // The resource invariant. It leaves out 1, so the proof gives up the runs in which 1 is written.
-        share max([r |-> 0], [r |-> -1]) {
-            thread {
-                { <r> := 0; } [1/2] { <r> := 1; }
+        share if written { [r |-> 0] } else { [r |-> -1] } {
+            // Once the writer has finished, the reader cannot be left waiting.
+            thread ensures [written] {
+                { <r> := 0; ghost written := true; } [1/2] { <r> := 1; }
             } || thread ensures [y == 0] {
                 y := <r>;
                 while y == -1 invariant max([y == 0], [y == -1]) {

@@ -2,7 +2,7 @@
 //!
 //! The build proves two bounds on how many of k + 1 messages arrive, for every k and every probability p that one does.
 //! `lossy` has the paper's proof: a bound for each set J of those that arrive, which theorems then combine.
-//! `lossy_exact` proves the binomial probability itself, with no assumption.
+//! `lossy_exact` is total: it ends under every fair scheduler, and has the binomial probability itself, with no assumption.
 //! Run with `cargo run --example lossy_channel`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
@@ -77,7 +77,7 @@ chpgcl! {
         if m > k + 1 { 0 } else { pow(p, m) * pow(1 - p, k + 1 - m) + tail(m + 1, k, p) }
     }
 
-    /// At least m messages arrive.
+    /// At least m messages arrive. The paper assumes that the program ends, which `lossy_exact` proves.
     #[assume(fair_termination)]
     theorem at_least on lossy for (m: int)
         where k >= 0 && m >= 0
@@ -112,7 +112,7 @@ chpgcl! {
     }
 
     /// The same code. Ghost variables say how far each thread has come, and the invariant carries the chance from there.
-    program lossy_exact(k: int, z1: int, z2: int, p: prob) for (m: int)
+    total program lossy_exact(k: int, z1: int, z2: int, p: prob) for (m: int)
         where k >= 0
         requires binomial(k + 1, m, p) * zeros(z1, k) ** zeros(z2, k)
         ensures [l >= m]
@@ -128,13 +128,13 @@ chpgcl! {
             * progress(z1, z2, k, made, sent, arrive)
         {
             thread requires [made == y1 <= k] ensures [made < 0] {
-                while y1 >= 0 invariant [made == y1 <= k] {
+                while y1 >= 0 invariant [made == y1 <= k] decreases y1 {
                     { x1 := 1; } [0.5] { x1 := 2; }
                     <z1 + y1> := x1; ghost made := y1 - 1;
                     y1 := y1 - 1;
                 }
             } || thread requires [flipped == sent == y2] ensures [sent < 0] {
-                while y2 >= 0 invariant [flipped == sent == y2] {
+                while y2 >= 0 invariant [flipped == sent == y2] decreases y2 {
                     x2 := <z1 + y2>;
                     if x2 != 0 {
                         {
@@ -148,7 +148,7 @@ chpgcl! {
                     }
                 }
             } || thread requires [seen == y3 && got == l] ensures [seen < 0 && got == l] {
-                while y3 >= 0 invariant [seen == y3 && got == l] {
+                while y3 >= 0 invariant [seen == y3 && got == l] decreases y3 {
                     x3 := <z2 + y3>;
                     ghost if x3 != 0 { seen := y3 - 1; got := l + [x3 != -1]; }
                     if x3 != 0 {

@@ -1,7 +1,7 @@
 //! A producer pushes `n` items onto a linked stack, each faulty with probability 1 - p, while a consumer pops one.
 //!
-//! The build proves that the popped item is good and that only good ones stay behind with probability at least pⁿ, for
-//! every `n` and under every scheduler. Run with `cargo run --example shared_stack`.
+//! The build proves that both end, the popped item is good and only good ones stay behind with probability at least pⁿ,
+//! for every `n >= 1` and under every fair scheduler. Run with `cargo run --example shared_stack`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
 
@@ -14,21 +14,25 @@ chpgcl! {
     /// The cell `top` points to such a list.
     pred stack(top: int) { sup x { [top |-> x] ** items(x) } }
 
-    program producer_consumer(top: int, n: int, p: prob)
+    total program producer_consumer(top: int, n: int, p: prob)
+        // With no item, the consumer would wait for ever.
+        where n >= 1
         requires pow(p, n) * [top |-> 0]
         ensures [got > 0] * stack(top)
     {
-        share stack(top) {
-            thread ensures [emp] {
+        ghost pushed, popped := false;
+        // Between the first push and the pop, the stack is not empty.
+        share sup x { [x != 0 || !pushed || popped] * [top |-> x] ** items(x) } {
+            thread ensures [pushed] * [emp] {
                 // Each item that is still to come must be good.
-                for i in 0..n invariant pow(p, n - i) * [emp] {
+                for i in 0..n invariant [i == 0 || pushed] * pow(p, n - i) * [emp] {
                     { node := new(n - i, 0); } [p] { node := new(-1, 0); }
                     // The push hands the node over to the shared stack.
-                    atomic { node[1] := <top>; <top> := node; }
+                    atomic { node[1] := <top>; <top> := node; } ghost pushed := true;
                 }
-            } || thread ensures [got > 0] * [emp] {
+            } || thread requires [!popped] * [emp] ensures [got > 0] * [emp] {
                 // The pop waits for a node, and owns it from then on.
-                await <top> != 0 { h := <top>; <top> := h[1]; }
+                await <top> != 0 invariant [!popped] * [emp] { h := <top>; <top> := h[1]; } ghost popped := true;
                 got := h[0];
                 free(h);
                 free(h + 1);

@@ -1,7 +1,7 @@
 //! A spin lock guards two cells that must stay equal, and each of two workers botches its update with probability 1 - p.
 //!
-//! The build proves that the cells end equal with probability at least p², under every scheduler. Run with
-//! `cargo run --example spin_lock`.
+//! The build proves that both get through and the cells end equal with probability at least p², under every fair
+//! scheduler. Run with `cargo run --example spin_lock`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
 
@@ -9,26 +9,28 @@ chpgcl! {
     use std::lock;
 
     /// Either the lock `l` is taken, or it is free and owns two equal cells at `d`.
-    pred guarded(l: int, d: int) { max(locked(l), unlocked(l) ** sup v { [d |-> v, v] }) }
+    pred guarded(l: int, d: int, taken: bool) { if taken { locked(l) } else { unlocked(l) ** sup v { [d |-> v, v] } } }
 
     /// One worker adds 1 to both cells, and the other doubles them.
-    program two_workers(l: int, d: int, p: prob)
+    total program two_workers(l: int, d: int, p: prob)
         requires p * p * unlocked(l) ** [d |-> 0, 0]
-        ensures guarded(l, d)
+        ensures guarded(l, d, false)
     {
-        share guarded(l, d) {
-            thread ensures [emp] {
+        // Who holds the lock. A worker that waits or has finished does not, so the other cannot wait for ever.
+        ghost first, second := false;
+        share [!(first && second)] * guarded(l, d, first || second) {
+            thread requires [!first] * p * [emp] ensures [!first] * [emp] {
                 // Whoever takes the lock owns the two cells.
-                acquire(l);
+                await <l> == 0 invariant [!first] * p * [emp] { <l> := 1; } ghost first := true;
                 d[0] := d[0] + 1;
                 { d[1] := d[0]; } [p] { skip; }
                 // Releasing hands the cells back, so they must be equal again.
-                release(l);
-            } || thread ensures [emp] {
-                acquire(l);
+                <l> := 0; ghost first := false;
+            } || thread requires [!second] * p * [emp] ensures [!second] * [emp] {
+                await <l> == 0 invariant [!second] * p * [emp] { <l> := 1; } ghost second := true;
                 d[1] := 2 * d[1];
                 { d[0] := d[1]; } [p] { skip; }
-                release(l);
+                <l> := 0; ghost second := false;
             }
         }
     }

@@ -1,7 +1,7 @@
 //! A walk goes down a complete binary tree, and flips a coin at each node.
 //!
-//! The build proves that it always turns left with probability at least 1/2 for each level, in a tree of any height.
-//! Run with `cargo run --example tree_descent`.
+//! The build proves that it reaches the leftmost leaf with probability at least 1/2 for each level, in a tree of any
+//! height. Run with `cargo run --example tree_descent`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
 
@@ -14,13 +14,16 @@ chpgcl! {
     }
 
     /// The code never learns the height, so that is a logical variable.
-    program descend(t: int) for (height: int)
+    total program descend(t: int) for (height: int)
         requires pow(1/2, height) * complete(t, height)
         ensures [rights == 0 && depth == height]
     {
         depth, rights := 0;
         // The number before `**` takes up the nodes that the walk has left behind.
-        while t != 0 invariant [rights == 0] * pow(1/2, height - depth) ** complete(t, height - depth) {
+        while t != 0
+            invariant [rights == 0] * pow(1/2, height - depth) ** complete(t, height - depth)
+            decreases height - depth
+        {
             { t := t[0]; } [1/2] { t := t[1]; rights := rights + 1; }
             depth := depth + 1;
         }

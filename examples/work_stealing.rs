@@ -1,8 +1,8 @@
 //! An owner deals `n` light or heavy tasks at random onto two linked stacks, while a thief raids one of them: the light
 //! one with probability p.
 //!
-//! The build proves that, with probability at least p, the thief gets no heavy task, the stacks stay sorted and no node
-//! leaks, for every `n` and under every scheduler. Run with `cargo run --example work_stealing`.
+//! The build proves that, with probability at least p, both end, the thief gets no heavy task, the stacks stay sorted
+//! and no node leaks, for every `n` and under every fair scheduler. Run with `cargo run --example work_stealing`.
 
 use cqsl::{Error, Random, chpgcl, ratio};
 
@@ -29,7 +29,7 @@ chpgcl! {
         atomic { node := <top>; if node != 0 { <top> := node[1]; } }
     }
 
-    program deal_and_steal(pool: int, n: int, p: prob)
+    total program deal_and_steal(pool: int, n: int, p: prob)
         requires p * [pool |-> 0, 0]
         ensures [loot != HEAVY] * stacks(pool)
     {
