@@ -24,6 +24,9 @@
 /// proof comes down to inequalities, its *obligations*. Each that is not proved is a compile error on the annotation at
 /// fault: refuted, with a counterexample that was confirmed, or else unproved.
 ///
+/// In a `total program`, a run that never ends counts 0, and the claim speaks of every fair scheduler. Each loop must then
+/// end almost surely or only wait, and the threads may not deadlock. Try that before `#[assume(fair_termination)]`.
+///
 /// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
 /// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes. It may be UTF-8 or
 /// UTF-16, with any line endings, and its comments may be in a legacy code page.
@@ -66,7 +69,7 @@
 /// | `x := new(e, …);` `free(e);` | Allocate adjacent cells; free one |
 /// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
 /// | `if b { … } else { … }` | Branch |
-/// | `while b invariant X [within k] [decreases e [up_to h]] { … }` | Loop. With `within`, `X` may take `k` iterations to come back |
+/// | `while b invariant X [within k] [decreases e [up_to h]] { … }` | Loop. `within` gives the invariant `k` rounds to come back, and `up_to` is a ceiling for a measure that may rise |
 /// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds |
 /// | `[x, … :=] NAME(args) [by NAME(v = e, …)];` | [Call](#calls) a program |
 /// | `atomic { … }` | One step, with no `new`, threads, `either`, `any` or `await` inside |
