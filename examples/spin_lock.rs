@@ -19,18 +19,20 @@ chpgcl! {
         // Who holds the lock. A worker that waits or has finished does not, so the other cannot wait for ever.
         ghost first, second := false;
         share [!(first && second)] * guarded(l, d, first || second) {
-            thread requires [!first] * p * [emp] ensures [!first] * [emp] {
-                // Whoever takes the lock owns the two cells.
-                await <l> == 0 invariant [!first] * p * [emp] { <l> := 1; } ghost first := true;
+            thread ensures [!first] * [emp] {
+                // The assertion is what is known while it waits. Whoever takes the lock owns the two cells.
+                assert [!first] * p * [emp];
+                acquire(l); ghost first := true;
                 d[0] := d[0] + 1;
                 { d[1] := d[0]; } [p] { skip; }
                 // Releasing hands the cells back, so they must be equal again.
-                <l> := 0; ghost first := false;
-            } || thread requires [!second] * p * [emp] ensures [!second] * [emp] {
-                await <l> == 0 invariant [!second] * p * [emp] { <l> := 1; } ghost second := true;
+                release(l); ghost first := false;
+            } || thread ensures [!second] * [emp] {
+                assert [!second] * p * [emp];
+                acquire(l); ghost second := true;
                 d[1] := 2 * d[1];
                 { d[0] := d[1]; } [p] { skip; }
-                <l> := 0; ghost second := false;
+                release(l); ghost second := false;
             }
         }
     }

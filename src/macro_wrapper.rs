@@ -24,8 +24,7 @@
 /// proof comes down to inequalities, its *obligations*. Each that is not proved is a compile error on the annotation at
 /// fault: refuted, with a counterexample that was confirmed, or else unproved.
 ///
-/// In a `total program`, a run that never ends counts 0, and the claim speaks of every fair scheduler. Each loop must then
-/// end almost surely or only wait, and the threads may not deadlock. Try that before `#[assume(fair_termination)]`.
+/// A `total program` is also proved to end. Try that before `#[assume(fair_termination)]`.
 ///
 /// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
 /// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes. It may be UTF-8 or
