@@ -135,3 +135,11 @@ fn a_modulus_may_be_a_variable() {
              }"],
     );
 }
+
+#[test]
+fn one_bad_value_in_a_huge_range_is_found_through_a_square() {
+    refuses(
+        "",
+        &["program p(x: int) ensures [x != 5] { x := uniform(0..1000000000000000000000000); x := x * x + 1; }"],
+    );
+}

@@ -50,11 +50,6 @@ fn a_huge_power_stays_a_symbol() {
 }
 
 #[test]
-fn the_range_of_a_uniform() {
-    hits("10000 values", &program("x := uniform(0..1000000000000000000000000); x := x * x + 1;"));
-}
-
-#[test]
 fn squares_on_both_sides_of_a_choice() {
     let (squares, coins) = ("x := x * x;".repeat(13), "{ x := 2 * x; } [1/2] { x := 3 * x; }".repeat(6));
     hits("16384 factors", &program(&format!("{squares} {coins} {squares}")));
@@ -75,8 +70,8 @@ fn the_size_after_inlining() {
 }
 
 #[test]
-fn predicates_that_double_on_the_left_of_a_wand() {
+fn predicates_that_double_in_a_resource() {
     let calls = numbered(60, |i| format!("pred p{i}(x: int) {{ max(p{0}(x), p{0}(x)) }}", i + 1));
     let last = "pred p60(x: int) { [x > 0] * [x |-> 0] + [x < 0] * [emp] }";
-    hits("4096 parts", &format!("{calls} {last} pred wand(x: int) {{ p0(x) -* 1 }}"));
+    hits("4096 parts", &format!("{calls} {last} program p(x: int) resource p0(x) ensures 1 {{ skip; }}"));
 }
