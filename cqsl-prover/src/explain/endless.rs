@@ -25,9 +25,8 @@ pub fn warning(module: &Module, item: ItemId, program: &Program) -> Option<Diagn
         return None;
     }
     let mut search = Search { module, item, left: MOST_STATEMENTS, beside: Vec::new() };
-    let (at, why) = search
-        .block(&program.body, program.claim.condition.iter().cloned().collect())
-        .or(is_zero(ensures).then_some((ensures.span, "no run that ends meets this `ensures`")))?;
+    // `ensures 0` alone is no reason: it is how one bounds the probability of never ending.
+    let (at, why) = search.block(&program.body, program.claim.condition.iter().cloned().collect())?;
     let message = "this claim is proved only because a run that never ends counts as a success";
     let help = match is_zero(ensures) {
         true => {

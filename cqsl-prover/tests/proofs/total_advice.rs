@@ -122,7 +122,7 @@ fn a_claim_that_rests_on_endless_runs_is_warned_of() {
         let [warning] = &found[..] else { panic!("{body}: {found:?}") };
         assert!(warning.related[0].1.contains(why) && warning.help.as_ref().unwrap().contains("total"), "{warning:?}");
     }
-    assert_eq!(warnings("program p() requires 1/2 ensures 0 { { diverge; } [1/2] { skip; } }").len(), 1);
+    assert_eq!(warnings("program p() requires 1/2 ensures 0 { { diverge; } [1/2] { skip; } }").len(), 0);
 }
 
 #[test]
