@@ -11,13 +11,13 @@
 //!    stay for ever, other than by waiting in one, has a state that offers every move: no thread is put off for good,
 //!    and a thread that fairness asks for is offered.
 //!
-//! A thread at a poll whose test fails will not run the body, unless another can still write what the test reads. Its future
-//! then writes only what comes after the loop.
+//! A thread at a poll whose test fails will not run the body, or else `polls` gives up the search. So its future writes only
+//! what comes after the loop. It still reads all that it did, which keeps that failure from being hidden.
 //!
 //! A move takes only steps of its own thread and of the threads that it starts, so its label tells who has moved.
 
 use super::engine::Engine;
-use super::footprint::{Footprint, Places};
+use super::footprint::Footprint;
 use super::moves::{Move, Moves};
 use super::plan::Plan;
 use super::table::{ABORTED, Table, UNEXPLORED};
@@ -43,8 +43,6 @@ struct Future {
 pub(super) struct Ample {
     /// Of the threads that have begun and not ended.
     futures: Vec<Future>,
-    /// The futures that leave out the body of a poll: their index, what the test reads, and what they write with the body.
-    shortened: Vec<(usize, Places, Places)>,
     /// Moves, by their index.
     staying: Vec<usize>,
     waiting: Vec<usize>,
@@ -73,7 +71,6 @@ impl Ample {
     pub fn prepare(&mut self, &Place { plan, state, .. }: &Place<'_>, engine: &mut Engine) {
         let mut mover = 0;
         self.futures.clear();
-        self.shortened.clear();
         for thread in (0..plan.program.layout.threads).filter(|it| state[*it] != Word::from(ENDED)) {
             if !plan.symmetry.repeats(state, thread) {
                 mover = thread;
@@ -82,21 +79,10 @@ impl Ample {
             if let Some(poll) = plan.sites[state[thread] as usize].poll.as_ref()
                 && engine.leaving.binary_search(&thread).is_ok()
             {
-                self.shortened.push((self.futures.len(), poll.tested, footprint.writes));
                 footprint.writes = engine.futures.from(plan, poll.exit, state, &[]).writes;
             }
             self.futures.push(Future { thread, mover, footprint });
         }
-        while let Some(place) = self.shortened.iter().position(|(own, tested, _)| self.is_written(plan, *own, tested)) {
-            let (own, _, writes) = self.shortened.swap_remove(place);
-            self.futures[own].footprint.writes = writes;
-        }
-    }
-
-    /// Whether a thread that can move before the one with this future may write one of `places`.
-    fn is_written(&self, plan: &Plan, future: usize, places: &Places) -> bool {
-        let own = self.futures[future].thread;
-        self.futures.iter().any(|other| other.footprint.writes.meets(places) && !plan.graph.descends(own, other.thread))
     }
 
     /// Whether a thread that can move before `first`, and does not wait, may conflict with `footprint`.

@@ -145,10 +145,18 @@ impl Lane {
         Flow { reads: together.reads | (after.reads & kept), keeps: together.keeps & after.keeps }
     }
 
+    #[inline(always)]
     fn flow(&self, program: &Program, state: &[Word], thread: usize) -> Flow {
-        let (label, instruction) = (state[thread] as usize, program.at(state, thread));
-        let Operation::Threads(children, _) = &instruction.operation else { return self.flows[label] };
-        self.joined(label, instruction.next, children.iter().map(|(child, _)| self.flow(program, state, *child)))
+        let label = state[thread] as usize;
+        match &program.instructions[label].operation {
+            Operation::Threads(children, _) => self.waiting(program, state, label, children),
+            _ => self.flows[label],
+        }
+    }
+
+    fn waiting(&self, program: &Program, state: &[Word], label: usize, children: &[(usize, Label)]) -> Flow {
+        let children = children.iter().map(|(child, _)| self.flow(program, state, *child));
+        self.joined(label, program.instructions[label].next, children)
     }
 
     /// The variables whose values in `state` nothing will read.

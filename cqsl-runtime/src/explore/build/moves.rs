@@ -64,6 +64,11 @@ impl Moves {
         self.outcomes[chosen.outcomes.clone()].iter().map(|(range, weight)| (&self.bytes[range.clone()], weight))
     }
 
+    /// The outcomes of all moves, without most that lead back.
+    pub fn targets(&self) -> impl Iterator<Item = &[u8]> {
+        self.outcomes.iter().filter(|(range, _)| range.start != 0).map(|(range, _)| &self.bytes[range.clone()])
+    }
+
     /// Each outcome will be stored once more, and solved.
     pub fn memory(&self) -> usize {
         2 * self.bytes.len() + 128 * self.outcomes.len() + size_of::<Move>() * self.list.len()

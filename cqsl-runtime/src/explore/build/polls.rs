@@ -24,8 +24,6 @@ use crate::tree::SpanId;
 pub(super) struct Poll {
     pub body: Label,
     pub exit: Label,
-    /// What the test may read.
-    pub tested: Places,
     /// All cells, and the variables that other threads touch.
     pub shared: Places,
 }
@@ -56,7 +54,7 @@ impl Plan {
     pub fn poll(&self, head: Label) -> Option<Poll> {
         let (site, owner) = (&self.sites[head as usize], self.graph.owners[head as usize]?);
         let operation = |label: Label| &self.program.instructions[label as usize].operation;
-        let Operation::Branch { ref condition, yes: body, no: exit } = *operation(head) else { return None };
+        let Operation::Branch { yes: body, no: exit, .. } = *operation(head) else { return None };
         // Only the test leads to such a step, and it leaves the scheduler no choice.
         let is_plain = match operation(body) {
             Operation::Branch { yes, .. } => *yes < body && !self.sites[body as usize].is_local,
@@ -65,14 +63,11 @@ impl Plan {
         if owner == 0 || body <= head || site.is_local || !is_plain {
             return None;
         }
-        let (mut tested, mut shared) = (site.footprint.reads, Places::default());
-        if condition.loads() {
-            tested.add_cell(None);
-        }
+        let mut shared = Places::default();
         shared.add_cell(None);
         self.slots(|lane| lane.foreign[owner].0 | lane.foreign[owner].1).iter().for_each(|it| shared.add_variable(*it));
         let may_idle = self.reachable(head, body, |site| !site.footprint.writes.meets(&shared)).contains(&head);
-        may_idle.then_some(Poll { body, exit, tested, shared })
+        may_idle.then_some(Poll { body, exit, shared })
     }
 }
 

@@ -215,8 +215,20 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// At each point, the row of the source is where the region is once it has left the states eliminated so far.
     fn solve(&mut self, mut rows: Vec<Row>, mut limit: Option<Limit>, exits: &mut Vec<(Exit, Weight)>) {
+        // Most regions draw just once, and leave nothing to eliminate.
+        if !matches!(&rows[..], [only] if only.keys().all(|target| matches!(target, Target::Exit(_)))) {
+            limit = self.eliminate(&mut rows).or(limit);
+        }
+        let hidden = Exit::Hidden(limit.unwrap_or(Limit::Steps));
+        exits.extend(rows.pop().into_iter().flatten().map(|(target, weight)| match target {
+            Target::Inner(_) => (hidden, weight),
+            Target::Exit(exit) => (exit, weight),
+        }));
+    }
+
+    /// Appends the row of a source. At each point, that is where the region is once it has left the states eliminated so far.
+    fn eliminate(&mut self, rows: &mut Vec<Row>) -> Option<Limit> {
         let source = rows.len();
         rows.push(Row::from([(Target::Inner(0), Weight::ONE)]));
         let mut predecessors = vec![Vec::new(); self.region.inner.len()];
@@ -226,7 +238,7 @@ impl Run<'_> {
                 predecessors[*target as usize].push(state);
             }
         }
-        'states: for state in 0..source {
+        for state in 0..source {
             let (mut row, here) = (std::mem::take(&mut rows[state]), Target::Inner(state as u32));
             let leaving = row.remove(&here).map_or(Weight::ONE, |staying| staying.complement());
             let scale = if leaving.is_zero() {
@@ -236,8 +248,7 @@ impl Run<'_> {
             };
             for predecessor in std::mem::take(&mut predecessors[state]) {
                 if let Err(reached) = self.check() {
-                    limit = Some(reached);
-                    break 'states;
+                    return Some(reached);
                 }
                 let Some(weight) = rows[predecessor].remove(&here) else { continue };
                 self.bytes = self.bytes.saturating_sub(weight.bytes());
@@ -251,10 +262,6 @@ impl Run<'_> {
                 }
             }
         }
-        let hidden = Exit::Hidden(limit.unwrap_or(Limit::Steps));
-        exits.extend(rows.pop().into_iter().flatten().map(|(target, weight)| match target {
-            Target::Inner(_) => (hidden, weight),
-            Target::Exit(exit) => (exit, weight),
-        }));
+        None
     }
 }

@@ -189,6 +189,7 @@ impl Search<'_> {
         }
         let place = Place { plan, states: &self.states, number, state };
         let awaited = if reduces { self.ample.awaited(&place, &self.moves) } else { None };
+        self.moves.targets().for_each(|target| self.states.touch(target));
         for index in 0..self.moves.list.len() {
             if awaited.is_none_or(|awaited| awaited == index || self.moves.stays(&self.moves.list[index])) {
                 self.offer(number, state, index);

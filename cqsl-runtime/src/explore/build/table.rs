@@ -107,6 +107,12 @@ impl Table {
         Err(index)
     }
 
+    /// Reads the bucket of a key. Done for several in a row, the processor waits for the memory only once.
+    #[inline]
+    pub fn touch(&self, key: &[u8]) {
+        std::hint::black_box(self.buckets.get(hash(key) as usize & self.buckets.len().wrapping_sub(1)).copied());
+    }
+
     pub fn find(&self, key: &[u8]) -> Option<u32> {
         self.probe(key, hash(key)).ok()
     }
