@@ -15,7 +15,7 @@ impl Dice {
         (mixed ^ (mixed >> 31)) as usize % bound
     }
 
-    fn pick<T: Copy>(&mut self, among: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, among: &[T]) -> T {
         among[self.below(among.len())]
     }
 }

@@ -1,5 +1,6 @@
 //! The reduced space against the unreduced one. `CQSL_SEEDS=START..END` makes a campaign of it.
 
+use crate::crowds::crowd;
 use crate::generator::{Dice, Sample, sample, scatter};
 use crate::support::{Answer, solution};
 use cqsl_runtime::explore::solve::{Bounds, Termination};
@@ -36,8 +37,7 @@ fn encloses(bounds: &Bounds, truth: &Bounds) -> bool {
     bounds.lower <= truth.lower && truth.upper <= bounds.upper
 }
 
-fn compare(seed: u64, tally: &mut Tally) {
-    let Sample { mut subject, text } = sample(seed);
+fn compare(seed: u64, Sample { mut subject, text }: Sample, tally: &mut Tally) {
     let Some(reference) = subject.reference(MAX_STATES) else { return tally.too_large += 1 };
     let (space, truth) = (subject.space(), solution(&reference));
     assert_eq!(space.limit, None, "{text}");
@@ -75,12 +75,21 @@ fn compare(seed: u64, tally: &mut Tally) {
 #[test]
 fn the_reduced_space_has_the_answers_of_the_reference() {
     let mut tally = Tally::default();
-    seeds().for_each(|seed| compare(seed, &mut tally));
+    seeds().for_each(|seed| compare(seed, sample(seed), &mut tally));
     println!("{tally:?}");
     let often = |count: usize| 40 * count > tally.compared;
     assert!(tally.too_large < tally.compared / 3 && tally.reduced_states < tally.unreduced_states / 3);
     assert!(tally.ends.into_iter().chain([tally.may_abort, tally.cut_short, tally.calls, tally.not_flat]).all(often));
     assert!(often(tally.unrolled) && often(tally.ghosts));
+}
+
+#[test]
+fn polls_and_alike_members_have_the_answers_of_the_reference() {
+    let mut tally = Tally::default();
+    seeds().take(seeds().count() / 2).for_each(|seed| compare(seed, crowd(seed, str::to_owned), &mut tally));
+    println!("{tally:?}");
+    assert!(tally.too_large < tally.compared / 3 && tally.reduced_states < tally.unreduced_states / 3);
+    assert!(tally.ends.into_iter().chain([tally.unrolled]).all(|count| 10 * count > tally.compared));
 }
 
 #[test]

@@ -131,3 +131,20 @@ fn a_read_in_an_expression_races() {
         }
     }
 }
+
+#[test]
+fn a_thread_that_runs_alone_stops_only_to_draw() {
+    let body = "for i in 0..20 { x := <1>; <1> := x + <2>; } { free(1); } [1/4] { skip; } y := <1>;";
+    let subject = Subject::new(body, &[(1, 0), (2, 1)]).asking(&["y"], |y| is(&y[0], 20));
+    assert_eq!(subject.expect("3/4", "1/4", Always), 3);
+    Subject::new("x := <1>;", &[]).expect("0", "1", Always);
+    Subject::new("x := uniform(1..=4); y := <x>;", &[(1, 0)]).expect("1/4", "3/4", Always);
+}
+
+#[test]
+fn a_loop_that_changes_only_cells_is_not_taken_for_endless() {
+    let subject = Subject::new("while <1> < 200 { <1> := <1> + 1; } x := <1>;", &[(1, 0)]);
+    subject.asking(&["x"], |x| is(&x[0], 201)).expect("0", "0", Always);
+    let endless = crate::support::model("program it() { while true { <1> := 1 - <1>; } }").heap([(1, 0)]);
+    assert_eq!(endless.explore().unwrap().stuck_run().unwrap().unwrap().threads().len(), 1);
+}
