@@ -225,6 +225,21 @@ class Benchmark:
             space = (f"{peer.mebibytes:,.0f} MiB", ratio(memory / peer.mebibytes)) if peer.mebibytes else ("", "")
             yield row(f"Storm, {mode}", f"{peer.states:,}", *time, *space)
 
+    def floating(self) -> Iterator[str]:
+        yield storm_version()
+        yield head("Model", "States", "Time", "Memory", "Storm's states", "Storm's time", "Storm's memory", "Ratio of times")
+        for question in (question for question in storm.FLOATING if self.only in question.name):
+            commands = question.ours(self.binary), question.storms("--float")
+            try:
+                ours, peer = storm.median_answers([partial(storm.ask, it, self.cpu) for it in commands], self.repeats)
+                storm.check_agreement(ours, peer, storm.FLOAT_TOLERANCE)
+                sides = (ours, peak_mebibytes(commands[0], storm.LIMIT)), (peer, peer.mebibytes)
+            except Failed as error:
+                yield row(question.name, self.failure(error), *[""] * 6)
+                continue
+            cells = ((f"{it.states:,}", milliseconds(it.seconds), f"{memory:,.0f} MiB") for it, memory in sides)
+            yield row(question.name, *(cell for side in cells for cell in side), ratio(ours.seconds / peer.seconds))
+
     def cycles(self) -> Iterator[str]:
         yield storm_version()
         yield head("Model", "States", "Time", "Storm's states", "Storm, exact", "Ratio")
@@ -247,6 +262,7 @@ TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
     "scaling": Benchmark.scaling,
     "lossy": Benchmark.lossy,
     "cycles": Benchmark.cycles,
+    "floating": Benchmark.floating,
     "simulation": Benchmark.simulation,
 }
 
