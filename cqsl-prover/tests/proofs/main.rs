@@ -22,6 +22,7 @@ mod programs;
 mod recursion;
 mod total;
 mod total_advice;
+mod total_conditions;
 mod transfers;
 
 use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};

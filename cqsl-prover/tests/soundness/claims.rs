@@ -63,6 +63,14 @@ impl Claim {
         &self.module.item(self.item).name
     }
 
+    fn is_total(&self) -> bool {
+        let program = match &self.module.item(self.item).kind {
+            ItemKind::Theorem(theorem) => theorem.program,
+            _ => self.item,
+        };
+        self.module.program(program).is_some_and(|program| program.total)
+    }
+
     /// What is promised on the state, if it meets the `where` and that is above 0.
     pub fn bound(&self, state: &State) -> Option<BigRational> {
         let stack = self.stack(state);
@@ -111,7 +119,7 @@ impl Claim {
         if is_conditional && exploration.termination() != Some(Termination::Always) {
             return Finding::Open;
         }
-        let upper = exploration.wlp_bounds().end().clone();
+        let upper = if self.is_total() { exploration.wp_bounds() } else { exploration.wlp_bounds() }.end().clone();
         match self.compare(state, bound, &upper) {
             Finding::Holds if !exploration.is_complete() && upper == ratio(1, 1) => Finding::Open,
             finding => finding,

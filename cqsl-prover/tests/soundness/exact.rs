@@ -8,16 +8,18 @@ use cqsl_runtime::{BigRational, Heap, Model, ratio};
 pub const HEADER: &str = "program main(r: int, s: int, p: prob, k: int)";
 pub const START: &str = "[r |-> 0] ** [s |-> 1]";
 
-/// The explorer's `wlp` of `post` for the first item, from `START`, with `p = 2/5` and `k = 0`.
+/// The explorer's `wlp` of `post` for the first item, or its `wp` if that is total, from `START`, with `p = 2/5` and `k = 0`.
 pub fn least_value(source: &str, post: &str) -> BigRational {
     let mut parsed = parse_text(source);
     assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
     let post = parsed.parse_expectation(ItemId(0), post).unwrap();
+    let is_total = parsed.module.program(ItemId(0)).is_some_and(|program| program.total);
     let model =
         Model::untyped(parsed.module, ItemId(0)).given("r", 1).given("s", 2).given("p", ratio(2, 5)).given("k", 0);
     // A loop that leaks cells has no end of states. The upper bound is then all that is known.
     let explorer = model.heap([(1, 0), (2, 1)]).explorer().expectation(post).addresses(3).max_states(3000);
-    explorer.explore().unwrap_or_else(|error| panic!("{error}\n{source}")).wlp_bounds().end().clone()
+    let exploration = explorer.explore().unwrap_or_else(|error| panic!("{error}\n{source}"));
+    if is_total { exploration.wp_bounds() } else { exploration.wlp_bounds() }.end().clone()
 }
 
 pub fn with_bound(source: &str, bound: &BigRational) -> String {

@@ -153,7 +153,8 @@ fn statement(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
         }
         (18 | 19, _) if scope.annotated => {
             let (test, invariant) = (test(random, scope), weight(random, scope.variables));
-            format!("while {test} invariant {invariant} {{ {} }}", inner(random))
+            let body = inner(random);
+            format!("while {test} invariant {invariant} within {} {{ {body} }}", random.pick(&[1, 1, 2, 3]))
         }
         (20, _) if scope.annotated => {
             let [frame, before, after] = [(); 3].map(|()| weight(random, scope.variables));

@@ -5,6 +5,7 @@
 mod calls;
 mod claims;
 mod counting;
+mod endless;
 mod entailments;
 mod exact;
 mod generate;
@@ -19,7 +20,9 @@ mod random;
 mod side_conditions;
 mod states;
 mod theorems;
+mod total;
 mod variants;
+mod waits;
 mod weights;
 
 use cqsl_prover::{Options, parse_text, prove};

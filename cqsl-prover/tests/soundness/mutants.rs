@@ -45,6 +45,13 @@ fn mutants_that_are_proved_hold() {
 }
 
 #[test]
+fn mutants_of_total_programs_hold() {
+    let mut models = models();
+    models.retain(|(_, tokens)| tokens.windows(2).any(|pair| pair == ["total", "program"]));
+    check_mutants(&models, 28, &[60_000, 60_000, 200_000]);
+}
+
+#[test]
 fn mutants_that_share_state_hold() {
     let mut models = models();
     models.retain(|(name, _)| SHARING.split_whitespace().any(|stem| *name == format!("{stem}.cqsl")));

@@ -28,7 +28,7 @@ const KINDS: [&[&str]; 17] = [
 ];
 
 const ITEMS: [&str; 6] = ["const", "fn", "pred", "lemma", "program", "theorem"];
-const CLAUSES: [&str; 6] = ["where", "resource", "requires", "ensures", "invariant", "decreases"];
+const CLAUSES: [&str; 8] = ["where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
 
 /// Without comments. Joined by spaces, they are the model again.
 pub fn tokens(source: &str) -> Vec<String> {
@@ -81,6 +81,13 @@ pub fn mutate(random: &mut Random, tokens: &mut Vec<String>) {
         }
         8 => match tokens[at].as_str() {
             "atomic" | "!" | "-" => drop(tokens.remove(at)),
+            "decreases" | "up_to" if random.one_in(2) => {
+                drop(tokens.splice(at + 1..at + 1, ["0", "-"].map(str::to_owned)))
+            }
+            "await" => drop(tokens.splice(
+                at + 1..at + 1,
+                [random.pick(&["true", "false"]), random.pick(&["&&", "||"])].map(str::to_owned),
+            )),
             "all" => tokens.insert(at, "!".to_owned()),
             "sum" => drop(tokens.splice(at..at, ["1", "+"].map(str::to_owned))),
             "share" => drop(tokens.splice(at + 1..at + 1, ["0.5", "*"].map(str::to_owned))),
