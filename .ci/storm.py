@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that Storm gets the values of `cqsl explore` from the DRN of `cqsl export`.
+"""Checks that Storm gets the values of `cqsl explore` from the DRN of `cqsl export`, and that `--precision` encloses them.
 
 Usage: .ci/storm.py [BINARY]      (needs `pip install stormpy==2.0.0`; builds cqsl if no binary is given)
 """
@@ -16,6 +16,7 @@ from typing import Any
 import stormpy
 
 ROOT: Path = Path(__file__).resolve().parent.parent
+WIDTH: Fraction = Fraction(1, 10**12)
 CASES: list[str] = [
     "accept/handshake.cqsl --set r=1 --heap 1=7",
     "accept/handshake.cqsl --set r=1",
@@ -29,6 +30,12 @@ CASES: list[str] = [
     "explore/consensus.cqsl --set c=1,k=2 --heap 1=0 --post '[d1 == d2 && d2 == d3 && d3 == d4]'",
     "explore/lost_update.cqsl --program lost_update --set c=1,p=1/3 --heap 1=0 --post '[c |-> 2]'",
     "explore/ruin.cqsl --set x=30,n=100,p=2/5 --post '[x == n]'",
+    "accept/total_loops.cqsl --program gamble",
+    "explorer/deadlock.cqsl",
+    "explorer/consensus.cqsl --set n=3,k=2 --post '[0 < heads < n]' --mean heads",
+    "explorer/counting.cqsl --set p=1/3 --mean '2 * flips + done'",
+    "explorer/counting.cqsl --set p=1/3 --mean looks",
+    "explorer/herman.cqsl --set n=7,a=2,b=2 --heap 1..=7=0 --mean rounds",
     "explore/unsafe_free.cqsl --set r=1,p=1/3 --heap 1=0 --post '[tries < 3] / 2'",
 ]
 
@@ -42,25 +49,59 @@ def build() -> Path:
     return Path(next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines()))))
 
 
-def greatest_probability(model: Any, label: str) -> Fraction:
-    (query,) = stormpy.parse_properties(f'Pmax=? [F "{label}"]')
+def value(model: Any, question: str) -> Fraction | None:
+    """None stands for infinity."""
+    (query,) = stormpy.parse_properties(question)
     (initial,) = model.initial_states
-    return Fraction(str(stormpy.model_checking(model, query, only_initial_states=True)[initial].value))
+    result = stormpy.model_checking(model, query, only_initial_states=True)[initial]
+    return None if str(result.value) == "inf" else Fraction(str(result.value))
+
+
+def storms_values(model: Any, has_mean: bool) -> dict[str, Fraction | None]:
+    def greatest(goal: str) -> Fraction:
+        return value(model, f"Pmax=? [F {goal}]") or Fraction(0)
+
+    values: dict[str, Fraction | None] = {
+        "wlp": 1 - greatest('"loss"'),
+        "wp": 1 - greatest('"loss" | "stuck"'),
+        "abort": greatest('"abort"'),
+        "stuck": greatest('"stuck"'),
+        "best": greatest('"kept"'),
+    }
+    if has_mean:
+        values |= {"least": value(model, 'Rmin=? [F "kept" | "loss"]'), "greatest": value(model, "Rmax=? [C]")}
+    return values
+
+
+def explored(binary: Path, *arguments: str | Path) -> dict[str, Any]:
+    found = json.loads(output_of(binary, "explore", *arguments, "--best", "--json"))
+    return found | (found["mean"] or {})
+
+
+def encloses(bounds: dict[str, str], truth: Fraction | None) -> bool:
+    if truth is None:
+        return bounds["lower"] == "inf"
+    lower, upper = Fraction(bounds["lower"]), Fraction(bounds["upper"])
+    return lower <= truth <= upper <= lower + WIDTH
 
 
 def agrees(binary: Path, case: str) -> bool:
     name, *flags = shlex.split(case)
     arguments = [ROOT / "tests/models" / name, *flags]
-    found = json.loads(output_of(binary, "explore", *arguments, "--json"))
+    exact, rounded = explored(binary, *arguments), explored(binary, *arguments, "--precision", str(WIDTH))
     with tempfile.NamedTemporaryFile("w", suffix=".drn") as file:
         file.write(output_of(binary, "export", *arguments, "--format", "drn"))
         file.flush()
         model = stormpy.build_model_from_drn[stormpy.Rational](file.name)
-    ours = Fraction(found["wlp"]), Fraction(found["abort"])
-    storms = 1 - greatest_probability(model, "loss"), greatest_probability(model, "abort")
-    verdict = "ok" if ours == storms else f"FAILED, Storm has wlp {storms[0]} and abort {storms[1]}"
-    print(f"{case}\n    wlp {ours[0]}, abort {ours[1]}: {verdict}")
-    return ours == storms
+    storms = storms_values(model, "--mean" in flags)
+    wrong = [
+        f"{key} {truth}"
+        for key, truth in storms.items()
+        if exact[key] != ("inf" if truth is None else str(truth)) or not encloses(rounded[f"{key}_bounds"], truth)
+    ]
+    ours = ", ".join(f"{key} {exact[key]}" for key in storms)
+    print(f"{case}\n    {ours}: {'FAILED, Storm has ' + ', '.join(wrong) if wrong else 'ok'}")
+    return not wrong
 
 
 def main() -> int:

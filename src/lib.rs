@@ -66,7 +66,7 @@ pub use cqsl_macros::chpgcl as __chpgcl;
 pub use cqsl_runtime::generated as __generated;
 pub use cqsl_runtime::{
     Abort, AbortReason, Array, Assumption, BigInt, BigRational, CallSite, Change, Claim, ClaimKind, Error, ErrorKind,
-    Execution, Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Model, Obligation, Outcome,
-    Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator, Step,
-    StuckRun, StuckThread, Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
+    Execution, Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Mean, Model, NoMean, Obligation,
+    Outcome, Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator,
+    Step, StuckRun, StuckThread, Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
 };

@@ -1,17 +1,30 @@
 //! `cqsl explore`: tries every schedule of a program.
 
+use crate::explored::{stuck_to_json, to_json};
 use crate::space::Space;
 use crate::{Failure, diagnostics, output, progress, replay};
-use cqsl_runtime::{BigRational, Error, Exploration, Limit, StuckRun, Termination, Untyped};
-use serde_json::{Value, json};
-use std::ops::RangeInclusive;
+use cqsl_runtime::{BigInt, BigRational, Error, Explorer, tree::place};
+use serde_json::json;
+use signal_hook::{consts::SIGINT, flag};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     space: Space,
-    /// Show the likeliest bad run under the worst scheduler
+    /// Also the value under the best scheduler, where endless runs count 0
+    #[arg(long)]
+    best: bool,
+    /// Give guaranteed bounds at most this far apart and not exact values, as in `1e-9`
+    #[arg(long, value_name = "WIDTH", value_parser = width, allow_hyphen_values = true)]
+    precision: Option<BigRational>,
+    /// Give the best bounds so far after this many seconds, as on Ctrl-C
+    #[arg(long, value_name = "S", value_parser = seconds, allow_hyphen_values = true)]
+    time_limit: Option<Duration>,
+    /// Show the likeliest bad run under the worst scheduler, and a run that gets stuck
     #[arg(long)]
     trace: bool,
     /// Save the worst scheduler, for `cqsl run --schedule`
@@ -25,11 +38,46 @@ pub struct Arguments {
     json: bool,
 }
 
+/// A decimal or a fraction, with a power of ten or without.
+fn width(text: &str) -> Result<BigRational, &'static str> {
+    let read = || {
+        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, places) = digits.split_once('.').unwrap_or((digits, ""));
+        let exponent = i32::from(exponent.parse::<i16>().ok()?) - i32::from(i16::try_from(places.len()).ok()?);
+        let number: BigRational =
+            format!("{whole}{places}").parse().ok().filter(|_| places.is_empty() || !text.contains('/'))?;
+        Some(number * BigRational::from(BigInt::from(10)).pow(exponent))
+    };
+    read().filter(|width| *width.numer() > BigInt::ZERO).ok_or("write a number above 0, as in `1e-9`")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("write a number of seconds, as in `2.5`")
+}
+
+/// A flag that Ctrl-C sets. Once it is set, Ctrl-C ends the process as usual.
+fn catch_interrupt() -> Arc<AtomicBool> {
+    let caught = Arc::new(AtomicBool::new(false));
+    // If the system refuses, Ctrl-C only loses the bounds.
+    let _ =
+        flag::register_conditional_default(SIGINT, caught.clone()).and_then(|_| flag::register(SIGINT, caught.clone()));
+    caught
+}
+
 pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
     let (name, explorer) = arguments.space.load(arguments.json)?;
-    let found = explorer.explore();
+    let explorer = arguments.precision.clone().into_iter().fold(explorer, Explorer::precision);
+    let explorer = arguments.time_limit.into_iter().fold(explorer, Explorer::time_limit);
+    let caught = catch_interrupt();
+    let found = if arguments.best { explorer.best() } else { explorer }.interrupt(caught.clone()).explore();
+    caught.store(true, Ordering::Relaxed);
     progress::clear();
     let found = found.map_err(|error| failure(&error, arguments.json))?;
+    for (file, line) in found.zero_divisions() {
+        let values = "`x / 0` and `div(x, 0)` are 0, and `x % 0` is `x`";
+        diagnostics::draw_warning(&format!("a run divides by zero on {}: {values}", place(line, file)));
+    }
 
     // What cannot be traced or saved does not take the values with it.
     let mut faults = Vec::new();
@@ -79,50 +127,4 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
 /// An exploration that fails is incomplete.
 pub fn failure(error: &Error, json: bool) -> Failure {
     Failure::of_runtime(error, &error.to_string(), json.then(|| json!({ "complete": false })))
-}
-
-fn stuck_to_json(run: &StuckRun<Untyped>) -> Value {
-    let mut object = replay::to_json(run.replay(), true);
-    let threads = run.threads().iter().map(|it| json!({ "thread": it.thread(), "file": it.file(), "line": it.line() }));
-    (object["outcome"], object["threads"]) = ("stuck".into(), threads.collect());
-    object
-}
-
-/// An exact value is null if the exploration is incomplete.
-fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
-    let exact = |value: Option<BigRational>| value.map(|value| value.to_string());
-    let bounds = |range: RangeInclusive<BigRational>| json!({ "lower": range.start().to_string(), "upper": range.end().to_string() });
-    let termination = found.termination().map(|termination| match termination {
-        Termination::Always => "always",
-        Termination::Fair => "fair",
-        _ => "may_diverge",
-    });
-    let limit = found.limit().map(|limit| match limit {
-        Limit::States(_) => "states",
-        Limit::Memory(_) => "memory",
-        Limit::Steps => "steps",
-        Limit::Number => "number",
-        Limit::Range => "range",
-        Limit::Depth(_) => "depth",
-        Limit::Threads(_) => "threads",
-        _ => "work",
-    });
-    json!({
-        "program": name,
-        "complete": found.is_complete(),
-        "limit": limit,
-        "states": found.states(),
-        "addresses": found.addresses(),
-        "wlp": exact(found.wlp().ok()),
-        "wlp_bounds": bounds(found.wlp_bounds()),
-        "abort": exact(found.abort_probability().ok()),
-        "abort_bounds": bounds(found.abort_bounds()),
-        "wp": exact(found.wp().ok()),
-        "wp_bounds": bounds(found.wp_bounds()),
-        "stuck": exact(found.stuck_probability().ok()),
-        "stuck_bounds": bounds(found.stuck_bounds()),
-        "termination": termination,
-        "claimed_bound": exact(found.bound()),
-        "total": found.is_total(),
-    })
 }

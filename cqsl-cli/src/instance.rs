@@ -63,6 +63,16 @@ impl Arguments {
 
     /// Also reads a postexpectation. `Some(None)` stands for the program's own, which must then have no error.
     pub fn load_with_post(&self, json: bool, post: Option<Option<&str>>) -> Result<(Instance, Option<Expr>), Failure> {
+        self.load_with(json, post, None).map(|(instance, [post, _])| (instance, post))
+    }
+
+    /// Also reads the number whose mean is asked.
+    pub fn load_with(
+        &self,
+        json: bool,
+        post: Option<Option<&str>>,
+        mean: Option<&str>,
+    ) -> Result<(Instance, [Option<Expr>; 2]), Failure> {
         let mut models = model::load(&self.file)?;
         let errors = errors(&models).count();
         let (index, id) = match self.choose(&models) {
@@ -84,7 +94,9 @@ impl Arguments {
         if lacks_post || models[index].parsed.module.program(id).is_none() {
             return Err(show_errors(&models, json));
         }
-        let post = post.flatten().map(|text| parse_post(&mut models[index], id, text)).transpose()?;
+        let mut parse =
+            |flag, text: Option<&str>| text.map(|it| parse_number(&mut models[index], id, flag, it)).transpose();
+        let numbers = [parse("--post", post.flatten())?, parse("--mean", mean)?];
         let module = &models[index].parsed.module;
         let (Some(program), name) = (module.program(id), module.item(id).name.clone()) else {
             return Err(Failure::Model);
@@ -100,7 +112,7 @@ impl Arguments {
         diagnostics::draw_all(warnings.iter().map(|warning| (&models[index], warning)));
 
         let (model, _) = self.start(module, id, &[]).map_err(Failure::Call)?;
-        Ok((Instance { name, has_claim: program.has_claim(), model }, post))
+        Ok((Instance { name, has_claim: program.has_claim(), model }, numbers))
     }
 
     /// The program on its initial state, and the values of the logical variables of a theorem on it.
@@ -168,14 +180,14 @@ pub fn settable<'a>(module: &'a Module, program: ItemId, of_theorem: &[VarId]) -
     of_theorem.iter().chain(of_program).map(|id| module.variable(*id)).collect()
 }
 
-fn parse_post(model: &mut Model, program: ItemId, text: &str) -> Result<Expr, Failure> {
+fn parse_number(model: &mut Model, program: ItemId, flag: &str, text: &str) -> Result<Expr, Failure> {
     model.parsed.parse_expectation(program, text).map_err(|errors| {
         let describe = |error: &cqsl_prover::Diagnostic| match &error.help {
             Some(help) => format!("{} ({help})", error.message),
             None => error.message.clone(),
         };
         let causes: Vec<_> = errors.iter().map(describe).collect();
-        Failure::Call(format!("in `--post {text}`, {}", causes.join("; ")))
+        Failure::Call(format!("in `{flag} {text}`, {}", causes.join("; ")))
     })
 }
 

@@ -4,6 +4,7 @@ mod check;
 mod claims;
 mod diagnostics;
 mod explore;
+mod explored;
 mod export;
 mod failure;
 mod final_state;

@@ -13,6 +13,9 @@ pub struct Space {
     /// The postexpectation, as in `[x == 1]` [default: the program's `ensures ** resource`]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     post: Option<String>,
+    /// Also the least and greatest expected final value of this number, which must not be negative
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    mean: Option<String>,
     /// Let `new` take every free block that starts at or below this address, besides the lowest
     #[arg(long, value_name = "N", default_value_t = 0)]
     addresses: u64,
@@ -27,9 +30,11 @@ pub struct Space {
 impl Space {
     /// The program's name, and its explorer.
     pub fn load(&self, json: bool) -> Result<(String, Explorer<Untyped>), Failure> {
-        let (Instance { name, model, .. }, post) = self.instance.load_with_post(json, Some(self.post.as_deref()))?;
+        let (Instance { name, model, .. }, [post, mean]) =
+            self.instance.load_with(json, Some(self.post.as_deref()), self.mean.as_deref())?;
         let explorer = model.explorer().addresses(self.addresses).max_states(self.max_states);
         let explorer = progress::of_explorer(explorer.max_memory(self.max_memory.saturating_mul(1 << 20)));
+        let explorer = mean.into_iter().fold(explorer, Explorer::mean_expression);
         Ok((name, post.into_iter().fold(explorer, Explorer::expectation)))
     }
 }

@@ -17,7 +17,7 @@ mod simulate;
 pub mod tree;
 
 pub use evaluate::EvaluationError;
-pub use explore::{Exploration, Explorer, Limit, Progress, StuckRun, StuckThread, Termination};
+pub use explore::{Exploration, Explorer, Limit, Mean, NoMean, Progress, StuckRun, StuckThread, Termination};
 pub use interface::{
     Assumption, Claim, ClaimKind, Error, ErrorKind, Int, IntoReal, IntoValue, Model, Obligation, Theorem, Variables,
     ratio,

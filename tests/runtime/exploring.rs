@@ -85,7 +85,7 @@ fn the_exact_value_stands_beside_the_bound() {
     let found = model.explore().unwrap();
     assert_eq!((found.wlp(), found.bound()), (Ok(ratio(1, 2)), Some(ratio(1, 4))));
     assert_eq!((found.abort_probability(), found.termination()), (Ok(ratio(0, 1)), Some(Termination::Always)));
-    assert!(found.to_string().starts_with("wlp: 1/2 (about 0.500000)\nproved bound: 1/4"), "{found}");
+    assert!(found.to_string().starts_with("wlp: 0.5 (exactly 1/2)\nproved bound: 0.25"), "{found}");
 
     let found = model.explorer().theorem(&doubled()).explore().unwrap();
     assert_eq!((found.wlp(), found.bound()), (Ok(ratio(1, 4)), Some(ratio(1, 8))));

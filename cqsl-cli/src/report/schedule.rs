@@ -1,9 +1,9 @@
-//! The likeliest bad run under the worst scheduler, with a lane for each thread.
+//! The explorer's values, the likeliest bad run and a run that gets stuck, with a lane for each thread.
 
 use super::html::{Html, html};
 use crate::model::Model;
 use cqsl_runtime::tree::{Module, SpanId, Statement, StatementKind, for_each_statement, print};
-use cqsl_runtime::{Exploration, Outcome, Replay, Step, Untyped};
+use cqsl_runtime::{Exploration, Outcome, Replay, Step, StuckRun, Untyped};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_STEPS: usize = 500;
@@ -16,13 +16,38 @@ pub fn draw(model: &Model, flags: &str, found: &Exploration<Untyped>) -> Html {
             "<p>The only bad runs are those that never end. <code>cqsl explore --trace</code> shows one.</p>",
         ),
         Some(Ok(None)) => Html::fixed("<p>The worst scheduler has no bad run.</p>"),
-        Some(Ok(Some(replay))) => lanes(model, &replay),
+        Some(Ok(Some(replay))) => bad_run(model, &replay),
         Some(Err(error)) => html!("<p>No run is shown: {}.</p>"; error),
     };
-    html!("<section><h2>The worst schedule</h2><p><code>{}</code></p>{}</section>"; flags, body)
+    let stuck = match found.stuck_run() {
+        Ok(None) => Html::default(),
+        Ok(Some(run)) => stuck_run(model, &run),
+        Err(error) => html!("<p>No run that gets stuck is shown: {}.</p>"; error),
+    };
+    let values: Html =
+        found.report("claimed bound").lines().map(|line| html!("<li>{}</li>"; Html::prose(line))).collect();
+    html!("<section><h2>The worst schedule</h2><p><code>{}</code></p><ul>{}</ul>{}{}</section>"; flags, values, body, stuck)
 }
 
-fn lanes(model: &Model, replay: &Replay<Untyped>) -> Html {
+fn bad_run(model: &Model, replay: &Replay<Untyped>) -> Html {
+    let end = match replay.run().outcome() {
+        Outcome::Ended => "It ends where the postexpectation is below 1.".to_owned(),
+        other => format!("Outcome: {other}."),
+    };
+    let probability = replay.probability();
+    lanes(
+        model,
+        replay,
+        &format!("The likeliest bad run under the worst scheduler has probability {probability}. {end}"),
+    )
+}
+
+fn stuck_run(model: &Model, run: &StuckRun<Untyped>) -> Html {
+    let threads: Vec<_> = run.threads().iter().map(ToString::to_string).collect();
+    lanes(model, run.replay(), &format!("After this run a fair scheduler can go on for ever: {}.", threads.join(", ")))
+}
+
+fn lanes(model: &Model, replay: &Replay<Untyped>, caption: &str) -> Html {
     let trace = replay.run().trace();
     let skipped = trace.iter().len().saturating_sub(MAX_STEPS);
     let omitted = trace.omitted() + skipped as u64;
@@ -37,15 +62,11 @@ fn lanes(model: &Model, replay: &Replay<Untyped>) -> Html {
             |thread: &(usize, String)| if *thread == own { cell(step, &quotes) } else { Html::fixed("<td></td>") };
         html!("<tr><th>{}</th>{}</tr>\n"; number, threads.iter().map(lane).collect::<Html>())
     });
-    let end = match replay.run().outcome() {
-        Outcome::Ended => "It ends where the postexpectation is below 1.".to_owned(),
-        other => format!("Outcome: {other}."),
-    };
     let cut = if omitted > 0 { format!(" Steps 1 to {omitted} are left out.") } else { String::new() };
     html!(
-        "<p>The likeliest bad run under the worst scheduler has probability {}. {}{}</p>\
+        "<p>{}{}</p>\
          <div class=scroll><table class=lanes><tr><th>step</th>{}</tr>{}</table></div>";
-        replay.probability(), end, cut, heads, rows.collect::<Html>()
+        caption, cut, heads, rows.collect::<Html>()
     )
 }
 

@@ -97,6 +97,7 @@ fn the_reference_has_every_json_key() {
         "check vacuous.cqsl",
         "check handshake_wrong.cqsl",
         "explore handshake.cqsl --set r=1 --heap 1=7 --trace",
+        "explore opposite_locks.cqsl --set p=1/2 --trace --best --mean a",
         "run handshake.cqsl --set r=1 --heap 1=7 --runs 2 --trace",
         "run handshake.cqsl --set r=1",
     ] {

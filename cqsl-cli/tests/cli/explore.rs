@@ -18,6 +18,8 @@ fn every_row_of_the_table_has_its_value() {
         assert_eq!((output.status, &found["complete"], &found["wlp"]), (0, &json!(true), &json!(wlp)), "{row}");
         if model == "explore/lost_update.cqsl" && flags.starts_with("--program guess ") {
             assert!(output.stderr.starts_with("warning: two threads write the same `y`"), "{row}");
+        } else if model == "explore/big_numbers.cqsl" {
+            assert!(output.stderr.starts_with("warning: a run divides by zero on line 8"), "{row}");
         } else {
             assert_eq!(output.stderr, "", "{row}");
         }
@@ -27,7 +29,13 @@ fn every_row_of_the_table_has_its_value() {
 #[test]
 fn the_bound_is_shown_but_not_called_proved() {
     let output = cqsl(&models(), &words("explore accept/spin_lock.cqsl --set l=1,d=2,p=2/3 --heap 1..=3=0"));
-    for part in ["wlp: 2/3", "claimed bound, not checked: 4/9", "abort: 0", "fair schedulers only", "lowest free"] {
+    for part in [
+        "wlp: 0.666667 (exactly 2/3)",
+        "claimed bound, not checked: 0.444444 (exactly 4/9)",
+        "abort: 0",
+        "fair schedulers only",
+        "lowest free",
+    ] {
         assert!(output.stdout.contains(part), "{}", output.stdout);
     }
     assert!(!output.stdout.contains("proved"));

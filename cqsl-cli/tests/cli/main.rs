@@ -13,6 +13,7 @@ mod imports;
 mod input;
 mod limits;
 mod models;
+mod questions;
 mod report;
 mod run;
 mod solving;

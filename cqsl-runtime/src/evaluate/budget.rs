@@ -21,6 +21,7 @@ const STACK_MARGIN: usize = 1 << 20;
 
 pub(super) struct Budget {
     pub steps: u64,
+    pub has_divided_by_zero: bool,
     limit: u64,
     pub depth: u32,
     /// If there is one, long powers are left to it.
@@ -38,7 +39,15 @@ impl Budget {
     /// Does `work` here, or, if it turns out to be deep, from the start on a thread with a large stack.
     pub fn provide<T: Send>(limit: u64, work: impl Fn(Budget) -> Outcome<T> + Sync) -> Result<T, EvaluationError> {
         let attempt = |stack_size| {
-            work(Budget { steps: 0, limit, depth: 0, powers: None, stack_base: stack_position(), stack_size })
+            work(Budget {
+                steps: 0,
+                has_divided_by_zero: false,
+                limit,
+                depth: 0,
+                powers: None,
+                stack_base: stack_position(),
+                stack_size,
+            })
         };
         match attempt(BORROWED_STACK) {
             Err(error) if *error == EvaluationError::TooDeep => thread::scope(|scope| {

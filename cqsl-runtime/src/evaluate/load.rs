@@ -22,6 +22,7 @@ pub(crate) struct Loaded {
     /// All that were read.
     pub addresses: Vec<BigInt>,
     pub steps: u64,
+    pub has_divided_by_zero: bool,
 }
 
 impl Evaluator<'_> {
@@ -39,7 +40,8 @@ impl Evaluator<'_> {
                 (_, Some(address)) => Err(address),
                 (value, None) => Ok(value?),
             };
-            Ok(Loaded { value, addresses: plain.loads.addresses, steps: plain.budget.steps })
+            let Budget { steps, has_divided_by_zero, .. } = plain.budget;
+            Ok(Loaded { value, addresses: plain.loads.addresses, steps, has_divided_by_zero })
         })
     }
 }

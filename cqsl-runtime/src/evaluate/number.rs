@@ -122,6 +122,7 @@ impl Budget {
 
     /// `None` for the operator that leaves the integers.
     pub fn on_integers(&mut self, operator: Arithmetic, a: &BigInt, b: &BigInt) -> Outcome<Option<BigInt>> {
+        self.has_divided_by_zero |= matches!(operator, Arithmetic::Quotient | Arithmetic::Remainder) && b.is_zero();
         Ok(Some(match operator {
             Arithmetic::Add => self.spend((words(a) + words(b)) / WORDS_PER_STEP).and_then(|()| checked(a + b))?,
             Arithmetic::Subtract => self.spend((words(a) + words(b)) / WORDS_PER_STEP).and_then(|()| checked(a - b))?,
@@ -139,6 +140,7 @@ impl Budget {
     }
 
     pub fn on_rationals(&mut self, operator: Arithmetic, a: &BigRational, b: &BigRational) -> Outcome<BigRational> {
+        self.has_divided_by_zero |= operator == Arithmetic::Divide && b.is_zero();
         match operator {
             Arithmetic::Add => self.add(a, b),
             Arithmetic::Subtract => self.add(a, &-b),

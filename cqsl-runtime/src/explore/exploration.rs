@@ -2,18 +2,18 @@
 
 use super::post::Post;
 use super::worst_run::{self, Verdict};
-use super::{StuckRun, build::Space, solve::Traps};
+use super::{Limit, Mean, NoMean, StuckRun, Termination, build::Space, decimal, solve::Traps, summary};
 use crate::interface::Instance;
 use crate::semantics::Configuration;
 use crate::{Assumption, Error, ErrorKind, Replay, WorstScheduler};
 use num_rational::BigRational;
-use num_traits::{One, ToPrimitive};
-use std::{fmt, marker::PhantomData, ops::RangeInclusive, sync::Arc};
+use num_traits::One;
+use std::{marker::PhantomData, ops::RangeInclusive, sync::Arc};
 
 /// The values of a model over all schedulers, from [`Model::explore`](crate::Model::explore). `Display` shows them all.
 ///
 /// If a limit was hit, the exploration is incomplete: the calls for exact values then fail, and those for bounds still
-/// give sound ones.
+/// give sound ones. With a [precision](crate::Explorer::precision), they also fail unless the bounds meet.
 ///
 /// ```
 /// use cqsl::{Termination, chpgcl, ratio};
@@ -36,6 +36,9 @@ pub struct Exploration<V> {
     pub(super) abort: RangeInclusive<BigRational>,
     pub(super) wp: RangeInclusive<BigRational>,
     pub(super) stuck: RangeInclusive<BigRational>,
+    pub(super) best: Option<RangeInclusive<BigRational>>,
+    pub(super) means: Option<Result<[RangeInclusive<Mean>; 2], NoMean>>,
+    pub(super) zero_divisions: Vec<(Option<String>, u32)>,
     pub(super) traps: Option<(Arc<Space>, Arc<Traps>)>,
     pub(super) termination: Option<Termination>,
     pub(super) bound: Option<BigRational>,
@@ -48,41 +51,6 @@ pub struct Exploration<V> {
     pub(super) max_memory: usize,
     pub(super) scheduler: WorstScheduler,
     pub(super) variables: PhantomData<fn() -> V>,
-}
-
-/// Under which schedulers a program ends with probability 1. A run that aborts has ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Termination {
-    /// Under all.
-    Always,
-    /// Under every fair one, but not under all. That is enough for `#[assume(fair_termination)]`.
-    Fair,
-    /// Not even under every fair one.
-    MayDiverge,
-}
-
-/// What stopped an exploration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Limit {
-    /// This many states: see [`Explorer::max_states`](crate::Explorer::max_states).
-    States(usize),
-    /// This many bytes: see [`Explorer::max_memory`](crate::Explorer::max_memory).
-    Memory(usize),
-    /// The steps between states, as in a long local loop or a large `atomic` region. This limit grows with
-    /// [`Explorer::max_states`](crate::Explorer::max_states).
-    Steps,
-    /// A number of the program grew too large.
-    Number,
-    /// Solving the equations exactly takes too much arithmetic.
-    Work,
-    /// The range of a `uniform` or an `any` has too many values to try each. A few of them were tried at most.
-    Range,
-    /// This many nested calls, or threads of recursive calls.
-    Depth(usize),
-    /// This many threads in families.
-    Threads(usize),
 }
 
 impl<V> Exploration<V> {
@@ -133,6 +101,54 @@ impl<V> Exploration<V> {
     pub fn stuck_run(&self) -> Result<Option<StuckRun<V>>, Error> {
         let Some((space, traps)) = &self.traps else { return Ok(None) };
         StuckRun::find(&self.instance, space, traps, self.max_memory)
+    }
+
+    /// The greatest expected postexpectation over all schedulers, where a run that aborts or never ends counts 0. This
+    /// is an error without [`Explorer::best`](crate::Explorer::best), or if the exploration is incomplete.
+    pub fn best(&self) -> Result<BigRational, Error> {
+        self.exact("the best value", &self.best_bounds()?)
+    }
+
+    /// A range that holds the [best](Exploration::best) value, even if the exploration is incomplete.
+    pub fn best_bounds(&self) -> Result<RangeInclusive<BigRational>, Error> {
+        self.best.clone().ok_or_else(|| not_asked("best"))
+    }
+
+    /// The least expected value, over fair schedulers, of the number given to [`Explorer::mean`](crate::Explorer::mean).
+    /// This is an error if none was, if there is [no mean](Exploration::no_mean), or if the exploration is incomplete.
+    pub fn least_mean(&self) -> Result<Mean, Error> {
+        self.exact_mean("the least mean", &self.least_mean_bounds()?)
+    }
+
+    /// As [`Exploration::least_mean`], for the greatest.
+    pub fn greatest_mean(&self) -> Result<Mean, Error> {
+        self.exact_mean("the greatest mean", &self.greatest_mean_bounds()?)
+    }
+
+    /// A range that holds the least mean, if there is one, even if the exploration is incomplete.
+    pub fn least_mean_bounds(&self) -> Result<RangeInclusive<Mean>, Error> {
+        self.means().map(|[least, _]| least)
+    }
+
+    /// As [`Exploration::least_mean_bounds`], for the greatest.
+    pub fn greatest_mean_bounds(&self) -> Result<RangeInclusive<Mean>, Error> {
+        self.means().map(|[_, greatest]| greatest)
+    }
+
+    /// Why there is no mean, if one was asked for and there is none.
+    pub fn no_mean(&self) -> Option<NoMean> {
+        self.means.as_ref()?.as_ref().err().copied()
+    }
+
+    fn means(&self) -> Result<[RangeInclusive<Mean>; 2], Error> {
+        let means = self.means.clone().ok_or_else(|| not_asked("mean"))?;
+        means.map_err(|cause| Error::new(ErrorKind::Evaluation, format!("there is no mean, as {cause}")))
+    }
+
+    /// The lines on which some run divides by zero, each with its file if a `use` brought that in. That is no abort:
+    /// `x / 0` and `div(x, 0)` are 0, and `x % 0` is `x`. But it is seldom meant.
+    pub fn zero_divisions(&self) -> impl Iterator<Item = (Option<&str>, u32)> {
+        self.zero_divisions.iter().map(|(file, line)| (file.as_deref(), *line))
     }
 
     /// Whether the program ends almost surely; `None` if a limit was hit before that was clear.
@@ -193,85 +209,29 @@ impl<V> Exploration<V> {
         self.is_total
     }
 
-    /// The text of `Display`, with another label for the bound.
-    #[doc(hidden)]
-    pub fn report(&self, bound_label: &str) -> String {
-        let value = |range: &RangeInclusive<BigRational>| match self.limit {
-            None => fraction(range.start()),
-            Some(_) => format!("between {} and {}", fraction(range.start()), fraction(range.end())),
-        };
-        let mut lines: Vec<String> = self.limit.iter().map(|limit| format!("incomplete: {limit}")).collect();
-        lines.push(format!("wlp: {}", value(&self.wlp)));
-        if self.is_total {
-            lines.push(format!("wp, which a total claim bounds: {}", value(&self.wp)));
-        }
-        if let Some(bound) = &self.bound {
-            let assumptions: String = self.assumptions.iter().map(|name| format!(", assuming {name}")).collect();
-            lines.push(format!("{bound_label}: {}{assumptions}", fraction(bound)));
-        }
-        lines.push(format!("greatest probability of an abort: {}", value(&self.abort)));
-        lines.push(format!("termination: {}", self.termination.map_or("unknown".into(), |known| known.to_string())));
-        lines.push(format!("states: {}", self.states));
-        lines.push(match self.addresses {
-            0 => "addresses: `new` takes the lowest free block".to_owned(),
-            last => format!("addresses: `new` takes the lowest free block, and each that starts at or below {last}"),
-        });
-        lines.join("\n")
-    }
-
     fn exact(&self, name: &str, range: &RangeInclusive<BigRational>) -> Result<BigRational, Error> {
-        let (lower, upper) = (range.start(), range.end());
-        let Some(limit) = self.limit else { return Ok(lower.clone()) };
-        let message = format!("the exploration is incomplete, as {limit}; {name} is between {lower} and {upper}");
-        Err(Error::new(ErrorKind::Limit, message))
+        self.if_exact(name, range, || decimal::between(range.start(), Some(range.end())))
+    }
+
+    fn exact_mean(&self, name: &str, range: &RangeInclusive<Mean>) -> Result<Mean, Error> {
+        self.if_exact(name, range, || summary::mean_bounds(range))
+    }
+
+    fn if_exact<T: Clone + PartialEq>(
+        &self,
+        name: &str,
+        range: &RangeInclusive<T>,
+        bounds: impl Fn() -> String,
+    ) -> Result<T, Error> {
+        let cause = match self.limit {
+            None if range.start() == range.end() => return Ok(range.start().clone()),
+            None => "a precision was asked for".to_owned(),
+            Some(limit) => format!("the exploration is incomplete, as {limit}"),
+        };
+        Err(Error::new(ErrorKind::Limit, format!("{cause}; {name} is {}", bounds())))
     }
 }
 
-/// `2/3 (about 0.666667)`. The decimal is for the eye alone.
-fn fraction(value: &BigRational) -> String {
-    match value.to_f64().filter(|_| !value.is_integer()) {
-        Some(near) if near >= 1e-3 => format!("{value} (about {near:.6})"),
-        Some(near) if near > 0.0 => format!("{value} (about {near:.3e})"),
-        _ => value.to_string(),
-    }
-}
-
-impl<V> fmt::Display for Exploration<V> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.report("proved bound"))
-    }
-}
-
-impl<V> fmt::Debug for Exploration<V> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_tuple("Exploration").field(&self.report("bound")).finish()
-    }
-}
-
-impl fmt::Display for Termination {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Termination::Always => "ends almost surely under every scheduler",
-            Termination::Fair => "ends almost surely under fair schedulers only",
-            Termination::MayDiverge => "may run for ever, even under a fair scheduler",
-        })
-    }
-}
-
-impl fmt::Display for Limit {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Limit::States(states) => write!(formatter, "the limit of {states} states was hit"),
-            Limit::Memory(bytes) if bytes % (1 << 20) == 0 => {
-                write!(formatter, "the memory limit of {} MiB was hit", bytes >> 20)
-            }
-            Limit::Memory(bytes) => write!(formatter, "the memory limit of {bytes} bytes was hit"),
-            Limit::Steps => formatter.write_str("the limit on steps, which grows with that on states, was hit"),
-            Limit::Number => formatter.write_str("the limit on the size of a number was hit"),
-            Limit::Work => formatter.write_str("the limit on exact arithmetic was hit"),
-            Limit::Range => formatter.write_str("the range of a `uniform` or an `any` is too long to try each value"),
-            Limit::Depth(calls) => write!(formatter, "the limit of {calls} nested calls or their threads was hit"),
-            Limit::Threads(threads) => write!(formatter, "the limit of {threads} threads in families was hit"),
-        }
-    }
+fn not_asked(setting: &str) -> Error {
+    Error::new(ErrorKind::Argument, format!("this was not asked: call `Explorer::{setting}`"))
 }

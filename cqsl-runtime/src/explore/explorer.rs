@@ -6,7 +6,9 @@ use super::{Exploration, pipeline};
 use crate::interface::Instance;
 use crate::tree::Expr;
 use crate::{Error, Heap, IntoReal, Model, Theorem, Variables};
-use std::{fmt, io, marker::PhantomData, sync::Arc};
+use num_rational::BigRational;
+use std::sync::{Arc, atomic::AtomicBool};
+use std::{fmt, io, marker::PhantomData, time::Duration};
 
 /// The settings of an exploration, from [`Model::explorer`].
 ///
@@ -39,10 +41,22 @@ pub(super) type Watcher = Arc<dyn Fn(&Progress) + Send + Sync>;
 pub(super) struct Settings {
     pub instance: Instance,
     pub post: Given,
+    pub best: bool,
+    pub mean: Option<Counted>,
+    pub precision: Option<BigRational>,
+    pub time_limit: Option<Duration>,
+    pub interrupt: Option<Arc<AtomicBool>>,
     pub addresses: u64,
     pub max_states: usize,
     pub max_memory: usize,
     pub watcher: Option<Watcher>,
+}
+
+/// The number whose mean is asked.
+#[derive(Clone)]
+pub(super) enum Counted {
+    Given(Given),
+    Variable(String),
 }
 
 /// How far an exploration has come: see [`Explorer::progress`]. `Display` shows it on one line.
@@ -65,6 +79,11 @@ impl<V: Variables> Model<V> {
         let settings = Settings {
             instance: self.instance().clone(),
             post: Given::Claim(None),
+            best: false,
+            mean: None,
+            precision: None,
+            time_limit: None,
+            interrupt: None,
             addresses: 0,
             max_states: Explorer::<V>::DEFAULT_MAX_STATES,
             max_memory: Explorer::<V>::DEFAULT_MAX_MEMORY,
@@ -107,6 +126,66 @@ impl<V: Variables> Explorer<V> {
         self
     }
 
+    /// Also finds the value under the best scheduler: see [`Exploration::best`].
+    pub fn best(mut self) -> Self {
+        self.settings.best = true;
+        self
+    }
+
+    /// Also finds the least and the greatest expected value of a function of the final variables and heap: see
+    /// [`Exploration::least_mean`]. A negative value makes the exploration an error.
+    ///
+    /// As it may read anything, every variable stays in the states. For a counter, use [`Explorer::mean_of`].
+    pub fn mean<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
+        self.settings.mean = Some(Counted::Given(Given::closure(value)));
+        self
+    }
+
+    /// As [`Explorer::mean`], for the `int` variable with this name. If the program only adds to it, it takes no states,
+    /// so it may grow without bound.
+    ///
+    /// ```
+    /// use cqsl::{Mean, chpgcl, ratio};
+    ///
+    /// chpgcl! {
+    ///     program six() { while x != 6 { x := uniform(1..=6); throws := throws + 1; } }
+    /// }
+    ///
+    /// let found = six().explorer().mean_of("throws").explore()?;
+    /// assert_eq!(found.greatest_mean()?, Mean::Finite(ratio(6, 1)));
+    /// # Ok::<(), cqsl::Error>(())
+    /// ```
+    pub fn mean_of(mut self, variable: &str) -> Self {
+        self.settings.mean = Some(Counted::Variable(variable.to_owned()));
+        self
+    }
+
+    /// As [`Explorer::mean`], for an expression of the model's own module.
+    #[doc(hidden)]
+    pub fn mean_expression(mut self, expression: Expr) -> Self {
+        self.settings.mean = Some(Counted::Given(Given::Expression(expression)));
+        self
+    }
+
+    /// Finds bounds at most this far apart in place of exact values, which is faster where fractions grow long. They
+    /// are guaranteed, as every operation rounds outwards. A width that is not above 0 makes the exploration an error.
+    pub fn precision(mut self, width: impl IntoReal) -> Self {
+        self.settings.precision = Some(width.into_real());
+        self
+    }
+
+    /// Stops after this long, and then takes a little longer to find the best bounds so far.
+    pub fn time_limit(mut self, time: Duration) -> Self {
+        self.settings.time_limit = Some(time);
+        self
+    }
+
+    /// As [`Explorer::time_limit`], once another thread or a signal handler has set this flag.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.settings.interrupt = Some(flag);
+        self
+    }
+
     /// Lets `new` take every free block that starts at or below this address, besides the lowest one. The default is 0.
     ///
     /// A proof covers every address, so more addresses can only bring the `wlp` down towards the bound.
@@ -139,7 +218,7 @@ impl<V: Variables> Explorer<V> {
     }
 
     /// Writes the Markov decision process in Storm's DRN format. In it, `Pmax=? [F "loss"]` is 1 minus the `wlp`, and
-    /// `Pmax=? [F "abort"]` the greatest probability of an abort. If a limit is hit, nothing is written.
+    /// its first lines have the queries for the other values. If a limit is hit, nothing is written.
     pub fn write_drn(&self, mut out: impl io::Write) -> Result<(), Error> {
         pipeline::export(&self.settings, &self.prepared()?, pipeline::Format::Drn, &mut out)
     }

@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::mdp::{Kind, Label, Mdp, NumberId, StateId};
+use super::solve::Traps;
 
 /// The query whose value on the DRN export is `1 − wlp`.
 pub const LOSS_QUERY: &str = r#"Pmax=? [F "loss"]"#;
@@ -13,24 +14,37 @@ pub const LOSS_QUERY: &str = r#"Pmax=? [F "loss"]"#;
 /// The query whose value on the DRN export is the greatest probability of an abort.
 pub const ABORT_QUERY: &str = r#"Pmax=? [F "abort"]"#;
 
+/// The other values, with their queries.
+const QUERIES: &str = r#"// 1 - wp: Pmax=? [F "loss" | "stuck"]
+// stuck: Pmax=? [F "stuck"]
+// best: Pmax=? [F "kept"]"#;
+const MEAN_QUERIES: &str = r#"// least mean: Rmin=? [F "kept" | "loss"]
+// greatest mean: Rmax=? [C]"#;
+
 /// The characters on a line of a DOT label. Graphviz refuses to lay out a very wide one.
 const LABEL_WIDTH: usize = 100;
 
 /// Writes Storm's DRN format, with exact fractions.
 ///
-/// The states keep their numbers, and two sinks follow them. A final state of value `y` goes to the first sink with
+/// The states keep their numbers, and two sinks follow them. A final state of value `y` goes to the sink `kept` with
 /// probability `y`, and otherwise to the second, which is labelled `loss` as aborted states are. Storm rejects a query
-/// about a label that no state has, so a last state, which nothing leads to, has them all.
-pub fn drn(mdp: &Mdp, out: &mut dyn Write) -> io::Result<()> {
+/// about a label that no state has, so a last state, which nothing leads to, has them all. With `has_mean`, the gains
+/// and the final amounts are the rewards of the actions.
+pub fn drn(mdp: &Mdp, has_mean: bool, out: &mut dyn Write) -> io::Result<()> {
     let (kept, lost, spare) = (mdp.state_count(), mdp.state_count() + 1, mdp.state_count() + 2);
     let without_choices = mdp.states().filter(|&state| mdp.choices(state).is_empty()).count();
-    writeln!(out, "// 1 - wlp: {LOSS_QUERY}\n// abort: {ABORT_QUERY}")?;
+    writeln!(out, "// 1 - wlp: {LOSS_QUERY}\n// abort: {ABORT_QUERY}\n{QUERIES}")?;
+    if has_mean {
+        writeln!(out, "{MEAN_QUERIES}")?;
+    }
     if !mdp.is_complete() {
         writeln!(out, "// Incomplete: these are lower bounds. Add | \"unexplored\" to the goal for upper bounds.")?;
     }
-    writeln!(out, "@type: MDP\n@parameters\n\n@reward_models\n")?;
+    writeln!(out, "@type: MDP\n@parameters\n\n@reward_models\n{}", if has_mean { "mean" } else { "" })?;
     writeln!(out, "@nr_states\n{}\n@nr_choices\n{}\n@model", spare + 1, mdp.choice_count() + without_choices + 3)?;
-    let numbers = numbers(mdp);
+    let (numbers, traps) = (numbers(mdp), Traps::of(mdp));
+    let reward = |number: NumberId| if has_mean { format!(" [{}]", numbers[number.index()]) } else { String::new() };
+    let none = reward(NumberId::ZERO);
     for state in mdp.states() {
         let kind = mdp.kind(state);
         let initial = if state == Mdp::INITIAL { " init" } else { "" };
@@ -38,30 +52,38 @@ pub fn drn(mdp: &Mdp, out: &mut dyn Write) -> io::Result<()> {
             Kind::Final(_) => " final",
             Kind::Aborted => " abort loss",
             Kind::Unexplored => " unexplored",
+            Kind::Running if traps.contains(state) => " stuck",
             Kind::Running => "",
         };
-        writeln!(out, "state {state}{initial}{labels}")?;
+        writeln!(out, "state {state}{none}{initial}{labels}")?;
+        let amount = reward(mdp.amount(state));
         match kind {
-            Kind::Final(NumberId::ONE) => writeln!(out, "\taction 0\n\t\t{kept} : 1")?,
-            Kind::Final(NumberId::ZERO) => writeln!(out, "\taction 0\n\t\t{lost} : 1")?,
+            Kind::Final(NumberId::ONE) => writeln!(out, "\taction 0{amount}\n\t\t{kept} : 1")?,
+            Kind::Final(NumberId::ZERO) => writeln!(out, "\taction 0{amount}\n\t\t{lost} : 1")?,
             Kind::Final(value) => {
                 let loss = BigRational::one() - mdp.number(value);
-                writeln!(out, "\taction 0\n\t\t{kept} : {}\n\t\t{lost} : {loss}", numbers[value.index()])?;
+                writeln!(out, "\taction 0{amount}\n\t\t{kept} : {}\n\t\t{lost} : {loss}", numbers[value.index()])?;
             }
-            _ if mdp.choices(state).is_empty() => writeln!(out, "\taction 0\n\t\t{state} : 1")?,
-            _ => drn_choices(mdp, state, &numbers, out)?,
+            _ if mdp.choices(state).is_empty() => writeln!(out, "\taction 0{none}\n\t\t{state} : 1")?,
+            _ => drn_choices(mdp, state, &numbers, reward, out)?,
         }
     }
-    for (sink, labels) in [(kept, ""), (lost, " loss"), (spare, " abort final loss unexplored")] {
-        writeln!(out, "state {sink}{labels}\n\taction 0\n\t\t{sink} : 1")?;
+    for (sink, labels) in [(kept, " kept"), (lost, " loss"), (spare, " abort final kept loss stuck unexplored")] {
+        writeln!(out, "state {sink}{none}{labels}\n\taction 0{none}\n\t\t{sink} : 1")?;
     }
     Ok(())
 }
 
 /// Storm wants each target once, in ascending order.
-fn drn_choices(mdp: &Mdp, state: StateId, numbers: &[String], out: &mut dyn Write) -> io::Result<()> {
+fn drn_choices(
+    mdp: &Mdp,
+    state: StateId,
+    numbers: &[String],
+    reward: impl Fn(NumberId) -> String,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     for (position, choice) in mdp.choices(state).enumerate() {
-        writeln!(out, "\taction {position}")?;
+        writeln!(out, "\taction {position}{}", reward(mdp.gain(choice)))?;
         let mut branches = mdp.branches(choice).to_vec();
         branches.sort_by_key(|branch| branch.target);
         for same in branches.chunk_by(|left, right| left.target == right.target) {

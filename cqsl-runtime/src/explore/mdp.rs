@@ -77,6 +77,9 @@ pub struct Mdp {
     branches: Vec<Branch>,
     numbers: Vec<BigRational>,
     number_bytes: usize,
+    /// By choice and by state, up to the last that is not 0.
+    gains: Vec<NumberId>,
+    amounts: Vec<NumberId>,
 }
 
 impl Mdp {
@@ -149,6 +152,22 @@ impl Mdp {
         &self.branches[start..self.first_branch[choices.end as usize] as usize]
     }
 
+    /// What `choice` adds to a mean, on average.
+    #[inline]
+    pub fn gain(&self, choice: ChoiceId) -> NumberId {
+        self.gains.get(choice as usize).copied().unwrap_or(NumberId::ZERO)
+    }
+
+    /// What ending in `state` adds to a mean.
+    pub fn amount(&self, state: StateId) -> NumberId {
+        self.amounts.get(state as usize).copied().unwrap_or(NumberId::ZERO)
+    }
+
+    /// Whether some choice has a gain.
+    pub fn has_gains(&self) -> bool {
+        !self.gains.is_empty()
+    }
+
     /// The number behind an id.
     pub fn number(&self, id: NumberId) -> &BigRational {
         &self.numbers[id.index()]
@@ -171,12 +190,22 @@ impl Mdp {
             branches: self.branches_of(0..choices).iter().map(redirect).collect(),
             numbers: self.numbers.clone(),
             number_bytes: self.number_bytes,
+            gains: self.gains.iter().copied().take(choices as usize).collect(),
+            amounts: self.amounts.iter().copied().take(states).collect(),
         }
     }
 
     /// About how many bytes are in use.
     pub fn memory(&self) -> usize {
-        8 * self.kinds.len() + 12 * self.labels.len() + 8 * self.branches.len() + self.number_bytes
+        let means = 4 * (self.gains.len() + self.amounts.len());
+        means + 8 * self.kinds.len() + 12 * self.labels.len() + 8 * self.branches.len() + self.number_bytes
+    }
+}
+
+fn set_last(numbers: &mut Vec<NumberId>, count: usize, number: NumberId) {
+    if number != NumberId::ZERO {
+        numbers.resize(count.saturating_sub(1), NumberId::ZERO);
+        numbers.push(number);
     }
 }
 
@@ -205,6 +234,8 @@ impl MdpBuilder {
             branches: Vec::new(),
             numbers: Vec::new(),
             number_bytes: 0,
+            gains: Vec::new(),
+            amounts: Vec::new(),
         };
         let mut builder = MdpBuilder { mdp, number_ids: FxHashMap::default() };
         builder.number(&BigRational::zero());
@@ -246,6 +277,16 @@ impl MdpBuilder {
         if let Some(end) = mdp.first_choice.last_mut() {
             *end = mdp.labels.len() as u32;
         }
+    }
+
+    /// Sets the [gain](Mdp::gain) of the last choice.
+    pub fn gain(&mut self, gain: NumberId) {
+        set_last(&mut self.mdp.gains, self.mdp.labels.len(), gain);
+    }
+
+    /// Sets the [amount](Mdp::amount) of the last state, which must be final.
+    pub fn amount(&mut self, amount: NumberId) {
+        set_last(&mut self.mdp.amounts, self.mdp.kinds.len(), amount);
     }
 
     /// What has been appended so far, for its counts, numbers and memory.

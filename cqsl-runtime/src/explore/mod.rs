@@ -2,16 +2,22 @@
 
 #[doc(hidden)]
 pub mod build;
+pub(crate) mod decimal;
 mod exploration;
 mod explorer;
 pub mod export;
+mod limit;
 pub mod mdp;
+pub(crate) mod mean;
 mod pipeline;
 pub(crate) mod post;
 pub mod solve;
 mod stuck_run;
+mod summary;
 mod worst_run;
 
-pub use exploration::{Exploration, Limit, Termination};
+pub use exploration::Exploration;
 pub use explorer::{Explorer, Progress};
+pub use limit::{Limit, Termination};
+pub use mean::{Mean, NoMean};
 pub use stuck_run::{StuckRun, StuckThread};

@@ -1,15 +1,18 @@
 //! Builds the process of a model, and solves or exports it.
 
 use super::build::{self, Options, Space};
-use super::explorer::{Settings, Watcher};
+use super::explorer::Settings;
 use super::post::{Given, Post};
-use super::solve::{self, Budget, Exhausted};
-use super::{Exploration, Limit, Progress, Termination, export};
+use super::solve::{self, Bounds, Budget, Exhausted, Questions};
+use super::{Exploration, Limit, Mean, Progress, Termination, export};
 use crate::semantics::{MAX_EXPLORED_DEPTH, MAX_THREADS};
 use crate::{Claim, Error, ErrorKind, WorstScheduler};
+use num_traits::Signed;
+use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
 use std::marker::PhantomData;
-use std::sync::Arc;
+use std::ops::ControlFlow;
+use std::sync::{Arc, atomic::Ordering};
 use std::time::{Duration, Instant};
 
 pub(super) enum Format {
@@ -18,22 +21,31 @@ pub(super) enum Format {
 }
 
 pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<V>, Error> {
-    let Settings { instance, max_memory, .. } = settings;
-    let mut reporter = Reporter::new(settings.watcher.as_ref());
+    let Settings { instance, max_memory, precision, .. } = settings;
+    if let Some(width) = precision.as_ref().filter(|width| !width.is_positive()) {
+        return Err(Error::new(ErrorKind::Argument, format!("the precision is {width}, but it must be above 0")));
+    }
+    let mut reporter = Reporter::new(settings);
     let (space, limit) = space(settings, &post, &mut reporter)?;
     let states = space.mdp.state_count();
     let budget = Budget { memory: max_memory.saturating_sub(space.memory()), ..Budget::default() };
-    let solution = solve::solve(&space.mdp, budget, &mut |solve::Progress { done, total }| {
-        reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) });
+    let questions = Questions { best: settings.best, means: settings.mean.is_some(), precision: precision.clone() };
+    let solution = solve::answer(&space.mdp, &questions, budget, &mut |solve::Progress { done, total }| {
+        reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) })
     });
 
-    let is_exact =
-        [&solution.wlp, &solution.abort, &solution.wp, &solution.stuck].iter().all(|it| it.exact().is_some());
-    let limit = limit.or(match solution.exhausted {
-        Some(Exhausted::Memory) => Some(Limit::Memory(*max_memory)),
-        Some(Exhausted::Work) => Some(Limit::Work),
-        None => (!is_exact).then_some(Limit::Work),
-    });
+    let limit = limit.or(solution.exhausted.map(|exhausted| match exhausted {
+        Exhausted::Memory => Limit::Memory(*max_memory),
+        Exhausted::Work => Limit::Work,
+        Exhausted::Stopped => reporter.stop.unwrap_or(Limit::Work),
+    }));
+    // Where nothing was explored, a counter may yet be subtracted from.
+    let may_fall = space.mdp.has_gains() && !space.mdp.is_complete();
+    let mean =
+        |bounds: Bounds<Mean>| if may_fall { Mean::Finite(Default::default()) } else { bounds.lower }..=bounds.upper;
+    let module = &instance.code.module;
+    let lines = space.zero_divisions().into_iter().map(|span| (module.file(span).map(String::from), module.line(span)));
+    let zero_divisions = Vec::from_iter(lines.collect::<BTreeSet<_>>());
     let termination = match solution.termination {
         solve::Termination::Always => Some(Termination::Always),
         solve::Termination::Fair => Some(Termination::Fair),
@@ -57,6 +69,9 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         scheduler: WorstScheduler::new(instance, Box::new(move |here| space.decide(&solution.policy, here)))?,
         wlp: solution.wlp.lower..=solution.wlp.upper,
         abort: solution.abort.lower..=solution.abort.upper,
+        best: solution.best.map(|best| best.lower..=best.upper),
+        means: solution.means.map(|means| means.map(|both| both.map(mean))),
+        zero_divisions,
         instance: instance.clone(),
         addresses: settings.addresses,
         max_memory: *max_memory,
@@ -72,13 +87,13 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
 }
 
 pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut dyn Write) -> Result<(), Error> {
-    let (space, limit) = space(settings, post, &mut Reporter::new(settings.watcher.as_ref()))?;
+    let (space, limit) = space(settings, post, &mut Reporter::new(settings))?;
     if let Some(limit) = limit {
         return Err(Error::new(ErrorKind::Limit, format!("nothing was exported, as {limit}")));
     }
     let mut out = BufWriter::new(out);
     let written = match format {
-        Format::Drn => export::drn(&space.mdp, &mut out),
+        Format::Drn => export::drn(&space.mdp, settings.mean.is_some(), &mut out),
         Format::Dot => export::dot(
             &space.mdp,
             &mut |state| space.describe(state),
@@ -93,8 +108,17 @@ pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut
 /// The process, and the limit that cut it off.
 fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Result<(Space, Option<Limit>), Error> {
     let Settings { ref instance, addresses, max_states, max_memory, .. } = *settings;
-    let (variables, value) = (post.variables(), |stack: &_, heap: &_| post.value(stack, heap));
-    let post = build::Post { variables: &variables, reads_heap: post.reads_heap(), value: &value };
+    let mean = settings.mean.as_ref().map(|counted| Post::of_mean(instance, counted)).transpose()?;
+    let (mut variables, value) = (post.variables(), |stack: &_, heap: &_| post.value(stack, heap));
+    let rates: Vec<_> = mean.iter().flat_map(Post::rates).filter(|(it, _)| !variables.contains(it)).collect();
+    variables.extend(mean.iter().flat_map(Post::variables));
+    let amount = mean.as_ref().map(|mean| |stack: &_, heap: &_| mean.amount(stack, heap));
+    let post = build::Post {
+        variables: &variables,
+        reads_heap: post.reads_heap() || mean.as_ref().is_some_and(Post::reads_heap),
+        value: &value,
+        amount: amount.as_ref().map(|value| build::Amount { value, rates: &rates }),
+    };
     let mut report = |states| reporter.report(Progress { states, solved: None });
     let options = Options { addresses, max_states, max_memory };
     let space = build::build(&instance.code, &instance.start()?, post, options, &mut report)?;
@@ -102,6 +126,7 @@ fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Resul
         build::Limit::States => Limit::States(max_states),
         build::Limit::Memory => Limit::Memory(max_memory),
         build::Limit::Steps => Limit::Steps,
+        build::Limit::Stopped => reporter.stop.unwrap_or(Limit::Interrupt),
         build::Limit::Number => Limit::Number,
         build::Limit::Threads => Limit::Threads(MAX_THREADS),
         build::Limit::Range => Limit::Range,
@@ -110,20 +135,35 @@ fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Resul
     Ok((space, limit))
 }
 
-/// Passes progress on now and then. The clock is read only if someone watches.
-struct Reporter<'a>(Option<(&'a Watcher, Instant)>);
+/// Passes progress on now and then, and tells when to stop. The clock is read only if it matters.
+struct Reporter<'a> {
+    settings: &'a Settings,
+    /// When the work began, and how long after that the next report is due.
+    clock: Option<(Instant, Duration)>,
+    stop: Option<Limit>,
+}
 
 impl<'a> Reporter<'a> {
     const INTERVAL: Duration = Duration::from_millis(250);
 
-    fn new(watcher: Option<&'a Watcher>) -> Self {
-        Reporter(watcher.map(|watcher| (watcher, Instant::now())))
+    fn new(settings: &'a Settings) -> Self {
+        let is_timed = settings.watcher.is_some() || settings.time_limit.is_some();
+        Reporter { settings, clock: is_timed.then(|| (Instant::now(), Self::INTERVAL)), stop: None }
     }
 
-    fn report(&mut self, progress: Progress) {
-        if let Some((watcher, last)) = self.0.as_mut().filter(|(_, last)| last.elapsed() >= Self::INTERVAL) {
-            watcher(&progress);
-            *last = Instant::now();
+    fn report(&mut self, progress: Progress) -> ControlFlow<()> {
+        let Settings { watcher, time_limit, interrupt, .. } = self.settings;
+        if let Some((start, due)) = &mut self.clock {
+            let elapsed = start.elapsed();
+            if let Some(watcher) = watcher.as_ref().filter(|_| elapsed >= *due) {
+                watcher(&progress);
+                *due = start.elapsed() + Self::INTERVAL;
+            }
+            self.stop = self.stop.or(time_limit.filter(|limit| elapsed >= *limit).map(Limit::Time));
         }
+        if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            self.stop.get_or_insert(Limit::Interrupt);
+        }
+        if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

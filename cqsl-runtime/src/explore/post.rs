@@ -1,9 +1,11 @@
-//! The postexpectation of an exploration.
+//! The functions of a final state that an exploration takes: the postexpectation, and the number whose mean is asked.
 
+use super::explorer::Counted;
+use super::mean::rate;
 use crate::evaluate::Evaluator;
 use crate::interface::{Application, Instance, Reader};
 use crate::semantics::Configuration;
-use crate::tree::{Expr, VarId};
+use crate::tree::{Expr, ExprKind, SpanId, Type, VarId};
 use crate::{Error, ErrorKind, Heap, IntoReal, Stack, Variables};
 use num_rational::BigRational;
 use num_traits::Signed;
@@ -58,6 +60,26 @@ impl Post {
         Ok(Post { instance: instance.clone(), stack, body })
     }
 
+    pub fn of_mean(instance: &Instance, counted: &Counted) -> Result<Post, Error> {
+        let name = match counted {
+            Counted::Given(given) => return Post::new(instance, given),
+            Counted::Variable(name) => name,
+        };
+        let is_named =
+            |id: &&VarId| matches!(instance.code.module.variable(**id), it if it.name == *name && it.ty == Type::Int);
+        let missing = || Error::new(ErrorKind::Argument, format!("the program has no `int` variable `{name}`"));
+        let variable = instance.variables.iter().find(is_named).ok_or_else(missing)?;
+        Post::new(instance, &Given::Expression(Expr::new(ExprKind::Variable(*variable), Type::Int, SpanId::default())))
+    }
+
+    /// The variables of which the value is a constant multiple plus something else, each with that constant, if it is
+    /// not negative.
+    pub fn rates(&self) -> Vec<(VarId, BigRational)> {
+        let Body::Expression(expression) = &self.body else { return Vec::new() };
+        let rates = self.variables().into_iter().filter_map(|variable| Some((variable, rate(expression, variable)?)));
+        rates.filter(|(_, rate)| !rate.is_negative()).collect()
+    }
+
     /// The parameters and locals on which the value may depend.
     pub fn variables(&self) -> Vec<VarId> {
         let is_read = |variable: &VarId| match &self.body {
@@ -81,6 +103,27 @@ impl Post {
 
     /// The value on a final state, which lies in 0..=1.
     pub fn value(&self, variables: &Stack, heap: &Heap) -> Result<BigRational, Error> {
+        let is_valid = |value: &BigRational| !value.is_negative() && value.numer() <= value.denom();
+        self.checked(variables, heap, is_valid, ["the postexpectation", "lie in 0..=1"])
+    }
+
+    /// The value on a final state, which is not negative.
+    pub fn amount(&self, variables: &Stack, heap: &Heap) -> Result<BigRational, Error> {
+        self.checked(
+            variables,
+            heap,
+            |value| !value.is_negative(),
+            ["the number whose mean is asked", "not be negative"],
+        )
+    }
+
+    fn checked(
+        &self,
+        variables: &Stack,
+        heap: &Heap,
+        is_valid: impl Fn(&BigRational) -> bool,
+        [name, demand]: [&str; 2],
+    ) -> Result<BigRational, Error> {
         let (module, mut stack) = (&self.instance.code.module, self.stack.clone());
         for (variable, value) in variables.iter() {
             stack.set(variable, value.clone());
@@ -89,13 +132,13 @@ impl Post {
             Body::Expression(expression) => Evaluator::new(module).expectation(expression, &stack, heap)?,
             Body::Closure(closure) => closure(&self.instance, &stack, heap),
         };
-        if !value.is_negative() && value.numer() <= value.denom() {
+        if is_valid(&value) {
             return Ok(value);
         }
         let describe = |id: VarId| Some(format!("{} = {}", module.variable(id).name, stack.get(id)?));
         let values: Vec<String> = self.variables().into_iter().filter_map(describe).collect();
         let values = if values.is_empty() { String::new() } else { format!(" with {}", values.join(", ")) };
-        let message = format!("the postexpectation is {value} in a final state{values}, but it must lie in 0..=1");
+        let message = format!("{name} is {value} in a final state{values}, but it must {demand}");
         Err(Error::new(ErrorKind::Postexpectation, message))
     }
 }

@@ -54,11 +54,12 @@ impl<V> StuckRun<V> {
         traps: &Traps,
         memory: usize,
     ) -> Result<Option<Self>, Error> {
+        let (approach, inside) = (traps.approach(&space.mdp), traps.inside(&space.mdp));
         let judge = |here: Option<&Configuration>| {
             let Some(here) = here.filter(|here| !here.has_ended()) else { return Ok(Verdict::GiveUp) };
-            Ok(match space.decide(&traps.approach, here) {
+            Ok(match space.decide(&approach, here) {
                 Some(action) => Verdict::Take(action),
-                None if space.decide(&traps.inside, here).is_some() => Verdict::Found,
+                None if space.decide(&inside, here).is_some() => Verdict::Found,
                 None => Verdict::GiveUp,
             })
         };
@@ -101,6 +102,6 @@ impl<V: crate::Variables> fmt::Display for StuckRun<V> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}", self.replay.run().trace())?;
         self.threads.iter().try_for_each(|thread| writeln!(formatter, "{thread}"))?;
-        write!(formatter, "this run has probability {}", self.replay.probability())
+        write!(formatter, "this run has probability {}", super::decimal::fraction(self.replay.probability()))
     }
 }

@@ -31,7 +31,7 @@ pub enum ErrorKind {
     Evaluation,
     /// A number, the heap or a set of states grew too large.
     Limit,
-    /// A postexpectation has a value outside 0..=1.
+    /// A postexpectation has a value outside 0..=1, or the number whose mean is asked is negative.
     Postexpectation,
     /// A saved schedule is damaged, has a newer format, or belongs to another program or initial state.
     Schedule,

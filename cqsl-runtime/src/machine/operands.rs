@@ -159,6 +159,9 @@ impl Machine {
         if let Some(loaded) = &mut self.loaded {
             loaded.extend(found.addresses.iter().filter_map(|address| numbers.find(address)));
         }
+        if found.has_divided_by_zero {
+            self.zero_divisions.insert(span);
+        }
         self.effort = self.effort.saturating_add(found.steps + EVALUATION_OVERHEAD);
         found.value.map_err(|_| None)
     }

@@ -100,6 +100,8 @@ pub struct Program {
     pub plain_threads: usize,
     /// The initial state.
     pub start: Vec<Word>,
+    /// By label, if any has one: how often an `Assign` without targets adds its value to [`Machine::tally`](super::Machine::tally).
+    pub rates: Vec<u64>,
     pub(super) module: Arc<Module>,
     pub(super) initial: Configuration,
     pub(super) tables: Tables,
@@ -118,6 +120,7 @@ impl Program {
             layout,
             plain_threads: code.threads.end,
             start: Vec::new(),
+            rates: Vec::new(),
             module: code.module.clone(),
             initial: initial.clone(),
             tables: Tables::default(),

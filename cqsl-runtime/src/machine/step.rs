@@ -6,6 +6,7 @@ use crate::tree::{Module, SpanId};
 use crate::{Error, Stack};
 use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// What changes while one [`Program`] runs, apart from its states: the large numbers, the coins and the evaluator's
@@ -20,6 +21,12 @@ pub struct Machine {
     pub(super) layout: Layout,
     /// If it is present, it gathers the addresses that expressions read, which a [`Watcher`] does not see.
     pub loaded: Option<FxHashSet<Word>>,
+    /// The sum of the additions that have one of the [`Program::rates`].
+    pub tally: u64,
+    /// Whether such an addition was negative, or too large.
+    pub has_lost_count: bool,
+    /// The statements that have divided by zero.
+    pub zero_divisions: BTreeSet<SpanId>,
     values: Vec<Word>,
 }
 
@@ -106,6 +113,9 @@ impl Machine {
             effort: 0,
             layout: program.layout.clone(),
             loaded: None,
+            tally: 0,
+            has_lost_count: false,
+            zero_divisions: BTreeSet::new(),
             values: Vec::new(),
         }
     }
@@ -137,6 +147,9 @@ impl Machine {
             Operation::Abort => return Ok(Step::Abort),
             Operation::Assign { targets, value } => {
                 let value = self.word(value, state, span)?;
+                if targets.is_empty() {
+                    self.count(program.rates.get(state[thread] as usize).copied().unwrap_or(0), value);
+                }
                 targets.iter().for_each(|target| store(state, *target, value, watcher));
             }
             Operation::Bind { targets, values } => {
@@ -194,6 +207,15 @@ impl Machine {
         }
         program.move_to(state, thread, next);
         Ok(Step::Done)
+    }
+
+    #[inline(never)]
+    fn count(&mut self, rate: u64, value: Word) {
+        let value = u64::try_from(value).ok().filter(|_| is_small(value));
+        match value.and_then(|value| value.checked_mul(rate)?.checked_add(self.tally)) {
+            Some(tally) => self.tally = tally,
+            None => self.has_lost_count |= rate != 0,
+        }
     }
 
     #[inline(never)]

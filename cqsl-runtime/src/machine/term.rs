@@ -1,8 +1,10 @@
 //! Expressions over small integers. Truth is 1 and falsehood 0.
 
 use super::{Word, is_small};
-use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, VarId, Walk};
+use crate::explore::mean::rate;
+use crate::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Type, VarId, Walk};
 use crate::{Stack, Value, evaluate::Evaluator};
+use num_traits::One;
 
 /// The evaluator's steps for folding one constant. A costlier one waits until a run needs it.
 const FOLDING_STEPS: u64 = 10_000;
@@ -46,6 +48,29 @@ impl Operand {
     #[inline]
     pub fn small(&self, state: &[Word]) -> Option<Word> {
         self.term.value(state)
+    }
+
+    /// Whether it is the variable in `slot` plus something that does not depend on that.
+    pub fn has_term(&self, slot: usize) -> bool {
+        let is_sum = |(variable, _): &(VarId, usize)| rate(&self.source, *variable).is_some_and(|rate| rate.is_one());
+        self.source.ty == Type::Int && self.reads.iter().find(|read| read.1 == slot).is_some_and(is_sum)
+    }
+
+    /// Takes the variable of [`Operand::has_term`] as 0.
+    pub fn drop_term(&mut self, slot: usize) {
+        let dropped = self.reads.iter().filter(|read| read.1 == slot).map(|read| (read.0, 0));
+        self.constants = self.constants.iter().copied().chain(dropped).collect();
+        self.reads.retain(|read| read.1 != slot);
+        // Answers are kept by the node, which other copies of the statement share.
+        self.source = Expr::new(self.source.kind.clone(), self.source.ty, self.source.span);
+        let mut pending = vec![&mut self.term];
+        while let Some(term) = pending.pop() {
+            match term {
+                Term::Offset(own, offset) if *own == slot => *term = Term::Constant(*offset),
+                Term::Arithmetic(_, parts) => pending.extend(parts.iter_mut()),
+                _ => {}
+            }
+        }
     }
 
     /// Whether it may read a cell.
@@ -112,8 +137,7 @@ fn arithmetic(operator: Arithmetic, a: Word, b: Word) -> Option<Word> {
         Arithmetic::Add => a.checked_add(b),
         Arithmetic::Subtract => a.checked_sub(b),
         Arithmetic::Multiply => a.checked_mul(b),
-        Arithmetic::Quotient if b == 0 => Some(0),
-        Arithmetic::Remainder if b == 0 => Some(a),
+        // A division by zero is left to the evaluator, which notes it.
         Arithmetic::Quotient => a.checked_div_euclid(b),
         Arithmetic::Remainder => a.checked_rem_euclid(b),
         Arithmetic::Min => Some(a.min(b)),
@@ -162,7 +186,10 @@ impl Compiler<'_> {
         if source.free.iter().any(|variable| self.slot(*variable).is_some()) {
             return None;
         }
-        fold(self.module, source, self.stack)
+        // A division by zero waits too, since it is noted only if a run makes it.
+        let found =
+            Evaluator::new(self.module).with_step_limit(FOLDING_STEPS).load(source, self.stack, &|_| None).ok()?;
+        found.value.ok().filter(|_| !found.has_divided_by_zero)
     }
 
     /// Only this recurses, and its frame is small, so that the deepest expression fits a small stack.

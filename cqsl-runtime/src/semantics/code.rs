@@ -2,7 +2,7 @@
 
 use crate::Stack;
 use crate::tree::{self, Expr, Module, SpanId, VarId};
-use std::{ops::Range, sync::Arc};
+use std::{collections::BTreeSet, ops::Range, sync::Arc, sync::Mutex};
 
 /// Where a thread is: an index into the code, or `None` if it has ended or not begun.
 pub(crate) type Position = Option<u32>;
@@ -123,6 +123,8 @@ pub struct Code {
     pub(crate) procedures: Vec<Procedure>,
     /// The numbers that are known before a run. Thread 0 is the program itself; the others are in source order.
     pub(crate) threads: Range<usize>,
+    /// If it is present, it gathers the statements that divide by zero.
+    pub(crate) zero_divisions: Option<Arc<Mutex<BTreeSet<SpanId>>>>,
 }
 
 impl Code {

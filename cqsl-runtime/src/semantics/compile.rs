@@ -54,7 +54,7 @@ impl Code {
             procedures.push(compiler.procedure(source));
         }
         let instructions = compiler.instructions;
-        Code { threads: 0..1 + procedures[0].threads, module, instructions, procedures }
+        Code { zero_divisions: None, threads: 0..1 + procedures[0].threads, module, instructions, procedures }
     }
 }
 

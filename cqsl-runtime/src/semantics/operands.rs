@@ -25,6 +25,11 @@ impl Operands<'_> {
         let loaded =
             Evaluator::new(&self.code.module).load(expression, &variables, &|address| heap.get(address).cloned());
         let loaded = loaded.map_err(|error| Fault::Error(Error::from(error).at(&self.code.module, self.span)))?;
+        if let Some(Ok(mut spans)) =
+            self.code.zero_divisions.as_ref().filter(|_| loaded.has_divided_by_zero).map(|it| it.lock())
+        {
+            spans.insert(self.span);
+        }
         loaded.value.map_err(|address| Fault::Abort(AbortReason::Read(address.into())))
     }
 

@@ -83,6 +83,10 @@ pub struct Sample {
 }
 
 pub fn sample(seed: u64) -> Sample {
+    edited_sample(seed, str::to_owned)
+}
+
+pub fn edited_sample(seed: u64, edit: impl Fn(&str) -> String) -> Sample {
     use Form::*;
     let mut dice = Dice(seed);
     let mut forms = vec![Assign, Read, Write, Write, Coin];
@@ -115,7 +119,7 @@ pub fn sample(seed: u64) -> Sample {
         callees: Vec::new(),
     };
     let items: String = (0..2).filter(|_| !is_plain).map(|_| writer.callee()).collect();
-    let body = writer.program();
+    let body = edit(&writer.program());
     let dice = &mut writer.dice;
     let mut heap: Vec<(i64, i64)> = (1..=cells as i64).map(|cell| (cell, dice.pick(&[0, 0, 0, 1, 2]))).collect();
     heap.extend(has_oddities.then_some((257, 1)));

@@ -1,4 +1,4 @@
-use cqsl_runtime::explore::build::{Options, Post, Space, build, unreduced};
+use cqsl_runtime::explore::build::{Amount, Options, Post, Space, build, unreduced};
 use cqsl_runtime::explore::mdp::Mdp;
 use cqsl_runtime::explore::solve::{Budget, Solution, Termination, solve};
 use cqsl_runtime::semantics::Configuration;
@@ -15,6 +15,8 @@ pub struct Subject {
     variables: Vec<VarId>,
     reads_heap: bool,
     score: Score,
+    /// The counter whose mean is asked, with its rate. The score adds to that mean.
+    rates: Vec<(VarId, BigRational)>,
     pub options: Options,
 }
 
@@ -52,7 +54,15 @@ impl Subject {
         let module = parsed.module.clone().into();
         let model = Model::untyped(parsed.module, ItemId(0)).heap(cells.iter().copied());
         let score = Box::new(|_: &[BigInt], _: &Heap| BigRational::from_integer(1.into()));
-        Subject { model, module, variables: Vec::new(), reads_heap: false, score, options: Options::default() }
+        Subject {
+            model,
+            module,
+            variables: Vec::new(),
+            reads_heap: false,
+            score,
+            rates: Vec::new(),
+            options: Options::default(),
+        }
     }
 
     /// Names that the program does not have are left out.
@@ -61,6 +71,12 @@ impl Subject {
         let find = |name: &&str| start.stack().iter().map(|it| it.0).find(|id| self.module.variable(*id).name == *name);
         let variables = names.iter().filter_map(find).collect();
         Subject { variables, reads_heap, score, ..self }
+    }
+
+    pub fn counting(self, name: &str, rate: BigRational) -> Subject {
+        let (_, start) = self.model.semantics().unwrap();
+        let counter = start.stack().iter().map(|it| it.0).find(|id| self.module.variable(*id).name == name).unwrap();
+        Subject { rates: vec![(counter, rate)], ..self }
     }
 
     pub fn asking(self, names: &[&str], holds: fn(&[BigInt]) -> bool) -> Subject {
@@ -76,12 +92,20 @@ impl Subject {
             let (values, empty): (Vec<BigInt>, _) = (self.variables.iter().map(read).collect(), Heap::new());
             Ok((self.score)(&values, if self.reads_heap { heap } else { &empty }))
         };
-        work(Post { variables: &self.variables, reads_heap: self.reads_heap, value: &value })
+        let variables: Vec<VarId> = self.variables.iter().copied().chain(self.rates.iter().map(|it| it.0)).collect();
+        let total = |stack: &Stack, heap: &Heap| {
+            let [(counter, rate)] = &self.rates[..] else { panic!("there is no counter") };
+            let Some(Value::Int(count)) = stack.get(*counter) else { panic!("the counter is no `int`") };
+            value(stack, heap).map(|score| score + rate * count)
+        };
+        let amount = (!self.rates.is_empty()).then_some(Amount { value: &total, rates: &self.rates });
+        work(Post { variables: &variables, reads_heap: self.reads_heap, value: &value, amount })
     }
 
     pub fn space(&self) -> Space {
         let (code, start) = self.model.semantics().unwrap();
-        self.with_post(|post| build(code, &start, post, self.options, &mut |_| {})).unwrap()
+        self.with_post(|post| build(code, &start, post, self.options, &mut |_| std::ops::ControlFlow::Continue(())))
+            .unwrap()
     }
 
     pub fn reference(&self, max_states: usize) -> Option<Mdp> {

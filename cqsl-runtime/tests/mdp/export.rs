@@ -11,7 +11,7 @@ fn example() -> Mdp {
 #[test]
 fn drn_merges_targets_and_splits_a_final_value() {
     let mut text = Vec::new();
-    export::drn(&example(), &mut text).unwrap();
+    export::drn(&example(), false, &mut text).unwrap();
     let text = String::from_utf8(text).unwrap();
     for part in [
         "// Incomplete",

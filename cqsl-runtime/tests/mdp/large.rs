@@ -30,7 +30,7 @@ fn a_costly_component_gives_close_bounds_and_the_reason() {
     let mdp = build(&walk(3000, 3, 2, State::Final(1, 1)));
     let exact = solve(&mdp, Budget::default()).wlp.lower;
     let budgets = [
-        (Budget { memory: 600_000, ..Budget::default() }, Exhausted::Memory),
+        (Budget { memory: 1_000_000, ..Budget::default() }, Exhausted::Memory),
         (Budget { work: 3_000_000, ..Budget::default() }, Exhausted::Work),
     ];
     for (budget, reason) in budgets {
@@ -42,10 +42,23 @@ fn a_costly_component_gives_close_bounds_and_the_reason() {
 }
 
 #[test]
+fn a_tiny_value_keeps_its_digits_when_exact_arithmetic_gives_up() {
+    let (up, down) = (BigInt::from(2_000_003), BigInt::from(3_000_001));
+    let truth = BigRational::new_raw((&down - &up) * up.pow(999), down.pow(1000) - up.pow(1000));
+    let solution = solve(
+        &build(&walk(1000, 2_000_003, 3_000_001, State::Final(1, 1))),
+        Budget { work: 12_000_000, ..Budget::default() },
+    );
+    assert_eq!(solution.exhausted, Some(Exhausted::Work));
+    assert!(solution.wlp.lower < truth && truth < solution.wlp.upper);
+    assert!(solution.wlp.upper < solution.wlp.lower * ratio(1_000_000_001, 1_000_000_000));
+}
+
+#[test]
 fn bounds_that_narrow_slowly_do_not_outlast_a_limit() {
     // A fair walk takes millions of sweeps to converge. Progress is reported once in 10,000,000 units of work.
     let (mdp, mut reports) = (build(&walk(3000, 1, 1, State::Final(1, 1))), 0);
-    let budget = Budget { memory: 600_000, work: 4_000_000_000 };
+    let budget = Budget { memory: 1_000_000, work: 4_000_000_000 };
     let solution = cqsl_runtime::explore::solve::solve(&mdp, budget, &mut |_| reports += 1);
     assert_eq!(solution.exhausted, Some(Exhausted::Memory));
     assert!(reports <= 3, "{reports}");

@@ -3,5 +3,6 @@
 mod export;
 mod large;
 mod naive;
+mod questions;
 mod random;
 mod support;

@@ -8,12 +8,12 @@ use num_traits::{One, Zero};
 use crate::naive;
 use crate::support::{Random, State, build, ratio, solve};
 
-fn seeds(divisor: u64) -> std::ops::Range<u64> {
+pub fn seeds(divisor: u64) -> std::ops::Range<u64> {
     0..std::env::var("CQSL_CASES").map_or(600, |cases| cases.parse().unwrap()) / divisor
 }
 
 /// With `near`, branches mostly lead to neighbours, which gives many components and end components.
-fn process(random: &mut Random, running: u32, near: bool, unexplored: bool) -> Vec<State> {
+pub fn process(random: &mut Random, running: u32, near: bool, unexplored: bool) -> Vec<State> {
     let (count, long) = (running + 4, running < 16 && random.below(5) == 0);
     let mut states = Vec::new();
     for state in 0..running {

@@ -18,6 +18,11 @@ pub enum State {
 }
 
 pub fn build(states: &[State]) -> Mdp {
+    build_with_gains(states, &mut BigRational::default)
+}
+
+/// Each choice and each final state adds to the mean what `gain` gives.
+pub fn build_with_gains(states: &[State], gain: &mut dyn FnMut() -> BigRational) -> Mdp {
     let mut builder = MdpBuilder::new();
     for state in states {
         let kind = match state {
@@ -27,6 +32,10 @@ pub fn build(states: &[State]) -> Mdp {
             State::Running(_) => Kind::Running,
         };
         builder.state(kind);
+        if let Kind::Final(_) = kind {
+            let amount = builder.number(&gain());
+            builder.amount(amount);
+        }
         let State::Running(choices) = state else { continue };
         for (thread, targets) in choices {
             let total = targets.iter().map(|(_, weight)| weight).sum();
@@ -34,6 +43,8 @@ pub fn build(states: &[State]) -> Mdp {
                 |&(target, weight): &(u32, i64)| Branch { target, probability: builder.number(&ratio(weight, total)) };
             let branches: Vec<_> = targets.iter().map(branch).collect();
             builder.choice(Label { thread: *thread, detail: 0 }, branches);
+            let gain = builder.number(&gain());
+            builder.gain(gain);
         }
     }
     builder.finish()

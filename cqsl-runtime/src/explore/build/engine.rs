@@ -5,6 +5,7 @@ use super::futures::Futures;
 use super::plan::Plan;
 use super::symmetry::Roles;
 use super::table::{Table, hash, pack};
+use super::weight::Weight;
 use super::{Limit, Options};
 use crate::machine::{ABSENT, ENDED, Machine, Operation, Step, Word};
 use crate::tree::SpanId;
@@ -117,6 +118,12 @@ impl Engine {
         self.samples.min(self.allowance.states as u64)
     }
 
+    /// What the steps since the last call have added to counters, times the `weight` of taking them.
+    #[inline]
+    pub fn take_gain(&mut self, weight: &Weight) -> Option<Weight> {
+        (self.machine.tally != 0).then(|| weight.times(&Weight::whole(std::mem::take(&mut self.machine.tally))))
+    }
+
     /// Adds the cells that expressions have read since this was last called.
     #[inline]
     pub fn note_loads(&mut self, footprint: &mut Footprint) {
@@ -178,11 +185,13 @@ impl Engine {
             if plan.sites[state[thread] as usize].checkpoint.is_some() {
                 self.check(0).map_err(Halt::Limit)?;
                 let variables = &mut state[..plan.program.layout.first_cell()];
-                let (entry, cycle) = watch.get_or_insert_with(|| (variables.to_vec(), Cycle::default()));
+                let tally = self.machine.tally;
+                let (entry, tally, cycle) = watch.get_or_insert_with(|| (variables.to_vec(), tally, Cycle::default()));
                 if cycle.returns_to(&self.key) {
                     // The thread must pause the first time that it gets here, so it starts again.
                     self.pauses.insert(&self.key);
                     variables.copy_from_slice(entry);
+                    self.machine.tally = *tally;
                     watch = None;
                     continue;
                 }

@@ -7,10 +7,15 @@ use super::{Limit, Options, Post};
 use crate::explore::mdp::{Branch, Kind, Label, Mdp, MdpBuilder, StateId};
 use crate::explore::solve::BYTES_PER_STATE;
 use crate::semantics::{Action, Code, Configuration, MAX_EXPLORED_DEPTH, Operation, Successor, Transition};
-use crate::{Error, ErrorKind, tree::Expr};
+use crate::{
+    Error, ErrorKind,
+    tree::{Expr, SpanId},
+};
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
 /// The steps that each state of the limit allows, and the least that are allowed. They cost more than the machine's.
 const STEPS_PER_STATE: u64 = 8;
@@ -36,6 +41,7 @@ pub(super) struct Framed {
     /// By instruction: whether it reads a cell in an expression.
     loads: Vec<bool>,
     pub bytes: usize,
+    pub zero_divisions: BTreeSet<SpanId>,
 }
 
 struct Search<'a> {
@@ -76,18 +82,22 @@ pub(super) fn search(
     start: &Configuration,
     post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(usize),
+    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
 ) -> Result<(Mdp, Option<Limit>, Framed), Error> {
     let loads = code.instructions.iter().map(|instruction| match &instruction.operation {
         Operation::Assign { value: operand, .. } | Operation::If { condition: operand, .. } => Expr::loads(operand),
         _ => false,
     });
+    let code = &Code { zero_divisions: Some(Default::default()), ..code.clone() };
     let found = Framed { loads: loads.collect(), ..Framed::default() };
     let mut search = Search { code, options, found, mdp: MdpBuilder::new(), limit: None, steps: 0 };
     let max_steps = (options.max_states as u64 * STEPS_PER_STATE).max(LEAST_STEPS);
     search.number(State::At(start.clone()), 0);
     while let Some(state) = search.found.states.get(search.mdp.so_far().state_count()).cloned() {
-        progress(search.found.states.len());
+        if progress(search.found.states.len()).is_break() {
+            search.limit = Some(Limit::Stopped);
+            break;
+        }
         if search.is_out_of_memory() || search.steps > max_steps {
             search.limit = Some(if search.steps > max_steps { Limit::Steps } else { Limit::Memory });
             break;
@@ -95,16 +105,17 @@ pub(super) fn search(
         match state {
             State::Aborted => drop(search.mdp.state(Kind::Aborted)),
             State::Unexplored => drop(search.mdp.state(Kind::Unexplored)),
-            State::At(end) if end.has_ended() => {
-                let value = search.mdp.number(&(post.value)(end.stack(), end.heap())?);
-                search.mdp.state(Kind::Final(value));
-            }
+            State::At(end) if end.has_ended() => post.finish(&end, &mut search.mdp)?,
             State::At(here) => {
                 search.mdp.state(Kind::Running);
                 code.enabled(&here).try_for_each(|thread| search.offer(&here, thread))?;
             }
         }
     }
+    search
+        .found
+        .zero_divisions
+        .extend(code.zero_divisions.iter().filter_map(|spans| spans.lock().ok()).flat_map(|it| it.clone()));
     let mdp = search.mdp.finish();
     let limit = search.limit.filter(|_| !mdp.is_complete());
     Ok((mdp, limit, search.found))

@@ -4,6 +4,7 @@
 //! values, over all schedulers and over the fair ones. These reductions make it so:
 //!
 //! - A state forgets the variables and the contents of cells that nothing will read (`liveness`, `futures`).
+//! - A variable that is only added to is no part of a state (`counters`).
 //! - A step takes with it the local steps that follow: those that are certain, cannot abort, and touch nothing that
 //!   another thread may touch, or any certain ones while there is no other thread (`engine`).
 //! - A loop that polls shared state takes its test and its body in one move (`polls`).
@@ -13,6 +14,7 @@
 //! These need flat code. A program that has none, as a recursive one, is explored by `framed`.
 
 mod ample;
+mod counters;
 mod engine;
 mod footprint;
 mod framed;
@@ -33,6 +35,7 @@ mod weight;
 pub use space::Space;
 pub use unreduced::unreduced;
 
+use super::mdp::{Kind, MdpBuilder};
 use crate::machine::Program;
 use crate::semantics::{Code, Configuration};
 use crate::{Error, Heap, Stack, tree::VarId};
@@ -41,6 +44,7 @@ use plan::{Plan, Precision};
 use polls::Refuted;
 use search::Retry;
 use space::States;
+use std::ops::ControlFlow;
 
 /// More cannot be numbered.
 const MAX_STATES: usize = 1 << 31;
@@ -78,6 +82,30 @@ pub struct Post<'a> {
     pub reads_heap: bool,
     /// Its value on the parameters, the locals and the heap of a final state, in 0..=1.
     pub value: &'a dyn Fn(&Stack, &Heap) -> Result<BigRational, Error>,
+    /// The number whose mean is asked. `variables` and `reads_heap` cover it too.
+    pub amount: Option<Amount<'a>>,
+}
+
+/// A number that is not negative.
+#[derive(Clone, Copy)]
+pub struct Amount<'a> {
+    /// Its value on a final state, or an error if that is negative.
+    pub value: &'a dyn Fn(&Stack, &Heap) -> Result<BigRational, Error>,
+    /// Variables that the postexpectation does not read, each with what a unit of it adds to the value.
+    pub rates: &'a [(VarId, BigRational)],
+}
+
+impl Post<'_> {
+    /// Appends a final state of the reference semantics.
+    fn finish(&self, end: &Configuration, mdp: &mut MdpBuilder) -> Result<(), Error> {
+        let value = mdp.number(&(self.value)(end.stack(), end.heap())?);
+        mdp.state(Kind::Final(value));
+        if let Some(amount) = self.amount {
+            let amount = mdp.number(&(amount.value)(end.stack(), end.heap())?);
+            mdp.amount(amount);
+        }
+        Ok(())
+    }
 }
 
 /// Why states are left unexplored.
@@ -97,6 +125,8 @@ pub enum Limit {
     Depth,
     /// A family has too many threads.
     Threads,
+    /// The search was told to stop.
+    Stopped,
 }
 
 /// A plan has facts for each pair of a label and a variable, and a large family multiplies both.
@@ -105,13 +135,13 @@ fn can_be_planned(program: &Program) -> bool {
 }
 
 /// Explores all that `start` leads to, or as much as the limits allow. Many times a second, it tells `progress` how many
-/// states it has found.
+/// states it has found, and stops if that breaks.
 pub fn build(
     code: &Code,
     start: &Configuration,
-    post: Post<'_>,
+    mut post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(usize),
+    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
 ) -> Result<Space, Error> {
     let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
     let (mut precision, mut refuted) = (Precision::Values, Refuted::default());
@@ -120,6 +150,7 @@ pub fn build(
             Ok(space) => return Ok(space),
             // Labels alone are never too many.
             Err(Retry::Futures) => precision = Precision::Labels,
+            Err(Retry::Counters) => post.amount = post.amount.map(|amount| Amount { rates: &[], ..amount }),
             Err(Retry::Polls(loops)) => refuted.add(loops),
         }
     }

@@ -19,6 +19,8 @@ pub(super) struct Move {
     /// As in the labels of a [`Space`](super::Space).
     pub detail: u32,
     pub footprint: Footprint,
+    /// What it adds to counters on average, in the [`Plan::unit`].
+    pub gain: Weight,
     outcomes: Range<usize>,
 }
 
@@ -33,6 +35,8 @@ pub(super) struct Moves {
     /// They begin with the state itself, which is this long.
     bytes: Vec<u8>,
     own: usize,
+    /// Of the move that is not closed yet.
+    gain: Weight,
 }
 
 impl Moves {
@@ -46,6 +50,7 @@ impl Moves {
     /// Keeps the first `count` moves.
     pub fn truncate(&mut self, count: usize) {
         self.list.truncate(count);
+        self.gain = Weight::ZERO;
         self.outcomes.truncate(self.list.last().map_or(0, |last| last.outcomes.end));
     }
 
@@ -85,10 +90,18 @@ impl Moves {
         self.push(UNEXPLORED, weight);
     }
 
+    #[inline]
+    pub fn add_gain(&mut self, gain: Option<Weight>) {
+        if let Some(gain) = gain {
+            self.gain = self.gain.plus(&gain);
+        }
+    }
+
     /// Makes a move of the outcomes since the last one.
     pub fn close(&mut self, thread: usize, detail: u32, footprint: Footprint) {
         let start = self.list.last().map_or(0, |last| last.outcomes.end);
-        self.list.push(Move { thread, detail, footprint, outcomes: start..self.outcomes.len() });
+        let gain = std::mem::take(&mut self.gain);
+        self.list.push(Move { thread, detail, footprint, gain, outcomes: start..self.outcomes.len() });
     }
 }
 
@@ -165,6 +178,7 @@ impl Mover<'_> {
 
     pub fn restart(&mut self) {
         self.from.clone_into(self.state);
+        self.engine.machine.tally = 0;
     }
 
     fn halt(&mut self, halt: Halt, weight: Weight) -> Result<(), Box<Error>> {
@@ -181,6 +195,7 @@ impl Mover<'_> {
         if let Err(halt) = self.engine.settle(self.plan, self.state, self.thread) {
             return self.halt(halt, weight);
         }
+        self.moves.add_gain(self.engine.take_gain(&weight));
         if self.state[self.thread] == self.from[self.thread] && self.state[..] == *self.from {
             self.moves.outcomes.push((0..self.moves.own, weight));
             return Ok(());
@@ -206,6 +221,7 @@ impl Mover<'_> {
                 return self.arrive(weight);
             }
             Exit::Never => return self.jump(stuck, weight),
+            Exit::Gain => self.moves.add_gain(Some(weight)),
             Exit::Abort => self.moves.push(ABORTED, weight),
             Exit::Hidden(limit) => self.moves.hide(limit, weight),
         }
@@ -236,6 +252,7 @@ impl Mover<'_> {
             if let Some(limit) = self.settle_with(&draw, value, &mut key)? {
                 break Some(limit);
             }
+            self.moves.add_gain(self.engine.take_gain(&share));
             let result = results.insert(&key) as usize;
             counts.resize(results.len(), 0);
             counts[result] += 1;

@@ -17,7 +17,7 @@ impl Mover<'_> {
         Ok(())
     }
 
-    /// Of the values that lead to the same state, only the first is a move.
+    /// Of the values that lead to the same state with the same gain, only the first is a move.
     pub fn any(&mut self, draw: Draw<'_>, footprint: Footprint) -> Result<(), Box<Error>> {
         let (plan, thread) = (self.plan, self.thread);
         plan.program.move_to(self.state, thread, draw.next);
@@ -36,8 +36,11 @@ impl Mover<'_> {
                 break limit;
             }
             index += 1;
+            let length = key.len();
+            key.extend(self.engine.machine.tally.to_le_bytes());
             if results.len() == results.insert(&key) as usize {
-                self.moves.push(&key, Weight::ONE);
+                self.moves.add_gain(self.engine.take_gain(&Weight::ONE));
+                self.moves.push(&key[..length], Weight::ONE);
                 self.moves.close(thread, index as u32, footprint);
             }
         };

@@ -1,10 +1,11 @@
 //! What is known of a program before it runs.
 
-use super::Post;
 use super::footprint::Footprint;
 use super::liveness::Lane;
 use super::polls::{Poll, Refuted};
 use super::symmetry::Symmetry;
+use super::weight::Weight;
+use super::{Post, counters};
 use crate::machine::{ENDED, Label, Operation, Program};
 use rustc_hash::FxHashSet;
 
@@ -57,6 +58,8 @@ pub(super) struct Plan {
     pub symmetry: Symmetry,
     pub precision: Precision,
     pub post_reads_heap: bool,
+    /// What a unit of the machine's tally adds to the mean.
+    pub unit: Weight,
     /// Whether the program has a `new`.
     pub allocates: bool,
     /// Whether it reads a cell in an expression.
@@ -113,8 +116,9 @@ impl Graph {
 }
 
 impl Plan {
-    pub fn new(program: Program, post: Post<'_>, precision: Precision, refuted: &Refuted) -> Plan {
+    pub fn new(mut program: Program, post: Post<'_>, precision: Precision, refuted: &Refuted) -> Plan {
         let graph = Graph::new(&program);
+        let unit = counters::remove(&mut program, &graph, post);
         let read: Vec<usize> = post.variables.iter().filter_map(|name| program.layout.variable_slot(*name)).collect();
         let mut plan = Plan {
             lanes: Lane::all(&program, &graph, &read),
@@ -123,6 +127,7 @@ impl Plan {
             sites: Vec::new(),
             symmetry: Symmetry::new(&program),
             post_reads_heap: post.reads_heap,
+            unit,
             program,
             graph,
             precision,

@@ -5,7 +5,7 @@
 //! still passes then. That leaves the runs in which it has passed, and would fail by the time of the body. They add
 //! nothing if two things hold wherever a thread stands at a test that fails:
 //!
-//! 1. The body's step would be *idle*: it would write nothing shared, and lead back to the same state.
+//! 1. The body's step would be *idle*: it would write nothing shared, count nothing, and lead back to the same state.
 //! 2. No move of another thread makes the test pass again. Otherwise the thread could be given only idle steps, for ever,
 //!    and that would count as fair.
 //!
@@ -107,11 +107,14 @@ impl Mover<'_> {
     /// The first check. It gives what the body would touch.
     pub fn check_idle(&mut self, poll: &Poll) -> Footprint {
         let (before, limit) = (self.moves.list.len(), self.moves.limit);
+        let zero_divisions = self.engine.machine.zero_divisions.len();
         self.restart();
         self.state[self.thread] = poll.body.into();
         let listed = self.step(Footprint::default(), None);
         let tried = self.moves.list.get(before).filter(|_| listed.is_ok());
-        let footprint = tried.filter(|it| self.moves.stays(it)).map(|it| it.footprint);
+        // No run need make this step, so it must not be the one that is warned of.
+        let tried = tried.filter(|_| self.engine.machine.zero_divisions.len() == zero_divisions);
+        let footprint = tried.filter(|it| self.moves.stays(it) && it.gain.is_zero()).map(|it| it.footprint);
         self.moves.truncate(before);
         self.moves.limit = limit;
         if footprint.is_none_or(|footprint| footprint.writes.meets(&poll.shared)) {

@@ -26,6 +26,8 @@ pub(super) enum Exit {
     Abort,
     Never,
     Hidden(Limit),
+    /// No exit: its weight is what the region adds to counters on average, which is solved for in the same way.
+    Gain,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +81,7 @@ impl Region {
             exits.push((exit, Weight::ONE));
             return Ok(());
         }
+        exits.extend(run.engine.take_gain(&Weight::ONE).map(|gain| (Exit::Gain, gain)));
         run.region.inner.clear();
         run.region.ends.clear();
         run.target(state, None);
@@ -158,6 +161,9 @@ impl Run<'_> {
         let exit = self.advance(state)?;
         let target = self.target(state, exit);
         self.add(row, target, weight);
+        if let Some(gain) = self.engine.take_gain(weight) {
+            self.add(row, Target::Exit(Exit::Gain), &gain);
+        }
         Ok(())
     }
 

@@ -14,6 +14,7 @@ use crate::explore::mdp::{Branch, Kind, Label, MdpBuilder, NumberId};
 use crate::explore::solve::BYTES_PER_STATE;
 use crate::{machine::Word, semantics::Code, tree::SpanId};
 use rustc_hash::FxHashMap;
+use std::ops::ControlFlow;
 
 /// The steps of the machine that each state of the limit allows, and the least that are allowed.
 const WORK_PER_STATE: u64 = 512;
@@ -42,12 +43,16 @@ struct Search<'a> {
     move_work: u64,
     scratch: Vec<Word>,
     branches: Vec<Branch>,
+    /// What the steps before the first state add to the mean.
+    first_gain: Weight,
 }
 
 /// Why a search must start again with another plan.
 pub(super) enum Retry {
     /// The threads have too many futures to list.
     Futures,
+    /// A counter, or the rest of the amount, is negative somewhere.
+    Counters,
     /// These loops are no polls.
     Polls(Vec<SpanId>),
 }
@@ -57,7 +62,7 @@ pub(super) fn search(
     plan: Plan,
     post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(usize),
+    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
 ) -> Result<Result<Space, Retry>, Error> {
     let max_work = (options.max_states as u64 * WORK_PER_STATE).max(LEAST_WORK);
     let mut search = Search {
@@ -74,11 +79,15 @@ pub(super) fn search(
         move_work: max_work / MOVE_SHARE,
         scratch: Vec::new(),
         branches: Vec::new(),
+        first_gain: Weight::ZERO,
     };
     search.run(post, progress).map_err(|error| *error)?;
     let Search { engine, states, mdp, moves, .. } = search;
     if engine.futures.has_overflowed {
         return Ok(Err(Retry::Futures));
+    }
+    if engine.machine.has_lost_count {
+        return Ok(Err(Retry::Counters));
     }
     if !engine.refuted.is_empty() {
         return Ok(Err(Retry::Polls(engine.refuted)));
@@ -89,14 +98,21 @@ pub(super) fn search(
 }
 
 impl Search<'_> {
-    fn run(&mut self, post: Post<'_>, progress: &mut dyn FnMut(usize)) -> Result<(), Box<Error>> {
+    fn run(&mut self, post: Post<'_>, progress: &mut dyn FnMut(usize) -> ControlFlow<()>) -> Result<(), Box<Error>> {
         let (program, mut state) = (&self.plan.program, Vec::new());
         self.begin()?;
         let (mut number, mut next_report) = (0, 0);
-        while number < self.states.len() && !self.engine.futures.has_overflowed && self.engine.refuted.is_empty() {
+        while number < self.states.len()
+            && !self.engine.futures.has_overflowed
+            && self.engine.refuted.is_empty()
+            && !self.engine.machine.has_lost_count
+        {
             let (memory, work) = (self.memory(), self.engine.work());
             if work >= next_report {
-                progress(self.states.len());
+                if progress(self.states.len()).is_break() {
+                    self.moves.limit = Some(Limit::Stopped);
+                    break;
+                }
                 next_report = work + WORK_PER_REPORT;
             }
             if memory > self.options.max_memory || self.mdp.is_full() || work > self.max_work {
@@ -130,6 +146,7 @@ impl Search<'_> {
             Err(Halt::Limit(limit)) => (self.moves.limit, key) = (Some(limit), UNEXPLORED.to_vec()),
             Err(Halt::Error(error)) => return Err(error),
         }
+        self.first_gain = self.engine.take_gain(&self.plan.unit).unwrap_or_default();
         self.states.insert(&key);
         Ok(())
     }
@@ -158,9 +175,19 @@ impl Search<'_> {
 
     fn finish(&mut self, state: &[Word], post: Post<'_>) -> Result<(), Box<Error>> {
         let (program, machine) = (&self.plan.program, &self.engine.machine);
-        let value = (post.value)(&machine.stack(program, state), &machine.heap(program, state))?;
-        let value = self.mdp.number(&value);
+        let (stack, heap) = (machine.stack(program, state), machine.heap(program, state));
+        let value = self.mdp.number(&(post.value)(&stack, &heap)?);
         self.mdp.state(Kind::Final(value));
+        match post.amount.map(|amount| (amount.value)(&stack, &heap)) {
+            None => {}
+            Some(Ok(amount)) => {
+                let amount = self.mdp.number(&(amount + self.first_gain.exact()));
+                self.mdp.amount(amount);
+            }
+            // The counters may make up for it.
+            Some(Err(_)) if program.rates.iter().any(|rate| *rate != 0) => self.engine.machine.has_lost_count = true,
+            Some(Err(error)) => return Err(error.into()),
+        }
         self.engine.steps += POST_WORK;
         Ok(())
     }
@@ -226,19 +253,26 @@ impl Search<'_> {
                     states.insert(UNEXPLORED)
                 })
             };
-            let probability = match weight {
-                Weight::Small(1, 1) => NumberId::ONE,
-                Weight::Small(above, below) => {
-                    *numbers.entry((*above, *below)).or_insert_with(|| mdp.number(&weight.exact()))
-                }
-                Weight::Large(value) => mdp.number(value),
-            };
+            let probability = intern(weight, numbers, mdp);
             branches.push(Branch { target, probability });
         }
         let thread = self.engine.roles.of(&self.plan.symmetry, state, chosen.thread);
         mdp.choice(Label { thread, detail: chosen.detail }, branches.drain(..));
+        if !chosen.gain.is_zero() {
+            let gain = intern(&chosen.gain.times(&self.plan.unit), numbers, mdp);
+            mdp.gain(gain);
+        }
         if is_full {
             moves.limit = Some(Limit::States);
         }
+    }
+}
+
+#[inline]
+fn intern(weight: &Weight, numbers: &mut FxHashMap<(u32, u32), NumberId>, mdp: &mut MdpBuilder) -> NumberId {
+    match weight {
+        Weight::Small(1, 1) => NumberId::ONE,
+        Weight::Small(above, below) => *numbers.entry((*above, *below)).or_insert_with(|| mdp.number(&weight.exact())),
+        Weight::Large(value) => mdp.number(value),
     }
 }

@@ -10,7 +10,9 @@ use crate::explore::mdp::{Label, Mdp, StateId};
 use crate::explore::solve::Policy;
 use crate::machine::{ENDED, Operation, Step, Word};
 use crate::semantics::{Action, Code, Configuration, thread_name};
+use crate::tree::SpanId;
 use num_bigint::BigInt;
+use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The states of a program.
@@ -50,6 +52,14 @@ impl Space {
                 States::Flat(flat) => flat.states.memory() + flat.engine().memory(),
                 States::Framed(framed) => framed.bytes,
             }
+    }
+
+    /// The statements that have divided by zero.
+    pub fn zero_divisions(&self) -> BTreeSet<SpanId> {
+        match &self.states {
+            States::Flat(flat) => flat.engine().machine.zero_divisions.clone(),
+            States::Framed(framed) => framed.zero_divisions.clone(),
+        }
     }
 
     /// What a policy does in a configuration of the reference semantics. A choice stands for its first step there.

@@ -2,11 +2,14 @@
 
 use super::Post;
 use crate::explore::mdp::{Branch, Kind, Label, Mdp, MdpBuilder};
-use crate::semantics::{Action, Code, Configuration, Successor};
-use crate::{Error, ErrorKind};
+use crate::semantics::{Action, Code, Configuration, Place, Successor};
+use crate::{Error, ErrorKind, Value};
+use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 /// All that `start` leads to under the `actions` of each configuration. More than `max_states` are an error.
+///
+/// The variables with a rate are taken for counters: what a step leaves in one is its gain, and is taken out.
 pub fn unreduced(
     code: &Code,
     start: &Configuration,
@@ -27,16 +30,23 @@ pub fn unreduced(
             continue;
         };
         if here.has_ended() {
-            let value = mdp.number(&(post.value)(here.stack(), here.heap())?);
-            mdp.state(Kind::Final(value));
+            post.finish(&here, &mut mdp)?;
             continue;
         }
         mdp.state(Kind::Running);
         for action in actions(&here) {
-            let mut branches = Vec::new();
+            let (mut branches, mut gain) = (Vec::new(), BigRational::default());
             for (weight, successor) in code.successors(&here, &action, max_states)? {
                 let next = match successor {
-                    Successor::Next(next) => Some(next),
+                    Successor::Next(mut next) => {
+                        for (counter, rate) in post.amount.iter().flat_map(|amount| amount.rates) {
+                            if let Some(Value::Int(count)) = next.stack().get(*counter) {
+                                gain += &weight * rate * count;
+                                next.write(0, (Place::Variable(*counter), Some(Value::Int(0.into()))));
+                            }
+                        }
+                        Some(next)
+                    }
                     Successor::Abort(_) => None,
                     Successor::TooDeep => return Err(Error::new(ErrorKind::Limit, "calls nest too deep")),
                 };
@@ -48,6 +58,8 @@ pub fn unreduced(
             }
             let detail = action.pick.and_then(|address| address.try_into().ok()).unwrap_or(0);
             mdp.choice(Label { thread: action.thread as u32, detail }, branches);
+            let gain = mdp.number(&gain);
+            mdp.gain(gain);
         }
     }
     Ok(mdp.finish())

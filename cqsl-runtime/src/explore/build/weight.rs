@@ -75,11 +75,12 @@ impl Weight {
         }
     }
 
-    /// The sum of two probabilities, which must be one too.
     pub fn plus(&self, other: &Weight) -> Weight {
         match (self, other) {
             (Weight::Small(0, _), only) | (only, Weight::Small(0, _)) => only.clone(),
-            (Weight::Small(a, b), Weight::Small(c, d)) => Weight::fraction(wide(*a, *d) + wide(*c, *b), wide(*b, *d)),
+            (Weight::Small(a, b), Weight::Small(c, d)) if wide(*a, *d).checked_add(wide(*c, *b)).is_some() => {
+                Weight::fraction(wide(*a, *d) + wide(*c, *b), wide(*b, *d))
+            }
             _ => (self.exact() + other.exact()).into(),
         }
     }
@@ -112,6 +113,12 @@ impl Weight {
 
 fn wide(a: u32, b: u32) -> u64 {
     u64::from(a) * u64::from(b)
+}
+
+impl Default for Weight {
+    fn default() -> Weight {
+        Weight::ZERO
+    }
 }
 
 impl From<BigRational> for Weight {

@@ -6,7 +6,7 @@ use super::Exhausted;
 use super::graph::{Action, Graph, Node};
 use super::meter::Meter;
 use super::tarjan::{Cursor, Tarjan};
-use crate::explore::mdp::StateId;
+use crate::explore::mdp::{ChoiceId, StateId};
 
 const WORK_PER_EDGE: u64 = 15;
 
@@ -26,14 +26,15 @@ pub struct EndComponents {
 }
 
 impl EndComponents {
-    /// Those within `states` that have more than one state.
+    /// Those within `states` that have more than one state, by `allowed` choices.
     pub fn find(
         &mut self,
         graph: &mut Graph,
         states: &[StateId],
+        allowed: &dyn Fn(ChoiceId) -> bool,
         meter: &mut Meter,
     ) -> Result<Vec<Vec<StateId>>, Exhausted> {
-        graph.load(states, |state| state, |graph, _, branches| branches.iter().all(|b| graph.node(b.target).is_some()));
+        graph.load(states, |state| state, |graph, _, choice| graph.stays(choice) && allowed(choice));
         self.alive.clear();
         self.alive.resize(graph.all_actions().len(), true);
         self.marked.clear();

@@ -1,107 +1,85 @@
 //! One exact pass over the components, each after all that it reaches.
 
 use super::fraction::Fraction;
+use super::goal::Problem;
 use super::meter::Meter;
+use super::narrowing::Narrowing;
 use super::quotient::Quotient;
-use super::rounded::{Rounded, Side};
-use super::structure::Structure;
-use super::values::{ONE, Term, ValueId, Values, ZERO};
-use super::{Exhausted, Goal, NONE, policy_iteration};
-use crate::explore::mdp::{Branch, ChoiceId, Kind, Mdp, StateId};
+use super::rounded::Rounded;
+use super::values::{Term, ValueId, Values, ZERO};
+use super::{Exhausted, NONE, policy_iteration};
+use crate::explore::mdp::{ChoiceId, Mdp, StateId};
 
 /// What may go into a first policy for each action: some hundred sweeps, which is about two exact evaluations.
-const GUESSING_WORK_PER_ACTION: u64 = 2000;
+const GUESSING_WORK_PER_ACTION: u64 = 3000;
 
 pub struct ExactPass<'a> {
-    mdp: &'a Mdp,
-    structure: &'a Structure,
+    problem: Problem<'a>,
     rounded: &'a Rounded,
-    goal: Goal,
-    /// Which bound an unexplored state stands for.
-    side: Side,
     quotient: Quotient<'a>,
     terms: Vec<Term>,
     values: Values<'a>,
     /// Right for the states by which a run can enter a solved component.
     state_values: Vec<ValueId>,
-    /// How many components are solved.
-    solved: usize,
 }
 
 impl<'a> ExactPass<'a> {
-    pub fn new(
-        (mdp, structure): (&'a Mdp, &'a Structure),
-        (goal, side): (Goal, Side),
-        numbers: &'a [Fraction],
-        rounded: &'a Rounded,
-    ) -> Self {
+    pub fn new(problem: Problem<'a>, numbers: &'a [Fraction], rounded: &'a Rounded) -> Self {
+        let Problem { mdp, structure, .. } = problem;
         let (quotient, values) = (Quotient::new(mdp, structure), Values::new(numbers, mdp.state_count()));
-        let state_values = vec![ZERO; mdp.state_count()];
-        ExactPass { mdp, structure, rounded, goal, side, quotient, terms: Vec::new(), values, state_values, solved: 0 }
+        ExactPass { problem, rounded, quotient, terms: Vec::new(), values, state_values: vec![ZERO; mdp.state_count()] }
     }
 
     /// The value of the initial state, in lowest terms.
-    pub fn run(&mut self, mut policy: Option<&mut [ChoiceId]>, meter: &mut Meter) -> Result<Fraction, Exhausted> {
-        for states in self.structure.components(0) {
-            let (size, mut open) = (states.len(), Vec::new());
-            let states = if self.goal.seeks_traps() && states.iter().any(|&state| self.structure.is_trap(state)) {
-                states.iter().for_each(|&state| self.state_values[state as usize] = ONE);
-                open.extend(states.iter().filter(|&&state| !self.structure.is_trap(state)));
-                &open
-            } else {
-                states
-            };
-            if let [state] = *states {
-                let choice;
-                (self.state_values[state as usize], choice) = self.single(state, meter)?;
-                policy.iter_mut().for_each(|policy| policy[state as usize] = choice);
-            } else if !states.is_empty() {
-                self.cyclic(states, meter)?;
-                policy.iter_mut().for_each(|policy| self.quotient.write_policy(states, policy));
+    pub fn run(mut self, mut policy: Option<&mut [ChoiceId]>, meter: &mut Meter) -> Result<Fraction, Exhausted> {
+        let (problem, mut room, mut traps) = (self.problem, Vec::new(), Vec::new());
+        for component in problem.structure.components() {
+            let open = problem.open(component, &mut room, |trap, value| traps.push((trap, value)));
+            while let Some((trap, value)) = traps.pop() {
+                self.state_values[trap as usize] = self.values.of(value, meter)?;
             }
-            self.solved += 1;
-            meter.advance(size);
+            match open {
+                [] => {}
+                &[state] => {
+                    let choice;
+                    (self.state_values[state as usize], choice) = self.single(state, meter)?;
+                    policy.iter_mut().for_each(|policy| policy[state as usize] = choice);
+                }
+                states => {
+                    self.cyclic(states, meter)?;
+                    policy.iter_mut().for_each(|policy| self.quotient.write_policy(states, policy));
+                }
+            }
+            meter.advance(component.len());
         }
         let value = self.values.get(self.state_values[Mdp::INITIAL as usize]);
         meter.gcd(value.words(), value.words())?;
         Ok(value.reduced())
     }
 
-    /// How many components are solved, the ids of the states' values, and the bounds for each id in fixed point.
-    pub fn into_fixed(self) -> (usize, Vec<ValueId>, Vec<[u64; 2]>) {
-        (self.solved, self.state_values, self.values.into_fixed())
-    }
-
     #[inline]
     fn single(&mut self, state: StateId, meter: &mut Meter) -> Result<(ValueId, ChoiceId), Exhausted> {
-        let value = match self.mdp.kind(state) {
-            Kind::Final(value) if self.goal.is_loss() => {
-                self.values.intern(self.values.numbers[value.index()].complement(), meter)?
-            }
-            Kind::Aborted if self.goal == Goal::Stuck => ZERO,
-            Kind::Aborted => ONE,
-            Kind::Unexplored if self.side == Side::Upper => ONE,
-            Kind::Final(_) | Kind::Unexplored => ZERO,
-            Kind::Running => {
-                let (mdp, choices) = (self.mdp, self.mdp.choices(state));
-                let options = choices.clone().map(|choice| (choice, mdp.branches(choice)));
-                let best = self.best(options, |_, target| target == state, meter)?;
-                return Ok(best.unwrap_or((ZERO, choices.min().unwrap_or(NONE))));
-            }
-        };
-        Ok((value, NONE))
+        if let Some(worth) = self.problem.worth(state) {
+            return Ok((self.values.of(worth, meter)?, NONE));
+        }
+        let choices = self.problem.mdp.choices(state);
+        let options = choices.clone().map(|choice| (choice, choice));
+        let (value, choice) = self.best(options, |_, target| target == state, meter)?;
+        Ok((value, choice.or(choices.min()).unwrap_or(NONE)))
     }
 
-    /// The first best option among those that can leave, when a run that stays `inside` may take the same one again.
+    /// The value of the first best option among those that can leave, when a run that stays `inside` may take the same
+    /// one again.
     #[inline]
     fn best(
         &mut self,
-        options: impl Iterator<Item = (u32, &'a [Branch])>,
+        options: impl Iterator<Item = (u32, ChoiceId)>,
         inside: impl Fn(&Quotient, StateId) -> bool,
         meter: &mut Meter,
-    ) -> Result<Option<(ValueId, u32)>, Exhausted> {
-        let mut best = None;
-        for (option, branches) in options {
+    ) -> Result<(ValueId, Option<u32>), Exhausted> {
+        let (mut best, mut pick) = (self.values.of(self.problem.endless(), meter)?, None);
+        for (option, choice) in options {
+            let branches = self.problem.mdp.branches(choice);
             self.terms.clear();
             for branch in branches.iter().filter(|branch| !inside(&self.quotient, branch.target)) {
                 self.terms.push((branch.probability, self.state_values[branch.target as usize]));
@@ -109,49 +87,49 @@ impl<'a> ExactPass<'a> {
             if self.terms.is_empty() {
                 continue;
             }
-            let value = self.values.mean(&self.terms, self.terms.len() == branches.len(), meter)?;
-            match best {
-                Some((other, _)) if self.values.compare(value, other, meter)?.is_le() => {}
-                _ => best = Some((value, option)),
+            let whole = self.terms.len() == branches.len();
+            let value = self.values.mean(&self.terms, self.problem.gain(choice), whole, meter)?;
+            if pick.is_none() || self.problem.prefers(self.values.compare(value, best, meter)?) {
+                (best, pick) = (value, Some(option));
             }
         }
-        Ok(best)
+        Ok((best, pick))
     }
 
     fn cyclic(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Exhausted> {
         self.quotient.load(states);
-        let graph = &self.quotient.graph;
+        let (graph, problem) = (&self.quotient.graph, self.problem);
         if graph.node_count() == 1 {
-            let options: Vec<_> = graph.all_actions().map(|action| (action, graph.branches(action))).collect();
+            let options: Vec<_> = graph.all_actions().map(|action| (action, graph.choice(action))).collect();
             let inside = |quotient: &Quotient, target| quotient.graph.node(target).is_some();
-            let value;
-            (value, self.quotient.picks[0]) = self.best(options.into_iter(), inside, meter)?.unwrap_or((ZERO, NONE));
+            let (value, pick) = self.best(options.into_iter(), inside, meter)?;
+            self.quotient.picks[0] = pick.unwrap_or(NONE);
             states.iter().for_each(|&state| self.state_values[state as usize] = value);
             return Ok(());
         }
 
-        let mut greatest = ZERO;
-        for exit in graph.all_exits().map(|state| self.state_values[state as usize]) {
-            if self.values.compare(exit, greatest, meter)?.is_gt() {
-                greatest = exit;
+        let mut exits = graph.all_exits().map(|state| self.state_values[state as usize]);
+        let mut best = exits.next().unwrap_or(ZERO);
+        for exit in exits {
+            if problem.prefers(self.values.compare(exit, best, meter)?) {
+                best = exit;
             }
         }
-        self.quotient.aim(|state| self.state_values[state as usize] == greatest);
-        let (graph, sure) = (&self.quotient.graph, &self.quotient.sure);
-        if sure.iter().all(|&sure| sure) {
-            states.iter().for_each(|&state| self.state_values[state as usize] = greatest);
+        let gains = self.quotient.has_gains(&problem);
+        self.quotient.aim(gains, |state| self.state_values[state as usize] == best);
+        if self.quotient.sure.iter().all(|&sure| sure) {
+            states.iter().for_each(|&state| self.state_values[state as usize] = best);
             return Ok(());
         }
-        if graph.node_count() > 8 && self.quotient.has_alternatives() {
-            let work = (GUESSING_WORK_PER_ACTION * graph.all_actions().len() as u64).min(meter.work / 4);
-            let exit = |state: StateId| self.values.floor(self.state_values[state as usize]);
-            self.rounded.iterate(&mut self.quotient, Side::Lower, exit, work, meter);
+        if self.quotient.graph.node_count() > 8 && self.quotient.has_alternatives() {
+            self.guess_picks(meter);
         }
 
         let memory = meter.memory;
-        let unknowns = policy_iteration::solve(&mut self.quotient, &self.values, &self.state_values, meter)?;
+        let exits = (&self.values, &self.state_values[..], best);
+        let unknowns = policy_iteration::solve(&problem, &mut self.quotient, exits, meter)?;
         meter.memory = memory;
-        for &state in states.iter().filter(|&&state| self.structure.is_entry(state)) {
+        for &state in states.iter().filter(|&&state| problem.structure.is_entry(state)) {
             let Some(node) = self.quotient.graph.node(state) else { continue };
             let numerator = unknowns.numerators[node as usize].clone();
             let value = Fraction { numerator, denominator: unknowns.denominator.clone() };
@@ -159,5 +137,23 @@ impl<'a> ExactPass<'a> {
             self.state_values[state as usize] = self.values.intern(value.reduced(), meter)?;
         }
         Ok(())
+    }
+
+    /// Rounding may make unequal exits look alike, so what is sure stays as it was found exactly.
+    fn guess_picks(&mut self, meter: &mut Meter) {
+        let (sure, picks) = (self.quotient.sure.clone(), self.quotient.picks.clone());
+        let work = (GUESSING_WORK_PER_ACTION * self.quotient.graph.all_actions().len() as u64).min(meter.work / 4);
+        let (start, exit) = (meter.spent, |state: StateId| self.values.interval(self.state_values[state as usize]));
+        Narrowing::new(self.problem, self.rounded, &mut self.quotient, exit).step(
+            self.problem.attained(),
+            0,
+            work,
+            meter,
+        );
+        meter.work = meter.work.saturating_sub(meter.spent - start);
+        for ((pick, exact), _) in self.quotient.picks.iter_mut().zip(picks).zip(&sure).filter(|(_, sure)| **sure) {
+            *pick = exact;
+        }
+        self.quotient.sure = sure;
     }
 }

@@ -1,13 +1,13 @@
-//! Fractions between 0 and 1.
+//! Fractions that are not negative.
 
 use std::cmp::Ordering;
 
 use num_rational::BigRational;
 
 use super::Exhausted;
+use super::float::{Float, Interval, Side};
 use super::meter::Meter;
 use super::natural::Natural;
-use super::rounded::{Side, UNIT};
 
 /// Not always in lowest terms, so `==` may tell equal numbers apart.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,24 +25,13 @@ impl Fraction {
         Fraction { numerator, denominator }
     }
 
-    pub fn from_fixed(units: u64) -> Self {
-        Fraction { numerator: Natural::Small(units), denominator: Natural::Small(UNIT) }.reduced()
-    }
-
     /// It must be in lowest terms.
     pub fn to_rational(&self) -> BigRational {
         BigRational::new_raw(self.numerator.to_big().into(), self.denominator.to_big().into())
     }
 
-    /// The nearest multiple of `1 / UNIT` on that side.
-    pub fn fixed(&self, side: Side) -> u64 {
-        if let (Natural::Small(numerator), Natural::Small(denominator)) = (&self.numerator, &self.denominator) {
-            return side.divide(u128::from(*numerator) * u128::from(UNIT), u128::from(*denominator));
-        }
-        match (&self.numerator * &Natural::Small(UNIT)).divide(&self.denominator) {
-            (Natural::Small(units), rest) if units < UNIT => units + u64::from(side == Side::Upper && !rest.is_zero()),
-            _ => UNIT,
-        }
+    pub fn interval(&self) -> Interval {
+        Side::BOTH.map(|side| Float::of(&self.numerator, side).over(Float::of(&self.denominator, side.other()), side))
     }
 
     pub fn words(&self) -> u64 {
@@ -51,10 +40,6 @@ impl Fraction {
 
     pub fn bytes(&self) -> usize {
         self.numerator.bytes() + self.denominator.bytes()
-    }
-
-    pub fn complement(&self) -> Fraction {
-        Fraction { numerator: &self.denominator - &self.numerator, denominator: self.denominator.clone() }
     }
 
     pub fn compare(&self, other: &Fraction) -> Ordering {

@@ -34,7 +34,7 @@ impl<'a> Graph<'a> {
         &mut self,
         states: &[StateId],
         group: impl Fn(StateId) -> u32,
-        keep: impl Fn(&Self, StateId, &[Branch]) -> bool,
+        keep: impl Fn(&Self, StateId, ChoiceId) -> bool,
     ) {
         self.node_of.resize(self.mdp.state_count(), NONE);
         for state in self.states.drain(..) {
@@ -53,7 +53,7 @@ impl<'a> Graph<'a> {
                 for choice in self.mdp.choices(state) {
                     let branches = self.mdp.branches(choice);
                     let leaves = branches.iter().any(|branch| self.node(branch.target) != Some(node));
-                    if leaves && keep(self, state, branches) {
+                    if leaves && keep(self, state, choice) {
                         self.actions.push((node, choice));
                     }
                 }
@@ -95,6 +95,11 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn node(&self, state: StateId) -> Option<Node> {
         Some(self.node_of[state as usize]).filter(|&node| node != NONE)
+    }
+
+    /// Whether a choice leads only to states inside.
+    pub fn stays(&self, choice: ChoiceId) -> bool {
+        self.mdp.branches(choice).iter().all(|branch| self.node(branch.target).is_some())
     }
 
     pub fn all_actions(&self) -> Range<Action> {

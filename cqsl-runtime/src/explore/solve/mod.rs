@@ -1,17 +1,21 @@
-//! The exact values of a Markov decision process, and whether it ends.
+//! The values of a Markov decision process, and whether it ends.
 //!
-//! `wlp` is 1 minus the greatest expected loss, where an abort loses 1, a final state 1 minus its value, and an endless
-//! run nothing. The graph is analysed once. Each value then takes an exact pass over the components, and if that runs
-//! out of budget, passes in fixed point finish with bounds.
+//! The graph is analysed once. Each value (`goal`) then takes a pass over the components, either exact or in floating
+//! point with sound bounds; `passes` picks between them.
 
 mod elimination;
 mod end_components;
+mod estimate;
 mod exact;
+mod float;
 mod fraction;
+mod goal;
 mod graph;
 mod lehmer;
 mod meter;
+mod narrowing;
 mod natural;
+mod passes;
 mod policy_iteration;
 mod quotient;
 mod rounded;
@@ -21,23 +25,38 @@ mod traps;
 mod values;
 mod worklist;
 
+use std::ops::ControlFlow;
+
 use num_rational::BigRational;
 
 pub use self::traps::Traps;
 
-use self::exact::ExactPass;
 use self::fraction::Fraction;
-use self::meter::Meter;
-use self::rounded::{Rounded, Side, WORK_PER_BRANCH};
+use self::goal::Goal;
+use self::meter::{Meter, WHOLE};
+use self::passes::Passes;
+use self::rounded::Rounded;
 use self::structure::{Structure, graph_bytes};
-use super::mdp::{ChoiceId, Mdp, StateId};
+use super::mdp::{ChoiceId, Mdp, NumberId, StateId};
+use super::{Mean, NoMean};
+
+/// What to find besides the values that every [`Solution`] has.
+#[derive(Clone, Debug, Default)]
+pub struct Questions {
+    /// [`Solution::best`].
+    pub best: bool,
+    /// [`Solution::means`].
+    pub means: bool,
+    /// Bounds this far apart are enough.
+    pub precision: Option<BigRational>,
+}
 
 /// What solving may spend. Beyond that it gives bounds.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     /// Bytes, besides those of the process itself. Leave at least [`BYTES_PER_STATE`] for each state.
     pub memory: usize,
-    /// For each of `wlp` and the abort probability, in units of roughly a nanosecond. Work is counted, so results do
+    /// For each value, in units of roughly a nanosecond. Work is counted, so results do
     /// not depend on the machine.
     pub work: u64,
 }
@@ -49,24 +68,24 @@ impl Default for Budget {
 }
 
 /// What solving needs for each state even if there are no cycles.
-pub const BYTES_PER_STATE: usize = 36;
+pub const BYTES_PER_STATE: usize = 40;
 
-/// How far solving has come. Both numbers count a state once for each pass over the process.
+/// How far solving has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Progress {
-    /// The states that are solved.
+    /// It never falls.
     pub done: u64,
-    /// All states.
+    /// What `done` is at the end.
     pub total: u64,
 }
 
 /// Sound bounds on a value.
 #[derive(Clone, Debug)]
-pub struct Bounds {
+pub struct Bounds<T = BigRational> {
     /// The value is at least this.
-    pub lower: BigRational,
+    pub lower: T,
     /// The value is at most this.
-    pub upper: BigRational,
+    pub upper: T,
 }
 
 impl Bounds {
@@ -115,6 +134,10 @@ pub struct Solution {
     pub wp: Bounds,
     /// The greatest probability of never ending, over fair schedulers.
     pub stuck: Bounds,
+    /// The greatest expectation of the final values, with endless runs at 0, if that was asked.
+    pub best: Option<Bounds>,
+    /// The least and the greatest expected sum of the gains and the final amount over fair schedulers, if that was asked.
+    pub means: Option<Result<[Bounds<Mean>; 2], NoMean>>,
     /// Where a fair scheduler can keep a run for ever, if anywhere.
     pub traps: Option<Traps>,
     /// Whether the program ends.
@@ -132,42 +155,27 @@ pub enum Exhausted {
     Memory,
     /// [`Budget::work`].
     Work,
+    /// None, but solving was told to stop.
+    Stopped,
 }
 
-/// What a scheduler makes as large as it can.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Goal {
-    Loss,
-    Abort,
-    /// The loss, where a run that a fair scheduler keeps for ever loses 1.
-    TotalLoss,
-    Stuck,
-}
-
-impl Goal {
-    /// Whether a trap is worth 1. A run that reaches none can be continued fairly, which lowers no value.
-    fn seeks_traps(self) -> bool {
-        matches!(self, Goal::TotalLoss | Goal::Stuck)
-    }
-
-    fn is_loss(self) -> bool {
-        matches!(self, Goal::Loss | Goal::TotalLoss)
-    }
-}
-
-/// With unexplored states the answer is only a bound, so long numbers are not worth their cost or anyone's reading.
-const LONGEST_BOUND_IN_WORDS: u64 = 16;
-const LONGEST_SHOWN_BOUND_IN_WORDS: u64 = 2;
-
-/// Once the exact pass has given up, a limit is hit and the work should end soon, but the bounds on a large component
-/// would go on narrowing for minutes. So each gets this many sweeps over the process, and this share of the budget.
-const NARROWING_SWEEPS: u64 = 64;
-const NARROWING_SHARE: u64 = 512;
-
-/// Solves `mdp`, and calls `progress` many times a second meanwhile.
+/// Solves `mdp` exactly, and calls `progress` many times a second meanwhile.
 pub fn solve(mdp: &Mdp, budget: Budget, progress: &mut dyn FnMut(Progress)) -> Solution {
+    answer(mdp, &Questions::default(), budget, &mut |reached| {
+        progress(reached);
+        ControlFlow::Continue(())
+    })
+}
+
+/// As [`solve`], with more questions. Once `progress` breaks, it soon finishes with bounds.
+pub fn answer(
+    mdp: &Mdp,
+    questions: &Questions,
+    budget: Budget,
+    progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Solution {
     let mut meter = Meter::new(progress);
-    let exhausted = match solve_whole(mdp, budget, &mut meter) {
+    let exhausted = match solve_whole(mdp, questions, budget, &mut meter) {
         Ok(solution) => return solution,
         Err(exhausted) => exhausted,
     };
@@ -182,113 +190,59 @@ pub fn solve(mdp: &Mdp, budget: Budget, progress: &mut dyn FnMut(Progress)) -> S
         let part = mdp.prefix(count as StateId);
         // A part without any explored state needs next to nothing, and must not fail.
         let memory = if count == 0 { usize::MAX } else { budget.memory.saturating_sub(part.memory()) };
-        if let Ok(solution) = solve_whole(&part, Budget { memory, ..budget }, &mut meter) {
+        if let Ok(solution) = solve_whole(&part, questions, Budget { memory, ..budget }, &mut meter) {
             return Solution { exhausted: Some(exhausted), ..solution };
         }
         count /= 4;
     }
 }
 
-fn solve_whole(mdp: &Mdp, budget: Budget, meter: &mut Meter) -> Result<Solution, Exhausted> {
-    let states = mdp.state_count() as u64;
-    (meter.memory, meter.work, meter.progress) =
-        (budget.memory, budget.work / 4, Progress { done: 0, total: 5 * states });
+fn solve_whole(mdp: &Mdp, questions: &Questions, budget: Budget, meter: &mut Meter) -> Result<Solution, Exhausted> {
+    (meter.states, meter.memory) = (mdp.state_count() as u64, budget.memory);
+    meter.stage(meter.remaining() / 10, budget.work / 4, u64::MAX);
     meter.allocate(BYTES_PER_STATE * mdp.state_count())?;
-    let structure = Structure::new(mdp, meter)?;
-    let (traps, unexplored) = (u64::from(structure.has_traps()), u64::from(structure.reaches_unexplored));
-    let passes = 2 + u64::from(structure.reaches_abort) + 2 * traps + (3 + traps) * unexplored;
-    meter.progress = Progress { done: states, total: passes * states };
-
-    let numbers: Vec<Fraction> = mdp.numbers().iter().map(Fraction::new).collect();
-    let (rounded, memory) = (Rounded::new(&numbers), meter.memory);
-    let mut solver = Solver { mdp, structure: &structure, numbers: &numbers, rounded, budget, memory, exhausted: None };
-    let mut choices = vec![NONE; mdp.state_count()];
-    let [least_loss, greatest_loss] = solver.bounds(Goal::Loss, Some(&mut choices), meter);
-    let [least_abort, greatest_abort] = solver.bounds(Goal::Abort, None, meter);
-    let [least_total, greatest_total] = match structure.has_traps() {
-        true => solver.bounds(Goal::TotalLoss, None, meter),
-        false => [least_loss.clone(), greatest_loss.clone()],
+    let structure = Structure::new(mdp, &|_| true, meter)?;
+    let undefined = match (structure.reaches_abort, structure.has_traps()) {
+        (true, _) => Some(NoMean::MayAbort),
+        (_, traps) => traps.then_some(NoMean::MayGetStuck),
     };
-    let [least_stuck, greatest_stuck] = solver.bounds(Goal::Stuck, None, meter);
-    meter.progress.done = meter.progress.total;
-    meter.report();
-    Ok(Solution {
-        wlp: Bounds { lower: greatest_loss.complement().to_rational(), upper: least_loss.complement().to_rational() },
-        abort: Bounds { lower: least_abort.to_rational(), upper: greatest_abort.to_rational() },
-        wp: Bounds { lower: greatest_total.complement().to_rational(), upper: least_total.complement().to_rational() },
-        stuck: Bounds { lower: least_stuck.to_rational(), upper: greatest_stuck.to_rational() },
-        traps: structure.has_traps().then(|| Traps::new(mdp, &structure)),
-        termination: structure.termination,
-        policy: Policy { choices },
-        exhausted: solver.exhausted,
-    })
-}
-
-struct Solver<'a> {
-    mdp: &'a Mdp,
-    structure: &'a Structure,
-    numbers: &'a [Fraction],
-    rounded: Rounded,
-    budget: Budget,
-    /// What the graph has left for each pass.
-    memory: usize,
-    exhausted: Option<Exhausted>,
-}
-
-impl Solver<'_> {
-    /// A lower and an upper bound, in lowest terms. The policy attains the lower one.
-    fn bounds(&mut self, goal: Goal, policy: Option<&mut [ChoiceId]>, meter: &mut Meter) -> [Fraction; 2] {
-        let never = (goal == Goal::Abort && !self.structure.reaches_abort)
-            || (goal == Goal::Stuck && !self.structure.has_traps());
-        if self.structure.reaches_unexplored {
-            let [lower] = if never { [Fraction::ZERO] } else { self.pass(goal, [Side::Lower], policy, meter) };
-            let [upper] = self.pass(goal, [Side::Upper], None, meter);
-            [(lower, Side::Lower), (upper, Side::Upper)].map(|(bound, side)| {
-                if bound.words() > LONGEST_SHOWN_BOUND_IN_WORDS {
-                    Fraction::from_fixed(bound.fixed(side))
-                } else {
-                    bound
-                }
-            })
-        } else if never {
-            [Fraction::ZERO; 2]
-        } else {
-            self.pass(goal, [Side::Lower, Side::Upper], policy, meter)
-        }
+    let has_means = questions.means && undefined.is_none();
+    // Circling is then not free, so for the least mean only the choices without a gain make end components.
+    let unbounded = has_means && structure.can_repeat(mdp, |choice| mdp.gain(choice) != NumberId::ZERO);
+    if unbounded {
+        meter.allocate(8 * mdp.state_count())?;
     }
+    let frugal =
+        unbounded.then(|| Structure::new(mdp, &|choice| mdp.gain(choice) == NumberId::ZERO, meter)).transpose()?;
 
-    /// The bounds on `sides`, which share one exact pass. The policy is for the first.
-    fn pass<const N: usize>(
-        &mut self,
-        goal: Goal,
-        sides: [Side; N],
-        mut policy: Option<&mut [ChoiceId]>,
-        meter: &mut Meter,
-    ) -> [Fraction; N] {
-        let (process, complete) = ((self.mdp, self.structure), !self.structure.reaches_unexplored);
-        let work = if complete { self.budget.work } else { self.budget.work / 8 };
-        (meter.work, meter.memory) = (work / 4 * 3, self.memory);
-        meter.longest = if complete { u64::MAX } else { LONGEST_BOUND_IN_WORDS };
-        let done = meter.progress.done + self.mdp.state_count() as u64;
+    let [aborts, sticks] =
+        [structure.reaches_abort, structure.has_traps()].map(|it| it || structure.reaches_unexplored);
+    let asked = [true, aborts, sticks, structure.has_traps(), questions.best, has_means, has_means && !unbounded];
+    let share = meter.remaining() / asked.into_iter().map(u64::from).sum::<u64>();
+    let numbers: Vec<Fraction> = mdp.numbers().iter().map(Fraction::new).collect();
+    let (rounded, memory, precision) = (Rounded::new(&numbers), meter.memory, questions.precision.as_ref());
+    let mut passes = Passes { mdp, numbers: &numbers, rounded, budget, precision, memory, share, exhausted: None };
 
-        let mut exact = ExactPass::new(process, (goal, sides[0]), self.numbers, &self.rounded);
-        let exhausted = match exact.run(policy.as_deref_mut(), meter) {
-            Ok(value) => return sides.map(|_| value.clone()),
-            Err(exhausted) => exhausted,
+    let mut choices = vec![NONE; mdp.state_count()];
+    let wlp = passes.probability(&structure, Goal::Wlp, Some(&mut choices), meter);
+    let mut ask = |is_asked: bool, goal| is_asked.then(|| passes.probability(&structure, goal, None, meter));
+    let never = || Bounds { lower: BigRational::default(), upper: BigRational::default() };
+    let (abort, stuck) =
+        (ask(aborts, Goal::Abort).unwrap_or_else(never), ask(sticks, Goal::Stuck).unwrap_or_else(never));
+    let wp = ask(structure.has_traps(), Goal::Wp).unwrap_or_else(|| wlp.clone());
+    let best = ask(questions.best, Goal::Best);
+    let means = questions.means.then(|| {
+        undefined.map_or(Ok(()), Err)?;
+        let least = passes.bounds(frugal.as_ref().unwrap_or(&structure), Goal::LeastMean, None, meter);
+        let greatest = match (unbounded, structure.reaches_unexplored || structure.has_alternatives) {
+            (true, _) => Bounds { lower: Mean::Infinite, upper: Mean::Infinite },
+            (_, true) => passes.bounds(&structure, Goal::GreatestMean, None, meter),
+            _ => least.clone(),
         };
-        let (solved, state_values, fixed) = exact.into_fixed();
-        let sweeps = NARROWING_SWEEPS * WORK_PER_BRANCH * self.mdp.branch_count() as u64;
-        let narrowing = (work / 8).min(sweeps + self.budget.work / NARROWING_SHARE);
-        let bounds = sides.map(|side| {
-            let mut bounds: Vec<u64> = state_values.iter().map(|&id| fixed[id as usize][side as usize]).collect();
-            meter.work = narrowing;
-            self.rounded.pass(process, (goal, side), solved, &mut bounds, policy.take(), meter);
-            Fraction::from_fixed(bounds[Mdp::INITIAL as usize])
-        });
-        meter.progress.done = done;
-        if complete && bounds.first() != bounds.last() {
-            self.exhausted.get_or_insert(exhausted);
-        }
-        bounds
-    }
+        Ok([least, greatest])
+    });
+    meter.stage(WHOLE, 0, 0);
+    meter.stage(0, 0, 0);
+    let (termination, policy, exhausted) = (structure.termination, Policy { choices }, passes.exhausted);
+    Ok(Solution { wlp, abort, wp, stuck, best, means, traps: structure.into_traps(), termination, policy, exhausted })
 }

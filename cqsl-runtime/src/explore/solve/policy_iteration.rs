@@ -4,6 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Exhausted;
 use super::elimination::{self, Row, Unknowns};
+use super::float::Side;
+use super::goal::Problem;
 use super::graph::{Action, Graph};
 use super::meter::Meter;
 use super::natural::Natural;
@@ -16,27 +18,31 @@ const VISITS_PER_NODE: usize = 4;
 
 /// Writes the equation of an action in integers. Its unknowns are the values times `scale`.
 struct Equations<'a> {
+    problem: &'a Problem<'a>,
     graph: &'a Graph<'a>,
     sure: &'a [bool],
     values: &'a Values<'a>,
     state_values: &'a [ValueId],
-    /// The common denominator of the exits, their values times that, and the greatest of those.
+    /// The common denominator of the exits, their values times that, and the best of those.
     scale: Natural,
     exits: FxHashMap<ValueId, Natural>,
     best: Natural,
 }
 
+/// The values, the id of that of each state outside, and the id of the best exit.
+pub type Exits<'a> = (&'a Values<'a>, &'a [ValueId], ValueId);
+
 /// The value of each node. The quotient is aimed, and ends up with picks that attain them. The caller releases all that
 /// this allocates.
 pub fn solve(
+    problem: &Problem,
     quotient: &mut Quotient,
-    values: &Values,
-    state_values: &[ValueId],
+    exits: Exits,
     meter: &mut Meter,
 ) -> Result<Unknowns, Exhausted> {
     let has_alternatives = quotient.has_alternatives();
     let Quotient { graph, picks, sure, .. } = quotient;
-    let equations = Equations::new(graph, sure, values, state_values, meter)?;
+    let equations = Equations::new(problem, graph, sure, exits, meter)?;
     let memory = meter.memory;
     loop {
         meter.memory = memory;
@@ -53,10 +59,10 @@ pub fn solve(
 
 impl<'a> Equations<'a> {
     fn new(
+        problem: &'a Problem,
         graph: &'a Graph,
         sure: &'a [bool],
-        values: &'a Values,
-        state_values: &'a [ValueId],
+        (values, state_values, best): Exits<'a>,
         meter: &mut Meter,
     ) -> Result<Self, Exhausted> {
         let mut ids: Vec<ValueId> = graph.all_exits().map(|state| state_values[state as usize]).collect();
@@ -68,15 +74,15 @@ impl<'a> Equations<'a> {
             scale = scale.lcm(&values.get(id).denominator);
         }
         meter.allocate(ids.len().saturating_mul(48 + scale.bytes()))?;
-        let (mut exits, mut best) = (FxHashMap::default(), Natural::ZERO);
+        let mut exits = FxHashMap::default();
         for id in ids {
             let value = values.get(id);
             meter.products(2, value.words(), scale.words() + 1 - value.words())?;
             let scaled = &value.numerator * &(&scale / &value.denominator);
-            best = best.max(scaled.clone());
             exits.insert(id, scaled);
         }
-        Ok(Equations { graph, sure, values, state_values, scale, exits, best })
+        let best = exits.get(&best).cloned().unwrap_or(Natural::ZERO);
+        Ok(Equations { problem, graph, sure, values, state_values, scale, exits, best })
     }
 
     fn row(&self, action: Action, meter: &mut Meter) -> Result<Row, Exhausted> {
@@ -85,10 +91,17 @@ impl<'a> Equations<'a> {
             return Ok(Row { total: Natural::ONE, constant: self.best.clone(), entries: Vec::new() });
         }
         let probabilities = branches.iter().map(|branch| &self.values.numbers[branch.probability.index()]);
-        let whole = probabilities.clone().fold(Natural::ONE, |whole, probability| whole.lcm(&probability.denominator));
+        let gain = &self.values.numbers[self.problem.gain(self.graph.choice(action)).index()];
+        let whole = probabilities
+            .clone()
+            .fold(gain.denominator.clone(), |whole, probability| whole.lcm(&probability.denominator));
         meter.products(4 * branches.len(), whole.words(), whole.words())?;
         let mut row =
             Row { total: whole.clone(), constant: Natural::ZERO, entries: Vec::with_capacity(branches.len()) };
+        if !gain.numerator.is_zero() {
+            meter.products(2, whole.words(), self.scale.words())?;
+            row.constant = &(&gain.numerator * &(&whole / &gain.denominator)) * &self.scale;
+        }
         for (branch, probability) in branches.iter().zip(probabilities) {
             let weight = &probability.numerator * &(&whole / &probability.denominator);
             match self.graph.node(branch.target) {
@@ -113,7 +126,7 @@ impl<'a> Equations<'a> {
     }
 
     /// Switches to actions that are strictly better, and tells whether there were any. If not, `unknowns` is unchanged,
-    /// so it solves the equations of optimality. Otherwise it rises, but never above the values of the new picks.
+    /// so it solves the equations of optimality. Otherwise it gets better, but never better than the values of the new picks.
     fn improve(&self, picks: &mut [Action], unknowns: &mut Unknowns, meter: &mut Meter) -> Result<bool, Exhausted> {
         let Unknowns { numerators, denominator } = unknowns;
         let (mut worklist, mut improved) = (Worklist::full(self.graph), false);
@@ -134,14 +147,16 @@ impl<'a> Equations<'a> {
                 meter.products(1, row.constant.words(), denominator.words())?;
                 let terms = row.entries.iter().map(|(column, weight)| weight * &numerators[*column as usize]);
                 let sum = terms.fold(&row.constant * denominator, |sum, term| &sum + &term);
-                if Natural::compare_products([&sum, &best_total], [&best_sum, &row.total]).is_gt() {
+                if self.problem.prefers(Natural::compare_products([&sum, &best_total], [&best_sum, &row.total])) {
                     (best_sum, best_total, better) = (sum, row.total, Some(action));
                 }
             }
             if let Some(action) = better {
                 (picks[node as usize], improved) = (action, true);
                 meter.release(numerators[node as usize].bytes());
-                numerators[node as usize] = &best_sum / &best_total;
+                let (floor, rest) = best_sum.divide(&best_total);
+                let rises = self.problem.attained() == Side::Upper && !rest.is_zero();
+                numerators[node as usize] = &floor + &Natural::Small(rises.into());
                 meter.allocate(numerators[node as usize].bytes())?;
                 worklist.push_predecessors(self.graph, node);
             }

@@ -1,10 +1,12 @@
 //! A component with each end component collapsed into a node. Every policy then leaves it with probability 1, so its
-//! equations have one solution, and a policy that is greedy for that solution attains it.
+//! equations have one solution, and a policy that is greedy for that solution attains it. For a least mean a policy may
+//! also circle, but only at a cost without bound, so the same holds.
 
 use super::NONE;
+use super::goal::Problem;
 use super::graph::{Action, Graph, Node};
 use super::structure::Structure;
-use crate::explore::mdp::{ChoiceId, Mdp, StateId};
+use crate::explore::mdp::{ChoiceId, Mdp, NumberId, StateId};
 
 pub struct Quotient<'a> {
     pub graph: Graph<'a>,
@@ -30,11 +32,15 @@ impl<'a> Quotient<'a> {
         self.picks.resize(self.graph.node_count(), NONE);
     }
 
-    /// Finds the nodes that are sure of a best exit, and points the others towards one.
-    pub fn aim(&mut self, is_best: impl Fn(StateId) -> bool) {
+    pub fn has_gains(&self, problem: &Problem) -> bool {
+        self.graph.all_actions().any(|action| problem.gain(self.graph.choice(action)) != NumberId::ZERO)
+    }
+
+    /// Finds the nodes that are sure of a best exit, and points the others towards one. With `gains` none is sure.
+    pub fn aim(&mut self, gains: bool, is_best: impl Fn(StateId) -> bool) {
         let Quotient { graph, picks, sure, risky, remaining, queue, .. } = self;
         risky.clear();
-        risky.extend(graph.all_actions().map(|action| !graph.exits(action).all(&is_best)));
+        risky.extend(graph.all_actions().map(|action| gains || !graph.exits(action).all(&is_best)));
         remaining.clear();
         remaining.extend(graph.nodes().map(|node| graph.actions(node).filter(|&a| !risky[a as usize]).count() as u32));
         queue.clear();
@@ -80,7 +86,11 @@ impl<'a> Quotient<'a> {
         }
         if queue.len() < states.len() {
             let together = |left, right| structure.leader(left) == structure.leader(right);
-            graph.load(states, |state| state, |_, state, branches| branches.iter().all(|b| together(state, b.target)));
+            graph.load(
+                states,
+                |state| state,
+                |_, state, choice| mdp.branches(choice).iter().all(|b| together(state, b.target)),
+            );
             graph.attract(queue, |node, action| {
                 set_if_new(&mut policy[states[node as usize] as usize], graph.choice(action))
             });

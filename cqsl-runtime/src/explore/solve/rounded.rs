@@ -1,164 +1,119 @@
-//! Sound bounds in fixed point, for what is too costly to solve exactly and for a good first policy.
-//!
-//! Every operation rounds away from the true value, and iteration starts from a bound, so it may stop at any time.
+//! One pass over the components in floating point. Every operation rounds away from the true value.
 
+use super::NONE;
+use super::float::{Float, Interval, Side};
 use super::fraction::Fraction;
+use super::goal::Problem;
 use super::meter::Meter;
+use super::narrowing::{Narrowing, Tolerance};
 use super::quotient::Quotient;
-use super::structure::Structure;
-use super::worklist::Worklist;
-use super::{Goal, NONE};
-use crate::explore::mdp::{Branch, ChoiceId, Kind, Mdp, StateId};
+use crate::explore::mdp::{ChoiceId, Mdp, NumberId, StateId};
 
-/// The number 1.
-pub const UNIT: u64 = 1 << 62;
+pub const WORK_PER_BRANCH: u64 = 20;
 
-pub const WORK_PER_BRANCH: u64 = 12;
-
-/// What a component may spend on each action even when the budget is gone.
-const LEAST_WORK_PER_ACTION: u64 = 8 * WORK_PER_BRANCH;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Lower,
-    Upper,
-}
-
-impl Side {
-    /// A bound on a quotient that is known to be at most `UNIT`.
-    #[inline]
-    pub fn divide(self, dividend: u128, divisor: u128) -> u64 {
-        let quotient = match self {
-            Side::Lower => dividend.checked_div(divisor).unwrap_or(0),
-            Side::Upper if divisor == 0 => UNIT.into(),
-            Side::Upper => dividend.div_ceil(divisor),
-        };
-        quotient.min(UNIT.into()) as u64
-    }
-}
-
-/// The lower and the upper bound of each number of the process.
-pub struct Rounded(Vec<[u64; 2]>);
+/// The bounds of each number of the process.
+pub struct Rounded(Vec<Interval>);
 
 impl Rounded {
     pub fn new(numbers: &[Fraction]) -> Self {
-        Rounded(numbers.iter().map(|number| [Side::Lower, Side::Upper].map(|side| number.fixed(side))).collect())
+        Rounded(numbers.iter().map(Fraction::interval).collect())
+    }
+
+    #[inline]
+    pub fn number(&self, id: NumberId) -> Interval {
+        self.0[id.index()]
     }
 
     /// A bound on the value of repeating a choice until it leads to a state that has a `value`, if it ever does.
     #[inline]
-    fn mean(&self, branches: &[Branch], side: Side, value: impl Fn(StateId) -> Option<u64>) -> Option<u64> {
-        let (mut sum, mut mass, mut least, mut greatest, mut whole) = (0, 0, UNIT, 0, true);
+    pub fn mean(
+        &self,
+        problem: &Problem,
+        choice: ChoiceId,
+        side: Side,
+        value: impl Fn(StateId) -> Option<Float>,
+    ) -> Option<Float> {
+        let (branches, gain) = (problem.mdp.branches(choice), problem.gain(choice));
+        if let ([only], NumberId::ZERO) = (branches, gain) {
+            return value(only.target);
+        }
+        let (mut sum, mut least, mut greatest) = (self.number(gain)[side as usize], Float::INFINITY, Float::ZERO);
+        let mut repeats = false;
         for branch in branches {
             let Some(value) = value(branch.target) else {
-                whole = false;
+                repeats = true;
                 continue;
             };
-            let probability = self.0[branch.probability.index()];
-            sum += u128::from(probability[side as usize]) * u128::from(value);
-            mass += u128::from(probability[1 - side as usize]);
+            sum = sum.plus(self.number(branch.probability)[side as usize].times(value, side), side);
             (least, greatest) = (least.min(value), greatest.max(value));
         }
-        let mean = if whole { side.divide(sum, UNIT.into()) } else { side.divide(sum, mass) };
-        (least <= greatest).then(|| mean.clamp(least, greatest))
-    }
-
-    /// Bounds for the nodes of an aimed component, from bounds for its exits. The picks attain the lower ones.
-    pub fn iterate(
-        &self,
-        quotient: &mut Quotient,
-        side: Side,
-        exit: impl Fn(StateId) -> u64,
-        mut work: u64,
-        meter: &mut Meter,
-    ) -> Vec<u64> {
-        let Quotient { graph, picks, sure, .. } = quotient;
-        let greatest = graph.all_exits().map(&exit).max().unwrap_or(0);
-        let start = if side == Side::Lower { graph.all_exits().map(&exit).min().unwrap_or(0) } else { greatest };
-        let mut bounds: Vec<u64> = sure.iter().map(|&sure| if sure { greatest } else { start }).collect();
-        let (mut worklist, allowed) = (Worklist::full(graph), work);
-        while let Some(node) = worklist.pop().filter(|_| work > 0) {
-            if sure[node as usize] {
-                continue;
-            }
-            let value = |state| match graph.node(state) {
-                Some(target) => (target != node).then(|| bounds[target as usize]),
-                None => Some(exit(state)),
-            };
-            let (mut best, mut pick) = (0, NONE);
-            for action in graph.actions(node) {
-                let cost = WORK_PER_BRANCH * graph.branches(action).len() as u64;
-                work = work.saturating_sub(cost);
-                meter.tick(cost);
-                if let Some(mean) = self.mean(graph.branches(action), side, value).filter(|&mean| mean > best) {
-                    (best, pick) = (mean, action);
-                }
-            }
-            match side {
-                Side::Lower if best > bounds[node as usize] => picks[node as usize] = pick,
-                Side::Upper if best < bounds[node as usize] => {}
-                _ => continue,
-            }
-            bounds[node as usize] = best;
-            worklist.push_predecessors(graph, node);
+        if least > greatest {
+            return None;
         }
-        meter.work = meter.work.saturating_sub(allowed - work);
-        bounds
+        if repeats {
+            let leaving = branches.iter().filter(|branch| value(branch.target).is_some());
+            let weights = leaving.map(|branch| self.number(branch.probability)[side.other() as usize]);
+            sum = sum.over(weights.fold(Float::ZERO, |mass, weight| mass.plus(weight, side.other())), side);
+        }
+        Some(if gain == NumberId::ZERO { sum.clamp(least, greatest) } else { sum })
     }
 
-    /// Fills in `bounds` for the components from the one numbered `first` on.
+    /// Bounds on the value of the initial state. The policy attains one: see [`Problem::attained`].
     pub fn pass(
         &self,
-        (mdp, structure): (&Mdp, &Structure),
-        (goal, side): (Goal, Side),
-        first: usize,
-        bounds: &mut [u64],
+        problem: Problem,
+        tolerance: Tolerance,
         mut policy: Option<&mut [ChoiceId]>,
         meter: &mut Meter,
-    ) {
-        let mut quotient = Quotient::new(mdp, structure);
-        for states in structure.components(first) {
-            let mut open = Vec::new();
-            let states = if goal.seeks_traps() && states.iter().any(|&state| structure.is_trap(state)) {
-                states.iter().for_each(|&state| bounds[state as usize] = UNIT);
-                open.extend(states.iter().filter(|&&state| !structure.is_trap(state)));
-                &open
-            } else {
-                states
-            };
-            if let [state] = *states {
-                let choice;
-                (bounds[state as usize], choice) = self.single(mdp, state, goal, side, bounds);
-                policy.iter_mut().for_each(|policy| policy[state as usize] = choice);
-                meter.tick(50);
-                continue;
+    ) -> Interval {
+        let mut bounds = vec![[Float::ZERO; 2]; problem.mdp.state_count()];
+        let (mut quotient, mut room) = (Quotient::new(problem.mdp, problem.structure), Vec::new());
+        for component in problem.structure.components() {
+            match problem.open(component, &mut room, |trap, value| bounds[trap as usize] = self.number(value)) {
+                [] => {}
+                &[state] => {
+                    let choice;
+                    (bounds[state as usize], choice) = self.single(&problem, state, &bounds);
+                    policy.iter_mut().for_each(|policy| policy[state as usize] = choice);
+                }
+                states => {
+                    quotient.load(states);
+                    let mut narrowing = Narrowing::new(problem, self, &mut quotient, |state| bounds[state as usize]);
+                    narrowing.run(tolerance, meter);
+                    let [lower, upper] = narrowing.bounds;
+                    for (state, node) in states.iter().filter_map(|&state| Some((state, quotient.graph.node(state)?))) {
+                        bounds[state as usize] = [lower[node as usize], upper[node as usize]];
+                    }
+                    policy.iter_mut().for_each(|policy| quotient.write_policy(states, policy));
+                }
             }
-            quotient.load(states);
-            let greatest = quotient.graph.all_exits().map(|state| bounds[state as usize]).max();
-            quotient.aim(|state| Some(bounds[state as usize]) == greatest);
-            let work = meter.work / 2 + LEAST_WORK_PER_ACTION * quotient.graph.all_actions().len() as u64;
-            let found = self.iterate(&mut quotient, side, |state| bounds[state as usize], work, meter);
-            for &state in states {
-                quotient.graph.node(state).into_iter().for_each(|node| bounds[state as usize] = found[node as usize]);
-            }
-            policy.iter_mut().for_each(|policy| quotient.write_policy(states, policy));
+            meter.advance(component.len());
         }
+        bounds[Mdp::INITIAL as usize]
     }
 
-    fn single(&self, mdp: &Mdp, state: StateId, goal: Goal, side: Side, bounds: &[u64]) -> (u64, ChoiceId) {
-        match mdp.kind(state) {
-            Kind::Final(value) if goal.is_loss() => (UNIT - self.0[value.index()][1 - side as usize], NONE),
-            Kind::Final(_) => (0, NONE),
-            Kind::Aborted => (if goal == Goal::Stuck { 0 } else { UNIT }, NONE),
-            Kind::Unexplored => (if side == Side::Lower { 0 } else { UNIT }, NONE),
-            Kind::Running => {
-                let value = |target| (target != state).then(|| bounds[target as usize]);
-                let means = mdp.choices(state).map(|choice| (self.mean(mdp.branches(choice), side, value), choice));
-                means
-                    .rev()
-                    .max_by_key(|&(mean, _)| mean)
-                    .map_or((0, NONE), |(mean, choice)| (mean.unwrap_or(0), choice))
+    #[inline]
+    fn single(&self, problem: &Problem, state: StateId, bounds: &[Interval]) -> (Interval, ChoiceId) {
+        if let Some(worth) = problem.worth(state) {
+            return (self.number(worth), NONE);
+        }
+        let choices = problem.mdp.choices(state);
+        let (mut best, mut pick) = (None::<Interval>, choices.clone().next().unwrap_or(NONE));
+        for choice in choices {
+            let mean =
+                |side| self.mean(problem, choice, side, |to| (to != state).then(|| bounds[to as usize][side as usize]));
+            let (Some(lower), Some(upper)) = (mean(Side::Lower), mean(Side::Upper)) else { continue };
+            let Some(best) = &mut best else {
+                (best, pick) = (Some([lower, upper]), choice);
+                continue;
+            };
+            for (side, mean) in [(Side::Lower, lower), (Side::Upper, upper)] {
+                if problem.prefers(mean.cmp(&best[side as usize])) {
+                    best[side as usize] = mean;
+                    pick = if side == problem.attained() { choice } else { pick };
+                }
             }
         }
+        (best.unwrap_or(self.number(problem.endless())), pick)
     }
 }

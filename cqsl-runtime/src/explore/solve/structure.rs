@@ -4,7 +4,7 @@ use super::end_components::EndComponents;
 use super::graph::Graph;
 use super::meter::Meter;
 use super::tarjan::{Cursor, Tarjan};
-use super::{Exhausted, NONE, Termination};
+use super::{Exhausted, NONE, Termination, Traps};
 use crate::explore::mdp::{ChoiceId, Kind, Mdp, StateId};
 
 pub struct Structure {
@@ -19,18 +19,24 @@ pub struct Structure {
     /// Whether a fair scheduler can keep a run in a state's end component for ever. Empty if there is no such state.
     traps: Vec<bool>,
     pub termination: Termination,
+    /// Whether some state has several choices.
+    pub has_alternatives: bool,
     pub reaches_abort: bool,
     pub reaches_unexplored: bool,
 }
 
+/// The leaders, the entries, the traps and a graph's nodes.
+const CYCLIC_BYTES_PER_STATE: usize = 10;
+
 /// The bytes that graph searches need for a component with these states.
 pub fn graph_bytes(mdp: &Mdp, states: impl IntoIterator<Item = StateId>) -> usize {
-    states.into_iter().map(|state| 56 + 10 * mdp.choices(state).len() + 4 * mdp.successors(state).len()).sum()
+    states.into_iter().map(|state| 104 + 10 * mdp.choices(state).len() + 4 * mdp.successors(state).len()).sum()
 }
 
 impl Structure {
-    /// Takes from the meter's memory what the largest component needs.
-    pub fn new(mdp: &Mdp, meter: &mut Meter) -> Result<Self, Exhausted> {
+    /// Takes from the meter's memory what the largest component needs. End components of several states use only
+    /// `allowed` choices.
+    pub fn new(mdp: &Mdp, allowed: &dyn Fn(ChoiceId) -> bool, meter: &mut Meter) -> Result<Self, Exhausted> {
         let mut structure = Structure {
             order: Vec::with_capacity(mdp.state_count()),
             ends: Vec::with_capacity(mdp.state_count()),
@@ -38,6 +44,7 @@ impl Structure {
             entries: Vec::new(),
             traps: Vec::new(),
             termination: Termination::Always,
+            has_alternatives: false,
             reaches_abort: false,
             reaches_unexplored: false,
         };
@@ -56,9 +63,9 @@ impl Structure {
             meter.advance(component.len());
         });
         if largest > 0 {
-            meter.allocate(largest)?;
+            meter.allocate(largest + CYCLIC_BYTES_PER_STATE * mdp.state_count())?;
             structure.find_entries(mdp);
-            structure.find_end_components(mdp, meter)?;
+            structure.find_end_components(mdp, allowed, meter)?;
         }
         if structure.has_traps() {
             structure.termination = Termination::No;
@@ -68,9 +75,8 @@ impl Structure {
         Ok(structure)
     }
 
-    /// The components from the one numbered `first` on.
-    pub fn components(&self, first: usize) -> impl Iterator<Item = &[StateId]> {
-        (first..self.ends.len()).map(|index| &self.order[self.range(index)])
+    pub fn components(&self) -> impl Iterator<Item = &[StateId]> {
+        (0..self.ends.len()).map(|index| &self.order[self.range(index)])
     }
 
     fn range(&self, index: usize) -> std::ops::Range<usize> {
@@ -94,6 +100,17 @@ impl Structure {
         self.traps.get(state as usize) == Some(&true)
     }
 
+    pub fn into_traps(self) -> Option<Traps> {
+        self.has_traps().then_some(Traps(self.traps))
+    }
+
+    /// Whether a scheduler can take one of these choices as often as it likes.
+    pub fn can_repeat(&self, mdp: &Mdp, is_wanted: impl Fn(ChoiceId) -> bool) -> bool {
+        let leader = |state: StateId| self.leaders.get(state as usize).copied().unwrap_or(state);
+        let stays = |state, choice| mdp.branches(choice).iter().all(|branch| leader(branch.target) == leader(state));
+        self.order.iter().any(|&state| mdp.choices(state).any(|choice| is_wanted(choice) && stays(state, choice)))
+    }
+
     fn mark_trap(&mut self, mdp: &Mdp, state: StateId) {
         self.traps.resize(mdp.state_count(), false);
         self.traps[state as usize] = true;
@@ -106,6 +123,7 @@ impl Structure {
             Kind::Aborted => self.reaches_abort = true,
             Kind::Unexplored => self.reaches_unexplored = true,
             Kind::Running => {
+                self.has_alternatives |= mdp.choices(state).len() > 1;
                 let stays = |choice| mdp.branches(choice).iter().all(|branch| branch.target == state);
                 let moves =
                     |thread| mdp.choices(state).any(|choice| mdp.label(choice).thread == thread && stays(choice));
@@ -123,7 +141,7 @@ impl Structure {
     fn find_entries(&mut self, mdp: &Mdp) {
         let (mut entries, mut earlier) = (vec![false; mdp.state_count()], vec![false; mdp.state_count()]);
         entries[Mdp::INITIAL as usize] = true;
-        for component in self.components(0) {
+        for component in self.components() {
             for branch in component.iter().flat_map(|&state| mdp.successors(state)) {
                 entries[branch.target as usize] |= earlier[branch.target as usize];
             }
@@ -132,7 +150,12 @@ impl Structure {
         self.entries = entries;
     }
 
-    fn find_end_components(&mut self, mdp: &Mdp, meter: &mut Meter) -> Result<(), Exhausted> {
+    fn find_end_components(
+        &mut self,
+        mdp: &Mdp,
+        allowed: &dyn Fn(ChoiceId) -> bool,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         self.leaders = mdp.states().collect();
         let (mut graph, mut search) = (Graph::new(mdp), EndComponents::default());
         for index in 0..self.ends.len() {
@@ -140,7 +163,7 @@ impl Structure {
             if range.len() == 1 {
                 continue;
             }
-            let found = search.find(&mut graph, &self.order[range.clone()], meter)?;
+            let found = search.find(&mut graph, &self.order[range.clone()], allowed, meter)?;
             if found.is_empty() {
                 continue;
             }
@@ -165,9 +188,8 @@ fn fair_parts(
     let (mdp, mut moving, mut fair) = (graph.mdp, Vec::new(), Vec::new());
     while let Some(mut states) = candidates.pop() {
         graph.load(&states, |_| 0, |_, _, _| false);
-        let stays = |&choice: &ChoiceId| mdp.branches(choice).iter().all(|branch| graph.node(branch.target).is_some());
         moving.clear();
-        for choice in states.iter().flat_map(|&state| mdp.choices(state)).filter(stays) {
+        for choice in states.iter().flat_map(|&state| mdp.choices(state)).filter(|&choice| graph.stays(choice)) {
             if let Err(place) = moving.binary_search(&mdp.label(choice).thread) {
                 moving.insert(place, mdp.label(choice).thread);
             }
@@ -178,7 +200,7 @@ fn fair_parts(
         if states.len() == count {
             fair.append(&mut states);
         } else if states.len() > 1 {
-            candidates.append(&mut search.find(graph, &states, meter)?);
+            candidates.append(&mut search.find(graph, &states, &|_| true, meter)?);
         }
     }
     Ok(fair)

@@ -1,33 +1,51 @@
-//! The way to the states in which a fair scheduler can keep a run for ever.
+//! The states in which a fair scheduler can keep a run for ever, and the way there.
+
+use std::ops::ControlFlow;
 
 use super::graph::Graph;
+use super::meter::Meter;
 use super::structure::Structure;
 use super::{NONE, Policy};
 use crate::explore::mdp::{Mdp, StateId};
 
-/// Two policies that tell the traps, and how to get there.
+/// Whether each state is a trap.
 #[derive(Clone, Debug)]
-pub struct Traps {
-    /// Takes a shortest way to a trap. It has no choice in a trap, or where none can be reached.
-    pub approach: Policy,
-    /// Has a choice in the traps alone.
-    pub inside: Policy,
-}
+pub struct Traps(pub(super) Vec<bool>);
 
 impl Traps {
-    pub(super) fn new(mdp: &Mdp, structure: &Structure) -> Traps {
-        let (mut graph, states) = (Graph::new(mdp), mdp.states().collect::<Vec<StateId>>());
-        graph.load(&states, |state| state, |_, state, _| !structure.is_trap(state));
-        let mut traps: Vec<StateId> = mdp.states().filter(|&state| structure.is_trap(state)).collect();
-        let (mut approach, mut inside) = (vec![NONE; states.len()], vec![NONE; states.len()]);
-        traps.iter().for_each(|&state| inside[state as usize] = mdp.choices(state).next().unwrap_or(NONE));
+    /// Finds them, whatever that costs.
+    pub fn of(mdp: &Mdp) -> Traps {
+        let mut go_on = |_| ControlFlow::Continue(());
+        let mut meter = Meter::new(&mut go_on);
+        (meter.work, meter.memory) = (u64::MAX, usize::MAX);
+        Structure::new(mdp, &|_| true, &mut meter).ok().and_then(Structure::into_traps).unwrap_or(Traps(Vec::new()))
+    }
+
+    /// Whether `state` is one.
+    pub fn contains(&self, state: StateId) -> bool {
+        self.0.get(state as usize) == Some(&true)
+    }
+
+    /// A policy that has a choice in the traps alone.
+    pub fn inside(&self, mdp: &Mdp) -> Policy {
+        let choice =
+            |(state, is_trap): (StateId, &bool)| mdp.choices(state).next().filter(|_| *is_trap).unwrap_or(NONE);
+        Policy { choices: (0..).zip(&self.0).map(choice).collect() }
+    }
+
+    /// A policy that takes a shortest way to a trap. It has no choice in a trap, or where none can be reached.
+    pub fn approach(&self, mdp: &Mdp) -> Policy {
+        let (mut graph, states): (_, Vec<StateId>) = (Graph::new(mdp), (0..self.0.len() as StateId).collect());
+        graph.load(&states, |state| state, |_, state, _| !self.0[state as usize]);
+        let mut traps: Vec<StateId> = states.iter().copied().filter(|&state| self.0[state as usize]).collect();
+        let mut choices = vec![NONE; states.len()];
         graph.attract(&mut traps, |state, action| {
-            let is_new = approach[state as usize] == NONE;
+            let is_new = choices[state as usize] == NONE;
             if is_new {
-                approach[state as usize] = graph.choice(action);
+                choices[state as usize] = graph.choice(action);
             }
             is_new
         });
-        Traps { approach: Policy { choices: approach }, inside: Policy { choices: inside } }
+        Policy { choices }
     }
 }

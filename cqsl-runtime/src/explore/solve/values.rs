@@ -5,10 +5,10 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::float::Interval;
 use super::fraction::Fraction;
 use super::meter::Meter;
 use super::natural::Natural;
-use super::rounded::Side;
 use super::{Exhausted, NONE};
 use crate::explore::mdp::NumberId;
 
@@ -16,10 +16,10 @@ use crate::explore::mdp::NumberId;
 pub type ValueId = u32;
 
 pub const ZERO: ValueId = 0;
-pub const ONE: ValueId = 1;
+const ONE: ValueId = 1;
 
 /// In the list and the map, with their room to grow.
-const BYTES_PER_VALUE: usize = 160;
+const BYTES_PER_VALUE: usize = 220;
 
 /// A probability, and the value that it leads to.
 pub type Term = (NumberId, ValueId);
@@ -27,8 +27,8 @@ pub type Term = (NumberId, ValueId);
 pub struct Values<'a> {
     /// The numbers of the process.
     pub numbers: &'a [Fraction],
-    /// Each value, and its lower bound in fixed point, which settles most comparisons.
-    values: Vec<(Fraction, u64)>,
+    /// Each value, and its bounds in floating point, which settle most comparisons.
+    values: Vec<(Fraction, Interval)>,
     ids: FxHashMap<Fraction, ValueId>,
     /// Recent means of two terms, at the place of their hash.
     means: Vec<([Term; 2], ValueId)>,
@@ -38,7 +38,7 @@ pub struct Values<'a> {
 
 impl<'a> Values<'a> {
     pub fn new(numbers: &'a [Fraction], states: usize) -> Self {
-        let values = [Fraction::ZERO, Fraction::ONE].map(|value| (value.clone(), value.fixed(Side::Lower))).to_vec();
+        let values = [Fraction::ZERO, Fraction::ONE].map(|value| (value.clone(), value.interval())).to_vec();
         let denominators = numbers.iter().fold(Natural::ONE, |multiple, number| {
             Some(multiple.lcm(&number.denominator)).filter(|larger| larger.words() == 1).unwrap_or(multiple)
         });
@@ -51,14 +51,18 @@ impl<'a> Values<'a> {
         &self.values[id as usize].0
     }
 
-    pub fn floor(&self, id: ValueId) -> u64 {
+    pub fn interval(&self, id: ValueId) -> Interval {
         self.values[id as usize].1
     }
 
-    /// The lower and upper bound of each value in fixed point.
-    pub fn into_fixed(self) -> Vec<[u64; 2]> {
-        drop(self.ids);
-        self.values.into_iter().map(|(value, floor)| [floor, value.fixed(Side::Upper)]).collect()
+    /// The id of a number of the process.
+    #[inline]
+    pub fn of(&mut self, number: NumberId, meter: &mut Meter) -> Result<ValueId, Exhausted> {
+        match number {
+            NumberId::ZERO => Ok(ZERO),
+            NumberId::ONE => Ok(ONE),
+            _ => self.intern(self.numbers[number.index()].clone(), meter),
+        }
     }
 
     pub fn intern(&mut self, value: Fraction, meter: &mut Meter) -> Result<ValueId, Exhausted> {
@@ -67,38 +71,55 @@ impl<'a> Values<'a> {
         }
         meter.allocate(BYTES_PER_VALUE + value.bytes())?;
         meter.products(6, value.words(), 1)?;
-        let (id, floor) = (self.values.len() as ValueId, value.fixed(Side::Lower));
+        let (id, interval) = (self.values.len() as ValueId, value.interval());
         self.ids.insert(value.clone(), id);
-        self.values.push((value, floor));
+        self.values.push((value, interval));
         Ok(id)
     }
 
     #[inline]
     pub fn compare(&self, left: ValueId, right: ValueId, meter: &mut Meter) -> Result<Ordering, Exhausted> {
-        if left == right || self.floor(left) != self.floor(right) {
-            return Ok(self.floor(left).cmp(&self.floor(right)));
+        let (first, second) = (self.interval(left), self.interval(right));
+        if left == right || first[1] < second[0] || second[1] < first[0] {
+            return Ok(first.cmp(&second));
         }
         let (left, right) = (self.get(left), self.get(right));
         meter.products(2, left.words(), right.words())?;
         Ok(left.compare(right))
     }
 
-    /// The weighted mean of some terms, at least one. If `whole`, their probabilities sum to 1.
+    /// The weighted mean of some terms, at least one, plus a gain for each try until one of them comes up. If `whole`,
+    /// their probabilities sum to 1.
     #[inline]
-    pub fn mean(&mut self, terms: &[Term], whole: bool, meter: &mut Meter) -> Result<ValueId, Exhausted> {
+    pub fn mean(
+        &mut self,
+        terms: &[Term],
+        gain: NumberId,
+        whole: bool,
+        meter: &mut Meter,
+    ) -> Result<ValueId, Exhausted> {
+        if gain != NumberId::ZERO {
+            return self.compute_mean(terms, gain, whole, meter);
+        }
         if terms.iter().all(|term| term.1 == terms[0].1) {
             return Ok(terms[0].1);
         }
-        let Ok(pair) = <[Term; 2]>::try_from(terms) else { return self.compute_mean(terms, whole, meter) };
+        let Ok(pair) = <[Term; 2]>::try_from(terms) else { return self.compute_mean(terms, gain, whole, meter) };
         let place = FxBuildHasher.hash_one(pair) as usize & (self.means.len() - 1);
         if self.means[place].0 != pair {
-            self.means[place] = (pair, self.compute_mean(terms, whole, meter)?);
+            self.means[place] = (pair, self.compute_mean(terms, gain, whole, meter)?);
         }
         Ok(self.means[place].1)
     }
 
-    fn compute_mean(&mut self, terms: &[Term], whole: bool, meter: &mut Meter) -> Result<ValueId, Exhausted> {
-        let (mut sum, mut mass) = (Fraction::ZERO, Fraction::ZERO);
+    fn compute_mean(
+        &mut self,
+        terms: &[Term],
+        gain: NumberId,
+        whole: bool,
+        meter: &mut Meter,
+    ) -> Result<ValueId, Exhausted> {
+        let (mut sum, mut mass) = (self.numbers[gain.index()].clone(), Fraction::ZERO);
         for &(probability, value) in terms {
             let (probability, value) = (&self.numbers[probability.index()], self.get(value));
             meter.products(2, probability.words(), value.words())?;

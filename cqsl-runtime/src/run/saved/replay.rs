@@ -122,6 +122,7 @@ fn step(module: &Module, action: &Action, branch: Option<&Branch>) -> String {
 
 impl<V: Variables> fmt::Display for Replay<V> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}{}; this run has probability {}", self.run.trace(), self.run.outcome(), self.probability)
+        let probability = crate::explore::decimal::fraction(&self.probability);
+        write!(formatter, "{}{}; this run has probability {probability}", self.run.trace(), self.run.outcome())
     }
 }

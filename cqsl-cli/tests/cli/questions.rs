@@ -1,0 +1,123 @@
+//! What `cqsl explore` answers besides the `wlp`.
+
+use crate::{cqsl, folder, models, words};
+use cqsl_runtime::{BigRational, ToPrimitive, ratio};
+use serde_json::{Value, json};
+
+fn number(value: &Value) -> BigRational {
+    value.as_str().unwrap().parse().unwrap()
+}
+
+/// The exit status and the JSON for a program with this body.
+fn explore(name: &str, body: &str, flags: &str) -> (i32, Value) {
+    let folder = folder(&format!("questions-{name}"), &[("it.cqsl", &format!("program it() {{ {body} }}"))]);
+    let output = cqsl(&folder, &words(&format!("explore it.cqsl {flags} --json")));
+    (output.status, output.json())
+}
+
+#[test]
+fn every_measure_has_its_value() {
+    let table = std::fs::read_to_string(models().join("measures.tsv")).unwrap();
+    assert!(table.lines().count() > 10);
+    for row in table.lines().skip(1) {
+        let [model, flags, key, value] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let output = cqsl(&models(), &words(&format!("explore {model} {flags} --json")));
+        let found = key.split('.').fold(output.json(), |inner, name| inner[name].clone());
+        assert_eq!(output.status, 0, "{row}");
+        if value.contains('.') {
+            assert!((number(&found).to_f64().unwrap() - value.parse::<f64>().unwrap()).abs() <= 1e-9, "{row}");
+        } else {
+            assert_eq!(found, value, "{row}");
+        }
+    }
+}
+
+#[test]
+fn a_deadlock_shows_the_line_of_each_thread() {
+    let found = cqsl(&models(), &words("explore explorer/deadlock.cqsl --trace --json")).json();
+    let threads = json!([{ "thread": 1, "file": null, "line": 5 }, { "thread": 2, "file": null, "line": 9 }]);
+    assert_eq!((&found["stuck_run"]["threads"], &found["worst_run"]), (&threads, &Value::Null));
+    let text = cqsl(&models(), &words("explore explorer/deadlock.cqsl --trace")).stdout;
+    assert!(text.contains("thread 2 is stuck on line 9") && !text.contains("no bad run"), "{text}");
+
+    let (_, found) = explore("members", "x := 0; thread i in 0..3 {\nawait x < 2 { x := x + 1; } }", "--trace");
+    assert_eq!((&found["stuck"], found["stuck_run"]["threads"].as_array().unwrap().len()), (&json!("1"), 1));
+}
+
+#[test]
+fn each_form_of_counter_has_its_mean() {
+    let flip = "{ d := 1; } [1/4] { skip; }";
+    for (body, mean, least, greatest) in [
+        (&*format!("n := 5; while d == 0 {{ n := n + 1; {flip} }}"), "n", "9", "9"),
+        (&format!("atomic {{ n := n + 1; while d == 0 {{ n := n + 2; {flip} }} }}"), "n", "9", "9"),
+        (&format!("while d == 0 {{ n := n + 1; m := 3 + m; {flip} }}"), "'n / 3 + 2 * m + d'", "79/3", "79/3"),
+        (&format!("thread i in 0..3 {{ while d == 0 {{ n := n + 1; {flip} }} }} n := n + 1;"), "n", "13", "13"),
+        ("x := any(1..=3); n := n + x;", "n", "1", "3"),
+        // The poll may pass its test once more, but then the counter must not be lost.
+        ("{ while x == 0 { atomic { if x == 1 { n := n + 1; } } } } || { x := 1; }", "n", "0", "1"),
+        // These are no counters.
+        ("n := n + 5; { n := 1; } [1/2] { skip; }", "n", "3", "3"),
+        ("{ n := n + 5; } || { n := 1; }", "n", "1", "6"),
+        ("x := uniform(1..=2); n := n - x; n := n + 2;", "n", "1/2", "1/2"),
+        ("x := uniform(1..=2); n := n + x;", "'n - 1'", "1/2", "1/2"),
+        ("x := uniform(1..=2); n := n + x;", "'n * n'", "5/2", "5/2"),
+        ("x := uniform(1..=2); n := n + x;", "n --post 'n / 2'", "3/2", "3/2"),
+    ] {
+        let (status, found) = explore("counters", body, &format!("--mean {mean}"));
+        assert_eq!(
+            (status, &found["mean"]["least"], &found["mean"]["greatest"]),
+            (0, &json!(least), &json!(greatest)),
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_counter_takes_no_states() {
+    let body = |count: &str| format!("while x < 9 {{ {count} {{ x := x + 1; }} [1/2] {{ skip; }} }}");
+    let (counted, plain) = (explore("with", &body("n := n + x;"), "--mean n").1, explore("without", &body(""), "").1);
+    assert_eq!((&counted["states"], &counted["mean"]["least"]), (&plain["states"], &json!("72")));
+}
+
+#[test]
+fn a_mean_that_does_not_exist_says_why() {
+    for (last, cause) in [("abort", "abort"), ("diverge", "stuck")] {
+        let (status, found) = explore("undefined", &format!("n := 1; {{ {last}; }} [1/2] {{ skip; }}"), "--mean n");
+        assert_eq!((status, &found["mean"]["undefined"], &found["mean"]["least"]), (0, &json!(cause), &Value::Null));
+    }
+    let (status, found) = explore("negative", "n := n - 1;", "--mean n");
+    assert!(status == 1 && found["errors"][0]["message"].as_str().unwrap().contains("n = -1"), "{found}");
+}
+
+#[test]
+fn a_precision_is_met_where_iteration_would_stall() {
+    let walk = "x := 1; while 0 < x < 500 { n := n + 1; { x := x + 1; } [1/2] { x := x - 1; } }";
+    let (status, found) = explore("precision", walk, "--post '[x > 0]' --mean n --precision 1e-9");
+    assert_eq!((status, &found["complete"], &found["wlp"]), (0, &json!(true), &Value::Null));
+    for (bounds, truth) in [(&found["wlp_bounds"], ratio(1, 500)), (&found["mean"]["least_bounds"], ratio(499, 1))] {
+        let (lower, upper) = (number(&bounds["lower"]), number(&bounds["upper"]));
+        assert!(lower <= truth && truth <= upper && upper - lower <= ratio(1, 1_000_000_000), "{bounds}");
+    }
+    for flag in ["--precision 0", "--precision -1", "--precision 1/0", "--precision x", "--time-limit -1", "--mean z"] {
+        assert_eq!(cqsl(&models(), &words(&format!("explore explorer/deadlock.cqsl {flag}"))).status, 2, "{flag}");
+    }
+}
+
+#[test]
+fn a_time_limit_gives_bounds() {
+    let (status, found) =
+        explore("time", "while x >= 0 { { x := x + 1; } [2/3] { x := x - 1; } }", "--post 0 --time-limit 0");
+    assert_eq!((status, &found["limit"], &found["wlp"]), (1, &json!("time"), &Value::Null));
+    assert!((number(&found["wlp_bounds"]["lower"])..=number(&found["wlp_bounds"]["upper"])).contains(&ratio(1, 2)));
+}
+
+#[test]
+fn only_a_division_by_zero_that_a_run_makes_is_warned_of() {
+    let lines = "x := uniform(0..=1);\ny := div(1, x);\nif x != 0 { y := 1 % x; }\nif x == 2 { y := div(1, 0); }\n{ skip; } [x / 0] { skip; }";
+    let expected = json!([{ "file": null, "line": 2 }, { "file": null, "line": 5 }]);
+    assert_eq!(explore("zero", lines, "").1["zero_divisions"], expected);
+    // A family whose bounds are computed has no flat code.
+    assert_eq!(explore("zero", &format!("{lines} thread i in 0..x {{ skip; }}"), "").1["zero_divisions"], expected);
+    let folder = folder("questions-warning", &[("it.cqsl", "program it(n: int) {\nx := 5 % n; }")]);
+    assert!(cqsl(&folder, &words("explore it.cqsl --set n=0")).stderr.contains("a run divides by zero on line 2"));
+}
