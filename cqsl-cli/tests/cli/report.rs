@@ -32,7 +32,10 @@ fn a_lane_quotes_the_statement_of_its_step() {
     let model = "program p(r: int) requires 0 ensures 0 { x := 1; if x < 1 { skip; } else if x == 1 { y :=
         2; } { { z := 3; } [1/3] { diverge; } } || { atomic { a := 4; b := 5; } } <r> := 6; }";
     let (_, page) = report("report-lanes", model, &["--set", "r=1"]);
-    let quotes = page.split("<code class=source>").skip(1).map(|rest| rest.split_once("</code>").unwrap().0);
+    let (bad, stuck) = page.split_once("a fair scheduler can go on for ever").unwrap();
+    has(stuck, &["thread 1 is stuck on line 2", "<code class=source>y := 2</code>"]);
+    has(bad, &["getting stuck: 0.666667 (exactly 2/3)"]);
+    let quotes = bad.split("<code class=source>").skip(1).map(|rest| rest.split_once("</code>").unwrap().0);
     let mut quotes: Vec<_> = quotes.collect();
     assert_eq!(quotes.drain(..4).collect::<Vec<_>>(), ["x := 1", "if x &lt; 1", "if x == 1", "y := 2"]);
     quotes[..3].sort();

@@ -155,7 +155,8 @@ impl<'a> Reporter<'a> {
         let Settings { watcher, time_limit, interrupt, .. } = self.settings;
         if let Some((start, due)) = &mut self.clock {
             let elapsed = start.elapsed();
-            if let Some(watcher) = watcher.as_ref().filter(|_| elapsed >= *due) {
+            // Solving asks at once whether to stop, when it has nothing to tell yet.
+            if let Some(watcher) = watcher.as_ref().filter(|_| elapsed >= *due && progress.solved != Some(0)) {
                 watcher(&progress);
                 *due = start.elapsed() + Self::INTERVAL;
             }

@@ -46,6 +46,14 @@ impl Natural {
         }
     }
 
+    /// A copy without the spare room that arithmetic leaves, for a number that is kept long.
+    pub fn compact(&self) -> Natural {
+        match self {
+            Small(small) => Small(*small),
+            Big(big) => Big(Rc::new((**big).clone())),
+        }
+    }
+
     pub fn to_big(&self) -> BigUint {
         match self {
             Small(small) => BigUint::from(*small),

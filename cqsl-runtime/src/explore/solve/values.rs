@@ -71,6 +71,7 @@ impl<'a> Values<'a> {
         }
         meter.allocate(BYTES_PER_VALUE + value.bytes())?;
         meter.products(6, value.words(), 1)?;
+        let value = Fraction { numerator: value.numerator.compact(), denominator: value.denominator.compact() };
         let (id, interval) = (self.values.len() as ValueId, value.interval());
         self.ids.insert(value.clone(), id);
         self.values.push((value, interval));
