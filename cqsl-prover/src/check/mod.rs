@@ -18,7 +18,7 @@ use std::thread;
 impl Parsed {
     /// Proves the module. The report has the parser's diagnostics and the prover's, in source order.
     pub fn check(&self, options: &Options) -> Report {
-        let mut report = prove(&self.module, options);
+        let mut report = on_own_thread(&self.module, options, true);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
         self.mention_cell_products(&mut report.diagnostics);
         report.diagnostics.extend(self.module.item_ids().flat_map(|id| self.shared_locals(id)));
@@ -27,9 +27,13 @@ impl Parsed {
     }
 }
 
-/// Checks every item that is not broken.
+/// Checks every item that is not broken. Unlike [`Parsed::check`], it does not explore a claim whose proof fails.
 pub fn prove(module: &Module, options: &Options) -> Report {
-    thread::scope(|scope| depth::spawn(scope, || check(module, options)).and_then(|work| work.join().ok()))
+    on_own_thread(module, options, false)
+}
+
+fn on_own_thread(module: &Module, options: &Options, explores: bool) -> Report {
+    thread::scope(|scope| depth::spawn(scope, || check(module, options, explores)).and_then(|work| work.join().ok()))
         .unwrap_or_else(|| {
             let span = module.items.first().map(|item| item.span).unwrap_or_default();
             let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early")
@@ -38,7 +42,7 @@ pub fn prove(module: &Module, options: &Options) -> Report {
         })
 }
 
-fn check(module: &Module, options: &Options) -> Report {
+fn check(module: &Module, options: &Options, explores: bool) -> Report {
     let debts = rules::apply(module, &decide::seems_to_hold);
     let (verdicts, queries): (Vec<_>, Vec<_>) = decide_all(&debts, options).into_iter().unzip();
     if let Some(cache) = &options.cache {
@@ -49,7 +53,7 @@ fn check(module: &Module, options: &Options) -> Report {
     let follows = explain::consequences(&debts, &verdicts, &failed);
 
     let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
-    let mut consequences = Vec::new();
+    let (mut consequences, mut truth) = (Vec::new(), explain::Truth::new(module, &failed));
     for (((obligation, verdict), follows), queries) in decided().zip(follows).zip(queries) {
         let mut error = explain::failure(&debts, obligation, verdict);
         if let (Verdict::Refuted(refutation), Some(error), false) = (verdict, &mut error, follows) {
@@ -57,6 +61,9 @@ fn check(module: &Module, options: &Options) -> Report {
         }
         if let (Some(error), false) = (&mut error, follows) {
             explain::suggest_clauses(&debts, obligation, error);
+            if explores && debts.undefined.is_empty() {
+                truth.add_to(error, obligation, verdict);
+            }
         }
         report.obligations.push(Checked {
             item: obligation.item,

@@ -10,6 +10,7 @@ pub use cache::Cache;
 pub use refute::{Refutation, evaluator};
 
 use crate::Options;
+use crate::encode::Shortcuts;
 use crate::rules::Obligation;
 use cache::Trail;
 use cqsl_runtime::tree::Module;
@@ -49,4 +50,10 @@ pub fn is_easily_proved(module: &Module, obligation: &Obligation, budget: u64) -
 /// For the rules' choice among obligations of which each is enough.
 pub fn seems_to_hold(module: &Module, obligation: &Obligation) -> bool {
     is_easily_proved(module, obligation, budget(module, obligation))
+}
+
+/// A small state on which it is false, if the built-in solver finds one. Nothing is cached.
+pub fn counterexample(module: &Module, obligation: &Obligation, budget: u64) -> Option<Refutation> {
+    let options = Options::default();
+    refute::refute(module, obligation, Shortcuts::NONE, budget, &CachedSolver::new(budget, &options, Trail::default()))
 }

@@ -16,6 +16,7 @@ mod probe;
 mod refuted;
 mod retry;
 mod text;
+mod truth;
 mod unproved;
 mod vacuous;
 mod within;
@@ -24,6 +25,7 @@ pub use best::better_bound;
 pub use follow_on::consequences;
 pub use probe::is_cell;
 pub use text::{obligation_text, plain, worded};
+pub use truth::Truth;
 pub use vacuous::warnings;
 
 use crate::decide::Verdict;

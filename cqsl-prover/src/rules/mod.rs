@@ -1,6 +1,6 @@
 //! The proof rules. This is the one place that says what an item owes; an item is proved when all of that is.
 
-mod build;
+pub mod build;
 mod calls;
 mod counted;
 mod definitions;

@@ -24,6 +24,7 @@ mod total;
 mod total_advice;
 mod total_conditions;
 mod transfers;
+mod truth;
 
 use cqsl_prover::{Diagnostic, Kind, Options, parse_text, prove};
 

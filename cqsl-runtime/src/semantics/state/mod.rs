@@ -47,7 +47,8 @@ enum Identity<'a> {
 
 impl Value {
     /// What a local starts as.
-    pub(crate) fn initial(ty: Type) -> Value {
+    #[doc(hidden)]
+    pub fn initial(ty: Type) -> Value {
         match ty {
             Type::Int => Value::Int(BigInt::ZERO),
             Type::Real | Type::Prob => Value::Real(BigRational::default()),

@@ -1,0 +1,153 @@
+//! Tells a false claim from a weak proof, by exploring small instances of the program.
+
+mod instances;
+mod subject;
+mod trial;
+
+use super::probe::brief;
+use crate::decide::{Refutation, Verdict};
+use crate::rules::{Duty, Obligation};
+use crate::{Diagnostic, Kind};
+use cqsl_runtime::Value;
+use cqsl_runtime::tree::{ItemId, Module};
+use instances::{Finder, Instance, SIZES};
+use num_traits::Zero;
+use std::sync::Arc;
+use subject::Subject;
+use trial::Trial;
+
+/// How many claims of one model are tested, and the states for all instances of each.
+const MOST_CLAIMS: usize = 4;
+const MOST_STATES: usize = 2000;
+/// The counterexample may be large, and must leave some states to the small instances.
+const MOST_STATES_AT_ONCE: usize = 1000;
+
+/// Adds to the first error of each claim.
+pub struct Truth<'m> {
+    module: &'m Module,
+    failed: &'m [&'m Obligation],
+    shared: Option<Arc<Module>>,
+    tested: Vec<ItemId>,
+}
+
+impl<'m> Truth<'m> {
+    pub fn new(module: &'m Module, failed: &'m [&'m Obligation]) -> Self {
+        Truth { module, failed, shared: None, tested: Vec::new() }
+    }
+
+    pub fn add_to(&mut self, error: &mut Diagnostic, obligation: &Obligation, verdict: &Verdict) {
+        let Some(subject) = Subject::of(self.module, obligation.item) else { return };
+        if !self.is_worth_testing(&subject, obligation, verdict) {
+            return;
+        }
+        self.tested.push(subject.item);
+        let refutation = if let Verdict::Refuted(refutation) = verdict { Some(&**refutation) } else { None };
+        let start = refutation.filter(|_| matches!(obligation.duty, Duty::Program | Duty::TheoremRequires));
+        let module = self.shared.get_or_insert_with(|| Arc::new(self.module.clone()));
+        let trials = trials(&subject, module, refutation, start);
+        if let Some(failure) = trials.iter().find(|trial| trial.fails()) {
+            if error.kind == Kind::Unproved {
+                // All but the obligation is advice on how to prove it.
+                error.notes.truncate(1);
+                error.help = None;
+            }
+            error.notes.push(falsity(&subject, failure));
+            error.notes.extend(failure.schedule());
+        } else {
+            error.notes.extend(support(&subject, &trials, error.kind, start));
+        }
+    }
+
+    fn is_worth_testing(&self, subject: &Subject<'_>, obligation: &Obligation, verdict: &Verdict) -> bool {
+        // Nothing can be concluded from a definition or an expectation that is at fault.
+        let is_faulty = |failure: &&Obligation| {
+            failure.item == subject.item && failure.duty.is_side_condition()
+                || self.module.function(failure.item).is_some()
+        };
+        self.tested.len() < MOST_CLAIMS
+            && !self.tested.contains(&subject.item)
+            && !matches!(verdict, Verdict::SolverFailed(_))
+            && (obligation.duty.rule() != "decreases" || subject.program.total)
+            && !self.failed.iter().any(is_faulty)
+    }
+}
+
+/// Up to the first that fails. `start` is the counterexample again, if it is an initial state.
+fn trials(
+    subject: &Subject<'_>,
+    module: &Arc<Module>,
+    refutation: Option<&Refutation>,
+    start: Option<&Refutation>,
+) -> Vec<Trial> {
+    let mut finder = Finder::new(subject);
+    let first = match start.filter(|_| subject.claim.resource.is_none()) {
+        Some(start) => Some(Instance::of(subject, start)),
+        None => refutation.and_then(|refutation| finder.like(refutation)),
+    };
+    let (mut trials, mut seen, mut states_left) = (Vec::new(), Vec::new(), MOST_STATES);
+    for instance in first.into_iter().chain(SIZES.into_iter().map_while(|size| finder.of_size(size))) {
+        if seen.contains(&instance) {
+            continue;
+        }
+        seen.push(instance.clone());
+        let Some(trial) = Trial::run(subject, module, instance, states_left.min(MOST_STATES_AT_ONCE)) else { continue };
+        states_left = states_left.saturating_sub(if trial.fails() || trial.holds() {
+            trial.states()
+        } else {
+            MOST_STATES_AT_ONCE
+        });
+        let is_last = trial.fails() || states_left == 0;
+        trials.push(trial);
+        if is_last {
+            break;
+        }
+    }
+    trials
+}
+
+fn falsity(subject: &Subject<'_>, trial: &Trial) -> String {
+    let is_whole = subject.claim.resource.is_none() && !subject.allocates();
+    let is_exact = trial.value.end().is_zero() || is_whole && trial.value.start() == trial.value.end();
+    let (mut value, mut bound) = (brief(trial.value.end()), brief(&trial.bound));
+    if value == bound {
+        (value, bound) = (trial.value.end().to_string(), trial.bound.to_string());
+    }
+    let (instance, hedge) = (trial.instance.introduction(subject), if is_exact { "" } else { "at most " });
+    format!("the claim is false: {instance}the true value is {hedge}{value}, but the bound is {bound}")
+}
+
+/// What the instances on which the claim holds say of the error.
+fn support(subject: &Subject<'_>, trials: &[Trial], kind: Kind, start: Option<&Refutation>) -> Option<String> {
+    // A run has no other users of its `resource`, and starts its locals at 0. The claim allows both to differ.
+    let is_set = |local, value: &Value| {
+        subject.program.locals.contains(&local) && *value != Value::initial(subject.module.variable(local).ty)
+    };
+    if subject.claim.resource.is_some()
+        || start.is_some_and(|start| start.stack.iter().any(|(id, value)| is_set(id, value)))
+    {
+        return None;
+    }
+    let holding: Vec<&Trial> = trials.iter().filter(|trial| trial.holds()).collect();
+    let at_start = start.and_then(|start| holding.iter().find(|trial| trial.instance == Instance::of(subject, start)));
+    // If the larger instances are out of reach, the others may be too plain to show a fault.
+    let shown = at_start.or(holding.last().filter(|_| trials.last().is_some_and(Trial::holds)))?;
+    let hedge = if shown.value.start() == shown.value.end() { "" } else { "at least " };
+    let (instance, value, bound) =
+        (shown.instance.introduction(subject), brief(shown.value.start()), brief(&shown.bound));
+    let (scope, truly) = if subject.allocates() { (" if `new` takes low addresses", "") } else { ("", "true ") };
+    let is_certain = at_start.is_some() && !subject.allocates();
+    let instances = match holding.len() {
+        count if count == 1 || is_certain => "this instance".to_owned(),
+        count => format!("{count} small instances"),
+    };
+    let conclusion = match (kind, subject.is_theorem(), is_certain) {
+        (Kind::Refuted, false, true) => ", so the annotations are too weak",
+        (Kind::Refuted, false, false) => ", so the annotations may be too weak",
+        (Kind::Refuted, true, true) => ", so its proof is too weak",
+        (Kind::Refuted, true, false) => ", so its proof may be too weak",
+        _ => "",
+    };
+    Some(format!(
+        "the claim holds on {instances}{scope}{conclusion}: {instance}the {truly}value is {hedge}{value}, and the bound is {bound}"
+    ))
+}

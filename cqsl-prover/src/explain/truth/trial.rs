@@ -1,0 +1,113 @@
+//! Sets a claim's bound against the explorer's value on one instance.
+
+use super::instances::Instance;
+use super::subject::Subject;
+use crate::explain::probe::is_below;
+use cqsl_runtime::evaluate::Evaluator;
+use cqsl_runtime::tree::{Module, StatementKind};
+use cqsl_runtime::{BigRational, EvaluationError, Exploration, Model, Termination, ToPrimitive, Trace, Untyped, Value};
+use num_traits::Signed;
+use std::{ops::RangeInclusive, sync::Arc};
+
+const MOST_MEMORY: usize = 8 << 20;
+const EVALUATION_STEPS: u64 = 400_000;
+const CHANCE_STEPS: u64 = 2000;
+const MOST_CHANCE_BITS: u64 = 256;
+/// Besides the lowest free block, `new` may take those that start up to this far past the initial heap.
+const SPARE_ADDRESSES: u64 = 2;
+const MOST_ADDRESSES: u64 = 12;
+/// A longer run is shown without its middle.
+const FIRST_STEPS: usize = 3;
+const LAST_STEPS: usize = 7;
+
+pub struct Trial {
+    pub instance: Instance,
+    pub bound: BigRational,
+    /// Of the schedulers and allocators that were tried, with no one else using a `resource`. Others can only lower it.
+    pub value: RangeInclusive<BigRational>,
+    found: Exploration<Untyped>,
+}
+
+impl Trial {
+    /// `None` if the claim says nothing of the instance, or the exploration fails.
+    pub fn run(subject: &Subject<'_>, module: &Arc<Module>, instance: Instance, most_states: usize) -> Option<Trial> {
+        if has_long_chance(subject, &instance) {
+            return None;
+        }
+        let evaluator = Evaluator::new(module).with_step_limit(EVALUATION_STEPS);
+        let bound = evaluator.expectation(&subject.bound(), &instance.stack(subject), &instance.heap).ok();
+        let bound = bound.filter(Signed::is_positive)?;
+        let own = if subject.is_theorem() { subject.program.parameters.len() } else { instance.values.len() };
+        let (own, of_theorem) = instance.values.split_at(own);
+        let model = Model::untyped(module.clone(), subject.program_id).heap(instance.heap.clone());
+        let model = own.iter().fold(model, |model, (id, value)| model.given(&module.variable(*id).name, value.clone()));
+        let last = instance.heap.keys().last().map_or(Some(0), ToPrimitive::to_u64).unwrap_or(u64::MAX);
+        let addresses = last.saturating_add(SPARE_ADDRESSES).min(MOST_ADDRESSES);
+        let mut explorer = model.explorer().addresses(addresses).max_states(most_states).max_memory(MOST_MEMORY);
+        if subject.is_theorem() {
+            explorer = explorer
+                .theorem(&model.untyped_theorem(subject.item, of_theorem.iter().map(|it| it.1.clone()).collect()));
+        }
+        // This also checks the `where`.
+        let found = explorer.explore().ok()?;
+        // Where the assumption holds, fair schedulers can do as much harm as any: each finite run has a fair sequel.
+        if subject.assumes_termination && !matches!(found.termination(), Some(Termination::Always | Termination::Fair))
+        {
+            return None;
+        }
+        let value = if subject.program.total { found.wp_bounds() } else { found.wlp_bounds() };
+        Some(Trial { instance, bound, value, found })
+    }
+
+    pub fn states(&self) -> usize {
+        self.found.states()
+    }
+
+    pub fn fails(&self) -> bool {
+        is_below(self.value.end(), &self.bound)
+    }
+
+    pub fn holds(&self) -> bool {
+        !is_below(self.value.start(), &self.bound)
+    }
+
+    /// A run that shows why it fails, over several lines.
+    pub fn schedule(&self) -> Option<String> {
+        if !is_below(self.found.wlp_bounds().end(), &self.bound) {
+            let stuck = self.found.stuck_run().ok()??;
+            let threads: Vec<String> = stuck.threads().iter().take(FIRST_STEPS).map(ToString::to_string).collect();
+            return Some(format!("in this run, {}{}", threads.join(", and "), steps(stuck.replay().run().trace())));
+        }
+        let replay = self.found.worst_run().ok()??;
+        let (trace, outcome) = (replay.run().trace(), replay.run().outcome());
+        let end =
+            if replay.run().ended() { "ends with a postexpectation below 1".to_owned() } else { outcome.to_string() };
+        trace.last()?;
+        let probability = crate::explain::probe::brief(replay.probability());
+        Some(format!("under the worst schedule, this run has probability {probability}, and {end}{}", steps(trace)))
+    }
+}
+
+/// The explorer counts a step as one, however long its fractions are.
+fn has_long_chance(subject: &Subject<'_>, instance: &Instance) -> bool {
+    let (evaluator, stack) = (Evaluator::new(subject.module).with_step_limit(CHANCE_STEPS), instance.stack(subject));
+    let mut found = false;
+    subject.for_each_statement(&mut |statement| {
+        let StatementKind::Choice { probability, .. } = statement else { return };
+        found |= match evaluator.value(probability, &stack) {
+            Ok(Value::Real(chance)) => chance.denom().bits() > MOST_CHANCE_BITS,
+            Err(EvaluationError::TooManySteps { .. }) => true,
+            _ => false,
+        };
+    });
+    found
+}
+
+fn steps(trace: &Trace) -> String {
+    let mut lines: Vec<_> =
+        (trace.omitted() + 1..).zip(trace).map(|(number, step)| format!("\n{number:>3}  {step}")).collect();
+    if lines.len() > FIRST_STEPS + 1 + LAST_STEPS {
+        lines.splice(FIRST_STEPS..lines.len() - LAST_STEPS, ["\n  …".to_owned()]);
+    }
+    if lines.is_empty() { String::new() } else { format!(":{}", lines.concat()) }
+}
