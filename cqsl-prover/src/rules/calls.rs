@@ -1,28 +1,20 @@
 //! Calls: through the callee's claim if it has one, and otherwise as if its body stood there.
 
 use super::build::{
-    all, arithmetic, compare, emp, havoc, is_probability, not_negative, number, separate, substitute, times, variable,
-    wand, zero_of,
+    all, compare, emp, havoc, is_probability, not_negative, number, separate, substitute, times, variable, wand,
+    zero_of,
 };
+use super::omitted::Omitted;
 use super::sharing::{Post, Shared};
 use super::side_conditions::written;
 use super::statements::Triple;
 use super::{Landmark, Passage, Rules};
 use crate::Diagnostic;
 use cqsl_runtime::Stack;
-use cqsl_runtime::tree::{
-    Arithmetic, Call, Claim, Comparison, Expr, ExprKind, ItemId, ItemKind, Program, SpanId, Type, VarId,
-};
+use cqsl_runtime::tree::{Call, Claim, Comparison, Expr, ExprKind, ItemId, ItemKind, Program, SpanId, Type, VarId};
 
 /// A value for each of some of the callee's variables.
 pub(super) type Bindings = Vec<(VarId, Expr)>;
-
-/// A logical variable whose value is the prover's to find: `variable` is `near + unknown`.
-struct Omitted {
-    variable: VarId,
-    unknown: VarId,
-    value: Expr,
-}
 
 impl<'a> Rules<'a> {
     pub(super) fn call(&mut self, call: &Call, post: &Post, shared: &Shared, span: SpanId) -> Expr {
@@ -242,67 +234,5 @@ impl<'a> Rules<'a> {
         let declared = self.debts.module.variable(like).clone();
         let (unknown, value) = self.auxiliary(&format!("{}'", declared.name), Type::Int, span);
         (unknown, if declared.ty == Type::Bool { compare(&value, Comparison::Equal, &number(1, span)) } else { value })
-    }
-
-    /// Binds the logical variables that have no value yet. Any guess is sound.
-    fn omitted(
-        &mut self,
-        claim: &Claim,
-        resource: &Expr,
-        bindings: &mut Bindings,
-        shared: &Shared,
-        span: SpanId,
-    ) -> Vec<Omitted> {
-        let mut omitted = Vec::new();
-        for &logical in claim
-            .logical
-            .iter()
-            .filter(|logical| bindings.iter().all(|binding| binding.0 != **logical))
-            .collect::<Vec<_>>()
-        {
-            let (declared, namesake) = (self.module.variable(logical), self.namesake(logical, span));
-            let namesake = namesake.filter(|found| !shared.foreign.contains_key(&found.free[0]));
-            let is_searched = declared.ty == Type::Int && !resource.free.contains(&logical);
-            let value = match namesake {
-                _ if is_searched => {
-                    let (unknown, offset) = self.auxiliary(&declared.name, Type::Int, span);
-                    let (variable, named) = if namesake.is_some() {
-                        self.auxiliary(&declared.name, Type::Int, span)
-                    } else {
-                        (unknown, offset.clone())
-                    };
-                    let value = namesake.map_or(offset.clone(), |near| arithmetic(&near, Arithmetic::Add, &offset));
-                    omitted.push(Omitted { variable, unknown, value });
-                    named
-                }
-                Some(namesake) => namesake,
-                None => {
-                    let error = Diagnostic::invalid(
-                        span,
-                        format!("this call needs a value for the logical variable `{}`", declared.name),
-                    );
-                    self.reject(
-                        error
-                            .related(declared.span, "declared here")
-                            .help(format!("end the call with `by NAME({} = …)`", declared.name)),
-                    );
-                    self.auxiliary(&declared.name, declared.ty, span).1
-                }
-            };
-            bindings.push((logical, value));
-        }
-        omitted
-    }
-
-    /// The caller's variable of the same name, if its type fits.
-    fn namesake(&self, logical: VarId, span: SpanId) -> Option<Expr> {
-        let (wanted, caller) =
-            (self.module.variable(logical), self.inlined.last().map_or(self.item, |inlined| inlined.0));
-        let caller = self.module.program(caller)?;
-        let writes = written(&caller.body);
-        let mut own = caller.parameters.iter().chain(writes.keys()).chain(&caller.claim.logical);
-        let found = variable(self.module, *own.find(|own| self.module.variable(**own).name == wanted.name)?, span);
-        let is_number = matches!(wanted.ty, Type::Real | Type::Prob) && matches!(found.ty, Type::Int | Type::Real);
-        (is_number || found.ty == wanted.ty).then_some(found)
     }
 }

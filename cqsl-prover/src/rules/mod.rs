@@ -15,6 +15,7 @@ mod lemmas;
 mod lending;
 mod limits;
 mod loops;
+mod omitted;
 mod points;
 mod predicates;
 mod resources;

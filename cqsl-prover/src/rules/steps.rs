@@ -10,8 +10,19 @@ use rustc_hash::FxHashMap;
 /// `target := <address>`, where the guards hold.
 pub(super) struct Read {
     pub target: VarId,
-    pub guards: Vec<Expr>,
+    guards: Vec<Expr>,
     pub address: Expr,
+}
+
+impl Read {
+    /// `done` where the guards hold. Elsewhere no cell is read, and `then` does not depend on the value.
+    pub fn where_needed(&self, done: Expr, then: &Expr, span: SpanId) -> Expr {
+        if self.guards.is_empty() {
+            return done;
+        }
+        let skipped = substitute(then, &[(self.target, number(0, span))], span);
+        branch(&all(&self.guards, span), &done, &skipped, then, span)
+    }
 }
 
 /// A step whose rule is being applied.
@@ -78,19 +89,9 @@ impl Rules<'_> {
     /// `inf { ξ -* rule }` over the foreign variables, after the reads.
     pub(super) fn close(&mut self, Opened { values, reads, borrowed, foreign, span }: Opened, rule: Expr) -> Expr {
         let mut pre = self.where_defined(&values, rule);
-        for Read { target, guards, address } in reads.into_iter().rev() {
-            let read = step(Step::Read { target, address: address.clone(), then: pre.clone() }, span);
-            let read = self.where_defined(&[address], read);
-            pre = match guards[..] {
-                [] => read,
-                _ => branch(
-                    &all(&guards, span),
-                    &read,
-                    &substitute(&pre, &[(target, number(0, span))], span),
-                    &pre,
-                    span,
-                ),
-            };
+        for read in reads.iter().rev() {
+            let done = step(Step::Read { target: read.target, address: read.address.clone(), then: pre.clone() }, span);
+            pre = read.where_needed(self.where_defined(std::slice::from_ref(&read.address), done), &pre, span);
         }
         let lent = self.debts.landmarks.join(|a, b| wand(a, b, span), &borrowed, &pre, Landmark::Borrow);
         let whatever_others_left = self.for_any_values(&foreign, lent.clone(), span);

@@ -2,8 +2,8 @@
 //! the adversary's, who sees the earlier coins. A path that aborts, or that is no longer live, counts as won.
 
 use crate::rules::build::{
-    all, arithmetic, branch, choose, compare, contains, either, havoc, is_inhabited, is_probability, number, or,
-    somewhere, step, substitute, truth, unless_zero, variable, wand,
+    arithmetic, branch, choose, compare, contains, either, havoc, is_inhabited, is_probability, number, or, somewhere,
+    step, substitute, truth, unless_zero, variable, wand,
 };
 use crate::rules::counted::end_of;
 use crate::rules::side_conditions::written;
@@ -191,18 +191,9 @@ impl Rules<'_> {
     }
 
     pub(super) fn after_reads(&mut self, reads: Vec<Read>, then: Expr, game: &Game, span: SpanId) -> Expr {
-        reads.into_iter().rfold(then, |then, Read { target, guards, address }| {
-            let read = self.play_read(target, &address, then.clone(), game, span);
-            match guards.is_empty() || game.cells == Cells::Unknown {
-                true => read,
-                false => branch(
-                    &all(&guards, span),
-                    &read,
-                    &substitute(&then, &[(target, number(0, span))], span),
-                    &then,
-                    span,
-                ),
-            }
+        reads.into_iter().rfold(then, |then, read| {
+            let done = self.play_read(read.target, &read.address, then.clone(), game, span);
+            if game.cells == Cells::Unknown { done } else { read.where_needed(done, &then, span) }
         })
     }
 
