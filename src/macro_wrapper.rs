@@ -51,8 +51,8 @@
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
 /// A claim holds for all values of the variables after `for`, which may also be an `array`. `requires` and `ensures`
-/// default to `1`; a program with neither claims nothing, and can only be run or called. A local is an `int` or a `bool`,
-/// by what is assigned to it.
+/// default to `1`; a program with neither claims nothing unless it is `total`, and can only be run or called. A local is an
+/// `int` or a `bool`, by what is assigned to it.
 ///
 /// `use` brings in the `pub` items of a file, whose path starts where that of `include` does, or of a part of the
 /// built-in library. A `pub const` that fits is also a Rust constant.
