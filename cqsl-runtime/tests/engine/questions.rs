@@ -1,5 +1,6 @@
 //! `wp`, `stuck`, `best` and the means of random programs, against the reference semantics under another solver.
 
+use crate::crowds::crowd;
 use crate::generator::{Dice, Sample, edited_sample};
 use crate::iteration::Iteration;
 use crate::random::seeds;
@@ -63,8 +64,9 @@ fn solution(mdp: &Mdp, precision: Option<BigRational>) -> Solution {
 #[test]
 fn each_question_has_the_answer_of_the_reference() {
     let (mut compared, mut sticks, mut infinite, mut differs) = (0, 0, 0, 0);
-    for seed in seeds() {
-        let Sample { subject, text } = edited_sample(seed, |body| with_ticks(seed, body));
+    let samples = seeds().map(|seed| edited_sample(seed, |body| with_ticks(seed, body)));
+    let crowds = seeds().step_by(3).map(|seed| crowd(seed, |body| with_ticks(seed, body)));
+    for Sample { subject, text } in samples.chain(crowds) {
         let mut subject = subject.counting("ticks", ratio(3, 2));
         subject.options.max_states = 2 * MAX_STATES;
         let Some(reference) = subject.reference(MAX_STATES) else { continue };
