@@ -16,8 +16,8 @@ const MAX_STATES: usize = 500;
 fn with_ticks(seed: u64, body: &str) -> String {
     let (mut dice, mut text, mut heads) = (Dice(!seed), String::from("ticks := 0;"), Vec::new());
     // Few programs end under fair schedulers only, so some get a thread that waits for the rest.
-    let watched = format!("{{ {body} over := 1; }} || {{ while over == 0 {{ skip; }} }}");
-    let body = if seed.is_multiple_of(12) { &watched } else { body };
+    let watched = format!("{{ {body} over := 1; }} || {{ while over == 0 {{ ticks := ticks + 1; }} }}");
+    let body = if seed.is_multiple_of(6) { &watched } else { body };
     for piece in body.split_inclusive([';', '{', '}']) {
         text += piece;
         match piece.chars().last() {
