@@ -19,8 +19,7 @@ fn explore(name: &str, body: &str, flags: &str) -> (i32, Value) {
 fn every_measure_has_its_value() {
     let table = std::fs::read_to_string(models().join("measures.tsv")).unwrap();
     assert!(table.lines().count() > 10);
-    // Without optimisation that model takes minutes, so only `cargo test --release` checks it.
-    for row in table.lines().skip(1).filter(|row| !(cfg!(debug_assertions) && row.contains("zeroconf"))) {
+    for row in table.lines().skip(1) {
         let [model, flags, key, value] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
         let output = cqsl(&models(), &words(&format!("explore {model} {flags} --json")));
         let found = key.split('.').fold(output.json(), |inner, name| inner[name].clone());

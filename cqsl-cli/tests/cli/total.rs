@@ -26,7 +26,7 @@ fn explore_and_run_say_what_a_total_claim_bounds() {
     let folder = folder("total-values", &[("m.cqsl", GAMBLE)]);
     for (program, is_total) in [("gamble", true), ("plain", false)] {
         for (command, remark) in [
-            (&["explore"][..], "wp, which a total claim bounds: 1/2"),
+            (&["explore"][..], "wp, which a total claim bounds: 0.5 (exactly 1/2)"),
             (&["run", "--runs", "50", "--max-steps", "20"], "bounds the low end"),
         ] {
             let arguments = [command, &["m.cqsl", "--program", program]].concat();

@@ -265,7 +265,7 @@ impl Duty {
             CalleeResource => "a callee borrows the invariant of a `share` or `resource` around the call, so the two must be equal".to_owned(),
             OneCell => "`c` is a constant; where the cells or the weight change with the index, write one `star` for each stretch of indices".to_owned(),
             EndlessUnderWeight => "a region that never ends would count as a success without paying the weight: give each loop in it a `decreases`, or move what may not end out of it".to_owned(),
-            Advances | AdvancesOrIdles => "give it a measure that some outcome lowers, with `decreases e`".to_owned(),
+            Advances | AdvancesOrIdles => "some outcome of each iteration must end the loop or lower its `decreases e`; a lemma that this needs goes into `uses`".to_owned(),
             NeverRaises => "a measure that may rise needs a ceiling: `decreases e up_to h`".to_owned(),
             BelowCeiling => "the loop's test and its invariant must keep the measure at or below the ceiling".to_owned(),
             NoDeadlock => "if no run reaches that state, rule it out: let the invariant of a `share` tie the shared state to how far each thread has come, and say how far that is in the `invariant` of each wait and the `ensures` of each thread".to_owned(),

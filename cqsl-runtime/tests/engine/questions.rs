@@ -27,7 +27,7 @@ fn with_ticks(seed: u64, body: &str) -> String {
         }
         let mut in_region = heads.iter().skip_while(|head| !head.contains("atomic") && !head.contains("await"));
         let opens_loop = piece.ends_with('{') && piece.contains("while") && !piece.contains(" if ");
-        if (piece.ends_with(';') || opens_loop) && !in_region.any(|head| head.contains("while")) && dice.below(4) == 0 {
+        if (piece.ends_with(';') || opens_loop) && !in_region.any(|head| head.contains("while")) && dice.below(2) == 0 {
             text += [" ticks := ticks + 1;", " ticks := 2 + ticks;", " ticks := ticks + s % 2;"][dice.below(3)];
         }
     }

@@ -69,6 +69,23 @@ impl Float {
         Some(BigRational::new_raw(odd << exponent.max(0), BigInt::from(1) << (-exponent).max(0)))
     }
 
+    /// For guesses. Beyond the range of an `f64` it is no bound.
+    pub fn to_f64(self, side: Side) -> f64 {
+        let rises = side == Side::Upper && self.low & 0x7ff != 0;
+        let top = (self.mantissa() >> 11) as u64 + u64::from(rises);
+        top as f64 * 2f64.powi(self.exponent.saturating_add(11).clamp(-2000, 2000))
+    }
+
+    /// The same number, if it is not negative.
+    pub fn of_f64(number: f64) -> Float {
+        let (biased, fraction) = (number.to_bits() >> 52 & 0x7ff, number.to_bits() & ((1 << 52) - 1));
+        match biased {
+            0x7ff => Float::INFINITY,
+            0 => Float::round(fraction.into(), -1074, false, Side::Lower),
+            _ => Float::round((fraction | 1 << 52).into(), biased as i64 - 1075, false, Side::Lower),
+        }
+    }
+
     #[inline]
     fn mantissa(self) -> u128 {
         u128::from(u64::from(self.high) << 32 | u64::from(self.low))

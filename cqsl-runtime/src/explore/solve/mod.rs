@@ -20,6 +20,7 @@ mod policy_iteration;
 mod quotient;
 mod rounded;
 mod structure;
+mod sweeps;
 mod tarjan;
 mod traps;
 mod values;

@@ -2,7 +2,7 @@
 //!
 //! Its equations have one solution. So values that one step of the equations cannot raise are upper bounds, those that
 //! it cannot lower are lower bounds, and a step takes bounds to bounds. Stepping is slow where runs are long, so it
-//! takes turns with guessing (`estimate`), and a guess counts only once it has passed that test.
+//! takes turns with guessing (`sweeps`, `estimate`), and a guess counts only once it has passed that test.
 
 use super::estimate::Estimate;
 use super::float::{Float, Interval, Side};
@@ -12,12 +12,16 @@ use super::meter::Meter;
 use super::quotient::Quotient;
 use super::rounded::{Rounded, WORK_PER_BRANCH};
 use super::worklist::Worklist;
-use super::{Exhausted, NONE};
+use super::{Exhausted, NONE, sweeps};
 use crate::explore::mdp::{NumberId, StateId};
 
 /// What a component gets even when the budget is gone, and in its first turn.
 const LEAST_SWEEPS: u64 = 8;
 const FIRST_SWEEPS: u64 = 64;
+
+/// Elimination gives closer bounds than `sweeps`. It comes first in a smaller component, or for a finer tolerance.
+const FEWEST_SWEPT_NODES: usize = 500;
+const FINEST_SWEPT: i32 = -46;
 
 /// A guess is moved outwards by a share of the value for each step of a run. These are its binary exponents.
 const MARGINS: [i32; 7] = [-59, -56, -52, -48, -43, -37, -30];
@@ -64,6 +68,17 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
         let (mut turn, mut may_guess, mut is_first) = (FIRST_SWEEPS * self.sweep, true, true);
         let mut is_hopeless = false;
         let left = |meter: &Meter| (whole / 2).saturating_sub(meter.spent - start);
+        if self.quotient.graph.node_count() >= FEWEST_SWEPT_NODES
+            && tolerance.share >= Float::power_of_two(FINEST_SWEPT)
+        {
+            meter.work = whole / 4;
+            let guessed = sweeps::guess(&self.problem, self.rounded, self.quotient, &self.exit, &self.bounds, meter);
+            meter.memory = memory;
+            for (side, values) in Side::BOTH.into_iter().zip(guessed.into_iter().flatten().flatten()) {
+                meter.tick(self.sweep);
+                self.admit(side, &values);
+            }
+        }
         while self.sweep > 0 && !self.is_narrow(tolerance, turn > 16 * FIRST_SWEEPS * self.sweep) {
             if may_guess {
                 meter.work = turn.min(left(meter));
