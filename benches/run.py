@@ -217,7 +217,7 @@ class Benchmark:
         (ours,) = storm.median_answers([partial(storm.ask, command, self.cpu)], self.repeats)
         memory = peak_mebibytes(command, storm.LIMIT)
         yield head("Tool", "States", "Time", "Ratio", "Memory", "Ratio")
-        yield row("`cqsl explore`, exact", f"{ours.states:,}", f"{ours.seconds:.2f} s", "", f"{memory:,.0f} MiB", "")
+        yield row("`cqsl explore`, exact", f"{ours.states:,}", milliseconds(ours.seconds), "", f"{memory:,.0f} MiB", "")
         for mode, flags, tolerance in ("floating point", [], storm.FLOAT_TOLERANCE), ("exact", ["--exact"], Fraction(0)):
             peer = storm.ask(storm.LOSSY.storms(*flags), self.cpu)
             storm.check_agreement(ours, peer, tolerance)

@@ -12,8 +12,9 @@ use super::rounded::Rounded;
 use super::{Exhausted, NONE};
 use crate::explore::mdp::StateId;
 
-/// A component that needs more is left to elimination.
-const MOST_SWEEPS: u32 = 160;
+/// A component is left to elimination unless the rise of its values shrinks by this factor in so many sweeps.
+const SHRINKS_BY: f64 = 8.0;
+const SWEEPS_TO_SHRINK: u32 = 64;
 const BYTES_PER_NODE: usize = 64;
 const BYTES_PER_BRANCH: usize = 56;
 const WORK_PER_BRANCH: u64 = 4;
@@ -74,9 +75,16 @@ pub fn guess(
         equations.rows.push((position, equations.alternatives.len() as u32));
     }
     let (mut values, is_least) = (vec![[0.0; 2]; order.len()], problem.prefers(std::cmp::Ordering::Less));
-    for _ in 0..MOST_SWEEPS {
+    let mut earlier = f64::INFINITY;
+    for sweep in 1.. {
         meter.spend(WORK_PER_BRANCH * branches as u64)?;
-        if !equations.sweep(&mut values, is_least) {
+        let rise = equations.sweep(&mut values, is_least);
+        if !rise.is_finite()
+            || sweep % SWEEPS_TO_SHRINK == 0 && rise * SHRINKS_BY > std::mem::replace(&mut earlier, rise)
+        {
+            break;
+        }
+        if rise == 0.0 {
             let of_node = |side: usize, node: usize| match quotient.sure[node] {
                 true => [lower, upper][side][node],
                 false => Float::of_f64(values[positions[node] as usize][side]),
@@ -88,9 +96,9 @@ pub fn guess(
 }
 
 impl Equations {
-    /// Tells whether a value has risen. None ever falls, as they start from 0.
-    fn sweep(&self, values: &mut [[f64; 2]], is_least: bool) -> bool {
-        let (mut first_alternative, mut first_entry, mut has_risen) = (0, 0, false);
+    /// By how much the values have risen in all. None ever falls, as they start from 0.
+    fn sweep(&self, values: &mut [[f64; 2]], is_least: bool) -> f64 {
+        let (mut first_alternative, mut first_entry, mut rise) = (0, 0, 0.0);
         for &(position, end) in &self.rows {
             let mut best = [if is_least { f64::INFINITY } else { 0.0 }; 2];
             for alternative in &self.alternatives[std::mem::replace(&mut first_alternative, end as usize)..end as usize]
@@ -106,9 +114,10 @@ impl Equations {
                     best[side] = if (value < best[side]) == is_least { value } else { best[side] };
                 }
             }
-            has_risen |= std::mem::replace(&mut values[position as usize], best) != best;
+            let before = std::mem::replace(&mut values[position as usize], best);
+            rise += (best[0] - before[0]) + (best[1] - before[1]);
         }
-        has_risen
+        rise
     }
 }
 
