@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use cqsl_prover::{Options, parse_text};
+use cqsl_prover::{Check, Options, parse_text};
 
 /// The solver's steps for each obligation: enough to reach every phase, and few enough to run fast.
 const BUDGET: u64 = 5_000;

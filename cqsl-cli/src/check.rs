@@ -5,7 +5,7 @@ use crate::model::{self, Model};
 use crate::output::{self, counted};
 use crate::solving::Solving;
 use crate::{Failure, diagnostics, queries};
-use cqsl_prover::{Checked, Kind, Options, Report};
+use cqsl_prover::{Check, Checked, Kind, Options, Report};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -30,7 +30,7 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(folder) = &arguments.emit_smt {
         queries::write(folder, &results)?;
     }
-    let proved = results.iter().all(|(_, report)| report.proved());
+    let proved = results.iter().all(|(model, report)| model.proof(report).is_some());
     if arguments.json {
         output::print_json(&to_json(&results, proved))?;
     } else {
@@ -43,7 +43,7 @@ pub fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
     let (mut claims, mut obligations, mut failed, mut errors) = (0, 0, 0, 0);
     for (model, report) in results {
         diagnostics::draw_all(report.diagnostics.iter().map(|diagnostic| (*model, diagnostic)));
-        for claim in Proved::in_file(&model.parsed.module, None, report) {
+        for claim in Proved::in_file(model, None, report) {
             output::print(&claim.to_string())?;
             claims += 1;
         }
@@ -65,9 +65,9 @@ pub fn show(results: &[(&Model, Report)], proved: bool) -> Result<(), Failure> {
     })
 }
 
-fn imported_claims<'a>(model: &'a Model, report: &Report) -> impl Iterator<Item = (&'a str, Vec<Proved<'a>>)> {
+fn imported_claims<'a>(model: &'a Model, report: &'a Report) -> impl Iterator<Item = (&'a str, Vec<Proved<'a>>)> {
     let names = model.parsed.imports.iter().map(|file| file.name.as_str());
-    names.map(|name| (name, Proved::in_file(&model.parsed.module, Some(name), report)))
+    names.map(|name| (name, Proved::in_file(model, Some(name), report)))
 }
 
 fn to_json(results: &[(&Model, Report)], proved: bool) -> Value {
@@ -77,7 +77,7 @@ fn to_json(results: &[(&Model, Report)], proved: bool) -> Value {
         imports.extend(imported_claims(model, report).map(|(file, claims)| {
             json!({ "file": file, "claims": claims.iter().map(|claim| claim.to_json(model)).collect::<Value>() })
         }));
-        claims.extend(Proved::in_file(&model.parsed.module, None, report).iter().map(|claim| claim.to_json(model)));
+        claims.extend(Proved::in_file(model, None, report).iter().map(|claim| claim.to_json(model)));
         obligations.extend(report.obligations.iter().map(|obligation| obligation_to_json(model, obligation)));
         for diagnostic in &report.diagnostics {
             let list = if diagnostic.kind == Kind::Warning { &mut warnings } else { &mut errors };

@@ -22,10 +22,8 @@ pub struct Proved<'a> {
 
 impl<'a> Proved<'a> {
     /// Those of the main file, or of the imported file of this name. None if anything in the module failed, since one claim may rest on another.
-    pub fn in_file(module: &'a Module, file: Option<&str>, report: &Report) -> Vec<Proved<'a>> {
-        if !report.proved() {
-            return Vec::new();
-        }
+    pub fn in_file(model: &Model, file: Option<&str>, report: &'a Report) -> Vec<Proved<'a>> {
+        let Some(module) = model.proof(report).map(|proof| proof.module()) else { return Vec::new() };
         module
             .items
             .iter()

@@ -1,7 +1,7 @@
 //! Finds the models in the file that a command is given.
 
 use crate::Failure;
-use cqsl_prover::{Invocation, Origin, Parsed, SourceFile};
+use cqsl_prover::{Invocation, Origin, Parsed, Proved, Report, SourceFile};
 use cqsl_runtime::tree::SpanId;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -16,6 +16,12 @@ pub struct Model {
 }
 
 impl Model {
+    /// The kernel's word for every claim of this model. An absence of errors would not do.
+    pub fn proof<'r>(&self, report: &'r Report) -> Option<&'r Proved> {
+        let source = self.parsed.accepted().filter(|_| !report.has_errors())?;
+        report.proof.as_ref().filter(|proof| proof.is_of(source))
+    }
+
     /// The name and the text of the file that a span lies in.
     pub fn file(&self, span: SpanId) -> (Cow<'_, str>, &SourceFile) {
         match self.parsed.imported(span) {

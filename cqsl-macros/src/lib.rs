@@ -8,7 +8,7 @@ mod options;
 #[cfg(test)]
 mod tests;
 
-use cqsl_prover::Kind;
+use cqsl_prover::{Check, Kind};
 use include::Included;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -38,6 +38,9 @@ fn expand(krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
     let first_error = report.diagnostics.iter().position(|diagnostic| diagnostic.kind != Kind::Warning);
     let (first, others) = report.diagnostics.split_at(first_error.map_or(0, |position| position + 1));
     let (stubs, others) = (generate::stubs(&parsed, emit(first)), emit(others));
+    let is_proved = report.proof.as_ref().zip(parsed.accepted()).is_some_and(|(proof, module)| proof.is_of(module));
+    // Only the kernel's word lets a build pass, whatever became of the errors.
+    let refusal = (!is_proved && first_error.is_none()).then(|| quote!(::core::compile_error!("this was not proved");));
     let items = generate::items(&parsed, &report, krate);
-    Ok(quote!(#wrong_option #stubs #others #watch_options #watch_files #items))
+    Ok(quote!(#wrong_option #stubs #others #refusal #watch_options #watch_files #items))
 }

@@ -1,9 +1,9 @@
-//! Checks the proofs of a module: parse, resolve, apply the rules, encode, decide, report.
+//! Looks for the proofs that `cqsl-kernel` asks of a module, and explains those that fail. It is not trusted.
 //!
 //! This crate serves the `chpgcl!` macro and the command line, and is not a stable interface.
 //!
 //! ```
-//! use cqsl_prover::{Kind, Options, parse_text};
+//! use cqsl_prover::{Check, Kind, Options, parse_text};
 //!
 //! let coin = "program coin() requires 1/2 ensures [x == 1] { { x := 1; } [1/2] { x := 0; } }";
 //! assert!(parse_text(coin).check(&Options::default()).proved());
@@ -15,11 +15,7 @@
 
 #![warn(missing_docs)]
 
-// In the order of the pipeline, which `check` drives.
-mod syntax;
-
-mod rules;
-
+// Each uses only those above it.
 mod encode;
 
 mod decide;
@@ -29,12 +25,13 @@ mod explain;
 mod outline;
 
 mod check;
-mod depth;
 
-pub use check::{Checked, Counterexample, Diagnostic, Kind, Options, Report, Solver, prove};
-pub use decide::Cache;
-pub use outline::{Annotation, Line, Outline, outline};
-pub use syntax::{
+pub use check::{Check, Checked, Report, prove};
+pub use cqsl_kernel::Proved;
+pub use cqsl_messages::{Counterexample, Diagnostic, Kind};
+pub use cqsl_syntax::{
     Header, HeaderKind, Imported, Invocation, Location, Origin, Parsed, Place, SourceFile, Spans, parse_rust,
     parse_text, parse_tokens,
 };
+pub use decide::{Cache, Options, Solver};
+pub use outline::{Annotation, Line, Outline, outline};

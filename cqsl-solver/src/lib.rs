@@ -1,4 +1,4 @@
-//! Quantifier-free formulas over Booleans, integers, rationals and uninterpreted functions, and solvers for them.
+//! The search for a solution or a refutation of the formulas of `cqsl-checker`, which it re-exports. It is not trusted.
 //!
 //! This crate serves `cqsl-prover` and is not a stable interface.
 //!
@@ -28,50 +28,7 @@
 #![warn(missing_docs)]
 
 mod builtin;
-pub mod certificate;
-mod checker;
-mod model;
-mod number;
-pub mod smtlib;
 pub mod stored;
-mod term;
-mod z3;
 
 pub use builtin::{Builtin, Found};
-pub use checker::{Flaw, check};
-pub use model::{Model, Valuation};
-pub use number::Rational;
-pub use term::{Node, Relation, Sort, Symbol, Term, Terms};
-pub use z3::Z3;
-
-/// A conjunction to decide.
-#[derive(Clone, Copy)]
-pub struct Query<'a> {
-    /// The store that the assertions live in.
-    pub terms: &'a Terms,
-    /// Boolean terms, which must all be true at once.
-    pub assertions: &'a [Term],
-    /// How many steps the solver may take.
-    pub budget: u64,
-}
-
-/// What a solver made of a query.
-#[derive(Clone, Debug)]
-pub enum Outcome {
-    /// No assignment makes every assertion true.
-    Unsatisfiable,
-    /// This assignment does.
-    Satisfiable(Model),
-    /// The budget ran out.
-    OutOfBudget,
-    /// The solver has no method for this query, for the reason given.
-    GaveUp(String),
-    /// The solver is missing or broken, in the way described.
-    Failed(String),
-}
-
-/// A decision procedure.
-pub trait Solver: Sync {
-    /// Looks for an assignment that makes every assertion true. Only [`Outcome::Unsatisfiable`] proves anything.
-    fn decide(&self, query: Query<'_>) -> Outcome;
-}
+pub use cqsl_checker::*;

@@ -11,6 +11,7 @@ mod sweep;
 
 use crate::solving::Solving;
 use crate::{Failure, check, instance, model, output};
+use cqsl_prover::Check;
 use html::{Html, html};
 use std::path::PathBuf;
 
@@ -36,7 +37,7 @@ pub fn report(arguments: &Arguments) -> Result<(), Failure> {
         return Err(Failure::Call(format!("`{}` holds the model; write the page to another file", path.display())));
     }
     let results: Vec<_> = models.iter().map(|model| (model, model.parsed.check(&options))).collect();
-    let proved = results.iter().all(|(_, report)| report.proved());
+    let proved = results.iter().all(|(model, report)| model.proof(report).is_some());
     let instance = sweep::section(&arguments.instance, &arguments.sweep, &models, &results)?;
 
     let name = file.file_name().unwrap_or_default().to_string_lossy();

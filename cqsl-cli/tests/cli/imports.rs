@@ -88,7 +88,7 @@ fn aborts_traces_and_limits_name_the_imported_file() {
     let part = "use std::lock;\n\npub program open(l: int) { release(l); }\npub program grow() { n := 2000000; x := pow(2, n); }";
     let folder = folder("imports-run", &[("main.cqsl", main), ("part.cqsl", part)]);
     let run = |more: &[&str]| cqsl(&folder, &[&["run", "main.cqsl", "--program", "main", "--trace"], more].concat());
-    let library = include_str!("../../../cqsl-prover/library/lock.cqsl");
+    let library = include_str!("../../../cqsl-syntax/library/lock.cqsl");
     let line = 1 + library.lines().position(|line| line.starts_with("pub program release")).unwrap();
 
     let text = run(&[]).stdout;

@@ -22,7 +22,7 @@ use std::{collections::BTreeSet, sync::Arc};
 
 /// The items for a module, whether or not it has errors. `krate` is the path of the `cqsl` crate.
 pub fn items(parsed: &Parsed, report: &Report, krate: &TokenStream) -> TokenStream {
-    let module = Arc::new(parsed.module.clone());
+    let module = parsed.module.clone();
     let names = Names::of_items(parsed.own_headers());
     let generator = Generator { module: &module, names: &names, runtime: quote!(#krate::__generated) };
     let (mut public, mut hidden) = (TokenStream::new(), TokenStream::new());

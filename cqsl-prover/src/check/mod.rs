@@ -1,50 +1,60 @@
 //! The whole pipeline after parsing, as the macro and the command line call it.
 
-mod diagnostic;
-mod options;
 mod report;
 
-pub use diagnostic::{Counterexample, Diagnostic, Kind};
-pub use options::{Options, Solver};
 pub use report::{Checked, Report};
 
-use crate::decide::{self, Verdict};
-use crate::rules::{self, Debts, Obligation};
-use crate::{Parsed, depth, explain};
+use crate::decide::{self, Decided, Options, Verdict};
+use crate::explain;
+use cqsl_kernel::rules::{Debts, Obligation};
+use cqsl_kernel::{Owed, depth};
+use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::Module;
+use cqsl_syntax::Parsed;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-impl Parsed {
-    /// Proves the module. The report has the parser's diagnostics and the prover's, in source order.
-    pub fn check(&self, options: &Options) -> Report {
+/// Proves what was parsed.
+pub trait Check {
+    /// The report has the parser's diagnostics and the prover's, in source order.
+    fn check(&self, options: &Options) -> Report;
+}
+
+impl Check for Parsed {
+    fn check(&self, options: &Options) -> Report {
         let mut report = on_own_thread(&self.module, options, true);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
         self.mention_cell_products(&mut report.diagnostics);
         report.diagnostics.extend(self.module.item_ids().flat_map(|id| self.shared_locals(id)));
+        report.proof.take_if(|proof| !self.accepted().is_some_and(|module| proof.is_of(module)));
+        report.diagnostics.extend(report.unexplained(&self.module));
         report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).order());
         report
     }
 }
 
-/// Checks every item that is not broken. Unlike [`Parsed::check`], it does not explore a claim whose proof fails.
-pub fn prove(module: &Module, options: &Options) -> Report {
+/// Checks every item that is not broken. Unlike [`Check::check`], it does not explore a claim whose proof fails.
+pub fn prove(module: &Arc<Module>, options: &Options) -> Report {
     on_own_thread(module, options, false)
 }
 
-fn on_own_thread(module: &Module, options: &Options, explores: bool) -> Report {
+fn on_own_thread(module: &Arc<Module>, options: &Options, explores: bool) -> Report {
     thread::scope(|scope| depth::spawn(scope, || check(module, options, explores)).and_then(|work| work.join().ok()))
         .unwrap_or_else(|| {
             let span = module.items.first().map(|item| item.span).unwrap_or_default();
             let error = Diagnostic::new(Kind::Unproved, span, "the prover's thread could not start, or stopped early")
                 .help("try again with more memory, or with no `ulimit -v`");
-            Report { obligations: Vec::new(), diagnostics: vec![error] }
+            Report { diagnostics: vec![error], ..Report::default() }
         })
 }
 
-fn check(module: &Module, options: &Options, explores: bool) -> Report {
-    let debts = rules::apply(module, &decide::seems_to_hold);
-    let (verdicts, queries): (Vec<_>, Vec<_>) = decide_all(&debts, options).into_iter().unzip();
+fn check(module: &Arc<Module>, options: &Options, explores: bool) -> Report {
+    let debts = Owed::by(module, &decide::seems_to_hold);
+    let (proofs, queries): (Vec<_>, Vec<_>) =
+        decide_all(&debts, options).into_iter().map(|decided| (decided.proof, decided.queries)).unzip();
+    let proof = debts.settle(&proofs.iter().flatten().copied().collect::<Vec<_>>());
+    let verdicts: Vec<Verdict> = proofs.into_iter().map(|proof| proof.err().unwrap_or(Verdict::Proved)).collect();
     if let Some(cache) = &options.cache {
         cache.trim();
     }
@@ -52,7 +62,7 @@ fn check(module: &Module, options: &Options, explores: bool) -> Report {
     let failed: Vec<&Obligation> = decided().filter(|entry| !entry.1.is_proved()).map(|entry| entry.0).collect();
     let follows = explain::consequences(&debts, &verdicts, &failed);
 
-    let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone() };
+    let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone(), proof };
     let (mut consequences, mut truth) = (Vec::new(), explain::Truth::new(module, &failed));
     for (((obligation, verdict), follows), queries) in decided().zip(follows).zip(queries) {
         let mut error = explain::failure(&debts, obligation, verdict);
@@ -76,20 +86,20 @@ fn check(module: &Module, options: &Options, explores: bool) -> Report {
         if follows { &mut consequences } else { &mut report.diagnostics }.extend(error);
     }
     // A failure is left out only while another error stands for it.
-    if report.proved() {
+    if !report.has_errors() {
         report.diagnostics.extend(consequences);
     }
     // Nothing can be concluded from a definition or an expectation that is at fault.
     let is_faulty = |failure: &&Obligation| failure.duty.is_side_condition() || module.function(failure.item).is_some();
     if debts.undefined.is_empty() && !failed.iter().any(is_faulty) {
-        report.diagnostics.extend(explain::warnings(module, report.proved()));
+        report.diagnostics.extend(explain::warnings(module, !report.has_errors()));
     }
     explain::tidy(&debts.module, &mut report.diagnostics);
     report
 }
 
 /// The verdicts and kept queries, in the order of the obligations, whichever thread reached each.
-fn decide_all(debts: &Debts, options: &Options) -> Vec<(Verdict, Vec<String>)> {
+fn decide_all<'m>(debts: &'m Debts, options: &Options) -> Vec<Decided<'m>> {
     let next = AtomicUsize::new(0);
     let work = || {
         let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
@@ -105,7 +115,10 @@ fn decide_all(debts: &Debts, options: &Options) -> Vec<(Verdict, Vec<String>)> {
         decided
     });
     let mut verdicts = vec![
-        (Verdict::SolverFailed("the prover's thread stopped early".to_owned()), Vec::new());
+        Decided {
+            proof: Err(Verdict::SolverFailed("the prover's thread stopped early".to_owned())),
+            queries: Vec::new()
+        };
         debts.obligations.len()
     ];
     for (number, verdict) in decided {

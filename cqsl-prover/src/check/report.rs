@@ -1,7 +1,8 @@
 //! What checking a module found.
 
-use crate::{Diagnostic, Kind};
-use cqsl_runtime::tree::{ItemId, SpanId};
+use cqsl_kernel::Proved;
+use cqsl_messages::{Diagnostic, Kind};
+use cqsl_runtime::tree::{ItemId, ItemKind, Module, SpanId};
 
 /// One obligation and its verdict.
 #[derive(Clone, Debug)]
@@ -27,11 +28,26 @@ pub struct Report {
     pub obligations: Vec<Checked>,
     /// In source order. A failure that only repeats another has none.
     pub diagnostics: Vec<Diagnostic>,
+    /// The kernel's word for every claim of the module. Nothing else makes a success.
+    pub proof: Option<Proved>,
 }
 
 impl Report {
-    /// Whether nothing failed.
+    /// Whether every claim has a proof, and nothing failed.
     pub fn proved(&self) -> bool {
-        self.diagnostics.iter().all(|diagnostic| diagnostic.kind == Kind::Warning)
+        self.proof.is_some() && !self.has_errors()
+    }
+
+    /// Whether some diagnostic is no warning.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.kind != Kind::Warning)
+    }
+
+    /// The error for a proof that is missing although no error says why.
+    pub(super) fn unexplained(&self, module: &Module) -> Option<Diagnostic> {
+        let item = module.items.iter().find(|item| matches!(item.kind, ItemKind::Broken)).or(module.items.first());
+        let error = Diagnostic::invalid(item.map(|item| item.span).unwrap_or_default(), "this was not proved")
+            .note("no error says why, which is a fault of cqsl and not of the model");
+        (self.proof.is_none() && !self.has_errors()).then_some(error)
     }
 }

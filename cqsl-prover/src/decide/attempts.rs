@@ -3,10 +3,10 @@
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
 use crate::encode::{Effort, Encoding, FEW_OUTCOMES, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
-use crate::rules::{Duty, Obligation};
+use cqsl_kernel::Discharged;
+use cqsl_kernel::rules::{Duty, Obligation};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, SpanId, Step, Walk};
-use cqsl_solver::{Outcome, Query, Term};
-
+use cqsl_solver::Outcome;
 use std::ops::ControlFlow;
 
 /// The first try at each effort gets this fraction of the budget.
@@ -44,14 +44,20 @@ impl Verdict {
     }
 }
 
-pub fn try_all(module: &Module, obligation: &Obligation, solver: &CachedSolver<'_>) -> Verdict {
+type Progress<'m> = ControlFlow<Result<Discharged<'m>, Verdict>>;
+
+pub fn try_all<'m>(
+    module: &'m Module,
+    obligation: &'m Obligation,
+    solver: &CachedSolver<'_>,
+) -> Result<Discharged<'m>, Verdict> {
     let mut attempts = Attempts::new(module, obligation, solver);
-    attempts.run().break_value().unwrap_or(attempts.verdict)
+    attempts.run().break_value().unwrap_or(Err(attempts.verdict))
 }
 
 /// The first stages of [`try_all`] alone.
 pub fn try_briefly(module: &Module, obligation: &Obligation, solver: &CachedSolver<'_>) -> bool {
-    matches!(Attempts::new(module, obligation, solver).try_small_budgets(), ControlFlow::Break(Verdict::Proved))
+    matches!(Attempts::new(module, obligation, solver).try_small_budgets(), ControlFlow::Break(Ok(_)))
 }
 
 /// How many outcomes each random choice of the goal has, as far as its form shows.
@@ -85,35 +91,35 @@ struct Attempt<'m> {
 }
 
 /// The search for a verdict. A step that reaches one breaks with it.
-struct Attempts<'a> {
-    module: &'a Module,
-    obligation: &'a Obligation,
+struct Attempts<'a, 'm> {
+    module: &'m Module,
+    obligation: &'m Obligation,
     solver: &'a CachedSolver<'a>,
-    all: Vec<Attempt<'a>>,
+    all: Vec<Attempt<'m>>,
     /// The first of them in the present round.
     first: usize,
-    /// The queries that outlasted their first budget, each with its attempt.
-    undecided: Vec<(usize, Vec<Term>)>,
+    /// The queries that outlasted their first budget, each as its attempt and its number of assertions.
+    undecided: Vec<(usize, usize)>,
     /// The steps of this round's queries that ran out of them.
     wasted: u64,
     /// What is said if no step breaks.
     verdict: Verdict,
 }
 
-impl<'a> Attempts<'a> {
-    fn new(module: &'a Module, obligation: &'a Obligation, solver: &'a CachedSolver<'a>) -> Self {
+impl<'a, 'm> Attempts<'a, 'm> {
+    fn new(module: &'m Module, obligation: &'m Obligation, solver: &'a CachedSolver<'a>) -> Self {
         let (all, first, undecided, wasted) = Default::default();
         Attempts { module, obligation, solver, all, first, undecided, wasted, verdict: Verdict::OutOfBudget }
     }
 
-    fn run(&mut self) -> ControlFlow<Verdict> {
+    fn run(&mut self) -> Progress<'m> {
         self.try_small_budgets()?;
         self.try_to_refute()?;
         self.try_whole_budget()
     }
 
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
-    fn try_small_budgets(&mut self) -> ControlFlow<Verdict> {
+    fn try_small_budgets(&mut self) -> Progress<'m> {
         if is_k_induction(self.obligation) {
             self.try_rounds(Shortcuts::NONE.with(DropOtherStates))?;
             // The guide names all the states that matter or none, so only the size of the formula can be at fault.
@@ -126,7 +132,7 @@ impl<'a> Attempts<'a> {
     }
 
     /// Each further round does without one shortcut that the last one took.
-    fn try_rounds(&mut self, always: Shortcuts) -> ControlFlow<Verdict> {
+    fn try_rounds(&mut self, always: Shortcuts) -> Progress<'m> {
         let mut dropped = 0;
         for round in 1.. {
             let base = GIVEN_UP_IN_TURN[dropped..].iter().fold(always, |base, &shortcut| base.with(shortcut));
@@ -147,7 +153,7 @@ impl<'a> Attempts<'a> {
     }
 
     /// One quick try for a claim that holds on every run. Its formula is too coarse to be worth more facts.
-    fn try_without_chance(&mut self, base: Shortcuts) -> ControlFlow<Verdict> {
+    fn try_without_chance(&mut self, base: Shortcuts) -> Progress<'m> {
         let shortcuts = base.with(DropAliasing).with(DropPartialSuccess).with(DropProbabilities);
         if outcomes(self.obligation).fold(0, u32::saturating_add) >= FEWEST_OUTCOMES
             && let Ok(encoding) = self.encode(shortcuts)
@@ -160,7 +166,7 @@ impl<'a> Attempts<'a> {
     }
 
     /// Only an encoding tells how many shortcuts it took, and so whether it is worth a query.
-    fn try_fewer_shortcuts(&mut self, base: Shortcuts) -> ControlFlow<Verdict> {
+    fn try_fewer_shortcuts(&mut self, base: Shortcuts) -> Progress<'m> {
         let local = base.with(DropAliasing);
         for shortcuts in [local.with(DropPartialSuccess), local, base] {
             let first = self.all.get(self.first);
@@ -184,7 +190,7 @@ impl<'a> Attempts<'a> {
         ControlFlow::Continue(())
     }
 
-    fn try_more_facts(&mut self) -> ControlFlow<Verdict> {
+    fn try_more_facts(&mut self) -> Progress<'m> {
         // If the last formula is within reach, the others can add nothing.
         let is_open = matches!(self.verdict, Verdict::Open { .. }) && self.all.last().is_some_and(|last| last.is_last);
         let first = if is_open { self.first.max(self.all.len() - 1) } else { self.first };
@@ -196,25 +202,25 @@ impl<'a> Attempts<'a> {
         ControlFlow::Continue(())
     }
 
-    fn try_to_refute(&self) -> ControlFlow<Verdict> {
+    fn try_to_refute(&self) -> Progress<'m> {
         let Some(last) = self.all.last() else { return ControlFlow::Continue(()) };
         match refute(self.module, self.obligation, last.shortcuts, self.steps_for_encoding(), self.solver) {
-            Some(refutation) => ControlFlow::Break(Verdict::Refuted(Box::new(refutation))),
+            Some(refutation) => ControlFlow::Break(Err(Verdict::Refuted(Box::new(refutation)))),
             None => ControlFlow::Continue(()),
         }
     }
 
-    fn try_whole_budget(&mut self) -> ControlFlow<Verdict> {
+    fn try_whole_budget(&mut self) -> Progress<'m> {
         let mut undecided = std::mem::take(&mut self.undecided).into_iter();
         undecided.try_for_each(|(number, assertions)| self.ask(number, assertions, self.solver.budget))
     }
 
-    fn encode(&self, shortcuts: Shortcuts) -> Result<Encoding<'a>, Failure> {
+    fn encode(&self, shortcuts: Shortcuts) -> Result<Encoding<'m>, Failure> {
         Encoding::new(self.module, self.obligation, shortcuts, self.steps_for_encoding(), self.solver.budget)
     }
 
     /// Keeps an encoding, and tries it with the fewest facts.
-    fn add(&mut self, encoding: Encoding<'a>, shortcuts: Shortcuts, is_last: bool) -> ControlFlow<Verdict> {
+    fn add(&mut self, encoding: Encoding<'m>, shortcuts: Shortcuts, is_last: bool) -> Progress<'m> {
         self.all.push(Attempt { encoding, shortcuts, is_last, size: None });
         self.try_effort(self.all.len() - 1, Effort::LADDER[0])
     }
@@ -224,27 +230,31 @@ impl<'a> Attempts<'a> {
         self.all.get(self.first).map_or(MOST_STEPS, |first| 10 * first.encoding.steps() + self.solver.budget / 50)
     }
 
-    fn try_effort(&mut self, number: usize, effort: Effort) -> ControlFlow<Verdict> {
+    fn try_effort(&mut self, number: usize, effort: Effort) -> Progress<'m> {
         let (budget, Attempt { encoding, size, .. }) = (self.solver.budget, &mut self.all[number]);
         if effort > Effort::LADDER[0] && self.wasted >= budget {
             return ControlFlow::Continue(());
         }
         let assertions = encoding.assertions(effort);
-        if assertions.contains(&Term::FALSE) {
-            return ControlFlow::Break(Verdict::Proved);
+        if let Some(proof) = encoding.problem().is_absurd() {
+            return ControlFlow::Break(Ok(proof));
         }
         if size.replace(assertions.len()) == Some(assertions.len()) {
             return ControlFlow::Continue(());
         }
         let for_size = STEPS_PER_TERM * encoding.terms().reachable(&assertions).len() as u64;
-        self.ask(number, assertions, for_size.clamp(budget / FIRST_SHARE, budget / 2))
+        self.ask(number, assertions.len(), for_size.clamp(budget / FIRST_SHARE, budget / 2))
     }
 
-    fn ask(&mut self, number: usize, assertions: Vec<Term>, budget: u64) -> ControlFlow<Verdict> {
+    fn ask(&mut self, number: usize, assertions: usize, budget: u64) -> Progress<'m> {
         let Attempt { encoding, is_last, .. } = &self.all[number];
-        let verdict = match self.solver.ask(Query { terms: encoding.terms(), assertions: &assertions, budget }) {
-            Outcome::Unsatisfiable => return ControlFlow::Break(Verdict::Proved),
-            Outcome::Failed(reason) => return ControlFlow::Break(Verdict::SolverFailed(reason)),
+        let outcome = match self.solver.prove(encoding.problem(), assertions, budget) {
+            Ok(proof) => return ControlFlow::Break(Ok(proof)),
+            Err(outcome) => outcome,
+        };
+        let verdict = match outcome {
+            Outcome::Unsatisfiable => Verdict::GaveUp("its answer came with no proof".to_owned()),
+            Outcome::Failed(reason) => return ControlFlow::Break(Err(Verdict::SolverFailed(reason))),
             Outcome::GaveUp(reason) => Verdict::GaveUp(reason),
             Outcome::OutOfBudget => {
                 self.wasted = self.wasted.saturating_add(budget);
@@ -253,8 +263,7 @@ impl<'a> Attempts<'a> {
             }
             Outcome::Satisfiable(_) => {
                 // With fewer facts or more shortcuts, it is satisfiable too.
-                self.undecided
-                    .retain(|(other, earlier)| *other > number || *other == number && earlier.len() > assertions.len());
+                self.undecided.retain(|(other, earlier)| *other > number || *other == number && *earlier > assertions);
                 Verdict::Open { guessed: encoding.guessed(), folded: encoding.has_folded_definitions() }
             }
         };

@@ -2,43 +2,51 @@
 
 mod attempts;
 mod cache;
+mod options;
 mod refute;
 mod solver;
 
 pub use attempts::Verdict;
 pub use cache::Cache;
+pub use cqsl_runtime::tree::DEFAULT_BUDGET;
+pub use options::{Options, Solver};
 pub use refute::{Refutation, evaluator};
 
-use crate::Options;
 use crate::encode::Shortcuts;
-use crate::rules::Obligation;
 use cache::Trail;
+use cqsl_kernel::Discharged;
+use cqsl_kernel::rules::Obligation;
 use cqsl_runtime::tree::Module;
 use solver::CachedSolver;
-
-/// The steps that the built-in solver may take on one query, unless the item has its own budget.
-pub const DEFAULT_BUDGET: u64 = 10_000_000;
 
 /// The most steps for one query of the obligation.
 pub fn budget(module: &Module, obligation: &Obligation) -> u64 {
     module.item(obligation.item).budget.unwrap_or(DEFAULT_BUDGET)
 }
 
-/// The verdict on an obligation, and its queries as SMT-LIB if the options ask for them.
-pub fn decide(module: &Module, obligation: &Obligation, options: &Options) -> (Verdict, Vec<String>) {
+/// What came of one obligation.
+#[derive(Clone)]
+pub struct Decided<'m> {
+    /// The kernel's word that it holds, or else a verdict other than [`Verdict::Proved`].
+    pub proof: Result<Discharged<'m>, Verdict>,
+    /// As SMT-LIB, if the options ask for them.
+    pub queries: Vec<String>,
+}
+
+pub fn decide<'m>(module: &'m Module, obligation: &'m Obligation, options: &Options) -> Decided<'m> {
     let attempt = |trail: Trail| {
         let solver = CachedSolver::new(budget(module, obligation), options, trail);
         (attempts::try_all(module, obligation, &solver), solver.finish())
     };
-    let (mut verdict, (mut trail, mut scripts)) = attempt(Trail::following_hints());
+    let (mut proof, (mut trail, mut queries)) = attempt(Trail::following_hints());
     // Nothing checks a hint, so no failure may rest on one.
-    if trail.followed_hint() && !verdict.is_proved() {
-        (verdict, (trail, scripts)) = attempt(Trail::default());
+    if trail.followed_hint() && proof.is_err() {
+        (proof, (trail, queries)) = attempt(Trail::default());
     }
-    if let (Verdict::Proved, Some(cache)) = (&verdict, &options.cache) {
+    if let (Ok(_), Some(cache)) = (&proof, &options.cache) {
         cache.leave_hints(trail);
     }
-    (verdict, scripts)
+    Decided { proof, queries }
 }
 
 /// Whether the built-in solver proves it at a first try. Nothing is cached, and no counterexample is sought.

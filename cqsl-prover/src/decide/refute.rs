@@ -2,7 +2,7 @@
 
 use super::solver::CachedSolver;
 use crate::encode::{Candidate, Effort, Encoding, MOST_RANGE, Search, Shortcuts, Smallness, enclose};
-use crate::rules::{Goal, Obligation};
+use cqsl_kernel::rules::{Goal, Obligation};
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{Module, Type, VarId};
 use cqsl_runtime::{EvaluationError, Value};

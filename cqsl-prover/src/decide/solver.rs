@@ -1,8 +1,11 @@
 //! Answers the queries of one obligation, from the cache or with the solver that the options name.
 
-use super::cache::Trail;
-use crate::{Options, Solver};
-use cqsl_solver::{Builtin, Outcome, Query, Solver as _, Z3, smtlib};
+use super::cache::{Replay, Trail, searched};
+use super::{Options, Solver};
+use cqsl_kernel::Discharged;
+use cqsl_kernel::encode::Problem;
+use cqsl_solver::certificate::Certificate;
+use cqsl_solver::{Outcome, Query, Solver as _, Z3, check, smtlib};
 use std::cell::RefCell;
 
 /// Z3 counts finer steps than the built-in solver.
@@ -27,24 +30,44 @@ impl<'a> CachedSolver<'a> {
         (self.trail.into_inner(), self.scripts.into_inner())
     }
 
+    /// Looks for the kernel's word that the first `count` assertions have no solution.
+    pub fn prove<'m>(&self, problem: &Problem<'m>, count: usize, budget: u64) -> Result<Discharged<'m>, Outcome> {
+        let query = problem.query(count, budget);
+        self.keep(query);
+        match self.options.solver {
+            Solver::Builtin => self.search(query, &|certificate| problem.replay(count, certificate)),
+            Solver::Z3 => problem.ask_z3(count, budget.saturating_mul(Z3_STEPS_PER_STEP)),
+        }
+    }
+
     /// An assignment that comes from the cache's folder is empty. If the obligation then fails, it is decided again.
     pub fn ask(&self, query: Query<'_>) -> Outcome {
-        if self.options.keep_queries {
-            self.keep(smtlib::script(query.terms, query.assertions));
-        }
-        match (self.options.solver, &self.options.cache) {
-            (Solver::Builtin, Some(cache)) => cache.decide(query, &mut self.trail.borrow_mut()),
-            (Solver::Builtin, None) => Builtin.decide(query),
-            // Z3 gives no certificate, so nothing that it says is cached.
-            (Solver::Z3, _) => {
+        self.keep(query);
+        match self.options.solver {
+            Solver::Builtin => {
+                let replay = |certificate: &Certificate| check(query.terms, query.assertions, certificate);
+                self.search(query, &replay).err().unwrap_or(Outcome::Unsatisfiable)
+            }
+            Solver::Z3 => {
                 Z3::from_environment().decide(Query { budget: query.budget.saturating_mul(Z3_STEPS_PER_STEP), ..query })
             }
         }
     }
 
+    /// Z3 gives no certificate, so only what the built-in solver says is cached.
+    fn search<T>(&self, query: Query<'_>, replay: Replay<'_, T>) -> Result<T, Outcome> {
+        match &self.options.cache {
+            Some(cache) => cache.decide(query, replay, &mut self.trail.borrow_mut()),
+            None => searched(query, replay).map(|found| found.0),
+        }
+    }
+
     /// A query that is asked again with a larger budget is kept once.
-    fn keep(&self, script: String) {
-        let mut scripts = self.scripts.borrow_mut();
+    fn keep(&self, query: Query<'_>) {
+        if !self.options.keep_queries {
+            return;
+        }
+        let (script, mut scripts) = (smtlib::script(query.terms, query.assertions), self.scripts.borrow_mut());
         if !scripts.contains(&script) {
             scripts.push(script);
         }

@@ -1,26 +1,25 @@
 //! From an obligation to a formula with no quantifier, which is unsatisfiable only if the obligation holds.
 //!
-//! Only [`kernel`] must be right. [`guide`] guesses witnesses and picks the facts to add, and [`counterexample`] reads
+//! Only [`cqsl_kernel::encode`] must be right. [`guide`] guesses witnesses and picks the facts to add, and [`counterexample`] reads
 //! a satisfying assignment. Neither can assert anything, so a fault there can only lose a proof.
 
 mod counterexample;
 mod guide;
-mod kernel;
 #[cfg(test)]
 mod tests;
 
 pub use counterexample::{Candidate, Search, Smallness};
+pub use cqsl_kernel::encode::{
+    FEW_OUTCOMES, Failure, MOST_INLINED_MEASURE, MOST_RANGE, MOST_STEPS, Shortcut, Shortcuts, enclose,
+};
 pub use guide::Effort;
-pub use kernel::{FEW_OUTCOMES, Failure, MOST_INLINED_MEASURE, MOST_RANGE, Shortcut, Shortcuts, enclose};
 
-use crate::rules::Obligation;
+use cqsl_kernel::encode::{Meaning, Problem};
+use cqsl_kernel::rules::Obligation;
 use cqsl_runtime::tree::{Module, SpanId};
 use cqsl_solver::{Term, Terms};
 use guide::{Heuristics, Saturation};
-use kernel::{Meaning, Problem};
 
-/// The limit on the work of encoding one obligation.
-pub const MOST_STEPS: u64 = 3_000_000;
 /// Facts may make a formula this many times as large, and add what a solver with the given budget can take in.
 const GROWTH: u64 = 10;
 const STEPS_PER_WORD: u64 = 25;
@@ -34,7 +33,7 @@ pub struct Encoding<'m> {
 impl<'m> Encoding<'m> {
     pub fn new(
         module: &'m Module,
-        obligation: &Obligation,
+        obligation: &'m Obligation,
         shortcuts: Shortcuts,
         most_steps: u64,
         budget: u64,
@@ -53,6 +52,10 @@ impl<'m> Encoding<'m> {
     /// How often the shortcut changed the formula.
     pub fn taken(&self, shortcut: Shortcut) -> u32 {
         self.problem.taken(shortcut)
+    }
+
+    pub fn problem(&self) -> &Problem<'m> {
+        &self.problem
     }
 
     pub fn terms(&self) -> &Terms {

@@ -3,8 +3,8 @@
 use super::probe::Probe;
 use crate::decide::Refutation;
 use crate::decide::Verdict;
-use crate::rules::{Debts, Duty, Goal, Obligation};
-use crate::{Options, decide};
+use crate::decide::{self, Options};
+use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type};
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -50,7 +50,11 @@ fn best_constant(
         let (claimed, given) = sides.filter(|(claimed, given)| claimed.is_positive() && given.is_positive())?;
         constant = constant * given / claimed;
         let goal = Goal::Entails(replace_factor(left, &constant)?.1, right.clone());
-        sides = match decide::decide(module, &Obligation { goal, ..obligation.clone() }, options).0 {
+        sides = match decide::decide(module, &Obligation { goal, ..obligation.clone() }, options)
+            .proof
+            .err()
+            .unwrap_or(Verdict::Proved)
+        {
             Verdict::Proved => return Some((written, constant)),
             Verdict::Refuted(next) => next.sides,
             _ => return None,

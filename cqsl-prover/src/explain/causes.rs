@@ -4,7 +4,7 @@ use super::clause::Loss;
 use super::members::{as_written, is_ghost, threads, writes};
 use super::probe::{Probe, is_below, without};
 use crate::decide::Refutation;
-use crate::rules::{Duty, Goal, Obligation};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Expr, Module, SpanId, StatementKind, Thread, VarId, for_each_statement};
 use num_traits::Zero;

@@ -2,7 +2,7 @@
 
 use super::probe::Probe;
 use crate::encode::MOST_INLINED_MEASURE;
-use crate::rules::Obligation;
+use cqsl_kernel::rules::Obligation;
 use cqsl_runtime::evaluate::Hints;
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Step, VarId};
 use cqsl_runtime::{EvaluationError, Stack};
@@ -37,7 +37,7 @@ pub fn find(module: &Module, obligation: &Obligation) -> Option<DeepCall> {
                 continue;
             }
             ExprKind::Call(callee, arguments) => {
-                let parameters = crate::rules::form::parameters(module, *callee);
+                let parameters = cqsl_kernel::rules::form::parameters(module, *callee);
                 let inner = bind(&probe, Stack::default(), parameters.iter().zip(arguments), &constants);
                 let function = module.function(*callee);
                 if let Some(measure) = function.filter(|it| it.recursive).and_then(|it| it.decreases.as_ref())

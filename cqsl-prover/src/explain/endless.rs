@@ -2,8 +2,8 @@
 
 use super::members::writes;
 use super::vacuous::is_proved;
-use crate::rules::{Duty, Goal, Loop, Obligation};
-use crate::{Diagnostic, Kind};
+use cqsl_kernel::rules::{Duty, Goal, Loop, Obligation};
+use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::{
     Arithmetic, Comparison, Expr, ExprKind, ItemId, Module, Program, SpanId, Statement, StatementKind, Type, VarId,
 };

@@ -2,7 +2,7 @@
 
 use crate::decide::Verdict;
 use crate::encode::Failure;
-use crate::rules::{Debts, Duty, Goal, Obligation};
+use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
 use cqsl_runtime::tree::{
     Expr, ExprKind, Function, ItemId, ItemKind, Module, Predicate, SpanId, StatementKind, Walk, for_each_statement,
 };

@@ -1,6 +1,6 @@
 //! Names what an obligation contains that the solver knows only in part.
 
-use crate::rules::Obligation;
+use cqsl_kernel::rules::Obligation;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, SpanId, Step, Walk};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;

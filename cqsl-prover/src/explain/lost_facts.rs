@@ -1,9 +1,9 @@
 //! Facts of a program's `requires` that an obligation lacks, and that a `where` would give it.
 
 use super::probe::Probe;
-use crate::Diagnostic;
 use crate::decide::{self, DEFAULT_BUDGET, Refutation};
-use crate::rules::{Duty, Obligation};
+use cqsl_kernel::rules::{Duty, Obligation};
+use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, for_each_statement, print};
 use num_traits::Zero;
 

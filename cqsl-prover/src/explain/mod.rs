@@ -30,8 +30,8 @@ pub use vacuous::warnings;
 
 use crate::decide::Verdict;
 use crate::encode::Failure;
-use crate::rules::{Debts, Duty, Goal, Obligation};
-use crate::{Diagnostic, Kind};
+use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
+use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::Module;
 use unproved::Unproved;
 

@@ -7,8 +7,8 @@ use super::is_about_code;
 use super::probe::{Probe, cells};
 use super::within;
 use crate::decide::Refutation;
-use crate::rules::{Debts, Duty, Goal, Obligation};
-use crate::{Counterexample, Diagnostic, Kind};
+use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
+use cqsl_messages::{Counterexample, Diagnostic, Kind};
 use cqsl_runtime::tree::{ExprKind, VarId};
 
 pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {

@@ -1,9 +1,9 @@
 //! Tries other clauses for a loop on a copy of the module, so that advice is known to work.
 
 use crate::decide::is_easily_proved;
-use crate::rules::{self, Obligation};
-use crate::syntax::blocks_mut;
+use cqsl_kernel::rules::{self, Obligation};
 use cqsl_runtime::tree::{ItemId, ItemKind, Module, SpanId, Statement, StatementKind};
+use cqsl_syntax::blocks_mut;
 
 /// For each query.
 const STEPS: u64 = 500_000;

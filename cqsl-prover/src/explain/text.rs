@@ -3,7 +3,7 @@
 use super::ending;
 use super::members::{as_written, writes};
 use super::probe::is_cell;
-use crate::rules::{Duty, Goal, Obligation};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, Step, VarId, Walk};
 

@@ -1,10 +1,10 @@
 //! The notes and the help for an obligation with neither a proof nor a counterexample.
 
 use super::{deep_calls, hard_parts, induction, is_about_code};
-use crate::Diagnostic;
 use crate::decide::{self, DEFAULT_BUDGET};
 use crate::encode::MOST_INLINED_MEASURE;
-use crate::rules::Obligation;
+use cqsl_kernel::rules::Obligation;
+use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::{Module, SpanId};
 
 pub struct Unproved<'a> {

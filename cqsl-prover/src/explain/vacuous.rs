@@ -1,8 +1,8 @@
 //! Warns of claims that say nothing, where one small query proves that.
 
 use crate::encode::{Effort, Encoding, Shortcuts};
-use crate::rules::{Duty, Goal, Obligation};
-use crate::{Diagnostic, Kind};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
+use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::{
     Claim, Comparison, Expr, ExprKind, ItemId, ItemKind, Module, Range, SpanId, Statement, StatementKind, Type,
     for_each_statement,

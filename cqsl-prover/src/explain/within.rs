@@ -2,7 +2,7 @@
 
 use super::ending::loop_at;
 use super::retry::holds_with;
-use crate::rules::{Duty, Loop, Obligation};
+use cqsl_kernel::rules::{Duty, Loop, Obligation};
 use cqsl_runtime::tree::{Module, StatementKind};
 
 /// How many more iterations are tried. The obligation grows with each.

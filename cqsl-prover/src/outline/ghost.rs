@@ -1,6 +1,6 @@
 //! Writes what exists only in a proof: ghost code and the weight of an invariant.
 
-use crate::rules::form::Forms;
+use cqsl_kernel::rules::form::Forms;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Statement, StatementKind, print};
 
 /// Ghost statements on one line, without the word `ghost`.

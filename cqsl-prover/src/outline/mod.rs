@@ -7,8 +7,9 @@ mod notation;
 mod shorten;
 pub(crate) mod substitute;
 
-use crate::rules::{self, Obligation, Points};
-use crate::{Report, depth, explain};
+use crate::{Report, explain};
+use cqsl_kernel::depth;
+use cqsl_kernel::rules::{self, Obligation, Points};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Call, Expr, ExprKind, Family, Module, SpanId, Statement, StatementKind, Step, Type};
 use notation::{MAX_CHARACTERS, Notation};

@@ -1,7 +1,7 @@
 //! `const` items.
 
 use crate::{broken, marked, valid};
-use cqsl_prover::{Kind, Options, parse_text};
+use cqsl_prover::{Check, Kind, Options, parse_text};
 use cqsl_runtime::tree::{ItemId, print};
 
 /// What `text` stands for, beside these items.

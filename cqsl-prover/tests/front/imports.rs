@@ -1,7 +1,7 @@
 //! `use` items.
 
 use crate::{broken, marked};
-use cqsl_prover::{Options, Origin, Parsed};
+use cqsl_prover::{Check, Options, Origin, Parsed};
 use std::fs;
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,7 @@
 //! Ghost code, arrays and families.
 
 use crate::{show, valid};
-use cqsl_prover::{Kind, Options, parse_text};
+use cqsl_prover::{Check, Kind, Options, parse_text};
 use cqsl_runtime::tree::{ItemId, StatementKind, Type, for_each_statement};
 
 fn body(text: &str) -> String {

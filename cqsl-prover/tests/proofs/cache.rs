@@ -1,6 +1,6 @@
 //! Whatever state the cache is in, the report is that of a run without it.
 
-use cqsl_prover::{Cache, Options, parse_text};
+use cqsl_prover::{Cache, Check, Options, parse_text};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, thread};

@@ -1,7 +1,7 @@
 //! Lemmas, `use` and `uses`. Each false claim would follow if one side condition were left out.
 
 use crate::{proves, refuses};
-use cqsl_prover::{Kind, Options, parse_text};
+use cqsl_prover::{Check, Kind, Options, parse_text};
 
 const LEMMAS: &str = "
     lemma halves(n: int) where n >= 0 decreases n { (n + 1) * pow(1/2, n) <= 1 } by { if n > 0 { use halves(n - 1); } }

@@ -1,6 +1,6 @@
 //! Each part of the library is proved, and serves a small client. The client's bound is tight.
 
-use cqsl_prover::{Kind, Options, parse_text};
+use cqsl_prover::{Check, Kind, Options, parse_text};
 
 /// The client is proved with `good` for `HOLE`, and fails in its own lines with `bad`.
 #[track_caller]

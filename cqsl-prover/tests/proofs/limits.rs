@@ -1,6 +1,6 @@
 //! Past a limit, the refusal is `invalid` and names the limit.
 
-use cqsl_prover::{Kind, Options, parse_text};
+use cqsl_prover::{Check, Kind, Options, parse_text};
 
 #[track_caller]
 fn hits(limit: &str, source: &str) {

@@ -1,6 +1,6 @@
 //! The lines of a proof outline are short, and each is a true lower bound.
 
-use cqsl_prover::{Kind, Line, Options, outline, parse_text};
+use cqsl_prover::{Check, Kind, Line, Options, outline, parse_text};
 
 fn lines(model: &str) -> Vec<Line> {
     let parsed = parse_text(model);

@@ -1,7 +1,7 @@
 //! What is said of a program that may not end is so, and the advice applies.
 
 use crate::{errors, proves};
-use cqsl_prover::{Diagnostic, Kind, Options, outline, parse_text};
+use cqsl_prover::{Check, Diagnostic, Kind, Options, outline, parse_text};
 
 /// All the words of the one error.
 #[track_caller]

@@ -1,6 +1,6 @@
 //! What an error says of the claim itself.
 
-use cqsl_prover::{Kind, Options, parse_text};
+use cqsl_prover::{Check, Kind, Options, parse_text};
 
 /// The notes from the verdict on the claim onwards, of all errors.
 #[track_caller]

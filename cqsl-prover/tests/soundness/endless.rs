@@ -4,7 +4,6 @@ use crate::claims::{Finding, claims};
 use crate::random::Random;
 use crate::states::promising;
 use crate::{module, proved_within};
-use std::sync::Arc;
 
 /// Marks a case whose run that never ends meets ever new states, or needs other threads on a `resource`.
 const BEYOND: &str = "Beyond the explorer.";
@@ -24,7 +23,7 @@ fn none_is_proved() {
 #[test]
 fn each_is_false() {
     let is_false = |case: &str| {
-        claims(&Arc::new(module(case))).iter().any(|claim| {
+        claims(&module(case)).iter().any(|claim| {
             let states = promising(&mut Random(0), case, claim, 4);
             states.iter().any(|(state, bound)| matches!(claim.check(state, bound), Finding::False(_)))
         })

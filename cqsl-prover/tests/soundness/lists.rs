@@ -5,7 +5,6 @@ use crate::random::Random;
 use crate::{is_proved, module, seeds};
 use cqsl_runtime::tree::ItemId;
 use cqsl_runtime::{Model, ratio};
-use std::sync::Arc;
 
 const LISTS: &str = "
     pred list(x: int, n: int) { if x == 0 { [n == 0] * [emp] } else { sup next { [n > 0] * [x |-> next] ** list(next, n - 1) } } }
@@ -115,7 +114,7 @@ fn a_list_outlasts_only_the_writes_that_spare_it() {
         if !is_proved(&source) {
             continue;
         }
-        let (module, mut is_useful) = (Arc::new(module(&source)), false);
+        let (module, mut is_useful) = (module(&source), false);
         for (y, heap) in (1..=3).flat_map(|y| heaps.iter().map(move |heap| (y, heap))) {
             let model = Model::untyped(module.clone(), ItemId(0)).given("x", 1).given("y", y).given("z", 3);
             let model = model.heap(heap.clone());

@@ -36,16 +36,16 @@ fn seeds(quick: u64) -> Range<u64> {
     range.map_or(0..quick, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
 }
 
-fn module(source: &str) -> Module {
+fn module(source: &str) -> Arc<Module> {
     let parsed = parse_text(source);
     assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
     parsed.module
 }
 
 /// The module, if it is proved with this many steps for each query.
-fn proved_within(mut module: Module, budget: u64) -> Option<Arc<Module>> {
-    module.items.iter_mut().for_each(|item| item.budget = Some(budget));
-    prove(&module, &Options::default()).proved().then(|| Arc::new(module))
+fn proved_within(mut module: Arc<Module>, budget: u64) -> Option<Arc<Module>> {
+    Arc::make_mut(&mut module).items.iter_mut().for_each(|item| item.budget = Some(budget));
+    prove(&module, &Options::default()).proved().then_some(module)
 }
 
 fn is_proved(source: &str) -> bool {

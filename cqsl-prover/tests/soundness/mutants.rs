@@ -29,7 +29,7 @@ fn models() -> Vec<(String, Vec<String>)> {
 }
 
 /// The model with one more change that the parser accepts.
-fn mutant(random: &mut Random, model: &[String]) -> Option<(Vec<String>, Module)> {
+fn mutant(random: &mut Random, model: &[String]) -> Option<(Vec<String>, std::sync::Arc<Module>)> {
     (0..2000).find_map(|_| {
         let mut changed = model.to_vec();
         mutate(random, &mut changed);

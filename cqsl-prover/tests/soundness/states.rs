@@ -80,7 +80,7 @@ fn solve(random: &mut Random, source: &str, claim: &Claim, avoid_trivial: bool) 
         stated.resource().unwrap_or_else(|| "[emp]".to_owned()),
     );
     let mut module = parse_text(&probe).module;
-    let (lemma, others) = module.items.split_last_mut()?;
+    let (lemma, others) = std::sync::Arc::make_mut(&mut module).items.split_last_mut()?;
     lemma.budget = Some(PROBE_BUDGET);
     for item in others {
         match item.kind {

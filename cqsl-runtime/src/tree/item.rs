@@ -2,6 +2,9 @@
 
 use super::{Block, Comparison, Expr, ExprKind, ItemId, SpanId, Type, VarId};
 
+/// The steps that the built-in solver may take on one query, unless the item has its own budget.
+pub const DEFAULT_BUDGET: u64 = 10_000_000;
+
 #[derive(Clone, Debug)]
 pub struct Item {
     pub name: String,

@@ -45,7 +45,7 @@ impl Subject {
             rest = earlier;
         }
         let [x, y, p, set] = predicate.parameters[..] else { panic!() };
-        let mut subject = Subject { module: parsed.module, parts, x, y, p, set, array: set };
+        let mut subject = Subject { module: (*parsed.module).clone(), parts, x, y, p, set, array: set };
         subject.array = subject.declare("A", Type::Array);
         subject
     }

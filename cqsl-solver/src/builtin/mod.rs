@@ -14,7 +14,7 @@ mod simplex;
 mod translate;
 
 use crate::certificate::{Certificate, Literal, Rule};
-use crate::{Model, Node, Outcome, Query, Rational, Solver, Terms, Valuation};
+use crate::{Flaw, Model, Node, Outcome, Query, Rational, Solver, Terms, Valuation};
 use agenda::Agenda;
 use atoms::Atoms;
 use clauses::{Clauses, Refuted};
@@ -57,10 +57,13 @@ impl Builtin {
 
     /// "Unsatisfiable", if the checker accepts the certificate.
     pub fn confirm(query: Query<'_>, certificate: &Certificate) -> Outcome {
-        match crate::check(query.terms, query.assertions, certificate) {
-            Ok(()) => Outcome::Unsatisfiable,
-            Err(flaw) => Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}")),
-        }
+        crate::check(query.terms, query.assertions, certificate)
+            .map_or_else(Builtin::refusal, |()| Outcome::Unsatisfiable)
+    }
+
+    /// What to say of a certificate that the checker refuses.
+    pub fn refusal(flaw: Flaw) -> Outcome {
+        Outcome::Failed(format!("the built-in solver's certificate was refused at {flaw}"))
     }
 }
 

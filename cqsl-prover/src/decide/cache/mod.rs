@@ -7,7 +7,8 @@
 mod folder;
 mod memory;
 
-use cqsl_solver::{Builtin, Found, Model, Outcome, Query, stored};
+use cqsl_solver::certificate::Certificate;
+use cqsl_solver::{Builtin, Flaw, Found, Model, Outcome, Query, stored};
 use folder::Folder;
 use memory::{Memory, Remembered};
 use std::fmt;
@@ -22,6 +23,9 @@ const GAVE_UP: u8 = b'G';
 
 const MAX_ENTRIES: usize = 1 << 13;
 const MAX_BYTES: u64 = 1 << 27;
+
+/// Checks a certificate against its query.
+pub type Replay<'a, T> = &'a dyn Fn(&Certificate) -> Result<T, Flaw>;
 
 /// The results of earlier searches, by the whole query and its budget.
 pub struct Cache {
@@ -66,49 +70,62 @@ impl Cache {
         self.searches.load(Ordering::Relaxed)
     }
 
-    pub(super) fn decide(&self, query: Query<'_>, trail: &mut Trail) -> Outcome {
+    pub(super) fn decide<T>(&self, query: Query<'_>, replay: Replay<'_, T>, trail: &mut Trail) -> Result<T, Outcome> {
         let key = stored::key(query);
-        let hint = match self.memory.get(&key) {
-            Some(Remembered::Certificate(bytes)) if replays(query, &bytes) => return Outcome::Unsatisfiable,
-            Some(Remembered::Failure(outcome)) => return detour(key, outcome, trail),
-            _ => match self.folder.as_ref().and_then(|folder| folder.read(&key)).as_deref() {
-                Some([CERTIFICATE, bytes @ ..]) if replays(query, bytes) => {
-                    self.memory.insert(key, Remembered::Certificate(bytes.into()));
-                    return Outcome::Unsatisfiable;
+        let replayed = |bytes: &[u8]| replay(&stored::decode(query.terms, bytes)?).ok();
+        match self.memory.get(&key) {
+            Some(Remembered::Certificate(bytes)) => {
+                if let Some(proof) = replayed(&bytes) {
+                    return Ok(proof);
                 }
-                Some([SATISFIABLE]) => Some(Outcome::Satisfiable(Model::default())),
-                Some([OUT_OF_BUDGET]) => Some(Outcome::OutOfBudget),
-                Some([GAVE_UP]) => Some(Outcome::GaveUp(String::new())),
-                _ => None,
+            }
+            Some(Remembered::Failure(outcome)) => return Err(detour(key, outcome, trail)),
+            None => {}
+        }
+        let hint = match self.folder.as_ref().and_then(|folder| folder.read(&key)).as_deref() {
+            Some([CERTIFICATE, bytes @ ..]) => match replayed(bytes) {
+                Some(proof) => {
+                    self.memory.insert(key, Remembered::Certificate(bytes.into()));
+                    return Ok(proof);
+                }
+                None => None,
             },
+            Some([SATISFIABLE]) => Some(Outcome::Satisfiable(Model::default())),
+            Some([OUT_OF_BUDGET]) => Some(Outcome::OutOfBudget),
+            Some([GAVE_UP]) => Some(Outcome::GaveUp(String::new())),
+            _ => None,
         };
         match hint {
             Some(outcome) if trail.follows_hints => {
                 trail.followed_hint = true;
-                outcome
+                Err(outcome)
             }
             // A wrong hint could lead to a search that a run without the cache never makes.
-            _ if trail.followed_hint => Outcome::Failed("the cache's hints lead to no certificate".to_owned()),
-            _ => self.search(query, key, trail),
+            _ if trail.followed_hint => Err(Outcome::Failed("the cache's hints lead to no certificate".to_owned())),
+            _ => self.search(query, replay, key, trail),
         }
     }
 
-    fn search(&self, query: Query<'_>, key: Vec<u8>, trail: &mut Trail) -> Outcome {
+    fn search<T>(
+        &self,
+        query: Query<'_>,
+        replay: Replay<'_, T>,
+        key: Vec<u8>,
+        trail: &mut Trail,
+    ) -> Result<T, Outcome> {
         self.searches.fetch_add(1, Ordering::Relaxed);
-        let outcome = match Builtin::search(query).0 {
-            Found::Other(outcome) => outcome,
-            Found::Certificate(certificate) => match Builtin::confirm(query, &certificate) {
-                Outcome::Unsatisfiable => {
-                    let bytes = stored::encode(&certificate);
-                    self.store(&key, CERTIFICATE, &bytes);
-                    self.memory.insert(key, Remembered::Certificate(bytes.into()));
-                    return Outcome::Unsatisfiable;
-                }
-                refusal => refusal,
-            },
-        };
-        self.memory.insert(key.clone(), Remembered::Failure(outcome.clone()));
-        detour(key, outcome, trail)
+        match searched(query, replay) {
+            Ok((proof, certificate)) => {
+                let bytes = stored::encode(&certificate);
+                self.store(&key, CERTIFICATE, &bytes);
+                self.memory.insert(key, Remembered::Certificate(bytes.into()));
+                Ok(proof)
+            }
+            Err(outcome) => {
+                self.memory.insert(key.clone(), Remembered::Failure(outcome.clone()));
+                Err(detour(key, outcome, trail))
+            }
+        }
     }
 
     /// For the trail of an obligation that was proved.
@@ -140,9 +157,12 @@ impl fmt::Debug for Cache {
     }
 }
 
-fn replays(query: Query<'_>, bytes: &[u8]) -> bool {
-    let certificate = stored::decode(query.terms, bytes);
-    certificate.is_some_and(|certificate| matches!(Builtin::confirm(query, &certificate), Outcome::Unsatisfiable))
+/// Runs the built-in solver, with no cache.
+pub fn searched<T>(query: Query<'_>, replay: Replay<'_, T>) -> Result<(T, Certificate), Outcome> {
+    match Builtin::search(query).0 {
+        Found::Other(outcome) => Err(outcome),
+        Found::Certificate(certificate) => Ok((replay(&certificate).map_err(Builtin::refusal)?, certificate)),
+    }
 }
 
 fn detour(key: Vec<u8>, outcome: Outcome, trail: &mut Trail) -> Outcome {

@@ -1,6 +1,6 @@
 //! From the solver's assignment to a concrete state, for the evaluator to confirm or reject.
 
-use crate::encode::kernel::{Binding, Content, Extent, Heap, Kernel, Part, Picked, Set};
+use cqsl_kernel::encode::{Binding, Content, Extent, Heap, Kernel, Part, Picked, Set};
 use cqsl_runtime::evaluate::Hints;
 use cqsl_runtime::tree::{ExprKind, Type, VarId};
 use cqsl_runtime::{Stack, Value};

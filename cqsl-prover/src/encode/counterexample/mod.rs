@@ -6,9 +6,9 @@ mod concrete;
 pub use concrete::Candidate;
 
 use super::guide::{Origin, Ranges, Reached, heaps_picked};
-use super::kernel::{Binding, CountLaw, Extent, Fact, Kernel, Meaning, Part, Power, PowerLaw, Statement};
 use super::{Effort, Encoding};
 use concrete::{LastLevel, LastLevels, Reader};
+use cqsl_kernel::encode::{Binding, CountLaw, Extent, Fact, Kernel, Meaning, Part, Power, PowerLaw, Statement};
 use cqsl_runtime::tree::{Type, VarId};
 use cqsl_solver::{Node, Rational, Sort, Symbol, Term, Terms, Valuation};
 use std::collections::BTreeSet;
@@ -77,7 +77,7 @@ impl<'m> Search<'m> {
         self.encoding.assertions(self.effort);
         let (kernel, mut bounded, mut wishes) = (&mut self.encoding.problem.kernel(), Vec::new(), Vec::new());
         for variable in kernel.variables() {
-            match (kernel.module().variable(variable).ty, kernel.initial_value(variable), kernel.terms()) {
+            match (kernel.module().variable(variable).ty, kernel.initial_value(variable), &mut kernel.terms()) {
                 (Type::Int | Type::Real, Binding::Scalar(term), _) => bounded.push((term, numbers)),
                 (Type::Prob, Binding::Scalar(term), terms) if simple_fractions && terms.constant(term).is_none() => {
                     let options = SIMPLE_FRACTIONS.map(|(numerator, denominator)| {
@@ -113,7 +113,7 @@ impl<'m> Search<'m> {
                 }
             }
         }
-        let terms = kernel.terms();
+        let terms = &mut kernel.terms();
         for (term, most) in bounded {
             if let (Some(most), None) = (most, terms.constant(term)) {
                 let (low, high) = (terms.integer(-most), terms.integer(most));
@@ -198,7 +198,7 @@ fn twins(kernel: &mut Kernel<'_, '_>, reached: &Reached, holds: Term) -> Vec<(Te
 
 /// That the exponent is at an end of its range, if one is far. A power is least and greatest there.
 fn at_far_end(kernel: &mut Kernel<'_, '_>, exponent: Term) -> Option<Term> {
-    let (ends, terms) = (Ranges::of(kernel).ends(kernel.formula(), exponent), kernel.terms());
+    let (ends, terms) = (Ranges::of(kernel).ends(kernel.formula(), exponent), &mut kernel.terms());
     ends.iter().find(|end| **end > FAR_EXPONENT.into())?;
     let options = ends.into_iter().map(|end| {
         let end = terms.number(end);

@@ -1,6 +1,6 @@
 //! Which tests of a drawn value to split its range by.
 
-use crate::encode::kernel::{Classes, Kernel, Meaning, Preview, Side, Statement, Test};
+use cqsl_kernel::encode::{Classes, Kernel, Meaning, Preview, Side, Statement, Test};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term};
 
 const MOST_SPLITS: u32 = 48;
@@ -121,7 +121,7 @@ fn tests_in(kernel: &mut Kernel<'_, '_>, preview: &Preview, atom: Term) -> Vec<T
             _ => {}
         }
         // With `drawn` in the role of the remainder, the quotient drops out.
-        let (multiple, terms) = (kernel.product(part, modulus), kernel.terms());
+        let (multiple, terms) = (kernel.product(part, modulus), &mut kernel.terms());
         let slope = terms
             .summands(sum)
             .0

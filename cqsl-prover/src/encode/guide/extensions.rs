@@ -1,7 +1,7 @@
 //! Witnesses that bound an `inf` or a `-*` on the left.
 
 use super::{heaps_picked, witnesses};
-use crate::encode::kernel::{Content, Env, Fact, Heap, Infimum, Kernel, Side};
+use cqsl_kernel::encode::{Content, Env, Fact, Heap, Infimum, Kernel, Side};
 use cqsl_runtime::tree::{Expr, ExprKind};
 use cqsl_solver::{Node, Relation, Term};
 

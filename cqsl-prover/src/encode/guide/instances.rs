@@ -1,7 +1,7 @@
 //! Where to instantiate the statements about all locations, and which predicates to carry over to other contents.
 
 use super::{Effort, Origin, Reached};
-use crate::encode::kernel::{Content, ContentId, Extent, Fact, Kernel, Meaning, Side, Statement};
+use cqsl_kernel::encode::{Content, ContentId, Extent, Fact, Kernel, Meaning, Side, Statement};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
 
@@ -126,7 +126,7 @@ impl Instances {
                 Statement::Same(..) => continue,
             };
             while let Some(extent) = pending.pop() {
-                match (kernel.heaps().extent(extent), kernel.terms()) {
+                match (kernel.heaps().extent(extent), &mut kernel.terms()) {
                     _ if !seen.insert(extent) => {}
                     (Extent::Cell(address), terms) => {
                         locations.extend([-1, 0, 1].map(|shift| terms.offset(address, shift)))

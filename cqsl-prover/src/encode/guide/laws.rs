@@ -1,7 +1,7 @@
 //! Which laws of powers, counts and sums to ask for.
 
 use super::Ranges;
-use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
+use cqsl_kernel::encode::{Builder, CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term, Terms};
 use std::collections::BTreeSet;
 
@@ -24,7 +24,7 @@ fn learn(kernel: &mut Kernel<'_, '_>, law: PowerLaw) {
 }
 
 /// The constant `a - b`, if it is one and is small.
-fn small_difference(terms: &mut Terms, a: Term, b: Term) -> Option<i64> {
+fn small_difference(terms: &mut Builder<'_>, a: Term, b: Term) -> Option<i64> {
     let difference = terms.subtract(a, b);
     terms.constant(difference)?.to_i64().filter(|steps| steps.abs() <= MOST_STEPS_BETWEEN)
 }
@@ -48,8 +48,9 @@ pub fn of_power(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<T
     }
     let is_variable = kernel.formula().constant(exponent).is_none();
     let same_base = earlier.iter().filter(|other| other[0] == base);
-    let mut near: Vec<(i64, Term)> =
-        same_base.filter_map(|other| Some((small_difference(kernel.terms(), exponent, other[1])?, other[1]))).collect();
+    let mut near: Vec<(i64, Term)> = same_base
+        .filter_map(|other| Some((small_difference(&mut kernel.terms(), exponent, other[1])?, other[1])))
+        .collect();
     if near.len() > MOST_LINKS {
         // A long row of powers is linked from each to the next.
         near.sort_by_key(|other| other.0.abs());
@@ -96,7 +97,7 @@ pub fn among_powers(kernel: &mut Kernel<'_, '_>, powers: &[Power], named: &[Term
 /// Whether `whole` is a third power, a few steps from `a * b`.
 fn is_near_product(kernel: &mut Kernel<'_, '_>, whole: Power, a: Power, b: Power) -> bool {
     let (sum, product) = (kernel.terms().add(a.exponent, b.exponent), kernel.product(a.base, b.base));
-    let mut is_near = |exponent: Term| small_difference(kernel.terms(), whole.exponent, exponent).is_some();
+    let mut is_near = |exponent: Term| small_difference(&mut kernel.terms(), whole.exponent, exponent).is_some();
     let adds_up = whole.base == a.base && whole.base == b.base && is_near(sum);
     whole != a && whole != b && (adds_up || whole.base == product && is_near(a.exponent))
 }
@@ -161,7 +162,7 @@ fn landmarks(terms: &Terms, term: Term, comparisons: &[Term]) -> Vec<Rational> {
 
 /// The count between two points: exactly if they are close, and otherwise its bounds.
 pub fn relate_counts(kernel: &mut Kernel<'_, '_>, below: Symbol, a: Term, b: Term) {
-    let laws = match small_difference(kernel.terms(), b, a) {
+    let laws = match small_difference(&mut kernel.terms(), b, a) {
         Some(steps) => {
             (steps.min(0)..steps.max(0)).map(|shift| CountLaw::Step(kernel.terms().offset(a, shift))).collect()
         }
@@ -199,7 +200,7 @@ pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term], indices: &[Term])
         if !indices.is_empty() {
             kernel.learn(Fact::SumAbove(sum, indices.to_vec()));
         }
-        if let Some(length @ 0..) = small_difference(kernel.terms(), members.end, members.start) {
+        if let Some(length @ 0..) = small_difference(&mut kernel.terms(), members.end, members.start) {
             kernel.learn(Fact::SumTerms(sum, length as u8));
         }
     }

@@ -1,7 +1,7 @@
 //! Which members of a family to look at, in search of one that can still move.
 
 use super::{Effort, Origin, Reached};
-use crate::encode::kernel::{Binding, Content, Fact, Kernel, Meaning};
+use cqsl_kernel::encode::{Binding, Content, Fact, Kernel, Meaning};
 use cqsl_runtime::tree::{Expr, ExprKind};
 use cqsl_solver::{Node, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;

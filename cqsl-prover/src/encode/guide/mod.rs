@@ -17,7 +17,7 @@ pub use ranges::Ranges;
 pub use reached::{Origin, Reached};
 pub use saturation::{Effort, Saturation};
 
-use super::kernel::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
+use cqsl_kernel::encode::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
 use cqsl_runtime::tree::VarId;
 use cqsl_solver::Term;
 

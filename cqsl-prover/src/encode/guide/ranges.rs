@@ -1,6 +1,6 @@
 //! Guesses the range of a number from the comparisons that hold throughout a formula.
 
-use crate::encode::kernel::{Kernel, conjuncts};
+use cqsl_kernel::encode::{Kernel, conjuncts};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term, Terms};
 use std::collections::BTreeMap;
 

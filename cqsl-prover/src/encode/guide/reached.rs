@@ -1,6 +1,6 @@
 //! The applications that a formula reaches, how each came about, and which way each Boolean can matter.
 
-use crate::encode::kernel::Kernel;
+use cqsl_kernel::encode::Kernel;
 use cqsl_solver::{Node, Sort, Symbol, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 

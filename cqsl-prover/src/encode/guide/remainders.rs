@@ -1,6 +1,6 @@
 //! Which laws of `div` and `%` to ask for.
 
-use crate::encode::kernel::{DivisionLaw, Fact, Kernel, Meaning};
+use cqsl_kernel::encode::{Builder, DivisionLaw, Fact, Kernel, Meaning};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term, Terms};
 use std::collections::BTreeSet;
 
@@ -28,7 +28,7 @@ pub fn take_out_multiples(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
         if kernel.formula().constant(divisor).is_some() {
             continue;
         }
-        let restated = restatements(kernel.terms(), dividend, named);
+        let restated = restatements(&mut kernel.terms(), dividend, named);
         for form in [dividend].into_iter().chain(restated) {
             let (times, rest) = long_division(kernel, form, divisor);
             kernel.learn(Fact::Division(DivisionLaw::Multiple { dividend, divisor, times, rest }));
@@ -37,7 +37,7 @@ pub fn take_out_multiples(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
 }
 
 /// The sum with one part replaced by what an equation among the terms makes it.
-fn restatements(terms: &mut Terms, sum: Term, named: &[Term]) -> Vec<Term> {
+fn restatements(terms: &mut Builder<'_>, sum: Term, named: &[Term]) -> Vec<Term> {
     let own = terms.summands(sum).0;
     let restated = |&equation: &Term| {
         let Node::Compare(side, Relation::Equal, value) = terms.node(equation).clone() else { return None };

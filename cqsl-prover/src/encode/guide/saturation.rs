@@ -4,7 +4,7 @@ use super::instances::Instances;
 use super::members::Members;
 use super::reached::{Origin, Reached};
 use super::{extensions, laws, remainders};
-use crate::encode::kernel::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
+use cqsl_kernel::encode::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Rational, Symbol, Term};
 
 /// Facts about pairs of applications are left out past this many applications of one symbol.

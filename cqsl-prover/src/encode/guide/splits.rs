@@ -1,6 +1,6 @@
 //! Which pieces of a heap to try for what.
 
-use crate::encode::kernel::{Extent, Heap, Kernel, Part};
+use cqsl_kernel::encode::{Extent, Heap, Kernel, Part};
 use cqsl_solver::Term;
 
 const MOST_SINGLED_OUT: usize = 4;
@@ -35,7 +35,7 @@ pub fn preferences(kernel: &mut Kernel<'_, '_>, ways: &[(Term, &[Part])], lent: 
         let same = if ways.len() > 1 { kernel.same_cells(cells, &lent) } else { Term::TRUE };
         kernel.terms().and(fits, same)
     };
-    let (keeping, terms): (Vec<Term>, _) = (ways.iter().map(keeps).collect(), kernel.terms());
+    let (keeping, terms): (Vec<Term>, _) = (ways.iter().map(keeps).collect(), &mut kernel.terms());
     let one_keeps = terms.any(keeping.clone());
     ways.iter().zip(keeping).map(|(way, keeps)| terms.choose(one_keeps, keeps, way.0)).collect()
 }

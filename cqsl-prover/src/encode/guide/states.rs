@@ -1,7 +1,7 @@
 //! The few states that a left side allows. Runs from constants meet again, where runs from unknowns stay apart.
 
 use super::witnesses::few_values;
-use crate::encode::kernel::{Binding, Kernel};
+use cqsl_kernel::encode::{Binding, Kernel};
 use cqsl_runtime::tree::{Type, VarId};
 use cqsl_solver::Term;
 
@@ -15,7 +15,8 @@ pub fn few(kernel: &mut Kernel<'_, '_>, guard: Term, variables: &[VarId]) -> Vec
         if let (Type::Int, Binding::Scalar(unknown)) =
             (kernel.module().variable(variable).ty, kernel.initial_value(variable))
         {
-            confined.extend(few_values(kernel.terms(), known, unknown, MOST_STATES).map(|values| (variable, values)));
+            confined
+                .extend(few_values(&mut kernel.terms(), known, unknown, MOST_STATES).map(|values| (variable, values)));
         }
     }
     confined.sort_by_key(|entry| entry.1.len());

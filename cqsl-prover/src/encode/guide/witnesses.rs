@@ -1,8 +1,8 @@
 //! Values to try for a `sup` on the right and an `inf` on the left.
 
-use crate::encode::kernel::{Binding, Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
+use cqsl_kernel::encode::{Binding, Builder, Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
 use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step};
-use cqsl_solver::{Node, Relation, Term, Terms};
+use cqsl_solver::{Node, Relation, Term};
 
 const MOST_GUESSES: usize = 12;
 const MOST_PICKED_HERE: usize = 2;
@@ -98,12 +98,12 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
 
 /// The values on which the body can be above 0, if there are plainly only a few.
 fn few_constants(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Option<Vec<Term>> {
-    let values = few_values(kernel.terms(), trial.found.weight.guard, trial.unknown, MOST_GUESSES)?;
+    let values = few_values(&mut kernel.terms(), trial.found.weight.guard, trial.unknown, MOST_GUESSES)?;
     Some(values.into_iter().map(|value| kernel.terms().integer(value)).collect())
 }
 
 /// The values of `unknown` on which the guard can hold, if its comparisons with constants leave at most so many.
-pub fn few_values(terms: &mut Terms, guard: Term, unknown: Term, most: usize) -> Option<Vec<i64>> {
+pub fn few_values(terms: &mut Builder<'_>, guard: Term, unknown: Term, most: usize) -> Option<Vec<i64>> {
     let with_constant = |atom: Term| match terms.node(atom) {
         Node::Compare(sum, _, bound) if *sum == unknown => Some((atom, bound.to_i64()?)),
         _ => None,

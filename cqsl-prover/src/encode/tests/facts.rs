@@ -1,7 +1,7 @@
 //! Facts at random terms and heaps.
 
 use super::random::Random;
-use crate::encode::kernel::{Content, CountLaw, DivisionLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
+use cqsl_kernel::encode::{Content, CountLaw, DivisionLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
 use cqsl_solver::{Node, Rational, Sort, Term};
 
 pub const KINDS: usize = 24;

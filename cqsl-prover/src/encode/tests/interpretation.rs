@@ -1,6 +1,6 @@
 //! The value of a term when each symbol has the value that the evaluator gives.
 
-use crate::encode::kernel::{Binding, Meaning, Problem};
+use cqsl_kernel::encode::{Binding, Meaning, Problem};
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{Module, Type, VarId};
 use cqsl_runtime::{Stack, Value};

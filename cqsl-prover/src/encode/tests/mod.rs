@@ -9,9 +9,9 @@ mod random;
 mod squaring;
 mod wrong_guesses;
 
-use super::kernel::Problem;
 use crate::parse_text;
-use crate::rules::{self, Duty, Obligation};
+use cqsl_kernel::encode::Problem;
+use cqsl_kernel::rules::{self, Duty, Obligation};
 use cqsl_runtime::tree::Module;
 use cqsl_solver::{Builtin, Outcome, Query, Solver};
 

@@ -2,8 +2,8 @@
 
 use super::claim;
 use super::random::Random;
-use crate::encode::kernel::enclose;
-use crate::rules::Goal;
+use cqsl_kernel::encode::enclose;
+use cqsl_kernel::rules::Goal;
 use cqsl_runtime::evaluate::{Evaluator, Hints};
 use cqsl_runtime::tree::ExprKind;
 use cqsl_runtime::{BigInt, BigRational, Heap, Stack, Value, ratio};

@@ -4,10 +4,8 @@ use super::facts::{FIRST_ON_HEAPS, KINDS, all_terms, mostly, random_fact};
 use super::random::Random;
 use super::{claim, solve};
 use crate::encode::guide::Heuristics;
-use crate::encode::kernel::{
-    Binding, Classes, Content, Fact, Guide, Heap, Kernel, Part, Preview, Problem, Test, Trial,
-};
 use crate::encode::{MOST_STEPS, Shortcut::*, Shortcuts};
+use cqsl_kernel::encode::{Binding, Classes, Content, Fact, Guide, Heap, Kernel, Part, Preview, Problem, Test, Trial};
 use cqsl_runtime::ratio;
 use cqsl_runtime::tree::VarId;
 use cqsl_solver::{Node, Outcome, Sort, Term};
@@ -201,7 +199,7 @@ fn a_variable_for_an_integer_is_not_bound_to_a_fraction() {
         let infimum = kernel.infimum(0);
         let cqsl_runtime::tree::ExprKind::Inf(variable, body) = &infimum.expr.kind else { unreachable!() };
         let env = infimum.env.with(*variable, half);
-        kernel.alternatives(body, &env, Heap::EMPTY, crate::encode::kernel::Side::Left, false);
+        kernel.alternatives(body, &env, Heap::EMPTY, cqsl_kernel::encode::Side::Left, false);
     });
 }
 

@@ -3,7 +3,7 @@
 use super::{Descent, Move};
 use crate::explain::clause::Loss;
 use crate::explain::probe::{brief, cells, is_below, listed, without};
-use crate::rules::Landmark;
+use cqsl_kernel::rules::Landmark;
 use cqsl_runtime::tree::{Call, Expr, ExprKind, Program, SpanId, StatementKind, Step, Type, VarId};
 use cqsl_runtime::{Stack, Value};
 use num_bigint::BigInt;

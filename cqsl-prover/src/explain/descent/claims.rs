@@ -4,7 +4,7 @@ use super::Descent;
 use crate::explain::clause::Loss;
 use crate::explain::members::has_statement;
 use crate::explain::probe::{brief, cells};
-use crate::rules::Landmark;
+use cqsl_kernel::rules::Landmark;
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Type, for_each_statement};
 use cqsl_runtime::{Heap, Value};
 use num_rational::BigRational;

@@ -13,7 +13,7 @@ mod weights;
 use crate::explain::clause::Loss;
 use crate::explain::is_about_code;
 use crate::explain::probe::{Probe, brief};
-use crate::rules::{Duty, Landmark, Landmarks, Obligation, Passage};
+use cqsl_kernel::rules::{Duty, Landmark, Landmarks, Obligation, Passage};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId, Type, VarId};
 use cqsl_runtime::{Heap, Stack};
 use num_bigint::BigInt;

@@ -4,7 +4,7 @@ use super::{Descent, Move};
 use crate::explain::clause::{LEAK, Loss};
 use crate::explain::members::threads;
 use crate::explain::probe::{cells, is_below, without};
-use crate::rules::Need;
+use cqsl_kernel::rules::Need;
 use cqsl_runtime::Heap;
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId};
 use num_rational::BigRational;

@@ -2,7 +2,7 @@
 
 use super::Descent;
 use crate::explain::probe::quoted;
-use crate::rules::Passage;
+use cqsl_kernel::rules::Passage;
 use cqsl_runtime::tree::{Expr, SpanId, Statement, StatementKind, VarId, for_each_statement, print};
 
 /// Later picks are followed, but not shown.

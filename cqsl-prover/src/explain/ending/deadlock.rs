@@ -2,10 +2,10 @@
 
 use super::trail::{MOST_NODES, Trail};
 use super::{head, statement_at};
-use crate::Diagnostic;
 use crate::explain::members::threads;
 use crate::explain::probe::{is_cell, listed};
-use crate::rules::{Landmark, Passage};
+use cqsl_kernel::rules::{Landmark, Passage};
+use cqsl_messages::Diagnostic;
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Thread};
 

@@ -3,7 +3,7 @@
 use super::{is_game, loop_at};
 use crate::explain::members::writes;
 use crate::explain::retry::holds_with;
-use crate::rules::{Duty, Obligation};
+use cqsl_kernel::rules::{Duty, Obligation};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, SpanId, StatementKind, Type, Walk, print};
 use num_traits::Zero;
 

@@ -1,7 +1,7 @@
 //! Follows a lost game from a counterexample, along the adversary's moves.
 
 use crate::explain::probe::Probe;
-use crate::rules::Landmarks;
+use cqsl_kernel::rules::Landmarks;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
 use cqsl_runtime::{Heap, Stack, Value};
 use num_traits::Zero;

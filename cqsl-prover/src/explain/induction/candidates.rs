@@ -6,7 +6,7 @@ use super::{BUDGET, Fact, substituted};
 use crate::decide;
 use crate::explain::lost_facts::facts_of;
 use crate::outline::fold::{is_same, node, whole};
-use crate::rules::{Duty, Goal, Obligation};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, ItemId, LemmaClaim, Module, Type, VarId, Walk};
 
 const MOST_PATHS: usize = 4;

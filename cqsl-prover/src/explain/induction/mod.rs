@@ -4,11 +4,11 @@ mod candidates;
 mod paths;
 mod sketch;
 
-use crate::Options;
+use crate::decide::Options;
 use crate::decide::{self, Verdict};
 use crate::outline::fold::node;
 use crate::outline::substitute::{Substitution, is_larger};
-use crate::rules::{Duty, Goal, Obligation};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::{Expr, ExprKind, LemmaClaim, Module, VarId, print};
 use sketch::Sketch;
 
@@ -72,7 +72,10 @@ impl Fact {
         let (left, right) = self.claim.sides();
         let goal = self.claim.as_condition().map_or(Goal::Entails(left, right), Goal::Holds);
         let obligation = Obligation { duty: Duty::Lemma, assumptions: self.conditions.clone(), goal, ..like.clone() };
-        !matches!(decide::decide(module, &obligation, &Options::default()).0, Verdict::Proved | Verdict::Refuted(_))
+        !matches!(
+            decide::decide(module, &obligation, &Options::default()).proof.err().unwrap_or(Verdict::Proved),
+            Verdict::Proved | Verdict::Refuted(_)
+        )
     }
 
     fn advice(&self, module: &Module, obligation: &Obligation) -> Option<(Option<String>, String)> {

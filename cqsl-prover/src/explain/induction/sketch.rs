@@ -3,8 +3,8 @@
 use super::substituted;
 use crate::outline::fold::{node, shifted, whole};
 use crate::outline::linear::distance;
-use crate::rules::calls_in;
-use crate::rules::form::parameters;
+use cqsl_kernel::rules::calls_in;
+use cqsl_kernel::rules::form::parameters;
 use cqsl_runtime::tree::{
     Arithmetic, Comparison, Expr, ExprKind, ItemId, LemmaClaim, Module, Type, VarId, Walk, print,
 };

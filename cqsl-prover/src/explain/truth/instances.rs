@@ -3,7 +3,7 @@
 use super::subject::Subject;
 use crate::decide::{self, Refutation};
 use crate::explain::probe::cells;
-use crate::rules::{Duty, Goal, Obligation, build};
+use cqsl_kernel::rules::{Duty, Goal, Obligation, build};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId};
 use cqsl_runtime::{Heap, Stack, Value, ratio};
 

@@ -6,8 +6,8 @@ mod trial;
 
 use super::probe::brief;
 use crate::decide::{Refutation, Verdict};
-use crate::rules::{Duty, Obligation};
-use crate::{Diagnostic, Kind};
+use cqsl_kernel::rules::{Duty, Obligation};
+use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{ItemId, Module};
 use instances::{Finder, Instance, SIZES};

@@ -1,6 +1,6 @@
 //! A claim about a program, which an exploration can test.
 
-use crate::rules::build;
+use cqsl_kernel::rules::build;
 use cqsl_runtime::tree::{
     Claim, Expr, ItemId, ItemKind, Module, Program, SpanId, StatementKind, VarId, for_each_statement,
 };

@@ -13,9 +13,9 @@ mod shared;
 use super::fold::{arithmetic, mixture, node, truth};
 
 use crate::decide;
-use crate::rules::form::Forms;
-use crate::rules::{Debts, Duty, Goal, Landmark, Obligation};
 use algebra::{guarded, reassemble, separate};
+use cqsl_kernel::rules::form::Forms;
+use cqsl_kernel::rules::{Debts, Duty, Goal, Landmark, Obligation};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, Statement, Step, VarId, Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -4,9 +4,9 @@ mod picks;
 
 use super::trail::{MOST_NODES, Trail};
 use super::{head, statement_at};
-use crate::Diagnostic;
 use crate::explain::probe::cells;
-use crate::rules::{Duty, Landmark, Loop};
+use cqsl_kernel::rules::{Duty, Landmark, Loop};
+use cqsl_messages::Diagnostic;
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Step, VarId, Walk};
 use num_traits::Signed;

@@ -3,7 +3,7 @@
 use super::Iteration;
 use crate::explain::ending::{head, statement_at};
 use crate::explain::members::{for_all_statements, has_statement, writes};
-use crate::rules::Duty;
+use cqsl_kernel::rules::Duty;
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Statement, StatementKind, VarId};
 use num_traits::One;

@@ -1,0 +1,153 @@
+//! The value of an expectation on a given heap.
+
+use crate::encode::formula::Weight;
+use crate::encode::{Encoder, Env, Heap, Picked, Side};
+use cqsl_checker::{Sort, Term};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind};
+use rustc_hash::FxHashMap;
+
+/// Each remembered value keeps a copy of its variables.
+const BINDINGS_PER_STEP: u64 = 16;
+
+#[derive(Default)]
+pub(super) struct Values {
+    /// By the expression, the state, the side, and the path among the branches that are waiting to be joined.
+    known: FxHashMap<(usize, Env, Heap, Side, u32), Weight>,
+    unbounded: Option<Term>,
+}
+
+impl Encoder<'_> {
+    pub fn value(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
+        if self.formula.meter.failure().is_some() {
+            return Weight::ZERO;
+        }
+        self.formula.meter.steps += env.bindings().len() as u64 / BINDINGS_PER_STEP;
+        let env = env.relevant_to(expr);
+        let heap = if self.forms.ignores_heap(self.module, expr) { Heap::EMPTY } else { heap };
+        let key = (expr.id(), env.clone(), heap, side, self.joins.path_number());
+        if let Some(&known) = self.connectives.values.known.get(&key) {
+            return known;
+        }
+        let weight = self.nested(Weight::ZERO, |encoder| {
+            encoder.arrive(expr, &env, heap, side).unwrap_or_else(|| encoder.compute(expr, &env, heap, side))
+        });
+        self.connectives.values.known.insert(key, weight);
+        weight
+    }
+
+    /// The value of an operand of a spatial expression. For the left it is never negative, as larger estimates of its
+    /// neighbours would then make a product smaller.
+    pub fn operand(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
+        let weight = self.value(expr, env, heap, side);
+        if side == Side::Right || expr.spatial {
+            return weight;
+        }
+        let is_well_formed = self.formula.is_not_negative(weight.amount);
+        if is_well_formed == Term::TRUE {
+            return weight;
+        }
+        let any = self.unbounded();
+        Weight::new(weight.guard, self.formula.choose(is_well_formed, weight.amount, any))
+    }
+
+    /// As much as the adversary likes: a safe value for anything on the left.
+    pub fn unbounded(&mut self) -> Term {
+        *self.connectives.values.unbounded.get_or_insert_with(|| self.formula.variable("unbounded", Sort::Real))
+    }
+
+    fn compute(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
+        let part = if expr.spatial { Self::operand } else { Self::value };
+        match &expr.kind {
+            ExprKind::Step(step) => self.step(expr, step, env, heap, side),
+            ExprKind::Arithmetic(operator @ (Arithmetic::Add | Arithmetic::Multiply), a, b) => {
+                let a = part(self, a, env, heap, side);
+                if *operator == Arithmetic::Multiply && a == Weight::ZERO {
+                    return a;
+                }
+                let b = part(self, b, env, heap, side);
+                match operator {
+                    Arithmetic::Add => self.formula.plus(a, b),
+                    _ if expr.spatial => self.formula.estimated_product(a, b, side),
+                    _ => self.formula.times(a, b),
+                }
+            }
+            ExprKind::Arithmetic(operator @ (Arithmetic::Min | Arithmetic::Max), a, b) => {
+                let [a, b] = [a, b].map(|operand| part(self, operand, env, heap, side));
+                let is_plain =
+                    |weight: Weight| self.formula.constant(weight.amount).is_some_and(|amount| amount.is_positive());
+                if !(expr.spatial || is_plain(a) && is_plain(b)) {
+                    let [a, b] = [a, b].map(|weight| self.formula.weight_term(weight));
+                    let extreme = self.arithmetic(*operator, a, b);
+                    return self.formula.weight_of(extreme);
+                }
+                if *operator == Arithmetic::Min { self.formula.lesser(a, b) } else { self.formula.greater(a, b) }
+            }
+            ExprKind::If(condition, yes, no) => {
+                let condition = self.scalar(condition, env);
+                self.conditional(condition, [yes, no], heap, &mut |encoder, taken, heap| {
+                    part(encoder, taken, env, heap, side)
+                })
+            }
+            ExprKind::Call(callee, arguments) => match self.module.predicate(*callee) {
+                Some(predicate) if !predicate.recursive => {
+                    let inner = self.callee_env(&predicate.parameters, arguments, env);
+                    self.value(&predicate.body, &inner, heap, side)
+                }
+                Some(_) => self.best_fit(expr, env, heap, side),
+                None => self.plain(expr, env),
+            },
+            _ if !expr.spatial => self.plain(expr, env),
+            ExprKind::Sup(variable, body) => {
+                self.witnesses(expr, env, heap, side).into_iter().fold(Weight::ZERO, |best, witness| {
+                    let weight = self.operand(body, &env.with(*variable, witness.value), heap, side);
+                    let weight = self.credited(witness, weight);
+                    self.formula.greater(best, weight)
+                })
+            }
+            ExprKind::Inf(..) | ExprKind::Wand(..) if side == Side::Left => self.infimum_on_the_left(expr, env, heap),
+            ExprKind::Inf(variable, body) => {
+                self.note_infimum(expr);
+                let worst = self.fresh_value(*variable, true);
+                self.log.picks.push((expr.clone(), Picked::Value(worst)));
+                self.value(body, &env.with_all([(*variable, worst)]), heap, side)
+            }
+            ExprKind::Wand(added, then) => self.worst_extension(expr, added, then, env, heap),
+            ExprKind::Separate(..) => self.separate(expr, env, heap, side),
+            _ => self.best_fit(expr, env, heap, side),
+        }
+    }
+
+    fn plain(&mut self, expr: &Expr, env: &Env) -> Weight {
+        let term = self.scalar(expr, env);
+        self.formula.weight_of(term)
+    }
+
+    /// The `value` of the branch that is taken.
+    pub fn conditional(
+        &mut self,
+        condition: Term,
+        [yes, no]: [&Expr; 2],
+        heap: Heap,
+        value: &mut dyn FnMut(&mut Self, &Expr, Heap) -> Weight,
+    ) -> Weight {
+        match condition {
+            Term::TRUE => value(self, yes, heap),
+            Term::FALSE => value(self, no, heap),
+            _ => {
+                let [yes, no] = [(condition, yes), (self.formula.not(condition), no)].map(|(taken, expr)| {
+                    let heap = self.heaps.given(&mut self.formula, taken, heap);
+                    value(self, expr, heap)
+                });
+                self.formula.select(condition, yes, no)
+            }
+        }
+    }
+
+    fn best_fit(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
+        let found = self.alternatives(expr, env, heap, side).unwrap_or_default();
+        found.iter().fold(Weight::ZERO, |best, alternative| {
+            let weight = self.fit(alternative, heap, side);
+            self.formula.greater(best, weight)
+        })
+    }
+}

@@ -1,0 +1,47 @@
+//! What a `fn` owes.
+
+use super::build::{and, compare, is_probability, not_negative, substitute, variable};
+use super::domains::calls;
+use super::{Duty, Goal, Rules};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Comparison, Expr, Function, SpanId, Type, VarId};
+
+impl Rules<'_> {
+    pub(super) fn function(&mut self, function: &Function) {
+        for call in calls(&function.body).into_iter().filter(|call| call.callee == self.item).collect::<Vec<_>>() {
+            let (measure, bindings) = (function.decreases.as_ref(), call.bindings(self.module));
+            self.assuming_all(&call.guards, |rules| {
+                rules.measure_falls(Duty::FunctionEnds, measure, &bindings, call.span)
+            });
+        }
+        function.decreases.iter().chain([&function.body]).for_each(|expr| self.defined(expr));
+        if function.returns == Type::Prob {
+            self.owe(Duty::ReturnsProbability, self.name_span(), Goal::Holds(is_probability(&function.body)));
+        }
+        if let Some(ensures) = &function.ensures {
+            let of_body = substitute(ensures, &[(function.result, function.body.clone())], ensures.span);
+            let result = variable(self.module, function.result, ensures.span);
+            self.assuming(compare(&result, Comparison::Equal, &function.body), |rules| rules.defined(ensures));
+            self.owe(Duty::FunctionEnsures, ensures.span, Goal::Holds(of_body));
+        }
+    }
+
+    /// At a use of an item in itself, its measure is not negative, and is smaller for the callee.
+    pub(super) fn measure_falls(&mut self, duty: Duty, measure: Option<&Expr>, callee: &[(VarId, Expr)], at: SpanId) {
+        let Some(measure) = measure else {
+            return self.reject(Diagnostic::invalid(at, "an item that uses itself needs `decreases`"));
+        };
+        self.owe(duty, at, Goal::Holds(falls(measure, callee, at)));
+    }
+
+    /// Assumes an item's `where` from now on.
+    pub(super) fn assume_where(&mut self, condition: Option<&Expr>) {
+        condition.inspect(|condition| self.defined(condition));
+        self.assumptions.extend(condition.cloned());
+    }
+}
+
+/// The measure is not negative, and is smaller with the callee's arguments.
+pub(super) fn falls(measure: &Expr, callee: &[(VarId, Expr)], at: SpanId) -> Expr {
+    and(&not_negative(measure), &compare(&substitute(measure, callee, at), Comparison::Less, measure))
+}

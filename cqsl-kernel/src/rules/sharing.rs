@@ -1,0 +1,173 @@
+//! Shared state, beyond the paper: variables that threads share, invariants that name them and carry a weight, and
+//! ghost code.
+//!
+//! Take the resource invariant `**` the present preexpectation of every thread. No step of any thread lowers the
+//! expected value of that product, and at the end it is at most the postexpectation. For that, a thread's
+//! preexpectation must not depend on what other threads change, so it names no foreign variable.
+
+use super::build::{emp, havoc, separate, substitute, unless_zero, wand};
+use super::fork::Fork;
+use super::side_conditions::{first_mention, named, written};
+use super::{Duty, Landmark, Rules};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, StatementKind, Type, VarId};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What a statement shares with other threads.
+#[derive(Clone)]
+pub(super) struct Shared {
+    /// The resource invariant, ξ.
+    pub invariant: Expr,
+    /// The factors of ξ that name nothing written in their scope, which a callee may have as its own.
+    pub lendable: Vec<Expr>,
+    /// The invariants in ξ whose form does not show that they are only ever 0 or 1.
+    pub weighted: Vec<Expr>,
+    /// The variables that another thread may change between two steps, each with a place where it does.
+    pub foreign: BTreeMap<VarId, SpanId>,
+    /// Those of its variables that the code of another thread names.
+    pub named_beside: BTreeSet<VarId>,
+    pub company: Company,
+}
+
+/// Who else may take steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Company {
+    None,
+    /// The other threads of each `||` around the statement.
+    Threads,
+    /// Also whoever shares the claim's `resource`.
+    Unknown,
+}
+
+/// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
+#[derive(Clone)]
+pub(super) struct Post {
+    pub ghost: Vec<Statement>,
+    pub rest: Expr,
+}
+
+impl From<Expr> for Post {
+    fn from(rest: Expr) -> Post {
+        Post { ghost: Vec::new(), rest }
+    }
+}
+
+impl Shared {
+    /// As inside an atomic region.
+    pub fn nothing(span: SpanId) -> Shared {
+        let (lendable, weighted, foreign, named_beside) = Default::default();
+        Shared { invariant: emp(span), lendable, weighted, foreign, named_beside, company: Company::None }
+    }
+
+    /// Inside the scope of one more invariant.
+    pub fn with(&self, invariant: &Expr, scope: &[Statement]) -> Shared {
+        let (mut inner, writes, mut factors) = (self.clone(), written(scope), vec![invariant]);
+        inner.invariant = separate(&self.invariant, invariant);
+        while let Some(factor) = factors.pop() {
+            inner.lendable.extend(factor.free.iter().all(|named| !writes.contains_key(named)).then(|| factor.clone()));
+            if let ExprKind::Separate(a, b) = &factor.kind {
+                factors.extend([a, b]);
+            }
+        }
+        inner
+    }
+
+    /// Inside the thread at this position.
+    pub fn in_thread(&self, fork: &Fork<'_>, position: usize) -> Shared {
+        let (mut inner, thread) = (self.clone(), &fork.threads[position]);
+        let (code, ensures) = (named(&thread.body), thread.ensures.as_ref().map_or(&[][..], |ensures| &ensures.free));
+        for &variable in code.iter().chain(ensures).chain(&self.invariant.free) {
+            if let Some(write) = fork.write_beside(position, variable) {
+                inner.foreign.entry(variable).or_insert(write);
+            }
+        }
+        inner.named_beside.extend(code.into_iter().filter(|&variable| fork.is_named_beside(position, variable)));
+        inner.company = if self.company == Company::None { Company::Threads } else { self.company };
+        inner
+    }
+
+    /// Whether a step with these operands and targets, and this ghost code, names a foreign variable or writes a
+    /// variable of ξ.
+    pub fn is_touched_by(&self, operands: &[&Expr], targets: &[VarId], ghost: &[Statement]) -> bool {
+        let writes: Vec<VarId> = written(ghost).into_keys().chain(targets.iter().copied()).collect();
+        let mut names =
+            operands.iter().flat_map(|operand| operand.free.iter().copied()).chain(named(ghost)).chain(writes.clone());
+        names.any(|name| self.foreign.contains_key(&name))
+            || writes.iter().any(|write| self.invariant.free.contains(write))
+    }
+}
+
+impl Rules<'_> {
+    /// The rule *share*, for any expectation. What the invariant says of a family's members starts from their zeros.
+    pub(super) fn share(
+        &mut self,
+        invariant: &Expr,
+        body: &[Statement],
+        post: &Expr,
+        shared: &Shared,
+        span: SpanId,
+    ) -> Expr {
+        self.annotation(invariant, "the resource invariant", shared);
+        let mut inner = shared.with(invariant, body);
+        inner.weighted.extend((!self.forms.is_qualitative(self.module, invariant)).then(|| invariant.clone()));
+        let then = self.debts.landmarks.join(|a, b| wand(a, b, span), invariant, post, Landmark::Unshare);
+        let entered =
+            self.restating_places(|rules| rules.whole(body, &then, &inner), |_, place| unless_zero(invariant, &place));
+        let pre = self.debts.landmarks.join(separate, &entered, invariant, Landmark::Share(span));
+        let [Statement { kind: StatementKind::Threads(threads), .. }] = body else { return pre };
+        let private = threads.iter().flat_map(|thread| &thread.family).flat_map(|family| &family.private);
+        let zeros = Expr::new(ExprKind::Zeros, Type::Array, span);
+        substitute(&pre, &private.map(|private| (private.across, zeros.clone())).collect::<Vec<_>>(), span)
+    }
+
+    /// Ghost code that has no real step before it is a step of its own.
+    pub(super) fn settled(&mut self, post: Post, shared: &Shared) -> Expr {
+        let Some(first) = post.ghost.first() else { return post.rest };
+        let opened = self.open(&[], &[], &[&post], shared, first.span);
+        let then = self.restore(&opened, &post);
+        self.close(opened, then)
+    }
+
+    /// `then`, with the worst values for these variables.
+    pub(super) fn for_any_values(&mut self, variables: &[VarId], then: Expr, span: SpanId) -> Expr {
+        variables.iter().fold(then, |then, &variable| match self.debts.module.variable(variable).ty {
+            Type::Bool if then.free.contains(&variable) => {
+                let (unknown, value) = self.any_value(variable, span);
+                havoc(unknown, substitute(&then, &[(variable, value)], span), span)
+            }
+            _ => havoc(variable, then, span),
+        })
+    }
+
+    /// A region that never ends counts 1 and gives back the invariant as it was, so it would not pay for its weight.
+    pub(super) fn ends_unless_qualitative(&mut self, region: &[Statement], shared: &Shared, span: SpanId) {
+        if !self.is_total && !shared.weighted.is_empty() && self.effects_of(region, self.item).endless.is_some() {
+            shared
+                .weighted
+                .iter()
+                .for_each(|invariant| self.owe_qualitative(invariant, Duty::EndlessUnderWeight, span));
+        }
+    }
+
+    /// Checks an expectation that the user wrote, and notes that messages call it `role`.
+    pub(super) fn annotation(&mut self, expectation: &Expr, role: &'static str, shared: &Shared) -> Expr {
+        self.expectation(expectation);
+        self.names_nothing_foreign(expectation, role, shared);
+        self.name(expectation, role)
+    }
+
+    pub(super) fn names_nothing_foreign(&mut self, expr: &Expr, role: &str, shared: &Shared) {
+        for (variable, write) in expr.free.iter().filter_map(|variable| shared.foreign.get_key_value(variable)) {
+            let name = &self.module.variable(*variable).name;
+            self.reject(
+                Diagnostic::invalid(first_mention(expr, *variable), format!("{role} names `{name}`, which another thread writes"))
+                    .related(*write, format!("another thread may write `{name}` here, at any moment"))
+                    .note("an annotation of a thread must stay true while the other threads run")
+                    .help(format!(
+                        "speak of `{name}` in the invariant of a `share` around the threads. To say how far this thread has come, \
+                         give it a ghost variable that only it writes, and tie the two together in that invariant"
+                    )),
+            );
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! Theorems: the rules of the paper's Figure 7.
+
+use super::build::{arithmetic, choose, emp, is_probability, not, not_negative, number, separate, substitute, times};
+use super::effects::Endless;
+use super::resources::Resource;
+use super::statements::Triple;
+use super::{Duty, Goal, Rules};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, Theorem, VarId};
+use std::collections::BTreeSet;
+
+/// What a proof shows about the theorem's program. Its parts are well formed under the assumptions at that proof, and
+/// may be anything elsewhere. So whatever leaves an `if` takes the condition with it.
+struct Shown {
+    requires: Expr,
+    ensures: Expr,
+    resource: Resource,
+    /// Whether it speaks of fair schedulers only.
+    fair_only: bool,
+}
+
+/// The theorem at hand, and the code of its program.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    theorem: &'a Theorem,
+    body: &'a [Statement],
+    is_total: bool,
+}
+
+const ASSUME: &str = "make it a `total program`, add `decreases`, or else write `#[assume(fair_termination)]` if fair schedulers always let it end";
+
+impl Rules<'_> {
+    /// The rule *monotonicity*.
+    pub(super) fn theorem(&mut self, theorem: &Theorem) {
+        let Some(program) = self.module.program(theorem.program) else {
+            return self.reject(Diagnostic::invalid(self.name_span(), "a theorem must be on a program"));
+        };
+        let subject = Subject { theorem, body: &program.body, is_total: program.total };
+        let claimed = self.claim(&theorem.claim, subject.body);
+        if let Some(measure) = &theorem.decreases {
+            self.unwritten(measure, "the measure", subject.body);
+            self.defined(measure);
+        }
+        let errors = self.debts.errors.len();
+        let shown = self.proof(&theorem.proof, subject);
+        // A rule that does not apply shows nothing to compare with.
+        if self.debts.errors.len() == errors {
+            let at = theorem.proof.span;
+            self.same_resource(shown.resource, Resource::exactly(claimed.resource), Duty::TheoremResource, at);
+            self.entails(Duty::TheoremRequires, claimed.requires.span, &claimed.requires, &shown.requires);
+            self.entails(Duty::TheoremEnsures, at, &shown.ensures, &claimed.ensures);
+        }
+    }
+
+    fn proof(&mut self, proof: &Proof, subject: Subject<'_>) -> Shown {
+        let at = proof.span;
+        match &proof.kind {
+            ProofKind::Use(item, bindings) => self.used(*item, bindings, at, subject),
+            ProofKind::Zero => zero(at),
+            ProofKind::If(condition, yes, no) => {
+                self.fixed(condition, subject);
+                let yes = self.assuming(condition.clone(), |rules| rules.proof(yes, subject));
+                let no = self.assuming(not(condition), |rules| rules.proof(no, subject));
+                Shown {
+                    requires: choose(condition, &yes.requires, &no.requires),
+                    ensures: choose(condition, &yes.ensures, &no.ensures),
+                    resource: Resource::by_cases(condition, yes.resource, no.resource),
+                    fair_only: yes.fair_only || no.fair_only,
+                }
+            }
+            ProofKind::Max(a, b) => self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Max, b)),
+            ProofKind::Min(a, b) => {
+                self.not_probabilistic(subject.theorem.program, at);
+                let shown = self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Min, b));
+                self.precise(&shown, "min", subject, at);
+                shown
+            }
+            ProofKind::Convex(weight, a, b) => {
+                self.fixed(weight, subject);
+                self.owe(Duty::ConvexWeight, at, Goal::Holds(is_probability(weight)));
+                let rest = arithmetic(&number(1, at), Arithmetic::Subtract, weight);
+                let mix = |a: &Expr, b: &Expr| arithmetic(&times(weight, a), Arithmetic::Add, &times(&rest, b));
+                let shown = self.both(a, b, at, subject, &mix);
+                self.precise(&shown, "convex", subject, at);
+                shown
+            }
+            ProofKind::Frame(inner, frame) => {
+                self.expectation(frame);
+                self.unwritten(frame, "the frame", subject.body);
+                let shown = self.proof(inner, subject);
+                self.for_all_schedulers(&shown, "frame", subject, at);
+                Shown { requires: separate(&shown.requires, frame), ensures: separate(&shown.ensures, frame), ..shown }
+            }
+            ProofKind::Share(inner) => {
+                let shown = self.proof(inner, subject);
+                self.for_all_schedulers(&shown, "share", subject, at);
+                let shared = shown.resource.into_expectation(at);
+                let (requires, ensures) = (separate(&shown.requires, &shared), separate(&shown.ensures, &shared));
+                Shown { requires, ensures, resource: Resource::exactly(emp(at)), fair_only: shown.fair_only }
+            }
+            ProofKind::Superlin(factor, a, b) => {
+                self.fixed(factor, subject);
+                self.owe(Duty::SuperlinFactor, at, Goal::Holds(not_negative(factor)));
+                let fair_only = subject.is_total || self.needs_fairness(subject, at);
+                let shown = self.both(a, b, at, subject, &|a, b| arithmetic(&times(factor, a), Arithmetic::Add, b));
+                let resource =
+                    self.same_resource(shown.resource, Resource::exactly(emp(at)), Duty::SuperlinResource, at);
+                Shown { resource, fair_only: fair_only || shown.fair_only, ..shown }
+            }
+        }
+    }
+
+    fn used(&mut self, id: ItemId, bindings: &[(VarId, Expr)], at: SpanId, subject: Subject<'_>) -> Shown {
+        let item = self.module.item(id);
+        let (claim, fair_only) = match &item.kind {
+            ItemKind::Program(program) if program.has_claim() && id == subject.theorem.program => {
+                (&program.claim, false)
+            }
+            ItemKind::Theorem(used) if used.program == subject.theorem.program => {
+                (&used.claim, if subject.is_total { self.has_superlin(id) } else { used.fair_termination.is_some() })
+            }
+            _ => {
+                self.reject(Diagnostic::invalid(at, format!("`{}` claims nothing about this program", item.name)));
+                return zero(at);
+            }
+        };
+        if fair_only && !subject.is_total && subject.theorem.fair_termination.is_none() {
+            let message = format!("`{}` assumes fair termination, and this theorem does not", item.name);
+            self.reject(Diagnostic::invalid(at, message).help("repeat `#[assume(fair_termination)]` on this theorem"));
+        }
+        for (variable, value) in bindings {
+            self.unwritten(value, "the proof", subject.body);
+            self.argument(*variable, value);
+        }
+        if let Some(condition) = &claim.condition {
+            self.owe(Duty::Where, at, Goal::Holds(substitute(condition, bindings, at)));
+        }
+        if id == self.item {
+            self.measure_falls(Duty::TheoremEnds, subject.theorem.decreases.as_ref(), bindings, at);
+        }
+        let Triple { requires, ensures, resource } = Triple::of(claim, item.span);
+        let [requires, ensures, resource] = [requires, ensures, resource].map(|part| substitute(&part, bindings, at));
+        Shown { requires, ensures, resource: Resource::exactly(resource), fair_only }
+    }
+
+    fn both(&mut self, a: &Proof, b: &Proof, at: SpanId, subject: Subject<'_>, join: Join<'_>) -> Shown {
+        let (a, b) = (self.proof(a, subject), self.proof(b, subject));
+        Shown {
+            requires: join(&a.requires, &b.requires),
+            ensures: join(&a.ensures, &b.ensures),
+            resource: self.same_resource(a.resource, b.resource, Duty::OperandResources, at),
+            fair_only: a.fair_only || b.fair_only,
+        }
+    }
+
+    /// An expression of the proof, which must have one value throughout a run.
+    fn fixed(&mut self, expr: &Expr, subject: Subject<'_>) {
+        self.unwritten(expr, "the proof", subject.body);
+        self.parts(expr);
+    }
+
+    /// Whether the proof of this theorem uses `superlin`, itself or through other theorems.
+    fn has_superlin(&self, theorem: ItemId) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), Vec::new());
+        let mut proof_of = |item: ItemId| match &self.module.item(item).kind {
+            ItemKind::Theorem(theorem) if seen.insert(item) => Some(&theorem.proof),
+            _ => None,
+        };
+        pending.extend(proof_of(theorem));
+        while let Some(proof) = pending.pop() {
+            match &proof.kind {
+                ProofKind::Superlin(..) => return true,
+                ProofKind::Use(item, _) => pending.extend(proof_of(*item)),
+                ProofKind::If(_, a, b) | ProofKind::Max(a, b) | ProofKind::Min(a, b) | ProofKind::Convex(_, a, b) => {
+                    pending.extend([&**a, &**b])
+                }
+                ProofKind::Frame(inner, _) | ProofKind::Share(inner) => pending.push(inner),
+                ProofKind::Zero => {}
+            }
+        }
+        false
+    }
+
+    fn precise(&mut self, shown: &Shown, rule: &'static str, subject: Subject<'_>, at: SpanId) {
+        if subject.is_total {
+            let error = Diagnostic::invalid(at, format!("`{rule}` does not apply to a total program"));
+            return self.reject(error.help("`superlin` does, and needs no assumption there"));
+        }
+        self.for_all_schedulers(shown, rule, subject, at);
+        self.precise_resource(&shown.resource, rule, at);
+    }
+
+    fn for_all_schedulers(&mut self, shown: &Shown, rule: &str, subject: Subject<'_>, at: SpanId) {
+        if shown.fair_only {
+            let what = if subject.is_total {
+                "a total claim after `superlin`"
+            } else {
+                "a claim that assumes fair termination"
+            };
+            let message = format!("`{rule}` does not apply to {what}");
+            let help = format!("only `if`, `max` and `superlin` do; apply `{rule}` first, inside the `superlin`");
+            self.reject(Diagnostic::invalid(at, message).help(help));
+        }
+    }
+
+    fn not_probabilistic(&mut self, program: ItemId, at: SpanId) {
+        if let Some(coin) = self.effects(program).chance {
+            self.reject(
+                Diagnostic::invalid(at, "`min` applies only to a program without chance")
+                    .related(coin, "the program makes a random choice here")
+                    .note("two events that each have probability 1/2 may never happen together"),
+            );
+        }
+    }
+
+    /// Whether `superlin` rests on the theorem's assumption, since the program is not shown to end.
+    fn needs_fairness(&mut self, subject: Subject<'_>, at: SpanId) -> bool {
+        let Some((endless, why)) = self.effects(subject.theorem.program).endless else { return false };
+        if subject.theorem.fair_termination.is_none() {
+            let (why, help) = match why {
+                Endless::Diverge => ("this never ends", "use `convex` or `max`, which need no termination"),
+                Endless::Loop => ("this loop has no `decreases`", ASSUME),
+                Endless::Await => (
+                    "this may wait for ever",
+                    "make it a `total program`, or else write `#[assume(fair_termination)]` if fair schedulers always let it end",
+                ),
+                Endless::Recursion => ("this program calls itself, and has no `decreases`", ASSUME),
+            };
+            self.reject(
+                Diagnostic::invalid(at, "`superlin` needs a program that ends almost surely")
+                    .related(endless, why)
+                    .note("a run that never ends counts for both operands, so their sum would count it twice")
+                    .help(help),
+            );
+        }
+        subject.theorem.fair_termination.is_some()
+    }
+}
+
+type Join<'a> = &'a dyn Fn(&Expr, &Expr) -> Expr;
+
+fn zero(at: SpanId) -> Shown {
+    Shown { requires: number(0, at), ensures: number(0, at), resource: Resource::ANY, fair_only: false }
+}

@@ -1,0 +1,139 @@
+//! What the parts of a preexpectation stand for, so that a failure can be traced to them. No verdict rests on this.
+
+use cqsl_runtime::tree::{Expr, SpanId, VarId};
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+/// The part of the program that a node comes from. A span is that of the statement.
+#[derive(Clone, Debug)]
+pub enum Landmark {
+    Abort,
+    /// In a total program.
+    Diverge,
+    /// Likewise: an `await` is blocked, and no other thread runs.
+    Alone,
+    /// `if condition { … } else { 0 }`: a call of a `fn` has a value.
+    NoValue(SpanId),
+    /// Likewise: the range of `any` is not empty.
+    EmptyRange(SpanId),
+    /// Likewise: the argument for this `prob` of a called program is in range.
+    ArgumentRange(SpanId, VarId),
+    /// Likewise: the callee's `where` holds.
+    CalleeWhere(SpanId),
+    /// Likewise: the arguments make the callee's resource invariant the one around the call.
+    CalleeResource(SpanId),
+    /// Likewise: the measure falls at a recursive call.
+    CalleeMeasure(SpanId),
+    /// Likewise: the bounds of a `for` are the constants for which it is unrolled.
+    Unrolled(SpanId),
+    /// Likewise: the `where` of a spatial lemma holds, and its `prob`s are in range.
+    LemmaGuard(SpanId),
+    /// Likewise: the measure falls where a lemma uses itself.
+    LemmaMeasure(SpanId),
+    /// `X ** (Y -* …)`, of a spatial lemma.
+    LemmaCells(SpanId),
+    /// `requires ** …`, of the callee.
+    CalleeRequires(SpanId),
+    /// `ensures -* …`, of the callee, under an `inf` for each of its variables.
+    CalleeEnsures(SpanId),
+    /// The `sup` over a logical variable that a call leaves out.
+    Omitted(SpanId),
+    /// The `inf` over what the scheduler picks in `either` or `any`.
+    Pick,
+    /// An annotation, and what messages call it.
+    Clause(&'static str),
+    /// The first of the `inf`s over what other threads may have left in the foreign variables before a step.
+    Foreign(SpanId),
+    /// `resource -* …`: the shared cells are lent to a step.
+    Borrow,
+    /// `… ** resource`: the step gives them back.
+    Restore(SpanId),
+    /// `… ** shared`
+    Share(SpanId),
+    /// `shared -* …`: after a `share`, its cells are the thread's own again.
+    Unshare,
+    /// The `**` of what the threads need.
+    Fork(SpanId, Vec<Need>),
+    /// `max(invariant, one more iteration)`, under `within`.
+    Regained(SpanId),
+    /// The goal of one iteration: `max(what the measure has done, the next test fails)`. The variables hold the measure
+    /// at its start, and whether a step has changed shared state.
+    IterationEnd {
+        before: VarId,
+        changed: VarId,
+    },
+    /// A choice whose outcome is ours to pick in a game.
+    Coin(SpanId),
+    /// 0 where a thread can be stuck at this `await` or waiting loop.
+    Waits(SpanId),
+    /// 0 where a `||` can be stuck. For each thread, its place and what is 0 where it, or one of its members, can be.
+    Forked(Vec<(SpanId, Expr)>),
+}
+
+impl Landmark {
+    /// The place of the condition, if this marks an `if condition { … } else { 0 }`.
+    pub fn guarded(&self) -> Option<SpanId> {
+        use Landmark::*;
+        match *self {
+            NoValue(at) | EmptyRange(at) | Unrolled(at) | ArgumentRange(at, _) => Some(at),
+            CalleeWhere(at) | CalleeResource(at) | CalleeMeasure(at) => Some(at),
+            LemmaGuard(at) | LemmaMeasure(at) => Some(at),
+            _ => None,
+        }
+    }
+}
+
+/// One of the ways in which the rules come to the same statement more than once.
+#[derive(Clone, Debug)]
+pub enum Passage {
+    /// An inlined call.
+    Call(SpanId),
+    /// The index of an unrolled `for`, and its value.
+    Round(VarId, BigInt),
+}
+
+/// What one thread needs at its start.
+#[derive(Clone, Debug)]
+pub struct Need {
+    pub expectation: Expr,
+    /// The thread's preexpectation, if it has no `requires`.
+    pub implicit: Option<Expr>,
+}
+
+/// Each node is kept, so that no other can take its id.
+#[derive(Default)]
+pub struct Landmarks {
+    marks: FxHashMap<usize, (Expr, Landmark)>,
+    routes: FxHashMap<usize, (Expr, Vec<Passage>)>,
+    /// To the statement at hand, innermost last.
+    pub route: Vec<Passage>,
+}
+
+impl Landmarks {
+    pub fn get(&self, node: &Expr) -> Option<&Landmark> {
+        self.marks.get(&node.id()).map(|entry| &entry.1)
+    }
+
+    /// The way to the statement whose preexpectation this is.
+    pub fn route_to(&self, node: &Expr) -> Option<&[Passage]> {
+        self.routes.get(&node.id()).map(|entry| &entry.1[..])
+    }
+
+    pub fn note_route(&mut self, pre: &Expr, post: &Expr) {
+        if pre.id() != post.id() {
+            self.routes.entry(pre.id()).or_insert_with(|| (pre.clone(), self.route.clone()));
+        }
+    }
+
+    /// Marks the node, unless it is marked already.
+    pub fn mark(&mut self, node: Expr, landmark: Landmark) -> Expr {
+        self.marks.entry(node.id()).or_insert_with(|| (node.clone(), landmark));
+        node
+    }
+
+    /// Marks `build(a, b)`, unless that is just one of the two.
+    pub fn join(&mut self, build: impl Fn(&Expr, &Expr) -> Expr, a: &Expr, b: &Expr, mark: Landmark) -> Expr {
+        let node = build(a, b);
+        if node.id() == a.id() || node.id() == b.id() { node } else { self.mark(node, mark) }
+    }
+}

@@ -1,0 +1,12 @@
+//! What the trusted crates say about their work: errors, and notes on where each part of an obligation comes from.
+//!
+//! No verdict rests on this crate. The trusted code hands it facts, and takes nothing back but an error to report. It
+//! serves the other `cqsl` crates and is not a stable interface.
+
+mod diagnostic;
+mod landmarks;
+mod points;
+
+pub use diagnostic::{Counterexample, Diagnostic, Kind};
+pub use landmarks::{Landmark, Landmarks, Need, Passage};
+pub use points::{Point, Points};

@@ -1,0 +1,191 @@
+//! Habits from Rust and from paper, and what to write instead. Each is looked for only where the text is wrong anyway.
+
+use super::tokens::{RESERVED, next_token, operator_at};
+use super::{Parser, Reported, Result};
+use crate::resolve::nearest;
+use cqsl_messages::Diagnostic;
+use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
+use proc_macro2::Spacing;
+use syn::buffer::Cursor;
+
+/// How many tokens of an address are searched for the `> :=` of a write.
+const LOOKAHEAD: usize = 32;
+
+const LEFT_SHIFT: &str = "write `a * pow(2, n)`";
+const RIGHT_SHIFT: &str = "divide by a power of two, as in `div(a, 8)` for `a >> 3`";
+
+pub(crate) const RETURN: &str = "name the result in the head, as in `program f(…) -> r`, and assign it: `r := e;`";
+
+/// What is wrong, and what to write.
+type Slip = (&'static str, &'static str);
+
+fn symbol(cursor: Cursor) -> Option<char> {
+    cursor.punct().map(|(punct, _)| punct.as_char())
+}
+
+/// Whether `(…);` or `(…) by` comes next.
+fn is_rest_of_call(cursor: Cursor) -> bool {
+    let ends = |after: Cursor| operator_at(after) == Some(";") || after.ident().is_some_and(|(word, _)| word == "by");
+    cursor.group(Parenthesis).is_some_and(|(.., after)| ends(after))
+}
+
+/// Whether a `>` comes before the end of the comparison.
+fn closes_address(cursor: Cursor) -> bool {
+    let rest = std::iter::successors(Some(cursor), |cursor| Some(next_token(*cursor)?.1));
+    let end = |cursor: &Cursor| {
+        matches!(symbol(*cursor), Some('>' | ';' | '&' | '|' | ',' | '=')) || cursor.group(Brace).is_some()
+    };
+    rest.take(LOOKAHEAD).find(end).is_some_and(|cursor| symbol(cursor) == Some('>'))
+}
+
+/// Whether an operand comes next, and then the `>` before the `:=` of a write or, in an address, before a `;`.
+fn ends_write(cursor: Cursor, in_address: bool) -> bool {
+    let rest = std::iter::successors(Some(cursor), |cursor| Some(next_token(*cursor)?.1));
+    let end = rest.take(LOOKAHEAD).find(|cursor| matches!(symbol(*cursor), Some('<' | '>' | ';')));
+    let after =
+        end.and_then(Cursor::punct).filter(|(sign, _)| sign.as_char() == '>').and_then(|(_, it)| operator_at(it));
+    symbol(cursor).is_none() && (after == Some(":=") || in_address && after == Some(";"))
+}
+
+fn reserved_near(word: &str) -> Option<String> {
+    let near = nearest(word, RESERVED.iter().copied()).filter(|near| word.len() > 2 && *near != word)?;
+    Some(format!("did you mean `{near}`?"))
+}
+
+impl Parser<'_> {
+    /// Reports a slip at the next token.
+    fn slip(&mut self, (message, help): Slip) -> Reported {
+        let (_, span) = self.describe_next();
+        self.report(Diagnostic::invalid(span, message).help(help))
+    }
+
+    /// Fails if an operator of another language follows an expression.
+    pub(super) fn no_foreign_operator(&mut self) -> Result<()> {
+        let slip = match (self.operator(), symbol(self.cursor), self.word().as_str()) {
+            (Some(":="), ..) => ("`:=` does not compare", "write `==`; an assignment is a statement of its own"),
+            (Some("|->"), ..) => (
+                "this cell lacks its own `[ ]`",
+                "write `[a |-> v]`, and join two cells with `**`: `[a |-> v] ** [b |-> w]`",
+            ),
+            (Some("->"), ..) => {
+                ("`->` is no operator", "a cell is written `[a |-> v]`, and \"b implies c\" is `!b || c`")
+            }
+            (_, Some('&'), _) if self.operator().is_none() => {
+                ("`&` is no operator", "join conditions with `&&`, and expectations with `*` or `**`")
+            }
+            (None, Some('|'), _) => ("`|` is no operator", "join conditions with `||`, and expectations with `max`"),
+            (_, Some('^'), _) => ("`^` is no operator", "a power is written `pow(base, n)`"),
+            (None, Some('.'), _) => (
+                "there are no methods or fields",
+                "call a function, as in `min(a, b)`; the second cell of a node is `node[1]`",
+            ),
+            _ if self.at_target() => return Ok(()),
+            (.., "as") => ("there are no casts", "an `int` converts to `real` by itself, and `[b]` is 1 or 0"),
+            (.., "and") => ("`and` is no operator", "join conditions with `&&`, and expectations with `*` or `**`"),
+            (.., "or") => ("`or` is no operator", "join conditions with `||`, and expectations with `max`"),
+            _ => return Ok(()),
+        };
+        Err(self.slip(slip))
+    }
+
+    /// Fails if `<<` or `>>` comes next, with something to shift by.
+    pub(super) fn no_shift(&mut self) -> Result<()> {
+        let Some((first, after)) = self.cursor.punct().filter(|(first, _)| first.spacing() == Spacing::Joint) else {
+            return Ok(());
+        };
+        let Some((second, after)) = after.punct() else { return Ok(()) };
+        let slip = match (first.as_char(), second.as_char()) {
+            _ if matches!(operator_at(after), Some(";" | ":=")) => return Ok(()),
+            ('<', '<') if !closes_address(after) || ends_write(after, self.in_address) => {
+                ("`<<` is no operator", LEFT_SHIFT)
+            }
+            ('>', '>') if !self.in_address || ends_write(after, true) => ("`>>` is no operator", RIGHT_SHIFT),
+            _ => return Ok(()),
+        };
+        let span = self.spans.add(first.span(), second.span());
+        Err(self.report(Diagnostic::invalid(span, slip.0).help(slip.1)))
+    }
+
+    /// Whether a variable that is assigned comes next.
+    pub(super) fn at_target(&self) -> bool {
+        self.cursor.ident().is_some_and(|(_, after)| matches!(operator_at(after), Some(":=" | "," | "=")))
+    }
+
+    /// Whether `<e> :=` comes next. After a missing `;`, its `<` would pass for a comparison.
+    pub(super) fn at_write(&self) -> bool {
+        let rest = std::iter::successors(Some(self.cursor), |cursor| Some(next_token(*cursor)?.1));
+        let mut rest = rest.skip(1).take(LOOKAHEAD);
+        let end = rest.find(|cursor| matches!(symbol(*cursor), Some('<' | '>' | ';')) || cursor.group(Brace).is_some());
+        end.and_then(Cursor::punct)
+            .is_some_and(|(sign, after)| sign.as_char() == '>' && operator_at(after) == Some(":="))
+    }
+
+    /// Whether `*p =` or `*p :=` comes next.
+    pub(super) fn at_dereference(&self) -> bool {
+        let name = self.cursor.punct().filter(|(sign, _)| sign.as_char() == '*').and_then(|(_, after)| after.ident());
+        name.is_some_and(|(_, after)| matches!(operator_at(after), Some("=" | ":=")))
+    }
+
+    /// Fails if a statement of Rust, or one with a misspelt first word, comes next.
+    pub(super) fn no_foreign_statement(&mut self) -> Result<()> {
+        if self.operator() == Some("*") {
+            return Err(
+                self.slip(("`*` does not reach a cell", "write a cell with `<a> := e;`, and read it with `<a>`"))
+            );
+        }
+        let Some((_, after)) = self.cursor.ident().filter(|_| !self.at_target()) else { return Ok(()) };
+        let word = self.word();
+        let slip = match word.as_str() {
+            _ if operator_at(after).is_some_and(|sign| !matches!(sign, ";" | "!")) => return Ok(()),
+            _ if after.group(Bracket).is_some() || is_rest_of_call(after) => return Ok(()),
+            "let" | "var" => ("a local needs no declaration", "just write `x := e;`"),
+            "const" => ("a constant is an item", "write `const NAME: int = e;` outside the program"),
+            "loop" => (
+                "there is no `loop`",
+                "write `while true invariant … { … }`; `for i in a..b { … }` counts, and `await b;` waits",
+            ),
+            "match" => ("there is no `match`", "write `if x == 0 { … } else if x == 1 { … } else { … }`"),
+            "break" | "continue" => {
+                ("a loop cannot be left early", "set a variable, and test it in the loop's condition")
+            }
+            "return" => ("there is no `return`", RETURN),
+            _ => return reserved_near(&word).map_or(Ok(()), |help| Err(self.expected_with_help("a statement", help))),
+        };
+        Err(self.slip(slip))
+    }
+
+    /// Reports what stands in the place of `:=`.
+    pub(super) fn no_assignment_sign(&mut self) -> Reported {
+        if let Err(reported) = self.no_shift() {
+            return reported;
+        }
+        match self.operator() {
+            Some("=") => self.slip(("`=` does not assign", "write `:=`, as in `x := e;`")),
+            Some("==") => self.slip(("`==` does not assign", "write `:=`, as in `x := e;`")),
+            Some(sign @ ("+" | "-" | "*" | "/" | "%")) => {
+                let value = if sign == "/" { "div(x, e)".to_owned() } else { format!("x {sign} e") };
+                let (_, span) = self.describe_next();
+                let error = Diagnostic::invalid(span, "there is no compound assignment");
+                self.report(error.help(format!("write it out, as in `x := {value};`")))
+            }
+            Some(":") => self.slip((
+                "a local takes no type",
+                "it is an `int` or a `bool` by what is assigned to it: write `x := e;`",
+            )),
+            _ => self.expected("`:=`"),
+        }
+    }
+
+    /// A suggestion for an unexpected token, where the parser has no better one.
+    pub(super) fn likely_slip(&self, wanted: &str) -> Option<String> {
+        match self.operator() {
+            Some(sign @ (";" | ",")) if wanted == "`{`" => {
+                Some(format!("remove the `{sign}`: a clause ends without one"))
+            }
+            _ if wanted == "`{`" && self.at_group(Bracket) => {
+                Some("to multiply, write `*` or `**` before the `[`".into())
+            }
+            _ => reserved_near(&self.word()),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Threads, and the heads of families.
+
+use super::Resolver;
+use super::index::CONSTANT;
+use crate::parse::ast::{self, Name};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Family, Range, SpanId, Statement, StatementKind, Thread, Type};
+
+/// Those that this statement itself starts.
+pub(super) fn families(statement: &Statement) -> impl Iterator<Item = (&Thread, &Family)> {
+    let threads = if let StatementKind::Threads(threads) = &statement.kind { &threads[..] } else { &[] };
+    threads.iter().filter_map(|thread| Some((thread, thread.family.as_ref()?)))
+}
+
+impl Resolver<'_> {
+    pub(super) fn threads(&mut self, threads: &[ast::Thread], span: SpanId) -> Option<StatementKind> {
+        self.not_tame("start threads", span);
+        let threads = self.each(threads, |resolver, thread| match &thread.family {
+            Some(family) => resolver.family(family, thread),
+            None => Some(resolver.thread(thread)),
+        });
+        threads.map(StatementKind::Threads)
+    }
+
+    fn thread(&mut self, ast::Thread { clauses, body, span, .. }: &ast::Thread) -> Thread {
+        let requires = clauses.requires.as_ref().and_then(|requires| self.annotation(requires, "requires"));
+        let ensures = clauses.ensures.as_ref().and_then(|ensures| self.annotation(ensures, "ensures"));
+        Thread { family: None, requires, ensures, body: self.block(body), span: *span }
+    }
+
+    /// Its private variables are found when the whole body is known.
+    fn family(&mut self, family: &ast::Family, thread: &ast::Thread) -> Option<Thread> {
+        let range = self.family_range(&family.range);
+        self.check_index(family);
+        let index = self.new_variable(&family.index, Type::Int);
+        let thread = self.binding(index, |resolver| resolver.thread(thread));
+        Some(Thread { family: Some(Family { index, range: range?, private: Vec::new() }), ..thread })
+    }
+
+    fn family_range(&mut self, written: &ast::Expr) -> Option<Range> {
+        let range = self.folded_range(written, "a family")?;
+        let Some(bound) = [&range.start, &range.end].into_iter().find(|bound| bound.loads()) else {
+            return Some(range);
+        };
+        let error = Diagnostic::invalid(bound.span, "the bounds of a family cannot read a cell");
+        self.fail(error.help("read it into a variable before the threads start"))
+    }
+
+    fn check_index(&mut self, ast::Family { index: Name { text, span }, index_write, .. }: &ast::Family) {
+        if let Some(write) = index_write {
+            let error =
+                Diagnostic::invalid(*write, format!("`{text}` is the index of a family, so it cannot be written"));
+            return self
+                .report(error.related(*span, "declared here").help("copy it into a variable with another name"));
+        }
+        let outer = self.scope.bound.iter().chain(self.scope.variables.get(text).map(|binding| &binding.id));
+        let variable = outer.map(|id| self.module.variable(*id)).find(|it| it.name == *text).map(|it| it.span);
+        let constant = || self.index.find_among(text, CONSTANT).map(|id| self.module.item(id).span);
+        if let Some(hidden) = variable.or_else(constant) {
+            let error = Diagnostic::invalid(*span, format!("the index of this family would hide another `{text}`"));
+            self.report(error.related(hidden, "the other one").help("rename one of them"));
+        }
+    }
+}

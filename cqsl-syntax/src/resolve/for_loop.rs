@@ -1,0 +1,167 @@
+//! A `for` ends because only its own step moves the index, and nothing moves the bounds. Nor may
+//! anything move those of a family.
+
+use super::Resolver;
+use super::family::families;
+use crate::parse::ast::{self, Clauses, Name};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Family, Range, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// For each variable, the threads of one `||` that write it, each with its first write.
+type Writers = FxHashMap<VarId, Vec<(usize, SpanId)>>;
+
+/// What surrounds a statement.
+#[derive(Default)]
+struct Around {
+    /// The variables that must stay as they are, each with the head of its loop and whether it is the index.
+    fixed: Vec<(VarId, SpanId, bool)>,
+    forks: Vec<Fork>,
+}
+
+struct Fork {
+    writers: Writers,
+    /// The number of the present thread.
+    own: usize,
+    /// If that is a family: the variables that its members do not share.
+    private: Option<FxHashSet<VarId>>,
+}
+
+impl Resolver<'_> {
+    pub(super) fn for_loop(
+        &mut self,
+        name: &Name,
+        range: &ast::Expr,
+        clauses: &Clauses,
+        body: &[ast::Statement],
+    ) -> Option<StatementKind> {
+        let (index, range) = (self.target_of(name, Type::Int), self.folded_range(range, "`for`"));
+        let invariant = clauses.invariant.as_ref().and_then(|invariant| self.annotation(invariant, "invariant"));
+        let body = self.block(body);
+        let (index, range) = (index?, range?);
+        for bound in [&range.start, &range.end] {
+            let fault = if bound.free.contains(&index) {
+                format!("name its index `{}`", name.text)
+            } else if bound.loads() {
+                "read a cell".into()
+            } else {
+                continue;
+            };
+            let help = "the test is made anew in each round: put the bound into a variable of its own before the loop";
+            return self
+                .fail(Diagnostic::invalid(bound.span, format!("the bounds of a `for` cannot {fault}")).help(help));
+        }
+        Some(StatementKind::For { index, range, invariant, body })
+    }
+
+    pub(super) fn check_bounds(&mut self, body: &[Statement]) {
+        let mut any = false;
+        for_each_statement(body, &mut |statement| {
+            any |= matches!(statement.kind, StatementKind::For { .. }) || families(statement).next().is_some();
+        });
+        if any {
+            self.check_writes(body, &mut Around::default());
+        }
+    }
+
+    fn check_writes(&mut self, block: &[Statement], around: &mut Around) {
+        for statement in block {
+            if let Some(&fixed) = around.fixed.iter().rfind(|(variable, ..)| statement.targets().contains(variable)) {
+                self.moved(fixed, "its body", statement.span);
+            }
+            match &statement.kind {
+                StatementKind::For { index, range, body, .. } => {
+                    let outer = around.fixed.len();
+                    around.fixed.extend(fixed_by(*index, range, statement.span));
+                    let beside = around.fixed[outer..].iter().find_map(|it| Some((*it, around.write_beside(it.0)?)));
+                    if let Some((fixed, write)) = beside {
+                        self.moved(fixed, "a thread beside it", write);
+                    }
+                    self.check_writes(body, around);
+                    around.fixed.truncate(outer);
+                }
+                StatementKind::Threads(threads) => {
+                    let depth = around.forks.len();
+                    around.forks.push(Fork { writers: writers(threads), own: 0, private: None });
+                    self.check_family_bounds(statement, around);
+                    for (number, thread) in threads.iter().enumerate() {
+                        around.forks[depth].own = number;
+                        around.forks[depth].private = private_within(thread);
+                        self.check_writes(&thread.body, around);
+                    }
+                    around.forks.pop();
+                }
+                // No other thread moves during one step.
+                StatementKind::Atomic(body) | StatementKind::Await { body, .. } => {
+                    let forks = std::mem::take(&mut around.forks);
+                    self.check_writes(body, around);
+                    around.forks = forks;
+                }
+                _ => statement.blocks().into_iter().for_each(|inner| self.check_writes(inner, around)),
+            }
+        }
+    }
+
+    /// The innermost fork is that of `statement`.
+    fn check_family_bounds(&mut self, statement: &Statement, around: &Around) {
+        for (thread, Family { range, .. }) in families(statement) {
+            let mut writes = range.start.free.iter().chain(&range.end.free).filter_map(|variable| {
+                let inside = around.forks.last()?.writers.get(variable).and_then(|writes| writes.first());
+                Some((*variable, inside.map(|(_, write)| *write).or_else(|| around.write_beside(*variable))?))
+            });
+            if let Some((variable, write)) = writes.next() {
+                let name = &self.module.variable(variable).name;
+                let message =
+                    format!("`{name}` is in the bounds of a family, so no thread in or beside it can write it");
+                let help = "copy the bound into a variable of its own before the threads start";
+                self.report(Diagnostic::invalid(write, message).related(thread.span, "the family").help(help));
+            }
+        }
+    }
+
+    fn moved(&mut self, (variable, head, is_index): (VarId, SpanId, bool), writer: &str, write: SpanId) {
+        let name = &self.module.variable(variable).name;
+        let (role, help) = if is_index {
+            ("is the index", "give the loop an index of its own, or write a `while`")
+        } else {
+            ("is in the bounds", "copy the bound into a variable of its own before the loop, or write a `while`")
+        };
+        let error = Diagnostic::invalid(write, format!("`{name}` {role} of a `for`, so {writer} cannot write it"));
+        self.report(error.related(head, "the loop").help(help));
+    }
+}
+
+impl Around {
+    fn write_beside(&self, variable: VarId) -> Option<SpanId> {
+        self.forks.iter().find_map(|Fork { writers, own, private }| {
+            let members_share = private.as_ref().is_some_and(|private| !private.contains(&variable));
+            writers.get(&variable)?.iter().find(|(thread, _)| thread != own || members_share).map(|(_, write)| *write)
+        })
+    }
+}
+
+fn private_within(thread: &Thread) -> Option<FxHashSet<VarId>> {
+    let mut all = vec![thread.family.as_ref()?];
+    for_each_statement(&thread.body, &mut |statement| all.extend(families(statement).map(|(_, family)| family)));
+    Some(all.iter().flat_map(|family| &family.private).map(|private| private.variable).collect())
+}
+
+fn fixed_by(index: VarId, range: &Range, head: SpanId) -> impl Iterator<Item = (VarId, SpanId, bool)> {
+    let bounds = range.start.free.iter().chain(&range.end.free);
+    std::iter::once((index, head, true)).chain(bounds.map(move |variable| (*variable, head, false)))
+}
+
+fn writers(threads: &[Thread]) -> Writers {
+    let mut writers = Writers::default();
+    for (number, thread) in threads.iter().enumerate() {
+        for_each_statement(&thread.body, &mut |statement| {
+            for target in statement.targets() {
+                let writes = writers.entry(*target).or_default();
+                if writes.last().is_none_or(|(last, _)| *last != number) {
+                    writes.push((number, statement.span));
+                }
+            }
+        });
+    }
+    writers
+}

@@ -1,0 +1,197 @@
+//! Checks names, types and form, and builds the checked tree.
+//!
+//! A check that fails gives `None` and marks its item as broken. Whatever meets that `None` stays silent, so that one
+//! mistake gives one error.
+
+mod assignment;
+mod bare;
+mod call;
+mod constant;
+mod expression;
+mod family;
+mod for_loop;
+mod ghost;
+mod index;
+mod item;
+mod lemma;
+mod locals;
+mod members;
+mod named_constants;
+mod power;
+mod private;
+mod private_uses;
+mod program;
+mod proof;
+mod scope;
+mod statement;
+mod suggest;
+mod tame;
+mod visible;
+mod while_loop;
+
+pub(crate) use bare::{Bare, bare_programs};
+pub(crate) use index::Index;
+pub(crate) use private::named_by_code;
+pub(crate) use suggest::nearest;
+pub(crate) use visible::Unit;
+
+pub use private::blocks_mut;
+
+use crate::parse::ast;
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Expr, Import, Instance, Item, ItemId, ItemKind, Module, VarId};
+use index::Output;
+use rustc_hash::FxHashSet;
+use scope::{Place, Scope};
+use visible::Visible;
+
+/// Checks one item.
+struct Resolver<'a> {
+    module: &'a mut Module,
+    index: Visible<'a>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    item: ItemId,
+    scope: Scope,
+    place: Place,
+    /// As in the item's interface.
+    inputs: Vec<VarId>,
+    output: Output,
+    /// Those of its `uses`.
+    uses: Vec<Instance>,
+    /// Whether the item uses itself.
+    recursive: bool,
+    has_claim: bool,
+    is_total: bool,
+    /// Whether the annotations of statements are left out.
+    bare: bool,
+    /// As in the interface of a program.
+    signature: Option<program::Signature>,
+    tameness: tame::Tameness,
+    /// Whether this is among the statements of a program.
+    in_body: bool,
+    gatherings: members::Gatherings,
+    /// The messages about unknown names so far.
+    unknown: FxHashSet<String>,
+    broken: bool,
+}
+
+/// `file` has the items of all `units`. Also gives how many errors checking each item found.
+pub(crate) fn file(
+    file: &ast::File,
+    units: Vec<Unit>,
+    imports: Vec<Import>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Module, Index, Vec<usize>) {
+    let unchecked = |item: &ast::Item| Item {
+        name: item.name.text.clone(),
+        span: item.name.span,
+        budget: None,
+        uses: Vec::new(),
+        kind: ItemKind::Broken,
+    };
+    let mut module = Module { items: file.items.iter().map(unchecked).collect(), imports, ..Module::default() };
+    let mut index = Index::new(file, units, diagnostics);
+    let mut errors = vec![0; file.items.len()];
+    for id in index.order(file, diagnostics) {
+        let (item, earlier) = (&file.items[id.0 as usize], diagnostics.len());
+        let mut resolver = Resolver::new(&mut module, &index, diagnostics, id);
+        let (kind, interface) = resolver.item(item);
+        if let Some(kind) = kind.filter(|_| !resolver.broken && !item.has_errors && !index.is_duplicate(id)) {
+            let uses = resolver.uses;
+            let checked = &mut module.items[id.0 as usize];
+            (checked.kind, checked.uses) = (kind, uses);
+        }
+        index.publish(id, interface);
+        errors[id.0 as usize] = diagnostics.len() - earlier;
+    }
+    for (id, item) in (0..).map(ItemId).zip(&file.items) {
+        let Some(budget) = &item.budget else { continue };
+        let steps = Resolver::new(&mut module, &index, diagnostics, id).budget(budget);
+        module.items[id.0 as usize].budget = steps;
+    }
+    (module, index, errors)
+}
+
+pub(crate) fn expectation(
+    expectation: &ast::Expr,
+    program: ItemId,
+    module: &mut Module,
+    index: &Index,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Expr> {
+    let found = module.items.get(program.0 as usize).map(|item| &item.kind);
+    if !matches!(found, Some(ItemKind::Program(_))) {
+        diagnostics.push(Diagnostic::invalid(expectation.span, "this expectation needs a program without errors"));
+        return None;
+    }
+    let mut resolver = Resolver::new(module, index, diagnostics, program);
+    resolver.scope = index.interface(program)?.scope.clone();
+    let checked = resolver.expectation(expectation).filter(|_| !resolver.broken);
+    if checked.is_none() && diagnostics.is_empty() {
+        diagnostics.push(Diagnostic::invalid(expectation.span, "this expectation uses an item that has an error"));
+    }
+    checked
+}
+
+impl<'a> Resolver<'a> {
+    fn new(module: &'a mut Module, index: &'a Index, diagnostics: &'a mut Vec<Diagnostic>, item: ItemId) -> Self {
+        Resolver {
+            module,
+            index: index.seen_by(item),
+            diagnostics,
+            item,
+            scope: Scope::default(),
+            place: Place::Annotation,
+            inputs: Vec::new(),
+            output: Output::Nothing,
+            uses: Vec::new(),
+            recursive: false,
+            has_claim: false,
+            is_total: false,
+            bare: false,
+            signature: None,
+            tameness: tame::Tameness::default(),
+            in_body: false,
+            gatherings: members::Gatherings::default(),
+            unknown: FxHashSet::default(),
+            broken: false,
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+        self.broken = true;
+    }
+
+    fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.report(diagnostic);
+        None
+    }
+
+    /// An unknown name is reported at its first use in an item.
+    fn fail_once<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        if self.unknown.insert(diagnostic.message.clone()) { self.fail(diagnostic) } else { self.fail_silently() }
+    }
+
+    /// Fails for a reason that was reported elsewhere.
+    fn fail_silently<T>(&mut self) -> Option<T> {
+        self.broken = true;
+        None
+    }
+
+    fn at<T>(&mut self, place: Place, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.place, place);
+        let result = check(self);
+        self.place = outer;
+        result
+    }
+
+    /// Checks every element, also after one has failed.
+    fn each<S, T>(&mut self, elements: &[S], mut check: impl FnMut(&mut Self, &S) -> Option<T>) -> Option<Vec<T>> {
+        let mut checked = Vec::with_capacity(elements.len());
+        for element in elements {
+            checked.extend(check(self, element));
+        }
+        (checked.len() == elements.len()).then_some(checked)
+    }
+}

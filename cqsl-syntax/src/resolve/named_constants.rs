@@ -1,0 +1,130 @@
+//! `const` items. Each is evaluated once, and each use becomes a literal.
+
+use super::Resolver;
+use super::index::{CONSTANT, Output};
+use super::scope::value_type;
+use crate::HeaderKind;
+use crate::parse::ast::{self, Budget, Mentions};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::evaluate::Evaluator;
+use cqsl_runtime::tree::{Constant, Expr, ExprKind, ItemId, ItemKind, Range, SpanId, Type};
+use cqsl_runtime::{Stack, Value};
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+
+/// Of a numerator or a denominator. Above the largest literal.
+const MAX_BITS: u64 = 1 << 15;
+/// In machine words, roughly. A short text could otherwise fill the memory with copies of one large constant.
+const MAX_COPIED: u64 = 1 << 25;
+const WORDS_PER_NODE: u64 = 16;
+
+impl Resolver<'_> {
+    pub(super) fn define_constant(&mut self, ty: Type, written: &ast::Expr, mentions: &Mentions) -> Option<ItemKind> {
+        self.output = Output::Value { ty: value_type(ty), spatial: false };
+        let is_predicate = |name: &&ast::Name| self.index.find_among(&name.text, &[HeaderKind::Predicate]).is_some();
+        if let Some(name) = mentions.calls.iter().find(is_predicate) {
+            let error = Diagnostic::invalid(name.span, format!("a constant cannot use the `pred` `{}`", name.text));
+            return self.fail(error.help("a constant names only other constants and `fn`s"));
+        }
+        let definition = self.pure(written, ty, "the value of this constant").filter(|_| !self.broken)?;
+        let value = self.evaluate(&definition, ty)?;
+        Some(ItemKind::Constant(Constant { ty, definition, value }))
+    }
+
+    /// A set keeps its form, so that a range can stand where one is needed.
+    fn evaluate(&mut self, expression: &Expr, ty: Type) -> Option<Expr> {
+        let span = expression.span;
+        let kind = match &expression.kind {
+            ExprKind::Range(Range { start, end, inclusive }) => {
+                let (start, end) = (self.evaluate(start, Type::Int)?, self.evaluate(end, Type::Int)?);
+                ExprKind::Range(Range { start, end, inclusive: *inclusive })
+            }
+            ExprKind::Set(members) => {
+                ExprKind::Set(members.iter().map(|member| self.evaluate(member, Type::Int)).collect::<Option<_>>()?)
+            }
+            _ => match Evaluator::new(self.module).value(expression, &Stack::new()) {
+                Ok(Value::Bool(truth)) => ExprKind::Bool(truth),
+                Ok(Value::Int(integer)) => self.number_literal(integer.into(), ty, span)?,
+                Ok(Value::Real(number)) => self.number_literal(number, ty, span)?,
+                Ok(_) => return self.fail(Diagnostic::invalid(span, "a constant set is a range or `set(e, …)`")),
+                Err(cause) => {
+                    return self.fail(Diagnostic::invalid(span, format!("this constant cannot be computed: {cause}")));
+                }
+            },
+        };
+        Some(Expr::new(kind, value_type(ty), span))
+    }
+
+    /// As it would be written: no literal is negative.
+    fn number_literal(&mut self, number: BigRational, ty: Type, span: SpanId) -> Option<ExprKind> {
+        if number.numer().bits().max(number.denom().bits()) > MAX_BITS {
+            let error = Diagnostic::invalid(span, format!("this constant has more than {MAX_BITS} bits"));
+            return self.fail(error.help("that is a limit of cqsl"));
+        }
+        if ty == Type::Prob && (number.is_negative() || number.numer() > number.denom()) {
+            let error = Diagnostic::invalid(span, format!("a `prob` lies in 0..=1, but this is {number}"));
+            return self.fail(error.help("declare it as a `real` if it is no probability"));
+        }
+        let size = ExprKind::Number(number.abs());
+        Some(if number.is_negative() { ExprKind::Negate(Expr::new(size, value_type(ty), span)) } else { size })
+    }
+
+    pub(super) fn use_constant(&mut self, constant: ItemId, span: SpanId) -> Option<Expr> {
+        let item = self.module.item(constant);
+        if constant == self.item {
+            let error = Diagnostic::invalid(span, format!("the constant `{}` uses itself", item.name));
+            return self.fail_once(error.help("only a `fn` can be recursive"));
+        }
+        let ItemKind::Constant(Constant { value, .. }) = &item.kind else { return self.fail_silently() };
+        let mut copied = self.index.all.copied.get();
+        if copied > MAX_COPIED {
+            let error = Diagnostic::invalid(span, "large constants are used too often");
+            return self.fail_once(error.help("that is a limit of cqsl: name the constant once, in a `fn`"));
+        }
+        let literal = copy(value, span, &mut copied);
+        self.index.all.copied.set(copied);
+        Some(literal)
+    }
+
+    pub(super) fn budget(&mut self, budget: &Budget) -> Option<u64> {
+        let name = match budget {
+            Budget::Steps(steps) => return Some(*steps),
+            Budget::Constant(name) => name,
+        };
+        let steps = match self.index.find_among(&name.text, CONSTANT) {
+            Some(constant) => match &self.module.item(constant).kind {
+                ItemKind::Constant(Constant { ty: Type::Int, value, .. }) => match &value.kind {
+                    ExprKind::Number(steps) => steps.numer().to_u64().filter(|steps| *steps > 0),
+                    _ => None,
+                },
+                ItemKind::Constant(_) => None,
+                _ => return None,
+            },
+            None if self.index.is_in_doubt(&name.text) => return None,
+            None => None,
+        };
+        let help = format!("write a number, or the name of an `int` constant in 1..={}", u64::MAX);
+        let error = Diagnostic::invalid(name.span, "a budget is one positive whole number of steps").help(help);
+        steps.or_else(|| self.fail(error))
+    }
+}
+
+/// A constant's value at the place where it is named. Adds the size of the copy to `words`.
+fn copy(value: &Expr, span: SpanId, words: &mut u64) -> Expr {
+    *words += WORDS_PER_NODE;
+    let kind = match &value.kind {
+        ExprKind::Number(number) => {
+            *words += (number.numer().bits() + number.denom().bits()) / 64;
+            ExprKind::Number(number.clone())
+        }
+        ExprKind::Negate(size) => ExprKind::Negate(copy(size, span, words)),
+        ExprKind::Range(Range { start, end, inclusive }) => ExprKind::Range(Range {
+            start: copy(start, span, words),
+            end: copy(end, span, words),
+            inclusive: *inclusive,
+        }),
+        ExprKind::Set(members) => ExprKind::Set(members.iter().map(|member| copy(member, span, words)).collect()),
+        other => other.clone(),
+    };
+    Expr::new(kind, value.ty, span)
+}

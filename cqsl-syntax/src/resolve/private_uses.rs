@@ -1,0 +1,111 @@
+//! What may name a variable that is private to a family.
+
+use super::Resolver;
+use super::private::Privacy;
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Claim, Expr, ExprKind, SpanId, Statement, StatementKind, Thread, VarId, Walk};
+use rustc_hash::FxHashSet;
+
+/// For a claim or a postexpectation.
+pub(super) fn named_after(name: &str, span: SpanId, family: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("each member of a family has its own `{name}`, so it cannot be named here"))
+        .related(family, "no code outside this family names it")
+        .help(format!("to make it one variable that all members share, write it before the family: `{name} := …;`"))
+}
+
+impl Resolver<'_> {
+    pub(super) fn check_claim(&mut self, claim: &Claim, privacy: &Privacy) {
+        for clause in claim.resource.iter().chain(&claim.ensures) {
+            if let Some((variable, span)) = first_named(clause, |it| privacy.owners.contains_key(&it)) {
+                self.report(named_after(&self.module.variable(variable).name, span, privacy.owners[&variable].1));
+            }
+        }
+    }
+
+    pub(super) fn check_contract(&mut self, thread: &Thread, own: &FxHashSet<VarId>) {
+        if let Some((variable, span)) = thread.requires.as_ref().and_then(|it| first_named(it, |it| own.contains(&it)))
+        {
+            let name = &self.module.variable(variable).name;
+            let message = format!("the `requires` of a family cannot name the private variable `{name}`");
+            self.report(
+                Diagnostic::invalid(span, message).help("it starts at 0, or as false, and the proof knows that"),
+            );
+        }
+        if let Some((variable, span)) = thread.ensures.as_ref().and_then(|it| outside_conditions(it, own)) {
+            let name = &self.module.variable(variable).name;
+            let message =
+                format!("the `ensures` of a family can name the private variable `{name}` only in a condition");
+            let help =
+                "its value is gone after the join: describe cells and weights by the index, or write `_` for a value";
+            self.report(Diagnostic::invalid(span, message).help(help));
+        }
+    }
+
+    pub(super) fn check_inside(&mut self, expression: &Expr, privacy: &Privacy) {
+        let is_hidden = |it| privacy.owners.get(&it).is_some_and(|(index, _)| !privacy.inside.contains(index));
+        let Some((variable, span)) = first_named(expression, is_hidden).filter(|_| privacy.is_whole) else { return };
+        let (index, family) = privacy.owners[&variable];
+        let [name, index] = [variable, index].map(|it| &self.module.variable(it).name);
+        let help = format!(
+            "a `share` right around the family can name it inside `all {index} {{ … }}` or `sum {index} {{ … }}`; \
+             to make it one variable that all members share, write it before the family"
+        );
+        self.report(named_after(name, span, family).help(help));
+    }
+
+    /// A step of one member must change no term but its own.
+    pub(super) fn check_sums(&mut self, invariant: &Expr, privacy: &Privacy) {
+        for part in Walk::new([invariant]).filter(|_| privacy.is_whole) {
+            let ExprKind::Sum(member, _, term) = &part.kind else { continue };
+            let family = self.gatherings.family_of.get(member);
+            let write = |variable: VarId| {
+                let binding = self.scope.variables.get(&self.module.variable(variable).name)?;
+                let is_own = privacy.owners.get(&variable).is_some_and(|(index, _)| Some(index) == family);
+                binding.first_write.filter(|_| binding.id == variable && !is_own)
+            };
+            let found = first_named(term, |it| write(it).is_some());
+            let Some((variable, span, write)) = found.and_then(|(it, span)| Some((it, span, write(it)?))) else {
+                continue;
+            };
+            let name = &self.module.variable(variable).name;
+            let message = format!("a `sum` cannot name `{name}`, which is written and is not private to its family");
+            let help = "a term may depend only on its member: copy the value into a private ghost variable";
+            self.report(Diagnostic::invalid(span, message).related(write, "written here").help(help));
+        }
+    }
+}
+
+/// The first free variable that is `wanted`, and where it first stands.
+fn first_named(expression: &Expr, wanted: impl Fn(VarId) -> bool) -> Option<(VarId, SpanId)> {
+    let variable = *expression.free.iter().find(|it| wanted(**it))?;
+    let uses = Walk::new([expression]).filter(|part| matches!(part.kind, ExprKind::Variable(it) if it == variable));
+    Some((variable, uses.map(|part| part.span).min()?))
+}
+
+fn outside_conditions(expression: &Expr, own: &FxHashSet<VarId>) -> Option<(VarId, SpanId)> {
+    let (mut pending, mut seen) = (vec![expression], FxHashSet::default());
+    while let Some(part) = pending.pop() {
+        match &part.kind {
+            _ if !seen.insert(part.id()) => {}
+            ExprKind::Variable(variable) if own.contains(variable) => return Some((*variable, part.span)),
+            ExprKind::Iverson(_) => {}
+            ExprKind::If(_, yes, no) => pending.extend([no, yes]),
+            other => other.for_each_operand(&mut |operand, _| pending.push(operand)),
+        }
+    }
+    None
+}
+
+/// Those of the statement itself, without the clauses of its threads.
+pub(super) fn annotations(statement: &Statement) -> Vec<&Expr> {
+    use StatementKind::*;
+    match &statement.kind {
+        While { invariant, decreases, up_to, .. } => invariant.iter().chain(decreases).chain(up_to).collect(),
+        For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
+        Share { resource: only, .. } | Assert(only) => vec![only],
+        Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],
+        Use(instance) => instance.arguments.iter().collect(),
+        Call(call) => call.by.iter().flat_map(|by| &by.bindings).map(|(_, value)| value).collect(),
+        _ => Vec::new(),
+    }
+}

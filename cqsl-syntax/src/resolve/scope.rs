@@ -1,0 +1,246 @@
+//! Variables: declaring them, finding them, and where each may be named.
+
+use super::Resolver;
+use super::index::{CALLABLE, CONSTANT};
+use super::private_uses::named_after;
+use crate::HeaderKind;
+use crate::parse::ast::{Name, Parameter};
+use cqsl_messages::Diagnostic;
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Type, VarId, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Parameter,
+    Local,
+    Logical,
+    Ghost,
+    /// A local of the members of the family that begins here. It gets this role once the body is checked.
+    Private(SpanId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Binding {
+    pub id: VarId,
+    pub role: Role,
+    pub first_write: Option<SpanId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scope {
+    pub variables: FxHashMap<String, Binding>,
+    /// Binders, the indices of families and `result`, innermost last. They hide the item's variables.
+    pub bound: Vec<VarId>,
+    /// The words of statements that could not be read.
+    pub in_doubt: FxHashSet<String>,
+    /// Names that were declared twice. A use of one fails without a further error.
+    pub ambiguous: FxHashSet<String>,
+}
+
+impl Scope {
+    /// Real or ghost.
+    pub fn local(&self, name: &str) -> Option<VarId> {
+        self.variables.get(name).filter(|it| matches!(it.role, Role::Local | Role::Ghost)).map(|it| it.id)
+    }
+}
+
+/// Where an expression stands, as far as that limits what it may name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    Annotation,
+    /// What a program evaluates when it runs.
+    Code,
+    Ghost,
+    Where,
+    /// The `requires` of a program or theorem.
+    Requires,
+    /// The `decreases` of a program.
+    Measure,
+    /// The clauses of a `fn` or `pred`.
+    Contract,
+    /// The claim of a lemma, unless it has the form `X <= Y`.
+    Fact,
+    /// The `by` block of a lemma.
+    Proof,
+}
+
+/// The type of an expression that reads a declaration.
+pub(super) fn value_type(declared: Type) -> Type {
+    if declared == Type::Prob { Type::Real } else { declared }
+}
+
+pub(super) fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Int => "an `int`",
+        Type::Real => "a `real`",
+        Type::Prob => "a `prob`",
+        Type::Bool => "a `bool`",
+        Type::Set => "a `set`",
+        Type::Array => "an `array`",
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn new_variable(&mut self, name: &Name, ty: Type) -> VarId {
+        self.module.variables.push(Variable { name: name.text.clone(), ty, span: name.span });
+        VarId(self.module.variables.len() as u32 - 1)
+    }
+
+    pub(super) fn declare(&mut self, parameters: &[Parameter], role: Role) -> Vec<VarId> {
+        let declare_one = |Parameter { name, ty }: &Parameter| {
+            let id = self.new_variable(name, *ty);
+            if let Some(first) = self.scope.variables.remove(&name.text) {
+                let error = Diagnostic::invalid(name.span, format!("two variables are named `{}`", name.text));
+                let first = self.module.variable(first.id).span;
+                self.report(error.related(first, "the first one").help("rename one of them"));
+                self.scope.ambiguous.insert(name.text.clone());
+            } else {
+                self.scope.variables.insert(name.text.clone(), Binding { id, role, first_write: None });
+            }
+            id
+        };
+        parameters.iter().map(declare_one).collect()
+    }
+
+    /// Notes what real or ghost code writes, and returns the variables that are new.
+    pub(super) fn declare_locals(&mut self, writes: &[Name], role: Role) -> Vec<VarId> {
+        let mut locals = Vec::new();
+        for name in writes {
+            if let Some(binding) = self.scope.variables.get_mut(&name.text) {
+                if (binding.role, role) == (Role::Parameter, Role::Local)
+                    && matches!(self.module.variable(binding.id).ty, Type::Int | Type::Bool)
+                {
+                    binding.first_write.get_or_insert(name.span);
+                }
+            } else if !self.scope.ambiguous.contains(&name.text) {
+                let id = self.new_variable(name, Type::Int);
+                let binding = Binding { id, role, first_write: Some(name.span) };
+                self.scope.variables.insert(name.text.clone(), binding);
+                locals.push(id);
+            }
+        }
+        locals
+    }
+
+    pub(super) fn binding<T>(&mut self, variable: VarId, check: impl FnOnce(&mut Self) -> T) -> T {
+        self.scope.bound.push(variable);
+        let result = check(self);
+        self.scope.bound.pop();
+        result
+    }
+
+    pub(super) fn read(&mut self, name: &Name, span: SpanId) -> Option<Expr> {
+        let bound = self.scope.bound.iter().rev().find(|id| self.module.variable(**id).name == name.text);
+        let id = match (bound, self.scope.variables.get(&name.text)) {
+            (Some(&id), _) => id,
+            (None, Some(&binding)) => self.permitted(name, binding)?,
+            (None, None) => {
+                return match self.index.find_among(&name.text, CONSTANT) {
+                    Some(constant) => self.use_constant(constant, span),
+                    None => self.unknown_variable(name),
+                };
+            }
+        };
+        Some(Expr::new(ExprKind::Variable(id), value_type(self.module.variable(id).ty), span))
+    }
+
+    fn permitted(&mut self, Name { text, span }: &Name, binding: Binding) -> Option<VarId> {
+        let error = match (self.place, binding.role, binding.first_write) {
+            (Place::Code, Role::Ghost, _) => {
+                Diagnostic::invalid(*span, format!("real code cannot read the ghost variable `{text}`"))
+                    .related(self.module.variable(binding.id).span, "ghost code writes it here")
+                    .help("it does not exist when the program runs: drop `ghost` if the program needs its value")
+            }
+            (_, Role::Ghost, _) if !self.in_body => {
+                Diagnostic::invalid(*span, format!("the ghost variable `{text}` exists only in the program's body"))
+                    .related(self.module.variable(binding.id).span, "ghost code writes it here")
+                    .help("speak of real variables and cells here; an invariant can tie them to the ghost variable")
+            }
+            (_, Role::Private(family), _) => named_after(text, *span, family),
+            (Place::Code, Role::Logical, _) => {
+                Diagnostic::invalid(*span, format!("code cannot read the logical variable `{text}`"))
+                    .help("only annotations may name it: make it a parameter if the program needs its value")
+            }
+            (Place::Requires, Role::Local, _) => {
+                Diagnostic::invalid(*span, format!("`requires` cannot name the local `{text}`"))
+                    .help("a proof holds for any initial value of a local: make it a parameter to constrain it")
+            }
+            (Place::Measure, Role::Local, _) => {
+                Diagnostic::invalid(*span, format!("the `decreases` of a program cannot name the local `{text}`"))
+                    .help("it is taken on entry: name parameters and logical variables")
+            }
+            (Place::Where, _, Some(write)) => {
+                Diagnostic::invalid(*span, format!("`where` cannot name `{text}`, which the program writes"))
+                    .related(write, "written here")
+                    .help("`where` holds throughout: put a condition on the initial value into `requires`, as `[b]`")
+            }
+            _ => return Some(binding.id),
+        };
+        self.fail(error)
+    }
+
+    fn unknown_variable<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
+        if self.scope.in_doubt.contains(text) || self.scope.ambiguous.contains(text) || self.index.is_in_doubt(text) {
+            return self.fail_silently();
+        }
+        let bound = self.scope.bound.iter().map(|id| self.module.variable(*id).name.as_str());
+        let help = if self.index.find_among(text, CALLABLE).is_some() {
+            Some(format!("to use the item of this name, call it: `{text}(…)`"))
+        } else if text == "result" {
+            Some("`result` is the value of a `fn`, and only its `ensures` can name it".into())
+        } else {
+            let variables = bound.chain(self.scope.variables.keys().map(String::as_str));
+            self.did_you_mean(text, variables.chain(self.index.names_among(CONSTANT)))
+        };
+        let help = help.unwrap_or_else(|| match self.place {
+            _ if self.index.all.kind(self.item) == HeaderKind::Constant => {
+                "a constant names only other constants and `fn`s".into()
+            }
+            Place::Ghost => "declare it, or write to it in ghost code, which makes it a ghost variable".into(),
+            Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
+            _ if self.index.all.kind(self.item) == HeaderKind::Lemma => match self.in_body {
+                true => "make it a parameter, or write to it, which makes it a local".into(),
+                false => "make it a parameter: a local of the `by` block exists only there".into(),
+            },
+            _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
+        });
+        self.fail_once(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))
+    }
+
+    /// A variable that is given a value of this type.
+    pub(super) fn target_of(&mut self, name: &Name, given: Type) -> Option<VarId> {
+        let id = self.target(name)?;
+        let Variable { ty, span: declared, .. } = *self.module.variable(id);
+        if ty == given {
+            return Some(id);
+        }
+        let message = format!("`{}` is {}, but is given {} here", name.text, type_name(ty), type_name(given));
+        let error =
+            Diagnostic::invalid(name.span, message).help("a variable has one type: use another one for this value");
+        self.fail(if declared == name.span { error } else { error.related(declared, "it first stands here") })
+    }
+
+    pub(super) fn target(&mut self, Name { text, span }: &Name) -> Option<VarId> {
+        let Some(&binding) = self.scope.variables.get(text) else { return self.fail_silently() };
+        let Variable { ty, span: declared, .. } = *self.module.variable(binding.id);
+        let (message, help) = if binding.role == Role::Logical {
+            (format!("the logical variable `{text}` cannot be written"), "write to a local with another name")
+        } else if self.place == Place::Ghost && binding.role != Role::Ghost {
+            let (kind, remark) = match binding.role {
+                Role::Parameter => ("parameter", "declared here"),
+                _ => ("real variable", "real code writes it here"),
+            };
+            let error = Diagnostic::invalid(*span, format!("ghost code cannot write the {kind} `{text}`"));
+            let help = "ghost code is erased before the program runs: give it a variable of its own";
+            return self.fail(error.related(declared, remark).help(help));
+        } else if binding.role != Role::Ghost && !matches!(ty, Type::Int | Type::Bool) {
+            (
+                format!("`{text}` is {}, so it cannot be written", type_name(ty)),
+                "only `int` and `bool` variables can be written",
+            )
+        } else {
+            return Some(binding.id);
+        };
+        self.fail(Diagnostic::invalid(*span, message).related(declared, "declared here").help(help))
+    }
+}
