@@ -2,37 +2,9 @@
 
 use super::{Duty, Rules};
 use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Expr, ExprKind, Family, SpanId, Statement, StatementKind, VarId, for_each_statement};
-use std::collections::{BTreeMap, BTreeSet};
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, VarId};
 
-/// The variables that a block writes, each with its first write.
-pub(super) fn written(block: &[Statement]) -> BTreeMap<VarId, SpanId> {
-    let mut writes = BTreeMap::new();
-    for_each_statement(block, &mut |statement| {
-        let across = families(statement).flat_map(|family| &family.private).map(|private| &private.across);
-        for &target in statement.targets().iter().chain(across) {
-            writes.entry(target).or_insert(statement.span);
-        }
-    });
-    writes
-}
-
-/// The variables that the code of a block names, ghost code included.
-pub(super) fn named(block: &[Statement]) -> BTreeSet<VarId> {
-    let mut names = BTreeSet::new();
-    for_each_statement(block, &mut |statement| {
-        names.extend(statement.operands().into_iter().flat_map(|operand| &operand.free).chain(statement.targets()));
-        names.extend(
-            families(statement).flat_map(|family| family.range.start.free.iter().chain(&family.range.end.free)),
-        );
-    });
-    names
-}
-
-fn families(statement: &Statement) -> impl Iterator<Item = &Family> {
-    let threads = if let StatementKind::Threads(threads) = &statement.kind { &threads[..] } else { &[] };
-    threads.iter().flat_map(|thread| &thread.family)
-}
+pub(super) use cqsl_runtime::tree::{named, written};
 
 /// The first place where an expression names one of its free variables.
 pub(super) fn first_mention(expr: &Expr, variable: VarId) -> SpanId {

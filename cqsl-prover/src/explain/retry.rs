@@ -3,7 +3,6 @@
 use crate::decide::is_easily_proved;
 use cqsl_kernel::rules::{self, Obligation};
 use cqsl_runtime::tree::{ItemId, ItemKind, Module, SpanId, Statement, StatementKind};
-use cqsl_syntax::blocks_mut;
 
 /// For each query.
 const STEPS: u64 = 500_000;
@@ -30,6 +29,6 @@ fn apply(block: &mut [Statement], edit: Edit<'_>) {
         if statement.span == edit.0 {
             edit.1(&mut statement.kind);
         }
-        blocks_mut(&mut statement.kind).into_iter().for_each(|inner| apply(inner, edit));
+        statement.blocks_mut().into_iter().for_each(|inner| apply(inner, edit));
     }
 }

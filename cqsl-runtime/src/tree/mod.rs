@@ -8,11 +8,13 @@ mod item;
 pub mod print;
 mod rebuild;
 mod statement;
+mod variables;
 mod walk;
 
 pub use expression::*;
 pub use item::*;
 pub use statement::*;
+pub use variables::{Fork, named, private_within, written};
 pub use walk::Walk;
 
 /// A stretch of source text: an index into [`Module::lines`] and into the parser's table of spans.

@@ -166,6 +166,19 @@ impl Statement {
         }
     }
 
+    /// The same blocks, to be changed.
+    pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
+        use StatementKind::*;
+        match &mut self.kind {
+            Choice { left: a, right: b, .. } | If { yes: a, no: b, .. } => vec![a, b],
+            While { body, .. } | Atomic(body) | Block(body) | Share { body, .. } | Frame { body, .. } => vec![body],
+            For { body, .. } | Await { body, .. } | Ghost(body) => vec![body],
+            Either(blocks) => blocks.iter_mut().collect(),
+            Threads(threads) => threads.iter_mut().map(|thread| &mut thread.body).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The variables that this statement itself writes.
     pub fn targets(&self) -> &[VarId] {
         use StatementKind::*;

@@ -4,13 +4,7 @@ use super::Resolver;
 use super::index::CONSTANT;
 use crate::parse::ast::{self, Name};
 use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Family, Range, SpanId, Statement, StatementKind, Thread, Type};
-
-/// Those that this statement itself starts.
-pub(super) fn families(statement: &Statement) -> impl Iterator<Item = (&Thread, &Family)> {
-    let threads = if let StatementKind::Threads(threads) = &statement.kind { &threads[..] } else { &[] };
-    threads.iter().filter_map(|thread| Some((thread, thread.family.as_ref()?)))
-}
+use cqsl_runtime::tree::{Family, Range, SpanId, StatementKind, Thread, Type};
 
 impl Resolver<'_> {
     pub(super) fn threads(&mut self, threads: &[ast::Thread], span: SpanId) -> Option<StatementKind> {

@@ -2,29 +2,17 @@
 //! anything move those of a family.
 
 use super::Resolver;
-use super::family::families;
 use crate::parse::ast::{self, Clauses, Name};
 use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Family, Range, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement};
-use rustc_hash::{FxHashMap, FxHashSet};
-
-/// For each variable, the threads of one `||` that write it, each with its first write.
-type Writers = FxHashMap<VarId, Vec<(usize, SpanId)>>;
+use cqsl_runtime::tree::{Family, Fork, Range, SpanId, Statement, StatementKind, Type, VarId, for_each_statement};
 
 /// What surrounds a statement.
 #[derive(Default)]
-struct Around {
+struct Around<'s> {
     /// The variables that must stay as they are, each with the head of its loop and whether it is the index.
     fixed: Vec<(VarId, SpanId, bool)>,
-    forks: Vec<Fork>,
-}
-
-struct Fork {
-    writers: Writers,
-    /// The number of the present thread.
-    own: usize,
-    /// If that is a family: the variables that its members do not share.
-    private: Option<FxHashSet<VarId>>,
+    /// Each with the position of the present thread.
+    forks: Vec<(Fork<'s>, usize)>,
 }
 
 impl Resolver<'_> {
@@ -57,14 +45,14 @@ impl Resolver<'_> {
     pub(super) fn check_bounds(&mut self, body: &[Statement]) {
         let mut any = false;
         for_each_statement(body, &mut |statement| {
-            any |= matches!(statement.kind, StatementKind::For { .. }) || families(statement).next().is_some();
+            any |= matches!(statement.kind, StatementKind::For { .. }) || statement.families().next().is_some();
         });
         if any {
             self.check_writes(body, &mut Around::default());
         }
     }
 
-    fn check_writes(&mut self, block: &[Statement], around: &mut Around) {
+    fn check_writes<'s>(&mut self, block: &'s [Statement], around: &mut Around<'s>) {
         for statement in block {
             if let Some(&fixed) = around.fixed.iter().rfind(|(variable, ..)| statement.targets().contains(variable)) {
                 self.moved(fixed, "its body", statement.span);
@@ -82,11 +70,10 @@ impl Resolver<'_> {
                 }
                 StatementKind::Threads(threads) => {
                     let depth = around.forks.len();
-                    around.forks.push(Fork { writers: writers(threads), own: 0, private: None });
+                    around.forks.push((Fork::of(threads), 0));
                     self.check_family_bounds(statement, around);
                     for (number, thread) in threads.iter().enumerate() {
-                        around.forks[depth].own = number;
-                        around.forks[depth].private = private_within(thread);
+                        around.forks[depth].1 = number;
                         self.check_writes(&thread.body, around);
                     }
                     around.forks.pop();
@@ -104,10 +91,10 @@ impl Resolver<'_> {
 
     /// The innermost fork is that of `statement`.
     fn check_family_bounds(&mut self, statement: &Statement, around: &Around) {
-        for (thread, Family { range, .. }) in families(statement) {
+        for (thread, Family { range, .. }) in statement.families() {
             let mut writes = range.start.free.iter().chain(&range.end.free).filter_map(|variable| {
-                let inside = around.forks.last()?.writers.get(variable).and_then(|writes| writes.first());
-                Some((*variable, inside.map(|(_, write)| *write).or_else(|| around.write_beside(*variable))?))
+                let inside = around.forks.last()?.0.first_write(*variable);
+                Some((*variable, inside.or_else(|| around.write_beside(*variable))?))
             });
             if let Some((variable, write)) = writes.next() {
                 let name = &self.module.variable(variable).name;
@@ -131,37 +118,13 @@ impl Resolver<'_> {
     }
 }
 
-impl Around {
+impl Around<'_> {
     fn write_beside(&self, variable: VarId) -> Option<SpanId> {
-        self.forks.iter().find_map(|Fork { writers, own, private }| {
-            let members_share = private.as_ref().is_some_and(|private| !private.contains(&variable));
-            writers.get(&variable)?.iter().find(|(thread, _)| thread != own || members_share).map(|(_, write)| *write)
-        })
+        self.forks.iter().find_map(|(fork, position)| fork.write_beside(*position, variable))
     }
-}
-
-fn private_within(thread: &Thread) -> Option<FxHashSet<VarId>> {
-    let mut all = vec![thread.family.as_ref()?];
-    for_each_statement(&thread.body, &mut |statement| all.extend(families(statement).map(|(_, family)| family)));
-    Some(all.iter().flat_map(|family| &family.private).map(|private| private.variable).collect())
 }
 
 fn fixed_by(index: VarId, range: &Range, head: SpanId) -> impl Iterator<Item = (VarId, SpanId, bool)> {
     let bounds = range.start.free.iter().chain(&range.end.free);
     std::iter::once((index, head, true)).chain(bounds.map(move |variable| (*variable, head, false)))
-}
-
-fn writers(threads: &[Thread]) -> Writers {
-    let mut writers = Writers::default();
-    for (number, thread) in threads.iter().enumerate() {
-        for_each_statement(&thread.body, &mut |statement| {
-            for target in statement.targets() {
-                let writes = writers.entry(*target).or_default();
-                if writes.last().is_none_or(|(last, _)| *last != number) {
-                    writes.push((number, statement.span));
-                }
-            }
-        });
-    }
-    writers
 }

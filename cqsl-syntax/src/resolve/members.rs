@@ -1,7 +1,6 @@
 //! `all i { b }` and `sum i { e }`, by which the invariant of a `share` speaks of the members of a family.
 
 use super::Resolver;
-use super::family::families;
 use crate::parse::ast::{self, Gather, Name};
 use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Family, Private, SpanId, StatementKind, Type, VarId};
@@ -31,7 +30,7 @@ impl Resolver<'_> {
             return Some(StatementKind::Share { resource: resource?, body });
         }
         let body = self.block(written);
-        self.gatherings.families = body.iter().flat_map(families).map(|(_, family)| family.clone()).collect();
+        self.gatherings.families = body.iter().flat_map(|it| it.families()).map(|(_, family)| family.clone()).collect();
         self.gatherings.in_doubt = body.is_empty();
         let resource = self.annotation(resource, "share");
         (self.gatherings.families, self.gatherings.in_doubt) = (Vec::new(), false);

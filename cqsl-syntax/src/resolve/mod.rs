@@ -31,11 +31,8 @@ mod while_loop;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
-pub(crate) use private::named_by_code;
 pub(crate) use suggest::nearest;
 pub(crate) use visible::Unit;
-
-pub use private::blocks_mut;
 
 use crate::parse::ast;
 use cqsl_messages::Diagnostic;

@@ -1,7 +1,6 @@
 //! Which variables each member of a family has for itself.
 
 use super::Resolver;
-use super::family::families;
 use super::members::Lowering;
 use super::private_uses::annotations;
 use super::scope::Role;
@@ -31,7 +30,7 @@ pub(super) struct Privacy {
 impl Resolver<'_> {
     pub(super) fn find_private(&mut self, program: &mut Program, is_whole: bool) {
         let mut any = false;
-        for_each_statement(&program.body, &mut |statement| any |= families(statement).next().is_some());
+        for_each_statement(&program.body, &mut |statement| any |= statement.families().next().is_some());
         if !any {
             return;
         }
@@ -81,7 +80,7 @@ impl Resolver<'_> {
             }
             match &mut statement.kind {
                 StatementKind::Threads(threads) => threads.iter_mut().for_each(|it| self.settle_thread(it, privacy)),
-                other => blocks_mut(other).into_iter().for_each(|inner| self.settle_block(inner, privacy)),
+                _ => statement.blocks_mut().into_iter().for_each(|inner| self.settle_block(inner, privacy)),
             }
         }
     }
@@ -105,7 +104,7 @@ impl Resolver<'_> {
 /// Ghost code counts only for ghost variables.
 fn find_homes(block: &[Statement], in_ghost: bool, around: &mut Vec<Owner>, homes: &mut Homes) {
     for statement in block {
-        for variable in named_by_code(statement) {
+        for variable in statement.names() {
             if let Some((_, home)) = homes.get_mut(&variable).filter(|(is_ghost, _)| *is_ghost == in_ghost) {
                 let home = home.get_or_insert_with(|| around.clone());
                 home.truncate(home.iter().zip(&*around).take_while(|(a, b)| a == b).count());
@@ -122,24 +121,5 @@ fn find_homes(block: &[Statement], in_ghost: bool, around: &mut Vec<Owner>, home
             let in_ghost = in_ghost || matches!(statement.kind, StatementKind::Ghost(_));
             statement.blocks().into_iter().for_each(|inner| find_homes(inner, in_ghost, around, homes));
         }
-    }
-}
-
-/// What this statement itself reads or writes.
-pub(crate) fn named_by_code(statement: &Statement) -> Vec<VarId> {
-    let bounds = families(statement).flat_map(|(_, family)| [&family.range.start, &family.range.end]);
-    let read = statement.operands().into_iter().chain(bounds).flat_map(|operand| &operand.free);
-    read.chain(statement.targets()).copied().collect()
-}
-
-/// The blocks directly inside a statement.
-pub fn blocks_mut(kind: &mut StatementKind) -> Vec<&mut Block> {
-    use StatementKind::*;
-    match kind {
-        Choice { left: a, right: b, .. } | If { yes: a, no: b, .. } => vec![a, b],
-        While { body, .. } | Atomic(body) | Block(body) | Share { body, .. } | Frame { body, .. } => vec![body],
-        For { body, .. } | Await { body, .. } | Ghost(body) => vec![body],
-        Either(blocks) => blocks.iter_mut().collect(),
-        _ => Vec::new(),
     }
 }

@@ -1,7 +1,6 @@
 //! Warns of a variable that threads share although nothing else names it, as when one was pasted from the other.
 
 use super::Parsed;
-use crate::resolve::named_by_code;
 use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::{ItemId, Module, SpanId, Statement, StatementKind, VarId, for_each_statement};
 use std::collections::{BTreeMap, BTreeSet};
@@ -60,7 +59,7 @@ impl Parsed {
 fn uses(block: &[Statement]) -> BTreeMap<VarId, Uses> {
     let mut uses = BTreeMap::<VarId, Uses>::new();
     for_each_statement(block, &mut |statement| {
-        for variable in named_by_code(statement) {
+        for variable in statement.names() {
             uses.entry(variable).or_default().count += 1;
         }
         for target in statement.targets() {
