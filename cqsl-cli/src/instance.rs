@@ -108,7 +108,7 @@ impl Arguments {
                 diagnostics::draw_warning(&format!("the file has {errors} {place} `{name}`; see `cqsl check`"));
             }
         }
-        let warnings = models[index].parsed.warnings_for_run(id);
+        let warnings = cqsl_prover::warnings_for_run(&models[index].parsed.module, id);
         diagnostics::draw_all(warnings.iter().map(|warning| (&models[index], warning)));
 
         let (model, _) = self.start(module, id, &[]).map_err(Failure::Call)?;

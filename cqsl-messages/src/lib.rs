@@ -3,9 +3,13 @@
 //! No verdict rests on this crate. The trusted code hands it facts, and takes nothing back but an error to report. It
 //! serves the other `cqsl` crates and is not a stable interface.
 
+pub mod characters;
 mod diagnostic;
+pub mod files;
 mod landmarks;
+pub mod names;
 mod points;
+pub mod spelling;
 
 pub use diagnostic::{Counterexample, Diagnostic, Kind};
 pub use landmarks::{Landmark, Landmarks, Need, Passage};

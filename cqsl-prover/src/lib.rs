@@ -24,6 +24,8 @@ mod explain;
 
 mod outline;
 
+mod lints;
+
 mod check;
 
 pub use check::{Check, Checked, Report, prove};
@@ -34,4 +36,5 @@ pub use cqsl_syntax::{
     parse_text, parse_tokens,
 };
 pub use decide::{Cache, Options, Solver};
+pub use lints::warnings_for_run;
 pub use outline::{Annotation, Line, Outline, outline};

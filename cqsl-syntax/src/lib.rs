@@ -6,6 +6,7 @@
 
 mod file;
 mod parse;
+mod reported;
 mod resolve;
 mod source;
 

@@ -52,7 +52,14 @@ pub fn program(module: &Module, name: &str, program: &Program) -> String {
 fn as_text(comments: &[String]) -> String {
     let mut text = String::new();
     let mut open_fence: Option<String> = None;
-    for line in comments.iter().flat_map(|comment| comment.split('\n')) {
+    let lines = || comments.iter().flat_map(|comment| comment.split('\n'));
+    // In a table, a `|` ends a cell even within backticks.
+    let has_table = lines().any(|line| {
+        line.contains('-') && line.contains('|') && line.trim_matches([' ', '\t', '|', '-', ':', '>']).is_empty()
+    });
+    // Whether, since the start of the paragraph, it is unclear which backticks make a pair.
+    let mut is_unclear = false;
+    for line in lines() {
         let line = line.strip_prefix(' ').unwrap_or(line);
         let start = line.trim();
         let fence = ['`', '~'].into_iter().find_map(|mark| {
@@ -68,22 +75,30 @@ fn as_text(comments: &[String]) -> String {
                 text.push_str(&format!("{fence}text"));
                 open_fence = Some(fence.into());
             }
-            (None, None) => text.push_str(&escape_tags(line)),
+            (None, None) => {
+                is_unclear = !line.trim_matches([' ', '\t']).is_empty() && (is_unclear || has_unclear_backticks(line));
+                let may_be_cut = has_table && line.contains('|');
+                text.push_str(&if is_unclear || may_be_cut { line.replace('<', "&lt;") } else { escape_tags(line) });
+            }
         }
         text.push('\n');
     }
     text + &open_fence.unwrap_or_default() + "\n\n"
 }
 
-/// Leaves alone what stands between single backticks.
+/// Whether a code span may run on to the next line, or a backtick may be none of a span, as in the target of a link.
+fn has_unclear_backticks(line: &str) -> bool {
+    let is_in_link = |(at, _)| line[at..].contains('`') || !line[at..].contains(')');
+    line.matches('`').count() % 2 == 1
+        || line.contains("``")
+        || line.contains("\\`")
+        || line.match_indices("](").chain(line.match_indices("]:")).any(is_in_link)
+}
+
+/// Leaves alone what stands between backticks.
 fn escape_tags(line: &str) -> String {
-    let parts: Vec<&str> = line.split('`').collect();
-    let is_plain = line.contains("``") || line.contains("\\`");
-    let escape = |(index, part): (usize, &&str)| {
-        let is_code = !is_plain && index % 2 == 1 && index + 1 < parts.len();
-        if is_code { (*part).to_owned() } else { part.replace('<', "&lt;") }
-    };
-    parts.iter().enumerate().map(escape).collect::<Vec<_>>().join("`")
+    let escape = |(index, part): (usize, &str)| if index % 2 == 1 { part.into() } else { part.replace('<', "&lt;") };
+    line.split('`').enumerate().map(escape).collect::<Vec<_>>().join("`")
 }
 
 #[cfg(test)]
@@ -92,7 +107,15 @@ mod tests {
 
     #[test]
     fn tags_are_escaped_outside_code_and_fences_are_closed() {
-        let comments = [" x := <r>, `y := <r>`, `<b>", " ```rust", " <r> := 1;"].map(String::from);
-        assert_eq!(as_text(&comments), "x := &lt;r>, `y := <r>`, `&lt;b>\n```text\n<r> := 1;\n```\n\n");
+        let comments = [" x := <r>, `y := <r>`", " `<b>", " ```rust", " <r> := 1;"].map(String::from);
+        assert_eq!(as_text(&comments), "x := &lt;r>, `y := <r>`\n`&lt;b>\n```text\n<r> := 1;\n```\n\n");
+    }
+
+    #[test]
+    fn no_tag_passes_for_code_where_markdown_pairs_backticks_otherwise() {
+        for text in ["`a\nb` <img> `c`", "`a\nb\nc` <img> `d\ne`", "[a](`) <img> `", "a | b\n-|-\n`c | <img>`"] {
+            assert!(!as_text(&[text.into()]).contains('<'), "{text}");
+        }
+        assert_eq!(as_text(&["`a\n\n`<r>`".into()]), "`a\n\n`<r>`\n\n\n");
     }
 }

@@ -5,7 +5,7 @@ mod report;
 pub use report::{Checked, Report};
 
 use crate::decide::{self, Decided, Options, Verdict};
-use crate::explain;
+use crate::{explain, lints};
 use cqsl_kernel::rules::{Debts, Obligation};
 use cqsl_kernel::{Owed, depth};
 use cqsl_messages::{Diagnostic, Kind};
@@ -25,8 +25,8 @@ impl Check for Parsed {
     fn check(&self, options: &Options) -> Report {
         let mut report = on_own_thread(&self.module, options, true);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
-        self.mention_cell_products(&mut report.diagnostics);
-        report.diagnostics.extend(self.module.item_ids().flat_map(|id| self.shared_locals(id)));
+        lints::mention_cell_products(self, &mut report.diagnostics);
+        report.diagnostics.extend(lints::of_variables(&self.module));
         report.proof.take_if(|proof| !self.accepted().is_some_and(|module| proof.is_of(module)));
         report.diagnostics.extend(report.unexplained(&self.module));
         report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).order());

@@ -237,6 +237,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
         }
         let assertions = encoding.assertions(effort);
         if let Some(proof) = encoding.problem().is_absurd() {
+            self.solver.keep(encoding.problem().query(assertions.len(), 0));
             return ControlFlow::Break(Ok(proof));
         }
         if size.replace(assertions.len()) == Some(assertions.len()) {

@@ -63,7 +63,7 @@ impl<'a> CachedSolver<'a> {
     }
 
     /// A query that is asked again with a larger budget is kept once.
-    fn keep(&self, query: Query<'_>) {
+    pub fn keep(&self, query: Query<'_>) {
         if !self.options.keep_queries {
             return;
         }

@@ -148,3 +148,33 @@ fn each_wrong_use_gives_one_error() {
 fn the_new_words_are_still_names() {
     crate::valid("fn use(const: int) -> int { const } program std(const: int) { const := use(const); use := 1; }");
 }
+
+#[test]
+#[cfg(unix)]
+fn the_order_of_a_link_and_its_file_does_not_matter() {
+    let verdicts = |name: &str, files: &[(&str, &str)]| {
+        let root = folder(name, &[&[("parts/a", r#"use "b"; pub const A: int = B;"#)], files].concat());
+        std::os::unix::fs::symlink("parts/a", root.join("link")).unwrap();
+        [r#"use "link"; use "parts/a";"#, r#"use "parts/a"; use "link";"#, r#"use "link";"#].map(|uses| {
+            fs::write(root.join("main"), format!("{uses} lemma l() {{ A == 1 }}")).unwrap();
+            errors(&parse_main(&root)).is_empty()
+        })
+    };
+    let (one, two) = ("pub const B: int = 1;", "pub const B: int = 2;");
+    assert_eq!(verdicts("beside_file", &[("parts/b", one)]), [true; 3]);
+    assert_eq!(verdicts("beside_both", &[("parts/b", one), ("b", two)]), [true; 3]);
+    assert_eq!(verdicts("beside_link", &[("b", one)]), [false, false, true]);
+}
+
+#[test]
+fn a_path_that_was_pasted_gets_a_hint() {
+    for (main, help) in [
+        ("use “a.cqsl”;", "straight quotes"),
+        (r#"use "parts\lock.cqsl";"#, "write `/`"),
+        (r#"use "parts\table.cqsl";"#, "write `/`"),
+        (r#"use "parts\\lock.cqsl";"#, "write `/`"),
+    ] {
+        let found = parse("pasted", &[("main", main)]).diagnostics;
+        assert!(found[0].help.as_ref().is_some_and(|it| it.contains(help)), "{main}: {found:?}");
+    }
+}

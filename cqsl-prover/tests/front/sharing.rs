@@ -102,7 +102,7 @@ fn threads_that_share_a_variable_of_their_own_get_one_warning() {
         let parsed = valid(text);
         let found = parsed.check(&Options::default()).diagnostics;
         assert!(found.iter().all(|it| it.kind == Kind::Warning && it.message.contains("the same `x`")), "{found:?}");
-        assert_eq!(parsed.warnings_for_run(ItemId(0)).len(), found.len());
+        assert_eq!(cqsl_prover::warnings_for_run(&parsed.module, ItemId(0)).len(), found.len());
         found.len()
     };
     for pasted in [

@@ -190,6 +190,20 @@ impl Statement {
         }
     }
 
+    /// The annotations of this statement itself, without the clauses of its threads.
+    pub fn annotations(&self) -> Vec<&Expr> {
+        use StatementKind::*;
+        match &self.kind {
+            While { invariant, decreases, up_to, .. } => invariant.iter().chain(decreases).chain(up_to).collect(),
+            For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
+            Share { resource: only, .. } | Assert(only) => vec![only],
+            Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],
+            Use(instance) => instance.arguments.iter().collect(),
+            Call(call) => call.by.iter().flat_map(|by| &by.bindings).map(|(_, value)| value).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The expressions that this statement itself evaluates when it runs, so no annotation.
     pub fn operands(&self) -> Vec<&Expr> {
         use StatementKind::*;

@@ -1,9 +1,10 @@
 //! The tree as it was written, before names and types are checked.
 
 use crate::Header;
+use crate::reported::Reported;
 use cqsl_runtime::tree::{Arithmetic, Comparison, SpanId, Type};
 use num_rational::BigRational;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -39,7 +40,8 @@ pub struct Item {
     /// `None` if a syntax error left too little to check.
     pub kind: Option<ItemKind>,
     pub budget: Option<Budget>,
-    pub has_errors: bool,
+    /// Of its syntax.
+    pub error: Option<Reported>,
     pub mentions: Mentions,
 }
 
@@ -66,6 +68,8 @@ pub struct Mentions {
     /// By real code.
     pub writes: Vec<Name>,
     pub ghost_writes: Vec<Name>,
+    /// What any statement but a `for` writes.
+    pub assigned: FxHashSet<String>,
     /// The first `*` between two cells.
     pub cell_product: Option<SpanId>,
     /// The words of statements with a syntax error. One of them may be a local.
@@ -299,6 +303,8 @@ pub struct Family {
     pub range: Expr,
     /// Where the body writes the index, which is an error.
     pub index_write: Option<SpanId>,
+    /// How many statements of the real code in the body write each name.
+    pub writes: FxHashMap<String, usize>,
 }
 
 pub struct Thread {

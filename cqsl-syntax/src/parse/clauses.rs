@@ -9,6 +9,9 @@ use proc_macro2::Delimiter::Parenthesis;
 const CLAUSES: &[&str] =
     &["for", "uses", "where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
 
+/// The owner whose `ensures` binds `result`.
+pub(super) const FUNCTION: &str = "a `fn`";
+
 impl Parser<'_> {
     pub(super) fn parameters(&mut self) -> Result<Vec<Parameter>> {
         self.group(Parenthesis, "parameters in `(…)`", |parser| parser.list(Self::parameter))
@@ -93,7 +96,11 @@ impl Parser<'_> {
                 "up_to" => &mut clauses.up_to,
                 _ => &mut clauses.decreases,
             };
+            let from = self.mentions.reads.len();
             *clause = Some(self.annotation()?);
+            if owner == FUNCTION && word == "ensures" {
+                self.mentions.hide(from, [&Name { text: "result".into(), span: Default::default() }]);
+            }
         }
     }
 

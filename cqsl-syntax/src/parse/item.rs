@@ -2,11 +2,11 @@
 
 use super::ast::{File, Item, ItemKind};
 use super::attributes::Attributes;
-use super::{Parser, Result};
+use super::clauses::FUNCTION;
+use super::{Parser, Reported, Result};
 use crate::{Header, HeaderKind};
 use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::SpanId;
-use rustc_hash::FxHashSet;
 
 impl Parser<'_> {
     pub(super) fn file(&mut self) -> File {
@@ -28,7 +28,7 @@ impl Parser<'_> {
                 self.skip_to_item(&mut file);
                 continue;
             };
-            item.has_errors = self.diagnostics.len() > errors;
+            item.error = Reported::among(&self.diagnostics[errors..]);
             if item.kind.is_none() {
                 self.skip_to_item(&mut file);
             }
@@ -63,15 +63,16 @@ impl Parser<'_> {
             HeaderKind::Theorem => self.theorem(attributes.fair_termination),
         };
         self.eat(";");
-        // A parameter hides a constant, which may then use this item without a cycle.
-        if let Ok(
-            ItemKind::Function { parameters, .. }
-            | ItemKind::Predicate { parameters, .. }
-            | ItemKind::Lemma { parameters, .. },
-        ) = &rest
-        {
-            let hidden: FxHashSet<&str> = parameters.iter().map(|parameter| &*parameter.name.text).collect();
-            self.mentions.reads.retain(|name| !hidden.contains(&*name.text));
+        match &rest {
+            Ok(
+                ItemKind::Function { parameters, .. }
+                | ItemKind::Predicate { parameters, .. }
+                | ItemKind::Lemma { parameters, .. },
+            ) => {
+                self.mentions.hide(0, parameters.iter().map(|it| &it.name));
+            }
+            // No constant can rest on a program or a theorem, so a name too many in one of those closes no circle.
+            Ok(ItemKind::Constant { .. } | ItemKind::Program(_) | ItemKind::Theorem { .. }) | Err(_) => {}
         }
         let header = Header { docs: attributes.docs, visibility, name: identifier, kind };
         Ok(Item {
@@ -79,7 +80,7 @@ impl Parser<'_> {
             name,
             kind: rest.ok(),
             budget: attributes.budget,
-            has_errors: false,
+            error: None,
             mentions: std::mem::take(&mut self.mentions),
         })
     }
@@ -129,8 +130,7 @@ impl Parser<'_> {
             return Err(self.expected("`int`, `real`, `prob` or `bool`"));
         }
         let returns = self.ty()?;
-        let clauses = self.clauses("a `fn`", &["uses", "ensures", "decreases"])?;
-        self.mentions.reads.retain(|name| name.text != "result");
+        let clauses = self.clauses(FUNCTION, &["uses", "ensures", "decreases"])?;
         Ok(ItemKind::Function { parameters, returns, clauses, body: self.braced_expression()? })
     }
 

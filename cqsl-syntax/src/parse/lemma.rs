@@ -15,9 +15,11 @@ impl Parser<'_> {
 
     /// As in ghost code, `A[i]` is an entry of an array. The resolver says which statements it cannot hold.
     fn by_block(&mut self) -> Result<Block> {
+        let from = self.mentions.reads.len();
         self.in_ghost = true;
         let block = self.block();
         self.in_ghost = false;
+        self.mentions.hide_locals(from);
         block
     }
 

@@ -17,6 +17,7 @@ mod number;
 mod operand;
 mod proof;
 mod recovery;
+mod scopes;
 mod sharing;
 mod simple;
 mod slips;
@@ -26,12 +27,10 @@ mod tokens;
 pub(crate) use slips::RETURN;
 
 use crate::Spans;
+use crate::reported::Reported;
 use cqsl_messages::Diagnostic;
 use proc_macro2::{Span, TokenStream};
 use syn::buffer::{Cursor, TokenBuffer};
-
-/// The error is already among the diagnostics.
-struct Reported;
 
 type Result<T> = std::result::Result<T, Reported>;
 
@@ -98,8 +97,7 @@ impl<'a> Parser<'a> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) -> Reported {
-        self.diagnostics.push(diagnostic);
-        Reported
+        Reported::new(diagnostic, self.diagnostics)
     }
 
     /// Adds a suggestion to the error that was just reported.

@@ -98,7 +98,7 @@ impl Parser<'_> {
             let help = format!("`{word}` binds one variable, over all integers: `{word} v {{ {word} w {{ … }} }}`");
             return Err(self.expected_with_help("`{`", help));
         }
-        let body = self.braced_expression()?;
+        let body = self.body_of(&variable)?;
         Ok(if word == "sup" { ExprKind::Sup(variable, body) } else { ExprKind::Inf(variable, body) })
     }
 
@@ -108,7 +108,8 @@ impl Parser<'_> {
         if !self.eat_word("in") {
             return Err(self.expected_with_help("`in`", "write `star i in a..=b { … }`"));
         }
-        Ok(ExprKind::Star(variable, self.expression()?, self.braced_expression()?))
+        let (range, body) = (self.expression()?, self.body_of(&variable)?);
+        Ok(ExprKind::Star(variable, range, body))
     }
 
     fn if_expression(&mut self) -> Result<ExprKind> {

@@ -38,13 +38,14 @@ impl Parser<'_> {
         self.advance();
         let variable = self.name("a variable")?;
         if gather == Gather::All && self.eat_word("in") {
-            return Ok(ExprKind::All(variable, self.expression()?, self.braced_expression()?));
+            let (range, body) = (self.expression()?, self.body_of(&variable)?);
+            return Ok(ExprKind::All(variable, range, body));
         }
         if !self.at_group(Brace) {
             let help = "`sum i { e }` adds over the members of a family; for a range, write a recursive `fn`";
             return Err(self.expected_with_help("`{`", help));
         }
-        Ok(ExprKind::Members(gather, variable, self.braced_expression()?))
+        self.body_of(&variable).map(|body| ExprKind::Members(gather, variable, body))
     }
 
     /// `i in a..b`, if a name follows `thread`.
@@ -58,6 +59,6 @@ impl Parser<'_> {
             let help = "a thread has no name; `thread i in a..b { … }` starts one thread for each `i`";
             return Err(self.expected_with_help("`in`", help));
         }
-        Ok(Some(Family { index, range: self.expression()?, index_write: None }))
+        Ok(Some(Family { index, range: self.expression()?, index_write: None, writes: Default::default() }))
     }
 }

@@ -104,6 +104,7 @@ impl Parser<'_> {
         }
         self.assignment_sign()?;
         self.mentions.writes.extend(targets.iter().cloned());
+        self.mentions.assigned.extend(targets.iter().map(|target| target.text.clone()));
         if self.at_call("uniform") {
             self.advance();
             let target = self.only_target(targets, "`uniform`")?;

@@ -2,8 +2,8 @@
 
 use super::tokens::{RESERVED, next_token, operator_at};
 use super::{Parser, Reported, Result};
-use crate::resolve::nearest;
 use cqsl_messages::Diagnostic;
+use cqsl_messages::spelling::nearest;
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
 use proc_macro2::Spacing;
 use syn::buffer::Cursor;

@@ -28,7 +28,7 @@ impl Parser<'_> {
             let start = self.cursor;
             match self.statement() {
                 Ok(statement) => block.push(statement),
-                Err(Reported) => self.skip_statement(start),
+                Err(_) => self.skip_statement(start),
             }
         }
     }
@@ -215,6 +215,9 @@ impl Parser<'_> {
         if let Some(family) = &mut family {
             let mut writes = self.mentions.writes[before.0..].iter().chain(&self.mentions.ghost_writes[before.1..]);
             family.index_write = writes.find(|name| name.text == family.index.text).map(|name| name.span);
+            for name in &self.mentions.writes[before.0..] {
+                *family.writes.entry(name.text.clone()).or_default() += 1;
+            }
         }
         Ok(Thread { family, clauses, body, span })
     }

@@ -22,7 +22,7 @@ pub(crate) fn bare_programs(file: &ast::File, module: &mut Module, index: &Index
     for id in index.order(file, &mut Vec::new()) {
         let item = &file.items[id.0 as usize];
         let Some(ast::ItemKind::Program(written)) = &item.kind else { continue };
-        if module.program(id).is_some() || item.has_errors || index.is_duplicate(id) {
+        if module.program(id).is_some() || item.error.is_some() || index.is_duplicate(id) {
             continue;
         }
         let found = Resolver::new(module, index, &mut Vec::new(), id).bare_program(written, &item.mentions);
@@ -42,11 +42,11 @@ impl Resolver<'_> {
         let mut program = self.program_variables(written, mentions);
         let condition = self.where_clause(clauses);
         self.program_body(written, &mut program);
-        if self.broken {
+        if self.broken.is_some() {
             return None;
         }
         self.has_claim = written.has_claim();
-        let (claim, keeps_claim) = (self.claim(clauses), !self.broken);
+        let (claim, keeps_claim) = (self.claim(clauses), self.broken.is_none());
         program.total &= keeps_claim;
         program.claim =
             if keeps_claim { claim } else { Claim { logical: claim.logical, condition, ..Claim::default() } };

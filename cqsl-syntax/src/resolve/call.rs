@@ -83,7 +83,9 @@ impl<'a> Resolver<'a> {
 
     /// How to use another item. A use of a broken item breaks this one.
     pub(super) fn interface_of(&mut self, item: ItemId) -> Option<&'a Interface> {
-        self.broken |= matches!(self.module.item(item).kind, ItemKind::Broken);
+        if matches!(self.module.item(item).kind, ItemKind::Broken) {
+            self.broken = Some(self.earlier_error());
+        }
         self.index.interface(item)
     }
 

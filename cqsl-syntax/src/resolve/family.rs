@@ -27,7 +27,9 @@ impl Resolver<'_> {
         let range = self.family_range(&family.range);
         self.check_index(family);
         let index = self.new_variable(&family.index, Type::Int);
-        let thread = self.binding(index, |resolver| resolver.thread(thread));
+        self.declare_loop_indices(index, family, &thread.body);
+        let thread = self.with_loop_indices(index, |it| it.binding(index, |it| it.thread(thread)));
+        self.check_loop_indices(index, &thread.body);
         Some(Thread { family: Some(Family { index, range: range?, private: Vec::new() }), ..thread })
     }
 

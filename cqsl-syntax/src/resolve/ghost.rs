@@ -54,7 +54,14 @@ impl Resolver<'_> {
 
     pub(super) fn entry(&mut self, array: &ast::Expr, index: &ast::Expr, span: SpanId) -> Option<Expr> {
         let array = self.expression(array)?;
-        if array.ty != Type::Array {
+        if let ExprKind::Variable(id) = array.kind
+            && self.scope.bound.contains(&id)
+            && array.ty == Type::Int
+            && self.place != Place::Ghost
+        {
+            let bound = self.module.variable(id);
+            return self.fail(cqsl_messages::names::entry_of_bound(span, &bound.name, bound.span));
+        } else if array.ty != Type::Array {
             return self.misplaced_load(span);
         }
         Some(Expr::new(ExprKind::Index(array, self.pure(index, Type::Int, "the index of an array")?), Type::Int, span))

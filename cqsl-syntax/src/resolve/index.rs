@@ -4,6 +4,7 @@ use super::scope::Scope;
 use super::visible::Unit;
 use crate::HeaderKind;
 use crate::parse::ast::{File, Item, Name};
+use crate::reported::Reported;
 use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::{ItemId, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,6 +18,10 @@ pub(crate) struct Index {
     pub(super) units: Vec<Unit>,
     /// The size of all copies of constants so far.
     pub(super) copied: Cell<u64>,
+    /// The steps of computing all constants so far.
+    pub(super) steps: Cell<u64>,
+    /// Present once an item is left broken.
+    pub(super) reported: Option<Reported>,
 }
 
 #[derive(Debug)]

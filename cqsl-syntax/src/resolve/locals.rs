@@ -4,6 +4,7 @@ use super::Resolver;
 use super::expression::is_number;
 use super::index::{CALLABLE, Output};
 use super::scope::Role;
+use crate::HeaderKind;
 use crate::parse::ast::{self, Binary, ExprKind, Gather, Name, Simple, StatementKind};
 use cqsl_runtime::tree::{Arithmetic, Type};
 use rustc_hash::FxHashMap;
@@ -16,6 +17,9 @@ struct Flows<'t> {
     copies: FxHashMap<&'t str, Vec<&'t str>>,
     /// Those that are no numbers, and whose copies have not been followed yet.
     pending: Vec<(&'t str, Type)>,
+    /// In a lemma: the locals that are given a `real`, and for each local those that are computed from it.
+    reals: Vec<&'t str>,
+    operand_of: FxHashMap<&'t str, Vec<&'t str>>,
 }
 
 impl<'t> Flows<'t> {
@@ -33,11 +37,17 @@ impl Resolver<'_> {
         let mut flows = Flows::default();
         self.flows_of_block(body, results, &mut flows);
         while let Some((name, ty)) = flows.pending.pop() {
-            if let Some(local) = self.scope.local(name).filter(|_| ty == Type::Bool || self.is_ghost(name)) {
+            if let Some(local) = self.scope.local(name).filter(|_| ty == Type::Bool || self.is_proof_only(name)) {
                 self.module.variables[local.0 as usize].ty = ty;
             }
             for copy in flows.copies.remove(name).unwrap_or_default() {
                 flows.assign(copy, ty);
+            }
+        }
+        while let Some(name) = flows.reals.pop() {
+            if let Some(local) = self.scope.local(name).filter(|it| self.module.variable(*it).ty == Type::Int) {
+                self.module.variables[local.0 as usize].ty = Type::Real;
+                flows.reals.extend(flows.operand_of.remove(name).unwrap_or_default());
             }
         }
     }
@@ -47,7 +57,14 @@ impl Resolver<'_> {
             match &*statement.kind {
                 StatementKind::Simple(Simple::Assign { targets, value }) => match self.called_program(value) {
                     Some((callee, _)) => self.flows_of_call(targets, callee, results, flows),
-                    None => targets.iter().for_each(|target| self.flow_of_value(&target.text, value, flows)),
+                    None => {
+                        for target in targets {
+                            self.flow_of_value(&target.text, value, flows);
+                            if self.is_lemma() {
+                                self.flow_of_fractions(&target.text, value, flows);
+                            }
+                        }
+                    }
                 },
                 StatementKind::Simple(Simple::Call(call)) => {
                     self.flows_of_call(&call.targets, &call.callee, results, flows);
@@ -82,7 +99,7 @@ impl Resolver<'_> {
             ExprKind::All(..) | ExprKind::Members(Gather::All, ..) => flows.assign(target, Type::Bool),
             ExprKind::Binary(Binary::Range { .. }, ..) => flows.assign(target, Type::Set),
             ExprKind::Binary(Binary::Arithmetic(Arithmetic::Add | Arithmetic::Subtract), left, right)
-                if self.is_ghost(target) =>
+                if self.is_proof_only(target) =>
             {
                 self.flow_of_value(target, left, flows);
                 self.flow_of_value(target, right, flows);
@@ -109,8 +126,38 @@ impl Resolver<'_> {
         }
     }
 
-    fn is_ghost(&self, name: &str) -> bool {
-        self.scope.variables.get(name).is_some_and(|binding| binding.role == Role::Ghost)
+    fn is_proof_only(&self, name: &str) -> bool {
+        self.is_lemma() || self.scope.variables.get(name).is_some_and(|binding| binding.role == Role::Ghost)
+    }
+
+    fn is_lemma(&self) -> bool {
+        self.index.all.kind(self.item) == HeaderKind::Lemma
+    }
+
+    /// A number is a `real` if any of its values may be no `int`. A power of an `int` counts as one.
+    fn flow_of_fractions<'t>(&self, target: &'t str, value: &'t ast::Expr, flows: &mut Flows<'t>) {
+        let parts: Vec<&ast::Expr> = match &*value.kind {
+            ExprKind::Number(_, Type::Real) | ExprKind::Binary(Binary::Arithmetic(Arithmetic::Divide), ..) => {
+                return flows.reals.push(target);
+            }
+            ExprKind::Variable(name) if self.scope.local(&name.text).is_some() => {
+                return flows.operand_of.entry(&name.text).or_default().push(target);
+            }
+            ExprKind::Call(name, arguments) if self.index.find_among(&name.text, CALLABLE).is_none() => {
+                arguments.iter().filter(|_| matches!(&*name.text, "min" | "max" | "pow")).collect()
+            }
+            ExprKind::Variable(name) | ExprKind::Call(name, _) => {
+                let variable =
+                    self.scope.variables.get(&name.text).filter(|_| matches!(*value.kind, ExprKind::Variable(_)));
+                let ty = variable.map_or_else(|| self.type_of_item(&name.text), |it| self.module.variable(it.id).ty);
+                return flows.reals.extend(matches!(ty, Type::Real | Type::Prob).then_some(target));
+            }
+            ExprKind::Negate(operand) => vec![operand],
+            ExprKind::Binary(Binary::Arithmetic(_), left, right) => vec![left, right],
+            ExprKind::If(it) => it.arms.iter().map(|arm| &arm.body).chain(&it.otherwise).collect(),
+            _ => Vec::new(),
+        };
+        parts.into_iter().for_each(|part| self.flow_of_fractions(target, part, flows));
     }
 
     fn type_of_item(&self, name: &str) -> Type {

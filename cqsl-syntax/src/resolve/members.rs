@@ -47,7 +47,8 @@ impl Resolver<'_> {
             Gather::All => (ExprKind::All, Type::Bool),
             Gather::Sum => (ExprKind::Sum, Type::Int),
         };
-        let body = self.binding(member, |resolver| resolver.pure(body, ty, &format!("the body of `{word}`")))?;
+        let what = format!("the body of `{word}`");
+        let body = self.with_loop_indices(index, |it| it.binding(member, |it| it.pure(body, ty, &what)))?;
         Some(Expr::new(build(member, range, body), ty, span))
     }
 

@@ -1,7 +1,7 @@
 //! Checks names, types and form, and builds the checked tree.
 //!
 //! A check that fails gives `None` and marks its item as broken. Whatever meets that `None` stays silent, so that one
-//! mistake gives one error.
+//! mistake gives one error. An item is left broken only with a [`Reported`].
 
 mod assignment;
 mod bare;
@@ -15,6 +15,7 @@ mod index;
 mod item;
 mod lemma;
 mod locals;
+mod loop_indices;
 mod members;
 mod named_constants;
 mod power;
@@ -31,10 +32,10 @@ mod while_loop;
 
 pub(crate) use bare::{Bare, bare_programs};
 pub(crate) use index::Index;
-pub(crate) use suggest::nearest;
 pub(crate) use visible::Unit;
 
 use crate::parse::ast;
+use crate::reported::Reported;
 use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::{Expr, Import, Instance, Item, ItemId, ItemKind, Module, VarId};
 use index::Output;
@@ -69,7 +70,7 @@ struct Resolver<'a> {
     gatherings: members::Gatherings,
     /// The messages about unknown names so far.
     unknown: FxHashSet<String>,
-    broken: bool,
+    broken: Option<Reported>,
 }
 
 /// `file` has the items of all `units`. Also gives how many errors checking each item found.
@@ -93,10 +94,12 @@ pub(crate) fn file(
         let (item, earlier) = (&file.items[id.0 as usize], diagnostics.len());
         let mut resolver = Resolver::new(&mut module, &index, diagnostics, id);
         let (kind, interface) = resolver.item(item);
-        if let Some(kind) = kind.filter(|_| !resolver.broken && !item.has_errors && !index.is_duplicate(id)) {
-            let uses = resolver.uses;
-            let checked = &mut module.items[id.0 as usize];
-            (checked.kind, checked.uses) = (kind, uses);
+        match resolver.outcome(item, kind) {
+            Ok((kind, uses)) => {
+                let checked = &mut module.items[id.0 as usize];
+                (checked.kind, checked.uses) = (kind, uses);
+            }
+            Err(reported) => index.reported = Some(reported),
         }
         index.publish(id, interface);
         errors[id.0 as usize] = diagnostics.len() - earlier;
@@ -123,7 +126,7 @@ pub(crate) fn expectation(
     }
     let mut resolver = Resolver::new(module, index, diagnostics, program);
     resolver.scope = index.interface(program)?.scope.clone();
-    let checked = resolver.expectation(expectation).filter(|_| !resolver.broken);
+    let checked = resolver.expectation(expectation).filter(|_| resolver.broken.is_none());
     if checked.is_none() && diagnostics.is_empty() {
         diagnostics.push(Diagnostic::invalid(expectation.span, "this expectation uses an item that has an error"));
     }
@@ -151,13 +154,29 @@ impl<'a> Resolver<'a> {
             in_body: false,
             gatherings: members::Gatherings::default(),
             unknown: FxHashSet::default(),
-            broken: false,
+            broken: None,
+        }
+    }
+
+    /// The checked item with its `uses`, or the evidence that lets it stay broken.
+    fn outcome(mut self, item: &ast::Item, kind: Option<ItemKind>) -> Result<(ItemKind, Vec<Instance>), Reported> {
+        self.broken.or(item.error).map_or(Ok(()), Err)?;
+        match kind.filter(|_| !self.index.all.is_duplicate(self.item)) {
+            Some(kind) => Ok((kind, self.uses)),
+            None => Err(self.earlier_error()),
         }
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
-        self.broken = true;
+        self.broken = Some(Reported::new(diagnostic, self.diagnostics));
+    }
+
+    /// For a failure that should follow from an error elsewhere. If there is none after all, this reports one.
+    fn earlier_error(&mut self) -> Reported {
+        self.index.all.reported.or_else(|| Reported::among(self.diagnostics)).unwrap_or_else(|| {
+            let Item { name, span, .. } = self.module.item(self.item);
+            Reported::new(cqsl_messages::names::unexplained(*span, name), self.diagnostics)
+        })
     }
 
     fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
@@ -172,7 +191,7 @@ impl<'a> Resolver<'a> {
 
     /// Fails for a reason that was reported elsewhere.
     fn fail_silently<T>(&mut self) -> Option<T> {
-        self.broken = true;
+        self.broken = Some(self.earlier_error());
         None
     }
 
@@ -190,5 +209,20 @@ impl<'a> Resolver<'a> {
             checked.extend(check(self, element));
         }
         (checked.len() == elements.len()).then_some(checked)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_item_that_is_checked_too_early_gets_an_error() {
+        let (text, mut diagnostics) = ("fn f() -> int { N } const N: int = 1;", Vec::new());
+        let mut written = crate::parse::file(text.parse().unwrap(), &mut crate::Spans::default(), &mut diagnostics);
+        written.items[0].mentions.reads.clear();
+        let (module, ..) = file(&written, vec![Unit { items: 2, ..Unit::default() }], Vec::new(), &mut diagnostics);
+        assert!(matches!(module.items[0].kind, ItemKind::Broken));
+        assert_eq!(diagnostics.iter().map(|it| &*it.message).collect::<Vec<_>>(), ["`f` could not be checked"]);
     }
 }

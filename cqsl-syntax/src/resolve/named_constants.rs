@@ -16,6 +16,9 @@ use num_traits::{Signed, ToPrimitive};
 const MAX_BITS: u64 = 1 << 15;
 /// In machine words, roughly. A short text could otherwise fill the memory with copies of one large constant.
 const MAX_COPIED: u64 = 1 << 25;
+/// For computing one value, and for all of a module together.
+const MAX_STEPS: u64 = 10_000_000;
+const MAX_STEPS_OF_ALL: u64 = 20 * MAX_STEPS;
 const WORDS_PER_NODE: u64 = 16;
 
 impl Resolver<'_> {
@@ -26,7 +29,7 @@ impl Resolver<'_> {
             let error = Diagnostic::invalid(name.span, format!("a constant cannot use the `pred` `{}`", name.text));
             return self.fail(error.help("a constant names only other constants and `fn`s"));
         }
-        let definition = self.pure(written, ty, "the value of this constant").filter(|_| !self.broken)?;
+        let definition = self.pure(written, ty, "the value of this constant").filter(|_| self.broken.is_none())?;
         let value = self.evaluate(&definition, ty)?;
         Some(ItemKind::Constant(Constant { ty, definition, value }))
     }
@@ -42,17 +45,32 @@ impl Resolver<'_> {
             ExprKind::Set(members) => {
                 ExprKind::Set(members.iter().map(|member| self.evaluate(member, Type::Int)).collect::<Option<_>>()?)
             }
-            _ => match Evaluator::new(self.module).value(expression, &Stack::new()) {
-                Ok(Value::Bool(truth)) => ExprKind::Bool(truth),
-                Ok(Value::Int(integer)) => self.number_literal(integer.into(), ty, span)?,
-                Ok(Value::Real(number)) => self.number_literal(number, ty, span)?,
-                Ok(_) => return self.fail(Diagnostic::invalid(span, "a constant set is a range or `set(e, …)`")),
-                Err(cause) => {
-                    return self.fail(Diagnostic::invalid(span, format!("this constant cannot be computed: {cause}")));
-                }
+            _ => match self.compute(expression)? {
+                Value::Bool(truth) => ExprKind::Bool(truth),
+                Value::Int(integer) => self.number_literal(integer.into(), ty, span)?,
+                Value::Real(number) => self.number_literal(number, ty, span)?,
+                _ => return self.fail(Diagnostic::invalid(span, "a constant set is a range or `set(e, …)`")),
             },
         };
         Some(Expr::new(kind, value_type(ty), span))
+    }
+
+    fn compute(&mut self, expression: &Expr) -> Option<Value> {
+        let (steps, span) = (&self.index.all.steps, expression.span);
+        if steps.get() > MAX_STEPS_OF_ALL {
+            return self.fail_silently();
+        }
+        let found = Evaluator::new(self.module).with_step_limit(MAX_STEPS).value_and_steps(expression, &Stack::new());
+        // A failure does not tell its steps.
+        steps.set(steps.get() + found.as_ref().map_or(MAX_STEPS, |(_, taken)| *taken));
+        match found {
+            Err(cause) => self.fail(Diagnostic::invalid(span, format!("this constant cannot be computed: {cause}"))),
+            Ok(_) if steps.get() > MAX_STEPS_OF_ALL => {
+                let message = format!("the constants together take more than {MAX_STEPS_OF_ALL} steps to compute");
+                self.fail(Diagnostic::invalid(span, message).help("that is a limit of cqsl: write some values out"))
+            }
+            Ok((value, _)) => Some(value),
+        }
     }
 
     /// As it would be written: no literal is negative.
@@ -127,4 +145,25 @@ fn copy(value: &Expr, span: SpanId, words: &mut u64) -> Expr {
         other => other.clone(),
     };
     Expr::new(kind, value.ty, span)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::resolve::{Unit, file};
+
+    #[test]
+    fn constants_share_one_budget() {
+        let (text, mut errors) = ("const N: int = 2 * 3;", Vec::new());
+        let written = crate::parse::file(text.parse().unwrap(), &mut crate::Spans::default(), &mut errors);
+        let (mut module, index, _) =
+            file(&written, vec![Unit { items: 1, ..Unit::default() }], Vec::new(), &mut errors);
+        // As if other constants had left just enough for this one, once.
+        index.steps.set(MAX_STEPS_OF_ALL - index.steps.get());
+        let has_value = [(); 3]
+            .map(|()| Resolver::new(&mut module, &index, &mut errors, ItemId(0)).item(&written.items[0]).0.is_some());
+        assert_eq!(has_value, [true, false, false]);
+        let messages: Vec<_> = errors.iter().map(|error| &*error.message).collect();
+        assert_eq!(messages, ["the constants together take more than 200000000 steps to compute"]);
+    }
 }

@@ -2,11 +2,10 @@
 
 use super::Resolver;
 use super::members::Lowering;
-use super::private_uses::annotations;
 use super::scope::Role;
 use crate::parse::ast::Name;
 use cqsl_runtime::tree::{
-    Block, Private, Program, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement,
+    Block, Private, Program, SpanId, Statement, StatementKind, Thread, Type, VarId, for_each_statement, written,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -48,7 +47,7 @@ impl Resolver<'_> {
     }
 
     fn privacy(&mut self, program: &Program) -> Privacy {
-        let candidates = self.scope.variables.values().filter(|it| {
+        let candidates = self.scope.bindings().filter(|it| {
             matches!(it.role, Role::Local | Role::Ghost)
                 && matches!(self.module.variable(it.id).ty, Type::Int | Type::Bool)
                 && !program.results.contains(&it.id)
@@ -64,6 +63,16 @@ impl Resolver<'_> {
             privacy.owners.insert(variable, owner);
             privacy.private.entry(owner.0).or_default().push(Private { variable, across });
         }
+        // A local that only families write, each as an index of its own, does not exist outside them.
+        let writes = written(&program.body);
+        for_each_statement(&program.body, &mut |statement| {
+            for (thread, family) in statement.families() {
+                let hidden = self.scope.loop_indices[&family.index].iter().filter_map(|it| self.scope.local(&it.0));
+                for local in hidden.filter(|local| !writes.contains_key(local)) {
+                    privacy.owners.insert(local, (family.index, thread.span));
+                }
+            }
+        });
         privacy
     }
 
@@ -75,7 +84,7 @@ impl Resolver<'_> {
                 let (entries, done) = Default::default();
                 *resource = Lowering { family_of, private, entries, done }.lowered(resource);
             }
-            for expression in statement.operands().into_iter().chain(annotations(statement)) {
+            for expression in statement.operands().into_iter().chain(statement.annotations()) {
                 self.check_inside(expression, privacy);
             }
             match &mut statement.kind {

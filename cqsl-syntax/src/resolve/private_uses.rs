@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::private::Privacy;
 use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Claim, Expr, ExprKind, SpanId, Statement, StatementKind, Thread, VarId, Walk};
-use rustc_hash::FxHashSet;
+use cqsl_runtime::tree::{Claim, Expr, ExprKind, SpanId, Thread, VarId, Walk};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For a claim or a postexpectation.
 pub(super) fn named_after(name: &str, span: SpanId, family: SpanId) -> Diagnostic {
@@ -55,13 +55,13 @@ impl Resolver<'_> {
 
     /// A step of one member must change no term but its own.
     pub(super) fn check_sums(&mut self, invariant: &Expr, privacy: &Privacy) {
+        let writes: FxHashMap<_, _> = self.scope.bindings().filter_map(|it| Some((it.id, it.first_write?))).collect();
         for part in Walk::new([invariant]).filter(|_| privacy.is_whole) {
             let ExprKind::Sum(member, _, term) = &part.kind else { continue };
             let family = self.gatherings.family_of.get(member);
             let write = |variable: VarId| {
-                let binding = self.scope.variables.get(&self.module.variable(variable).name)?;
                 let is_own = privacy.owners.get(&variable).is_some_and(|(index, _)| Some(index) == family);
-                binding.first_write.filter(|_| binding.id == variable && !is_own)
+                writes.get(&variable).copied().filter(|_| !is_own)
             };
             let found = first_named(term, |it| write(it).is_some());
             let Some((variable, span, write)) = found.and_then(|(it, span)| Some((it, span, write(it)?))) else {
@@ -94,18 +94,4 @@ fn outside_conditions(expression: &Expr, own: &FxHashSet<VarId>) -> Option<(VarI
         }
     }
     None
-}
-
-/// Those of the statement itself, without the clauses of its threads.
-pub(super) fn annotations(statement: &Statement) -> Vec<&Expr> {
-    use StatementKind::*;
-    match &statement.kind {
-        While { invariant, decreases, up_to, .. } => invariant.iter().chain(decreases).chain(up_to).collect(),
-        For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
-        Share { resource: only, .. } | Assert(only) => vec![only],
-        Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],
-        Use(instance) => instance.arguments.iter().collect(),
-        Call(call) => call.by.iter().flat_map(|by| &by.bindings).map(|(_, value)| value).collect(),
-        _ => Vec::new(),
-    }
 }

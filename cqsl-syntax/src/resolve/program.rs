@@ -47,6 +47,7 @@ impl Resolver<'_> {
                         with `for (values: array)`";
             self.report(Diagnostic::invalid(name.span, "a program cannot take an `array`").help(help));
         }
+        self.scope.assigned = mentions.assigned.clone();
         let locals = self.declare_locals(&mentions.writes, Role::Local);
         self.declare_locals(&mentions.ghost_writes, Role::Ghost);
         self.find_types_of_locals(&written.body, &written.results);
@@ -80,8 +81,8 @@ impl Resolver<'_> {
         program.body = self.at(Place::Code, |resolver| resolver.block(&written.body));
         self.in_body = false;
         // A statement that was left out may be what makes a variable shared.
-        let is_whole = !self.broken && self.scope.in_doubt.is_empty();
-        self.broken |= was_broken;
+        let is_whole = self.broken.is_none() && self.scope.in_doubt.is_empty();
+        self.broken = self.broken.or(was_broken);
         self.find_private(program, is_whole);
         program.recursive = self.recursive;
         self.finish_tameness();
@@ -126,7 +127,7 @@ impl Resolver<'_> {
         }
         // A call of itself may stand in a statement with an error.
         let name = &self.module.item(self.item).name;
-        if !self.recursive && !self.broken && !self.scope.in_doubt.contains(name) {
+        if !self.recursive && self.broken.is_none() && !self.scope.in_doubt.contains(name) {
             let message = format!("`{name}` does not call itself, so it takes no `decreases`");
             let help = "remove it; the measure of a loop stands after the loop's invariant";
             return self.fail(Diagnostic::invalid(measure.span, message).help(help));

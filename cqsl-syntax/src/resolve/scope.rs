@@ -24,11 +24,17 @@ pub(super) struct Binding {
     pub id: VarId,
     pub role: Role,
     pub first_write: Option<SpanId>,
+    /// How many statements write it.
+    pub writes: usize,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
     pub variables: FxHashMap<String, Binding>,
+    /// What any statement but a `for` writes.
+    pub assigned: FxHashSet<String>,
+    /// By the index of a family: the indices of its `for`s that hide a local of the program.
+    pub loop_indices: FxHashMap<VarId, Vec<(String, Binding)>>,
     /// Binders, the indices of families and `result`, innermost last. They hide the item's variables.
     pub bound: Vec<VarId>,
     /// The words of statements that could not be read.
@@ -38,6 +44,11 @@ pub(super) struct Scope {
 }
 
 impl Scope {
+    /// Also those that only a family sees.
+    pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
+        self.variables.values().chain(self.loop_indices.values().flatten().map(|(_, binding)| binding))
+    }
+
     /// Real or ghost.
     pub fn local(&self, name: &str) -> Option<VarId> {
         self.variables.get(name).filter(|it| matches!(it.role, Role::Local | Role::Ghost)).map(|it| it.id)
@@ -95,7 +106,7 @@ impl Resolver<'_> {
                 self.report(error.related(first, "the first one").help("rename one of them"));
                 self.scope.ambiguous.insert(name.text.clone());
             } else {
-                self.scope.variables.insert(name.text.clone(), Binding { id, role, first_write: None });
+                self.scope.variables.insert(name.text.clone(), Binding { id, role, first_write: None, writes: 0 });
             }
             id
         };
@@ -107,6 +118,7 @@ impl Resolver<'_> {
         let mut locals = Vec::new();
         for name in writes {
             if let Some(binding) = self.scope.variables.get_mut(&name.text) {
+                binding.writes += 1;
                 if (binding.role, role) == (Role::Parameter, Role::Local)
                     && matches!(self.module.variable(binding.id).ty, Type::Int | Type::Bool)
                 {
@@ -114,7 +126,7 @@ impl Resolver<'_> {
                 }
             } else if !self.scope.ambiguous.contains(&name.text) {
                 let id = self.new_variable(name, Type::Int);
-                let binding = Binding { id, role, first_write: Some(name.span) };
+                let binding = Binding { id, role, first_write: Some(name.span), writes: 1 };
                 self.scope.variables.insert(name.text.clone(), binding);
                 locals.push(id);
             }
@@ -233,7 +245,7 @@ impl Resolver<'_> {
             let error = Diagnostic::invalid(*span, format!("ghost code cannot write the {kind} `{text}`"));
             let help = "ghost code is erased before the program runs: give it a variable of its own";
             return self.fail(error.related(declared, remark).help(help));
-        } else if binding.role != Role::Ghost && !matches!(ty, Type::Int | Type::Bool) {
+        } else if binding.role != Role::Ghost && self.place != Place::Proof && !matches!(ty, Type::Int | Type::Bool) {
             (
                 format!("`{text}` is {}, so it cannot be written", type_name(ty)),
                 "only `int` and `bool` variables can be written",

@@ -16,7 +16,7 @@ impl Resolver<'_> {
             }
             match self.statement(statement) {
                 Some(kind) => checked.push(Statement { kind, span: statement.span }),
-                None => self.broken = true,
+                None => self.broken = Some(self.earlier_error()),
             }
         }
         checked

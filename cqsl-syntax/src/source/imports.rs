@@ -10,6 +10,8 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 const MAX_DEPTH: usize = 32;
+/// More than any system follows.
+const MAX_LINKS: usize = 64;
 const MAX_FILES: usize = 256;
 
 /// Where a model's text lies, and so where the paths of its `use`s start. By default, it can import only the library.
@@ -48,6 +50,13 @@ impl Origin {
         self.root.join(path).canonicalize().ok().map(Identity::File)
     }
 
+    /// The folders from which the `use`s of this file start.
+    fn folders(&self, path: &Path) -> Option<Folders> {
+        let follow = |path: &PathBuf| Some(path.parent()?.join(self.root.join(path).read_link().ok()?));
+        let file = std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS).last()?;
+        Some(Folders { own: file.parent()?.into(), named: path.parent()?.into() })
+    }
+
     /// Without `.`, and without `..` unless a link makes that another file.
     fn tidy(&self, path: PathBuf) -> PathBuf {
         let mut short = PathBuf::new();
@@ -68,6 +77,14 @@ enum Identity {
     Library(&'static str),
 }
 
+/// They differ only for a symbolic link.
+struct Folders {
+    /// Where the file really lies.
+    own: PathBuf,
+    /// Where its name lies. It is tried for a path that leads nowhere from `own`.
+    named: PathBuf,
+}
+
 #[derive(Default)]
 pub(super) struct Loaded {
     /// The items of all files.
@@ -85,19 +102,30 @@ struct Loader<'a> {
     known: BTreeMap<Identity, Option<usize>>,
     /// The units whose imports are being read, each with the `use` that is being followed.
     open: Vec<(usize, SpanId)>,
+    /// The units that found a file only beside their link, each with that folder. No other folder may lead to them.
+    beside_link: BTreeMap<usize, Option<Identity>>,
     bytes: usize,
 }
 
 pub(super) fn load(origin: &Origin, main: File, parsed: &mut Parsed) -> Loaded {
     let known = origin.file.iter().filter_map(|path| Some((origin.identity(path)?, Some(0)))).collect();
-    let mut loader = Loader { origin, parsed, loaded: Loaded::default(), known, open: Vec::new(), bytes: 0 };
-    loader.add(main, origin.folder.as_deref());
+    let mut loader = Loader {
+        origin,
+        parsed,
+        loaded: Loaded::default(),
+        known,
+        open: Vec::new(),
+        beside_link: BTreeMap::new(),
+        bytes: 0,
+    };
+    let inline = || origin.folder.clone().map(|folder| Folders { own: folder.clone(), named: folder });
+    loader.add(main, origin.file.as_ref().map_or_else(inline, |file| origin.folders(file)).as_ref());
     loader.loaded
 }
 
 impl Loader<'_> {
     /// Takes a file's items, and follows its `use`s from `folder`.
-    fn add(&mut self, file: File, folder: Option<&Path>) {
+    fn add(&mut self, file: File, folder: Option<&Folders>) {
         let unit = self.loaded.units.len();
         self.loaded.units.push(Unit { items: file.items.len(), skipped: file.skipped, ..Unit::default() });
         self.loaded.file.items.extend(file.items);
@@ -128,29 +156,41 @@ impl Loader<'_> {
         self.enter(Identity::Library(name), format!("std::{name}"), SourceFile::new((*text).into()), None, span)
     }
 
-    fn file(&mut self, folder: Option<&Path>, written: &str, span: SpanId) -> Option<usize> {
-        let Some(folder) = folder else {
+    fn file(&mut self, folders: Option<&Folders>, written: &str, span: SpanId) -> Option<usize> {
+        let Some(Folders { own, named }) = folders else {
             return self
                 .fail(Diagnostic::invalid(span, "this text lies in no folder, so it can import only the library"));
+        };
+        let has_it = |folder: &Path| self.origin.identity(&folder.join(written)).is_some();
+        let folder = if !has_it(own) && has_it(named) {
+            self.beside_link.insert(
+                self.open.last().map_or(0, |(unit, _)| *unit),
+                self.origin.identity(&Path::new(".").join(named)),
+            );
+            named
+        } else {
+            own
         };
         let path = self.origin.tidy(folder.join(written));
         let (identity, on_disk) = (self.origin.identity(&path), self.origin.root.join(folder).join(written));
         if let Some(&known) = identity.as_ref().and_then(|identity| self.known.get(identity)) {
+            let beside = self.origin.identity(&Path::new(".").join(path.parent().unwrap_or(&path)));
+            if self.beside_link.get(&known?).is_some_and(|first| *first != beside) {
+                return self.fail(cqsl_messages::files::linked_twice(span, written));
+            }
             self.parsed.paths.extend(known.map(|_| on_disk));
             return self.unless_open(known?, span);
         }
         let source = match SourceFile::read_in(&self.origin.root, &path) {
             Ok(source) => source,
             Err(message) => {
-                let start = match self.origin.file.is_none() && self.open.len() == 1 {
-                    true => "the folder of the crate's `Cargo.toml`",
-                    false => "the folder of the file that has the `use`",
-                };
-                return self.fail(Diagnostic::invalid(span, message).help(format!("the path is relative to {start}")));
+                let is_inline = self.origin.file.is_none() && self.open.len() == 1;
+                return self.fail(cqsl_messages::files::unreadable(span, message, written, is_inline));
             }
         };
         let identity = identity.unwrap_or_else(|| Identity::File(path.clone()));
-        let unit = self.enter(identity, path.display().to_string(), source, path.parent(), span)?;
+        let unit =
+            self.enter(identity, path.display().to_string(), source, self.origin.folders(&path).as_ref(), span)?;
         self.parsed.paths.insert(on_disk);
         Some(unit)
     }
@@ -161,7 +201,7 @@ impl Loader<'_> {
         identity: Identity,
         name: String,
         source: SourceFile,
-        folder: Option<&Path>,
+        folder: Option<&Folders>,
         span: SpanId,
     ) -> Option<usize> {
         if let Some(message) = self.past_limit(source.text().len()) {

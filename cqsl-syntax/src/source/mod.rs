@@ -1,11 +1,9 @@
 //! The front end's entry points: from tokens or text to a checked module.
 
-mod cell_products;
 mod imports;
 mod library;
 mod pasted;
 mod rust;
-mod shared_locals;
 mod spans;
 mod text;
 
@@ -46,7 +44,7 @@ pub struct Parsed {
     /// How many errors of names, types and form each item has.
     errors: Vec<usize>,
     /// The first `*` between two cells of each item that has one, with the item's position.
-    cell_products: Vec<(usize, SpanId)>,
+    pub cell_products: Vec<(usize, SpanId)>,
 }
 
 /// What generated Rust needs to know of an item, even of a broken one.

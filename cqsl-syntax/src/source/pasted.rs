@@ -2,6 +2,7 @@
 
 use crate::{SourceFile, Spans};
 use cqsl_messages::Diagnostic;
+use cqsl_messages::characters::spelling;
 use proc_macro2::{LineColumn, TokenStream};
 
 /// Only the lexer knows what is a comment, and it stops at each symbol. So a search reads the text again each time.
@@ -80,28 +81,4 @@ pub(super) fn symbols(text: &str, mut at: LineColumn) -> Vec<Pasted> {
             Err(error) => at = error.span().start(),
         }
     }
-}
-
-/// How a symbol from print is typed.
-fn spelling(symbol: char) -> Option<&'static str> {
-    Some(match symbol {
-        '⋆' | '∗' | '★' => "**",
-        '↦' => "|->",
-        '≤' | '⩽' | '⊑' | '⊨' => "<=",
-        '≥' => ">=",
-        '≠' => "!=",
-        '∧' => "&&",
-        '∨' | '‖' | '∥' => "||",
-        '¬' => "!",
-        '·' | '⋅' | '×' => "*",
-        '−' | '–' => "-",
-        '∈' => "in",
-        '÷' => "/",
-        '→' | '⟼' => "|->",
-        '½' => "1/2",
-        '≔' => ":=",
-        '⟨' => "<",
-        '⟩' => ">",
-        _ => return None,
-    })
 }

@@ -61,11 +61,11 @@ impl Lexer {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         text.parse().map_err(|error: proc_macro2::LexError| {
             let start = pasted::past_number(text, error.span().start());
-            let (_, rest) = split_at(text, start);
+            let (before, rest) = split_at(text, start);
             let mut pasted = pasted::symbols(text, start).into_iter();
             let (message, help) = match pasted.next() {
                 Some(first) => (format!("the character `{}` cannot stand here", first.symbol), Some(first.advice())),
-                None => explain(rest),
+                None => cqsl_messages::characters::explain(before, rest),
             };
             let related =
                 pasted.map(|next| (character_at(next.at), format!("for `{}`, {}", next.symbol, next.advice())));
@@ -85,39 +85,6 @@ impl Drop for Lexer {
     fn drop(&mut self) {
         if self.inside_macro.is_some() {
             proc_macro2::fallback::unforce();
-        }
-    }
-}
-
-/// The message and the help for text that is no token.
-fn explain(rest: &str) -> (String, Option<String>) {
-    let Some(character) = rest.chars().next() else { return ("the text ends within a token".into(), None) };
-    match character {
-        '(' | '[' | '{' => (format!("this `{character}` is never closed"), None),
-        ')' | ']' | '}' => (
-            format!("this `{character}` matches no opening bracket"),
-            Some("look for a bracket before it that is missing, or was left open".into()),
-        ),
-        '"' => ("this string is never closed, or has a wrong escape".into(), None),
-        '/' if rest.starts_with("/*") => ("this comment is never closed".into(), Some("end it with `*/`".into())),
-        '/' => ("this doc comment has a carriage return that ends no line".into(), None),
-        char::REPLACEMENT_CHARACTER => (
-            "this character is not valid Unicode".into(),
-            Some("save the file as UTF-8: only comments may be in another encoding".into()),
-        ),
-        '“' | '”' | '„' | '‘' | '’' => (
-            format!("the curly quote `{character}` cannot stand here"),
-            Some("a model has no strings, and Rust's are written with `\"`".into()),
-        ),
-        '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => (
-            format!("the invisible character U+{:04X} cannot stand here", u32::from(character)),
-            Some("delete it".into()),
-        ),
-        '0'..='9' => ("this number is malformed".into(), None),
-        _ => {
-            let shown =
-                if character.is_ascii_graphic() { character.into() } else { character.escape_debug().to_string() };
-            (format!("the character `{shown}` cannot stand here"), None)
         }
     }
 }
