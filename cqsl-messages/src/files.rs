@@ -23,3 +23,12 @@ pub fn linked_twice(span: SpanId, path: &str) -> Diagnostic {
     Diagnostic::invalid(span, format!("`{path}` imports a file that lies only beside a link to it in another folder"))
         .help("put what it imports beside the file itself")
 }
+
+pub fn unknown_part(span: SpanId, name: &str, names: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("the library has no part `{name}`")).help(format!("it has {names}"))
+}
+
+pub fn circle(span: SpanId, members: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("a file cannot import itself: {members}"))
+        .help("move what the files share into one that imports none of them")
+}

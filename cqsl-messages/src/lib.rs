@@ -3,13 +3,21 @@
 //! No verdict rests on this crate. The trusted code hands it facts, and takes nothing back but an error to report. It
 //! serves the other `cqsl` crates and is not a stable interface.
 
+pub mod calls;
 pub mod characters;
+pub mod constants;
 mod diagnostic;
+pub mod families;
 pub mod files;
+pub mod items;
 mod landmarks;
 pub mod names;
 mod points;
+pub mod slips;
 pub mod spelling;
+pub mod statements;
+pub mod syntax;
+pub mod types;
 
 pub use diagnostic::{Counterexample, Diagnostic, Kind};
 pub use landmarks::{Landmark, Landmarks, Need, Passage};

@@ -24,3 +24,64 @@ pub fn index_read_early(span: SpanId, name: &str) -> Diagnostic {
     Diagnostic::invalid(span, format!("this reads `{name}` before the `for` that makes it each member's own"))
         .help(format!("to read the `{name}` from outside the family, give the loop another index"))
 }
+
+pub fn two_items(span: SpanId, name: &str, related: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("two items are named `{name}`"))
+        .related(related, "the first one")
+        .help("rename one of them")
+}
+
+pub fn ghost_in_code(span: SpanId, name: &str, related: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("real code cannot read the ghost variable `{name}`"))
+        .related(related, "ghost code writes it here")
+        .help("it does not exist when the program runs: drop `ghost` if the program needs its value")
+}
+
+pub fn ghost_outside_body(span: SpanId, name: &str, related: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("the ghost variable `{name}` exists only in the program's body"))
+        .related(related, "ghost code writes it here")
+        .help("speak of real variables and cells here; an invariant can tie them to the ghost variable")
+}
+
+pub fn logical_in_code(span: SpanId, name: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("code cannot read the logical variable `{name}`"))
+        .help("only annotations may name it: make it a parameter if the program needs its value")
+}
+
+pub fn local_in_requires(span: SpanId, name: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("`requires` cannot name the local `{name}`"))
+        .help("a proof holds for any initial value of a local: make it a parameter to constrain it")
+}
+
+pub fn local_in_measure(span: SpanId, name: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("the `decreases` of a program cannot name the local `{name}`"))
+        .help("it is taken on entry: name parameters and logical variables")
+}
+
+pub fn written_in_where(span: SpanId, name: &str, related: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("`where` cannot name `{name}`, which the program writes"))
+        .related(related, "written here")
+        .help("`where` holds throughout: put a condition on the initial value into `requires`, as `[b]`")
+}
+
+pub fn two_imports(span: SpanId, name: &str, related: SpanId, other_related: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("two imported items are named `{name}`"))
+        .related(related, "the first one")
+        .related(other_related, "the second one")
+        .help("rename one of them, or remove its `pub`")
+}
+
+/// Items that use each other. The last of `path` names `closing`.
+pub fn circle(span: SpanId, path: &[&str], closing: &str, has_constant: bool, rests_on_lemma: bool) -> Diagnostic {
+    const SHOWN: usize = 8;
+    let omitted = if path.len() > SHOWN { "… → " } else { "" };
+    let help = if has_constant {
+        "a constant cannot depend on its own value: pass it to the `fn` as an argument, or write one of them out"
+    } else if rests_on_lemma {
+        "a definition cannot rest on a lemma about itself: state the lemma for any number, or write an `ensures`"
+    } else {
+        "an item may use itself, but not by way of another: merge them, with a variable that tells them apart"
+    };
+    let path: String = path.iter().take(SHOWN).map(|name| format!("`{name}` → ")).collect();
+    Diagnostic::invalid(span, format!("these items use each other: {path}{omitted}`{closing}`")).help(help)
+}

@@ -63,3 +63,11 @@ fn writes_the_same_queries_with_and_without_the_cache() {
     assert_eq!((blocked.status, blocked.stdout.as_str()), (2, ""));
     assert!(blocked.stderr.contains("cannot write `a.rs`"), "{}", blocked.stderr);
 }
+
+#[test]
+fn writes_the_query_that_is_plainly_absurd() {
+    let folder = folder("absurd", &[("a.cqsl", "lemma same(x: int) { x == x }")]);
+    assert_eq!(cqsl(&folder, &["check", "a.cqsl", "--emit-smt", "out"]).status, 0);
+    let last = names(&folder.join("out")).pop().unwrap();
+    assert!(fs::read_to_string(folder.join("out").join(last)).unwrap().contains("(assert false)"));
+}

@@ -65,3 +65,38 @@ fn claimed(module: &Module) -> BTreeSet<VarId> {
     }
     variables
 }
+
+#[cfg(test)]
+mod tests {
+    use cqsl_syntax::{Invocation, Origin};
+    use std::path::Path;
+
+    fn warnings(folder: &Path) -> (usize, Vec<String>) {
+        let (mut models, mut found) = (0, Vec::new());
+        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            let (origin, text) =
+                (Origin::file(Path::new(""), &path), std::fs::read_to_string(&path).unwrap_or_default());
+            let invocations = match path.extension().and_then(|it| it.to_str()) {
+                Some("cqsl") => vec![Invocation::Inline(origin.parse_text(&text))],
+                Some("rs") => origin.parse_rust(&text),
+                _ => Vec::new(),
+            };
+            for invocation in invocations {
+                let Invocation::Inline(parsed) = invocation else { continue };
+                models += 1;
+                let warnings = super::of_variables(&parsed.module).into_iter();
+                let others = warnings.filter(|warning| !warning.message.starts_with("two threads"));
+                found.extend(others.map(|warning| format!("{}: {}", path.display(), warning.message)));
+            }
+        }
+        (models, found)
+    }
+
+    #[test]
+    fn our_own_models_have_no_unused_local_and_no_shared_temporary() {
+        for folder in ["tests/models/accept", "book/models", "examples", "cqsl-syntax/library"] {
+            let (models, found) = warnings(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder));
+            assert!(models > 0 && found.is_empty(), "{folder}: {found:#?}");
+        }
+    }
+}

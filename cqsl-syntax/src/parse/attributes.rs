@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::ast::Budget;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, syntax};
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::Delimiter::{Bracket, Parenthesis};
 use proc_macro2::TokenStream;
@@ -69,9 +69,7 @@ impl Parser<'_> {
                     attributes.budget = self.budget(arguments, span);
                 }
             } else {
-                let help =
-                    "an item takes doc comments and `#[budget(N)]`, and a theorem also `#[assume(fair_termination)]`";
-                self.report(Diagnostic::invalid(span, "unknown attribute").help(help));
+                self.report(syntax::unknown_attribute(span));
             }
         }
     }
@@ -85,8 +83,8 @@ impl Parser<'_> {
         if syn::parse2::<syn::Visibility>(tokens.clone()).is_ok() {
             return tokens;
         }
-        let error = Diagnostic::invalid(self.since(first), "this is no visibility");
-        self.report(error.help("write `pub`, `pub(crate)`, `pub(super)` or `pub(in path)`"));
+        let error = syntax::no_visibility(self.since(first));
+        self.report(error);
         TokenStream::new()
     }
 }

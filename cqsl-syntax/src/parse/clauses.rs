@@ -2,7 +2,7 @@
 
 use super::ast::{Clauses, Name, Parameter};
 use super::{Parser, Result};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, syntax};
 use cqsl_runtime::tree::Type;
 use proc_macro2::Delimiter::Parenthesis;
 
@@ -42,8 +42,7 @@ impl Parser<'_> {
     fn result(&mut self) -> Result<Name> {
         let name = self.name("the name of a result")?;
         if self.operator() == Some(":") {
-            let error = Diagnostic::invalid(name.span, "a result takes no type");
-            return Err(self.report(error.help("it is a local, so an `int` or a `bool` by what is assigned to it")));
+            return Err(self.report(syntax::typed_result(name.span)));
         }
         Ok(name)
     }

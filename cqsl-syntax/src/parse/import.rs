@@ -3,7 +3,7 @@
 use super::ast::{Import, Target};
 use super::attributes::Attributes;
 use super::{Parser, Result};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, syntax};
 use proc_macro2::Delimiter::Parenthesis;
 
 const FORMS: &str = "write `use \"path.cqsl\";` for a file, or `use std::lock;` for a part of the library";
@@ -26,8 +26,8 @@ impl Parser<'_> {
         let (start, target) = (self.here(), self.import_target().ok());
         let span = if target.is_some() { self.since(start) } else { self.since(first) };
         if is_public {
-            let error = Diagnostic::invalid(self.since(first), "a `use` cannot be `pub`");
-            self.report(error.help("each file imports what it needs itself"));
+            let error = syntax::public_use(self.since(first));
+            self.report(error);
         } else if attributes.fair_termination.is_some() || attributes.budget.is_some() {
             self.report(
                 Diagnostic::invalid(span, "a `use` takes no attribute").help("put it on the item in that file"),

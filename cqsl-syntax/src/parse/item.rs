@@ -5,7 +5,7 @@ use super::attributes::Attributes;
 use super::clauses::FUNCTION;
 use super::{Parser, Reported, Result};
 use crate::{Header, HeaderKind};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, syntax};
 use cqsl_runtime::tree::SpanId;
 
 impl Parser<'_> {
@@ -51,8 +51,7 @@ impl Parser<'_> {
             self.report(Diagnostic::invalid(span, "only a theorem can assume `fair_termination`"));
         }
         if let Some(span) = total.filter(|_| kind != HeaderKind::Program) {
-            let help = "remove it: a theorem is total if its program is, and a `fn` always ends";
-            self.report(Diagnostic::invalid(span, "only a program can be `total`").help(help));
+            self.report(syntax::misplaced_total(span));
         }
         let rest = match kind {
             HeaderKind::Constant => self.constant(),

@@ -24,8 +24,6 @@ mod slips;
 mod statement;
 mod tokens;
 
-pub(crate) use slips::RETURN;
-
 use crate::Spans;
 use crate::reported::Reported;
 use cqsl_messages::Diagnostic;

@@ -3,7 +3,7 @@
 use super::ast::{Arm, Conditional, Expr, ExprKind};
 use super::tokens::is_reserved;
 use super::{Parser, Reported, Result};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::syntax;
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
 
 impl Parser<'_> {
@@ -124,10 +124,7 @@ impl Parser<'_> {
     ) -> Result<Conditional<T>> {
         let conditional = self.conditional(body)?;
         match conditional.arms.last() {
-            Some(arm) if conditional.otherwise.is_none() => {
-                let error = Diagnostic::invalid(arm.head, format!("an `if` in {what} needs an `else`"));
-                Err(self.report(error.help("add `else { … }` for the case that the condition is false")))
-            }
+            Some(arm) if conditional.otherwise.is_none() => Err(self.report(syntax::missing_else(arm.head, what))),
             _ => Ok(conditional),
         }
     }

@@ -3,7 +3,7 @@
 use super::ast::{Call, Expr, ExprKind, Name, Simple, Statement, StatementKind, Use};
 use super::tokens::is_reserved;
 use super::{Parser, Result};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::syntax;
 use proc_macro2::Delimiter::{Bracket, Parenthesis};
 
 impl Parser<'_> {
@@ -67,8 +67,7 @@ impl Parser<'_> {
             }
             ExprKind::Index(array, index) => {
                 let ExprKind::Variable(array) = *array.kind else {
-                    let error = Diagnostic::invalid(array.span, "ghost code can index only a variable here");
-                    return Err(self.report(error.help("write `A[i] := e;`, for a ghost array `A`")));
+                    return Err(self.report(syntax::indexed_expression(array.span)));
                 };
                 self.assignment_sign()?;
                 self.mentions.writes.push(array.clone());
@@ -129,9 +128,8 @@ impl Parser<'_> {
 
     fn only_target(&mut self, targets: Vec<Name>, what: &str) -> Result<Name> {
         let span = targets.get(1).map(|second| second.span).unwrap_or_default();
-        <[Name; 1]>::try_from(targets).map(|[target]| target).map_err(|_| {
-            let error = Diagnostic::invalid(span, format!("{what} writes only one variable"));
-            self.report(error.help("copy its value in the next statement"))
-        })
+        <[Name; 1]>::try_from(targets)
+            .map(|[target]| target)
+            .map_err(|_| self.report(syntax::several_targets(span, what)))
     }
 }

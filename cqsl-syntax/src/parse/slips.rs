@@ -2,22 +2,15 @@
 
 use super::tokens::{RESERVED, next_token, operator_at};
 use super::{Parser, Reported, Result};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::slips::{self, Slip};
 use cqsl_messages::spelling::nearest;
+use cqsl_messages::{Diagnostic, syntax};
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
 use proc_macro2::Spacing;
 use syn::buffer::Cursor;
 
 /// How many tokens of an address are searched for the `> :=` of a write.
 const LOOKAHEAD: usize = 32;
-
-const LEFT_SHIFT: &str = "write `a * pow(2, n)`";
-const RIGHT_SHIFT: &str = "divide by a power of two, as in `div(a, 8)` for `a >> 3`";
-
-pub(crate) const RETURN: &str = "name the result in the head, as in `program f(…) -> r`, and assign it: `r := e;`";
-
-/// What is wrong, and what to write.
-type Slip = (&'static str, &'static str);
 
 fn symbol(cursor: Cursor) -> Option<char> {
     cursor.punct().map(|(punct, _)| punct.as_char())
@@ -61,31 +54,9 @@ impl Parser<'_> {
 
     /// Fails if an operator of another language follows an expression.
     pub(super) fn no_foreign_operator(&mut self) -> Result<()> {
-        let slip = match (self.operator(), symbol(self.cursor), self.word().as_str()) {
-            (Some(":="), ..) => ("`:=` does not compare", "write `==`; an assignment is a statement of its own"),
-            (Some("|->"), ..) => (
-                "this cell lacks its own `[ ]`",
-                "write `[a |-> v]`, and join two cells with `**`: `[a |-> v] ** [b |-> w]`",
-            ),
-            (Some("->"), ..) => {
-                ("`->` is no operator", "a cell is written `[a |-> v]`, and \"b implies c\" is `!b || c`")
-            }
-            (_, Some('&'), _) if self.operator().is_none() => {
-                ("`&` is no operator", "join conditions with `&&`, and expectations with `*` or `**`")
-            }
-            (None, Some('|'), _) => ("`|` is no operator", "join conditions with `||`, and expectations with `max`"),
-            (_, Some('^'), _) => ("`^` is no operator", "a power is written `pow(base, n)`"),
-            (None, Some('.'), _) => (
-                "there are no methods or fields",
-                "call a function, as in `min(a, b)`; the second cell of a node is `node[1]`",
-            ),
-            _ if self.at_target() => return Ok(()),
-            (.., "as") => ("there are no casts", "an `int` converts to `real` by itself, and `[b]` is 1 or 0"),
-            (.., "and") => ("`and` is no operator", "join conditions with `&&`, and expectations with `*` or `**`"),
-            (.., "or") => ("`or` is no operator", "join conditions with `||`, and expectations with `max`"),
-            _ => return Ok(()),
-        };
-        Err(self.slip(slip))
+        let word = if self.at_target() { String::new() } else { self.word() };
+        let (operator, symbol) = (self.operator(), symbol(self.cursor));
+        slips::operator(operator, symbol, &word).map_or(Ok(()), |slip| Err(self.slip(slip)))
     }
 
     /// Fails if `<<` or `>>` comes next, with something to shift by.
@@ -96,10 +67,8 @@ impl Parser<'_> {
         let Some((second, after)) = after.punct() else { return Ok(()) };
         let slip = match (first.as_char(), second.as_char()) {
             _ if matches!(operator_at(after), Some(";" | ":=")) => return Ok(()),
-            ('<', '<') if !closes_address(after) || ends_write(after, self.in_address) => {
-                ("`<<` is no operator", LEFT_SHIFT)
-            }
-            ('>', '>') if !self.in_address || ends_write(after, true) => ("`>>` is no operator", RIGHT_SHIFT),
+            ('<', '<') if !closes_address(after) || ends_write(after, self.in_address) => slips::LEFT_SHIFT,
+            ('>', '>') if !self.in_address || ends_write(after, true) => slips::RIGHT_SHIFT,
             _ => return Ok(()),
         };
         let span = self.spans.add(first.span(), second.span());
@@ -138,20 +107,13 @@ impl Parser<'_> {
         let slip = match word.as_str() {
             _ if operator_at(after).is_some_and(|sign| !matches!(sign, ";" | "!")) => return Ok(()),
             _ if after.group(Bracket).is_some() || is_rest_of_call(after) => return Ok(()),
-            "let" | "var" => ("a local needs no declaration", "just write `x := e;`"),
-            "const" => ("a constant is an item", "write `const NAME: int = e;` outside the program"),
-            "loop" => (
-                "there is no `loop`",
-                "write `while true invariant … { … }`; `for i in a..b { … }` counts, and `await b;` waits",
-            ),
-            "match" => ("there is no `match`", "write `if x == 0 { … } else if x == 1 { … } else { … }`"),
-            "break" | "continue" => {
-                ("a loop cannot be left early", "set a variable, and test it in the loop's condition")
-            }
-            "return" => ("there is no `return`", RETURN),
-            _ => return reserved_near(&word).map_or(Ok(()), |help| Err(self.expected_with_help("a statement", help))),
+            _ => slips::statement(&word),
         };
-        Err(self.slip(slip))
+        match (slip, reserved_near(&word)) {
+            (Some(slip), _) => Err(self.slip(slip)),
+            (None, Some(help)) => Err(self.expected_with_help("a statement", help)),
+            (None, None) => Ok(()),
+        }
     }
 
     /// Reports what stands in the place of `:=`.
@@ -165,8 +127,7 @@ impl Parser<'_> {
             Some(sign @ ("+" | "-" | "*" | "/" | "%")) => {
                 let value = if sign == "/" { "div(x, e)".to_owned() } else { format!("x {sign} e") };
                 let (_, span) = self.describe_next();
-                let error = Diagnostic::invalid(span, "there is no compound assignment");
-                self.report(error.help(format!("write it out, as in `x := {value};`")))
+                self.report(syntax::compound_assignment(span, &value))
             }
             Some(":") => self.slip((
                 "a local takes no type",

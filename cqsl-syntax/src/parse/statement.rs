@@ -3,7 +3,7 @@
 use super::ast::{Block, Statement, StatementKind, Thread};
 use super::tokens::{is_reserved, operator_at};
 use super::{Parser, Reported, Result};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, syntax};
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
 
@@ -122,8 +122,7 @@ impl Parser<'_> {
             blocks.push(self.block()?);
         }
         if blocks.len() == 1 {
-            let error = Diagnostic::invalid(span, "`either` needs a second block");
-            return Err(self.report(error.help("write `either { … } or { … }`; a block may be empty")));
+            return Err(self.report(syntax::lone_either(span)));
         }
         statement(StatementKind::Either(blocks), span)
     }
@@ -171,8 +170,7 @@ impl Parser<'_> {
         let span = self.since(first);
         let clauses = self.clauses("`frame`", &["requires", "ensures"])?;
         let (Some(requires), Some(ensures)) = (clauses.requires, clauses.ensures) else {
-            let error = Diagnostic::invalid(span, "`frame` needs both `requires` and `ensures`");
-            return Err(self.report(error.help("write `frame Z requires X ensures Y { … }`")));
+            return Err(self.report(syntax::incomplete_frame(span)));
         };
         statement(StatementKind::Frame { frame, requires, ensures, body: self.block()? }, span)
     }
@@ -183,8 +181,7 @@ impl Parser<'_> {
         if self.operator() == Some("||") || first.family.is_some() {
             self.threads(first)
         } else if !plain {
-            let error = Diagnostic::invalid(first.span, "a `thread` needs another one beside it");
-            Err(self.report(error.help("join them with `||`: `thread { … } || thread { … }`")))
+            Err(self.report(syntax::lone_thread(first.span)))
         } else if self.at_group(Bracket) {
             self.choice(first.body)
         } else {

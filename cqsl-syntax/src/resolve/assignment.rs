@@ -4,9 +4,9 @@ use super::Resolver;
 use super::index::{CALLABLE, describe};
 use super::scope::Place;
 use crate::HeaderKind;
-use crate::parse::RETURN;
 use crate::parse::ast::{self, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::slips::RETURN;
+use cqsl_messages::{Diagnostic, calls};
 use cqsl_runtime::tree::{Call, ItemId, SpanId, StatementKind, Type, Use, VarId};
 use rustc_hash::FxHashSet;
 
@@ -44,8 +44,7 @@ impl Resolver<'_> {
     fn any(&mut self, targets: &[Name], arguments: &[ast::Expr], span: SpanId) -> Option<StatementKind> {
         self.not_tame("let the scheduler pick a value", span);
         let ([target], [range]) = (targets, arguments) else {
-            let error = Diagnostic::invalid(span, "`any` writes one variable, from one range");
-            return self.fail(error.help("write `x := any(a..b);`"));
+            return self.fail(calls::malformed_any(span));
         };
         let (target, range) = (self.target_of(target, Type::Int), self.folded_range(range, "`any`")?);
         Some(StatementKind::Any { target: target?, range })
@@ -106,14 +105,7 @@ impl Resolver<'_> {
         self.distinct(targets);
         if !targets.is_empty() && targets.len() != results.len() {
             let callee = self.module.item(callee);
-            let (name, plural) = (&callee.name, if results.len() == 1 { "" } else { "s" });
-            let message =
-                format!("`{name}` has {} result{plural}, but this call assigns {}", results.len(), targets.len());
-            let help = match results {
-                [] => format!("name the local that it gives back: `program {name}(…) -> r`"),
-                _ => format!("give one variable for each result, or drop them all: `{name}(…);`"),
-            };
-            return self.fail(Diagnostic::invalid(span, message).related(callee.span, "declared here").help(help));
+            return self.fail(calls::wrong_targets(span, callee, results.len(), targets.len()));
         }
         let pairs: Vec<_> = targets.iter().zip(results).collect();
         self.each(&pairs, |resolver, (target, result)| {
@@ -124,9 +116,7 @@ impl Resolver<'_> {
     fn by(&mut self, ast::Use { claim: name, bindings, span }: &ast::Use, callee: ItemId) -> Option<Use> {
         if callee == self.item && self.find_program(name) != Some(callee) {
             let own = &self.module.item(callee).name;
-            let error =
-                Diagnostic::invalid(*span, format!("a call of `{own}` in its own body can use only its own claim"));
-            return self.fail(error.help(format!("a theorem on it rests on this proof: write `by {own}(…)`")));
+            return self.fail(calls::foreign_claim_in_recursion(*span, own));
         }
         self.at(Place::Annotation, |resolver| {
             let (claim, logical) = resolver.claim_on(callee, name, *span)?;
@@ -137,12 +127,8 @@ impl Resolver<'_> {
     pub(super) fn no_program<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
         let error = match self.index.find(text) {
             _ if self.index.is_in_doubt(text) => return self.fail_silently(),
-            Some((_, HeaderKind::Lemma)) => Diagnostic::invalid(*span, format!("`{text}` is a lemma, not a program"))
-                .help(format!("write `use {text}(…);`")),
-            Some((_, kind)) => Diagnostic::invalid(*span, format!("`{text}` is {}, not a program", describe(kind)))
-                .help(
-                    "only a call of a program is a statement, or takes `by`; assign the value of a `fn`: `x := f(a);`",
-                ),
+            Some((_, HeaderKind::Lemma)) => calls::lemma_as_program(*span, text),
+            Some((_, kind)) => calls::no_program(*span, text, describe(kind)),
             None => {
                 let help = match text.as_str() {
                     "new" | "uniform" | "any" => Some(format!("assign its value: `x := {text}(…);`")),

@@ -6,7 +6,7 @@ use super::index::{CALLABLE, Interface, Output, describe};
 use super::scope::Place;
 use crate::HeaderKind;
 use crate::parse::ast::{self, BUILT_IN, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, calls};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, ItemKind, SpanId, Type, VarId};
 
 impl<'a> Resolver<'a> {
@@ -59,19 +59,12 @@ impl<'a> Resolver<'a> {
         let error = match (text.as_str(), self.index.find(text)) {
             _ if self.index.is_in_doubt(text) => return self.fail_silently(),
             ("min" | "max", _) => Diagnostic::invalid(span, format!("`{text}` needs operands")),
-            ("pow" | "div" | "count", _) => wrong_count(text, 2, given, span),
+            ("pow" | "div" | "count", _) => calls::wrong_count(span, text, 2, given),
             (_, Some((_, HeaderKind::Program))) if self.place == Place::Code => {
-                Diagnostic::invalid(span, format!("a call of the program `{text}` cannot be part of an expression"))
-                    .help(format!("it is a statement of its own: write `x := {text}(…);` first, then use `x`"))
+                calls::program_in_expression(span, text)
             }
-            ("new" | "uniform" | "any", _) => {
-                Diagnostic::invalid(span, format!("`{text}` cannot be part of an expression"))
-                    .help(format!("it is a statement of its own: `x := {text}(…);`"))
-            }
-            (_, Some((_, kind))) => {
-                Diagnostic::invalid(*name_span, format!("`{text}` is {}, so it cannot be called", describe(kind)))
-                    .help("an expression can call a `fn` or a `pred`")
-            }
+            ("new" | "uniform" | "any", _) => calls::statement_in_expression(span, text),
+            (_, Some((_, kind))) => calls::not_callable(*name_span, text, describe(kind)),
             (_, None) => {
                 let help = self.did_you_mean(text, self.index.names_among(CALLABLE).chain(BUILT_IN));
                 let error = Diagnostic::invalid(*name_span, format!("unknown `fn` or `pred` `{text}`"));
@@ -105,7 +98,7 @@ impl<'a> Resolver<'a> {
     ) -> Option<Vec<Expr>> {
         if parameters.len() != arguments.len() {
             let declared = self.module.item(callee).span;
-            let error = wrong_count(&name.text, parameters.len(), arguments.len(), span);
+            let error = calls::wrong_count(span, &name.text, parameters.len(), arguments.len());
             return self.fail(error.related(declared, "declared here"));
         }
         let pairs: Vec<_> = parameters.iter().zip(arguments).collect();
@@ -123,15 +116,9 @@ impl<'a> Resolver<'a> {
             return self.interface_of(item).map(|interface| (interface.inputs.clone(), interface.output));
         }
         if self.place == Place::Contract {
-            let message = format!("only the body of `{}` may call it", self.module.item(item).name);
-            return self.fail(Diagnostic::invalid(used, message).help("in `ensures`, its value is `result`"));
+            return self.fail(calls::call_in_own_contract(used, &self.module.item(item).name));
         }
         self.recursive = true;
         Some((self.inputs.clone(), self.output))
     }
-}
-
-fn wrong_count(name: &str, wanted: usize, given: usize, span: SpanId) -> Diagnostic {
-    let plural = if wanted == 1 { "" } else { "s" };
-    Diagnostic::invalid(span, format!("`{name}` takes {wanted} argument{plural}, but is given {given}"))
 }

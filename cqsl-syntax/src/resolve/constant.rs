@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::parse::ast;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::constants;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Range};
 use num_bigint::BigInt;
 use num_traits::{CheckedEuclid, One, Signed, ToPrimitive, Zero};
@@ -22,10 +22,7 @@ impl Resolver<'_> {
         match value(&range.start).and_then(|first| Ok((first, value(&range.end)?))) {
             Ok((first, end)) => Some(Range::of_literals(first, end - u8::from(!range.inclusive), written.span)),
             Err(Fault::NotConstant) => Some(range),
-            Err(Fault::TooLarge(part)) => self.fail(
-                Diagnostic::invalid(part.span, format!("this bound has more than {MAX_BITS} bits"))
-                    .help("that is a limit of cqsl"),
-            ),
+            Err(Fault::TooLarge(part)) => self.fail(constants::large_bound(part.span, MAX_BITS)),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::Resolver;
 use super::power::as_int;
-use super::scope::{Place, type_name};
+use super::scope::Place;
 use crate::parse::ast::{self, Binary, Conditional, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::types;
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Range, SpanId, Type, VarId};
 
 pub(super) fn is_number(ty: Type) -> bool {
@@ -14,22 +14,6 @@ pub(super) fn is_number(ty: Type) -> bool {
 /// The type of a sum of the two.
 pub(super) fn common_type(a: &Expr, b: &Expr) -> Type {
     if a.ty == b.ty { a.ty } else { Type::Real }
-}
-
-/// The error for `&&` or `||` where an operand is plainly an expectation.
-fn connective_of_expectations(binary: Binary, operands: [&Expr; 2], span: SpanId) -> Option<Diagnostic> {
-    let spatial = operands.map(|operand| operand.spatial);
-    let bracket = operands.iter().any(|operand| matches!(operand.kind, ExprKind::Iverson(_)));
-    let (sign, help) = match (binary, spatial) {
-        (_, [false, false]) if !bracket => return None,
-        (Binary::And, [true, true]) => {
-            ("&&", "write `**` if they own separate cells, or `*` if both describe the same ones")
-        }
-        (Binary::And, _) => ("&&", "multiply them, with each condition in brackets: `[b] * X`"),
-        (Binary::Or, _) => ("||", "write `max(X, Y)`, with each condition in brackets"),
-        _ => return None,
-    };
-    Some(Diagnostic::invalid(span, format!("`{sign}` joins conditions, not expectations")).help(help))
 }
 
 impl Resolver<'_> {
@@ -54,17 +38,7 @@ impl Resolver<'_> {
         if !checked.spatial {
             return Some(checked);
         }
-        let help = match (self.place, wanted) {
-            (Place::Code, _) => "code reads a cell with `<a>` or `a[i]`",
-            (Place::Fact, _) => "a lemma about cells has the form `X <= Y`: state an equation as two lemmas",
-            (_, Type::Bool) => "join expectations with `*` or `**` for \"and\", and with `max` for \"or\"",
-            _ if what.contains("`/`") => "to scale an expectation, write the factor first, as in `1/2 * X`",
-            _ if what.contains("`fn`") => "declare it as a `pred`",
-            _ => {
-                "a spatial expression stands only under `+`, `*`, `**`, `-*`, `min`, `max`, a binder or an `if` branch"
-            }
-        };
-        self.fail(Diagnostic::invalid(checked.span, format!("{what} cannot be spatial")).help(help))
+        self.fail(types::spatial(checked.span, wanted, what, self.place == Place::Code, self.place == Place::Fact))
     }
 
     fn of_type(&mut self, checked: Expr, wanted: Type, what: &str) -> Option<Expr> {
@@ -75,19 +49,7 @@ impl Resolver<'_> {
         if let Some(whole) = (wanted == Type::Int).then(|| as_int(&checked)).flatten() {
             return Some(whole);
         }
-        let help = match (checked.ty, wanted) {
-            (Type::Bool, _) if is_number(wanted) => Some("`[b]` is 1 if `b` holds, and otherwise 0"),
-            (Type::Real, Type::Int) => Some("`/` and decimals give a `real`; `div(a, b)` divides integers"),
-            (_, Type::Bool) if matches!(checked.kind, ExprKind::Iverson(_)) => {
-                Some("`[b]` is a number: drop the brackets, or join such numbers with `*`")
-            }
-            (Type::Int | Type::Real, Type::Bool) => Some("compare it, as in `x != 0`"),
-            (_, Type::Set) => Some("a set is a variable, a range `a..=b` or `set(e, …)`"),
-            _ => None,
-        };
-        let wanted = if any_number { "a number" } else { type_name(wanted) };
-        let message = format!("{what} must be {wanted}, but it is {}", type_name(checked.ty));
-        self.fail(Diagnostic { help: help.map(String::from), ..Diagnostic::invalid(checked.span, message) })
+        self.fail(types::mismatch(&checked, wanted, what))
     }
 
     /// Only dispatches, so that a deep tree takes little stack.
@@ -148,8 +110,9 @@ impl Resolver<'_> {
 
     fn combine(&mut self, binary: Binary, left: Option<Expr>, right: Option<Expr>, span: SpanId) -> Option<Expr> {
         if let (Some(left), Some(right)) = (&left, &right)
-            && let Some(error) =
-                connective_of_expectations(binary, [left, right], span).filter(|_| self.place != Place::Code)
+            && matches!(binary, Binary::And | Binary::Or)
+            && let Some(error) = types::connective_of_expectations(binary == Binary::And, [left, right], span)
+                .filter(|_| self.place != Place::Code)
         {
             return self.fail(error);
         }
@@ -283,10 +246,7 @@ impl Resolver<'_> {
     pub(super) fn range(&mut self, range: &ast::Expr, user: &str) -> Option<Range> {
         match &self.expression(range)?.kind {
             ExprKind::Range(range) => Some(range.clone()),
-            _ => self.fail(
-                Diagnostic::invalid(range.span, format!("{user} needs a range here"))
-                    .help("write `a..=b`, or `a..b` to leave out `b`"),
-            ),
+            _ => self.fail(types::no_range(range.span, user)),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::index::CONSTANT;
 use crate::parse::ast::{self, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::families;
 use cqsl_runtime::tree::{Family, Range, SpanId, StatementKind, Thread, Type};
 
 impl Resolver<'_> {
@@ -38,23 +38,18 @@ impl Resolver<'_> {
         let Some(bound) = [&range.start, &range.end].into_iter().find(|bound| bound.loads()) else {
             return Some(range);
         };
-        let error = Diagnostic::invalid(bound.span, "the bounds of a family cannot read a cell");
-        self.fail(error.help("read it into a variable before the threads start"))
+        self.fail(families::bounds_read_cell(bound.span))
     }
 
     fn check_index(&mut self, ast::Family { index: Name { text, span }, index_write, .. }: &ast::Family) {
         if let Some(write) = index_write {
-            let error =
-                Diagnostic::invalid(*write, format!("`{text}` is the index of a family, so it cannot be written"));
-            return self
-                .report(error.related(*span, "declared here").help("copy it into a variable with another name"));
+            return self.report(families::index_written(*write, text, *span));
         }
         let outer = self.scope.bound.iter().chain(self.scope.variables.get(text).map(|binding| &binding.id));
         let variable = outer.map(|id| self.module.variable(*id)).find(|it| it.name == *text).map(|it| it.span);
         let constant = || self.index.find_among(text, CONSTANT).map(|id| self.module.item(id).span);
         if let Some(hidden) = variable.or_else(constant) {
-            let error = Diagnostic::invalid(*span, format!("the index of this family would hide another `{text}`"));
-            self.report(error.related(hidden, "the other one").help("rename one of them"));
+            self.report(families::index_hides(*span, text, hidden));
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use super::Resolver;
 use crate::parse::ast::{self, Clauses, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::statements;
 use cqsl_runtime::tree::{Family, Fork, Range, SpanId, Statement, StatementKind, Type, VarId, for_each_statement};
 
 /// What surrounds a statement.
@@ -35,9 +35,7 @@ impl Resolver<'_> {
             } else {
                 continue;
             };
-            let help = "the test is made anew in each round: put the bound into a variable of its own before the loop";
-            return self
-                .fail(Diagnostic::invalid(bound.span, format!("the bounds of a `for` cannot {fault}")).help(help));
+            return self.fail(statements::for_bounds(bound.span, &fault));
         }
         Some(StatementKind::For { index, range, invariant, body })
     }
@@ -98,23 +96,14 @@ impl Resolver<'_> {
             });
             if let Some((variable, write)) = writes.next() {
                 let name = &self.module.variable(variable).name;
-                let message =
-                    format!("`{name}` is in the bounds of a family, so no thread in or beside it can write it");
-                let help = "copy the bound into a variable of its own before the threads start";
-                self.report(Diagnostic::invalid(write, message).related(thread.span, "the family").help(help));
+                self.report(statements::bounds_written(write, name, thread.span));
             }
         }
     }
 
     fn moved(&mut self, (variable, head, is_index): (VarId, SpanId, bool), writer: &str, write: SpanId) {
         let name = &self.module.variable(variable).name;
-        let (role, help) = if is_index {
-            ("is the index", "give the loop an index of its own, or write a `while`")
-        } else {
-            ("is in the bounds", "copy the bound into a variable of its own before the loop, or write a `while`")
-        };
-        let error = Diagnostic::invalid(write, format!("`{name}` {role} of a `for`, so {writer} cannot write it"));
-        self.report(error.related(head, "the loop").help(help));
+        self.report(statements::moved(write, name, is_index, writer, head));
     }
 }
 

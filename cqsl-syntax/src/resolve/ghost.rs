@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::scope::Place;
 use crate::parse::ast::{self, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, names, statements};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Type};
 
 impl Resolver<'_> {
@@ -60,7 +60,7 @@ impl Resolver<'_> {
             && self.place != Place::Ghost
         {
             let bound = self.module.variable(id);
-            return self.fail(cqsl_messages::names::entry_of_bound(span, &bound.name, bound.span));
+            return self.fail(names::entry_of_bound(span, &bound.name, bound.span));
         } else if array.ty != Type::Array {
             return self.misplaced_load(span);
         }
@@ -69,22 +69,17 @@ impl Resolver<'_> {
 
     pub(super) fn misplaced_load(&mut self, span: SpanId) -> Option<Expr> {
         self.fail(if self.place == Place::Ghost {
-            Diagnostic::invalid(span, "ghost code cannot read a cell")
-                .help("let real code read it into a variable; a ghost `array` is made by `ghost A[i] := e;`")
+            statements::ghost_reads_cell(span)
         } else if self.place == Place::Proof {
-            Diagnostic::invalid(span, "a `by` block reads a cell only in a statement of its own")
-                .help("write `v := <a + i>;` first, then use `v`")
+            statements::proof_reads_cell(span)
         } else {
-            let help = "a `fn` takes the value as an argument, and an annotation describes the cell: \
-                        `sup v { [a |-> v] * [v > 0] }`; a product needs its `*`";
-            Diagnostic::invalid(span, "only a statement can read a cell").help(help)
+            statements::annotation_reads_cell(span)
         })
     }
 
     pub(super) fn all(&mut self, name: &Name, range: &ast::Expr, body: &ast::Expr, span: SpanId) -> Option<Expr> {
         if self.place == Place::Code {
-            let help = "it stands in annotations and ghost code: write a `for` loop that tests each value";
-            return self.fail(Diagnostic::invalid(span, "real code cannot use `all`").help(help));
+            return self.fail(statements::all_in_code(span));
         }
         let (range, variable) = (self.range(range, "`all`"), self.new_variable(name, Type::Int));
         let body = self.binding(variable, |resolver| resolver.pure(body, Type::Bool, "the body of `all`"));

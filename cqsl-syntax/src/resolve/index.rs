@@ -5,7 +5,7 @@ use super::visible::Unit;
 use crate::HeaderKind;
 use crate::parse::ast::{File, Item, Name};
 use crate::reported::Reported;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, names};
 use cqsl_runtime::tree::{ItemId, Type, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
@@ -80,9 +80,7 @@ impl Index {
             let first =
                 namesakes.last().map(|first| first.0 as usize).filter(|&first| index.entries[first].unit == unit);
             if let Some(first) = first {
-                let error = Diagnostic::invalid(item.name.span, format!("two items are named `{}`", item.name.text));
-                diagnostics
-                    .push(error.related(file.items[first].name.span, "the first one").help("rename one of them"));
+                diagnostics.push(names::two_items(item.name.span, &item.name.text, file.items[first].name.span));
                 index.entries[first].repeated = true;
             } else {
                 namesakes.push(id);
@@ -155,7 +153,7 @@ impl Index {
                     open.insert(used, path.len());
                     path.push((used, self.uses(used, item(used))));
                 } else if let Some(&start) = open.get(&used).filter(|_| used != user && reported.insert(user)) {
-                    diagnostics.push(cycle(name, path[start..].iter().map(|(id, _)| item(*id))));
+                    diagnostics.push(cycle(name, &path[start..].iter().map(|(id, _)| item(*id)).collect::<Vec<_>>()));
                 }
             }
         }
@@ -163,19 +161,11 @@ impl Index {
     }
 }
 
-fn cycle<'a>(closing: &Name, members: impl ExactSizeIterator<Item = &'a Item> + Clone) -> Diagnostic {
-    const SHOWN: usize = 8;
-    let omitted = if members.len() > SHOWN { "… → " } else { "" };
-    let help = if members.clone().any(|item| item.header.kind == HeaderKind::Constant) {
-        "a constant cannot depend on its own value: pass it to the `fn` as an argument, or write one of them out"
-    } else if members.clone().any(|item| item.header.kind != HeaderKind::Lemma && !item.mentions.lemmas.is_empty())
-        && members.clone().any(|item| item.header.kind == HeaderKind::Lemma)
-    {
-        "a definition cannot rest on a lemma about itself: state the lemma for any number, or write an `ensures`"
-    } else {
-        "an item may use itself, but not by way of another: merge them, with a variable that tells them apart"
-    };
-    let path: String = members.take(SHOWN).map(|item| format!("`{}` → ", item.name.text)).collect();
-    Diagnostic::invalid(closing.span, format!("these items use each other: {path}{omitted}`{}`", closing.text))
-        .help(help)
+fn cycle(closing: &Name, members: &[&Item]) -> Diagnostic {
+    let is = |item: &Item, kind| item.header.kind == kind;
+    let has_constant = members.iter().any(|item| is(item, HeaderKind::Constant));
+    let rests_on_lemma = members.iter().any(|item| is(item, HeaderKind::Lemma))
+        && members.iter().any(|item| !is(item, HeaderKind::Lemma) && !item.mentions.lemmas.is_empty());
+    let path: Vec<_> = members.iter().map(|item| &*item.name.text).collect();
+    names::circle(closing.span, &path, &closing.text, has_constant, rests_on_lemma)
 }

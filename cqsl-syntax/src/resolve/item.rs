@@ -5,7 +5,7 @@ use super::index::{Interface, Output, describe};
 use super::scope::{Place, Role, value_type};
 use crate::HeaderKind;
 use crate::parse::ast::{self, Clauses, Name, Parameter};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, items};
 use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Predicate, SpanId, Theorem, Type};
 
 impl Resolver<'_> {
@@ -123,8 +123,7 @@ impl Resolver<'_> {
     pub(super) fn require_measure(&mut self, clauses: &Clauses) {
         if self.recursive && clauses.decreases.is_none() {
             let item = self.module.item(self.item);
-            let error = Diagnostic::invalid(item.span, format!("`{}` uses itself, so it needs `decreases`", item.name));
-            self.report(error.help("add `decreases e`, for an `int` that is not negative and is smaller at each use"));
+            self.report(items::missing_measure(item.span, &item.name));
         }
     }
 }

@@ -5,7 +5,7 @@ use super::index::{LEMMA, Output, describe};
 use super::scope::{Place, Role};
 use crate::HeaderKind;
 use crate::parse::ast::{self, Clauses, Mentions, Name, Parameter, Simple};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, items};
 use cqsl_runtime::tree::{Block, Comparison, Instance, ItemId, ItemKind, Lemma, LemmaClaim, Type};
 
 impl Resolver<'_> {
@@ -58,16 +58,12 @@ impl Resolver<'_> {
                 return self.no_program(&call.callee);
             }
             _ => {
-                let error = Diagnostic::invalid(statement.span, "a `by` block cannot hold this statement")
-                    .note("a lemma speaks of one state, so its proof changes no cell and takes no step of a program");
-                return self.fail(error.help("it has only `x := e;`, `x := <e>;`, `if`, `assert` and `use`"));
+                return self.fail(items::not_in_proof(statement.span));
             }
         };
         let is_parameter = |name: &&Name| self.scope.variables.get(&name.text).is_some_and(|it| it.role != Role::Local);
         let Some(Name { text, span }) = targets.iter().find(is_parameter) else { return Some(()) };
-        let error = Diagnostic::invalid(*span, format!("a `by` block cannot write the parameter `{text}`"))
-            .note("the claim must mean the same at the start and at the end of its proof");
-        self.fail(error.help("write to a local with another name"))
+        self.fail(items::proof_writes_parameter(*span, text))
     }
 
     /// Whether this right side calls a program, or is `any`.

@@ -5,6 +5,7 @@
 use super::Resolver;
 use super::scope::{Binding, Role};
 use crate::parse::ast::{self, Name, StatementKind};
+use cqsl_messages::names;
 use cqsl_runtime::tree::{Statement, Type, VarId, for_each_statement};
 use std::collections::BTreeMap;
 
@@ -51,7 +52,7 @@ impl Resolver<'_> {
             if let Some(name) =
                 statement.reads().find_map(|read| unwritten.remove(&read)).filter(|_| self.broken.is_none())
             {
-                self.report(cqsl_messages::names::index_read_early(statement.span, &name));
+                self.report(names::index_read_early(statement.span, &name));
             }
             statement.targets().iter().for_each(|target| drop(unwritten.remove(target)));
         });

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::parse::ast::{self, Gather, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::families;
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Family, Private, SpanId, StatementKind, Type, VarId};
 use num_rational::BigRational;
 use num_traits::One;
@@ -56,34 +56,14 @@ impl Resolver<'_> {
         let Gatherings { families, in_doubt, family_of } = &self.gatherings;
         let name = |family: &Family| &self.module.variable(family.index).name;
         let is_open = |family: &Family| self.scope.bound.iter().any(|it| family_of.get(it) == Some(&family.index));
-        let (message, help) = match families.iter().filter(|family| name(family) == text).collect::<Vec<_>>()[..] {
+        let error = match families.iter().filter(|family| name(family) == text).collect::<Vec<_>>()[..] {
             [family] if !is_open(family) => return Some(family.clone()),
-            [_] => (
-                format!("`{word} {text}` cannot stand inside another `all {text}` or `sum {text}`"),
-                "a private variable would not say whose it is: to relate two members, keep a ghost array or variable"
-                    .into(),
-            ),
-            [_, _, ..] => (format!("two families here call their index `{text}`"), "rename one of them".into()),
+            [_] => families::nested_gathering(span, word, text),
+            [_, _, ..] => families::ambiguous_index(span, text),
             [] if *in_doubt => return self.fail_silently(),
-            [] => match families.first() {
-                Some(family) => (
-                    format!("no family of this `share` has the index `{text}`"),
-                    format!("name the family by its index, as in `{word} {} {{ … }}`", name(family)),
-                ),
-                None => (
-                    format!("`{word} {text} {{ … }}` stands only in the invariant of a `share` around a family"),
-                    format!(
-                        "the whole block of that `share` must be the statement with `thread {text} in a..b`{}",
-                        if word == "all" {
-                            format!("; over a range, write `all {text} in a..b {{ … }}`")
-                        } else {
-                            String::new()
-                        }
-                    ),
-                ),
-            },
+            [] => families::unknown_index(span, word, text, families.first().map(|first| name(first).as_str())),
         };
-        self.fail(Diagnostic::invalid(span, message).help(help))
+        self.fail(error)
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) use visible::Unit;
 
 use crate::parse::ast;
 use crate::reported::Reported;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, names};
 use cqsl_runtime::tree::{Expr, Import, Instance, Item, ItemId, ItemKind, Module, VarId};
 use index::Output;
 use rustc_hash::FxHashSet;
@@ -175,7 +175,7 @@ impl<'a> Resolver<'a> {
     fn earlier_error(&mut self) -> Reported {
         self.index.all.reported.or_else(|| Reported::among(self.diagnostics)).unwrap_or_else(|| {
             let Item { name, span, .. } = self.module.item(self.item);
-            Reported::new(cqsl_messages::names::unexplained(*span, name), self.diagnostics)
+            Reported::new(names::unexplained(*span, name), self.diagnostics)
         })
     }
 

@@ -5,7 +5,7 @@ use super::index::{CONSTANT, Output};
 use super::scope::value_type;
 use crate::HeaderKind;
 use crate::parse::ast::{self, Budget, Mentions};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, constants};
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{Constant, Expr, ExprKind, ItemId, ItemKind, Range, SpanId, Type};
 use cqsl_runtime::{Stack, Value};
@@ -26,8 +26,7 @@ impl Resolver<'_> {
         self.output = Output::Value { ty: value_type(ty), spatial: false };
         let is_predicate = |name: &&ast::Name| self.index.find_among(&name.text, &[HeaderKind::Predicate]).is_some();
         if let Some(name) = mentions.calls.iter().find(is_predicate) {
-            let error = Diagnostic::invalid(name.span, format!("a constant cannot use the `pred` `{}`", name.text));
-            return self.fail(error.help("a constant names only other constants and `fn`s"));
+            return self.fail(constants::uses_predicate(name.span, &name.text));
         }
         let definition = self.pure(written, ty, "the value of this constant").filter(|_| self.broken.is_none())?;
         let value = self.evaluate(&definition, ty)?;
@@ -65,10 +64,7 @@ impl Resolver<'_> {
         steps.set(steps.get() + found.as_ref().map_or(MAX_STEPS, |(_, taken)| *taken));
         match found {
             Err(cause) => self.fail(Diagnostic::invalid(span, format!("this constant cannot be computed: {cause}"))),
-            Ok(_) if steps.get() > MAX_STEPS_OF_ALL => {
-                let message = format!("the constants together take more than {MAX_STEPS_OF_ALL} steps to compute");
-                self.fail(Diagnostic::invalid(span, message).help("that is a limit of cqsl: write some values out"))
-            }
+            Ok(_) if steps.get() > MAX_STEPS_OF_ALL => self.fail(constants::too_many_steps(span, MAX_STEPS_OF_ALL)),
             Ok((value, _)) => Some(value),
         }
     }
@@ -76,12 +72,10 @@ impl Resolver<'_> {
     /// As it would be written: no literal is negative.
     fn number_literal(&mut self, number: BigRational, ty: Type, span: SpanId) -> Option<ExprKind> {
         if number.numer().bits().max(number.denom().bits()) > MAX_BITS {
-            let error = Diagnostic::invalid(span, format!("this constant has more than {MAX_BITS} bits"));
-            return self.fail(error.help("that is a limit of cqsl"));
+            return self.fail(constants::too_many_bits(span, MAX_BITS));
         }
         if ty == Type::Prob && (number.is_negative() || number.numer() > number.denom()) {
-            let error = Diagnostic::invalid(span, format!("a `prob` lies in 0..=1, but this is {number}"));
-            return self.fail(error.help("declare it as a `real` if it is no probability"));
+            return self.fail(constants::no_probability(span, &number));
         }
         let size = ExprKind::Number(number.abs());
         Some(if number.is_negative() { ExprKind::Negate(Expr::new(size, value_type(ty), span)) } else { size })
@@ -90,14 +84,12 @@ impl Resolver<'_> {
     pub(super) fn use_constant(&mut self, constant: ItemId, span: SpanId) -> Option<Expr> {
         let item = self.module.item(constant);
         if constant == self.item {
-            let error = Diagnostic::invalid(span, format!("the constant `{}` uses itself", item.name));
-            return self.fail_once(error.help("only a `fn` can be recursive"));
+            return self.fail_once(constants::uses_itself(span, &item.name));
         }
         let ItemKind::Constant(Constant { value, .. }) = &item.kind else { return self.fail_silently() };
         let mut copied = self.index.all.copied.get();
         if copied > MAX_COPIED {
-            let error = Diagnostic::invalid(span, "large constants are used too often");
-            return self.fail_once(error.help("that is a limit of cqsl: name the constant once, in a `fn`"));
+            return self.fail_once(constants::too_many_copies(span));
         }
         let literal = copy(value, span, &mut copied);
         self.index.all.copied.set(copied);

@@ -2,22 +2,19 @@
 
 use super::Resolver;
 use super::private::Privacy;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::families;
 use cqsl_runtime::tree::{Claim, Expr, ExprKind, SpanId, Thread, VarId, Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// For a claim or a postexpectation.
-pub(super) fn named_after(name: &str, span: SpanId, family: SpanId) -> Diagnostic {
-    Diagnostic::invalid(span, format!("each member of a family has its own `{name}`, so it cannot be named here"))
-        .related(family, "no code outside this family names it")
-        .help(format!("to make it one variable that all members share, write it before the family: `{name} := …;`"))
-}
 
 impl Resolver<'_> {
     pub(super) fn check_claim(&mut self, claim: &Claim, privacy: &Privacy) {
         for clause in claim.resource.iter().chain(&claim.ensures) {
             if let Some((variable, span)) = first_named(clause, |it| privacy.owners.contains_key(&it)) {
-                self.report(named_after(&self.module.variable(variable).name, span, privacy.owners[&variable].1));
+                self.report(families::named_outside(
+                    span,
+                    &self.module.variable(variable).name,
+                    privacy.owners[&variable].1,
+                ));
             }
         }
     }
@@ -26,18 +23,11 @@ impl Resolver<'_> {
         if let Some((variable, span)) = thread.requires.as_ref().and_then(|it| first_named(it, |it| own.contains(&it)))
         {
             let name = &self.module.variable(variable).name;
-            let message = format!("the `requires` of a family cannot name the private variable `{name}`");
-            self.report(
-                Diagnostic::invalid(span, message).help("it starts at 0, or as false, and the proof knows that"),
-            );
+            self.report(families::private_in_requires(span, name));
         }
         if let Some((variable, span)) = thread.ensures.as_ref().and_then(|it| outside_conditions(it, own)) {
             let name = &self.module.variable(variable).name;
-            let message =
-                format!("the `ensures` of a family can name the private variable `{name}` only in a condition");
-            let help =
-                "its value is gone after the join: describe cells and weights by the index, or write `_` for a value";
-            self.report(Diagnostic::invalid(span, message).help(help));
+            self.report(families::private_in_ensures(span, name));
         }
     }
 
@@ -46,11 +36,7 @@ impl Resolver<'_> {
         let Some((variable, span)) = first_named(expression, is_hidden).filter(|_| privacy.is_whole) else { return };
         let (index, family) = privacy.owners[&variable];
         let [name, index] = [variable, index].map(|it| &self.module.variable(it).name);
-        let help = format!(
-            "a `share` right around the family can name it inside `all {index} {{ … }}` or `sum {index} {{ … }}`; \
-             to make it one variable that all members share, write it before the family"
-        );
-        self.report(named_after(name, span, family).help(help));
+        self.report(families::named_beside(span, name, family, index));
     }
 
     /// A step of one member must change no term but its own.
@@ -68,9 +54,7 @@ impl Resolver<'_> {
                 continue;
             };
             let name = &self.module.variable(variable).name;
-            let message = format!("a `sum` cannot name `{name}`, which is written and is not private to its family");
-            let help = "a term may depend only on its member: copy the value into a private ghost variable";
-            self.report(Diagnostic::invalid(span, message).related(write, "written here").help(help));
+            self.report(families::shared_in_sum(span, name, write));
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use super::Resolver;
 use super::index::Output;
-use super::scope::{Place, Role, type_name};
+use super::scope::{Place, Role};
 use super::tame::Deed;
 use crate::parse::ast::{self, Mentions, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::types::type_name;
+use cqsl_messages::{Diagnostic, items};
 use cqsl_runtime::tree::{Claim, Expr, Program, Type, VarId};
 use rustc_hash::FxHashSet;
 
@@ -43,9 +44,7 @@ impl Resolver<'_> {
         let parameters = self.declare(&written.parameters, Role::Parameter);
         self.inputs = self.declare(&written.clauses.logical, Role::Logical);
         for ast::Parameter { name, .. } in written.parameters.iter().filter(|it| it.ty == Type::Array) {
-            let help = "an `array` exists only in proofs: pass the address of the cells, and name their contents \
-                        with `for (values: array)`";
-            self.report(Diagnostic::invalid(name.span, "a program cannot take an `array`").help(help));
+            self.report(items::array_parameter(name.span));
         }
         self.scope.assigned = mentions.assigned.clone();
         let locals = self.declare_locals(&mentions.writes, Role::Local);
@@ -91,34 +90,21 @@ impl Resolver<'_> {
 
     fn result(&mut self, Name { text, span }: &Name) -> Option<VarId> {
         let found = self.scope.variables.get(text).map(|it| (it.id, it.role, self.module.variable(it.id).ty));
-        let (message, help) = match found {
-            Some((_, Role::Logical, _)) => (
-                format!("the logical variable `{text}` cannot be a result"),
-                "a result is a local or a parameter".into(),
-            ),
-            Some((_, Role::Ghost, _)) => (
-                format!("the ghost variable `{text}` cannot be a result"),
-                "it does not exist when the program runs: a result is a local or a parameter".into(),
-            ),
+        let error = match found {
+            Some((_, Role::Logical, _)) => items::logical_result(*span, text),
+            Some((_, Role::Ghost, _)) => items::ghost_result(*span, text),
             Some((id, _, Type::Int | Type::Bool)) => return Some(id),
-            Some((.., ty)) => (
-                format!("`{text}` is {}, so it cannot be a result", type_name(ty)),
-                "a call assigns its results to variables, which hold an `int` or a `bool`".into(),
-            ),
+            Some((.., ty)) => items::type_of_result(*span, text, type_name(ty)),
             None if self.scope.in_doubt.contains(text) || self.scope.ambiguous.contains(text) => {
                 return self.fail_silently();
             }
-            None if ["int", "bool", "real", "prob"].contains(&text.as_str()) => (
-                "a program names its result, not the type of it".into(),
-                "write `-> r`, and assign to `r` in the body".into(),
-            ),
-            None => (
-                format!("the result `{text}` is never written"),
-                self.did_you_mean(text, self.scope.variables.keys().map(String::as_str))
-                    .unwrap_or_else(|| format!("a call gives back the last value of this local: add `{text} := e;`")),
+            None => items::unknown_result(
+                *span,
+                text,
+                self.did_you_mean(text, self.scope.variables.keys().map(String::as_str)),
             ),
         };
-        self.fail(Diagnostic::invalid(*span, message).help(help))
+        self.fail(error)
     }
 
     fn program_measure(&mut self, measure: &ast::Expr) -> Option<Expr> {
@@ -128,9 +114,7 @@ impl Resolver<'_> {
         // A call of itself may stand in a statement with an error.
         let name = &self.module.item(self.item).name;
         if !self.recursive && self.broken.is_none() && !self.scope.in_doubt.contains(name) {
-            let message = format!("`{name}` does not call itself, so it takes no `decreases`");
-            let help = "remove it; the measure of a loop stands after the loop's invariant";
-            return self.fail(Diagnostic::invalid(measure.span, message).help(help));
+            return self.fail(items::needless_measure(measure.span, name));
         }
         self.at(Place::Measure, |resolver| resolver.measure(measure))
     }

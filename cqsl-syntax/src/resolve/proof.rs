@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::index::{CLAIMING, Output, describe};
 use crate::parse::ast::{self, Conditional, Name};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, calls};
 use cqsl_runtime::tree::{Expr, ItemId, Proof, ProofKind, SpanId, Type, VarId};
 
 type Pair = (Box<Proof>, Box<Proof>);
@@ -77,14 +77,10 @@ impl Resolver<'_> {
         let (logical, output) = self.signature(item, span)?;
         let error = match output {
             Output::Claim { program: subject } if subject == program => return Some((item, logical)),
-            Output::Nothing if item == program => {
-                Diagnostic::invalid(span, format!("`{text}` claims nothing, so a proof cannot use it"))
-                    .help("give the program a `requires` or an `ensures`")
-            }
+            Output::Nothing if item == program => calls::claims_nothing(span, text),
             _ => {
                 let program = &self.module.item(program).name;
-                Diagnostic::invalid(span, format!("`{text}` is not about the program `{program}`"))
-                    .help(format!("this proof can use the claim of `{program}` and the theorems on it"))
+                calls::other_program(span, text, program)
             }
         };
         self.fail(error)
@@ -92,10 +88,7 @@ impl Resolver<'_> {
 
     fn unknown_claim<T>(&mut self, Name { text, span }: &Name) -> Option<T> {
         let error = match self.index.find(text) {
-            Some((_, kind)) => {
-                Diagnostic::invalid(*span, format!("`{text}` is {}, so a proof cannot use it", describe(kind)))
-                    .help("a proof uses the claim of its program, and theorems on that program")
-            }
+            Some((_, kind)) => calls::no_claim(*span, text, describe(kind)),
             None if self.index.is_in_doubt(text) => return self.fail_silently(),
             None => Diagnostic {
                 help: self.did_you_mean(text, self.index.names_among(CLAIMING).chain(["zero"])),
@@ -120,8 +113,7 @@ impl Resolver<'_> {
         let name = |id: &VarId| self.module.variable(*id).name.as_str();
         let missing = logical.iter().filter(|id| values.binary_search_by_key(id, |(given, _)| given).is_err());
         let (missing, names): (Vec<_>, Vec<_>) = (missing.map(name).collect(), logical.iter().map(name).collect());
-        let message = format!("this use of `{claim}` gives no value for `{}`", missing.join("`, `"));
-        self.fail(Diagnostic::invalid(span, message).help(format!("write `{claim}({} = …)`", names.join(" = …, "))))
+        self.fail(calls::missing_values(span, claim, &missing.join("`, `"), &names.join(" = …, ")))
     }
 
     /// The values for some logical variables of `claim`, in the order of their declaration.
@@ -137,8 +129,9 @@ impl Resolver<'_> {
             let Some(place) = names.iter().position(|name| name == text) else {
                 let help = resolver.did_you_mean(text, names.iter().map(String::as_str));
                 let help = help.unwrap_or_else(|| "a use gives only the variables of `for (…)`".into());
-                let message = format!("`{claim}` has no logical variable `{text}`");
-                return resolver.fail(Diagnostic::invalid(*span, message).help(help));
+                return resolver.fail(
+                    Diagnostic::invalid(*span, format!("`{claim}` has no logical variable `{text}`")).help(help),
+                );
             };
             if std::mem::replace(&mut given[place], true) {
                 return resolver.fail(Diagnostic::invalid(*span, format!("`{text}` is given twice")));

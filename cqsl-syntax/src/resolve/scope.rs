@@ -2,10 +2,10 @@
 
 use super::Resolver;
 use super::index::{CALLABLE, CONSTANT};
-use super::private_uses::named_after;
 use crate::HeaderKind;
 use crate::parse::ast::{Name, Parameter};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::types::type_name;
+use cqsl_messages::{Diagnostic, families, names};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -80,17 +80,6 @@ pub(super) fn value_type(declared: Type) -> Type {
     if declared == Type::Prob { Type::Real } else { declared }
 }
 
-pub(super) fn type_name(ty: Type) -> &'static str {
-    match ty {
-        Type::Int => "an `int`",
-        Type::Real => "a `real`",
-        Type::Prob => "a `prob`",
-        Type::Bool => "a `bool`",
-        Type::Set => "a `set`",
-        Type::Array => "an `array`",
-    }
-}
-
 impl Resolver<'_> {
     pub(super) fn new_variable(&mut self, name: &Name, ty: Type) -> VarId {
         self.module.variables.push(Variable { name: name.text.clone(), ty, span: name.span });
@@ -158,34 +147,15 @@ impl Resolver<'_> {
 
     fn permitted(&mut self, Name { text, span }: &Name, binding: Binding) -> Option<VarId> {
         let error = match (self.place, binding.role, binding.first_write) {
-            (Place::Code, Role::Ghost, _) => {
-                Diagnostic::invalid(*span, format!("real code cannot read the ghost variable `{text}`"))
-                    .related(self.module.variable(binding.id).span, "ghost code writes it here")
-                    .help("it does not exist when the program runs: drop `ghost` if the program needs its value")
-            }
+            (Place::Code, Role::Ghost, _) => names::ghost_in_code(*span, text, self.module.variable(binding.id).span),
             (_, Role::Ghost, _) if !self.in_body => {
-                Diagnostic::invalid(*span, format!("the ghost variable `{text}` exists only in the program's body"))
-                    .related(self.module.variable(binding.id).span, "ghost code writes it here")
-                    .help("speak of real variables and cells here; an invariant can tie them to the ghost variable")
+                names::ghost_outside_body(*span, text, self.module.variable(binding.id).span)
             }
-            (_, Role::Private(family), _) => named_after(text, *span, family),
-            (Place::Code, Role::Logical, _) => {
-                Diagnostic::invalid(*span, format!("code cannot read the logical variable `{text}`"))
-                    .help("only annotations may name it: make it a parameter if the program needs its value")
-            }
-            (Place::Requires, Role::Local, _) => {
-                Diagnostic::invalid(*span, format!("`requires` cannot name the local `{text}`"))
-                    .help("a proof holds for any initial value of a local: make it a parameter to constrain it")
-            }
-            (Place::Measure, Role::Local, _) => {
-                Diagnostic::invalid(*span, format!("the `decreases` of a program cannot name the local `{text}`"))
-                    .help("it is taken on entry: name parameters and logical variables")
-            }
-            (Place::Where, _, Some(write)) => {
-                Diagnostic::invalid(*span, format!("`where` cannot name `{text}`, which the program writes"))
-                    .related(write, "written here")
-                    .help("`where` holds throughout: put a condition on the initial value into `requires`, as `[b]`")
-            }
+            (_, Role::Private(family), _) => families::named_outside(*span, text, family),
+            (Place::Code, Role::Logical, _) => names::logical_in_code(*span, text),
+            (Place::Requires, Role::Local, _) => names::local_in_requires(*span, text),
+            (Place::Measure, Role::Local, _) => names::local_in_measure(*span, text),
+            (Place::Where, _, Some(write)) => names::written_in_where(*span, text, write),
             _ => return Some(binding.id),
         };
         self.fail(error)
@@ -242,9 +212,11 @@ impl Resolver<'_> {
                 Role::Parameter => ("parameter", "declared here"),
                 _ => ("real variable", "real code writes it here"),
             };
-            let error = Diagnostic::invalid(*span, format!("ghost code cannot write the {kind} `{text}`"));
-            let help = "ghost code is erased before the program runs: give it a variable of its own";
-            return self.fail(error.related(declared, remark).help(help));
+            return self.fail(
+                Diagnostic::invalid(*span, format!("ghost code cannot write the {kind} `{text}`"))
+                    .related(declared, remark)
+                    .help("ghost code is erased before the program runs: give it a variable of its own"),
+            );
         } else if binding.role != Role::Ghost && self.place != Place::Proof && !matches!(ty, Type::Int | Type::Bool) {
             (
                 format!("`{text}` is {}, so it cannot be written", type_name(ty)),

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::scope::Place;
 use crate::parse::ast::{self, Conditional, Simple};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::statements;
 use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Type};
 
 impl Resolver<'_> {
@@ -77,8 +77,7 @@ impl Resolver<'_> {
             Simple::New { target, values } => {
                 self.not_tame("allocate", span);
                 if values.is_empty() {
-                    let error = Diagnostic::invalid(span, "`new` needs the value of at least one cell");
-                    self.report(error.help("`new(0)` allocates one cell, and `new(0, 0)` two"));
+                    self.report(statements::empty_new(span));
                 }
                 let (target, values) = (self.target_of(target, Type::Int), self.each(values, Self::cell_value)?);
                 StatementKind::New { target: target?, values }
@@ -144,9 +143,7 @@ impl Resolver<'_> {
     pub(super) fn may_annotate(&mut self, span: SpanId, word: &str) -> bool {
         if !self.has_claim && !self.bare {
             let name = &self.module.item(self.item).name;
-            let error =
-                Diagnostic::invalid(span, format!("nothing would check this `{word}`: `{name}` claims nothing"));
-            self.report(error.help("give the program a `requires` or an `ensures`, or remove the annotation"));
+            self.report(statements::unchecked_annotation(span, word, name));
         }
         self.has_claim
     }

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::parse::ast;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::statements;
 use cqsl_runtime::tree::{Block, ItemId, SpanId};
 
 /// A statement that is not tame.
@@ -39,7 +39,7 @@ impl Resolver<'_> {
 
     pub(super) fn not_tame(&mut self, what: &'static str, span: SpanId) {
         match self.tameness.region {
-            Some(region) => self.report(error(region, what, span)),
+            Some(region) => self.report(statements::not_tame(span, region.name, what, region.span)),
             None => drop(self.tameness.deed.get_or_insert(Deed { what, span })),
         }
     }
@@ -64,12 +64,6 @@ impl Resolver<'_> {
 
     fn report_call(&mut self, region: Region, callee: ItemId, deed: Deed, span: SpanId) {
         let what = format!("call `{}`, which may {}", self.module.item(callee).name, deed.what);
-        self.report(error(region, &what, span).related(deed.span, "this is not tame"));
+        self.report(statements::not_tame(span, region.name, &what, region.span).related(deed.span, "this is not tame"));
     }
-}
-
-fn error(region: Region, what: &str, span: SpanId) -> Diagnostic {
-    Diagnostic::invalid(span, format!("{} must be tame, so it cannot {what}", region.name))
-        .related(region.span, "the region begins here")
-        .help("move this out of the region")
 }

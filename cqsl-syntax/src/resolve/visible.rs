@@ -3,7 +3,7 @@
 use super::index::{Entry, Index, Interface};
 use crate::HeaderKind;
 use crate::parse::ast::File;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, names};
 use cqsl_runtime::tree::{ItemId, Module, SpanId};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -46,10 +46,7 @@ impl Index {
                 let [(_, first), (later, second), ..] = found[..] else { continue };
                 if reported.insert(later) {
                     let declared = |id: ItemId| file.items[id.0 as usize].name.span;
-                    let error = Diagnostic::invalid(later, format!("two imported items are named `{name}`"))
-                        .related(declared(first), "the first one")
-                        .related(declared(second), "the second one");
-                    diagnostics.push(error.help("rename one of them, or remove its `pub`"));
+                    diagnostics.push(names::two_imports(later, name, declared(first), declared(second)));
                 }
             }
         }

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::scope::Place;
 use crate::parse::ast::{self, Clauses};
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, statements};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Type};
 use num_traits::ToPrimitive;
 
@@ -19,8 +19,7 @@ impl Resolver<'_> {
         span: SpanId,
     ) -> Option<StatementKind> {
         if self.has_claim && clauses.invariant.is_none() {
-            let error = Diagnostic::invalid(span, "this loop needs an invariant");
-            self.report(error.help("write `while b invariant X { … }`, where `X` is a lower bound before each round"));
+            self.report(statements::missing_invariant(span));
         }
         let condition = self.condition(condition);
         let invariant = clauses.invariant.as_ref().and_then(|invariant| self.annotation(invariant, "invariant"));
@@ -39,11 +38,9 @@ impl Resolver<'_> {
         let value =
             self.at(Place::Annotation, |resolver| resolver.pure(count, Type::Int, "the number after `within`"))?;
         let ExprKind::Number(value) = &value.kind else {
-            let error = Diagnostic::invalid(count.span, "the number after `within` must be a constant");
-            return self.fail(error.help("write a number, or the name of an `int` constant"));
+            return self.fail(statements::within_not_constant(count.span));
         };
-        let error =
-            Diagnostic::invalid(count.span, format!("the number after `within` must lie in 1..={MOST_ITERATIONS}"));
+        let error = statements::within_out_of_range(count.span, MOST_ITERATIONS);
         value.numer().to_u32().filter(|count| (1..=MOST_ITERATIONS).contains(count)).or_else(|| self.fail(error))
     }
 

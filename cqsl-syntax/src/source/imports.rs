@@ -4,7 +4,7 @@ use super::{MAX_BYTES, Parsed, library, text};
 use crate::SourceFile;
 use crate::parse::ast::{File, Target};
 use crate::resolve::Unit;
-use cqsl_messages::Diagnostic;
+use cqsl_messages::{Diagnostic, files};
 use cqsl_runtime::tree::{Import, SpanId};
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
@@ -147,8 +147,7 @@ impl Loader<'_> {
     fn library(&mut self, name: &str, span: SpanId) -> Option<usize> {
         let Some((name, text)) = library::PARTS.iter().find(|(known, _)| *known == name) else {
             let names: Vec<_> = library::PARTS.iter().map(|(name, _)| format!("`{name}`")).collect();
-            let error = Diagnostic::invalid(span, format!("the library has no part `{name}`"));
-            return self.fail(error.help(format!("it has {}", names.join(", "))));
+            return self.fail(files::unknown_part(span, name, &names.join(", ")));
         };
         if let Some(&known) = self.known.get(&Identity::Library(name)) {
             return self.unless_open(known?, span);
@@ -176,7 +175,7 @@ impl Loader<'_> {
         if let Some(&known) = identity.as_ref().and_then(|identity| self.known.get(identity)) {
             let beside = self.origin.identity(&Path::new(".").join(path.parent().unwrap_or(&path)));
             if self.beside_link.get(&known?).is_some_and(|first| *first != beside) {
-                return self.fail(cqsl_messages::files::linked_twice(span, written));
+                return self.fail(files::linked_twice(span, written));
             }
             self.parsed.paths.extend(known.map(|_| on_disk));
             return self.unless_open(known?, span);
@@ -185,7 +184,7 @@ impl Loader<'_> {
             Ok(source) => source,
             Err(message) => {
                 let is_inline = self.origin.file.is_none() && self.open.len() == 1;
-                return self.fail(cqsl_messages::files::unreadable(span, message, written, is_inline));
+                return self.fail(files::unreadable(span, message, written, is_inline));
             }
         };
         let identity = identity.unwrap_or_else(|| Identity::File(path.clone()));
@@ -246,8 +245,7 @@ impl Loader<'_> {
             None => format!("`{}`", self.origin.file.clone().unwrap_or_default().display()),
         };
         let members: Vec<_> = self.open[start..].iter().map(|(open, _)| *open).chain([unit]).map(name).collect();
-        let error = Diagnostic::invalid(span, format!("a file cannot import itself: {}", members.join(" → ")));
-        self.fail(error.help("move what the files share into one that imports none of them"))
+        self.fail(files::circle(span, &members.join(" → ")))
     }
 
     fn fail(&mut self, error: Diagnostic) -> Option<usize> {
