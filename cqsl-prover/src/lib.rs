@@ -20,13 +20,15 @@ mod encode;
 
 mod decide;
 
-mod explain;
+mod simplify;
 
-mod outline;
+mod explain;
 
 mod lints;
 
 mod check;
+
+mod outline;
 
 pub use check::{Check, Checked, Report, prove};
 pub use cqsl_kernel::Proved;

@@ -1,13 +1,11 @@
 //! The proof outline: a program with the preexpectation between its statements. No verdict rests on this.
 
-pub(crate) mod fold;
 mod ghost;
-pub(crate) mod linear;
 mod notation;
 mod shorten;
-pub(crate) mod substitute;
 
-use crate::{Report, explain};
+use crate::check::Report;
+use crate::explain;
 use cqsl_kernel::depth;
 use cqsl_kernel::rules::{self, Obligation, Points};
 use cqsl_runtime::tree::print;

@@ -1,9 +1,9 @@
 //! Writes preexpectations for a reader: long ones get names, and substitutions are carried out.
 
 use super::Annotation;
-use super::fold::rebuild;
-use super::substitute::{Bindings, Substitution};
 use crate::explain::is_cell;
+use crate::simplify::fold::rebuild;
+use crate::simplify::substitute::{Bindings, Substitution};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -11,6 +11,7 @@ mod families;
 mod guards;
 mod interference;
 mod k_induction;
+mod layers;
 mod lemmas;
 mod library;
 mod limits;

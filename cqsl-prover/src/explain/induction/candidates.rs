@@ -5,7 +5,7 @@ use super::sketch::{driver, node_of};
 use super::{BUDGET, Fact, substituted};
 use crate::decide;
 use crate::explain::lost_facts::facts_of;
-use crate::outline::fold::{is_same, node, whole};
+use crate::simplify::fold::{is_same, node, whole};
 use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, ItemId, LemmaClaim, Module, Type, VarId, Walk};
 

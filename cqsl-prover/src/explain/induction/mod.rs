@@ -6,8 +6,8 @@ mod sketch;
 
 use crate::decide::Options;
 use crate::decide::{self, Verdict};
-use crate::outline::fold::node;
-use crate::outline::substitute::{Substitution, is_larger};
+use crate::simplify::fold::node;
+use crate::simplify::substitute::{Substitution, is_larger};
 use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_runtime::tree::{Expr, ExprKind, LemmaClaim, Module, VarId, print};
 use sketch::Sketch;

@@ -3,8 +3,8 @@
 use super::substituted;
 use crate::explain::lost_facts::facts_of;
 use crate::explain::probe::is_cell;
-use crate::outline::fold::node;
-use crate::outline::substitute::is_larger;
+use crate::simplify::fold::node;
+use crate::simplify::substitute::is_larger;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Step, Type, VarId, Variable};
 
 const MOST_NODES: usize = 200;

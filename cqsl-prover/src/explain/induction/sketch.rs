@@ -1,8 +1,8 @@
 //! The outline of an induction. It follows the recursion of the first definition in the claim.
 
 use super::substituted;
-use crate::outline::fold::{node, shifted, whole};
-use crate::outline::linear::distance;
+use crate::simplify::fold::{node, shifted, whole};
+use crate::simplify::linear::distance;
 use cqsl_kernel::rules::calls_in;
 use cqsl_kernel::rules::form::parameters;
 use cqsl_runtime::tree::{

@@ -1,7 +1,7 @@
 //! Laws of the spatial operators. They ask whether an operand depends on the heap, so no name may stand for one yet.
 
-use crate::outline::fold::{arithmetic, is, node, rebuild, whole};
-use crate::outline::substitute::{Bindings, Substitution, is_larger, suspended};
+use crate::simplify::fold::{arithmetic, is, node, rebuild, whole};
+use crate::simplify::substitute::{Bindings, Substitution, is_larger, suspended};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Step, Type, VarId};
 use rustc_hash::FxHashMap;

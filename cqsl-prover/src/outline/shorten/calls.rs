@@ -2,8 +2,8 @@
 
 use super::algebra::{LARGEST_SEARCHED, cancel, opened, separate, substitute};
 use super::{own, shared};
-use crate::outline::fold::{arithmetic, is, node, truth, whole};
-use crate::outline::substitute::is_larger;
+use crate::simplify::fold::{arithmetic, is, node, truth, whole};
+use crate::simplify::substitute::is_larger;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Step, VarId};
 
 /// A lower bound on `ensures -* then`, with a `-*` only for the cells that `then` does not plainly have.

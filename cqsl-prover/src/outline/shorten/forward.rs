@@ -3,7 +3,7 @@
 use super::algebra::{guarded, times};
 use super::known::{Known, conjunction};
 use super::shared;
-use crate::outline::fold::{arithmetic, node, truth, whole};
+use crate::simplify::fold::{arithmetic, node, truth, whole};
 use cqsl_kernel::rules::{Debts, Landmark};
 use cqsl_runtime::tree::{
     Arithmetic, Comparison, Expr, ExprKind, Range, Statement, StatementKind, Thread, Type, VarId, for_each_statement,

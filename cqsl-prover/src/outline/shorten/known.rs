@@ -1,7 +1,7 @@
 //! What a thread is guessed to know at one place in its code.
 
 use super::algebra::substitute;
-use crate::outline::fold::{node, truth};
+use crate::simplify::fold::{node, truth};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Type, VarId};
 
 /// The product of some conditions and of other factors.

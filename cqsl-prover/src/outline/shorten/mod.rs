@@ -10,7 +10,7 @@ mod known;
 mod own;
 mod shared;
 
-use super::fold::{arithmetic, mixture, node, truth};
+use crate::simplify::fold::{arithmetic, mixture, node, truth};
 
 use crate::decide;
 use algebra::{guarded, reassemble, separate};

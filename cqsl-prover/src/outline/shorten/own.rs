@@ -1,9 +1,9 @@
 //! A step on a cell that its postexpectation names: a lower bound on the rule, with no `-*`.
 
 use super::algebra::{LARGEST_SEARCHED, equal, guarded, opened, reassemble, separate, substitute, supremum, times};
-use crate::outline::fold::{is, is_same, node, shifted};
-use crate::outline::linear::distance;
-use crate::outline::substitute::is_larger;
+use crate::simplify::fold::{is, is_same, node, shifted};
+use crate::simplify::linear::distance;
+use crate::simplify::substitute::is_larger;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, SpanId, Step, Type, VarId};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;

@@ -2,8 +2,8 @@
 
 use super::algebra::{LARGEST_SEARCHED, equal, opened, pinned_value, substitute};
 use super::own::{position, variable};
-use crate::outline::fold::{arithmetic, node, shifted, truth, whole};
-use crate::outline::linear::Linear;
+use crate::simplify::fold::{arithmetic, node, shifted, truth, whole};
+use crate::simplify::linear::Linear;
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Range, VarId, Walk};
 use num_traits::Signed;
 

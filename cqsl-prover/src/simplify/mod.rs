@@ -1,0 +1,5 @@
+//! Simplifies expressions for a reader, in errors and in outlines.
+
+pub mod fold;
+pub mod linear;
+pub mod substitute;
