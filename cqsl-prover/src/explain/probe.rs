@@ -2,7 +2,7 @@
 
 use cqsl_runtime::evaluate::{Class, Evaluator, Hints};
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Expr, ExprKind, Module, Type, VarId};
+use cqsl_runtime::tree::{Expr, ExprKind, Module, Step, Type, VarId};
 use cqsl_runtime::{EvaluationError, Heap, Stack, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -88,6 +88,46 @@ impl<'a> Probe<'a> {
     pub fn on_best_part(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<BigRational> {
         let one = Expr::new(ExprKind::Number(BigRational::one()), Type::Int, expr.span);
         self.at_most(&Expr::new(ExprKind::Separate(expr.clone(), one), Type::Real, expr.span), stack, heap)
+    }
+
+    /// Takes a step that has one outcome, or whose outcome the adversary picks, and returns what follows it.
+    pub fn run<'e>(&self, node: &'e Expr, stack: &mut Stack, heap: &mut Heap) -> Option<&'e Expr> {
+        let ExprKind::Step(step) = &node.kind else { return None };
+        Some(match step {
+            Step::Substitute { bindings, then } => {
+                *stack = self.assign(bindings, stack)?;
+                then
+            }
+            Step::Read { target, address, then } => {
+                let content = heap.get(&self.integer(address, stack)?)?;
+                stack.set(*target, Value::Int(content.clone()));
+                then
+            }
+            Step::Write { address, value, then } => {
+                heap.insert(self.integer(address, stack)?, self.integer(value, stack)?);
+                then
+            }
+            Step::Free { address, then } => {
+                heap.remove(&self.integer(address, stack)?);
+                then
+            }
+            Step::New { target, values, then } => {
+                let start = self.worst_integer(node, stack, heap)?;
+                for (offset, value) in values.iter().enumerate() {
+                    heap.insert(&start + offset, self.integer(value, stack)?);
+                }
+                stack.set(*target, Value::Int(start));
+                then
+            }
+            Step::Branch { condition, yes, no, .. } => {
+                if self.holds(condition, stack)? {
+                    yes
+                } else {
+                    no
+                }
+            }
+            _ => return None,
+        })
     }
 
     /// A least part of the heap on which the expectation has its best value. Inside, `None` if that is 0.

@@ -3,7 +3,6 @@
 use super::{Descent, Move};
 use crate::explain::clause::Loss;
 use crate::explain::probe::{brief, is_below, is_cell};
-use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Expr, SpanId, Step};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -20,52 +19,26 @@ impl Descent<'_> {
             }
         }
         let then = match step {
-            Step::Substitute { bindings, then } => {
-                self.stack = probe.assign(bindings, &self.stack)?;
-                self.assigned.extend(bindings.iter().map(|binding| (at, binding.0)));
-                self.before_round(at, bindings);
-                then
-            }
-            Step::Read { target, address, then } => {
-                let content = self.heap.get(&probe.integer(address, &self.stack)?)?;
-                self.stack.set(*target, Value::Int(content.clone()));
-                then
-            }
-            Step::Write { address, value, then } => {
-                self.heap.insert(probe.integer(address, &self.stack)?, probe.integer(value, &self.stack)?);
-                then
-            }
-            Step::Free { address, then } => {
-                let address = probe.integer(address, &self.stack)?;
-                self.heap.remove(&address);
-                self.freed.push((address, at));
-                then
-            }
-            Step::New { target, values, then } => {
-                let start = probe.worst_integer(node, &self.stack, &self.heap)?;
-                for (offset, value) in values.iter().enumerate() {
-                    self.heap.insert(&start + offset, probe.integer(value, &self.stack)?);
-                }
-                self.freed.retain(|(address, _)| !self.heap.contains_key(address));
-                self.remark(at, format!("{} may return the address {start}", self.statement(at)));
-                self.stack.set(*target, Value::Int(start));
-                then
-            }
-            Step::Branch { condition, yes, no, .. } => {
-                if probe.holds(condition, &self.stack)? {
-                    yes
-                } else {
-                    no
-                }
-            }
             Step::Choice { probability, left, right, .. } => return self.choice(at, probability, [left, right]),
             Step::Uniform { target, range, then } => return self.uniform(node, *target, range, then),
-            Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. } => return None,
             Step::OnEmptyHeap(then) => {
                 self.heap.clear();
                 then
             }
+            _ => probe.run(node, &mut self.stack, &mut self.heap)?,
         };
+        match step {
+            Step::Substitute { bindings, .. } => {
+                self.assigned.extend(bindings.iter().map(|binding| (at, binding.0)));
+                self.before_round(at, bindings);
+            }
+            Step::Free { address, .. } => self.freed.push((probe.integer(address, &self.stack)?, at)),
+            Step::New { target, .. } => {
+                self.freed.retain(|(address, _)| !self.heap.contains_key(address));
+                self.remark(at, format!("{} may return the address {}", self.statement(at), self.stack.get(*target)?));
+            }
+            _ => {}
+        }
         Some(Continue(then.clone()))
     }
 

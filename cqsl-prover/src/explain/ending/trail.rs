@@ -3,7 +3,7 @@
 use crate::explain::probe::Probe;
 use cqsl_kernel::rules::Landmarks;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
-use cqsl_runtime::{Heap, Stack, Value};
+use cqsl_runtime::{Heap, Stack};
 use num_traits::Zero;
 
 /// The most nodes that one walk visits.
@@ -30,8 +30,12 @@ impl<'a> Trail<'a> {
     pub fn advance<'e>(&mut self, node: &'e Expr) -> Option<&'e Expr> {
         let probe = self.probe;
         Some(match &node.kind {
-            ExprKind::If(condition, yes, no) | ExprKind::Step(Step::Branch { condition, yes, no, .. }) => {
-                if probe.holds(condition, &self.stack)? { yes } else { no }
+            ExprKind::If(condition, yes, no) => {
+                if probe.holds(condition, &self.stack)? {
+                    yes
+                } else {
+                    no
+                }
             }
             ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => {
                 if self.is_lost(a)? {
@@ -56,34 +60,9 @@ impl<'a> Trail<'a> {
         })
     }
 
-    fn step<'e>(&mut self, node: &Expr, step: &'e Step) -> Option<&'e Expr> {
+    fn step<'e>(&mut self, node: &'e Expr, step: &'e Step) -> Option<&'e Expr> {
         let probe = self.probe;
         Some(match step {
-            Step::Substitute { bindings, then } => {
-                self.stack = probe.assign(bindings, &self.stack)?;
-                then
-            }
-            Step::Read { target, address, then } => {
-                let content = self.heap.get(&probe.integer(address, &self.stack)?)?;
-                self.stack.set(*target, Value::Int(content.clone()));
-                then
-            }
-            Step::Write { address, value, then } => {
-                self.heap.insert(probe.integer(address, &self.stack)?, probe.integer(value, &self.stack)?);
-                then
-            }
-            Step::Free { address, then } => {
-                self.heap.remove(&probe.integer(address, &self.stack)?);
-                then
-            }
-            Step::New { target, values, then } => {
-                let start = probe.worst_integer(node, &self.stack, &self.heap)?;
-                for (offset, value) in values.iter().enumerate() {
-                    self.heap.insert(&start + offset, probe.integer(value, &self.stack)?);
-                }
-                self.stack.set(*target, Value::Int(start));
-                then
-            }
             // Every outcome loses, so the first will do.
             Step::Uniform { target, range, then } => {
                 self.stack.set(*target, probe.value(&range.start, &self.stack)?);
@@ -97,7 +76,7 @@ impl<'a> Trail<'a> {
                 then
             }
             Step::IfOwned { then, .. } | Step::Positive(then) => then,
-            _ => return None,
+            _ => probe.run(node, &mut self.stack, &mut self.heap)?,
         })
     }
 }
