@@ -15,6 +15,8 @@ pub fn named(module: &Module, obligation: &Obligation) -> Option<String> {
     while let Some(expr) = walk.next() {
         use Arithmetic::*;
         found.extend(match &expr.kind {
+            // The rules write this product, to lend a resource invariant and get it back.
+            ExprKind::Separate(lent, rest) if has_sum(lent) && has_wand(rest) => None,
             ExprKind::Arithmetic(Multiply, a, b) | ExprKind::Separate(a, b) => {
                 (factors.varies(a) && factors.varies(b)).then_some("products")
             }
@@ -22,6 +24,7 @@ pub fn named(module: &Module, obligation: &Obligation) -> Option<String> {
             ExprKind::Arithmetic(Divide | Quotient | Remainder, _, by) => factors.varies(by).then_some("quotients"),
             ExprKind::Arithmetic(Power, ..) => Some("powers"),
             ExprKind::Count(..) => Some("counts"),
+            ExprKind::Sum(..) => Some("sums over a family"),
             ExprKind::Star(..) => Some("ranges of cells"),
             ExprKind::Call(callee, _) => {
                 body(module, *callee).into_iter().for_each(|body| walk.add(body));
@@ -58,6 +61,14 @@ pub fn unsplit_draw(module: &Module, obligation: &Obligation) -> Option<(SpanId,
     })
 }
 
+fn has_sum(expr: &Expr) -> bool {
+    Walk::new([expr]).any(|part| matches!(part.kind, ExprKind::Sum(..)))
+}
+
+fn has_wand(expr: &Expr) -> bool {
+    Walk::new([expr]).any(|part| matches!(part.kind, ExprKind::Wand(..)))
+}
+
 fn body(module: &Module, item: ItemId) -> Option<&Expr> {
     module.function(item).map(|function| &function.body).or(module.predicate(item).map(|predicate| &predicate.body))
 }
@@ -79,7 +90,18 @@ impl Factors<'_> {
             _ if expr.free.is_empty() && !expr.spatial => false,
             ExprKind::Variable(_) => true,
             ExprKind::Iverson(_) | ExprKind::PointsTo(..) | ExprKind::Star(..) => false,
-            ExprKind::If(_, yes, no) => self.varies(yes) || self.varies(no),
+            ExprKind::If(_, yes, no) | ExprKind::Step(Step::Branch { yes, no, .. }) => {
+                self.varies(yes) || self.varies(no)
+            }
+            ExprKind::Step(Step::Positive(_) | Step::Vanishes(_)) => false,
+            ExprKind::Step(
+                Step::Substitute { then, .. }
+                | Step::Read { then, .. }
+                | Step::Write { then, .. }
+                | Step::New { then, .. }
+                | Step::Free { then, .. }
+                | Step::IfOwned { then, .. },
+            ) => self.varies(then),
             ExprKind::Call(callee, _) => body(self.module, *callee).is_some_and(|body| self.varies(body)),
             other => {
                 let mut any = false;

@@ -136,3 +136,16 @@ fn a_shift_is_called_one() {
         assert!(errors.is_empty(), "{comparison}: {errors:?}");
     }
 }
+
+#[test]
+fn a_sum_over_a_family_is_not_called_a_product() {
+    let text = said(
+        "program p(n: int) where n >= 0 requires 1/2 ensures [c == 0] {
+            c := 0;
+            share [c == 0] * max(0, min(1/2, 1 + sum i { [a == 1] } - sum i { [b == 1] } + sum i { [a != 1] })) {
+                thread i in 0..n { ghost a := 1; c := 0; ghost b := 1; }
+            }
+        }",
+    );
+    assert!(text.contains("only some facts about sums over a family,"), "{text}");
+}
