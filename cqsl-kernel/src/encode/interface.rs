@@ -4,14 +4,14 @@
 use super::connectives::{Alternative, Infimum, Trial};
 use super::formula::{Failure, Formula, Meaning};
 use super::heap::{Content, ContentId, Heap, Heaps, Part, Statement};
-use super::theories::division::DivisionLaw;
-use super::theories::powers::{PowerLaw, Powers};
+use super::theories::laws::{Law, Row};
+use super::theories::powers::{Power, Powers};
 use super::theories::predicates::Version;
-use super::theories::sets::{CountLaw, Sets};
-use super::theories::{division, sets};
+use super::theories::sets::Sets;
+use super::theories::{division, powers};
 use super::{Binding, Builder, Classes, Encoder, Env, Members, Preview, Shortcut, Shortcuts, Side, Test};
 use crate::rules::Obligation;
-use cqsl_checker::{Rational, Relation, Sort, Symbol, Term};
+use cqsl_checker::{Rational, Relation, Sort, Term};
 use cqsl_runtime::tree::{Expr, Module, SpanId, VarId};
 
 /// Makes the prover's choices.
@@ -28,6 +28,10 @@ pub trait Guide {
     fn states(&self, _: &mut Kernel<'_, '_>, _guard: Term, _variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
         Vec::new()
     }
+    /// The size past which the formula is not worth finishing, if that is below the limit on all formulas.
+    fn most_words(&self, _: &Module, _: &Obligation) -> u64 {
+        u64::MAX
+    }
     /// The positions of the only pieces in which to look for an address.
     fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>>;
 }
@@ -35,15 +39,18 @@ pub trait Guide {
 /// Something true to assert. One that does not fit its terms asserts nothing.
 #[derive(Clone, Debug)]
 pub enum Fact {
-    /// What is known of an application without its definition: of a `prob`, `/`, `div`, a `fn`, a `pred` or a `-*`.
+    /// What is known of an application without its definition: of a `prob`, a whole power, a `fn`, a `pred` or a `-*`.
     Range(Term),
     /// The definition of a recursive `fn` or `pred`, at one application.
     Equation(Term),
     /// An application of a recursive `fn` has the value that it has at these arguments, if they are its own.
     Point(Term, Vec<Term>),
-    Power(PowerLaw),
-    Division(DivisionLaw),
-    Count(Symbol, CountLaw),
+    /// Each row of the law, of these operands.
+    Law(Law, Vec<Term>),
+    /// Bounds on a positive constant to a constant power, to so many binary digits.
+    Digits(Power, u16),
+    /// If each factor has the remainder beside it under this divisor, that fixes the remainder of their product.
+    Residues(Vec<(Term, i64)>, Term),
     /// A combination of sums over the same members lies between what two of its terms would give.
     SumBounds(Vec<(Term, Rational)>),
     /// A sum is its terms, if its range is no longer than this.
@@ -73,6 +80,8 @@ pub struct Log {
     pub picks: Vec<(Expr, Picked)>,
     /// The initial heap, and others whose contents may serve as witnesses.
     pub heaps: Vec<Heap>,
+    /// The variables that each `star` on the left names.
+    pub scopes: Vec<Env>,
     /// The uses of recursive predicates that stayed folded.
     pub uses: Vec<(Term, Side)>,
     /// The first `sup`, `inf`, `**` or `-*` whose witness is only a guess.
@@ -92,7 +101,7 @@ impl<'m> Problem<'m> {
         most_steps: u64,
     ) -> Result<Problem<'m>, Failure> {
         let mut encoder = Encoder::new(module, guide, obligation, shortcuts);
-        encoder.formula.meter.limit(most_steps, u64::MAX);
+        encoder.formula.meter.limit(most_steps, guide.most_words(module, obligation));
         encoder.negate(obligation);
         encoder.formula.meter.failure().cloned().map_or(Ok(Problem(encoder, obligation)), Err)
     }
@@ -139,12 +148,12 @@ impl Kernel<'_, '_> {
         let encoder = &mut *self.0;
         let subject = match fact {
             _ if encoder.formula.meter.is_nested() => return,
-            Fact::Power(law) => return encoder.powers.assert(&mut encoder.formula, law),
-            Fact::Division(law) => return division::assert_law(&mut encoder.formula, law),
+            Fact::Law(law, operands) => return encoder.assert_law(law, &operands),
+            Fact::Digits(power, bits) => return powers::assert_digits(&mut encoder.formula, power, bits).unwrap_or(()),
+            Fact::Residues(factors, by) => return division::assert_residues(&mut encoder.formula, &factors, by),
             Fact::SumBounds(weighted) => return encoder.assert_sum_bounds(&weighted),
             Fact::SumAbove(sum, indices) => return encoder.assert_sum_above(sum, &indices),
             Fact::SumTerms(sum, length) => return encoder.assert_sum_terms(sum, length),
-            Fact::Count(below, law) => return sets::assert_count(&mut encoder.formula, below, law),
             Fact::Instance(_, at) | Fact::AtValue(_, at) if encoder.formula.sort(at) != Sort::Int => return,
             Fact::Range(term) | Fact::Equation(term) | Fact::Point(term, _) | Fact::Instance(term, _) => term,
             Fact::CarriedOver(term, _) | Fact::AtValue(term, _) | Fact::AtHeap(term, _) => term,
@@ -163,12 +172,6 @@ impl Kernel<'_, '_> {
             {
                 let power = encoder.powers.value(formula, operands[0], operands[1]);
                 formula.assert_equal_if(&[], subject, power);
-            }
-            (Fact::Range(_), Meaning::Reciprocal) => {
-                division::assert_reciprocal(formula, &mut encoder.powers, subject, operands[0])
-            }
-            (Fact::Range(_), Meaning::Quotient) => {
-                division::assert_quotient(formula, subject, operands[0], operands[1])
             }
             (Fact::Range(_), Meaning::Function(..)) => encoder.assert_promise(subject),
             (Fact::Range(_), Meaning::Predicate(_)) => encoder.assert_predicate_bounds(subject),
@@ -287,6 +290,11 @@ impl<'m> Kernel<'_, 'm> {
     /// Whether the expression has a step or a `-*`, as what follows a call does.
     pub fn has_continuation(&mut self, expr: &Expr) -> bool {
         self.0.forms.has_step(self.0.module, expr) || self.0.forms.has_wand(self.0.module, expr)
+    }
+
+    /// What [`Fact::Law`] would assert.
+    pub fn rows(&mut self, law: Law, operands: &[Term]) -> Vec<Row<Term>> {
+        self.0.rows_of_law(law, operands)
     }
 
     pub fn product(&mut self, a: Term, b: Term) -> Term {

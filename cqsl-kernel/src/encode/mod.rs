@@ -27,15 +27,15 @@ pub use formula::{Failure, Meaning, conjuncts};
 pub use heap::{Content, ContentId, Extent, Heap, Part, Statement};
 pub use interface::{Fact, Guide, Kernel, Log, Picked, Problem};
 pub use steps::{Classes, FEW_OUTCOMES, Preview, Shortcut, Shortcuts, Test};
-pub use theories::division::DivisionLaw;
 pub use theories::functions::MOST_INLINED_MEASURE;
-pub use theories::powers::{MOST_RANGE, Power, PowerLaw};
+pub use theories::laws::{Law, Operand};
+pub use theories::powers::{MOST_RANGE, Power};
 pub use theories::quantifiers::Members;
-pub use theories::sets::{CountLaw, Set};
+pub use theories::sets::Set;
 pub use theories::squaring::enclose;
 
 use crate::rules::form::Forms;
-use crate::rules::{Duty, Goal, Obligation};
+use crate::rules::{Duty, Goal, Obligation, ends_by_promise};
 use cqsl_checker::Term;
 use cqsl_runtime::tree::{Expr, ItemId, Module};
 use formula::Formula;
@@ -58,7 +58,10 @@ pub enum Side {
 enum Own {
     NoDefinition,
     Nothing(ItemId),
+    /// Its promise at a smaller measure, and its definition everywhere.
     SmallerCalls(ItemId),
+    /// Its promise and its definition, both at a smaller measure only. See [`ends_by_promise`].
+    OnlySmallerCalls(ItemId),
 }
 
 struct Encoder<'m> {
@@ -85,6 +88,11 @@ struct Encoder<'m> {
 impl<'m> Encoder<'m> {
     fn new(module: &'m Module, guide: &'m dyn Guide, obligation: &Obligation, shortcuts: Shortcuts) -> Encoder<'m> {
         let own = match obligation.duty {
+            Duty::FunctionEnds | Duty::FunctionEnsures | Duty::ReturnsProbability
+                if ends_by_promise(module, obligation.item) =>
+            {
+                Own::OnlySmallerCalls(obligation.item)
+            }
             Duty::FunctionEnds => Own::Nothing(obligation.item),
             Duty::FunctionEnsures | Duty::ReturnsProbability => Own::SmallerCalls(obligation.item),
             _ if module.predicate(obligation.item).is_some() => Own::Nothing(obligation.item),
@@ -187,11 +195,12 @@ impl<'m> Encoder<'m> {
     /// Encodes only to look at the result. No `if` waits for it, and the log forgets what was picked on the way.
     fn probing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let (picks, heaps, guessed) = (self.log.picks.len(), self.log.heaps.len(), self.log.guessed);
-        let waiting = self.joins.suspend();
+        let (scopes, waiting) = (self.log.scopes.len(), self.joins.suspend());
         let result = work(self);
         self.joins.resume(waiting);
         self.log.picks.truncate(picks);
         self.log.heaps.truncate(heaps);
+        self.log.scopes.truncate(scopes);
         self.log.guessed = guessed;
         result
     }

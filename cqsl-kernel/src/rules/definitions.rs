@@ -1,10 +1,10 @@
 //! What a `fn` owes.
 
 use super::build::{and, compare, is_probability, not_negative, substitute, variable};
-use super::domains::calls;
+use super::domains::{Call, calls};
 use super::{Duty, Goal, Rules};
 use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Comparison, Expr, Function, SpanId, Type, VarId};
+use cqsl_runtime::tree::{Comparison, Expr, Function, ItemId, Module, SpanId, Type, VarId};
 
 impl Rules<'_> {
     pub(super) fn function(&mut self, function: &Function) {
@@ -44,4 +44,24 @@ impl Rules<'_> {
 /// The measure is not negative, and is smaller with the callee's arguments.
 pub(super) fn falls(measure: &Expr, callee: &[(VarId, Expr)], at: SpanId) -> Expr {
     and(&not_negative(measure), &compare(&substitute(measure, callee, at), Comparison::Less, measure))
+}
+
+/// Whether the `fn`'s measure and its promise (its `ensures`, and the range of a `prob`) are proved in one induction.
+/// That is so if the result of one recursive call decides whether another is made, or with what.
+///
+/// Let `f` follow the definition, but give 0 for a call whose measure does not fall; so it exists whatever is proved.
+/// Suppose that at all arguments with a smaller measure than `x`, each call falls and `f` keeps its promise. There
+/// `f` also meets the definition, and these are all the facts that the obligations at `x` may assume. Take the calls
+/// at `x` in the order of evaluation. The guards and arguments of each use only earlier calls, which fall, so computing
+/// one of those gives the value of `f`; hence this one falls too. Then the body has the value `f(x)`, which so keeps the promise.
+///
+/// The definition at any other arguments is not known yet, and could be contradictory. A measure or an `ensures` that
+/// calls the `fn` would need it, so such a `fn` must end whatever its calls return.
+pub fn ends_by_promise(module: &Module, item: ItemId) -> bool {
+    let Some(function) = module.function(item) else { return false };
+    let recurs = |expr: &Expr| calls(expr).iter().any(|call| call.callee == item);
+    let is_nested = |call: &Call<'_>| call.callee == item && call.guards.iter().chain(call.arguments).any(recurs);
+    (function.ensures.is_some() || function.returns == Type::Prob)
+        && !function.decreases.iter().chain(&function.ensures).any(recurs)
+        && calls(&function.body).iter().any(is_nested)
 }

@@ -12,7 +12,7 @@ use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, SpanId, Type, VarId};
 pub struct Call<'e> {
     pub guards: Vec<Expr>,
     pub callee: ItemId,
-    arguments: &'e [Expr],
+    pub arguments: &'e [Expr],
     pub span: SpanId,
 }
 

@@ -27,6 +27,7 @@ mod threads;
 mod well_formed;
 
 pub use cqsl_messages::{Landmark, Landmarks, Need, Passage, Point, Points};
+pub(crate) use definitions::ends_by_promise;
 pub use domains::calls as calls_in;
 pub use duty::Duty;
 pub use loops::Loop;

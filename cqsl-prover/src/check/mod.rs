@@ -70,7 +70,7 @@ fn check(module: &Arc<Module>, options: &Options, explores: bool) -> Report {
             error.help = explain::better_bound(&debts, obligation, refutation, &failed, options).or(error.help.take());
         }
         if let (Some(error), false) = (&mut error, follows) {
-            explain::suggest_clauses(&debts, obligation, error);
+            explain::suggest_clauses(&debts, obligation, verdict, error);
             if explores && debts.undefined.is_empty() {
                 truth.add_to(error, obligation, verdict);
             }

@@ -2,10 +2,11 @@
 
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
-use crate::encode::{Effort, Encoding, FEW_OUTCOMES, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
+use crate::encode::shape::{has_many_outcomes, is_k_induction, outcomes};
+use crate::encode::{Effort, Encoding, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
 use cqsl_kernel::Discharged;
-use cqsl_kernel::rules::{Duty, Obligation};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, SpanId, Step, Walk};
+use cqsl_kernel::rules::Obligation;
+use cqsl_runtime::tree::{Module, SpanId};
 use cqsl_solver::Outcome;
 use std::ops::ControlFlow;
 
@@ -15,6 +16,8 @@ const FIRST_SHARE: u64 = 16;
 const STEPS_PER_TERM: u64 = 500;
 /// How many queries of each round get the whole budget.
 const FULL_TRIES: usize = 2;
+/// A brief try builds its formula in as many steps as the solver gets, but may always take this many.
+const FEWEST_BRIEF_STEPS: u64 = 500_000;
 /// With fewer, a formula is small enough without the shortcut.
 const FEWEST_PARTIAL_SUCCESSES: u32 = 5;
 const FEWEST_OUTCOMES: u32 = 16;
@@ -57,28 +60,11 @@ pub fn try_all<'m>(
 
 /// The first stages of [`try_all`] alone.
 pub fn try_briefly(module: &Module, obligation: &Obligation, solver: &CachedSolver<'_>) -> bool {
-    matches!(Attempts::new(module, obligation, solver).try_small_budgets(), ControlFlow::Break(Ok(_)))
-}
-
-/// How many outcomes each random choice of the goal has, as far as its form shows.
-fn outcomes(obligation: &Obligation) -> impl Iterator<Item = u32> {
-    Walk::new(obligation.goal.expressions()).filter_map(|expr| match &expr.kind {
-        ExprKind::Step(Step::Choice { .. }) => Some(2),
-        ExprKind::Step(Step::Uniform { range, .. }) => {
-            Some(range.literals().and_then(|(low, high)| u32::try_from(high - low + 1).ok()).unwrap_or(u32::MAX))
-        }
-        _ => None,
-    })
-}
-
-fn has_many_outcomes(obligation: &Obligation) -> bool {
-    outcomes(obligation).any(|count| i64::from(count) > FEW_OUTCOMES)
-}
-
-/// Only there do many runs from few states meet again.
-fn is_k_induction(obligation: &Obligation) -> bool {
-    let may_stop = |part: &Expr| matches!(part.kind, ExprKind::Arithmetic(Arithmetic::Max, ..)) && part.stepped;
-    obligation.duty == Duty::LoopBody && Walk::new(obligation.goal.expressions()).any(may_stop)
+    let most_steps = solver.budget.clamp(FEWEST_BRIEF_STEPS, MOST_STEPS);
+    matches!(
+        Attempts { most_steps, ..Attempts::new(module, obligation, solver) }.try_small_budgets(),
+        ControlFlow::Break(Ok(_))
+    )
 }
 
 struct Attempt<'m> {
@@ -95,6 +81,8 @@ struct Attempts<'a, 'm> {
     module: &'m Module,
     obligation: &'m Obligation,
     solver: &'a CachedSolver<'a>,
+    /// For the first encoding of a round.
+    most_steps: u64,
     all: Vec<Attempt<'m>>,
     /// The first of them in the present round.
     first: usize,
@@ -109,7 +97,17 @@ struct Attempts<'a, 'm> {
 impl<'a, 'm> Attempts<'a, 'm> {
     fn new(module: &'m Module, obligation: &'m Obligation, solver: &'a CachedSolver<'a>) -> Self {
         let (all, first, undecided, wasted) = Default::default();
-        Attempts { module, obligation, solver, all, first, undecided, wasted, verdict: Verdict::OutOfBudget }
+        Attempts {
+            module,
+            obligation,
+            solver,
+            most_steps: MOST_STEPS,
+            all,
+            first,
+            undecided,
+            wasted,
+            verdict: Verdict::OutOfBudget,
+        }
     }
 
     fn run(&mut self) -> Progress<'m> {
@@ -227,7 +225,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
 
     /// A formula far larger than one with shortcuts would be beyond the solver anyway.
     fn steps_for_encoding(&self) -> u64 {
-        self.all.get(self.first).map_or(MOST_STEPS, |first| 10 * first.encoding.steps() + self.solver.budget / 50)
+        self.all.get(self.first).map_or(self.most_steps, |first| 10 * first.encoding.steps() + self.solver.budget / 50)
     }
 
     fn try_effort(&mut self, number: usize, effort: Effort) -> Progress<'m> {

@@ -5,13 +5,12 @@
 
 mod counterexample;
 mod guide;
+pub mod shape;
 #[cfg(test)]
 mod tests;
 
 pub use counterexample::{Candidate, Search, Smallness};
-pub use cqsl_kernel::encode::{
-    FEW_OUTCOMES, Failure, MOST_INLINED_MEASURE, MOST_RANGE, MOST_STEPS, Shortcut, Shortcuts, enclose,
-};
+pub use cqsl_kernel::encode::{Failure, MOST_INLINED_MEASURE, MOST_RANGE, MOST_STEPS, Shortcut, Shortcuts, enclose};
 pub use guide::Effort;
 
 use cqsl_kernel::encode::{Meaning, Problem};

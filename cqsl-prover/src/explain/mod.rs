@@ -80,12 +80,15 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
 }
 
 /// Adds the clauses with which a loop meets the rule that it fails, if a few tries find some.
-pub fn suggest_clauses(debts: &Debts, obligation: &Obligation, error: &mut Diagnostic) {
+pub fn suggest_clauses(debts: &Debts, obligation: &Obligation, verdict: &Verdict, error: &mut Diagnostic) {
     if !debts.errors.is_empty() {
         return;
     }
     let found = ending::suggest_measure(&debts.module, obligation);
-    error.help = found.or_else(|| within::suggest_within(&debts.module, obligation)).or(error.help.take());
+    // More iterations only make a formula larger.
+    let has_room = !matches!(verdict, Verdict::NoFormula(_));
+    error.help =
+        found.or_else(|| has_room.then(|| within::suggest_within(&debts.module, obligation))?).or(error.help.take());
 }
 
 fn advice(module: &Module, obligation: &Obligation) -> Option<String> {

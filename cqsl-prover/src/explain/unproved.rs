@@ -2,7 +2,7 @@
 
 use super::{deep_calls, hard_parts, induction, is_about_code};
 use crate::decide::{self, DEFAULT_BUDGET};
-use crate::encode::MOST_INLINED_MEASURE;
+use crate::encode::{MOST_INLINED_MEASURE, shape};
 use cqsl_kernel::rules::Obligation;
 use cqsl_messages::Diagnostic;
 use cqsl_runtime::tree::{Module, SpanId};
@@ -76,7 +76,14 @@ impl Unproved<'_> {
     }
 
     pub fn past_limit(&self, error: Diagnostic, limit: &str) -> Diagnostic {
-        error.note(format!("a limit is hit: {limit}")).help(self.fitting(
+        let error = error.note(format!("a limit is hit: {limit}"));
+        if shape::most_words(self.module, self.obligation) < u64::MAX {
+            return error.note("each iteration of `within` multiplies the cases of a wide draw").help(format!(
+                "lower `within` and strengthen the invariant; for a formula of more words, {}",
+                self.raise_budget()
+            ));
+        }
+        error.help(self.fitting(
             "make the obligation smaller: an `assert` cuts a long block in two",
             "make the obligation smaller: write a variable for a large constant, or claim less at once",
         ))

@@ -195,3 +195,43 @@ fn false_bounds_on_huge_powers() {
         ],
     );
 }
+
+/// A producer and a consumer on a ring. Cell `k` holds the `item`, and item number `#` lies in the cell `slot`.
+fn ring(item: &str, slot: &str, room: &str) -> String {
+    let [at_tail, at_head] = ["tail", "head"].map(|index| slot.replace('#', index));
+    format!(
+        "program queue(n: int, cap: int, buf: int, d: int) where n >= 0 && cap >= 1
+            requires star k in 0..cap {{ [buf + k |-> _] }} ensures [ok]
+        {{
+            head, tail := 0; ok := true;
+            share [0 <= head <= tail <= head + {room}]
+                * star k in 0..cap {{ if {item} < tail {{ [buf + k |-> {item}] }} else {{ [buf + k |-> _] }} }}
+            {{
+                thread {{
+                    for i in 0..n invariant 1 {{
+                        await tail - head < {room} invariant 1 {{ buf[{at_tail}] := tail; tail := tail + 1; }}
+                    }}
+                }} || thread requires [ok] ensures [ok] {{
+                    for j in 0..n invariant [ok] {{
+                        await head < tail invariant [ok] {{ ok := buf[{at_head}] == head; head := head + 1; }}
+                    }}
+                }}
+            }}
+        }}"
+    )
+}
+
+#[test]
+fn indices_may_wrap_around_a_variable_size() {
+    for (item, slot) in [
+        ("head + (k - head) % cap", "# % cap"),
+        ("head + (k + cap - head % cap) % cap", "# % cap"),
+        ("head + (k - d - head) % cap", "(# + d) % cap"),
+        ("head + (-1 - k - head) % cap", "cap - 1 - # % cap"),
+        ("head + (-k - head) % cap", "(cap - #) % cap"),
+        ("tail - 1 - (tail - 1 - k) % cap + cap * [tail - 1 - (tail - 1 - k) % cap < head]", "# % cap"),
+    ] {
+        proves("", &[&ring(item, slot, "cap")]);
+    }
+    assert!(!crate::errors(&ring("head + (k - head) % cap", "# % cap", "cap + 1")).is_empty());
+}

@@ -135,3 +135,18 @@ fn false_laws_of_arrays() {
         ],
     );
 }
+
+#[test]
+fn a_witness_may_be_any_integer_in_scope() {
+    let definitions = "pred pool(a: int, k: int, at: int) { star j in 0..k { [a + j |-> [j == at]] } }
+        fn s(n: int) -> int decreases n { if n <= 0 { 0 } else { s(n - 1) + n } }";
+    proves(
+        definitions,
+        &[
+            "lemma l(a: int, k: int, at: int) { pool(a, k, at) <= sup v { pool(a, k, v) } }",
+            "lemma l(a: int, k: int, at: int) { pool(a, k, at + 1) <= sup v { pool(a, k, v) } }",
+            "lemma l(n: int, x: int) { [x == s(n)] <= sup v { [x == s(v)] } }",
+            "program p(a: int, k: int, at: int) requires pool(a, k, 2 * at) ensures sup v { pool(a, k, v) } { x := 2 * at; }",
+        ],
+    );
+}

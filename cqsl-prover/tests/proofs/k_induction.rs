@@ -86,3 +86,13 @@ fn a_geometric_loop_with_an_unbounded_counter() {
              within 3 { { f := 1; } [1/2] { c := c + 1; } } }"],
     );
 }
+
+#[test]
+fn wide_draws_stop_at_a_formula_that_the_budget_can_cope_with() {
+    let found = crate::errors(
+        "program p() ensures [x <= 0] { x := 5; while x > 0 invariant [x <= 90] within 5 {
+            a := uniform(0..=100); b := uniform(0..=100); c := uniform(0..=100);
+            if a < b { x := x + c; } else { x := x - 1; } } }",
+    );
+    assert!(matches!(&found[..], [only] if only.notes.iter().any(|note| note.contains("a limit is hit"))), "{found:?}");
+}

@@ -1,5 +1,5 @@
 use crate::{errors, proves, refuses};
-use cqsl_prover::Kind;
+use cqsl_prover::{Check, Kind, Options, parse_text};
 
 const LISTS: &str = "
     pred list(x: int) { if x == 0 { [emp] } else { sup next { [x |-> next] ** list(next) } } }
@@ -63,5 +63,39 @@ fn a_recursive_predicate_must_fix_its_cells_and_take_one() {
             matches!(&found[..], [only] if only.kind == Kind::Invalid && only.message.contains(message)),
             "{body}: {found:?}"
         );
+    }
+}
+
+#[test]
+fn a_smaller_call_keeps_its_promise_while_the_measure_is_proved() {
+    proves(
+        "",
+        &[
+            "fn m(n: int) -> int ensures result == if n > 100 { n - 10 } else { 91 } decreases 100 - n
+                { if n > 100 { n - 10 } else { m(m(n + 11)) } }",
+            "fn g(n: int) -> int ensures 0 <= result <= max(n, 0) decreases n { if n <= 0 { 0 } else { n - g(g(n - 1)) } }",
+            "fn f(n: int) -> int ensures result == 0 decreases n { if n <= 0 { 0 } else if f(n - 1) == 0 { 0 } else { f(n) } }",
+            "fn f(n: int) -> prob decreases n { if n <= 0 { 1/2 } else if f(n - 1) <= 1 { 1/3 } else { f(n) } }",
+            "fn f(n: int) -> int ensures result >= 0 decreases n { if n <= 3 { 1 } else { f(f(3)) } }",
+        ],
+    );
+}
+
+#[test]
+fn a_promise_and_a_measure_never_rest_on_each_other() {
+    for case in [
+        "ensures false decreases max(n, 0) { if n < 0 { f(n) } else { f(f(n)) } }",
+        // Every call falls if the promise holds below it. The base case fails, unless the definition at 1 may be used.
+        "ensures false decreases n { if n <= 0 { 0 } else if f(n - 1) == 0 { f(n) + 1 } else { f(n) + 2 } }",
+        "ensures result == 1 && f(n + 1) >= f(n) decreases n
+            { if n <= 0 { 0 } else if f(n - 1) == 1 { 1 } else { f(n) + 1 } }",
+        "ensures result == 1 decreases n { if n <= 0 { 0 * f(1) } else if f(n - 1) == 1 { 1 } else { f(n) + 1 } }",
+        "ensures result == 0 decreases f(n) { f(f(n)) + 1 }",
+        "ensures result < n decreases n { f(f(n - 1)) }",
+        "ensures result == n decreases n { if n <= 0 { n } else { f(f(n - 1) + 1) } }",
+        "ensures result == -1 decreases n { if n < 0 { -1 } else { f(f(n)) } }",
+    ] {
+        let source = format!("fn f(n: int) -> int {case}");
+        assert!(!parse_text(&source).check(&Options::default()).proved(), "{source}");
     }
 }

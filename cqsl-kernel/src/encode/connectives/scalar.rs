@@ -140,10 +140,7 @@ impl Encoder<'_> {
                 difference
             }
             Arithmetic::Multiply => formula.product(a, b),
-            Arithmetic::Divide => {
-                let reciprocal = division::reciprocal(formula, b);
-                formula.product(a, reciprocal)
-            }
+            Arithmetic::Divide => division::ratio(formula, a, b),
             Arithmetic::Quotient => division::quotient(formula, a, b),
             Arithmetic::Remainder => division::remainder(formula, a, b),
             Arithmetic::Min => formula.minimum(a, b),

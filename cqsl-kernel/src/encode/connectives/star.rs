@@ -72,6 +72,7 @@ impl Encoder<'_> {
         let is_weight = formula.is_not_negative(layout.weight);
         conditions.push(formula.or(no_index, is_weight));
         let body = Body { expr: body.clone(), index: *index, env: env.relevant_to(body), layout, contents };
+        self.log.scopes.extend((side == Side::Left).then(|| body.env.clone()));
         if let Some(star) = self.number_of(body) {
             conditions.push(self.heaps.everywhere(
                 &mut self.formula,

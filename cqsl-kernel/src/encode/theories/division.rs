@@ -1,15 +1,21 @@
 //! `/`, `div` and `%`
 
-use super::powers::Powers;
 use crate::encode::formula::{Formula, Meaning};
 use cqsl_checker::{Node, Rational, Relation, Sort, Term};
 
-#[derive(Clone, Debug)]
-pub enum DivisionLaw {
-    /// If `dividend == times * divisor + rest`, it has the remainder of `rest`, and a quotient that is `times` more.
-    Multiple { dividend: Term, divisor: Term, times: Term, rest: Term },
-    /// If each factor has the remainder beside it, their product has the remainder of the product of those.
-    Product { factors: Vec<(Term, i64)>, divisor: Term },
+pub fn reciprocal_application(formula: &mut Formula, divisor: Term) -> Term {
+    let symbol = formula.built_in(Meaning::Reciprocal, "reciprocal", &[Sort::Real], Sort::Real);
+    formula.apply(symbol, &[divisor])
+}
+
+pub fn quotient_application(formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
+    let symbol = formula.built_in(Meaning::Quotient, "div", &[Sort::Int; 2], Sort::Int);
+    formula.apply(symbol, &[dividend, divisor])
+}
+
+pub fn ratio(formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
+    let reciprocal = reciprocal(formula, divisor);
+    formula.product(dividend, reciprocal)
 }
 
 pub fn reciprocal(formula: &mut Formula, divisor: Term) -> Term {
@@ -23,19 +29,14 @@ pub fn reciprocal(formula: &mut Formula, divisor: Term) -> Term {
             let inner = reciprocal(formula, factor);
             formula.product(product, inner)
         }),
-        _ => {
-            let symbol = formula.built_in(Meaning::Reciprocal, "reciprocal", &[Sort::Real], Sort::Real);
-            formula.apply(symbol, &[divisor])
-        }
+        _ => reciprocal_application(formula, divisor),
     }
 }
 
 pub fn quotient(formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
-    let application = |formula: &mut Formula, dividend: Term| {
-        let symbol = formula.built_in(Meaning::Quotient, "div", &[Sort::Int; 2], Sort::Int);
-        formula.apply(symbol, &[dividend, divisor])
+    let Some(constant) = formula.constant(divisor).cloned() else {
+        return quotient_application(formula, dividend, divisor);
     };
-    let Some(constant) = formula.constant(divisor).cloned() else { return application(formula, dividend) };
     if constant.is_zero() {
         return Term::ZERO;
     }
@@ -49,7 +50,7 @@ pub fn quotient(formula: &mut Formula, dividend: Term, divisor: Term) -> Term {
         return whole;
     }
     let rest = formula.sum(rest, &offset - &whole_offset);
-    let rest = application(formula, rest);
+    let rest = quotient_application(formula, rest, divisor);
     formula.add(whole, rest)
 }
 
@@ -71,68 +72,18 @@ pub fn solve(formula: &mut Formula, atom: Term, unknown: Term, mark: usize) -> O
     Some((relation, quotient(formula, rest, slope)))
 }
 
-pub fn assert_reciprocal(formula: &mut Formula, powers: &mut Powers, reciprocal: Term, divisor: Term) {
-    let zero = formula.equal(divisor, Term::ZERO);
-    let (not_zero, product) = (formula.not(zero), formula.product(divisor, reciprocal));
-    formula.assert_equal_if(&[zero], reciprocal, Term::ZERO);
-    formula.assert_equal_if(&[not_zero], product, Term::ONE);
-    let [positive, also_positive] = [divisor, reciprocal].map(|number| formula.less(Term::ZERO, number));
-    formula.assert_equal_if(&[], positive, also_positive);
-    let large = formula.at_most(Term::ONE, divisor);
-    formula.assert_order_if(&[large], reciprocal, Term::ONE);
-    if let Some((Meaning::Power | Meaning::WholePower, operands)) = formula.application(divisor)
-        && let Some(base) = formula.constant(operands[0]).map(Rational::reciprocal)
-    {
-        let base = formula.number(base);
-        let power = powers.value(formula, base, operands[1]);
-        formula.assert_equal_if(&[], reciprocal, power);
+/// If each factor has the remainder beside it, their product has the remainder of the product of those. It has any
+/// number of operands, and so is no [`Law`](super::laws::Law).
+pub fn assert_residues(formula: &mut Formula, factors: &[(Term, i64)], divisor: Term) {
+    if factors.iter().map(|factor| factor.0).chain([divisor]).any(|term| formula.sort(term) != Sort::Int) {
+        return;
     }
-}
-
-pub fn assert_quotient(formula: &mut Formula, quotient: Term, dividend: Term, divisor: Term) {
-    let zero = formula.equal(divisor, Term::ZERO);
-    formula.assert_equal_if(&[zero], quotient, Term::ZERO);
-    let multiple = formula.product(quotient, divisor);
-    let remainder = formula.subtract(dividend, multiple);
-    for sign in [Rational::ONE, Rational::MINUS_ONE] {
-        let size = formula.scale(divisor, sign);
-        let (positive, in_range) = (formula.less(Term::ZERO, size), formula.between(Term::ZERO, remainder, size));
-        formula.assert_if(&[positive], in_range);
+    let (mut premises, mut whole, mut reduced) = (Vec::new(), Term::ONE, Term::ONE);
+    for &(factor, residue) in factors {
+        let (own, residue) = (remainder(formula, factor, divisor), formula.integer(residue));
+        premises.push(formula.equal(own, residue));
+        (whole, reduced) = (formula.product(whole, factor), formula.product(reduced, residue));
     }
-}
-
-pub fn assert_law(formula: &mut Formula, law: DivisionLaw) {
-    let is_integer = |term: Term| formula.sort(term) == Sort::Int;
-    match law {
-        DivisionLaw::Multiple { dividend, divisor, times, rest }
-            if [dividend, divisor, times, rest].into_iter().all(is_integer) =>
-        {
-            let multiple = formula.product(times, divisor);
-            let sum = formula.add(multiple, rest);
-            let (splits, zero) = (formula.equal(dividend, sum), formula.equal(divisor, Term::ZERO));
-            let [own, other] = [dividend, rest].map(|term| remainder(formula, term, divisor));
-            formula.assert_equal_if(&[splits], own, other);
-            let [own, other] = [dividend, rest].map(|term| quotient(formula, term, divisor));
-            let (not_zero, more) = (formula.not(zero), formula.add(other, times));
-            formula.assert_equal_if(&[splits, not_zero], own, more);
-            for sign in [Rational::ONE, Rational::MINUS_ONE] {
-                let size = formula.scale(divisor, sign);
-                let is_remainder = formula.between(Term::ZERO, rest, size);
-                formula.assert_equal_if(&[is_remainder], other, Term::ZERO);
-            }
-        }
-        DivisionLaw::Product { factors, divisor }
-            if is_integer(divisor) && factors.iter().all(|factor| is_integer(factor.0)) =>
-        {
-            let (mut premises, mut whole, mut reduced) = (Vec::new(), Term::ONE, Term::ONE);
-            for (factor, residue) in factors {
-                let (own, residue) = (remainder(formula, factor, divisor), formula.integer(residue));
-                premises.push(formula.equal(own, residue));
-                (whole, reduced) = (formula.product(whole, factor), formula.product(reduced, residue));
-            }
-            let [whole, reduced] = [whole, reduced].map(|term| remainder(formula, term, divisor));
-            formula.assert_equal_if(&premises, whole, reduced);
-        }
-        _ => {}
-    }
+    let [whole, reduced] = [whole, reduced].map(|term| remainder(formula, term, divisor));
+    formula.assert_equal_if(&premises, whole, reduced);
 }

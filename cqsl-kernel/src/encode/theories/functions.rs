@@ -58,9 +58,8 @@ impl<'m> Encoder<'m> {
             });
             formula.apply(symbol, &arguments)
         };
-        let is_promised =
-            function.returns == Type::Prob && ![Own::Nothing(id), Own::SmallerCalls(id)].contains(&self.own);
-        if is_promised && self.in_domain(&function.parameters, inner) == Term::TRUE {
+        let is_own = [Own::Nothing(id), Own::SmallerCalls(id), Own::OnlySmallerCalls(id)].contains(&self.own);
+        if function.returns == Type::Prob && !is_own && self.in_domain(&function.parameters, inner) == Term::TRUE {
             self.formula.inherit_fraction(result, &[]);
         }
         result
@@ -150,22 +149,32 @@ impl<'m> Encoder<'m> {
         self.formula.implies(in_domain, promised)
     }
 
+    /// That a call has a smaller measure than the `fn` whose own obligation this is.
+    fn is_smaller(&mut self, function: &Function, inner: &Env) -> Term {
+        let Some(measure) = &function.decreases else { return Term::FALSE };
+        let (caller, callee) = (self.scalar(measure, &Env::default()), self.scalar(measure, inner));
+        let (is_founded, falls) = (self.formula.at_most(Term::ZERO, caller), self.formula.less(callee, caller));
+        self.formula.and(is_founded, falls)
+    }
+
+    /// That a call is known to end.
+    fn ends(&mut self, id: ItemId, function: &Function, inner: &Env) -> Term {
+        if self.own == Own::OnlySmallerCalls(id) { self.is_smaller(function, inner) } else { Term::TRUE }
+    }
+
     pub fn assert_promise(&mut self, application: Term) {
         let Some((id, function, inner)) = self.applied(application) else { return };
-        let mut premises = Vec::new();
-        if self.own == Own::SmallerCalls(id) {
-            let Some(measure) = &function.decreases else { return };
-            let (caller, callee) = (self.scalar(measure, &Env::default()), self.scalar(measure, &inner));
-            premises = vec![self.formula.at_most(Term::ZERO, caller), self.formula.less(callee, caller)];
-        }
+        let is_own = [Own::SmallerCalls(id), Own::OnlySmallerCalls(id)].contains(&self.own);
+        let is_known = if is_own { self.is_smaller(function, &inner) } else { Term::TRUE };
         let promised = self.promise(function, &inner, application);
-        self.formula.assert_if(&premises, promised);
+        self.formula.assert_if(&[is_known], promised);
     }
 
     pub fn unfold_function(&mut self, application: Term) {
-        let Some((_, function, inner)) = self.applied(application) else { return };
+        let Some((id, function, inner)) = self.applied(application) else { return };
         let (body, in_domain) = (self.scalar(&function.body, &inner), self.in_domain(&function.parameters, &inner));
-        self.formula.assert_equal_if(&[in_domain], application, body);
+        let ends = self.ends(id, function, &inner);
+        self.formula.assert_equal_if(&[in_domain, ends], application, body);
     }
 
     pub fn assert_function_at(&mut self, application: Term, point: &[Term]) {
@@ -173,8 +182,9 @@ impl<'m> Encoder<'m> {
         let Some(function) = self.module.function(id) else { return };
         let inner = self.as_env(&function.parameters, &sets, point);
         let value = self.function_value(id, function, &inner);
-        let here: Vec<Term> =
+        let mut here: Vec<Term> =
             arguments.iter().zip(point).map(|(&own, &other)| self.formula.equal(own, other)).collect();
+        here.push(self.ends(id, function, &inner));
         self.formula.assert_equal_if(&here, application, value);
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod division;
 pub mod functions;
+pub mod laws;
 pub mod powers;
 pub mod predicates;
 pub mod quantifiers;

@@ -2,7 +2,7 @@
 
 use crate::encode::formula::{Formula, Meaning};
 use crate::encode::interner::Interner;
-use cqsl_checker::{Rational, Sort, Symbol, Term};
+use cqsl_checker::{Node, Rational, Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -22,15 +22,6 @@ pub enum Set {
     If(Term, SetId, SetId),
     Union(SetId, SetId),
     Difference(SetId, SetId),
-}
-
-/// About the symbol `below` of an unknown set.
-#[derive(Clone, Copy, Debug)]
-pub enum CountLaw {
-    /// `below(t + 1) == below(t) + [t in S]`
-    Step(Term),
-    /// A count lies between 0 and the length of its range.
-    Between(Term, Term),
 }
 
 #[derive(Default)]
@@ -156,23 +147,15 @@ impl Sets {
     }
 }
 
-pub fn assert_count(formula: &mut Formula, below: Symbol, law: CountLaw) {
-    let Some(&Meaning::MembersBelow(members)) = formula.meaning(below) else { return };
-    let (low, high) = match law {
-        CountLaw::Step(point) => (point, formula.offset(point, 1)),
-        CountLaw::Between(low, high) => (low, high),
-    };
-    if [low, high].iter().any(|&point| formula.sort(point) != Sort::Int) {
-        return;
-    }
-    let [before, after] = [low, high].map(|point| formula.apply(below, &[point]));
-    let rise = formula.subtract(after, before);
-    if let CountLaw::Step(_) = law {
-        let member = formula.apply(members, &[low]);
-        let counted = formula.indicator(member);
-        return formula.assert_equal_if(&[], rise, counted);
-    }
-    let (ordered, length) = (formula.at_most(low, high), formula.subtract(high, low));
-    formula.assert_order_if(&[ordered], Term::ZERO, rise);
-    formula.assert_order_if(&[ordered], rise, length);
+/// Applies to `point` the symbol `below` that `set` applies.
+pub fn below(formula: &mut Formula, set: Term, point: Term) -> Term {
+    let Node::Apply(below, _) = *formula.node(set) else { return Term::ZERO };
+    formula.apply(below, &[point])
+}
+
+/// `[point in S]`, where `set` applies the symbol `below` of `S`.
+pub fn member(formula: &mut Formula, set: Term, point: Term) -> Term {
+    let Some((Meaning::MembersBelow(members), _)) = formula.application(set) else { return Term::ZERO };
+    let is_member = formula.apply(members, &[point]);
+    formula.indicator(is_member)
 }

@@ -5,10 +5,10 @@ mod concrete;
 
 pub use concrete::Candidate;
 
-use super::guide::{Origin, Ranges, Reached, heaps_picked};
+use super::guide::{Origin, Ranges, Reached, heaps_picked, learn, learn_count};
 use super::{Effort, Encoding};
 use concrete::{LastLevel, LastLevels, Reader};
-use cqsl_kernel::encode::{Binding, CountLaw, Extent, Fact, Kernel, Meaning, Part, Power, PowerLaw, Statement};
+use cqsl_kernel::encode::{Binding, Extent, Fact, Kernel, Law, Meaning, Part, Power, Statement};
 use cqsl_runtime::tree::{Type, VarId};
 use cqsl_solver::{Node, Rational, Sort, Symbol, Term, Terms, Valuation};
 use std::collections::BTreeSet;
@@ -216,8 +216,12 @@ fn pin_power(kernel: &mut Kernel<'_, '_>, power: Power, values: &[Rational]) {
         let exponent = kernel.terms().number(point);
         let value = kernel.power(base, exponent);
         let is_huge = matches!(kernel.formula().application(value), Some((Meaning::Power, _)));
-        if !is_huge || kernel.formula().constant(base).is_some() {
-            kernel.learn(Fact::Power(PowerLaw::Beside(power, Power { base, exponent })));
+        let (is_constant, powers) = (kernel.formula().constant(base).is_some(), [power, Power { base, exponent }]);
+        if !is_huge || is_constant {
+            learn(kernel, Law::At, &powers);
+        }
+        if is_constant {
+            learn(kernel, Law::Beside, &powers);
         }
     }
 }
@@ -228,6 +232,6 @@ fn pin_counts(kernel: &mut Kernel<'_, '_>, below: Symbol, valuation: &Valuation)
     let (Some(low), Some(high)) = (points().min(), points().max()) else { return };
     for point in (low..high).take(MOST_COUNTED) {
         let point = kernel.terms().integer(point);
-        kernel.learn(Fact::Count(below, CountLaw::Step(point)));
+        learn_count(kernel, Law::CountStep, below, &[point]);
     }
 }

@@ -1,7 +1,7 @@
 //! Which laws of powers, counts and sums to ask for.
 
 use super::Ranges;
-use cqsl_kernel::encode::{Builder, CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
+use cqsl_kernel::encode::{Builder, Fact, Kernel, Law, Meaning, Power};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term, Terms};
 use std::collections::BTreeSet;
 
@@ -19,8 +19,37 @@ pub fn as_power(kernel: &Kernel<'_, '_>, term: Term) -> Option<Power> {
     Some(Power { base: operands[0], exponent: operands[1] })
 }
 
-fn learn(kernel: &mut Kernel<'_, '_>, law: PowerLaw) {
-    kernel.learn(Fact::Power(law));
+/// Asks for a law whose operands are the base and the exponent of each power in turn.
+pub fn learn(kernel: &mut Kernel<'_, '_>, law: Law, powers: &[Power]) {
+    kernel.learn(Fact::Law(law, powers.iter().flat_map(|power| [power.base, power.exponent]).collect()));
+}
+
+pub fn unfold(kernel: &mut Kernel<'_, '_>, power: Power, steps: i64) {
+    let steps = kernel.terms().integer(steps);
+    kernel.learn(Fact::Law(Law::Unfold, vec![power.base, power.exponent, steps]));
+}
+
+fn multiply(kernel: &mut Kernel<'_, '_>, a: Power, b: Power) {
+    if a.base == b.base {
+        kernel.learn(Fact::Law(Law::SameBase, vec![a.base, a.exponent, b.exponent]));
+    } else if a.exponent == b.exponent {
+        kernel.learn(Fact::Law(Law::SameExponent, vec![a.base, b.base, a.exponent]));
+    }
+}
+
+/// Asks for a law of the set that the symbol `below` counts.
+pub fn learn_count(kernel: &mut Kernel<'_, '_>, law: Law, below: Symbol, points: &[Term]) {
+    let set = kernel.terms().apply(below, &points[..1]);
+    kernel.learn(Fact::Law(law, [&[set], points].concat()));
+}
+
+pub fn of_reciprocal(kernel: &mut Kernel<'_, '_>, divisor: Term) {
+    kernel.learn(Fact::Law(Law::Reciprocal, vec![divisor]));
+    if let Some((Meaning::Power | Meaning::WholePower, operands)) = kernel.formula().application(divisor)
+        && kernel.formula().constant(operands[0]).is_some()
+    {
+        kernel.learn(Fact::Law(Law::ReciprocalOfPower, vec![divisor, operands[0], operands[1]]));
+    }
 }
 
 /// The constant `a - b`, if it is one and is small.
@@ -32,19 +61,19 @@ fn small_difference(terms: &mut Builder<'_>, a: Term, b: Term) -> Option<i64> {
 /// The bounds of a new power, and its links to the earlier ones of its base.
 pub fn of_power(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<Term>]) {
     let power @ Power { base, exponent } = Power { base: operands[0], exponent: operands[1] };
-    learn(kernel, PowerLaw::Bounds(power));
     // A substitution may have made it a constant.
     let value = kernel.power(base, exponent);
     if as_power(kernel, value) != Some(power) {
-        return;
+        return learn(kernel, Law::PowerValue, &[power]);
     }
+    learn(kernel, Law::PowerBounds, &[power]);
     if kernel.formula().constant(base).is_some_and(Rational::is_negative) {
-        learn(kernel, PowerLaw::Mirror(power));
+        learn(kernel, Law::Mirror, &[power]);
     }
     // The powers that were multiplied out are still this function's values.
     let same_base = kernel.powers().expanded().iter().filter(|expanded| expanded.base == base);
     for expanded in same_base.copied().take(MOST_LANDMARKS).collect::<Vec<_>>() {
-        learn(kernel, PowerLaw::Bounds(expanded));
+        learn(kernel, Law::PowerValue, &[expanded]);
     }
     let is_variable = kernel.formula().constant(exponent).is_none();
     let same_base = earlier.iter().filter(|other| other[0] == base);
@@ -61,7 +90,7 @@ pub fn of_power(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<T
     }
     for (steps, other) in near.into_iter().filter(|_| is_variable) {
         let higher = if steps > 0 { power } else { Power { base, exponent: other } };
-        learn(kernel, PowerLaw::Unfold(higher, steps.unsigned_abs() as u8));
+        unfold(kernel, higher, steps.abs());
     }
 }
 
@@ -71,7 +100,7 @@ pub fn among_powers(kernel: &mut Kernel<'_, '_>, powers: &[Power], named: &[Term
         if let Node::Product(factors) = kernel.formula().node(term) {
             let multiplied: Vec<Power> = factors.iter().filter_map(|&factor| as_power(kernel, factor)).collect();
             for (position, &a) in multiplied.iter().enumerate().take(MOST_MULTIPLIED) {
-                multiplied[..position].iter().for_each(|&b| learn(kernel, PowerLaw::Product(a, b)));
+                multiplied[..position].iter().for_each(|&b| multiply(kernel, a, b));
             }
         }
     }
@@ -79,15 +108,15 @@ pub fn among_powers(kernel: &mut Kernel<'_, '_>, powers: &[Power], named: &[Term
     for (position, &a) in powers.iter().enumerate() {
         relate_to_landmarks(kernel, a, named, &ranges);
         if !kernel.is_fraction(a.base) {
-            learn(kernel, PowerLaw::Alternating(a));
+            learn(kernel, Law::Alternating, &[a]);
         }
-        learn(kernel, PowerLaw::Bernoulli(a));
+        learn(kernel, Law::Bernoulli, &[a]);
         for (other, &b) in powers.iter().enumerate() {
             if a != b {
-                learn(kernel, PowerLaw::Order(a, b));
+                learn(kernel, Law::Order, &[a, b]);
             }
             if position <= other && powers.iter().any(|&whole| is_near_product(kernel, whole, a, b)) {
-                learn(kernel, PowerLaw::Product(a, b));
+                multiply(kernel, a, b);
             }
             relate_towers(kernel, a, b);
         }
@@ -113,7 +142,8 @@ fn relate_towers(kernel: &mut Kernel<'_, '_>, outer: Power, inner: Power) {
         }
     }
     if bases.len() > 1 || as_power(kernel, outer.base) == Some(inner) {
-        learn(kernel, PowerLaw::Tower(bases[bases.len() - 1], outer.exponent));
+        let Power { base, exponent } = bases[bases.len() - 1];
+        kernel.learn(Fact::Law(Law::Tower, vec![base, exponent, outer.exponent]));
     }
 }
 
@@ -134,8 +164,8 @@ fn relate_to_landmarks(kernel: &mut Kernel<'_, '_>, power: Power, comparisons: &
     bases.push(power.base);
     for exponent in exponents {
         for &base in bases.iter().filter(|&&base| Power { base, exponent } != power) {
-            learn(kernel, PowerLaw::Order(power, Power { base, exponent }));
-            learn(kernel, PowerLaw::Order(Power { base, exponent }, power));
+            learn(kernel, Law::Order, &[power, Power { base, exponent }]);
+            learn(kernel, Law::Order, &[Power { base, exponent }, power]);
         }
     }
 }
@@ -162,13 +192,13 @@ fn landmarks(terms: &Terms, term: Term, comparisons: &[Term]) -> Vec<Rational> {
 
 /// The count between two points: exactly if they are close, and otherwise its bounds.
 pub fn relate_counts(kernel: &mut Kernel<'_, '_>, below: Symbol, a: Term, b: Term) {
-    let laws = match small_difference(&mut kernel.terms(), b, a) {
-        Some(steps) => {
-            (steps.min(0)..steps.max(0)).map(|shift| CountLaw::Step(kernel.terms().offset(a, shift))).collect()
-        }
-        None => vec![CountLaw::Between(a, b), CountLaw::Between(b, a)],
+    let Some(steps) = small_difference(&mut kernel.terms(), b, a) else {
+        return [[a, b], [b, a]].iter().for_each(|ends| learn_count(kernel, Law::CountBetween, below, ends));
     };
-    laws.into_iter().for_each(|law| kernel.learn(Fact::Count(below, law)));
+    for shift in steps.min(0)..steps.max(0) {
+        let point = kernel.terms().offset(a, shift);
+        learn_count(kernel, Law::CountStep, below, &[point]);
+    }
 }
 
 /// Splits the counts of a set at each element whose membership the obligation names.
@@ -181,7 +211,7 @@ pub fn count_at_members(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
     for below in applications.iter().map(|application| application.0).collect::<BTreeSet<_>>() {
         let Some(&Meaning::MembersBelow(members)) = kernel.formula().meaning(below) else { continue };
         for &(_, point) in applications.iter().filter(|application| application.0 == members) {
-            kernel.learn(Fact::Count(below, CountLaw::Step(point)));
+            learn_count(kernel, Law::CountStep, below, &[point]);
         }
     }
 }

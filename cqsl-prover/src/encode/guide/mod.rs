@@ -13,12 +13,14 @@ mod splits;
 mod states;
 mod witnesses;
 
+pub use laws::{learn, learn_count};
 pub use ranges::Ranges;
 pub use reached::{Origin, Reached};
 pub use saturation::{Effort, Saturation};
 
 use cqsl_kernel::encode::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
-use cqsl_runtime::tree::VarId;
+use cqsl_kernel::rules::Obligation;
+use cqsl_runtime::tree::{Module, VarId};
 use cqsl_solver::Term;
 
 pub struct Heuristics;
@@ -42,6 +44,10 @@ impl Guide for Heuristics {
 
     fn states(&self, kernel: &mut Kernel<'_, '_>, guard: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
         states::few(kernel, guard, variables)
+    }
+
+    fn most_words(&self, module: &Module, obligation: &Obligation) -> u64 {
+        super::shape::most_words(module, obligation)
     }
 
     fn home(&self, kernel: &Kernel<'_, '_>, heap: Heap, address: Term) -> Option<Vec<usize>> {

@@ -1,12 +1,14 @@
 //! Which laws of `div` and `%` to ask for.
 
-use cqsl_kernel::encode::{Builder, DivisionLaw, Fact, Kernel, Meaning};
+use cqsl_kernel::encode::{Builder, Fact, Kernel, Law, Meaning};
 use cqsl_solver::{Node, Rational, Relation, Sort, Term, Terms};
 use std::collections::BTreeSet;
 
 const MOST_QUOTIENTS: usize = 16;
 const MOST_EQUATIONS: usize = 4;
 const MOST_REDUCTIONS: usize = 32;
+/// How many quotients by one divisor are related in pairs.
+const MOST_SPACED: usize = 10;
 
 /// The dividend and the divisor of each `div` and `%` among the terms.
 fn divisions(kernel: &Kernel<'_, '_>, named: &[Term]) -> Vec<(Term, Term)> {
@@ -22,6 +24,36 @@ fn factors(terms: &Terms, monomial: Term) -> Vec<Term> {
     if let Node::Product(factors) = terms.node(monomial) { factors.to_vec() } else { vec![monomial] }
 }
 
+/// The range of a new remainder, and how it lies to the earlier ones if the divisor is no constant.
+///
+/// Two remainders differ, beside their dividends, by a multiple of the divisor, and so does their sum. Once it is known
+/// that such a multiple is 0 or at least the divisor, indices that wrap around need only linear arithmetic.
+pub fn of_quotient(kernel: &mut Kernel<'_, '_>, operands: &[Term], earlier: &[Vec<Term>]) {
+    kernel.learn(Fact::Law(Law::Quotient, operands.to_vec()));
+    let divisor = operands[1];
+    let others: Vec<Term> = earlier.iter().filter(|other| other[1] == divisor).map(|other| other[0]).collect();
+    if kernel.formula().constant(divisor).is_some() || others.len() >= MOST_SPACED {
+        return;
+    }
+    let own = reduced_quotient(kernel, operands[0], divisor);
+    let mut multiples = vec![own];
+    for other in others {
+        let other = reduced_quotient(kernel, other, divisor);
+        multiples.extend([kernel.terms().subtract(own, other), kernel.terms().add(own, other)]);
+    }
+    for times in multiples {
+        for near in [0, 1, -1].map(|shift| kernel.terms().offset(times, shift)) {
+            kernel.learn(Fact::Law(Law::Spacing, vec![near, divisor]));
+        }
+    }
+}
+
+/// The quotient, less the multiples that the dividend plainly has.
+fn reduced_quotient(kernel: &mut Kernel<'_, '_>, dividend: Term, divisor: Term) -> Term {
+    let (quotient, times) = (kernel.quotient(dividend, divisor), long_division(kernel, dividend, divisor).0);
+    kernel.terms().subtract(quotient, times)
+}
+
 /// Takes the multiples of each divisor that is no constant out of its dividend, as written and as equations restate it.
 pub fn take_out_multiples(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
     for (dividend, divisor) in divisions(kernel, named) {
@@ -31,7 +63,7 @@ pub fn take_out_multiples(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
         let restated = restatements(&mut kernel.terms(), dividend, named);
         for form in [dividend].into_iter().chain(restated) {
             let (times, rest) = long_division(kernel, form, divisor);
-            kernel.learn(Fact::Division(DivisionLaw::Multiple { dividend, divisor, times, rest }));
+            kernel.learn(Fact::Law(Law::Multiple, vec![dividend, divisor, times, rest]));
         }
     }
 }
@@ -104,7 +136,7 @@ pub fn tabulate_products(kernel: &mut Kernel<'_, '_>, named: &[Term], mut cases_
                 |factor| distinct.iter().take_while(|&&other| other != factor).fold(case, |rest, _| rest / modulus);
             let factors =
                 factors(kernel.formula(), product).into_iter().map(|factor| (factor, digit(factor) % modulus));
-            kernel.learn(Fact::Division(DivisionLaw::Product { factors: factors.collect(), divisor }));
+            kernel.learn(Fact::Residues(factors.collect(), divisor));
         }
     }
 }

@@ -4,7 +4,7 @@ use super::instances::Instances;
 use super::members::Members;
 use super::reached::{Origin, Reached};
 use super::{extensions, laws, remainders};
-use cqsl_kernel::encode::{CountLaw, Fact, Kernel, Meaning, Power, PowerLaw};
+use cqsl_kernel::encode::{Fact, Kernel, Law, Meaning, Power};
 use cqsl_solver::{Rational, Symbol, Term};
 
 /// Facts about pairs of applications are left out past this many applications of one symbol.
@@ -131,6 +131,8 @@ impl Saturation {
             earlier.filter_map(|&other| Some(kernel.formula().application(other)?.1)).collect();
         match meaning {
             Meaning::Power => laws::of_power(kernel, &operands, &earlier),
+            Meaning::Reciprocal => laws::of_reciprocal(kernel, operands[0]),
+            Meaning::Quotient => remainders::of_quotient(kernel, &operands, &earlier),
             Meaning::MembersBelow(_) => {
                 earlier.iter().for_each(|other| laws::relate_counts(kernel, symbol, operands[0], other[0]))
             }
@@ -148,7 +150,7 @@ impl Saturation {
                 && kernel.proceed()
                 && kernel.power(power.base, power.exponent) == found.term
             {
-                kernel.learn(Fact::Power(PowerLaw::Digits(power, found.precision)));
+                kernel.learn(Fact::Digits(power, found.precision));
                 self.reached.date(kernel, found.origin);
             }
         }
@@ -163,7 +165,7 @@ impl Saturation {
                 Some((Meaning::Power, operands)) => {
                     let power = Power { base: operands[0], exponent: operands[1] };
                     if kernel.power(power.base, power.exponent) == found.term {
-                        kernel.learn(Fact::Power(PowerLaw::Unfold(power, 1)));
+                        laws::unfold(kernel, power, 1);
                     }
                 }
                 Some((Meaning::Function(..) | Meaning::Predicate(_), _)) => kernel.learn(Fact::Equation(found.term)),
@@ -171,7 +173,7 @@ impl Saturation {
                 Some((Meaning::Infimum(number), _)) => extensions::bound(kernel, found.term, number, true),
                 Some((Meaning::MembersBelow(_), operands)) => {
                     for point in [-1, 0].map(|shift| kernel.terms().offset(operands[0], shift)) {
-                        kernel.learn(Fact::Count(found.symbol, CountLaw::Step(point)));
+                        laws::learn_count(kernel, Law::CountStep, found.symbol, &[point]);
                     }
                 }
                 _ => {}

@@ -1,10 +1,11 @@
 //! Values to try for a `sup` on the right and an `inf` on the left.
 
 use cqsl_kernel::encode::{Binding, Builder, Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step, Type, Walk};
 use cqsl_solver::{Node, Relation, Term};
 
 const MOST_GUESSES: usize = 12;
+const MOST_IN_SCOPE: usize = 6;
 const MOST_PICKED_HERE: usize = 2;
 /// How many of the latest heaps lend the arguments of their predicates.
 const MOST_RECENT_HEAPS: usize = 4;
@@ -93,7 +94,39 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
             distinct.push(guess);
         }
     }
+    let mut others = in_scope(kernel, trial);
+    others.retain(|value| !distinct.contains(value));
+    distinct.extend(others.into_iter().take(MOST_IN_SCOPE));
     distinct
+}
+
+/// The values of the integer variables, if the unknown stands where no comparison shows what it should be: under a
+/// binder, or as an argument. Those that the body does not name come first, as the unknown may have taken their place.
+fn in_scope(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
+    let hides = |part: &Expr| {
+        matches!(part.kind, ExprKind::Star(..) | ExprKind::All(..) | ExprKind::Sum(..) | ExprKind::Call(..))
+            && part.free.contains(&trial.variable)
+    };
+    if kernel.has_continuation(&trial.body) || !Walk::new([&trial.body]).any(hides) {
+        return Vec::new();
+    }
+    let mut bindings = trial.env.bindings().to_vec();
+    bindings.extend(kernel.variables().into_iter().map(|variable| (variable, kernel.initial_value(variable))));
+    bindings.sort_by_key(|binding| trial.body.free.contains(&binding.0));
+    // What the left side passes to a `pred` is in scope inside it.
+    let passed = kernel.log().scopes.iter().rev().take(MOST_RECENT_HEAPS).flat_map(|scope| scope.bindings());
+    let passed: Vec<_> = passed.filter(|inner| bindings.iter().all(|outer| outer.1 != inner.1)).copied().collect();
+    bindings.splice(0..0, passed);
+    let mut values = Vec::new();
+    for (variable, binding) in bindings {
+        if let (Type::Int, Binding::Scalar(value)) = (kernel.module().variable(variable).ty, binding)
+            && !kernel.names_choice_since(value, trial.mark)
+            && !values.contains(&value)
+        {
+            values.push(value);
+        }
+    }
+    values
 }
 
 /// The values on which the body can be above 0, if there are plainly only a few.

@@ -1,17 +1,17 @@
 //! Facts and simplifications of arithmetic, on random values against the evaluator.
 
 use super::claim;
-use super::facts::{FIRST_ON_HEAPS, all_terms, random_fact};
+use super::facts::{FIRST_ON_HEAPS, all_terms, random_fact, suits};
 use super::interpretation::{Interpretation, OPERATIONS, number};
 use super::random::Random;
 use crate::encode::guide::Heuristics;
 use crate::encode::{MOST_STEPS, Shortcuts};
-use cqsl_kernel::encode::{Binding, DivisionLaw, Fact, Problem};
+use cqsl_kernel::encode::{Binding, Fact, Law, Problem};
 use cqsl_kernel::rules::{Goal, Obligation};
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{ExprKind, Module, Type, VarId};
 use cqsl_runtime::{Set, Stack, Value, ratio};
-use cqsl_solver::Rational;
+use cqsl_solver::{Rational, Term};
 
 /// The obligation that a condition holds.
 fn condition(text: &str) -> (Module, Obligation) {
@@ -59,7 +59,7 @@ fn each_fact_is_true_of_the_evaluator() {
             terms.retain(|&term| kernel.formula().reachable(&[term]).len() <= 4);
             let Some(fact) = random_fact(&mut random, &mut kernel, &terms, kind) else { continue };
             kernel.learn(fact.clone());
-            let spares_factors = matches!(fact, Fact::Division(DivisionLaw::Product { .. }));
+            let spares_factors = matches!(fact, Fact::Residues(..));
             let (names, mut tells): (Vec<VarId>, _) = (variables.iter().map(|entry| entry.0).collect(), false);
             for _ in 0..20 {
                 let stack = &random_stack(&mut random, module, &names);
@@ -74,6 +74,46 @@ fn each_fact_is_true_of_the_evaluator() {
             telling += usize::from(tells);
         }
         assert!(telling >= CASES / 10, "facts of kind {kind} ruled out wrong values in only {telling} cases");
+    }
+}
+
+#[test]
+fn each_row_of_each_law_is_true_of_the_evaluator() {
+    const FEWEST_MET: usize = 10;
+    let (module, obligation) = &condition("w == r + p + i + j + count(s, i..j) + div(i, 2)");
+    let mut random = Random(3);
+    for &law in Law::ALL {
+        let mut met = vec![0; law.text().len()];
+        for _ in 0..150 {
+            let mut problem = Problem::new(module, &Heuristics, obligation, Shortcuts::NONE, MOST_STEPS).unwrap();
+            let variables = &initial_values(&mut problem);
+            let mut kernel = problem.kernel();
+            let mut terms = all_terms(&kernel);
+            terms.retain(|&term| kernel.formula().reachable(&[term]).len() <= 2);
+            terms.extend([-2, -1, 2, 3].map(|value| kernel.terms().integer(value)));
+            let mut operands: Vec<Term> = Vec::new();
+            for wanted in law.operands() {
+                // Premises often ask that two operands be equal.
+                let pool = terms.iter().chain(operands.iter().cycle().take(4));
+                let pool: Vec<Term> = pool.copied().filter(|&term| suits(&kernel, term, wanted.1)).collect();
+                operands.push(random.pick(&pool));
+            }
+            let rows = kernel.rows(law, &operands);
+            assert_eq!(rows.len(), met.len(), "{law:?} cannot be read");
+            let names: Vec<VarId> = variables.iter().map(|entry| entry.0).collect();
+            for _ in 0..12 {
+                let stack = &random_stack(&mut random, module, &names);
+                let values =
+                    Interpretation { module, problem: &problem, variables, stack, error: 0, spares_factors: false };
+                for (row, (_, conclusion)) in rows.iter().enumerate().filter(|(_, row)| values.holds(row.0)) {
+                    assert!(values.holds(*conclusion), "`{}` is false on {stack:?}", law.text()[row]);
+                    met[row] += 1;
+                }
+            }
+        }
+        for (row, count) in law.text().iter().zip(met) {
+            assert!(count >= FEWEST_MET, "the premises of `{row}` were met only {count} times");
+        }
     }
 }
 

@@ -1,12 +1,12 @@
 //! Facts at random terms and heaps.
 
 use super::random::Random;
-use cqsl_kernel::encode::{Content, CountLaw, DivisionLaw, Fact, Heap, Kernel, Meaning, Power, PowerLaw};
+use cqsl_kernel::encode::{Content, Fact, Heap, Kernel, Law, Meaning, Operand, Power};
 use cqsl_solver::{Node, Rational, Sort, Term};
 
-pub const KINDS: usize = 24;
+pub const KINDS: usize = 13;
 /// The kinds before this one need no heap.
-pub const FIRST_ON_HEAPS: usize = 17;
+pub const FIRST_ON_HEAPS: usize = 6;
 
 /// A new variant needs a number here, and with that a case in [`random_fact`].
 pub fn kind(fact: &Fact) -> usize {
@@ -14,27 +14,16 @@ pub fn kind(fact: &Fact) -> usize {
         Fact::Range(_) => 0,
         Fact::Equation(_) => 1,
         Fact::Point(..) => 2,
-        Fact::Power(PowerLaw::Bounds(_)) => 3,
-        Fact::Power(PowerLaw::Unfold(..)) => 4,
-        Fact::Power(PowerLaw::Order(..)) => 5,
-        Fact::Power(PowerLaw::Beside(..)) => 6,
-        Fact::Power(PowerLaw::Product(..)) => 7,
-        Fact::Power(PowerLaw::Tower(..)) => 8,
-        Fact::Power(PowerLaw::Bernoulli(_)) => 9,
-        Fact::Power(PowerLaw::Alternating(_)) => 10,
-        Fact::Count(_, CountLaw::Step(_)) => 11,
-        Fact::Count(_, CountLaw::Between(..)) => 12,
-        Fact::Power(PowerLaw::Mirror(_)) => 13,
-        Fact::Power(PowerLaw::Digits(..)) => 14,
-        Fact::Division(DivisionLaw::Multiple { .. }) => 15,
-        Fact::Division(DivisionLaw::Product { .. }) => 16,
-        Fact::Instance(..) => 17,
-        Fact::CarriedOver(..) => 18,
-        Fact::AtValue(..) => 19,
-        Fact::AtHeap(..) => 20,
-        Fact::SumBounds(_) => 21,
-        Fact::SumTerms(..) => 22,
-        Fact::SumAbove(..) => 23,
+        Fact::Law(..) => 3,
+        Fact::Digits(..) => 4,
+        Fact::Residues(..) => 5,
+        Fact::Instance(..) => 6,
+        Fact::CarriedOver(..) => 7,
+        Fact::AtValue(..) => 8,
+        Fact::AtHeap(..) => 9,
+        Fact::SumBounds(_) => 10,
+        Fact::SumTerms(..) => 11,
+        Fact::SumAbove(..) => 12,
     }
 }
 
@@ -47,6 +36,14 @@ pub fn mostly(random: &mut Random, terms: &[Term], fits: impl Fn(Term) -> bool) 
     let fitting: Vec<Term> = terms.iter().copied().filter(|&term| fits(term)).collect();
     let pool = if fitting.is_empty() || random.one_in(6) { terms } else { &fitting };
     random.pick(pool)
+}
+
+pub fn suits(kernel: &Kernel<'_, '_>, term: Term, operand: Operand) -> bool {
+    match operand {
+        Operand::Int => kernel.formula().sort(term) == Sort::Int,
+        Operand::Real => kernel.formula().sort(term) != Sort::Bool,
+        Operand::Set => matches!(kernel.formula().application(term), Some((Meaning::MembersBelow(_), _))),
+    }
 }
 
 /// A heap that the encoder met, or its cells with any term in them.
@@ -70,22 +67,20 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
     let formula = kernel.formula();
     let subject = mostly(random, terms, |term| match formula.application(term) {
         Some((Meaning::Function(..), _)) => wanted <= 2,
-        Some((Meaning::Predicate(_), _)) => matches!(wanted, 0 | 1 | 18),
-        Some((Meaning::MembersBelow(_), _)) => matches!(wanted, 11 | 12),
-        Some((Meaning::Universal(_), _)) => wanted == 17,
-        Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 19 | 20),
-        Some((Meaning::Probability | Meaning::WholePower | Meaning::Reciprocal | Meaning::Quotient, _)) => wanted == 0,
-        Some((Meaning::Sum(_), _)) => matches!(wanted, 21..=23),
-        Some((Meaning::Power, _)) | None => false,
+        Some((Meaning::Predicate(_), _)) => matches!(wanted, 0 | 1 | 7),
+        Some((Meaning::Universal(_), _)) => wanted == 6,
+        Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 8 | 9),
+        Some((Meaning::Probability | Meaning::WholePower, _)) => wanted == 0,
+        Some((Meaning::Sum(_), _)) => matches!(wanted, 10..=12),
+        Some((Meaning::Power | Meaning::Reciprocal | Meaning::Quotient | Meaning::MembersBelow(_), _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));
     let [times, other] = [(); 2].map(|()| match wanted {
-        15 | 16 => mostly(random, terms, |term| formula.sort(term) == Sort::Int && formula.constant(term).is_none()),
+        5 => mostly(random, terms, |term| formula.sort(term) == Sort::Int && formula.constant(term).is_none()),
         _ => m,
     });
-    let [r, s] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) != Sort::Bool));
+    let r = mostly(random, terms, |term| formula.sort(term) != Sort::Bool);
     let a = Power { base: r, exponent: m };
-    let b = Power { base: random.pick(&[r, r, s]), exponent: random.pick(&[m, n]) };
     let applied = match formula.node(subject) {
         Node::Apply(symbol, arguments) => Some((*symbol, arguments.to_vec())),
         _ => None,
@@ -97,50 +92,36 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
             subject,
             applied?.1.iter().map(|&own| random.pick(&[own, m, n, Term::ONE, Term::ZERO, r])).collect(),
         ),
-        3 => Fact::Power(PowerLaw::Bounds(a)),
-        4 => Fact::Power(PowerLaw::Unfold(a, random.below(4) as u8)),
-        5 => Fact::Power(PowerLaw::Order(a, b)),
-        6 => Fact::Power(PowerLaw::Beside(a, b)),
-        7 => Fact::Power(PowerLaw::Product(a, b)),
-        8 => Fact::Power(PowerLaw::Tower(a, n)),
-        9 => Fact::Power(PowerLaw::Bernoulli(a)),
-        10 => Fact::Power(PowerLaw::Alternating(a)),
-        11 => Fact::Count(applied?.0, CountLaw::Step(m)),
-        12 => Fact::Count(applied?.0, CountLaw::Between(m, n)),
-        13 => Fact::Power(PowerLaw::Mirror(a)),
-        14 => {
+        3 => {
+            let law = random.pick(Law::ALL);
+            let operand = |wanted: &(&str, Operand)| mostly(random, terms, |term| suits(kernel, term, wanted.1));
+            Fact::Law(law, law.operands().iter().map(operand).collect())
+        }
+        4 => {
             let base = &Rational::from(random.below(40) as i64 - 4) / &Rational::from(1 + random.below(20) as i64);
             let constant = Power {
                 base: kernel.terms().number(base),
                 exponent: kernel.terms().integer(random.below(40) as i64 - 4),
             };
-            Fact::Power(PowerLaw::Digits(random.pick(&[constant, constant, a]), random.below(12) as u16))
+            Fact::Digits(random.pick(&[constant, constant, a]), random.below(12) as u16)
         }
-        15 => {
-            let mut dividend = other;
-            if [times, m, n].iter().all(|&term| formula.sort(term) != Sort::Bool) && !random.one_in(3) {
-                let multiple = kernel.product(times, n);
-                dividend = kernel.terms().add(multiple, m);
-            }
-            Fact::Division(DivisionLaw::Multiple { dividend, divisor: n, times, rest: m })
-        }
-        16 => {
+        5 => {
             let fitting = |random: &mut Random| random.pick(&[times, times, other, other, m]);
             let factors = (0..random.pick(&[0, 1, 2, 2, 2, 3]))
                 .map(|_| (fitting(random), random.pick(&[-1, 0, 0, 0, 1, 1, 1, 2])))
                 .collect();
             let constant = kernel.terms().integer(random.pick(&[-4, -3, -2, 0, 1, 2, 2, 3, 3, 4]));
-            Fact::Division(DivisionLaw::Product { factors, divisor: random.pick(&[constant, constant, n]) })
+            Fact::Residues(factors, random.pick(&[constant, constant, n]))
         }
-        17 => Fact::Instance(subject, m),
-        18 => Fact::CarriedOver(subject, random.below(kernel.versions().len() + 1)),
-        21 => {
+        6 => Fact::Instance(subject, m),
+        7 => Fact::CarriedOver(subject, random.below(kernel.versions().len() + 1)),
+        10 => {
             let other = mostly(random, terms, |term| kernel.members(term).is_some());
             Fact::SumBounds(vec![(subject, random.pick(&[1, -1, 2]).into()), (other, random.pick(&[0, 1, -1]).into())])
         }
-        22 => Fact::SumTerms(subject, random.below(4) as u8),
-        23 => Fact::SumAbove(subject, vec![m, n]),
-        19 => Fact::AtValue(subject, m),
+        11 => Fact::SumTerms(subject, random.below(4) as u8),
+        12 => Fact::SumAbove(subject, vec![m, n]),
+        8 => Fact::AtValue(subject, m),
         _ => Fact::AtHeap(subject, random_heap(random, kernel, terms)),
     };
     assert_eq!(kind(&fact), wanted);

@@ -144,7 +144,7 @@ fn random_guesses_and_facts_prove_no_false_claim() {
                 let kind = if random.one_in(4) {
                     random.below(KINDS)
                 } else {
-                    random.pick(&[0, 1, 2, 17, 18, 19, 20, 21, 22, 23])
+                    random.pick(&[0, 1, 2, 6, 7, 8, 9, 10, 11, 12])
                 };
                 let (known, mut kernel) = (problem.asserted().len(), problem.kernel());
                 let terms = all_terms(&kernel);

@@ -1,0 +1,37 @@
+//! What the form of an obligation tells of the size of its formula.
+
+use cqsl_kernel::encode::FEW_OUTCOMES;
+use cqsl_kernel::rules::{Duty, Obligation};
+use cqsl_runtime::tree::{Arithmetic, DEFAULT_BUDGET, Expr, ExprKind, Module, Step, Walk};
+
+const BUDGET_PER_WORD: u64 = 20;
+
+/// How many outcomes each random choice of the goal has, as far as its form shows.
+pub fn outcomes(obligation: &Obligation) -> impl Iterator<Item = u32> {
+    Walk::new(obligation.goal.expressions()).filter_map(|expr| match &expr.kind {
+        ExprKind::Step(Step::Choice { .. }) => Some(2),
+        ExprKind::Step(Step::Uniform { range, .. }) => {
+            Some(range.literals().and_then(|(low, high)| u32::try_from(high - low + 1).ok()).unwrap_or(u32::MAX))
+        }
+        _ => None,
+    })
+}
+
+pub fn has_many_outcomes(obligation: &Obligation) -> bool {
+    outcomes(obligation).any(|count| i64::from(count) > FEW_OUTCOMES)
+}
+
+/// Only there do many runs from few states meet again.
+pub fn is_k_induction(obligation: &Obligation) -> bool {
+    let may_stop = |part: &Expr| matches!(part.kind, ExprKind::Arithmetic(Arithmetic::Max, ..)) && part.stepped;
+    obligation.duty == Duty::LoopBody && Walk::new(obligation.goal.expressions()).any(may_stop)
+}
+
+/// Each iteration of k-induction multiplies the cases of a wide draw, and each way to encode it would run on to the
+/// limit on all formulas. So it stops at a size that the budget may still cope with.
+pub fn most_words(module: &Module, obligation: &Obligation) -> u64 {
+    if !is_k_induction(obligation) || !has_many_outcomes(obligation) {
+        return u64::MAX;
+    }
+    module.item(obligation.item).budget.unwrap_or(0).max(DEFAULT_BUDGET) / BUDGET_PER_WORD
+}
