@@ -15,8 +15,6 @@ pub fn named(module: &Module, obligation: &Obligation) -> Option<String> {
     while let Some(expr) = walk.next() {
         use Arithmetic::*;
         found.extend(match &expr.kind {
-            // The rules write this product, to lend a resource invariant and get it back.
-            ExprKind::Separate(lent, rest) if has_sum(lent) && has_wand(rest) => None,
             ExprKind::Arithmetic(Multiply, a, b) | ExprKind::Separate(a, b) => {
                 (factors.varies(a) && factors.varies(b)).then_some("products")
             }
@@ -61,14 +59,6 @@ pub fn unsplit_draw(module: &Module, obligation: &Obligation) -> Option<(SpanId,
     })
 }
 
-fn has_sum(expr: &Expr) -> bool {
-    Walk::new([expr]).any(|part| matches!(part.kind, ExprKind::Sum(..)))
-}
-
-fn has_wand(expr: &Expr) -> bool {
-    Walk::new([expr]).any(|part| matches!(part.kind, ExprKind::Wand(..)))
-}
-
 fn body(module: &Module, item: ItemId) -> Option<&Expr> {
     module.function(item).map(|function| &function.body).or(module.predicate(item).map(|predicate| &predicate.body))
 }
@@ -94,6 +84,8 @@ impl Factors<'_> {
                 self.varies(yes) || self.varies(no)
             }
             ExprKind::Step(Step::Positive(_) | Step::Vanishes(_)) => false,
+            // The weight of a resource invariant that is borrowed and given back cancels out.
+            ExprKind::Wand(..) => false,
             ExprKind::Step(
                 Step::Substitute { then, .. }
                 | Step::Read { then, .. }

@@ -140,7 +140,7 @@ fn random_guesses_and_facts_prove_no_false_claim() {
             let guide = Careless { random: Random(100 * number as u64 + set).into(), is_asking: false.into() };
             let mut problem = Problem::new(&module, &guide, &obligation, shortcuts, MOST_STEPS).unwrap();
             let mut random = guide.fork();
-            for _ in 0..24 {
+            for _ in 0..32 {
                 let kind = if random.one_in(4) {
                     random.below(KINDS)
                 } else {
