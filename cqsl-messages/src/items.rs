@@ -56,3 +56,13 @@ pub fn unknown_result(span: SpanId, name: &str, suggestion: Option<String>) -> D
         suggestion.unwrap_or_else(|| format!("a call gives back the last value of this local: add `{name} := e;`"));
     Diagnostic::invalid(span, format!("the result `{name}` is never written")).help(help)
 }
+
+pub fn uses_itself(span: SpanId, lemma: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("`uses` takes only other lemmas, not `{lemma}` itself"))
+        .help(format!("for an induction, add `decreases`, and write `use {lemma}(…);` in a `by` block"))
+}
+
+pub fn uses_spatial(span: SpanId, lemma: &str) -> Diagnostic {
+    Diagnostic::invalid(span, format!("`uses` takes only conditions, and `{lemma}` is spatial"))
+        .help(format!("write `use {lemma}(…);` at the statement where its left side holds"))
+}

@@ -85,3 +85,65 @@ pub fn circle(span: SpanId, path: &[&str], closing: &str, has_constant: bool, re
     let path: String = path.iter().take(SHOWN).map(|name| format!("`{name}` → ")).collect();
     Diagnostic::invalid(span, format!("these items use each other: {path}{omitted}`{closing}`")).help(help)
 }
+
+/// Where a name stands, as far as that decides how to declare it.
+#[derive(Clone, Copy)]
+pub enum Site {
+    Constant,
+    Ghost,
+    /// Real code, or a `by` block.
+    Body,
+    /// The claim or a clause of a lemma.
+    Lemma,
+    Other,
+}
+
+/// `is_callable` if a `fn` or a `pred` has the name.
+pub fn unknown_variable(
+    span: SpanId,
+    name: &str,
+    site: Site,
+    is_callable: bool,
+    suggestion: Option<String>,
+) -> Diagnostic {
+    let usual = match site {
+        Site::Constant => "a constant names only other constants and `fn`s",
+        Site::Ghost => "declare it, or write to it in ghost code, which makes it a ghost variable",
+        Site::Body => "make it a parameter, or write to it, which makes it a local",
+        Site::Lemma => "make it a parameter: a local of the `by` block exists only there",
+        Site::Other => "declare it as a parameter, or in the `for (…)` of a program or theorem",
+    };
+    let help = if is_callable {
+        format!("to use the item of this name, call it: `{name}(…)`")
+    } else if name == "result" {
+        "`result` is the value of a `fn`, and only its `ensures` can name it".into()
+    } else {
+        suggestion.unwrap_or_else(|| usual.into())
+    };
+    Diagnostic::invalid(span, format!("unknown variable `{name}`")).help(help)
+}
+
+/// `wanted` is a kind of item, such as "lemma".
+pub fn unknown_item(span: SpanId, wanted: &str, name: &str, suggestion: Option<String>) -> Diagnostic {
+    Diagnostic { help: suggestion, ..Diagnostic::invalid(span, format!("unknown {wanted} `{name}`")) }
+}
+
+pub fn two_variables(span: SpanId, name: &str, first: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("two variables are named `{name}`"))
+        .related(first, "the first one")
+        .help("rename one of them")
+}
+
+pub fn logical_written(span: SpanId, name: &str, declared: SpanId) -> Diagnostic {
+    Diagnostic::invalid(span, format!("the logical variable `{name}` cannot be written"))
+        .related(declared, "declared here")
+        .help("write to a local with another name")
+}
+
+pub fn ghost_writes_real(span: SpanId, name: &str, declared: SpanId, is_parameter: bool) -> Diagnostic {
+    let (kind, remark) =
+        if is_parameter { ("parameter", "declared here") } else { ("real variable", "real code writes it here") };
+    Diagnostic::invalid(span, format!("ghost code cannot write the {kind} `{name}`"))
+        .related(declared, remark)
+        .help("ghost code is erased before the program runs: give it a variable of its own")
+}

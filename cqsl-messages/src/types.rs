@@ -61,3 +61,16 @@ pub fn connective_of_expectations(is_and: bool, operands: [&Expr; 2], span: Span
     };
     Some(Diagnostic::invalid(span, format!("`{sign}` joins conditions, not expectations")).help(help))
 }
+
+/// A variable of type `ty` is given a value of another.
+pub fn other_type(span: SpanId, name: &str, declared: SpanId, ty: Type, given: Type) -> Diagnostic {
+    let message = format!("`{name}` is {}, but is given {} here", type_name(ty), type_name(given));
+    let error = Diagnostic::invalid(span, message).help("a variable has one type: use another one for this value");
+    if declared == span { error } else { error.related(declared, "it first stands here") }
+}
+
+pub fn not_writable(span: SpanId, name: &str, declared: SpanId, ty: Type) -> Diagnostic {
+    Diagnostic::invalid(span, format!("`{name}` is {}, so it cannot be written", type_name(ty)))
+        .related(declared, "declared here")
+        .help("only `int` and `bool` variables can be written")
+}

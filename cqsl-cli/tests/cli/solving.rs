@@ -69,5 +69,6 @@ fn writes_the_query_that_is_plainly_absurd() {
     let folder = folder("absurd", &[("a.cqsl", "lemma same(x: int) { x == x }")]);
     assert_eq!(cqsl(&folder, &["check", "a.cqsl", "--emit-smt", "out"]).status, 0);
     let last = names(&folder.join("out")).pop().unwrap();
-    assert!(fs::read_to_string(folder.join("out").join(last)).unwrap().contains("(assert false)"));
+    let script = fs::read_to_string(folder.join("out").join(last)).unwrap();
+    assert!(script.contains("Bool true)\n(define-fun t1 () Bool (not t0))\n(assert t1)"), "{script}");
 }

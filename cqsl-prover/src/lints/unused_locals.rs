@@ -1,7 +1,8 @@
 //! Warns of a local that is assigned and never named again.
 //!
 //! Rust and the explorer can read any local after a run, so that alone is no mistake. It is taken for one if the name is
-//! nearly that of a variable in use, or if the program has a claim and says with `->` what its outputs are.
+//! nearly that of a variable in use, or if the program has a claim and says with `->` what its outputs are. A
+//! program with neither a claim nor results has nothing but its locals to show, and gets no warning.
 
 use cqsl_messages::spelling::nearest;
 use cqsl_messages::{Diagnostic, Kind};
@@ -14,6 +15,9 @@ const SHORTEST: usize = 4;
 const MOST_SEARCHES: usize = 100;
 
 pub(super) fn of(module: &Module, program: &Program, uses: &[Instance], claimed: &BTreeSet<VarId>) -> Vec<Diagnostic> {
+    if !program.has_claim() && program.results.is_empty() {
+        return Vec::new();
+    }
     let (mut used, mut assigned) = (BTreeSet::new(), BTreeMap::<VarId, SpanId>::new());
     used.extend(uses.iter().flat_map(|instance| &instance.arguments).flat_map(|argument| &argument.free));
     used.extend(&program.parameters);

@@ -35,7 +35,7 @@ fn a_local_that_is_never_named_again_is_told_unless_it_may_be_an_output() {
         assert_eq!(warnings(text), [format!("`{name}` is written, and never named again")]);
     }
     for text in [
-        "program p() { heads := 1; tails := 0; }",
+        "program p() { heads := 1; head := 0; tails := head; }",
         "program p() ensures [seen1 == 1] { seen1 := 1; seen2 := 2; steps := 3; }",
         "program p() -> r ensures [r == 0] { r := 0; _extra := 1; }",
         "program p() -> r ensures [r == 0] { r := 0; cell := new(1); value := <cell>; }",

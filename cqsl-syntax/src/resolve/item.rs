@@ -5,7 +5,7 @@ use super::index::{Interface, Output, describe};
 use super::scope::{Place, Role, value_type};
 use crate::HeaderKind;
 use crate::parse::ast::{self, Clauses, Name, Parameter};
-use cqsl_messages::{Diagnostic, items};
+use cqsl_messages::{Diagnostic, items, names};
 use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Predicate, SpanId, Theorem, Type};
 
 impl Resolver<'_> {
@@ -74,10 +74,12 @@ impl Resolver<'_> {
             }
             Some((_, kind)) => Diagnostic::invalid(*span, format!("`{text}` is {}, not a program", describe(kind))),
             None if self.index.is_in_doubt(text) => return self.fail_silently(),
-            None => Diagnostic {
-                help: self.did_you_mean(text, self.index.names_among(&[HeaderKind::Program])),
-                ..Diagnostic::invalid(*span, format!("unknown program `{text}`"))
-            },
+            None => names::unknown_item(
+                *span,
+                "program",
+                text,
+                self.did_you_mean(text, self.index.names_among(&[HeaderKind::Program])),
+            ),
         };
         self.fail(error)
     }

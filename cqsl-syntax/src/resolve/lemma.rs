@@ -5,7 +5,7 @@ use super::index::{LEMMA, Output, describe};
 use super::scope::{Place, Role};
 use crate::HeaderKind;
 use crate::parse::ast::{self, Clauses, Mentions, Name, Parameter, Simple};
-use cqsl_messages::{Diagnostic, items};
+use cqsl_messages::{Diagnostic, items, names};
 use cqsl_runtime::tree::{Block, Comparison, Instance, ItemId, ItemKind, Lemma, LemmaClaim, Type};
 
 impl Resolver<'_> {
@@ -82,20 +82,13 @@ impl Resolver<'_> {
     pub(super) fn uses_clause(&mut self, clauses: &Clauses) {
         let uses = self.each(&clauses.uses, |resolver, instance| {
             let (lemma, name) = (resolver.find_lemma(&instance.lemma)?, &instance.lemma.text);
-            let (message, help) = if lemma == resolver.item {
-                (
-                    format!("`uses` takes only other lemmas, not `{name}` itself"),
-                    format!("for an induction, add `decreases`, and write `use {name}(…);` in a `by` block"),
-                )
+            if lemma == resolver.item {
+                resolver.fail(items::uses_itself(instance.span, name))
             } else if matches!(resolver.interface_of(lemma)?.output, Output::Lemma { spatial: true }) {
-                (
-                    format!("`uses` takes only conditions, and `{name}` is spatial"),
-                    format!("write `use {name}(…);` at the statement where its left side holds"),
-                )
+                resolver.fail(items::uses_spatial(instance.span, name))
             } else {
-                return resolver.instance(lemma, instance);
-            };
-            resolver.fail(Diagnostic::invalid(instance.span, message).help(help))
+                resolver.instance(lemma, instance)
+            }
         });
         self.uses = uses.unwrap_or_default();
     }
@@ -111,10 +104,7 @@ impl Resolver<'_> {
             Some((lemma, HeaderKind::Lemma)) => return Some(lemma),
             _ if self.index.is_in_doubt(text) => return self.fail_silently(),
             Some((_, kind)) => Diagnostic::invalid(*span, format!("`{text}` is {}, not a lemma", describe(kind))),
-            None => Diagnostic {
-                help: self.did_you_mean(text, self.index.names_among(LEMMA)),
-                ..Diagnostic::invalid(*span, format!("unknown lemma `{text}`"))
-            },
+            None => names::unknown_item(*span, "lemma", text, self.did_you_mean(text, self.index.names_among(LEMMA))),
         };
         self.fail_once(error)
     }

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::index::{CLAIMING, Output, describe};
 use crate::parse::ast::{self, Conditional, Name};
-use cqsl_messages::{Diagnostic, calls};
+use cqsl_messages::{Diagnostic, calls, names};
 use cqsl_runtime::tree::{Expr, ItemId, Proof, ProofKind, SpanId, Type, VarId};
 
 type Pair = (Box<Proof>, Box<Proof>);
@@ -90,10 +90,12 @@ impl Resolver<'_> {
         let error = match self.index.find(text) {
             Some((_, kind)) => calls::no_claim(*span, text, describe(kind)),
             None if self.index.is_in_doubt(text) => return self.fail_silently(),
-            None => Diagnostic {
-                help: self.did_you_mean(text, self.index.names_among(CLAIMING).chain(["zero"])),
-                ..Diagnostic::invalid(*span, format!("unknown program or theorem `{text}`"))
-            },
+            None => names::unknown_item(
+                *span,
+                "program or theorem",
+                text,
+                self.did_you_mean(text, self.index.names_among(CLAIMING).chain(["zero"])),
+            ),
         };
         self.fail_once(error)
     }

@@ -4,8 +4,8 @@ use super::Resolver;
 use super::index::{CALLABLE, CONSTANT};
 use crate::HeaderKind;
 use crate::parse::ast::{Name, Parameter};
-use cqsl_messages::types::type_name;
-use cqsl_messages::{Diagnostic, families, names};
+use cqsl_messages::names::{self, Site};
+use cqsl_messages::{families, types};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Type, VarId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -90,9 +90,7 @@ impl Resolver<'_> {
         let declare_one = |Parameter { name, ty }: &Parameter| {
             let id = self.new_variable(name, *ty);
             if let Some(first) = self.scope.variables.remove(&name.text) {
-                let error = Diagnostic::invalid(name.span, format!("two variables are named `{}`", name.text));
-                let first = self.module.variable(first.id).span;
-                self.report(error.related(first, "the first one").help("rename one of them"));
+                self.report(names::two_variables(name.span, &name.text, self.module.variable(first.id).span));
                 self.scope.ambiguous.insert(name.text.clone());
             } else {
                 self.scope.variables.insert(name.text.clone(), Binding { id, role, first_write: None, writes: 0 });
@@ -166,27 +164,18 @@ impl Resolver<'_> {
             return self.fail_silently();
         }
         let bound = self.scope.bound.iter().map(|id| self.module.variable(*id).name.as_str());
-        let help = if self.index.find_among(text, CALLABLE).is_some() {
-            Some(format!("to use the item of this name, call it: `{text}(…)`"))
-        } else if text == "result" {
-            Some("`result` is the value of a `fn`, and only its `ensures` can name it".into())
-        } else {
-            let variables = bound.chain(self.scope.variables.keys().map(String::as_str));
-            self.did_you_mean(text, variables.chain(self.index.names_among(CONSTANT)))
+        let variables = bound.chain(self.scope.variables.keys().map(String::as_str));
+        let suggestion = self.did_you_mean(text, variables.chain(self.index.names_among(CONSTANT)));
+        let site = match (self.index.all.kind(self.item), self.place) {
+            (HeaderKind::Constant, _) => Site::Constant,
+            (_, Place::Ghost) => Site::Ghost,
+            (_, Place::Code) => Site::Body,
+            (HeaderKind::Lemma, _) if self.in_body => Site::Body,
+            (HeaderKind::Lemma, _) => Site::Lemma,
+            _ => Site::Other,
         };
-        let help = help.unwrap_or_else(|| match self.place {
-            _ if self.index.all.kind(self.item) == HeaderKind::Constant => {
-                "a constant names only other constants and `fn`s".into()
-            }
-            Place::Ghost => "declare it, or write to it in ghost code, which makes it a ghost variable".into(),
-            Place::Code => "make it a parameter, or write to it, which makes it a local".into(),
-            _ if self.index.all.kind(self.item) == HeaderKind::Lemma => match self.in_body {
-                true => "make it a parameter, or write to it, which makes it a local".into(),
-                false => "make it a parameter: a local of the `by` block exists only there".into(),
-            },
-            _ => "declare it as a parameter, or in the `for (…)` of a program or theorem".into(),
-        });
-        self.fail_once(Diagnostic::invalid(*span, format!("unknown variable `{text}`")).help(help))
+        let is_callable = self.index.find_among(text, CALLABLE).is_some();
+        self.fail_once(names::unknown_variable(*span, text, site, is_callable, suggestion))
     }
 
     /// A variable that is given a value of this type.
@@ -196,35 +185,21 @@ impl Resolver<'_> {
         if ty == given {
             return Some(id);
         }
-        let message = format!("`{}` is {}, but is given {} here", name.text, type_name(ty), type_name(given));
-        let error =
-            Diagnostic::invalid(name.span, message).help("a variable has one type: use another one for this value");
-        self.fail(if declared == name.span { error } else { error.related(declared, "it first stands here") })
+        self.fail(types::other_type(name.span, &name.text, declared, ty, given))
     }
 
     pub(super) fn target(&mut self, Name { text, span }: &Name) -> Option<VarId> {
         let Some(&binding) = self.scope.variables.get(text) else { return self.fail_silently() };
         let Variable { ty, span: declared, .. } = *self.module.variable(binding.id);
-        let (message, help) = if binding.role == Role::Logical {
-            (format!("the logical variable `{text}` cannot be written"), "write to a local with another name")
+        let error = if binding.role == Role::Logical {
+            names::logical_written(*span, text, declared)
         } else if self.place == Place::Ghost && binding.role != Role::Ghost {
-            let (kind, remark) = match binding.role {
-                Role::Parameter => ("parameter", "declared here"),
-                _ => ("real variable", "real code writes it here"),
-            };
-            return self.fail(
-                Diagnostic::invalid(*span, format!("ghost code cannot write the {kind} `{text}`"))
-                    .related(declared, remark)
-                    .help("ghost code is erased before the program runs: give it a variable of its own"),
-            );
+            names::ghost_writes_real(*span, text, declared, binding.role == Role::Parameter)
         } else if binding.role != Role::Ghost && self.place != Place::Proof && !matches!(ty, Type::Int | Type::Bool) {
-            (
-                format!("`{text}` is {}, so it cannot be written", type_name(ty)),
-                "only `int` and `bool` variables can be written",
-            )
+            types::not_writable(*span, text, declared, ty)
         } else {
             return Some(binding.id);
         };
-        self.fail(Diagnostic::invalid(*span, message).related(declared, "declared here").help(help))
+        self.fail(error)
     }
 }
