@@ -146,8 +146,11 @@ pub struct Kernel<'a, 'm>(pub(super) &'a mut Encoder<'m>);
 impl Kernel<'_, '_> {
     pub fn learn(&mut self, fact: Fact) {
         let encoder = &mut *self.0;
+        if encoder.formula.meter.is_nested() {
+            return;
+        }
+        encoder.start_comparison();
         let subject = match fact {
-            _ if encoder.formula.meter.is_nested() => return,
             Fact::Law(law, operands) => return encoder.assert_law(law, &operands),
             Fact::Digits(power, bits) => return powers::assert_digits(&mut encoder.formula, power, bits).unwrap_or(()),
             Fact::Residues(factors, by) => return division::assert_residues(&mut encoder.formula, &factors, by),
@@ -197,6 +200,7 @@ impl Kernel<'_, '_> {
         if self.0.formula.meter.is_nested() {
             return None;
         }
+        self.0.start_comparison();
         let (Meaning::Universal(number), _) = self.0.formula.application(truth)? else { return None };
         let ((statement, Side::Right) | (statement @ Statement::All { .. }, _)) = self.0.heaps.universal(number) else {
             return None;
@@ -276,6 +280,11 @@ impl<'m> Kernel<'_, 'm> {
 
     pub fn names_choice_since(&mut self, term: Term, mark: usize) -> bool {
         self.0.formula.names_choice_since(term, mark)
+    }
+
+    /// Whether, as a witness, it would have values encoded again that are remembered now.
+    pub fn names_spent_pick(&self, term: Term) -> bool {
+        self.0.names_spent_pick(term)
     }
 
     /// Whether two formulas plainly cannot both hold.

@@ -3,7 +3,7 @@
 //! A value is encoded for a [`Side`]. What the adversary picks becomes a fresh symbol, and what the prover picks gets a
 //! witness. The state in which a symbol is picked names older symbols only, so the adversary's best picks can be made
 //! one after another. With them, a value for the left is at least the true one, and a value for the right at most.
-//! Where no pick is best, one that is good enough will do, since nothing after it can scale its error without bound.
+//! Where no pick is best, `connectives/picks.rs` says what may be done with the estimate.
 //!
 //! That needs no well-formed input. If an operand of a spatial expression is negative, the estimates hold whatever
 //! value from 0 up stands in its place, so it can lose a proof but not make one.

@@ -11,6 +11,7 @@ mod exact;
 mod generate;
 mod guards;
 mod lemmas;
+mod limits;
 mod lists;
 mod mutants;
 mod mutate;

@@ -10,13 +10,11 @@ use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Type, VarId};
 #[derive(Default)]
 pub(super) struct Binders {
     infima: Vec<Infimum>,
-    /// How many symbols there were at the first `inf` or `-*` on the right that may have no worst pick.
-    first_unattained: Option<usize>,
 }
 
-/// A `-*` or `inf` on the left. A symbol stands for its value, and each witness bounds that from above. The witnesses
-/// are chosen last, when the right side has made its picks. A bound says nothing where the value is 0, so it can hold
-/// in any state, even one whose value does not matter.
+/// A `-*` or `inf` on the left. A symbol stands for its value, and each witness bounds that from above. Unless it is
+/// a Boolean, the symbol is an open pick: any number just below the value, so that each bound can be compared with it. A
+/// bound says nothing where the value is 0, so it can hold in any state, even one whose value does not matter.
 #[derive(Clone)]
 pub struct Infimum {
     pub expr: Expr,
@@ -45,8 +43,7 @@ pub struct Trial {
 #[derive(Clone, Copy)]
 pub(super) struct Witness {
     pub value: Term,
-    /// Whether it counts for at most 1. In `inf v { 1/v } * sup w { w }`, over positive numbers, the witness `w = v`
-    /// would otherwise make up for every pick of `v`, though the first factor is 0.
+    /// Whether it counts for at most 1.
     is_capped: bool,
 }
 
@@ -55,15 +52,6 @@ impl Encoder<'_> {
         let value = self.formula.chosen_variable(&self.module.variable(variable).name, Sort::Int);
         self.log.picks.push((node.clone(), Picked::Value(Binding::Scalar(value))));
         value
-    }
-
-    /// Comes before the adversary's pick for an `inf` or a `-*` on the right.
-    pub fn note_infimum(&mut self, infimum: &Expr) {
-        if self.connectives.binders.first_unattained.is_none()
-            && (!self.forms.is_qualitative(self.module, infimum) || self.forms.has_weighted_wand(self.module, infimum))
-        {
-            self.connectives.binders.first_unattained = Some(self.formula.symbol_count());
-        }
     }
 
     /// Whether a term from the guide can stand for a choice of this sort.
@@ -82,16 +70,17 @@ impl Encoder<'_> {
             return only(value);
         }
         let (trial, guide) = (self.trial(*variable, body, env, view), self.guide);
-        if trial.only.is_some() || side == Side::Left {
-            return only(trial.only.unwrap_or_else(|| self.pick_integer(sup, *variable)));
+        if let Some(value) = trial.only {
+            return only(value);
+        }
+        if side == Side::Left {
+            self.note_pick(sup, side);
+            return only(self.pick_integer(sup, *variable));
         }
         let mut guesses = guide.witnesses(&mut Kernel(self), &trial);
         guesses.retain(|&guess| self.is_usable(guess, Sort::Int));
         self.log.guessed.get_or_insert(sup.span);
-        let mark = self.connectives.binders.first_unattained;
-        let witness =
-            |value| Witness { value, is_capped: mark.is_some_and(|mark| self.formula.names_choice_since(value, mark)) };
-        guesses.into_iter().map(witness).collect()
+        guesses.into_iter().map(|value| Witness { value, is_capped: self.admit(value) }).collect()
     }
 
     /// What a `sup` gets of its body's weight at a witness.
@@ -149,6 +138,7 @@ impl Encoder<'_> {
     }
 
     pub(super) fn infimum_on_the_left(&mut self, expr: &Expr, env: &Env, heap: Heap) -> Weight {
+        self.note_pick(expr, Side::Left);
         let sort = if self.forms.is_qualitative(self.module, expr) { Sort::Bool } else { Sort::Real };
         let symbol =
             self.formula.symbol_for(Meaning::Infimum(self.connectives.binders.infima.len()), "least", &[], sort);

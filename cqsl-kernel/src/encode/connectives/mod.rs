@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod binders;
+mod picks;
 mod scalar;
 mod separate;
 mod star;
@@ -15,6 +16,7 @@ pub use binders::{Infimum, Trial};
 pub struct State {
     values: value::Values,
     binders: binders::Binders,
+    pub open: picks::OpenPicks,
     stars: star::Stars,
     /// How many symbols for a quotient were made.
     pub quotients: u32,

@@ -9,10 +9,21 @@ use rustc_hash::FxHashMap;
 /// Each remembered value keeps a copy of its variables.
 const BINDINGS_PER_STEP: u64 = 16;
 
+/// All that a value depends on.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    expr: usize,
+    env: Env,
+    heap: Heap,
+    pub side: Side,
+    /// Among the branches that are waiting to be joined.
+    pub path: u32,
+}
+
 #[derive(Default)]
 pub(super) struct Values {
-    /// By the expression, the state, the side, and the path among the branches that are waiting to be joined.
-    known: FxHashMap<(usize, Env, Heap, Side, u32), Weight>,
+    /// Those with no open pick.
+    known: FxHashMap<Key, Weight>,
     unbounded: Option<Term>,
 }
 
@@ -24,14 +35,21 @@ impl Encoder<'_> {
         self.formula.meter.steps += env.bindings().len() as u64 / BINDINGS_PER_STEP;
         let env = env.relevant_to(expr);
         let heap = if self.forms.ignores_heap(self.module, expr) { Heap::EMPTY } else { heap };
-        let key = (expr.id(), env.clone(), heap, side, self.joins.path_number());
-        if let Some(&known) = self.connectives.values.known.get(&key) {
+        let key = Key { expr: expr.id(), env: env.clone(), heap, side, path: self.joins.path_number() };
+        if let Some(known) =
+            self.connectives.values.known.get(&key).copied().or_else(|| self.connectives.open.recall(&key))
+        {
             return known;
         }
+        let (open, mark) = (self.connectives.open.count, self.formula.symbol_count());
         let weight = self.nested(Weight::ZERO, |encoder| {
             encoder.arrive(expr, &env, heap, side).unwrap_or_else(|| encoder.compute(expr, &env, heap, side))
         });
-        self.connectives.values.known.insert(key, weight);
+        if self.connectives.open.count == open {
+            self.connectives.values.known.insert(key, weight);
+        } else {
+            self.connectives.open.remember(key, weight, mark..self.formula.symbol_count());
+        }
         weight
     }
 
@@ -106,7 +124,7 @@ impl Encoder<'_> {
             }
             ExprKind::Inf(..) | ExprKind::Wand(..) if side == Side::Left => self.infimum_on_the_left(expr, env, heap),
             ExprKind::Inf(variable, body) => {
-                self.note_infimum(expr);
+                self.note_pick(expr, side);
                 let worst = self.fresh_value(*variable, true);
                 self.log.picks.push((expr.clone(), Picked::Value(worst)));
                 self.value(body, &env.with_all([(*variable, worst)]), heap, side)

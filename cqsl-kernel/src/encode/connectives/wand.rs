@@ -3,7 +3,7 @@
 use super::Infimum;
 use crate::encode::formula::Weight;
 use crate::encode::{Encoder, Env, Heap, Picked, Shortcut, Side};
-use cqsl_checker::{Node, Sort, Term};
+use cqsl_checker::{Node, Rational, Sort, Term};
 use cqsl_runtime::tree::{Expr, ExprKind};
 
 /// The heap that the adversary has added for an enclosing `-*`, and the value of its left side there.
@@ -19,7 +19,7 @@ pub(super) struct Loan {
 impl Encoder<'_> {
     /// `added -* then` on the right.
     pub(super) fn worst_extension(&mut self, wand: &Expr, added: &Expr, then: &Expr, env: &Env, heap: Heap) -> Weight {
-        self.note_infimum(wand);
+        self.note_pick(wand, Side::Right);
         let spare_cells = !self.forms.is_monotone(self.module, then);
         let (mut weight, extension) = self.some_heap_of(added, env, spare_cells);
         if !added.spatial {
@@ -125,7 +125,9 @@ impl Encoder<'_> {
         let Infimum { expr, env, heap, value } = self.infimum(number);
         let ExprKind::Wand(added, then) = &expr.kind else { return };
         self.log.guessed.get_or_insert(expr.span);
+        let (open, mark) = (self.connectives.open.count, self.formula.symbol_count());
         let (weight, parts) = (self.value(added, &env, extension, Side::Right), self.heaps.owned(extension));
+        let may_vanish = self.connectives.open.count > open && self.formula.names_choice_since(weight.amount, mark);
         let (formula, heaps) = (&mut self.formula, &mut self.heaps);
         let (apart, whole) = heaps.join(formula, heap, extension, Side::Right);
         let mut conditions = vec![formula.is_positive(weight), heaps.above_zero(formula, &parts), apart];
@@ -137,7 +139,15 @@ impl Encoder<'_> {
                 if value.amount == Term::ONE { Term::ONE } else { formula.product(value.amount, weight.amount) };
             let bound = self.operand(then, &env, whole, Side::Left);
             let ordered = self.formula.is_at_most(scaled, bound);
-            self.formula.assert_if(&[allowed, value.guard], ordered);
+            let mut premises = vec![allowed, value.guard];
+            if may_vanish {
+                // `added` may be 0 although every pick is above 0, so its estimate needs a positive term to fall below.
+                let floor = self.formula.number(Rational::from(i64::MAX).reciprocal());
+                let (weighs, leaves_room) =
+                    (self.formula.at_most(floor, weight.amount), self.formula.is_positive(bound));
+                premises.push(self.formula.or(weighs, leaves_room));
+            }
+            self.formula.assert_if(&premises, ordered);
         }
     }
 }

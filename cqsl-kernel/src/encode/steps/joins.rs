@@ -135,6 +135,7 @@ impl Encoder<'_> {
             self.joins.open.path.push((taken, self.joins.paths));
             let heap = self.heaps.given(&mut self.formula, taken, heap);
             let value = self.value(expr, env, heap, side);
+            self.connectives.open.leave_path(self.joins.path_number());
             self.joins.open.path.pop();
             value
         });

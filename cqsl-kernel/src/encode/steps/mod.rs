@@ -95,6 +95,7 @@ impl Encoder<'_> {
             }
 
             Step::New { target, values, then } => {
+                self.note_pick(expr, side);
                 let first = self.pick_integer(expr, *target);
                 let mut cells = Vec::new();
                 for (offset, value) in (0..).zip(values) {

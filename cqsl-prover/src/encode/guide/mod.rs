@@ -27,7 +27,12 @@ pub struct Heuristics;
 
 impl Guide for Heuristics {
     fn witnesses(&self, kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
-        witnesses::at_call(kernel, trial).unwrap_or_else(|| witnesses::guesses(kernel, trial))
+        let mut guesses = witnesses::at_call(kernel, trial).unwrap_or_else(|| witnesses::guesses(kernel, trial));
+        // In a program such a pick is from another branch, and would have the rest of the program encoded again.
+        if kernel.log().picks.iter().any(|pick| pick.0.stepped) {
+            guesses.retain(|&guess| !kernel.names_spent_pick(guess));
+        }
+        guesses
     }
 
     fn splits(&self, kernel: &Kernel<'_, '_>, heap: Heap) -> Vec<Vec<usize>> {
