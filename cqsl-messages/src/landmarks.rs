@@ -3,6 +3,7 @@
 use cqsl_runtime::tree::{Expr, SpanId, VarId};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// The part of the program that a node comes from. A span is that of the statement.
 #[derive(Clone, Debug)]
@@ -100,13 +101,31 @@ pub struct Need {
     pub implicit: Option<Expr>,
 }
 
+/// The passages that lead to a statement. Routes share their outer parts.
+#[derive(Clone, Default)]
+pub struct Route(Option<Arc<(Route, Passage)>>);
+
+impl Route {
+    pub fn through(&self, passage: Passage) -> Route {
+        Route(Some(Arc::new((self.clone(), passage))))
+    }
+
+    /// Innermost first.
+    pub fn passages(&self) -> impl Iterator<Item = &Passage> {
+        std::iter::successors(self.0.as_deref(), |inner| inner.0.0.as_deref()).map(|link| &link.1)
+    }
+
+    /// The inlined call that stands in the item itself.
+    pub fn outermost_call(&self) -> Option<SpanId> {
+        self.passages().filter_map(|passage| if let Passage::Call(at) = passage { Some(*at) } else { None }).last()
+    }
+}
+
 /// Each node is kept, so that no other can take its id.
 #[derive(Default)]
 pub struct Landmarks {
     marks: FxHashMap<usize, (Expr, Landmark)>,
-    routes: FxHashMap<usize, (Expr, Vec<Passage>)>,
-    /// To the statement at hand, innermost last.
-    pub route: Vec<Passage>,
+    routes: FxHashMap<usize, (Expr, Route)>,
 }
 
 impl Landmarks {
@@ -115,25 +134,18 @@ impl Landmarks {
     }
 
     /// The way to the statement whose preexpectation this is.
-    pub fn route_to(&self, node: &Expr) -> Option<&[Passage]> {
-        self.routes.get(&node.id()).map(|entry| &entry.1[..])
+    pub fn route_to(&self, node: &Expr) -> Option<&Route> {
+        self.routes.get(&node.id()).map(|entry| &entry.1)
     }
 
-    pub fn note_route(&mut self, pre: &Expr, post: &Expr) {
-        if pre.id() != post.id() {
-            self.routes.entry(pre.id()).or_insert_with(|| (pre.clone(), self.route.clone()));
+    pub fn note_route(&mut self, node: &Expr, route: &Route) {
+        self.routes.entry(node.id()).or_insert_with(|| (node.clone(), route.clone()));
+    }
+
+    /// Marks the node, unless it is marked already or is just one of the `parts` that it was built from.
+    pub fn mark(&mut self, node: &Expr, parts: &[&Expr], landmark: Landmark) {
+        if parts.iter().all(|part| part.id() != node.id()) {
+            self.marks.entry(node.id()).or_insert_with(|| (node.clone(), landmark));
         }
-    }
-
-    /// Marks the node, unless it is marked already.
-    pub fn mark(&mut self, node: Expr, landmark: Landmark) -> Expr {
-        self.marks.entry(node.id()).or_insert_with(|| (node.clone(), landmark));
-        node
-    }
-
-    /// Marks `build(a, b)`, unless that is just one of the two.
-    pub fn join(&mut self, build: impl Fn(&Expr, &Expr) -> Expr, a: &Expr, b: &Expr, mark: Landmark) -> Expr {
-        let node = build(a, b);
-        if node.id() == a.id() || node.id() == b.id() { node } else { self.mark(node, mark) }
     }
 }

@@ -139,8 +139,7 @@ pub fn substitute(then: &Expr, bindings: &[(VarId, Expr)], span: SpanId) -> Expr
     Expr::new(ExprKind::Step(Step::Substitute { bindings, then: then.clone() }), then.ty, span)
 }
 
-/// `max(a, b)`
-pub fn either(a: &Expr, b: &Expr) -> Expr {
+pub fn max(a: &Expr, b: &Expr) -> Expr {
     arithmetic(a, Arithmetic::Max, b)
 }
 
@@ -153,6 +152,30 @@ pub fn product(factors: &[Expr], span: SpanId) -> Expr {
     }
 }
 
+/// `then` where the conditions hold, and 1 elsewhere.
+pub fn given(conditions: &[Expr], then: &Expr) -> Expr {
+    choose(&all(conditions, then.span), then, &number(1, then.span))
+}
+
+/// 1 where the expectation is above 0, and else 0.
+pub fn positive(expectation: Expr, span: SpanId) -> Expr {
+    step(Step::Positive(expectation), span)
+}
+
+/// The least `then` over all heaps on which `allowed` is 1.
+pub fn on_any_heap(allowed: &Expr, then: &Expr) -> Expr {
+    step(Step::OnEmptyHeap(wand(allowed, then, allowed.span)), allowed.span)
+}
+
+/// The first integer after the range.
+pub fn end_of(range: &Range) -> Expr {
+    if range.inclusive {
+        arithmetic(&range.end, Arithmetic::Add, &number(1, range.end.span))
+    } else {
+        range.end.clone()
+    }
+}
+
 /// `expectation ** 1`: its greatest value on a part of the heap.
 pub fn somewhere(expectation: &Expr) -> Expr {
     if expectation.spatial { separate(expectation, &number(1, expectation.span)) } else { expectation.clone() }
@@ -160,5 +183,5 @@ pub fn somewhere(expectation: &Expr) -> Expr {
 
 /// `then` if `known` is above 0 on some part of the heap, and else 1.
 pub fn unless_zero(known: &Expr, then: &Expr) -> Expr {
-    either(&step(Step::Vanishes(somewhere(known)), known.span), then)
+    max(&step(Step::Vanishes(somewhere(known)), known.span), then)
 }

@@ -2,17 +2,14 @@
 
 use super::build::{and, compare, is_probability, not_negative, substitute, variable};
 use super::domains::{Call, calls};
-use super::{Duty, Goal, Rules};
-use cqsl_messages::Diagnostic;
+use super::{Duty, Goal, Rules, errors};
 use cqsl_runtime::tree::{Comparison, Expr, Function, ItemId, Module, SpanId, Type, VarId};
 
 impl Rules<'_> {
     pub(super) fn function(&mut self, function: &Function) {
         for call in calls(&function.body).into_iter().filter(|call| call.callee == self.item).collect::<Vec<_>>() {
             let (measure, bindings) = (function.decreases.as_ref(), call.bindings(self.module));
-            self.assuming_all(&call.guards, |rules| {
-                rules.measure_falls(Duty::FunctionEnds, measure, &bindings, call.span)
-            });
+            self.assuming(&call.guards).measure_falls(Duty::FunctionEnds, measure, &bindings, call.span);
         }
         function.decreases.iter().chain([&function.body]).for_each(|expr| self.defined(expr));
         if function.returns == Type::Prob {
@@ -21,7 +18,7 @@ impl Rules<'_> {
         if let Some(ensures) = &function.ensures {
             let of_body = substitute(ensures, &[(function.result, function.body.clone())], ensures.span);
             let result = variable(self.module, function.result, ensures.span);
-            self.assuming(compare(&result, Comparison::Equal, &function.body), |rules| rules.defined(ensures));
+            self.assuming(&[compare(&result, Comparison::Equal, &function.body)]).defined(ensures);
             self.owe(Duty::FunctionEnsures, ensures.span, Goal::Holds(of_body));
         }
     }
@@ -29,7 +26,7 @@ impl Rules<'_> {
     /// At a use of an item in itself, its measure is not negative, and is smaller for the callee.
     pub(super) fn measure_falls(&mut self, duty: Duty, measure: Option<&Expr>, callee: &[(VarId, Expr)], at: SpanId) {
         let Some(measure) = measure else {
-            return self.reject(Diagnostic::invalid(at, "an item that uses itself needs `decreases`"));
+            return self.reject(errors::recursion_without_measure(at));
         };
         self.owe(duty, at, Goal::Holds(falls(measure, callee, at)));
     }
@@ -37,7 +34,7 @@ impl Rules<'_> {
     /// Assumes an item's `where` from now on.
     pub(super) fn assume_where(&mut self, condition: Option<&Expr>) {
         condition.inspect(|condition| self.defined(condition));
-        self.assumptions.extend(condition.cloned());
+        self.scope.assumptions.extend(condition.cloned());
     }
 }
 

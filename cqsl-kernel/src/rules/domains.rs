@@ -64,7 +64,7 @@ impl Rules<'_> {
     pub(super) fn defined(&mut self, expr: &Expr) {
         for call in calls(expr) {
             if let Some(condition) = self.has_value(&call, true) {
-                self.assuming_all(&call.guards, |rules| rules.owe(Duty::HasValue, call.span, Goal::Holds(condition)));
+                self.assuming(&call.guards).owe(Duty::HasValue, call.span, Goal::Holds(condition));
             }
         }
     }

@@ -1,18 +1,10 @@
 //! What a program may do, with the programs that it calls.
 
 use super::Rules;
-use super::side_conditions::written;
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, SpanId, Statement, StatementKind, VarId, Walk, for_each_statement};
+use super::errors::Endless;
+use cqsl_runtime::tree::written;
+use cqsl_runtime::tree::{ItemId, SpanId, Statement, StatementKind, VarId, for_each_statement};
 use std::rc::Rc;
-
-/// Why a statement may keep a run from ending.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Endless {
-    Diverge,
-    Loop,
-    Await,
-    Recursion,
-}
 
 #[derive(Default)]
 pub(super) struct Effects {
@@ -35,7 +27,7 @@ impl Rules<'_> {
             return known.clone();
         }
         let found = self.module.program(program);
-        let mut effects = found.map_or_else(Effects::default, |found| self.effects_of(&found.body, program));
+        let mut effects = found.map_or_else(Effects::default, |found| self.scan(&found.body, Some(program)));
         // No claim of a total program draws on a run that never ends.
         effects.endless.take_if(|_| found.is_some_and(|found| found.total));
         let effects = Rc::new(effects);
@@ -43,25 +35,27 @@ impl Rules<'_> {
         effects
     }
 
-    /// Of a block of the program `owner`.
-    pub(super) fn effects_of(&mut self, block: &[Statement], owner: ItemId) -> Effects {
+    /// Of a part of a program. A recursive call there may do all that the whole does.
+    pub(super) fn effects_of(&mut self, block: &[Statement]) -> Effects {
+        self.scan(block, None)
+    }
+
+    /// `whole` is the program whose whole body this is. Its calls of itself add nothing but that they may go on for ever.
+    fn scan(&mut self, block: &[Statement], whole: Option<ItemId>) -> Effects {
         let mut effects = Effects { writes: written(block).into_keys().collect(), ..Effects::default() };
-        let has_measure = self.module.program(owner).is_some_and(|program| program.decreases.is_some());
+        let has_measure = whole.and_then(|it| self.module.program(it)).is_some_and(|it| it.decreases.is_some());
         for_each_statement(block, &mut |statement| {
             let mut endless = |why: Endless| _ = effects.endless.get_or_insert((statement.span, why));
-            let is_load = |part: &Expr| matches!(part.kind, ExprKind::Load(_));
-            effects.uses_cells |=
-                matches!(statement.kind, StatementKind::Read { .. }) || Walk::new(statement.operands()).any(is_load);
+            effects.uses_cells |= matches!(statement.kind, StatementKind::Read { .. })
+                || statement.operands().iter().any(|it| it.loads());
             match &statement.kind {
                 StatementKind::Diverge => endless(Endless::Diverge),
                 StatementKind::While { decreases: None, .. } => endless(Endless::Loop),
                 StatementKind::Await { .. } => endless(Endless::Await),
-                StatementKind::Call(call) if call.callee == owner => {
+                StatementKind::Call(call) if Some(call.callee) == whole => {
                     if !has_measure {
                         endless(Endless::Recursion);
                     }
-                    // The block may be only a part of what this call runs.
-                    effects.writes_cells = true;
                 }
                 StatementKind::Call(call) => {
                     let inner = self.effects(call.callee);

@@ -7,8 +7,8 @@
 use super::build::{all, branch, implies, is_probability, iverson, not, number, separate, substitute, wand};
 use super::calls::Bindings;
 use super::definitions::falls;
-use super::sharing::{Post, Shared};
-use super::{Duty, Goal, Landmark, Rules};
+use super::sharing::Shared;
+use super::{Duty, Goal, Landmark, Rules, errors};
 use cqsl_runtime::tree::{Expr, ExprKind, Instance, Lemma, SpanId, StatementKind, Step, Type};
 
 impl Rules<'_> {
@@ -32,14 +32,14 @@ impl Rules<'_> {
         }
         self.expectation(&left);
         self.expectation(&right);
-        let pre = self.whole(&lemma.proof, &right, &Shared::nothing(at));
+        let pre = self.unaccompanied(&lemma.proof, &right, &Shared::nothing(at));
         let duty = if lemma.proof.is_empty() { Duty::Lemma } else { Duty::LemmaProof };
         // The base and the step of an induction are far easier apart.
         if let (ExprKind::Step(Step::Branch { condition, yes, no, .. }), Some(StatementKind::If { .. })) =
             (&pre.kind, lemma.proof.first().map(|first| &first.kind))
         {
-            self.assuming(not(condition), |rules| rules.entails(duty, at, &left, no));
-            self.assuming(condition.clone(), |rules| rules.entails(duty, at, &left, yes));
+            self.assuming(&[not(condition)]).entails(duty, at, &left, no);
+            self.assuming(std::slice::from_ref(condition)).entails(duty, at, &left, yes);
         } else {
             self.entails(duty, at, &left, &pre);
         }
@@ -49,7 +49,7 @@ impl Rules<'_> {
     pub(super) fn assume_uses(&mut self) {
         for instance in &self.module.item(self.item).uses {
             let fact = self.module.lemma(instance.lemma).and_then(|lemma| self.fact(lemma, instance));
-            self.assumptions.extend(fact);
+            self.scope.assumptions.extend(fact);
         }
     }
 
@@ -60,10 +60,9 @@ impl Rules<'_> {
     }
 
     /// `use NAME(args);`
-    pub(super) fn use_lemma(&mut self, instance: &Instance, post: Post, shared: &Shared, span: SpanId) -> Expr {
-        let rest = self.settled(post, shared);
+    pub(super) fn use_lemma(&mut self, instance: &Instance, rest: Expr, shared: &Shared, span: SpanId) -> Expr {
         let Some(lemma) = self.module.lemma(instance.lemma) else { return number(0, span) };
-        instance.arguments.iter().for_each(|argument| self.names_nothing_foreign(argument, "the `use`", shared));
+        instance.arguments.iter().for_each(|argument| self.names_nothing_foreign(argument, errors::USE, shared));
         let bindings = bindings(lemma, instance);
         let mut pre = match self.fact(lemma, instance) {
             Some(fact) => branch(&fact, &rest, &number(1, span), &rest, span),
@@ -71,7 +70,7 @@ impl Rules<'_> {
                 let (left, right) = lemma.claim.sides();
                 let [left, right] = [left, right].map(|side| substitute(&side, &bindings, span));
                 let after = wand(&right, &rest, span);
-                let traded = self.debts.landmarks.join(separate, &left, &after, Landmark::LemmaCells(span));
+                let traded = self.joined(separate, &left, &after, Landmark::LemmaCells(span));
                 match &self.guards(lemma, &bindings, span)[..] {
                     [] => traded,
                     guards => self.only_if(&all(guards, span), traded, Landmark::LemmaGuard(span)),

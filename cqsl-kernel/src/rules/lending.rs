@@ -3,8 +3,7 @@
 use super::build::{compare, substitute};
 use super::calls::Bindings;
 use super::sharing::Shared;
-use super::{Duty, Rules};
-use cqsl_messages::Diagnostic;
+use super::{Duty, Rules, errors};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, SpanId, Type, VarId};
 use std::mem::discriminant;
 
@@ -26,25 +25,15 @@ impl Rules<'_> {
         }
         let candidates: Vec<&Expr> =
             shared.lendable.iter().filter(|found| !matches!(found.kind, ExprKind::Emp)).collect();
-        let given = |variable: VarId| bindings.iter().find(|binding| binding.0 == variable).map(|binding| &binding.1);
-        let instance = |candidate: &Expr| {
-            let mut values = Bindings::new();
-            let fits = is_instance(resource, candidate, &resource.free, &mut values, &mut Vec::new());
-            let differing =
-                values.iter().filter_map(|(variable, value)| given(*variable).filter(|given| !is_same(given, value)));
-            // Two of the lender's own variables are surely meant to differ, and sets cannot be compared.
-            let is_hopeless = |given: &Expr| {
-                matches!(given.ty, Type::Set | Type::Array)
-                    || given.free.iter().all(|named| candidate.free.contains(named))
-            };
-            let differing: Vec<&Expr> = differing.collect();
-            (fits && !differing.iter().any(|given| is_hopeless(given))).then(|| (differing.len(), values.clone()))
-        };
-        if let Some((_, values)) =
-            candidates.iter().filter_map(|candidate| instance(candidate)).min_by_key(|found| found.0)
-        {
-            let omitted: Bindings = values.iter().filter(|value| given(value.0).is_none()).cloned().collect();
-            bindings.extend(omitted);
+        // The factors may stand anywhere, since the rule *share* leaves those between them to the caller.
+        let mut around = candidates.clone();
+        around.retain(|candidate| !matches!(candidate.kind, ExprKind::Separate(..)));
+        let found = [(vec![resource], candidates.clone()), (factors(resource), around)]
+            .into_iter()
+            .filter_map(|(patterns, targets)| matched(&patterns, targets, &resource.free, bindings));
+        if let Some((_, values)) = found.min_by_key(|found| found.0) {
+            let is_omitted = |value: &&(VarId, Expr)| bindings.iter().all(|given| given.0 != value.0);
+            bindings.extend(values.iter().filter(is_omitted).cloned().collect::<Bindings>());
             return Lender::Instance(values);
         }
         let named = substitute(resource, bindings, resource.span).free.clone();
@@ -57,7 +46,9 @@ impl Rules<'_> {
         match lender {
             Lender::NotNeeded => {}
             Lender::Instance(values) => {
-                let pairs = bindings.iter().filter_map(|given| Some((&given.1, &values.iter().find(|value| value.0 == given.0)?.1)));
+                let pairs = bindings
+                    .iter()
+                    .filter_map(|given| Some((&given.1, &values.iter().find(|value| value.0 == given.0)?.1)));
                 return pairs.filter(|(a, b)| !is_same(a, b)).map(|(a, b)| compare(a, Comparison::Equal, b)).collect();
             }
             Lender::Other(lender) => {
@@ -65,15 +56,50 @@ impl Rules<'_> {
                 self.entails(Duty::CalleeResource, span, &resource, &lender);
                 self.entails(Duty::CalleeResource, span, &lender, &resource);
             }
-            Lender::Missing => self.reject(
-                Diagnostic::invalid(span, "the callee has a resource invariant, and none is there to lend it")
-                    .related(resource.span, "the callee's resource invariant")
-                    .note("it must be that of a `share` or `resource` around the call, which names nothing written inside it, with no `atomic` or `await` in between")
-                    .help("put the call into a `share` of that invariant, or give the caller the same `resource`"),
-            ),
+            Lender::Missing => self.reject(errors::no_lender(span, resource.span)),
         }
         Vec::new()
     }
+}
+
+/// The operands of nested `**`.
+fn factors(expr: &Expr) -> Vec<&Expr> {
+    match &expr.kind {
+        ExprKind::Separate(a, b) => [factors(a), factors(b)].concat(),
+        ExprKind::Emp => Vec::new(),
+        _ => vec![expr],
+    }
+}
+
+/// Values for the `holes` that make each pattern a target of its own, and how many differ in form from those `given`.
+fn matched(
+    patterns: &[&Expr],
+    mut targets: Vec<&Expr>,
+    holes: &[VarId],
+    given: &Bindings,
+) -> Option<(usize, Bindings)> {
+    let given = |variable: VarId| given.iter().find(|binding| binding.0 == variable).map(|binding| &binding.1);
+    // The more of a pattern is given, the less it can take another's target.
+    let mut patterns = patterns.to_vec();
+    patterns.sort_by_key(|pattern| pattern.free.iter().filter(|named| given(**named).is_none()).count());
+    patterns.into_iter().try_fold((0, Bindings::new()), |(_, known), pattern| {
+        let instance = |(position, target): (usize, &&Expr)| {
+            let mut values = known.clone();
+            is_instance(pattern, target, holes, &mut values, &mut Vec::new()).then_some(())?;
+            let differing: Vec<&Expr> =
+                values.iter().filter_map(|(hole, value)| given(*hole).filter(|given| !is_same(given, value))).collect();
+            // Two of the lender's own variables are surely meant to differ, and sets cannot be compared.
+            let is_hopeless = |given: &&Expr| {
+                matches!(given.ty, Type::Set | Type::Array)
+                    || given.free.iter().all(|named| target.free.contains(named))
+            };
+            (!differing.iter().any(is_hopeless)).then_some((differing.len(), position, values))
+        };
+        let (differing, position, values) =
+            targets.iter().enumerate().filter_map(instance).min_by_key(|found| found.0)?;
+        targets.remove(position);
+        Some((differing, values))
+    })
 }
 
 fn is_same(a: &Expr, b: &Expr) -> bool {

@@ -1,10 +1,11 @@
 //! The rule *while*, and k-induction.
 
-use super::build::{arithmetic, branch, iverson, not, number, times};
-use super::sharing::{Post, Shared};
-use super::{Duty, Landmark, Rules};
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Arithmetic, Expr, SpanId, Statement, StatementKind};
+use super::build::{branch, iverson, max, not, number, times};
+use super::scope::Scope;
+use super::sequence::{Post, Sequence};
+use super::statements::Backwards;
+use super::{Duty, Landmark, Rules, errors};
+use cqsl_runtime::tree::{Expr, SpanId, Statement, StatementKind};
 
 /// A `while` that has an invariant.
 #[derive(Clone, Copy)]
@@ -33,48 +34,47 @@ impl<'s> Loop<'s> {
     }
 }
 
-impl Rules<'_> {
+impl Backwards<'_> {
     /// Owes `I ≤ Φ(Iₖ)`, where `Φ(X)` is the test and one iteration into `X`, `I₁ = I` and `Iⱼ₊₁ = max(I, Φ(Iⱼ))`.
-    pub(super) fn while_loop(&mut self, statement: &Statement, post: &Post, shared: &Shared) -> Expr {
-        let Some(it @ Loop { test, invariant, body, span, .. }) = Loop::of(statement) else {
-            let error = Diagnostic::invalid(statement.span, "this loop needs an invariant");
-            return self.reject_loop(error, "write `while b invariant X { … }`");
-        };
-        self.annotation(invariant, "the invariant", shared);
-        // What the body owes in order to end does not depend on what follows it, so once is enough.
-        let (outer, mut regained) = (std::mem::replace(&mut self.repeats, true), invariant.clone());
+    pub(super) fn while_loop(&mut self, statement: &Statement, post: &Post) -> Expr {
+        let Some(it) = Loop::of(statement) else { return self.rules.reject_loop(statement.span, false) };
+        self.rules.annotation(it.invariant, "the invariant", self.shared);
+        let mut regained = it.invariant.clone();
         for _ in 1..it.within {
-            let again = self.block(body, regained.into(), shared);
-            let opened = self.open(&[test], &[], &[&again, post], shared, span);
-            let [again, ended] = [&again, post].map(|then| self.restore(&opened, then));
-            let rule = branch(&opened.values[0], &again, &ended, invariant, span);
-            regained = arithmetic(invariant, Arithmetic::Max, &self.close(opened, rule));
-            regained = self.debts.landmarks.mark(regained, Landmark::Regained(span));
+            // What the body owes in order to end does not depend on what follows it, so once is enough.
+            let scope = Scope { is_repeated: true, ..self.rules.scope.clone() };
+            (regained, _) = self.rules.backwards(scope, self.shared, |code| code.one_more_round(it, regained, post));
         }
-        self.repeats = outer;
-        let again = self.block(body, regained.into(), shared);
-        self.after_test(Duty::LoopBody, (test, true), invariant, &again, shared, span);
-        self.after_test(Duty::LoopExit, (test, false), invariant, post, shared, span);
+        let again = self.block(it.body, regained.into());
+        self.after_test(Duty::LoopBody, it, true, &again);
+        self.after_test(Duty::LoopExit, it, false, post);
         match it.measure {
-            _ if self.repeats || !self.may_apply_more() => {}
-            _ if self.is_total => self.ends_almost_surely(it, shared),
-            Some(measure) => self.loop_measure(test, measure, body, shared),
+            _ if self.rules.scope.is_repeated || !self.rules.may_apply_more() => {}
+            _ if self.rules.is_total => self.waits.add(self.rules.ends_almost_surely(it, self.shared)),
+            Some(measure) => self.rules.loop_measure(it, measure, self.shared),
             None => {}
         }
-        invariant.clone()
+        it.invariant.clone()
+    }
+
+    /// `max(I, Φ(regained))`
+    fn one_more_round(
+        &mut self,
+        Loop { test, invariant, body, span, .. }: Loop<'_>,
+        regained: Expr,
+        post: &Post,
+    ) -> Expr {
+        let again = self.block(body, regained.into());
+        let opened = self.open(&[test], &[], &[&again, post], span);
+        let [again, ended] = [&again, post].map(|then| self.restore(&opened, then));
+        let rule = branch(&opened.values[0], &again, &ended, invariant, span);
+        let stepped = self.close(opened, rule);
+        self.rules.marked(max(invariant, &stepped), Landmark::Regained(span))
     }
 
     /// The invariant is enough for `then`, where the test has this outcome.
-    fn after_test(
-        &mut self,
-        duty: Duty,
-        (test, holds): (&Expr, bool),
-        invariant: &Expr,
-        then: &Post,
-        shared: &Shared,
-        span: SpanId,
-    ) {
-        let opened = self.open(&[test], &[], &[then], shared, span);
+    fn after_test(&mut self, duty: Duty, Loop { test, invariant, span, .. }: Loop<'_>, holds: bool, then: &Post) {
+        let opened = self.open(&[test], &[], &[then], span);
         let outcome = if holds { opened.values[0].clone() } else { not(&opened.values[0]) };
         let then = self.restore(&opened, then);
         let (left, rule) = match opened.sees_only_own_state() {
@@ -82,21 +82,14 @@ impl Rules<'_> {
             false => (invariant.clone(), branch(&outcome, &then, &number(1, span), invariant, span)),
         };
         let right = self.close(opened, rule);
-        self.entails(duty, invariant.span, &left, &right);
+        self.rules.entails(duty, invariant.span, &left, &right);
     }
+}
 
-    /// For a loop that lacks an invariant. One in a callee that claims nothing is blamed on the call.
-    pub(super) fn reject_loop(&mut self, error: Diagnostic, help: &str) -> Expr {
-        let at = error.span;
-        self.reject(match (self.inlined.first(), self.inlined.last()) {
-            (Some(&(_, call)), Some(&(callee, _))) => {
-                let name = &self.module.item(callee).name;
-                Diagnostic::invalid(call, format!("`{name}` has a loop, so a proof needs a claim of it"))
-                    .related(at, error.message)
-                    .help(format!("give `{name}` a `requires` or an `ensures`, and the loop an invariant"))
-            }
-            _ => error.help(help),
-        });
+impl Rules<'_> {
+    /// For a loop that lacks an invariant.
+    pub(super) fn reject_loop(&mut self, at: SpanId, is_for: bool) -> Expr {
+        self.reject(errors::no_invariant(at, is_for, self.module.item(self.scope.owner), &self.scope.route));
         number(0, at)
     }
 }

@@ -2,13 +2,12 @@
 
 pub mod build;
 mod calls;
+mod claims;
 mod counted;
 mod definitions;
 mod domains;
-mod duty;
 mod effects;
 mod ending;
-mod fork;
 pub mod form;
 mod lemmas;
 mod lending;
@@ -16,8 +15,12 @@ mod limits;
 mod loops;
 mod omitted;
 mod predicates;
+mod programs;
+mod qualitative;
 mod resources;
 mod scheduling;
+mod scope;
+mod sequence;
 mod sharing;
 mod side_conditions;
 mod statements;
@@ -26,17 +29,16 @@ mod theorems;
 mod threads;
 mod well_formed;
 
-pub use cqsl_messages::{Landmark, Landmarks, Need, Passage, Point, Points};
+pub use cqsl_messages::{Duty, Landmark, Landmarks, Need, Passage, Point, Points, Route};
 pub(crate) use definitions::ends_by_promise;
 pub use domains::calls as calls_in;
-pub use duty::Duty;
 pub use loops::Loop;
 
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::Stack;
+use cqsl_messages::{Diagnostic, rules as errors};
 use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId, Type, VarId, Variable};
 use form::Forms;
 use rustc_hash::FxHashMap;
+use scope::Scope;
 use std::rc::Rc;
 
 /// What has to hold, for all values of its free variables and all heaps.
@@ -88,8 +90,24 @@ pub struct Debts {
     pub points: Option<Points>,
 }
 
-/// Whether an obligation is likely to hold. Where each of several is enough, this picks one, so it needs no trust.
-pub type Guess<'a> = &'a dyn Fn(&Module, &Obligation) -> bool;
+/// Picks among rules of which each is enough, so it needs no trust.
+pub trait Strategy {
+    /// Whether an obligation is likely to hold.
+    fn expects(&self, module: &Module, obligation: &Obligation) -> bool;
+
+    /// Whether to pass around the fork at this place whatever its threads leave alone.
+    fn frames(&self, _fork: SpanId) -> bool {
+        false
+    }
+}
+
+impl<F: Fn(&Module, &Obligation) -> bool> Strategy for F {
+    fn expects(&self, module: &Module, obligation: &Obligation) -> bool {
+        self(module, obligation)
+    }
+}
+
+pub type Guess<'a> = &'a dyn Strategy;
 
 /// Applies the rules to every item.
 pub fn apply(module: &Module, guess: Guess<'_>) -> Debts {
@@ -117,24 +135,10 @@ fn apply_with(module: &Module, items: impl Iterator<Item = ItemId>, guess: Guess
     };
     let (mut forms, mut known) = (Forms::default(), Known::default());
     for item in items {
-        let mut rules = Rules {
-            module,
-            item,
-            assumptions: Vec::new(),
-            expanded: Vec::new(),
-            parts_seen: 0,
-            forms: &mut forms,
-            known: &mut known,
-            constants: Stack::new(),
-            inlined: Vec::new(),
-            applied: 0,
-            measure_on_entry: None,
-            is_total: module.program(item).is_some_and(|program| program.total),
-            repeats: false,
-            places: Vec::new(),
-            guess,
-            debts: &mut debts,
-        };
+        known.applied = 0;
+        let (is_total, scope) = (module.program(item).is_some_and(|program| program.total), Scope::of(item));
+        let mut rules =
+            Rules { module, item, is_total, guess, scope, forms: &mut forms, known: &mut known, debts: &mut debts };
         rules.assume_uses();
         match &module.item(item).kind {
             ItemKind::Function(function) => rules.function(function),
@@ -156,40 +160,39 @@ struct Known {
     /// That a `fn` or `pred` ends on all numbers, as a condition on auxiliary variables. `None` if that is plain.
     endings: FxHashMap<ItemId, Option<Expr>>,
     effects: FxHashMap<ItemId, Rc<effects::Effects>>,
+    /// How many statements of the present item have had their rule applied.
+    applied: u32,
 }
 
-/// The rules at work on one item.
+/// The rules at work on one item, in one scope.
 struct Rules<'a> {
     module: &'a Module,
     item: ItemId,
-    assumptions: Vec<Expr>,
-    /// The predicates whose bodies are being looked into.
-    expanded: Vec<ItemId>,
-    /// How many parts of the present expression were looked into, to see that it is qualitative.
-    parts_seen: u32,
+    is_total: bool,
+    guess: Guess<'a>,
+    scope: Scope,
     forms: &'a mut Forms,
     known: &'a mut Known,
-    /// The values that some variables are guessed to have, for unrolling loops.
-    constants: Stack,
-    /// The programs whose bodies stand for the present calls, with those calls, innermost last.
-    inlined: Vec<(ItemId, SpanId)>,
-    /// How many statements have had their rule applied.
-    applied: u32,
-    /// What the `decreases` of the present program was when it was called.
-    measure_on_entry: Option<Expr>,
-    is_total: bool,
-    /// Whether the present code has its rule applied once more, for k-induction.
-    repeats: bool,
-    /// For each place so far at which the present thread may wait: 0 if it can be stuck there, and else 1.
-    places: Vec<Expr>,
-    guess: Guess<'a>,
     debts: &'a mut Debts,
 }
 
 impl Rules<'_> {
+    /// The rules in another scope, while this one stays as it is.
+    fn within(&mut self, scope: Scope) -> Rules<'_> {
+        let Rules { module, item, is_total, guess, .. } = *self;
+        Rules { module, item, is_total, guess, scope, forms: self.forms, known: self.known, debts: self.debts }
+    }
+
+    fn assuming(&mut self, conditions: &[Expr]) -> Rules<'_> {
+        self.within(self.scope.assuming(conditions))
+    }
+
+    fn obligation(&self, duty: Duty, span: SpanId, goal: Goal) -> Obligation {
+        Obligation { item: self.item, duty, span, assumptions: self.scope.assumptions.clone(), goal }
+    }
+
     fn owe(&mut self, duty: Duty, span: SpanId, goal: Goal) {
-        let (item, assumptions) = (self.item, self.assumptions.clone());
-        self.debts.obligations.push(Obligation { item, duty, span, assumptions, goal });
+        self.debts.obligations.push(self.obligation(duty, span, goal));
     }
 
     fn entails(&mut self, duty: Duty, span: SpanId, left: &Expr, right: &Expr) {
@@ -200,23 +203,22 @@ impl Rules<'_> {
         self.debts.errors.push(error);
     }
 
-    fn assuming<T>(&mut self, condition: Expr, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.assuming_all(&[condition], work)
+    /// Notes what a node stands for, and gives it back.
+    fn marked(&mut self, node: Expr, landmark: Landmark) -> Expr {
+        self.debts.landmarks.mark(&node, &[], landmark);
+        node
     }
 
-    fn assuming_all<T>(&mut self, conditions: &[Expr], work: impl FnOnce(&mut Self) -> T) -> T {
-        let known = self.assumptions.len();
-        self.assumptions.extend_from_slice(conditions);
-        let result = self.restating_places(work, |_, place| {
-            build::choose(&build::all(conditions, place.span), &place, &build::number(1, place.span))
-        });
-        self.assumptions.truncate(known);
-        result
+    /// Likewise for `build(a, b)`, unless that is just one of the two.
+    fn joined(&mut self, build: impl Fn(&Expr, &Expr) -> Expr, a: &Expr, b: &Expr, landmark: Landmark) -> Expr {
+        let node = build(a, b);
+        self.debts.landmarks.mark(&node, &[a, b], landmark);
+        node
     }
 
     /// `then` where the condition holds, and 0 elsewhere.
     fn only_if(&mut self, condition: &Expr, then: Expr, landmark: Landmark) -> Expr {
-        self.debts.landmarks.mark(build::choose(condition, &then, &build::number(0, condition.span)), landmark)
+        self.marked(build::choose(condition, &then, &build::number(0, condition.span)), landmark)
     }
 
     /// A variable that no source text names.

@@ -1,11 +1,10 @@
 //! The logical variables that a call leaves out.
 
-use super::Rules;
 use super::build::{arithmetic, variable};
 use super::calls::Bindings;
 use super::sharing::Shared;
-use super::side_conditions::written;
-use cqsl_messages::Diagnostic;
+use super::{Rules, errors};
+use cqsl_runtime::tree::written;
 use cqsl_runtime::tree::{Arithmetic, Claim, Expr, SpanId, Type, VarId};
 
 /// A logical variable whose value is the prover's to find: `variable` is `near + unknown`.
@@ -49,15 +48,7 @@ impl Rules<'_> {
                 }
                 Some(namesake) => namesake,
                 None => {
-                    let error = Diagnostic::invalid(
-                        span,
-                        format!("this call needs a value for the logical variable `{}`", declared.name),
-                    );
-                    self.reject(
-                        error
-                            .related(declared.span, "declared here")
-                            .help(format!("end the call with `by NAME({} = …)`", declared.name)),
-                    );
+                    self.reject(errors::no_logical_value(span, declared));
                     self.auxiliary(&declared.name, declared.ty, span).1
                 }
             };
@@ -68,9 +59,7 @@ impl Rules<'_> {
 
     /// The caller's variable of the same name, if its type fits.
     fn namesake(&self, logical: VarId, span: SpanId) -> Option<Expr> {
-        let (wanted, caller) =
-            (self.module.variable(logical), self.inlined.last().map_or(self.item, |inlined| inlined.0));
-        let caller = self.module.program(caller)?;
+        let (wanted, caller) = (self.module.variable(logical), self.module.program(self.scope.owner)?);
         let writes = written(&caller.body);
         let mut own = caller.parameters.iter().chain(writes.keys()).chain(&caller.claim.logical);
         let found = variable(self.module, *own.find(|own| self.module.variable(**own).name == wanted.name)?, span);

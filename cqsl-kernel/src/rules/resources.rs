@@ -51,10 +51,9 @@ impl Rules<'_> {
     pub(super) fn same_resource(&mut self, a: Resource, b: Resource, duty: Duty, at: SpanId) -> Resource {
         for (first, second) in a.0.iter().flat_map(|first| b.0.iter().map(move |second| (first, second))) {
             if !is_plainly_same(&first.invariant, &second.invariant) {
-                self.assuming_all(&[&first.guards[..], &second.guards].concat(), |rules| {
-                    rules.entails(duty, at, &first.invariant, &second.invariant);
-                    rules.entails(duty, at, &second.invariant, &first.invariant);
-                });
+                let mut rules = self.assuming(&[&first.guards[..], &second.guards].concat());
+                rules.entails(duty, at, &first.invariant, &second.invariant);
+                rules.entails(duty, at, &second.invariant, &first.invariant);
             }
         }
         let mut cases: Vec<Case> = a.0.into_iter().chain(b.0).collect();
@@ -66,7 +65,7 @@ impl Rules<'_> {
 
     pub(super) fn precise_resource(&mut self, resource: &Resource, rule: &'static str, at: SpanId) {
         for Case { guards, invariant } in &resource.0 {
-            self.assuming_all(guards, |rules| rules.owe(Duty::Precise(rule), at, Goal::Precise(invariant.clone())));
+            self.assuming(guards).owe(Duty::Precise(rule), at, Goal::Precise(invariant.clone()));
         }
     }
 }

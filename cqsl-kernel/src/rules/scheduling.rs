@@ -1,7 +1,8 @@
 //! The statements that leave something to the scheduler: `either`, `any` and `await`.
 
 use super::build::{branch, choose, compare, contains, havoc, is_inhabited, number, substitute};
-use super::sharing::{Post, Shared};
+use super::sequence::Post;
+use super::statements::Backwards;
 use super::{Duty, Landmark, Rules};
 use cqsl_runtime::tree::{Comparison, Expr, Range, SpanId, Statement, Type, VarId};
 
@@ -13,7 +14,7 @@ impl Rules<'_> {
             pres.iter().zip(1..pres.len() as i32).rfold(pres[pres.len() - 1].clone(), |others, (pre, position)| {
                 branch(&compare(&picked, Comparison::Equal, &number(position, span)), pre, &others, join, span)
             });
-        self.debts.landmarks.mark(havoc(pick, cases, span), Landmark::Pick)
+        self.marked(havoc(pick, cases, span), Landmark::Pick)
     }
 
     /// The least `then[target := v]` over the range, and 0 if that is empty.
@@ -23,27 +24,28 @@ impl Rules<'_> {
         let mut least = then.clone();
         if then.free.contains(&target) {
             least = havoc(pick, substitute(then, &[(target, value)], span), span);
-            least = self.debts.landmarks.mark(least, Landmark::Pick);
+            least = self.marked(least, Landmark::Pick);
         }
         self.only_if(&is_inhabited(range), least, Landmark::EmptyRange(span))
     }
+}
 
+impl Backwards<'_> {
     /// A step that waits changes nothing, and a thread that waits for ever counts 1 unless the program is total.
     pub(super) fn awaited(
         &mut self,
         (condition, invariant, body): (&Expr, Option<&Expr>, &[Statement]),
         post: &Post,
-        shared: &Shared,
         span: SpanId,
     ) -> Expr {
-        let opened = self.open_on_heap(&[condition], shared, span);
-        let entered = self.region(body, &opened, post, shared, span);
-        let blocked = self.blocked(condition, invariant, shared, span);
+        let opened = self.open_on_heap(&[condition], span);
+        let entered = self.region(body, &opened, post, span);
+        let blocked = self.blocked(condition, invariant, span);
         let test = branch(&opened.values[0], &entered, &blocked, &post.rest, span);
         let pre = self.close(opened, test);
         let Some(invariant) = invariant else { return pre };
-        self.annotation(invariant, "the invariant of the `await`", shared);
-        self.entails(Duty::Await, invariant.span, invariant, &pre);
+        self.rules.annotation(invariant, "the invariant of the `await`", self.shared);
+        self.rules.entails(Duty::Await, invariant.span, invariant, &pre);
         invariant.clone()
     }
 }

@@ -6,11 +6,11 @@
 //! preexpectation must not depend on what other threads change, so it names no foreign variable.
 
 use super::build::{emp, havoc, separate, substitute, unless_zero, wand};
-use super::fork::Fork;
-use super::side_conditions::{first_mention, named, written};
+use super::errors::Naming;
+use super::sequence::Sequence;
+use super::statements::Backwards;
 use super::{Duty, Landmark, Rules};
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, StatementKind, Type, VarId};
+use cqsl_runtime::tree::{Expr, ExprKind, Fork, SpanId, Statement, StatementKind, Type, VarId, named, written};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What a statement shares with other threads.
@@ -37,19 +37,6 @@ pub(super) enum Company {
     Threads,
     /// Also whoever shares the claim's `resource`.
     Unknown,
-}
-
-/// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
-#[derive(Clone)]
-pub(super) struct Post {
-    pub ghost: Vec<Statement>,
-    pub rest: Expr,
-}
-
-impl From<Expr> for Post {
-    fn from(rest: Expr) -> Post {
-        Post { ghost: Vec::new(), rest }
-    }
 }
 
 impl Shared {
@@ -97,37 +84,25 @@ impl Shared {
     }
 }
 
-impl Rules<'_> {
+impl Backwards<'_> {
     /// The rule *share*, for any expectation. What the invariant says of a family's members starts from their zeros.
-    pub(super) fn share(
-        &mut self,
-        invariant: &Expr,
-        body: &[Statement],
-        post: &Expr,
-        shared: &Shared,
-        span: SpanId,
-    ) -> Expr {
-        self.annotation(invariant, "the resource invariant", shared);
-        let mut inner = shared.with(invariant, body);
-        inner.weighted.extend((!self.forms.is_qualitative(self.module, invariant)).then(|| invariant.clone()));
-        let then = self.debts.landmarks.join(|a, b| wand(a, b, span), invariant, post, Landmark::Unshare);
-        let entered =
-            self.restating_places(|rules| rules.whole(body, &then, &inner), |_, place| unless_zero(invariant, &place));
-        let pre = self.debts.landmarks.join(separate, &entered, invariant, Landmark::Share(span));
+    pub(super) fn share(&mut self, invariant: &Expr, body: &[Statement], post: &Expr, span: SpanId) -> Expr {
+        let rules = &mut self.rules;
+        rules.annotation(invariant, "the resource invariant", self.shared);
+        let mut inner = self.shared.with(invariant, body);
+        inner.weighted.extend((!rules.forms.is_qualitative(rules.module, invariant)).then(|| invariant.clone()));
+        let then = rules.joined(|a, b| wand(a, b, span), invariant, post, Landmark::Unshare);
+        let (entered, waits) = rules.backwards(rules.scope.clone(), &inner, |code| code.whole(body, then.into()));
+        self.waits.add(waits.restated(|place| unless_zero(invariant, &place)));
+        let pre = rules.joined(separate, &entered, invariant, Landmark::Share(span));
         let [Statement { kind: StatementKind::Threads(threads), .. }] = body else { return pre };
         let private = threads.iter().flat_map(|thread| &thread.family).flat_map(|family| &family.private);
         let zeros = Expr::new(ExprKind::Zeros, Type::Array, span);
         substitute(&pre, &private.map(|private| (private.across, zeros.clone())).collect::<Vec<_>>(), span)
     }
+}
 
-    /// Ghost code that has no real step before it is a step of its own.
-    pub(super) fn settled(&mut self, post: Post, shared: &Shared) -> Expr {
-        let Some(first) = post.ghost.first() else { return post.rest };
-        let opened = self.open(&[], &[], &[&post], shared, first.span);
-        let then = self.restore(&opened, &post);
-        self.close(opened, then)
-    }
-
+impl Rules<'_> {
     /// `then`, with the worst values for these variables.
     pub(super) fn for_any_values(&mut self, variables: &[VarId], then: Expr, span: SpanId) -> Expr {
         variables.iter().fold(then, |then, &variable| match self.debts.module.variable(variable).ty {
@@ -141,7 +116,7 @@ impl Rules<'_> {
 
     /// A region that never ends counts 1 and gives back the invariant as it was, so it would not pay for its weight.
     pub(super) fn ends_unless_qualitative(&mut self, region: &[Statement], shared: &Shared, span: SpanId) {
-        if !self.is_total && !shared.weighted.is_empty() && self.effects_of(region, self.item).endless.is_some() {
+        if !self.is_total && !shared.weighted.is_empty() && self.effects_of(region).endless.is_some() {
             shared
                 .weighted
                 .iter()
@@ -157,17 +132,8 @@ impl Rules<'_> {
     }
 
     pub(super) fn names_nothing_foreign(&mut self, expr: &Expr, role: &str, shared: &Shared) {
-        for (variable, write) in expr.free.iter().filter_map(|variable| shared.foreign.get_key_value(variable)) {
-            let name = &self.module.variable(*variable).name;
-            self.reject(
-                Diagnostic::invalid(first_mention(expr, *variable), format!("{role} names `{name}`, which another thread writes"))
-                    .related(*write, format!("another thread may write `{name}` here, at any moment"))
-                    .note("an annotation of a thread must stay true while the other threads run")
-                    .help(format!(
-                        "speak of `{name}` in the invariant of a `share` around the threads. To say how far this thread has come, \
-                         give it a ghost variable that only it writes, and tie the two together in that invariant"
-                    )),
-            );
+        for (&variable, &write) in expr.free.iter().filter_map(|variable| shared.foreign.get_key_value(variable)) {
+            self.reject(Naming { module: self.module, expr, role, variable, write }.foreign());
         }
     }
 }

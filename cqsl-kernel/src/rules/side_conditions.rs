@@ -1,23 +1,10 @@
 //! The conditions on variables.
 
+use super::errors::Naming;
 use super::{Duty, Rules};
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, VarId};
+use cqsl_runtime::tree::{Expr, Statement, written};
 
-pub(super) use cqsl_runtime::tree::{named, written};
-
-/// The first place where an expression names one of its free variables.
-pub(super) fn first_mention(expr: &Expr, variable: VarId) -> SpanId {
-    let mut inner = None;
-    if !matches!(expr.kind, ExprKind::Variable(_)) {
-        expr.kind.for_each_operand(&mut |operand, _| {
-            inner = inner.or(operand.free.contains(&variable).then_some(operand));
-        });
-    }
-    inner.map_or(expr.span, |operand| first_mention(operand, variable))
-}
-
-impl Rules<'_> {
+impl<'a> Rules<'a> {
     pub(super) fn resource_invariant(&mut self, resource: &Expr, body: &[Statement]) {
         self.owe_qualitative(resource, Duty::Qualitative("the `resource` of a claim"), resource.span);
         self.parts(resource);
@@ -26,20 +13,15 @@ impl Rules<'_> {
 
     /// `expr`, which messages call `role`, names nothing that `body` writes.
     pub(super) fn unwritten(&mut self, expr: &Expr, role: &str, body: &[Statement]) {
-        if expr.free.is_empty() {
-            return;
-        }
-        for (variable, write) in written(body).into_iter().filter(|write| expr.free.contains(&write.0)) {
-            let name = &self.module.variable(variable).name;
-            let message = format!("{role} names `{name}`, which the program writes");
-            self.reject(
-                Diagnostic::invalid(first_mention(expr, variable), message)
-                    .related(write, format!("`{name}` is written here"))
-                    .note(format!("{role} must mean the same at the start and at the end of the code that it covers"))
-                    .help(format!(
-                        "keep the value in a variable that is not written, and name that instead of `{name}`"
-                    )),
-            );
-        }
+        self.writes_to(expr, role, body).into_iter().for_each(|naming| self.reject(naming.written()));
+    }
+
+    pub(super) fn writes_to<'e>(&self, expr: &'e Expr, role: &'e str, body: &[Statement]) -> Vec<Naming<'e>>
+    where
+        'a: 'e,
+    {
+        let writes = written(if expr.free.is_empty() { &[] } else { body }).into_iter();
+        let named = writes.filter(|write| expr.free.contains(&write.0));
+        named.map(|(variable, write)| Naming { module: self.module, expr, role, variable, write }).collect()
     }
 }

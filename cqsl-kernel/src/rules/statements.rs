@@ -1,113 +1,115 @@
 //! `wp(C, Y | ξ)`: the rules of the paper's Figures 5 and 6.
 
-use super::build::{branch, emp, number, separate, step, substitute};
+use super::build::{branch, number, separate, step, substitute};
 use super::counted::Counted;
-use super::sharing::{Company, Post, Shared};
+use super::ending::Waits;
+use super::scope::Scope;
+use super::sequence::{Post, Sequence};
+use super::sharing::Shared;
 use super::steps::Opened;
 use super::{Duty, Landmark, Point, Rules};
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Claim, Expr, ExprKind, Program, Range, SpanId, Statement, StatementKind, Step};
+use cqsl_runtime::tree::{Expr, Range, SpanId, Statement, StatementKind, Step};
 
-/// `requires ≤ wrlp[C](ensures | resource)`
-#[derive(Clone)]
-pub(super) struct Triple {
-    pub requires: Expr,
-    pub ensures: Expr,
-    pub resource: Expr,
-}
-
-impl Triple {
-    /// The claim with its defaults filled in.
-    pub fn of(claim: &Claim, name: SpanId) -> Triple {
-        Triple {
-            requires: claim.requires.clone().unwrap_or_else(|| number(1, name)),
-            ensures: claim.ensures.clone().unwrap_or_else(|| number(1, name)),
-            resource: claim.resource.clone().unwrap_or_else(|| emp(name)),
-        }
-    }
+/// The rules on their way backwards through code that has one scope and one resource invariant.
+pub(super) struct Backwards<'a> {
+    pub rules: Rules<'a>,
+    pub shared: &'a Shared,
+    /// Those of the statements passed so far.
+    pub waits: Waits,
 }
 
 impl Rules<'_> {
-    pub(super) fn program(&mut self, program: &Program) {
-        if !program.has_claim() || !self.is_within_limits(program) {
-            return;
-        }
-        let Triple { requires, ensures, resource } = self.claim(&program.claim, &program.body);
-        if program.recursive {
-            // Otherwise a claim above 1 would feed itself through the recursion.
-            self.at_most_one(&requires);
-        }
-        if program.total && program.recursive && program.decreases.is_none() {
-            let message =
-                format!("`{}` is total and calls itself, so it needs `decreases`", self.module.item(self.item).name);
-            let help = "add `decreases e`, for an `int` that is not negative and is smaller at each call";
-            self.reject(Diagnostic::invalid(self.name_span(), message).help(help));
-        }
-        let company = if matches!(resource.kind, ExprKind::Emp) { Company::None } else { Company::Unknown };
-        let shared = Shared { company, ..Shared::nothing(resource.span) }.with(&resource, &program.body);
-        let on_entry = self.note_measure(program);
-        let pre = self.whole(&program.body, &ensures, &shared);
-        let pre = substitute(&pre, on_entry.as_slice(), pre.span);
-        self.entails(Duty::Program, requires.span, &requires, &pre);
+    /// The result of some work on code, and the places at which that code may wait.
+    pub(super) fn backwards<T>(
+        &mut self,
+        scope: Scope,
+        shared: &Shared,
+        work: impl FnOnce(&mut Backwards<'_>) -> T,
+    ) -> (T, Waits) {
+        let mut inner = Backwards { rules: self.within(scope), shared, waits: Waits::default() };
+        (work(&mut inner), inner.waits)
     }
 
-    /// Assumes the claim's `where` from now on, and checks that its clauses are well formed.
-    pub(super) fn claim(&mut self, claim: &Claim, body: &[Statement]) -> Triple {
-        self.assume_where(claim.condition.as_ref());
-        let triple = Triple::of(claim, self.name_span());
-        self.resource_invariant(&triple.resource, body);
-        self.operand(&triple.requires);
-        self.expectation(&triple.ensures);
-        self.name(&triple.ensures, "the `ensures`");
-        self.name(&triple.resource, "the resource invariant");
-        triple
+    /// The preexpectation of code that no thread of the proof runs beside.
+    pub(super) fn unaccompanied(&mut self, block: &[Statement], post: &Expr, shared: &Shared) -> Expr {
+        let (pre, waits) = self.backwards(self.scope.clone(), shared, |code| code.whole(block, post.clone().into()));
+        self.never_waits(waits);
+        pre
     }
+}
 
-    /// Notes what messages call an annotation.
-    pub(super) fn name(&mut self, annotation: &Expr, role: &'static str) -> Expr {
-        self.debts.landmarks.mark(annotation.clone(), Landmark::Clause(role))
-    }
-
-    /// A block with no step before it and none after it to which ghost code could belong.
-    pub(super) fn whole(&mut self, block: &[Statement], post: &Expr, shared: &Shared) -> Expr {
-        let pre = self.block(block, post.clone().into(), shared);
-        self.settled(pre, shared)
-    }
-
-    /// Ghost code at its start is left to the step before it.
-    pub(super) fn block(&mut self, block: &[Statement], post: Post, shared: &Shared) -> Post {
-        block.iter().enumerate().rfold(post, |post, (position, statement)| {
-            let rest = post.rest.clone();
-            let pre = match &statement.kind {
-                _ if !self.may_apply_more() => number(1, statement.span).into(),
-                StatementKind::Skip => post,
-                StatementKind::Block(body) => self.block(body, post, shared),
-                StatementKind::Ghost(code) => return Post { ghost: [&code[..], &post.ghost].concat(), ..post },
-                StatementKind::Call(_) => self.restating_places(
-                    |rules| rules.statement(statement, post, shared).into(),
-                    |rules, place| rules.asserted_before_call(&block[..position], place),
-                ),
-                _ => self.statement(statement, post, shared).into(),
-            };
-            self.debts.landmarks.note_route(&pre.rest, &rest);
-            if let Some(points) = &mut self.debts.points {
-                points
-                    .record(statement, Point { pre: pre.rest.clone(), post: rest, resource: shared.invariant.clone() });
+impl Sequence for Backwards<'_> {
+    fn statement(&mut self, statement: &Statement, previous: Option<&Statement>, post: Post) -> Expr {
+        let (span, shared) = (statement.span, self.shared);
+        match &statement.kind {
+            _ if !self.rules.may_apply_more() => number(1, span),
+            StatementKind::Diverge if self.rules.is_total => self.rules.marked(number(0, span), Landmark::Diverge),
+            StatementKind::Diverge => number(1, span),
+            StatementKind::Abort => self.rules.marked(number(0, span), Landmark::Abort),
+            StatementKind::Atomic(body) => {
+                let opened = self.open_on_heap(&[], span);
+                let inner = self.region(body, &opened, &post, span);
+                self.close(opened, inner)
             }
-            pre
-        })
+            StatementKind::While { .. } => self.while_loop(statement, &post),
+            StatementKind::For { index, range, invariant, body } => {
+                self.counted(Counted { index: *index, range, invariant: invariant.as_ref(), body, span }, post)
+            }
+            StatementKind::Await { condition, invariant, body } => {
+                self.awaited((condition, invariant.as_ref(), body), &post, span)
+            }
+            StatementKind::Call(call) => self.call(call, previous, &post, span),
+            StatementKind::Assert(assertion) => {
+                self.rules.annotation(assertion, "the assertion", shared);
+                self.rules.entails(Duty::Assert, assertion.span, assertion, &post.rest);
+                assertion.clone()
+            }
+            StatementKind::Use(instance) => self.rules.use_lemma(instance, post.rest, shared, span),
+            StatementKind::Share { resource, body } => self.share(resource, body, &post.rest, span),
+            StatementKind::Frame { frame, requires, ensures, body } => {
+                for (annotation, role) in [(frame, "the frame"), (requires, "the block's `requires`")] {
+                    self.rules.expectation(annotation);
+                    self.rules.names_nothing_foreign(annotation, role, shared);
+                }
+                self.rules.annotation(ensures, "the block's `ensures`", shared);
+                self.rules.unwritten(frame, "the frame", body);
+                let pre = self.whole(body, ensures.clone().into());
+                self.rules.entails(Duty::FrameBody, requires.span, requires, &pre);
+                self.rules.entails(Duty::FrameExit, ensures.span, &separate(ensures, frame), &post.rest);
+                self.rules.name(&separate(requires, frame), "the block's `requires` with its frame")
+            }
+            StatementKind::Threads(threads) => self.threads(statement, threads, &post.rest),
+            _ => self.one_step(statement, post),
+        }
     }
 
+    fn ghost_step(&mut self, post: &Post) -> Expr {
+        let opened = self.open(&[], &[], &[post], post.ghost[0].span);
+        let then = self.restore(&opened, post);
+        self.close(opened, then)
+    }
+
+    fn passed(&mut self, statement: &Statement, pre: &Expr, post: Expr) {
+        let Rules { debts, scope, .. } = &mut self.rules;
+        if pre.id() != post.id() {
+            debts.landmarks.note_route(pre, &scope.route);
+        }
+        if let Some(points) = debts.points.as_mut().filter(|_| scope.is_outlined) {
+            points.record(statement, Point { pre: pre.clone(), post, resource: self.shared.invariant.clone() });
+        }
+    }
+}
+
+impl Backwards<'_> {
     /// The statements that take one step and then go on in one of their blocks, if they have any.
-    fn one_step(&mut self, statement: &Statement, post: Post, shared: &Shared) -> Expr {
+    fn one_step(&mut self, statement: &Statement, post: Post) -> Expr {
         use StatementKind::*;
         let (span, join, operands) = (statement.span, post.rest.clone(), statement.operands());
-        let mut next: Vec<Post> =
-            statement.blocks().into_iter().map(|block| self.block(block, post.clone(), shared)).collect();
+        let mut next: Vec<Post> = statement.blocks().into_iter().map(|block| self.block(block, post.clone())).collect();
         next.extend(next.is_empty().then_some(post));
         let opened = match statement.kind {
-            Read { .. } | Write { .. } | New { .. } | Free { .. } => self.open_on_heap(&operands, shared, span),
-            _ => self.open(&operands, statement.targets(), &next.iter().collect::<Vec<_>>(), shared, span),
+            Read { .. } | Write { .. } | New { .. } | Free { .. } => self.open_on_heap(&operands, span),
+            _ => self.open(&operands, statement.targets(), &next.iter().collect::<Vec<_>>(), span),
         };
         let next: Vec<Expr> = next.iter().map(|then| self.restore(&opened, then)).collect();
         let (then, value) = (next[0].clone(), |position: usize| opened.values[position].clone());
@@ -125,74 +127,16 @@ impl Rules<'_> {
                 step(Step::Choice { probability: value(0), left: then, right: next[1].clone(), join }, span)
             }
             Uniform { target, range } => step(Step::Uniform { target: *target, range: bounds(range), then }, span),
-            Any { target, range } => self.least_over(*target, &bounds(range), &then, span),
-            _ => self.least_of(&next, &join, span),
+            Any { target, range } => self.rules.least_over(*target, &bounds(range), &then, span),
+            _ => self.rules.least_of(&next, &join, span),
         };
         self.close(opened, rule)
     }
 
-    fn statement(&mut self, statement: &Statement, post: Post, shared: &Shared) -> Expr {
-        let span = statement.span;
-        match &statement.kind {
-            StatementKind::Diverge if self.is_total => self.debts.landmarks.mark(number(0, span), Landmark::Diverge),
-            StatementKind::Diverge => number(1, span),
-            StatementKind::Abort => self.debts.landmarks.mark(number(0, span), Landmark::Abort),
-            StatementKind::Atomic(body) => {
-                let opened = self.open_on_heap(&[], shared, span);
-                let inner = self.region(body, &opened, &post, shared, span);
-                self.close(opened, inner)
-            }
-            StatementKind::While { .. } => self.while_loop(statement, &post, shared),
-            StatementKind::For { index, range, invariant, body } => {
-                self.counted(Counted { index: *index, range, body, span }, invariant.as_ref(), &post, shared)
-            }
-            StatementKind::Await { condition, invariant, body } => {
-                self.awaited((condition, invariant.as_ref(), body), &post, shared, span)
-            }
-            StatementKind::Call(call) => self.call(call, &post, shared, span),
-            StatementKind::Assert(assertion) => {
-                let post = self.settled(post, shared);
-                self.annotation(assertion, "the assertion", shared);
-                self.entails(Duty::Assert, assertion.span, assertion, &post);
-                assertion.clone()
-            }
-            StatementKind::Use(instance) => self.use_lemma(instance, post, shared, span),
-            StatementKind::Share { resource, body } => {
-                let post = self.settled(post, shared);
-                self.share(resource, body, &post, shared, span)
-            }
-            StatementKind::Frame { frame, requires, ensures, body } => {
-                let post = self.settled(post, shared);
-                for (annotation, role) in [(frame, "the frame"), (requires, "the block's `requires`")] {
-                    self.expectation(annotation);
-                    self.names_nothing_foreign(annotation, role, shared);
-                }
-                self.annotation(ensures, "the block's `ensures`", shared);
-                self.unwritten(frame, "the frame", body);
-                let pre = self.whole(body, ensures, shared);
-                self.entails(Duty::FrameBody, requires.span, requires, &pre);
-                self.entails(Duty::FrameExit, ensures.span, &separate(ensures, frame), &post);
-                self.name(&separate(requires, frame), "the block's `requires` with its frame")
-            }
-            StatementKind::Threads(threads) => {
-                let post = self.settled(post, shared);
-                self.threads(threads, &post, shared, span)
-            }
-            _ => self.one_step(statement, post, shared),
-        }
-    }
-
     /// The rule *atomic*: `wp(body, post ** ξ | [emp])`.
-    pub(super) fn region(
-        &mut self,
-        body: &[Statement],
-        opened: &Opened,
-        post: &Post,
-        shared: &Shared,
-        span: SpanId,
-    ) -> Expr {
-        self.ends_unless_qualitative(body, shared, span);
+    pub(super) fn region(&mut self, body: &[Statement], opened: &Opened, post: &Post, span: SpanId) -> Expr {
+        self.rules.ends_unless_qualitative(body, self.shared, span);
         let then = self.restore(opened, post);
-        self.whole(body, &then, &Shared::nothing(span))
+        self.rules.unaccompanied(body, &then, &Shared::nothing(span))
     }
 }

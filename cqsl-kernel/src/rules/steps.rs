@@ -2,7 +2,10 @@
 
 use super::build::{all, branch, emp, number, separate, step, substitute, wand};
 use super::domains::evaluated;
-use super::sharing::{Post, Shared};
+use super::scope::Scope;
+use super::sequence::Post;
+use super::sharing::Shared;
+use super::statements::Backwards;
 use super::{Landmark, Rules};
 use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Step, Type, VarId};
 use rustc_hash::FxHashMap;
@@ -44,60 +47,58 @@ impl Opened {
     }
 }
 
-impl Rules<'_> {
+impl Backwards<'_> {
     /// The rule *atom*: a step on the heap borrows the resource invariant, and must give it back. Its preexpectation is
     /// [`close`](Self::close) of its own rule, applied to [`restore`](Self::restore) of what follows.
-    pub(super) fn open_on_heap(&mut self, operands: &[&Expr], shared: &Shared, span: SpanId) -> Opened {
-        let ((values, reads), foreign) = (self.without_loads(operands), shared.foreign.keys().copied().collect());
-        Opened { values, reads, borrowed: shared.invariant.clone(), foreign, span }
+    pub(super) fn open_on_heap(&mut self, operands: &[&Expr], span: SpanId) -> Opened {
+        let ((values, reads), foreign) =
+            (self.rules.without_loads(operands), self.shared.foreign.keys().copied().collect());
+        Opened { values, reads, borrowed: self.shared.invariant.clone(), foreign, span }
     }
 
     /// Any other step borrows it only if it is *open*: if it reads a cell, names a foreign variable or writes a variable
     /// of ξ, itself or in the ghost code that joins it.
-    pub(super) fn open(
-        &mut self,
-        operands: &[&Expr],
-        targets: &[VarId],
-        next: &[&Post],
-        shared: &Shared,
-        span: SpanId,
-    ) -> Opened {
-        let opened = self.open_on_heap(operands, shared, span);
-        let is_open =
-            !opened.reads.is_empty() || next.iter().any(|post| shared.is_touched_by(operands, targets, &post.ghost));
+    pub(super) fn open(&mut self, operands: &[&Expr], targets: &[VarId], next: &[&Post], span: SpanId) -> Opened {
+        let opened = self.open_on_heap(operands, span);
+        let is_open = !opened.reads.is_empty()
+            || next.iter().any(|post| self.shared.is_touched_by(operands, targets, &post.ghost));
         if is_open { opened } else { Opened { borrowed: emp(span), foreign: Vec::new(), ..opened } }
     }
 
     /// `post ** ξ`, after the ghost code.
     pub(super) fn restore(&mut self, opened: &Opened, Post { ghost, rest }: &Post) -> Expr {
-        let restored = self.debts.landmarks.join(separate, rest, &opened.borrowed, Landmark::Restore(opened.span));
-        let points = self.debts.points.take();
-        let pre = self.block(ghost, restored.into(), &Shared::nothing(opened.span)).rest;
-        self.debts.points = points;
-        pre
+        let restored = self.rules.joined(separate, rest, &opened.borrowed, Landmark::Restore(opened.span));
+        if ghost.is_empty() {
+            return restored;
+        }
+        let scope = Scope { is_outlined: false, ..self.rules.scope.clone() };
+        self.rules.within(scope).unaccompanied(ghost, &restored, &Shared::nothing(opened.span))
     }
 
     /// `targets := values`, all at once, as a step.
-    pub(super) fn assigned(&mut self, bindings: &[(VarId, Expr)], post: &Post, shared: &Shared, span: SpanId) -> Expr {
+    pub(super) fn assigned(&mut self, bindings: &[(VarId, Expr)], post: &Post, span: SpanId) -> Expr {
         let (targets, values): (Vec<VarId>, Vec<&Expr>) =
             bindings.iter().map(|binding| (binding.0, &binding.1)).unzip();
-        let opened = self.open(&values, &targets, &[post], shared, span);
+        let opened = self.open(&values, &targets, &[post], span);
         let then = self.restore(&opened, post);
         self.close(opened, substitute(&then, bindings, span))
     }
 
     /// `inf { ξ -* rule }` over the foreign variables, after the reads.
     pub(super) fn close(&mut self, Opened { values, reads, borrowed, foreign, span }: Opened, rule: Expr) -> Expr {
-        let mut pre = self.where_defined(&values, rule);
+        let mut pre = self.rules.where_defined(&values, rule);
         for read in reads.iter().rev() {
             let done = step(Step::Read { target: read.target, address: read.address.clone(), then: pre.clone() }, span);
-            pre = read.where_needed(self.where_defined(std::slice::from_ref(&read.address), done), &pre, span);
+            pre = read.where_needed(self.rules.where_defined(std::slice::from_ref(&read.address), done), &pre, span);
         }
-        let lent = self.debts.landmarks.join(|a, b| wand(a, b, span), &borrowed, &pre, Landmark::Borrow);
-        let whatever_others_left = self.for_any_values(&foreign, lent.clone(), span);
-        self.debts.landmarks.join(|_, _| whatever_others_left.clone(), &lent, &lent, Landmark::Foreign(span))
+        let lent = self.rules.joined(|a, b| wand(a, b, span), &borrowed, &pre, Landmark::Borrow);
+        let whatever_others_left = self.rules.for_any_values(&foreign, lent.clone(), span);
+        self.rules.debts.landmarks.mark(&whatever_others_left, &[&lent], Landmark::Foreign(span));
+        whatever_others_left
     }
+}
 
+impl Rules<'_> {
     /// The operands with a variable in the place of each cell, and the reads of those variables, in their order.
     pub(super) fn without_loads(&mut self, operands: &[&Expr]) -> (Vec<Expr>, Vec<Read>) {
         let (mut known, mut reads) = (FxHashMap::default(), Vec::new());

@@ -1,11 +1,11 @@
 //! Theorems: the rules of the paper's Figure 7.
 
-use super::build::{arithmetic, choose, emp, is_probability, not, not_negative, number, separate, substitute, times};
-use super::effects::Endless;
+use super::build::{
+    arithmetic, choose, emp, is_probability, max, not, not_negative, number, separate, substitute, times,
+};
+use super::programs::Triple;
 use super::resources::Resource;
-use super::statements::Triple;
-use super::{Duty, Goal, Rules};
-use cqsl_messages::Diagnostic;
+use super::{Duty, Goal, Rules, errors};
 use cqsl_runtime::tree::{Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, Theorem, VarId};
 use std::collections::BTreeSet;
 
@@ -27,13 +27,11 @@ struct Subject<'a> {
     is_total: bool,
 }
 
-const ASSUME: &str = "make it a `total program`, add `decreases`, or else write `#[assume(fair_termination)]` if fair schedulers always let it end";
-
 impl Rules<'_> {
     /// The rule *monotonicity*.
     pub(super) fn theorem(&mut self, theorem: &Theorem) {
         let Some(program) = self.module.program(theorem.program) else {
-            return self.reject(Diagnostic::invalid(self.name_span(), "a theorem must be on a program"));
+            return self.reject(errors::theorem_without_program(self.name_span()));
         };
         let subject = Subject { theorem, body: &program.body, is_total: program.total };
         let claimed = self.claim(&theorem.claim, subject.body);
@@ -41,10 +39,10 @@ impl Rules<'_> {
             self.unwritten(measure, "the measure", subject.body);
             self.defined(measure);
         }
-        let errors = self.debts.errors.len();
+        let earlier = self.debts.errors.len();
         let shown = self.proof(&theorem.proof, subject);
         // A rule that does not apply shows nothing to compare with.
-        if self.debts.errors.len() == errors {
+        if self.debts.errors.len() == earlier {
             let at = theorem.proof.span;
             self.same_resource(shown.resource, Resource::exactly(claimed.resource), Duty::TheoremResource, at);
             self.entails(Duty::TheoremRequires, claimed.requires.span, &claimed.requires, &shown.requires);
@@ -59,8 +57,8 @@ impl Rules<'_> {
             ProofKind::Zero => zero(at),
             ProofKind::If(condition, yes, no) => {
                 self.fixed(condition, subject);
-                let yes = self.assuming(condition.clone(), |rules| rules.proof(yes, subject));
-                let no = self.assuming(not(condition), |rules| rules.proof(no, subject));
+                let yes = self.assuming(std::slice::from_ref(condition)).proof(yes, subject);
+                let no = self.assuming(&[not(condition)]).proof(no, subject);
                 Shown {
                     requires: choose(condition, &yes.requires, &no.requires),
                     ensures: choose(condition, &yes.ensures, &no.ensures),
@@ -68,7 +66,7 @@ impl Rules<'_> {
                     fair_only: yes.fair_only || no.fair_only,
                 }
             }
-            ProofKind::Max(a, b) => self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Max, b)),
+            ProofKind::Max(a, b) => self.both(a, b, at, subject, &max),
             ProofKind::Min(a, b) => {
                 self.not_probabilistic(subject.theorem.program, at);
                 let shown = self.both(a, b, at, subject, &|a, b| arithmetic(a, Arithmetic::Min, b));
@@ -120,13 +118,12 @@ impl Rules<'_> {
                 (&used.claim, if subject.is_total { self.has_superlin(id) } else { used.fair_termination.is_some() })
             }
             _ => {
-                self.reject(Diagnostic::invalid(at, format!("`{}` claims nothing about this program", item.name)));
+                self.reject(errors::claims_nothing(at, item));
                 return zero(at);
             }
         };
         if fair_only && !subject.is_total && subject.theorem.fair_termination.is_none() {
-            let message = format!("`{}` assumes fair termination, and this theorem does not", item.name);
-            self.reject(Diagnostic::invalid(at, message).help("repeat `#[assume(fair_termination)]` on this theorem"));
+            self.reject(errors::assumption_not_repeated(at, item));
         }
         for (variable, value) in bindings {
             self.unwritten(value, "the proof", subject.body);
@@ -183,8 +180,7 @@ impl Rules<'_> {
 
     fn precise(&mut self, shown: &Shown, rule: &'static str, subject: Subject<'_>, at: SpanId) {
         if subject.is_total {
-            let error = Diagnostic::invalid(at, format!("`{rule}` does not apply to a total program"));
-            return self.reject(error.help("`superlin` does, and needs no assumption there"));
+            return self.reject(errors::not_for_total(at, rule));
         }
         self.for_all_schedulers(shown, rule, subject, at);
         self.precise_resource(&shown.resource, rule, at);
@@ -192,46 +188,21 @@ impl Rules<'_> {
 
     fn for_all_schedulers(&mut self, shown: &Shown, rule: &str, subject: Subject<'_>, at: SpanId) {
         if shown.fair_only {
-            let what = if subject.is_total {
-                "a total claim after `superlin`"
-            } else {
-                "a claim that assumes fair termination"
-            };
-            let message = format!("`{rule}` does not apply to {what}");
-            let help = format!("only `if`, `max` and `superlin` do; apply `{rule}` first, inside the `superlin`");
-            self.reject(Diagnostic::invalid(at, message).help(help));
+            self.reject(errors::not_for_fair_only(at, rule, subject.is_total));
         }
     }
 
     fn not_probabilistic(&mut self, program: ItemId, at: SpanId) {
         if let Some(coin) = self.effects(program).chance {
-            self.reject(
-                Diagnostic::invalid(at, "`min` applies only to a program without chance")
-                    .related(coin, "the program makes a random choice here")
-                    .note("two events that each have probability 1/2 may never happen together"),
-            );
+            self.reject(errors::min_with_chance(at, coin));
         }
     }
 
     /// Whether `superlin` rests on the theorem's assumption, since the program is not shown to end.
     fn needs_fairness(&mut self, subject: Subject<'_>, at: SpanId) -> bool {
-        let Some((endless, why)) = self.effects(subject.theorem.program).endless else { return false };
+        let Some(endless) = self.effects(subject.theorem.program).endless else { return false };
         if subject.theorem.fair_termination.is_none() {
-            let (why, help) = match why {
-                Endless::Diverge => ("this never ends", "use `convex` or `max`, which need no termination"),
-                Endless::Loop => ("this loop has no `decreases`", ASSUME),
-                Endless::Await => (
-                    "this may wait for ever",
-                    "make it a `total program`, or else write `#[assume(fair_termination)]` if fair schedulers always let it end",
-                ),
-                Endless::Recursion => ("this program calls itself, and has no `decreases`", ASSUME),
-            };
-            self.reject(
-                Diagnostic::invalid(at, "`superlin` needs a program that ends almost surely")
-                    .related(endless, why)
-                    .note("a run that never ends counts for both operands, so their sum would count it twice")
-                    .help(help),
-            );
+            self.reject(errors::superlin_may_not_end(at, endless));
         }
         subject.theorem.fair_termination.is_some()
     }

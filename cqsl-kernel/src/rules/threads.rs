@@ -1,47 +1,79 @@
 //! The rule *concur*, and what a family of threads brings to it.
 
-use super::build::{compare, contains, emp, iverson, number, separate, step, substitute, times, variable, zero_of};
-use super::fork::Fork;
+use super::build::{
+    compare, contains, emp, given, iverson, number, separate, step, substitute, times, variable, wand, zero_of,
+};
+use super::ending::Waits;
+use super::sequence::Sequence;
 use super::sharing::Shared;
+use super::statements::Backwards;
 use super::{Duty, Goal, Landmark, Need, Rules};
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Family, Private, SpanId, Step, Thread, Type, VarId};
+use cqsl_runtime::tree::{
+    Comparison, Expr, ExprKind, Family, Fork, Private, SpanId, Statement, Step, Thread, Type, VarId, written,
+};
 
-impl Rules<'_> {
-    pub(super) fn threads(&mut self, threads: &[Thread], post: &Expr, shared: &Shared, span: SpanId) -> Expr {
-        let (mut before, mut after, mut needs) = (emp(span), emp(span), Vec::new());
-        let (fork, known, mut places) = (Fork::of(threads), self.places.len(), Vec::new());
-        for (position, thread) in threads.iter().enumerate() {
-            let inner = shared.in_thread(&fork, position);
-            let (need, ensures) = match &thread.family {
-                Some(family) => self.family(family, thread, inner),
-                None => self.thread(thread, &inner),
-            };
-            (before, after) = (separate(&before, &need.expectation), separate(&after, &ensures));
-            needs.push(need);
-            places.push(self.places.split_off(known));
-        }
-        self.no_deadlock(&fork, places, shared, span);
+/// What the rules find of one thread, or of all members of a family together.
+struct Contract {
+    need: Need,
+    ensures: Expr,
+    waits: Waits,
+}
+
+impl Backwards<'_> {
+    /// As in the paper, or else inside the rule *frame* with the greatest frame that is enough for `post`.
+    pub(super) fn threads(&mut self, statement: &Statement, threads: &[Thread], post: &Expr) -> Expr {
+        let (rules, span, fork) = (&mut self.rules, statement.span, Fork::of(threads));
         let first_written = threads.iter().find_map(|thread| thread.ensures.as_ref().map(|ensures| ensures.span));
         let at = first_written.or(threads.first().map(|thread| thread.span)).unwrap_or(span);
-        self.entails(Duty::Join, at, &after, post);
-        self.debts.landmarks.mark(before, Landmark::Fork(span, needs))
+        let is_framed = rules.guess.frames(at);
+        let (mut before, mut after, mut needs, mut members) = (emp(span), emp(span), Vec::new(), Vec::new());
+        for (position, thread) in threads.iter().enumerate() {
+            let inner = self.shared.in_thread(&fork, position);
+            let Contract { mut need, mut ensures, waits } = match &thread.family {
+                Some(family) => rules.family(family, thread, inner.clone()),
+                None => rules.thread(thread, &inner),
+            };
+            if is_framed && rules.keeps_no_cell(thread, &inner) {
+                [need.expectation, ensures] = [need.expectation, ensures].map(|part| times(&part, &emp(part.span)));
+            }
+            (before, after) = (separate(&before, &need.expectation), separate(&after, &ensures));
+            needs.push(need);
+            members.push((waits, inner));
+        }
+        self.waits.add(rules.no_deadlock(&fork, members, self.shared, span));
+        if !is_framed {
+            rules.entails(Duty::Join, at, &after, post);
+            return rules.marked(before, Landmark::Fork(span, needs));
+        }
+        let writes: Vec<VarId> = written(std::slice::from_ref(statement)).into_keys().collect();
+        let frame = rules.for_any_values(&writes, wand(&after, post, span), span);
+        separate(&rules.marked(before, Landmark::Fork(span, needs)), &frame)
+    }
+}
+
+impl Rules<'_> {
+    /// Whether the thread asks for no cell, and can come by none that the resource invariant would not take.
+    fn keeps_no_cell(&mut self, thread: &Thread, shared: &Shared) -> bool {
+        let invariant = Some(&shared.invariant).filter(|invariant| !matches!(invariant.kind, ExprKind::Emp));
+        let mut clauses = thread.requires.iter().chain(&thread.ensures).chain(invariant);
+        clauses.all(|clause| self.forms.ignores_heap(self.module, clause)) && !self.effects_of(&thread.body).allocates
     }
 
     /// What the thread ensures, and its preexpectation for that.
-    fn thread_body(&mut self, thread: &Thread, shared: &Shared) -> (Expr, Expr) {
+    fn thread_body(&mut self, thread: &Thread, shared: &Shared) -> (Expr, Expr, Waits) {
         let ensures = thread.ensures.clone().unwrap_or_else(|| number(1, thread.span));
         self.annotation(&ensures, "the thread's `ensures`", shared);
-        let pre = self.whole(&thread.body, &ensures, shared);
+        let (pre, waits) =
+            self.backwards(self.scope.clone(), shared, |code| code.whole(&thread.body, ensures.clone().into()));
         if let Some(requires) = &thread.requires {
             self.expectation(requires);
             self.names_nothing_foreign(requires, "the thread's `requires`", shared);
         }
-        (ensures, pre)
+        (ensures, pre, waits)
     }
 
-    /// What it needs, and what it ensures.
-    fn thread(&mut self, thread: &Thread, shared: &Shared) -> (Need, Expr) {
-        let (ensures, pre) = self.thread_body(thread, shared);
+    fn thread(&mut self, thread: &Thread, shared: &Shared) -> Contract {
+        let (ensures, pre, waits) = self.thread_body(thread, shared);
         let implicit = thread.requires.is_none().then(|| pre.clone());
         let expectation = match &thread.requires {
             Some(requires) => {
@@ -52,26 +84,26 @@ impl Rules<'_> {
             None if self.forms.ignores_heap(self.module, &ensures) => step(Step::OnEmptyHeap(pre), thread.span),
             None => times(&step(Step::OnEmptyHeap(pre), thread.span), &emp(thread.span)),
         };
-        (Need { expectation, implicit }, ensures)
+        Contract { need: Need { expectation, implicit }, ensures, waits }
     }
 
-    /// The same for all members together. One arbitrary member is proved.
-    fn family(&mut self, family: &Family, thread: &Thread, mut shared: Shared) -> (Need, Expr) {
+    /// One arbitrary member is proved.
+    fn family(&mut self, family: &Family, thread: &Thread, mut shared: Shared) -> Contract {
         let (Family { index, range, private }, span) = (family, thread.span);
         for bound in [&range.start, &range.end] {
             self.names_nothing_foreign(bound, "the bound of the family", &shared);
             self.defined(bound);
         }
         shared.invariant = self.as_seen_by_member(&shared.invariant, family, span);
-        let (requires, ensures) = self.assuming(contains(range, &variable(self.module, *index, span)), |rules| {
-            let (ensures, pre) = rules.thread_body(thread, &shared);
-            let default = if rules.forms.ignores_heap(rules.module, &ensures) { number(1, span) } else { emp(span) };
-            let requires = thread.requires.clone().unwrap_or(default);
-            let zero = |private: &Private| (private.variable, zero_of(rules.module, private.variable, span));
-            let started = substitute(&pre, &private.iter().map(zero).collect::<Vec<_>>(), span);
-            rules.entails(Duty::Thread, requires.span, &requires, &started);
-            (requires, ensures)
-        });
+        let is_member = [contains(range, &variable(self.module, *index, span))];
+        let mut member = self.assuming(&is_member);
+        let (ensures, pre, waits) = member.thread_body(thread, &shared);
+        let default = if member.forms.ignores_heap(member.module, &ensures) { number(1, span) } else { emp(span) };
+        let requires = thread.requires.clone().unwrap_or(default);
+        let zero = |private: &Private| (private.variable, zero_of(member.module, private.variable, span));
+        let started = substitute(&pre, &private.iter().map(zero).collect::<Vec<_>>(), span);
+        member.entails(Duty::Thread, requires.span, &requires, &started);
+
         let ensures = substitute(&ensures, &self.entries_of_member(family, span), ensures.span);
         let has_no_cells = [&requires, &ensures].iter().all(|part| self.forms.ignores_heap(self.module, part));
         let [requires, ensures] = [requires, ensures].map(|body| {
@@ -80,7 +112,8 @@ impl Rules<'_> {
             // With no member a `star` is `[emp]`. By the rule *frame*, such a family passes other cells on.
             if has_no_cells { separate(&star, &number(1, body.span)) } else { star }
         });
-        (Need { expectation: requires, implicit: None }, ensures)
+        let waits = waits.restated(|place| given(&is_member, &place));
+        Contract { need: Need { expectation: requires, implicit: None }, ensures, waits }
     }
 
     /// The invariant, with the member's own variables for its entries in the arrays across the members.

@@ -1,18 +1,19 @@
 //! The whole pipeline after parsing, as the macro and the command line call it.
 
+mod attempt;
 mod report;
 
 pub use report::{Checked, Report};
 
-use crate::decide::{self, Decided, Options, Verdict};
+use crate::decide::{Options, Verdict};
 use crate::{explain, lints};
-use cqsl_kernel::rules::{Debts, Obligation};
-use cqsl_kernel::{Owed, depth};
+use attempt::Attempt;
+use cqsl_kernel::depth;
+use cqsl_kernel::rules::Obligation;
 use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::Module;
 use cqsl_syntax::Parsed;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 /// Proves what was parsed.
@@ -50,11 +51,7 @@ fn on_own_thread(module: &Arc<Module>, options: &Options, explores: bool) -> Rep
 }
 
 fn check(module: &Arc<Module>, options: &Options, explores: bool) -> Report {
-    let debts = Owed::by(module, &decide::seems_to_hold);
-    let (proofs, queries): (Vec<_>, Vec<_>) =
-        decide_all(&debts, options).into_iter().map(|decided| (decided.proof, decided.queries)).unzip();
-    let proof = debts.settle(&proofs.iter().flatten().copied().collect::<Vec<_>>());
-    let verdicts: Vec<Verdict> = proofs.into_iter().map(|proof| proof.err().unwrap_or(Verdict::Proved)).collect();
+    let Attempt { debts, verdicts, queries, proof, framed } = Attempt::best(module, options);
     if let Some(cache) = &options.cache {
         cache.trim();
     }
@@ -62,7 +59,7 @@ fn check(module: &Arc<Module>, options: &Options, explores: bool) -> Report {
     let failed: Vec<&Obligation> = decided().filter(|entry| !entry.1.is_proved()).map(|entry| entry.0).collect();
     let follows = explain::consequences(&debts, &verdicts, &failed);
 
-    let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone(), proof };
+    let mut report = Report { obligations: Vec::new(), diagnostics: debts.errors.clone(), proof, framed };
     let (mut consequences, mut truth) = (Vec::new(), explain::Truth::new(module, &failed));
     for (((obligation, verdict), follows), queries) in decided().zip(follows).zip(queries) {
         let mut error = explain::failure(&debts, obligation, verdict);
@@ -96,33 +93,4 @@ fn check(module: &Arc<Module>, options: &Options, explores: bool) -> Report {
     }
     explain::tidy(&debts.module, &mut report.diagnostics);
     report
-}
-
-/// The verdicts and kept queries, in the order of the obligations, whichever thread reached each.
-fn decide_all<'m>(debts: &'m Debts, options: &Options) -> Vec<Decided<'m>> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
-        let decided = std::iter::from_fn(claim)
-            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], options)));
-        decided.collect::<Vec<_>>()
-    };
-    let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());
-    let decided = thread::scope(|scope| {
-        let others: Vec<_> = (1..cores).filter_map(|_| depth::spawn(scope, work)).collect();
-        let mut decided = work();
-        decided.extend(others.into_iter().flat_map(|other| other.join().unwrap_or_default()));
-        decided
-    });
-    let mut verdicts = vec![
-        Decided {
-            proof: Err(Verdict::SolverFailed("the prover's thread stopped early".to_owned())),
-            queries: Vec::new()
-        };
-        debts.obligations.len()
-    ];
-    for (number, verdict) in decided {
-        verdicts[number] = verdict;
-    }
-    verdicts
 }

@@ -30,6 +30,8 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// The kernel's word for every claim of the module. Nothing else makes a success.
     pub proof: Option<Proved>,
+    /// The forks that the proof passes a frame around.
+    pub(crate) framed: std::collections::BTreeSet<SpanId>,
 }
 
 impl Report {

@@ -2,6 +2,7 @@
 
 mod attempts;
 mod cache;
+mod guesses;
 mod options;
 mod refute;
 mod solver;
@@ -9,6 +10,7 @@ mod solver;
 pub use attempts::Verdict;
 pub use cache::Cache;
 pub use cqsl_runtime::tree::DEFAULT_BUDGET;
+pub use guesses::Guesses;
 pub use options::{Options, Solver};
 pub use refute::{Refutation, evaluator};
 
@@ -44,7 +46,7 @@ pub fn decide<'m>(module: &'m Module, obligation: &'m Obligation, options: &Opti
         (proof, (trail, queries)) = attempt(Trail::default());
     }
     if let (Ok(_), Some(cache)) = (&proof, &options.cache) {
-        cache.leave_hints(trail);
+        cache.leave_hints(&trail);
     }
     Decided { proof, queries }
 }
@@ -53,11 +55,6 @@ pub fn decide<'m>(module: &'m Module, obligation: &'m Obligation, options: &Opti
 pub fn is_easily_proved(module: &Module, obligation: &Obligation, budget: u64) -> bool {
     let options = Options::default();
     attempts::try_briefly(module, obligation, &CachedSolver::new(budget, &options, Trail::default()))
-}
-
-/// For the rules' choice among obligations of which each is enough.
-pub fn seems_to_hold(module: &Module, obligation: &Obligation) -> bool {
-    is_easily_proved(module, obligation, budget(module, obligation))
 }
 
 /// A small state on which it is false, if the built-in solver finds one. Nothing is cached.

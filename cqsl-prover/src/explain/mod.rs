@@ -32,7 +32,7 @@ use crate::decide::Verdict;
 use crate::encode::Failure;
 use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
 use cqsl_messages::{Diagnostic, Kind};
-use cqsl_runtime::tree::Module;
+use cqsl_runtime::tree::{Module, VarId, written};
 use unproved::Unproved;
 
 /// The error for a verdict other than "proved".
@@ -100,6 +100,18 @@ fn advice(module: &Module, obligation: &Obligation) -> Option<String> {
         return Some(
             "a program that calls itself uses its own claim, so a `requires` above 1 would prove itself".to_owned(),
         );
+    }
+    // Only the proof of the whole body has a name for the measure on entry, which an annotation then cuts off.
+    let is_forgotten = |variable: &VarId| module.variable(*variable).name == "measure_on_entry";
+    if let (Some(program), Goal::Entails(_, right)) = (recursive, &obligation.goal)
+        && right.free.iter().any(is_forgotten)
+    {
+        let writes = written(&program.body);
+        let name = &module.variable(*program.decreases.as_ref()?.free.iter().find(|it| writes.contains_key(it))?).name;
+        return Some(format!(
+            "the program writes `{name}`, so this annotation cannot say what the measure was on entry: \
+             copy `{name}` to a local, and change only the copy"
+        ));
     }
     obligation.duty.advice()
 }

@@ -19,7 +19,8 @@ pub fn holds_with(module: &Module, item: ItemId, edit: Edit<'_>, matter: &dyn Fn
         }
     }
     let is_easy = |module: &Module, owed: &Obligation| is_easily_proved(module, owed, STEPS);
-    let debts = rules::apply_to(&module, item, &|module, owed| !matter(owed) || is_easy(module, owed));
+    let debts =
+        rules::apply_to(&module, item, &|module: &Module, owed: &Obligation| !matter(owed) || is_easy(module, owed));
     let mut owed = debts.obligations.iter().filter(|owed| matter(owed)).peekable();
     debts.errors.is_empty() && owed.peek().is_some() && owed.all(|owed| is_easy(&debts.module, owed))
 }

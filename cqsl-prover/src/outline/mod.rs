@@ -51,7 +51,9 @@ pub struct Annotation {
 pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
     let work = || {
         // With the same guesses as the check, so that the obligations are the report's, one for one.
-        let debts = rules::apply_for_outline(module, &crate::decide::seems_to_hold);
+        let mut guesses = crate::decide::Guesses::default();
+        guesses.framed.clone_from(&report.framed);
+        let debts = rules::apply_for_outline(module, &guesses);
         let (points, mut notation) = (debts.points.as_ref()?, Notation::new(&debts.module));
         let mut decided = debts.obligations.iter().zip(&report.obligations).peekable();
         let outlines = module.item_ids().map(|id| {

@@ -8,6 +8,7 @@ mod calls;
 mod draws;
 mod entailments;
 mod families;
+mod framing;
 mod guards;
 mod interference;
 mod k_induction;

@@ -1,136 +1,191 @@
 //! Inner loops, forks and calls in a game. That each of them ends is owed where it stands.
 
-use super::game::{Cells, Game, on_any_heap};
-use crate::rules::Rules;
-use crate::rules::build::{arithmetic, choose, compare, either, literal, number, substitute, times, variable, zero_of};
-use crate::rules::counted::end_of;
-use crate::rules::fork::Fork;
+use super::game::{Coins, Game, View};
+use super::moves::Play;
+use crate::rules::build::{
+    arithmetic, choose, compare, end_of, given, literal, max, number, on_any_heap, substitute, times, variable, zero_of,
+};
+use crate::rules::calls::Bindings;
+use crate::rules::counted::Counted;
 use crate::rules::loops::Loop;
-use crate::rules::side_conditions::written;
-use cqsl_runtime::tree::{Arithmetic, Call, Comparison, Expr, Range, SpanId, Statement, StatementKind, Type, VarId};
+use crate::rules::sequence::{Post, Sequence};
+use cqsl_runtime::tree::{
+    Arithmetic, Call, Claim, Comparison, Expr, Fork, Program, SpanId, Statement, StatementKind, Thread, VarId, written,
+};
 use num_bigint::BigInt;
 
 fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
     Statement { kind: StatementKind::Assign { targets: vec![target], value }, span }
 }
 
-impl Rules<'_> {
-    pub(super) fn play_compound(&mut self, statement: &Statement, post: Expr, game: &Game) -> Expr {
-        let span = statement.span;
+impl Play<'_, '_> {
+    pub(super) fn compound(&mut self, statement: &Statement, post: Post) -> Expr {
+        let (span, module) = (statement.span, self.rules.module);
         match &statement.kind {
             StatementKind::While { condition, body, .. } => {
-                let invariant = Loop::of(statement).and_then(|it| it.at_each_test());
-                self.play_loop((condition, invariant), body, post, game, span)
+                let (invariant, ended) = (Loop::of(statement).and_then(|it| it.at_each_test()), self.joined(&post));
+                self.inner_loop((condition, invariant), body, ended, span)
             }
             StatementKind::For { index, range, invariant, body } => {
-                self.play_counted((*index, range, invariant.as_ref()), body, post, game, span)
+                self.counted(Counted { index: *index, range, invariant: invariant.as_ref(), body, span }, post)
             }
-            // If threads share no variable and nothing is known of cells, one order of them stands for all.
-            StatementKind::Threads(threads)
-                if game.cells == Cells::Unknown && !Fork::of(threads).has_interference() =>
-            {
-                let game = Game { unsteady: None, ..game.clone() };
-                threads.iter().rfold(post, |post, thread| self.play(&thread.body, post, &game))
-            }
-            StatementKind::Threads(threads) => {
-                let ensured = threads.iter().filter(|thread| thread.family.is_none());
-                let joined = ensured.fold(post, |post, thread| self.knowing(thread.ensures.as_ref(), post, game, span));
-                self.whatever_is_left(std::slice::from_ref(statement), joined, game, span)
-            }
-            StatementKind::Call(call) => self.play_call(statement, call, post, game),
+            StatementKind::Threads(threads) => self.fork(statement, threads, post.rest),
+            StatementKind::Call(call) => match (module.program(call.callee), self.rules.used_claim(call)) {
+                (Some(callee), None) if self.rules.is_total && !callee.recursive => {
+                    self.inlined(statement, call, callee, post)
+                }
+                (Some(callee), Some((claim, _))) if !self.game.view.is_blind() => {
+                    self.by_claim(statement, call, (callee, claim), &post)
+                }
+                _ => {
+                    let returned = self.joined(&post);
+                    self.whatever_is_left(std::slice::from_ref(statement), returned, span)
+                }
+            },
             _ => number(0, span),
         }
     }
 
     /// `then`, with any values in what the code writes.
-    fn whatever_is_left(&mut self, code: &[Statement], mut then: Expr, game: &Game, span: SpanId) -> Expr {
-        let effects = self.effects_of(code, self.item);
-        let is_watched = |write: &VarId| game.watch.as_ref().is_some_and(|watch| watch.variables.contains(write));
+    fn whatever_is_left(&mut self, code: &[Statement], mut then: Expr, span: SpanId) -> Expr {
+        let effects = self.rules.effects_of(code);
+        let is_watched = |write: &VarId| self.game.watch().is_some_and(|watch| watch.variables.contains(write));
         if effects.writes_cells || effects.writes.iter().any(is_watched) {
-            then = game.after_change(then, span);
+            then = self.after_change(then, span);
         }
-        if effects.writes_cells && !self.forms.ignores_heap(self.module, &then) {
+        if effects.writes_cells && !self.rules.forms.ignores_heap(self.rules.module, &then) {
             then = on_any_heap(&number(1, span), &then);
         }
-        self.for_any_values(&[&effects.writes[..], &game.foreign].concat(), then, span)
+        self.rules.for_any_values(&[&effects.writes[..], self.game.view.foreign()].concat(), then, span)
+    }
+
+    /// The adversary picks what the threads write, unless one order of them can stand for all.
+    ///
+    /// It can if the game is blind and no thread names what another writes. A blind game gives each read any value, so
+    /// the cells carry nothing from one thread to another, and nor do the variables. What a thread can leave in its
+    /// variables then does not depend on when the others move, so each interleaving ends in a state that the threads
+    /// can also reach one after another. No coin may be ours, though: in that order we would see choices of an earlier
+    /// thread that the adversary can put off until after our coin.
+    fn fork(&mut self, statement: &Statement, threads: &[Thread], post: Expr) -> Expr {
+        let span = statement.span;
+        if self.game.view.is_blind() && !Fork::of(threads).has_interference() {
+            let coins = self.game.watch().cloned().map_or(Coins::Theirs, Coins::Watched);
+            let game = Game { coins, ..self.game.clone() };
+            return threads
+                .iter()
+                .rfold(post, |post, thread| self.rules.playing(&game).whole(&thread.body, post.into()));
+        }
+        let ensured = threads.iter().filter(|thread| thread.family.is_none());
+        let joined = ensured.fold(post, |post, thread| self.knowing(thread.ensures.as_ref(), post, span));
+        self.whatever_is_left(std::slice::from_ref(statement), joined, span)
     }
 
     /// It leaves any values that end it. If no round of it raises the measure, neither does the whole.
-    fn play_loop(
+    fn inner_loop(
         &mut self,
         (test, invariant): (&Expr, Option<&Expr>),
         body: &[Statement],
         post: Expr,
-        game: &Game,
         at: SpanId,
     ) -> Expr {
         let one = number(1, at);
-        let ended = self.play_test(test, [&one, &post], game, at);
-        let ended = self.knowing(invariant, ended, game, at);
-        let (any, writes) = (self.whatever_is_left(body, ended.clone(), game, at), written(body));
-        let Some(measure) = game.measure.as_ref().filter(|it| it.free.iter().any(|named| writes.contains_key(named)))
+        let ended = self.test(test, [&one, &post], at);
+        let ended = self.knowing(invariant, ended, at);
+        let (any, writes) = (self.whatever_is_left(body, ended.clone(), at), written(body));
+        let Some(measure) =
+            self.game.measure.as_ref().filter(|it| it.free.iter().any(|named| writes.contains_key(named)))
         else {
             return any;
         };
-        let blind = Game::blind(game.foreign.clone(), Some(measure));
-        let round = self.measure_changes(&blind, Comparison::LessOrEqual, measure, body);
-        let round = self.play_test(test, [&round, &one], &blind, at);
-        let never_rises = self.whatever_is_left(body, round, &blind, at);
-        let (id, entry) = self.auxiliary("measure_on_entry", Type::Int, at);
+        let blind = Game::against(View::Blind { foreign: self.game.view.foreign().to_vec() }, Some(measure));
+        let mut blind = self.rules.playing(&blind);
+        let round = blind.measure_changes(Comparison::LessOrEqual, measure, body);
+        let round = blind.test(test, [&round, &one], at);
+        let never_rises = blind.whatever_is_left(body, round, at);
+        let (id, entry) = self.rules.auxiliary("measure_on_entry", measure.ty, at);
         let no_higher = choose(&compare(measure, Comparison::LessOrEqual, &entry), &ended, &one);
-        let no_higher = substitute(&self.whatever_is_left(body, no_higher, game, at), &[(id, measure.clone())], at);
-        either(&any, &times(&never_rises, &no_higher))
+        let no_higher = substitute(&self.whatever_is_left(body, no_higher, at), &[(id, measure.clone())], at);
+        max(&any, &times(&never_rises, &no_higher))
     }
 
-    fn play_counted(
-        &mut self,
-        (index, range, invariant): (VarId, &Range, Option<&Expr>),
-        body: &[Statement],
-        post: Expr,
-        game: &Game,
-        span: SpanId,
-    ) -> Expr {
-        let start_at = |value: Expr| [assignment(index, value, span)];
-        if let (Some((first, last)), None, true) = (range.literals(), invariant, self.is_total) {
+    fn counted(&mut self, it @ Counted { index, range, invariant, body, span }: Counted<'_>, post: Post) -> Expr {
+        let (start_at, after) = (|value: Expr| [assignment(index, value, span)], self.settled(post));
+        if let (Some((first, last)), None, true) = (range.literals(), invariant, self.rules.is_total) {
             let mut round: BigInt = first.clone().max(last + 1);
-            let mut pre = self.play(&start_at(literal(&round, span)), post, game);
+            let mut pre = self.whole(&start_at(literal(&round, span)), after.into());
             while round > first {
                 round -= 1;
-                pre = self.play(&[&start_at(literal(&round, span)), body].concat(), pre, game);
+                let entered = self.whole(body, pre.into());
+                pre = self.whole(&start_at(literal(&round, span)), entered.into());
             }
             return pre;
         }
-        let value = variable(self.module, index, span);
+        let value = variable(self.rules.module, index, span);
         let count = assignment(index, arithmetic(&value, Arithmetic::Add, &number(1, span)), span);
         let goes_on = compare(&value, Comparison::Less, &end_of(range));
-        let rounds = self.play_loop((&goes_on, invariant), &[body, &[count]].concat(), post, game, span);
-        self.play(&start_at(range.start.clone()), rounds, game)
+        // Nothing else writes the index or the bounds meanwhile.
+        let after = given(&[compare(&value, Comparison::Equal, &it.last())], &after);
+        let rounds = self.inner_loop((&goes_on, invariant), &[body, &[count]].concat(), after, span);
+        self.whole(&start_at(range.start.clone()), rounds.into())
     }
 
-    fn play_call(&mut self, statement: &Statement, call: &Call, post: Expr, game: &Game) -> Expr {
-        let span = statement.span;
-        let is_inlined = self.is_total && call.by.is_none();
-        let Some(callee) = self.module.program(call.callee).filter(|it| is_inlined && !it.has_claim() && !it.recursive)
-        else {
-            return self.whatever_is_left(std::slice::from_ref(statement), post, game, span);
+    fn inlined(&mut self, statement: &Statement, call: &Call, callee: &Program, post: Post) -> Expr {
+        let (span, module) = (statement.span, self.rules.module);
+        let results = callee.results.iter().map(|&result| variable(module, result, span));
+        let returned = match call.targets[..] {
+            [] => post,
+            _ => self.assigned(&call.targets.iter().copied().zip(results).collect(), &post, span).into(),
         };
-        let (post, snapshots) = self.watching(&call.targets, post, game, span);
-        let results = callee.results.iter().map(|&result| variable(self.module, result, span));
-        let returned = substitute(&post, &call.targets.iter().copied().zip(results).collect::<Vec<_>>(), span);
-        let returned = substitute(&returned, &snapshots, span);
-        // With nothing to assign, ghost code may yet have to restore the resource invariant.
-        let returned = if call.targets.is_empty() { returned } else { self.after_others(returned, game, span) };
-
-        let (values, reads) = self.without_loads(&statement.operands());
-        let mut bindings: Vec<(VarId, Expr)> = callee.parameters.iter().copied().zip(values).collect();
-        let mut inner = Game { measure: None, ..game.clone() };
-        if let Some(unsteady) = &mut inner.unsteady {
-            let given = bindings.iter().filter(|binding| !game.is_steady(std::slice::from_ref(&binding.1), &reads));
-            unsteady.extend(given.map(|binding| binding.0).chain(written(&callee.body).into_keys()));
+        let (values, reads) = self.rules.without_loads(&statement.operands());
+        let mut bindings: Bindings = callee.parameters.iter().copied().zip(values).collect();
+        let mut inner = Game { measure: None, ..self.game.clone() };
+        if let Coins::Ours { steady } = &mut inner.coins {
+            let (writes, is_steady) = (written(&callee.body), |value| self.game.is_ours(std::slice::from_ref(value)));
+            steady.extend(bindings.iter().filter(|it| is_steady(&it.1) && !writes.contains_key(&it.0)).map(|it| it.0));
         }
-        let body = self.play(&callee.body, returned, &inner);
-        bindings.extend(callee.locals.iter().map(|&local| (local, zero_of(self.module, local, span))));
-        let called = self.after_reads(reads, substitute(&body, &bindings, span), game, span);
-        self.after_others(called, game, span)
+        let body = self.rules.playing(&inner).whole(&callee.body, returned);
+        bindings.extend(callee.locals.iter().map(|&local| (local, zero_of(module, local, span))));
+        let called = self.after_reads(reads, substitute(&body, &bindings, span), span);
+        self.after_others(called, span)
+    }
+
+    /// A live run leaves the callee only where its `ensures` is above 0, for some values of the logical variables.
+    fn by_claim(
+        &mut self,
+        statement: &Statement,
+        call: &Call,
+        (callee, claim): (&Program, &Claim),
+        post: &Post,
+    ) -> Expr {
+        let (span, module) = (statement.span, self.rules.module);
+        let (values, reads) = self.rules.without_loads(&statement.operands());
+        let mut given: Bindings = callee.parameters.iter().copied().zip(values).collect();
+        given.extend(call.by.iter().flat_map(|by| &by.bindings).cloned());
+        // Copies keep the values of the call, and stand apart from the caller's variables in a recursion.
+        let (mut bindings, mut copies, mut unknown) = (Bindings::new(), Bindings::new(), Vec::new());
+        for &input in callee.parameters.iter().chain(&claim.logical) {
+            let value = given.iter().find(|it| it.0 == input).map(|it| it.1.clone());
+            let ty = value.as_ref().map_or(variable(module, input, span).ty, |value| value.ty);
+            let (copy, name) = self.rules.auxiliary(&module.variable(input).name, ty, span);
+            bindings.push((input, name));
+            value.map_or_else(|| unknown.push(copy), |value| copies.push((copy, value)));
+        }
+        let ensures = claim.ensures.clone().unwrap_or_else(|| number(1, span));
+        let (finals, results) = self.rules.final_state(call, &ensures, &mut bindings, span);
+        let returned = self.assigned(&results, post, span);
+        let ended = self.knowing(Some(&substitute(&ensures, &bindings, span)), returned, span);
+        let ended = self.rules.for_any_values(&[finals, unknown].concat(), ended, span);
+        // The targets keep their values until the results are assigned.
+        let run = StatementKind::Call(Call { targets: Vec::new(), ..call.clone() });
+        let run = self.whatever_is_left(&[Statement { kind: run, span }], ended, span);
+        let called = self.after_reads(reads, substitute(&run, &copies, span), span);
+        self.after_others(called, span)
+    }
+
+    /// `targets := values`, all at once, as a step.
+    fn assigned(&mut self, bindings: &Bindings, post: &Post, span: SpanId) -> Expr {
+        let (targets, post) = (bindings.iter().map(|binding| binding.0).collect::<Vec<_>>(), self.joined(post));
+        let (post, snapshots) = self.watching(&targets, post, span);
+        self.after_others(substitute(&substitute(&post, bindings, span), &snapshots, span), span)
     }
 }

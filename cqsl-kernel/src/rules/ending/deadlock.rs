@@ -4,110 +4,99 @@
 //! carried outwards to the outermost `||`, so the obligation is as large as the threads together. Threads that idle need
 //! not be at their tests at once. So each annotation is assumed of some part of the heap, and none is joined by `**`.
 
-use super::game::{Cells, Game, on_any_heap};
+use super::game::{Game, View};
 use crate::rules::build::{
-    choose, contains, either, havoc, number, product, somewhere, step, substitute, times, unless_zero, variable,
+    choose, contains, havoc, max, number, on_any_heap, positive, product, somewhere, step, substitute, times,
+    unless_zero, variable,
 };
-use crate::rules::fork::{Fork, private_within};
 use crate::rules::sharing::{Company, Shared};
-use crate::rules::{Duty, Landmark, Rules};
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Expr, SpanId, Statement, StatementKind, Step, VarId};
+use crate::rules::statements::Backwards;
+use crate::rules::{Duty, Landmark, Rules, errors};
+use cqsl_runtime::tree::{Expr, Fork, SpanId, Statement, StatementKind, Step, VarId, private_within};
 
-impl Rules<'_> {
-    /// Notes a place of the present thread.
-    pub(super) fn may_be_stuck(&mut self, moves: Expr, landmark: Landmark) {
-        if !self.repeats {
-            let place = self.debts.landmarks.mark(moves, landmark);
-            self.debts.landmarks.note_route(&place, &number(1, place.span));
-            self.places.push(place);
-        }
+/// For each place at which some code may wait: 0 if it can be stuck there, and else 1.
+#[derive(Default)]
+#[must_use = "a place that is dropped is a deadlock that is missed"]
+pub(in crate::rules) struct Waits(Vec<Expr>);
+
+impl Waits {
+    pub fn add(&mut self, others: Waits) {
+        self.0.extend(others.0);
     }
 
-    /// Does the work, and then restates the places that it has noted.
-    pub(in crate::rules) fn restating_places<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> T,
-        restate: impl Fn(&mut Self, Expr) -> Expr,
-    ) -> T {
-        let known = self.places.len();
-        let result = work(self);
-        for place in self.places.split_off(known) {
-            let place = restate(self, place);
-            self.places.push(place);
-        }
-        result
+    /// The same places, as the code around them sees them.
+    pub fn restated(self, restate: impl FnMut(Expr) -> Expr) -> Waits {
+        Waits(self.0.into_iter().map(restate).collect())
     }
+}
 
-    /// A callee that claims nothing has no annotation. It changes no variable of the caller while it waits, so an
-    /// assertion just before the call is still above 0 on some heap.
-    pub(in crate::rules) fn asserted_before_call(&self, before: &[Statement], place: Expr) -> Expr {
-        match before.last().map(|statement| &statement.kind) {
-            Some(StatementKind::Assert(known)) => {
-                let is_impossible =
-                    on_any_heap(&step(Step::Positive(known.clone()), known.span), &number(0, known.span));
-                either(&is_impossible, &place)
-            }
-            _ => place,
-        }
-    }
+/// A callee that claims nothing has no annotation. It changes no variable of the caller while it waits, so an assertion
+/// just before the call is still above 0 on some heap.
+pub(in crate::rules) fn after_assertion(previous: Option<&Statement>, place: Expr) -> Expr {
+    let Some(Statement { kind: StatementKind::Assert(known), .. }) = previous else { return place };
+    max(&on_any_heap(&positive(known.clone(), known.span), &number(0, known.span)), &place)
+}
 
+impl Backwards<'_> {
     /// The value of an `await` whose condition is false.
-    pub(in crate::rules) fn blocked(
-        &mut self,
-        test: &Expr,
-        invariant: Option<&Expr>,
-        shared: &Shared,
-        span: SpanId,
-    ) -> Expr {
-        let (zero, one) = (number(0, span), number(1, span));
-        match shared.company {
-            _ if !self.is_total => {}
-            Company::None => return self.debts.landmarks.mark(zero, Landmark::Alone),
-            Company::Unknown => self.reject(
-                Diagnostic::invalid(span, "a total program with a `resource` may not wait")
-                    .note("nothing is known of the threads that share the resource, so none of them need ever end the wait")
-                    .help("leave the claim off this program, so that its body stands at each call"),
-            ),
+    pub(in crate::rules) fn blocked(&mut self, test: &Expr, invariant: Option<&Expr>, span: SpanId) -> Expr {
+        let (rules, zero, one) = (&mut self.rules, number(0, span), number(1, span));
+        match self.shared.company {
+            _ if !rules.is_total => {}
+            Company::None => return rules.marked(zero, Landmark::Alone),
+            Company::Unknown => rules.reject(errors::waits_under_resource(span)),
             Company::Threads => {
-                let game = Game { cells: Cells::Kept, ..Game::blind(Vec::new(), None) };
-                let passes = self.play_test(test, [&one, &zero], &game, span);
-                self.may_be_stuck(invariant.map_or(passes.clone(), |it| unless_zero(it, &passes)), Landmark::Waits(span));
+                let passes = rules.playing(&Game::against(View::Alone, None)).test(test, [&one, &zero], span);
+                let moves = invariant.map_or(passes.clone(), |it| unless_zero(it, &passes));
+                self.waits.add(rules.may_be_stuck(moves, Landmark::Waits(span)));
             }
         }
         one
     }
+}
 
-    /// Takes the places of each thread. The outermost `||` owes that it is not stuck, and any other is a place itself.
+impl Rules<'_> {
+    pub(super) fn may_be_stuck(&mut self, moves: Expr, landmark: Landmark) -> Waits {
+        self.debts.landmarks.note_route(&moves, &self.scope.route);
+        Waits(vec![self.marked(moves, landmark)])
+    }
+
+    /// For code with no thread beside it that could end a wait.
+    pub(in crate::rules) fn never_waits(&mut self, waits: Waits) {
+        waits.0.iter().for_each(|place| self.entails(Duty::NoDeadlock, place.span, &number(1, place.span), place));
+    }
+
+    /// Takes the places of each thread, and what it shares. The outermost `||` owes that it is not stuck, and any other
+    /// is a place itself.
     pub(in crate::rules) fn no_deadlock(
         &mut self,
         fork: &Fork<'_>,
-        places: Vec<Vec<Expr>>,
+        threads: Vec<(Waits, Shared)>,
         shared: &Shared,
         span: SpanId,
-    ) {
-        if places.iter().all(Vec::is_empty) {
-            return;
+    ) -> Waits {
+        if self.scope.is_repeated || threads.iter().all(|thread| thread.0.0.is_empty()) {
+            return Waits::default();
         }
         let (mut some_runs, mut none_stuck) = (number(0, span), Vec::new());
-        for (position, places) in places.iter().enumerate() {
-            let [runs, is_not_stuck] = self.progress_of(fork, position, places, shared);
-            some_runs = either(&some_runs, &runs);
+        for (position, (places, inner)) in threads.iter().enumerate() {
+            let [runs, is_not_stuck] = self.progress_of(fork, position, &places.0, inner);
+            some_runs = max(&some_runs, &runs);
             none_stuck.push(is_not_stuck);
         }
-        let moves = either(&some_runs, &product(&none_stuck, span));
+        let moves = max(&some_runs, &product(&none_stuck, span));
         let forked = Landmark::Forked(fork.threads.iter().map(|thread| thread.span).zip(none_stuck).collect());
         if shared.company == Company::Threads {
             return self.may_be_stuck(moves, forked);
         }
-        let moves = self.debts.landmarks.mark(moves, forked);
-        let live = step(Step::Positive(somewhere(&shared.invariant)), span);
-        self.entails(Duty::NoDeadlock, span, &live, &moves);
+        let moves = self.marked(moves, forked);
+        self.entails(Duty::NoDeadlock, span, &positive(somewhere(&shared.invariant), span), &moves);
+        Waits::default()
     }
 
     /// Whether the thread, or some member of the family, has neither finished nor is stuck; and whether none is stuck.
-    fn progress_of(&mut self, fork: &Fork<'_>, position: usize, places: &[Expr], shared: &Shared) -> [Expr; 2] {
-        let (thread, foreign) = (&fork.threads[position], shared.in_thread(fork, position).foreign);
+    fn progress_of(&mut self, fork: &Fork<'_>, position: usize, places: &[Expr], inner: &Shared) -> [Expr; 2] {
+        let (thread, foreign) = (&fork.threads[position], &inner.foreign);
         let (span, vanishes) = (thread.span, |operand: Expr| step(Step::Vanishes(operand), thread.span));
         // In the thread's annotations, these have the values that they had at the fork.
         let is_stale = |it: &VarId| fork.write_beside(position, *it).is_some() && !foreign.contains_key(it);

@@ -3,17 +3,17 @@
 //! An iteration *advances* if it lowers the measure from a value that is not negative, or if the next test fails whatever
 //! other threads do. It is *idle* if it keeps the measure, and no step of it changes a cell or a shared variable.
 
-use super::game::{Cells, Game, Watch};
+use super::Waits;
+use super::game::{Cells, Coins, Game, View, Watch, steady_in};
 use crate::rules::build::{
-    and, compare, either, iverson, not, not_negative, number, separate, somewhere, step, substitute, times, truth,
+    and, compare, iverson, max, not, not_negative, number, positive, separate, somewhere, substitute, times, truth,
     unless_zero,
 };
 use crate::rules::loops::Loop;
+use crate::rules::sequence::Sequence;
 use crate::rules::sharing::{Company, Shared};
-use crate::rules::side_conditions::{first_mention, named, written};
 use crate::rules::{Duty, Goal, Landmark, Obligation, Rules};
-use cqsl_messages::Diagnostic;
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Step, Type};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId, named};
 
 /// What one iteration is to achieve.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,96 +25,79 @@ enum Aim {
     AdvanceOrIdle,
 }
 
+const WAITS: &[Aim] = &[Aim::AdvanceOrIdle];
+
 impl Rules<'_> {
     /// Each candidate is enough, so the guess among them needs no trust. The cheap ones use no annotation.
-    pub(in crate::rules) fn ends_almost_surely(&mut self, it: Loop<'_>, shared: &Shared) {
+    pub(in crate::rules) fn ends_almost_surely(&mut self, it: Loop<'_>, shared: &Shared) -> Waits {
         self.check_measure(it, shared);
-        let writes = written(it.body);
-        let by_itself = match it.measure.is_some_and(|it| it.free.iter().any(|named| writes.contains_key(named))) {
-            _ if it.ceiling.is_some() => &[Aim::Advance, Aim::StayBelowCeiling][..],
-            true => &[Aim::Advance, Aim::NeverRaise],
-            false => &[Aim::Advance],
+        let by_itself: &[Aim] = match it.measure {
+            _ if it.ceiling.is_some() => &[Aim::Advance, Aim::StayBelowCeiling],
+            Some(measure) if !self.writes_to(measure, "", it.body).is_empty() => &[Aim::Advance, Aim::NeverRaise],
+            _ => &[Aim::Advance],
         };
-        let (blind, full) =
-            (Game::blind(shared.foreign.keys().copied().collect(), it.measure), self.full_game(it, shared));
-        let mut candidates = vec![(by_itself, &blind), (by_itself, &full)];
-        if self.may_wait(it, shared) {
-            candidates =
-                vec![candidates[0], (&[Aim::AdvanceOrIdle], &blind), candidates[1], (&[Aim::AdvanceOrIdle], &full)];
-        }
+        let foreign: Vec<_> = shared.foreign.keys().copied().collect();
+        let (blind, full) = (View::Blind { foreign: foreign.clone() }, self.full_view(foreign, shared));
+        let kinds = if self.may_wait(it, shared) { vec![by_itself, WAITS] } else { vec![by_itself] };
+        let mut candidates: Vec<_> =
+            [&blind, &full].into_iter().flat_map(|view| kinds.iter().map(move |&aims| (aims, view))).collect();
         // If none is easy, the likeliest one gets the whole effort, and the blame.
-        let likeliest = if it.ceiling.is_some() { (by_itself, &full) } else { candidates[candidates.len() - 1] };
-        let is_easy = |rules: &mut Self, aims: &[Aim], game: &Game| {
+        let likeliest = if it.ceiling.is_some() { None } else { candidates.pop() }.unwrap_or((by_itself, &full));
+        let is_easy = |&(aims, view): &(&[Aim], &View)| {
             aims.iter().all(|&aim| {
-                let obligation = rules.of_iteration(aim, it, game, shared);
-                (rules.guess)(&rules.debts.module, &obligation)
+                let obligation = self.of_iteration(aim, it, view, shared);
+                self.guess.expects(&self.debts.module, &obligation)
             })
         };
-        let last = candidates.len() - usize::from(it.ceiling.is_none());
-        let (aims, game) =
-            candidates[..last].iter().copied().find(|&(aims, game)| is_easy(self, aims, game)).unwrap_or(likeliest);
+        let (aims, view) = candidates.into_iter().find(is_easy).unwrap_or(likeliest);
         for &aim in aims {
-            let obligation = self.of_iteration(aim, it, game, shared);
+            let obligation = self.of_iteration(aim, it, view, shared);
             self.debts.obligations.push(obligation);
         }
-        if aims == [Aim::AdvanceOrIdle] {
-            let wins = self.iteration(Aim::Advance, it, &full.alone(), shared);
-            let moves = it.at_each_test().map_or(wins.clone(), |invariant| unless_zero(invariant, &wins));
-            self.may_be_stuck(moves, Landmark::Waits(it.span));
+        if aims != WAITS {
+            return Waits::default();
         }
+        let wins = self.iteration(Aim::Advance, it, &View::Alone, shared);
+        let moves = it.at_each_test().map_or(wins.clone(), |invariant| unless_zero(invariant, &wins));
+        self.may_be_stuck(moves, Landmark::Waits(it.span))
     }
 
     fn check_measure(&mut self, it: Loop<'_>, shared: &Shared) {
-        for (part, role) in it
-            .measure
-            .map(|it| (it, "the measure"))
-            .into_iter()
-            .chain(it.ceiling.map(|it| (it, "the bound after `up_to`")))
-        {
-            self.names_nothing_foreign(part, role, shared);
-            self.defined(part);
+        const CEILING: &str = "the bound after `up_to`";
+        for (part, role) in [(it.measure, "the measure"), (it.ceiling, CEILING)] {
+            part.inspect(|part| self.names_nothing_foreign(part, role, shared)).inspect(|part| self.defined(part));
         }
-        let Some(ceiling) = it.ceiling else { return };
-        for (variable, write) in written(it.body).into_iter().filter(|write| ceiling.free.contains(&write.0)) {
-            let name = &self.module.variable(variable).name;
-            let message = format!("the bound after `up_to` names `{name}`, which the loop writes");
-            self.reject(
-                Diagnostic::invalid(first_mention(ceiling, variable), message)
-                    .related(write, format!("`{name}` is written here"))
-                    .note("under a ceiling that rises, the measure could drift off for ever")
-                    .help("name only constants, and variables that stay as they are while the loop runs"),
-            );
-        }
+        let writes = it.ceiling.map(|ceiling| self.writes_to(ceiling, CEILING, it.body));
+        writes.into_iter().flatten().for_each(|naming| self.reject(naming.rising_ceiling()));
     }
 
-    fn full_game(&mut self, it: Loop<'_>, shared: &Shared) -> Game {
+    fn full_view(&mut self, foreign: Vec<VarId>, shared: &Shared) -> View {
         let has_cells =
             !matches!(shared.invariant.kind, ExprKind::Emp) && !self.forms.ignores_heap(self.module, &shared.invariant);
-        // Without cells in the resource invariant, a live thread touches only cells that no other does.
         let cells = if has_cells && shared.company != Company::None { Cells::Changing } else { Cells::Kept };
-        let blind = Game::blind(shared.foreign.keys().copied().collect(), it.measure);
-        Game { invariant: Some(shared.invariant.clone()), cells, ..blind }
+        View::Among { foreign, invariant: shared.invariant.clone(), cells }
     }
 
     /// A loop that sees nothing of other threads waits in vain.
     fn may_wait(&mut self, it: Loop<'_>, shared: &Shared) -> bool {
         let names_foreign = named(it.body).iter().chain(&it.test.free).any(|named| shared.foreign.contains_key(named));
-        let reads_cells =
-            !self.without_loads(&[it.test]).1.is_empty() || self.effects_of(it.body, self.item).uses_cells;
-        shared.company == Company::Threads && (names_foreign || reads_cells)
+        shared.company == Company::Threads && (names_foreign || it.test.loads() || self.effects_of(it.body).uses_cells)
     }
 
     /// That the aim is met from each live state at the loop's test.
-    fn of_iteration(&mut self, aim: Aim, it: Loop<'_>, game: &Game, shared: &Shared) -> Obligation {
-        let (one, first) = (number(1, it.span), self.iteration(aim, it, game, shared));
+    fn of_iteration(&mut self, aim: Aim, it: Loop<'_>, view: &View, shared: &Shared) -> Obligation {
+        let (one, first) = (number(1, it.span), self.iteration(aim, it, view, shared));
         let (mut live, mut met) = (one.clone(), first.clone());
-        if game.cells != Cells::Unknown {
-            live = step(Step::Positive(somewhere(&separate(it.invariant, &shared.invariant))), it.invariant.span);
+        if !view.is_blind() {
+            live = positive(somewhere(&separate(it.invariant, &shared.invariant)), it.invariant.span);
             // Under k-induction a live run comes from a state with the invariant, fewer than k iterations ago.
+            let game = Game::against(view.clone(), it.measure);
             for _ in 1..it.within {
-                let later = self.after_others(met, game, it.span);
-                let later = self.play(it.body, later, game);
-                met = times(&first, &self.play_test(it.test, [&later, &one], game, it.span));
+                let mut play = self.playing(&game);
+                let later = play.after_others(met, it.span);
+                let later = play.block(it.body, later.into());
+                let later = play.joined(&later);
+                met = times(&first, &play.test(it.test, [&later, &one], it.span));
             }
         }
         let (duty, span) = match aim {
@@ -123,23 +106,17 @@ impl Rules<'_> {
             Aim::StayBelowCeiling => (Duty::BelowCeiling, it.ceiling.map_or(it.span, |ceiling| ceiling.span)),
             Aim::AdvanceOrIdle => (Duty::AdvancesOrIdles, it.span),
         };
-        Obligation {
-            item: self.item,
-            duty,
-            span,
-            assumptions: self.assumptions.clone(),
-            goal: Goal::Entails(live, met),
-        }
+        self.obligation(duty, span, Goal::Entails(live, met))
     }
 
     /// 1 where the test fails, or the iteration meets the aim.
-    fn iteration(&mut self, aim: Aim, it: Loop<'_>, game: &Game, shared: &Shared) -> Expr {
-        let (span, mut game) = (it.span, game.clone());
+    fn iteration(&mut self, aim: Aim, it: Loop<'_>, view: &View, shared: &Shared) -> Expr {
+        let (span, mut game) = (it.span, Game::against(view.clone(), it.measure));
         let (zero, one) = (number(0, span), number(1, span));
         let measure = it.measure.unwrap_or(&zero);
         if let (Aim::StayBelowCeiling, Some(ceiling)) = (aim, it.ceiling) {
             let is_below = iverson(&compare(measure, Comparison::LessOrEqual, ceiling));
-            return self.play_test(it.test, [&is_below, &one], &game, span);
+            return self.playing(&game).test(it.test, [&is_below, &one], span);
         }
         let (kept, before) = self.auxiliary("measure_before", Type::Int, span);
         let (changed, has_changed) = self.auxiliary("changed", Type::Bool, span);
@@ -147,21 +124,24 @@ impl Rules<'_> {
         let falls = iverson(&and(&not_negative(&before), &now(Comparison::Less)));
         let reached = match aim {
             Aim::Advance => {
-                game.unsteady = Some(written(it.body).into_keys().chain(shared.foreign.keys().copied()).collect());
+                game.coins =
+                    Coins::Ours { steady: steady_in(it.body, &shared.foreign.keys().copied().collect::<Vec<_>>()) };
                 falls
             }
             Aim::AdvanceOrIdle => {
                 let variables = shared.named_beside.iter().chain(&shared.invariant.free).copied().collect();
-                game.watch = Some(Watch { changed, variables });
-                either(&falls, &iverson(&and(&not(&has_changed), &now(Comparison::Equal))))
+                game.coins = Coins::Watched(Watch { changed, variables, is_in_step: false });
+                max(&falls, &iverson(&and(&not(&has_changed), &now(Comparison::Equal))))
             }
             _ => iverson(&now(Comparison::LessOrEqual)),
         };
-        let ends = self.play_test(it.test, [&zero, &one], &game, span);
-        let ends = self.knowing(it.at_each_test(), ends, &game, span);
-        let goal = self.debts.landmarks.mark(either(&reached, &ends), Landmark::IterationEnd { before: kept, changed });
-        let body = self.play(it.body, goal, &game);
-        let tested = self.play_test(it.test, [&body, &one], &game, span);
+        let mut play = self.playing(&game);
+        let ends = play.test(it.test, [&zero, &one], span);
+        let ends = play.knowing(it.at_each_test(), ends, span);
+        let goal = play.rules.marked(max(&reached, &ends), Landmark::IterationEnd { before: kept, changed });
+        let body = play.block(it.body, goal.into());
+        let body = play.joined(&body);
+        let tested = play.test(it.test, [&body, &one], span);
         substitute(&tested, &[(kept, measure.clone()), (changed, truth(false, span))], span)
     }
 }

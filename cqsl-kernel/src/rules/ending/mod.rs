@@ -14,3 +14,6 @@ mod deadlock;
 mod game;
 mod kinds;
 mod measures;
+mod moves;
+
+pub(super) use deadlock::{Waits, after_assertion};

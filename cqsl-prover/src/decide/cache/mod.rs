@@ -128,11 +128,11 @@ impl Cache {
         }
     }
 
-    /// For the trail of an obligation that was proved.
-    pub(super) fn leave_hints(&self, trail: Trail) {
-        for (key, hint) in trail.detours {
-            if self.folder.as_ref().is_some_and(|folder| folder.read(&key).is_none_or(|entry| entry != [hint])) {
-                self.store(&key, hint, &[]);
+    /// For the trail of an obligation that was proved, or of a guess.
+    pub(super) fn leave_hints(&self, trail: &Trail) {
+        for &(ref key, hint) in &trail.detours {
+            if self.folder.as_ref().is_some_and(|folder| folder.read(key).is_none_or(|entry| entry != [hint])) {
+                self.store(key, hint, &[]);
             }
         }
     }

@@ -19,7 +19,7 @@ use cqsl_solver::{Builtin, Outcome, Query, Solver};
 fn claim(source: &str) -> (Module, Obligation) {
     let parsed = parse_text(source);
     assert!(parsed.diagnostics.is_empty(), "{source}\n{:#?}", parsed.diagnostics);
-    let debts = rules::apply(&parsed.module, &|_, _| false);
+    let debts = rules::apply(&parsed.module, &|_: &Module, _: &Obligation| false);
     // What a family's sums add up to shows at its join.
     let wanted: &[Duty] = if source.contains("sum i") { &[Duty::Join] } else { &[Duty::Lemma, Duty::Program] };
     let found = debts.obligations.into_iter().rfind(|owed| wanted.contains(&owed.duty));

@@ -13,7 +13,7 @@ mod weights;
 use crate::explain::clause::Loss;
 use crate::explain::is_about_code;
 use crate::explain::probe::{Probe, brief};
-use cqsl_kernel::rules::{Duty, Landmark, Landmarks, Obligation, Passage};
+use cqsl_kernel::rules::{Duty, Landmark, Landmarks, Obligation, Route};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId, Type, VarId};
 use cqsl_runtime::{Heap, Stack};
 use num_bigint::BigInt;
@@ -36,7 +36,7 @@ pub struct Descent<'a> {
     /// What the node at hand falls short of.
     claimed: BigRational,
     /// The inlined calls and unrolled rounds around the statement at hand.
-    route: &'a [Passage],
+    route: Route,
     freed: Vec<(BigInt, SpanId)>,
     last_heap_step: Option<SpanId>,
     /// The shared cells, as the last step left them.
@@ -71,7 +71,7 @@ impl<'a> Descent<'a> {
             stack,
             heap,
             claimed,
-            route: &[],
+            route: Route::default(),
             freed: Vec::new(),
             last_heap_step: None,
             set_aside: None,
@@ -89,7 +89,7 @@ impl<'a> Descent<'a> {
     pub fn down(&mut self, right: &Expr) -> Option<Loss> {
         let mut node = right.clone();
         for _ in 0..MOST_NODES {
-            self.route = self.landmarks.route_to(&node).unwrap_or(self.route);
+            self.route = self.landmarks.route_to(&node).unwrap_or(&self.route).clone();
             match self.visit(&node)? {
                 Continue(next) => node = next,
                 Break(loss) => {
@@ -181,7 +181,7 @@ impl<'a> Descent<'a> {
             _ if self.obligation.duty == Duty::TheoremRequires => "the bound that the proof gives",
             _ => "the right side",
         };
-        self.route = &[];
+        self.route = Route::default();
         probe.clause(role, node, &self.stack, &self.heap).map(Break)
     }
 

@@ -25,11 +25,12 @@ impl<'a> Descent<'a> {
     /// In parentheses, or nothing outside inlined calls and unrolled loops.
     pub(super) fn route(&self) -> String {
         let module = self.probe.module;
-        let passages = self.route.iter().rev().take(MOST_PASSAGES).map(|passage| match passage {
+        let passages = self.route.passages().take(MOST_PASSAGES).map(|passage| match passage {
             Passage::Call(at) => format!("through {} on line {}", self.statement(*at), module.line(*at)),
             Passage::Round(index, value) => format!("in the round with {} = {value}", module.variable(*index).name),
         });
-        let passages: Vec<_> = passages.chain((self.route.len() > MOST_PASSAGES).then(|| "…".to_owned())).collect();
+        let passages: Vec<_> =
+            passages.chain(self.route.passages().nth(MOST_PASSAGES).map(|_| "…".to_owned())).collect();
         if passages.is_empty() { String::new() } else { format!(" ({})", passages.join(", ")) }
     }
 

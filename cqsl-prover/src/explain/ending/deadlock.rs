@@ -100,12 +100,12 @@ fn waits(mut trail: Trail<'_>, place: &Expr, at: SpanId, name: &str) -> Option<(
     }
     let with = if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) };
 
-    let route = trail.landmarks.route_to(place).unwrap_or_default();
-    let rounds = route.iter().filter_map(|passage| match passage {
+    let route = trail.landmarks.route_to(place).cloned().unwrap_or_default();
+    let rounds = route.passages().collect::<Vec<_>>().into_iter().rev().filter_map(|passage| match passage {
         Passage::Round(index, value) => Some(format!(" in the round with {} = {value}", module.variable(*index).name)),
         Passage::Call(_) => None,
     });
-    let call = route.iter().find_map(|passage| if let Passage::Call(at) = passage { Some(*at) } else { None });
+    let call = route.outermost_call();
     let place = match call {
         Some(call) => format!("in {}, at {} on {}", head(module, call), head(module, at), module.place(at)),
         None => format!("at {}", head(module, at)),

@@ -1,0 +1,63 @@
+//! Statements in a row, and the step to which ghost code belongs.
+//!
+//! Ghost code is no part of a run, so it may take place at any time. But the proof of a claim and the games that show
+//! that it ends must speak of the same states, so both go through here.
+
+use cqsl_runtime::tree::{Expr, Statement, StatementKind};
+
+/// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
+#[derive(Clone)]
+pub(super) struct Post {
+    pub ghost: Vec<Statement>,
+    pub rest: Expr,
+}
+
+impl From<Expr> for Post {
+    fn from(rest: Expr) -> Post {
+        Post { ghost: Vec::new(), rest }
+    }
+}
+
+/// A way to work backwards through code.
+pub(super) trait Sequence {
+    /// The value before a statement that takes a step or owes something. It lets `post.ghost` join its last step.
+    fn statement(&mut self, statement: &Statement, previous: Option<&Statement>, post: Post) -> Expr;
+
+    /// The value before a step that consists of the ghost code alone.
+    fn ghost_step(&mut self, post: &Post) -> Expr;
+
+    /// Is told the values around each statement.
+    fn passed(&mut self, _statement: &Statement, _pre: &Expr, _post: Expr) {}
+
+    /// Ghost code at its start is left to the step before it.
+    fn block(&mut self, block: &[Statement], post: Post) -> Post {
+        use StatementKind::*;
+        block.iter().enumerate().rfold(post, |post, (position, statement)| {
+            let (previous, rest) = (block[..position].last(), post.rest.clone());
+            let pre = match &statement.kind {
+                Ghost(code) => return Post { ghost: [&code[..], &post.ghost].concat(), ..post },
+                Skip => post,
+                Block(body) => self.block(body, post),
+                // These end with no step that could be joined.
+                Assert(_) | Use(_) | Share { .. } | Frame { .. } | Threads(_) => {
+                    let post = self.settled(post);
+                    self.statement(statement, previous, post.into()).into()
+                }
+                _ => self.statement(statement, previous, post).into(),
+            };
+            self.passed(statement, &pre.rest, rest);
+            pre
+        })
+    }
+
+    /// Ghost code that has no real step before it is a step of its own.
+    fn settled(&mut self, post: Post) -> Expr {
+        if post.ghost.is_empty() { post.rest } else { self.ghost_step(&post) }
+    }
+
+    /// A block with no step before it to which ghost code could belong.
+    fn whole(&mut self, block: &[Statement], post: Post) -> Expr {
+        let pre = self.block(block, post);
+        self.settled(pre)
+    }
+}

@@ -1,0 +1,47 @@
+//! The choices that the rules leave open.
+
+use super::cache::Trail;
+use super::solver::CachedSolver;
+use super::{Cache, Options, attempts, budget};
+use cqsl_kernel::rules::{Obligation, Strategy};
+use cqsl_runtime::tree::{Module, SpanId};
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// Expects what the built-in solver proves at a first try. With a cache, that search also serves the obligation itself.
+#[derive(Default)]
+pub struct Guesses {
+    options: Options,
+    follows_hints: bool,
+    followed_hint: Cell<bool>,
+    /// The forks to frame.
+    pub framed: BTreeSet<SpanId>,
+}
+
+impl Guesses {
+    pub fn with_cache(cache: Option<Arc<Cache>>) -> Guesses {
+        Guesses { options: Options { cache, ..Options::default() }, follows_hints: true, ..Guesses::default() }
+    }
+
+    /// Stops following the cache's hints, and tells whether a guess rested on one. Nothing checks a hint.
+    pub fn distrust_hints(&mut self) -> bool {
+        self.follows_hints = false;
+        self.followed_hint.take()
+    }
+}
+
+impl Strategy for Guesses {
+    fn expects(&self, module: &Module, obligation: &Obligation) -> bool {
+        let trail = if self.follows_hints { Trail::following_hints() } else { Trail::default() };
+        let solver = CachedSolver::new(budget(module, obligation), &self.options, trail);
+        let (holds, trail) = (attempts::try_briefly(module, obligation, &solver), solver.finish().0);
+        self.followed_hint.set(self.followed_hint.get() || !holds && trail.followed_hint());
+        self.options.cache.iter().for_each(|cache| cache.leave_hints(&trail));
+        holds
+    }
+
+    fn frames(&self, fork: SpanId) -> bool {
+        self.framed.contains(&fork)
+    }
+}
