@@ -8,7 +8,6 @@ use cqsl_runtime::tree::{Expr, Type};
 
 /// A way to lower the right side, named for what it drops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(clippy::enum_variant_names, reason = "they are used without the name of the type")]
 pub enum Shortcut {
     /// Looks for a cell or a list only where its address points, and gains nothing from a `-*` with no heap to add.
     DropAliasing,
