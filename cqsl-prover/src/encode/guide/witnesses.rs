@@ -1,7 +1,7 @@
 //! Values to try for a `sup` on the right and an `inf` on the left.
 
 use cqsl_kernel::encode::{Binding, Builder, Extent, Kernel, Meaning, Part, Picked, Side, Trial, conjuncts};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Step, Type, Walk};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Step, Type, VarId, Walk};
 use cqsl_solver::{Node, Relation, Term};
 
 const MOST_GUESSES: usize = 12;
@@ -100,14 +100,31 @@ pub fn guesses(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
     distinct
 }
 
-/// The values of the integer variables, if the unknown stands where no comparison shows what it should be: under a
-/// binder, or as an argument. Those that the body does not name come first, as the unknown may have taken their place.
+/// Whether the variable may stand where no comparison shows what it should be: under a binder, or in a recursive `fn`.
+fn is_hidden(module: &Module, variable: VarId, body: &Expr) -> bool {
+    let is_binder = |part: &Expr| matches!(part.kind, ExprKind::Star(..) | ExprKind::All(..) | ExprKind::Sum(..));
+    let is_opaque = |part: &&Expr| is_binder(part) || matches!(part.kind, ExprKind::Call(..));
+    let mut walk = Walk::new(Walk::new([body]).filter(is_opaque).filter(|part| part.free.contains(&variable)));
+    while let Some(part) = walk.next() {
+        match part.kind {
+            ExprKind::Call(callee, _) => match (module.function(callee), module.predicate(callee)) {
+                (Some(function), _) if function.recursive => return true,
+                (Some(function), _) => walk.add(&function.body),
+                // The arguments of a recursive one are matched with those that the heap has.
+                (_, Some(predicate)) if !predicate.recursive => walk.add(&predicate.body),
+                _ => {}
+            },
+            _ if is_binder(part) => return true,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// The values of the integer variables, for an unknown that is hidden. Those that the body does not name come first, as
+/// the unknown may have taken their place.
 fn in_scope(kernel: &mut Kernel<'_, '_>, trial: &Trial) -> Vec<Term> {
-    let hides = |part: &Expr| {
-        matches!(part.kind, ExprKind::Star(..) | ExprKind::All(..) | ExprKind::Sum(..) | ExprKind::Call(..))
-            && part.free.contains(&trial.variable)
-    };
-    if kernel.has_continuation(&trial.body) || !Walk::new([&trial.body]).any(hides) {
+    if kernel.has_continuation(&trial.body) || !is_hidden(kernel.module(), trial.variable, &trial.body) {
         return Vec::new();
     }
     let mut bindings = trial.env.bindings().to_vec();
