@@ -85,7 +85,8 @@ fn a_smaller_call_keeps_its_promise_while_the_measure_is_proved() {
 fn a_promise_and_a_measure_never_rest_on_each_other() {
     for case in [
         "ensures false decreases max(n, 0) { if n < 0 { f(n) } else { f(f(n)) } }",
-        // Every call falls if the promise holds below it. The base case fails, unless the definition at 1 may be used.
+        // Every call falls if the promise holds below it. The base case fails, unless `f(1) == f(1) + 1` may be used.
+        "ensures result == 1 decreases n { if n <= 0 { 0 } else if f(n - 1) == 1 { 1 } else { f(1) + 1 } }",
         "ensures false decreases n { if n <= 0 { 0 } else if f(n - 1) == 0 { f(n) + 1 } else { f(n) + 2 } }",
         "ensures result == 1 && f(n + 1) >= f(n) decreases n
             { if n <= 0 { 0 } else if f(n - 1) == 1 { 1 } else { f(n) + 1 } }",
