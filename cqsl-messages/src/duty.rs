@@ -13,6 +13,10 @@ pub enum Duty {
     Advances,
     NeverRaises,
     BelowCeiling,
+    CeilingDrifts,
+    AdvancesWithChance,
+    ChanceInRange,
+    SharedMeasureInRange,
     AdvancesOrIdles,
     NoDeadlock,
     Await,
@@ -29,6 +33,8 @@ pub enum Duty {
     ReturnsProbability,
     TheoremRequires,
     TheoremEnsures,
+    TheoremBound,
+    TheoremValue,
     TheoremEnds,
     Where,
     ConvexWeight,
@@ -41,6 +47,7 @@ pub enum Duty {
     InRange,
     AtMostOne,
     NotNegative,
+    MeanNotNegative,
     ProbabilityArgument,
     HasValue,
     /// Of the thing named.
@@ -60,6 +67,10 @@ impl Duty {
             LoopBody | LoopExit => "while",
             MeasureNotNegative | MeasureFalls | FunctionEnds | TheoremEnds => "decreases",
             Advances | NeverRaises | BelowCeiling | AdvancesOrIdles => "total",
+            CeilingDrifts | AdvancesWithChance | ChanceInRange => "total",
+            SharedMeasureInRange => "share",
+            TheoremBound | TheoremValue => "monotonicity",
+            MeanNotNegative => "well-formed",
             NoDeadlock => "deadlock",
             ForBody | ForExit => "for",
             EndlessUnderWeight => "atomic",
@@ -144,6 +155,26 @@ impl Duty {
             AdvancesOrIdles => {
                 ("this loop", "advances or only waits in each iteration", "is not shown to end, nor only to wait")
             }
+            CeilingDrifts => ("the loop's body", "does not raise this on average", "may raise this on average"),
+            AdvancesWithChance => (
+                "each iteration",
+                "advances with at least this probability",
+                "is not shown to advance with this probability",
+            ),
+            ChanceInRange => {
+                return apart(
+                    "this chance is above 0 and at most 1 while the loop runs, and a measure that it names is at least 0",
+                    "this chance may be 0 or above 1 while the loop runs, or a measure that it names may be negative",
+                );
+            }
+            SharedMeasureInRange => (
+                "the invariant",
+                "keeps this measure between 0 and its ceiling",
+                "allows this measure to be negative or above its ceiling",
+            ),
+            TheoremBound => ("this bound", "is at least that of the claim used", "can be below that of the claim used"),
+            TheoremValue => ("this value", "is at most that of the claim used", "can be above that of the claim used"),
+            MeanNotNegative => ("this `mean`", "is at least 0", "can be negative"),
             NoDeadlock => ("these threads", "never deadlock", "may deadlock"),
             LoopExit => {
                 ("this invariant", "is enough for what follows the loop", "is not enough for what follows the loop")
@@ -266,6 +297,7 @@ impl Duty {
             OneCell => "`c` is a constant; where the cells or the weight change with the index, write one `star` for each stretch of indices".to_owned(),
             EndlessUnderWeight => "a region that never ends would count as a success without paying the weight: give each loop in it a `decreases`, or move what may not end out of it".to_owned(),
             Advances | AdvancesOrIdles => "some outcome of each iteration must end the loop or lower its `decreases e`; a lemma that this needs goes into `uses`".to_owned(),
+            MeanNotNegative => "a mean must be at least 0 wherever the annotation before it holds: say there that its variables are in range, or write `max(0, …)`".to_owned(),
             NeverRaises => "a measure that may rise needs a ceiling: `decreases e up_to h`".to_owned(),
             BelowCeiling => "the loop's test and its invariant must keep the measure at or below the ceiling".to_owned(),
             NoDeadlock => "if no run reaches that state, rule it out: let the invariant of a `share` tie the shared state to how far each thread has come, and say how far that is in the `invariant` of each wait and the `ensures` of each thread".to_owned(),

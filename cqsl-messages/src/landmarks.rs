@@ -63,6 +63,10 @@ pub enum Landmark {
         before: VarId,
         changed: VarId,
     },
+    /// `max(keeps, can gain)`: 0 where this step may raise the measure of a `share` and cannot lower it.
+    KeepsOrGains(SpanId),
+    /// `max(can gain, what follows)`, in a game under such a `share`.
+    MayGain(SpanId),
     /// A choice whose outcome is ours to pick in a game.
     Coin(SpanId),
     /// 0 where a thread can be stuck at this `await` or waiting loop.

@@ -12,6 +12,7 @@ pub mod families;
 pub mod files;
 pub mod items;
 mod landmarks;
+pub mod means;
 pub mod names;
 mod points;
 pub mod rules;

@@ -58,12 +58,12 @@ impl Naming<'_> {
             .help(format!("keep the value in a variable that is not written, and name that instead of `{name}`"))
     }
 
-    pub fn rising_ceiling(self) -> Diagnostic {
+    pub fn fading_chance(self) -> Diagnostic {
         let (error, name) = self.error("the loop");
         error
             .related(self.write, format!("`{name}` is written here"))
-            .note("under a ceiling that rises, the measure could drift off for ever")
-            .help("name only constants, and variables that stay as they are while the loop runs")
+            .note("a chance that changes could fade so fast that the loop never ends")
+            .help("name only what stays as it is while the loop runs, and the measure if that is a single variable")
     }
 
     pub fn foreign(self) -> Diagnostic {

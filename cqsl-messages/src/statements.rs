@@ -79,3 +79,17 @@ pub fn moved(write: SpanId, name: &str, is_index: bool, writer: &str, head: Span
         .related(head, "the loop")
         .help(help)
 }
+
+pub fn ceiling_without_measure(at: SpanId) -> Diagnostic {
+    Diagnostic::invalid(at, "`up_to` needs a measure")
+        .help("write `decreases e up_to h`, where `e` is at most `h` while the loop runs")
+}
+
+pub fn shared_measure_without_ceiling(at: SpanId) -> Diagnostic {
+    Diagnostic::invalid(at, "the measure of a `share` needs a ceiling")
+        .help("write `decreases e up_to h`, where the invariant keeps `e` in `0..=h`")
+}
+
+pub fn only_in_total(at: SpanId, word: &str) -> Diagnostic {
+    Diagnostic::invalid(at, format!("only a `total program` takes `{word}`")).help("write `total` before `program`")
+}

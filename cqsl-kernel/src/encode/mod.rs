@@ -135,6 +135,12 @@ impl<'m> Encoder<'m> {
                 self.formula.not(holds)
             }
             Goal::Entails(left, right) => self.exceeds(left, right),
+            Goal::Covers(left, right) => {
+                self.formula.among_means = true;
+                let exceeds = self.exceeds(left, right);
+                self.formula.among_means = false;
+                exceeds
+            }
             Goal::Precise(resource) => self.has_two_parts(resource),
             Goal::FixesCells(predicate) => {
                 self.check_cells_are_fixed(*predicate);

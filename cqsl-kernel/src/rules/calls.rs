@@ -1,7 +1,9 @@
 //! Calls: through the callee's claim if it has one, and otherwise as if its body stood there.
 
 use super::build::{compare, is_probability, number, substitute, variable, zero_of};
-use super::sequence::{Post, Sequence};
+use super::ending::after_assertion;
+use super::sequence::{Exits, Post, Sequence};
+use super::sharing::Shared;
 use super::statements::Backwards;
 use super::{Landmark, Rules, errors};
 use cqsl_runtime::Stack;
@@ -43,13 +45,14 @@ impl Backwards<'_> {
             }
             None => {
                 let scope = self.rules.scope.clone();
-                let (called, waits) =
-                    self.rules.backwards(scope, self.shared, |code| code.inlined(call, callee, arguments, post, span));
+                let (called, waits) = self.rules.backwards(scope, self.shared, Exits::NONE, |code| {
+                    code.inlined(call, callee, arguments, post, span)
+                });
                 self.waits.add(waits.restated(|place| {
                     // What the arguments read from cells and foreign variables may have changed since.
                     let copies: Vec<VarId> =
                         place.free.iter().copied().filter(|named| named.0 as usize >= declared).collect();
-                    super::ending::after_assertion(previous, self.rules.for_any_values(&copies, place, span))
+                    after_assertion(previous, self.rules.for_any_values(&copies, place, span))
                 }));
                 called
             }
@@ -74,12 +77,17 @@ impl Backwards<'_> {
             unwritten.filter_map(|(parameter, value)| Some((*parameter, self.rules.likely_value(value)?))).collect();
         let results = callee.results.iter().map(|&result| variable(module, result, span));
         // With nothing to assign, ghost code after the call joins the callee's last step.
-        let returned = match call.targets[..] {
+        let returned: Post = match call.targets[..] {
             [] => post.clone(),
             _ => self.assigned(&call.targets.iter().copied().zip(results).collect::<Vec<_>>(), post, span).into(),
         };
         let scope = self.rules.scope.in_callee(call.callee, constants, span);
-        let (body, waits) = self.rules.backwards(scope, self.shared, |code| code.whole(&callee.body, returned));
+        let shared = (!self.shared.measures.is_empty()).then(|| {
+            let measures = self.shared.measures.iter().map(|measure| measure.in_callee(callee, &bindings)).collect();
+            Shared { measures, ..self.shared.clone() }
+        });
+        let (shared, exits) = (shared.as_ref().unwrap_or(self.shared), Exits::of_body(returned.clone()));
+        let (body, waits) = self.rules.backwards(scope, shared, exits, |code| code.whole(&callee.body, returned));
         let writes: Vec<VarId> = writes.into_keys().collect();
         self.waits
             .add(waits.restated(|place| substitute(&self.rules.for_any_values(&writes, place, span), &bindings, span)));

@@ -3,6 +3,7 @@
 use super::Landmark;
 use super::build::{all, compare, emp, havoc, not_negative, number, separate, substitute, times, wand};
 use super::calls::Bindings;
+use super::means::at_least_zero;
 use super::omitted::Omitted;
 use super::programs::Triple;
 use super::sequence::Post;
@@ -45,8 +46,22 @@ impl Backwards<'_> {
             [requires, ensures] = [requires, ensures].map(|part| times(&part, &emp(part.span)));
         }
 
-        let requires = substitute(&requires, &bindings, span);
-        let after = self.after_call(call, &ensures, bindings, post, span);
+        self.rules.used_among_means([&requires, &ensures], &claim.condition, span);
+        let mean = claim.mean.as_ref().filter(|_| self.rules.has_mean());
+        let (mut requires, bound) =
+            (substitute(&requires, &bindings, span), mean.map(|it| substitute(&it.bound, &bindings, span)));
+
+        let named = mean.map_or(ensures.clone(), |mean| ensures.with_mean(&mean.value));
+        let (finals, results) = self.rules.final_state(call, &named, &mut bindings, span);
+        let (mut ensures, returned) = (substitute(&ensures, &bindings, span), self.assigned(&results, post, span));
+        if let Some((mean, bound)) = mean.zip(bound) {
+            let value = substitute(&mean.value, &bindings, span);
+            let scale = self.rules.scale(&returned, &value, &finals, self.shared);
+            (requires, ensures) =
+                (requires.with_mean(&times(&scale, &bound)), ensures.with_mean(&times(&scale, &at_least_zero(&value))));
+        }
+        let after = self.rules.joined(|a, b| wand(a, b, span), &ensures, &returned, Landmark::CalleeEnsures(span));
+        let after = finals.into_iter().rfold(after, |then, unknown| havoc(unknown, then, span));
         let called = self.rules.joined(separate, &requires, &after, Landmark::CalleeRequires(span));
         let called = self.rules.only_if_all(conditions, called);
         omitted.into_iter().rfold(called, |body, Omitted { variable, unknown, value }| {
@@ -54,13 +69,5 @@ impl Backwards<'_> {
             let sup = Expr::new(ExprKind::Sup(unknown, body), Type::Real, span);
             self.rules.marked(sup, Landmark::Omitted(span))
         })
-    }
-
-    /// `inf { W -* Y[x := r] }`
-    fn after_call(&mut self, call: &Call, ensures: &Expr, mut bindings: Bindings, post: &Post, span: SpanId) -> Expr {
-        let (finals, results) = self.rules.final_state(call, ensures, &mut bindings, span);
-        let (ensures, returned) = (substitute(ensures, &bindings, span), self.assigned(&results, post, span));
-        let after = self.rules.joined(|a, b| wand(a, b, span), &ensures, &returned, Landmark::CalleeEnsures(span));
-        finals.into_iter().rfold(after, |then, unknown| havoc(unknown, then, span))
     }
 }

@@ -53,14 +53,16 @@ impl Backwards<'_> {
         self.rules.assuming(&[reached]).annotation(invariant, "the invariant of the `for`", self.shared);
         // The test changes nothing, so ghost code that joins it may as well be a step of its own.
         let (at_test, goes_on) = (Post::from(invariant.clone()), [contains(range, &value)]);
-        let ((), waits) = self.rules.backwards(self.rules.scope.assuming(&goes_on), self.shared, |code| {
-            let next = code.assigned(&[(index, arithmetic(&value, Arithmetic::Add, &number(1, span)))], &at_test, span);
-            let again = code.whole(body, next.into());
-            code.rules.entails(Duty::ForBody, invariant.span, invariant, &again);
-        });
+        let ((), waits) =
+            self.rules.backwards(self.rules.scope.assuming(&goes_on), self.shared, self.exits.clone(), |code| {
+                let next =
+                    code.assigned(&[(index, arithmetic(&value, Arithmetic::Add, &number(1, span)))], &at_test, span);
+                let again = code.leaving_by(code.exits.in_loop(&post, &next), |code| code.whole(body, next.into()));
+                code.rules.suffices(Duty::ForBody, invariant.span, invariant, &again);
+            });
         self.waits.add(waits.restated(|place| given(&goes_on, &place)));
         let (after, is_last) = (self.settled(post), compare(&value, Comparison::Equal, &it.last()));
-        self.rules.assuming(&[is_last]).entails(Duty::ForExit, invariant.span, invariant, &after);
+        self.rules.assuming(&[is_last]).suffices(Duty::ForExit, invariant.span, invariant, &after);
         self.assigned(&[(index, range.start.clone())], &at_test, span)
     }
 
@@ -74,13 +76,15 @@ impl Backwards<'_> {
         let value = variable(self.rules.module, index, span);
         let is = |expr: &Expr, constant: &BigInt| compare(expr, Comparison::Equal, &literal(constant, span));
         let mut round = end.clone().max(first.clone());
-        let after = self.settled(post);
+        let after = self.settled(post.clone());
         let mut pre = self.assigned(&[(index, literal(&round, span))], &after.into(), span);
         while round > first && self.rules.may_apply_more() {
             round -= 1;
             let is_now = [is(&value, &round)];
             let scope = self.rules.scope.assuming(&is_now).in_round(index, &round);
-            let (entered, waits) = self.rules.backwards(scope, self.shared, |code| code.whole(body, pre.into()));
+            let (entered, waits) = self
+                .rules
+                .backwards(scope, self.shared, self.exits.in_loop(&post, &pre), |code| code.whole(body, pre.into()));
             self.waits.add(waits.restated(|place| given(&is_now, &place)));
             pre = self.assigned(&[(index, literal(&round, span))], &entered.into(), span);
         }

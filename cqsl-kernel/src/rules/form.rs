@@ -94,7 +94,10 @@ impl Forms {
         use {ExprKind::*, cqsl_runtime::tree::Arithmetic::*};
         match &expr.kind {
             Number(value) => value.is_zero() || value.is_one(),
-            Iverson(_) | Emp | PointsTo(..) | Step(self::Step::Positive(_) | self::Step::Vanishes(_)) => true,
+            Iverson(_)
+            | Emp
+            | PointsTo(..)
+            | Step(self::Step::Positive(_) | self::Step::Vanishes(_) | self::Step::Cost(_)) => true,
             Step(self::Step::Branch { yes, no, .. }) => {
                 self.is_qualitative(module, yes) && self.is_qualitative(module, no)
             }
@@ -141,7 +144,7 @@ impl Forms {
         match &expr.kind {
             Number(value) => !value.is_negative() && value.numer() <= value.denom(),
             Variable(variable) => module.variable(*variable).ty == Type::Prob,
-            Iverson(_) | Emp | PointsTo(..) | Star(..) | Wand(..) => true,
+            Iverson(_) | Emp | PointsTo(..) | Star(..) | Wand(..) | Step(self::Step::Cost(_)) => true,
             ExprKind::Arithmetic(Multiply | Min | Max, a, b) | Separate(a, b) | If(_, a, b) => {
                 self.is_bounded(module, a) && self.is_bounded(module, b)
             }
@@ -164,7 +167,9 @@ impl Forms {
                 .predicate(*callee)
                 .is_some_and(|predicate| !predicate.recursive && self.ask(module, &predicate.body, question)),
             ExprKind::Wand(..) => question == Question::HasWand,
-            ExprKind::Step(step) => question == Question::HasStep && !matches!(step, Step::Substitute { .. }),
+            ExprKind::Step(step) => {
+                question == Question::HasStep && !matches!(step, Step::Substitute { .. } | Step::Cost(_))
+            }
             _ => false,
         };
         expr.kind.for_each_operand(&mut |operand, _| found = found || self.ask(module, operand, question));

@@ -7,6 +7,7 @@
 use super::build::{all, branch, implies, is_probability, iverson, not, number, separate, substitute, wand};
 use super::calls::Bindings;
 use super::definitions::falls;
+use super::sequence::Exits;
 use super::sharing::Shared;
 use super::{Duty, Goal, Landmark, Rules, errors};
 use cqsl_runtime::tree::{Expr, ExprKind, Instance, Lemma, SpanId, StatementKind, Step, Type};
@@ -32,7 +33,7 @@ impl Rules<'_> {
         }
         self.expectation(&left);
         self.expectation(&right);
-        let pre = self.unaccompanied(&lemma.proof, &right, &Shared::nothing(at));
+        let pre = self.unaccompanied(&lemma.proof, &right, Exits::NONE, &Shared::nothing(at));
         let duty = if lemma.proof.is_empty() { Duty::Lemma } else { Duty::LemmaProof };
         // The base and the step of an induction are far easier apart.
         if let (ExprKind::Step(Step::Branch { condition, yes, no, .. }), Some(StatementKind::If { .. })) =
@@ -68,6 +69,7 @@ impl Rules<'_> {
             Some(fact) => branch(&fact, &rest, &number(1, span), &rest, span),
             None => {
                 let (left, right) = lemma.claim.sides();
+                self.used_among_means([&left, &right], &lemma.condition, span);
                 let [left, right] = [left, right].map(|side| substitute(&side, &bindings, span));
                 let after = wand(&right, &rest, span);
                 let traded = self.joined(separate, &left, &after, Landmark::LemmaCells(span));

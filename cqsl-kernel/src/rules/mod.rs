@@ -13,6 +13,7 @@ mod lemmas;
 mod lending;
 mod limits;
 mod loops;
+mod means;
 mod omitted;
 mod predicates;
 mod programs;
@@ -46,6 +47,8 @@ use std::rc::Rc;
 pub enum Goal {
     /// `left ≤ right`, where `right` is not negative.
     Entails(Expr, Expr),
+    /// `left ≥ right` among means.
+    Covers(Expr, Expr),
     /// A Boolean is true.
     Holds(Expr),
     /// Every heap has at most one part on which the expectation is not 0.
@@ -59,7 +62,7 @@ pub enum Goal {
 impl Goal {
     pub fn expressions(&self) -> Vec<&Expr> {
         match self {
-            Goal::Entails(left, right) => vec![left, right],
+            Goal::Entails(left, right) | Goal::Covers(left, right) => vec![left, right],
             Goal::Holds(expr) | Goal::Precise(expr) | Goal::OneCell(expr) => vec![expr],
             Goal::FixesCells(_) => Vec::new(),
         }
@@ -98,6 +101,11 @@ pub trait Strategy {
     /// Whether to pass around the fork at this place whatever its threads leave alone.
     fn frames(&self, _fork: SpanId) -> bool {
         false
+    }
+
+    /// By how much the mean of `then` may grow with `value`, as the variables `unknown` vary.
+    fn scale(&self, _module: &Module, _then: &Expr, _value: &Expr, _unknown: &[VarId]) -> Option<Expr> {
+        None
     }
 }
 

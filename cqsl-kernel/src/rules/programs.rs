@@ -1,6 +1,7 @@
 //! What the claim of a program owes.
 
 use super::build::{emp, number, substitute};
+use super::sequence::Exits;
 use super::sharing::{Company, Shared};
 use super::{Duty, Landmark, Rules, errors};
 use cqsl_runtime::tree::{Claim, Expr, ExprKind, Program, SpanId, Statement};
@@ -29,20 +30,24 @@ impl Rules<'_> {
         if !program.has_claim() || !self.is_within_limits(program) {
             return;
         }
-        let Triple { requires, ensures, resource } = self.claim(&program.claim, &program.body);
-        if program.recursive {
+        let mut triple = self.claim(&program.claim, &program.body);
+        let at = program.claim.mean.as_ref().map_or(triple.requires.span, |mean| mean.bound.span);
+        if let Some(mean) = &program.claim.mean {
+            triple = self.with_means(triple, mean);
+        } else if program.recursive {
             // Otherwise a claim above 1 would feed itself through the recursion.
-            self.at_most_one(&requires);
+            self.at_most_one(&triple.requires);
         }
+        let Triple { requires, ensures, resource } = triple;
         if program.total && program.recursive && program.decreases.is_none() {
             self.reject(errors::total_recursion_without_measure(self.module.item(self.item)));
         }
         let company = if matches!(resource.kind, ExprKind::Emp) { Company::None } else { Company::Unknown };
         let shared = Shared { company, ..Shared::nothing(resource.span) }.with(&resource, &program.body);
         let on_entry = self.note_measure(program);
-        let pre = self.unaccompanied(&program.body, &ensures, &shared);
+        let pre = self.unaccompanied(&program.body, &ensures, Exits::of_body(ensures.clone().into()), &shared);
         let pre = substitute(&pre, on_entry.as_slice(), pre.span);
-        self.entails(Duty::Program, requires.span, &requires, &pre);
+        self.suffices(Duty::Program, at, &requires, &pre);
     }
 
     /// Assumes the claim's `where` from now on, and checks that its clauses are well formed.

@@ -1,6 +1,7 @@
 //! The statements that leave something to the scheduler: `either`, `any` and `await`.
 
 use super::build::{branch, choose, compare, contains, havoc, is_inhabited, number, substitute};
+use super::ending::Move;
 use super::sequence::Post;
 use super::statements::Backwards;
 use super::{Duty, Landmark, Rules};
@@ -34,18 +35,20 @@ impl Backwards<'_> {
     /// A step that waits changes nothing, and a thread that waits for ever counts 1 unless the program is total.
     pub(super) fn awaited(
         &mut self,
+        statement: &Statement,
         (condition, invariant, body): (&Expr, Option<&Expr>, &[Statement]),
-        post: &Post,
-        span: SpanId,
+        post: Post,
     ) -> Expr {
+        let span = statement.span;
         let opened = self.open_on_heap(&[condition], span);
-        let entered = self.region(body, &opened, post, span);
+        let entered = self.region(body, &opened, &post, span);
         let blocked = self.blocked(condition, invariant, span);
         let test = branch(&opened.values[0], &entered, &blocked, &post.rest, span);
+        let test = self.keeping_measures(Move::Statement(statement), &[post], test);
         let pre = self.close(opened, test);
         let Some(invariant) = invariant else { return pre };
         self.rules.annotation(invariant, "the invariant of the `await`", self.shared);
-        self.rules.entails(Duty::Await, invariant.span, invariant, &pre);
+        self.rules.suffices(Duty::Await, invariant.span, invariant, &pre);
         invariant.clone()
     }
 }

@@ -3,7 +3,8 @@
 //! Ghost code is no part of a run, so it may take place at any time. But the proof of a claim and the games that show
 //! that it ends must speak of the same states, so both go through here.
 
-use cqsl_runtime::tree::{Expr, Statement, StatementKind};
+use super::build::number;
+use cqsl_runtime::tree::{Expr, Jump, Statement, StatementKind};
 
 /// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
 #[derive(Clone)]
@@ -18,6 +19,39 @@ impl From<Expr> for Post {
     }
 }
 
+/// What follows each jump. One that may not be made here is worth 0.
+#[derive(Clone)]
+pub(super) struct Exits {
+    pub on_break: Option<Post>,
+    pub on_continue: Option<Post>,
+    pub on_return: Option<Post>,
+}
+
+impl Exits {
+    pub const NONE: Exits = Exits { on_break: None, on_continue: None, on_return: None };
+
+    pub fn of_body(returned: Post) -> Exits {
+        Exits { on_return: Some(returned), ..Exits::NONE }
+    }
+
+    pub fn in_loop(&self, after: &Post, next_round: &Expr) -> Exits {
+        Exits {
+            on_break: Some(after.clone()),
+            on_continue: Some(next_round.clone().into()),
+            on_return: self.on_return.clone(),
+        }
+    }
+
+    /// For a game about one round of the innermost loop, which is won by leaving it.
+    pub fn of_round(&self, goal: &Expr) -> Exits {
+        let won = |exit: &Option<Post>| {
+            let ghost = exit.as_ref().map(|post| post.ghost.clone()).unwrap_or_default();
+            Some(Post { ghost, rest: number(1, goal.span) })
+        };
+        Exits { on_break: won(&self.on_break), on_continue: Some(goal.clone().into()), on_return: won(&self.on_return) }
+    }
+}
+
 /// A way to work backwards through code.
 pub(super) trait Sequence {
     /// The value before a statement that takes a step or owes something. It lets `post.ghost` join its last step.
@@ -25,6 +59,8 @@ pub(super) trait Sequence {
 
     /// The value before a step that consists of the ghost code alone.
     fn ghost_step(&mut self, post: &Post) -> Expr;
+
+    fn exits(&self) -> &Exits;
 
     /// Is told the values around each statement.
     fn passed(&mut self, _statement: &Statement, _pre: &Expr, _post: Expr) {}
@@ -37,6 +73,14 @@ pub(super) trait Sequence {
             let pre = match &statement.kind {
                 Ghost(code) => return Post { ghost: [&code[..], &post.ghost].concat(), ..post },
                 Skip => post,
+                Jump(jump) => {
+                    let exit = match jump {
+                        self::Jump::Break => &self.exits().on_break,
+                        self::Jump::Continue => &self.exits().on_continue,
+                        self::Jump::Return => &self.exits().on_return,
+                    };
+                    exit.clone().unwrap_or_else(|| number(0, statement.span).into())
+                }
                 Block(body) => self.block(body, post),
                 // These end with no step that could be joined.
                 Assert(_) | Use(_) | Share { .. } | Frame { .. } | Threads(_) => {

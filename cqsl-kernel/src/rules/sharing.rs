@@ -6,11 +6,14 @@
 //! preexpectation must not depend on what other threads change, so it names no foreign variable.
 
 use super::build::{emp, havoc, separate, substitute, unless_zero, wand};
+use super::ending::SharedMeasure;
 use super::errors::Naming;
-use super::sequence::Sequence;
+use super::sequence::{Exits, Sequence};
 use super::statements::Backwards;
 use super::{Duty, Landmark, Rules};
-use cqsl_runtime::tree::{Expr, ExprKind, Fork, SpanId, Statement, StatementKind, Type, VarId, named, written};
+use cqsl_runtime::tree::{
+    Expr, ExprKind, Fork, Measure, SpanId, Statement, StatementKind, Type, VarId, named, written,
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What a statement shares with other threads.
@@ -22,6 +25,10 @@ pub(super) struct Shared {
     pub lendable: Vec<Expr>,
     /// The invariants in ξ whose form does not show that they are only ever 0 or 1.
     pub weighted: Vec<Expr>,
+    /// The measures of the `share`s around.
+    pub measures: Vec<SharedMeasure>,
+    /// Whether an invariant in ξ has a `mean`.
+    pub has_mean: bool,
     /// The variables that another thread may change between two steps, each with a place where it does.
     pub foreign: BTreeMap<VarId, SpanId>,
     /// Those of its variables that the code of another thread names.
@@ -42,14 +49,26 @@ pub(super) enum Company {
 impl Shared {
     /// As inside an atomic region.
     pub fn nothing(span: SpanId) -> Shared {
-        let (lendable, weighted, foreign, named_beside) = Default::default();
-        Shared { invariant: emp(span), lendable, weighted, foreign, named_beside, company: Company::None }
+        let (lendable, weighted, measures, has_mean, foreign, named_beside) = Default::default();
+        Shared {
+            invariant: emp(span),
+            lendable,
+            weighted,
+            measures,
+            has_mean,
+            foreign,
+            named_beside,
+            company: Company::None,
+        }
     }
 
     /// Inside the scope of one more invariant.
     pub fn with(&self, invariant: &Expr, scope: &[Statement]) -> Shared {
         let (mut inner, writes, mut factors) = (self.clone(), written(scope), vec![invariant]);
         inner.invariant = separate(&self.invariant, invariant);
+        if invariant.split_mean().1.is_some() {
+            return Shared { has_mean: true, ..inner };
+        }
         while let Some(factor) = factors.pop() {
             inner.lendable.extend(factor.free.iter().all(|named| !writes.contains_key(named)).then(|| factor.clone()));
             if let ExprKind::Separate(a, b) = &factor.kind {
@@ -59,11 +78,16 @@ impl Shared {
         inner
     }
 
+    /// What ξ and the measures name.
+    pub fn variables(&self) -> impl Iterator<Item = &VarId> {
+        self.invariant.free.iter().chain(self.measures.iter().flat_map(|measure| &measure.value.free))
+    }
+
     /// Inside the thread at this position.
     pub fn in_thread(&self, fork: &Fork<'_>, position: usize) -> Shared {
         let (mut inner, thread) = (self.clone(), &fork.threads[position]);
         let (code, ensures) = (named(&thread.body), thread.ensures.as_ref().map_or(&[][..], |ensures| &ensures.free));
-        for &variable in code.iter().chain(ensures).chain(&self.invariant.free) {
+        for &variable in code.iter().chain(ensures).chain(self.variables()) {
             if let Some(write) = fork.write_beside(position, variable) {
                 inner.foreign.entry(variable).or_insert(write);
             }
@@ -79,20 +103,28 @@ impl Shared {
         let writes: Vec<VarId> = written(ghost).into_keys().chain(targets.iter().copied()).collect();
         let mut names =
             operands.iter().flat_map(|operand| operand.free.iter().copied()).chain(named(ghost)).chain(writes.clone());
-        names.any(|name| self.foreign.contains_key(&name))
-            || writes.iter().any(|write| self.invariant.free.contains(write))
+        names.any(|name| self.foreign.contains_key(&name)) || self.variables().any(|variable| writes.contains(variable))
     }
 }
 
 impl Backwards<'_> {
     /// The rule *share*, for any expectation. What the invariant says of a family's members starts from their zeros.
-    pub(super) fn share(&mut self, invariant: &Expr, body: &[Statement], post: &Expr, span: SpanId) -> Expr {
+    pub(super) fn share(
+        &mut self,
+        invariant: &Expr,
+        measure: Option<&Measure>,
+        body: &[Statement],
+        post: &Expr,
+        span: SpanId,
+    ) -> Expr {
         let rules = &mut self.rules;
         rules.annotation(invariant, "the resource invariant", self.shared);
         let mut inner = self.shared.with(invariant, body);
+        inner.measures.extend(measure.map(|measure| rules.shared_measure(measure, invariant, body, self.shared)));
         inner.weighted.extend((!rules.forms.is_qualitative(rules.module, invariant)).then(|| invariant.clone()));
         let then = rules.joined(|a, b| wand(a, b, span), invariant, post, Landmark::Unshare);
-        let (entered, waits) = rules.backwards(rules.scope.clone(), &inner, |code| code.whole(body, then.into()));
+        let (entered, waits) =
+            rules.backwards(rules.scope.clone(), &inner, Exits::NONE, |code| code.whole(body, then.into()));
         self.waits.add(waits.restated(|place| unless_zero(invariant, &place)));
         let pre = rules.joined(separate, &entered, invariant, Landmark::Share(span));
         let [Statement { kind: StatementKind::Threads(threads), .. }] = body else { return pre };
@@ -116,17 +148,19 @@ impl Rules<'_> {
 
     /// A region that never ends counts 1 and gives back the invariant as it was, so it would not pay for its weight.
     pub(super) fn ends_unless_qualitative(&mut self, region: &[Statement], shared: &Shared, span: SpanId) {
-        if !self.is_total && !shared.weighted.is_empty() && self.effects_of(region).endless.is_some() {
-            shared
-                .weighted
-                .iter()
-                .for_each(|invariant| self.owe_qualitative(invariant, Duty::EndlessUnderWeight, span));
+        if self.is_total || shared.weighted.is_empty() && !shared.has_mean {
+            return;
         }
+        let Some((endless, _)) = self.effects_of(region).endless else { return };
+        if shared.has_mean {
+            return self.reject(cqsl_messages::means::endless_region(span, endless));
+        }
+        shared.weighted.iter().for_each(|invariant| self.owe_qualitative(invariant, Duty::EndlessUnderWeight, span));
     }
 
     /// Checks an expectation that the user wrote, and notes that messages call it `role`.
     pub(super) fn annotation(&mut self, expectation: &Expr, role: &'static str, shared: &Shared) -> Expr {
-        self.expectation(expectation);
+        self.clause(expectation);
         self.names_nothing_foreign(expectation, role, shared);
         self.name(expectation, role)
     }

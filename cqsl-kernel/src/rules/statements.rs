@@ -2,9 +2,9 @@
 
 use super::build::{branch, number, separate, step, substitute};
 use super::counted::Counted;
-use super::ending::Waits;
+use super::ending::{Move, Waits};
 use super::scope::Scope;
-use super::sequence::{Post, Sequence};
+use super::sequence::{Exits, Post, Sequence};
 use super::sharing::Shared;
 use super::steps::Opened;
 use super::{Duty, Landmark, Point, Rules};
@@ -14,6 +14,7 @@ use cqsl_runtime::tree::{Expr, Range, SpanId, Statement, StatementKind, Step};
 pub(super) struct Backwards<'a> {
     pub rules: Rules<'a>,
     pub shared: &'a Shared,
+    pub exits: Exits,
     /// Those of the statements passed so far.
     pub waits: Waits,
 }
@@ -24,15 +25,17 @@ impl Rules<'_> {
         &mut self,
         scope: Scope,
         shared: &Shared,
+        exits: Exits,
         work: impl FnOnce(&mut Backwards<'_>) -> T,
     ) -> (T, Waits) {
-        let mut inner = Backwards { rules: self.within(scope), shared, waits: Waits::default() };
+        let mut inner = Backwards { rules: self.within(scope), shared, exits, waits: Waits::default() };
         (work(&mut inner), inner.waits)
     }
 
     /// The preexpectation of code that no thread of the proof runs beside.
-    pub(super) fn unaccompanied(&mut self, block: &[Statement], post: &Expr, shared: &Shared) -> Expr {
-        let (pre, waits) = self.backwards(self.scope.clone(), shared, |code| code.whole(block, post.clone().into()));
+    pub(super) fn unaccompanied(&mut self, block: &[Statement], post: &Expr, exits: Exits, shared: &Shared) -> Expr {
+        let (pre, waits) =
+            self.backwards(self.scope.clone(), shared, exits, |code| code.whole(block, post.clone().into()));
         self.never_waits(waits);
         pre
     }
@@ -49,6 +52,7 @@ impl Sequence for Backwards<'_> {
             StatementKind::Atomic(body) => {
                 let opened = self.open_on_heap(&[], span);
                 let inner = self.region(body, &opened, &post, span);
+                let inner = self.keeping_measures(Move::Statement(statement), &[post], inner);
                 self.close(opened, inner)
             }
             StatementKind::While { .. } => self.while_loop(statement, &post),
@@ -56,26 +60,28 @@ impl Sequence for Backwards<'_> {
                 self.counted(Counted { index: *index, range, invariant: invariant.as_ref(), body, span }, post)
             }
             StatementKind::Await { condition, invariant, body } => {
-                self.awaited((condition, invariant.as_ref(), body), &post, span)
+                self.awaited(statement, (condition, invariant.as_ref(), body), post)
             }
             StatementKind::Call(call) => self.call(call, previous, &post, span),
             StatementKind::Assert(assertion) => {
                 self.rules.annotation(assertion, "the assertion", shared);
-                self.rules.entails(Duty::Assert, assertion.span, assertion, &post.rest);
+                self.rules.suffices(Duty::Assert, assertion.span, assertion, &post.rest);
                 assertion.clone()
             }
             StatementKind::Use(instance) => self.rules.use_lemma(instance, post.rest, shared, span),
-            StatementKind::Share { resource, body } => self.share(resource, body, &post.rest, span),
+            StatementKind::Share { resource, measure, body } => {
+                self.share(resource, measure.as_ref(), body, &post.rest, span)
+            }
             StatementKind::Frame { frame, requires, ensures, body } => {
                 for (annotation, role) in [(frame, "the frame"), (requires, "the block's `requires`")] {
-                    self.rules.expectation(annotation);
+                    self.rules.clause(annotation);
                     self.rules.names_nothing_foreign(annotation, role, shared);
                 }
                 self.rules.annotation(ensures, "the block's `ensures`", shared);
                 self.rules.unwritten(frame, "the frame", body);
-                let pre = self.whole(body, ensures.clone().into());
-                self.rules.entails(Duty::FrameBody, requires.span, requires, &pre);
-                self.rules.entails(Duty::FrameExit, ensures.span, &separate(ensures, frame), &post.rest);
+                let pre = self.leaving_by(Exits::NONE, |code| code.whole(body, ensures.clone().into()));
+                self.rules.suffices(Duty::FrameBody, requires.span, requires, &pre);
+                self.rules.suffices(Duty::FrameExit, ensures.span, &separate(ensures, frame), &post.rest);
                 self.rules.name(&separate(requires, frame), "the block's `requires` with its frame")
             }
             StatementKind::Threads(threads) => self.threads(statement, threads, &post.rest),
@@ -84,9 +90,11 @@ impl Sequence for Backwards<'_> {
     }
 
     fn ghost_step(&mut self, post: &Post) -> Expr {
-        let opened = self.open(&[], &[], &[post], post.ghost[0].span);
-        let then = self.restore(&opened, post);
-        self.close(opened, then)
+        self.assigned(&[], post, post.ghost[0].span)
+    }
+
+    fn exits(&self) -> &Exits {
+        &self.exits
     }
 
     fn passed(&mut self, statement: &Statement, pre: &Expr, post: Expr) {
@@ -101,6 +109,13 @@ impl Sequence for Backwards<'_> {
 }
 
 impl Backwards<'_> {
+    /// Some work in the same scope, with other places to jump to.
+    pub(super) fn leaving_by<T>(&mut self, exits: Exits, work: impl FnOnce(&mut Backwards<'_>) -> T) -> T {
+        let (result, waits) = self.rules.backwards(self.rules.scope.clone(), self.shared, exits, work);
+        self.waits.add(waits);
+        result
+    }
+
     /// The statements that take one step and then go on in one of their blocks, if they have any.
     fn one_step(&mut self, statement: &Statement, post: Post) -> Expr {
         use StatementKind::*;
@@ -111,7 +126,8 @@ impl Backwards<'_> {
             Read { .. } | Write { .. } | New { .. } | Free { .. } => self.open_on_heap(&operands, span),
             _ => self.open(&operands, statement.targets(), &next.iter().collect::<Vec<_>>(), span),
         };
-        let next: Vec<Expr> = next.iter().map(|then| self.restore(&opened, then)).collect();
+        let (posts, next): (&[Post], Vec<Expr>) =
+            (&next, next.iter().map(|then| self.restore(&opened, then)).collect());
         let (then, value) = (next[0].clone(), |position: usize| opened.values[position].clone());
         let bounds = |range: &Range| Range { start: value(0), end: value(1), inclusive: range.inclusive };
         let rule = match &statement.kind {
@@ -130,6 +146,7 @@ impl Backwards<'_> {
             Any { target, range } => self.rules.least_over(*target, &bounds(range), &then, span),
             _ => self.rules.least_of(&next, &join, span),
         };
+        let rule = self.keeping_measures(Move::Statement(statement), posts, rule);
         self.close(opened, rule)
     }
 
@@ -137,6 +154,6 @@ impl Backwards<'_> {
     pub(super) fn region(&mut self, body: &[Statement], opened: &Opened, post: &Post, span: SpanId) -> Expr {
         self.rules.ends_unless_qualitative(body, self.shared, span);
         let then = self.restore(opened, post);
-        self.rules.unaccompanied(body, &then, &Shared::nothing(span))
+        self.rules.unaccompanied(body, &then, Exits::NONE, &Shared::nothing(span))
     }
 }

@@ -2,8 +2,9 @@
 
 use super::build::{all, branch, emp, number, separate, step, substitute, wand};
 use super::domains::evaluated;
+use super::ending::Move;
 use super::scope::Scope;
-use super::sequence::Post;
+use super::sequence::{Exits, Post};
 use super::sharing::Shared;
 use super::statements::Backwards;
 use super::{Landmark, Rules};
@@ -72,7 +73,7 @@ impl Backwards<'_> {
             return restored;
         }
         let scope = Scope { is_outlined: false, ..self.rules.scope.clone() };
-        self.rules.within(scope).unaccompanied(ghost, &restored, &Shared::nothing(opened.span))
+        self.rules.within(scope).unaccompanied(ghost, &restored, Exits::NONE, &Shared::nothing(opened.span))
     }
 
     /// `targets := values`, all at once, as a step.
@@ -81,7 +82,12 @@ impl Backwards<'_> {
             bindings.iter().map(|binding| (binding.0, &binding.1)).unzip();
         let opened = self.open(&values, &targets, &[post], span);
         let then = self.restore(&opened, post);
-        self.close(opened, substitute(&then, bindings, span))
+        let rule = self.keeping_measures(
+            Move::Assigned(bindings, span),
+            std::slice::from_ref(post),
+            substitute(&then, bindings, span),
+        );
+        self.close(opened, rule)
     }
 
     /// `inf { ξ -* rule }` over the foreign variables, after the reads.

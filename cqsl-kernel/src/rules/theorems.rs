@@ -44,6 +44,10 @@ impl Rules<'_> {
         // A rule that does not apply shows nothing to compare with.
         if self.debts.errors.len() == earlier {
             let at = theorem.proof.span;
+            if let Some(mean) = &theorem.claim.mean {
+                self.with_means(claimed.clone(), mean);
+                self.theorem_mean(theorem, &claimed, mean);
+            }
             self.same_resource(shown.resource, Resource::exactly(claimed.resource), Duty::TheoremResource, at);
             self.entails(Duty::TheoremRequires, claimed.requires.span, &claimed.requires, &shown.requires);
             self.entails(Duty::TheoremEnsures, at, &shown.ensures, &claimed.ensures);

@@ -4,7 +4,7 @@ use super::build::{
     compare, contains, emp, given, iverson, number, separate, step, substitute, times, variable, wand, zero_of,
 };
 use super::ending::Waits;
-use super::sequence::Sequence;
+use super::sequence::{Exits, Sequence};
 use super::sharing::Shared;
 use super::statements::Backwards;
 use super::{Duty, Goal, Landmark, Need, Rules};
@@ -42,7 +42,7 @@ impl Backwards<'_> {
         }
         self.waits.add(rules.no_deadlock(&fork, members, self.shared, span));
         if !is_framed {
-            rules.entails(Duty::Join, at, &after, post);
+            rules.suffices(Duty::Join, at, &after, post);
             return rules.marked(before, Landmark::Fork(span, needs));
         }
         let writes: Vec<VarId> = written(std::slice::from_ref(statement)).into_keys().collect();
@@ -63,10 +63,11 @@ impl Rules<'_> {
     fn thread_body(&mut self, thread: &Thread, shared: &Shared) -> (Expr, Expr, Waits) {
         let ensures = thread.ensures.clone().unwrap_or_else(|| number(1, thread.span));
         self.annotation(&ensures, "the thread's `ensures`", shared);
-        let (pre, waits) =
-            self.backwards(self.scope.clone(), shared, |code| code.whole(&thread.body, ensures.clone().into()));
+        let (pre, waits) = self.backwards(self.scope.clone(), shared, Exits::NONE, |code| {
+            code.whole(&thread.body, ensures.clone().into())
+        });
         if let Some(requires) = &thread.requires {
-            self.expectation(requires);
+            self.clause(requires);
             self.names_nothing_foreign(requires, "the thread's `requires`", shared);
         }
         (ensures, pre, waits)
@@ -77,7 +78,7 @@ impl Rules<'_> {
         let implicit = thread.requires.is_none().then(|| pre.clone());
         let expectation = match &thread.requires {
             Some(requires) => {
-                self.entails(Duty::Thread, requires.span, requires, &pre);
+                self.suffices(Duty::Thread, requires.span, requires, &pre);
                 requires.clone()
             }
             // By the rule *frame* with 1, since `ensures ** 1` is then `ensures`.
@@ -95,6 +96,12 @@ impl Rules<'_> {
             self.defined(bound);
         }
         shared.invariant = self.as_seen_by_member(&shared.invariant, family, span);
+        for measure in &mut shared.measures {
+            [measure.value, measure.invariant] =
+                [&measure.value, &measure.invariant].map(|it| self.as_seen_by_member(it, family, span));
+            let is_steady = range.start.free.iter().chain(&range.end.free).all(|named| measure.steady.contains(named));
+            measure.steady.extend(is_steady.then_some(*index));
+        }
         let is_member = [contains(range, &variable(self.module, *index, span))];
         let mut member = self.assuming(&is_member);
         let (ensures, pre, waits) = member.thread_body(thread, &shared);
@@ -102,15 +109,18 @@ impl Rules<'_> {
         let requires = thread.requires.clone().unwrap_or(default);
         let zero = |private: &Private| (private.variable, zero_of(member.module, private.variable, span));
         let started = substitute(&pre, &private.iter().map(zero).collect::<Vec<_>>(), span);
-        member.entails(Duty::Thread, requires.span, &requires, &started);
+        member.suffices(Duty::Thread, requires.span, &requires, &started);
 
-        let ensures = substitute(&ensures, &self.entries_of_member(family, span), ensures.span);
+        let ((requires, needed), (ensures, left)) = (requires.split_mean(), ensures.split_mean());
+        let (requires, ensures) =
+            (requires.clone(), substitute(ensures, &self.entries_of_member(family, span), ensures.span));
         let has_no_cells = [&requires, &ensures].iter().all(|part| self.forms.ignores_heap(self.module, part));
-        let [requires, ensures] = [requires, ensures].map(|body| {
+        let [requires, ensures] = [(requires, needed), (ensures, left)].map(|(body, mean)| {
             let star = Expr::new(ExprKind::Star(*index, range.clone(), body.clone()), Type::Real, body.span);
             self.owe(Duty::OneCell, body.span, Goal::OneCell(star.clone()));
             // With no member a `star` is `[emp]`. By the rule *frame*, such a family passes other cells on.
-            if has_no_cells { separate(&star, &number(1, body.span)) } else { star }
+            let all = if has_no_cells { separate(&star, &number(1, body.span)) } else { star };
+            self.for_each_member(all, mean, family)
         });
         let waits = waits.restated(|place| given(&is_member, &place));
         Contract { need: Need { expectation: requires, implicit: None }, ensures, waits }

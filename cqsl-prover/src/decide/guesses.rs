@@ -1,11 +1,12 @@
 //! The choices that the rules leave open.
 
 use super::cache::Trail;
+use super::slopes::Slopes;
 use super::solver::CachedSolver;
 use super::{Cache, Options, attempts, budget};
 use cqsl_kernel::rules::{Obligation, Strategy};
-use cqsl_runtime::tree::{Module, SpanId};
-use std::cell::Cell;
+use cqsl_runtime::tree::{Expr, Module, SpanId, VarId};
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ pub struct Guesses {
     options: Options,
     follows_hints: bool,
     followed_hint: Cell<bool>,
+    slopes: RefCell<Slopes>,
     /// The forks to frame.
     pub framed: BTreeSet<SpanId>,
 }
@@ -39,6 +41,10 @@ impl Strategy for Guesses {
         self.followed_hint.set(self.followed_hint.get() || !holds && trail.followed_hint());
         self.options.cache.iter().for_each(|cache| cache.leave_hints(&trail));
         holds
+    }
+
+    fn scale(&self, module: &Module, then: &Expr, value: &Expr, unknown: &[VarId]) -> Option<Expr> {
+        self.slopes.borrow_mut().scale(module, then, value, unknown)
     }
 
     fn frames(&self, fork: SpanId) -> bool {

@@ -5,6 +5,7 @@ mod cache;
 mod guesses;
 mod options;
 mod refute;
+mod slopes;
 mod solver;
 
 pub use attempts::Verdict;

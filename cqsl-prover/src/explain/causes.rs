@@ -131,7 +131,7 @@ fn silent_thread(module: &Module, obligation: &Obligation, loss: &Loss) -> Optio
     let joined = joined(module, obligation)?;
     let mut invariant = None;
     for_each_statement(&module.program(obligation.item)?.body, &mut |statement| match &statement.kind {
-        StatementKind::Share { resource, body }
+        StatementKind::Share { resource, body, .. }
             if loss.variables.iter().any(|lost| resource.free.contains(lost) && writes(body, *lost)) =>
         {
             invariant = Some(resource);

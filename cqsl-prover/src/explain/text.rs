@@ -40,6 +40,7 @@ fn is_written(module: &Module, variable: VarId) -> bool {
 /// The obligation, with `show` of each expression in it.
 pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Expr) -> String) -> String {
     let goal = match &obligation.goal {
+        Goal::Covers(left, right) => format!("{} >= {}", show(left), show(right)),
         _ if ending::is_game(obligation.duty) => {
             ending::text(module, obligation, show).unwrap_or_else(|| obligation.duty.wording().0)
         }

@@ -144,7 +144,7 @@ impl Writer<'_> {
             }
             StatementKind::Block(body) => vec![code("{"), nested(body, false), code("}")],
             StatementKind::Ghost(body) => vec![first(format!("ghost {}", ghost::code(module, body)))],
-            StatementKind::Share { resource, body } => {
+            StatementKind::Share { resource, body, .. } => {
                 let weights: Vec<_> = ghost::weights(module, resource).into_iter().map(show).collect();
                 let weights = weights.iter().map(|weight| Line::Code(format!("// weight: {weight}"), None));
                 let weights = Some(weights.collect::<Vec<_>>()).filter(|lines| !lines.is_empty()).map(Line::Nested);

@@ -87,6 +87,7 @@ impl<'a> Run<'a> {
             ExprKind::Wand(..) | ExprKind::Inf(..) | ExprKind::Step(Step::New { .. }) => {
                 self.least(expression, scope, heap).map(|(value, _)| value)
             }
+            ExprKind::Step(Step::Cost(_)) => Ok(Interval::indicator(true)),
             ExprKind::Step(Step::Positive(operand)) => self.measure(operand, scope, heap).map(|value| value.positive()),
             ExprKind::Step(Step::Vanishes(operand)) => self.measure(operand, scope, heap).map(|value| value.vanishes()),
             ExprKind::Step(Step::IfOwned { address, then }) => self.measure_if_owned(address, then, scope, heap),
@@ -182,6 +183,7 @@ impl<'a> Run<'a> {
                     .map(|(chance, then)| Successor { chance, then, scope: scope.clone(), heap: heap.clone() })
                     .collect()
             }
+            Step::Cost(_) => return malformed(MISPLACED),
             Step::OnEmptyHeap(operand) => certain(operand, (scope.clone(), Cells::default())),
             Step::New { .. }
             | Step::Uniform { .. }

@@ -133,7 +133,7 @@ pub enum ExprKind {
     /// Those that the rules build may bind a set or an array.
     Inf(VarId, Expr),
     Star(VarId, Range, Expr),
-    /// The preexpectation of one step. Only the proof rules build these.
+    /// The preexpectation of one step. Only the proof rules build these, but for a cost.
     Step(Step),
 }
 
@@ -164,6 +164,8 @@ pub enum Step {
     Vanishes(Expr),
     /// `then` on a heap that has the cell, and 1 on any other.
     IfOwned { address: Expr, then: Expr },
+    /// `X mean M` is `X * Cost(M)`. Among probabilities this is 1. Among means, where `*` adds, it is the operand.
+    Cost(Expr),
 }
 
 impl Expr {
@@ -198,6 +200,22 @@ impl Expr {
         free.sort_unstable();
         free.dedup();
         Expr(Arc::new(Node { kind, ty, spatial, stepped, free, span }))
+    }
+
+    /// `self mean mean`
+    pub fn with_mean(&self, mean: &Expr) -> Expr {
+        let cost = Expr::new(ExprKind::Step(Step::Cost(mean.clone())), Type::Real, mean.span);
+        Expr::new(ExprKind::Arithmetic(Arithmetic::Multiply, self.clone(), cost), Type::Real, self.span)
+    }
+
+    /// The two parts of an annotation `X mean M`, or else the whole.
+    pub fn split_mean(&self) -> (&Expr, Option<&Expr>) {
+        if let ExprKind::Arithmetic(Arithmetic::Multiply, holds, cost) = &self.kind
+            && let ExprKind::Step(Step::Cost(mean)) = &cost.kind
+        {
+            return (holds, Some(mean));
+        }
+        (self, None)
     }
 
     /// Whether code that evaluates it may read a cell.
@@ -271,7 +289,9 @@ impl Step {
                 plain(&[&range.start, &range.end]);
                 visit(then, &[*target]);
             }
-            Step::OnEmptyHeap(operand) | Step::Positive(operand) | Step::Vanishes(operand) => plain(&[operand]),
+            Step::OnEmptyHeap(operand) | Step::Positive(operand) | Step::Vanishes(operand) | Step::Cost(operand) => {
+                plain(&[operand])
+            }
         }
     }
 }

@@ -119,6 +119,14 @@ pub struct Claim {
     pub resource: Option<Expr>,
     pub requires: Option<Expr>,
     pub ensures: Option<Expr>,
+    pub mean: Option<Mean>,
+}
+
+/// `mean value <= bound`: the expected value of `max(0, value)` at the end, against a number of the initial state.
+#[derive(Clone, Debug)]
+pub struct Mean {
+    pub value: Expr,
+    pub bound: Expr,
 }
 
 #[derive(Clone, Debug)]
@@ -141,7 +149,7 @@ pub struct Program {
 impl Program {
     /// Whether there is anything to prove.
     pub fn has_claim(&self) -> bool {
-        self.total || self.claim.requires.is_some() || self.claim.ensures.is_some()
+        self.total || self.claim.requires.is_some() || self.claim.ensures.is_some() || self.claim.mean.is_some()
     }
 }
 

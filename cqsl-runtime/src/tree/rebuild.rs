@@ -45,6 +45,6 @@ fn operands_of(step: &mut Step) -> Vec<&mut Expr> {
         Step::Branch { condition: first, yes: left, no: right, .. }
         | Step::Choice { probability: first, left, right, .. } => vec![first, left, right],
         Step::Uniform { range, then, .. } => bounds(range).chain([then]).collect(),
-        Step::OnEmptyHeap(then) | Step::Positive(then) | Step::Vanishes(then) => vec![then],
+        Step::OnEmptyHeap(then) | Step::Positive(then) | Step::Vanishes(then) | Step::Cost(then) => vec![then],
     }
 }

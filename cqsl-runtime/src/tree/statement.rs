@@ -16,6 +16,8 @@ pub enum StatementKind {
     Skip,
     Diverge,
     Abort,
+    /// Takes no step. It leaves no thread, `share`, `frame`, atomic region or ghost code.
+    Jump(Jump),
     Assign {
         targets: Vec<VarId>,
         value: Expr,
@@ -65,6 +67,8 @@ pub enum StatementKind {
         decreases: Option<Expr>,
         /// A ceiling for the measure, which may then rise.
         up_to: Option<Expr>,
+        /// An iteration advances with at least this probability.
+        chance: Option<Expr>,
         body: Block,
     },
     /// `index := start; while index < end { body; index := index + 1; }`, with `<=` for an inclusive range. The bounds
@@ -88,6 +92,7 @@ pub enum StatementKind {
     Block(Block),
     Share {
         resource: Expr,
+        measure: Option<Measure>,
         body: Block,
     },
     Frame {
@@ -101,6 +106,23 @@ pub enum StatementKind {
     Use(Instance),
     /// Exists only in the proof. It holds `Assign`, `If` and `Block`, with no `Load`; `A[i] := e` assigns a `Store`.
     Ghost(Block),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Jump {
+    /// To what follows the innermost loop. The index of a `for` stays as it is.
+    Break,
+    /// To the end of that loop's body.
+    Continue,
+    /// To the end of the program's body.
+    Return,
+}
+
+/// `decreases value up_to ceiling`, for all threads under a `share`.
+#[derive(Clone, Debug)]
+pub struct Measure {
+    pub value: Expr,
+    pub ceiling: Expr,
 }
 
 /// One step evaluates the arguments, the callee runs on variables of its own, and one step assigns the results.
@@ -194,9 +216,14 @@ impl Statement {
     pub fn annotations(&self) -> Vec<&Expr> {
         use StatementKind::*;
         match &self.kind {
-            While { invariant, decreases, up_to, .. } => invariant.iter().chain(decreases).chain(up_to).collect(),
+            While { invariant, decreases, up_to, chance, .. } => {
+                invariant.iter().chain(decreases).chain(up_to).chain(chance).collect()
+            }
             For { invariant, .. } | Await { invariant, .. } => invariant.iter().collect(),
-            Share { resource: only, .. } | Assert(only) => vec![only],
+            Share { resource, measure, .. } => {
+                [resource].into_iter().chain(measure.iter().flat_map(|it| [&it.value, &it.ceiling])).collect()
+            }
+            Assert(only) => vec![only],
             Frame { frame, requires, ensures, .. } => vec![frame, requires, ensures],
             Use(instance) => instance.arguments.iter().collect(),
             Call(call) => call.by.iter().flat_map(|by| &by.bindings).map(|(_, value)| value).collect(),

@@ -95,7 +95,7 @@ pub struct Program {
 
 impl Program {
     pub fn has_claim(&self) -> bool {
-        self.total || self.clauses.requires.is_some() || self.clauses.ensures.is_some()
+        self.total || self.clauses.requires.is_some() || self.clauses.ensures.is_some() || self.clauses.mean.is_some()
     }
 }
 
@@ -116,6 +116,9 @@ pub struct Clauses {
     pub within: Option<Expr>,
     pub decreases: Option<Expr>,
     pub up_to: Option<Expr>,
+    pub chance: Option<Expr>,
+    /// `e` and `B` of a claim's `mean e <= B`. Any other `mean` is a part of its annotation.
+    pub mean: Option<(Expr, Expr)>,
 }
 
 /// `if … else if … else …`, kept flat so that a long one takes no stack.
@@ -179,6 +182,8 @@ pub enum ExprKind {
     Sup(Name, Expr),
     Inf(Name, Expr),
     Star(Name, Expr, Expr),
+    /// `X mean M`, which is only ever a whole annotation.
+    WithMean(Expr, Expr),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -216,7 +221,7 @@ pub enum StatementKind {
     Await { condition: Expr, clauses: Box<Clauses>, body: Block },
     Threads(Vec<Thread>),
     Block(Block),
-    Share { resource: Expr, body: Block },
+    Share { resource: Expr, clauses: Box<Clauses>, body: Block },
     Frame { frame: Expr, requires: Expr, ensures: Expr, body: Block },
     Ghost(Block),
 }

@@ -6,8 +6,20 @@ use cqsl_messages::{Diagnostic, syntax};
 use cqsl_runtime::tree::Type;
 use proc_macro2::Delimiter::Parenthesis;
 
-const CLAUSES: &[&str] =
-    &["for", "uses", "where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
+const CLAUSES: &[&str] = &[
+    "for",
+    "uses",
+    "where",
+    "resource",
+    "requires",
+    "ensures",
+    "invariant",
+    "within",
+    "decreases",
+    "up_to",
+    "mean",
+    "chance",
+];
 
 /// The owner whose `ensures` binds `result`.
 pub(super) const FUNCTION: &str = "a `fn`";
@@ -66,14 +78,19 @@ impl Parser<'_> {
 
     /// The clauses that `owner` takes, each at most once and in the order of `allowed`. The box keeps the frames of
     /// nested statements small.
-    pub(super) fn clauses(&mut self, owner: &str, allowed: &[&str]) -> Result<Box<Clauses>> {
+    pub(super) fn clauses(&mut self, owner: &str, allowed: &[&'static str]) -> Result<Box<Clauses>> {
         let mut clauses = Box::<Clauses>::default();
         let mut seen: Vec<&str> = Vec::new();
         loop {
             self.skip_doc_comments();
             let next = self.word();
-            let found = CLAUSES.iter().find(|clause| **clause == next && (next != "uses" || !self.at_target()));
+            let found = CLAUSES
+                .iter()
+                .find(|clause| **clause == next && !(matches!(&*next, "uses" | "mean" | "chance") && self.at_target()));
             let Some(&word) = found else { return Ok(clauses) };
+            if word == "mean" && !allowed.contains(&"mean") && self.mean_of_clause(&mut clauses, allowed, &mut seen)? {
+                continue;
+            }
             self.advance();
             self.check_clause(owner, allowed, &seen, word)?;
             seen.push(word);
@@ -86,6 +103,11 @@ impl Parser<'_> {
                     clauses.uses = self.instances()?;
                     continue;
                 }
+                "mean" => {
+                    clauses.mean = Some(self.claimed_mean()?);
+                    continue;
+                }
+                "chance" => &mut clauses.chance,
                 "where" => &mut clauses.condition,
                 "resource" => &mut clauses.resource,
                 "requires" => &mut clauses.requires,

@@ -142,8 +142,8 @@ impl Parser<'_> {
     fn program(&mut self, total: bool) -> Result<ItemKind> {
         let parameters = self.parameters()?;
         let results = self.results()?;
-        let clauses =
-            self.clauses("a program", &["for", "uses", "where", "resource", "requires", "ensures", "decreases"])?;
+        let clauses = self
+            .clauses("a program", &["for", "uses", "where", "resource", "requires", "ensures", "mean", "decreases"])?;
         Ok(ItemKind::Program(super::ast::Program { total, parameters, results, clauses, body: self.block()? }))
     }
 
@@ -153,8 +153,8 @@ impl Parser<'_> {
         }
         let program = self.name("the name of a program")?;
         self.mentions.claims.push(program.clone());
-        let clauses =
-            self.clauses("a theorem", &["for", "uses", "where", "resource", "requires", "ensures", "decreases"])?;
+        let clauses = self
+            .clauses("a theorem", &["for", "uses", "where", "resource", "requires", "ensures", "mean", "decreases"])?;
         if !self.eat_word("by") {
             return Err(self.expected_with_help("`by`", "a theorem ends with its proof: `by PROOF;`"));
         }

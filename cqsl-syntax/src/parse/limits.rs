@@ -97,7 +97,7 @@ fn measure(kind: &ExprKind) -> (usize, usize) {
     let (levels, operands): (usize, Vec<&Expr>) = match kind {
         Number(..) | Bool(_) | Variable(_) | Emp => (1, vec![]),
         Negate(a) | Not(a) | Load(a) | Iverson(a) | Sup(_, a) | Inf(_, a) | Members(_, _, a) => (1, vec![a]),
-        Binary(_, a, b) | Star(_, a, b) | All(_, a, b) | Index(a, b) => (1, vec![a, b]),
+        Binary(_, a, b) | WithMean(a, b) | Star(_, a, b) | All(_, a, b) | Index(a, b) => (1, vec![a, b]),
         Chain(first, links) => {
             // An inner operand stands in two comparisons.
             let operands = links.iter().chain(links.iter().rev().skip(1)).map(|(_, operand)| operand);

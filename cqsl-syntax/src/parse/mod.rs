@@ -13,6 +13,7 @@ mod import;
 mod item;
 mod lemma;
 mod limits;
+mod means;
 mod number;
 mod operand;
 mod proof;

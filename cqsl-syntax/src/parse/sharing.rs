@@ -51,7 +51,8 @@ impl Parser<'_> {
     /// `i in a..b`, if a name follows `thread`.
     pub(super) fn family(&mut self) -> Result<Option<Family>> {
         let word = self.word();
-        if word.is_empty() || (is_reserved(&word) && word != "_") {
+        let has_range = self.cursor.ident().and_then(|(_, after)| after.ident()).is_some_and(|next| next.0 == "in");
+        if word.is_empty() || word == "mean" && !has_range || (is_reserved(&word) && word != "_") {
             return Ok(None);
         }
         let index = self.name("a name for the index")?;

@@ -34,7 +34,7 @@ impl Parser<'_> {
         } else if self.eat_word("abort") {
             Ok(Simple::Abort)
         } else if self.eat_word("assert") {
-            self.annotation().map(Simple::Assert)
+            self.annotation_with_mean().map(Simple::Assert)
         } else if self.at_use() {
             self.advance();
             self.instance().map(Simple::Use)

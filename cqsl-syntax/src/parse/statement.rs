@@ -88,7 +88,7 @@ impl Parser<'_> {
         let first = self.last;
         let condition = self.expression()?;
         let span = self.since(first);
-        let clauses = self.clauses("a loop", &["invariant", "within", "decreases", "up_to"])?;
+        let clauses = self.clauses("a loop", &["invariant", "within", "decreases", "up_to", "chance"])?;
         statement(StatementKind::While { condition, clauses, body: self.block()? }, span)
     }
 
@@ -158,15 +158,16 @@ impl Parser<'_> {
     fn share(&mut self) -> Result<Statement> {
         self.advance();
         let first = self.last;
-        let resource = self.annotation()?;
+        let resource = self.annotation_with_mean()?;
         let span = self.since(first);
-        statement(StatementKind::Share { resource, body: self.block()? }, span)
+        let clauses = self.clauses("`share`", &["decreases", "up_to"])?;
+        statement(StatementKind::Share { resource, clauses, body: self.block()? }, span)
     }
 
     fn frame(&mut self) -> Result<Statement> {
         self.advance();
         let first = self.last;
-        let frame = self.annotation()?;
+        let frame = self.annotation_with_mean()?;
         let span = self.since(first);
         let clauses = self.clauses("`frame`", &["requires", "ensures"])?;
         let (Some(requires), Some(ensures)) = (clauses.requires, clauses.ensures) else {

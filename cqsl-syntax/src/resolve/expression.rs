@@ -60,6 +60,7 @@ impl Resolver<'_> {
             Number(value, ty) => Some(Expr::new(ExprKind::Number(value.clone()), *ty, span)),
             Bool(value) => Some(Expr::new(ExprKind::Bool(*value), Type::Bool, span)),
             Emp => Some(Expr::new(ExprKind::Emp, Type::Int, span)),
+            WithMean(_, mean) => self.fail(cqsl_messages::means::misplaced(mean.span)),
             Variable(name) => self.read(name, span),
             Negate(operand) => self.unary(ExprKind::Negate, operand, Type::Real, "the operand of `-`", span),
             Not(operand) => self.unary(ExprKind::Not, operand, Type::Bool, "the operand of `!`", span),

@@ -6,7 +6,7 @@ use super::scope::{Place, Role, value_type};
 use crate::HeaderKind;
 use crate::parse::ast::{self, Clauses, Name, Parameter};
 use cqsl_messages::{Diagnostic, items, names};
-use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Predicate, SpanId, Theorem, Type};
+use cqsl_runtime::tree::{Claim, Expr, Function, ItemId, ItemKind, Mean, Predicate, SpanId, Theorem, Type};
 
 impl Resolver<'_> {
     /// A clause with an error is left out of the result, and sets `broken`.
@@ -110,6 +110,12 @@ impl Resolver<'_> {
             resource: clauses.resource.as_ref().and_then(|resource| self.annotation(resource, "resource")),
             requires: requires.and_then(|requires| self.at(Place::Requires, |resolver| resolver.expectation(requires))),
             ensures: clauses.ensures.as_ref().and_then(|ensures| self.expectation(ensures)),
+            mean: clauses.mean.as_ref().and_then(|(value, bound)| {
+                let value = self.pure(value, Type::Real, "the value after `mean`");
+                let bound =
+                    self.at(Place::Requires, |resolver| resolver.pure(bound, Type::Real, "the bound on a mean"));
+                Some(Mean { value: value?, bound: bound? })
+            }),
         }
     }
 

@@ -19,22 +19,27 @@ pub(super) struct Gatherings {
 }
 
 impl Resolver<'_> {
-    pub(super) fn share(&mut self, resource: &ast::Expr, written: &[ast::Statement]) -> Option<StatementKind> {
+    pub(super) fn share(
+        &mut self,
+        resource: &ast::Expr,
+        clauses: &ast::Clauses,
+        written: &[ast::Statement],
+    ) -> Option<StatementKind> {
         let has_family = |statement: &ast::Statement| matches!(&*statement.kind, ast::StatementKind::Threads(threads) if threads.iter().any(|it| it.family.is_some()));
         if !matches!(written, [only] if has_family(only)) {
             // A statement that could not be read may be the family.
             self.gatherings.in_doubt = written.is_empty() && !self.scope.in_doubt.is_empty();
-            let resource = self.annotation(resource, "share");
+            let (resource, measure) = (self.annotation(resource, "share"), self.shared_measure(clauses));
             self.gatherings.in_doubt = false;
             let body = self.block(written);
-            return Some(StatementKind::Share { resource: resource?, body });
+            return Some(StatementKind::Share { resource: resource?, measure, body });
         }
         let body = self.block(written);
         self.gatherings.families = body.iter().flat_map(|it| it.families()).map(|(_, family)| family.clone()).collect();
         self.gatherings.in_doubt = body.is_empty();
-        let resource = self.annotation(resource, "share");
+        let (resource, measure) = (self.annotation(resource, "share"), self.shared_measure(clauses));
         (self.gatherings.families, self.gatherings.in_doubt) = (Vec::new(), false);
-        Some(StatementKind::Share { resource: resource?, body })
+        Some(StatementKind::Share { resource: resource?, measure, body })
     }
 
     /// The body still names the private variables themselves: see [`Lowering`].

@@ -59,6 +59,7 @@ struct Resolver<'a> {
     /// Whether the item uses itself.
     recursive: bool,
     has_claim: bool,
+    has_mean: bool,
     is_total: bool,
     /// Whether the annotations of statements are left out.
     bare: bool,
@@ -147,6 +148,7 @@ impl<'a> Resolver<'a> {
             uses: Vec::new(),
             recursive: false,
             has_claim: false,
+            has_mean: false,
             is_total: false,
             bare: false,
             signature: None,

@@ -78,11 +78,13 @@ impl Resolver<'_> {
 
     fn settle_block(&mut self, block: &mut Block, privacy: &mut Privacy) {
         for statement in block {
-            if let StatementKind::Share { resource, .. } = &mut statement.kind {
-                self.check_sums(resource, privacy);
-                let (family_of, private) = (&self.gatherings.family_of, &privacy.private);
-                let (entries, done) = Default::default();
-                *resource = Lowering { family_of, private, entries, done }.lowered(resource);
+            if let StatementKind::Share { resource, measure, .. } = &mut statement.kind {
+                for part in measure.iter_mut().map(|measure| &mut measure.value).chain([resource]) {
+                    self.check_sums(part, privacy);
+                    let (family_of, private) = (&self.gatherings.family_of, &privacy.private);
+                    let (entries, done) = Default::default();
+                    *part = Lowering { family_of, private, entries, done }.lowered(part);
+                }
             }
             for expression in statement.operands().into_iter().chain(statement.annotations()) {
                 self.check_inside(expression, privacy);

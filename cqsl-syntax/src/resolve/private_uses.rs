@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Resolver<'_> {
     pub(super) fn check_claim(&mut self, claim: &Claim, privacy: &Privacy) {
-        for clause in claim.resource.iter().chain(&claim.ensures) {
+        for clause in claim.resource.iter().chain(&claim.ensures).chain(claim.mean.iter().map(|mean| &mean.value)) {
             if let Some((variable, span)) = first_named(clause, |it| privacy.owners.contains_key(&it)) {
                 self.report(families::named_outside(
                     span,

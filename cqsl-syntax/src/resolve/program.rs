@@ -24,6 +24,7 @@ impl Resolver<'_> {
         self.scope.in_doubt = mentions.skipped.clone();
         let mut program = self.program_variables(written, mentions);
         self.has_claim = written.has_claim();
+        self.has_mean = written.clauses.mean.is_some();
         if self.has_claim {
             self.output = Output::Claim { program: self.item };
         }

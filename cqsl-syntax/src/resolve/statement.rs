@@ -49,7 +49,7 @@ impl Resolver<'_> {
             }
             Threads(threads) => self.threads(threads, span),
             Block(body) => Some(StatementKind::Block(self.block(body))),
-            Share { resource, body } => self.share(resource, body),
+            Share { resource, clauses, body } => self.share(resource, clauses, body),
             Frame { frame, requires, ensures, body } => self.frame([frame, requires, ensures], body),
         }
     }
@@ -137,7 +137,17 @@ impl Resolver<'_> {
         if !self.may_annotate(expectation.span, word) {
             return None;
         }
-        self.at(Place::Annotation, |resolver| resolver.expectation(expectation))
+        self.at(Place::Annotation, |resolver| {
+            let ast::ExprKind::WithMean(holds, mean) = &*expectation.kind else {
+                return resolver.expectation(expectation);
+            };
+            let (holds, number) = (resolver.expectation(holds), resolver.pure(mean, Type::Real, "a `mean`"));
+            if !resolver.has_mean {
+                return resolver
+                    .fail(cqsl_messages::means::unclaimed(mean.span, &resolver.module.item(resolver.item).name));
+            }
+            Some(holds?.with_mean(&number?))
+        })
     }
 
     pub(super) fn may_annotate(&mut self, span: SpanId, word: &str) -> bool {

@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::scope::Place;
 use crate::parse::ast::{self, Clauses};
-use cqsl_messages::{Diagnostic, statements};
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Type};
+use cqsl_messages::statements;
+use cqsl_runtime::tree::{Expr, ExprKind, Measure, SpanId, StatementKind, Type};
 use num_traits::ToPrimitive;
 
 /// The body is looked at once for each iteration.
@@ -27,8 +27,9 @@ impl Resolver<'_> {
         let decreases = clauses.decreases.as_ref().filter(|measure| self.may_annotate(measure.span, "decreases"));
         let decreases = decreases.and_then(|measure| self.at(Place::Annotation, |resolver| resolver.measure(measure)));
         let up_to = clauses.up_to.as_ref().and_then(|ceiling| self.ceiling(ceiling, clauses));
+        let chance = clauses.chance.as_ref().and_then(|chance| self.of_total(chance, "chance"));
         let body = self.block(body);
-        Some(StatementKind::While { condition: condition?, invariant, within, decreases, up_to, body })
+        Some(StatementKind::While { condition: condition?, invariant, within, decreases, up_to, chance, body })
     }
 
     fn iterations(&mut self, count: &ast::Expr) -> Option<u32> {
@@ -44,16 +45,31 @@ impl Resolver<'_> {
         value.numer().to_u32().filter(|count| (1..=MOST_ITERATIONS).contains(count)).or_else(|| self.fail(error))
     }
 
+    /// `decreases e up_to h`, after the invariant of a `share`.
+    pub(super) fn shared_measure(&mut self, clauses: &Clauses) -> Option<Measure> {
+        let ceiling = clauses.up_to.as_ref().and_then(|ceiling| self.ceiling(ceiling, clauses));
+        let measure = clauses.decreases.as_ref()?;
+        if clauses.up_to.is_none() {
+            return self.fail(statements::shared_measure_without_ceiling(measure.span));
+        }
+        Some(Measure { value: self.at(Place::Annotation, |resolver| resolver.measure(measure))?, ceiling: ceiling? })
+    }
+
     fn ceiling(&mut self, ceiling: &ast::Expr, clauses: &Clauses) -> Option<Expr> {
-        let (message, help) = if !self.may_annotate(ceiling.span, "up_to") {
+        if self.has_claim && clauses.decreases.is_none() {
+            return self.fail(statements::ceiling_without_measure(ceiling.span));
+        }
+        self.of_total(ceiling, "up_to")
+    }
+
+    /// The number after a word that serves only to show that a total program ends.
+    fn of_total(&mut self, number: &ast::Expr, word: &str) -> Option<Expr> {
+        if !self.may_annotate(number.span, word) {
             return None;
-        } else if clauses.decreases.is_none() {
-            ("`up_to` needs a measure", "write `decreases e up_to h`, where `e` is at most `h` while the loop runs")
-        } else if !self.is_total {
-            ("only a loop of a `total program` takes `up_to`", "write `total` before `program`")
-        } else {
-            return self.at(Place::Annotation, |resolver| resolver.pure(ceiling, Type::Int, "the bound after `up_to`"));
-        };
-        self.fail(Diagnostic::invalid(ceiling.span, message).help(help))
+        }
+        if !self.is_total {
+            return self.fail(statements::only_in_total(number.span, word));
+        }
+        self.at(Place::Annotation, |resolver| resolver.pure(number, Type::Real, &format!("the bound after `{word}`")))
     }
 }

@@ -51,6 +51,7 @@ impl Encoder<'_> {
             return Some(vec![Alternative { weight, footprint: Vec::new(), open: Term::TRUE }]);
         }
         Some(match &expr.kind {
+            _ if self.is_condition(expr) => self.ways_to_hold(expr, env, view, side)?,
             ExprKind::Emp => vec![Alternative::closed(Weight::ONE, Vec::new())],
             ExprKind::PointsTo(address, values) => vec![self.points_to(address, values, env, view)],
             ExprKind::Star(..) => vec![self.star(expr, env, view, side)],

@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod binders;
+mod means;
 mod picks;
 mod scalar;
 mod separate;
@@ -11,6 +12,7 @@ mod wand;
 
 pub use alternatives::Alternative;
 pub use binders::{Infimum, Trial};
+pub use means::Outcome;
 
 #[derive(Default)]
 pub struct State {

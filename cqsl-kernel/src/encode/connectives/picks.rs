@@ -56,7 +56,10 @@ impl OpenPicks {
 impl Encoder<'_> {
     /// Comes before the adversary's pick for this node. Among the values 0 and 1, some pick is best.
     pub fn note_pick(&mut self, node: &Expr, side: Side) {
-        if !self.forms.is_qualitative(self.module, node) || self.forms.has_weighted_wand(self.module, node) {
+        if self.formula.among_means
+            || !self.forms.is_qualitative(self.module, node)
+            || self.forms.has_weighted_wand(self.module, node)
+        {
             let open = &mut self.connectives.open;
             open.count += 1;
             open.first = open.first.or((side == Side::Right).then(|| self.formula.symbol_count()));

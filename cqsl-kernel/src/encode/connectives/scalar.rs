@@ -76,6 +76,7 @@ impl Encoder<'_> {
                 let env = self.substituted(bindings, env);
                 self.scalar(then, &env)
             }
+            ExprKind::Step(Step::Cost(_)) => Term::ONE,
             _ => return self.unsupported(),
         })
     }

@@ -16,6 +16,7 @@ pub(super) struct Key {
     env: Env,
     heap: Heap,
     pub side: Side,
+    among_means: bool,
     /// Among the branches that are waiting to be joined.
     pub path: u32,
 }
@@ -35,7 +36,8 @@ impl Encoder<'_> {
         self.formula.meter.steps += env.bindings().len() as u64 / BINDINGS_PER_STEP;
         let env = env.relevant_to(expr);
         let heap = if self.forms.ignores_heap(self.module, expr) { Heap::EMPTY } else { heap };
-        let key = Key { expr: expr.id(), env: env.clone(), heap, side, path: self.joins.path_number() };
+        let (among_means, path) = (self.formula.among_means, self.joins.path_number());
+        let key = Key { expr: expr.id(), env: env.clone(), heap, side, among_means, path };
         if let Some(known) =
             self.connectives.values.known.get(&key).copied().or_else(|| self.connectives.open.recall(&key))
         {
@@ -57,7 +59,7 @@ impl Encoder<'_> {
     /// neighbours would then make a product smaller.
     pub fn operand(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
         let weight = self.value(expr, env, heap, side);
-        if side == Side::Right || expr.spatial {
+        if side == Side::Right || expr.spatial || self.formula.among_means {
             return weight;
         }
         let is_well_formed = self.formula.is_not_negative(weight.amount);
@@ -76,6 +78,7 @@ impl Encoder<'_> {
     fn compute(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Weight {
         let part = if expr.spatial { Self::operand } else { Self::value };
         match &expr.kind {
+            _ if self.is_condition(expr) => self.condition(expr, env, heap, side),
             ExprKind::Step(step) => self.step(expr, step, env, heap, side),
             ExprKind::Arithmetic(operator @ (Arithmetic::Add | Arithmetic::Multiply), a, b) => {
                 let a = part(self, a, env, heap, side);
@@ -93,7 +96,7 @@ impl Encoder<'_> {
                 let [a, b] = [a, b].map(|operand| part(self, operand, env, heap, side));
                 let is_plain =
                     |weight: Weight| self.formula.constant(weight.amount).is_some_and(|amount| amount.is_positive());
-                if !(expr.spatial || is_plain(a) && is_plain(b)) {
+                if !(expr.spatial || self.formula.among_means || is_plain(a) && is_plain(b)) {
                     let [a, b] = [a, b].map(|weight| self.formula.weight_term(weight));
                     let extreme = self.arithmetic(*operator, a, b);
                     return self.formula.weight_of(extreme);
@@ -121,6 +124,9 @@ impl Encoder<'_> {
                     let weight = self.credited(witness, weight);
                     self.formula.greater(best, weight)
                 })
+            }
+            ExprKind::Inf(..) | ExprKind::Wand(..) if side == Side::Left && self.formula.among_means => {
+                Weight::new(Term::TRUE, self.unbounded())
             }
             ExprKind::Inf(..) | ExprKind::Wand(..) if side == Side::Left => self.infimum_on_the_left(expr, env, heap),
             ExprKind::Inf(variable, body) => {

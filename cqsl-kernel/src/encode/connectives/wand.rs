@@ -38,7 +38,10 @@ impl Encoder<'_> {
         self.connectives.loans.push(loan);
         let mut value = self.value(then, env, whole, Side::Right);
         let carried = self.connectives.loans.pop().map(|loan| loan.carried).unwrap_or_default();
-        if weight.amount != Term::ONE {
+        if self.formula.among_means {
+            // The rules keep a mean at least 0 themselves.
+            value = if weight.amount == Term::ONE { value } else { self.capped_difference(value, weight.amount) };
+        } else if weight.amount != Term::ONE {
             let is_common = |first: &&Term| carried.iter().all(|other| other == *first);
             value =
                 self.capped_quotient(value, weight.amount, *carried.first().filter(is_common).unwrap_or(&Term::ONE));

@@ -43,6 +43,8 @@ pub enum Meaning {
 pub struct Formula {
     terms: Terms,
     pub meter: Meter,
+    /// Whether weights stand for means just now, and not for probabilities.
+    pub among_means: bool,
     asserted: Vec<Term>,
     known: FxHashSet<Term>,
     meanings: FxHashMap<Symbol, Meaning>,

@@ -1,4 +1,7 @@
 //! Values as a guard and an amount, which keeps the Boolean part of an expectation out of the arithmetic.
+//!
+//! Among means, a false guard stands for ∞, and the amount is 1 less the mean. So greater is better in both domains, and
+//! [`Weight::ONE`] and [`Weight::ZERO`] are still what `diverge` and `abort` are worth.
 
 use super::Formula;
 use crate::encode::Side;
@@ -25,6 +28,10 @@ impl Weight {
 }
 
 impl Formula {
+    pub fn weight(&self, guard: Term, amount: Term) -> Weight {
+        if self.among_means && guard != Term::FALSE { Weight { guard, amount } } else { Weight::new(guard, amount) }
+    }
+
     pub fn weight_of(&mut self, term: Term) -> Weight {
         match *self.node(term) {
             Node::If(condition, amount, Term::ZERO) => Weight::new(condition, amount),
@@ -38,7 +45,7 @@ impl Formula {
     }
 
     pub fn is_positive(&mut self, weight: Weight) -> Term {
-        let positive = self.less(Term::ZERO, weight.amount);
+        let positive = if self.among_means { Term::TRUE } else { self.less(Term::ZERO, weight.amount) };
         self.and(weight.guard, positive)
     }
 
@@ -49,12 +56,17 @@ impl Formula {
     }
 
     pub fn guarded(&mut self, condition: Term, weight: Weight) -> Weight {
-        Weight::new(self.and(condition, weight.guard), weight.amount)
+        let guard = self.and(condition, weight.guard);
+        self.weight(guard, weight.amount)
     }
 
     pub fn times(&mut self, a: Weight, b: Weight) -> Weight {
         match self.and(a.guard, b.guard) {
             Term::FALSE => Weight::ZERO,
+            guard if self.among_means => Weight {
+                guard,
+                amount: self.sum(vec![(a.amount, Rational::ONE), (b.amount, Rational::ONE)], Rational::MINUS_ONE),
+            },
             guard => Weight::new(guard, self.product(a.amount, b.amount)),
         }
     }
@@ -64,7 +76,10 @@ impl Formula {
             return if a.guard == Term::FALSE { b } else { a };
         }
         match self.separator(a.guard, b.guard) {
-            Some(first) => Weight::new(self.either(a.guard, b.guard), self.choose(first, a.amount, b.amount)),
+            Some(first) => {
+                let (guard, amount) = (self.either(a.guard, b.guard), self.choose(first, a.amount, b.amount));
+                self.weight(guard, amount)
+            }
             None => self.total(&[a, b]),
         }
     }
@@ -86,13 +101,14 @@ impl Formula {
             (_, Term::FALSE) => yes.amount,
             _ => self.choose(condition, yes.amount, no.amount),
         };
-        Weight::new(self.choose(condition, yes.guard, no.guard), amount)
+        let guard = self.choose(condition, yes.guard, no.guard);
+        self.weight(guard, amount)
     }
 
     /// The product of two estimates. One for the right may be negative, and two of those must not cancel.
     pub fn estimated_product(&mut self, a: Weight, b: Weight, side: Side) -> Weight {
         let product = self.times(a, b);
-        if side == Side::Left || self.is_not_negative(b.amount) == Term::TRUE {
+        if self.among_means || side == Side::Left || self.is_not_negative(b.amount) == Term::TRUE {
             return product;
         }
         let is_monotone = self.is_not_negative(a.amount);
@@ -107,11 +123,13 @@ impl Formula {
         let higher = self.maximum(a.amount, b.amount);
         let if_a = self.choose(b.guard, higher, a.amount);
         let amount = if a.amount == b.amount { a.amount } else { self.choose(a.guard, if_a, b.amount) };
-        Weight::new(self.either(a.guard, b.guard), amount)
+        let guard = self.either(a.guard, b.guard);
+        self.weight(guard, amount)
     }
 
     /// Of two weights that are not negative.
     pub fn lesser(&mut self, a: Weight, b: Weight) -> Weight {
-        Weight::new(self.and(a.guard, b.guard), self.minimum(a.amount, b.amount))
+        let (guard, amount) = (self.and(a.guard, b.guard), self.minimum(a.amount, b.amount));
+        self.weight(guard, amount)
     }
 }

@@ -4,6 +4,7 @@
 
 use super::counting::Literal;
 use super::{Shortcut, Test};
+use crate::encode::connectives::Outcome;
 use crate::encode::formula::Weight;
 use crate::encode::theories::division;
 use crate::encode::{Encoder, Env, Heap, Kernel, Side};
@@ -68,6 +69,11 @@ impl Encoder<'_> {
             let drawn = self.formula.offset(draw.start, offset);
             outcomes.push(self.outcome(draw, drawn));
         }
+        if self.formula.among_means {
+            let probability = self.formula.number(Rational::from(count).reciprocal());
+            let outcome = |&value: &Weight| Outcome { probability, is_impossible: Term::FALSE, value };
+            return self.expected(&outcomes.iter().map(outcome).collect::<Vec<_>>());
+        }
         let amounts: Vec<Term> = outcomes.iter().map(|outcome| outcome.amount).collect();
         let total = self.mixture(outcomes);
         let amount = self.formula.scale(total.amount, Rational::from(count).reciprocal());
@@ -85,6 +91,17 @@ impl Encoder<'_> {
             return only;
         }
         let reciprocal = division::reciprocal(&mut self.formula, size);
+        if self.formula.among_means {
+            let outcomes: Vec<Outcome> = found
+                .into_iter()
+                .map(|(members, value)| Outcome {
+                    probability: self.formula.product(members, reciprocal),
+                    is_impossible: self.formula.at_most(members, Term::ZERO),
+                    value,
+                })
+                .collect();
+            return self.expected(&outcomes);
+        }
         let weighted = found.into_iter().filter(|class| class.1 != Weight::ZERO).map(|(members, value)| {
             let (is_empty, share) =
                 (self.formula.at_most(members, Term::ZERO), self.formula.product(members, reciprocal));
@@ -148,10 +165,9 @@ impl Encoder<'_> {
         let [guard, amount] = self.formula.substitute(parts, &decided);
         let is_affine =
             !self.formula.names_choice_since(guard, mark) && self.is_affine(amount, worst, mark, AFFINE_DEPTH);
-        match self.middle(draw, literals).filter(|_| is_affine) {
-            Some(middle) => Weight::new(guard, self.formula.substitute([amount], &[(worst, middle)])[0]),
-            None => Weight::new(guard, amount),
-        }
+        let middle = self.middle(draw, literals).filter(|_| is_affine);
+        let amount = middle.map_or(amount, |middle| self.formula.substitute([amount], &[(worst, middle)])[0]);
+        self.formula.weight(guard, amount)
     }
 
     /// The mean of the class, if that is an interval.

@@ -12,6 +12,7 @@ pub use mean::{Classes, FEW_OUTCOMES, Preview};
 pub use shortcuts::{Ledger, Shortcut, Shortcuts};
 pub use templates::Templates;
 
+use crate::encode::connectives::Outcome;
 use crate::encode::formula::Weight;
 use crate::encode::{Encoder, Env, Extent, Heap, Side};
 use cqsl_checker::{Sort, Term};
@@ -20,7 +21,9 @@ use cqsl_runtime::tree::{Expr, ExprKind, Step};
 impl Encoder<'_> {
     pub fn step(&mut self, expr: &Expr, step: &Step, env: &Env, heap: Heap, side: Side) -> Weight {
         // The other steps take shortcuts that suit the right, and only a search for a witness has them on the left.
-        if side == Side::Left && !matches!(step, Step::Substitute { .. } | Step::Positive(_) | Step::Vanishes(_)) {
+        if side == Side::Left
+            && !matches!(step, Step::Substitute { .. } | Step::Positive(_) | Step::Vanishes(_) | Step::Cost(_))
+        {
             return Weight::new(Term::TRUE, self.unbounded());
         }
         if matches!(step, Step::Choice { .. } | Step::Uniform { .. })
@@ -33,6 +36,7 @@ impl Encoder<'_> {
                 let env = self.substituted(bindings, env);
                 self.value(then, &env, heap, side)
             }
+            Step::Cost(mean) => self.cost(mean, env),
             Step::Positive(operand) => Weight::of_guard(self.is_above_zero(operand, env, heap, side)),
             Step::Vanishes(operand) => {
                 let other = if side == Side::Left { Side::Right } else { Side::Left };
@@ -54,6 +58,19 @@ impl Encoder<'_> {
             Step::Choice { probability, left, right, .. } => {
                 let chance = self.scalar(probability, env);
                 let (valid, rest) = (self.formula.is_probability(chance), self.formula.subtract(Term::ONE, chance));
+                if self.formula.among_means {
+                    let outcomes = [(chance, left), (rest, right)].map(|(probability, outcome)| {
+                        let is_impossible = self.formula.at_most(probability, Term::ZERO);
+                        let value = if is_impossible == Term::TRUE {
+                            Weight::ZERO
+                        } else {
+                            self.value(outcome, env, heap, side)
+                        };
+                        Outcome { probability, is_impossible, value }
+                    });
+                    let mean = self.expected(&outcomes);
+                    return self.formula.guarded(valid, mean);
+                }
                 let mut sources = vec![chance];
                 let outcomes = [(chance, left), (rest, right)].map(|(chance, outcome)| {
                     let chance = Weight::new(Term::TRUE, chance);

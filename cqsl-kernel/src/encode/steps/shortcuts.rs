@@ -20,6 +20,7 @@ pub enum Shortcut {
     /// Of the ways to give the resource invariant back, follows only one in each state.
     DropOtherSplits,
     /// Counts `X -* Y` only where `Y` is at least `X` times the weight of what follows, which needs no division.
+    /// Among means, only where `Y - X` is not negative.
     DropQuotients,
     /// Gives all values of a draw that pass the same tests the worth of the worst of them, also in a range that could
     /// be summed.
@@ -116,7 +117,11 @@ impl Encoder<'_> {
         if value == Weight::ZERO {
             return value;
         }
-        let harmless = self.formula.is_probability(value.amount);
+        let harmless = if self.formula.among_means {
+            self.formula.at_most(value.amount, Term::ONE)
+        } else {
+            self.formula.is_probability(value.amount)
+        };
         Weight { guard: self.formula.choose(allowed, value.guard, harmless), ..value }
     }
 

@@ -59,7 +59,7 @@ impl Encoder<'_> {
         }
         let Weight { guard, amount } = self.replaced(value, &replacements);
         self.formula.inherit_fraction(amount, &[value.amount]);
-        Some(Weight::new(guard, amount))
+        Some(self.formula.weight(guard, amount))
     }
 
     /// A substitution, within the limits. It may build no new term, and still takes time for each that it visits.

@@ -1,21 +1,45 @@
 //! Inner loops, forks and calls in a game. That each of them ends is owed where it stands.
 
-use super::game::{Coins, Game, View};
-use super::moves::Play;
+use super::game::{Coins, Game, View, steady_in_callee};
+use super::moves::{Move, Play};
 use crate::rules::build::{
-    arithmetic, choose, compare, end_of, given, literal, max, number, on_any_heap, substitute, times, variable, zero_of,
+    arithmetic, choose, compare, contains, end_of, given, literal, max, number, on_any_heap, substitute, times,
+    variable, zero_of,
 };
 use crate::rules::calls::Bindings;
 use crate::rules::counted::Counted;
 use crate::rules::loops::Loop;
-use crate::rules::sequence::{Post, Sequence};
+use crate::rules::sequence::{Exits, Post, Sequence};
 use cqsl_runtime::tree::{
-    Arithmetic, Call, Claim, Comparison, Expr, Fork, Program, SpanId, Statement, StatementKind, Thread, VarId, written,
+    Arithmetic, Call, Claim, Comparison, Expr, Fork, Jump, Program, Range, SpanId, Statement, StatementKind, Thread,
+    VarId, written,
 };
 use num_bigint::BigInt;
 
 fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
     Statement { kind: StatementKind::Assign { targets: vec![target], value }, span }
+}
+
+/// An inner loop.
+#[derive(Clone, Copy)]
+struct Rounds<'s> {
+    test: &'s Expr,
+    invariant: Option<&'s Expr>,
+    /// What holds at each test by the form of the loop.
+    reached: &'s [Expr],
+    body: &'s [Statement],
+    /// What ends each round, also after `continue`.
+    count: &'s [Statement],
+    span: SpanId,
+}
+
+/// Whether a `break` or a `return` can leave a loop with this body.
+fn may_leave(body: &[Statement], is_innermost: bool) -> bool {
+    body.iter().any(|statement| match &statement.kind {
+        StatementKind::Jump(jump) => *jump == Jump::Return || *jump == Jump::Break && is_innermost,
+        StatementKind::While { body, .. } | StatementKind::For { body, .. } => may_leave(body, false),
+        _ => statement.blocks().into_iter().any(|block| may_leave(block, is_innermost)),
+    })
 }
 
 impl Play<'_, '_> {
@@ -24,7 +48,11 @@ impl Play<'_, '_> {
         match &statement.kind {
             StatementKind::While { condition, body, .. } => {
                 let (invariant, ended) = (Loop::of(statement).and_then(|it| it.at_each_test()), self.joined(&post));
-                self.inner_loop((condition, invariant), body, ended, span)
+                self.inner_loop(
+                    Rounds { test: condition, invariant, reached: &[], body, count: &[], span },
+                    ended,
+                    &post,
+                )
             }
             StatementKind::For { index, range, invariant, body } => {
                 self.counted(Counted { index: *index, range, invariant: invariant.as_ref(), body, span }, post)
@@ -69,8 +97,7 @@ impl Play<'_, '_> {
     fn fork(&mut self, statement: &Statement, threads: &[Thread], post: Expr) -> Expr {
         let span = statement.span;
         if self.game.view.is_blind() && !Fork::of(threads).has_interference() {
-            let coins = self.game.watch().cloned().map_or(Coins::Theirs, Coins::Watched);
-            let game = Game { coins, ..self.game.clone() };
+            let game = self.game.without_luck();
             return threads
                 .iter()
                 .rfold(post, |post, thread| self.rules.playing(&game).whole(&thread.body, post.into()));
@@ -80,18 +107,19 @@ impl Play<'_, '_> {
         self.whatever_is_left(std::slice::from_ref(statement), joined, span)
     }
 
-    /// It leaves any values that end it. If no round of it raises the measure, neither does the whole.
-    fn inner_loop(
-        &mut self,
-        (test, invariant): (&Expr, Option<&Expr>),
-        body: &[Statement],
-        post: Expr,
-        at: SpanId,
-    ) -> Expr {
-        let one = number(1, at);
-        let ended = self.test(test, [&one, &post], at);
-        let ended = self.knowing(invariant, ended, at);
-        let (any, writes) = (self.whatever_is_left(body, ended.clone(), at), written(body));
+    /// The adversary picks the state of its last test, where it has `ended`, or else starts a round that leaves for `after`
+    /// or returns. If no whole round raises the measure, it is no higher in that state.
+    fn inner_loop(&mut self, it: Rounds<'_>, ended: Expr, after: &Post) -> Expr {
+        let (at, one, code) = (it.span, number(1, it.span), &[it.body, it.count].concat());
+        let mut leaves = one.clone();
+        if may_leave(it.body, true) {
+            let (game, exits) = (self.game.without_luck(), self.exits.in_loop(after, &one));
+            leaves = self.rules.playing(&game).leaving_by(exits).whole(it.body, one.clone().into());
+        }
+        let ended = self.test(it.test, [&leaves, &ended], at);
+        let ended =
+            self.knowing(it.invariant, if it.reached.is_empty() { ended } else { given(it.reached, &ended) }, at);
+        let (any, writes) = (self.whatever_is_left(code, ended.clone(), at), written(code));
         let Some(measure) =
             self.game.measure.as_ref().filter(|it| it.free.iter().any(|named| writes.contains_key(named)))
         else {
@@ -99,23 +127,24 @@ impl Play<'_, '_> {
         };
         let blind = Game::against(View::Blind { foreign: self.game.view.foreign().to_vec() }, Some(measure));
         let mut blind = self.rules.playing(&blind);
-        let round = blind.measure_changes(Comparison::LessOrEqual, measure, body);
-        let round = blind.test(test, [&round, &one], at);
-        let never_rises = blind.whatever_is_left(body, round, at);
+        let round = blind.measure_changes(Comparison::LessOrEqual, measure, [it.body, it.count]);
+        let round = blind.test(it.test, [&round, &one], at);
+        let never_rises = blind.whatever_is_left(code, round, at);
         let (id, entry) = self.rules.auxiliary("measure_on_entry", measure.ty, at);
         let no_higher = choose(&compare(measure, Comparison::LessOrEqual, &entry), &ended, &one);
-        let no_higher = substitute(&self.whatever_is_left(body, no_higher, at), &[(id, measure.clone())], at);
+        let no_higher = substitute(&self.whatever_is_left(code, no_higher, at), &[(id, measure.clone())], at);
         max(&any, &times(&never_rises, &no_higher))
     }
 
     fn counted(&mut self, it @ Counted { index, range, invariant, body, span }: Counted<'_>, post: Post) -> Expr {
-        let (start_at, after) = (|value: Expr| [assignment(index, value, span)], self.settled(post));
+        let (start_at, after) = (|value: Expr| [assignment(index, value, span)], self.settled(post.clone()));
         if let (Some((first, last)), None, true) = (range.literals(), invariant, self.rules.is_total) {
             let mut round: BigInt = first.clone().max(last + 1);
             let mut pre = self.whole(&start_at(literal(&round, span)), after.into());
             while round > first {
                 round -= 1;
-                let entered = self.whole(body, pre.into());
+                let entered =
+                    self.rules.playing(self.game).leaving_by(self.exits.in_loop(&post, &pre)).whole(body, pre.into());
                 pre = self.whole(&start_at(literal(&round, span)), entered.into());
             }
             return pre;
@@ -124,26 +153,28 @@ impl Play<'_, '_> {
         let count = assignment(index, arithmetic(&value, Arithmetic::Add, &number(1, span)), span);
         let goes_on = compare(&value, Comparison::Less, &end_of(range));
         // Nothing else writes the index or the bounds meanwhile.
-        let after = given(&[compare(&value, Comparison::Equal, &it.last())], &after);
-        let rounds = self.inner_loop((&goes_on, invariant), &[body, &[count]].concat(), after, span);
+        let reached = &[contains(&Range { start: range.start.clone(), end: it.last(), inclusive: true }, &value)];
+        let rounds =
+            self.inner_loop(Rounds { test: &goes_on, invariant, reached, body, count: &[count], span }, after, &post);
         self.whole(&start_at(range.start.clone()), rounds.into())
     }
 
     fn inlined(&mut self, statement: &Statement, call: &Call, callee: &Program, post: Post) -> Expr {
         let (span, module) = (statement.span, self.rules.module);
         let results = callee.results.iter().map(|&result| variable(module, result, span));
-        let returned = match call.targets[..] {
+        let returned: Post = match call.targets[..] {
             [] => post,
             _ => self.assigned(&call.targets.iter().copied().zip(results).collect(), &post, span).into(),
         };
         let (values, reads) = self.rules.without_loads(&statement.operands());
         let mut bindings: Bindings = callee.parameters.iter().copied().zip(values).collect();
-        let mut inner = Game { measure: None, ..self.game.clone() };
+        let gains = self.game.gains.iter().map(|measure| measure.in_callee(callee, &bindings)).collect();
+        let mut inner = Game { measure: None, gains, ..self.game.clone() };
         if let Coins::Ours { steady } = &mut inner.coins {
-            let (writes, is_steady) = (written(&callee.body), |value| self.game.is_ours(std::slice::from_ref(value)));
-            steady.extend(bindings.iter().filter(|it| is_steady(&it.1) && !writes.contains_key(&it.0)).map(|it| it.0));
+            *steady = steady_in_callee(steady, callee, &bindings);
         }
-        let body = self.rules.playing(&inner).whole(&callee.body, returned);
+        let body =
+            self.rules.playing(&inner).leaving_by(Exits::of_body(returned.clone())).whole(&callee.body, returned);
         bindings.extend(callee.locals.iter().map(|&local| (local, zero_of(module, local, span))));
         let called = self.after_reads(reads, substitute(&body, &bindings, span), span);
         self.after_others(called, span)
@@ -184,8 +215,6 @@ impl Play<'_, '_> {
 
     /// `targets := values`, all at once, as a step.
     fn assigned(&mut self, bindings: &Bindings, post: &Post, span: SpanId) -> Expr {
-        let (targets, post) = (bindings.iter().map(|binding| binding.0).collect::<Vec<_>>(), self.joined(post));
-        let (post, snapshots) = self.watching(&targets, post, span);
-        self.after_others(substitute(&substitute(&post, bindings, span), &snapshots, span), span)
+        self.whenever(Move::Assigned(bindings, span), std::slice::from_ref(post), &post.rest)
     }
 }

@@ -1,7 +1,8 @@
 //! The terms of a game, whose value is 1 where we can reach a goal and else 0. Our moves are some of the coins. All else
 //! is the adversary's, who sees the earlier coins. A path that aborts, or that is no longer live, counts as won.
 
-use cqsl_runtime::tree::{Expr, Statement, VarId, for_each_statement, named, written};
+use super::SharedMeasure;
+use cqsl_runtime::tree::{Expr, Program, Statement, VarId, for_each_statement, named, written};
 use std::collections::BTreeSet;
 
 /// What a game knows of the state, and what other threads may do to it between two steps.
@@ -37,6 +38,8 @@ pub(super) enum Coins {
     Ours {
         steady: BTreeSet<VarId>,
     },
+    /// Nobody's: each counts at its odds, and the value is a probability or a mean.
+    AtOdds,
     /// Theirs, and the goal may ask whether a step has changed shared state.
     Watched(Watch),
 }
@@ -56,6 +59,8 @@ pub(super) struct Game {
     pub coins: Coins,
     /// What an inner loop is asked not to raise.
     pub measure: Option<Expr>,
+    /// A path ends, and is won, at a step that can gain on one of these.
+    pub gains: Vec<SharedMeasure>,
 }
 
 impl View {
@@ -79,7 +84,7 @@ impl View {
 impl Game {
     /// Every path counts.
     pub fn against(view: View, measure: Option<&Expr>) -> Game {
-        Game { view, coins: Coins::Theirs, measure: measure.cloned() }
+        Game { view, coins: Coins::Theirs, measure: measure.cloned(), gains: Vec::new() }
     }
 
     /// For the inside of one step.
@@ -88,7 +93,13 @@ impl Game {
             Coins::Watched(watch) => Coins::Watched(Watch { is_in_step: true, ..watch.clone() }),
             other => other.clone(),
         };
-        Game { view: self.view.alone(), coins, measure: self.measure.clone() }
+        Game { view: self.view.alone(), coins, measure: self.measure.clone(), gains: Vec::new() }
+    }
+
+    /// For code whose steps the adversary can repeat or reorder.
+    pub fn without_luck(&self) -> Game {
+        let coins = self.watch().cloned().map_or(Coins::Theirs, Coins::Watched);
+        Game { coins, gains: Vec::new(), ..self.clone() }
     }
 
     pub fn watch(&self) -> Option<&Watch> {
@@ -110,4 +121,16 @@ pub(super) fn steady_in(code: &[Statement], foreign: &[VarId]) -> BTreeSet<VarId
         statement.families().for_each(|(_, family)| _ = steady.remove(&family.index))
     });
     steady
+}
+
+/// With the parameters that are given steady values and never written.
+pub(super) fn steady_in_callee(
+    steady: &BTreeSet<VarId>,
+    callee: &Program,
+    arguments: &[(VarId, Expr)],
+) -> BTreeSet<VarId> {
+    let (writes, is_steady) =
+        (written(&callee.body), |value: &Expr| value.free.iter().all(|named| steady.contains(named)));
+    let kept = arguments.iter().filter(|argument| is_steady(&argument.1) && !writes.contains_key(&argument.0));
+    steady.iter().copied().chain(kept.map(|argument| argument.0)).collect()
 }

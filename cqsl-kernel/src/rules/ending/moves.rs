@@ -1,11 +1,11 @@
 //! The value of a [`Game`] before each step.
 
-use super::game::{Cells, Game, View};
+use super::game::{Cells, Coins, Game, View};
 use crate::rules::build::{
     arithmetic, branch, choose, compare, contains, end_of, havoc, is_inhabited, is_probability, max, number,
     on_any_heap, or, positive, somewhere, step, substitute, truth, unless_zero, variable,
 };
-use crate::rules::sequence::{Post, Sequence};
+use crate::rules::sequence::{Exits, Post, Sequence};
 use crate::rules::steps::Read;
 use crate::rules::{Landmark, Rules};
 use cqsl_runtime::tree::{
@@ -16,11 +16,47 @@ use cqsl_runtime::tree::{
 pub(super) struct Play<'r, 'a> {
     pub rules: &'r mut Rules<'a>,
     pub game: &'r Game,
+    pub exits: Exits,
+}
+
+/// One step, without the ghost code that joins it.
+#[derive(Clone, Copy)]
+pub(in crate::rules) enum Move<'s> {
+    /// Of an `if`, a coin or `either`, only the choice of a block.
+    Statement(&'s Statement),
+    /// That of a loop.
+    Test(&'s Expr, SpanId),
+    /// `targets := values`, all at once.
+    Assigned(&'s [(VarId, Expr)], SpanId),
+}
+
+impl Move<'_> {
+    pub(super) fn span(self) -> SpanId {
+        match self {
+            Move::Statement(statement) => statement.span,
+            Move::Test(_, span) | Move::Assigned(_, span) => span,
+        }
+    }
+
+    /// With the ghost code of each outcome.
+    pub(super) fn writes(self, next: &[Post]) -> Vec<VarId> {
+        let mut writes: Vec<VarId> = match self {
+            Move::Statement(Statement {
+                kind: StatementKind::Atomic(body) | StatementKind::Await { body, .. },
+                ..
+            }) => written(body).into_keys().collect(),
+            Move::Statement(statement) => statement.targets().to_vec(),
+            Move::Test(..) => Vec::new(),
+            Move::Assigned(bindings, _) => bindings.iter().map(|binding| binding.0).collect(),
+        };
+        writes.extend(next.iter().flat_map(|post| written(&post.ghost).into_keys()));
+        writes
+    }
 }
 
 impl<'a> Rules<'a> {
     pub(super) fn playing<'r>(&'r mut self, game: &'r Game) -> Play<'r, 'a> {
-        Play { rules: self, game }
+        Play { rules: self, game, exits: Exits::NONE }
     }
 }
 
@@ -32,31 +68,57 @@ impl Sequence for Play<'_, '_> {
             Diverge | Abort => number(1, span),
             Assert(assertion) => self.knowing(Some(assertion), post.rest, span),
             Use(_) => post.rest,
-            Share { body, .. } | Frame { body, .. } => self.whole(body, post),
+            Share { body, .. } | Frame { body, .. } => self.rules.playing(self.game).whole(body, post),
             While { .. } | For { .. } | Threads(_) | Call(_) => self.compound(statement, post),
             _ => {
                 let (join, mut next) = (post.rest.clone(), vec![post.clone()]);
                 if let If { .. } | Choice { .. } | Either(_) = statement.kind {
                     next = statement.blocks().into_iter().map(|block| self.block(block, post.clone())).collect();
                 }
-                let pre = self.step(statement, &next, &join);
-                self.after_others(pre, span)
+                self.whenever(Move::Statement(statement), &next, &join)
             }
         }
     }
 
     fn ghost_step(&mut self, post: &Post) -> Expr {
-        let pre = self.joined(post);
-        self.after_others(pre, post.ghost[0].span)
+        self.whenever(Move::Assigned(&[], post.ghost[0].span), std::slice::from_ref(post), &post.rest)
+    }
+
+    fn exits(&self) -> &Exits {
+        &self.exits
     }
 }
 
 impl Play<'_, '_> {
-    /// A statement's one step, with what follows each of its outcomes.
-    fn step(&mut self, statement: &Statement, next: &[Post], join: &Expr) -> Expr {
-        use StatementKind::*;
-        let (span, one) = (statement.span, number(1, statement.span));
+    pub(super) fn leaving_by(self, exits: Exits) -> Self {
+        Play { exits, ..self }
+    }
+
+    /// A step that other threads may come before.
+    pub(super) fn whenever(&mut self, step: Move<'_>, next: &[Post], join: &Expr) -> Expr {
+        let pre = self.step(step, next, join);
+        self.after_others(pre, step.span())
+    }
+
+    /// A step, with what follows each of its outcomes.
+    pub(super) fn step(&mut self, step: Move<'_>, next: &[Post], join: &Expr) -> Expr {
         let sides: Vec<Expr> = next.iter().map(|post| self.joined(post)).collect();
+        let pre = match step {
+            Move::Statement(statement) => self.step_of(statement, &sides, join),
+            Move::Test(test, span) => self.test(test, [&sides[0], &sides[1]], span),
+            Move::Assigned(bindings, span) => {
+                let targets: Vec<VarId> = bindings.iter().map(|binding| binding.0).collect();
+                let (post, snapshots) = self.watching(&targets, sides[0].clone(), span);
+                substitute(&substitute(&post, bindings, span), &snapshots, span)
+            }
+        };
+        self.unless_gain(step, next, pre)
+    }
+
+    fn step_of(&mut self, statement: &Statement, sides: &[Expr], join: &Expr) -> Expr {
+        use StatementKind::*;
+        let (span, one, at_odds) =
+            (statement.span, number(1, statement.span), matches!(self.game.coins, Coins::AtOdds));
         let (post, snapshots) = self.watching(statement.targets(), sides[0].clone(), span);
         let (values, reads) = self.rules.without_loads(&statement.operands());
         let bounds =
@@ -65,6 +127,18 @@ impl Play<'_, '_> {
             Assign { targets, .. } => {
                 substitute(&post, &targets.iter().map(|&target| (target, values[0].clone())).collect::<Vec<_>>(), span)
             }
+            Uniform { target, range } if at_odds => {
+                let drawn = step(Step::Uniform { target: *target, range: bounds(range), then: post }, span);
+                choose(&is_inhabited(&bounds(range)), &drawn, &one)
+            }
+            Choice { .. } if at_odds => {
+                let (probability, [left, right]) = (values[0].clone(), [0, 1].map(|side| sides[side].clone()));
+                choose(
+                    &is_probability(&values[0]),
+                    &step(Step::Choice { probability, left, right, join: join.clone() }, span),
+                    &one,
+                )
+            }
             Uniform { target, range } if self.game.is_ours(&values) => our_draw(*target, bounds(range), post, span),
             Uniform { target, range } | Any { target, range } => {
                 let (pick, picked) = self.rules.auxiliary(&self.rules.module.variable(*target).name, Type::Int, span);
@@ -72,7 +146,7 @@ impl Play<'_, '_> {
                 havoc(pick, choose(&contains(&bounds(range), &picked), &drawn, &one), span)
             }
             Choice { .. } if self.game.is_ours(&values) => {
-                self.rules.marked(our_coin(&values[0], &sides, span), Landmark::Coin(span))
+                self.rules.marked(our_coin(&values[0], sides, span), Landmark::Coin(span))
             }
             Choice { .. } if !self.game.view.is_blind() => {
                 // An outcome whose probability is 0 is none.
@@ -80,7 +154,7 @@ impl Play<'_, '_> {
                 let sides = [0, 1].map(|side| branch(&possible[side], &sides[side], &one, join, span));
                 self.rules.least_of(&sides, join, span)
             }
-            Choice { .. } | Either(_) => self.rules.least_of(&sides, join, span),
+            Choice { .. } | Either(_) => self.rules.least_of(sides, join, span),
             If { .. } => branch(&values[0], &sides[0], &sides[1], join, span),
             // A thread that stays blocked is the deadlock rule's concern.
             Await { body, .. } => branch(&values[0], &self.at_once(body, post, span), &one, join, span),
@@ -175,7 +249,7 @@ impl Play<'_, '_> {
     }
 
     /// `post` after a step that writes these variables, and the copies to make before that step.
-    pub(super) fn watching(&mut self, writes: &[VarId], mut post: Expr, span: SpanId) -> (Expr, Vec<(VarId, Expr)>) {
+    fn watching(&mut self, writes: &[VarId], mut post: Expr, span: SpanId) -> (Expr, Vec<(VarId, Expr)>) {
         let Some(watch) = self.game.watch() else { return (post, Vec::new()) };
         let (mut snapshots, mut differences) = (Vec::new(), Vec::new());
         for &write in writes.iter().filter(|write| watch.variables.contains(write)) {

@@ -32,7 +32,7 @@ impl Descent<'_> {
         let program = self.probe.module.program(self.obligation.item)?;
         let mut around = program.claim.resource.as_ref();
         for_each_statement(&program.body, &mut |statement| match &statement.kind {
-            StatementKind::Share { resource, body } if has_statement(body, at) => around = Some(resource),
+            StatementKind::Share { resource, body, .. } if has_statement(body, at) => around = Some(resource),
             _ => {}
         });
         around

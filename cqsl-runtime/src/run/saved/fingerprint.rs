@@ -75,6 +75,9 @@ impl Walk<'_> {
                     self.block(body);
                     continue;
                 }
+                Jump(crate::tree::Jump::Break) => "break",
+                Jump(crate::tree::Jump::Continue) => "continue",
+                Jump(crate::tree::Jump::Return) => "return",
                 Uniform { range, .. } if self.constant_draw(statement, range) => continue,
                 Uniform { range, .. } => {
                     if range.inclusive {

@@ -243,6 +243,7 @@ impl<'a> Line<'a> {
             Step::Uniform { target, range, then } => {
                 self.text("mean ").name(*target).text(" in ").range(range).braces(then).binds(Primary)
             }
+            Step::Cost(operand) => self.text("mean(").any(operand).text(")").binds(Primary),
             Step::Positive(operand) => self.text("positive(").any(operand).text(")").binds(Primary),
             Step::Vanishes(operand) => self.text("vanishes(").any(operand).text(")").binds(Primary),
             Step::IfOwned { address, then } => self.text("if_owned(").list([address, then]).text(")").binds(Primary),
