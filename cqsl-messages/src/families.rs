@@ -70,8 +70,11 @@ pub fn ambiguous_index(span: SpanId, index: &str) -> Diagnostic {
 /// `known` is the index of a family that could be named here.
 pub fn unknown_index(span: SpanId, word: &str, index: &str, known: Option<&str>) -> Diagnostic {
     if let Some(known) = known {
-        return Diagnostic::invalid(span, format!("no family of this `share` has the index `{index}`"))
-            .help(format!("name the family by its index, as in `{word} {known} {{ … }}`"));
+        let help = match known {
+            "_" => format!("give the family a name for its index: `thread {index} in a..b`"),
+            _ => format!("name the family by its index, as in `{word} {known} {{ … }}`"),
+        };
+        return Diagnostic::invalid(span, format!("no family of this `share` has the index `{index}`")).help(help);
     }
     let message = format!("`{word} {index} {{ … }}` stands only in the invariant of a `share` around a family");
     let mut help = format!("the whole block of that `share` must be the statement with `thread {index} in a..b`");

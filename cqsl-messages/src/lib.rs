@@ -11,6 +11,7 @@ mod duty;
 pub mod families;
 pub mod files;
 pub mod items;
+pub mod jumps;
 mod landmarks;
 pub mod means;
 pub mod names;

@@ -5,8 +5,11 @@ pub type Slip = (&'static str, &'static str);
 
 pub const LEFT_SHIFT: Slip = ("`<<` is no operator", "write `a * pow(2, n)`");
 pub const RIGHT_SHIFT: Slip = ("`>>` is no operator", "divide by a power of two, as in `div(a, 8)` for `a >> 3`");
+pub const DIVIDE: Slip =
+    ("there is no `/=`, since `/` gives a fraction", "to divide integers, write `x := div(x, e);`");
+pub const UPDATE: Slip = ("this operator does not assign", "write `x += 1;`, `x -= 1;` or `x := e;`");
 
-pub const RETURN: &str = "name the result in the head, as in `program f(…) -> r`, and assign it: `r := e;`";
+pub const RETURN: &str = "name the result in the head, as in `program f(…) -> r`, and assign it: `r := e; return;`";
 
 /// If the token after an expression, as an operator of ours, a symbol or a word, is an operator of another language.
 pub fn operator(operator: Option<&str>, symbol: Option<char>, word: &str) -> Option<Slip> {
@@ -36,13 +39,7 @@ pub fn statement(word: &str) -> Option<Slip> {
     Some(match word {
         "let" | "var" => ("a local needs no declaration", "just write `x := e;`"),
         "const" => ("a constant is an item", "write `const NAME: int = e;` outside the program"),
-        "loop" => (
-            "there is no `loop`",
-            "write `while true invariant … { … }`; `for i in a..b { … }` counts, and `await b;` waits",
-        ),
         "match" => ("there is no `match`", "write `if x == 0 { … } else if x == 1 { … } else { … }`"),
-        "break" | "continue" => ("a loop cannot be left early", "set a variable, and test it in the loop's condition"),
-        "return" => ("there is no `return`", RETURN),
         _ => return None,
     })
 }

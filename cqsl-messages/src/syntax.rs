@@ -40,10 +40,6 @@ pub fn several_targets(span: SpanId, what: &str) -> Diagnostic {
     Diagnostic::invalid(span, format!("{what} writes only one variable")).help("copy its value in the next statement")
 }
 
-pub fn compound_assignment(span: SpanId, value: &str) -> Diagnostic {
-    Diagnostic::invalid(span, "there is no compound assignment").help(format!("write it out, as in `x := {value};`"))
-}
-
 pub fn lone_either(span: SpanId) -> Diagnostic {
     Diagnostic::invalid(span, "`either` needs a second block")
         .help("write `either { … } or { … }`; a block may be empty")

@@ -171,7 +171,7 @@ impl Generator<'_> {
     /// The fields of a program's struct, and the code that fills them.
     fn variables(&self, structure: &Ident, program: &Program) -> (TokenStream, TokenStream) {
         let (runtime, allow) = (&self.runtime, allowances());
-        let variables = [&program.parameters[..], &program.locals].concat();
+        let variables = program.named_variables(self.module);
         let reader = Ident::new("__cqsl_reader", Span::mixed_site());
         let (mut fields, mut values) = (TokenStream::new(), TokenStream::new());
         for (name, id) in names::fields(self.module, &variables).iter().zip(&variables) {

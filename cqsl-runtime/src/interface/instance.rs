@@ -40,11 +40,10 @@ pub(crate) struct Application {
 impl Instance {
     pub fn new(checked: Arc<Checked>, item: ItemId, arguments: Vec<Value>) -> Instance {
         let program = find_program(&checked.module, item).ok();
-        let (parameters, locals, body) = program
-            .map_or((&[][..], &[][..], &[][..]), |program| (&program.parameters, &program.locals, &program.body));
+        let (parameters, body) = program.map_or((&[][..], &[][..]), |program| (&program.parameters, &program.body));
         Instance {
             code: Arc::new(Code::new(checked.module.clone(), body)),
-            variables: parameters.iter().chain(locals).copied().collect(),
+            variables: program.iter().flat_map(|it| it.named_variables(&checked.module)).collect(),
             values: parameters.iter().copied().zip(arguments).collect(),
             unknown_name: None,
             heap: Ok(Arc::default()),
@@ -100,7 +99,8 @@ impl Instance {
 
     pub fn start(&self) -> Result<Configuration, Error> {
         let stack = self.stack()?;
-        let own = stack.iter().filter(|(variable, _)| self.variables.contains(variable));
+        let logical = &self.program()?.claim.logical;
+        let own = stack.iter().filter(|(variable, _)| !logical.contains(variable));
         let stack = own.map(|(variable, value)| (variable, value.clone())).collect();
         Ok(self.code.start(stack, Heap::clone(&*self.heap.clone()?)))
     }

@@ -4,7 +4,7 @@ use super::code::{Callee, Code, Family, Instruction, Operation, Position, Proced
 use super::numbering::{Numbering, for_each_real};
 use crate::Value;
 use crate::tree::{self, Arithmetic, Call, Comparison, Expr, ExprKind, ItemId, Module, SpanId};
-use crate::tree::{Statement, StatementKind as Kind, Thread, Type, VarId};
+use crate::tree::{Jump, Statement, StatementKind as Kind, Thread, Type, VarId};
 use num_traits::One;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::{ops::Range, sync::Arc};
@@ -33,6 +33,10 @@ struct Compiler<'a> {
     /// The thread that is being compiled, and how many there were.
     strand: usize,
     strands: usize,
+    /// Where `return` leads.
+    end: Position,
+    /// Where `break` and `continue` lead, for each loop around the present statement.
+    loops: Vec<[Position; 2]>,
 }
 
 impl Code {
@@ -48,6 +52,8 @@ impl Code {
             numbers: 0..0,
             strand: 0,
             strands: 0,
+            end: None,
+            loops: Vec::new(),
         };
         let mut procedures = Vec::new();
         while let Some(&source) = compiler.sources.get(procedures.len()) {
@@ -62,8 +68,8 @@ impl<'a> Compiler<'a> {
     fn procedure(&mut self, Source { item, family, body, atomic }: Source<'a>) -> Procedure {
         let (first, threads) = (self.instructions.len(), self.numbering.width(body, item));
         (self.item, self.numbers) = (item, 0..threads);
-        let end = item.filter(|_| family.is_none()).and_then(|_| self.push(Operation::Leave, SpanId::default(), None));
-        let entry = self.block(body, end, atomic);
+        self.end = item.filter(|_| family.is_none()).and_then(|_| self.push(Operation::Leave, SpanId::default(), None));
+        let entry = self.block(body, self.end, atomic);
         let (name, parameters, locals) = match (family, item.and_then(|it| Some((it, self.module.program(it)?)))) {
             (Some(family), _) => (&*self.module.variable(family.index).name, Vec::new(), real_private(family, body)),
             (_, Some((item, it))) => (&*self.module.item(item).name, it.parameters.clone(), it.locals.clone()),
@@ -97,7 +103,9 @@ impl<'a> Compiler<'a> {
                 }
                 Kind::While { body, .. } | Kind::For { body, .. } => {
                     let (head, end) = self.open_loop(statement, next);
+                    self.loops.push([next, end]);
                     let body = self.block(body, end, atomic);
+                    self.loops.pop();
                     self.close_loop(statement, head, body)
                 }
                 Kind::Either(blocks) => self.either(blocks, statement.span, next, atomic),
@@ -123,6 +131,9 @@ impl<'a> Compiler<'a> {
             Kind::Free { address } => Operation::Free { address: address.clone() },
             Kind::Choice { probability, .. } => Operation::Choice { probability: probability.clone(), left, right },
             Kind::If { condition, .. } => Operation::If { condition: condition.clone(), yes: left, no: right },
+            Kind::Jump(Jump::Break) => return self.loops.last().map_or(next, |[after, _]| *after),
+            Kind::Jump(Jump::Continue) => return self.loops.last().map_or(next, |[_, end]| *end),
+            Kind::Jump(Jump::Return) => return self.end,
             // `skip`, `assert` and ghost code take no step.
             _ => return next,
         };

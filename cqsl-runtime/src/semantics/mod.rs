@@ -2,7 +2,8 @@
 //!
 //! What remains of a program is one position in its code for each thread. A statement knows the position that follows
 //! it, which stands for the SEQ rules; a step names its thread, which stands for CON-L and CON-R. `skip` is the program
-//! that has ended, so neither it nor an annotation takes a step. A call gives its thread a frame with the callee's
+//! that has ended, so neither it nor an annotation takes a step. Nor does a jump: it is the position to which it leads.
+//! A call gives its thread a frame with the callee's
 //! variables, which the threads that the callee starts share. A member of a family has a frame for its index and its
 //! private variables, and finds the others where its parent does. Ghost code is not compiled.
 //!

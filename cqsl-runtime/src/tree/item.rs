@@ -147,6 +147,12 @@ pub struct Program {
 }
 
 impl Program {
+    /// The parameters and then the locals, without the index of a `for _`.
+    pub fn named_variables(&self, module: &super::Module) -> Vec<VarId> {
+        let all = self.parameters.iter().chain(&self.locals).copied();
+        all.filter(|id| !super::is_unnamed(&module.variable(*id).name)).collect()
+    }
+
     /// Whether there is anything to prove.
     pub fn has_claim(&self) -> bool {
         self.total || self.claim.requires.is_some() || self.claim.ensures.is_some() || self.claim.mean.is_some()

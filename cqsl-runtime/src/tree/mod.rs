@@ -14,7 +14,7 @@ mod walk;
 pub use expression::*;
 pub use item::*;
 pub use statement::*;
-pub use variables::{Fork, named, private_within, written};
+pub use variables::{Fork, is_unnamed, named, private_within, unnamed_index, written};
 pub use walk::Walk;
 
 /// A stretch of source text: an index into [`Module::lines`] and into the parser's table of spans.

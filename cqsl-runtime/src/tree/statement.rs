@@ -118,6 +118,16 @@ pub enum Jump {
     Return,
 }
 
+impl Jump {
+    pub fn word(self) -> &'static str {
+        match self {
+            Jump::Break => "break",
+            Jump::Continue => "continue",
+            Jump::Return => "return",
+        }
+    }
+}
+
 /// `decreases value up_to ceiling`, for all threads under a `share`.
 #[derive(Clone, Debug)]
 pub struct Measure {

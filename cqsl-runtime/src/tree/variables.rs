@@ -3,6 +3,16 @@
 use super::{Family, Private, SpanId, Statement, StatementKind, Thread, VarId, for_each_statement};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The name of the index of a program's `number`th `for _`. No text can name it.
+pub fn unnamed_index(number: usize) -> String {
+    format!("_#{number}")
+}
+
+/// Whether a variable of this name is the index of a `for _`.
+pub fn is_unnamed(name: &str) -> bool {
+    name.starts_with("_#")
+}
+
 impl Statement {
     /// Those that this statement itself starts.
     pub fn families(&self) -> impl Iterator<Item = (&Thread, &Family)> {

@@ -2,7 +2,7 @@
 
 use crate::Header;
 use crate::reported::Reported;
-use cqsl_runtime::tree::{Arithmetic, Comparison, SpanId, Type};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Jump, SpanId, Type};
 use num_rational::BigRational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -70,6 +70,8 @@ pub struct Mentions {
     pub ghost_writes: Vec<Name>,
     /// What any statement but a `for` writes.
     pub assigned: FxHashSet<String>,
+    /// How many loops have the index `_`.
+    pub unnamed: usize,
     /// The first `*` between two cells.
     pub cell_product: Option<SpanId>,
     /// The words of statements with a syntax error. One of them may be a local.
@@ -247,7 +249,8 @@ pub enum Simple {
     Skip,
     Diverge,
     Abort,
-    /// Also `x := any(a..b);` and a call of a program without `by`, since an item may have either name.
+    Jump(Jump),
+    /// Also `x += e;`, and `x := any(a..b);` and a call of a program without `by`, since an item may have either name.
     Assign {
         targets: Vec<Name>,
         value: Expr,
@@ -264,12 +267,15 @@ pub enum Simple {
     },
     Write {
         address: Expr,
+        /// That of a sign like `+=`.
+        operator: Option<Arithmetic>,
         value: Expr,
     },
     /// `A[i] := e;` in ghost code.
     Store {
         array: Name,
         index: Expr,
+        operator: Option<Arithmetic>,
         value: Expr,
     },
     New {

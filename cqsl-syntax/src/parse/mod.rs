@@ -11,6 +11,7 @@ mod clauses;
 mod expression;
 mod import;
 mod item;
+mod jumps;
 mod lemma;
 mod limits;
 mod means;

@@ -1,6 +1,6 @@
 //! `ghost`, `all`, `sum` and the head of a family. Each word is a keyword only where a name could not stand.
 
-use super::ast::{ExprKind, Family, Gather, Statement, StatementKind};
+use super::ast::{ExprKind, Family, Gather, Name, Statement, StatementKind};
 use super::tokens::{is_reserved, operator_at};
 use super::{Parser, Result};
 use proc_macro2::Delimiter::Brace;
@@ -55,7 +55,11 @@ impl Parser<'_> {
         if word.is_empty() || word == "mean" && !has_range || (is_reserved(&word) && word != "_") {
             return Ok(None);
         }
-        let index = self.name("a name for the index")?;
+        let index = if self.eat_word("_") {
+            Name { text: word, span: self.since(self.last) }
+        } else {
+            self.name("a name for the index")?
+        };
         if !self.eat_word("in") {
             let help = "a thread has no name; `thread i in a..b { … }` starts one thread for each `i`";
             return Err(self.expected_with_help("`in`", help));

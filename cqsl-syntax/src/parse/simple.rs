@@ -1,9 +1,10 @@
 //! The statements that end in `;`.
 
-use super::ast::{Call, Expr, ExprKind, Name, Simple, Statement, StatementKind, Use};
+use super::ast::{Binary, Call, Expr, ExprKind, Name, Simple, Statement, StatementKind, Use};
 use super::tokens::is_reserved;
 use super::{Parser, Result};
 use cqsl_messages::syntax;
+use cqsl_runtime::tree::Arithmetic;
 use proc_macro2::Delimiter::{Bracket, Parenthesis};
 
 impl Parser<'_> {
@@ -33,6 +34,8 @@ impl Parser<'_> {
             Ok(Simple::Diverge)
         } else if self.eat_word("abort") {
             Ok(Simple::Abort)
+        } else if let Some(jump) = self.at_jump() {
+            self.jump(jump)
         } else if self.eat_word("assert") {
             self.annotation_with_mean().map(Simple::Assert)
         } else if self.at_use() {
@@ -43,6 +46,7 @@ impl Parser<'_> {
         } else if self.operator() == Some("<") || self.at_indexed_parentheses() {
             self.write_or_call()
         } else {
+            self.no_label()?;
             self.no_foreign_statement()?;
             let follows = |delimiter| self.cursor.ident().is_some_and(|(_, after)| after.group(delimiter).is_some());
             if word.is_empty() || is_reserved(&word) {
@@ -62,16 +66,16 @@ impl Parser<'_> {
     fn write_or_call(&mut self) -> Result<Simple> {
         match *self.operand()?.kind {
             ExprKind::Load(address) => {
-                self.assignment_sign()?;
-                Ok(Simple::Write { address, value: self.expression()? })
+                let operator = self.assignment_sign()?;
+                Ok(Simple::Write { address, operator, value: self.expression()? })
             }
             ExprKind::Index(array, index) => {
                 let ExprKind::Variable(array) = *array.kind else {
                     return Err(self.report(syntax::indexed_expression(array.span)));
                 };
-                self.assignment_sign()?;
+                let operator = self.assignment_sign()?;
                 self.mentions.writes.push(array.clone());
-                Ok(Simple::Store { array, index, value: self.expression()? })
+                Ok(Simple::Store { array, index, operator, value: self.expression()? })
             }
             ExprKind::Call(callee, arguments) => self.call(Vec::new(), callee, arguments),
             _ => Err(self.expected("`:=`")),
@@ -92,19 +96,31 @@ impl Parser<'_> {
         Ok(Simple::Call(Call { targets, callee, arguments, by }))
     }
 
-    fn assignment_sign(&mut self) -> Result<()> {
-        if self.eat(":=") { Ok(()) } else { Err(self.no_assignment_sign()) }
+    /// `:=`, or the operator of a sign like `+=`.
+    fn assignment_sign(&mut self) -> Result<Option<Arithmetic>> {
+        use Arithmetic::{Add, Multiply, Remainder, Subtract};
+        let signs =
+            [(":=", None), ("+=", Some(Add)), ("-=", Some(Subtract)), ("*=", Some(Multiply)), ("%=", Some(Remainder))];
+        let found = signs.into_iter().find(|(sign, _)| self.eat(sign));
+        found.map(|(_, operator)| operator).ok_or_else(|| self.no_assignment_sign())
     }
 
     fn assignment(&mut self) -> Result<Simple> {
+        let first = self.here();
         let mut targets = vec![self.name("a statement")?];
         while self.eat(",") {
             targets.push(self.name("a variable")?);
         }
-        self.assignment_sign()?;
+        let sign = self.operator().unwrap_or_default();
+        let operator = self.assignment_sign()?;
         self.mentions.writes.extend(targets.iter().cloned());
         self.mentions.assigned.extend(targets.iter().map(|target| target.text.clone()));
-        if self.at_call("uniform") {
+        if let Some(operator) = operator {
+            let target = self.only_target(targets, &format!("`{sign}`"))?;
+            let (old, operand) = (self.measured(ExprKind::Variable(target.clone()), target.span)?, self.expression()?);
+            let value = self.node(first, ExprKind::Binary(Binary::Arithmetic(operator), old, operand))?;
+            return Ok(Simple::Assign { targets: vec![target], value });
+        } else if self.at_call("uniform") {
             self.advance();
             let target = self.only_target(targets, "`uniform`")?;
             return Ok(Simple::Uniform { target, range: self.group(Parenthesis, "`(`", Self::expression)? });

@@ -1,10 +1,10 @@
 //! Habits from Rust and from paper, and what to write instead. Each is looked for only where the text is wrong anyway.
 
-use super::tokens::{RESERVED, next_token, operator_at};
+use super::tokens::{RESERVED, assigns, next_token, operator_at};
 use super::{Parser, Reported, Result};
+use cqsl_messages::Diagnostic;
 use cqsl_messages::slips::{self, Slip};
 use cqsl_messages::spelling::nearest;
-use cqsl_messages::{Diagnostic, syntax};
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
 use proc_macro2::Spacing;
 use syn::buffer::Cursor;
@@ -17,7 +17,7 @@ fn symbol(cursor: Cursor) -> Option<char> {
 }
 
 /// Whether `(…);` or `(…) by` comes next.
-fn is_rest_of_call(cursor: Cursor) -> bool {
+pub(super) fn is_rest_of_call(cursor: Cursor) -> bool {
     let ends = |after: Cursor| operator_at(after) == Some(";") || after.ident().is_some_and(|(word, _)| word == "by");
     cursor.group(Parenthesis).is_some_and(|(.., after)| ends(after))
 }
@@ -37,7 +37,7 @@ fn ends_write(cursor: Cursor, in_address: bool) -> bool {
     let end = rest.take(LOOKAHEAD).find(|cursor| matches!(symbol(*cursor), Some('<' | '>' | ';')));
     let after =
         end.and_then(Cursor::punct).filter(|(sign, _)| sign.as_char() == '>').and_then(|(_, it)| operator_at(it));
-    symbol(cursor).is_none() && (after == Some(":=") || in_address && after == Some(";"))
+    symbol(cursor).is_none() && (assigns(after) || in_address && after == Some(";"))
 }
 
 fn reserved_near(word: &str) -> Option<String> {
@@ -66,7 +66,7 @@ impl Parser<'_> {
         };
         let Some((second, after)) = after.punct() else { return Ok(()) };
         let slip = match (first.as_char(), second.as_char()) {
-            _ if matches!(operator_at(after), Some(";" | ":=")) => return Ok(()),
+            _ if operator_at(after) == Some(";") || assigns(operator_at(after)) => return Ok(()),
             ('<', '<') if !closes_address(after) || ends_write(after, self.in_address) => slips::LEFT_SHIFT,
             ('>', '>') if !self.in_address || ends_write(after, true) => slips::RIGHT_SHIFT,
             _ => return Ok(()),
@@ -77,7 +77,8 @@ impl Parser<'_> {
 
     /// Whether a variable that is assigned comes next.
     pub(super) fn at_target(&self) -> bool {
-        self.cursor.ident().is_some_and(|(_, after)| matches!(operator_at(after), Some(":=" | "," | "=")))
+        let sign = self.cursor.ident().and_then(|(_, after)| operator_at(after));
+        assigns(sign) || matches!(sign, Some("," | "="))
     }
 
     /// Whether `<e> :=` comes next. After a missing `;`, its `<` would pass for a comparison.
@@ -85,14 +86,13 @@ impl Parser<'_> {
         let rest = std::iter::successors(Some(self.cursor), |cursor| Some(next_token(*cursor)?.1));
         let mut rest = rest.skip(1).take(LOOKAHEAD);
         let end = rest.find(|cursor| matches!(symbol(*cursor), Some('<' | '>' | ';')) || cursor.group(Brace).is_some());
-        end.and_then(Cursor::punct)
-            .is_some_and(|(sign, after)| sign.as_char() == '>' && operator_at(after) == Some(":="))
+        end.and_then(Cursor::punct).is_some_and(|(sign, after)| sign.as_char() == '>' && assigns(operator_at(after)))
     }
 
     /// Whether `*p =` or `*p :=` comes next.
     pub(super) fn at_dereference(&self) -> bool {
         let name = self.cursor.punct().filter(|(sign, _)| sign.as_char() == '*').and_then(|(_, after)| after.ident());
-        name.is_some_and(|(_, after)| matches!(operator_at(after), Some("=" | ":=")))
+        name.is_some_and(|(_, after)| operator_at(after) == Some("=") || assigns(operator_at(after)))
     }
 
     /// Fails if a statement of Rust, or one with a misspelt first word, comes next.
@@ -124,11 +124,8 @@ impl Parser<'_> {
         match self.operator() {
             Some("=") => self.slip(("`=` does not assign", "write `:=`, as in `x := e;`")),
             Some("==") => self.slip(("`==` does not assign", "write `:=`, as in `x := e;`")),
-            Some(sign @ ("+" | "-" | "*" | "/" | "%")) => {
-                let value = if sign == "/" { "div(x, e)".to_owned() } else { format!("x {sign} e") };
-                let (_, span) = self.describe_next();
-                self.report(syntax::compound_assignment(span, &value))
-            }
+            Some("/=") => self.slip(slips::DIVIDE),
+            Some("+" | "-" | "*" | "/" | "%") => self.slip(slips::UPDATE),
             Some(":") => self.slip((
                 "a local takes no type",
                 "it is an `int` or a `bool` by what is assigned to it: write `x := e;`",

@@ -1,10 +1,10 @@
 //! Statements.
 
-use super::ast::{Block, Statement, StatementKind, Thread};
-use super::tokens::{is_reserved, operator_at};
+use super::ast::{Block, ExprKind, Name, Statement, StatementKind, Thread};
+use super::tokens::{assigns, is_reserved, operator_at};
 use super::{Parser, Reported, Result};
 use cqsl_messages::{Diagnostic, syntax};
-use cqsl_runtime::tree::SpanId;
+use cqsl_runtime::tree::{SpanId, unnamed_index};
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
 
 fn statement(kind: StatementKind, span: SpanId) -> Result<Statement> {
@@ -38,6 +38,7 @@ impl Parser<'_> {
             _ if self.at_reserved_target() => return Err(self.expected_with_help("a variable", "choose another name")),
             "if" => Self::if_statement,
             "while" => Self::while_loop,
+            "loop" if !self.at_name_in_statement() => Self::while_loop,
             "for" => Self::for_loop,
             "either" if self.at_word_before_block("either") => Self::either,
             "await" if self.at_await() => Self::await_statement,
@@ -58,7 +59,7 @@ impl Parser<'_> {
     }
 
     fn at_reserved_target(&self) -> bool {
-        let target = self.cursor.ident().filter(|(_, after)| operator_at(*after) == Some(":="));
+        let target = self.cursor.ident().filter(|(_, after)| assigns(operator_at(*after)));
         target.is_some_and(|(word, _)| is_reserved(&word.to_string()))
     }
 
@@ -83,10 +84,12 @@ impl Parser<'_> {
         statement(StatementKind::If(conditional), span)
     }
 
+    /// `loop` is `while true`.
     fn while_loop(&mut self) -> Result<Statement> {
+        let has_test = self.word() == "while";
         self.advance();
         let first = self.last;
-        let condition = self.expression()?;
+        let condition = if has_test { self.expression()? } else { self.node(first, ExprKind::Bool(true))? };
         let span = self.since(first);
         let clauses = self.clauses("a loop", &["invariant", "within", "decreases", "up_to", "chance"])?;
         statement(StatementKind::While { condition, clauses, body: self.block()? }, span)
@@ -96,7 +99,12 @@ impl Parser<'_> {
         const FORM: &str = "write `for i in a..b { … }`, with a name for the index";
         self.advance();
         let first = self.last;
-        let index = self.name("a variable after `for`").map_err(|reported| self.help(reported, FORM))?;
+        let index = if self.eat_word("_") {
+            self.mentions.unnamed += 1;
+            Name { text: unnamed_index(self.mentions.unnamed), span: self.since(self.last) }
+        } else {
+            self.name("a variable after `for`").map_err(|reported| self.help(reported, FORM))?
+        };
         self.mentions.writes.push(index.clone());
         if !self.eat_word("in") {
             return Err(self.expected_with_help("`in`", FORM));
@@ -136,7 +144,7 @@ impl Parser<'_> {
         while let Some((.., rest)) = after.group(Bracket) {
             after = rest;
         }
-        !self.at_target() && operator_at(after) != Some(":=")
+        !self.at_target() && !assigns(operator_at(after))
     }
 
     fn await_statement(&mut self) -> Result<Statement> {

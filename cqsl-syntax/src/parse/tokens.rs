@@ -9,8 +9,8 @@ use syn::buffer::Cursor;
 
 /// The longest come first.
 const OPERATORS: &[&str] = &[
-    "|->", "..=", ":=", "==", "!=", "<=", ">=", "&&", "||", "**", "-*", "->", "..", "<", ">", "+", "-", "*", "/", "%",
-    "!", "=", ":", ",", ";",
+    "|->", "..=", ":=", "==", "!=", "<=", ">=", "&&", "||", "**", "-*", "->", "..", "+=", "-=", "*=", "/=", "%=", "<",
+    ">", "+", "-", "*", "/", "%", "!", "=", ":", ",", ";",
 ];
 
 pub(super) const RESERVED: &[&str] = &[
@@ -49,6 +49,11 @@ pub(super) const RESERVED: &[&str] = &[
 
 pub(super) fn is_reserved(word: &str) -> bool {
     RESERVED.contains(&word)
+}
+
+/// Whether this is `:=`, or a sign like `+=`.
+pub(super) fn assigns(operator: Option<&str>) -> bool {
+    matches!(operator, Some(":=" | "+=" | "-=" | "*=" | "/=" | "%="))
 }
 
 fn brackets(delimiter: Delimiter) -> Option<(char, char)> {

@@ -42,7 +42,9 @@ impl Resolver<'_> {
     }
 
     fn check_index(&mut self, ast::Family { index: Name { text, span }, index_write, .. }: &ast::Family) {
-        if let Some(write) = index_write {
+        if text == "_" {
+            return;
+        } else if let Some(write) = index_write {
             return self.report(families::index_written(*write, text, *span));
         }
         let outer = self.scope.bound.iter().chain(self.scope.variables.get(text).map(|binding| &binding.id));

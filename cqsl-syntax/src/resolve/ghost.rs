@@ -2,9 +2,10 @@
 
 use super::Resolver;
 use super::scope::Place;
+use super::statement::updated;
 use crate::parse::ast::{self, Name};
-use cqsl_messages::{Diagnostic, names, statements};
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, StatementKind, Type};
+use cqsl_messages::{Diagnostic, jumps, names, statements};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, StatementKind, Type};
 
 impl Resolver<'_> {
     pub(super) fn ghost(&mut self, body: &[ast::Statement], span: SpanId) -> Option<StatementKind> {
@@ -26,6 +27,7 @@ impl Resolver<'_> {
             Simple(ast::Simple::Assign { .. } | ast::Simple::Store { .. }) | If(_) | Block(_) | Ghost(_) => {
                 return Some(());
             }
+            Simple(ast::Simple::Jump(jump)) => return self.fail(jumps::in_ghost_code(statement.span, *jump)),
             Simple(ast::Simple::Call(_)) => ("call a program", COPY),
             Simple(ast::Simple::Uniform { .. }) | Choice { .. } => ("draw at random", COPY),
             Simple(ast::Simple::Read { .. }) => ("read a cell", COPY),
@@ -41,6 +43,7 @@ impl Resolver<'_> {
         &mut self,
         name: &Name,
         index: &ast::Expr,
+        operator: Option<Arithmetic>,
         value: &ast::Expr,
         span: SpanId,
     ) -> Option<StatementKind> {
@@ -48,7 +51,8 @@ impl Resolver<'_> {
         let index = self.pure(index, Type::Int, "the index of an array");
         let value = self.pure(value, Type::Int, "an entry of an array");
         let array = Expr::new(ExprKind::Variable(target?), Type::Array, name.span);
-        let value = Expr::new(ExprKind::Store(array, index?, value?), Type::Array, span);
+        let value = updated(ExprKind::Index(array.clone(), index.clone()?), operator, value?, span);
+        let value = Expr::new(ExprKind::Store(array, index?, value), Type::Array, span);
         Some(StatementKind::Assign { targets: vec![target?], value })
     }
 

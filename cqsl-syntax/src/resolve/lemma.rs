@@ -5,7 +5,7 @@ use super::index::{LEMMA, Output, describe};
 use super::scope::{Place, Role};
 use crate::HeaderKind;
 use crate::parse::ast::{self, Clauses, Mentions, Name, Parameter, Simple};
-use cqsl_messages::{Diagnostic, items, names};
+use cqsl_messages::{Diagnostic, items, jumps, names};
 use cqsl_runtime::tree::{Block, Comparison, Instance, ItemId, ItemKind, Lemma, LemmaClaim, Type};
 
 impl Resolver<'_> {
@@ -54,6 +54,7 @@ impl Resolver<'_> {
             Plain(Simple::Assign { targets, value }) if !self.is_more_than_a_value(value) => &targets[..],
             Plain(Simple::Read { target, .. }) => std::slice::from_ref(target),
             Plain(Simple::Assert(_) | Simple::Use(_) | Simple::Skip) | If(_) | Block(_) => &[],
+            Plain(Simple::Jump(jump)) => return self.fail(jumps::in_lemma(statement.span, *jump)),
             Plain(Simple::Call(call)) if self.index.find_among(&call.callee.text, LEMMA).is_some() => {
                 return self.no_program(&call.callee);
             }

@@ -13,6 +13,7 @@ mod for_loop;
 mod ghost;
 mod index;
 mod item;
+mod jumps;
 mod lemma;
 mod locals;
 mod loop_indices;

@@ -80,6 +80,7 @@ impl Resolver<'_> {
         self.in_body = true;
         program.body = self.at(Place::Code, |resolver| resolver.block(&written.body));
         self.in_body = false;
+        self.check_jumps(&written.body, Default::default());
         // A statement that was left out may be what makes a variable shared.
         let is_whole = self.broken.is_none() && self.scope.in_doubt.is_empty();
         self.broken = self.broken.or(was_broken);

@@ -4,7 +4,13 @@ use super::Resolver;
 use super::scope::Place;
 use crate::parse::ast::{self, Conditional, Simple};
 use cqsl_messages::statements;
-use cqsl_runtime::tree::{Block, Expr, SpanId, Statement, StatementKind, Type};
+use cqsl_runtime::tree::{Arithmetic, Block, Expr, ExprKind, SpanId, Statement, StatementKind, Type};
+
+/// What a cell or an entry that holds `old` is given by `:= value`, or by a sign like `+=`.
+pub(super) fn updated(old: ExprKind, operator: Option<Arithmetic>, value: Expr, span: SpanId) -> Expr {
+    let Some(operator) = operator else { return value };
+    Expr::new(ExprKind::Arithmetic(operator, Expr::new(old, Type::Int, span), value), Type::Int, span)
+}
 
 impl Resolver<'_> {
     /// Leaves out the statements with errors, which break the program anyway.
@@ -59,6 +65,7 @@ impl Resolver<'_> {
             Simple::Skip => StatementKind::Skip,
             Simple::Diverge => StatementKind::Diverge,
             Simple::Abort => StatementKind::Abort,
+            Simple::Jump(jump) => StatementKind::Jump(*jump),
             Simple::Assign { targets, value } => return self.assignment(targets, value, span),
             Simple::Call(call) => return self.call_statement(call, span),
             Simple::Uniform { target, range } => {
@@ -69,11 +76,12 @@ impl Resolver<'_> {
                 let (target, address) = (self.target_of(target, Type::Int), self.address(address)?);
                 StatementKind::Read { target: target?, address }
             }
-            Simple::Write { address, value } => {
+            Simple::Write { address, operator, value } => {
                 let (address, value) = (self.address(address), self.cell_value(value)?);
+                let value = updated(ExprKind::Load(address.clone()?), *operator, value, span);
                 StatementKind::Write { address: address?, value }
             }
-            Simple::Store { array, index, value } => return self.store(array, index, value, span),
+            Simple::Store { array, index, operator, value } => return self.store(array, index, *operator, value, span),
             Simple::New { target, values } => {
                 self.not_tame("allocate", span);
                 if values.is_empty() {

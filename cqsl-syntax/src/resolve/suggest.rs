@@ -1,6 +1,7 @@
 //! The help for an unknown name.
 
 use cqsl_messages::spelling::nearest;
+use cqsl_runtime::tree::is_unnamed;
 
 impl super::Resolver<'_> {
     /// A search takes time for each name in sight, so a flood of errors goes without.
@@ -13,7 +14,8 @@ impl super::Resolver<'_> {
             return Some(hidden);
         }
         let errors = self.diagnostics.len();
-        let candidates: Vec<&str> = if errors < 100 { candidates.collect() } else { Vec::new() };
+        let candidates: Vec<&str> =
+            if errors < 100 { candidates.filter(|it| *it != "_" && !is_unnamed(it)).collect() } else { Vec::new() };
         let candidate = if errors * candidates.len() < 20_000 { nearest(name, candidates.into_iter()) } else { None };
         candidate.map(|candidate| format!("did you mean `{candidate}`?"))
     }

@@ -2,7 +2,7 @@
 
 mod layout;
 
-use crate::tree::{Call, Expr, Instance, Jump, LemmaClaim, Module, Range, Statement, StatementKind, Type, VarId};
+use crate::tree::{Call, Expr, Instance, LemmaClaim, Module, Range, Statement, StatementKind, Type, VarId};
 use layout::{Level, Piece, layout};
 
 /// The whole expression, with the fewest parentheses. A preexpectation can unfold exponentially: see [`shortened`].
@@ -66,9 +66,7 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::Skip => "skip".into(),
         StatementKind::Diverge => "diverge".into(),
         StatementKind::Abort => "abort".into(),
-        StatementKind::Jump(Jump::Break) => "break".into(),
-        StatementKind::Jump(Jump::Continue) => "continue".into(),
-        StatementKind::Jump(Jump::Return) => "return".into(),
+        StatementKind::Jump(jump) => jump.word().into(),
         StatementKind::Assign { targets, value } => {
             format!("{} := {}", targets.iter().map(name).collect::<Vec<_>>().join(", "), show(value))
         }
