@@ -4,7 +4,7 @@ use crate::diagnostics;
 use crate::model::Model;
 use cqsl_prover::Report;
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Claim, Expr, Item, ItemKind, Module};
+use cqsl_runtime::tree::{Claim, Expr, Item, ItemKind, Mean, Module};
 use serde_json::{Value, json};
 use std::fmt;
 
@@ -18,6 +18,8 @@ pub struct Proved<'a> {
     /// In the language's own notation, a line each.
     pub clauses: Vec<String>,
     pub assumptions: Vec<&'static str>,
+    /// In plain words, with code between backticks.
+    pub sentence: String,
 }
 
 impl<'a> Proved<'a> {
@@ -39,8 +41,16 @@ impl<'a> Proved<'a> {
             ItemKind::Theorem(theorem) => module.is_total(theorem.program),
             _ => false,
         };
-        let plain =
-            |keyword, clauses| Proved { item, keyword, is_total, program: None, clauses, assumptions: Vec::new() };
+        let sentence = cqsl_runtime::sentence(module, item)?;
+        let plain = |keyword, clauses| Proved {
+            item,
+            keyword,
+            is_total,
+            program: None,
+            clauses,
+            assumptions: Vec::new(),
+            sentence,
+        };
         match &item.kind {
             ItemKind::Lemma(lemma) => {
                 let condition = clause(module, "where", &lemma.condition);
@@ -69,6 +79,7 @@ impl<'a> Proved<'a> {
             "name": self.item.name,
             "program": self.program,
             "text": self.clauses.join(" "),
+            "sentence": self.sentence,
             "total": self.is_total,
             "assumptions": self.assumptions,
         });
@@ -81,7 +92,8 @@ impl fmt::Display for Proved<'_> {
         write!(formatter, "proved {} {}", self.kind(), self.item.name)?;
         self.program.iter().try_for_each(|program| write!(formatter, " on {program}"))?;
         self.clauses.iter().try_for_each(|clause| write!(formatter, "\n    {clause}"))?;
-        self.assumptions.iter().try_for_each(|assumption| write!(formatter, "\n    assuming {assumption}"))
+        self.assumptions.iter().try_for_each(|assumption| write!(formatter, "\n    assuming {assumption}"))?;
+        write!(formatter, "\n    {}", self.sentence)
     }
 }
 
@@ -94,6 +106,9 @@ fn clauses(module: &Module, claim: &Claim) -> Vec<String> {
         clause(module, "resource", &claim.resource),
         or_one("requires", &claim.requires),
         or_one("ensures", &claim.ensures),
+        claim.mean.as_ref().map(|Mean { value, bound }| {
+            format!("mean {} <= {}", print::expression(module, value), print::expression(module, bound))
+        }),
     ];
     clauses.into_iter().flatten().collect()
 }

@@ -20,17 +20,20 @@ fn bounds(range: RangeInclusive<impl ToString>) -> Value {
     json!({ "lower": range.start().to_string(), "upper": range.end().to_string() })
 }
 
-/// `None` if no mean was asked for.
+/// `None` if no mean was asked for or claimed.
 fn mean_to_json(found: &Exploration<Untyped>) -> Option<Value> {
     let undefined = found.no_mean().map(|cause| if cause == NoMean::MayAbort { "abort" } else { "stuck" });
     let [least, greatest] = [found.least_mean_bounds(), found.greatest_mean_bounds()].map(|it| it.ok().map(bounds));
-    (least.is_some() || undefined.is_some()).then(|| {
+    (least.is_some() || undefined.is_some() || found.mean_error().is_some()).then(|| {
         json!({
             "least": exact(found.least_mean()),
             "least_bounds": least,
             "greatest": exact(found.greatest_mean()),
             "greatest_bounds": greatest,
             "undefined": undefined,
+            "limit": found.mean_limit().map(limit_name),
+            "error": found.mean_error().map(Error::to_string),
+            "claimed_bound": found.mean_bound().map(|bound| bound.to_string()),
         })
     })
 }
@@ -42,22 +45,10 @@ pub fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         Termination::Fair => "fair",
         _ => "may_diverge",
     });
-    let limit = found.limit().map(|limit| match limit {
-        Limit::States(_) => "states",
-        Limit::Memory(_) => "memory",
-        Limit::Steps => "steps",
-        Limit::Number => "number",
-        Limit::Range => "range",
-        Limit::Depth(_) => "depth",
-        Limit::Threads(_) => "threads",
-        Limit::Time(_) => "time",
-        Limit::Interrupt => "interrupt",
-        _ => "work",
-    });
     json!({
         "program": name,
         "complete": found.is_complete(),
-        "limit": limit,
+        "limit": found.limit().map(limit_name),
         "states": found.states(),
         "addresses": found.addresses(),
         "wlp": exact(found.wlp()),
@@ -76,4 +67,19 @@ pub fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         "termination": termination,
         "claimed_bound": found.bound().map(|bound| bound.to_string()),
     })
+}
+
+fn limit_name(limit: Limit) -> &'static str {
+    match limit {
+        Limit::States(_) => "states",
+        Limit::Memory(_) => "memory",
+        Limit::Steps => "steps",
+        Limit::Number => "number",
+        Limit::Range => "range",
+        Limit::Depth(_) => "depth",
+        Limit::Threads(_) => "threads",
+        Limit::Time(_) => "time",
+        Limit::Interrupt => "interrupt",
+        _ => "work",
+    }
 }

@@ -57,16 +57,9 @@ impl Arguments {
     }
 
     /// Errors in the model are shown, as JSON or not, only if they keep the program from running.
-    pub fn load(&self, json: bool) -> Result<Instance, Failure> {
-        self.load_with_post(json, None).map(|(instance, _)| instance)
-    }
-
-    /// Also reads a postexpectation. `Some(None)` stands for the program's own, which must then have no error.
-    pub fn load_with_post(&self, json: bool, post: Option<Option<&str>>) -> Result<(Instance, Option<Expr>), Failure> {
-        self.load_with(json, post, None).map(|(instance, [post, _])| (instance, post))
-    }
-
-    /// Also reads the number whose mean is asked.
+    ///
+    /// Also reads a postexpectation, and the number whose mean is asked. `Some(None)` stands for the program's own
+    /// postexpectation, which must then have no error.
     pub fn load_with(
         &self,
         json: bool,

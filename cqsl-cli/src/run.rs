@@ -2,7 +2,7 @@
 
 use crate::instance::{self, Instance};
 use crate::replay::{self, Saved};
-use crate::tally::Tally;
+use crate::tally::{MEAN_BOUND, Tally};
 use crate::{Failure, final_state, output, progress};
 use clap::value_parser;
 use cqsl_runtime::{Error, Model, Random, RoundRobin, Scheduler, Simulator, Untyped};
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// The postexpectation, as in `[x == 1]` [default: the program's `ensures ** resource`]
     #[arg(long, value_name = "EXPECTATION", allow_hyphen_values = true)]
     post: Option<String>,
+    /// Also average the final value of this number, which must not be negative [default: the claim's `max(0, e)`]
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    mean: Option<String>,
     /// Who moves next
     #[arg(long, value_name = "NAME", value_enum, default_value_t = Scheduling::Random)]
     scheduler: Scheduling,
@@ -62,16 +65,17 @@ impl Scheduling {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (Instance { name, has_claim, model }, post) = match arguments.post.as_deref() {
-        None => (arguments.instance.load(arguments.json)?, None),
-        text => arguments.instance.load_with_post(arguments.json, Some(text))?,
-    };
+    let (Instance { name, has_claim, model }, [post, mean]) =
+        arguments.instance.load_with(arguments.json, arguments.post.as_deref().map(Some), arguments.mean.as_deref())?;
+    let is_asked = post.is_some() || mean.is_some();
     let model = model.step_limit(arguments.max_steps);
     let saved = match arguments.schedule.as_ref().map(|path| replay::load(&model, path, arguments.json)).transpose()? {
         None => None,
         Some(Saved::Scheduler(scheduler)) => Some(scheduler),
-        Some(Saved::Run(_)) if arguments.runs > 1 || post.is_some() => {
-            return Err(Failure::Call("the schedule holds one run, so it takes neither `--runs` nor `--post`".into()));
+        Some(Saved::Run(_)) if arguments.runs > 1 || is_asked => {
+            return Err(Failure::Call(
+                "the schedule holds one run, so it takes neither `--runs` nor `--post` nor `--mean`".into(),
+            ));
         }
         Some(Saved::Run(run)) => {
             return replay::print(&Instance { name, has_claim, model }, &run, arguments.trace, arguments.json);
@@ -92,13 +96,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         if arguments.trace {
             output::print(&first.trace().to_string())?;
         }
-        if arguments.runs == 1 && post.is_none() {
+        if arguments.runs == 1 && !is_asked && model.claim().is_none_or(|claim| claim.mean().is_none()) {
             return output::print(&final_state::describe(&name, first, has_claim));
         }
     }
 
     let (has_post, bound) = (has_claim || post.is_some(), (has_claim && post.is_none()).then(|| model.bound()));
     let simulator = post.into_iter().fold(simulator(&model, arguments), Simulator::expectation);
+    let simulator = mean.into_iter().fold(simulator, Simulator::mean_expression);
     let simulator = match saved.clone() {
         Some(saved) => simulator.scheduler("saved", move |_| saved.clone()),
         None => simulator,
@@ -108,11 +113,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let simulation = simulation.map_err(|error| failure(&error.to_string(), &error, arguments.json))?;
     if let Some(first) = first.as_ref().filter(|_| arguments.runs == 1 && !arguments.json) {
         let value = match simulation.mean() {
+            _ if !has_post => String::new(),
             Ok(_) if simulation.out_of_steps() > 0 => String::new(),
             Ok(mean) => format!("\npostexpectation: {}", mean.start()),
             Err(error) => format!("\npostexpectation: unknown, as {error}"),
         };
-        return output::print(&(final_state::describe(&name, first, false) + &value));
+        let average = simulation.describe_average(MEAN_BOUND).map(|lines| format!("\n{lines}")).unwrap_or_default();
+        return output::print(&(final_state::describe(&name, first, false) + &value + &average));
     }
     let aborted = simulation.first_abort_seed().filter(|_| !arguments.json).map(replay).transpose()?;
     let abort_reason = aborted.map(|run| run.outcome().to_string());

@@ -9,6 +9,8 @@ use std::ops::RangeInclusive;
 
 const CONFIDENCE: f64 = 0.99;
 
+pub const MEAN_BOUND: &str = "claimed bound on the mean, not checked";
+
 pub struct Tally {
     pub simulation: Simulation,
     /// Whether there is a postexpectation to speak of.
@@ -42,6 +44,18 @@ impl Tally {
             "mean_error": error.map(|error| error.to_string()),
             "interval": simulation.interval(CONFIDENCE).ok().filter(|_| self.has_post).map(interval),
             "abort_interval": interval(simulation.abort_interval(CONFIDENCE)),
+            "average": simulation.describe_average(MEAN_BOUND).map(|_| self.average_to_json()),
+        })
+    }
+
+    /// An interval without an upper end has null there.
+    fn average_to_json(&self) -> Value {
+        let (average, interval) = (self.simulation.average(), self.simulation.average_interval(CONFIDENCE));
+        json!({
+            "value": average.ok().map(|average| average.to_string()),
+            "error": interval.as_ref().err().map(Error::to_string),
+            "interval": interval.ok().map(|range| json!({ "low": range.start(), "high": range.end(), "confidence": CONFIDENCE, "method": "normal-approximation" })),
+            "claimed_bound": self.simulation.mean_bound().map(|bound| bound.to_string()),
         })
     }
 }
@@ -67,12 +81,10 @@ impl fmt::Display for Tally {
             Some(Err(error)) => write!(formatter, "\nclaimed bound, not checked: unknown, as {error}"),
             None => Ok(()),
         }?;
-        match self.is_total && simulation.out_of_steps() > 0 {
-            true => {
-                formatter.write_str("\nthe claim is total: if those runs never end, it bounds the low end of the mean")
-            }
-            false => Ok(()),
+        if self.is_total && simulation.out_of_steps() > 0 {
+            formatter.write_str("\nthe claim is total: if those runs never end, it bounds the low end of the mean")?;
         }
+        simulation.describe_average(MEAN_BOUND).map_or(Ok(()), |lines| write!(formatter, "\n{lines}"))
     }
 }
 

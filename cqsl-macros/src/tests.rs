@@ -60,3 +60,10 @@ fn every_imported_file_is_watched() {
         assert!(!output.contains("compile_error"), "{output}");
     }
 }
+
+#[test]
+fn the_docs_say_a_claim_in_words_with_its_own_text_as_code() {
+    let output = expanded(quote!(program a(b: int, i: int) ensures [b<i || i<=b] mean x <= 1 { x := 1; }));
+    assert!(output.contains("mean x <= 1\\n```"), "{output}");
+    assert!(output.contains("and if it ends, `b < i || i <= b` holds; it need not end; the mean of"), "{output}");
+}

@@ -23,7 +23,7 @@ pub use interface::{
     ratio,
 };
 #[doc(hidden)]
-pub use interface::{Untyped, generated};
+pub use interface::{Untyped, generated, sentence};
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
 pub use num_traits::ToPrimitive;

@@ -1,7 +1,7 @@
 //! The bound and the exact value, as a plot and as a table.
 
 use super::html::{Html, html};
-use cqsl_runtime::{BigInt, BigRational, Limit};
+use cqsl_runtime::{BigInt, BigRational, Limit, Mean, ToPrimitive};
 use std::ops::RangeInclusive;
 
 const LEFT: i32 = 45;
@@ -17,43 +17,49 @@ pub struct Sample {
     /// The value of the parameter, if one is swept.
     pub place: Option<BigRational>,
     /// Or why there is none.
-    pub bound: Result<BigRational, String>,
+    pub bound: Result<Mean, String>,
     /// One number, unless a limit was hit.
-    pub value: RangeInclusive<BigRational>,
+    pub value: Result<RangeInclusive<Mean>, String>,
     pub limit: Option<Limit>,
 }
 
-pub fn draw(parameter: &str, samples: &[Sample], proved: bool) -> Html {
+pub fn draw(parameter: &str, samples: &[Sample], proved: bool, of_mean: bool) -> Html {
+    let (top, exact) =
+        if of_mean { (top(samples), "exact greatest mean") } else { (BigInt::from(1).into(), "exact value") };
     let (class, label) = if proved { ("bound", "proved bound") } else { ("claimed", "claimed bound, not proved") };
     let (figure, column) = match parameter {
         "" => Default::default(),
-        _ => (figure(parameter, samples, class, label), html!("<th>{}</th>"; parameter)),
+        _ => (figure(parameter, samples, &top, [class, label, exact]), html!("<th>{}</th>"; parameter)),
     };
     html!(
-        "<div class=sweep>{}<table><tr>{}<th>{}</th><th>exact value</th></tr>{}</table></div>";
-        figure, column, label, samples.iter().map(row).collect::<Html>()
+        "<div class=sweep>{}<table><tr>{}<th>{}</th><th>{}</th></tr>{}</table></div>";
+        figure, column, label, exact, samples.iter().map(row).collect::<Html>()
     )
 }
 
 fn row(sample: &Sample) -> Html {
-    let (low, high) = (fraction(sample.value.start()), fraction(sample.value.end()));
-    let value = match sample.limit {
-        None => low,
-        Some(limit) => html!("<b class=unproved>incomplete:</b> between {} and {}, as {}"; low, high, limit),
-    };
-    let bound = sample.bound.as_ref().map_or_else(|cause| html!("none: {}"; Html::prose(cause)), fraction);
+    let none = |cause: &String| html!("none: {}"; Html::prose(cause));
+    let value = sample.value.as_ref().map_or_else(none, |value| match (fraction(value.start()), sample.limit) {
+        (low, None) => low,
+        (low, Some(limit)) => {
+            html!("<b class=unproved>incomplete:</b> between {} and {}, as {}"; low, fraction(value.end()), limit)
+        }
+    });
+    let bound = sample.bound.as_ref().map_or_else(none, fraction);
     let place: Html = sample.place.iter().map(|place| html!("<td>{}</td>"; place)).collect();
     html!("<tr>{}<td>{}</td><td>{}</td></tr>\n"; place, bound, value)
 }
 
 /// With a decimal beside it, if its size is hard to see.
-fn fraction(value: &BigRational) -> Html {
+fn fraction(value: &Mean) -> Html {
+    let Some(value) = value.finite() else { return Html::fixed("∞") };
     if *value.denom() <= BigInt::from(10) {
         return html!("{}"; value);
     }
-    let digits = format!("{:05}", scaled(value, 10_000));
+    let sign = if *value.numer() < BigInt::ZERO { "-" } else { "" };
+    let digits = format!("{:05}", (value * BigInt::from(10_000)).round().numer().magnitude());
     let (whole, places) = digits.split_at(digits.len() - 4);
-    html!("{} <span class=\"key whole\">≈ {}.{}</span>"; value, whole, places)
+    html!("{} <span class=\"key whole\">≈ {}{}.{}</span>"; value, sign, whole, places)
 }
 
 /// The value, kept within 0..=1, as a whole number of so many parts.
@@ -61,7 +67,7 @@ fn scaled(value: &BigRational, parts: i32) -> i32 {
     i32::try_from((value * BigInt::from(parts)).round().to_integer()).unwrap_or(parts).clamp(0, parts)
 }
 
-fn figure(parameter: &str, samples: &[Sample], class: &str, label: &str) -> Html {
+fn figure(parameter: &str, samples: &[Sample], top: &BigRational, [class, label, exact_label]: [&str; 3]) -> Html {
     let places: Vec<&BigRational> = samples.iter().filter_map(|sample| sample.place.as_ref()).collect();
     let x = |index: usize| match (places.first(), places.get(index), places.last()) {
         (Some(&first), Some(&place), Some(&last)) if first < last => {
@@ -69,10 +75,13 @@ fn figure(parameter: &str, samples: &[Sample], class: &str, label: &str) -> Html
         }
         _ => LEFT + WIDTH / 2,
     };
-    let y = |value: &BigRational| BOTTOM - scaled(value, HEIGHT);
-    let mut marks = vec![grid(), ticks(&places, &x)];
-    let exact: Vec<_> = samples.iter().map(|sample| sample.limit.is_none().then(|| y(sample.value.start()))).collect();
-    let bounds: Vec<_> = samples.iter().map(|sample| sample.bound.as_ref().ok().map(y)).collect();
+    let y = |value: &BigRational| BOTTOM - scaled(&(value / top), HEIGHT);
+    let mut marks = vec![grid(top), ticks(&places, &x)];
+    let exact: Vec<_> = samples
+        .iter()
+        .map(|sample| sample.value.as_ref().ok().filter(|_| sample.limit.is_none())?.start().finite().map(y))
+        .collect();
+    let bounds: Vec<_> = samples.iter().map(|sample| sample.bound.as_ref().ok()?.finite().map(y)).collect();
     let ring = if samples.len() > 25 { 3 } else { 6 };
     for (levels, class, radius) in [(exact, "exact", ring), (bounds, class, ring / 2)] {
         for (index, level) in levels.iter().enumerate() {
@@ -85,27 +94,38 @@ fn figure(parameter: &str, samples: &[Sample], class: &str, label: &str) -> Html
     }
     let mut incomplete = "";
     for (index, sample) in samples.iter().enumerate().filter(|(_, sample)| sample.limit.is_some()) {
-        let (low, high) = (y(sample.value.start()), y(sample.value.end()));
+        let Ok(value) = &sample.value else { continue };
+        let [low, high] = [value.start(), value.end()].map(|end| y(end.finite().unwrap_or(top)));
         marks.push(html!("<path class=range d=\"M{} {}h10m-5 0V{}m-5 0h10\"/>"; x(index) - 5, low, high));
         incomplete = " <span class=unproved>⌶ incomplete: the value lies in this range</span>";
     }
     html!(
         "<figure><svg viewBox=\"0 0 480 266\" role=img aria-label=\"The values of the table, plotted\">{}\
-         <text x={} y=260 text-anchor=middle>{}</text></svg><figcaption><span class=exact>○ exact value</span> \
+         <text x={} y=260 text-anchor=middle>{}</text></svg><figcaption><span class=exact>○ {}</span> \
          <span class={}>● {}</span>{}</figcaption></figure>";
-        marks.into_iter().collect::<Html>(), LEFT + WIDTH / 2, parameter, class, label, Html::fixed(incomplete)
+        marks.into_iter().collect::<Html>(), LEFT + WIDTH / 2, parameter, exact_label, class, label, Html::fixed(incomplete)
     )
 }
 
-fn grid() -> Html {
-    let line = |(quarter, text): (i32, &str)| {
+/// The end of an axis for means: four steps of 1, 2 or 5 times a power of ten, with room for each finite number.
+fn top(samples: &[Sample]) -> BigRational {
+    let numbers = samples.iter().flat_map(|it| it.bound.iter().chain(it.value.iter().map(RangeInclusive::start)));
+    let most = numbers.filter_map(Mean::finite).max().map_or(BigInt::ZERO, |most| most.ceil().to_integer());
+    let power = BigInt::from(10).pow(most.to_string().len().saturating_sub(2) as u32);
+    [4, 8, 20, 40, 80, 200].into_iter().map(|factor| &power * factor).find(|top| *top >= most).unwrap_or(power).into()
+}
+
+fn grid(top: &BigRational) -> Html {
+    let line = |quarter: i32| {
+        let value = (top * BigInt::from(quarter) / BigInt::from(4)).to_f64().unwrap_or(f64::INFINITY);
+        let text = if value < 1e4 { value.to_string() } else { format!("{value:e}") };
         let level = BOTTOM - HEIGHT * quarter / 4;
         html!(
             "<path class=grid d=\"M{} {}h{}\"/><text x={} y={} text-anchor=end>{}</text>";
             LEFT, level, WIDTH, LEFT - 9, level + 4, text
         )
     };
-    (0..).zip(["0", "0.25", "0.5", "0.75", "1"]).map(line).collect()
+    (0..=4).map(line).collect()
 }
 
 /// The labels under the axis, as many as have room. The table has each in full.

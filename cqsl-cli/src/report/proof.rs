@@ -32,7 +32,7 @@ pub fn summary(results: &[(&Model, Report)], proved: bool) -> Html {
     });
     html!(
         "<p><b class=\"verdict {}\">{}</b> {} of {} proved.</p>\n<h2>Assumptions</h2><ul>{}\
-         <li>A bound is a lower bound under every scheduler. A run that never ends counts as a success, and one \
+         <li>A <code>requires</code> is a lower bound under every scheduler. A run that never ends counts as a success, and one \
          that aborts as a failure.</li>{}</ul>\n{}";
         class, verdict, hold, counted(obligations().count(), "obligation"), assumed, of_total, others.collect::<Html>()
     )
@@ -113,7 +113,9 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
     let uses: Vec<_> = item.uses.iter().map(|instance| print::instance(module, instance)).collect();
     let uses = (!uses.is_empty()).then(|| format!("uses {}", uses.join(", ")));
     let clauses: Html = clauses.iter().chain(&uses).map(|clause| html!("<div class=code>{}</div>"; clause)).collect();
-    html!("<h2>{} <code>{}</code>{} {}</h2>{}<div class=claim>{}</div>"; keyword, item.name, on, verdict, comment(model, item), clauses)
+    let sentence: Html =
+        claim.iter().map(|claim| html!("<p>The claim in words: {}</p>"; Html::prose(&claim.sentence))).collect();
+    html!("<h2>{} <code>{}</code>{} {}</h2>{}<div class=claim>{}</div>{}"; keyword, item.name, on, verdict, comment(model, item), clauses, sentence)
 }
 
 /// The `///` lines above an item.

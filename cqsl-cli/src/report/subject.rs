@@ -3,7 +3,7 @@
 use crate::instance::{self, listed};
 use crate::model::Model;
 use cqsl_runtime::tree::{ItemId, ItemKind, Module, VarId, Variable};
-use cqsl_runtime::{BigRational, Error, Explorer, Untyped};
+use cqsl_runtime::{Error, Explorer, Mean, Untyped};
 
 pub struct Subject<'a> {
     /// The position of its model in the file.
@@ -50,13 +50,23 @@ impl<'a> Subject<'a> {
         instance::settable(self.module, self.program, self.of_theorem())
     }
 
-    /// What explores the instance for the claim's `ensures`, and the claim's bound on it.
-    pub fn on(&self, flags: &instance::Arguments) -> Result<(Explorer<Untyped>, Result<BigRational, Error>), String> {
+    /// What explores the instance for the claim's `ensures`, and the claim's bound: that on its mean, if it has one.
+    pub fn on(&self, flags: &instance::Arguments) -> Result<(Explorer<Untyped>, Result<Mean, Error>), String> {
         let (model, arguments) = flags.start(self.module, self.program, self.of_theorem())?;
         Ok(match self.theorem.map(|theorem| model.untyped_theorem(theorem.0, arguments)) {
-            Some(theorem) => (model.explorer().theorem(&theorem), model.bound_of(&theorem)),
-            None => (model.explorer(), model.bound()),
+            Some(theorem) if self.has_mean() => (model.explorer().theorem(&theorem), model.mean_bound_of(&theorem)),
+            Some(theorem) => (model.explorer().theorem(&theorem), model.bound_of(&theorem).map(Mean::Finite)),
+            None if self.has_mean() => (model.explorer(), model.mean_bound()),
+            None => (model.explorer(), model.bound().map(Mean::Finite)),
         })
+    }
+
+    pub fn has_mean(&self) -> bool {
+        match &self.module.item(self.theorem.map_or(self.program, |theorem| theorem.0)).kind {
+            ItemKind::Theorem(theorem) => theorem.claim.mean.is_some(),
+            ItemKind::Program(program) => program.claim.mean.is_some(),
+            _ => false,
+        }
     }
 
     pub fn is_total(&self) -> bool {

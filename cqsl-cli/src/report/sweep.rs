@@ -9,7 +9,7 @@ use crate::output::counted;
 use crate::{Failure, explore, instance, values};
 use cqsl_prover::{Kind, Report};
 use cqsl_runtime::tree::{Type, Variable};
-use cqsl_runtime::{BigRational, ErrorKind, Value};
+use cqsl_runtime::{BigRational, ErrorKind, Mean, Value};
 
 const MAX_SAMPLES: usize = 201;
 
@@ -62,7 +62,8 @@ pub fn section(
         let setting = place.as_ref().map(|value| format!("{parameter}={value}"));
         let flags = setting.map_or_else(|| instance.clone(), |setting| instance.with(setting));
         let (explorer, bound) = subject.on(&flags).map_err(Failure::Call)?;
-        let found = match explorer.addresses(arguments.addresses).max_states(arguments.max_states).explore() {
+        let explorer = explorer.addresses(arguments.addresses).max_states(arguments.max_states);
+        let found = match if subject.has_mean() { explorer.explore_claimed_mean() } else { explorer.explore() } {
             Ok(found) => found,
             Err(error) => match error.kind() {
                 ErrorKind::Condition => {
@@ -76,9 +77,15 @@ pub fn section(
             },
         };
         let bound = bound.map_err(|error| error.to_string());
+        if subject.has_mean() {
+            let value = found.greatest_mean_bounds().map_err(|error| error.to_string());
+            samples.push(Sample { place, bound, value, limit: found.limit() });
+            continue;
+        }
         let value = if subject.is_total() { found.wp_bounds() } else { found.wlp_bounds() };
         let is_sure = *value.start() == BigRational::from_integer(1.into());
-        samples.push(Sample { place, bound, value, limit: found.limit() });
+        let (low, high) = value.into_inner();
+        samples.push(Sample { place, bound, value: Ok(Mean::Finite(low)..=Mean::Finite(high)), limit: found.limit() });
         let rank = (!found.is_complete(), is_sure, index.abs_diff(middle));
         if worst.as_ref().is_none_or(|(best, _, _)| rank < *best) {
             worst = Some((rank, flags.describe(), found));
@@ -95,16 +102,17 @@ pub fn section(
     };
     let assumed = if subject.assumes_fairness() { " The bound assumes `fair_termination`." } else { "" };
     let schedulers = match subject.is_total() {
-        true => "fair schedulers, with a run that never ends at 0 as the claim is total",
-        false => "all schedulers",
+        _ if subject.has_mean() => "greatest mean over fair schedulers",
+        true => "least over fair schedulers, with a run that never ends at 0 as the claim is total",
+        false => "least over all schedulers",
     };
-    let key = format!("The exact value is the least over {schedulers}, where {allocator}.{assumed}{left_out}");
+    let key = format!("The exact value is the {schedulers}, where {allocator}.{assumed}{left_out}");
     let schedule: Html =
         worst.iter().map(|(_, flags, found)| schedule::draw(&models[subject.index], flags, found)).collect();
     Ok(html!(
         "<section><h2>The bound of <code>{}</code> against the exact value</h2><p><code>{}</code></p>{}\
          <p class=key>{}</p></section>\n{}";
-        subject.name(), instance.describe(), plot::draw(parameter, &samples, results[subject.index].1.proved()),
+        subject.name(), instance.describe(), plot::draw(parameter, &samples, results[subject.index].1.proved(), subject.has_mean()),
         Html::prose(&key), schedule
     ))
 }

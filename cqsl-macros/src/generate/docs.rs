@@ -5,13 +5,11 @@ use cqsl_runtime::{Assumption, Claim};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-/// The user's doc comments, then `summary`, the claim and its assumptions.
+/// The user's doc comments, then `summary`, the claim, its sentence and its assumptions.
 pub fn item(comments: &[String], summary: &str, claim: &Claim) -> TokenStream {
     let mut text = format!("{summary}\n\n```text\n{claim}\n```");
-    if claim.is_total() {
-        text.push_str(
-            "\n\n**Total:** the bound holds under every fair scheduler, and a run that never ends counts as a failure.",
-        );
+    if let Some(sentence) = Some(claim.sentence()).filter(|sentence| !sentence.is_empty()) {
+        text.push_str(&format!("\n\n**In words:** {sentence}"));
     }
     if claim.assumptions().contains(&Assumption::FairTermination) {
         text.push_str(

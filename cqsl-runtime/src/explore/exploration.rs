@@ -38,6 +38,12 @@ pub struct Exploration<V> {
     pub(super) stuck: RangeInclusive<BigRational>,
     pub(super) best: Option<RangeInclusive<BigRational>>,
     pub(super) means: Option<Result<[RangeInclusive<Mean>; 2], NoMean>>,
+    pub(super) mean_limit: Option<Limit>,
+    /// Why the claim's mean was not found.
+    pub(super) mean_error: Option<Error>,
+    pub(super) mean_bound: Option<Mean>,
+    /// The bytes that its states hold on to.
+    pub(super) memory: usize,
     pub(super) zero_divisions: Vec<(Option<String>, u32)>,
     pub(super) traps: Option<(Arc<Space>, Arc<Traps>)>,
     pub(super) termination: Option<Termination>,
@@ -114,8 +120,9 @@ impl<V> Exploration<V> {
         self.best.clone().ok_or_else(|| not_asked("best"))
     }
 
-    /// The least expected value, over fair schedulers, of the number given to [`Explorer::mean`](crate::Explorer::mean).
-    /// This is an error if none was, if there is [no mean](Exploration::no_mean), or if the exploration is incomplete.
+    /// The least expected value, over fair schedulers, of the number given to [`Explorer::mean`](crate::Explorer::mean),
+    /// or else of the claim's `max(0, e)`. This is an error if there is neither, if there is
+    /// [no mean](Exploration::no_mean), or if [a limit](Exploration::mean_limit) was hit.
     pub fn least_mean(&self) -> Result<Mean, Error> {
         self.exact_mean("the least mean", &self.least_mean_bounds()?)
     }
@@ -140,8 +147,27 @@ impl<V> Exploration<V> {
         self.means.as_ref()?.as_ref().err().copied()
     }
 
+    /// The limit that left only bounds on the mean, if one did. For a mean that was asked for, it is
+    /// [`Exploration::limit`]. That of the claim may take ten times the states of the other values, or 10,000 if that is
+    /// more: to give it the whole limit, ask for it.
+    pub fn mean_limit(&self) -> Option<Limit> {
+        self.means.as_ref().and(self.mean_limit)
+    }
+
+    /// The proved bound on the mean, as from [`Model::mean_bound`](crate::Model::mean_bound). It is `None` where that
+    /// fails, and if another mean was asked for.
+    pub fn mean_bound(&self) -> Option<Mean> {
+        self.mean_bound.clone()
+    }
+
+    /// Why the claim's mean could not be evaluated.
+    #[doc(hidden)]
+    pub fn mean_error(&self) -> Option<&Error> {
+        self.mean_error.as_ref()
+    }
+
     fn means(&self) -> Result<[RangeInclusive<Mean>; 2], Error> {
-        let means = self.means.clone().ok_or_else(|| not_asked("mean"))?;
+        let means = self.means.clone().ok_or_else(|| self.mean_error.clone().unwrap_or_else(|| not_asked("mean")))?;
         means.map_err(|cause| Error::new(ErrorKind::Evaluation, format!("there is no mean, as {cause}")))
     }
 
@@ -210,20 +236,20 @@ impl<V> Exploration<V> {
     }
 
     fn exact(&self, name: &str, range: &RangeInclusive<BigRational>) -> Result<BigRational, Error> {
-        self.if_exact(name, range, || decimal::between(range.start(), Some(range.end())))
+        Self::if_exact(self.limit, name, range, || decimal::between(range.start(), Some(range.end())))
     }
 
     fn exact_mean(&self, name: &str, range: &RangeInclusive<Mean>) -> Result<Mean, Error> {
-        self.if_exact(name, range, || summary::mean_bounds(range))
+        Self::if_exact(self.mean_limit, name, range, || summary::mean_bounds(range))
     }
 
     fn if_exact<T: Clone + PartialEq>(
-        &self,
+        limit: Option<Limit>,
         name: &str,
         range: &RangeInclusive<T>,
         bounds: impl Fn() -> String,
     ) -> Result<T, Error> {
-        let cause = match self.limit {
+        let cause = match limit {
             None if range.start() == range.end() => return Ok(range.start().clone()),
             None => "a precision was asked for".to_owned(),
             Some(limit) => format!("the exploration is incomplete, as {limit}"),

@@ -2,10 +2,10 @@
 
 use super::build::Options;
 use super::post::{Given, Post};
-use super::{Exploration, pipeline};
-use crate::interface::Instance;
+use super::{Exploration, claimed, pipeline};
+use crate::interface::{Application, Instance};
 use crate::tree::Expr;
-use crate::{Error, Heap, IntoReal, Model, Theorem, Variables};
+use crate::{Error, ErrorKind, Heap, IntoReal, Model, Theorem, Variables};
 use num_rational::BigRational;
 use std::sync::{Arc, atomic::AtomicBool};
 use std::{fmt, io, marker::PhantomData, time::Duration};
@@ -52,11 +52,19 @@ pub(super) struct Settings {
     pub watcher: Option<Watcher>,
 }
 
+impl Settings {
+    pub fn theorem(&self) -> Option<&Application> {
+        if let Given::Claim(theorem) = &self.post { theorem.as_ref() } else { None }
+    }
+}
+
 /// The number whose mean is asked.
 #[derive(Clone)]
 pub(super) enum Counted {
     Given(Given),
     Variable(String),
+    /// It may name the logical variables of the theorem.
+    Claimed(Option<Application>, Expr),
 }
 
 /// How far an exploration has come: see [`Explorer::progress`]. `Display` shows it on one line.
@@ -70,6 +78,9 @@ impl<V: Variables> Model<V> {
     /// Tries every schedule, for the exact `wlp` of the program's `ensures ** resource` on this initial state.
     ///
     /// A limit that is hit is no error here: the result is then [incomplete](Exploration::is_complete).
+    ///
+    /// If the claim has `mean e <= B`, this also finds the [mean](Exploration::greatest_mean) of `max(0, e)`. That has
+    /// [a limit of its own](Exploration::mean_limit), and changes no other result.
     pub fn explore(&self) -> Result<Exploration<V>, Error> {
         self.explorer().explore()
     }
@@ -99,7 +110,7 @@ impl<V: Variables> Explorer<V> {
     #[doc(hidden)]
     pub const DEFAULT_MAX_MEMORY: usize = Options::DEFAULT.max_memory;
 
-    /// Takes the `ensures ** resource` of a theorem as the postexpectation, and shows its bound.
+    /// Takes the `ensures ** resource` of a theorem as the postexpectation, and its `mean`, and shows its bounds.
     pub fn theorem(mut self, theorem: &Theorem<V>) -> Self {
         self.settings.post = Given::Claim(Some(theorem.application().clone()));
         self
@@ -214,7 +225,15 @@ impl<V: Variables> Explorer<V> {
 
     /// Tries every schedule.
     pub fn explore(&self) -> Result<Exploration<V>, Error> {
-        pipeline::explore(&self.settings, self.prepared()?)
+        claimed::explore(&self.settings, self.prepared()?)
+    }
+
+    /// Finds only the claim's mean, within the whole of the limits. The postexpectation is 1.
+    #[doc(hidden)]
+    pub fn explore_claimed_mean(&self) -> Result<Exploration<V>, Error> {
+        let number = self.settings.instance.claimed_number(self.settings.theorem());
+        self.settings.instance.claim(self.settings.theorem())?;
+        claimed::mean_alone(&self.settings, &number.ok_or(Error::new(ErrorKind::NoClaim, "the claim has no `mean`"))?)
     }
 
     /// Writes the Markov decision process in Storm's DRN format. In it, `Pmax=? [F "loss"]` is 1 minus the `wlp`, and

@@ -1,7 +1,7 @@
 //! The expected final value of a number, and the variables in it that may be counters.
 
 use super::decimal;
-use crate::tree::{Arithmetic, Expr, ExprKind, VarId};
+use crate::tree::{Arithmetic, Expr, ExprKind, Type, VarId};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::fmt;
@@ -11,7 +11,7 @@ use std::fmt;
 pub enum Mean {
     /// This number.
     Finite(BigRational),
-    /// Fair schedulers can raise it above every number.
+    /// Fair schedulers can raise it above every number. As a bound, it says nothing.
     Infinite,
 }
 
@@ -31,9 +31,16 @@ impl Mean {
         if let Mean::Finite(value) = self { Some(value) } else { None }
     }
 
-    pub(super) fn for_people(&self) -> String {
+    #[doc(hidden)]
+    pub fn for_people(&self) -> String {
         self.finite().map_or("inf".into(), decimal::value)
     }
+}
+
+/// `max(0, number)`
+pub(crate) fn at_least_zero(number: &Expr) -> Expr {
+    let zero = Expr::new(ExprKind::Number(Zero::zero()), Type::Int, number.span);
+    Expr::new(ExprKind::Arithmetic(Arithmetic::Max, zero, number.clone()), number.ty, number.span)
 }
 
 /// By how much an expression rises when a variable rises by 1, if its form shows that to be a constant.

@@ -2,6 +2,7 @@
 
 #[doc(hidden)]
 pub mod build;
+mod claimed;
 pub(crate) mod decimal;
 mod exploration;
 mod explorer;

@@ -61,8 +61,12 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
     };
     let is_total = matches!(settings.post, Given::Claim(_))
         && Claim::stated(instance.code.module.clone(), instance.item).is_total();
-    let space = Arc::new(space);
+    let (memory, space) = (space.memory(), Arc::new(space));
     Ok(Exploration {
+        memory,
+        mean_limit: limit,
+        mean_error: None,
+        mean_bound: None,
         traps: solution.traps.map(|traps| (space.clone(), Arc::new(traps))),
         wp: solution.wp.lower..=solution.wp.upper,
         stuck: solution.stuck.lower..=solution.stuck.upper,

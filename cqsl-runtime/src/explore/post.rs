@@ -64,6 +64,11 @@ impl Post {
         let name = match counted {
             Counted::Given(given) => return Post::new(instance, given),
             Counted::Variable(name) => name,
+            Counted::Claimed(theorem, number) => {
+                let stack = instance.claim(theorem.as_ref())?.1;
+                instance.require(&number.free, &stack)?;
+                return Ok(Post { instance: instance.clone(), stack, body: Body::Expression(number.clone()) });
+            }
         };
         let is_named =
             |id: &&VarId| matches!(instance.code.module.variable(**id), it if it.name == *name && it.ty == Type::Int);

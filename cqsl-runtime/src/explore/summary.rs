@@ -30,9 +30,16 @@ impl<V> Exploration<V> {
             None => {}
             Some(Err(cause)) => lines.push(format!("mean: none, as {cause}")),
             Some(Ok(means)) => lines.extend(["least", "greatest"].iter().zip(means).map(|(name, range)| {
-                let is_exact = self.limit.is_none() && range.start() == range.end();
+                let is_exact = self.mean_limit.is_none() && range.start() == range.end();
                 format!("{name} mean: {}", if is_exact { range.start().for_people() } else { mean_bounds(range) })
             })),
+        }
+        lines.extend(self.mean_error.iter().map(|error| format!("mean: unknown, as {error}")));
+        if let Some(limit) = self.mean_limit().filter(|limit| Some(*limit) != self.limit) {
+            lines.push(format!("the claim's mean is incomplete, as {limit}; ask for it to give it the whole limit"));
+        }
+        if let Some(bound) = &self.mean_bound {
+            lines.push(format!("{}: {}", bound_label.replacen("bound", "bound on the mean", 1), bound.for_people()));
         }
         lines.push(format!("greatest probability of an abort: {}", value(&self.abort)));
         if can_stick {

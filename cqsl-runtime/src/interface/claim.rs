@@ -164,6 +164,18 @@ impl Claim {
         self.text(self.clauses().ensures).unwrap_or_else(|| "1".into())
     }
 
+    /// The `e` and the `B` of `mean e <= B`, if there is that clause.
+    pub fn mean(&self) -> Option<(String, String)> {
+        let tree::Mean { value, bound } = self.clauses().mean?;
+        self.text(Some(value)).zip(self.text(Some(bound)))
+    }
+
+    /// The claim in plain words, with the model's own text between backticks. The wording may change.
+    pub fn sentence(&self) -> String {
+        let item = self.checked.item(self.item);
+        item.and_then(|item| super::sentence(&self.checked.module, item)).unwrap_or_default()
+    }
+
     /// All that the proof takes on trust, with what the theorems that it uses do.
     pub fn assumptions(&self) -> &[Assumption] {
         match self.theorem().and_then(|theorem| theorem.fair_termination) {
@@ -247,7 +259,8 @@ impl fmt::Display for Claim {
             }
             ItemKind::Program(program) if !program.has_claim() => Ok(()),
             _ => write!(formatter, "\n    requires {}\n    ensures {}", self.requires(), self.ensures()),
-        }
+        }?;
+        self.mean().map_or(Ok(()), |(value, bound)| write!(formatter, "\n    mean {value} <= {bound}"))
     }
 }
 

@@ -23,7 +23,7 @@ pub enum ErrorKind {
     MissingValue,
     /// The initial heap has an address below 1, or the same address twice.
     Heap,
-    /// A bound was asked of a program that claims nothing.
+    /// A bound was asked of a program that claims nothing, or one on a mean of a claim that has none.
     NoClaim,
     /// The scheduler picked a thread that cannot move, or a block that is not free.
     Scheduler,

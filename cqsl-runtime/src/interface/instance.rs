@@ -5,9 +5,9 @@ use crate::evaluate::Evaluator;
 use crate::semantics::{Code, Configuration};
 use crate::tree::print;
 use crate::tree::{self, Expr, ExprKind, ItemId, ItemKind, Module, Program, SpanId, Type, VarId};
-use crate::{Error, ErrorKind, Heap, Stack, Value};
+use crate::{Error, ErrorKind, Heap, Mean, Stack, Value};
 use num_rational::BigRational;
-use num_traits::One;
+use num_traits::{One, Zero};
 use std::{fmt, sync::Arc};
 
 const DEFAULT_STEP_LIMIT: u64 = 1_000_000;
@@ -115,6 +115,25 @@ impl Instance {
         let (claim, stack) = self.claim(theorem)?;
         self.require(claim.condition.as_ref().map_or(&[], |condition| &condition.free), &stack)?;
         self.evaluate(claim.requires.as_ref(), claim, &stack, &*self.heap.clone()?)
+    }
+
+    /// The `B` of `mean e <= B` on the initial state, or no finite number where the claim does not apply.
+    pub fn mean_bound(&self, theorem: Option<&Application>) -> Result<Mean, Error> {
+        let (claim, stack) = self.claim(theorem)?;
+        let Some(tree::Mean { bound, .. }) = &claim.mean else {
+            let name = self.checked.name(theorem.map_or(self.item, |theorem| theorem.item));
+            return Err(Error::new(ErrorKind::NoClaim, format!("`{name}` has no `mean`, so it has no bound on one")));
+        };
+        if self.bound(theorem)?.is_zero() {
+            return Ok(Mean::Infinite);
+        }
+        self.require(&bound.free, &stack)?;
+        Ok(Mean::Finite(Evaluator::new(self.module()).expectation(bound, &stack, &Heap::new())?))
+    }
+
+    /// The `e` of `mean e <= B`, if the claim has one.
+    pub fn claimed_number(&self, theorem: Option<&Application>) -> Option<Expr> {
+        Some(self.claim(theorem).ok()?.0.mean.as_ref()?.value.clone())
     }
 
     /// The value of `ensures ** resource` on a final state.

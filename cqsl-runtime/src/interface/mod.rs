@@ -8,6 +8,7 @@ pub mod generated;
 mod instance;
 mod int;
 mod model;
+mod sentence;
 mod source;
 mod variables;
 
@@ -16,6 +17,7 @@ pub use claim::{Assumption, Claim, ClaimKind, Obligation};
 pub use error::{Error, ErrorKind};
 pub use int::Int;
 pub use model::{Model, Theorem};
+pub use sentence::sentence;
 pub use source::Source;
 pub use variables::{Reader, Untyped, Variables};
 

@@ -3,7 +3,7 @@
 use super::instance::{Application, Instance};
 use super::{Checked, Claim, IntoValue, Untyped, Variables};
 use crate::tree::{ItemId, Module};
-use crate::{Error, ErrorKind, Execution, Heap, Int, Run, Scheduler};
+use crate::{Error, ErrorKind, Execution, Heap, Int, Mean, Run, Scheduler};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Signed;
@@ -128,6 +128,29 @@ impl<V: Variables> Model<V> {
     /// the theorem's [assumptions](Claim::assumptions).
     pub fn bound_of(&self, theorem: &Theorem<V>) -> Result<BigRational, Error> {
         self.instance.bound(Some(&theorem.application))
+    }
+
+    /// The proved bound on the mean on this initial state: the `B` of `mean e <= B`. It is [infinite](Mean::Infinite)
+    /// where `requires ** resource` is 0, as the claim then promises nothing.
+    ///
+    /// ```
+    /// use cqsl::{Mean, chpgcl, ratio};
+    ///
+    /// chpgcl! {
+    ///     program die() mean x <= 4 { x := uniform(1..=6); }
+    /// }
+    ///
+    /// assert_eq!(die().mean_bound()?, Mean::Finite(ratio(4, 1)));
+    /// assert_eq!(die().explore()?.greatest_mean()?, Mean::Finite(ratio(7, 2)));
+    /// # Ok::<(), cqsl::Error>(())
+    /// ```
+    pub fn mean_bound(&self) -> Result<Mean, Error> {
+        self.instance.mean_bound(None)
+    }
+
+    /// As [`Model::mean_bound`], for the `mean` of a theorem.
+    pub fn mean_bound_of(&self, theorem: &Theorem<V>) -> Result<Mean, Error> {
+        self.instance.mean_bound(Some(&theorem.application))
     }
 
     /// Runs the program until it ends, aborts or reaches the step limit. Its locals start at 0.

@@ -1,5 +1,6 @@
 //! Many seeded runs on all cores, and what they come to.
 
+mod average;
 mod blocks;
 mod post;
 mod roster;

@@ -1,8 +1,8 @@
-//! The postexpectation, evaluated once for each final state that it can tell apart.
+//! A function of the final state, evaluated once for each final state that it can tell apart.
 
 use super::{runner::Runner, statistics::Sum};
 use crate::explore::post::{Closure, Given};
-use crate::interface::Instance;
+use crate::interface::{Application, Instance};
 use crate::machine::{Program, Word};
 use crate::{Error, ErrorKind, Heap, Stack, evaluate::Evaluator, tree::Expr};
 use num_rational::BigRational;
@@ -12,30 +12,48 @@ use rustc_hash::FxHashMap;
 /// The memory that one worker's final states may take, roughly.
 const MAX_BYTES: usize = 64 << 20;
 
-pub(super) enum Post {
+/// What is summed over the runs that end. Each has its place in the arrays of a simulation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Summand {
+    Postexpectation,
+    Number,
+    /// Of that number.
+    Square,
+}
+
+pub(super) struct Post {
+    summand: Summand,
+    body: Body,
+}
+
+enum Body {
     /// With the values of the logical variables.
     Expression(Expr, Stack),
     Closure(Closure),
 }
 
 impl Post {
-    pub fn new(instance: &Instance, given: &Given) -> Result<Post, Error> {
-        let (expression, stack) = match given {
-            Given::Closure(closure) => return Ok(Post::Closure(closure.clone())),
-            Given::Expression(expression) => (expression.clone(), instance.claim(None)?.1),
-            Given::Claim(theorem) => {
-                let (claim, stack) = instance.claim(theorem.as_ref())?;
-                (Instance::with_resource(claim.ensures.as_ref(), claim), stack)
-            }
+    /// An expression may name the logical variables of the `theorem`.
+    pub fn new(
+        instance: &Instance,
+        given: &Given,
+        theorem: Option<&Application>,
+        summand: Summand,
+    ) -> Result<Post, Error> {
+        let (claim, stack) = instance.claim(theorem)?;
+        let expression = match given {
+            Given::Closure(closure) => return Ok(Post { summand, body: Body::Closure(closure.clone()) }),
+            Given::Expression(expression) => expression.clone(),
+            Given::Claim(_) => Instance::with_resource(claim.ensures.as_ref(), claim),
         };
         instance.require(&expression.free, &stack)?;
-        Ok(Post::Expression(expression, stack))
+        Ok(Post { summand, body: Body::Expression(expression, stack) })
     }
 
     pub fn value(&self, instance: &Instance, end: &Stack, heap: &Heap) -> Result<BigRational, Error> {
-        let value = match self {
-            Post::Closure(closure) => closure(instance, end, heap),
-            Post::Expression(expression, stack) => {
+        let value = match &self.body {
+            Body::Closure(closure) => closure(instance, end, heap),
+            Body::Expression(expression, stack) => {
                 let mut stack = stack.clone();
                 for (variable, value) in end.iter() {
                     stack.set(variable, value.clone());
@@ -43,11 +61,15 @@ impl Post {
                 Evaluator::new(&instance.code.module).expectation(expression, &stack, heap)?
             }
         };
-        if value.is_negative() || value.numer() > value.denom() {
-            let message = format!("a postexpectation must lie in 0..=1, but this one came to {value}");
-            return Err(Error::new(ErrorKind::Postexpectation, message));
-        }
-        Ok(value)
+        let demand = match self.summand {
+            Summand::Postexpectation if value.is_negative() || value.numer() > value.denom() => {
+                "a postexpectation must lie in 0..=1"
+            }
+            Summand::Number if value.is_negative() => "a number whose mean is asked must not be negative",
+            Summand::Square => return Ok(value.pow(2)),
+            _ => return Ok(value),
+        };
+        Err(Error::new(ErrorKind::Postexpectation, format!("{demand}, but this one came to {value}")))
     }
 }
 
@@ -63,9 +85,9 @@ pub(super) struct Endings<'a> {
 
 impl<'a> Endings<'a> {
     pub fn new(post: &'a Post, program: &Program) -> Endings<'a> {
-        let (slots, reads_heap) = match post {
-            Post::Closure(_) => (program.layout.variable_slots().collect(), true),
-            Post::Expression(expression, _) => {
+        let (slots, reads_heap) = match &post.body {
+            Body::Closure(_) => (program.layout.variable_slots().collect(), true),
+            Body::Expression(expression, _) => {
                 let slots = expression.free.iter().filter_map(|variable| program.layout.variable_slot(*variable));
                 (slots.collect(), expression.spatial)
             }
@@ -89,7 +111,7 @@ impl<'a> Endings<'a> {
         if self.bytes > MAX_BYTES {
             self.drain_into(sum);
         }
-        self.bytes += 192 + 8 * self.key.len() + (value.denom().bits() / 4) as usize;
+        self.bytes += 192 + 8 * self.key.len() + (value.denom().bits().max(value.numer().bits()) / 4) as usize;
         self.seen.insert(self.key[..].into(), (value, 1));
         Ok(())
     }

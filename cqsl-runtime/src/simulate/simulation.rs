@@ -1,7 +1,7 @@
 //! What a simulation came to.
 
-use super::statistics;
-use crate::{Error, ratio};
+use super::{average::Moments, statistics};
+use crate::{Error, Mean, ratio};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use std::{fmt, ops::RangeInclusive};
@@ -33,6 +33,8 @@ pub struct Simulation {
     pub(super) first_aborted: Option<u64>,
     pub(super) first_out_of_steps: Option<u64>,
     pub(super) mean: Result<RangeInclusive<BigRational>, Error>,
+    pub(super) moments: Option<Result<Moments, Error>>,
+    pub(super) mean_bound: Option<Mean>,
 }
 
 impl Simulation {
@@ -133,6 +135,7 @@ impl fmt::Display for Simulation {
         writeln!(formatter, "{runs} run{plural} under the {} scheduler, from seed {}", self.scheduler, self.seed)?;
         writeln!(formatter, "ended: {}\naborted: {}{}", self.ended, self.aborted, first(self.first_aborted))?;
         writeln!(formatter, "out of steps: {}{}", self.out_of_steps, first(self.first_out_of_steps))?;
-        formatter.write_str(&self.describe_mean())
+        formatter.write_str(&self.describe_mean())?;
+        self.describe_average("proved bound on the mean").map_or(Ok(()), |lines| write!(formatter, "\n{lines}"))
     }
 }

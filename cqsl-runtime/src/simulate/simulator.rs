@@ -1,8 +1,9 @@
 //! Sets a simulation up.
 
-use super::post::Post;
+use super::average::Moments;
+use super::post::{Post, Summand};
 use super::{Simulation, runner::BuiltIn, workers};
-use crate::explore::post::Given;
+use crate::explore::{mean::at_least_zero, post::Given};
 use crate::interface::Instance;
 use crate::{Error, ErrorKind, Execution, Heap, IntoReal, Model, Random, RoundRobin, Run, Scheduler};
 use crate::{Theorem, Untyped, Variables, machine::Program, tree::Expr};
@@ -41,6 +42,7 @@ pub(super) struct Settings {
     pub cores: Option<usize>,
     pub watcher: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     post: Given,
+    number: Option<Given>,
 }
 
 #[derive(Clone)]
@@ -51,7 +53,8 @@ pub(super) enum Scheduling {
 
 impl<V: Variables> Model<V> {
     /// Makes this many runs on all cores, under [`Random`] with the seeds from 0 on, and takes the mean of the program's
-    /// `ensures ** resource`. [`Model::simulator`] has the settings.
+    /// `ensures ** resource`, and the [average](Simulation::average) of its `max(0, e)` if it has `mean e <= B`.
+    /// [`Model::simulator`] has the settings.
     pub fn simulate(&self, runs: u64) -> Result<Simulation, Error> {
         self.simulator().simulate(runs)
     }
@@ -60,7 +63,7 @@ impl<V: Variables> Model<V> {
     pub fn simulator(&self) -> Simulator<V> {
         let instance = self.instance().clone();
         let (scheduling, post) = (Scheduling::BuiltIn(BuiltIn::Random), Given::Claim(None));
-        let settings = Settings { instance, seed: 0, scheduling, cores: None, watcher: None, post };
+        let settings = Settings { instance, seed: 0, scheduling, cores: None, watcher: None, post, number: None };
         Simulator { settings, variables: PhantomData }
     }
 }
@@ -88,7 +91,7 @@ impl<V: Variables> Simulator<V> {
         self
     }
 
-    /// Takes the mean of a theorem's `ensures ** resource`.
+    /// Takes the mean of a theorem's `ensures ** resource`, and the average for its `mean`.
     pub fn theorem(mut self, theorem: &Theorem<V>) -> Self {
         self.settings.post = Given::Claim(Some(theorem.application().clone()));
         self
@@ -113,6 +116,20 @@ impl<V: Variables> Simulator<V> {
         self
     }
 
+    /// Also takes the [average](Simulation::average) of a function of the final variables and heap, in place of the
+    /// claim's. It may have any size but must not be negative, and is called as that of [`Simulator::post`] is.
+    pub fn mean<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
+        self.settings.number = Some(Given::closure(value));
+        self
+    }
+
+    /// As [`Simulator::mean`], for an expression of the model's module.
+    #[doc(hidden)]
+    pub fn mean_expression(mut self, expression: Expr) -> Self {
+        self.settings.number = Some(Given::Expression(expression));
+        self
+    }
+
     /// Uses at most this many cores, and at least one, in place of all. The result is the same.
     pub fn cores(mut self, cores: usize) -> Self {
         self.settings.cores = Some(cores);
@@ -130,17 +147,35 @@ impl<V: Variables> Simulator<V> {
         if runs == 0 {
             return Err(Error::new(ErrorKind::Argument, "a simulation needs at least one run"));
         }
-        let Settings { instance, seed, scheduling, post, .. } = &self.settings;
+        let Settings { instance, seed, scheduling, post, number, .. } = &self.settings;
         let program = Program::new(&instance.code, &instance.start()?);
-        let post = Post::new(instance, post);
-        let totals = workers::run_all(&self.settings, program.as_ref(), post.as_ref().ok(), runs);
+        let theorem = if let Given::Claim(theorem) = post { theorem.as_ref() } else { None };
+        let mean_bound = instance.mean_bound(theorem).ok().filter(|_| number.is_none());
+        let claimed = || Some(Given::Expression(at_least_zero(&instance.claimed_number(theorem)?)));
+        let [post, number, square] = [
+            (Some(post.clone()), Summand::Postexpectation),
+            (number.clone().or_else(claimed), Summand::Number),
+            (number.clone().or_else(claimed), Summand::Square),
+        ]
+        .map(|(given, summand)| given.map(|given| Post::new(instance, &given, theorem, summand)));
+        let posts = [&post, &number, &square].map(|post| post.as_ref()?.as_ref().ok());
+        let totals = workers::run_all(&self.settings, program.as_ref(), posts, runs);
         let seed_of = |index: u64| seed.wrapping_add(index);
         let blame = |(index, error): (u64, Error), what: &str| {
             Error::new(error.kind(), format!("the run with seed {} {what}: {error}", seed_of(index)))
         };
         totals.failure.map_or(Ok(()), |failure| Err(blame(failure, "failed")))?;
-        let valued = totals.no_value.map_or(Ok(()), |cause| Err(blame(cause, "has no postexpectation")));
-        let [low, high] = totals.sum.bounds();
+        let [no_post, no_number, _] = totals.no_value;
+        let valued = no_post.map_or(Ok(()), |cause| Err(blame(cause, "has no postexpectation")));
+        let [[low, high], [sum, _], [squares, _]] = totals.sums.map(|sum| sum.bounds());
+        let moments = number.map(|number| {
+            number?;
+            no_number.map_or(Ok(()), |cause| Err(blame(cause, "has no such number")))?;
+            if totals.aborted > 0 {
+                return Err(Error::new(ErrorKind::Evaluation, "a run that aborts has no final value"));
+            }
+            Ok(Moments { average: sum / BigInt::from(runs), of_squares: squares / BigInt::from(runs) })
+        });
         let mean = low / BigInt::from(runs)..=(high + BigInt::from(totals.out_of_steps)) / BigInt::from(runs);
         Ok(Simulation {
             scheduler: scheduling.name().into(),
@@ -151,7 +186,9 @@ impl<V: Variables> Simulator<V> {
             steps: totals.steps,
             first_aborted: totals.first_aborted.map(seed_of),
             first_out_of_steps: totals.first_out_of_steps.map(seed_of),
-            mean: post.and(valued).map(|()| mean),
+            mean: post.transpose().and(valued).map(|()| mean),
+            moments,
+            mean_bound,
         })
     }
 }

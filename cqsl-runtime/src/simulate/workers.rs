@@ -22,28 +22,29 @@ pub(super) struct Totals {
     pub aborted: u64,
     pub out_of_steps: u64,
     pub steps: u128,
-    pub sum: Sum,
+    /// By [`Summand`](super::post::Summand), as is `no_value`.
+    pub sums: [Sum; 3],
     pub first_aborted: Option<u64>,
     pub first_out_of_steps: Option<u64>,
     /// The first run that failed.
     pub failure: Option<(u64, Error)>,
-    /// The first run whose postexpectation has no value.
-    pub no_value: Option<(u64, Error)>,
+    /// The first run that has no value.
+    pub no_value: [Option<(u64, Error)>; 3],
 }
 
 struct Job<'a> {
     settings: &'a Settings,
     /// Without flat code, every run is the interpreter's.
     program: Option<&'a Program>,
-    post: Option<&'a Post>,
+    posts: [Option<&'a Post>; 3],
     next: AtomicU64,
     /// No run from here on is needed.
     end: AtomicU64,
     done: AtomicU64,
 }
 
-pub(super) fn run_all(settings: &Settings, program: Option<&Program>, post: Option<&Post>, runs: u64) -> Totals {
-    let job = Job { settings, program, post, next: 0.into(), end: runs.into(), done: 0.into() };
+pub(super) fn run_all(settings: &Settings, program: Option<&Program>, posts: [Option<&Post>; 3], runs: u64) -> Totals {
+    let job = Job { settings, program, posts, next: 0.into(), end: runs.into(), done: 0.into() };
     let available = thread::available_parallelism().map_or(1, usize::from);
     let cores = settings.cores.map_or(available, |cores| cores.min(4 * available));
     thread::scope(|scope| {
@@ -67,7 +68,7 @@ impl Job<'_> {
         let mut worker = Worker {
             job: self,
             runner: self.program.map(Runner::new),
-            endings: self.post.zip(self.program).map(|(post, program)| Endings::new(post, program)),
+            endings: self.posts.map(|post| Some(Endings::new(post?, self.program?))),
             totals: Totals::default(),
         };
         let (mut count, mut made) = (1, 0);
@@ -92,14 +93,14 @@ impl Job<'_> {
 struct Worker<'a> {
     job: &'a Job<'a>,
     runner: Option<Runner<'a>>,
-    endings: Option<Endings<'a>>,
+    endings: [Option<Endings<'a>>; 3],
     totals: Totals,
 }
 
 impl Worker<'_> {
     fn add_endings(&mut self) {
-        if let Some(endings) = &mut self.endings {
-            endings.drain_into(&mut self.totals.sum);
+        for (endings, sum) in self.endings.iter_mut().zip(&mut self.totals.sums) {
+            endings.iter_mut().for_each(|endings| endings.drain_into(sum));
         }
     }
 
@@ -113,13 +114,15 @@ impl Worker<'_> {
             return self.interpret(index, seed);
         };
         let stop = runner.run(*scheduler, seed, instance.step_limit);
-        match (stop, &mut self.endings) {
-            (Stop::HandedOver, _) => return self.interpret(index, seed),
-            (Stop::Ended, Some(endings)) if self.totals.no_value.is_none() => {
-                let added = endings.add(instance, runner, &mut self.totals.sum);
-                self.totals.no_value = added.err().map(|error| (index, error));
+        if stop == Stop::HandedOver {
+            return self.interpret(index, seed);
+        }
+        for ((endings, sum), no_value) in
+            self.endings.iter_mut().zip(&mut self.totals.sums).zip(&mut self.totals.no_value)
+        {
+            if let Some(endings) = endings.as_mut().filter(|_| stop == Stop::Ended && no_value.is_none()) {
+                *no_value = endings.add(instance, runner, sum).err().map(|error| (index, error));
             }
-            _ => {}
         }
         self.totals.count(index, stop, instance.step_limit - runner.steps_left);
         Ok(())
@@ -132,10 +135,11 @@ impl Worker<'_> {
             Outcome::Aborted(_) => Stop::Aborted,
             Outcome::OutOfSteps | Outcome::TooDeep | Outcome::TooManyThreads => Stop::OutOfSteps,
         };
-        if let Some(post) = self.job.post.filter(|_| run.ended() && self.totals.no_value.is_none()) {
+        for ((post, sum), no_value) in self.job.posts.iter().zip(&mut self.totals.sums).zip(&mut self.totals.no_value) {
+            let Some(post) = post.filter(|_| run.ended() && no_value.is_none()) else { continue };
             match post.value(&self.job.settings.instance, run.stack(), run.heap()) {
-                Ok(value) => self.totals.sum.add(&value, 1),
-                Err(error) => self.totals.no_value = Some((index, error)),
+                Ok(value) => sum.add(&value, 1),
+                Err(error) => *no_value = Some((index, error)),
             }
         }
         self.totals.count(index, stop, run.steps());
@@ -158,17 +162,20 @@ impl Totals {
 
     fn merge(mut self, other: Totals) -> Totals {
         let earlier = |own: Option<(u64, Error)>, more| own.into_iter().chain(more).min_by_key(|(index, _)| *index);
-        self.sum.merge(other.sum);
+        self.sums.iter_mut().zip(other.sums).for_each(|(own, more)| own.merge(more));
+        for (own, more) in self.no_value.iter_mut().zip(other.no_value) {
+            *own = earlier(own.take(), more);
+        }
         Totals {
             ended: self.ended + other.ended,
             aborted: self.aborted + other.aborted,
             out_of_steps: self.out_of_steps + other.out_of_steps,
             steps: self.steps + other.steps,
-            sum: self.sum,
+            sums: self.sums,
             first_aborted: self.first_aborted.into_iter().chain(other.first_aborted).min(),
             first_out_of_steps: self.first_out_of_steps.into_iter().chain(other.first_out_of_steps).min(),
             failure: earlier(self.failure, other.failure),
-            no_value: earlier(self.no_value, other.no_value),
+            no_value: self.no_value,
         }
     }
 }
