@@ -298,7 +298,11 @@ impl Duty {
             EndlessUnderWeight => "a region that never ends would count as a success without paying the weight: give each loop in it a `decreases`, or move what may not end out of it".to_owned(),
             Advances | AdvancesOrIdles => "some outcome of each iteration must end the loop or lower its `decreases e`; a lemma that this needs goes into `uses`".to_owned(),
             MeanNotNegative => "a mean must be at least 0 wherever the annotation before it holds: say there that its variables are in range, or write `max(0, …)`".to_owned(),
-            NeverRaises => "a measure that may rise needs a ceiling: `decreases e up_to h`".to_owned(),
+            NeverRaises => "a measure that may rise needs a ceiling that is fixed or does not rise on average: `decreases e up_to h`".to_owned(),
+            CeilingDrifts => "what rises on average may grow for ever; choose a ceiling that is fixed, or that falls by as much as it rises, and bound the odds in a `where`".to_owned(),
+            AdvancesWithChance => "lower the chance, or rule that state out in the invariant; the scheduler and other threads count as against the loop".to_owned(),
+            ChanceInRange => "wherever the invariant and the test hold, a chance must be above 0 and at most 1, and a measure that it names at least 0".to_owned(),
+            SharedMeasureInRange => "say in the invariant of the `share` that the measure lies between 0 and the bound after `up_to`".to_owned(),
             BelowCeiling => "the loop's test and its invariant must keep the measure at or below the ceiling".to_owned(),
             NoDeadlock => "if no run reaches that state, rule it out: let the invariant of a `share` tie the shared state to how far each thread has come, and say how far that is in the `invariant` of each wait and the `ensures` of each thread".to_owned(),
             MeasureNotNegative | MeasureFalls => {

@@ -1,6 +1,6 @@
-//! The words for a `mean` that is misplaced or ill formed.
+//! The words for a `mean` that is misplaced, ill formed or too low.
 
-use crate::Diagnostic;
+use crate::{Diagnostic, Duty};
 use cqsl_runtime::tree::SpanId;
 
 pub fn no_bound(at: SpanId) -> Diagnostic {
@@ -44,4 +44,18 @@ pub fn theorem_needs_one_claim(at: SpanId) -> Diagnostic {
     Diagnostic::invalid(at, "a theorem with a `mean` is proved by a single claim that has one")
         .note("`max`, `if` and the other rules combine only the rest of a claim")
         .help("write `by NAME(…)`, where `NAME` is the program, or a theorem on it, with a `mean`")
+}
+
+/// The two sides of an obligation among means that fails. The right one is `None` for ∞.
+pub fn shortfall(duty: Duty, left: &str, right: Option<&str>) -> String {
+    let subject = match (duty, right) {
+        (Duty::LoopBody, Some(right)) => return format!("an iteration raises the mean from {left} to {right}"),
+        (Duty::ForBody, Some(right)) => return format!("a round raises the mean from {left} to {right}"),
+        (Duty::Program, _) => "the bound on the mean is",
+        (Duty::Thread, _) => "the thread's `mean` is",
+        (Duty::Join, _) => "the threads end with a `mean` of",
+        _ => "the `mean` here is",
+    };
+    let right = right.map_or("no finite mean".to_owned(), |right| format!("a mean of {right}"));
+    format!("{subject} {left}, but {} {right}", duty.sides().1)
 }

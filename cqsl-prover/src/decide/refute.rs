@@ -3,7 +3,7 @@
 use super::solver::CachedSolver;
 use crate::encode::{Candidate, Effort, Encoding, MOST_RANGE, Search, Shortcuts, Smallness, enclose};
 use cqsl_kernel::rules::{Goal, Obligation};
-use cqsl_runtime::evaluate::Evaluator;
+use cqsl_runtime::evaluate::{Evaluator, mean_rises, settled};
 use cqsl_runtime::tree::{Module, Type, VarId};
 use cqsl_runtime::{EvaluationError, Value};
 use cqsl_solver::{Outcome, Query, Valuation};
@@ -49,7 +49,8 @@ pub struct Refutation {
     pub heap: cqsl_runtime::Heap,
     /// With these, the evaluator finds the adversary's picks again.
     pub hints: cqsl_runtime::evaluate::Hints,
-    /// Of an entailment: what the left side is at least, and the smaller value that the right side is at most.
+    /// Of an entailment: what the left side is at least, and the smaller value that the right side is at most. Among
+    /// means, [`as_mean`](cqsl_runtime::evaluate::as_mean) reads them.
     pub sides: Option<(BigRational, BigRational)>,
 }
 
@@ -100,7 +101,7 @@ pub fn refute(
 }
 
 fn free_variables(obligation: &Obligation) -> Option<Vec<VarId>> {
-    let (Goal::Entails(..) | Goal::Holds(_)) = obligation.goal else { return None };
+    let (Goal::Entails(..) | Goal::Covers(..) | Goal::Holds(_)) = obligation.goal else { return None };
     let expressions = obligation.goal.expressions().into_iter().chain(&obligation.assumptions);
     let mut variables: Vec<VarId> = expressions.flat_map(|expr| expr.free.iter().copied()).collect();
     variables.sort_unstable();
@@ -150,6 +151,17 @@ fn confirm(
                     Some(shortened(left.lower, upper, exact))
                 }
                 _ if left.upper.is_some_and(|upper| !exceeds(&upper, &right.lower)) => return Err(Rejection::Holds),
+                _ => return Err(Rejection::Unclear),
+            }
+        }
+        Goal::Covers(left, right) => {
+            let evaluator = evaluator.among_means(true);
+            let left = evaluator.bounds(left, &stack, &heap, &hints)?;
+            require(!left.upper.as_ref().is_some_and(Zero::is_zero))?;
+            let right = evaluator.bounds(right, &stack, &heap, &hints)?;
+            match right.upper {
+                Some(upper) if mean_rises(&left.lower, &upper) => Some((settled(&left.lower), settled(&upper))),
+                _ if left.upper.is_some_and(|upper| !mean_rises(&upper, &right.lower)) => return Err(Rejection::Holds),
                 _ => return Err(Rejection::Unclear),
             }
         }

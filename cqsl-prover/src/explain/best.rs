@@ -1,10 +1,11 @@
-//! The best constant for a bound that is too high.
+//! The best constant for a bound that promises too much.
 
 use super::probe::Probe;
 use crate::decide::Refutation;
 use crate::decide::Verdict;
 use crate::decide::{self, Options};
-use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
+use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation, build};
+use cqsl_runtime::evaluate::as_mean;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type};
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -19,7 +20,8 @@ pub fn better_bound(
     failed: &[&Obligation],
     options: &Options,
 ) -> Option<String> {
-    let (written, best) = best_constant(&debts.module, obligation, refutation, options)?;
+    let search = if matches!(obligation.goal, Goal::Covers(..)) { least_constant } else { best_constant };
+    let (written, best) = search(&debts.module, obligation, refutation, options)?;
     if super::lost_facts::find(&debts.module, obligation, Some(refutation)).is_some() {
         return None;
     }
@@ -58,6 +60,48 @@ fn best_constant(
             Verdict::Proved => return Some((written, constant)),
             Verdict::Refuted(next) => next.sides,
             _ => return None,
+        };
+    }
+    None
+}
+
+/// As [`best_constant`], for the least factor of a mean.
+fn least_constant(
+    module: &Module,
+    obligation: &Obligation,
+    refutation: &Refutation,
+    options: &Options,
+) -> Option<(BigRational, BigRational)> {
+    let (Goal::Covers(left, right), Duty::Program | Duty::Thread | Duty::FrameBody) =
+        (&obligation.goal, obligation.duty)
+    else {
+        return None;
+    };
+    let (holds, Some(mean)) = left.split_mean() else { return None };
+    // A program that calls itself has its bound on the right side too.
+    module.program(obligation.item).filter(|program| !program.recursive)?;
+    let (scaled, divisor) = match &mean.kind {
+        ExprKind::Arithmetic(Arithmetic::Divide, scaled, divisor) if !mean.free.is_empty() => (scaled, Some(divisor)),
+        _ => (mean, None),
+    };
+    let factor = replace_factor(scaled, &BigRational::zero())?.0;
+    let written = Probe::new(module, &refutation.hints).number(factor, &refutation.stack)?;
+    let (mut constant, mut sides) = (written.clone(), refutation.sides.clone());
+    for _ in 0..MOST_ROUNDS {
+        let (claimed, given) = sides?;
+        let (claimed, given) = (as_mean(&claimed).finite()?.clone(), as_mean(&given).finite()?.clone());
+        constant = match claimed.is_positive() {
+            _ if mean.free.is_empty() => given,
+            true => constant * given / claimed,
+            false => return None,
+        };
+        let scaled = replace_factor(scaled, &constant)?.1;
+        let mean = divisor.map_or(scaled.clone(), |divisor| build::arithmetic(&scaled, Arithmetic::Divide, divisor));
+        let goal = Goal::Covers(holds.with_mean(&mean), right.clone());
+        sides = match decide::decide(module, &Obligation { goal, ..obligation.clone() }, options).proof {
+            Ok(_) => return Some((written, constant)),
+            Err(Verdict::Refuted(next)) => next.sides,
+            Err(_) => return None,
         };
     }
     None

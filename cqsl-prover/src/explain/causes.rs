@@ -42,7 +42,9 @@ fn bare_member(module: &Module, obligation: &Obligation, loss: &Loss) -> Option<
 
 /// A local whose initial value refutes a bound that holds here if all start at 0.
 fn unset_local(probe: &Probe<'_>, obligation: &Obligation, refutation: &Refutation) -> Option<Cause> {
-    let (Goal::Entails(_, right), Duty::Program) = (&obligation.goal, obligation.duty) else { return None };
+    let (Goal::Entails(_, right) | Goal::Covers(_, right), Duty::Program) = (&obligation.goal, obligation.duty) else {
+        return None;
+    };
     let is_unset =
         |local| right.free.contains(local) && refutation.stack.get(*local) != Some(&Value::Int(Zero::zero()));
     let unset: Vec<_> = probe.module.program(obligation.item)?.locals.iter().filter(|local| is_unset(*local)).collect();
@@ -63,7 +65,9 @@ fn unset_local(probe: &Probe<'_>, obligation: &Obligation, refutation: &Refutati
 
 /// The cells that leak were there at the start, and the left side only allows them.
 fn spare_cells(probe: &Probe<'_>, obligation: &Obligation, refutation: &Refutation, loss: &Loss) -> Option<Cause> {
-    let (Goal::Entails(left, _), Refutation { stack, heap, sides, .. }) = (&obligation.goal, refutation) else {
+    let (Goal::Entails(left, _) | Goal::Covers(left, _), Refutation { stack, heap, sides, .. }) =
+        (&obligation.goal, refutation)
+    else {
         return None;
     };
     let was_there = !loss.leaked.is_empty() && loss.leaked.keys().all(|address| heap.contains_key(address));

@@ -109,9 +109,19 @@ impl Probe<'_> {
             }
             _ => {}
         }
+        if self.among_means && !value.is_zero() {
+            let mean = expr.split_mean().1.unwrap_or(expr);
+            let subject = match role {
+                "the `ensures`" => format!("at the end, {}", self.quote(mean)),
+                _ => format!("the `mean` of {role}"),
+            };
+            let how = format!("{subject} is {}{}", self.shown(&value), with_state(&self.values(&mean.free, stack)));
+            return Some(Loss { variables: mean.free.clone(), ..Loss::new(mean.span, how) });
+        }
         let mut state = self.values(&expr.free, stack);
         state.extend(expr.spatial.then(|| cells("", heap)));
         let verdict = if value.is_zero() { "0".to_owned() } else { format!("only {}", brief(&value)) };
+        let verdict = if self.among_means { "false".to_owned() } else { verdict };
         let how = if self.quote(expr) == format!("`{value}`") {
             format!("{role} is {verdict} here")
         } else {

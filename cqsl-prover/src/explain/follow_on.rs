@@ -51,7 +51,7 @@ pub fn inlined_calls(module: &Module) -> FxHashMap<SpanId, ItemId> {
 
 /// Whether the goal contains an annotation, or a part of one, that is not well formed.
 fn rests_on(obligation: &Obligation, ill_formed: &FxHashSet<SpanId>) -> bool {
-    let Goal::Entails(left, right) = &obligation.goal else { return false };
+    let (Goal::Entails(left, right) | Goal::Covers(left, right)) = &obligation.goal else { return false };
     let own = (obligation.duty.rule() == "well-formed").then_some(obligation.span);
     let is_at_fault = |expr: &Expr| {
         ill_formed.contains(&expr.span) && Some(expr.span) != own && !matches!(expr.kind, ExprKind::Step(_))

@@ -11,6 +11,7 @@ mod follow_on;
 mod hard_parts;
 mod induction;
 mod lost_facts;
+mod meant_mean;
 mod members;
 mod probe;
 mod refuted;
@@ -49,7 +50,9 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
             ending::refuted(debts, obligation, refutation).note(owed)
         }
         Verdict::Refuted(refutation) => refuted::refuted(debts, obligation, refutation).note(owed),
-        Verdict::Open { .. } if !matches!(obligation.goal, Goal::Entails(..) | Goal::Holds(_)) => open(kind),
+        Verdict::Open { .. } if !matches!(obligation.goal, Goal::Entails(..) | Goal::Covers(..) | Goal::Holds(_)) => {
+            open(kind)
+        }
         Verdict::Open { guessed, folded } => unproved.open(open(kind), *guessed, *folded),
         Verdict::NoFormula(Failure::NotOneCell | Failure::CellsNotFixed) => Diagnostic::invalid(span, fails).note(owed),
         Verdict::NoFormula(Failure::Unsupported) => {
@@ -85,6 +88,9 @@ pub fn suggest_clauses(debts: &Debts, obligation: &Obligation, verdict: &Verdict
         return;
     }
     let found = ending::suggest_measure(&debts.module, obligation);
+    if found.is_none() {
+        error.notes.extend(ending::rises_on_average(&debts.module, obligation));
+    }
     // More iterations only make a formula larger.
     let has_room = !matches!(verdict, Verdict::NoFormula(_));
     error.help =
@@ -101,9 +107,12 @@ fn advice(module: &Module, obligation: &Obligation) -> Option<String> {
             "a program that calls itself uses its own claim, so a `requires` above 1 would prove itself".to_owned(),
         );
     }
+    if let Some(advice) = meant_mean::advice(module, obligation) {
+        return Some(advice);
+    }
     // Only the proof of the whole body has a name for the measure on entry, which an annotation then cuts off.
     let is_forgotten = |variable: &VarId| module.variable(*variable).name == "measure_on_entry";
-    if let (Some(program), Goal::Entails(_, right)) = (recursive, &obligation.goal)
+    if let (Some(program), Goal::Entails(_, right) | Goal::Covers(_, right)) = (recursive, &obligation.goal)
         && right.free.iter().any(is_forgotten)
     {
         let writes = written(&program.body);

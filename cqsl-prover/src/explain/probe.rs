@@ -1,12 +1,13 @@
 //! Evaluates parts of a refuted obligation, within a fixed allowance, and puts states into words.
 
-use cqsl_runtime::evaluate::{Class, Evaluator, Hints};
+use cqsl_kernel::rules::{Goal, Obligation};
+use cqsl_runtime::evaluate::{Class, Evaluator, Hints, as_mean, settled};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, Step, Type, VarId};
 use cqsl_runtime::{EvaluationError, Heap, Stack, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::{One, Signed, Zero};
 use std::cell::Cell;
 
 const MOST_EVALUATIONS: u32 = 1_000;
@@ -19,18 +20,44 @@ const MOST_LISTED: usize = 12;
 /// Every method gives `None` once the allowance is used up, or if the evaluator finds no value.
 pub struct Probe<'a> {
     pub module: &'a Module,
+    /// Then a value stands for a mean, which is greater where the value is lower, and ∞ where that is 0.
+    pub among_means: bool,
     hints: &'a Hints,
     left: Cell<u32>,
 }
 
 impl<'a> Probe<'a> {
     pub fn new(module: &'a Module, hints: &'a Hints) -> Self {
-        Probe { module, hints, left: Cell::new(MOST_EVALUATIONS) }
+        Probe { module, among_means: false, hints, left: Cell::new(MOST_EVALUATIONS) }
+    }
+
+    /// One that reads values as the obligation does.
+    pub fn of(module: &'a Module, obligation: &Obligation, hints: &'a Hints) -> Self {
+        Probe { among_means: matches!(obligation.goal, Goal::Covers(..)), ..Probe::new(module, hints) }
+    }
+
+    /// A value that is fit to compare, after arithmetic on values.
+    pub fn settled(&self, value: BigRational) -> BigRational {
+        if self.among_means { settled(&value) } else { value }
+    }
+
+    /// The probability, or the mean that the value stands for.
+    pub fn shown(&self, value: &BigRational) -> String {
+        if self.among_means { as_mean(value).finite().map_or("∞".to_owned(), brief) } else { brief(value) }
+    }
+
+    /// What follows "gives", of a value that is not good enough.
+    pub fn too_little(&self, value: &BigRational) -> String {
+        match self.among_means {
+            true if value.is_zero() => "no finite mean".to_owned(),
+            true => format!("a mean of {}", self.shown(value)),
+            false => format!("only {}", brief(value)),
+        }
     }
 
     fn evaluator(&self) -> Option<Evaluator<'a>> {
         self.left.set(self.left.get().checked_sub(1)?);
-        Some(crate::decide::evaluator(self.module).with_step_limit(EVALUATION_STEPS))
+        Some(crate::decide::evaluator(self.module).with_step_limit(EVALUATION_STEPS).among_means(self.among_means))
     }
 
     pub fn value(&self, expr: &Expr, stack: &Stack) -> Option<Value> {
@@ -60,12 +87,12 @@ impl<'a> Probe<'a> {
 
     /// An upper bound.
     pub fn at_most(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<BigRational> {
-        self.evaluator()?.bounds(expr, stack, heap, self.hints).ok()?.upper
+        self.evaluator()?.bounds(expr, stack, heap, self.hints).ok()?.upper.map(|value| self.settled(value))
     }
 
     pub fn is_exact(&self, expr: &Expr, stack: &Stack, heap: &Heap) -> Option<bool> {
         let bounds = self.evaluator()?.bounds(expr, stack, heap, self.hints).ok()?;
-        Some(bounds.upper == Some(bounds.lower))
+        Some(bounds.upper.map(|upper| self.settled(upper)) == Some(self.settled(bounds.lower)))
     }
 
     pub fn worst_heap(&self, wand: &Expr, stack: &Stack, heap: &Heap) -> Option<Heap> {
@@ -166,8 +193,11 @@ pub fn is_below(a: &BigRational, b: &BigRational) -> bool {
     a.numer() * b.denom() < b.numer() * a.denom()
 }
 
-/// A value that is not negative: exact if that is short, or else its first decimals.
+/// Exact if that is short, or else its first decimals.
 pub fn brief(value: &BigRational) -> String {
+    if value.is_negative() {
+        return format!("-{}", brief(&-value));
+    }
     let (exact, millionths): (_, BigInt) = (value.to_string(), value.numer() * 1_000_000 / value.denom());
     if exact.len() <= FRACTION_WIDTH || millionths.is_zero() && exact.len() <= QUOTE_WIDTH {
         return exact;

@@ -8,13 +8,14 @@ use super::probe::{Probe, cells};
 use super::within;
 use crate::decide::Refutation;
 use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
-use cqsl_messages::{Counterexample, Diagnostic, Kind};
+use cqsl_messages::{Counterexample, Diagnostic, Kind, means};
 use cqsl_runtime::tree::{ExprKind, VarId};
+use num_traits::Zero;
 
 pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {
     let Refutation { stack, heap, hints, sides } = refutation;
     let (module, duty) = (&debts.module, obligation.duty);
-    let probe = Probe::new(module, hints);
+    let probe = Probe::of(module, obligation, hints);
     let kind = if duty.is_side_condition() { Kind::Invalid } else { Kind::Refuted };
     let mut error = Diagnostic::new(kind, obligation.span, within::wording(module, obligation).1);
 
@@ -24,7 +25,10 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
     let mut state = probe.values(&variables, stack);
     let (mut shared, mut loss) = (None, None);
     let outcome = match (&obligation.goal, sides) {
-        (Goal::Entails(left, right), Some((claimed, given))) => {
+        (Goal::Entails(_, right), _) if duty == Duty::SharedMeasureInRange => {
+            super::ending::out_of_range(&probe, right, stack).unwrap_or_else(|| "it is out of range".to_owned())
+        }
+        (Goal::Entails(left, right) | Goal::Covers(left, right), Some((claimed, given))) => {
             let [at_least, at_most] = [(left, "at least "), (right, "at most ")]
                 .map(|(side, hedge)| if probe.is_exact(side, stack, heap) == Some(true) { "" } else { hedge });
             if !duty.is_side_condition() {
@@ -44,6 +48,12 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
                 }
                 Duty::AtMostOne => format!("it is {at_least}{claimed}"),
                 Duty::Qualitative(_) | Duty::EndlessUnderWeight => "two terms of a sum are both above 0".to_owned(),
+                _ if probe.among_means => {
+                    // A bound on a value is the opposite bound on its mean.
+                    let from = format!("{}{}", if at_least.is_empty() { "" } else { "at most " }, probe.shown(claimed));
+                    let to = format!("{}{}", if at_most.is_empty() { "" } else { "at least " }, probe.shown(given));
+                    means::shortfall(duty, &from, (!given.is_zero()).then_some(&to))
+                }
                 _ => format!(
                     "{} {at_least}{claimed}, but {} {only}{given}",
                     duty.sides().0,
@@ -78,7 +88,7 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
         variables: stack.iter().map(|(id, value)| (module.variable(id).name.clone(), value.clone())).collect(),
         own: heap.clone(),
         shared: shared.unwrap_or_default(),
-        sides: sides.clone(),
+        sides: sides.clone().filter(|_| !probe.among_means),
     }));
     error
 }
@@ -86,7 +96,7 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
 /// Those of the goal, and those of each assumption that bears on them.
 pub fn variables_that_matter(obligation: &Obligation) -> Vec<VarId> {
     let mut variables = match &obligation.goal {
-        Goal::Entails(left, right) => [&left.free[..], &right.free].concat(),
+        Goal::Entails(left, right) | Goal::Covers(left, right) => [&left.free[..], &right.free].concat(),
         Goal::Holds(condition) => condition.free.clone(),
         _ => Vec::new(),
     };

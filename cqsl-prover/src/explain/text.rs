@@ -14,9 +14,14 @@ const DEPTH: u32 = 8;
 
 pub fn obligation_text(module: &Module, obligation: &Obligation) -> String {
     worded(module, obligation, &mut |expr| match obligation.duty.preexpectation() {
-        Some(words) if binds_auxiliary(module, expr) => words.to_owned(),
+        Some(words) if binds_auxiliary(module, expr) || is_compound_mean(obligation, expr) => words.to_owned(),
         _ => print::shortened(module, &plain(expr), WIDTH),
     })
+}
+
+/// Among means, the operators of a right side would read as those of probabilities.
+fn is_compound_mean(obligation: &Obligation, expr: &Expr) -> bool {
+    matches!(&obligation.goal, Goal::Covers(_, right) if right.id() == expr.id() && plain(right).split_mean().0.stepped)
 }
 
 /// Whether the part that fits the width binds a variable that no source text names.
@@ -40,18 +45,20 @@ fn is_written(module: &Module, variable: VarId) -> bool {
 /// The obligation, with `show` of each expression in it.
 pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Expr) -> String) -> String {
     let goal = match &obligation.goal {
-        Goal::Covers(left, right) => format!("{} >= {}", show(left), show(right)),
         _ if ending::is_game(obligation.duty) => {
             ending::text(module, obligation, show).unwrap_or_else(|| obligation.duty.wording().0)
         }
         Goal::Entails(left, _) if obligation.duty == Duty::MeasureFalls => {
             format!("{} <= [every path through the body lowers the measure]", show(left))
         }
+        Goal::Covers(left, right) => {
+            let enclosed = |side: String| if side.contains(" mean ") { format!("({side})") } else { side };
+            let (left, right) = (enclosed(show(left)), enclosed(show(right)));
+            format!("{left} >= {}", in_words(obligation, &right))
+        }
         Goal::Entails(left, right) => {
             let right = show(right);
-            let is_unwieldy = ["…", "on_empty_heap(", "-*"].iter().any(|sign| right.contains(sign));
-            let in_words = obligation.duty.preexpectation().filter(|_| is_unwieldy);
-            format!("{} <= {}", show(left), in_words.unwrap_or(&right))
+            format!("{} <= {}", show(left), in_words(obligation, &right))
         }
         Goal::Holds(condition) => match (&condition.kind, obligation.duty) {
             (ExprKind::Or(in_range, _), Duty::HasValue) => {
@@ -69,6 +76,12 @@ pub fn worded(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Ex
     let others = obligation.assumptions.iter().skip(uses.len()).map(show);
     let assumptions: Vec<String> = uses.chain(others).collect();
     if assumptions.is_empty() { goal } else { format!("{goal}, where {}", assumptions.join(", ")) }
+}
+
+/// The right side, or words for it if it is unwieldy.
+fn in_words<'a>(obligation: &Obligation, right: &'a str) -> &'a str {
+    let is_unwieldy = ["…", "on_empty_heap(", "-*"].iter().any(|sign| right.contains(sign));
+    obligation.duty.preexpectation().filter(|_| is_unwieldy).unwrap_or(right)
 }
 
 /// The expression without the substitutions that change nothing.

@@ -26,6 +26,8 @@ pub(super) struct Budget {
     pub depth: u32,
     /// If there is one, long powers are left to it.
     pub powers: Option<PowerBounds>,
+    /// Whether costs count.
+    pub among_means: bool,
     stack_base: usize,
     stack_size: usize,
 }
@@ -45,6 +47,7 @@ impl Budget {
                 limit,
                 depth: 0,
                 powers: None,
+                among_means: false,
                 stack_base: stack_position(),
                 stack_size,
             })

@@ -87,6 +87,9 @@ impl<'a> Run<'a> {
             ExprKind::Wand(..) | ExprKind::Inf(..) | ExprKind::Step(Step::New { .. }) => {
                 self.least(expression, scope, heap).map(|(value, _)| value)
             }
+            ExprKind::Step(Step::Cost(cost)) if self.plain.budget.among_means => {
+                super::cost::of_cost(&self.number(cost, scope)?).map(Interval::exactly)
+            }
             ExprKind::Step(Step::Cost(_)) => Ok(Interval::indicator(true)),
             ExprKind::Step(Step::Positive(operand)) => self.measure(operand, scope, heap).map(|value| value.positive()),
             ExprKind::Step(Step::Vanishes(operand)) => self.measure(operand, scope, heap).map(|value| value.vanishes()),

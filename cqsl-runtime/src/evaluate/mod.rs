@@ -14,6 +14,7 @@ mod ceiling;
 mod cells;
 mod classes;
 mod collections;
+mod cost;
 mod enclosure;
 mod error;
 mod form;
@@ -40,6 +41,7 @@ mod trend;
 mod wand;
 
 pub use classes::Class;
+pub use cost::{as_mean, mean_rises, settled};
 pub use enclosure::PowerBounds;
 pub use error::EvaluationError;
 
@@ -104,6 +106,7 @@ pub struct Evaluator<'a> {
     module: &'a Module,
     step_limit: u64,
     powers: Option<PowerBounds>,
+    among_means: bool,
 }
 
 /// The best of all attempts.
@@ -123,7 +126,7 @@ enum Goal {
 
 impl<'a> Evaluator<'a> {
     pub fn new(module: &'a Module) -> Self {
-        Evaluator { module, step_limit: DEFAULT_STEP_LIMIT, powers: None }
+        Evaluator { module, step_limit: DEFAULT_STEP_LIMIT, powers: None, among_means: false }
     }
 
     /// Allows each call this many steps.
@@ -138,8 +141,14 @@ impl<'a> Evaluator<'a> {
         Evaluator { powers: Some(powers), ..self }
     }
 
+    /// If so, costs count, and [`as_mean`] reads a value. A lower value is a greater mean.
+    #[must_use]
+    pub fn among_means(self, among_means: bool) -> Self {
+        Evaluator { among_means, ..self }
+    }
+
     fn plain(&self, mut budget: Budget) -> Plain<'a> {
-        budget.powers = self.powers;
+        (budget.powers, budget.among_means) = (self.powers, self.among_means);
         Plain::new(self.module, budget)
     }
 

@@ -238,6 +238,9 @@ impl<'a> Plain<'a> {
             },
             Step::Positive(operand) => Ok(Value::Int(u8::from(self.number(operand, stack)?.is_positive()).into())),
             Step::Vanishes(operand) => Ok(Value::Int(u8::from(self.number(operand, stack)?.is_zero()).into())),
+            Step::Cost(cost) if self.budget.among_means => {
+                super::cost::of_cost(&self.number(cost, stack)?).map(Value::Real)
+            }
             Step::Cost(_) => Ok(Value::Int(1.into())),
             Step::OnEmptyHeap(operand) => self.value(operand, stack),
             _ => malformed("a spatial expression stands where there is no heap"),

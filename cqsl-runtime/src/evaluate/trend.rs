@@ -128,9 +128,9 @@ impl<'a> Run<'a> {
             ExprKind::If(condition, yes, no) | ExprKind::Step(Step::Branch { condition, yes, no, .. }) => {
                 self.branch(condition, yes, no, scope).and_then(|taken| self.trend(taken, scope, heap))
             }
-            ExprKind::Step(Step::New { .. } | Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. }) => {
-                self.level_trend(expression, scope, heap)
-            }
+            ExprKind::Step(
+                Step::New { .. } | Step::Positive(_) | Step::Vanishes(_) | Step::IfOwned { .. } | Step::Cost(_),
+            ) => self.level_trend(expression, scope, heap),
             ExprKind::Step(step) => self.step_trend(step, scope, heap),
             _ => self.level_trend(expression, scope, heap),
         }

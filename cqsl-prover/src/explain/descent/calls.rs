@@ -102,6 +102,11 @@ impl<'a> Descent<'a> {
         let bound = probe.at_most(requires, &self.stack, &part).filter(|bound| !bound.is_zero())?;
         self.heap = without(&self.heap, &part);
         let (name, statement) = (self.claim_name(self.call_at(at)?.0), self.statement(at));
+        if probe.among_means {
+            self.callee_mean(at, requires, &name);
+            self.claimed = probe.settled(&self.claimed / &bound);
+            return Some(Continue(after.clone()));
+        }
         let gives = format!("at {statement}, the claim of {name} gives only {}", brief(&bound));
         if bound.is_one() {
             return Some(Continue(after.clone()));

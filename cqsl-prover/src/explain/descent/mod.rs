@@ -4,6 +4,7 @@ mod calls;
 mod claims;
 mod interference;
 mod lemmas;
+mod means;
 mod ownership;
 mod picks;
 mod places;
@@ -12,7 +13,7 @@ mod weights;
 
 use crate::explain::clause::Loss;
 use crate::explain::is_about_code;
-use crate::explain::probe::{Probe, brief};
+use crate::explain::probe::Probe;
 use cqsl_kernel::rules::{Duty, Landmark, Landmarks, Obligation, Route};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, SpanId, Type, VarId};
 use cqsl_runtime::{Heap, Stack};
@@ -109,7 +110,20 @@ impl<'a> Descent<'a> {
         {
             return self.restore(loan.at, node, &Expr::new(ExprKind::Emp, Type::Int, node.span));
         }
+        if let ExprKind::Arithmetic(Arithmetic::Multiply, allowed, rule) = &node.kind
+            && let Some(Landmark::KeepsOrGains(at)) = self.landmarks.get(allowed)
+        {
+            return self.keep_or_gain(*at, allowed, rule);
+        }
         let role = match (self.landmarks.get(node), &node.kind) {
+            (Some(Landmark::Abort), _) if probe.among_means => {
+                return Some(Break(Loss::new(node.span, "this run may abort, so no mean is finite".to_owned())));
+            }
+            (Some(Landmark::Diverge), _) if probe.among_means => {
+                let how = "this run may never end, so in a total program no mean is finite".to_owned();
+                let help = Some("rule this path out; without `total`, such a run adds nothing to the mean");
+                return Some(Break(Loss { help, ..Loss::new(node.span, how) }));
+            }
             (Some(Landmark::Abort), _) => {
                 let how = "the annotations do not rule out this `abort`, and a run that aborts counts 0".to_owned();
                 return Some(Break(Loss::new(node.span, how)));
@@ -126,16 +140,22 @@ impl<'a> Descent<'a> {
                     "{} waits for ever: its condition is false, and no other thread runs here",
                     self.statement(node.span)
                 );
-                let help = Some(
-                    "in a total program such a run counts 0; make the condition true before the `await`, or wait in a `||` beside the thread that does",
-                );
+                let help = Some(match probe.among_means {
+                    true => {
+                        "in a total program such a run has no finite mean; make the condition true before the `await`, or wait in a `||` beside the thread that does"
+                    }
+                    false => {
+                        "in a total program such a run counts 0; make the condition true before the `await`, or wait in a `||` beside the thread that does"
+                    }
+                });
                 return Some(Break(Loss { help, ..Loss::new(node.span, how) }));
             }
             (Some(Landmark::Regained(at)), ExprKind::Arithmetic(_, invariant, further)) => {
                 let (value, values) =
                     (probe.at_most(invariant, &self.stack, &self.heap)?, probe.values(&invariant.free, &self.stack));
                 let with = if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) };
-                self.remark(*at, format!("back at this test the invariant is only {}{with}", brief(&value)));
+                let verb = if probe.among_means { "gives" } else { "is" };
+                self.remark(*at, format!("back at this test the invariant {verb} {}{with}", probe.too_little(&value)));
                 return Some(Continue(further.clone()));
             }
             (Some(mark), ExprKind::If(condition, then, _)) if mark.guarded().is_some() => {

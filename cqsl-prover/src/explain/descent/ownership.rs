@@ -30,7 +30,7 @@ impl Descent<'_> {
         let with = |added: &Heap| {
             let weight = self.probe.at_most(resource, &self.stack, added).filter(|weight| !weight.is_zero())?;
             let whole = self.heap.clone().into_iter().chain(added.clone()).collect();
-            Some(self.probe.at_most(then, &self.stack, &whole)? / weight)
+            Some(self.probe.settled(self.probe.at_most(then, &self.stack, &whole)? / weight))
         };
         if before.keys().all(|address| !self.heap.contains_key(address))
             && let Some(unchanged) = with(&before)
@@ -48,7 +48,7 @@ impl Descent<'_> {
 
     /// Adds the cells for the left side of a `-*`, whose weight divides what the right side gives.
     pub(super) fn add(&mut self, left: &Expr, added: Heap) -> Option<()> {
-        self.claimed *= self.probe.at_most(left, &self.stack, &added)?;
+        self.claimed = self.probe.settled(&self.claimed * self.probe.at_most(left, &self.stack, &added)?);
         self.heap.extend(added);
         Some(())
     }
@@ -58,7 +58,8 @@ impl Descent<'_> {
         let Some(part) = self.probe.footprint(resource, &self.stack, &self.heap)? else {
             return Some(Break(missing(self)));
         };
-        self.claimed /= self.probe.at_most(resource, &self.stack, &part).filter(|weight| !weight.is_zero())?;
+        let weight = self.probe.at_most(resource, &self.stack, &part).filter(|weight| !weight.is_zero())?;
+        self.claimed = self.probe.settled(&self.claimed / weight);
         self.heap = without(&self.heap, &part);
         self.set_aside = Some(part);
         Some(Continue(then.clone()))
@@ -115,7 +116,14 @@ impl Descent<'_> {
             let is_family = threads(self.probe.module).iter().any(|thread| {
                 thread.family.is_some() && thread.requires.as_ref().is_some_and(|it| it.span == need.expectation.span)
             });
-            let help = "a family needs its `requires` once for each member: their weights multiply, and their cells are separate";
+            let help = match self.probe.among_means {
+                true => {
+                    "a family needs its `requires` once for each member: their means add up, and their cells are separate"
+                }
+                false => {
+                    "a family needs its `requires` once for each member: their weights multiply, and their cells are separate"
+                }
+            };
             return Some(Break(Loss { help: loss.help.or(is_family.then_some(help)), ..loss }));
         };
         (self.heap, self.claimed, self.in_thread_without_requires) = (Heap::new(), BigRational::one(), true);

@@ -2,7 +2,7 @@
 
 use super::{Descent, Move};
 use crate::explain::clause::Loss;
-use crate::explain::probe::{brief, is_below, listed};
+use crate::explain::probe::{is_below, listed};
 use cqsl_runtime::Value;
 use cqsl_runtime::tree::{Expr, ExprKind, Range, SpanId, StatementKind, Step, VarId};
 use num_bigint::BigInt;
@@ -76,18 +76,19 @@ impl Descent<'_> {
             losing.extend(is_below(&value, &self.claimed).then_some((value, outcome)));
         }
         let all = listed(losing.iter().map(|(_, outcome)| outcome.to_string()));
-        let more = (losing.len() > 1).then(|| format!("; the outcomes below {} are {all}", self.claimed));
+        let more = (losing.len() > 1).then(|| format!("; the outcomes {} are {all}", self.short_of_claim()));
         self.worst_of(at, target, losing, &more.unwrap_or_default())
     }
 
     fn worst_class(&mut self, node: &Expr, target: VarId, size: &BigInt) -> Option<BigInt> {
         let mut classes = self.probe.classes(node, &self.stack, &self.heap)?;
-        classes.retain(|class| class.bounds.upper.as_ref().is_some_and(|value| is_below(value, &self.claimed)));
+        let loses = |value: BigRational| is_below(&self.probe.settled(value), &self.claimed);
+        classes.retain(|class| class.bounds.upper.clone().is_some_and(loses));
         classes.sort_by(|a, b| a.representative.cmp(&b.representative));
         let count: BigInt = classes.iter().map(|class| &class.size).sum();
         let is_exact = classes.iter().all(|class| class.bounds.upper.as_ref() == Some(&class.bounds.lower));
         let (verb, hedge) = (if count.is_one() { "is" } else { "are" }, if is_exact { "" } else { " on average" });
-        let more = format!("; {count} of its {size} outcomes {verb} below {}{hedge}", self.claimed);
+        let more = format!("; {count} of its {size} outcomes {verb} {}{hedge}", self.short_of_claim());
         let ExprKind::Step(Step::Uniform { then, .. }) = &node.kind else { return None };
         // A bound on a class is one on its mean, so each member that is named is evaluated by itself.
         let members = classes.into_iter().take(MOST_OUTCOMES).filter_map(|class| {
@@ -96,6 +97,13 @@ impl Descent<'_> {
         });
         let losing = members.filter(|(value, _)| is_below(value, &self.claimed)).collect();
         self.worst_of(node.span, target, losing, &more)
+    }
+
+    fn short_of_claim(&self) -> String {
+        match self.probe.among_means {
+            true => format!("above {}", self.probe.shown(&self.claimed)),
+            false => format!("below {}", self.claimed),
+        }
     }
 
     fn worst_of(
@@ -107,7 +115,10 @@ impl Descent<'_> {
     ) -> Option<BigInt> {
         let (value, outcome) = losing.into_iter().reduce(|a, b| if is_below(&b.0, &a.0) { b } else { a })?;
         let name = &self.probe.module.variable(target).name;
-        self.remark(at, format!("{} gives only {} for {name} = {outcome}{more}", self.statement(at), brief(&value)));
+        self.remark(
+            at,
+            format!("{} gives {} for {name} = {outcome}{more}", self.statement(at), self.probe.too_little(&value)),
+        );
         Some(outcome)
     }
 }

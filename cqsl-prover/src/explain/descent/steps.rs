@@ -2,7 +2,7 @@
 
 use super::{Descent, Move};
 use crate::explain::clause::Loss;
-use crate::explain::probe::{brief, is_below, is_cell};
+use crate::explain::probe::{is_below, is_cell};
 use cqsl_runtime::tree::{Expr, SpanId, Step};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -85,9 +85,12 @@ impl Descent<'_> {
         }
         if worse.2 != better.2 && !self.is_unpaid() {
             let ((side, weight, value, _), (other, _, more, _)) = (&worse, &better);
-            let loses = format!("the {side} branch, with probability {weight}, gives only {}", brief(value));
+            let loses = format!("the {side} branch, with probability {weight}, gives {}", self.probe.too_little(value));
             let choice = self.probe.quote(probability);
-            self.remark(at, format!("in the choice by {choice}, {loses}; the {other} gives {}", brief(more)));
+            self.remark(
+                at,
+                format!("in the choice by {choice}, {loses}; the {other} gives {}", self.probe.shown(more)),
+            );
         }
         Some(Continue(worse.3.clone()))
     }

@@ -6,7 +6,7 @@ use crate::explain::members::{as_written, writes};
 use crate::explain::probe::{brief, is_below};
 use cqsl_kernel::rules::Landmark;
 use cqsl_kernel::rules::form::Forms;
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Step, Type, VarId};
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Step, Type, VarId, Walk};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::ops::ControlFlow::Break;
@@ -16,6 +16,8 @@ const MOST_NODES: u32 = 200;
 
 const UNPAID: &str = "no step may lower the weight on average, unless the thread's own bound pays for it; \
     a good weight is the chance of success from here, under the worst scheduler";
+const UNPAID_MEAN: &str = "what a step adds to the `mean` of the `share` on average, the thread's own `mean` must lose: \
+    give the thread `requires X mean M`, where `M` is all that it will still add";
 const AT_START: &str =
     "the invariant must hold before the first step: set its variables, ghost ones too, before the `share`";
 pub(super) const AT_END: &str =
@@ -33,7 +35,15 @@ pub(super) struct Loan {
 
 impl Descent<'_> {
     fn is_weighted(&self, resource: &Expr) -> bool {
-        !Forms::default().is_qualitative(self.probe.module, resource)
+        match self.probe.among_means {
+            true => Walk::new([resource]).any(|part| matches!(part.kind, ExprKind::Step(Step::Cost(_)))),
+            false => !Forms::default().is_qualitative(self.probe.module, resource),
+        }
+    }
+
+    /// What the invariant's value is called.
+    fn worth(&self) -> &'static str {
+        if self.probe.among_means { "mean" } else { "weight" }
     }
 
     /// Begins a step. The heap has the shared cells, and the claim includes their weight.
@@ -85,10 +95,10 @@ impl Descent<'_> {
         let (before, left, right) =
             (self.loan.as_ref()?.before.clone()?, self.weight_after(left)?, self.weight_after(right)?);
         let rest = BigRational::one() - chance;
-        let [before, left, right] = [before, left, right].map(|weight| brief(&weight));
+        let [before, left, right] = [before, left, right].map(|weight| self.probe.shown(&weight));
         let outcomes =
             format!("{left} after the left branch (probability {chance}), and {right} after the right ({rest})");
-        self.insist(at, format!("the invariant's weight is {before} before this choice, {outcomes}"));
+        self.insist(at, format!("the invariant's {} is {before} before this choice, {outcomes}", self.worth()));
         Some(())
     }
 
@@ -103,9 +113,15 @@ impl Descent<'_> {
         let Some(Loan { before: Some(before), unpaid, .. }) = self.loan.take() else {
             return self.set_aside(resource, then, |descent| descent.broken(at, resource));
         };
-        let (step, from, to) = (self.statement(at), brief(&before), brief(&after));
+        let (step, from, to) = (self.statement(at), self.probe.shown(&before), self.probe.shown(&after));
         match unpaid {
-            Some(mean) if !mean.is_zero() || !after.is_zero() => {
+            Some(mean) if self.probe.among_means && !mean.is_zero() => {
+                self.recall_turn(at);
+                let (average, to) = (if mean == after { "" } else { " on average" }, self.probe.shown(&mean));
+                let how = format!("{step} raises the mean of the `share` from {from} to {to}{average}");
+                return Some(Break(Loss { help: Some(UNPAID_MEAN), ..Loss::new(at, how) }));
+            }
+            Some(mean) if !self.probe.among_means && (!mean.is_zero() || !after.is_zero()) => {
                 self.recall_turn(at);
                 self.blame_part("the resource invariant after the step", resource);
                 let average = if mean == after { "" } else { " on average" };
@@ -113,7 +129,7 @@ impl Descent<'_> {
                 return Some(Break(Loss { help: Some(UNPAID), ..Loss::new(at, how) }));
             }
             _ if is_below(&after, &before) && !after.is_zero() => {
-                self.remark(at, format!("{step} takes the invariant's weight from {from} to {to}"));
+                self.remark(at, format!("{step} takes the invariant's {} from {from} to {to}", self.worth()));
             }
             _ => {}
         }
@@ -124,7 +140,15 @@ impl Descent<'_> {
     pub(super) fn share(&mut self, at: SpanId, shared: &Expr, then: &Expr) -> Move {
         self.is_in_share = true;
         let weight = self.probe.on_best_part(shared, &self.stack, &self.heap)?;
-        if !weight.is_zero() && self.is_weighted(shared) && is_below(&weight, &BigRational::one()) {
+        let counts = !weight.is_zero() && self.is_weighted(shared) && is_below(&weight, &BigRational::one());
+        if counts && self.probe.among_means {
+            let starts = format!("this `share` starts with a mean of {}", self.probe.shown(&weight));
+            if is_below(&weight, &self.claimed) {
+                let how = format!("{starts}, which is above {}", self.probe.shown(&self.claimed));
+                return Some(Break(Loss { variables: shared.free.clone(), ..Loss::new(at, how) }));
+            }
+            self.remark(at, starts);
+        } else if counts {
             let starts = format!("this `share` starts with a weight of {}", brief(&weight));
             if is_below(&weight, &self.claimed) {
                 self.blame_part("its invariant", shared);
@@ -155,7 +179,10 @@ impl Descent<'_> {
         let written: Vec<VarId> = shared.free.iter().copied().filter(is_written).collect();
         let values = Some(self.probe.values(&written, &self.stack).join(", ")).filter(|values| !values.is_empty())?;
         let weight = match self.is_weighted(shared) {
-            true => format!(", with a weight of {}", brief(&self.probe.on_best_part(shared, &self.stack, &self.heap)?)),
+            true => {
+                let value = self.probe.on_best_part(shared, &self.stack, &self.heap)?;
+                format!(", with a {} of {}", self.worth(), self.probe.shown(&value))
+            }
             false => String::new(),
         };
         self.insist(at, format!("at the end of this `share`, its invariant allows {values}{weight}"));

@@ -1,11 +1,13 @@
 //! The words for the obligations that a total program ends.
 
+mod amounts;
 mod deadlock;
 mod iteration;
 mod measures;
 mod trail;
 
-pub use measures::suggest_measure;
+pub use amounts::{out_of_range, raised_measure};
+pub use measures::{rises_on_average, suggest_measure};
 
 use super::members::{for_all_statements, has_statement};
 use super::probe::{Probe, cells, quoted};
@@ -33,6 +35,13 @@ pub fn text(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Expr
         Duty::Advances => format!("some outcome of each iteration {advances}"),
         Duty::NeverRaises => format!("no iteration raises {}, unless it ends the loop", measure?),
         Duty::BelowCeiling => format!("{} <= {} whenever the loop's test holds", measure?, show(it.ceiling?)),
+        Duty::CeilingDrifts => format!("no iteration raises max(0, {}) on average", show(it.ceiling.or(it.measure)?)),
+        Duty::AdvancesWithChance => format!("with probability at least {}, an iteration {advances}", show(it.chance?)),
+        Duty::ChanceInRange => {
+            let named = it.measured_variable().zip(it.chance).is_some_and(|(id, chance)| chance.free.contains(&id));
+            let named = measure.filter(|_| named).map(|measure| format!(" and {measure} >= 0")).unwrap_or_default();
+            format!("0 < {} <= 1{named} whenever the loop's test holds", show(it.chance?))
+        }
         _ => format!("each iteration {advances}, or else changes nothing that is shared"),
     })
 }
@@ -40,15 +49,18 @@ pub fn text(module: &Module, obligation: &Obligation, show: &mut dyn FnMut(&Expr
 pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {
     let Refutation { stack, heap, hints, sides } = refutation;
     let (module, duty) = (&debts.module, obligation.duty);
-    let probe = Probe::new(module, hints);
+    let probe = Probe::of(module, obligation, hints);
     let mut state = probe.values(&super::refuted::variables_that_matter(obligation), stack);
     state.extend((!heap.is_empty()).then(|| cells("", heap)));
     let state = (!state.is_empty()).then(|| state.join(", "));
 
     let mut error = Diagnostic::new(Kind::Refuted, obligation.span, duty.wording().1);
-    if let Goal::Entails(_, game) = &obligation.goal {
+    if let Goal::Entails(_, game) | Goal::Covers(_, game) = &obligation.goal {
         let trail = Trail::new(&probe, &debts.landmarks, stack.clone(), heap.clone());
         error = match loop_at(module, obligation.span).filter(|_| duty != Duty::NoDeadlock) {
+            Some(it) if matches!(duty, Duty::CeilingDrifts | Duty::AdvancesWithChance | Duty::ChanceInRange) => {
+                amounts::explain(error, trail, (game, sides.as_ref()), (it, duty), state)
+            }
             Some(it) => {
                 let mut error = iteration::explain(error, trail, game, (it, duty), state);
                 error.notes.extend(why_it_cannot_wait(module, obligation, it).map(str::to_owned));
@@ -61,7 +73,7 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
         variables: stack.iter().map(|(id, value)| (module.variable(id).name.clone(), value.clone())).collect(),
         own: heap.clone(),
         shared: Heap::new(),
-        sides: sides.clone(),
+        sides: sides.clone().filter(|_| !probe.among_means),
     }));
     error
 }
@@ -90,8 +102,9 @@ fn why_it_cannot_wait(module: &Module, obligation: &Obligation, it: Loop<'_>) ->
 pub fn loop_at(module: &Module, at: SpanId) -> Option<Loop<'_>> {
     let mut found = None;
     for_all_statements(module, &mut |statement| {
-        let has_clause =
-            |it: &Loop<'_>| [Some(it.invariant), it.measure, it.ceiling].iter().flatten().any(|it| it.span == at);
+        let has_clause = |it: &Loop<'_>| {
+            [Some(it.invariant), it.measure, it.ceiling, it.chance].iter().flatten().any(|it| it.span == at)
+        };
         found = found.or(Loop::of(statement).filter(|it| it.span == at || has_clause(it)));
     });
     found

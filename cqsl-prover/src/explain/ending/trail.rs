@@ -1,7 +1,7 @@
 //! Follows a lost game from a counterexample, along the adversary's moves.
 
 use crate::explain::probe::Probe;
-use cqsl_kernel::rules::Landmarks;
+use cqsl_kernel::rules::{Landmark, Landmarks};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
 use cqsl_runtime::{Heap, Stack};
 use num_traits::Zero;
@@ -43,6 +43,11 @@ impl<'a> Trail<'a> {
                 } else {
                     b
                 }
+            }
+            ExprKind::Arithmetic(Arithmetic::Max, _, step)
+                if matches!(self.landmarks.get(node), Some(Landmark::MayGain(_))) =>
+            {
+                step
             }
             ExprKind::Arithmetic(Arithmetic::Max, a, b) => {
                 // The first is an annotation that is assumed, or the value at one end of a draw.

@@ -1,6 +1,7 @@
 //! Tells a false claim from a weak proof, by exploring small instances of the program.
 
 mod instances;
+mod mean;
 mod subject;
 mod trial;
 
@@ -107,6 +108,16 @@ fn trials(
 
 fn falsity(subject: &Subject<'_>, trial: &Trial) -> String {
     let is_whole = subject.claim.resource.is_none() && !subject.allocates();
+    if subject.claim.mean.is_some() {
+        let fault = match &trial.mean {
+            Some(mean) => {
+                format!("the greatest mean is {}, but the bound is {}", mean.shown(is_whole), brief(&mean.bound))
+            }
+            None if subject.program.total => "a run can abort, get stuck, or end without the `ensures`".to_owned(),
+            None => "a run can abort, or end without the `ensures`".to_owned(),
+        };
+        return format!("the claim is false: {}{fault}", trial.instance.introduction(subject));
+    }
     let is_exact = trial.value.end().is_zero() || is_whole && trial.value.start() == trial.value.end();
     let (mut value, mut bound) = (brief(trial.value.end()), brief(&trial.bound));
     if value == bound {
@@ -147,7 +158,9 @@ fn support(subject: &Subject<'_>, trials: &[Trial], kind: Kind, start: Option<&R
         (Kind::Refuted, true, false) => ", so its proof may be too weak",
         _ => "",
     };
-    Some(format!(
-        "the claim holds on {instances}{scope}{conclusion}: {instance}the {truly}value is {hedge}{value}, and the bound is {bound}"
-    ))
+    let found = match &shown.mean {
+        Some(mean) => format!("the greatest mean is {}, and the bound is {}", mean.shown(true), brief(&mean.bound)),
+        None => format!("the {truly}value is {hedge}{value}, and the bound is {bound}"),
+    };
+    Some(format!("the claim holds on {instances}{scope}{conclusion}: {instance}{found}"))
 }

@@ -1,6 +1,7 @@
 //! Sets a claim's bound against the explorer's value on one instance.
 
 use super::instances::Instance;
+use super::mean::MeanTrial;
 use super::subject::Subject;
 use crate::explain::probe::is_below;
 use cqsl_runtime::evaluate::Evaluator;
@@ -25,6 +26,9 @@ pub struct Trial {
     pub bound: BigRational,
     /// Of the schedulers and allocators that were tried, with no one else using a `resource`. Others can only lower it.
     pub value: RangeInclusive<BigRational>,
+    /// If the claim has a mean, and the explorer finds one. The other fields are then of the rest of the claim.
+    pub mean: Option<MeanTrial>,
+    claims_mean: bool,
     found: Exploration<Untyped>,
 }
 
@@ -43,7 +47,8 @@ impl Trial {
         let model = own.iter().fold(model, |model, (id, value)| model.given(&module.variable(*id).name, value.clone()));
         let last = instance.heap.keys().last().map_or(Some(0), ToPrimitive::to_u64).unwrap_or(u64::MAX);
         let addresses = last.saturating_add(SPARE_ADDRESSES).min(MOST_ADDRESSES);
-        let mut explorer = model.explorer().addresses(addresses).max_states(most_states).max_memory(MOST_MEMORY);
+        let limited = || model.explorer().addresses(addresses).max_states(most_states).max_memory(MOST_MEMORY);
+        let mut explorer = limited();
         if subject.is_theorem() {
             explorer = explorer
                 .theorem(&model.untyped_theorem(subject.item, of_theorem.iter().map(|it| it.1.clone()).collect()));
@@ -56,7 +61,15 @@ impl Trial {
             return None;
         }
         let value = if subject.program.total { found.wp_bounds() } else { found.wlp_bounds() };
-        Some(Trial { instance, bound, value, found })
+        let mean = subject.claim.mean.as_ref().filter(|_| !is_below(value.end(), &bound)).and_then(|mean| {
+            let bound = match evaluator.value(&mean.bound, &instance.stack(subject)).ok()? {
+                Value::Int(integer) => integer.into(),
+                Value::Real(real) => real,
+                _ => return None,
+            };
+            MeanTrial::run(subject, &limited, bound)
+        });
+        Some(Trial { instance, bound, value, mean, claims_mean: subject.claim.mean.is_some(), found })
     }
 
     pub fn states(&self) -> usize {
@@ -64,15 +77,19 @@ impl Trial {
     }
 
     pub fn fails(&self) -> bool {
-        is_below(self.value.end(), &self.bound)
+        is_below(self.value.end(), &self.bound) || self.mean.as_ref().is_some_and(MeanTrial::fails)
     }
 
     pub fn holds(&self) -> bool {
-        !is_below(self.value.start(), &self.bound)
+        !is_below(self.value.start(), &self.bound) && self.mean.as_ref().map_or(!self.claims_mean, MeanTrial::holds)
     }
 
     /// A run that shows why it fails, over several lines.
     pub fn schedule(&self) -> Option<String> {
+        // No one run shows that a mean is too high.
+        if self.mean.is_some() {
+            return None;
+        }
         if !is_below(self.found.wlp_bounds().end(), &self.bound) {
             let stuck = self.found.stuck_run().ok()??;
             let threads: Vec<String> = stuck.threads().iter().take(FIRST_STEPS).map(ToString::to_string).collect();
@@ -80,8 +97,11 @@ impl Trial {
         }
         let replay = self.found.worst_run().ok()??;
         let (trace, outcome) = (replay.run().trace(), replay.run().outcome());
-        let end =
-            if replay.run().ended() { "ends with a postexpectation below 1".to_owned() } else { outcome.to_string() };
+        let end = match replay.run().ended() {
+            true if self.claims_mean => "ends without its `ensures`".to_owned(),
+            true => "ends with a postexpectation below 1".to_owned(),
+            false => outcome.to_string(),
+        };
         trace.last()?;
         let probability = crate::explain::probe::brief(replay.probability());
         Some(format!("under the worst schedule, this run has probability {probability}, and {end}{}", steps(trace)))

@@ -9,6 +9,7 @@ use std::borrow::Cow;
 /// How tightly a form binds, from the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
+    Mean,
     Or,
     And,
     Comparison,
@@ -84,7 +85,7 @@ impl<'a> Line<'a> {
     }
 
     fn braces(&mut self, body: &'a Expr) -> &mut Self {
-        self.text(" { ").any(body).text(" }")
+        self.text(" { ").at(body, Level::Mean).text(" }")
     }
 
     fn binds(&self, level: Level) -> Level {
@@ -93,6 +94,9 @@ impl<'a> Line<'a> {
 
     fn node(&mut self, expression: &'a Expr) -> Level {
         use Level::*;
+        if let (holds, Some(mean)) = expression.split_mean() {
+            return self.any(holds).text(" mean ").any(mean).binds(Mean);
+        }
         match &expression.kind {
             ExprKind::Number(number) => {
                 let text = literal(number, expression.ty);
@@ -243,7 +247,7 @@ impl<'a> Line<'a> {
             Step::Uniform { target, range, then } => {
                 self.text("mean ").name(*target).text(" in ").range(range).braces(then).binds(Primary)
             }
-            Step::Cost(operand) => self.text("mean(").any(operand).text(")").binds(Primary),
+            Step::Cost(operand) => self.text("1 mean ").any(operand).binds(Mean),
             Step::Positive(operand) => self.text("positive(").any(operand).text(")").binds(Primary),
             Step::Vanishes(operand) => self.text("vanishes(").any(operand).text(")").binds(Primary),
             Step::IfOwned { address, then } => self.text("if_owned(").list([address, then]).text(")").binds(Primary),

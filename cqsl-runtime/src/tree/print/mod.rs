@@ -7,7 +7,7 @@ use layout::{Level, Piece, layout};
 
 /// The whole expression, with the fewest parentheses. A preexpectation can unfold exponentially: see [`shortened`].
 pub fn expression(module: &Module, expression: &Expr) -> String {
-    operand(module, expression, Level::Or)
+    operand(module, expression, Level::Mean)
 }
 
 fn operand(module: &Module, expression: &Expr, level: Level) -> String {
@@ -26,7 +26,7 @@ fn operand(module: &Module, expression: &Expr, level: Level) -> String {
 pub fn shortened(module: &Module, expression: &Expr, max_chars: usize) -> String {
     let Some(mut room) = max_chars.checked_sub(1) else { return String::new() };
     // Each piece, with the positions of the pieces that replace it. Operands are opened breadth first.
-    let mut pieces = vec![(Piece::Operand(expression, Level::Or), None)];
+    let mut pieces = vec![(Piece::Operand(expression, Level::Mean), None)];
     let mut next = 0;
     while let Some((piece, _)) = pieces.get(next) {
         if let Piece::Operand(operand, level) = *piece {

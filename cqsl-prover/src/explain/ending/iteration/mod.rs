@@ -19,8 +19,8 @@ const ADD_MEASURE: &str = "if the loop needs several iterations to end, write `d
 const MEND_MEASURE: &str =
     "choose a measure that some outcome lowers; if that state cannot be reached, rule it out in the invariant";
 const NEGATIVE: &str = "keep the measure at or above 0, by the loop's test or its invariant, or add a constant to it";
-const CEILING: &str =
-    "a measure that may rise needs a ceiling: write `decreases e up_to h`, where `e <= h` whenever the test holds";
+const CEILING: &str = "a measure that may rise needs a ceiling: write `decreases e up_to h`, where `e <= h` whenever the test holds, \
+    and `h` is fixed or does not rise on average";
 const IDLE: &str = "while it waits, a loop may not change a cell or a variable that others see: write only once the \
     wait is over, or give a measure that each such iteration lowers";
 
@@ -63,6 +63,11 @@ impl Iteration<'_> {
             node = match (self.trail.landmarks.get(node), &node.kind) {
                 (Some(Landmark::IterationEnd { .. }), ExprKind::Arithmetic(_, _, ends)) => return self.end(ends),
                 (Some(Landmark::Coin(at)), ExprKind::If(_, sides, _)) => self.our_coin(*at, sides)?,
+                (Some(Landmark::MayGain(at)), ExprKind::Arithmetic(_, _, step)) => {
+                    let head = head(self.trail.probe.module, *at);
+                    self.remark(*at, format!("here no coin that counts lets {head} lower the measure of the `share`"));
+                    step
+                }
                 (_, ExprKind::Iverson(_)) if self.duty == Duty::BelowCeiling => {
                     let [measure, ceiling] = [self.it.measure?, self.it.ceiling?].map(|it| self.valued(it));
                     return Some(format!("the test holds, and {} is above {}", measure?, ceiling?));

@@ -9,7 +9,7 @@ use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, SpanId, Statement, Statemen
 use num_traits::One;
 
 const STEADY: &str = "a chance that keeps shrinking may never come up: draw with one that the loop does not change, \
-    or give a measure that every outcome lowers";
+    state a floor with `chance d`, or give a measure that every outcome lowers";
 
 impl Iteration<'_> {
     /// The rules declare the variable of a pick at its statement.
