@@ -18,6 +18,9 @@ const NOTATION: [(&str, &str); 4] = [
     ("mean ", " `mean x in a..=b { X }` is the average of `X` over those values of `x`."),
 ];
 
+const MEAN: &str = " With `mean M`, a line says: if the condition before that word holds, the code below does not abort, and \
+    `M` is an upper bound on the claimed mean. Among threads, each `M` is one part of that bound.";
+const LONG_MEAN: &str = " `mean …` is too long to show, or depends on a cell or on the case that holds.";
 const GHOST: &str = " Ghost code exists only in the proof, and is one step with the statement before it.";
 const WEIGHT: &str =
     " The weight of a `share` is a chance that all its threads hold together: it multiplies their own.";
@@ -133,7 +136,8 @@ impl Painter<'_> {
     }
 
     fn annotation(&mut self, annotation: &Annotation) -> Html {
-        let used = NOTATION.iter().filter(|entry| annotation.text.contains(entry.0));
+        let texts = || [&annotation.text].into_iter().chain(&annotation.mean);
+        let used = NOTATION.iter().filter(|entry| texts().any(|text| text.contains(entry.0)));
         self.explained.extend(used.map(|entry| entry.1));
         // A browser would break `-*` and `|->` after the hyphen.
         let word = |word: &str| match word.trim_end() {
@@ -141,9 +145,13 @@ impl Painter<'_> {
             _ => html!("{}"; word),
         };
         let text: Html = annotation.text.split_inclusive(' ').map(word).collect();
-        match &annotation.name {
+        let text = match &annotation.name {
+            Some(name) if annotation.mean.is_some() => html!("(<dfn>{}</dfn> ≔ {})"; name, text),
             Some(name) => html!("<dfn>{}</dfn> ≔ {}"; name, text),
             None => text,
-        }
+        };
+        let Some(mean) = &annotation.mean else { return text };
+        self.explained.extend([MEAN].into_iter().chain((mean == "…").then_some(LONG_MEAN)));
+        html!("{} <b>mean</b> {}"; text, mean)
     }
 }

@@ -111,11 +111,13 @@ impl Probe<'_> {
         }
         if self.among_means && !value.is_zero() {
             let mean = expr.split_mean().1.unwrap_or(expr);
-            let subject = match role {
-                "the `ensures`" => format!("at the end, {}", self.quote(mean)),
-                _ => format!("the `mean` of {role}"),
+            let how = match (role, &mean.kind) {
+                ("the `ensures`", ExprKind::Arithmetic(Arithmetic::Max, claimed, _)) => {
+                    format!("at the end, {} is {}", self.quote(claimed), self.value(claimed, stack)?)
+                }
+                _ => format!("the `mean` of {role} is {}", self.shown(&value)),
             };
-            let how = format!("{subject} is {}{}", self.shown(&value), with_state(&self.values(&mean.free, stack)));
+            let how = how + &with_state(&self.values(&mean.free, stack));
             return Some(Loss { variables: mean.free.clone(), ..Loss::new(mean.span, how) });
         }
         let mut state = self.values(&expr.free, stack);

@@ -24,6 +24,7 @@ mod within;
 
 pub use best::better_bound;
 pub use follow_on::consequences;
+pub use lost_facts::facts_of;
 pub use probe::is_cell;
 pub use text::{obligation_text, plain, worded};
 pub use truth::Truth;

@@ -9,7 +9,8 @@ use super::within;
 use crate::decide::Refutation;
 use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
 use cqsl_messages::{Counterexample, Diagnostic, Kind, means};
-use cqsl_runtime::tree::{ExprKind, VarId};
+use cqsl_runtime::Stack;
+use cqsl_runtime::tree::{Expr, ExprKind, VarId};
 use num_traits::Zero;
 
 pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {
@@ -27,6 +28,9 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
     let outcome = match (&obligation.goal, sides) {
         (Goal::Entails(_, right), _) if duty == Duty::SharedMeasureInRange => {
             super::ending::out_of_range(&probe, right, stack).unwrap_or_else(|| "it is out of range".to_owned())
+        }
+        (Goal::Entails(_, right), _) if duty == Duty::MeanNotNegative => {
+            format!("it is {}", negative_mean(&probe, right, stack).unwrap_or_else(|| "below 0".to_owned()))
         }
         (Goal::Entails(left, right) | Goal::Covers(left, right), Some((claimed, given))) => {
             let [at_least, at_most] = [(left, "at least "), (right, "at most ")]
@@ -91,6 +95,13 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
         sides: sides.clone().filter(|_| !probe.among_means),
     }));
     error
+}
+
+/// The `mean` in `[0 <= mean]`.
+fn negative_mean(probe: &Probe<'_>, not_negative: &Expr, stack: &Stack) -> Option<String> {
+    let ExprKind::Iverson(condition) = &not_negative.kind else { return None };
+    let ExprKind::Compare(_, _, mean) = &condition.kind else { return None };
+    Some(probe.value(mean, stack)?.to_string())
 }
 
 /// Those of the goal, and those of each assumption that bears on them.

@@ -1,15 +1,17 @@
 //! The proof outline: a program with the preexpectation between its statements. No verdict rests on this.
 
 mod ghost;
+mod means;
 mod notation;
 mod shorten;
 
 use crate::check::Report;
 use crate::explain;
 use cqsl_kernel::depth;
-use cqsl_kernel::rules::{self, Obligation, Points};
+use cqsl_kernel::rules::{self, Goal, Obligation, Points};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Call, Expr, ExprKind, Family, Module, SpanId, Statement, StatementKind, Step, Type};
+use means::Means;
 use notation::{MAX_CHARACTERS, Notation};
 use shorten::Shortener;
 use std::thread;
@@ -45,6 +47,8 @@ pub struct Annotation {
     pub name: Option<String>,
     /// The expectation, or its name if another line defines one.
     pub text: String,
+    /// What follows the word `mean`, in a program that claims one. A name does not stand for it.
+    pub mean: Option<String>,
 }
 
 /// The outline of each item. `report` is that of the same module. `None` if there is no thread to work on.
@@ -62,7 +66,9 @@ pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
             notation.restart();
             let body = module.statements(id).map_or(&[][..], Vec::as_slice);
             let shortener = Shortener::new(&debts, id, body, &proved);
-            let mut writer = Writer { module, points, shortener, notation: &mut notation };
+            let has_mean = module.program(id).is_some_and(|program| program.claim.mean.is_some());
+            let means = has_mean.then(|| Means::new(&debts.module));
+            let mut writer = Writer { module, points, shortener, means, notation: &mut notation };
             let lines = writer.block(body, None, true);
             Outline { lines, obligations: owed.iter().map(|pair| writer.obligation(pair.0)).collect() }
         });
@@ -87,6 +93,8 @@ struct Writer<'a> {
     module: &'a Module,
     points: &'a Points,
     shortener: Shortener<'a>,
+    /// If the item claims a mean.
+    means: Option<Means<'a>>,
     notation: &'a mut Notation,
 }
 
@@ -144,8 +152,11 @@ impl Writer<'_> {
             }
             StatementKind::Block(body) => vec![code("{"), nested(body, false), code("}")],
             StatementKind::Ghost(body) => vec![first(format!("ghost {}", ghost::code(module, body)))],
-            StatementKind::Share { resource, body, .. } => {
-                let weights: Vec<_> = ghost::weights(module, resource).into_iter().map(show).collect();
+            StatementKind::Share { resource, measure, body } => {
+                let measure =
+                    measure.as_ref().map(|it| format!(" decreases {} up_to {}", show(&it.value), show(&it.ceiling)));
+                let head = head + &measure.unwrap_or_default();
+                let weights: Vec<_> = ghost::weights(module, resource.split_mean().0).into_iter().map(show).collect();
                 let weights = weights.iter().map(|weight| Line::Code(format!("// weight: {weight}"), None));
                 let weights = Some(weights.collect::<Vec<_>>()).filter(|lines| !lines.is_empty()).map(Line::Nested);
                 [first(format!("{head} {{"))]
@@ -154,12 +165,14 @@ impl Writer<'_> {
                     .chain([nested(body, true), code("}")])
                     .collect()
             }
-            StatementKind::While { invariant, within, decreases, up_to, body, .. } => {
+            StatementKind::While { invariant, within, decreases, up_to, chance, body, .. } => {
                 let regained = invariant.as_ref().filter(|_| *within > 1);
                 let clauses = [
-                    regained.map(|invariant| format!(" invariant {} within {within}", show(invariant))),
+                    regained.map(|invariant| format!(" invariant {} within {within}", show(invariant.split_mean().0))),
+                    regained.and_then(|invariant| invariant.split_mean().1).map(|mean| format!(" mean {}", show(mean))),
                     decreases.as_ref().map(|measure| format!(" decreases {}", show(measure))),
                     up_to.as_ref().map(|ceiling| format!(" up_to {}", show(ceiling))),
+                    chance.as_ref().map(|chance| format!(" chance {}", show(chance))),
                 ];
                 let clauses: String = clauses.into_iter().flatten().collect();
                 vec![first(format!("{head}{clauses} {{")), nested(body, true), code("}")]
@@ -218,19 +231,30 @@ impl Writer<'_> {
         explain::worded(self.module, obligation, &mut |expr| match expr.ty {
             // Folding would drop the parts of a condition that plainly hold, and with them what it is about.
             Type::Bool => print::shortened(self.module, &explain::plain(expr), MAX_CHARACTERS),
-            _ => self.notation.text(&self.shortener.get(expr)),
+            _ => {
+                let is_mean = matches!(obligation.goal, Goal::Covers(..)) && obligation.duty.preexpectation().is_some();
+                let mean = is_mean.then(|| self.mean(expr)).flatten().map(|mean| format!(" mean {mean}"));
+                self.notation.text(&self.shortener.get(expr)) + &mean.unwrap_or_default()
+            }
         })
     }
 
+    fn mean(&mut self, value: &Expr) -> Option<String> {
+        Some(self.means.as_mut()?.get(value).map_or("…".to_owned(), |mean| self.notation.text(&mean)))
+    }
+
     fn resource(&mut self, resource: &Expr) -> Annotation {
-        self.notation.resource(&self.shortener.get(resource))
+        let mean = self.mean(resource).filter(|mean| mean != "0");
+        Annotation { mean, ..self.notation.resource(&self.shortener.get(resource)) }
     }
 
     fn expectation(&mut self, expectation: &Expr, resource: &Expr) -> Line {
         let resource = (!matches!(resource.kind, ExprKind::Emp)).then(|| self.resource(as_declared(resource)));
         Line::Expectation(
-            self.notation.expectation(&self.shortener.get(expectation)),
-            resource.map(|shown| shown.name.unwrap_or(shown.text)),
+            Annotation { mean: self.mean(expectation), ..self.notation.expectation(&self.shortener.get(expectation)) },
+            resource.map(|shown| {
+                shown.name.unwrap_or(shown.text) + &shown.mean.map(|mean| format!(" mean {mean}")).unwrap_or_default()
+            }),
         )
     }
 }

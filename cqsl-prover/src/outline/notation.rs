@@ -2,7 +2,7 @@
 
 use super::Annotation;
 use crate::explain::is_cell;
-use crate::simplify::fold::rebuild;
+use crate::simplify::fold::{rebuild, whole};
 use crate::simplify::substitute::{Bindings, Substitution};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Expr, ExprKind, Module, SpanId, Step, Type, VarId, Variable};
@@ -60,12 +60,12 @@ impl Notation {
     fn annotation(&mut self, expr: &Expr, letter: &'static str, long: usize) -> Annotation {
         let text = self.text(expr);
         if text.chars().count() <= long {
-            return Annotation { name: None, text };
+            return Annotation { name: None, text, mean: None };
         }
         let (id, name) = self.fresh(letter, Type::Real, expr.span);
         self.named.insert(id, expr.free.clone());
         self.written.insert(expr.id(), (expr.clone(), name));
-        Annotation { name: Some(self.module.variable(id).name.clone()), text }
+        Annotation { name: Some(self.module.variable(id).name.clone()), text, mean: None }
     }
 
     /// A name that the model does not use.
@@ -106,6 +106,8 @@ impl Notation {
         };
         match step {
             Step::Substitute { bindings, then } => self.write_with(then, bindings),
+            // A mean is written apart from its condition.
+            Step::Cost(_) => whole(1),
 
             Step::Read { target, address, then } => {
                 let (id, value) = self.fresh("v", Type::Int, expr.span);

@@ -3,3 +3,4 @@
 pub mod fold;
 pub mod linear;
 pub mod substitute;
+pub mod terms;

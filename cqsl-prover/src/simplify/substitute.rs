@@ -22,6 +22,14 @@ impl Substitution<'_> {
         self.visit(expr, bindings, &mut FxHashMap::default())
     }
 
+    /// With a substitution at its top carried out.
+    pub fn opened(&self, expr: &Expr) -> Expr {
+        match &expr.kind {
+            ExprKind::Step(Step::Substitute { bindings, then }) => self.apply(then, bindings),
+            _ => expr.clone(),
+        }
+    }
+
     /// `done` keeps shared nodes shared.
     fn visit(&self, expr: &Expr, bindings: &Bindings, done: &mut FxHashMap<usize, Expr>) -> Expr {
         let is_identity =

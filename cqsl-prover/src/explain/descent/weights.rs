@@ -43,7 +43,7 @@ impl Descent<'_> {
 
     /// What the invariant's value is called.
     fn worth(&self) -> &'static str {
-        if self.probe.among_means { "mean" } else { "weight" }
+        if self.probe.among_means { "the mean of the `share`" } else { "the invariant's weight" }
     }
 
     /// Begins a step. The heap has the shared cells, and the claim includes their weight.
@@ -98,7 +98,7 @@ impl Descent<'_> {
         let [before, left, right] = [before, left, right].map(|weight| self.probe.shown(&weight));
         let outcomes =
             format!("{left} after the left branch (probability {chance}), and {right} after the right ({rest})");
-        self.insist(at, format!("the invariant's {} is {before} before this choice, {outcomes}", self.worth()));
+        self.insist(at, format!("{} is {before} before this choice, {outcomes}", self.worth()));
         Some(())
     }
 
@@ -129,7 +129,7 @@ impl Descent<'_> {
                 return Some(Break(Loss { help: Some(UNPAID), ..Loss::new(at, how) }));
             }
             _ if is_below(&after, &before) && !after.is_zero() => {
-                self.remark(at, format!("{step} takes the invariant's {} from {from} to {to}", self.worth()));
+                self.remark(at, format!("{step} takes {} from {from} to {to}", self.worth()));
             }
             _ => {}
         }
@@ -181,7 +181,8 @@ impl Descent<'_> {
         let weight = match self.is_weighted(shared) {
             true => {
                 let value = self.probe.on_best_part(shared, &self.stack, &self.heap)?;
-                format!(", with a {} of {}", self.worth(), self.probe.shown(&value))
+                let worth = if self.probe.among_means { "mean" } else { "weight" };
+                format!(", with a {worth} of {}", self.probe.shown(&value))
             }
             false => String::new(),
         };

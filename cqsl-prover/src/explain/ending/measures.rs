@@ -45,6 +45,10 @@ impl Clauses<'_> {
     }
 }
 
+fn is_coin(kind: &StatementKind) -> bool {
+    matches!(kind, StatementKind::Choice { .. } | StatementKind::Uniform { .. })
+}
+
 fn is_of_loop(duty: Duty) -> bool {
     is_game(duty) && duty != Duty::NoDeadlock
 }
@@ -85,6 +89,9 @@ pub fn suggest_measure(module: &Module, obligation: &Obligation) -> Option<Strin
 /// The note that a measure which may rise is no ceiling of its own either, with a state that shows it.
 pub fn rises_on_average(module: &Module, obligation: &Obligation) -> Option<String> {
     let it = matches!(obligation.duty, Duty::NeverRaises).then(|| loop_at(module, obligation.span))??;
+    let mut has_coin = false;
+    for_each_statement(it.body, &mut |statement| has_coin |= is_coin(&statement.kind));
+    it.measure.filter(|_| has_coin)?;
     let clauses = Clauses { measure: it.measure, ceiling: it.measure, chance: it.chance };
     let debts =
         debts_with(module, obligation.item, (it.span, &|kind| clauses.put_into(kind)), &|owed| clauses.owe(it, owed));
@@ -117,8 +124,7 @@ fn chances(it: Loop<'_>) -> Vec<Expr> {
         if let StatementKind::Choice { probability, .. } = &statement.kind {
             chances.extend([probability.clone(), real(number(1), Arithmetic::Subtract, probability.clone())]);
         }
-        may_help |= matches!(statement.kind, StatementKind::Choice { .. } | StatementKind::Uniform { .. })
-            && statement.operands().iter().any(|odds| !odds.free.is_empty());
+        may_help |= is_coin(&statement.kind) && statement.operands().iter().any(|odds| !odds.free.is_empty());
     });
     chances.insert(chances.len().min(2), real(number(1), Arithmetic::Divide, number(2)));
     if may_help { chances } else { Vec::new() }

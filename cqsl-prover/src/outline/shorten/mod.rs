@@ -1,21 +1,22 @@
 //! Replaces the preexpectations of a program by lower bounds that read more easily, as a proof on paper does.
 //!
 //! A lower bound may lose too much. So what the program owes is proved again with them, and where that fails they are
-//! taken back.
+//! taken back. Among means, what is left is the condition under which the mean is finite.
 
 mod algebra;
 mod calls;
+mod certain;
 mod forward;
 mod known;
 mod own;
 mod shared;
 
-use crate::simplify::fold::{arithmetic, mixture, node, truth};
+use crate::simplify::fold::{arithmetic, mixture, node, truth, whole};
 
 use crate::decide;
 use algebra::{guarded, reassemble, separate};
 use cqsl_kernel::rules::form::Forms;
-use cqsl_kernel::rules::{Debts, Duty, Goal, Landmark, Obligation};
+use cqsl_kernel::rules::{Debts, Duty, Goal, Landmark, Obligation, build};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemId, Module, Statement, Step, VarId, Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -64,7 +65,7 @@ impl<'a> Shortener<'a> {
             failures_left,
         };
         let sides = proved.iter().filter_map(|obligation| match &obligation.goal {
-            Goal::Entails(left, right) if obligation.duty.preexpectation().is_some() => {
+            Goal::Entails(left, right) | Goal::Covers(left, right) if obligation.duty.preexpectation().is_some() => {
                 Some((left, right, &obligation.assumptions))
             }
             _ => None,
@@ -97,7 +98,17 @@ impl<'a> Shortener<'a> {
     /// A form with the same value, given the short forms of the operands.
     fn equal(&mut self, expr: &Expr) -> Expr {
         let (module, mark) = (&self.debts.module, self.debts.landmarks.get(expr));
+        let among_means = module.program(self.program).is_some_and(|program| program.claim.mean.is_some());
         match &expr.kind {
+            ExprKind::Step(Step::Cost(_)) => whole(1),
+            ExprKind::Step(Step::Choice { probability, left, right, .. }) if among_means => {
+                let after = certain::after_choice(module, &self.get(probability), &self.get(left), &self.get(right));
+                let is_bounded = self.forms.is_bounded(module, probability);
+                if is_bounded { after } else { guarded(&build::is_probability(probability), &after) }
+            }
+            ExprKind::Step(Step::Uniform { target, range, then }) if among_means => {
+                certain::after_draw(*target, range, &self.get(then))
+            }
             ExprKind::Step(Step::OnEmptyHeap(operand)) => {
                 algebra::on_empty_heap(module, &self.get(operand), &mut FxHashMap::default())
             }
