@@ -156,11 +156,12 @@ impl Duty {
                 ("this loop", "advances or only waits in each iteration", "is not shown to end, nor only to wait")
             }
             CeilingDrifts => ("the loop's body", "does not raise this on average", "may raise this on average"),
-            AdvancesWithChance => (
-                "each iteration",
-                "advances with at least this probability",
-                "is not shown to advance with this probability",
-            ),
+            AdvancesWithChance => {
+                return apart(
+                    "each iteration advances with at least this probability",
+                    "an iteration is not shown to advance with this probability",
+                );
+            }
             ChanceInRange => {
                 return apart(
                     "this chance is above 0 and at most 1 while the loop runs, and a measure that it names is at least 0",

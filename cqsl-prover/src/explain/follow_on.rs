@@ -89,6 +89,7 @@ fn voids(cause: &Obligation, obligation: &Obligation) -> bool {
         && match cause.duty {
             ConvexWeight | SuperlinFactor | ProbabilityArgument | TheoremResource => compares,
             OperandResources | SuperlinResource => compares || obligation.duty == TheoremResource,
+            InRange | AtMostOne => matches!(obligation.duty, Qualitative(_)) && obligation.span == cause.span,
             Qualitative(_) => matches!(obligation.goal, Goal::Covers(..)),
             EndlessUnderWeight => {
                 let has_region = || Walk::new(obligation.goal.expressions()).any(|part| part.span == cause.span);

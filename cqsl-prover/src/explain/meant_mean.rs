@@ -1,7 +1,7 @@
 //! An expectation that leaves 0..=1 because it was meant as a mean.
 
 use cqsl_kernel::rules::{Duty, Obligation};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemKind, Module, Walk, print};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, ItemKind, Module, Walk, print};
 
 const WIDTH: usize = 40;
 
@@ -32,14 +32,21 @@ pub fn advice(module: &Module, obligation: &Obligation) -> Option<String> {
     Some(format!("{usual}; {clause} in its place"))
 }
 
+/// For a bound that is above 1 on the state of a counterexample.
+pub fn above_one(module: &Module, bound: &Expr) -> Option<String> {
+    let bound = print::shortened(module, number_in(bound)?, WIDTH);
+    Some(format!(
+        "no probability is above 1; to claim that a number `e` is at most this on average, write `mean e <= {bound}`"
+    ))
+}
+
 /// The one factor that is a plain number, with no condition and no cell.
 fn number_in(expr: &Expr) -> Option<&Expr> {
-    use cqsl_runtime::tree::Arithmetic::Multiply;
     if !expr.spatial && !Walk::new([expr]).any(|part| matches!(part.kind, ExprKind::Iverson(_))) {
         return Some(expr);
     }
     match &expr.kind {
-        ExprKind::Arithmetic(Multiply, a, b) | ExprKind::Separate(a, b) => number_in(a).xor(number_in(b)),
+        ExprKind::Arithmetic(Arithmetic::Multiply, a, b) | ExprKind::Separate(a, b) => number_in(a).xor(number_in(b)),
         _ => None,
     }
 }

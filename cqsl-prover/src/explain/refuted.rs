@@ -76,6 +76,12 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
         }
         Some(_) => format!("with {}, {outcome}", state.join(", ")),
     });
+    if let (Duty::Program | Duty::TheoremRequires, Goal::Entails(bound, _), Some((claimed, _))) =
+        (duty, &obligation.goal, sides)
+        && claimed.numer() > claimed.denom()
+    {
+        error.notes.extend(super::meant_mean::above_one(module, bound));
+    }
     if let Some(loss) = loss {
         let cause = cause(&probe, obligation, refutation, &loss);
         if cause.as_ref().is_some_and(|cause| cause.stands_alone) {

@@ -17,6 +17,7 @@ mod lemmas;
 mod library;
 mod limits;
 mod loopholes;
+mod mean_advice;
 mod members;
 mod missing_facts;
 mod outline;

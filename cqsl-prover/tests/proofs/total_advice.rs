@@ -25,7 +25,8 @@ fn warnings(source: &str) -> Vec<Diagnostic> {
 
 #[test]
 fn the_suggested_clauses_prove_the_program() {
-    let walk = "{ { x := x - 1; } [1/2] { x := x + 1; } }";
+    // With unknown odds, either measure may rise on average.
+    let walk = "{ { x := x - 1; } [q] { x := x + 1; } }";
     for (clauses, program) in [
         ("decreases n - x", "total program p(x: int, n: int) { while x < n invariant 1 @ { x := x + 1; } }"),
         (
@@ -34,7 +35,9 @@ fn the_suggested_clauses_prove_the_program() {
         ),
         (
             "decreases n - x up_to n",
-            &format!("total program p(x: int, n: int) {{ while 0 < x < n invariant 1 @ {walk} }}"),
+            &format!(
+                "total program p(x: int, n: int, q: prob) where 0 < q < 1 {{ while 0 < x < n invariant 1 @ {walk} }}"
+            ),
         ),
         (
             "within 3",
