@@ -63,13 +63,16 @@
 /// | --- | --- |
 /// | `skip;` `diverge;` `abort;` | Do nothing; never end; fail |
 /// | `x := e;` `x := uniform(a..b);` | Assign a value, or a random integer |
+/// | `x += e;` `<a> -= e;` `a[i] *= e;` `x %= e;` | Update a variable or a cell, in one step |
 /// | `x := any(a..b);` `either { … } or { … }` | The scheduler picks an integer, or a block |
 /// | `x := <e>;` `<e> := e;` | Read or write a cell. Any expression of a statement may read; `a[i]` is `<a + i>` |
 /// | `x := new(e, …);` `free(e);` | Allocate adjacent cells; free one |
 /// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
 /// | `if b { … } else { … }` | Branch |
 /// | `while b invariant X [within k] [decreases e [up_to h]] { … }` | Loop. `within` gives the invariant `k` rounds to come back, and `up_to` is a ceiling for a measure that may rise |
-/// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds |
+/// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds. The index may be `_`, also that of a `thread` |
+/// | `loop invariant X … { … }` | `while true`, with the same clauses |
+/// | `break;` `continue;` `return;` | Leave the innermost loop, its round, or the program; but no thread, `share`, `frame`, `atomic` or `await` |
 /// | `[x, … :=] NAME(args) [by NAME(v = e, …)];` | [Call](#calls) a program |
 /// | `atomic { … }` | One step, with no `new`, threads, `either`, `any` or `await` inside |
 /// | `await b [invariant X] { … }` `await b;` | Wait for `b`, and run the block in the same step |

@@ -48,8 +48,8 @@ pub fn not_tame(span: SpanId, name: &str, what: &str, related: SpanId) -> Diagno
         .help("move this out of the region")
 }
 
-pub fn missing_invariant(span: SpanId, is_endless: bool) -> Diagnostic {
-    let head = if is_endless { "loop" } else { "while b" };
+pub fn missing_invariant(span: SpanId, is_loop: bool) -> Diagnostic {
+    let head = if is_loop { "loop" } else { "while b" };
     Diagnostic::invalid(span, "this loop needs an invariant")
         .help(format!("write `{head} invariant X {{ … }}`, where `X` is a lower bound before each round"))
 }

@@ -6,6 +6,7 @@ mod arguments;
 mod claims;
 mod exact;
 mod exploring;
+mod jumps;
 mod means;
 pub mod names;
 mod predicates;

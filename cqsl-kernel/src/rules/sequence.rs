@@ -4,7 +4,7 @@
 //! that it ends must speak of the same states, so both go through here.
 
 use super::build::number;
-use cqsl_runtime::tree::{Expr, Jump, Statement, StatementKind};
+use cqsl_runtime::tree::{Expr, ExprKind, Jump, Statement, StatementKind, Step, Walk};
 
 /// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
 #[derive(Clone)]
@@ -40,6 +40,19 @@ impl Exits {
             on_continue: Some(next_round.clone().into()),
             on_return: self.on_return.clone(),
         }
+    }
+
+    /// A hint of where the sides of an `if` meet again, so that what lies beyond is encoded once. That is at `next`, unless
+    /// they may skip the rest of a round or of a callee, and more branches follow that.
+    pub fn meeting(&self, branching: &Statement, next: &Expr) -> Expr {
+        let (jump, exit) = if self.on_continue.is_some() {
+            (Jump::Continue, &self.on_continue)
+        } else {
+            (Jump::Return, &self.on_return)
+        };
+        let is_branch = |part: &&Expr| matches!(part.kind, ExprKind::Step(Step::Branch { .. }));
+        let exit = exit.as_ref().filter(|_| jump.leaves(std::slice::from_ref(branching))).map(|post| &post.rest);
+        exit.filter(|exit| Walk::new([*exit]).filter(is_branch).nth(1).is_some()).unwrap_or(next).clone()
     }
 
     /// For a game about one round of the innermost loop, which is won by leaving it.

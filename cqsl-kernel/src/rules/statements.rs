@@ -138,7 +138,7 @@ impl Backwards<'_> {
             Write { .. } => step(Step::Write { address: value(0), value: value(1), then }, span),
             New { target, .. } => step(Step::New { target: *target, values: opened.values.clone(), then }, span),
             Free { .. } => step(Step::Free { address: value(0), then }, span),
-            If { .. } => branch(&value(0), &then, &next[1], &join, span),
+            If { .. } => branch(&value(0), &then, &next[1], &self.exits.meeting(statement, &join), span),
             Choice { .. } => {
                 step(Step::Choice { probability: value(0), left: then, right: next[1].clone(), join }, span)
             }

@@ -27,7 +27,7 @@ impl Check for Parsed {
         let mut report = on_own_thread(&self.module, options, true);
         report.diagnostics.splice(0..0, self.diagnostics.iter().cloned());
         lints::mention_cell_products(self, &mut report.diagnostics);
-        report.diagnostics.extend(lints::of_variables(&self.module));
+        report.diagnostics.extend(lints::of_programs(&self.module));
         report.proof.take_if(|proof| !self.accepted().is_some_and(|module| proof.is_of(module)));
         report.diagnostics.extend(report.unexplained(&self.module));
         report.diagnostics.sort_by_key(|diagnostic| self.spans.get(diagnostic.span).order());

@@ -5,7 +5,8 @@ use super::vacuous::is_proved;
 use cqsl_kernel::rules::{Duty, Goal, Loop, Obligation};
 use cqsl_messages::{Diagnostic, Kind};
 use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, ItemId, Module, Program, SpanId, Statement, StatementKind, Type, VarId,
+    Arithmetic, Comparison, Expr, ExprKind, ItemId, Jump, Module, Program, SpanId, Statement, StatementKind, Type,
+    VarId,
 };
 use num_traits::{One, Zero};
 
@@ -56,7 +57,11 @@ impl<'a> Search<'a> {
             if let Some(stop) = self.statement(statement, &facts) {
                 return Some(stop);
             }
-            facts.retain(|fact| !changes(std::slice::from_ref(statement), fact));
+            let passed = std::slice::from_ref(statement);
+            if Jump::can_end_loop(passed) || Jump::Continue.leaves(passed) {
+                return None;
+            }
+            facts.retain(|fact| !changes(passed, fact));
             if let StatementKind::Assign { targets, value } = &statement.kind
                 && matches!(value.kind, ExprKind::Number(_) | ExprKind::Bool(_))
             {
@@ -71,9 +76,13 @@ impl<'a> Search<'a> {
         let at = statement.span;
         match &statement.kind {
             Diverge => Some((at, "no run gets past this")),
-            While { condition, body, .. } if !condition.loads() => {
+            While { condition, body, .. } if !condition.loads() && !self::Jump::can_end_loop(body) => {
                 if !changes(body, condition) && self.follows(condition, condition.clone(), facts) {
-                    return Some((at, "this loop's test is always true"));
+                    let has_test = condition.span != at;
+                    return Some((
+                        at,
+                        if has_test { "this loop's test is always true" } else { "this loop has no `break`" },
+                    ));
                 }
                 let invariant = Loop::of(statement)?.at_each_test().filter(|it| !it.free.is_empty())?;
                 let number = |kind| Expr::new(kind, Type::Real, at);

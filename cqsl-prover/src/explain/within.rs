@@ -1,9 +1,10 @@
 //! The words for an invariant that takes several iterations to come back.
 
 use super::ending::loop_at;
+use super::members::for_all_statements;
 use super::retry::holds_with;
 use cqsl_kernel::rules::{Duty, Loop, Obligation};
-use cqsl_runtime::tree::{Module, StatementKind};
+use cqsl_runtime::tree::{Jump, Module, StatementKind};
 
 /// How many more iterations are tried. The obligation grows with each.
 const MOST_FURTHER: u32 = 3;
@@ -17,10 +18,30 @@ fn iterations(module: &Module, obligation: &Obligation) -> Option<u32> {
     kept_by(module, obligation).map(|it| it.within).filter(|count| *count > 1)
 }
 
-/// [`Duty::wording`], with the number after `within`.
+/// Whether this is about the body of a loop, and a jump may leave that loop.
+fn may_leave(module: &Module, obligation: &Obligation) -> bool {
+    let mut found = false;
+    if matches!(obligation.duty, Duty::LoopBody | Duty::ForBody) {
+        for_all_statements(module, &mut |statement| {
+            if let StatementKind::While { invariant: Some(invariant), body, .. }
+            | StatementKind::For { invariant: Some(invariant), body, .. } = &statement.kind
+            {
+                found |= invariant.span == obligation.span && Jump::can_end_loop(body);
+            }
+        });
+    }
+    found
+}
+
+/// [`Duty::wording`], with the number after `within`, and with the ways out of a loop.
 pub fn wording(module: &Module, obligation: &Obligation) -> (String, String) {
-    let Some(count) = iterations(module, obligation) else { return obligation.duty.wording() };
-    let holds = format!("this invariant is regained within {count} iterations");
+    let holds = match iterations(module, obligation) {
+        Some(count) => format!("this invariant is regained within {count} iterations"),
+        None if may_leave(module, obligation) => {
+            "each round keeps this invariant, or leaves the loop with enough for what follows".to_owned()
+        }
+        None => return obligation.duty.wording(),
+    };
     (holds.clone(), format!("the annotations do not prove that {holds}"))
 }
 

@@ -1,5 +1,6 @@
 //! Warnings about the checked tree. No verdict rests on them.
 
+mod after_jumps;
 mod cell_products;
 mod shared_locals;
 mod unused_locals;
@@ -23,17 +24,18 @@ pub fn warnings_for_run(module: &Module, program: ItemId) -> Vec<Diagnostic> {
     }
     let claimed = claimed(module);
     let programs = reached.into_iter().filter_map(|id| module.program(id));
-    programs.flat_map(|program| races(module, program, &claimed)).collect()
+    programs.flat_map(|program| [races(module, program, &claimed), after_jumps::of(program)]).flatten().collect()
 }
 
-/// The warnings about the variables of all programs.
-pub fn of_variables(module: &Module) -> Vec<Diagnostic> {
+/// The warnings about the code of all programs.
+pub fn of_programs(module: &Module) -> Vec<Diagnostic> {
     let (claimed, mut warnings) = (claimed(module), Vec::new());
     // A broken theorem may name any local, and a broken program has none.
     let is_whole = !module.items.iter().any(|item| matches!(item.kind, ItemKind::Broken));
     for id in module.item_ids() {
         let Some(program) = module.program(id) else { continue };
         warnings.extend(races(module, program, &claimed));
+        warnings.extend(after_jumps::of(program));
         if is_whole {
             warnings.extend(unused_locals::of(module, program, &module.item(id).uses, &claimed));
         }
@@ -84,7 +86,7 @@ mod tests {
             for invocation in invocations {
                 let Invocation::Inline(parsed) = invocation else { continue };
                 models += 1;
-                let warnings = super::of_variables(&parsed.module).into_iter();
+                let warnings = super::of_programs(&parsed.module).into_iter();
                 let others = warnings.filter(|warning| !warning.message.starts_with("two threads"));
                 found.extend(others.map(|warning| format!("{}: {}", path.display(), warning.message)));
             }

@@ -10,7 +10,7 @@ use crate::explain;
 use cqsl_kernel::depth;
 use cqsl_kernel::rules::{self, Goal, Obligation, Points};
 use cqsl_runtime::tree::print;
-use cqsl_runtime::tree::{Call, Expr, ExprKind, Family, Module, SpanId, Statement, StatementKind, Step, Type};
+use cqsl_runtime::tree::{Call, Expr, ExprKind, Family, Jump, Module, SpanId, Statement, StatementKind, Step, Type};
 use means::Means;
 use notation::{MAX_CHARACTERS, Notation};
 use shorten::Shortener;
@@ -68,7 +68,8 @@ pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
             let shortener = Shortener::new(&debts, id, body, &proved);
             let has_mean = module.program(id).is_some_and(|program| program.claim.mean.is_some());
             let means = has_mean.then(|| Means::new(&debts.module));
-            let mut writer = Writer { module, points, shortener, means, notation: &mut notation };
+            let mut writer =
+                Writer { module, points, shortener, means, notation: &mut notation, has_ghost_after_loop: false };
             let lines = writer.block(body, None, true);
             Outline { lines, obligations: owed.iter().map(|pair| writer.obligation(pair.0)).collect() }
         });
@@ -96,6 +97,8 @@ struct Writer<'a> {
     /// If the item claims a mean.
     means: Option<Means<'a>>,
     notation: &'a mut Notation,
+    /// Of the innermost loop.
+    has_ghost_after_loop: bool,
 }
 
 impl Writer<'_> {
@@ -110,11 +113,14 @@ impl Writer<'_> {
         };
         let header = resource.filter(is_new).map(|resource| Line::Resource(self.resource(resource)));
         let mut lines = Vec::new();
+        let shows_post = shows_post && Jump::at_end(block).is_none();
         lines.extend(last.filter(|_| shows_post).map(|point| self.expectation(&point.post, &point.resource)));
         for (position, statement) in block.iter().enumerate().rev() {
+            let has_ghost_after = block.get(position + 1).is_some_and(is_ghost);
             // Ghost code belongs to the step before it, so no line stands between the two.
             let is_before_ghost = match &statement.kind {
-                StatementKind::Skip => block.get(position + 1).is_some_and(is_ghost),
+                StatementKind::Skip => has_ghost_after,
+                StatementKind::Jump(Jump::Break) => self.has_ghost_after_loop,
                 StatementKind::Block(body) => body.first().is_some_and(is_ghost),
                 _ => false,
             };
@@ -122,7 +128,12 @@ impl Writer<'_> {
             let pre = |writer: &mut Self| point.map(|point| writer.expectation(&point.pre, &point.resource));
             // An invariant is defined above its loop, not at the end of the body.
             let invariant = if matches!(statement.kind, StatementKind::While { .. }) { pre(self) } else { None };
+            let outer = self.has_ghost_after_loop;
+            if matches!(statement.kind, StatementKind::While { .. } | StatementKind::For { .. }) {
+                self.has_ghost_after_loop = has_ghost_after;
+            }
             lines.extend(self.statement(statement, resource).into_iter().rev());
+            self.has_ghost_after_loop = outer;
             lines.extend(invariant.or_else(|| pre(self)));
         }
         lines.extend(header);

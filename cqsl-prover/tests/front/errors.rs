@@ -42,7 +42,7 @@ fn syntax_of_statements() {
     marked(
         r#"program p(a: int) ensures 1 {
             x = 1; //~ `=` does not assign ~ `x := e;`
-            x += 1; //~ there is no compound assignment ~ write it out
+            x /= 2; //~ there is no `/=`, since `/` gives a fraction ~ div(x, e)
             let y = 1; //~ a local needs no declaration ~ `x := e;`
             x := 1 //~ expected `;` after this statement, found `x`
             x := 1 2; //~ expected `;` after this statement, found `2`

@@ -6,6 +6,7 @@ mod errors;
 mod expressions;
 mod imports;
 mod items;
+mod jumps;
 mod limits;
 mod lints;
 mod models;

@@ -45,7 +45,7 @@ fn only_code_reads_a_cell() {
             x := a << 2; //~ `<<` is no operator ~ pow(2, n)
             x := <a> >> 2; //~ `>>` is no operator
             x := a[1 / 2]; //~ an address must be an `int`, but it is a `real`
-            a[0] += 1; //~ there is no compound assignment
+            a[0]++; //~ this operator does not assign ~ x += 1;
         }",
     );
 }
@@ -168,7 +168,7 @@ fn slips() {
     marked(
         "program p(n: int) {
             either { skip; } //~ `either` needs a second block ~ or { … }
-            for _ in 0..n {} //~ expected a variable after `for`, found `_` ~ a name for the index
+            for 1 in 0..n {} //~ expected a variable after `for`, found `1` ~ a name for the index
             for i = 0..n {} //~ expected `in`, found `=` ~ for i in a..b
             for i in n {} //~ `for` needs a range here
             for i in 0..n decreases n {} //~ a `for` loop takes no `decreases`
@@ -178,8 +178,8 @@ fn slips() {
             x, y := any(0..n); //~ `any` writes one variable, from one range
             x := 1 + any(0..n); //~ `any` cannot be part of an expression ~ statement of its own
             const N: int = 1; //~ a constant is an item ~ outside the program
-            loop {} //~ there is no `loop` ~ `await b;`
-            return x; //~ there is no `return` ~ -> r
+            loop n > 0 {} //~ expected `invariant` or `{`, found `n` ~ while b
+            return x; //~ `return` takes no value ~ -> r
         }",
     );
 }

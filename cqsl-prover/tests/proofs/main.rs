@@ -11,6 +11,7 @@ mod families;
 mod framing;
 mod guards;
 mod interference;
+mod jumps;
 mod k_induction;
 mod layers;
 mod lemmas;

@@ -216,3 +216,9 @@ fn an_open_step_shows_what_the_thread_knows() {
     // Here `stage == 1` is not enough for the second step, so no line may say that it is.
     assert!(!texts(&model.replace("c + 1", "c + 2")).contains(&"[stage == 1]".to_owned()));
 }
+
+#[test]
+fn a_jump_shows_where_it_leads_and_nothing_after_it() {
+    let shown = texts("program p() ensures [x == 1] { loop invariant 1 { x := 1; break; } }");
+    assert_eq!(shown, ["1", "1", "[x == 1]", "[x == 1]"]);
+}

@@ -19,7 +19,7 @@ pub(crate) struct Instance {
     pub checked: Arc<Checked>,
     pub item: ItemId,
     pub code: Arc<Code>,
-    /// The parameters, then the locals.
+    /// The parameters, then the locals that have a name.
     pub variables: Arc<[VarId]>,
     /// Of the parameters and the logical variables.
     pub values: Stack,

@@ -59,6 +59,7 @@ pub enum StatementKind {
         yes: Block,
         no: Block,
     },
+    /// Also `loop`, whose condition is a `true` with the span of the statement.
     While {
         condition: Expr,
         invariant: Option<Expr>,
@@ -119,6 +120,30 @@ pub enum Jump {
 }
 
 impl Jump {
+    /// Whether the block has such a jump that leads out of it.
+    pub fn leaves(self, block: &[Statement]) -> bool {
+        block.iter().any(|statement| match statement.kind {
+            StatementKind::Jump(jump) => jump == self,
+            StatementKind::While { .. } | StatementKind::For { .. } if self != Jump::Return => false,
+            _ => statement.blocks().into_iter().any(|inner| self.leaves(inner)),
+        })
+    }
+
+    /// Whether a `break` or a `return` can leave a loop with this body.
+    pub fn can_end_loop(body: &[Statement]) -> bool {
+        Jump::Break.leaves(body) || Jump::Return.leaves(body)
+    }
+
+    /// The jump in which a block ends, if it does, and its place.
+    pub fn at_end(block: &[Statement]) -> Option<(Jump, SpanId)> {
+        let last = block.last()?;
+        match &last.kind {
+            StatementKind::Jump(jump) => Some((*jump, last.span)),
+            StatementKind::Block(body) => Jump::at_end(body),
+            _ => None,
+        }
+    }
+
     pub fn word(self) -> &'static str {
         match self {
             Jump::Break => "break",

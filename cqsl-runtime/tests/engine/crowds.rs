@@ -25,7 +25,8 @@ const EFFECTS: [&str; 12] = [
 
 const CALLEE: &str = "program swap(new_value: int) -> old_value { atomic { old_value := <1>; <1> := new_value; } }";
 
-struct Writer(Dice);
+/// With whether its loops have jumps.
+struct Writer(Dice, bool);
 
 impl Writer {
     fn effect(&mut self) -> String {
@@ -52,7 +53,18 @@ impl Writer {
             10 => format!("atomic {{ if {test} {{ {effect} }} else {{ if {guard} {{ u := 0; }} }} }}"),
             _ => format!("atomic {{ if ({test}) && {guard} {{ {effect} }} }} @ := t;"),
         };
-        format!("while {test} {{ {body} }}")
+        if !self.1 {
+            return format!("while {test} {{ {body} }}");
+        }
+        let (guard, jump) = (self.0.pick(&GUARDS), self.0.pick(&["break;", "break;", "continue;"]));
+        match self.0.below(6) {
+            0 => format!("while {test} {{ {body} {jump} }}"),
+            1 => format!("while {test} {{ {body} if {guard} {{ {jump} }} }}"),
+            2 => format!("while {test} {{ if ({test}) && {guard} {{ {jump} }} {body} }}"),
+            3 => format!("while {test} {{ while {guard} {{ {body} break; }} }}"),
+            4 => format!("loop {{ if !({test}) {{ break; }} {body} }}"),
+            _ => format!("while {test} {{ if {guard} {{ {jump} }} }}"),
+        }
     }
 
     fn statement(&mut self, test: &str) -> String {
@@ -122,7 +134,7 @@ impl Writer {
 }
 
 pub fn crowd(seed: u64, edit: impl Fn(&str) -> String) -> Sample {
-    let mut writer = Writer(Dice(seed));
+    let mut writer = Writer(Dice(seed), seed % 4 == 3);
     let body = edit(&writer.program());
     let names = writer.0.pick::<&[&str]>(&[&["s", "t", "u"], &["s", "t", "u", "a0"], &["u"], &["t"]]);
     let reads_heap = writer.0.below(2) == 0;

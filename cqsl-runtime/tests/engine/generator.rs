@@ -48,6 +48,9 @@ enum Form {
     Call,
     Family,
     Ghost,
+    Jump,
+    Loop,
+    Update,
 }
 
 #[derive(Clone, Copy)]
@@ -55,8 +58,22 @@ struct Scope {
     thread: usize,
     depth: usize,
     is_atomic: bool,
+    /// Those that may be made here.
+    jumps: &'static [&'static str],
     /// The innermost two families around it.
     families: [Option<usize>; 2],
+}
+
+impl Scope {
+    /// In something that no jump may leave.
+    fn walled(self) -> Scope {
+        Scope { jumps: &[], ..self }
+    }
+
+    fn in_loop(self) -> Scope {
+        let all = &["break;", "break;", "continue;", "return;"];
+        Scope { jumps: if self.jumps.contains(&"return;") { all } else { &all[..3] }, ..self }
+    }
 }
 
 /// Each program has its own mix of forms, so that rare ones meet too.
@@ -104,6 +121,9 @@ pub fn edited_sample(seed: u64, edit: impl Fn(&str) -> String) -> Sample {
     if seed % 3 == 2 {
         forms.extend([Family, Ghost]);
     }
+    if seed % 5 >= 3 {
+        forms.extend([Jump, Jump, Jump, Loop, Loop, Update]);
+    }
     let has_loads = !is_plain && dice.below(2) == 0;
     let (sharing, cells, has_oddities) = (dice.pick(&[0, 0, 2, 5]), dice.pick(&[1, 2, 2, 3]), dice.below(6) == 0);
     let mut writer = Writer {
@@ -141,7 +161,7 @@ pub fn scatter(state: impl Hash) -> BigRational {
 
 impl Writer {
     fn program(&mut self) -> String {
-        let scope = Scope { thread: 0, depth: 0, is_atomic: false, families: [None; 2] };
+        let scope = Scope { thread: 0, depth: 0, is_atomic: false, jumps: &["return;"], families: [None; 2] };
         let lengths = [self.dice.pick(&[0, 0, 1]), self.dice.pick(&[0, 0, 1])];
         let before = self.block(Scope { depth: 1, ..scope }, lengths[0]);
         let middle = match self.dice.below(12) {
@@ -162,14 +182,15 @@ impl Writer {
     /// It may call the earlier ones, and itself while `n` is above 0.
     fn callee(&mut self) -> String {
         let (name, is_tame) = (format!("f{}", self.callees.len()), self.dice.below(2) == 0);
-        let scope = Scope { thread: 0, depth: 2, is_atomic: is_tame, families: [None; 2] };
+        let scope = Scope { thread: 0, depth: 2, is_atomic: is_tame, jumps: &["return;"], families: [None; 2] };
         let length = self.dice.pick(&[0, 1, 1, 2]);
         let mut body = self.block(scope, length);
         let again = format!("if n > 0 {{ b0, t := {name}(n - 1, p, !on, keys); }}");
+        let walled = body.replace("return;", "skip;");
         match self.dice.below(9) {
             0 => body = format!("{body} {again}"),
-            1 if !is_tame => body = format!("{{ {body} }} || {{ {again} }};"),
-            2 | 3 if !is_tame => body = format!("{{ {body} }} || {{ {} }};", self.block(scope, 1)),
+            1 if !is_tame => body = format!("{{ {walled} }} || {{ {again} }};"),
+            2 | 3 if !is_tame => body = format!("{{ {walled} }} || {{ {} }};", self.block(scope.walled(), 1)),
             4 => body += "{ a0 := 2; } [p] { skip; };",
             6 | 7 if !is_tame && self.forms.contains(&Form::Family) => body += "thread k in 0..n { r := r + k + 1; }",
             5 => body += "if on && n in keys { a0 := 1 - a0 % 2; }",
@@ -195,6 +216,7 @@ impl Writer {
 
     /// Its members have the index `k…` and the private variable `m…`.
     fn family(&mut self, scope: Scope) -> String {
+        let scope = scope.walled();
         self.families += 1;
         let family = self.families;
         let (before, range) = match (self.dice.below(8), scope.families[0]) {
@@ -301,6 +323,7 @@ impl Writer {
                 Form::New | Form::Threads | Form::Await | Form::Either | Form::Any if scope.is_atomic => Form::Write,
                 Form::Family if scope.is_atomic || self.families > 3 => Form::Assign,
                 Form::Threads if self.threads > 3 => Form::Read,
+                Form::Jump => Form::Jump,
                 _ if scope.depth > 2 => self.dice.pick(&[Form::Assign, Form::Read, Form::Write]),
                 form => form,
             };
@@ -316,18 +339,39 @@ impl Writer {
 
     fn statement(&mut self, scope: Scope, form: Form) -> String {
         let (address, constant) = (self.address(scope), self.dice.below(2));
+        let looping = scope.in_loop();
         match form {
+            Form::Jump if scope.jumps.is_empty() => self.statement(scope, Form::Write),
+            Form::Jump => {
+                let jump = self.dice.pick(scope.jumps);
+                match self.dice.below(5) {
+                    0 | 1 => jump.into(),
+                    2 => format!("{{ {jump} }} [1/3] {{ skip; }};"),
+                    _ => format!("if {} {{ {jump} }}", self.condition(scope)),
+                }
+            }
+            Form::Loop => {
+                let (before, jump) = (self.inner(looping), self.statement(looping, Form::Jump));
+                let head = self.dice.pick(&["loop", "loop", "for _ in 0..2"]);
+                format!("{head} {{ {before} {jump} {} {} }}", self.inner(looping), self.dice.pick(&["", "break;"]))
+            }
+            Form::Update if constant == 0 => format!("<{address}> *= <{}> % 2;", self.address(scope)),
+            Form::Update => format!("{} %= 2 - {} % 2;", self.target(scope), self.variable(scope)),
             Form::Assign => format!("{} := {};", self.target(scope), self.value(scope)),
             Form::Read => format!("{} := <{address}>;", self.target(scope)),
             Form::Write => format!("<{address}> := {};", self.value(scope)),
             Form::Flag => format!("flag := {}; if flag {{ {} }}", self.condition(scope), self.inner(scope)),
             Form::For => {
                 let index = format!("i{}", self.dice.below(1 << 30));
-                format!("for {index} in {constant}{}2 {{ {} }}", self.dice.pick(&["..", "..="]), self.inner(scope))
+                format!("for {index} in {constant}{}2 {{ {} }}", self.dice.pick(&["..", "..="]), self.inner(looping))
             }
             Form::Await if constant == 0 => format!("await <{address}> != {};", self.dice.below(3)),
             Form::Await => {
-                format!("await {} {{ {} }}", self.condition(scope), self.inner(Scope { is_atomic: true, ..scope }))
+                format!(
+                    "await {} {{ {} }}",
+                    self.condition(scope),
+                    self.inner(Scope { is_atomic: true, ..scope.walled() })
+                )
             }
             Form::Either => format!("either {{ {} }} or {{ {} }}", self.inner(scope), self.inner(scope)),
             Form::Any => format!("{} := any({});", self.target(scope), self.range(scope)),
@@ -346,13 +390,13 @@ impl Writer {
                 format!("if {} {{ {} }} else {{ {} }}", self.condition(scope), self.inner(scope), self.inner(scope))
             }
             Form::Count => {
-                let (i, body) = (format!("b{}", scope.thread), self.inner(scope));
+                let (i, body) = (format!("b{}", scope.thread), self.inner(looping));
                 format!("{i} := 0; while {i} < 2 {{ {body} {i} := ({i} + 1) % 3; }}")
             }
-            Form::While => format!("while {} {{ {} }}", self.condition(scope), self.inner(scope)),
+            Form::While => format!("while {} {{ {} }}", self.condition(scope), self.inner(looping)),
             Form::Spin => {
                 let (x, body) =
-                    (self.target(scope), if self.dice.below(4) == 0 { self.inner(scope) } else { String::new() });
+                    (self.target(scope), if self.dice.below(4) == 0 { self.inner(looping) } else { String::new() });
                 format!("{x} := {constant}; while {x} == {constant} {{ {x} := <{address}>; {body} }}")
             }
             Form::Lock => {
@@ -360,14 +404,14 @@ impl Writer {
                 format!("{x} := 1; while {x} != 0 {{ atomic {{ {x} := <1>; <1> := 1; }} }} {body} <1> := 0;")
             }
             Form::Retry => {
-                let (x, body) = (self.target(scope), self.inner(scope));
+                let (x, body) = (self.target(scope), self.inner(looping));
                 format!("{x} := 0; while {x} == 0 {{ {body} {{ {x} := 1; }} [1/2] {{ skip; }} }}")
             }
             Form::Atomic => {
                 let length = 1 + self.dice.below(3);
                 format!(
                     "atomic {{ {} }}",
-                    self.block(Scope { depth: scope.depth.max(1), is_atomic: true, ..scope }, length)
+                    self.block(Scope { depth: scope.depth.max(1), is_atomic: true, ..scope.walled() }, length)
                 )
             }
             Form::New => {
@@ -389,7 +433,7 @@ impl Writer {
                     let length = self.dice.pick(if scope.depth == 0 { &[1, 2, 2, 3, 3] } else { &[0, 1, 1, 2] });
                     format!(
                         "{{ {} }}",
-                        self.block(Scope { thread: self.threads, depth: scope.depth + 1, ..scope }, length)
+                        self.block(Scope { thread: self.threads, depth: scope.depth + 1, ..scope.walled() }, length)
                     )
                 });
                 threads.collect::<Vec<_>>().join("\n|| ") + ";\n"
@@ -397,7 +441,9 @@ impl Writer {
             Form::Rounds => {
                 let fork = if self.forms.contains(&Form::Family) { Form::Family } else { Form::Threads };
                 let (x, threads) = (self.target(scope), self.statement(Scope { depth: 1, ..scope }, fork));
-                format!("{x} := {constant}; while {x} == {constant} {{ {threads} {x} := <{address}>; }}")
+                let jump =
+                    if self.forms.contains(&Form::Jump) { self.statement(looping, Form::Jump) } else { String::new() };
+                format!("{x} := {constant}; while {x} == {constant} {{ {threads} {jump} {x} := <{address}>; }}")
             }
         }
     }

@@ -6,6 +6,7 @@ mod deep;
 mod families;
 mod generator;
 mod iteration;
+mod jumps;
 mod limits;
 mod picks;
 mod polls;

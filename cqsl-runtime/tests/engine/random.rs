@@ -25,6 +25,7 @@ struct Tally {
     not_flat: usize,
     unrolled: usize,
     ghosts: usize,
+    jumps: [usize; 3],
 }
 
 pub fn seeds() -> Range<u64> {
@@ -62,6 +63,9 @@ fn compare(seed: u64, Sample { mut subject, text }: Sample, tally: &mut Tally) {
     tally.not_flat += usize::from(program.is_none());
     tally.unrolled += usize::from(program.is_some_and(|it| !it.families().is_empty()));
     tally.ghosts += usize::from(text.contains("ghost"));
+    for (count, jump) in tally.jumps.iter_mut().zip(["break;", "continue;", "return;"]) {
+        *count += usize::from(text.contains(jump));
+    }
     tally.calls += usize::from(text.split("program").next().unwrap().contains("f0(("));
     tally.compared += 1;
     tally.reduced_states += space.mdp.state_count();
@@ -80,7 +84,7 @@ fn the_reduced_space_has_the_answers_of_the_reference() {
     let often = |count: usize| 40 * count > tally.compared;
     assert!(tally.too_large < tally.compared / 3 && tally.reduced_states < tally.unreduced_states / 3);
     assert!(tally.ends.into_iter().chain([tally.may_abort, tally.cut_short, tally.calls, tally.not_flat]).all(often));
-    assert!(often(tally.unrolled) && often(tally.ghosts));
+    assert!(often(tally.unrolled) && often(tally.ghosts) && tally.jumps.into_iter().all(often));
 }
 
 #[test]

@@ -145,6 +145,7 @@ pub fn claimed(body: &str) -> (&'static str, String) {
     if !body.contains("ghost") {
         return ("", body.into());
     }
+    let body = body.replace("loop {", "loop invariant 1 {");
     let mut parts = body.split("while ");
     let first = parts.next().unwrap_or_default().to_owned();
     ("ensures 1", parts.fold(first, |text, rest| text + "while " + &rest.replacen('{', "invariant 1 {", 1)))

@@ -90,8 +90,11 @@ impl Parser<'_> {
         self.advance();
         let first = self.last;
         let condition = if has_test { self.expression()? } else { self.node(first, ExprKind::Bool(true))? };
-        let span = self.since(first);
+        let span = if has_test { self.since(first) } else { condition.span };
         let clauses = self.clauses("a loop", &["invariant", "within", "decreases", "up_to", "chance"])?;
+        if !has_test && clauses.invariant.is_none() && !self.at_group(Brace) {
+            return Err(self.expected_with_help("`invariant` or `{`", "`loop` has no test: write `while b { … }`"));
+        }
         statement(StatementKind::While { condition, clauses, body: self.block()? }, span)
     }
 

@@ -19,7 +19,7 @@ impl Resolver<'_> {
         span: SpanId,
     ) -> Option<StatementKind> {
         if self.has_claim && clauses.invariant.is_none() {
-            self.report(statements::missing_invariant(span, matches!(*condition.kind, ast::ExprKind::Bool(true))));
+            self.report(statements::missing_invariant(span, condition.span == span));
         }
         let condition = self.condition(condition);
         let invariant = clauses.invariant.as_ref().and_then(|invariant| self.annotation(invariant, "invariant"));

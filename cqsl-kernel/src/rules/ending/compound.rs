@@ -33,15 +33,6 @@ struct Rounds<'s> {
     span: SpanId,
 }
 
-/// Whether a `break` or a `return` can leave a loop with this body.
-fn may_leave(body: &[Statement], is_innermost: bool) -> bool {
-    body.iter().any(|statement| match &statement.kind {
-        StatementKind::Jump(jump) => *jump == Jump::Return || *jump == Jump::Break && is_innermost,
-        StatementKind::While { body, .. } | StatementKind::For { body, .. } => may_leave(body, false),
-        _ => statement.blocks().into_iter().any(|block| may_leave(block, is_innermost)),
-    })
-}
-
 impl Play<'_, '_> {
     pub(super) fn compound(&mut self, statement: &Statement, post: Post) -> Expr {
         let (span, module) = (statement.span, self.rules.module);
@@ -112,7 +103,7 @@ impl Play<'_, '_> {
     fn inner_loop(&mut self, it: Rounds<'_>, ended: Expr, after: &Post) -> Expr {
         let (at, one, code) = (it.span, number(1, it.span), &[it.body, it.count].concat());
         let mut leaves = one.clone();
-        if may_leave(it.body, true) {
+        if Jump::can_end_loop(it.body) {
             let (game, exits) = (self.game.without_luck(), self.exits.in_loop(after, &one));
             leaves = self.rules.playing(&game).leaving_by(exits).whole(it.body, one.clone().into());
         }

@@ -3,7 +3,7 @@
 use super::Descent;
 use crate::explain::probe::quoted;
 use cqsl_kernel::rules::Passage;
-use cqsl_runtime::tree::{Expr, SpanId, Statement, StatementKind, VarId, for_each_statement, print};
+use cqsl_runtime::tree::{Expr, Jump, SpanId, Statement, StatementKind, VarId, for_each_statement, print};
 
 /// Later picks are followed, but not shown.
 const MOST_REMARKS: usize = 4;
@@ -43,6 +43,23 @@ impl<'a> Descent<'a> {
             let index = self.probe.values(&[*index], &self.stack).concat();
             self.insist(at, format!("{} needs its invariant {when}, with {index}", self.statement(at)));
         }
+    }
+
+    /// Says so if the branch of an `if` or a coin that is taken ends in a jump.
+    pub(super) fn take_branch(&mut self, at: SpanId, is_first: bool) {
+        let Some(
+            StatementKind::If { yes: first, no: second, .. } | StatementKind::Choice { left: first, right: second, .. },
+        ) = self.statement_at(at).map(|statement| &statement.kind)
+        else {
+            return;
+        };
+        let Some((jump, at)) = Jump::at_end(if is_first { first } else { second }) else { return };
+        let effect = match jump {
+            Jump::Break => "leads to what follows the loop",
+            Jump::Continue => "skips the rest of the round",
+            Jump::Return => "skips the rest of the program",
+        };
+        self.remark(at, format!("this branch is taken, and `{}` {effect}", jump.word()));
     }
 
     /// Of any item, since a callee may be inlined.

@@ -25,6 +25,10 @@ impl Descent<'_> {
                 self.heap.clear();
                 then
             }
+            Step::Branch { condition, .. } => {
+                self.take_branch(at, probe.holds(condition, &self.stack)?);
+                probe.run(node, &mut self.stack, &mut self.heap)?
+            }
             _ => probe.run(node, &mut self.stack, &mut self.heap)?,
         };
         match step {
@@ -75,6 +79,7 @@ impl Descent<'_> {
             return Some(Break(Loss { variables: probability.free.clone(), help, ..Loss::new(at, how) }));
         }
         if weight.is_zero() || rest.is_zero() {
+            self.take_branch(at, rest.is_zero());
             return Some(Continue(if rest.is_zero() { left } else { right }.clone()));
         }
         self.weigh_coin(at, &weight, [left, right]);
@@ -92,6 +97,7 @@ impl Descent<'_> {
                 format!("in the choice by {choice}, {loses}; the {other} gives {}", self.probe.shown(more)),
             );
         }
+        self.take_branch(at, worse.0 == "left");
         Some(Continue(worse.3.clone()))
     }
 }

@@ -6,7 +6,8 @@ use super::shared;
 use crate::simplify::fold::{arithmetic, node, truth, whole};
 use cqsl_kernel::rules::{Debts, Landmark};
 use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, Range, Statement, StatementKind, Thread, Type, VarId, for_each_statement,
+    Arithmetic, Comparison, Expr, ExprKind, Jump, Range, Statement, StatementKind, Thread, Type, VarId,
+    for_each_statement,
 };
 use rustc_hash::FxHashMap;
 
@@ -19,7 +20,8 @@ pub struct Guess {
 /// By the node of the rules that each stands for. `body` is in the module that the rules were applied to.
 pub fn guesses(debts: &Debts, body: &[Statement], condition: Option<&Expr>) -> FxHashMap<usize, Guess> {
     let assumptions = condition.into_iter().cloned().collect();
-    let mut walker = Walker { debts, foreign: Vec::new(), assumptions, guesses: FxHashMap::default() };
+    let mut walker =
+        Walker { debts, foreign: Vec::new(), assumptions, breaks: Vec::new(), guesses: FxHashMap::default() };
     walker.block(body, Known::default());
     walker.guesses
 }
@@ -28,6 +30,8 @@ struct Walker<'a> {
     debts: &'a Debts,
     foreign: Vec<VarId>,
     assumptions: Vec<Expr>,
+    /// What is known at each `break` of the loops around the present statement.
+    breaks: Vec<Known>,
     guesses: FxHashMap<usize, Guess>,
 }
 
@@ -48,6 +52,7 @@ impl Walker<'_> {
 
     fn statement(&mut self, statement: &Statement, mut known: Known) -> Known {
         use StatementKind::*;
+        let outer_breaks = self.breaks.len();
         match &statement.kind {
             Assign { targets, value } => {
                 targets.iter().for_each(|&target| self.assign(&mut known, target, value));
@@ -56,15 +61,18 @@ impl Walker<'_> {
             If { condition, yes, no } => {
                 let (then, otherwise) =
                     (self.given(known.clone(), condition, true), self.given(known, condition, false));
-                self.block(yes, then).either(self.block(no, otherwise))
+                self.branches([(yes, then), (no, otherwise)])
             }
-            Choice { .. } | Either(_) => {
-                let ends = statement.blocks().into_iter().map(|block| self.block(block, known.clone()));
-                ends.reduce(Known::either).unwrap_or_default()
+            Choice { .. } | Either(_) => self.branches(statement.blocks().into_iter().map(|it| (it, known.clone()))),
+            Jump(self::Jump::Break) => {
+                self.breaks.push(known);
+                Known::default()
             }
             While { condition, invariant, body, .. } => {
                 self.block(body, self.given(Known::of(invariant.as_ref()), condition, true));
-                self.given(Known::of(invariant.as_ref()), condition, false)
+                let ended = self.given(Known::of(invariant.as_ref()), condition, false);
+                let ended = (truth(condition) != Some(true)).then_some(ended);
+                ended.into_iter().chain(self.breaks.drain(outer_breaks..)).reduce(Known::either).unwrap_or_default()
             }
             For { index, range, invariant, body } => {
                 let mut known = invariant.as_ref().map_or(known, |invariant| Known::of(Some(invariant)));
@@ -75,7 +83,7 @@ impl Walker<'_> {
                     range.end.clone()
                 };
                 known.overwrite(&self.debts.module, *index, Some(end));
-                known
+                self.breaks.drain(outer_breaks..).fold(known, Known::either)
             }
             Read { target, address } => {
                 let (module, points) = (&self.debts.module, self.debts.points.as_ref());
@@ -97,6 +105,14 @@ impl Walker<'_> {
                 statement.blocks().into_iter().fold(known, |known, block| self.block(block, known))
             }
         }
+    }
+
+    /// What is known after one of some blocks. One that ends in a jump leads elsewhere.
+    fn branches<'b>(&mut self, blocks: impl IntoIterator<Item = (&'b Vec<Statement>, Known)>) -> Known {
+        let ends = blocks
+            .into_iter()
+            .filter_map(|(block, known)| Some(self.block(block, known)).filter(|_| Jump::at_end(block).is_none()));
+        ends.reduce(Known::either).unwrap_or_default()
     }
 
     fn thread(&mut self, threads: &[Thread], position: usize) {

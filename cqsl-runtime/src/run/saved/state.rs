@@ -18,7 +18,8 @@ impl Names {
     pub fn new(instance: &Instance) -> Result<Names, Error> {
         let mut written = Vec::<VarId>::new();
         for_each_statement(&instance.program()?.body, &mut |statement| written.extend(statement.targets()));
-        written.retain(|variable| instance.variables.contains(variable));
+        let program = instance.program()?;
+        written.retain(|variable| program.parameters.contains(variable) || program.locals.contains(variable));
         written.sort();
         written.dedup();
         Ok(Names { code: instance.code.clone(), version: file::version(&instance.code), written })

@@ -2,7 +2,7 @@
 
 mod layout;
 
-use crate::tree::{Call, Expr, Instance, LemmaClaim, Module, Range, Statement, StatementKind, Type, VarId};
+use crate::tree::{Call, Expr, Instance, LemmaClaim, Module, Range, Statement, StatementKind, Type, VarId, is_unnamed};
 use layout::{Level, Piece, layout};
 
 /// The whole expression, with the fewest parentheses. A preexpectation can unfold exponentially: see [`shortened`].
@@ -73,6 +73,7 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::Uniform { target, range } => format!("{} := uniform({})", name(target), bounds(range)),
         StatementKind::Any { target, range } => format!("{} := any({})", name(target), bounds(range)),
         StatementKind::Either(blocks) => format!("either {}", vec!["{ … }"; blocks.len()].join(" or ")),
+        StatementKind::For { index, range, .. } if is_unnamed(name(index)) => format!("for _ in {}", bounds(range)),
         StatementKind::For { index, range, .. } => format!("for {} in {}", name(index), bounds(range)),
         StatementKind::Await { condition, .. } => format!("await {}", show(condition)),
         StatementKind::Call(Call { targets, callee, arguments, .. }) => {
@@ -89,6 +90,7 @@ pub fn statement_head(module: &Module, statement: &Statement) -> String {
         StatementKind::Free { address } => format!("free({})", show(address)),
         StatementKind::Choice { probability, .. } => format!("{{ … }} [{}] {{ … }}", show(probability)),
         StatementKind::If { condition, .. } => format!("if {}", show(condition)),
+        StatementKind::While { condition, .. } if condition.span == statement.span => "loop".into(),
         StatementKind::While { condition, .. } => format!("while {}", show(condition)),
         StatementKind::Atomic(_) => "atomic".into(),
         StatementKind::Threads(threads) => vec!["{ … }"; threads.len()].join(" || "),

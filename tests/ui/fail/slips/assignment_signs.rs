@@ -1,7 +1,7 @@
 cqsl::chpgcl! {
     program count(n: int) ensures [x >= 0] {
         x = 0;
-        x += 1;
+        x /= 2;
         if x = n { skip; }
         if x := n { skip; }
     }

@@ -4,8 +4,8 @@ cqsl::chpgcl! {
         for _ in 0..n { total := total + 1; }
         *a = total;
         total := *a;
-        a[1] += 1;
-        loop { skip; }
+        a[1]++;
+        break 1;
         return total;
     }
 }

@@ -165,13 +165,12 @@ impl Iteration<'_> {
         }
         let values = probe.values(&self.it.test.free, &self.trail.stack);
         let with = if values.is_empty() { String::new() } else { format!(" with {}", values.join(", ")) };
+        let again = if self.it.test.span == self.it.span { "the loop goes on" } else { "the test holds again" };
         let (measure, help) = match measured {
             None => {
                 self.help.get_or_insert_with(|| if has_changed { IDLE } else { ADD_MEASURE }.to_owned());
                 let changes = if has_changed { " that changes shared state" } else { "" };
-                return Some(format!(
-                    "after an iteration{changes} the test holds again{with}, and there is no measure"
-                ));
+                return Some(format!("after an iteration{changes} {again}{with}, and there is no measure"));
             }
             Some((name, before, after)) if after == before => {
                 (format!("leaves the measure {name} at {before}"), if has_changed { IDLE } else { MEND_MEASURE })
@@ -186,6 +185,6 @@ impl Iteration<'_> {
         };
         self.help.get_or_insert_with(|| help.to_owned());
         let changes = if has_changed { "changes shared state and " } else { "" };
-        Some(format!("an iteration {changes}{measure}, and the test holds again{with}"))
+        Some(format!("an iteration {changes}{measure}, and {again}{with}"))
     }
 }
