@@ -19,11 +19,14 @@ pub fn advice(module: &Module, obligation: &Obligation) -> Option<String> {
     }
     let at_fault = |clause: &Option<Expr>| {
         let part = Walk::new(clause).find(|part| part.span == obligation.span)?;
-        Some(print::shortened(module, number_in(part)?, WIDTH))
+        number_in(part).map(|number| (print::shortened(module, number, WIDTH), number.free.is_empty()))
     };
     let clause = match (at_fault(&claim.ensures), at_fault(&claim.requires)) {
-        (Some(value), _) => format!("to claim that `{value}` is at most `B` on average, write `mean {value} <= B`"),
-        (_, Some(bound)) if obligation.duty != Duty::NotNegative => {
+        // Nobody asks for the mean of a constant.
+        (Some((value, false)), _) => {
+            format!("to claim that `{value}` is at most `B` on average, write `mean {value} <= B`")
+        }
+        (_, Some((bound, _))) if obligation.duty != Duty::NotNegative => {
             format!("to claim that a number `e` is at most this on average, write `mean e <= {bound}`")
         }
         _ => return None,

@@ -9,8 +9,8 @@ use super::within;
 use crate::decide::Refutation;
 use cqsl_kernel::rules::{Debts, Duty, Goal, Obligation};
 use cqsl_messages::{Counterexample, Diagnostic, Kind, means};
-use cqsl_runtime::Stack;
 use cqsl_runtime::tree::{Expr, ExprKind, VarId};
+use cqsl_runtime::{Stack, Value};
 use num_traits::Zero;
 
 pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) -> Diagnostic {
@@ -29,8 +29,19 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
         (Goal::Entails(_, right), _) if duty == Duty::SharedMeasureInRange => {
             super::ending::out_of_range(&probe, right, stack).unwrap_or_else(|| "it is out of range".to_owned())
         }
-        (Goal::Entails(_, right), _) if duty == Duty::MeanNotNegative => {
-            format!("it is {}", negative_mean(&probe, right, stack).unwrap_or_else(|| "below 0".to_owned()))
+        (Goal::Entails(_, right), _)
+            if matches!(duty, Duty::MeanNotNegative | Duty::TheoremBound | Duty::TheoremValue) =>
+        {
+            match (duty, compared(&probe, right, stack)) {
+                (_, None) => "it is false".to_owned(),
+                (Duty::TheoremBound, Some([used, own])) => {
+                    format!("this bound is {own}, and that of the claim used is {used}")
+                }
+                (Duty::TheoremValue, Some([own, used])) => {
+                    format!("this value is {own}, and that of the claim used is {used}")
+                }
+                (_, Some([_, mean])) => format!("it is {mean}"),
+            }
         }
         (Goal::Entails(left, right) | Goal::Covers(left, right), Some((claimed, given))) => {
             let [at_least, at_most] = [(left, "at least "), (right, "at most ")]
@@ -103,11 +114,11 @@ pub fn refuted(debts: &Debts, obligation: &Obligation, refutation: &Refutation) 
     error
 }
 
-/// The `mean` in `[0 <= mean]`.
-fn negative_mean(probe: &Probe<'_>, not_negative: &Expr, stack: &Stack) -> Option<String> {
-    let ExprKind::Iverson(condition) = &not_negative.kind else { return None };
-    let ExprKind::Compare(_, _, mean) = &condition.kind else { return None };
-    Some(probe.value(mean, stack)?.to_string())
+/// The values of `a` and `b` in `[a <= b]`.
+fn compared(probe: &Probe<'_>, at_most: &Expr, stack: &Stack) -> Option<[Value; 2]> {
+    let ExprKind::Iverson(condition) = &at_most.kind else { return None };
+    let ExprKind::Compare(_, a, b) = &condition.kind else { return None };
+    Some([probe.value(a, stack)?, probe.value(b, stack)?])
 }
 
 /// Those of the goal, and those of each assumption that bears on them.

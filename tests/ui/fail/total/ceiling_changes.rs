@@ -1,4 +1,4 @@
-// A ceiling stays where it is.
+// A ceiling may not rise on average, and no other thread may move it.
 
 cqsl::chpgcl! {
     total program written(x: int, n: int) {

@@ -1,9 +1,9 @@
-// A random walk needs a ceiling.
+// A walk that drifts upwards needs a ceiling.
 
 cqsl::chpgcl! {
     total program walk(x: int, n: int) {
         while 0 < x && x < n invariant 1 decreases x {
-            { x := x - 1; } [1/2] { x := x + 1; }
+            { x := x - 1; } [1/3] { x := x + 1; }
         }
     }
 }
