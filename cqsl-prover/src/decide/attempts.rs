@@ -2,7 +2,7 @@
 
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
-use crate::encode::shape::{has_many_outcomes, is_k_induction, outcomes};
+use crate::encode::shape::{has_many_outcomes, is_k_induction, options, outcomes};
 use crate::encode::{Effort, Encoding, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
 use cqsl_kernel::Discharged;
 use cqsl_kernel::rules::Obligation;
@@ -21,6 +21,7 @@ const FEWEST_BRIEF_STEPS: u64 = 500_000;
 /// With fewer, a formula is small enough without the shortcut.
 const FEWEST_PARTIAL_SUCCESSES: u32 = 5;
 const FEWEST_OUTCOMES: u32 = 16;
+const FEWEST_OPTIONS: usize = 8;
 /// The shortcuts that keep the cost of a run of steps at their sum.
 const GIVEN_UP_IN_TURN: [Shortcut; 4] = [DropQuotients, DropValues, DropOtherSplits, DropIdleTransfers];
 
@@ -135,6 +136,9 @@ impl<'a, 'm> Attempts<'a, 'm> {
         for round in 1.. {
             let base = GIVEN_UP_IN_TURN[dropped..].iter().fold(always, |base, &shortcut| base.with(shortcut));
             (self.first, self.wasted) = (self.all.len(), 0);
+            if round == 1 && options(self.obligation) >= FEWEST_OPTIONS {
+                self.try_once(base.with(DropSecondOptions))?;
+            }
             self.try_without_chance(base)?;
             self.try_fewer_shortcuts(base)?;
             self.try_more_facts()?;
@@ -153,9 +157,15 @@ impl<'a, 'm> Attempts<'a, 'm> {
     /// One quick try for a claim that holds on every run. Its formula is too coarse to be worth more facts.
     fn try_without_chance(&mut self, base: Shortcuts) -> Progress<'m> {
         let shortcuts = base.with(DropAliasing).with(DropPartialSuccess).with(DropProbabilities);
-        if outcomes(self.obligation).fold(0, u32::saturating_add) >= FEWEST_OUTCOMES
-            && let Ok(encoding) = self.encode(shortcuts)
-        {
+        if outcomes(self.obligation).fold(0, u32::saturating_add) >= FEWEST_OUTCOMES {
+            self.try_once(shortcuts)?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// One query, of which nothing is kept.
+    fn try_once(&mut self, shortcuts: Shortcuts) -> Progress<'m> {
+        if let Ok(encoding) = self.encode(shortcuts) {
             self.add(encoding, shortcuts, false)?;
             self.all.truncate(self.first);
             self.undecided.retain(|entry| entry.0 < self.first);

@@ -17,6 +17,12 @@ pub fn outcomes(obligation: &Obligation) -> impl Iterator<Item = u32> {
     })
 }
 
+/// How many choices between two ways to go on the goal leaves to us, as a game does at each of our coins.
+pub fn options(obligation: &Obligation) -> usize {
+    let is_option = |it: &&Expr| matches!(&it.kind, ExprKind::Arithmetic(Arithmetic::Max, a, b) if [a, b].iter().all(|it| it.stepped && matches!(it.kind, ExprKind::If(..))));
+    Walk::new(obligation.goal.expressions()).filter(is_option).count()
+}
+
 pub fn has_many_outcomes(obligation: &Obligation) -> bool {
     outcomes(obligation).any(|count| i64::from(count) > FEW_OUTCOMES)
 }

@@ -7,7 +7,7 @@
 use super::Alternative;
 use crate::encode::formula::Weight;
 use crate::encode::{Encoder, Env, Heap, Shortcut, Side};
-use cqsl_checker::{Rational, Term};
+use cqsl_checker::{Rational, Sort, Term};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Step};
 
 /// One outcome of a random choice.
@@ -61,12 +61,33 @@ impl Encoder<'_> {
         })
     }
 
-    pub fn cost(&mut self, mean: &Expr, env: &Env) -> Weight {
+    pub fn cost(&mut self, mean: &Expr, env: &Env, side: Side) -> Weight {
         if !self.formula.among_means {
             return Weight::ONE;
         }
-        let mean = self.scalar(mean, env);
+        let relaxed = if side == Side::Left { self.relaxed_maximum(mean, env) } else { None };
+        let mean = relaxed.unwrap_or_else(|| self.scalar(mean, env));
         Weight { guard: Term::TRUE, amount: self.formula.subtract(Term::ONE, mean) }
+    }
+
+    /// `c * max(a, b)`, as a callee's `ensures` has it, with a symbol that is only known to be at least `a` and `b`. The
+    /// true value is among those, and on the left a greater one does no harm. Or n calls in a row would have 2ⁿ cases.
+    fn relaxed_maximum(&mut self, mean: &Expr, env: &Env) -> Option<Term> {
+        let ExprKind::Arithmetic(Arithmetic::Multiply, factor, greater) = &mean.kind else { return None };
+        let ExprKind::Arithmetic(Arithmetic::Max, a, b) = &greater.kind else { return None };
+        let factor = self.scalar(factor, env);
+        let factor = self.formula.constant(factor).filter(|factor| factor.is_positive())?.clone();
+        if self.shortcuts.allows(Shortcut::DropQuotients) {
+            return None;
+        }
+        // Like a quotient, it is defined by an assertion.
+        self.connectives.quotients += 1;
+        let greater = self.formula.chosen_variable("greater", Sort::Real);
+        for operand in [a, b] {
+            let operand = self.scalar(operand, env);
+            self.formula.assert_order_if(&[], operand, greater);
+        }
+        Some(self.formula.scale(greater, factor))
     }
 
     /// `max(0, value - lent)`. The shortcut asks that it is not cut off, which keeps a run of steps linear.

@@ -92,6 +92,9 @@ impl Encoder<'_> {
                     _ => self.formula.times(a, b),
                 }
             }
+            ExprKind::Arithmetic(Arithmetic::Max, a, b) if self.takes_first_option([a, b], side) => {
+                part(self, a, env, heap, side)
+            }
             ExprKind::Arithmetic(operator @ (Arithmetic::Min | Arithmetic::Max), a, b) => {
                 let [a, b] = [a, b].map(|operand| part(self, operand, env, heap, side));
                 let is_plain =

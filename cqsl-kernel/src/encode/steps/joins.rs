@@ -158,6 +158,16 @@ impl Encoder<'_> {
         Weight { guard, amount }
     }
 
+    /// Whether the first operand of a `max` stands for both. The two cannot be merged, so n in a row would cost 2ⁿ.
+    pub fn takes_first_option(&mut self, options: [&Expr; 2], side: Side) -> bool {
+        side == Side::Right
+            && self.shortcuts.allows(Shortcut::DropSecondOptions)
+            && options.iter().all(|option| {
+                matches!(option.kind, ExprKind::If(..)) && self.joins.branches(option) >= FEWEST_BRANCHES_AFTER
+            })
+            && self.shortcuts.takes(Shortcut::DropSecondOptions)
+    }
+
     /// The value of `expr`, if it is what the innermost `if` waits for.
     pub fn arrive(&mut self, expr: &Expr, env: &Env, heap: Heap, side: Side) -> Option<Weight> {
         let mut waiting = self.joins.open.waiting.pop_if(|waiting| waiting.join == expr.id())?;

@@ -36,7 +36,7 @@ impl Encoder<'_> {
                 let env = self.substituted(bindings, env);
                 self.value(then, &env, heap, side)
             }
-            Step::Cost(mean) => self.cost(mean, env),
+            Step::Cost(mean) => self.cost(mean, env, side),
             Step::Positive(operand) => Weight::of_guard(self.is_above_zero(operand, env, heap, side)),
             Step::Vanishes(operand) => {
                 let other = if side == Side::Left { Side::Right } else { Side::Left };

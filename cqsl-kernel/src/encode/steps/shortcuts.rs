@@ -27,10 +27,12 @@ pub enum Shortcut {
     DropValues,
     /// Looks at the right side only in a few states, in which some variables are constants.
     DropOtherStates,
+    /// Of a `max` of two `if`s that both go on to branch, as at our coin in a game, counts only the first.
+    DropSecondOptions,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shortcuts(u8);
+pub struct Shortcuts(u16);
 
 impl Shortcuts {
     pub const NONE: Shortcuts = Shortcuts(0);
@@ -47,12 +49,12 @@ impl Shortcuts {
 /// The shortcuts that are allowed, and how often each was taken.
 pub struct Ledger {
     pub(super) allowed: Shortcuts,
-    taken: [u32; 8],
+    taken: [u32; 9],
 }
 
 impl Ledger {
     pub fn new(allowed: Shortcuts) -> Ledger {
-        Ledger { allowed, taken: [0; 8] }
+        Ledger { allowed, taken: [0; 9] }
     }
 
     pub fn allows(&self, shortcut: Shortcut) -> bool {
@@ -70,9 +72,12 @@ impl Ledger {
 }
 
 impl Encoder<'_> {
-    /// Encodes with every shortcut, only to see what the value depends on.
+    /// Encodes with every shortcut that hides no test, only to see what the value depends on.
     pub(super) fn roughly(&mut self, work: impl FnOnce(&mut Self) -> Weight) -> Weight {
-        let outer = std::mem::replace(&mut self.shortcuts, Ledger::new(Shortcuts(u8::MAX)));
+        let outer = std::mem::replace(
+            &mut self.shortcuts,
+            Ledger::new(Shortcuts(u16::MAX).without(Shortcut::DropSecondOptions)),
+        );
         let value = self.probing(|encoder| {
             encoder.joins.set_apart();
             work(encoder)
