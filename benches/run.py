@@ -34,6 +34,9 @@ SHARING: frozenset[str] = frozenset(
     "two_slots value_at_the_fork votes weight_and_own".split()
 )
 
+# The models of means and of the further ways to end, each of which gets a row in a table of their own.
+MEANS_AND_ENDING: list[str] = "contention coupons hedged recursion retry workers ending_backoff shared_coin walks".split()
+
 # The label, the model, its flags and the number of runs. The reference interpreter makes a hundredth of them.
 LOSSY: list[str] = ["--set=k=7,z1=1,z2=9,p=9/10,J=0..=7", "--heap=1..=16=0"]
 SIMULATIONS: list[tuple[str, str, list[str], int]] = [
@@ -150,6 +153,11 @@ class Benchmark:
         yield head("`retransmit`", "`cqsl --version`", "Ratio")
         yield row(milliseconds(proof), milliseconds(idle), f"{proof / idle:.1f}")
 
+    def means(self) -> Iterator[str]:
+        yield head("Model", "Time")
+        for name in (name for name in MEANS_AND_ENDING if self.only in name):
+            yield row(f"`{name}`", self.alone(MODELS / f"{name}.cqsl", "builtin"))
+
     def build(self, model: str | None, forget: bool) -> Cost:
         """Builds a user's crate after a change to its Rust code, with or without a model and the cache."""
         crate, name = self.work / "user", model or "without_macro"
@@ -258,6 +266,7 @@ class Benchmark:
 TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
     "models": Benchmark.models,
     "retransmit": Benchmark.retransmit,
+    "means": Benchmark.means,
     "builds": Benchmark.builds,
     "scaling": Benchmark.scaling,
     "lossy": Benchmark.lossy,

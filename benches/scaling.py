@@ -129,6 +129,42 @@ def waiting_threads(size: int) -> str:
     return "total " + program("gates()", ["gate := 0;", "ghost s := 0;", share])
 
 
+def mean_steps(size: int) -> str:
+    """Coin flips in a row that are counted. The bound on the mean is tight."""
+    steps = ["{ c := c + 1; } [p] { skip; }"] * size
+    return program(f"flips(p: prob) mean c <= {size} * p", ["c := 0;", *steps])
+
+
+def mean_steps_shared(size: int) -> str:
+    """One thread counts coin flips under a `share` with a mean, and another reads the count. The bound is tight."""
+    steps = " ".join(["{ c := c + 1; } [1/2] { skip; }"] * size)
+    share = f"share [c >= 0] mean c {{\n        thread requires 1 mean {size} / 2 {{ {steps} }}\n        || {{ x := c; }}\n    }}"
+    return program(f"flips() mean c <= {size} / 2", ["c := 0;", share])
+
+
+def mean_threads(size: int) -> str:
+    """Threads that each try until they succeed, and count their tries together. The bound is tight."""
+    loop = "while !d{0} invariant 1 mean [!d{0}] / p {{ c := c + 1; {{ d{0} := true; }} [p] {{ skip; }} }}"
+    threads = "\n        || ".join(f"thread requires 1 mean 1 / p {{ {loop.format(n)} }}" for n in range(size))
+    share = f"share [c >= 0] mean c {{\n        {threads}\n    }}"
+    return program(f"workers(p: prob) where p > 0 mean c <= {size} / p", ["c := 0;", share])
+
+
+def mean_calls(size: int) -> str:
+    """Calls in a row, each through the claim of a callee with a mean. The bound is tight."""
+    callee = program("step(p: prob) -> n ensures [n >= 0] mean n <= p", ["{ n := 1; } [p] { n := 0; }"])
+    steps = ["x := step(p); c := c + 3 * x;"] * size
+    return callee + program(f"chain(p: prob) mean c <= {3 * size} * p", ["c := 0;", *steps])
+
+
+def measure_steps(size: int) -> str:
+    """Two threads take steps of one bounded walk, in loops that end only by the measure of their `share`."""
+    step = "atomic { if 0 < x < n { { x := x - 1; } [1/2] { x := x + 1; } } }"
+    loop = f"while 0 < x < n invariant 1 {{ {' '.join([step] * (size // 2))} }}"
+    share = f"share [0 <= x <= n] decreases x up_to n {{\n        {{ {loop} }}\n        || {{ {loop} }}\n    }}"
+    return "total " + program("walk(x: int, n: int) requires [0 <= x <= n]", [share])
+
+
 FAMILIES: dict[str, Callable[[int], str]] = {
     family.__name__: family
     for family in (
@@ -147,6 +183,11 @@ FAMILIES: dict[str, Callable[[int], str]] = {
         weighted_threads,
         weighted_threads_ghost,
         waiting_threads,
+        mean_steps,
+        mean_steps_shared,
+        mean_threads,
+        mean_calls,
+        measure_steps,
     )
 }
 
