@@ -5,7 +5,7 @@ hljs.registerLanguage("cqsl", (/** @type {Record<string, object>} */ modes) => (
         keyword:
             "use uses const fn pred lemma program theorem on for where resource requires ensures decreases by pub " +
             "skip diverge abort if else while invariant atomic thread share frame assert sup inf star in " +
-            "loop break continue return await either or ghost all sum total within up_to",
+            "loop break continue return await either or ghost all sum total within up_to mean chance",
         type: "int real prob bool set array",
         literal: "emp true false result",
         built_in: "new free uniform any min max pow div count zero convex superlin",

@@ -24,7 +24,7 @@
 /// proof comes down to inequalities, its *obligations*. Each that is not proved is a compile error on the annotation at
 /// fault: refuted, with a counterexample that was confirmed, or else unproved.
 ///
-/// A `total program` is also proved to end. Try that before `#[assume(fair_termination)]`.
+/// A `total program` counts a run that never ends as 0, so the bound 1 proves that it ends. Try that before `#[assume(fair_termination)]`.
 ///
 /// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
 /// relative to the folder of the crate's `Cargo.toml`; cargo builds again when the file changes. It may be UTF-8 or
@@ -43,15 +43,15 @@
 /// pred NAME(params) [uses …] { X }
 /// lemma NAME(params) [uses …] [where b] [decreases e] { X <= Y, or any condition } [by { statements }]
 /// [total] program NAME(params) [-> results] [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
-///     [decreases e] { statements }
+///     [mean e <= B] [decreases e] { statements }
 /// [#[assume(fair_termination)]]
 /// theorem NAME on PROGRAM [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
-///     [decreases e] by proof;
+///     [mean e <= B] [decreases e] by proof;
 /// ```
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
 /// A claim holds for all values of the variables after `for`, which may also be an `array`. `requires` and `ensures`
-/// default to `1`; a program with neither claims nothing unless it is `total`, and can only be run or called. A local is an
+/// default to `1`; a program with neither claims nothing unless it is `total` or has a `mean`, and can only be run or called. A local is an
 /// `int` or a `bool`, by what is assigned to it.
 ///
 /// `use` brings in the `pub` items of a file, whose path starts where that of `include` does, or of a part of the
@@ -69,7 +69,7 @@
 /// | `x := new(e, …);` `free(e);` | Allocate adjacent cells; free one |
 /// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
 /// | `if b { … } else { … }` | Branch |
-/// | `while b invariant X [within k] [decreases e [up_to h]] { … }` | Loop. `within` gives the invariant `k` rounds to come back, and `up_to` is a ceiling for a measure that may rise |
+/// | `while b invariant X [within k] [decreases e [up_to h]] [chance d] { … }` | Loop. `within` gives the invariant `k` rounds to come back, and `up_to` is a ceiling for a measure that may rise |
 /// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds. The index may be `_`, also that of a `thread` |
 /// | `loop invariant X … { … }` | `while true`, with the same clauses |
 /// | `break;` `continue;` `return;` | Leave the innermost loop, its round, or the program; but no thread, `share`, `frame`, `atomic` or `await` |
@@ -78,7 +78,7 @@
 /// | `await b [invariant X] { … }` `await b;` | Wait for `b`, and run the block in the same step |
 /// | `thread [requires X] [ensures X] { … } \|\| …` | Threads |
 /// | `thread i in a..b [requires X] [ensures X] { … }` | One thread for each `i` |
-/// | `share X { … }` | Proof only: `X` is the invariant of [what the threads inside share](#shared-state) |
+/// | `share X [decreases e up_to h] { … }` | Proof only: `X` is the invariant of [what the threads inside share](#shared-state) |
 /// | `ghost x := e;` `ghost A[i] := e;` `ghost if …` `ghost { … }` | Proof only: joins the step before it |
 /// | `frame Z requires X ensures Y { … }` | Proof only: `Z` is set aside |
 /// | `assert X;` | Proof only: `X` is a bound for what follows |
@@ -108,9 +108,12 @@
 /// loop must be of one of two kinds:
 ///
 /// - It gets there by itself: some outcome of its coins always advances. The measure never rises, or stays at or below
-///   the ceiling after `up_to`.
+///   a ceiling that does not rise on average: that after `up_to`, or itself. If the odds change, `chance d` states how likely
+///   an iteration is to advance.
 /// - It waits: an iteration that does not advance changes nothing that is shared. Then, as with `await`, the annotations
-///   must rule out a deadlock.
+///   must rule out a deadlock, in the runs that the bound counts on.
+///
+/// A `decreases` on a `share` serves all loops inside it: each step must not raise it, or have a chance to lower it.
 ///
 /// ```
 /// cqsl::chpgcl! {
@@ -121,6 +124,24 @@
 /// }
 ///
 /// assert!(die::claim().is_total());
+/// ```
+///
+/// # Means
+///
+/// `mean e <= B` claims that no run aborts, that each which ends satisfies `ensures`, and that the expected value of
+/// `max(0, e)` at the end is at most `B`. A run that never ends counts 0. All expectations are then conditions, and each
+/// annotation may be followed by `mean M`: what `e` will be on average, seen from there. Among threads, the `share` has what is
+/// spent so far, and each thread what it will still add.
+///
+/// ```
+/// cqsl::chpgcl! {
+///     total program retry(p: prob) where p > 0 mean tries <= 1 / p {
+///         tries := 0; ok := false;
+///         while !ok invariant [tries >= 0] mean tries + [!ok] / p { tries := tries + 1; { ok := true; } [p] { skip; } }
+///     }
+/// }
+///
+/// assert_eq!(retry(cqsl::ratio(1, 4)).mean_bound().unwrap().to_string(), "4");
 /// ```
 ///
 /// # Shared state

@@ -100,6 +100,7 @@ fn the_reference_has_every_json_key() {
         "explore opposite_locks.cqsl --set p=1/2 --trace --best --mean a",
         "run handshake.cqsl --set r=1 --heap 1=7 --runs 2 --trace",
         "run handshake.cqsl --set r=1",
+        "run tries.cqsl --set p=1/2 --runs 100",
     ] {
         add_keys(&cqsl(&book("models"), &words(&format!("{call} --json"))).json(), &mut keys);
     }

@@ -23,10 +23,14 @@ fn lists_claims_with_their_assumptions() {
 proved program wait
     requires 1/2
     ensures 1/2
+    Under every scheduler, the expected final value of `1/2` is at least `1/2`, where a run that aborts counts 0, and one \
+    that never ends counts as a success, worth 1.
 proved theorem sum on wait
     requires 1
     ensures 1
     assuming fair_termination
+    Assuming without proof that every fair scheduler ends the program with probability 1, under every fair scheduler, \
+    the program does not abort; it need not end.
 ok: 2 claims proved, ";
     assert!(text.stdout.starts_with(expected), "{}", text.stdout);
 

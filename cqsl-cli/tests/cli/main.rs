@@ -12,10 +12,12 @@ mod families;
 mod imports;
 mod input;
 mod limits;
+mod means;
 mod models;
 mod questions;
 mod report;
 mod run;
+mod sentences;
 mod solving;
 mod total;
 
