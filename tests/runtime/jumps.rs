@@ -10,7 +10,7 @@ chpgcl! {
     program caller() { a := root(10); b := root(4); return; }
     program update(a: int) { <<a>> += 5; a[1] *= 2; }
     program grid() { for _ in 0..2 { for _ in 0..3 { n += 1; } } }
-    program crowd() { thread _ in 0..2 { thread _ in 0..2 { for _ in 0..2 { n += 1; } } } }
+    program crowd() { n := 0; thread _ in 0..2 { thread _ in 0..2 { for _ in 0..2 { n += 1; } } } }
     program die() { loop { face := uniform(0..8); if face >= 6 { continue; } break; } }
 }
 
@@ -47,11 +47,11 @@ fn an_update_is_one_step() {
 fn each_unnamed_index_is_its_own_and_no_field() {
     assert_eq!(format!("{:?}", grid().run(RoundRobin).unwrap().vars()), "grid { n: 6 }");
     let found = crowd().explorer().event(|end, _| end.n == 8).explore().unwrap();
-    assert_eq!(found.wlp().exact(), Some(&ratio(1, 1)));
+    assert_eq!(found.wlp().unwrap(), ratio(1, 1));
 }
 
 #[test]
 fn rejection_sampling_is_fair() {
     let found = die().explorer().event(|end, _| end.face == 3).explore().unwrap();
-    assert_eq!(found.wlp().exact(), Some(&ratio(1, 6)));
+    assert_eq!(found.wlp().unwrap(), ratio(1, 6));
 }

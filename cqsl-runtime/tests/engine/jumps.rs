@@ -7,8 +7,8 @@ use cqsl_runtime::explore::solve::Termination::{Always, Fair, No};
 fn a_loop_that_only_continues_never_ends_and_hides_no_other_thread() {
     Subject::new("loop { continue; }", &[]).expect("1", "0", No);
     Subject::new("atomic { loop { continue; } }", &[]).expect("1", "0", No);
-    Subject::new("{ loop { continue; } } || { abort; }", &[]).expect("0", "1", No);
-    Subject::new("thread _ in 0..3 { loop { loop { break; } continue; } } || { abort; }", &[]).expect("0", "1", No);
+    Subject::new("{ loop { continue; } } || { abort; }", &[]).expect("0", "1", Fair);
+    Subject::new("thread _ in 0..3 { loop { loop { break; } continue; } } || { abort; }", &[]).expect("0", "1", Fair);
 }
 
 #[test]

@@ -16,7 +16,8 @@ const MAX_STATES: usize = 500;
 fn with_ticks(seed: u64, body: &str) -> String {
     let (mut dice, mut text, mut heads) = (Dice(!seed), String::from("ticks := 0;"), Vec::new());
     // Few programs end under fair schedulers only, so some get a thread that waits for the rest.
-    let watched = format!("{{ {body} over := 1; }} || {{ while over == 0 {{ ticks := ticks + 1; }} }}");
+    let walled = body.replace("return;", "skip;");
+    let watched = format!("{{ {walled} over := 1; }} || {{ while over == 0 {{ ticks := ticks + 1; }} }}");
     let body = if seed.is_multiple_of(6) { &watched } else { body };
     for piece in body.split_inclusive([';', '{', '}']) {
         text += piece;
@@ -27,7 +28,10 @@ fn with_ticks(seed: u64, body: &str) -> String {
         }
         let mut in_region = heads.iter().skip_while(|head| !head.contains("atomic") && !head.contains("await"));
         let opens_loop = piece.ends_with('{') && piece.contains("while") && !piece.contains(" if ");
-        if (piece.ends_with(';') || opens_loop) && !in_region.any(|head| head.contains("while")) && dice.below(2) == 0 {
+        if (piece.ends_with(';') || opens_loop)
+            && !in_region.any(|head| head.contains("while") || head.contains("loop"))
+            && dice.below(2) == 0
+        {
             text += [" ticks := ticks + 1;", " ticks := 2 + ticks;", " ticks := ticks + s % 2;"][dice.below(3)];
         }
     }
