@@ -31,6 +31,8 @@ fn paths_that_jump_are_merged_where_they_meet() {
         "program f(a: int, k: int) -> r { r := 1; if a > k { r := 2; return; } if a < -k { return; } r := 3; }",
         &[
             "total program p(a: int) ensures [x >= 40] { x := 0; for k in 0..40 { y := f(a, k); x += y; } }",
+            "total program p(a: int) {
+                while x < 1000 invariant 1 decreases 1000 - x { for k in 0..24 { y := f(a, k); x += y; } } }",
             "total program p(n: int, a: int) ensures [x >= 0] {
                 x := 0; for k in 0..40 { if a > k { if n % 50 == k { continue; } x += 1; } x += 2; } }",
         ],

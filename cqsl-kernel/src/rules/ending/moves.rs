@@ -155,7 +155,7 @@ impl Play<'_, '_> {
                 self.rules.least_of(&sides, join, span)
             }
             Choice { .. } | Either(_) => self.rules.least_of(sides, join, span),
-            If { .. } => branch(&values[0], &sides[0], &sides[1], join, span),
+            If { .. } => branch(&values[0], &sides[0], &sides[1], &self.exits.meeting(statement, join), span),
             // A thread that stays blocked is the deadlock rule's concern.
             Await { body, .. } => branch(&values[0], &self.at_once(body, post, span), &one, join, span),
             Atomic(body) => self.at_once(body, post, span),
