@@ -43,8 +43,11 @@ impl Encoder<'_> {
         })
     }
 
-    /// No `if` and no `-*` among means waits for what is encoded meanwhile.
-    fn among_probabilities<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// For a leaf, or a fact. No `if` and no `-*` among means waits for what is encoded meanwhile.
+    pub fn among_probabilities<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        if !self.formula.among_means {
+            return work(self);
+        }
         let (waiting, loans) = (self.joins.suspend(), std::mem::take(&mut self.connectives.loans));
         self.formula.among_means = false;
         let result = work(self);

@@ -90,7 +90,9 @@ impl Encoder<'_> {
     pub fn value_at_start(&mut self, right: &Expr, left: Weight, heap: Heap) -> Weight {
         let (guide, env) = (self.guide, Env::default());
         let matters = self.shortcuts.allows(Shortcut::DropOtherStates).then(|| self.formula.is_positive(left));
-        let states = matters.map(|matters| guide.states(&mut Kernel(self), matters, &right.free)).unwrap_or_default();
+        // Nested, as whenever a guide is asked, so that it learns no fact meanwhile.
+        let states = self.nested(None, |it| matters.map(|matters| guide.states(&mut Kernel(it), matters, &right.free)));
+        let states = states.unwrap_or_default();
         if states.is_empty() || !self.shortcuts.takes(Shortcut::DropOtherStates) {
             return self.value(right, &env, heap, Side::Right);
         }
@@ -161,7 +163,7 @@ impl Encoder<'_> {
             if let Some(&Part { when, .. }) = parts.iter().find(|part| part.extent == cell)
                 && self.shortcuts.takes(Shortcut::DropAliasing)
             {
-                let holds = self.unfold_predicate(application);
+                let holds = self.among_probabilities(|encoder| encoder.unfold_predicate(application));
                 let (formula, heaps) = (&mut self.formula, &mut self.heaps);
                 let (view, [_, others]) =
                     (heaps.view_of(formula, piece.content), heaps.split(formula, heap, &[position]));

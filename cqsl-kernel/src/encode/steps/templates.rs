@@ -26,8 +26,8 @@ struct Template {
 
 #[derive(Default)]
 pub struct Templates {
-    /// How many states each choice was reached in, and its template.
-    choices: FxHashMap<(usize, Heap), (u32, Option<Template>)>,
+    /// How many states each choice was reached in, and its template, among probabilities and among means.
+    choices: FxHashMap<(usize, Heap, bool), (u32, Option<Template>)>,
     given_up: bool,
     terms_visited: usize,
 }
@@ -43,7 +43,7 @@ impl Encoder<'_> {
         {
             return None;
         }
-        let key = (choice.id(), heap);
+        let key = (choice.id(), heap, self.formula.among_means);
         let entry = self.templates.choices.entry(key).or_default();
         entry.0 += 1;
         if entry.0 == MOST_STATES + 1 && !self.templates.given_up {
