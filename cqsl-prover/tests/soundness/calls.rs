@@ -10,7 +10,7 @@ const CELLS: &str = "([r |-> _] ** [s |-> _])";
 
 /// It returns `a`, and writes its parameter `k` too.
 fn callee(random: &mut Random, worth: &str) -> String {
-    let body = block(random, Scope::of(&["a", "k"], &["r", "s"]), 1);
+    let body = block(random, Scope { may_return: true, ..Scope::of(&["a", "k"], &["r", "s"]) }, 1);
     let post = format!("({worth}) * {CELLS}");
     let source = format!(
         "{} -> a where p == 2/5 requires BOUND * [k == 0] * {START} ensures {post} {{ a := uniform(0..3); {body} }}",

@@ -1,13 +1,22 @@
 //! Holds the claim of any program, theorem or lemma against its exact values on one state.
 
+use crate::random::Random;
+use crate::states::promising;
+use cqsl_kernel::rules::build::{arithmetic, max, number};
 use cqsl_runtime::evaluate::{Evaluator, Hints};
-use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Lemma, LemmaClaim, Module, VarId};
-use cqsl_runtime::{BigRational, ErrorKind, Heap, Model, Stack, Termination, Theorem, Untyped, Value, ratio};
+use cqsl_runtime::tree::{self, Arithmetic, Expr, ItemId, ItemKind, Lemma, LemmaClaim, Module, VarId};
+use cqsl_runtime::{
+    BigRational, ErrorKind, Heap, Mean, Model, NoMean, Stack, Termination, Theorem, Untyped, Value, ratio,
+};
 use std::sync::Arc;
 
 /// Beyond these, the explorer's upper bound is all that is known.
 const MOST_STATES: usize = 2000;
+/// A program with a mean mostly has a counter, and long chains of states take long to solve exactly.
+const MOST_STATES_WITH_A_MEAN: usize = 150;
 const EVALUATION_STEPS: u64 = 50_000;
+/// Where some runs never end, a greater value counts as this.
+const MOST_VALUE: i32 = 1000;
 
 /// Values for the variables of a claim, and a heap.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +62,14 @@ pub fn claims(module: &Arc<Module>) -> Vec<Claim> {
     module.item_ids().filter_map(claim).collect()
 }
 
+/// Whether the explorer finds a small state on which a claim of the model is false.
+pub fn is_refuted(source: &str) -> bool {
+    claims(&crate::module(source)).iter().any(|claim| {
+        let states = promising(&mut Random(0), source, claim, 4);
+        states.iter().any(|(state, bound)| matches!(claim.check(state, bound), Finding::False(_)))
+    })
+}
+
 /// As expectations: the sides of a condition may be any numbers.
 fn sides(lemma: &Lemma) -> (Expr, Expr) {
     lemma.claim.as_condition().map_or_else(|| lemma.claim.sides(), |condition| LemmaClaim::Holds(condition).sides())
@@ -89,8 +106,57 @@ impl Claim {
         (bound > ratio(0, 1)).then_some(bound)
     }
 
-    /// Whether the state gives at least `bound`.
+    /// Whether the state gives at least `bound`, and at most the mean that is claimed.
     pub fn check(&self, state: &State, bound: &BigRational) -> Finding {
+        let finding = self.check_probability(state, bound);
+        let Some(mean) = self.mean().filter(|_| !matches!(finding, Finding::False(_))) else { return finding };
+        let most = match self.evaluator().value(&mean.bound, &self.stack(state)) {
+            Ok(Value::Int(most)) => BigRational::from(most),
+            Ok(Value::Real(most)) => most,
+            other => return Finding::NoValue(format!("{other:?}")),
+        };
+        match self.greatest_mean(state, MOST_STATES_WITH_A_MEAN) {
+            Ok(found) if found > Mean::Finite(most.clone()) => {
+                self.falsified(state, &format!("it promises a mean of {most}, but that is at least {found}"))
+            }
+            Ok(_) => Finding::Holds,
+            Err(error) => Finding::NoValue(error.to_string()),
+        }
+    }
+
+    fn mean(&self) -> Option<&tree::Mean> {
+        match &self.module.item(self.item).kind {
+            ItemKind::Theorem(theorem) => theorem.claim.mean.as_ref(),
+            _ => self.module.program(self.item)?.claim.mean.as_ref(),
+        }
+    }
+
+    /// Of `max(0, e)` for the claim's `e`, or less if a limit is hit. It is infinite if a run aborts, or if the program is
+    /// total and may not end.
+    pub fn greatest_mean(&self, state: &State, most_states: usize) -> Result<Mean, cqsl_runtime::Error> {
+        let value = &self.mean().expect("a claim with a mean").value;
+        let [zero, one, most] = [0, 1, MOST_VALUE].map(|constant| number(constant, value.span));
+        let explorer = || self.model(state).0.explorer().addresses(3).max_states(most_states);
+        let of = |counted: Expr| explorer().expectation(one.clone()).mean_expression(counted).explore();
+        // Only in the plain value does the explorer see a counter, but that may be negative.
+        let found = of(value.clone()).or_else(|_| of(max(value, &zero)))?;
+        match found.no_mean() {
+            None => Ok(found.greatest_mean_bounds()?.start().clone()),
+            Some(NoMean::MayGetStuck) if !self.is_total() && *found.abort_bounds().start() == ratio(0, 1) => {
+                let capped = arithmetic(&max(value, &zero), Arithmetic::Min, &most);
+                let share = Expr::new(
+                    tree::ExprKind::Arithmetic(Arithmetic::Divide, capped, most),
+                    tree::Type::Real,
+                    value.span,
+                );
+                let best = explorer().expectation(share).best().explore()?.best_bounds()?;
+                Ok(Mean::Finite(best.start() * ratio(MOST_VALUE, 1)))
+            }
+            Some(_) => Ok(Mean::Infinite),
+        }
+    }
+
+    fn check_probability(&self, state: &State, bound: &BigRational) -> Finding {
         let is_conditional = match &self.module.item(self.item).kind {
             ItemKind::Lemma(lemma) => {
                 return match self.evaluator().bounds(
@@ -107,7 +173,8 @@ impl Claim {
             _ => false,
         };
         let (model, theorem) = self.model(state);
-        let explorer = model.explorer().addresses(2).max_states(MOST_STATES);
+        let most_states = if self.mean().is_some() { MOST_STATES_WITH_A_MEAN } else { MOST_STATES };
+        let explorer = model.explorer().addresses(2).max_states(most_states);
         let exploration = match theorem.iter().fold(explorer, |explorer, theorem| explorer.theorem(theorem)).explore() {
             Ok(exploration) => exploration,
             Err(error) if error.kind() == ErrorKind::Postexpectation => {

@@ -1,8 +1,6 @@
 //! False claims that only one rule or side condition of total programs stands against. They are in `endless.txt`.
 
-use crate::claims::{Finding, claims};
-use crate::random::Random;
-use crate::states::promising;
+use crate::claims::is_refuted;
 use crate::{module, proved_within};
 
 /// Marks a case whose run that never ends meets ever new states, or needs other threads on a `resource`.
@@ -22,13 +20,7 @@ fn none_is_proved() {
 
 #[test]
 fn each_is_false() {
-    let is_false = |case: &str| {
-        claims(&module(case)).iter().any(|claim| {
-            let states = promising(&mut Random(0), case, claim, 4);
-            states.iter().any(|(state, bound)| matches!(claim.check(state, bound), Finding::False(_)))
-        })
-    };
     let mut unrefuted = cases();
-    unrefuted.retain(|case| !case.contains(BEYOND) && !is_false(case));
+    unrefuted.retain(|case| !case.contains(BEYOND) && !is_refuted(case));
     assert!(unrefuted.is_empty(), "the explorer does not refute:\n{}", unrefuted.join("\n\n"));
 }

@@ -1,9 +1,10 @@
 //! Exact values to hold proofs against.
 
-use crate::is_proved;
+use crate::claims::{State, claims};
+use crate::{is_proved, module};
 use cqsl_prover::parse_text;
 use cqsl_runtime::tree::ItemId;
-use cqsl_runtime::{BigRational, Heap, Model, ratio};
+use cqsl_runtime::{BigRational, Heap, IntoValue, Mean, Model, ratio};
 
 pub const HEADER: &str = "program main(r: int, s: int, p: prob, k: int)";
 pub const START: &str = "[r |-> 0] ** [s |-> 1]";
@@ -32,6 +33,22 @@ pub fn refuse_above(seed: u64, source: &str, post: &str) -> BigRational {
     let above = with_bound(source, &(&value + ratio(1, 100_000)));
     assert!(!is_proved(&above), "seed {seed}: the value is {value}, but this is proved:\n{above}");
     value
+}
+
+/// The explorer's greatest mean for the first item, from the state of [`least_value`].
+pub fn greatest_mean(source: &str) -> Mean {
+    let values = vec![1.into_value(), 2.into_value(), ratio(2, 5).into_value(), 0.into_value()];
+    let state = State { values, heap: [(1.into(), 0.into()), (2.into(), 1.into())].into_iter().collect() };
+    let found = claims(&module(&with_bound(source, &ratio(0, 1))))[0].greatest_mean(&state, 3000);
+    found.unwrap_or_else(|error| panic!("{error}\n{source}"))
+}
+
+/// Checks one claim whose mean is to be at most `BOUND`. Returns the explorer's mean, if that is finite.
+pub fn refuse_below(seed: u64, source: &str) -> Option<BigRational> {
+    let mean = greatest_mean(source);
+    let below = with_bound(source, &mean.finite().map_or(ratio(1000, 1), |mean| mean - ratio(1, 1_000_000)));
+    assert!(!is_proved(&below), "seed {seed}: the mean is {mean}, but this is proved:\n{below}");
+    mean.finite().cloned()
 }
 
 /// Every heap of the addresses 1 to 3 with the values 0 to 2.

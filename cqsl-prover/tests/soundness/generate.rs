@@ -15,19 +15,32 @@ pub struct Scope<'a> {
     pub tame: bool,
     /// Keeps the indices and the `bool` of one thread apart from another's.
     pub thread: usize,
+    /// Whether there may be `break` and `continue`.
+    pub in_loop: bool,
+    pub may_return: bool,
 }
 
 impl<'a> Scope<'a> {
     pub fn of(variables: &'a [&'a str], addresses: &'a [&'a str]) -> Scope<'a> {
-        Scope { variables, addresses, pointer: None, annotated: false, tame: false, thread: 0 }
+        Scope {
+            variables,
+            addresses,
+            pointer: None,
+            annotated: false,
+            tame: false,
+            thread: 0,
+            in_loop: false,
+            may_return: false,
+        }
     }
 }
 
 /// Programs that claim nothing. Their variables have the names of their callers'.
-const CALLEES: [(&str, &str); 4] = [
+const CALLEES: [(&str, &str); 5] = [
     ("swap(", "program swap(s: int, a: int) -> b { atomic { b := <s>; <s> := a; } }"),
     ("bump(", "program bump(a: int, p: prob) -> a { { a := (a + 1 + b) % 3; } [p] { b := 1; } }"),
     ("heads(", "program heads(b: int) -> a { for i in 0..b { { a := a + 1; } [1/2] { skip; } } }"),
+    ("early(", "program early(b: int) -> a { for i in 0..2 { if i == b { return; } a := a + 1; } }"),
     ("first(", "program first(b: int) -> a { if !seen { a := b; } seen := true; }"),
 ];
 
@@ -76,7 +89,8 @@ fn range(random: &mut Random, scope: Scope<'_>) -> String {
 
 fn call(random: &mut Random, scope: Scope<'_>) -> String {
     let (address, value) = (random.pick(scope.addresses), value(random, scope));
-    match random.below(4) {
+    match random.below(5) {
+        4 => format!("early({value})"),
         0 => format!("swap({address}, {value})"),
         1 => format!("bump({value}, {})", random.pick(&["p", "1/2", "1/3", "2 * p"])),
         2 => format!("heads({})", random.below(3)),
@@ -91,12 +105,31 @@ fn counted(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
         let range = random.pick(&[&head, "0..k + 2", "1..k", "k..=1"]);
         head = format!("{range} invariant {}", weight(random, &[variable, &index]));
     }
-    let (body, copy) = (block(random, scope, depth - 1), format!("{variable} := ({variable} + {index}) % 3;"));
+    let (body, copy) = (loop_body(random, scope, depth - 1), format!("{variable} := ({variable} + {index}) % 3;"));
     match random.below(3) {
         0 => format!("for {index} in {head} {{ {body} {copy} }}"),
         1 => format!("for {index} in {head} {{ {body} }} {copy}"),
         _ => format!("for {index} in {head} {{ {body} }}"),
     }
+}
+
+/// A jump that is taken now and then, or nothing if none may stand here.
+fn jump(random: &mut Random, scope: Scope<'_>) -> String {
+    let jumps =
+        &["break;", "continue;", "return;"][if scope.in_loop { 0 } else { 2 }..2 + usize::from(scope.may_return)];
+    if jumps.is_empty() {
+        return String::new();
+    }
+    match (random.pick(jumps), random.one_in(3)) {
+        (jump, true) => format!("{{ {jump} }} [1/3] {{ skip; }}"),
+        (jump, false) => format!("if {} {{ {jump} }}", condition(random, scope.variables)),
+    }
+}
+
+pub fn loop_body(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
+    let scope = Scope { in_loop: true, ..scope };
+    let first = if random.one_in(2) { jump(random, scope) } else { String::new() };
+    format!("{first} {}", block(random, scope, depth))
 }
 
 pub fn condition(random: &mut Random, variables: &[&str]) -> String {
@@ -122,7 +155,8 @@ pub fn block(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
 fn statement(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
     let (variable, address) = (random.pick(scope.variables), random.pick(scope.addresses));
     let inner = |random: &mut Random| block(random, scope, depth - 1);
-    let region = Scope { pointer: None, annotated: false, tame: true, ..scope };
+    let enclosed = Scope { in_loop: false, may_return: false, ..scope };
+    let region = Scope { pointer: None, annotated: false, tame: true, ..enclosed };
     match (random.below(if depth == 0 { 13 } else { 28 }), scope.pointer) {
         (0..=2, _) => format!("{variable} := <{address}>;"),
         (3..=5, _) => format!("<{address}> := {};", value(random, scope)),
@@ -133,6 +167,7 @@ fn statement(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
                 (value(random, scope), if random.one_in(4) { String::new() } else { format!("free({pointer});") });
             format!("{pointer} := new({stored}); {variable} := <{pointer}>; {freed}")
         }
+        (9, _) if scope.in_loop || scope.may_return => jump(random, scope),
         (10, _) => format!("{variable} := {};", call(random, scope)),
         (11, _) if !scope.tame && random.one_in(2) => format!("{variable} := any({});", range(random, scope)),
         (11, _) => format!("{variable} := uniform({});", range(random, scope)),
@@ -153,14 +188,17 @@ fn statement(random: &mut Random, scope: Scope<'_>, depth: usize) -> String {
         }
         (18 | 19, _) if scope.annotated => {
             let (test, invariant) = (test(random, scope), weight(random, scope.variables));
-            let body = inner(random);
+            let body = loop_body(random, scope, depth - 1);
             format!("while {test} invariant {invariant} within {} {{ {body} }}", random.pick(&[1, 1, 2, 3]))
         }
         (20, _) if scope.annotated => {
             let [frame, before, after] = [(); 3].map(|()| weight(random, scope.variables));
             match random.below(2) {
                 0 => format!("assert {frame};"),
-                _ => format!("frame {frame} requires {before} ensures {after} {{ {} }}", inner(random)),
+                _ => format!(
+                    "frame {frame} requires {before} ensures {after} {{ {} }}",
+                    block(random, enclosed, depth - 1)
+                ),
             }
         }
         (25, _) if !scope.tame => format!("either {{ {} }} or {{ {} }}", inner(random), inner(random)),

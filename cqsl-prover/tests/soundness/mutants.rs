@@ -52,6 +52,14 @@ fn mutants_of_total_programs_hold() {
 }
 
 #[test]
+fn mutants_with_a_mean_hold() {
+    let mut models = models();
+    // The advice on a mutant of `coupons` takes seconds, so it has its turn only among all models.
+    models.retain(|(name, tokens)| name != "coupons.cqsl" && tokens.iter().any(|token| token == "mean"));
+    check_mutants(&models, 30, &[60_000, 60_000, 200_000]);
+}
+
+#[test]
 fn mutants_that_share_state_hold() {
     let mut models = models();
     models.retain(|(name, _)| SHARING.split_whitespace().any(|stem| *name == format!("{stem}.cqsl")));

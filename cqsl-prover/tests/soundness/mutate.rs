@@ -7,7 +7,8 @@ use std::ops::Range;
 const OPERATORS: [&str; 13] = ["|->", "..=", "..", ":=", "->", "-*", "**", "<=", ">=", "==", "!=", "&&", "||"];
 
 /// Tokens that may stand for one another.
-const KINDS: [&[&str]; 17] = [
+const KINDS: [&[&str]; 18] = [
+    &["break", "continue", "return", "skip"],
     &["+", "-"],
     &["*", "**", "+"],
     &["/", "*", "%"],
@@ -28,7 +29,8 @@ const KINDS: [&[&str]; 17] = [
 ];
 
 const ITEMS: [&str; 6] = ["const", "fn", "pred", "lemma", "program", "theorem"];
-const CLAUSES: [&str; 8] = ["where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
+const CLAUSES: [&str; 10] =
+    ["mean", "chance", "where", "resource", "requires", "ensures", "invariant", "within", "decreases", "up_to"];
 
 /// Without comments. Joined by spaces, they are the model again.
 pub fn tokens(source: &str) -> Vec<String> {
@@ -81,7 +83,7 @@ pub fn mutate(random: &mut Random, tokens: &mut Vec<String>) {
         }
         8 => match tokens[at].as_str() {
             "atomic" | "!" | "-" => drop(tokens.remove(at)),
-            "decreases" | "up_to" if random.one_in(2) => {
+            "decreases" | "up_to" | "mean" | "chance" if random.one_in(2) => {
                 drop(tokens.splice(at + 1..at + 1, ["0", "-"].map(str::to_owned)))
             }
             "await" => drop(tokens.splice(

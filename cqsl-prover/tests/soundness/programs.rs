@@ -11,7 +11,7 @@ fn sequential_programs_are_proved_exactly() {
     let (seeds, mut fractions) = (seeds(120), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
-        let scope = Scope { pointer: Some("m"), ..Scope::of(&["a", "b"], &["r", "s"]) };
+        let scope = Scope { pointer: Some("m"), may_return: true, ..Scope::of(&["a", "b"], &["r", "s"]) };
         let body: String = (0..=random.below(4)).map(|_| block(random, scope, 2)).collect();
         let cells =
             random.pick(&["1", "1", "[r |-> 0] ** 1", "[r |-> _] ** [s |-> a]", "sup v { [v > 0] * [s |-> v] } ** 1"]);

@@ -1,7 +1,7 @@
 //! Total claims and k-induction, against the explorer.
 
 use crate::exact::{HEADER, START, least_value, refuse_above, with_bound};
-use crate::generate::{Scope, block, condition, weight, with_callees};
+use crate::generate::{Scope, block, condition, loop_body, weight, with_callees};
 use crate::random::Random;
 use crate::{is_proved, seeds, waits};
 use cqsl_runtime::ratio;
@@ -31,10 +31,10 @@ fn sequential_programs_are_proved_exactly() {
 fn k_induction_never_overrates() {
     let (seeds, mut useful) = (seeds(40), [0, 0]);
     for seed in seeds.clone() {
-        let (random, scope) = (&mut Random(seed), Scope::of(&["a", "b"], &["r"]));
+        let (random, scope) = (&mut Random(seed), Scope { may_return: true, ..Scope::of(&["a", "b"], &["r"]) });
         let is_total = seed % 2 == 1;
         let step = random.pick(&["a := (a + 1) % 3;", "a := uniform(0..3);", "{ a := 2; } [p] { a := 1 - a % 2; }"]);
-        let (body, post) = (block(random, scope, 0), format!("max([{}], 1/3)", condition(random, &["b"])));
+        let (body, post) = (loop_body(random, scope, 0), format!("max([{}], 1/3)", condition(random, &["b"])));
         let measure = if is_total { random.pick(&["", "decreases 2 - a", "decreases 2 - a up_to 2"]) } else { "" };
         let source = with_callees(format!(
             "#[budget(100000)] {} {HEADER} where p == 2/5 requires BOUND * {START} ensures {post} {{ a, b := 0;

@@ -2,6 +2,7 @@
 
 use crate::exact::{HEADER, START, refuse_above, with_bound};
 use crate::random::Random;
+use crate::sketch::{fill, single_slips, without_slips};
 use crate::{is_proved, seeds};
 use cqsl_runtime::ratio;
 
@@ -54,15 +55,6 @@ const SKETCHES: [[&str; 3]; 6] = [
     ],
 ];
 
-/// `choose` is given the number of each place, and how many choices it has.
-fn fill(sketch: &str, mut choose: impl FnMut(usize, usize) -> usize) -> String {
-    let part = |(position, text): (usize, &str)| {
-        let choices: Vec<&str> = text.split('¦').collect();
-        choices[if position % 2 == 1 { choose(position / 2, choices.len()) } else { 0 }].to_owned()
-    };
-    sketch.split(['‹', '›']).enumerate().map(part).collect()
-}
-
 fn model([post, code, items]: [&str; 3]) -> String {
     format!("{HEADER} where p == 2/5 && k == 0 requires BOUND * {START} ensures {post} {{ {code} }}\n{items}")
         .replace("program ", "#[budget(150000)] program ")
@@ -71,7 +63,7 @@ fn model([post, code, items]: [&str; 3]) -> String {
 #[test]
 fn each_sketch_is_proved_exactly() {
     for sketch in SKETCHES {
-        let source = fill(&model(sketch), |_, _| 0);
+        let source = without_slips(&model(sketch));
         let value = refuse_above(0, &source, sketch[0]);
         assert!(ratio(0, 1) < value && value < ratio(1, 1), "{value}:\n{source}");
         assert!(is_proved(&with_bound(&source, &value)), "{value} is not proved:\n{source}");
@@ -81,13 +73,8 @@ fn each_sketch_is_proved_exactly() {
 #[test]
 fn no_single_slip_is_overrated() {
     for sketch in SKETCHES {
-        let (model, mut slips) = (model(sketch), Vec::new());
-        fill(&model, |place, choices| {
-            slips.extend((1..choices).map(|choice| (place, choice)));
-            0
-        });
-        for (wrong, choice) in slips {
-            refuse_above(0, &fill(&model, |place, _| if place == wrong { choice } else { 0 }), sketch[0]);
+        for source in single_slips(&model(sketch)) {
+            refuse_above(0, &source, sketch[0]);
         }
     }
 }

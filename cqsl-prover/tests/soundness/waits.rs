@@ -22,7 +22,8 @@ const HARMLESS: [&str; 7] = [
     "atomic { X := X; }",
     "for K in 0..2 invariant I { B := K; }",
 ];
-const HARMFUL: [&str; 11] = [
+const HARMFUL: [&str; 12] = [
+    "if X == C { break; }",
     "X := C;",
     "X := C; X := 1 - C;",
     "atomic { X := C; }",
@@ -35,7 +36,10 @@ const HARMFUL: [&str; 11] = [
     "await X == C invariant I;",
     "PUT",
 ];
-const EXITS: [&str; 12] = [
+const EXITS: [&str; 15] = [
+    "{ break; } [1/2] { skip; }",
+    "if X == C { continue; } A := 1;",
+    "for K in 0..1 invariant I { if X == C { break; } A := 1; }",
     "{ A := 1; } [1/2] { skip; }",
     "{ A := 1; } [p] { X := C; }",
     "A := uniform(0..2);",
@@ -49,7 +53,8 @@ const EXITS: [&str; 12] = [
     "A := uniform(0..2); A := [A != X];",
     "B := one(); A := 1;",
 ];
-const WALKS: [&str; 5] = [
+const WALKS: [&str; 6] = [
+    "{ continue; } [p] { A := A - 1; }",
     "A := A - 1;",
     "{ A := A - 1; } [p] { skip; }",
     "{ A := A - 1; } [1/2] { A := 2; }",

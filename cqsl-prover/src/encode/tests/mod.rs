@@ -6,8 +6,11 @@ mod ill_formed;
 mod interpretation;
 #[path = "../../../tests/soundness/random.rs"]
 mod random;
+#[path = "../../../tests/soundness/sketch.rs"]
+mod sketch;
 mod squaring;
 mod wrong_guesses;
+mod wrong_strategies;
 
 use crate::parse_text;
 use cqsl_kernel::encode::Problem;
@@ -22,6 +25,7 @@ fn claim(source: &str) -> (Module, Obligation) {
     let debts = rules::apply(&parsed.module, &|_: &Module, _: &Obligation| false);
     // What a family's sums add up to shows at its join.
     let wanted: &[Duty] = if source.contains("sum i") { &[Duty::Join] } else { &[Duty::Lemma, Duty::Program] };
+    let wanted = if source.contains("up_to") { &[Duty::CeilingDrifts] } else { wanted };
     let found = debts.obligations.into_iter().rfind(|owed| wanted.contains(&owed.duty));
     (debts.module, found.expect(source))
 }

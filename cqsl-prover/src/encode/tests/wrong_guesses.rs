@@ -4,8 +4,10 @@ use super::facts::{FIRST_ON_HEAPS, KINDS, all_terms, mostly, random_fact};
 use super::random::Random;
 use super::{claim, solve};
 use crate::encode::guide::Heuristics;
-use crate::encode::{MOST_STEPS, Shortcut::*, Shortcuts};
-use cqsl_kernel::encode::{Binding, Classes, Content, Fact, Guide, Heap, Kernel, Part, Preview, Problem, Test, Trial};
+use crate::encode::{MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
+use cqsl_kernel::encode::{
+    Binding, Classes, Content, Fact, Guide, Heap, Kernel, Law, Meaning, Part, Preview, Problem, Test, Trial,
+};
 use cqsl_runtime::ratio;
 use cqsl_runtime::tree::VarId;
 use cqsl_solver::{Node, Outcome, Sort, Term};
@@ -52,6 +54,32 @@ const FALSE_CLAIMS: [&str; 29] = [
         requires star k in 1..n { [k |-> _] } ensures [x == 1] { <i> := 1; <j> := 2; x := <i>; }",
     "program p(a: int) requires 1 ensures sup v { [2 * v == x] }
         { if a > 0 { x := 2; } else { x := 1; } if a > 1 { x := x + 2; } { x := x + 2; } [1/2] { skip; } }",
+];
+
+/// The walk drifts away. Its invariant has one weight under two names, so a wrong equation for either is a contradiction.
+const DRIFTS: &str = "total program p(c: int, d: int) where c > 0 && c == d { x := 1;
+    while x > 0 invariant weighted(c) * weighted(d) decreases x up_to x { y := <c>; { x := x - 1; } [1/4] { x := x + 1; } } }";
+
+const FALSE_MEANS: [&str; 9] = [
+    DRIFTS,
+    "program p(n: int) where n > 1 mean x <= (n - 1.01) / 2 { x := uniform(0..n); }",
+    "program p(n: int, k: int) where n > 0 mean x <= n { x := uniform(0..n); if x == k { abort; } }",
+    "program p(n: int) for (s: set) where n > 1 mean [x in s || x % 2 == 1] <= 0.99 { x := uniform(0..n); }",
+    "program p(x: int) requires list(x) * [x > 0] mean y <= 1000 { y := <x>; }",
+    "program p() mean y <= 1000 { y := new(0); free(y); }",
+    "program p(r: int) resource either(r) requires [emp] mean a <= 1 { a := 1; <r> := 1; }",
+    "program p() mean c <= 1.49 { c := 0; share [c >= 0] mean c { c := c + 1; { c := c + 1; } [1/2] { skip; } } }",
+    "program get(c: int) -> r for (v: int) requires [c |-> v] * [v >= 0] ensures [c |-> v] mean r <= v { r := <c>; }
+        program p(c: int) requires [c |-> 3] mean x <= 2.99 { x := get(c); }",
+];
+
+/// No pick is best in these.
+const FALSE_LIMITS: [&str; 4] = [
+    "lemma l() { inf w { min(1, sup v { max(v, 0) } * if w > 0 { 1 / (3 * w) } else { 1 }) } <= 1/2 }",
+    "lemma l() { 1 <= min(1, inf v { if v > 0 { 1 / v } else { 1 } } * sup w { max(w, 1) }) }",
+    "pred tiny() { inf v { if v > 0 { 1 / v } else { 1 } } }
+        lemma l() { 1 <= max(tiny(), sup w { min(1, max(w, 0) * tiny()) }) }",
+    "lemma l(x: int) { [emp] * (([emp] * inf v { if v > 0 { 1 / v } else { 1 } }) -* 0) <= 0 }",
 ];
 
 struct Careless {
@@ -115,7 +143,8 @@ impl Guide for Careless {
         })
     }
 
-    fn states(&self, _: &mut Kernel<'_, '_>, _: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+    fn states(&self, kernel: &mut Kernel<'_, '_>, _: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+        self.terms(kernel, 0, Sort::Int);
         let mut random = self.fork();
         let mut state = || {
             variables.iter().flat_map(|&variable| vec![(variable, random.below(3) as i64); random.below(3)]).collect()
@@ -131,8 +160,20 @@ impl Guide for Careless {
 #[test]
 fn random_guesses_and_facts_prove_no_false_claim() {
     let all = [DropAliasing, DropPartialSuccess, DropProbabilities, DropIdleTransfers, DropOtherSplits];
+    let asserting = guess_at_random(&FALSE_CLAIMS, all);
+    assert!(asserting[FIRST_ON_HEAPS..].iter().all(|&count| count >= 30), "too few facts on heaps: {asserting:?}");
+}
+
+#[test]
+fn nor_a_false_mean_or_limit() {
+    let all = [DropAliasing, DropProbabilities, DropIdleTransfers, DropQuotients, DropOtherStates];
+    guess_at_random(&[&FALSE_MEANS[..], &FALSE_LIMITS].concat(), all);
+}
+
+/// With each set of these shortcuts. Gives how many facts of each kind asserted something.
+fn guess_at_random(claims: &[&str], all: [Shortcut; 5]) -> [usize; KINDS] {
     let (mut asserting, mut satisfied) = ([0; KINDS], 0);
-    for (number, source) in FALSE_CLAIMS.iter().enumerate() {
+    for (number, source) in claims.iter().enumerate() {
         let (module, obligation) = claim(&format!("{DEFINITIONS} {source}"));
         for set in 0..1 << all.len() {
             let chosen = (0..all.len()).filter(|bit| set >> bit & 1 == 1);
@@ -160,8 +201,8 @@ fn random_guesses_and_facts_prove_no_false_claim() {
             satisfied += usize::from(matches!(outcome, Outcome::Satisfiable(_)));
         }
     }
-    assert!(satisfied >= FALSE_CLAIMS.len() * 24, "the solver decided only {satisfied} formulas");
-    assert!(asserting[FIRST_ON_HEAPS..].iter().all(|&count| count >= 30), "too few facts on heaps: {asserting:?}");
+    assert!(satisfied >= claims.len() * 24, "the solver decided only {satisfied} formulas");
+    asserting
 }
 
 /// The false claim stays open after the requests, which are handed the term 1/2.
@@ -171,7 +212,7 @@ fn survives(guide: &dyn Guide, source: &str, ask: impl Fn(&mut Kernel<'_, '_>, T
     let mut problem = Problem::new(&module, guide, &obligation, Shortcuts::NONE, MOST_STEPS).unwrap();
     let half = problem.kernel().terms().number(ratio(1, 2).into());
     ask(&mut problem.kernel(), half);
-    assert!(matches!(solve(&problem), Outcome::Satisfiable(_)));
+    assert!(matches!(solve(&problem), Outcome::Satisfiable(_)), "{source}");
 }
 
 #[test]
@@ -216,14 +257,33 @@ fn no_cell_holds_a_fraction() {
     });
 }
 
-/// Unfolds everything whenever it is asked for a witness.
+/// Unfolds everything when it is first asked for a witness. Its witnesses are the earlier picks.
 struct Eager(Cell<bool>);
+
+fn define_reciprocals(kernel: &mut Kernel<'_, '_>) {
+    for term in all_terms(kernel) {
+        if let Some((Meaning::Reciprocal, divisor)) = kernel.formula().application(term) {
+            kernel.learn(Fact::Law(Law::Reciprocal, divisor));
+        }
+    }
+}
+
+fn picks(kernel: &Kernel<'_, '_>) -> Vec<Term> {
+    let is_pick = |term: &Term| matches!(kernel.formula().node(*term), Node::Apply(_, given) if given.is_empty());
+    all_terms(kernel).into_iter().filter(is_pick).filter(|&term| kernel.formula().sort(term) == Sort::Int).collect()
+}
 
 impl Guide for Eager {
     fn witnesses(&self, kernel: &mut Kernel<'_, '_>, _: &Trial) -> Vec<Term> {
         if !self.0.replace(true) {
             all_terms(kernel).into_iter().for_each(|term| kernel.learn(Fact::Equation(term)));
         }
+        picks(kernel)
+    }
+
+    /// Unfolds only the first application, and leaves the others for later.
+    fn states(&self, kernel: &mut Kernel<'_, '_>, _: Term, _: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+        kernel.log().uses.first().copied().into_iter().for_each(|used| kernel.learn(Fact::Equation(used.0)));
         Vec::new()
     }
 
@@ -266,4 +326,33 @@ fn a_predicate_is_not_carried_over_a_write_to_its_cells() {
             locations.iter().for_each(|&location| kernel.learn(Fact::Instance(truth, location)));
         }
     });
+}
+
+#[test]
+fn no_equation_is_read_among_means() {
+    let (module, obligation) = claim(&format!("{DEFINITIONS} {DRIFTS}"));
+    for shortcut in [DropAliasing, DropOtherStates] {
+        let guide = Eager(true.into());
+        let mut problem =
+            Problem::new(&module, &guide, &obligation, Shortcuts::NONE.with(shortcut), MOST_STEPS).unwrap();
+        let kernel = &mut problem.kernel();
+        all_terms(kernel).into_iter().for_each(|term| kernel.learn(Fact::Equation(term)));
+        all_terms(kernel).into_iter().for_each(|term| kernel.learn(Fact::Range(term)));
+        assert!(matches!(solve(&problem), Outcome::Satisfiable(_)), "{shortcut:?}");
+    }
+}
+
+#[test]
+fn no_witness_or_instance_profits_from_an_earlier_pick() {
+    for source in FALSE_LIMITS {
+        survives(&Eager(true.into()), source, |kernel, _| {
+            let infima = all_terms(kernel);
+            infima.iter().for_each(|&term| kernel.learn(Fact::AtValue(term, Term::ZERO)));
+            infima.iter().for_each(|&term| kernel.learn(Fact::AtHeap(term, Heap::EMPTY)));
+            for pick in picks(kernel) {
+                infima.iter().for_each(|&term| kernel.learn(Fact::AtValue(term, pick)));
+            }
+            define_reciprocals(kernel);
+        });
+    }
 }
