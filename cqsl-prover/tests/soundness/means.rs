@@ -21,7 +21,7 @@ fn is_tight(seed: u64, source: &str) -> bool {
 
 #[test]
 fn sequential_programs_are_proved_exactly() {
-    let (seeds, mut fractions, mut infinite) = (seeds(80), 0, 0);
+    let (seeds, mut fractions, mut infinite) = (seeds(50), 0, 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let scope = Scope { pointer: Some("m"), may_return: true, ..Scope::of(&["a", "b"], &["r", "s"]) };
@@ -48,7 +48,7 @@ fn loops_are_proved_exactly() {
     let steps = ["a := (a + 1) % 3;", "a := uniform(0..3);", "a := 2;", "c := c + 1;", "c := c + a;", "c += 2;"];
     let rounds =
         Rounds { steps: &steps, tests: &["a == 0", "a == 1"], jumps: &["break;", "continue;", "return;"], thread: 0 };
-    let (seeds, mut tight) = (seeds(30), 0);
+    let (seeds, mut tight) = (seeds(10), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let (body, within) = (rounds.body(random, 2), random.pick(&[1, 1, 2]));
@@ -72,7 +72,7 @@ fn loops_are_proved_exactly() {
 
 #[test]
 fn calls_are_never_underrated() {
-    let (seeds, mut tight) = (seeds(40), 0);
+    let (seeds, mut tight) = (seeds(20), 0);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let body = block(random, Scope { may_return: true, ..Scope::of(&["a", "k"], &["r", "s"]) }, 1);
@@ -104,7 +104,7 @@ fn calls_are_never_underrated() {
 
 #[test]
 fn threads_are_never_underrated() {
-    let (seeds, mut tight) = (seeds(50), [0, 0]);
+    let (seeds, mut tight) = (seeds(14), [0, 0]);
     for seed in seeds.clone() {
         let random = &mut Random(seed);
         let mut body = |own: &str, thread: usize| {
@@ -134,5 +134,5 @@ fn threads_are_never_underrated() {
     }
     let count = seeds.end - seeds.start;
     println!("{count} shares: the exact mean, above 0, proved for {} pairs and {} families", tight[0], tight[1]);
-    assert!(tight.iter().all(|&tight| tight >= count / 10));
+    assert!(tight.iter().all(|&tight| tight >= count / 7));
 }

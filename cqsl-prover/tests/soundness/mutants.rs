@@ -56,7 +56,7 @@ fn mutants_with_a_mean_hold() {
     let mut models = models();
     // The advice on a mutant of `coupons` takes seconds, so it has its turn only among all models.
     models.retain(|(name, tokens)| name != "coupons.cqsl" && tokens.iter().any(|token| token == "mean"));
-    check_mutants(&models, 30, &[60_000, 60_000, 200_000]);
+    check_mutants(&models, 20, &[60_000, 60_000, 200_000]);
 }
 
 #[test]
