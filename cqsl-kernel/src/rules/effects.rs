@@ -52,11 +52,8 @@ impl Rules<'_> {
                 StatementKind::Diverge => endless(Endless::Diverge),
                 StatementKind::While { decreases: None, .. } => endless(Endless::Loop),
                 StatementKind::Await { .. } => endless(Endless::Await),
-                StatementKind::Call(call) if Some(call.callee) == whole => {
-                    if !has_measure {
-                        endless(Endless::Recursion);
-                    }
-                }
+                StatementKind::Call(call) if Some(call.callee) == whole && has_measure => {}
+                StatementKind::Call(call) if Some(call.callee) == whole => endless(Endless::Recursion),
                 StatementKind::Call(call) => {
                     let inner = self.effects(call.callee);
                     (effects.endless, effects.chance) =
