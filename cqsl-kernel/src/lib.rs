@@ -7,5 +7,6 @@ pub mod depth;
 pub mod encode;
 mod proof;
 pub mod rules;
+mod same;
 
 pub use proof::{Discharged, Owed, Proved};

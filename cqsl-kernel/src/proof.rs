@@ -94,6 +94,11 @@ impl Proved {
         Arc::ptr_eq(&self.module, module)
     }
 
+    /// The same of a module that has this one's code and claims, with fewer annotations.
+    pub fn transferred_to(&self, written: &Arc<Module>) -> Option<Proved> {
+        crate::same::is_annotated_copy(written, &self.module).then(|| Proved { module: written.clone() })
+    }
+
     /// What is proved.
     pub fn module(&self) -> &Module {
         &self.module

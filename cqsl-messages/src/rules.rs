@@ -231,3 +231,13 @@ pub fn superlin_may_not_end(at: SpanId, (endless, why): (SpanId, Endless)) -> Di
         .note("a run that never ends counts for both operands, so their sum would count it twice")
         .help(help)
 }
+
+pub fn no_proof(at: SpanId) -> Diagnostic {
+    Diagnostic::invalid(at, "this theorem has no proof, and none was inferred").help("end it with `by PROOF;`")
+}
+
+pub fn not_a_copy(at: SpanId, used: &Item, program: &Item) -> Diagnostic {
+    Diagnostic::invalid(at, format!("`{}` is a claim about another program than `{}`", used.name, program.name))
+        .related(used.span, "its parameters, its code or its `total` differ")
+        .help("a proof can use the program itself, a theorem on it, or a copy of it with other annotations")
+}

@@ -5,7 +5,7 @@ use cqsl_runtime::tree::SpanId;
 
 pub fn unknown_attribute(span: SpanId) -> Diagnostic {
     Diagnostic::invalid(span, "unknown attribute")
-        .help("an item takes doc comments and `#[budget(N)]`, and a theorem also `#[assume(fair_termination)]`")
+        .help("an item takes doc comments, `#[budget(N)]` and `#[no_infer]`, and a theorem also `#[assume(fair_termination)]`")
 }
 
 pub fn no_visibility(span: SpanId) -> Diagnostic {

@@ -138,6 +138,7 @@ fn proof_text(module: &Module, proof: &Proof) -> String {
             let given = bindings.iter().map(|(id, value)| format!("{} = {}", module.variable(*id).name, show(value)));
             format!("{}({})", module.item(*item).name, given.collect::<Vec<_>>().join(", "))
         }
+        ProofKind::Missing => "inference".to_owned(),
         ProofKind::Zero => "zero".to_owned(),
         ProofKind::If(condition, a, b) => format!("if {} {{ {} }} else {{ {} }}", show(condition), inner(a), inner(b)),
         ProofKind::Max(a, b) => format!("max({}, {})", inner(a), inner(b)),

@@ -4,8 +4,8 @@ use super::build::{compare, substitute};
 use super::calls::Bindings;
 use super::sharing::Shared;
 use super::{Duty, Rules, errors};
+use crate::same::{is_alike, operands};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, SpanId, Type, VarId};
-use std::mem::discriminant;
 
 /// The invariant around a call that is to be the callee's.
 pub(super) enum Lender {
@@ -115,7 +115,7 @@ fn is_instance(
     binders: &mut Vec<(VarId, VarId)>,
 ) -> bool {
     use ExprKind::*;
-    let is_alike = match (&pattern.kind, &target.kind) {
+    let fits = match (&pattern.kind, &target.kind) {
         (Variable(hole), _) if holes.contains(hole) => {
             if let Some(known) = values.iter().find(|value| value.0 == *hole) {
                 return is_same(&known.1, target);
@@ -128,27 +128,10 @@ fn is_instance(
         (Variable(a), Variable(b)) => {
             binders.iter().rfind(|binder| binder.0 == *a || binder.1 == *b).map_or(a == b, |binder| *binder == (*a, *b))
         }
-        (Number(a), Number(b)) => a == b,
-        (Bool(a), Bool(b)) => a == b,
-        (Arithmetic(a, ..), Arithmetic(b, ..)) => a == b,
-        (Compare(a, ..), Compare(b, ..)) => a == b,
-        (Call(a, _), Call(b, _)) => a == b,
-        (Range(a), Range(b))
-        | (Count(_, a), Count(_, b))
-        | (Star(_, a, _), Star(_, b, _))
-        | (All(_, a, _), All(_, b, _))
-        | (Sum(_, a, _), Sum(_, b, _)) => a.inclusive == b.inclusive,
-        (PointsTo(_, a), PointsTo(_, b)) => a.iter().map(Option::is_some).eq(b.iter().map(Option::is_some)),
-        (Step(_), _) => false,
-        (a, b) => discriminant(a) == discriminant(b),
+        _ => is_alike(pattern, target),
     };
-    let [ours, theirs] = [pattern, target].map(|expr| {
-        let mut operands = Vec::new();
-        expr.kind.for_each_operand(&mut |operand, bound| operands.push((operand, bound.to_vec())));
-        operands
-    });
-    is_alike
-        && ours.len() == theirs.len()
+    let [ours, theirs] = [pattern, target].map(operands);
+    fits && ours.len() == theirs.len()
         && ours.into_iter().zip(theirs).all(|((a, our_binders), (b, their_binders))| {
             let outer = binders.len();
             binders.extend(our_binders.into_iter().zip(their_binders));

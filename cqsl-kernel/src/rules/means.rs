@@ -4,14 +4,12 @@
 //! of each thread. The sum is never negative, no step raises its expected value, and at the end it is at least the value
 //! claimed. So that value's mean is at most the sum at the start, and where that is finite, no run aborts.
 
-use super::build::{arithmetic, compare, end_of, iverson, max, not_negative, number, substitute, times};
+use super::build::{arithmetic, compare, end_of, iverson, max, not_negative, number, times};
 use super::programs::Triple;
 use super::sharing::Shared;
 use super::{Duty, Goal, Rules};
 use cqsl_messages::means;
-use cqsl_runtime::tree::{
-    Arithmetic, Claim, Comparison, Expr, Family, ItemKind, Mean, ProofKind, SpanId, Theorem, Type, VarId,
-};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, Family, Mean, SpanId, Type, VarId};
 
 const QUALITATIVE: Duty = Duty::Qualitative("an expectation in a claim with a `mean`, or in what it uses,");
 
@@ -90,22 +88,15 @@ impl Rules<'_> {
     }
 
     /// The mean of a theorem follows from that of the one claim that it uses.
-    pub(super) fn theorem_mean(&mut self, theorem: &Theorem, claimed: &Triple, Mean { value, bound }: &Mean) {
-        let at = theorem.proof.span;
-        let ProofKind::Use(item, bindings) = &theorem.proof.kind else {
-            return self.reject(means::theorem_needs_one_claim(at));
-        };
-        let claim = match &self.module.item(*item).kind {
-            ItemKind::Theorem(used) => Some(&used.claim),
-            _ => self.module.program(*item).map(|program| &program.claim),
-        };
-        let Some(used @ Claim { mean: Some(mean), .. }) = claim else {
-            return self.reject(means::theorem_needs_one_claim(at));
-        };
-        let [ensures, used_value, used_bound] =
-            [&Triple::of(used, at).ensures, &mean.value, &mean.bound].map(|part| substitute(part, bindings, at));
+    pub(super) fn theorem_mean(
+        &mut self,
+        (requires, Mean { value, bound }): (&Expr, &Mean),
+        (ensures, used): (&Expr, Option<&Mean>),
+        at: SpanId,
+    ) {
+        let Some(used) = used else { return self.reject(means::theorem_needs_one_claim(at)) };
         let at_most = |low: &Expr, high: &Expr| iverson(&compare(low, Comparison::LessOrEqual, high));
-        self.entails(Duty::TheoremBound, bound.span, &claimed.requires, &at_most(&used_bound, bound));
-        self.entails(Duty::TheoremValue, value.span, &ensures, &at_most(value, &at_least_zero(&used_value)));
+        self.entails(Duty::TheoremBound, bound.span, requires, &at_most(&used.bound, bound));
+        self.entails(Duty::TheoremValue, value.span, ensures, &at_most(value, &at_least_zero(&used.value)));
     }
 }

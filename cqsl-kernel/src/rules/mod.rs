@@ -86,6 +86,8 @@ pub struct Debts {
     pub module: Module,
     pub obligations: Vec<Obligation>,
     pub errors: Vec<Diagnostic>,
+    /// The item of each error.
+    pub rejected: Vec<ItemId>,
     /// The recursive predicates whose form is rejected.
     pub undefined: Vec<ItemId>,
     pub landmarks: Landmarks,
@@ -137,6 +139,7 @@ fn apply_with(module: &Module, items: impl Iterator<Item = ItemId>, guess: Guess
         module: module.clone(),
         obligations: Vec::new(),
         errors: Vec::new(),
+        rejected: Vec::new(),
         undefined: Vec::new(),
         landmarks: Landmarks::default(),
         points,
@@ -158,6 +161,7 @@ fn apply_with(module: &Module, items: impl Iterator<Item = ItemId>, guess: Guess
             ItemKind::Broken => {}
         }
         rules.uses_have_values();
+        debts.rejected.resize(debts.errors.len(), item);
     }
     debts
 }

@@ -4,7 +4,8 @@ use super::build::{emp, number, substitute};
 use super::sequence::Exits;
 use super::sharing::{Company, Shared};
 use super::{Duty, Landmark, Rules, errors};
-use cqsl_runtime::tree::{Claim, Expr, ExprKind, Program, SpanId, Statement};
+use cqsl_messages::statements::missing_invariant;
+use cqsl_runtime::tree::{Claim, Expr, ExprKind, Program, SpanId, Statement, StatementKind, for_each_statement};
 
 /// `requires ≤ wrlp[C](ensures | resource)`
 #[derive(Clone)]
@@ -29,6 +30,15 @@ impl Rules<'_> {
     pub(super) fn program(&mut self, program: &Program) {
         if !program.has_claim() || !self.is_within_limits(program) {
             return;
+        }
+        let mut bare = Vec::new();
+        for_each_statement(&program.body, &mut |statement| {
+            if let StatementKind::While { condition, invariant: None, .. } = &statement.kind {
+                bare.push(missing_invariant(statement.span, matches!(condition.kind, ExprKind::Bool(true))));
+            }
+        });
+        if !bare.is_empty() {
+            return bare.into_iter().for_each(|error| self.reject(error));
         }
         let mut triple = self.claim(&program.claim, &program.body);
         let at = program.claim.mean.as_ref().map_or(triple.requires.span, |mean| mean.bound.span);

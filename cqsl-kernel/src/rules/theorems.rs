@@ -1,12 +1,15 @@
 //! Theorems: the rules of the paper's Figure 7.
 
 use super::build::{
-    arithmetic, choose, emp, is_probability, max, not, not_negative, number, separate, substitute, times,
+    arithmetic, choose, emp, is_probability, max, not, not_negative, number, separate, substitute, times, variable,
 };
 use super::programs::Triple;
 use super::resources::Resource;
 use super::{Duty, Goal, Rules, errors};
-use cqsl_runtime::tree::{Arithmetic, Expr, ItemId, ItemKind, Proof, ProofKind, SpanId, Statement, Theorem, VarId};
+use crate::same;
+use cqsl_runtime::tree::{
+    Arithmetic, Expr, ExprKind, ItemId, ItemKind, Mean, Proof, ProofKind, SpanId, Statement, Theorem, VarId,
+};
 use std::collections::BTreeSet;
 
 /// What a proof shows about the theorem's program. Its parts are well formed under the assumptions at that proof, and
@@ -15,6 +18,8 @@ struct Shown {
     requires: Expr,
     ensures: Expr,
     resource: Resource,
+    /// Only of a single claim.
+    mean: Option<Mean>,
     /// Whether it speaks of fair schedulers only.
     fair_only: bool,
 }
@@ -46,7 +51,7 @@ impl Rules<'_> {
             let at = theorem.proof.span;
             if let Some(mean) = &theorem.claim.mean {
                 self.with_means(claimed.clone(), mean);
-                self.theorem_mean(theorem, &claimed, mean);
+                self.theorem_mean((&claimed.requires, mean), (&shown.ensures, shown.mean.as_ref()), at);
             }
             self.same_resource(shown.resource, Resource::exactly(claimed.resource), Duty::TheoremResource, at);
             self.entails(Duty::TheoremRequires, claimed.requires.span, &claimed.requires, &shown.requires);
@@ -59,6 +64,10 @@ impl Rules<'_> {
         match &proof.kind {
             ProofKind::Use(item, bindings) => self.used(*item, bindings, at, subject),
             ProofKind::Zero => zero(at),
+            ProofKind::Missing => {
+                self.reject(errors::no_proof(at));
+                zero(at)
+            }
             ProofKind::If(condition, yes, no) => {
                 self.fixed(condition, subject);
                 let yes = self.assuming(std::slice::from_ref(condition)).proof(yes, subject);
@@ -67,6 +76,7 @@ impl Rules<'_> {
                     requires: choose(condition, &yes.requires, &no.requires),
                     ensures: choose(condition, &yes.ensures, &no.ensures),
                     resource: Resource::by_cases(condition, yes.resource, no.resource),
+                    mean: None,
                     fair_only: yes.fair_only || no.fair_only,
                 }
             }
@@ -91,14 +101,25 @@ impl Rules<'_> {
                 self.unwritten(frame, "the frame", subject.body);
                 let shown = self.proof(inner, subject);
                 self.for_all_schedulers(&shown, "frame", subject, at);
-                Shown { requires: separate(&shown.requires, frame), ensures: separate(&shown.ensures, frame), ..shown }
+                Shown {
+                    requires: separate(&shown.requires, frame),
+                    ensures: separate(&shown.ensures, frame),
+                    mean: None,
+                    ..shown
+                }
             }
             ProofKind::Share(inner) => {
                 let shown = self.proof(inner, subject);
                 self.for_all_schedulers(&shown, "share", subject, at);
                 let shared = shown.resource.into_expectation(at);
                 let (requires, ensures) = (separate(&shown.requires, &shared), separate(&shown.ensures, &shared));
-                Shown { requires, ensures, resource: Resource::exactly(emp(at)), fair_only: shown.fair_only }
+                Shown {
+                    requires,
+                    ensures,
+                    resource: Resource::exactly(emp(at)),
+                    mean: None,
+                    fair_only: shown.fair_only,
+                }
             }
             ProofKind::Superlin(factor, a, b) => {
                 self.fixed(factor, subject);
@@ -114,13 +135,30 @@ impl Rules<'_> {
 
     fn used(&mut self, id: ItemId, bindings: &[(VarId, Expr)], at: SpanId, subject: Subject<'_>) -> Shown {
         let item = self.module.item(id);
+        let (mut renamed, mut started) = (Vec::new(), Vec::new());
         let (claim, fair_only) = match &item.kind {
             ItemKind::Program(program) if program.has_claim() && id == subject.theorem.program => {
                 (&program.claim, false)
             }
-            ItemKind::Theorem(used) if used.program == subject.theorem.program => {
-                (&used.claim, if subject.is_total { self.has_superlin(id) } else { used.fair_termination.is_some() })
+            // A copy of the program holds the annotations for another claim.
+            ItemKind::Program(copy) if copy.has_claim() => {
+                let program = self.module.program(subject.theorem.program);
+                let Some(renaming) = program.and_then(|program| same::renaming(self.module, copy, program)) else {
+                    self.reject(errors::not_a_copy(at, item, self.module.item(subject.theorem.program)));
+                    return zero(at);
+                };
+                renamed.extend(renaming.into_iter().map(|(its, ours)| (its, variable(self.module, ours, at))));
+                started = self.start_conditions(subject.theorem.program);
+                (&copy.claim, false)
             }
+            ItemKind::Theorem(used) if used.program == subject.theorem.program => (
+                &used.claim,
+                if subject.is_total {
+                    self.rests_on(id, |proof| matches!(proof, ProofKind::Superlin(..)))
+                } else {
+                    used.fair_termination.is_some()
+                },
+            ),
             _ => {
                 self.reject(errors::claims_nothing(at, item));
                 return zero(at);
@@ -133,15 +171,20 @@ impl Rules<'_> {
             self.unwritten(value, "the proof", subject.body);
             self.argument(*variable, value);
         }
+        let bindings = &[bindings, &renamed].concat();
         if let Some(condition) = &claim.condition {
-            self.owe(Duty::Where, at, Goal::Holds(substitute(condition, bindings, at)));
+            self.assuming(&started).owe(Duty::Where, at, Goal::Holds(substitute(condition, bindings, at)));
         }
         if id == self.item {
             self.measure_falls(Duty::TheoremEnds, subject.theorem.decreases.as_ref(), bindings, at);
         }
         let Triple { requires, ensures, resource } = Triple::of(claim, item.span);
         let [requires, ensures, resource] = [requires, ensures, resource].map(|part| substitute(&part, bindings, at));
-        Shown { requires, ensures, resource: Resource::exactly(resource), fair_only }
+        let mean = claim
+            .mean
+            .as_ref()
+            .map(|it| Mean { value: substitute(&it.value, bindings, at), bound: substitute(&it.bound, bindings, at) });
+        Shown { requires, ensures, resource: Resource::exactly(resource), mean, fair_only }
     }
 
     fn both(&mut self, a: &Proof, b: &Proof, at: SpanId, subject: Subject<'_>, join: Join<'_>) -> Shown {
@@ -150,6 +193,7 @@ impl Rules<'_> {
             requires: join(&a.requires, &b.requires),
             ensures: join(&a.ensures, &b.ensures),
             resource: self.same_resource(a.resource, b.resource, Duty::OperandResources, at),
+            mean: None,
             fair_only: a.fair_only || b.fair_only,
         }
     }
@@ -160,8 +204,22 @@ impl Rules<'_> {
         self.parts(expr);
     }
 
-    /// Whether the proof of this theorem uses `superlin`, itself or through other theorems.
-    fn has_superlin(&self, theorem: ItemId) -> bool {
+    /// The part of a program's `where` without which no run starts.
+    pub(super) fn start_conditions(&self, program: ItemId) -> Vec<Expr> {
+        let Some(claim) = self.module.program(program).map(|program| &program.claim) else { return Vec::new() };
+        let (mut pending, mut conditions) = (Vec::from_iter(&claim.condition), Vec::new());
+        while let Some(condition) = pending.pop() {
+            match &condition.kind {
+                ExprKind::And(a, b) => pending.extend([b, a]),
+                _ if condition.free.iter().any(|named| claim.logical.contains(named)) => {}
+                _ => conditions.push(condition.clone()),
+            }
+        }
+        conditions
+    }
+
+    /// Whether the proof of this theorem has such a part, itself or through other theorems.
+    pub(super) fn rests_on(&self, theorem: ItemId, is_wanted: impl Fn(&ProofKind) -> bool) -> bool {
         let (mut seen, mut pending) = (BTreeSet::new(), Vec::new());
         let mut proof_of = |item: ItemId| match &self.module.item(item).kind {
             ItemKind::Theorem(theorem) if seen.insert(item) => Some(&theorem.proof),
@@ -170,13 +228,15 @@ impl Rules<'_> {
         pending.extend(proof_of(theorem));
         while let Some(proof) = pending.pop() {
             match &proof.kind {
-                ProofKind::Superlin(..) => return true,
+                kind if is_wanted(kind) => return true,
                 ProofKind::Use(item, _) => pending.extend(proof_of(*item)),
-                ProofKind::If(_, a, b) | ProofKind::Max(a, b) | ProofKind::Min(a, b) | ProofKind::Convex(_, a, b) => {
-                    pending.extend([&**a, &**b])
-                }
+                ProofKind::If(_, a, b)
+                | ProofKind::Max(a, b)
+                | ProofKind::Min(a, b)
+                | ProofKind::Convex(_, a, b)
+                | ProofKind::Superlin(_, a, b) => pending.extend([&**a, &**b]),
                 ProofKind::Frame(inner, _) | ProofKind::Share(inner) => pending.push(inner),
-                ProofKind::Zero => {}
+                ProofKind::Zero | ProofKind::Missing => {}
             }
         }
         false
@@ -215,5 +275,5 @@ impl Rules<'_> {
 type Join<'a> = &'a dyn Fn(&Expr, &Expr) -> Expr;
 
 fn zero(at: SpanId) -> Shown {
-    Shown { requires: number(0, at), ensures: number(0, at), resource: Resource::ANY, fair_only: false }
+    Shown { requires: number(0, at), ensures: number(0, at), resource: Resource::ANY, mean: None, fair_only: false }
 }

@@ -114,6 +114,7 @@ pub fn proof(module: &Module, whole: &Proof) -> String {
     let (show, value) = (|part| proof(module, part), |part| expression(module, part));
     match &whole.kind {
         ProofKind::Use(item, arguments) => use_of(module, *item, arguments),
+        ProofKind::Missing => "missing".into(),
         ProofKind::Zero => "zero".into(),
         ProofKind::If(condition, a, b) => format!("if({}, {}, {})", value(condition), show(a), show(b)),
         ProofKind::Max(a, b) => format!("max({}, {})", show(a), show(b)),

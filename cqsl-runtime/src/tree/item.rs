@@ -180,9 +180,11 @@ pub struct Proof {
 
 #[derive(Clone, Debug)]
 pub enum ProofKind {
-    /// The theorem's program or a theorem on it, with a value for each of its logical variables, in their order.
+    /// The theorem's program, a copy of it or a theorem on it, with a value for each of its logical variables, in their order.
     Use(ItemId, Vec<(VarId, Expr)>),
     Zero,
+    /// No `by`: it is for inference to find.
+    Missing,
     If(Expr, Box<Proof>, Box<Proof>),
     Max(Box<Proof>, Box<Proof>),
     Min(Box<Proof>, Box<Proof>),

@@ -331,6 +331,7 @@ pub struct Proof {
 }
 
 pub enum ProofKind {
+    Missing,
     /// `zero` too, since an item may have that name.
     Use(Name, Vec<(Name, Expr)>),
     If(Conditional<Proof>),

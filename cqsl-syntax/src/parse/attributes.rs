@@ -13,6 +13,7 @@ pub(super) struct Attributes {
     pub docs: Vec<String>,
     pub fair_termination: Option<SpanId>,
     pub budget: Option<Budget>,
+    pub no_infer: bool,
 }
 
 /// The text of the doc comment that comes next, whether it is an inner one, and what follows it.
@@ -57,11 +58,14 @@ impl Parser<'_> {
                 inside.ident().filter(|(word, end)| word == "fair_termination" && end.eof())
             });
             let budget = self.cursor.group(Bracket).and_then(|(inside, ..)| inside.ident());
+            let no_infer = budget.as_ref().is_some_and(|(word, end)| outer && word == "no_infer" && end.eof());
             let budget = budget.filter(|(word, _)| outer && word == "budget");
             self.take_group(Bracket);
             let span = self.since(first);
             if outer && assumption.is_some() {
                 attributes.fair_termination = Some(span);
+            } else if no_infer {
+                attributes.no_infer = true;
             } else if let Some((_, arguments)) = budget {
                 if attributes.budget.is_some() {
                     self.report(Diagnostic::invalid(span, "an item takes only one budget").help("remove one of them"));

@@ -1,6 +1,6 @@
 //! Items.
 
-use super::ast::{File, Item, ItemKind};
+use super::ast::{File, Item, ItemKind, Proof, ProofKind};
 use super::attributes::Attributes;
 use super::clauses::FUNCTION;
 use super::{Parser, Reported, Result};
@@ -14,7 +14,11 @@ impl Parser<'_> {
         while !self.at_end() {
             let errors = self.diagnostics.len();
             let attributes = self.attributes();
-            if self.at_end() && attributes.fair_termination.is_none() && attributes.budget.is_none() {
+            if self.at_end()
+                && attributes.fair_termination.is_none()
+                && attributes.budget.is_none()
+                && !attributes.no_infer
+            {
                 break;
             }
             if self.at_import() {
@@ -59,7 +63,7 @@ impl Parser<'_> {
             HeaderKind::Predicate => self.predicate(),
             HeaderKind::Lemma => self.lemma(),
             HeaderKind::Program => self.program(total.is_some()),
-            HeaderKind::Theorem => self.theorem(attributes.fair_termination),
+            HeaderKind::Theorem => self.theorem(name.span, attributes.fair_termination),
         };
         self.eat(";");
         match &rest {
@@ -73,7 +77,7 @@ impl Parser<'_> {
             // No constant can rest on a program or a theorem, so a name too many in one of those closes no circle.
             Ok(ItemKind::Constant { .. } | ItemKind::Program(_) | ItemKind::Theorem { .. }) | Err(_) => {}
         }
-        let header = Header { docs: attributes.docs, visibility, name: identifier, kind };
+        let header = Header { docs: attributes.docs, visibility, name: identifier, kind, infers: !attributes.no_infer };
         Ok(Item {
             header,
             name,
@@ -147,7 +151,7 @@ impl Parser<'_> {
         Ok(ItemKind::Program(super::ast::Program { total, parameters, results, clauses, body: self.block()? }))
     }
 
-    fn theorem(&mut self, fair_termination: Option<SpanId>) -> Result<ItemKind> {
+    fn theorem(&mut self, name: SpanId, fair_termination: Option<SpanId>) -> Result<ItemKind> {
         if !self.eat_word("on") {
             return Err(self.expected_with_help("`on`", "a theorem names its program: `theorem NAME on PROGRAM`"));
         }
@@ -155,8 +159,15 @@ impl Parser<'_> {
         self.mentions.claims.push(program.clone());
         let clauses = self
             .clauses("a theorem", &["for", "uses", "where", "resource", "requires", "ensures", "mean", "decreases"])?;
+        if self.operator() == Some(";") {
+            let proof = Proof { kind: Box::new(ProofKind::Missing), span: name };
+            return Ok(ItemKind::Theorem { program, fair_termination, clauses, proof });
+        }
         if !self.eat_word("by") {
-            return Err(self.expected_with_help("`by`", "a theorem ends with its proof: `by PROOF;`"));
+            return Err(self.expected_with_help(
+                "`by` or `;`",
+                "a theorem ends with its proof, `by PROOF;`, or with `;` if that is to be inferred",
+            ));
         }
         let proof = self.proof()?;
         if self.operator() != Some(";") {

@@ -13,6 +13,7 @@ impl Resolver<'_> {
         use ast::ProofKind::*;
         let kind = match &*proof.kind {
             Use(name, arguments) => self.use_of_claim(name, arguments, program, proof.span)?,
+            Missing => ProofKind::Missing,
             If(conditional) => self.if_proof(conditional, program)?,
             Max(a, b) => self.pair(a, b, program).map(|(a, b)| ProofKind::Max(a, b))?,
             Min(a, b) => self.pair(a, b, program).map(|(a, b)| ProofKind::Min(a, b))?,
@@ -66,7 +67,9 @@ impl Resolver<'_> {
         if text == "zero" && arguments.is_empty() && !item.is_some_and(usable) {
             return Some(ProofKind::Zero);
         }
-        let (item, logical) = self.claim_on(program, name, span)?;
+        // The rules see to it that another program is a copy of this one.
+        let other = item.filter(|&item| self.module.program(item).is_some_and(|other| other.has_claim()));
+        let (item, logical) = self.claim_on(other.unwrap_or(program), name, span)?;
         Some(ProofKind::Use(item, self.instantiate(text, &logical, arguments, span)?))
     }
 

@@ -43,7 +43,7 @@ impl Resolver<'_> {
             Simple(simple) => self.simple(simple, span),
             Choice { probability, left, right } => self.choice(probability, left, right),
             If(conditional) => self.if_statement(conditional),
-            While { condition, clauses, body } => self.while_loop(condition, clauses, body, span),
+            While { condition, clauses, body } => self.while_loop(condition, clauses, body),
             For { index, range, clauses, body } => self.for_loop(index, range, clauses, body),
             Either(blocks) => {
                 self.not_tame("let the scheduler pick a block", span);

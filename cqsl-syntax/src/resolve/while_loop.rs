@@ -4,7 +4,7 @@ use super::Resolver;
 use super::scope::Place;
 use crate::parse::ast::{self, Clauses};
 use cqsl_messages::statements;
-use cqsl_runtime::tree::{Expr, ExprKind, Measure, SpanId, StatementKind, Type};
+use cqsl_runtime::tree::{Expr, ExprKind, Measure, StatementKind, Type};
 use num_traits::ToPrimitive;
 
 /// The body is looked at once for each iteration.
@@ -16,11 +16,7 @@ impl Resolver<'_> {
         condition: &ast::Expr,
         clauses: &Clauses,
         body: &[ast::Statement],
-        span: SpanId,
     ) -> Option<StatementKind> {
-        if self.has_claim && clauses.invariant.is_none() {
-            self.report(statements::missing_invariant(span, condition.span == span));
-        }
         let condition = self.condition(condition);
         let invariant = clauses.invariant.as_ref().and_then(|invariant| self.annotation(invariant, "invariant"));
         let within = clauses.within.as_ref().and_then(|count| self.iterations(count)).unwrap_or(1);

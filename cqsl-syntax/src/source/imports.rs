@@ -21,6 +21,8 @@ pub struct Origin {
     root: PathBuf,
     folder: Option<PathBuf>,
     file: Option<PathBuf>,
+    /// What stands for the text of some imported files, by their names.
+    texts: BTreeMap<String, String>,
 }
 
 /// A file that a `use` brought in.
@@ -37,12 +39,22 @@ pub struct Imported {
 impl Origin {
     /// A `.cqsl` file, at a path that is relative to `root`.
     pub fn file(root: &Path, path: &Path) -> Origin {
-        Origin { root: root.into(), folder: path.parent().map(PathBuf::from), file: Some(path.into()) }
+        Origin {
+            root: root.into(),
+            folder: path.parent().map(PathBuf::from),
+            file: Some(path.into()),
+            ..Origin::default()
+        }
     }
 
     /// The inside of a macro, whose paths start at a folder that is relative to `root`.
     pub fn inline(root: &Path, folder: &Path) -> Origin {
-        Origin { root: root.into(), folder: Some(folder.into()), file: None }
+        Origin { root: root.into(), folder: Some(folder.into()), ..Origin::default() }
+    }
+
+    /// With other text for the imported files of these names.
+    pub fn with_texts(self, texts: BTreeMap<String, String>) -> Origin {
+        Origin { texts, ..self }
     }
 
     /// The same for every spelling of a path.
@@ -180,7 +192,8 @@ impl Loader<'_> {
             self.parsed.paths.extend(known.map(|_| on_disk));
             return self.unless_open(known?, span);
         }
-        let source = match SourceFile::read_in(&self.origin.root, &path) {
+        let given = self.origin.texts.get(&path.display().to_string()).map(|text| Ok(SourceFile::new(text.clone())));
+        let source = match given.unwrap_or_else(|| SourceFile::read_in(&self.origin.root, &path)) {
             Ok(source) => source,
             Err(message) => {
                 let is_inline = self.origin.file.is_none() && self.open.len() == 1;

@@ -39,12 +39,31 @@ pub struct Parsed {
     pub paths: BTreeSet<PathBuf>,
     /// The module as it was read, if that met no error.
     accepted: Option<Arc<Module>>,
+    /// Where its imports start from.
+    pub origin: Origin,
+    /// The main file.
+    source: Source,
     index: resolve::Index,
     bare: Vec<resolve::Bare>,
     /// How many errors of names, types and form each item has.
     errors: Vec<usize>,
     /// The first `*` between two cells of each item that has one, with the item's position.
     pub cell_products: Vec<(usize, SpanId)>,
+}
+
+/// What was parsed.
+#[derive(Clone, Debug)]
+enum Source {
+    /// Lines and columns count in this.
+    Text(String),
+    /// The input of the macro.
+    Tokens(TokenStream),
+}
+
+impl Default for Source {
+    fn default() -> Source {
+        Source::Text(String::new())
+    }
 }
 
 /// What generated Rust needs to know of an item, even of a broken one.
@@ -58,6 +77,8 @@ pub struct Header {
     pub name: Ident,
     /// Known even if the item is broken.
     pub kind: HeaderKind,
+    /// Unless it has `#[no_infer]`.
+    pub infers: bool,
 }
 
 /// The word that begins an item.
@@ -105,7 +126,7 @@ pub fn parse_text(text: &str) -> Parsed {
 impl Origin {
     /// Reads the input of the macro, and the files that it imports.
     pub fn parse_tokens(&self, tokens: TokenStream) -> Parsed {
-        let mut parsed = Parsed::default();
+        let mut parsed = Parsed { source: Source::Tokens(tokens.clone()), ..Parsed::default() };
         let has_positions = tokens.clone().into_iter().next().is_none_or(|first| spans::has_position(first.span()));
         let printed = (!has_positions).then(|| parse::printed(tokens.clone()));
         let file = parse::file(tokens, &mut parsed.spans, &mut parsed.diagnostics);
@@ -121,7 +142,7 @@ impl Origin {
 
     /// Reads a `.cqsl` file, and the files that it imports. Inside a macro, call it on the macro's own thread.
     pub fn parse_text(&self, text: &str) -> Parsed {
-        let mut parsed = Parsed::default();
+        let mut parsed = Parsed { source: Source::Text(text.to_owned()), ..Parsed::default() };
         let file = text::read(text, &mut parsed.spans, &mut parsed.diagnostics);
         self.complete(file.unwrap_or_default(), parsed)
     }
@@ -132,7 +153,7 @@ impl Origin {
         (module, parsed.index, parsed.errors) = resolve::file(&file, units, imports, &mut parsed.diagnostics);
         parsed.bare = resolve::bare_programs(&file, &mut module, &parsed.index);
         module.lines = parsed.spans.lines();
-        parsed.module = Arc::new(module);
+        (parsed.module, parsed.origin) = (Arc::new(module), self.clone());
         let has_errors = parsed.diagnostics.iter().any(|diagnostic| diagnostic.kind != Kind::Warning);
         parsed.accepted = (!has_errors).then(|| parsed.module.clone());
         let products = file.items.iter().map(|item| item.mentions.cell_product).enumerate();
@@ -144,6 +165,14 @@ impl Origin {
 }
 
 impl Parsed {
+    /// The main file as text that reads the same, with spans of the same numbers.
+    pub fn text(&self) -> String {
+        match &self.source {
+            Source::Text(text) => text.clone(),
+            Source::Tokens(tokens) => parse::printed(tokens.clone()),
+        }
+    }
+
     /// The module that stands for the source, unless reading that met an error. A proof counts only if it is of this.
     pub fn accepted(&self) -> Option<&Arc<Module>> {
         self.accepted.as_ref()

@@ -81,7 +81,7 @@ enums! {
     LemmaClaim { 0 AtMost(a, b), 1 Holds(a), }
     ProofKind {
         0 Use(a, b), 1 Zero, 2 If(a, b, c), 3 Max(a, b), 4 Min(a, b), 5 Convex(a, b, c), 6 Frame(a, b), 7 Share(a),
-        8 Superlin(a, b, c),
+        8 Superlin(a, b, c), 9 Missing,
     }
     StatementKind {
         0 Skip, 1 Diverge, 2 Abort, 3 Assign { targets, value }, 4 Uniform { target, range },
