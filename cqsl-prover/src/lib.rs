@@ -20,7 +20,8 @@ mod encode;
 
 mod decide;
 
-mod simplify;
+#[allow(missing_docs)]
+pub mod simplify;
 
 mod explain;
 
@@ -29,6 +30,8 @@ mod lints;
 mod check;
 
 mod outline;
+
+pub mod trials;
 
 pub use check::{Check, Checked, Report, prove};
 pub use cqsl_kernel::Proved;

@@ -30,8 +30,10 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// The kernel's word for every claim of the module. Nothing else makes a success.
     pub proof: Option<Proved>,
+    /// The items that break a rule, or owe something that is not proved.
+    pub open: std::collections::BTreeSet<ItemId>,
     /// The forks that the proof passes a frame around.
-    pub(crate) framed: std::collections::BTreeSet<SpanId>,
+    pub framed: std::collections::BTreeSet<SpanId>,
 }
 
 impl Report {
@@ -46,7 +48,7 @@ impl Report {
     }
 
     /// The error for a proof that is missing although no error says why.
-    pub(super) fn unexplained(&self, module: &Module) -> Option<Diagnostic> {
+    pub fn unexplained(&self, module: &Module) -> Option<Diagnostic> {
         let item = module.items.iter().find(|item| matches!(item.kind, ItemKind::Broken)).or(module.items.first());
         let error = Diagnostic::invalid(item.map(|item| item.span).unwrap_or_default(), "this was not proved")
             .note("no error says why, which is a fault of cqsl and not of the model");

@@ -14,6 +14,8 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Guesses {
     options: Options,
+    /// For each query, in place of the item's own.
+    budget: Option<u64>,
     follows_hints: bool,
     followed_hint: Cell<bool>,
     slopes: RefCell<Slopes>,
@@ -26,6 +28,10 @@ impl Guesses {
         Guesses { options: Options { cache, ..Options::default() }, follows_hints: true, ..Guesses::default() }
     }
 
+    pub fn within(self, budget: u64) -> Guesses {
+        Guesses { budget: Some(budget), ..self }
+    }
+
     /// Stops following the cache's hints, and tells whether a guess rested on one. Nothing checks a hint.
     pub fn distrust_hints(&mut self) -> bool {
         self.follows_hints = false;
@@ -36,7 +42,7 @@ impl Guesses {
 impl Strategy for Guesses {
     fn expects(&self, module: &Module, obligation: &Obligation) -> bool {
         let trail = if self.follows_hints { Trail::following_hints() } else { Trail::default() };
-        let solver = CachedSolver::new(budget(module, obligation), &self.options, trail);
+        let solver = CachedSolver::new(self.budget.unwrap_or_else(|| budget(module, obligation)), &self.options, trail);
         let (holds, trail) = (attempts::try_briefly(module, obligation, &solver), solver.finish().0);
         self.followed_hint.set(self.followed_hint.get() || !holds && trail.followed_hint());
         self.options.cache.iter().for_each(|cache| cache.leave_hints(&trail));

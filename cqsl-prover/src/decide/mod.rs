@@ -15,12 +15,15 @@ pub use guesses::Guesses;
 pub use options::{Options, Solver};
 pub use refute::{Refutation, evaluator};
 
-use crate::encode::Shortcuts;
+use crate::encode::{Effort, Encoding, Shortcuts};
 use cache::Trail;
 use cqsl_kernel::Discharged;
 use cqsl_kernel::rules::Obligation;
-use cqsl_runtime::tree::Module;
+use cqsl_runtime::tree::{Module, VarId};
+use cqsl_solver::{Builtin, Found, Outcome, Query, Valuation};
+use num_rational::BigRational;
 use solver::CachedSolver;
+use std::sync::Arc;
 
 /// The most steps for one query of the obligation.
 pub fn budget(module: &Module, obligation: &Obligation) -> u64 {
@@ -60,6 +63,37 @@ pub fn is_easily_proved(module: &Module, obligation: &Obligation, budget: u64) -
 
 /// A small state on which it is false, if the built-in solver finds one. Nothing is cached.
 pub fn counterexample(module: &Module, obligation: &Obligation, budget: u64) -> Option<Refutation> {
-    let options = Options::default();
+    counterexample_with(module, obligation, budget, None)
+}
+
+pub fn counterexample_with(
+    module: &Module,
+    obligation: &Obligation,
+    budget: u64,
+    cache: Option<Arc<Cache>>,
+) -> Option<Refutation> {
+    let options = Options { cache, ..Options::default() };
     refute::refute(module, obligation, Shortcuts::NONE, budget, &CachedSolver::new(budget, &options, Trail::default()))
+}
+
+/// The first answer of the built-in solver, which nothing checks.
+pub enum Sketch {
+    /// The formula has no solution.
+    Holds,
+    /// These values of its numbers and Booleans, as 0 and 1, may make it false.
+    MayFail(Vec<(VarId, BigRational)>),
+    /// The budget ran out.
+    Unknown,
+}
+
+pub fn sketch(module: &Module, obligation: &Obligation, budget: u64) -> Sketch {
+    let Ok(mut encoding) = Encoding::new(module, obligation, Shortcuts::NONE, budget, budget) else {
+        return Sketch::Unknown;
+    };
+    let assertions = encoding.assertions(Effort::LADDER[0]);
+    match Builtin::search(Query { terms: encoding.terms(), assertions: &assertions, budget }).0 {
+        Found::Certificate(_) => Sketch::Holds,
+        Found::Other(Outcome::Satisfiable(model)) => Sketch::MayFail(encoding.initial_values(Valuation::new(model))),
+        Found::Other(_) => Sketch::Unknown,
+    }
 }

@@ -13,11 +13,12 @@ pub use counterexample::{Candidate, Search, Smallness};
 pub use cqsl_kernel::encode::{Failure, MOST_INLINED_MEASURE, MOST_RANGE, MOST_STEPS, Shortcut, Shortcuts, enclose};
 pub use guide::Effort;
 
-use cqsl_kernel::encode::{Meaning, Problem};
+use cqsl_kernel::encode::{Binding, Meaning, Problem};
 use cqsl_kernel::rules::Obligation;
-use cqsl_runtime::tree::{Module, SpanId};
-use cqsl_solver::{Term, Terms};
+use cqsl_runtime::tree::{Module, SpanId, VarId};
+use cqsl_solver::{Sort, Term, Terms, Valuation};
 use guide::{Heuristics, Saturation};
+use num_rational::BigRational;
 
 /// Facts may make a formula this many times as large, and add what a solver with the given budget can take in.
 const GROWTH: u64 = 10;
@@ -70,6 +71,23 @@ impl<'m> Encoding<'m> {
     pub fn has_folded_definitions(&self) -> bool {
         let mut meanings = self.saturation.folded().filter_map(|term| self.problem.formula().application(term));
         meanings.any(|(meaning, _)| matches!(meaning, Meaning::Function(..) | Meaning::Predicate(_)))
+    }
+
+    /// Of the numbers and Booleans, which count as 0 and 1.
+    pub fn initial_values(&mut self, mut valuation: Valuation) -> Vec<(VarId, BigRational)> {
+        let mut kernel = self.problem.kernel();
+        let variables = kernel.variables();
+        let value = |variable: VarId| {
+            let Binding::Scalar(term) = kernel.initial_value(variable) else { return None };
+            Some((
+                variable,
+                match kernel.formula().sort(term) {
+                    Sort::Bool => BigRational::from_integer(u8::from(valuation.holds(kernel.formula(), term)).into()),
+                    _ => valuation.number(kernel.formula(), term).to_big(),
+                },
+            ))
+        };
+        variables.into_iter().filter_map(value).collect()
     }
 
     /// Formulas that all hold if the obligation is false. More effort only adds to them.

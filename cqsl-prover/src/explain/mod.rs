@@ -27,7 +27,7 @@ pub use follow_on::consequences;
 pub use lost_facts::facts_of;
 pub use probe::is_cell;
 pub use text::{obligation_text, plain, worded};
-pub use truth::Truth;
+pub use truth::{Truth, falsify};
 pub use vacuous::warnings;
 
 use crate::decide::Verdict;

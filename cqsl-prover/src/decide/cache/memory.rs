@@ -13,6 +13,7 @@ pub enum Remembered {
     Certificate(Arc<[u8]>),
     /// Never "unsatisfiable".
     Failure(Outcome),
+    Note(Arc<[u8]>),
 }
 
 pub struct Memory {
@@ -47,7 +48,7 @@ impl Memory {
 
     pub fn insert(&self, key: Vec<u8>, value: Remembered) {
         let content = match &value {
-            Remembered::Certificate(bytes) => bytes.len(),
+            Remembered::Certificate(bytes) | Remembered::Note(bytes) => bytes.len(),
             Remembered::Failure(Outcome::Satisfiable(_)) => key.len().saturating_mul(MODEL_BYTES_PER_KEY_BYTE),
             Remembered::Failure(_) => 0,
         };

@@ -20,6 +20,7 @@ const CERTIFICATE: u8 = b'C';
 const SATISFIABLE: u8 = b'S';
 const OUT_OF_BUDGET: u8 = b'B';
 const GAVE_UP: u8 = b'G';
+const NOTE: u8 = b'N';
 
 const MAX_ENTRIES: usize = 1 << 13;
 const MAX_BYTES: u64 = 1 << 27;
@@ -32,6 +33,7 @@ pub struct Cache {
     memory: Memory,
     folder: Option<Folder>,
     searches: AtomicU64,
+    steps: AtomicU64,
 }
 
 /// What one attempt at an obligation has had from the cache.
@@ -62,12 +64,17 @@ impl Cache {
     /// The folder is kept within both bounds, and the memory within that on bytes.
     pub fn bounded(folder: Option<PathBuf>, entries: usize, bytes: u64) -> Cache {
         let folder = folder.map(|path| Folder::new(path, entries, bytes));
-        Cache { memory: Memory::new(bytes), folder, searches: AtomicU64::new(0) }
+        Cache { memory: Memory::new(bytes), folder, searches: AtomicU64::new(0), steps: AtomicU64::new(0) }
     }
 
     /// How many queries needed a search.
     pub fn searches(&self) -> u64 {
         self.searches.load(Ordering::Relaxed)
+    }
+
+    /// The steps of those searches.
+    pub fn steps(&self) -> u64 {
+        self.steps.load(Ordering::Relaxed)
     }
 
     pub(super) fn decide<T>(&self, query: Query<'_>, replay: Replay<'_, T>, trail: &mut Trail) -> Result<T, Outcome> {
@@ -80,7 +87,7 @@ impl Cache {
                 }
             }
             Some(Remembered::Failure(outcome)) => return Err(detour(key, outcome, trail)),
-            None => {}
+            Some(Remembered::Note(_)) | None => {}
         }
         let hint = match self.folder.as_ref().and_then(|folder| folder.read(&key)).as_deref() {
             Some([CERTIFICATE, bytes @ ..]) => match replayed(bytes) {
@@ -114,7 +121,9 @@ impl Cache {
         trail: &mut Trail,
     ) -> Result<T, Outcome> {
         self.searches.fetch_add(1, Ordering::Relaxed);
-        match searched(query, replay) {
+        let (found, steps) = Builtin::search(query);
+        self.steps.fetch_add(steps, Ordering::Relaxed);
+        match replayed(found, replay) {
             Ok((proof, certificate)) => {
                 let bytes = stored::encode(&certificate);
                 self.store(&key, CERTIFICATE, &bytes);
@@ -143,6 +152,22 @@ impl Cache {
         }
     }
 
+    /// What [`Cache::note`] has kept under this key. Nothing vouches for it.
+    pub fn noted(&self, key: &[u8]) -> Option<Vec<u8>> {
+        let key = [&[NOTE], key].concat();
+        match self.memory.get(&key) {
+            Some(Remembered::Note(bytes)) => Some(bytes.to_vec()),
+            _ => self.folder.as_ref()?.read(&key)?.strip_prefix(&[NOTE]).map(<[u8]>::to_vec),
+        }
+    }
+
+    /// Keeps a hint of the caller's own. No key may begin with another.
+    pub fn note(&self, key: &[u8], content: &[u8]) {
+        let key = [&[NOTE], key].concat();
+        self.store(&key, NOTE, content);
+        self.memory.insert(key, Remembered::Note(content.into()));
+    }
+
     /// Brings the folder back within its bounds.
     pub(crate) fn trim(&self) {
         if let Some(folder) = &self.folder {
@@ -159,7 +184,11 @@ impl fmt::Debug for Cache {
 
 /// Runs the built-in solver, with no cache.
 pub fn searched<T>(query: Query<'_>, replay: Replay<'_, T>) -> Result<(T, Certificate), Outcome> {
-    match Builtin::search(query).0 {
+    replayed(Builtin::search(query).0, replay)
+}
+
+fn replayed<T>(found: Found, replay: Replay<'_, T>) -> Result<(T, Certificate), Outcome> {
+    match found {
         Found::Other(outcome) => Err(outcome),
         Found::Certificate(certificate) => Ok((replay(&certificate).map_err(Builtin::refusal)?, certificate)),
     }

@@ -8,9 +8,9 @@ mod trial;
 use super::probe::brief;
 use crate::decide::{Refutation, Verdict};
 use cqsl_kernel::rules::{Duty, Obligation};
-use cqsl_messages::{Diagnostic, Kind};
-use cqsl_runtime::Value;
-use cqsl_runtime::tree::{ItemId, Module};
+use cqsl_messages::{Counterexample, Diagnostic, Kind};
+use cqsl_runtime::tree::{ItemId, Module, Type, VarId};
+use cqsl_runtime::{BigRational, Heap, Value};
 use instances::{Finder, Instance, SIZES};
 use num_traits::Zero;
 use std::sync::Arc;
@@ -22,6 +22,8 @@ const MOST_CLAIMS: usize = 4;
 const MOST_STATES: usize = 2000;
 /// The counterexample may be large, and must leave some states to the small instances.
 const MOST_STATES_AT_ONCE: usize = 1000;
+/// For an instance on which the claim is expected to fail.
+const MOST_STATES_OF_A_SUSPECT: usize = 20_000;
 
 /// Adds to the first error of each claim.
 pub struct Truth<'m> {
@@ -52,7 +54,7 @@ impl<'m> Truth<'m> {
                 error.notes.truncate(1);
                 error.help = None;
             }
-            error.notes.push(falsity(&subject, failure));
+            error.notes.push(format!("the claim is false: {}", falsity(&subject, failure)));
             error.notes.extend(failure.schedule());
         } else {
             error.notes.extend(support(&subject, &trials, error.kind, start));
@@ -71,6 +73,34 @@ impl<'m> Truth<'m> {
             && (obligation.duty.rule() != "decreases" || subject.program.total)
             && !self.failed.iter().any(is_faulty)
     }
+}
+
+/// The error for a claim that is false from this state. Booleans are given as 0 and 1.
+pub fn falsify(module: &Arc<Module>, item: ItemId, inputs: &[(VarId, BigRational)], heap: &Heap) -> Option<Diagnostic> {
+    let subject = Subject::of(module, item)?;
+    let value = |id: VarId| {
+        let given = &inputs.iter().find(|input| input.0 == id)?.1;
+        Some((
+            id,
+            match module.variable(id).ty {
+                Type::Bool => Value::Bool(!given.is_zero()),
+                Type::Int => Value::Int(given.to_integer()),
+                Type::Real | Type::Prob => Value::Real(given.clone()),
+                other @ (Type::Set | Type::Array) => Value::initial(other),
+            },
+        ))
+    };
+    let instance =
+        Instance { values: subject.inputs().into_iter().map(value).collect::<Option<_>>()?, heap: heap.clone() };
+    let trial = Trial::run(&subject, module, instance, MOST_STATES_OF_A_SUSPECT).filter(Trial::fails)?;
+    let claim = subject.claim;
+    let clause = claim.mean.as_ref().map(|mean| &mean.bound).or(claim.requires.as_ref()).or(claim.ensures.as_ref());
+    let mut error = Diagnostic::new(Kind::Refuted, clause.map_or(subject.span(), |it| it.span), "this claim is false");
+    error.notes.extend([falsity(&subject, &trial)].into_iter().chain(trial.schedule()));
+    let variables = trial.instance.values.iter().map(|(id, value)| (module.variable(*id).name.clone(), value.clone()));
+    let sides = claim.mean.is_none().then(|| (trial.bound.clone(), trial.value.end().clone()));
+    let state = Counterexample { variables: variables.collect(), own: heap.clone(), shared: Heap::default(), sides };
+    Some(Diagnostic { counterexample: Some(Box::new(state)), ..error })
 }
 
 /// Up to the first that fails. `start` is the counterexample again, if it is an initial state.
@@ -116,7 +146,7 @@ fn falsity(subject: &Subject<'_>, trial: &Trial) -> String {
             None if subject.program.total => "a run can abort, get stuck, or end without the `ensures`".to_owned(),
             None => "a run can abort, or end without the `ensures`".to_owned(),
         };
-        return format!("the claim is false: {}{fault}", trial.instance.introduction(subject));
+        return format!("{}{fault}", trial.instance.introduction(subject));
     }
     let is_exact = trial.value.end().is_zero() || is_whole && trial.value.start() == trial.value.end();
     let (mut value, mut bound) = (brief(trial.value.end()), brief(&trial.bound));
@@ -124,7 +154,7 @@ fn falsity(subject: &Subject<'_>, trial: &Trial) -> String {
         (value, bound) = (trial.value.end().to_string(), trial.bound.to_string());
     }
     let (instance, hedge) = (trial.instance.introduction(subject), if is_exact { "" } else { "at most " });
-    format!("the claim is false: {instance}the true value is {hedge}{value}, but the bound is {bound}")
+    format!("{instance}the true value is {hedge}{value}, but the bound is {bound}")
 }
 
 /// What the instances on which the claim holds say of the error.
