@@ -5,7 +5,8 @@ use crate::model::{self, Model};
 use crate::output::{self, counted};
 use crate::solving::Solving;
 use crate::{Failure, diagnostics, queries};
-use cqsl_prover::{Check, Checked, Kind, Options, Report};
+use cqsl_infer::Effort;
+use cqsl_prover::{Checked, Kind, Options, Report};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -26,7 +27,12 @@ pub struct Arguments {
 pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     let options = Options { keep_queries: arguments.emit_smt.is_some(), ..arguments.solving.options()? };
     let models = model::load(&arguments.file)?;
-    let results: Vec<_> = models.iter().map(|model| (model, model.parsed.check(&options))).collect();
+    let results: Vec<_> = models
+        .iter()
+        .map(|model| {
+            (model, cqsl_infer::check(&model.parsed, &options, arguments.solving.effort(Effort::Proof)).report)
+        })
+        .collect();
     if let Some(folder) = &arguments.emit_smt {
         queries::write(folder, &results)?;
     }

@@ -1,6 +1,7 @@
 //! The flags that `cqsl check` and `cqsl report` share, and what the environment chooses without them.
 
 use crate::Failure;
+use cqsl_infer::Effort;
 use cqsl_prover::{Cache, Options, Solver};
 use std::env;
 use std::path::PathBuf;
@@ -14,9 +15,16 @@ pub struct Solving {
     /// Decide every obligation afresh, and store nothing
     #[arg(long)]
     no_cache: bool,
+    /// Check the annotations as they are written, and infer none
+    #[arg(long)]
+    no_infer: bool,
 }
 
 impl Solving {
+    pub fn effort(&self, wanted: Effort) -> Effort {
+        if self.no_infer { Effort::None } else { wanted }
+    }
+
     pub fn options(&self) -> Result<Options, Failure> {
         Ok(Options {
             solver: self.solver.map_or_else(Solver::from_environment, Ok).map_err(Failure::Call)?,

@@ -8,7 +8,8 @@ mod options;
 #[cfg(test)]
 mod tests;
 
-use cqsl_prover::{Check, Kind};
+use cqsl_infer::Effort;
+use cqsl_prover::Kind;
 use include::Included;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -29,7 +30,7 @@ fn expand(krate: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
         None => include::inline_origin().parse_tokens(input),
     };
     let (options, wrong_option) = options::from_environment();
-    let report = parsed.check(&options);
+    let report = cqsl_infer::check(&parsed, &options, Effort::Proof).report;
 
     let watch_options = options::watch();
     let watch_files: TokenStream =

@@ -1,0 +1,125 @@
+//! The cells that a place owns: those of `requires`, with an array split where the work on it has got to.
+
+use crate::model::cells::{Array, Cells, base, expanded, factors, points_to};
+use crate::model::flow::Flow;
+use crate::model::number::State;
+use crate::model::terms::{self, choose, compare, gather, offset, replace, same, substitute, whole};
+use cqsl_kernel::rules::build::{emp, separate};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Type, VarId};
+
+fn spatial(kind: ExprKind) -> Expr {
+    Expr::new(kind, Type::Real, Default::default())
+}
+
+/// Whether it says what the whole heap is.
+fn is_exact(expectation: &Expr) -> bool {
+    match &expectation.kind {
+        ExprKind::Separate(a, b) => is_exact(a) && is_exact(b),
+        ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => is_exact(a) || is_exact(b),
+        _ => expectation.spatial,
+    }
+}
+
+/// With `_` in the cells that hold one of these variables.
+pub fn with_any_content(cells: &Expr, unknown: &[VarId]) -> Expr {
+    let is_known = |value: &Expr| !matches!(value.kind, ExprKind::Variable(id) if unknown.contains(&id));
+    replace(cells, &mut |part| {
+        let ExprKind::PointsTo(address, values) = &part.kind else { return None };
+        Some(spatial(ExprKind::PointsTo(
+            address.clone(),
+            values.iter().map(|value| value.clone().filter(is_known)).collect(),
+        )))
+    })
+}
+
+/// `states` are those at the place from which the claim can still be met. `None` if no cell is known.
+pub fn owned(flow: &Flow<'_>, place: usize, states: &[&State]) -> Option<Expr> {
+    let (cells, claim) = (&flow.cells, &flow.program.claim);
+    let is_there = |cell: &&crate::model::cells::Cell| {
+        !cell.is_new || states.iter().any(|state| !flow.get(state, cell.variable).is_nan())
+    };
+    let single = cells
+        .single
+        .iter()
+        .filter(is_there)
+        .map(|cell| spatial(ExprKind::PointsTo(cell.address.clone(), vec![Some(flow.variable(cell.variable))])));
+    let wanted =
+        claim.ensures.as_ref().map(|ensures| Cells::of(&mut flow.module.clone(), ensures).arrays).unwrap_or_default();
+    let arrays = cells.arrays.iter().map(|array| progress(flow, place, array, &wanted, states));
+    let parts: Vec<Expr> = single.chain(arrays).chain(cells.others.iter().cloned()).collect();
+    let is_whole = claim.requires.as_ref().is_some_and(|requires| is_exact(&expanded(&flow.module, requires)));
+    let rest = (!is_whole).then(|| whole(1)).filter(|_| !parts.is_empty());
+    parts.into_iter().chain(rest).reduce(|a, b| separate(&a, &b)).or(is_whole.then(|| emp(Default::default())))
+}
+
+fn progress(flow: &Flow<'_>, place: usize, array: &Array, wanted: &[Array], states: &[&State]) -> Expr {
+    let (index, first_base) =
+        (flow.variable(array.index), |it: &Array| points_to(&it.body).first().and_then(|cell| base(&cell.0)));
+    let before = factors(&array.body)
+        .into_iter()
+        .filter(|it| it.spatial || it.free.contains(&array.index))
+        .reduce(|a, b| separate_or_times(&a, &b))
+        .unwrap_or(array.body.clone());
+    let after = wanted
+        .iter()
+        .find(|it| first_base(it) == first_base(array))
+        .map(|it| substitute(&it.body, &[(it.index, index.clone())]));
+    let mut addresses = Vec::new();
+    gather(&mut addresses, points_to(&array.body).into_iter().map(|cell| cell.0));
+    let anything = addresses
+        .into_iter()
+        .map(|address| spatial(ExprKind::PointsTo(address, vec![None])))
+        .reduce(|a, b| separate(&a, &b))
+        .unwrap_or(before.clone());
+    let star = |body: &Expr| spatial(ExprKind::Star(array.index, array.range.clone(), body.clone()));
+    let holds = |body: &Expr| {
+        let term = flow.term(&flow.cells.value_of(&flow.module, &star(body)));
+        states.iter().all(|state| flow.numbers.holds(&term, state))
+    };
+    let after = after.filter(|after| {
+        after.free.iter().all(|id| *id == array.index || flow.is_visible(place, *id) || flow.cells.bases().contains(id))
+    });
+    let Some(after) = after.filter(|after| !same(after, &anything)) else {
+        return star(if holds(&before) { &before } else { &anything });
+    };
+    if holds(&after) {
+        return star(&after);
+    }
+    // The conditions on an index under which the work on its cell may be done.
+    let borders = flow
+        .scalars(place)
+        .into_iter()
+        .filter(|id| flow.moving.contains(id) && flow.ty(*id) == Type::Int && flow.family_of(*id).is_none());
+    let mut done: Vec<Expr> = Vec::new();
+    for border in borders.map(|id| flow.variable(id)) {
+        let start = flow
+            .start_of_index(border.free[0])
+            .filter(|start| !same(start, &array.range.start) && flow.is_fixed(start));
+        let from_start = |upper: Expr| {
+            start
+                .as_ref()
+                .map_or(upper.clone(), |start| terms::and(&compare(start, Comparison::LessOrEqual, &index), &upper))
+        };
+        let sides = [Comparison::LessOrEqual, Comparison::Less].map(|it| from_start(compare(&index, it, &border)));
+        let others = [Comparison::GreaterOrEqual, Comparison::Greater].map(|it| compare(&index, it, &border));
+        let behind = from_start(compare(&index, Comparison::Less, &offset(&border, -1.0)));
+        let is_ever_met = |it: &Expr| !holds(&choose(it, &whole(0), &anything));
+        done.extend(
+            sides
+                .into_iter()
+                .chain(others)
+                .chain([behind])
+                .find(|it| holds(&choose(it, &after, &anything)) && is_ever_met(it)),
+        );
+    }
+    done.truncate(flow.places[place].strands.len().max(1));
+    let rest = [before, anything.clone()]
+        .into_iter()
+        .find(|rest| holds(&choose(&terms::any(&done), &after, rest)))
+        .unwrap_or(anything);
+    star(&choose(&terms::any(&done), &after, &rest))
+}
+
+fn separate_or_times(a: &Expr, b: &Expr) -> Expr {
+    if a.spatial && b.spatial { separate(a, b) } else { terms::multiply(a, b) }
+}

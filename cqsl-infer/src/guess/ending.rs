@@ -1,0 +1,84 @@
+//! Tries measures until the prover sees that a total program ends.
+
+use super::judge::{Judge, Objection};
+use super::measures::{of_fork, of_loop, of_thread_loop};
+use super::{Guess, Measure};
+use crate::model::flow::Kind;
+use crate::model::strand::Anchor;
+use crate::values::Samples;
+use cqsl_kernel::rules::Duty;
+use cqsl_runtime::tree::{Statement, StatementKind};
+
+const MOST_TRIES: usize = 30;
+
+pub fn is_about_ending(duty: Duty) -> bool {
+    matches!(duty.rule(), "total" | "deadlock") || matches!(duty, Duty::SharedMeasureInRange)
+}
+
+/// A loop or a fork, with its candidates and the one whose turn it is.
+struct Choice<'m> {
+    statement: &'m Statement,
+    measures: Vec<Measure>,
+    turn: usize,
+}
+
+/// Adds the measures to a guess that is proved but for them.
+pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Result<(), Objection> {
+    let (flow, mut choices) = (samples.flow, Vec::new());
+    for (at, place) in flow.places.iter().enumerate() {
+        let mut add = |statement, measures: Vec<Measure>| choices.push(Choice { statement, measures, turn: 0 });
+        match place.kind {
+            Kind::While => add(place.statement, of_loop(samples, at, &guess.notes[at].facts)),
+            Kind::Fork => {
+                let loops = place
+                    .strands
+                    .iter()
+                    .flat_map(|strand| strand.marks.iter().filter(|mark| mark.is_own).map(move |mark| (strand, mark)));
+                let mut has_loops = false;
+                for (strand, mark) in loops {
+                    if let Anchor::Before(statement @ Statement { kind: StatementKind::While { .. }, .. }) = mark.anchor
+                    {
+                        add(statement, of_thread_loop(samples, at, strand, (statement, mark.stage)));
+                        has_loops = true;
+                    }
+                }
+                add(place.statement, if has_loops { of_fork(samples, at) } else { Vec::new() });
+            }
+            _ => {}
+        }
+    }
+    let extents: Vec<_> = choices.iter().map(|choice| judge.layout.extent(choice.statement)).collect();
+    for tries in 0.. {
+        guess.measures =
+            choices.iter().filter_map(|it| Some((it.statement.span, it.measures.get(it.turn)?.clone()))).collect();
+        let Some(objection) = judge.objection(judge.item, &judge.edits(flow, guess), &|_| true) else { break };
+        let mut around: Vec<usize> =
+            (0..choices.len()).filter(|at| extents[*at].contains(&objection.at.bytes.start)).collect();
+        around.sort_by_key(|at| extents[*at].len());
+        let is_fork = |at: &usize| matches!(choices[*at].statement.kind, StatementKind::Threads(_));
+        // A deadlock may be a loop that seems to wait for want of a measure.
+        let inside = around.first().filter(|at| is_fork(at)).map_or(0..0, |at| extents[*at].clone());
+        let suspects = (0..choices.len()).filter(|at| !is_fork(at) && inside.contains(&extents[*at].start));
+        let suspects: Vec<usize> =
+            suspects.chain(around.iter().copied().take(1)).chain(around.iter().copied().filter(is_fork)).collect();
+        let next = suspects.into_iter().find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
+        let Some(next) = next.filter(|_| tries < MOST_TRIES && !judge.is_spent()) else { return Err(objection) };
+        let turn = choices[next].turn + 1;
+        (0..choices.len())
+            .filter(|at| {
+                extents[next].contains(&extents[*at].start)
+                    && matches!(
+                        flow.places
+                            .iter()
+                            .find(|it| std::ptr::eq(it.statement, choices[next].statement))
+                            .map(|it| it.kind),
+                        Some(Kind::Fork)
+                    )
+            })
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|at| choices[at].turn = 0);
+        choices[next].turn = turn;
+    }
+    Ok(())
+}

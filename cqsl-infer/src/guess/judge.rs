@@ -1,0 +1,95 @@
+//! Asks the prover about a guess, within a budget of steps.
+
+use super::Guess;
+use crate::model::flow::Flow;
+use crate::source::{Edit, Extent, Files, Layout, Positions, Writer};
+use cqsl_kernel::rules::Duty;
+use cqsl_prover::Diagnostic;
+use cqsl_prover::trials::{Obstacle, Trials};
+use cqsl_runtime::tree::{DEFAULT_BUDGET, ItemId, ItemKind, Module};
+use std::sync::Arc;
+
+/// Of the item's budget for one query: a query on a guess gets this part, and all of them together so many times it.
+const PART_OF_A_QUERY: u64 = 8;
+const QUERIES_OF_A_SEARCH: u64 = 2;
+
+/// A parsed text, without what ties it to the parser's thread.
+pub struct Reading {
+    pub module: Arc<Module>,
+    pub positions: Positions,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub type Reader<'a> = &'a dyn Fn(Files) -> Option<Reading>;
+
+/// Why a guess is not proved.
+pub struct Objection {
+    pub obstacle: Obstacle,
+    /// Where, in the text without the guess.
+    pub at: Extent,
+}
+
+pub struct Judge<'a> {
+    pub files: &'a Files,
+    pub module: &'a Arc<Module>,
+    pub layout: &'a Layout<'a>,
+    pub item: ItemId,
+    read: Reader<'a>,
+    trials: Trials,
+    /// Edits to other items that each guess comes with.
+    pub promises: Vec<Edit>,
+    pub budget: u64,
+    pub query_budget: u64,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        files: &'a Files,
+        module: &'a Arc<Module>,
+        layout: &'a Layout<'a>,
+        item: ItemId,
+        read: Reader<'a>,
+    ) -> Judge<'a> {
+        let budget = module.item(item).budget.unwrap_or(DEFAULT_BUDGET);
+        Judge {
+            files,
+            module,
+            layout,
+            item,
+            read,
+            trials: Trials::default(),
+            promises: Vec::new(),
+            budget,
+            query_budget: budget / PART_OF_A_QUERY,
+        }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.trials.steps() > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
+    }
+
+    pub fn edits(&self, flow: &Flow<'_>, guess: &Guess) -> Vec<Edit> {
+        [self.promises.clone(), Writer::edits(self.layout, flow, guess)].concat()
+    }
+
+    pub fn objection(&self, item: ItemId, edits: &[Edit], matter: &dyn Fn(Duty) -> bool) -> Option<Objection> {
+        let (files, name) = (self.files.edited(edits), self.module.item(item).span);
+        let Some(Reading { module, positions, diagnostics }) = (self.read)(files) else {
+            return Some(Objection {
+                obstacle: Obstacle::Rejected(Diagnostic::invalid(name, "the parser stopped")),
+                at: Extent::default(),
+            });
+        };
+        let obstacle = match module.items.get(item.0 as usize).map(|it| &it.kind) {
+            None | Some(ItemKind::Broken) => Obstacle::Rejected(
+                diagnostics.into_iter().next().unwrap_or_else(|| Diagnostic::invalid(name, "this is broken")),
+            ),
+            Some(_) => self.trials.obstacle(&module, item, self.query_budget, matter)?,
+        };
+        let span = match &obstacle {
+            Obstacle::Rejected(error) => error.span,
+            Obstacle::Open { span, .. } => *span,
+        };
+        Some(Objection { obstacle, at: positions.get(span).before(edits) })
+    }
+}

@@ -1,0 +1,311 @@
+//! Candidates for the measure of a loop, or of all threads under a `share`.
+
+use super::Measure;
+use crate::facts::thinned;
+use crate::model::flow::{Flow, Operation};
+use crate::model::graph::{Next, NodeId};
+use crate::model::number::{State, Term};
+use crate::model::strand::Strand;
+use crate::model::terms::{self, add, divide, gather, iverson, multiply, offset, size, subtract, whole};
+use crate::values::{Cell, Samples, table};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Statement, StatementKind, Type, for_each_statement};
+use rustc_hash::FxHashMap;
+
+const MOST_STATES: usize = 150;
+const MOST_GAPS: usize = 10;
+const MOST_MEASURES: usize = 3;
+
+/// What may fall while the condition holds, and flags that may drop.
+fn gaps(condition: &Expr) -> Vec<Expr> {
+    let of = |atom: Expr| match &atom.kind {
+        ExprKind::Compare(Comparison::Less | Comparison::LessOrEqual, a, b) => vec![subtract(b, a), subtract(a, b)],
+        ExprKind::Compare(Comparison::Equal | Comparison::NotEqual, a, b) => {
+            vec![subtract(a, b), subtract(b, a), iverson(&atom), iverson(&terms::opposite(&atom))]
+        }
+        ExprKind::Compare(_, a, b) => vec![subtract(a, b), subtract(b, a)],
+        _ => vec![iverson(&atom), iverson(&terms::not(&atom))],
+    };
+    terms::atoms(condition).into_iter().flat_map(of).filter(|gap| gap.ty == Type::Int && !gap.loads()).collect()
+}
+
+fn values(flow: &Flow<'_>, expr: &Expr, states: &[&State]) -> Vec<f64> {
+    let term = flow.term(expr);
+    states.iter().map(|state| flow.numbers.value(&term, state)).collect()
+}
+
+/// Numbers that no step changes and that the measure stays below, the tightest first.
+fn ceilings(flow: &Flow<'_>, place: usize, measure: &Expr, states: &[&State]) -> Vec<Expr> {
+    let written: Vec<_> =
+        flow.operations[flow.places[place].body.clone()].iter().flat_map(Operation::targets).collect();
+    let steady = flow
+        .scalars(place)
+        .into_iter()
+        .filter(|id| !written.contains(id) && flow.ty(*id) == Type::Int && flow.family_of(*id).is_none());
+    let mut bases: Vec<Expr> = [whole(0)].into_iter().chain(steady.map(|id| flow.variable(id))).collect();
+    let pairs: Vec<Expr> = (1..bases.len())
+        .flat_map(|a| (1..=a).map(move |b| (a, b)))
+        .flat_map(|(a, b)| [add(&bases[b], &bases[a]), subtract(&bases[b], &bases[a]), subtract(&bases[a], &bases[b])])
+        .collect();
+    gather(&mut bases, pairs);
+    let own = values(flow, measure, states);
+    let mut found: Vec<(f64, Expr)> = bases
+        .iter()
+        .map(|base| {
+            let gaps: Vec<f64> = own.iter().zip(values(flow, base, states)).map(|(own, base)| own - base).collect();
+            let most = gaps.iter().copied().fold(f64::MIN, f64::max);
+            (
+                gaps.iter().map(|gap| most - gap).sum::<f64>() * (1.0 + size(base) as f64 / 100.0),
+                offset(base, most.max(0.0)),
+            )
+        })
+        .collect();
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    found.into_iter().take(2).map(|it| it.1).collect()
+}
+
+/// One round of a loop, among the explored states.
+struct Rounds<'a> {
+    samples: &'a Samples<'a>,
+    place: usize,
+    test: Term,
+}
+
+impl Rounds<'_> {
+    fn goes_on(&self, id: NodeId) -> bool {
+        let node = &self.samples.graph.nodes[id];
+        self.samples.inside[self.place].binary_search(&id).is_ok()
+            && self.samples.flow.numbers.value(&self.test, &node.state) != 0.0
+    }
+
+    /// Whether some outcome of the coins leads to a state that is good or leaves the loop, whatever the scheduler
+    /// does; or with `all`, whether each does.
+    fn leads(
+        &self,
+        id: NodeId,
+        all: bool,
+        is_good: &dyn Fn(NodeId) -> bool,
+        known: &mut FxHashMap<NodeId, bool>,
+    ) -> bool {
+        let node = &self.samples.graph.nodes[id];
+        if node.place == Some(self.place) || !self.samples.flow.places[self.place].body.contains(&node.point) {
+            return node.place != Some(self.place) || !self.goes_on(id) || is_good(id);
+        }
+        if let Some(&answer) = known.get(&id) {
+            return answer;
+        }
+        known.insert(id, all);
+        let mut answers = node.successors().into_iter().map(|next| self.leads(next, all, is_good, known));
+        let answer =
+            if all || !matches!(node.next, Next::Chance(_)) { answers.all(|it| it) } else { answers.any(|it| it) };
+        known.insert(id, answer);
+        answer
+    }
+
+    /// Whether each of these states has a round that advances, and whether none has one that raises the measure.
+    fn test(&self, measure: &Expr, nodes: &[NodeId]) -> Option<bool> {
+        let (graph, term) = (self.samples.graph, self.samples.flow.term(measure));
+        let value = |id: NodeId| graph.flow.numbers.value(&term, &graph.nodes[id].state);
+        let round = |id: NodeId, all: bool, is_good: &dyn Fn(NodeId) -> bool| {
+            graph.nodes[id].successors().iter().all(|next| self.leads(*next, all, is_good, &mut FxHashMap::default()))
+        };
+        nodes.iter().all(|&id| round(id, false, &|next| value(id) >= 0.0 && value(next) < value(id))).then_some(())?;
+        Some(nodes.iter().all(|&id| round(id, true, &|next| value(next) <= value(id))))
+    }
+
+    /// How many lucky rounds each state is from the end.
+    fn ranks(&self, nodes: &[NodeId]) -> Option<Expr> {
+        let (graph, mut ranks, mut left) = (self.samples.graph, FxHashMap::default(), nodes.to_vec());
+        for rank in 0..40 {
+            let is_near = |id: &mut NodeId| {
+                graph.nodes[*id]
+                    .successors()
+                    .iter()
+                    .all(|next| self.leads(*next, false, &|it| ranks.contains_key(&it), &mut FxHashMap::default()))
+            };
+            let near: Vec<NodeId> = left.extract_if(.., is_near).collect();
+            ranks.extend(near.into_iter().map(|id| (id, rank)));
+        }
+        let cells: Vec<Cell<'_>> = nodes
+            .iter()
+            .map(|id| Some(Cell { state: &graph.nodes[*id].state, value: whole(*ranks.get(id)?) }))
+            .collect::<Option<_>>()?;
+        Some(table(graph.flow, &graph.flow.scalars(self.place), &cells.iter().collect::<Vec<_>>(), None))
+    }
+}
+
+/// For a `while` outside threads, of which `facts` hold.
+pub fn of_loop(samples: &Samples<'_>, place: usize, facts: &[Expr]) -> Vec<Measure> {
+    let (flow, here) = (samples.flow, &samples.flow.places[place]);
+    let StatementKind::While { decreases, up_to, chance, .. } = &here.statement.kind else { return Vec::new() };
+    let rounds = Rounds { samples, place, test: flow.term(&here.test) };
+    let going: Vec<NodeId> = samples.inside[place]
+        .iter()
+        .copied()
+        .filter(|id| rounds.goes_on(*id) && !matches!(samples.graph.nodes[*id].next, Next::Open))
+        .collect();
+    let (some, states): (_, Vec<&State>) =
+        (thinned(&going, MOST_STATES), going.iter().map(|id| &samples.graph.nodes[*id].state).collect());
+    let body = &flow.operations[here.body.clone()];
+    let mut simple = gaps(&here.test);
+    gather(&mut simple, body.iter().rev().flat_map(Operation::terms).map(|it| &it.expr).chain(facts).flat_map(gaps));
+    gather(&mut simple, flow.scalars(place).into_iter().map(|id| terms::numeric(&flow.variable(id))));
+    let lifted = |gap: Expr| {
+        let least = values(flow, &gap, &states).into_iter().fold(0.0, f64::min);
+        (least >= -2.0).then(|| offset(&gap, -least))
+    };
+    let is_moving = |gap: &Expr| body.iter().flat_map(Operation::targets).any(|id| gap.free.contains(&id));
+    let simple: Vec<Expr> = simple
+        .into_iter()
+        .filter(|gap| flow.is_in_scope(place, gap) && is_moving(gap))
+        .filter_map(lifted)
+        .take(MOST_GAPS)
+        .collect();
+    let pairs = || simple.iter().flat_map(|a| simple.iter().map(move |b| (a, b))).filter(|(a, b)| a.id() != b.id());
+    let sums = pairs().map(|(a, b)| add(a, b));
+    let nested = pairs().flat_map(|(a, b)| {
+        ceilings(flow, place, b, &states)
+            .into_iter()
+            .take(1)
+            .map(|most| add(&multiply(&offset(&most, 1.0), a), b))
+            .collect::<Vec<_>>()
+    });
+    let ranks = std::iter::once_with(|| rounds.ranks(&going).filter(|_| going.len() <= 10 * MOST_STATES)).flatten();
+    let tried: Box<dyn Iterator<Item = Expr>> = match decreases {
+        Some(written) => Box::new([written.clone()].into_iter()),
+        None => Box::new([whole(0)].into_iter().chain(simple.iter().cloned()).chain(sums).chain(nested).chain(ranks)),
+    };
+    let moving_odds: Vec<Expr> =
+        flow.odds().into_iter().filter(is_moving).flat_map(|odds| [odds.clone(), subtract(&whole(1), &odds)]).collect();
+    let mut measures = Vec::new();
+    for (value, never_rises) in
+        tried.filter_map(|value| Some((value.clone(), rounds.test(&value, &some)?))).take(MOST_MEASURES)
+    {
+        let ceilings = if never_rises || up_to.is_some() { Vec::new() } else { ceilings(flow, place, &value, &states) };
+        // With no ceiling, the measure is its own.
+        let plain: Vec<Option<Expr>> = ceilings.into_iter().map(Some).chain([None]).collect();
+        let chances = moving_odds
+            .iter()
+            .filter(|_| chance.is_none())
+            .flat_map(|odds| least_odds(flow, place, odds, &value, &states))
+            .map(Some);
+        let value = Some(value.clone()).filter(|it| decreases.is_none() && terms::constant(it).is_none());
+        for chance in [None].into_iter().chain(chances.take(3)) {
+            measures.extend(plain.iter().map(|ceiling| Measure {
+                value: value.clone(),
+                ceiling: ceiling.clone(),
+                chance: chance.clone(),
+            }));
+        }
+    }
+    measures
+}
+
+/// Chances that a coin with these odds may be said to have at least.
+fn least_odds(flow: &Flow<'_>, place: usize, odds: &Expr, measure: &Expr, states: &[&State]) -> Vec<Expr> {
+    let own = values(flow, odds, states);
+    let mut chances: Vec<Expr> = (matches!(measure.kind, ExprKind::Variable(_))
+        && odds.free.iter().all(|id| !flow.moving.contains(id) || measure.free.contains(id)))
+    .then(|| odds.clone())
+    .into_iter()
+    .collect();
+    if let ExprKind::Arithmetic(cqsl_runtime::tree::Arithmetic::Divide, _, below) = &odds.kind {
+        chances.extend(ceilings(flow, place, below, states).iter().take(1).map(|most| divide(&whole(1), most)));
+    }
+    chances.retain(|chance| {
+        values(flow, chance, states).iter().zip(&own).all(|(chance, own)| *chance > 0.0 && *chance <= own + 1e-12)
+    });
+    chances
+}
+
+fn tests_in(statement: &Statement) -> Vec<Expr> {
+    let mut found = Vec::new();
+    for_each_statement(std::slice::from_ref(statement), &mut |inner| {
+        gather(&mut found, inner.operands().into_iter().cloned())
+    });
+    found
+}
+
+fn states_at<'s>(samples: &Samples<'s>, place: usize) -> Vec<&'s State> {
+    thinned(&samples.inside[place], 10 * MOST_STATES).into_iter().map(|id| &samples.graph.nodes[id].state).collect()
+}
+
+/// For a `while` of a thread, whose head is at this stage. The first has no clause.
+pub fn of_thread_loop(
+    samples: &Samples<'_>,
+    place: usize,
+    strand: &Strand<'_>,
+    (statement, stage): (&Statement, usize),
+) -> Vec<Measure> {
+    let flow = samples.flow;
+    let is_own = |gap: &Expr| {
+        gap.free.iter().all(|id| strand.own.contains(id) || !flow.moving.contains(id) || flow.family_of(*id).is_some())
+            && !flow.is_fixed(gap)
+    };
+    let all = states_at(samples, place);
+    let views: Vec<State> = all
+        .iter()
+        .flat_map(|state| strand.family.as_ref().map_or(vec![(*state).clone()], |family| family.views(flow, state)))
+        .collect();
+    let states: Vec<&State> = views.iter().filter(|state| flow.get(state, strand.stage) == stage as f64).collect();
+    let is_fit = |gap: &Expr| is_own(gap) && values(flow, gap, &states).iter().all(|value| *value >= -1.0);
+    let mut measures = vec![Measure::default()];
+    let is_written = matches!(statement.kind, StatementKind::While { decreases: Some(_), .. });
+    let mut own = Vec::new();
+    gather(&mut own, tests_in(statement).iter().flat_map(gaps).filter(|it| is_fit(it) && !is_written));
+    for gap in own.into_iter().take(MOST_MEASURES) {
+        let ceilings = ceilings(flow, place, &gap, &states).into_iter().take(1).map(Some);
+        measures.extend([None].into_iter().chain(ceilings).map(|ceiling| Measure {
+            value: Some(gap.clone()),
+            ceiling,
+            chance: None,
+        }));
+    }
+    measures
+}
+
+/// For all threads of a fork: numbers that no explored step raises. The first has no clause.
+pub fn of_fork(samples: &Samples<'_>, place: usize) -> Vec<Measure> {
+    let (flow, graph, states) = (samples.flow, samples.graph, states_at(samples, place));
+    let mut candidates = Vec::new();
+    gather(&mut candidates, flow.atoms().iter().flat_map(gaps));
+    for strand in &flow.places[place].strands {
+        // How many threads have not come past a stage.
+        let counts = strand.counts(flow);
+        gather(
+            &mut candidates,
+            (1..counts.len()).rev().map(|end| counts[..end].iter().fold(whole(0), |sum, count| add(&sum, count))),
+        );
+    }
+    let never_rises = |measure: &Expr| {
+        let term = flow.term(measure);
+        let value = |id: NodeId| flow.numbers.value(&term, &graph.nodes[id].state);
+        let (mut falls, rounds) = (false, Rounds { samples, place, test: flow.term(&terms::boolean(true)) });
+        let keeps = thinned(&samples.inside[place], 4 * MOST_STATES).into_iter().all(|id| {
+            let each = |is_good: &dyn Fn(NodeId) -> bool| {
+                graph.nodes[id]
+                    .successors()
+                    .iter()
+                    .all(|next| rounds.leads(*next, true, is_good, &mut FxHashMap::default()))
+            };
+            falls = falls || !each(&|next| value(next) >= value(id));
+            value(id) >= 0.0 && each(&|next| value(next) <= value(id))
+        });
+        keeps && falls
+    };
+    let is_written = flow.places[place].share.is_some_and(|share| share.annotations().len() > 1);
+    let mut fit: Vec<Expr> = candidates
+        .into_iter()
+        .filter(|it| !is_written && flow.is_in_scope(place, it) && never_rises(it))
+        .take(2 * MOST_MEASURES)
+        .collect();
+    // The sum gains whenever one of them does.
+    if fit.len() > 1 {
+        fit.insert(1, fit.iter().fold(whole(0), |sum, next| add(&sum, next)));
+    }
+    let with_ceiling = |value: Expr| Measure {
+        ceiling: ceilings(flow, place, &value, &states).into_iter().next(),
+        value: Some(value),
+        chance: None,
+    };
+    [Measure::default()].into_iter().chain(fit.into_iter().take(MOST_MEASURES).map(with_ceiling)).collect()
+}

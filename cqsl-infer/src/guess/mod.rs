@@ -1,0 +1,51 @@
+//! The search for the annotations of one program.
+
+mod cells;
+mod ending;
+mod failure;
+mod judge;
+mod measures;
+mod plans;
+mod search;
+
+pub use cells::with_any_content;
+pub use judge::{Judge, Reader, Reading};
+pub use plans::{explored, finite};
+pub use search::{Outcome, search};
+
+use cqsl_runtime::tree::{Expr, SpanId};
+use std::collections::BTreeMap;
+
+/// What is to be written at a place.
+#[derive(Clone)]
+pub struct Note {
+    pub facts: Vec<Expr>,
+    /// A probability, or a mean.
+    pub value: Expr,
+    /// Each single cell holds its variable.
+    pub cells: Option<Expr>,
+}
+
+/// The clauses that are to be added to show that a loop ends.
+#[derive(Clone, Default)]
+pub struct Measure {
+    pub value: Option<Expr>,
+    pub ceiling: Option<Expr>,
+    pub chance: Option<Expr>,
+}
+
+impl Measure {
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        self.value.iter().chain(&self.ceiling).chain(&self.chance)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Guess {
+    /// By place.
+    pub notes: Vec<Note>,
+    /// By the span of a loop or a fork.
+    pub measures: BTreeMap<SpanId, Measure>,
+    /// Whether a thread asserts its stage after each step, which makes one obligation of each.
+    pub has_cuts: bool,
+}

@@ -1,0 +1,194 @@
+//! The ways to come to a guess from explored states.
+
+use super::cells::owned;
+use super::{Guess, Note};
+use crate::facts::{Detail, separating};
+use crate::model::flow::Flow;
+use crate::model::graph::{Counters, Graph, Next, NodeId};
+use crate::model::instances::Instances;
+use crate::model::number::State;
+use crate::model::terms::{self, all, boolean, whole};
+use crate::values::{Cell, Exact, Reach, Samples, Shape, Splits, by_cases, counters, pool, table, template};
+use cqsl_runtime::tree::{Expr, Type, VarId};
+use std::collections::BTreeMap;
+
+const INSTANCES: usize = 24;
+/// The nodes of all instances together, without threads and with them.
+const NODES: [usize; 2] = [4000, 9000];
+const MOST_FINITE_NODES: usize = 40_000;
+const MOST_FINITE_STARTS: usize = 2000;
+const MOST_DOUBTS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Plan {
+    Cases(Reach),
+    Template(Shape),
+    /// The exact value of each state, under the scheduler that is worst for the sample with this number.
+    Table(usize),
+}
+
+/// Some small instances, each explored for a while.
+pub fn explored<'f>(flow: &'f Flow<'f>, counters: Counters) -> Graph<'f> {
+    let (mut graph, starts) = (Graph::new(flow), Instances::new(flow).some(INSTANCES));
+    graph.counters = counters;
+    let most = NODES[usize::from(flow.strands().next().is_some())];
+    for (done, start) in starts.iter().enumerate() {
+        // Most instances are small, so that one may take the share of several.
+        let left = most.saturating_sub(graph.nodes.len());
+        graph.explore(start, (left * 4 / (starts.len() - done + 3)).max(most / 60));
+    }
+    graph
+}
+
+/// No probability among its inputs is 0 or 1, so it has all the runs that any has.
+fn is_generic(flow: &Flow<'_>, state: &State) -> bool {
+    flow.inputs()
+        .into_iter()
+        .filter(|id| flow.ty(*id) == Type::Prob)
+        .all(|id| (1e-9..1.0).contains(&flow.get(state, id)))
+}
+
+/// All states of the program, if they are few, for the probabilities of one of the samples.
+pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
+    let flow = sampled.flow;
+    let chances: Vec<VarId> =
+        flow.inputs().into_iter().filter(|id| matches!(flow.ty(*id), Type::Prob | Type::Real)).collect();
+    // At a half, or where two are equal, different values would look alike.
+    let is_special = |state: &State| {
+        chances.iter().any(|a| {
+            flow.get(state, *a) == 0.5
+                || chances.iter().any(|b| {
+                    a < b
+                        && [flow.get(state, *b), 1.0 - flow.get(state, *b)]
+                            .iter()
+                            .any(|it| (it - flow.get(state, *a)).abs() < 1e-9)
+                })
+        })
+    };
+    let mut likes: Vec<&State> =
+        sampled.starts.iter().map(|start| &start.0).filter(|state| is_generic(flow, state)).collect();
+    likes.sort_by_key(|state| is_special(state));
+    let (like, mut graph) = (likes.get(sample).filter(|_| sample == 0 || !chances.is_empty())?, Graph::new(flow));
+    graph.counters = counters(flow);
+    for start in Instances::new(flow)
+        .all(like, MOST_FINITE_STARTS)
+        .filter(|_| flow.cells.arrays.is_empty() && flow.cells.others.is_empty())?
+    {
+        graph.explore(&start, MOST_FINITE_NODES.checked_sub(graph.nodes.len())?);
+        (graph.nodes.len() < MOST_FINITE_NODES).then_some(())?;
+    }
+    graph
+        .nodes
+        .iter()
+        .all(|node| !matches!(node.next, Next::Open) && !graph.is_unknown(node))
+        .then_some(graph)
+        .filter(|graph| !graph.is_rough)
+}
+
+/// The notes but for their values. It leaves out of the samples what the notes give up on.
+pub fn frame(samples: &mut Samples<'_>, facts: &[Vec<Expr>], detail: Detail) -> Vec<Note> {
+    let (flow, graph, [floor, top]) = (samples.flow, samples.graph, samples.graph.range());
+    let state = |id: &NodeId| &graph.nodes[*id].state;
+    let can_succeed =
+        graph.leads_to(|node| matches!(node.next, Next::Score(score) if score > floor) && !graph.is_unknown(node));
+    let mut notes = Vec::new();
+    for (place, facts) in facts.iter().enumerate() {
+        let (nodes, best) = (std::mem::take(&mut samples.inside[place]), &samples.best);
+        let mut live: Vec<&State> = nodes
+            .iter()
+            .filter(|id| best[**id] > floor && (samples.is_exact[**id] || can_succeed[**id] || flow.mean.is_some()))
+            .map(state)
+            .collect();
+        if live.is_empty() {
+            live = nodes.iter().filter(|id| best[**id] > floor).map(state).collect();
+        }
+        let cells = owned(flow, place, &live);
+        let fits = flow.term(&cells.as_ref().map_or(whole(1), |cells| {
+            flow.cells.value_of(
+                &flow.module,
+                &super::with_any_content(cells, &flow.cells.single.iter().map(|it| it.variable).collect::<Vec<_>>()),
+            )
+        }));
+        let nodes: Vec<NodeId> = nodes.into_iter().filter(|id| flow.numbers.value(&fits, state(id)) != 0.0).collect();
+        let dead: Vec<&State> =
+            nodes.iter().filter(|id| best[**id] <= floor).map(state).filter(|it| is_generic(flow, it)).collect();
+        let hopes = if samples.is_written(place) && flow.mean.is_none() {
+            Vec::new()
+        } else {
+            separating(flow, place, detail, &live, &dead)
+        };
+        let hoped = flow.term(&all(&hopes));
+        let inside: Vec<NodeId> = nodes.into_iter().filter(|id| flow.numbers.holds(&hoped, state(id))).collect();
+        let open: Vec<&State> =
+            inside.iter().filter(|id| best[**id] < top - 1e-12 && best[**id] > floor).map(state).collect();
+        let certain: Vec<&State> = inside
+            .iter()
+            .filter(|id| best[**id] >= top - 1e-14 && samples.is_exact[**id])
+            .map(state)
+            .filter(|it| is_generic(flow, it))
+            .collect();
+        if flow.mean.is_none() && !open.is_empty() {
+            let doubts = separating(flow, place, detail, &open, &certain);
+            samples.doubts[place] = (1..=MOST_DOUBTS).contains(&doubts.len()).then(|| all(&doubts));
+        }
+        samples.inside[place] = inside;
+        let given = flow.places[place].given.iter().filter(|_| !flow.places[place].strands.is_empty());
+        notes.push(Note { facts: given.chain(facts).chain(&hopes).cloned().collect(), value: whole(0), cells });
+    }
+    notes
+}
+
+/// `steps` is what the algebra may take.
+pub fn guess(plan: Plan, samples: &Samples<'_>, mut notes: Vec<Note>, steps: &mut u64) -> Option<Guess> {
+    let (flow, places) = (samples.flow, 0..notes.len());
+    let values = match plan {
+        Plan::Cases(reach) => {
+            by_cases(samples, places.map(|place| pool(samples, place, reach)).collect(), Splits::Comparisons)?
+        }
+        Plan::Template(shape) => template(samples, shape, steps)?,
+        Plan::Table(sample) => tables(&finite(samples.graph, sample)?, &mut notes, steps)?,
+    };
+    for (place, (note, value)) in notes.iter_mut().zip(values).enumerate() {
+        note.value = if samples.is_written(place) { whole(i64::from(flow.mean.is_none())) } else { value };
+    }
+    Some(Guess { notes, measures: BTreeMap::new(), has_cuts: true })
+}
+
+fn tables(graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<Expr>> {
+    let (flow, exact, mut written) = (graph.flow, Exact::solve(graph, steps)?, BTreeMap::new());
+    let mut tables = Vec::new();
+    for (place, note) in notes.iter_mut().enumerate() {
+        let is_known = |id: &VarId| {
+            flow.family_of(*id).is_none()
+                && !graph.counters.variables.contains(id)
+                && (flow.moving.contains(id) || flow.is_read_at_start(*id))
+        };
+        let variables: Vec<VarId> = flow.scalars(place).into_iter().filter(is_known).collect();
+        let cell = |id: NodeId| {
+            let value = exact.values[id].as_ref()?;
+            Some(Cell {
+                state: &graph.nodes[id].state,
+                value: written.entry(value).or_insert_with(|| exact.expression(value)).clone(),
+            })
+        };
+        let cells: Vec<Cell<'_>> = graph.at(place).into_iter().filter_map(cell).collect();
+        let has_members = flow.places[place].strands.iter().any(|strand| strand.family.is_some());
+        note.facts.retain(|fact| {
+            has_members
+                || fact.free.iter().any(|id| !variables.contains(id))
+                    && !fact.free.iter().any(|id| flow.strands().any(|it| it.stage == *id))
+        });
+        if flow.mean.is_none() {
+            tables.push(table(flow, &variables, &cells.iter().collect::<Vec<_>>(), Some(&whole(0))));
+            continue;
+        }
+        let reached: Vec<Cell<'_>> = cells.iter().map(|cell| Cell { value: boolean(true), ..*cell }).collect();
+        note.facts.push(table(flow, &variables, &reached.iter().collect::<Vec<_>>(), Some(&boolean(false))));
+        let counted = graph.counters.so_far.get(place).map_or(whole(0), |so_far| {
+            let zeros: Vec<_> = graph.counters.variables.iter().map(|id| (*id, whole(0))).collect();
+            terms::subtract(&so_far.expr, &terms::substitute(&so_far.expr, &zeros))
+        });
+        tables.push(terms::add(&counted, &table(flow, &variables, &cells.iter().collect::<Vec<_>>(), None)));
+    }
+    Some(tables)
+}

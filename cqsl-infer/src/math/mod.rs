@@ -1,0 +1,5 @@
+//! Algebra that knows nothing of programs.
+
+pub mod fit;
+pub mod polynomial;
+pub mod simplex;

@@ -1,0 +1,424 @@
+//! A program as a graph of plain operations, with its calls and its short `for` loops written out.
+//!
+//! Each operation that chooses or reads has a variable of its own for the result. So a path between two places is
+//! fixed by one assignment to the variables.
+
+use super::cells::Cells;
+use super::number::{Numbers, State, Term};
+use super::strand::Strand;
+use super::terms::{self, add, choose, divide, offset, substitute, variable, whole};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
+use cqsl_prover::simplify::{fold::mixture, substitute::is_larger};
+use cqsl_prover::trials::{self, Sketch};
+use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Program, Statement, Type, VarId};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// The nodes of an expression that is pulled back through code, and the operations that this may pass.
+const LARGEST_PULLED: usize = 80;
+const MOST_PASSED: u32 = 400;
+const SKETCH_STEPS: u64 = 200_000;
+
+/// The name of a variable that no annotation can name.
+pub const HIDDEN: &str = "#";
+
+/// An index into [`Flow::operations`].
+pub type Point = usize;
+
+pub enum Operation {
+    Assign(Vec<(VarId, Term)>, Point),
+    Read {
+        target: VarId,
+        address: Term,
+        next: Point,
+    },
+    Store {
+        address: Term,
+        value: Term,
+        next: Point,
+    },
+    Test(Term, [Point; 2]),
+    Coin {
+        side: VarId,
+        odds: Term,
+        next: [Point; 2],
+    },
+    /// From `start..end`, by chance or by the scheduler.
+    Draw {
+        target: VarId,
+        bounds: [Term; 2],
+        is_random: bool,
+        next: Point,
+    },
+    /// Comes to a place from outside its loop.
+    Enter(Point),
+    Place(usize, Point),
+    /// The head of a loop that needs no annotation here, as in a callee with a claim.
+    Turn(Point),
+    /// A call: a run takes the callee's code, and a proof what its claim says.
+    Claimed {
+        code: Point,
+        claim: Point,
+    },
+    /// The scheduler picks a thread that can move.
+    Schedule(Vec<Move>),
+    /// A thread's step ends. `resume` is where its next one begins, and those of its variables that no longer matter are `forgotten`.
+    Yield {
+        forgotten: Vec<VarId>,
+        resume: Point,
+        next: Point,
+    },
+    /// The thread that was picked waits.
+    Blocked,
+    Abort,
+    Diverge,
+    End,
+    /// A recursion is cut off.
+    Unknown,
+}
+
+pub struct Move {
+    pub guard: Term,
+    pub next: Point,
+    /// Whether a family's first member has the same move.
+    pub is_copy: bool,
+}
+
+impl Operation {
+    pub fn successors(&self) -> Vec<Point> {
+        use Operation::*;
+        match self {
+            Assign(_, next)
+            | Read { next, .. }
+            | Store { next, .. }
+            | Draw { next, .. }
+            | Enter(next)
+            | Place(_, next)
+            | Turn(next) => vec![*next],
+            Test(_, next) | Coin { next, .. } => next.to_vec(),
+            Claimed { code, claim } => vec![*code, *claim],
+            Yield { next, .. } => vec![*next],
+            Schedule(moves) => moves.iter().map(|it| it.next).collect(),
+            Blocked | Abort | Diverge | End | Unknown => Vec::new(),
+        }
+    }
+
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Operation::Assign(bindings, _) => bindings.iter().map(|binding| &binding.1).collect(),
+            Operation::Read { address: term, .. } | Operation::Test(term, _) | Operation::Coin { odds: term, .. } => {
+                vec![term]
+            }
+            Operation::Store { address, value, .. } => vec![address, value],
+            Operation::Draw { bounds, .. } => bounds.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn targets(&self) -> Vec<VarId> {
+        match self {
+            Operation::Assign(bindings, _) => bindings.iter().map(|binding| binding.0).collect(),
+            Operation::Read { target, .. } | Operation::Draw { target, .. } => vec![*target],
+            _ => Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    While,
+    For(VarId),
+    /// An `assert` that is written.
+    Assert,
+    /// One to put before this statement.
+    Cut,
+    /// The `share` around threads.
+    Fork,
+}
+
+/// Where an annotation stands.
+pub struct Place<'m> {
+    pub kind: Kind,
+    pub statement: &'m Statement,
+    pub point: Point,
+    /// `false` unless it is a loop.
+    pub test: Expr,
+    pub exit: Point,
+    /// The operations of the loop.
+    pub body: Range<Point>,
+    pub written: Option<&'m Expr>,
+    /// What holds here by the way that the flow is built.
+    pub given: Vec<Expr>,
+    pub strands: Vec<Strand<'m>>,
+    /// The `share` that is written around a fork.
+    pub share: Option<&'m Statement>,
+}
+
+impl<'m> Place<'m> {
+    pub fn new(kind: Kind, statement: &'m Statement, point: Point, exit: Point) -> Self {
+        let (given, strands) = Default::default();
+        Place {
+            kind,
+            statement,
+            point,
+            test: terms::boolean(false),
+            exit,
+            body: 0..0,
+            written: None,
+            given,
+            strands,
+            share: None,
+        }
+    }
+}
+
+pub struct Flow<'m> {
+    /// The module, with the variables that only inference knows.
+    pub module: Module,
+    pub item: ItemId,
+    pub program: &'m Program,
+    pub numbers: Numbers,
+    pub cells: Cells,
+    pub operations: Vec<Operation>,
+    pub start: Point,
+    pub places: Vec<Place<'m>>,
+    /// Each statement of the program itself that may change a cell, with the points before and after it.
+    pub writes: Vec<(&'m Statement, Point, Point)>,
+    pub requires: Term,
+    pub condition: Term,
+    pub ensures: Term,
+    /// The value and the bound.
+    pub mean: Option<[Term; 2]>,
+    /// A larger instance has more members than the flow has copies.
+    pub limits: Vec<Expr>,
+    /// The variables that something writes.
+    pub moving: BTreeSet<VarId>,
+    /// For each point, the variables whose values matter there. An input that stays as it is always does.
+    pub live: Vec<BTreeSet<VarId>>,
+}
+
+impl Flow<'_> {
+    pub fn inputs(&self) -> Vec<VarId> {
+        [&self.program.parameters[..], &self.program.claim.logical].concat()
+    }
+
+    pub fn term(&self, expr: &Expr) -> Term {
+        let mut term = self.numbers.compile(&self.module, &self.spread(expr, usize::MAX));
+        term.expr = expr.clone();
+        term
+    }
+
+    pub fn variable(&self, id: VarId) -> Expr {
+        variable(&self.module, id)
+    }
+
+    pub fn ty(&self, id: VarId) -> Type {
+        self.module.variable(id).ty
+    }
+
+    pub fn get(&self, state: &State, id: VarId) -> f64 {
+        *state.row.get(self.numbers.slot(id)).unwrap_or(&f64::NAN)
+    }
+
+    pub fn set(&self, state: &mut State, id: VarId, value: f64) {
+        // Adding 0 gives -0 the bits of 0.
+        state.row.get_mut(self.numbers.slot(id)).into_iter().for_each(|slot| *slot = value + 0.0);
+    }
+
+    pub fn assign(&self, state: &mut State, bindings: &[(VarId, Term)]) {
+        let values: Vec<f64> = bindings.iter().map(|binding| self.numbers.value(&binding.1, state)).collect();
+        bindings.iter().zip(values).for_each(|(binding, value)| self.set(state, binding.0, value));
+    }
+
+    /// Whether it names nothing that changes.
+    pub fn is_fixed(&self, expr: &Expr) -> bool {
+        !expr.free.iter().any(|named| self.moving.contains(named)) && !expr.loads()
+    }
+
+    /// Whether an annotation at the place may name all that it does, and has reason to.
+    pub fn is_in_scope(&self, place: usize, expr: &Expr) -> bool {
+        expr.free.iter().all(|named| self.is_visible(place, *named) && self.family_of(*named).is_none())
+            && !expr.loads()
+    }
+
+    /// As [`Flow::is_in_scope`], but a member's variables count too.
+    pub fn is_visible(&self, place: usize, id: VarId) -> bool {
+        let is_total = |strand: &Strand<'_>| strand.totals().any(|total| total.variable == id);
+        let is_of_another = |(at, other): (usize, &Place<'_>)| {
+            at != place && other.strands.iter().any(|it| it.stage == id || is_total(it))
+        };
+        self.live[self.places[place].point].contains(&id)
+            && self.module.variable(id).name != HIDDEN
+            && !self.places.iter().enumerate().any(is_of_another)
+    }
+
+    /// The integers and Booleans that are visible there and are no address. Those that never change come first.
+    pub fn scalars(&self, place: usize) -> Vec<VarId> {
+        let bases = self.cells.bases();
+        let is_wanted = |id: &VarId| {
+            matches!(self.ty(*id), Type::Int | Type::Bool) && self.is_visible(place, *id) && !bases.contains(id)
+        };
+        let mut scalars: Vec<VarId> = self.live[self.places[place].point].iter().copied().filter(is_wanted).collect();
+        scalars.sort_by_key(|id| self.moving.contains(id));
+        scalars
+    }
+
+    /// The values of an integer, if it is only ever given a few constants.
+    pub fn domain(&self, id: VarId) -> Option<Vec<i64>> {
+        let (mut values, mut pending, mut seen) = (BTreeSet::new(), vec![self.variable(id)], BTreeSet::new());
+        while let Some(value) = pending.pop() {
+            match &value.kind {
+                ExprKind::Variable(id) if !seen.insert(*id) => {}
+                ExprKind::Variable(id) if self.moving.contains(id) && value.ty == Type::Int => {
+                    pending.extend(
+                        self.cells
+                            .single
+                            .iter()
+                            .filter(|cell| cell.variable == *id)
+                            .filter_map(|cell| cell.initial.clone()),
+                    );
+                    for operation in self.operations.iter().filter(|operation| operation.targets().contains(id)) {
+                        let Operation::Assign(bindings, _) = operation else { return None };
+                        pending.extend(
+                            bindings.iter().filter(|binding| binding.0 == *id).map(|binding| binding.1.expr.clone()),
+                        );
+                    }
+                }
+                ExprKind::If(_, yes, no) => pending.extend([yes.clone(), no.clone()]),
+                ExprKind::Iverson(_) => values.extend([0, 1]),
+                _ => _ = values.insert(terms::constant(&value)? as i64),
+            }
+        }
+        (values.len() > 1).then(|| values.into_iter().collect())
+    }
+
+    /// The comparisons and flags that the code tests or computes, and those of `ensures`.
+    pub fn atoms(&self) -> Vec<Expr> {
+        let mut atoms = Vec::new();
+        let terms = self.operations.iter().rev().flat_map(Operation::terms).chain([&self.ensures]);
+        terms.for_each(|term| terms::gather(&mut atoms, terms::atoms(&term.expr)));
+        atoms
+    }
+
+    /// The probability of each coin, and one over the width of each random draw.
+    pub fn odds(&self) -> Vec<Expr> {
+        let mut odds = Vec::new();
+        for operation in self.operations.iter().rev() {
+            terms::gather(
+                &mut odds,
+                match operation {
+                    Operation::Coin { odds, .. } => Some(odds.expr.clone()),
+                    Operation::Draw { bounds: [start, end], is_random: true, .. } => {
+                        Some(divide(&whole(1), &terms::subtract(&end.expr, &start.expr)))
+                    }
+                    _ => None,
+                },
+            );
+        }
+        odds
+    }
+
+    /// The first value of the index of a `for`.
+    pub fn start_of_index(&self, id: VarId) -> Option<Expr> {
+        let mut start = None;
+        cqsl_runtime::tree::for_each_statement(&self.program.body, &mut |statement| match &statement.kind {
+            cqsl_runtime::tree::StatementKind::For { index, range, .. } if *index == id => {
+                start = Some(range.start.clone())
+            }
+            _ => {}
+        });
+        start
+    }
+
+    /// Whether some loop is no place.
+    pub fn has_hidden_loops(&self) -> bool {
+        self.operations.iter().any(|operation| matches!(operation, Operation::Turn(_)))
+    }
+
+    /// Whether the loop gives the variable a constant.
+    pub fn is_reset_within(&self, id: VarId, place: usize) -> bool {
+        let resets = |binding: &(VarId, Term)| binding.0 == id && terms::constant(&binding.1.expr).is_some();
+        self.operations[self.places[place].body.clone()]
+            .iter()
+            .any(|it| matches!(it, Operation::Assign(bindings, _) if bindings.iter().any(resets)))
+    }
+
+    /// What the solver's first look says.
+    pub fn sketch(&self, premises: &[Expr], goal: &Expr) -> Sketch {
+        let (duty, goal) = (Duty::Assert, Goal::Holds(goal.clone()));
+        let obligation =
+            Obligation { item: self.item, duty, span: Default::default(), assumptions: premises.to_vec(), goal };
+        trials::sketch(&self.module, &obligation, SKETCH_STEPS)
+    }
+
+    pub fn implies(&self, premises: &[Expr], goal: &Expr) -> bool {
+        matches!(self.sketch(premises, goal), Sketch::Holds)
+    }
+
+    /// The integers that the code and the claim name.
+    pub fn literals(&self) -> Vec<f64> {
+        let claim = [&self.requires, &self.condition, &self.ensures].into_iter().chain(self.mean.iter().flatten());
+        let terms = self.operations.iter().flat_map(Operation::terms).chain(claim);
+        let mut found: Vec<f64> =
+            cqsl_runtime::tree::Walk::new(terms.map(|term| &term.expr)).filter_map(terms::constant).collect();
+        found.retain(|value| value.fract() == 0.0 && value.abs() < 1e15);
+        found.sort_by(f64::total_cmp);
+        found.dedup();
+        found
+    }
+
+    /// The expected value of `goal` at the point `until`, or else at the end, as an expression at the point `from`.
+    /// With `skips`, each loop on the way is taken to stop at once.
+    pub fn pulled_back(&self, goal: &Expr, from: Point, until: Option<Point>, skips: bool) -> Option<Expr> {
+        self.pull(goal, from, (until, skips), &mut { MOST_PASSED })
+    }
+
+    fn pull(
+        &self,
+        goal: &Expr,
+        at: Point,
+        how @ (until, skips): (Option<Point>, bool),
+        left: &mut u32,
+    ) -> Option<Expr> {
+        *left = left.checked_sub(1)?;
+        let mut from = |next: Point| self.pull(goal, next, how, left);
+        let pulled = match &self.operations[at] {
+            _ if until == Some(at) => goal.clone(),
+            Operation::End => goal.clone(),
+            Operation::Abort => whole(0),
+            Operation::Assign(bindings, next) => substitute(
+                &from(*next)?,
+                &bindings.iter().map(|(id, value)| (*id, value.expr.clone())).collect::<Vec<_>>(),
+            ),
+            Operation::Test(test, [yes, no])
+                if matches!(self.operations[*no], Operation::Abort | Operation::Blocked) && skips =>
+            {
+                from(*yes).filter(|_| !test.expr.loads())?
+            }
+            Operation::Test(test, [yes, no]) => choose(&test.expr, &from(*yes)?, &from(*no)?),
+            Operation::Coin { odds, next: [heads, tails], .. } => {
+                let (heads, tails) = (from(*heads)?, from(*tails)?);
+                if terms::same(&heads, &tails) { heads } else { mixture(&odds.expr, &heads, &tails) }
+            }
+            Operation::Draw { target, bounds: [start, end], is_random, next } => {
+                let then = from(*next)?;
+                let count = terms::constant(&terms::subtract(&end.expr, &start.expr))
+                    .filter(|count| (1.0..=12.0).contains(count));
+                match count.filter(|_| *is_random) {
+                    _ if !then.free.contains(target) => then,
+                    count => {
+                        let outcomes = (0..count? as i64)
+                            .map(|step| substitute(&then, &[(*target, offset(&start.expr, step as f64))]));
+                        divide(&outcomes.fold(whole(0), |sum, next| add(&sum, &next)), &whole(count? as i64))
+                    }
+                }
+            }
+            Operation::Read { target, next, .. } => from(*next).filter(|then| !then.free.contains(target))?,
+            Operation::Store { next, .. } | Operation::Enter(next) => from(*next)?,
+            Operation::Place(place, _) if skips => from(self.places[*place].exit)?,
+            Operation::Claimed { claim, .. } if skips => from(*claim)?,
+            _ => return None,
+        };
+        (!is_larger(&pulled, LARGEST_PULLED)).then_some(pulled)
+    }
+}

@@ -1,0 +1,384 @@
+//! The states that a flow reaches, and what each is worth.
+//!
+//! A *score* is a probability, or a mean with its sign turned, so more is better and the scheduler picks the least.
+
+use super::flow::{Flow, Operation, Point};
+use super::number::{State, Term};
+use cqsl_runtime::tree::VarId;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// A wider draw is sampled at so many points, which makes all scores rough.
+const WIDEST_DRAW: f64 = 1500.0;
+const POINTS_OF_A_WIDE_DRAW: f64 = 200.0;
+/// The outcomes that an exploration may follow, for each node that it may add.
+const OUTCOMES_PER_NODE: usize = 40;
+const MOST_SWEEPS: usize = 400;
+
+pub type NodeId = usize;
+
+#[derive(Clone, Copy)]
+pub enum Share {
+    Heads,
+    Tails,
+    /// So many of so many equally likely outcomes.
+    Part(u32, u32),
+}
+
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub to: NodeId,
+    pub odds: f64,
+    pub share: Share,
+}
+
+#[derive(Clone)]
+pub enum Next {
+    /// Not explored.
+    Open,
+    Score(f64),
+    Chance(Vec<Edge>),
+    Choice(Vec<NodeId>),
+    /// The same state with its counters at 0, and what they had added to the mean.
+    Pay(NodeId, f64),
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub point: Point,
+    pub state: State,
+    pub next: Next,
+    pub place: Option<usize>,
+    /// Whether a run comes here from outside the place's loop.
+    pub is_entry: bool,
+    /// The start from which it was first reached.
+    pub instance: usize,
+}
+
+impl Node {
+    pub fn successors(&self) -> Vec<NodeId> {
+        match &self.next {
+            Next::Chance(edges) => edges.iter().map(|edge| edge.to).collect(),
+            Next::Choice(nodes) => nodes.clone(),
+            Next::Pay(node, _) => vec![*node],
+            Next::Open | Next::Score(_) => Vec::new(),
+        }
+    }
+}
+
+/// Variables that only add to the mean. They are set to 0 at each place.
+#[derive(Clone, Default)]
+pub struct Counters {
+    pub variables: Vec<VarId>,
+    /// For each place, the part of the mean that is there already.
+    pub so_far: Vec<Term>,
+}
+
+#[derive(Clone)]
+pub struct Graph<'f> {
+    pub flow: &'f Flow<'f>,
+    pub nodes: Vec<Node>,
+    /// Each initial state with its first node.
+    pub starts: Vec<(State, NodeId)>,
+    /// How many nodes are known to be reachable. They come first.
+    pub reachable: usize,
+    pub is_rough: bool,
+    pub counters: Counters,
+    known: FxHashMap<(Point, Vec<u64>), NodeId>,
+    /// For each point, whether each slot is live.
+    live: Rc<Vec<Vec<bool>>>,
+    outcomes: usize,
+}
+
+impl<'f> Graph<'f> {
+    pub fn new(flow: &'f Flow<'f>) -> Self {
+        let variables = flow.numbers.variables();
+        let live = flow.live.iter().map(|live| variables.iter().map(|id| live.contains(id)).collect()).collect();
+        let (nodes, starts, counters, known) = Default::default();
+        Graph { flow, nodes, starts, reachable: 0, is_rough: false, counters, known, live: Rc::new(live), outcomes: 0 }
+    }
+
+    /// The scores of a run that aborts, and of one that is as good as any.
+    pub fn range(&self) -> [f64; 2] {
+        if self.flow.mean.is_some() { [f64::NEG_INFINITY, 0.0] } else { [0.0, 1.0] }
+    }
+
+    /// What the claim asks of an initial state.
+    pub fn claimed(&self, state: &State) -> f64 {
+        let numbers = &self.flow.numbers;
+        self.flow
+            .mean
+            .as_ref()
+            .map_or_else(|| numbers.value(&self.flow.requires, state), |mean| -numbers.value(&mean[1], state))
+    }
+
+    /// `a <= b`, but for rounding.
+    pub fn at_most(&self, a: f64, b: f64) -> bool {
+        let slack = if self.is_rough {
+            2e-2
+        } else if self.flow.mean.is_some() {
+            1e-11
+        } else {
+            1e-13
+        };
+        a <= b || a - b <= slack * a.abs().max(1.0) && a.is_finite()
+    }
+
+    /// Adds up to about so many nodes, nearest first.
+    pub fn explore(&mut self, start: &State, most: usize) {
+        let (first, is_reachable) = (self.nodes.len(), self.reachable == self.nodes.len());
+        let node = self.settle(self.flow.start, start.clone(), self.starts.len());
+        self.starts.push((start.clone(), node));
+        self.expand_from(first, most);
+        self.reachable = if is_reachable { self.nodes.len() } else { self.reachable };
+    }
+
+    /// Adds a state that may not be reachable, and some of what follows it.
+    pub fn suppose(&mut self, place: usize, state: State, most: usize) {
+        let first = self.nodes.len();
+        let node = self.settle(self.flow.places[place].point, state, usize::MAX);
+        self.expand(node);
+        self.expand_from(first, most);
+    }
+
+    fn expand_from(&mut self, first: usize, most: usize) {
+        let (mut node, most_outcomes) = (first, self.outcomes + (most + 100) * OUTCOMES_PER_NODE);
+        while node < self.nodes.len() && self.nodes.len() < first + most && self.outcomes < most_outcomes {
+            self.expand(node);
+            node += 1;
+        }
+        // Each step that is begun is followed to its places.
+        let last = self.nodes.len() + most + 100;
+        while node < self.nodes.len().min(last) && self.outcomes < most_outcomes + 100 * OUTCOMES_PER_NODE {
+            if self.nodes[node].place.is_none() {
+                self.expand(node);
+            }
+            node += 1;
+        }
+    }
+
+    fn expand(&mut self, id: NodeId) {
+        let Node { point, ref state, instance, next: Next::Open, .. } = self.nodes[id] else { return };
+        let (flow, state, [floor, top]) = (self.flow, state.clone(), self.range());
+        let value = |term: &Term| flow.numbers.value(term, &state);
+        self.nodes[id].next = match &flow.operations[point] {
+            Operation::Place(_, next) | Operation::Turn(next) => Next::Chance(vec![Edge {
+                to: self.settle(*next, state.clone(), instance),
+                odds: 1.0,
+                share: Share::Part(1, 1),
+            }]),
+            Operation::Coin { odds, next, .. } if (0.0..=1.0).contains(&value(odds)) => {
+                let sides = [(value(odds), next[0], Share::Heads), (1.0 - value(odds), next[1], Share::Tails)];
+                let possible = sides.into_iter().filter(|side| side.0 > 0.0);
+                Next::Chance(
+                    possible
+                        .map(|(odds, next, share)| Edge { to: self.settle(next, state.clone(), instance), odds, share })
+                        .collect(),
+                )
+            }
+            Operation::Draw { target, bounds: [start, end], is_random, next } if value(start) < value(end) => {
+                let (start, width) = (value(start), value(end) - value(start));
+                let count = if width > WIDEST_DRAW { POINTS_OF_A_WIDE_DRAW } else { width };
+                self.is_rough |= count < width;
+                let mut outcomes: Vec<NodeId> = (0..count as u32)
+                    .map(|position| {
+                        let mut state = state.clone();
+                        // The jitter keeps the points from sharing a remainder.
+                        let jitter = if count < width { f64::from(position * 37 % 100) / 100.0 } else { 0.5 };
+                        flow.set(&mut state, *target, start + ((f64::from(position) + jitter) * width / count).floor());
+                        self.settle(*next, state, instance)
+                    })
+                    .collect();
+                outcomes.sort_unstable();
+                let edge = |same: &[NodeId]| Edge {
+                    to: same[0],
+                    odds: same.len() as f64 / count,
+                    share: Share::Part(same.len() as u32, count as u32),
+                };
+                let edges = outcomes.chunk_by(|a, b| a == b).map(edge);
+                if *is_random {
+                    Next::Chance(edges.collect())
+                } else {
+                    Next::Choice(edges.map(|edge| edge.to).collect())
+                }
+            }
+            Operation::Schedule(moves) => {
+                let possible = moves.iter().filter(|it| value(&it.guard) > 0.0);
+                let mut outcomes: Vec<NodeId> =
+                    possible.map(|it| self.settle(it.next, state.clone(), instance)).collect();
+                outcomes.retain(|next| !matches!(flow.operations[self.nodes[*next].point], Operation::Blocked));
+                if outcomes.is_empty() {
+                    Next::Score(if flow.program.total { floor } else { top })
+                } else {
+                    Next::Choice(outcomes)
+                }
+            }
+            Operation::Coin { .. } | Operation::Draw { .. } => Next::Score(floor),
+            _ => Next::Score(top),
+        };
+    }
+
+    /// Runs to the next point that branches, needs an annotation or ends.
+    fn settle(&mut self, mut point: Point, mut state: State, instance: usize) -> NodeId {
+        let (flow, mut is_entry, [floor, top]) = (self.flow, false, self.range());
+        self.outcomes += 1;
+        loop {
+            point = match &flow.operations[point] {
+                Operation::Assign(bindings, next) => {
+                    flow.assign(&mut state, bindings);
+                    *next
+                }
+                Operation::Read { target, address, next } => {
+                    let value = state.load(flow.numbers.value(address, &state));
+                    flow.set(&mut state, *target, value);
+                    *next
+                }
+                Operation::Store { address, value, next } => {
+                    let [address, value] = [address, value].map(|term| flow.numbers.value(term, &state));
+                    if let Ok(at) = state.memory.binary_search_by_key(&(address as i64), |cell| cell.0) {
+                        Rc::make_mut(&mut state.memory)[at].1 = value;
+                    }
+                    *next
+                }
+                Operation::Test(test, next) => next[usize::from(!flow.numbers.holds(test, &state))],
+                Operation::Yield { forgotten, next, .. } => {
+                    forgotten.iter().for_each(|id| flow.set(&mut state, *id, f64::NAN));
+                    *next
+                }
+                Operation::Claimed { code, .. } => *code,
+                Operation::Enter(next) => {
+                    is_entry = true;
+                    *next
+                }
+                _ => break,
+            };
+        }
+        let (next, place) = match &flow.operations[point] {
+            Operation::Abort => (Next::Score(floor), None),
+            Operation::Blocked => (Next::Score(top), None),
+            Operation::Diverge => (Next::Score(if flow.program.total { floor } else { top }), None),
+            Operation::End => (Next::Score(self.final_score(&state)), None),
+            Operation::Place(place, _) => (Next::Open, Some(*place)),
+            _ => (Next::Open, None),
+        };
+        state.row.iter_mut().zip(&self.live[point]).filter(|slot| !slot.1).for_each(|slot| *slot.0 = 0.0);
+        let node = Node { point, state, next, place, is_entry, instance };
+        let is_counted = |id: &VarId| flow.get(&node.state, *id) != 0.0;
+        let Some(place) = place.filter(|_| self.counters.variables.iter().any(is_counted)) else {
+            return self.intern(node);
+        };
+        let mut reset = node.clone();
+        self.counters.variables.iter().for_each(|id| flow.set(&mut reset.state, *id, 0.0));
+        let [before, after] = [&node, &reset].map(|it| flow.numbers.value(&self.counters.so_far[place], &it.state));
+        let next = Next::Pay(self.intern(reset), before - after);
+        self.intern(Node { next, place: None, ..node })
+    }
+
+    fn final_score(&self, state: &State) -> f64 {
+        let ensures = self.flow.numbers.value(&self.flow.ensures, state);
+        let ensures = if ensures.is_nan() { 1.0 } else { ensures };
+        match &self.flow.mean {
+            None => ensures,
+            Some(_) if ensures <= 0.0 => f64::NEG_INFINITY,
+            Some([value, _]) if self.counters.variables.is_empty() => -self.flow.numbers.value(value, state).max(0.0),
+            Some([value, _]) => -self.flow.numbers.value(value, state),
+        }
+    }
+
+    fn intern(&mut self, node: Node) -> NodeId {
+        let values = node.state.row.iter().zip(&self.live[node.point]).filter(|slot| *slot.1).map(|slot| slot.0);
+        let key = (
+            node.point,
+            values.chain(node.state.memory.iter().map(|cell| &cell.1)).map(|value| value.to_bits()).collect(),
+        );
+        let id = *self.known.entry(key).or_insert(self.nodes.len());
+        match self.nodes.get_mut(id) {
+            Some(known) => known.is_entry |= node.is_entry,
+            None => self.nodes.push(node),
+        }
+        id
+    }
+
+    /// Whether the flow does not say how a run goes on from there.
+    pub fn is_unknown(&self, node: &Node) -> bool {
+        matches!(self.flow.operations[node.point], Operation::Unknown)
+    }
+
+    /// The nodes at a place.
+    pub fn at(&self, place: usize) -> Vec<NodeId> {
+        (0..self.nodes.len()).filter(|id| self.nodes[*id].place == Some(place)).collect()
+    }
+
+    /// Each after its successors, but for cycles.
+    pub fn order(&self, is_followed: impl Fn(&Node) -> bool) -> Vec<NodeId> {
+        let (mut order, mut seen) = (Vec::new(), vec![false; self.nodes.len()]);
+        for root in 0..self.nodes.len() {
+            let mut pending = vec![(root, false)];
+            while let Some((id, is_done)) = pending.pop() {
+                if is_done {
+                    order.push(id);
+                } else if is_followed(&self.nodes[id]) && !std::mem::replace(&mut seen[id], true) {
+                    pending.push((id, true));
+                    pending.extend(self.nodes[id].successors().into_iter().map(|next| (next, false)));
+                }
+            }
+        }
+        order
+    }
+
+    /// The score of a node by those of its successors, or `None` if it is not explored.
+    pub fn step(&self, id: NodeId, scores: &[f64]) -> Option<f64> {
+        Some(match &self.nodes[id].next {
+            Next::Open => return None,
+            Next::Score(score) => *score,
+            Next::Chance(edges) => {
+                // A plain loop, as the macro runs unoptimised.
+                let mut sum = 0.0;
+                for edge in edges {
+                    sum += edge.odds * scores[edge.to];
+                }
+                sum
+            }
+            Next::Choice(nodes) => nodes.iter().map(|next| scores[*next]).fold(f64::INFINITY, f64::min),
+            Next::Pay(next, amount) => scores[*next] - amount,
+        })
+    }
+
+    /// Updates these nodes until they stay as they are, or for so many sweeps.
+    pub fn sweep(&self, order: &[NodeId], scores: &mut [f64], most: usize) {
+        for _ in 0..most {
+            let mut is_changed = false;
+            for &id in order {
+                let score = self.step(id, scores).unwrap_or(scores[id]);
+                is_changed |= score != scores[id] && (score - scores[id]).abs() > 1e-15 * score.abs().min(1e300);
+                scores[id] = score;
+            }
+            if !is_changed {
+                return;
+            }
+        }
+    }
+
+    /// No score is above these. What is not explored, or never ends, counts as the best.
+    pub fn best_scores(&self) -> Vec<f64> {
+        let mut scores = vec![self.range()[1]; self.nodes.len()];
+        let ends = self.leads_to(|node| !matches!(node.next, Next::Chance(_) | Next::Choice(_) | Next::Pay(..)));
+        let is_stuck = |id: &NodeId| self.flow.program.total && !ends[*id];
+        (0..self.nodes.len()).filter(is_stuck).for_each(|id| scores[id] = self.range()[0]);
+        self.sweep(&self.order(|_| true), &mut scores, (1_000_000 / self.nodes.len().max(1)).clamp(20, MOST_SWEEPS));
+        scores
+    }
+
+    /// Whether some path from each node comes to such a node.
+    pub fn leads_to(&self, is_goal: impl Fn(&Node) -> bool) -> Vec<bool> {
+        let mut before = vec![Vec::new(); self.nodes.len()];
+        (0..self.nodes.len())
+            .for_each(|id| self.nodes[id].successors().into_iter().for_each(|next| before[next].push(id)));
+        let mut leads: Vec<bool> = self.nodes.iter().map(is_goal).collect();
+        let mut pending: Vec<NodeId> = (0..leads.len()).filter(|id| leads[*id]).collect();
+        while let Some(id) = pending.pop() {
+            pending.extend(before[id].iter().filter(|earlier| !std::mem::replace(&mut leads[**earlier], true)));
+        }
+        leads
+    }
+}

@@ -1,0 +1,204 @@
+//! Small initial states on which the claim says something.
+
+use super::cells::points_to;
+use super::flow::{Flow, Operation};
+use super::number::{State, Term};
+use super::random::Random;
+use super::terms::constant;
+use cqsl_kernel::rules::build::end_of;
+use cqsl_runtime::tree::{Type, VarId, Walk};
+use std::rc::Rc;
+
+const MOST_TRIES: usize = 3000;
+const LONGEST_ARRAY: f64 = 200.0;
+/// The probabilities are multiples of one over this, so that an error can show them exactly.
+pub const PARTS: f64 = 100.0;
+const SMALL: [f64; 12] = [0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0, 5.0, 6.0, 7.0];
+
+pub struct Instances<'f> {
+    flow: &'f Flow<'f>,
+    random: Random,
+    /// The numbers that the `where` and the `requires` name.
+    named: Vec<f64>,
+    limits: Vec<Term>,
+}
+
+impl<'f> Instances<'f> {
+    pub fn new(flow: &'f Flow<'f>) -> Self {
+        let named = Walk::new([&flow.condition.expr, &flow.requires.expr]).filter_map(constant).collect();
+        Instances {
+            flow,
+            random: Random::default(),
+            named,
+            limits: flow.limits.iter().map(|limit| flow.term(limit)).collect(),
+        }
+    }
+
+    /// Up to so many different ones. The later ones have edge values too.
+    pub fn some(&mut self, count: usize) -> Vec<State> {
+        let (mut found, mut repeats): (Vec<State>, usize) = (Vec::new(), 0);
+        for attempt in 0..MOST_TRIES {
+            let is_odd =
+                (found.len() * 3 >= count * 2 || attempt > MOST_TRIES / 20 || repeats > count) && attempt % 4 != 0;
+            let inputs: Vec<(VarId, f64)> =
+                self.flow.inputs().into_iter().map(|id| (id, self.value(id, is_odd))).collect();
+            let Some(state) = self.with(&inputs) else { continue };
+            let bits = |state: &State| state.row.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
+            if found.iter().any(|known| bits(known) == bits(&state) && known.memory == state.memory) {
+                repeats += 1;
+            } else {
+                found.push(state);
+            }
+            if found.len() == count || repeats > 6 * count {
+                break;
+            }
+        }
+        found
+    }
+
+    fn value(&mut self, id: VarId, is_odd: bool) -> f64 {
+        let (random, named) = (&mut self.random, &self.named);
+        if let Some(position) = self.flow.cells.bases().iter().position(|base| *base == id) {
+            return 1000.0 * (position + 1) as f64;
+        }
+        let near_named = |random: &mut Random| named.get(random.below(named.len())).copied().unwrap_or(0.0);
+        match (self.flow.ty(id), if is_odd { random.below(5) } else { 9 }) {
+            (Type::Bool, _) => random.below(2) as f64,
+            (Type::Prob, 0) => 0.0,
+            (Type::Prob, 1) => 1.0,
+            (Type::Prob | Type::Real, 2) => {
+                near_named(random).clamp(0.0, if self.flow.ty(id) == Type::Prob { 1.0 } else { 1e9 })
+            }
+            (Type::Prob, 3) => (1 + random.below(PARTS as usize - 1)) as f64 / PARTS,
+            (Type::Prob, _) => (3 + random.below(15)) as f64 * 5.0 / PARTS,
+            (Type::Real, _) => random.below(80) as f64 * 5.0 / PARTS,
+            (_, 0) => -1.0 - random.below(2) as f64,
+            (_, 1 | 2) => near_named(random).round() + random.below(4) as f64 - 1.0,
+            (_, 3) => random.below(14) as f64,
+            _ => *random.pick(&SMALL),
+        }
+    }
+
+    /// With cells that fit, if the claim then says something.
+    pub fn with(&mut self, inputs: &[(VarId, f64)]) -> Option<State> {
+        let (flow, mut state) = (self.flow, self.flow.blank());
+        inputs.iter().for_each(|&(id, value)| flow.set(&mut state, id, value));
+        flow.numbers.holds(&flow.condition, &state).then_some(())?;
+        self.limits.iter().all(|limit| flow.numbers.value(limit, &state) != 0.0).then_some(())?;
+        for cell in &flow.cells.single {
+            let given = inputs.iter().find(|input| input.0 == cell.variable).map(|input| input.1);
+            let initial = cell.initial.as_ref().map(|initial| flow.numbers.value(&flow.term(initial), &state));
+            let value = initial.or(given).unwrap_or_else(|| self.random.below(4) as f64);
+            flow.set(&mut state, cell.variable, if cell.is_new { f64::NAN } else { value });
+        }
+        let mut memory = Vec::new();
+        for array in &flow.cells.arrays {
+            let [start, end] =
+                [&array.range.start, &end_of(&array.range)].map(|bound| flow.numbers.value(&flow.term(bound), &state));
+            (end - start <= LONGEST_ARRAY).then_some(())?;
+            let (cells, fits) = (points_to(&array.body), flow.term(&flow.cells.value_of(&flow.module, &array.body)));
+            let cells: Vec<_> = cells
+                .iter()
+                .map(|(address, value)| (flow.term(address), value.as_ref().map(|it| flow.term(it))))
+                .collect();
+            let mut here = State {
+                row: [&state.row[..], &vec![f64::NAN; flow.numbers.variables().len() + 1]].concat(),
+                ..State::default()
+            };
+            for index in start as i64..end as i64 {
+                flow.set(&mut here, array.index, index as f64);
+                let mut tries = (0..20).map(|_| {
+                    let mut own: Vec<(i64, f64)> = Vec::new();
+                    for (address, value) in &cells {
+                        let stated = value
+                            .as_ref()
+                            .map(|it| flow.numbers.value(it, &here))
+                            .filter(|it| !it.is_nan() && self.random.below(4) > 0);
+                        own.push((
+                            flow.numbers.value(address, &here) as i64,
+                            stated.unwrap_or_else(|| self.random.below(4) as f64),
+                        ));
+                    }
+                    own.rotate_left(self.random.below(cells.len()));
+                    own.sort_by_key(|cell| cell.0);
+                    own.dedup_by_key(|cell| cell.0);
+                    State { memory: Rc::new(own), ..here.clone() }
+                });
+                memory.extend(tries.find(|it| flow.numbers.holds(&fits, it))?.memory.iter());
+            }
+        }
+        memory.sort_by_key(|cell: &(i64, f64)| cell.0);
+        state.memory = Rc::new(memory);
+        flow.numbers.holds(&flow.requires, &state).then_some(state)
+    }
+
+    /// All initial states, if the integers and Booleans that matter have few values. Probabilities are as in `like`.
+    pub fn all(&mut self, like: &State, most: usize) -> Option<Vec<State>> {
+        let flow = self.flow;
+        let mut used: Vec<VarId> = flow
+            .operations
+            .iter()
+            .flat_map(Operation::terms)
+            .chain([&flow.ensures])
+            .flat_map(|it| it.expr.free.clone())
+            .collect();
+        used.extend(flow.mean.iter().flat_map(|mean| &mean[0].expr.free));
+        let unknown =
+            flow.cells.single.iter().filter(|cell| cell.initial.is_none() && !cell.is_new).map(|cell| cell.variable);
+        let (low, high) = self
+            .named
+            .iter()
+            .fold((-1.0, 2.0), |(low, high): (f64, f64), it| (low.min(it.floor() - 1.0), high.max(it.ceil() + 1.0)));
+        let mut all: Vec<Vec<(VarId, f64)>> = vec![Vec::new()];
+        let mut varied = Vec::new();
+        for id in flow.inputs().into_iter().chain(unknown) {
+            let matters = used.contains(&id) && !flow.cells.bases().contains(&id) && flow.is_read_at_start(id);
+            let values: Vec<f64> = match flow.ty(id) {
+                Type::Bool if matters => vec![0.0, 1.0],
+                Type::Int if matters => {
+                    varied.push(id);
+                    (high - low < most as f64).then(|| (low as i64..=high as i64).map(|it| it as f64).collect())?
+                }
+                _ => vec![flow.get(like, id)],
+            };
+            (all.len() * values.len() <= 20 * most).then_some(())?;
+            all = all
+                .iter()
+                .flat_map(|earlier| values.iter().map(move |value| [&earlier[..], &[(id, *value)]].concat()))
+                .collect();
+        }
+        let states: Vec<State> = all.iter().filter_map(|inputs| self.with(inputs)).collect();
+        let is_inside =
+            |state: &State| varied.iter().all(|id| low < flow.get(state, *id) && flow.get(state, *id) < high);
+        (states.len() <= most && states.iter().all(is_inside)).then_some(states)
+    }
+}
+
+impl Flow<'_> {
+    /// Each local is 0, as in a run.
+    pub fn blank(&self) -> State {
+        let mut state = State { row: vec![f64::NAN; self.numbers.variables().len()], ..State::default() };
+        let is_scalar = |id: &&VarId| !matches!(self.ty(**id), Type::Set | Type::Array);
+        self.moving.iter().filter(is_scalar).for_each(|id| self.set(&mut state, *id, 0.0));
+        state
+    }
+
+    /// Whether the code may read the variable before it writes it.
+    pub fn is_read_at_start(&self, id: VarId) -> bool {
+        let (mut pending, mut seen) = (vec![self.start], vec![false; self.operations.len()]);
+        while let Some(point) = pending.pop() {
+            let operation = &self.operations[point];
+            let at_end = [&self.ensures]
+                .into_iter()
+                .chain(self.mean.iter().map(|it| &it[0]))
+                .filter(|_| matches!(operation, Operation::End));
+            if operation.terms().into_iter().chain(at_end).any(|term| term.expr.free.contains(&id)) {
+                return true;
+            }
+            if !std::mem::replace(&mut seen[point], true) && !operation.targets().contains(&id) {
+                pending.extend(operation.successors());
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,506 @@
+//! From a program's statements to its [`Flow`].
+
+use super::cells::{Cells, fresh, is_any_name};
+use super::flow::{Flow, HIDDEN, Kind, Operation, Place, Point};
+use super::fork::{Draft, Pending};
+use super::number::{Numbers, Term};
+use super::strand::Anchor;
+use super::terms::{self, all, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
+use cqsl_kernel::rules::build::{end_of, zero_of};
+use cqsl_runtime::tree::{
+    Call, Comparison, Expr, ExprKind, ItemId, Jump, Module, Program, Statement, StatementKind, Type, VarId,
+    for_each_statement, is_unnamed, written,
+};
+
+const MOST_OPERATIONS: usize = 4000;
+/// A recursion is followed this deep, while the flow is short of this size.
+const MOST_CALLS: usize = 10;
+const MOST_OPERATIONS_OF_RECURSION: usize = 600;
+const ABORT: Point = 0;
+const DIVERGE: Point = 1;
+const END: Point = 2;
+pub const BLOCKED: Point = 3;
+
+/// Which places get annotations, beyond those that must.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Places {
+    /// A `for` of a few constant rounds is written out.
+    Few,
+    Loops,
+    /// Also between the statements of the program's own block.
+    Cuts,
+}
+
+/// The code at hand: the program itself, or a callee.
+#[derive(Clone, Default)]
+pub(super) struct Context<'m> {
+    /// What stands for each variable of a callee or of a member.
+    pub names: Vec<(VarId, Expr)>,
+    /// How many calls deep it is.
+    pub depth: usize,
+    /// For `break`, `continue` and `return`.
+    pub exits: [Point; 3],
+    pub in_thread: bool,
+    /// Whether no other thread moves in between, as far as a guess can tell.
+    pub in_step: bool,
+    /// Of a family's first member.
+    pub is_copy: bool,
+    /// A written `share` of which this code is the whole block.
+    pub share: Option<&'m Statement>,
+}
+
+impl Context<'_> {
+    fn has_stages(&self) -> bool {
+        self.in_thread && !self.in_step
+    }
+
+    fn has_places(&self) -> bool {
+        self.depth == 0 && !self.in_thread
+    }
+}
+
+pub(super) struct Lowering<'m> {
+    module: &'m Module,
+    pub flow: Flow<'m>,
+    places: Places,
+    pub draft: Draft<'m>,
+    pub pending: Vec<Pending>,
+}
+
+impl<'m> Flow<'m> {
+    /// `None` if the program is too large, or has threads within threads.
+    pub fn of(module: &'m Module, item: ItemId, places: Places) -> Option<Flow<'m>> {
+        let (program, mut own, numbers) = (module.program(item)?, module.clone(), Numbers::default());
+        let (claim, one) = (&program.claim, whole(1));
+        let mut cells = Cells::of(&mut own, claim.requires.as_ref().unwrap_or(&one));
+        for_each_statement(&program.body, &mut |statement| match &statement.kind {
+            StatementKind::New { target, values } => (0..values.len()).for_each(|at| {
+                let address = offset(&terms::variable(module, *target), at as f64);
+                cells.add(&mut own, address, None, true)
+            }),
+            StatementKind::For { index, .. } => name_index(&mut own, *index),
+            StatementKind::Threads(_) => statement.families().for_each(|family| name_index(&mut own, family.1.index)),
+            _ => {}
+        });
+        let term = |expr: Option<&Expr>| numbers.compile(&own, &cells.value_of(&own, expr.unwrap_or(&one)));
+        let [requires, ensures] = [&claim.requires, &claim.ensures].map(|clause| term(clause.as_ref()));
+        let condition = term(Some(claim.condition.as_ref().unwrap_or(&boolean(true))));
+        let mean = claim.mean.as_ref().map(|mean| [&mean.value, &mean.bound].map(|part| term(Some(part))));
+        let (operations, (writes, limits, moving, live)) =
+            (vec![Operation::Abort, Operation::Diverge, Operation::End, Operation::Blocked], Default::default());
+        let flow = Flow {
+            module: own,
+            item,
+            program,
+            limits,
+            numbers,
+            cells,
+            operations,
+            start: END,
+            places: Vec::new(),
+            writes,
+            requires,
+            condition,
+            ensures,
+            mean,
+            moving,
+            live,
+        };
+        let mut lowering = Lowering { module, flow, places, draft: Draft::default(), pending: Vec::new() };
+        let start = lowering.body(&program.body, &Context { exits: [END; 3], ..Context::default() })?;
+        lowering.flow.find_moving();
+        lowering.finish_forks();
+        let mut flow = Flow { start, ..lowering.flow };
+        flow.find_moving();
+        flow.live = flow.liveness(false);
+        flow.live.iter().flatten().chain(&flow.moving).chain(&flow.inputs()).for_each(|id| _ = flow.numbers.slot(*id));
+        Some(flow)
+    }
+
+    fn find_moving(&mut self) {
+        self.moving = self.operations.iter().flat_map(Operation::targets).collect();
+        self.moving.extend(self.cells.single.iter().map(|cell| cell.variable));
+    }
+}
+
+impl<'m> Lowering<'m> {
+    pub(super) fn push(&mut self, operation: Operation) -> Point {
+        self.flow.operations.push(operation);
+        self.flow.operations.len() - 1
+    }
+
+    /// One that no annotation can name.
+    pub(super) fn temporary(&mut self, ty: Type) -> (VarId, Expr) {
+        let id = fresh(&mut self.flow.module, HIDDEN, ty, &|_, _| false);
+        self.flow.numbers.slot(id);
+        (id, self.flow.variable(id))
+    }
+
+    fn seen(&self, expr: &Expr, context: &Context<'m>) -> Expr {
+        self.flow.cells.resolved(&self.flow.module, &substitute(expr, &context.names))
+    }
+
+    pub(super) fn target(&self, id: VarId, context: &Context<'m>) -> VarId {
+        context.names.iter().find(|name| name.0 == id).and_then(|name| name.1.free.first().copied()).unwrap_or(id)
+    }
+
+    /// An operation on these values, after reads of the cells in them.
+    fn with_values(&mut self, values: &[Expr], operation: impl FnOnce(&mut Self, Vec<Term>) -> Point) -> Point {
+        let mut reads = Vec::new();
+        let values: Vec<Expr> = values.iter().map(|value| self.without_loads(value, &mut reads)).collect();
+        let values = values.iter().map(|value| self.flow.term(value)).collect();
+        let point = operation(self, values);
+        reads.into_iter().rfold(point, |next, (target, address)| self.push(Operation::Read { target, address, next }))
+    }
+
+    fn without_loads(&mut self, expr: &Expr, reads: &mut Vec<(VarId, Term)>) -> Expr {
+        replace(expr, &mut |part| {
+            let ExprKind::Load(address) = &part.kind else { return None };
+            let (address, (target, value)) = (self.without_loads(address, reads), self.temporary(Type::Int));
+            reads.push((target, self.flow.term(&address)));
+            Some(value)
+        })
+    }
+
+    pub(super) fn assign(&mut self, bindings: Vec<(VarId, Expr)>, next: Point) -> Point {
+        let (targets, values): (Vec<VarId>, Vec<Expr>) = bindings.into_iter().unzip();
+        self.with_values(&values, |it, values| {
+            it.push(Operation::Assign(targets.into_iter().zip(values).collect(), next))
+        })
+    }
+
+    pub(super) fn test(&mut self, test: &Expr, next: [Point; 2]) -> Point {
+        self.with_values(std::slice::from_ref(test), |it, mut values| it.push(Operation::Test(values.remove(0), next)))
+    }
+
+    /// `then` is given what is drawn.
+    fn draw(&mut self, bounds: [Expr; 2], is_random: bool, then: impl FnOnce(&mut Self, Expr) -> Point) -> Point {
+        let (target, drawn) = self.temporary(Type::Int);
+        let next = then(self, drawn);
+        self.with_values(&bounds, |it, values| {
+            it.push(Operation::Draw { target, bounds: [values[0].clone(), values[1].clone()], is_random, next })
+        })
+    }
+
+    fn store(&mut self, address: &Expr, value: &Expr, next: Point) -> Point {
+        if let Some(cell) = self.flow.cells.at(address) {
+            return self.assign(vec![(cell.variable, value.clone())], next);
+        }
+        self.with_values(&[address.clone(), value.clone()], |it, values| {
+            let changed = |cell: &super::cells::Cell| {
+                (
+                    cell.variable,
+                    choose(&equal(&values[0].expr, &cell.address), &values[1].expr, &it.flow.variable(cell.variable)),
+                )
+            };
+            let aliases: Vec<_> = it.flow.cells.aliases(address).into_iter().map(changed).collect();
+            let next = if aliases.is_empty() { next } else { it.assign(aliases, next) };
+            it.push(Operation::Store { address: values[0].clone(), value: values[1].clone(), next })
+        })
+    }
+
+    fn body(&mut self, block: &'m [Statement], context: &Context<'m>) -> Option<Point> {
+        block.iter().enumerate().try_rfold(END, |next, (position, statement)| {
+            let point = self.statement(statement, next, context)?;
+            let is_plain = |it: &Statement| {
+                matches!(
+                    it.kind,
+                    StatementKind::While { .. }
+                        | StatementKind::For { .. }
+                        | StatementKind::Assert(_)
+                        | StatementKind::Ghost(_)
+                )
+            };
+            let mut is_random = false;
+            for_each_statement(&block[position.saturating_sub(1)..position], &mut |it| {
+                is_random |= matches!(
+                    it.kind,
+                    StatementKind::Choice { .. } | StatementKind::Uniform { .. } | StatementKind::Call(_)
+                )
+            });
+            Some(if self.places == Places::Cuts && is_random && !is_plain(statement) {
+                self.cut(Kind::Cut, statement, None, point)
+            } else {
+                point
+            })
+        })
+    }
+
+    fn cut(&mut self, kind: Kind, statement: &'m Statement, written: Option<&'m Expr>, exit: Point) -> Point {
+        let point = self.push(Operation::Place(self.flow.places.len(), exit));
+        self.flow.places.push(Place { written, ..Place::new(kind, statement, point, exit) });
+        self.push(Operation::Enter(point))
+    }
+
+    fn block(&mut self, block: &'m [Statement], next: Point, context: &Context<'m>) -> Option<Point> {
+        self.steps(block, next, context, false)
+    }
+
+    /// In a thread, each statement begins a step. The first need not, after a test that other threads have no say in.
+    pub(super) fn steps(
+        &mut self,
+        block: &'m [Statement],
+        next: Point,
+        context: &Context<'m>,
+        follows_own_test: bool,
+    ) -> Option<Point> {
+        use StatementKind::*;
+        block.iter().enumerate().try_rfold(next, |next, (position, statement)| {
+            let point = self.statement(statement, next, context)?;
+            let is_stageless = match statement.kind {
+                Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
+                While { .. } | For { .. } | Await { .. } | Call(_) | Skip | Jump(_) => false,
+                _ => position == 0 && follows_own_test,
+            };
+            Some(if context.has_stages() && !is_stageless {
+                self.mark(Anchor::Before(statement), point)
+            } else {
+                point
+            })
+        })
+    }
+
+    fn is_own_test(&self, statement: &Statement) -> bool {
+        statement
+            .operands()
+            .iter()
+            .all(|test| !test.loads() && !test.free.iter().any(|named| self.draft.foreign.contains(named)))
+    }
+
+    fn statement(&mut self, statement: &'m Statement, next: Point, context: &Context<'m>) -> Option<Point> {
+        use StatementKind::*;
+        (self.flow.operations.len() < MOST_OPERATIONS).then_some(())?;
+        let values: Vec<Expr> = statement.operands().into_iter().map(|operand| self.seen(operand, context)).collect();
+        let targets: Vec<VarId> = statement.targets().iter().map(|target| self.target(*target, context)).collect();
+        let each = |value: &Expr| targets.iter().map(|target| (*target, value.clone())).collect::<Vec<_>>();
+        let at_once = || Context { in_step: true, ..context.clone() };
+        let point = match &statement.kind {
+            Diverge => DIVERGE,
+            Abort => ABORT,
+            Jump(self::Jump::Break) => context.exits[0],
+            Jump(self::Jump::Continue) => context.exits[1],
+            Jump(self::Jump::Return) => context.exits[2],
+            Assign { .. } => self.assign(each(&values[0]), next),
+            Read { address, .. } => {
+                let load = Expr::new(ExprKind::Load(address.clone()), Type::Int, address.span);
+                self.assign(each(&self.seen(&load, context)), next)
+            }
+            Write { .. } => self.store(&values[0], &values[1], next),
+            New { .. } => {
+                let (first, address) = (self.flow.variable(targets[0]), whole(10_000 + 100 * i64::from(targets[0].0)));
+                let filled = values
+                    .iter()
+                    .enumerate()
+                    .rfold(next, |next, (at, value)| self.store(&offset(&first, at as f64), value, next));
+                self.assign(each(&address), filled)
+            }
+            Free { .. } => self.store(&values[0], &Expr::new(ExprKind::Zeros, Type::Int, statement.span), next),
+            Uniform { range, .. } | Any { range, .. } => {
+                let bounds = [values[0].clone(), self.seen(&end_of(range), context)];
+                self.draw(bounds, matches!(statement.kind, Uniform { .. }), |it, drawn| it.assign(each(&drawn), next))
+            }
+            Either(blocks) => {
+                let blocks = blocks.iter().map(|block| self.block(block, next, context)).collect::<Option<Vec<_>>>()?;
+                self.draw([whole(0), whole(blocks.len() as i64)], false, |it, picked| {
+                    (1..blocks.len())
+                        .fold(blocks[0], |other, at| it.test(&equal(&picked, &whole(at as i64)), [blocks[at], other]))
+                })
+            }
+            Choice { left, right, .. } => {
+                let (next, side) = (
+                    [self.block(left, next, context)?, self.block(right, next, context)?],
+                    self.temporary(Type::Bool).0,
+                );
+                self.with_values(&values, |it, mut values| {
+                    it.push(Operation::Coin { side, odds: values.remove(0), next })
+                })
+            }
+            If { yes, no, .. } => {
+                let is_own = self.is_own_test(statement);
+                let next = [self.steps(yes, next, context, is_own)?, self.steps(no, next, context, is_own)?];
+                self.test(&values[0], next)
+            }
+            Await { body, .. } => {
+                let entered = self.block(body, next, &at_once())?;
+                self.test(&values[0], [entered, if context.in_thread { BLOCKED } else { DIVERGE }])
+            }
+            While { invariant, body, .. } => {
+                self.repeat((Kind::While, statement, invariant.as_ref()), &values[0], body, next, context)?
+            }
+            For { index, range, invariant, body } => {
+                let (start, end) = (&values[0], self.seen(&end_of(range), context));
+                let rounds = terms::constant(start).zip(terms::constant(&end)).filter(|_| invariant.is_none());
+                let is_short = |(first, end): &(f64, f64)| {
+                    end - first <= 6.0 && self.places == Places::Few && !context.has_stages() && !has_loop(body)
+                };
+                if let Some((first, end)) = rounds.filter(is_short) {
+                    let last = self.assign(each(&whole(end.max(first) as i64)), next);
+                    return (first as i64..end as i64).try_rfold(last, |again, round| {
+                        let entered = self.block(
+                            body,
+                            again,
+                            &Context { exits: [next, again, context.exits[2]], ..context.clone() },
+                        )?;
+                        Some(self.assign(each(&whole(round)), entered))
+                    });
+                }
+                let goes_on = compare(&self.flow.variable(targets[0]), Comparison::Less, &end);
+                let kind = Kind::For(self.target(*index, context));
+                let head = self.repeat((kind, statement, invariant.as_ref()), &goes_on, body, next, context)?;
+                let point = self.assign(each(start), head);
+                if context.has_stages() {
+                    self.step_to_head(point, head, (targets[0], Some(start.clone())));
+                } else if let Some(place) =
+                    self.flow.places.iter_mut().find(|place| std::ptr::eq(place.statement, statement))
+                {
+                    let index = terms::variable(&self.flow.module, targets[0]);
+                    let at_most = compare(&index, Comparison::LessOrEqual, &end);
+                    place.given = vec![
+                        compare(start, Comparison::LessOrEqual, &index),
+                        terms::or(&at_most, &equal(&index, start)),
+                    ];
+                }
+                point
+            }
+            Call(call) => self.call(call, values, &targets, next, context)?,
+            Assert(assertion) if context.has_places() => self.cut(Kind::Assert, statement, Some(assertion), next),
+            Threads(_) if context.depth > 0 => self.push(Operation::Unknown),
+            Threads(_) if context.in_thread => return None,
+            Threads(threads) => self.fork(statement, threads, next, context)?,
+            Share { body, .. } => self.block(
+                body,
+                next,
+                &Context { share: Some(statement).filter(|_| body.len() == 1), ..context.clone() },
+            )?,
+            Atomic(body) | Ghost(body) => self.block(body, next, &at_once())?,
+            Skip | Assert(_) | Use(_) => next,
+            Block(body) | Frame { body, .. } => self.block(body, next, context)?,
+        };
+        if context.depth == 0 && !context.is_copy && matches!(statement.kind, Write { .. } | New { .. } | Call(_)) {
+            self.flow.writes.push((statement, point, next));
+        }
+        Some(point)
+    }
+
+    fn repeat(
+        &mut self,
+        (kind, statement, written): (Kind, &'m Statement, Option<&'m Expr>),
+        test: &Expr,
+        body: &'m [Statement],
+        exit: Point,
+        context: &Context<'m>,
+    ) -> Option<Point> {
+        let (point, place) = (self.push(Operation::Unknown), context.has_places().then_some(self.flow.places.len()));
+        if place.is_some() {
+            self.flow.places.push(Place { test: test.clone(), written, ..Place::new(kind, statement, point, exit) });
+        }
+        let head = if context.has_stages() { self.stage(Some(statement), point) } else { point };
+        let mut again = head;
+        if let Kind::For(index) = kind {
+            again = self.assign(vec![(index, offset(&self.flow.variable(index), 1.0))], head);
+            if context.has_stages() {
+                self.step_to_head(again, head, (index, None));
+            }
+        }
+        if context.has_stages() {
+            self.mark(Anchor::EndOfLoop(statement), again);
+        }
+        let inner = Context { exits: [exit, again, context.exits[2]], share: None, ..context.clone() };
+        let entered = self.steps(body, again, &inner, self.is_own_test(statement))?;
+        let tested = self.test(test, [entered, exit]);
+        self.flow.operations[point] = match place {
+            Some(place) => Operation::Place(place, tested),
+            None if context.has_stages() => Operation::Assign(Vec::new(), tested),
+            None => Operation::Turn(tested),
+        };
+        place.inspect(|place| self.flow.places[*place].body = point..self.flow.operations.len());
+        Some(if context.has_stages() { head } else { self.push(Operation::Enter(point)) })
+    }
+
+    fn call(
+        &mut self,
+        call: &Call,
+        arguments: Vec<Expr>,
+        targets: &[VarId],
+        next: Point,
+        context: &Context<'m>,
+    ) -> Option<Point> {
+        let callee = self.module.program(call.callee)?;
+        let (writes, changing) = (written(&callee.body), written(&self.flow.program.body));
+        let (mut names, mut bindings, inputs) = (Vec::new(), Vec::new(), self.flow.inputs());
+        for (&parameter, argument) in callee.parameters.iter().zip(arguments) {
+            // Such an argument stays recognisable as an address or as odds.
+            let is_plain =
+                |id: &VarId| inputs.contains(id) && !changing.contains_key(id) || self.flow.cells.bases().contains(id);
+            if !writes.contains_key(&parameter) && !argument.loads() && argument.free.iter().all(is_plain) {
+                names.push((parameter, argument));
+            } else {
+                let (copy, name) = self.temporary(terms::variable(self.module, parameter).ty);
+                names.push((parameter, name));
+                bindings.push((copy, argument));
+            }
+        }
+        for &local in writes.keys().filter(|local| !callee.parameters.contains(local)) {
+            let (copy, name) = self.temporary(self.module.variable(local).ty);
+            names.push((local, name));
+            bindings.push((copy, zero_of(self.module, local, Default::default())));
+        }
+        let mut inner = Context { names, depth: context.depth + 1, in_step: true, ..context.clone() };
+        let results = callee.results.iter().map(|result| self.seen(&terms::variable(self.module, *result), &inner));
+        let returned = self.assign(targets.iter().copied().zip(results).collect::<Vec<_>>(), next);
+        let returned = if callee.has_claim() { self.ensured(callee, &inner, returned) } else { returned };
+        inner.exits = [returned; 3];
+        let is_cut_off =
+            callee.recursive && (inner.depth > MOST_CALLS || self.flow.operations.len() > MOST_OPERATIONS_OF_RECURSION);
+        let mut code =
+            if is_cut_off { self.push(Operation::Unknown) } else { self.block(&callee.body, returned, &inner)? };
+        if callee.has_claim() {
+            let has_cells = callee
+                .claim
+                .requires
+                .as_ref()
+                .is_some_and(|it| !super::cells::points_to(&super::cells::expanded(self.module, it)).is_empty());
+            let cells = self.flow.cells.single.iter().filter(|_| has_cells).map(|cell| cell.variable);
+            let changed: Vec<VarId> = writes.keys().map(|write| self.target(*write, &inner)).chain(cells).collect();
+            let anything = changed.into_iter().map(|id| (id, self.temporary(self.flow.ty(id)).1)).collect();
+            let claim = self.assign(anything, returned);
+            code = self.push(Operation::Claimed { code, claim });
+        }
+        Some(self.assign(bindings, code))
+    }
+
+    /// A proof gives no credit for a run that leaves the callee without its `ensures`.
+    fn ensured(&mut self, callee: &Program, inner: &Context<'m>, returned: Point) -> Point {
+        let Some(ensures) = &callee.claim.ensures else { return returned };
+        let ensures = substitute(&super::cells::expanded(self.module, ensures), &inner.names);
+        let mut known = conditions(&self.flow.cells.value_of(&self.flow.module, &ensures));
+        known.retain(|it| !it.loads() && !it.free.iter().any(|named| callee.claim.logical.contains(named)));
+        self.test(&all(&known), [returned, ABORT])
+    }
+}
+
+/// Gives a `_` a name.
+fn name_index(module: &mut Module, index: VarId) {
+    if is_unnamed(&module.variable(index).name) || module.variable(index).name == "_" {
+        let name = ["i", "j", "k"].into_iter().find(|name| !is_any_name(module, name)).unwrap_or("index");
+        let named = fresh(module, name, Type::Int, &is_any_name);
+        module.variables[index.0 as usize].name = module.variable(named).name.clone();
+    }
+}
+
+fn has_loop(block: &[Statement]) -> bool {
+    let mut found = false;
+    for_each_statement(block, &mut |it| {
+        found |= matches!(it.kind, StatementKind::While { .. } | StatementKind::For { .. } | StatementKind::Assert(_))
+    });
+    found
+}
+
+/// What holds wherever a product is above 0.
+pub fn conditions(product: &Expr) -> Vec<Expr> {
+    match &product.kind {
+        ExprKind::Iverson(condition) => conjuncts(condition),
+        ExprKind::Arithmetic(cqsl_runtime::tree::Arithmetic::Multiply, a, b) => [conditions(a), conditions(b)].concat(),
+        _ => Vec::new(),
+    }
+}

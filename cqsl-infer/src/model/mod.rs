@@ -1,0 +1,15 @@
+//! A program as something to sample: its flow between the places that need annotations, and the states that it reaches.
+//!
+//! Numbers are floats here, for speed. Nothing is proved with them.
+
+pub mod cells;
+pub mod flow;
+mod fork;
+pub mod graph;
+pub mod instances;
+mod liveness;
+pub mod lower;
+pub mod number;
+pub mod random;
+pub mod strand;
+pub mod terms;

@@ -1,0 +1,146 @@
+//! Changes to the text of a model, and the way back from the changed text.
+
+use cqsl_prover::Parsed;
+use cqsl_runtime::tree::SpanId;
+use proc_macro2::LineColumn;
+use std::ops::Range;
+
+/// Bytes of the main file, which is file 0, or of an imported one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Extent {
+    pub file: usize,
+    pub bytes: Range<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub replaced: Extent,
+    pub text: String,
+    /// What an error in the new text is to point at, in the same file.
+    pub owner: Range<usize>,
+}
+
+/// The text of the main file, and then that of each import with its name.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Files(pub Vec<(String, String)>);
+
+/// Where each span lies.
+#[derive(Clone)]
+pub struct Positions(Vec<Extent>);
+
+/// Those at one place stay in their order.
+fn in_order(edits: &[Edit], file: usize) -> Vec<&Edit> {
+    let mut own: Vec<&Edit> = edits.iter().filter(|edit| edit.replaced.file == file).collect();
+    own.sort_by_key(|edit| (edit.replaced.bytes.start, edit.replaced.bytes.end));
+    own
+}
+
+impl Files {
+    pub fn of(parsed: &Parsed) -> Files {
+        let imports = parsed.imports.iter().map(|file| (file.name.clone(), file.source.text().to_owned()));
+        Files([(String::new(), parsed.text())].into_iter().chain(imports).collect())
+    }
+
+    pub fn main(&self) -> &str {
+        &self.0[0].1
+    }
+
+    /// An edit that does not fit the text is left out.
+    pub fn edited(&self, edits: &[Edit]) -> Files {
+        let edited = |(file, (name, text)): (usize, &(String, String))| {
+            let (mut new, mut at) = (String::new(), 0);
+            for Edit { replaced: Extent { bytes, .. }, text: inserted, .. } in in_order(edits, file) {
+                if let (Some(kept), Some(_)) = (text.get(at..bytes.start), text.get(bytes.clone())) {
+                    (new, at) = (new + kept + inserted, bytes.end);
+                }
+            }
+            (name.clone(), new + &text[at..])
+        };
+        Files(self.0.iter().enumerate().map(edited).collect())
+    }
+
+    /// As a model that lies where `like` does.
+    pub fn parse(&self, like: &Parsed) -> Parsed {
+        like.origin.clone().with_texts(self.0[1..].iter().cloned().collect()).parse_text(self.main())
+    }
+}
+
+impl Extent {
+    /// Whether it starts in text that these edits have added.
+    pub fn is_within(&self, edits: &[Edit]) -> bool {
+        let mut shift = 0_isize;
+        in_order(edits, self.file).into_iter().any(|edit| {
+            let start = edit.replaced.bytes.start.saturating_add_signed(shift);
+            shift += edit.text.len() as isize - edit.replaced.bytes.len() as isize;
+            (start..start + edit.text.len()).contains(&self.bytes.start)
+        })
+    }
+
+    /// Where it lay before the edits.
+    pub fn before(&self, edits: &[Edit]) -> Extent {
+        let (mut bytes, mut shift) = (self.bytes.clone(), 0_isize);
+        for edit in in_order(edits, self.file) {
+            let start = edit.replaced.bytes.start.saturating_add_signed(shift);
+            let (end, growth) =
+                (start + edit.text.len(), edit.text.len() as isize - edit.replaced.bytes.len() as isize);
+            if (start..end).contains(&self.bytes.start) {
+                return Extent { file: self.file, bytes: edit.owner.clone() };
+            }
+            let moved = |own: usize, old: usize| if own >= end { old.saturating_add_signed(-growth) } else { old };
+            (bytes, shift) = (
+                moved(self.bytes.start, bytes.start)..moved(self.bytes.end.saturating_sub(1), bytes.end),
+                shift + growth,
+            );
+        }
+        Extent { file: self.file, bytes }
+    }
+}
+
+impl Positions {
+    /// `parsed` was read from these files.
+    pub fn of(parsed: &Parsed, files: &Files) -> Positions {
+        let starts = |text: &str| {
+            [if text.starts_with('\u{feff}') { 3 } else { 0 }]
+                .into_iter()
+                .chain(text.match_indices('\n').map(|it| it.0 + 1))
+                .collect()
+        };
+        let lines: Vec<Vec<usize>> = files.0.iter().map(|file| starts(&file.1)).collect();
+        let offset = |file: usize, at: LineColumn| {
+            let (text, start) = (&files.0.get(file)?.1, *lines[file].get(at.line.checked_sub(1)?)?);
+            let is_plain = text.as_bytes().get(start..start + at.column).is_some_and(<[u8]>::is_ascii);
+            Some(
+                start
+                    + if is_plain {
+                        at.column
+                    } else {
+                        text[start..].chars().take(at.column).map(char::len_utf8).sum()
+                    },
+            )
+        };
+        let extent = |id: u32| {
+            let location = parsed.spans.get(SpanId(id));
+            let file = location.import.map_or(0, |import| import + 1);
+            offset(file, location.start)
+                .zip(offset(file, location.end))
+                .map_or(Extent::default(), |(start, end)| Extent { file, bytes: start..end })
+        };
+        Positions((0..parsed.module.lines.len() as u32).map(extent).collect())
+    }
+
+    pub fn get(&self, span: SpanId) -> Extent {
+        self.0.get(span.0 as usize).cloned().unwrap_or_default()
+    }
+
+    /// The span that comes closest.
+    pub fn span(&self, wanted: &Extent) -> SpanId {
+        let distance = |it: &Extent| {
+            (
+                it.file != wanted.file,
+                it.bytes.start.abs_diff(wanted.bytes.start),
+                it.bytes.end.abs_diff(wanted.bytes.end),
+            )
+        };
+        SpanId((0..self.0.len()).min_by_key(|at| distance(&self.0[*at])).unwrap_or(0) as u32)
+    }
+}

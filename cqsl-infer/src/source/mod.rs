@@ -1,0 +1,13 @@
+//! Guesses as text: where they go in the source, and how they are written.
+
+mod clauses;
+mod edits;
+mod layout;
+mod scan;
+mod threads;
+mod twin;
+
+pub use clauses::Writer;
+pub use edits::{Edit, Extent, Files, Positions};
+pub use layout::Layout;
+pub use twin::twin;

@@ -1,0 +1,225 @@
+//! Writes the `share` around a fork, and the stages of its threads.
+
+use super::clauses::{Text, Writer};
+use crate::guess::Note;
+use crate::model::flow::{Flow, Place};
+use crate::model::strand::{Anchor, Mark, Strand};
+use crate::model::terms::{self, all, any, compare, or, same, whole};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Jump, Statement, StatementKind};
+
+impl Writer<'_> {
+    pub(super) fn is_staged(&self, strand: &Strand<'_>) -> bool {
+        let waits = self.flow.program.total
+            && self.flow.operations.iter().any(|it| it.successors().contains(&crate::model::lower::BLOCKED));
+        waits || self.named.contains(&strand.stage) || strand.totals().any(|total| self.named.contains(&total.variable))
+    }
+
+    pub(super) fn fork(&mut self, place: &Place<'_>, note: &Note, text: Text) {
+        let (layout, statement) = (self.layout, place.statement);
+        let outermost = place.share.unwrap_or(statement);
+        let (start, end) = (layout.start(outermost), layout.end(outermost));
+        let (indent, gap) = (layout.scanned.indent(start), layout.gap(start));
+        let stages = place
+            .strands
+            .iter()
+            .filter(|it| it.family.is_none() && self.is_staged(it))
+            .map(|it| self.flow.module.variable(it.stage).name.clone());
+        let stages = stages.collect::<Vec<_>>().join(", ");
+        self.edits.extend(
+            (!stages.is_empty()).then(|| layout.before(start, format!("ghost {stages} := 0;{gap}"), statement.span)),
+        );
+        if let Some(share) = place.share {
+            self.clauses(("share", place.written), &text, Some(statement), (start, layout.body(share)), statement.span);
+        } else {
+            let clauses: Vec<String> = [text.expectation(indent)]
+                .into_iter()
+                .chain(text.mean.iter().map(|it| format!("mean {it}")))
+                .chain(self.measure(statement))
+                .collect();
+            let is_long = clauses.iter().any(|it| it.contains('\n'))
+                || clauses.concat().len() + indent.len() > super::clauses::WIDTH;
+            let (between, last) = if is_long {
+                (format!("\n{indent}    "), format!("\n{indent}"))
+            } else {
+                (" ".to_owned(), " ".to_owned())
+            };
+            let deeper = if gap == " " { "" } else { "    " };
+            self.edits.push(layout.before(
+                start,
+                format!("share {}{last}{{{gap}{deeper}", clauses.join(&between)),
+                statement.span,
+            ));
+            let extent = layout.extent(statement);
+            for (at, _) in
+                layout.scanned.text[extent.clone()].match_indices('\n').map(|it| (extent.start + it.0 + 1, ()))
+            {
+                let is_blank = layout.scanned.text[at..].starts_with(['\n', '\r']);
+                self.edits.extend((!is_blank).then(|| layout.edit(at..at, deeper.to_owned(), statement.span)));
+            }
+        }
+        place.strands.iter().for_each(|strand| self.strand(strand, note.cells.is_some() && place.share.is_none()));
+        self.edits.extend(place.share.is_none().then(|| layout.after(end, format!("{gap}}}"), statement.span)));
+    }
+
+    /// With `owns_nothing`, the `share` has all cells.
+    fn strand(&mut self, strand: &Strand<'_>, owns_nothing: bool) {
+        let (layout, thread, is_staged) = (self.layout, strand.thread, self.is_staged(strand));
+        let known = |writer: &Self, stage: usize, at: Option<&Statement>| {
+            let mut facts: Vec<String> =
+                is_staged.then(|| writer.show(&strand.is_at(writer.flow, stage))).into_iter().collect();
+            let is_around = |it: &Statement| at.is_some_and(|at| layout.extent(it).contains(&layout.extent(at).start));
+            for (_, index, name) in strand.indices.iter().filter(|it| writer.named.contains(&it.1) && is_around(it.0)) {
+                facts.push(format!("{} == {name}", writer.flow.module.variable(*index).name));
+            }
+            let facts = (!facts.is_empty()).then(|| format!("[{}]", facts.join(" && ")));
+            Text {
+                factors: facts.into_iter().chain(owns_nothing.then(|| "[emp]".to_owned())).collect(),
+                ..Text::default()
+            }
+        };
+        let (word, open) = (layout.first(thread.span), layout.body_of_thread(thread));
+        let first = if thread.family.is_some() {
+            Text { factors: owns_nothing.then(|| "[emp]".to_owned()).into_iter().collect(), ..Text::default() }
+        } else {
+            known(self, 0, None)
+        };
+        let ends = [
+            ("requires", &thread.requires, first),
+            ("ensures", &thread.ensures, known(self, strand.stages.len() - 1, None)),
+        ];
+        let ends: Vec<_> = ends.into_iter().filter(|end| !end.2.factors.is_empty()).collect();
+        self.edits
+            .extend((word == open && !ends.is_empty()).then(|| layout.before(open, "thread ".to_owned(), thread.span)));
+        for (keyword, written, text) in ends {
+            if written.is_some() {
+                self.clauses((keyword, written.as_ref()), &text, None, (word, open), thread.span);
+            } else {
+                let next = layout.scanned.find(word, |token| {
+                    token >= open || keyword == "requires" && layout.scanned.word(token) == "ensures"
+                });
+                self.edits.push(layout.before(next, format!("{keyword} {} ", text.expectation("")), thread.span));
+            }
+        }
+        for mark in strand.marks.iter().rev() {
+            let before = if let Anchor::Before(statement) = mark.anchor { Some(statement) } else { None };
+            let is_wait = |it: &Statement| {
+                matches!(it.kind, StatementKind::While { .. } | StatementKind::For { .. } | StatementKind::Await { .. })
+            };
+            let is_first = before.zip(thread.body.first()).is_some_and(|(a, b)| std::ptr::eq(a, b)) && mark.stage == 0;
+            let is_asserted =
+                mark.is_own && is_staged && !is_first && self.guess.has_cuts && !before.is_some_and(is_wait);
+            let assertion =
+                is_asserted.then(|| format!(" assert {};", known(self, mark.stage, before).expectation("")));
+            let ghost = self.ghost(strand, mark).filter(|_| !is_first && !self.is_set_again(strand, mark));
+            self.put(strand, mark.anchor, ghost.into_iter().chain(assertion).collect());
+            if let Some(statement) = before.filter(|it| mark.is_own && is_wait(it)) {
+                let written = match &statement.kind {
+                    StatementKind::While { invariant, .. }
+                    | StatementKind::For { invariant, .. }
+                    | StatementKind::Await { invariant, .. } => invariant.as_ref(),
+                    _ => None,
+                };
+                let text = known(self, mark.stage, before);
+                if !text.factors.is_empty() || !matches!(statement.kind, StatementKind::Await { .. }) {
+                    self.invariant(statement, written, &text);
+                }
+            }
+        }
+    }
+
+    /// Whether each way to this mark has just passed another with the same effect.
+    fn is_set_again(&self, strand: &Strand<'_>, mark: &Mark<'_>) -> bool {
+        let last_of = |block: &'_ [Statement]| {
+            block.last().is_some_and(|it| {
+                matches!(it.kind, StatementKind::Jump(Jump::Continue | Jump::Break) | StatementKind::Skip)
+            })
+        };
+        match mark.anchor {
+            Anchor::Before(_) => false,
+            Anchor::EndOfLoop(statement) => last_of(statement.blocks()[0]),
+            Anchor::EndOfThread => last_of(&strand.thread.body),
+        }
+    }
+
+    fn ghost(&self, strand: &Strand<'_>, mark: &Mark<'_>) -> Option<String> {
+        let name = |id| &self.flow.module.variable(id).name;
+        let mut text = if self.is_staged(strand) {
+            format!(" ghost {} := {};", name(strand.stage), mark.stage)
+        } else {
+            String::new()
+        };
+        if let Some((index, start)) = mark.index.as_ref().filter(|it| self.named.contains(&it.0)) {
+            let own = strand.indices.iter().find(|it| it.1 == *index)?;
+            text += &format!(
+                " ghost {} := {};",
+                name(*index),
+                start.as_ref().map_or(format!("{} + 1", own.2), |start| self.show(start))
+            );
+        }
+        Some(text)
+    }
+
+    /// Puts statements just after what comes before the anchor.
+    fn put(&mut self, strand: &Strand<'_>, anchor: Anchor<'_>, text: String) {
+        let (layout, owner) = (self.layout, strand.thread.span);
+        let next = match anchor {
+            _ if text.is_empty() => return,
+            Anchor::Before(statement) => layout.start(statement),
+            Anchor::EndOfLoop(statement) => layout.end(statement),
+            Anchor::EndOfThread => layout.scanned.partner(layout.body_of_thread(strand.thread)),
+        };
+        let previous = next.saturating_sub(1);
+        match anchor {
+            // The braces close before anything else is put after the chain.
+            Anchor::Before(chained) if layout.scanned.word(previous) == "else" => {
+                self.edits.push(layout.after(previous, format!(" {{{text}"), owner));
+                self.edits.insert(0, layout.after(layout.end(chained), " }".to_owned(), owner));
+            }
+            _ => self.edits.push(layout.after(previous, text, owner)),
+        }
+    }
+}
+
+/// With one fact for a run of stages at which it holds, and one `||` for the facts of one run.
+pub(super) fn merged(flow: &Flow<'_>, facts: &[Expr]) -> Vec<Expr> {
+    let (mut merged, mut staged): (Vec<Expr>, Vec<(&Strand<'_>, Vec<usize>, Vec<Expr>)>) = Default::default();
+    for fact in facts {
+        let body = if let ExprKind::All(_, _, body) = &fact.kind { body } else { fact };
+        let cases = terms::disjuncts(body);
+        let mut stages = flow.strands().flat_map(|strand| (0..strand.stages.len()).map(move |stage| (strand, stage)));
+        match stages.find(|(strand, stage)| {
+            cases.first().is_some_and(|first| same(first, &terms::opposite(&strand.is_at(flow, *stage))))
+        }) {
+            Some((strand, stage)) => {
+                match staged.iter_mut().find(|it| it.0.stage == strand.stage && same(&it.2[0], &any(&cases[1..]))) {
+                    Some(known) => known.1.push(stage),
+                    None => staged.push((strand, vec![stage], vec![any(&cases[1..])])),
+                }
+            }
+            None => merged.push(fact.clone()),
+        }
+    }
+    while !staged.is_empty() {
+        let (strand, mut stages, mut bodies) = staged.remove(0);
+        bodies.extend(
+            staged.extract_if(.., |other| other.0.stage == strand.stage && other.1 == stages).flat_map(|other| other.2),
+        );
+        stages.sort_unstable();
+        let (stage, number) = (flow.variable(strand.stage), |at: usize| whole(at as i64));
+        let outside = |run: &[usize]| match (run[0], run[run.len() - 1]) {
+            (low, high) if low == high => compare(&stage, Comparison::NotEqual, &number(low)),
+            (low, high) => {
+                let below = (low > 0).then(|| compare(&stage, Comparison::Less, &number(low)));
+                any(&below
+                    .into_iter()
+                    .chain(
+                        (high + 1 < strand.stages.len()).then(|| compare(&stage, Comparison::Greater, &number(high))),
+                    )
+                    .collect::<Vec<_>>())
+            }
+        };
+        let fact = or(&all(&stages.chunk_by(|a, b| a + 1 == *b).map(outside).collect::<Vec<_>>()), &all(&bodies));
+        merged.push(strand.family.as_ref().map_or(fact.clone(), |family| family.all(&fact)));
+    }
+    merged
+}

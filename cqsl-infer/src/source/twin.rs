@@ -1,0 +1,109 @@
+//! Gives a theorem with no `by` a copy of its program to rest on, which has the theorem's claim and no annotation.
+
+use super::edits::Edit;
+use super::layout::Layout;
+use crate::model::cells::is_any_name;
+use crate::model::terms::{all, conjuncts, gather};
+use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, Range, Statement, StatementKind, Thread, is_unnamed, print};
+
+/// The name of the copy, and the edits that add it.
+pub fn twin(module: &Module, id: ItemId, layout: &Layout<'_>) -> Option<(String, Vec<Edit>)> {
+    let item = module.item(id);
+    let ItemKind::Theorem(theorem) = &item.kind else { return None };
+    let (program, claim) = (module.program(theorem.program)?, &theorem.claim);
+    let name = (1..)
+        .map(|count| format!("{}{}", item.name, "_proof".repeat(count)))
+        .find(|name| !is_any_name(module, name))?;
+    let (show, mut conditions) = (|part: &Expr| print::expression(module, part), Vec::new());
+    let own = program
+        .claim
+        .condition
+        .iter()
+        .flat_map(conjuncts)
+        .filter(|it| !it.free.iter().any(|named| program.claim.logical.contains(named)));
+    gather(&mut conditions, own.chain(claim.condition.iter().flat_map(conjuncts)));
+    let has_claim = program.total || claim.requires.is_some() || claim.ensures.is_some() || claim.mean.is_some();
+    let clauses = [
+        (!claim.logical.is_empty()).then(|| format!("for ({})", print::declarations(module, &claim.logical))),
+        (!conditions.is_empty()).then(|| format!("where {}", show(&all(&conditions)))),
+        claim.resource.as_ref().map(|it| format!("resource {}", show(it))),
+        claim
+            .requires
+            .as_ref()
+            .map(|it| format!("requires {}", show(it)))
+            .or((!has_claim).then(|| "requires 1".to_owned())),
+        claim.ensures.as_ref().map(|it| format!("ensures {}", show(it))),
+        claim.mean.as_ref().map(|it| format!("mean {} <= {}", show(&it.value), show(&it.bound))),
+    ];
+    let (scanned, first) = (&layout.scanned, layout.first(item.span));
+    let (end, indent) = (scanned.find(first, |token| scanned.word(token) == ";"), scanned.indent(first));
+    let budget = item.budget.map_or(String::new(), |budget| format!("#[budget({budget})]\n{indent}"));
+    let head = format!(
+        "{budget}{}program {name}({})",
+        if program.total { "total " } else { "" },
+        print::declarations(module, &program.parameters)
+    );
+    let clauses: String = clauses.into_iter().flatten().map(|clause| format!("\n{indent}    {clause}")).collect();
+    let copy = format!("\n\n{indent}{head}{clauses}\n{indent}{}", Code(module).block(&program.body, indent));
+    let arguments: Vec<String> =
+        claim.logical.iter().map(|id| format!("{0} = {0}", module.variable(*id).name)).collect();
+    let by = layout.before(end, format!(" by {name}({})", arguments.join(", ")), item.span);
+    // The other items keep their numbers if it comes last.
+    let at = scanned.text.trim_end().len();
+    Some((name, vec![by, layout.edit(at..at, copy, item.span)]))
+}
+
+struct Code<'m>(&'m Module);
+
+impl Code<'_> {
+    fn block(&self, block: &[Statement], indent: &str) -> String {
+        let inner = format!("{indent}    ");
+        match &self.statements(block, &inner)[..] {
+            [] => "{ }".to_owned(),
+            [only] if !only.contains('{') => format!("{{ {only} }}"),
+            lines => {
+                format!("{{{}\n{indent}}}", lines.iter().map(|line| format!("\n{inner}{line}")).collect::<String>())
+            }
+        }
+    }
+
+    fn statements(&self, block: &[Statement], indent: &str) -> Vec<String> {
+        use StatementKind::*;
+        let (module, of) = (self.0, |block: &[Statement]| self.block(block, indent));
+        let each = |statement: &Statement| {
+            let head = print::statement_head(module, statement);
+            vec![match &statement.kind {
+                Assert(_) | Use(_) | Ghost(_) => return Vec::new(),
+                Block(body) | Share { body, .. } | Frame { body, .. } => return self.statements(body, indent),
+                Either(blocks) => {
+                    format!("either {}", blocks.iter().map(|block| of(block)).collect::<Vec<_>>().join(" or "))
+                }
+                Choice { probability, left, right } => {
+                    format!("{} [{}] {}", of(left), print::expression(module, probability), of(right))
+                }
+                If { yes, no, .. } if !no.is_empty() => format!("{head} {} else {}", of(yes), of(no)),
+                If { yes: body, .. } | While { body, .. } | For { body, .. } | Atomic(body) | Await { body, .. } => {
+                    format!("{head} {}", of(body))
+                }
+                Threads(threads) => {
+                    threads.iter().map(|thread| self.thread(thread, indent)).collect::<Vec<_>>().join(" || ")
+                }
+                _ => format!("{head};"),
+            }]
+        };
+        block.iter().flat_map(each).collect()
+    }
+
+    fn thread(&self, thread: &Thread, indent: &str) -> String {
+        let members = thread.family.as_ref().map_or(String::new(), |family| {
+            let (name, Range { start, end, inclusive }) = (&self.0.variable(family.index).name, &family.range);
+            let [start, end] = [start, end].map(|bound| print::expression(self.0, bound));
+            format!(
+                "{} in {start}..{}{end} ",
+                if is_unnamed(name) { "_" } else { name },
+                if *inclusive { "=" } else { "" }
+            )
+        });
+        format!("thread {members}{}", self.block(&thread.body, indent))
+    }
+}

@@ -1,0 +1,153 @@
+//! Values: what each state at a place is worth, as an expression. That is a probability, or else a mean.
+
+mod cases;
+mod counters;
+mod exact;
+mod fitted;
+mod pool;
+mod table;
+mod template;
+
+pub use cases::{Splits, by_cases};
+pub use counters::counters;
+pub use exact::Exact;
+pub use fitted::fitted_to_starts;
+pub use pool::{Reach, pool};
+pub use table::{Cell, table};
+pub use template::{Shape, template};
+
+use crate::model::flow::Flow;
+use crate::model::graph::{Graph, Next, NodeId};
+use crate::model::lower::conditions;
+use crate::model::number::Term;
+use crate::model::terms::{self, factors, product};
+use cqsl_runtime::tree::{Expr, ExprKind};
+
+/// The explored states, with what is known of them.
+pub struct Samples<'s> {
+    pub flow: &'s Flow<'s>,
+    pub graph: &'s Graph<'s>,
+    /// No score is above these.
+    pub best: Vec<f64>,
+    /// Whether that is the score itself.
+    pub is_exact: Vec<bool>,
+    /// For each place, the nodes that its value is about. The others count as the worst.
+    pub inside: Vec<Vec<NodeId>>,
+    /// For each place, a condition without which success is certain.
+    pub doubts: Vec<Option<Expr>>,
+    /// For each place, the value that is written there.
+    written: Vec<Option<Term>>,
+    /// The nodes at no place, each after its successors.
+    between: Vec<NodeId>,
+}
+
+impl<'s> Samples<'s> {
+    pub fn new(graph: &'s Graph<'s>) -> Samples<'s> {
+        let flow = graph.flow;
+        let is_exact = graph
+            .leads_to(|node| matches!(node.next, Next::Open) || graph.is_unknown(node))
+            .into_iter()
+            .map(|is_cut| !is_cut)
+            .collect();
+        let written = |place: &crate::model::flow::Place<'_>| {
+            let (expectation, mean) = place.written?.split_mean();
+            let value =
+                if flow.mean.is_some() { mean?.clone() } else { flow.cells.value_of(&flow.module, expectation) };
+            // Facts alone may still need a value.
+            (flow.mean.is_some() || !terms::is(&weight_of(&value), 1)).then(|| flow.term(&value))
+        };
+        let (inside, doubts) =
+            ((0..flow.places.len()).map(|place| graph.at(place)).collect(), vec![None; flow.places.len()]);
+        let (best, between) = (graph.best_scores(), graph.order(|node| node.place.is_none()));
+        Samples {
+            flow,
+            graph,
+            best,
+            is_exact,
+            inside,
+            doubts,
+            written: flow.places.iter().map(written).collect(),
+            between,
+        }
+    }
+
+    pub fn is_written(&self, place: usize) -> bool {
+        self.written[place].is_some()
+    }
+
+    /// What a value means as a score.
+    pub fn score(&self, value: f64) -> f64 {
+        match self.flow.mean {
+            _ if value.is_nan() => self.graph.range()[0],
+            Some(_) => -value.max(0.0),
+            None => value.clamp(0.0, 1.0),
+        }
+    }
+
+    /// The scores of all nodes, with those inside each place still to be set. A written value is taken on trust.
+    fn blank_scores(&self) -> Vec<f64> {
+        let [floor, top] = self.graph.range();
+        let score = |node: &crate::model::graph::Node| {
+            if node.place.is_none_or(|place| self.is_written(place)) { top } else { floor }
+        };
+        self.graph.nodes.iter().map(score).collect()
+    }
+
+    /// Sets the scores between the places from those at the places.
+    fn settle(&self, scores: &mut [f64]) {
+        let (top, has_cycles) = (self.graph.range()[1], self.flow.has_hidden_loops());
+        for place in (0..self.written.len()).filter(|_| self.flow.strands().next().is_none()) {
+            let Some(written) = &self.written[place] else { continue };
+            self.graph
+                .at(place)
+                .into_iter()
+                .for_each(|id| scores[id] = self.score(self.flow.numbers.value(written, &self.graph.nodes[id].state)));
+        }
+        self.between.iter().for_each(|id| scores[*id] = top);
+        self.graph.sweep(&self.between, scores, if has_cycles { 200 } else { 1 });
+    }
+
+    fn meets_claim(&self, scores: &[f64]) -> bool {
+        self.graph.starts.iter().all(|(state, node)| self.graph.at_most(self.graph.claimed(state), scores[*node]))
+    }
+
+    /// Whether no step loses by these values, and they give the claim.
+    pub fn admits(&self, values: &[Expr]) -> bool {
+        let mut scores = self.blank_scores();
+        let open = || (0..values.len()).filter(|place| !self.is_written(*place));
+        for place in open() {
+            let term = self.flow.term(&values[place]);
+            self.inside[place]
+                .iter()
+                .for_each(|id| scores[*id] = self.score(self.flow.numbers.value(&term, &self.graph.nodes[*id].state)));
+        }
+        self.settle(&mut scores);
+        let keeps =
+            |id: &NodeId| self.graph.step(*id, &scores).is_none_or(|next| self.graph.at_most(scores[*id], next));
+        self.meets_claim(&scores) && open().all(|place| self.inside[place].iter().all(keeps))
+    }
+}
+
+/// The claim's bound, without the conditions that are its factors.
+pub fn bound(flow: &Flow<'_>) -> Expr {
+    flow.mean.as_ref().map_or_else(|| weight_of(&flow.requires.expr), |mean| mean[1].expr.clone())
+}
+
+fn weight_of(expectation: &Expr) -> Expr {
+    product(
+        factors(expectation)
+            .iter()
+            .filter(|factor| conditions(factor).is_empty() && !matches!(factor.kind, ExprKind::Star(..))),
+    )
+}
+
+/// What the claim averages.
+pub fn goal(flow: &Flow<'_>) -> Expr {
+    let readable = |ensures: &Expr| product(factors(ensures).iter().filter(|factor| !factor.loads()));
+    flow.mean.as_ref().map_or_else(|| readable(&flow.ensures.expr), |mean| mean[0].expr.clone())
+}
+
+/// The goal as it looks when the place is left. With `skips`, later loops are taken to stop at once.
+fn on_exit(flow: &Flow<'_>, place: usize, skips: bool) -> Option<Expr> {
+    flow.pulled_back(&goal(flow), flow.places[place].exit, None, skips).filter(|value| flow.is_in_scope(place, value))
+}
