@@ -26,13 +26,9 @@ pub struct Arguments {
 
 pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     let options = Options { keep_queries: arguments.emit_smt.is_some(), ..arguments.solving.options()? };
-    let models = model::load(&arguments.file)?;
-    let results: Vec<_> = models
-        .iter()
-        .map(|model| {
-            (model, cqsl_infer::check(&model.parsed, &options, arguments.solving.effort(Effort::Proof)).report)
-        })
-        .collect();
+    let (mut models, effort) = (model::load(&arguments.file)?, arguments.solving.effort(Effort::Proof));
+    let reports: Vec<_> = models.iter_mut().map(|model| model.check(&options, effort).report).collect();
+    let results: Vec<_> = models.iter().zip(reports).collect();
     if let Some(folder) = &arguments.emit_smt {
         queries::write(folder, &results)?;
     }

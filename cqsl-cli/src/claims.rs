@@ -13,6 +13,7 @@ pub struct Proved<'a> {
     item: &'a Item,
     keyword: &'static str,
     pub is_total: bool,
+    is_inferred: bool,
     /// The program that a theorem is on.
     pub program: Option<&'a str>,
     /// In the language's own notation, a line each.
@@ -31,6 +32,7 @@ impl<'a> Proved<'a> {
             .iter()
             .filter(|item| module.file(item.span) == file)
             .filter_map(|item| Proved::of(module, item))
+            .map(|claim| Proved { is_inferred: model.inferred.contains(&claim.item.name), ..claim })
             .collect()
     }
 
@@ -46,6 +48,7 @@ impl<'a> Proved<'a> {
             item,
             keyword,
             is_total,
+            is_inferred: false,
             program: None,
             clauses,
             assumptions: Vec::new(),
@@ -81,6 +84,7 @@ impl<'a> Proved<'a> {
             "text": self.clauses.join(" "),
             "sentence": self.sentence,
             "total": self.is_total,
+            "inferred": self.is_inferred,
             "assumptions": self.assumptions,
         });
         diagnostics::located(model, self.item.span, fields)
@@ -91,6 +95,7 @@ impl fmt::Display for Proved<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "proved {} {}", self.kind(), self.item.name)?;
         self.program.iter().try_for_each(|program| write!(formatter, " on {program}"))?;
+        formatter.write_str(if self.is_inferred { " (proof inferred)" } else { "" })?;
         self.clauses.iter().try_for_each(|clause| write!(formatter, "\n    {clause}"))?;
         self.assumptions.iter().try_for_each(|assumption| write!(formatter, "\n    assuming {assumption}"))?;
         write!(formatter, "\n    {}", self.sentence)

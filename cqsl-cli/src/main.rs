@@ -1,8 +1,10 @@
 //! The `cqsl` command line.
 
+mod annotate;
 mod check;
 mod claims;
 mod diagnostics;
+mod encoded;
 mod explore;
 mod explored;
 mod export;
@@ -39,6 +41,8 @@ const EXIT_STATUS: &str = "Exit status: 0 for success, 1 for a model that has er
 
 #[derive(Subcommand)]
 enum Command {
+    /// Print a file with the annotations that are inferred for it
+    Annotate(annotate::Arguments),
     /// Prove every claim of a file
     Check(check::Arguments),
     /// Try every schedule for the exact value, without checking the proof
@@ -63,6 +67,7 @@ fn main() -> ExitCode {
 
 fn execute() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Annotate(arguments) => annotate::annotate(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Explore(arguments) => explore::explore(&arguments),
         Command::Export(arguments) => export::export(&arguments),

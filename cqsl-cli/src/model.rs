@@ -1,9 +1,11 @@
 //! Finds the models in the file that a command is given.
 
 use crate::Failure;
-use cqsl_prover::{Invocation, Origin, Parsed, Proved, Report, SourceFile};
+use cqsl_infer::{Annotated, Effort, Inferred};
+use cqsl_prover::{Invocation, Options, Origin, Parsed, Proved, Report, SourceFile};
 use cqsl_runtime::tree::SpanId;
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -13,9 +15,29 @@ pub struct Model {
     pub path: PathBuf,
     pub source: Rc<SourceFile>,
     pub parsed: Parsed,
+    /// Once it is checked: the names of the items whose proofs were inferred.
+    pub inferred: BTreeSet<String>,
+    /// The spans of its text that inference wrote.
+    pub added: BTreeSet<SpanId>,
 }
 
 impl Model {
+    fn new(path: &Path, source: Rc<SourceFile>, parsed: Parsed) -> Model {
+        Model { path: path.to_owned(), source, parsed, inferred: BTreeSet::new(), added: BTreeSet::new() }
+    }
+
+    pub fn check(&mut self, options: &Options, effort: Effort) -> Inferred {
+        let found = cqsl_infer::check(&self.parsed, options, effort);
+        self.inferred = found.annotated.iter().flat_map(|annotated| annotated.items.clone()).collect();
+        found
+    }
+
+    /// The same model with what was inferred, and its report.
+    pub fn annotated(&self, Annotated { parsed, report, items, added, .. }: Annotated) -> (Model, Report) {
+        let source = Rc::new(SourceFile::new(parsed.text()));
+        (Model { inferred: items, added, ..Model::new(&self.path, source, parsed) }, report)
+    }
+
     /// The kernel's word for every claim of this model. An absence of errors would not do.
     pub fn proof<'r>(&self, report: &'r Report) -> Option<&'r Proved> {
         let source = self.parsed.accepted().filter(|_| !report.has_errors())?;
@@ -43,7 +65,8 @@ pub fn load(path: &Path) -> Result<Vec<Model>, Failure> {
 
 fn load_text(path: &Path) -> Result<Model, String> {
     let source = Rc::new(SourceFile::read(path)?);
-    Ok(Model { path: path.to_owned(), parsed: Origin::file(Path::new(""), path).parse_text(source.text()), source })
+    let parsed = Origin::file(Path::new(""), path).parse_text(source.text());
+    Ok(Model::new(path, source, parsed))
 }
 
 fn load_rust(path: &Path) -> Result<Vec<Model>, String> {
@@ -54,7 +77,7 @@ fn load_rust(path: &Path) -> Result<Vec<Model>, String> {
         return Err(format!("`{}` has no `chpgcl!` invocation", path.display()));
     }
     let load = |invocation| match invocation {
-        Invocation::Inline(parsed) => Ok(Model { path: path.to_owned(), source: Rc::clone(&source), parsed }),
+        Invocation::Inline(parsed) => Ok(Model::new(path, Rc::clone(&source), parsed)),
         Invocation::Include { path: included, line } => load_text(&folder.join(included))
             .map_err(|error| format!("{error} (included at {}:{line})", path.display())),
     };

@@ -7,8 +7,12 @@ use std::path::Path;
 
 /// Prints a result. A reader that has left is no failure, so that the exit status still gives the verdict.
 pub fn print(text: &str) -> Result<(), Failure> {
+    print_bytes(format!("{text}\n").as_bytes())
+}
+
+pub fn print_bytes(bytes: &[u8]) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
-    match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Call(format!("cannot write the output: {error}")))
         }
@@ -28,6 +32,24 @@ pub fn print_styled_error(text: &str) {
 
 pub fn save(path: &Path, text: &str) -> Result<(), Failure> {
     fs::write(path, text).map_err(|error| Failure::cannot_write(path, &error))
+}
+
+/// Gives a file new content in one step, unless it no longer has the old one. A link and the permissions stay.
+pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> io::Result<()> {
+    let file = path.canonicalize()?;
+    let permissions = fs::metadata(&file)?.permissions();
+    if permissions.readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let draft = file.with_file_name(format!(".cqsl-{}.draft", std::process::id()));
+    let mut written = fs::File::create_new(&draft)?;
+    let mut finish = || {
+        written.set_permissions(permissions.clone())?;
+        written.write_all(new)?;
+        written.sync_all()?;
+        if fs::read(&file)? == old { fs::rename(&draft, &file) } else { Err(io::Error::other("it changed meanwhile")) }
+    };
+    finish().inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
 /// `1 error`, `2 errors`.

@@ -1,4 +1,4 @@
-//! The flags that `cqsl check` and `cqsl report` share, and what the environment chooses without them.
+//! The flags that the commands which prove share, and what the environment chooses without them.
 
 use crate::Failure;
 use cqsl_infer::Effort;
@@ -9,15 +9,21 @@ use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Solving {
+    #[command(flatten)]
+    deciding: Deciding,
+    /// Check the annotations as they are written, and infer none
+    #[arg(long)]
+    no_infer: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Deciding {
     /// The solver that decides the obligations: builtin or z3 [default: $CQSL_SOLVER, or else builtin]
     #[arg(long, value_name = "NAME")]
     solver: Option<Solver>,
     /// Decide every obligation afresh, and store nothing
     #[arg(long)]
     no_cache: bool,
-    /// Check the annotations as they are written, and infer none
-    #[arg(long)]
-    no_infer: bool,
 }
 
 impl Solving {
@@ -25,6 +31,12 @@ impl Solving {
         if self.no_infer { Effort::None } else { wanted }
     }
 
+    pub fn options(&self) -> Result<Options, Failure> {
+        self.deciding.options()
+    }
+}
+
+impl Deciding {
     pub fn options(&self) -> Result<Options, Failure> {
         Ok(Options {
             solver: self.solver.map_or_else(Solver::from_environment, Ok).map_err(Failure::Call)?,

@@ -11,6 +11,7 @@ mod sweep;
 
 use crate::solving::Solving;
 use crate::{Failure, check, instance, model, output};
+use cqsl_infer::Effort;
 use cqsl_prover::Check;
 use html::{Html, html};
 use std::path::PathBuf;
@@ -31,24 +32,32 @@ pub struct Arguments {
 pub fn report(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.solving.options()?;
     let (file, path) = (&arguments.instance.file, &arguments.output);
-    let models = model::load(file)?;
-    let mut sources = models.iter().flat_map(|model| model.parsed.paths.iter().chain([&model.path])).chain([file]);
-    if path.canonicalize().is_ok_and(|page| sources.any(|source| source.canonicalize().is_ok_and(|at| at == page))) {
+    let mut models = model::load(file)?;
+    let sources = || models.iter().flat_map(|model| model.parsed.paths.iter().chain([&model.path])).chain([file]);
+    if path.canonicalize().is_ok_and(|page| sources().any(|source| source.canonicalize().is_ok_and(|at| at == page))) {
         return Err(Failure::Call(format!("`{}` holds the model; write the page to another file", path.display())));
     }
-    let results: Vec<_> = models.iter().map(|model| (model, model.parsed.check(&options))).collect();
+    let (effort, mut reports, mut items) = (arguments.solving.effort(Effort::Readable), Vec::new(), Vec::new());
+    for (number, model) in models.iter_mut().enumerate() {
+        let found = model.check(&options, effort);
+        let annotated = found.annotated.map(|annotated| model.annotated(annotated));
+        let (model, report) = annotated.as_ref().map_or((&*model, &found.report), |it| (&it.0, &it.1));
+        // An outline needs every obligation, and inference leaves out those of a program that it gave up on.
+        let whole = (effort != Effort::None && !report.open.is_empty()).then(|| model.parsed.check(&options));
+        items.push(proof::items(number, model, whole.as_ref().unwrap_or(report)));
+        reports.push(found.report);
+    }
+    let results: Vec<_> = models.iter().zip(reports).collect();
     let proved = results.iter().all(|(model, report)| model.proof(report).is_some());
     let instance = sweep::section(&arguments.instance, &arguments.sweep, &models, &results)?;
 
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let items: Html =
-        results.iter().enumerate().map(|(number, (model, report))| proof::items(number, model, report)).collect();
     let page = html!(
         include_str!("page.html"),
         name = name,
         style = Html::fixed(include_str!("style.css")),
         summary = proof::summary(&results, proved),
-        items = items,
+        items = items.into_iter().collect::<Html>(),
         instance = instance
     );
     check::show(&results, proved)?;

@@ -3,7 +3,7 @@
 use super::html::{Html, html};
 use crate::model::Model;
 use cqsl_prover::{Annotation, Kind, Line, Location, Report};
-use cqsl_runtime::tree::{ItemId, SpanId, StatementKind, for_each_statement};
+use cqsl_runtime::tree::{Expr, ItemId, SpanId, StatementKind, for_each_statement};
 use std::collections::{BTreeMap, BTreeSet};
 
 const KEY: &str = "<p class=key>Read upwards: each <span class=pre>preexpectation</span> is a lower bound on what the \
@@ -25,6 +25,8 @@ const GHOST: &str = " Ghost code exists only in the proof, and is one step with 
 const WEIGHT: &str =
     " The weight of a `share` is a chance that all its threads hold together: it multiplies their own.";
 const FAMILY: &str = " `thread i in a..b` is drawn for one member; `x[i]` in its invariant is the `x` of member `i`.";
+const INFERRED: &str =
+    " What is marked `inferred` is not in the file, or has a clause that is not: `cqsl annotate` writes it in.";
 
 struct Painter<'a> {
     number: usize,
@@ -32,6 +34,8 @@ struct Painter<'a> {
     callees: BTreeMap<SpanId, ItemId>,
     /// The further class and the explanation of ghost code, and of the head of a family.
     special: BTreeMap<SpanId, (&'static str, &'static str)>,
+    /// The statements that inference wrote, or gave a clause.
+    inferred: BTreeSet<SpanId>,
     /// The files, lines and columns that an error speaks of.
     faulty: BTreeSet<(Option<usize>, usize, usize)>,
     /// The source lines whose comments are on the page.
@@ -50,7 +54,15 @@ pub fn draw(number: usize, model: &Model, report: &Report, lines: &[Line], has_c
     let faulty =
         places.map(|span| model.parsed.spans.get(span)).map(|at| (at.import, at.start.line, at.start.column)).collect();
     let (module, mut callees, mut special) = (&model.parsed.module, BTreeMap::new(), BTreeMap::new());
+    let mut inferred = BTreeSet::new();
     for body in module.item_ids().filter_map(|item| module.statements(item)) {
+        for_each_statement(body, &mut |statement| {
+            let is_added = match statement.kind {
+                StatementKind::Ghost(_) | StatementKind::Use(_) => model.added.contains(&statement.span),
+                _ => statement.annotations().into_iter().any(|annotation| has_added(model, annotation)),
+            };
+            inferred.extend(is_added.then_some(statement.span));
+        });
         for_each_statement(body, &mut |statement| match &statement.kind {
             StatementKind::Call(call) => callees.extend([(statement.span, call.callee)]),
             StatementKind::Use(instance) => callees.extend([(statement.span, instance.lemma)]),
@@ -62,14 +74,28 @@ pub fn draw(number: usize, model: &Model, report: &Report, lines: &[Line], has_c
             _ => {}
         });
     }
-    let mut painter =
-        Painter { number, model, callees, special, faulty, commented: BTreeSet::new(), explained: BTreeSet::new() };
+    let mut painter = Painter {
+        number,
+        model,
+        callees,
+        special,
+        inferred,
+        faulty,
+        commented: BTreeSet::new(),
+        explained: BTreeSet::new(),
+    };
     let drawn = painter.lines(lines);
     let key = match has_claim {
         true => html!("{}{}</p>"; Html::fixed(KEY), painter.explained.into_iter().map(Html::prose).collect::<Html>()),
         false => Html::fixed("<p>This program claims nothing.</p>"),
     };
     html!("<div class=outline>{}</div>{}"; drawn, key)
+}
+
+fn has_added(model: &Model, expr: &Expr) -> bool {
+    let mut found = model.added.contains(&expr.span);
+    expr.kind.for_each_operand(&mut |operand, _| found = found || !model.added.is_empty() && has_added(model, operand));
+    found
 }
 
 impl Painter<'_> {
@@ -110,7 +136,11 @@ impl Painter<'_> {
         let special = self.special.get(&span);
         self.explained.extend(special.map(|special| special.1));
         let class = format!("{class}{}", special.map_or("", |special| special.0));
-        html!("{}<div class=\"{}\"><span class=number>{}</span>{}</div>\n"; comments, class, line, self.linked(code, span))
+        let is_inferred = self.inferred.contains(&span);
+        self.explained.extend(is_inferred.then_some(INFERRED));
+        let mark = Html::fixed(if is_inferred { " <span class=inferred>inferred</span>" } else { "" });
+        let (number, code) = (self.model.parsed.module.line(span), self.linked(code, span));
+        html!("{}<div class=\"{}\"><span class=number>{}</span>{}{}</div>\n"; comments, class, number, code, mark)
     }
 
     /// The statement, with a link to the callee if it is a call.

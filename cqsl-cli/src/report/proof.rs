@@ -108,6 +108,8 @@ fn heading(model: &Model, report: &Report, item: &Item, owed: &[&Checked]) -> Ht
         Some(_) if owed.iter().any(|owed| owed.failure.is_some()) => "<b class=\"verdict refuted\">not proved</b>",
         Some(_) => "<b class=\"verdict unproved\">not proved while the model has errors</b>",
     });
+    let mark = if model.inferred.contains(&item.name) { " <span class=inferred>proof inferred</span>" } else { "" };
+    let verdict = html!("{}{}"; verdict, Html::fixed(mark));
     let on: Html =
         claim.iter().filter_map(|claim| claim.program).map(|name| html!(" on <code>{}</code>"; name)).collect();
     let uses: Vec<_> = item.uses.iter().map(|instance| print::instance(module, instance)).collect();

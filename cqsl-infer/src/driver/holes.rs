@@ -56,12 +56,8 @@ pub fn fill(parsed: &Parsed, options: &Options, diagnostics: &mut [Diagnostic]) 
         };
         let Some(item) = open.module.item_ids().filter(starts_before).last() else { continue };
         let inference = super::Inference::new(&open, options, Effort::Proof);
-        let (module, name) = (&inference.base.module, &open.module.item(item).name);
-        let twin = inference
-            .theorems
-            .iter()
-            .find(|it| it.1 == name)
-            .and_then(|it| module.item_ids().find(|id| module.item(*id).name == *it.0));
+        let module = &inference.base.module;
+        let twin = module.item_ids().find(|id| inference.theorems.get(&module.item(*id).name) == Some(&item));
         let bounds =
             worker::run(parsed, &|_| candidates(module, twin.unwrap_or(item), is_mean)).flatten().unwrap_or_default();
         let is_proved = |bound: &&String| {

@@ -1,14 +1,18 @@
 //! Checks a model, infers what its open items lack, and checks it again.
 
+mod base;
+mod checked;
 mod hints;
 mod holes;
 mod worker;
 
 use crate::guess::{Judge, Outcome, search};
-use crate::source::{Edit, Extent, Files, Layout, Positions, twin};
-use cqsl_prover::{Check, Diagnostic, Options, Parsed, Report};
+use crate::source::{Edit, Layout};
+use base::Inference;
+use cqsl_prover::{Check, Kind, Options, Parsed, Report};
 use cqsl_runtime::tree::{ItemId, ItemKind, Module, ProofKind, SpanId, StatementKind, for_each_statement};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 /// How much is inferred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +35,7 @@ pub struct Inferred {
 
 /// A model with what was inferred.
 pub struct Annotated {
-    /// Its text is the main file's, with the additions.
+    /// Its text is the main file's, with the additions. Its module has the line numbers of the written text.
     pub parsed: Parsed,
     /// Of this text.
     pub report: Report,
@@ -39,6 +43,10 @@ pub struct Annotated {
     pub items: BTreeSet<String>,
     /// The spans that lie in added text.
     pub added: BTreeSet<SpanId>,
+    /// What to put in the place of which bytes of the written [`Parsed::text`], in order, for the items that are proved.
+    pub changes: Vec<(Range<usize>, String)>,
+    /// The names of the imported files that got annotations.
+    pub imports: BTreeSet<String>,
 }
 
 /// Like [`Check::check`], with inference. Inside a macro, call it on the macro's own thread.
@@ -98,175 +106,68 @@ fn is_bare(module: &Module, id: ItemId) -> bool {
     lacks || has_threads && !is_annotated
 }
 
-struct Inference<'a> {
-    written: &'a Parsed,
-    options: &'a Options,
-    effort: Effort,
-    /// Of the written text.
-    written_positions: Positions,
-    /// What gives each theorem with no `by` its program.
-    twins: Vec<Edit>,
-    /// For each such program, by name, its theorem.
-    theorems: BTreeMap<String, String>,
-    /// The written text with those programs.
-    files: Files,
-    base: Parsed,
-    positions: Positions,
-}
+type Found = BTreeMap<ItemId, Vec<Edit>>;
 
-impl<'a> Inference<'a> {
-    fn new(written: &'a Parsed, options: &'a Options, effort: Effort) -> Inference<'a> {
-        let files = Files::of(written);
-        let reread = files.parse(written);
-        let written_positions = Positions::of(&reread, &files);
-        let (layout, mut twins, mut theorems) =
-            (Layout::new(0, files.main(), &written_positions), Vec::new(), BTreeMap::new());
-        for (id, (name, edits)) in
-            subjects(&reread).into_iter().filter_map(|id| Some((id, twin(&reread.module, id, &layout)?)))
-        {
-            theorems.insert(name, reread.module.item(id).name.clone());
-            twins.extend(edits);
-        }
-        let files = files.edited(&twins);
-        let base = if twins.is_empty() { reread } else { files.parse(written) };
-        Inference {
-            written,
-            options,
-            effort,
-            positions: Positions::of(&base, &files),
-            written_positions,
-            twins,
-            theorems,
-            files,
-            base,
+impl Inference<'_> {
+    /// `open` are the items that are not proved as they stand, if that is known.
+    fn run(&self, open: Option<BTreeSet<ItemId>>) -> Inferred {
+        let wanted = subjects(&self.base);
+        let hinted = wanted.iter().filter(|_| open.is_none() && self.effort == Effort::Proof);
+        let (hints, mut outcomes): (Found, _) =
+            (hinted.filter_map(|id| Some((*id, hints::read(self, *id)?))).collect(), BTreeMap::new());
+        let inferred = self.complete(&wanted, &hints, open, &mut outcomes);
+        let is_false = outcomes.values().any(|it| matches!(it, Outcome::Failed(error) if error.kind == Kind::Refuted));
+        // A hint may be anything, so no failure rests on one.
+        match hints.is_empty() || inferred.report.proved() || is_false || self.written.accepted().is_none() {
+            true => inferred,
+            false => self.complete(&wanted, &Found::new(), None, &mut outcomes),
         }
     }
 
-    /// `open` are the items that are not proved as they stand, if that is known.
-    fn run(&self, open: Option<BTreeSet<ItemId>>) -> Inferred {
-        let (wanted, mut found) = (subjects(&self.base), BTreeMap::new());
+    /// Searches for what the hints leave open, unless `outcomes` has it.
+    fn complete(
+        &self,
+        wanted: &BTreeSet<ItemId>,
+        hints: &Found,
+        open: Option<BTreeSet<ItemId>>,
+        outcomes: &mut BTreeMap<ItemId, Outcome>,
+    ) -> Inferred {
         let open = match open {
             Some(open) => open,
-            None => {
-                found.extend(
-                    wanted
-                        .iter()
-                        .filter(|_| self.effort == Effort::Proof)
-                        .filter_map(|id| Some((*id, hints::read(self, *id)?))),
-                );
-                let (inferred, open) = self.checked(&found, &BTreeMap::new(), &wanted);
-                if open.is_disjoint(&wanted) {
-                    return inferred;
-                }
-                open
-            }
+            None => match self.checked(hints, &BTreeMap::new(), wanted) {
+                (inferred, open) if open.is_disjoint(wanted) => return inferred,
+                (_, open) => open,
+            },
         };
-        let (open, mut errors): (Vec<ItemId>, _) = (open.intersection(&wanted).copied().collect(), BTreeMap::new());
+        let open: Vec<ItemId> = open.intersection(wanted).copied().collect();
+        outcomes
+            .extend(self.searched(&open.iter().copied().filter(|id| !outcomes.contains_key(id)).collect::<Vec<_>>()));
+        let (mut found, mut errors) = (hints.clone(), BTreeMap::new());
+        for &id in &open {
+            found.remove(&id);
+            match outcomes.get(&id) {
+                Some(Outcome::Proved(edits)) => _ = found.insert(id, edits.clone()),
+                Some(Outcome::Failed(error)) if is_bare(&self.base.module, id) => _ = errors.insert(id, error.clone()),
+                _ => {}
+            }
+        }
+        let (inferred, still_open) = self.checked(&found, &errors, &errors.keys().copied().collect());
+        let is_new = |id: &ItemId| self.effort == Effort::Proof && open.contains(id) && !still_open.contains(id);
+        found.iter().filter(|it| is_new(it.0)).for_each(|(id, edits)| hints::write(self, *id, edits));
+        inferred
+    }
+
+    fn searched(&self, items: &[ItemId]) -> Vec<(ItemId, Outcome)> {
         let (files, module, positions, polishes) =
             (&self.files, &self.base.module, &self.positions, self.effort == Effort::Readable);
         let outcomes = worker::run(self.written, &|read| {
             let each = |id: &ItemId| {
                 let file = positions.get(module.item(*id).span).file;
-                search(
-                    &mut Judge::new(files, module, &Layout::new(file, &files.0[file].1, positions), *id, read),
-                    polishes,
-                )
+                let layout = Layout::new(file, &files.0[file].1, positions);
+                (*id, search(&mut Judge::new(files, module, &layout, *id, read), polishes))
             };
-            open.iter().map(each).collect::<Vec<_>>()
+            items.iter().map(each).collect()
         });
-        open.iter().for_each(|id| _ = found.remove(id));
-        for (&id, outcome) in open.iter().zip(outcomes.unwrap_or_default()) {
-            match outcome {
-                Outcome::Proved(edits) => _ = found.insert(id, edits),
-                Outcome::Failed(error) if is_bare(module, id) => _ = errors.insert(id, error),
-                _ => {}
-            }
-        }
-        let (inferred, still_open) = self.checked(&found, &errors, &errors.keys().copied().collect());
-        found
-            .iter()
-            .filter(|it| open.contains(it.0) && !still_open.contains(it.0))
-            .for_each(|(id, edits)| hints::write(self, *id, edits));
-        inferred
-    }
-
-    /// Checks the text with what was found. Gives the items that are open too.
-    fn checked(
-        &self,
-        found: &BTreeMap<ItemId, Vec<Edit>>,
-        errors: &BTreeMap<ItemId, Diagnostic>,
-        unexplained: &BTreeSet<ItemId>,
-    ) -> (Inferred, BTreeSet<ItemId>) {
-        let mut edits: Vec<Edit> = Vec::new();
-        for own in found.values() {
-            // Two programs may want the same of a `fn`.
-            edits.extend(own.iter().filter(|edit| !edits.contains(edit)).cloned().collect::<Vec<_>>());
-        }
-        let files = self.files.edited(&edits);
-        let parsed = files.parse(self.written);
-        let (own, positions) = (parsed.check_but(self.options, unexplained), Positions::of(&parsed, &files));
-        let mut open = own.open.clone();
-        open.extend(found.keys().filter(|id| parsed.module.program(**id).is_none()));
-        let from_base = |extent: Extent| self.written_positions.span(&extent.before(&self.twins));
-        let from_annotated = |span: SpanId| from_base(positions.get(span).before(&edits));
-        let moved = |error: &Diagnostic, span: &dyn Fn(SpanId) -> SpanId| Diagnostic {
-            span: span(error.span),
-            related: error.related.iter().map(|it| (span(it.0), it.1.clone())).collect(),
-            ..error.clone()
-        };
-        let is_added = |span: SpanId| {
-            positions.get(span).is_within(&edits) || positions.get(span).before(&edits).is_within(&self.twins)
-        };
-        let mut report = Report::default();
-        let kept = own.diagnostics.iter().filter(|it| it.kind != cqsl_prover::Kind::Warning || !is_added(it.span));
-        report.diagnostics.extend(kept.map(|error| moved(error, &from_annotated)));
-        report.diagnostics.extend(
-            errors
-                .iter()
-                .filter(|it| open.contains(it.0))
-                .map(|it| moved(it.1, &|span| from_base(self.positions.get(span)))),
-        );
-        report.diagnostics.sort_by_key(|diagnostic| self.written.spans.get(diagnostic.span).order());
-        let item = |id: ItemId| self.written_item(&parsed.module, id);
-        report.obligations = own
-            .obligations
-            .iter()
-            .map(|it| cqsl_prover::Checked { item: item(it.item), span: from_annotated(it.span), ..it.clone() })
-            .collect();
-        report.open = open.iter().map(|id| item(*id)).collect();
-        report.proof =
-            own.proof.as_ref().zip(self.written.accepted()).and_then(|(proof, written)| proof.transferred_to(written));
-        report.diagnostics.extend(report.unexplained(&self.written.module));
-        if edits.is_empty() && self.twins.is_empty() {
-            return (
-                Inferred {
-                    report: Report { proof: report.proof, diagnostics: report.diagnostics, ..own },
-                    annotated: None,
-                },
-                open,
-            );
-        }
-        let items = found
-            .keys()
-            .map(|id| &self.base.module.item(*id).name)
-            .chain(self.theorems.iter().flat_map(|it| [it.0, it.1]))
-            .cloned()
-            .collect();
-        let added = (0..parsed.module.lines.len() as u32).map(SpanId).filter(|span| is_added(*span)).collect();
-        (Inferred { report, annotated: Some(Annotated { parsed, report: own, items, added }) }, open)
-    }
-
-    /// The program of a theorem counts as that theorem.
-    fn written_item(&self, module: &Module, id: ItemId) -> ItemId {
-        let (written, name) = (&self.written.module, &module.item(id).name);
-        let theorem = self
-            .theorems
-            .get(name)
-            .and_then(|theorem| written.item_ids().find(|id| written.item(*id).name == *theorem));
-        let added = module.items.len().saturating_sub(written.items.len()) as u32;
-        theorem.unwrap_or(ItemId(
-            if module.is_imported(id) { id.0.saturating_sub(added) } else { id.0 }
-                .min(written.items.len().saturating_sub(1) as u32),
-        ))
+        outcomes.unwrap_or_default()
     }
 }

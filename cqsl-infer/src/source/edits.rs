@@ -3,6 +3,7 @@
 use cqsl_prover::Parsed;
 use cqsl_runtime::tree::SpanId;
 use proc_macro2::LineColumn;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Bytes of the main file, which is file 0, or of an imported one.
@@ -132,15 +133,38 @@ impl Positions {
         self.0.get(span.0 as usize).cloned().unwrap_or_default()
     }
 
-    /// The span that comes closest.
-    pub fn span(&self, wanted: &Extent) -> SpanId {
-        let distance = |it: &Extent| {
-            (
-                it.file != wanted.file,
-                it.bytes.start.abs_diff(wanted.bytes.start),
-                it.bytes.end.abs_diff(wanted.bytes.end),
-            )
-        };
-        SpanId((0..self.0.len()).min_by_key(|at| distance(&self.0[*at])).unwrap_or(0) as u32)
+    /// Finds the span with an extent, or else one that starts there or next.
+    pub fn finder(&self) -> impl Fn(&Extent) -> SpanId + use<> {
+        let key = |it: &Extent| (it.file, it.bytes.start, it.bytes.end);
+        let index: BTreeMap<_, _> = self.0.iter().enumerate().rev().map(|it| (key(it.1), it.0 as u32)).collect();
+        move |wanted| {
+            let near = [index.range(key(wanted)..).next(), index.range(..key(wanted)).next_back()];
+            let distance =
+                |(file, start, _): (usize, usize, usize)| (file != wanted.file, start.abs_diff(wanted.bytes.start));
+            SpanId(near.into_iter().flatten().min_by_key(|it| distance(*it.0)).map_or(0, |it| *it.1))
+        }
     }
+}
+
+/// The changes to the main file of `first`, which only inserts, and of `then`, which edits the result. They are in order,
+/// and count in the text before both. An insertion that is not kept goes with all that was put into it.
+pub fn composed(first: &[Edit], is_kept: impl Fn(&Edit) -> bool, then: &[Edit]) -> Vec<(Range<usize>, String)> {
+    let (mut later, mut changes, mut shift) = (in_order(then, 0).into_iter().peekable(), Vec::new(), 0);
+    let back = |edit: &Edit, by: usize| {
+        edit.replaced.bytes.start.saturating_sub(by)..edit.replaced.bytes.end.saturating_sub(by)
+    };
+    for insertion in in_order(first, 0) {
+        let start = insertion.replaced.bytes.start + shift;
+        while let Some(edit) = later.next_if(|it| it.replaced.bytes.start <= start) {
+            changes.push((back(edit, shift), edit.text.clone()));
+        }
+        let inner = std::iter::from_fn(|| later.next_if(|it| it.replaced.bytes.start < start + insertion.text.len()));
+        let inner: Vec<Edit> =
+            inner.map(|edit| Edit { replaced: Extent { file: 0, bytes: back(edit, start) }, ..edit.clone() }).collect();
+        let text = Files(vec![(String::new(), insertion.text.clone())]).edited(&inner).main().to_owned();
+        changes.extend(is_kept(insertion).then(|| (insertion.replaced.bytes.clone(), text)));
+        shift += insertion.text.len();
+    }
+    changes.extend(later.map(|edit| (back(edit, shift), edit.text.clone())));
+    changes
 }

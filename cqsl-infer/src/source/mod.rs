@@ -8,6 +8,6 @@ mod threads;
 mod twin;
 
 pub use clauses::Writer;
-pub use edits::{Edit, Extent, Files, Positions};
+pub use edits::{Edit, Extent, Files, Positions, composed};
 pub use layout::Layout;
-pub use twin::twin;
+pub use twin::{code_spans, twin};

@@ -4,7 +4,9 @@ use super::edits::Edit;
 use super::layout::Layout;
 use crate::model::cells::is_any_name;
 use crate::model::terms::{all, conjuncts, gather};
-use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, Range, Statement, StatementKind, Thread, is_unnamed, print};
+use cqsl_runtime::tree::{
+    Expr, ItemId, ItemKind, Module, Range, SpanId, Statement, StatementKind, Thread, is_unnamed, print,
+};
 
 /// The name of the copy, and the edits that add it.
 pub fn twin(module: &Module, id: ItemId, layout: &Layout<'_>) -> Option<(String, Vec<Edit>)> {
@@ -23,8 +25,10 @@ pub fn twin(module: &Module, id: ItemId, layout: &Layout<'_>) -> Option<(String,
         .filter(|it| !it.free.iter().any(|named| program.claim.logical.contains(named)));
     gather(&mut conditions, own.chain(claim.condition.iter().flat_map(conjuncts)));
     let has_claim = program.total || claim.requires.is_some() || claim.ensures.is_some() || claim.mean.is_some();
+    let uses: Vec<String> = item.uses.iter().map(|instance| print::instance(module, instance)).collect();
     let clauses = [
         (!claim.logical.is_empty()).then(|| format!("for ({})", print::declarations(module, &claim.logical))),
+        (!uses.is_empty()).then(|| format!("uses {}", uses.join(", "))),
         (!conditions.is_empty()).then(|| format!("where {}", show(&all(&conditions)))),
         claim.resource.as_ref().map(|it| format!("resource {}", show(it))),
         claim
@@ -47,10 +51,28 @@ pub fn twin(module: &Module, id: ItemId, layout: &Layout<'_>) -> Option<(String,
     let copy = format!("\n\n{indent}{head}{clauses}\n{indent}{}", Code(module).block(&program.body, indent));
     let arguments: Vec<String> =
         claim.logical.iter().map(|id| format!("{0} = {0}", module.variable(*id).name)).collect();
-    let by = layout.before(end, format!(" by {name}({})", arguments.join(", ")), item.span);
+    let by = layout.before(
+        end,
+        if arguments.is_empty() { format!(" by {name}") } else { format!(" by {name}({})", arguments.join(", ")) },
+        item.span,
+    );
     // The other items keep their numbers if it comes last.
     let at = scanned.text.trim_end().len();
     Some((name, vec![by, layout.edit(at..at, copy, item.span)]))
+}
+
+/// Those of the statements that a copy has too, in their order.
+pub fn code_spans(block: &[Statement]) -> Vec<SpanId> {
+    use StatementKind::*;
+    let each = |statement: &Statement| {
+        let inner = statement.blocks().into_iter().flat_map(|block| code_spans(block));
+        match statement.kind {
+            Assert(_) | Use(_) | Ghost(_) => Vec::new(),
+            Block(_) | Share { .. } | Frame { .. } => inner.collect(),
+            _ => [statement.span].into_iter().chain(inner).collect(),
+        }
+    };
+    block.iter().flat_map(each).collect()
 }
 
 struct Code<'m>(&'m Module);

@@ -42,7 +42,8 @@ impl SourceFile {
         Ok(SourceFile::new(decode(&bytes)))
     }
 
-    pub(super) fn new(text: String) -> SourceFile {
+    /// A text that is decoded already.
+    pub fn new(text: String) -> SourceFile {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         SourceFile { text, line_starts }
     }

@@ -178,6 +178,13 @@ impl Parsed {
         self.accepted.as_ref()
     }
 
+    /// Gives each span the line that messages are to name for it.
+    pub fn renumber(&mut self, lines: Vec<u32>) {
+        let is_accepted = self.accepted.take().is_some_and(|accepted| Arc::ptr_eq(&accepted, &self.module));
+        Arc::make_mut(&mut self.module).lines = lines;
+        self.accepted = is_accepted.then(|| self.module.clone());
+    }
+
     /// Those of the main file, which come first.
     pub fn own_headers(&self) -> &[Header] {
         &self.headers[..self.module.items.partition_point(|item| self.module.file(item.span).is_none())]
