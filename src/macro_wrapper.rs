@@ -24,6 +24,9 @@
 /// proof comes down to inequalities, its *obligations*. Each that is not proved is a compile error on the annotation at
 /// fault: refuted, with a counterexample that was confirmed, or else unproved.
 ///
+/// Write the code and the claim first. The annotations that a proof needs, such as a loop's `invariant` or a theorem's `by`, are
+/// inferred where cqsl can find them, unless the item has `#[no_infer]`. `requires ?` and `mean e <= ?` ask for a bound.
+///
 /// A `total program` counts a run that never ends as 0, so the bound 1 proves that it ends. Try that before `#[assume(fair_termination)]`.
 ///
 /// The macro stands wherever an item can. `chpgcl!(include "model.cqsl");` takes the model from a file, whose path is
@@ -46,7 +49,7 @@
 ///     [mean e <= B] [decreases e] { statements }
 /// [#[assume(fair_termination)]]
 /// theorem NAME on PROGRAM [for (params)] [uses …] [where b] [resource X] [requires X] [ensures X]
-///     [mean e <= B] [decreases e] by proof;
+///     [mean e <= B] [decreases e] [by proof];
 /// ```
 ///
 /// Items take doc comments, a visibility and `#[budget(N)]`. A parameter is an `int`, `real`, `prob`, `bool` or `set`.
@@ -70,7 +73,7 @@
 /// | `{ … } [e] { … }` | The left block with probability `e`, or else the right |
 /// | `if b { … } else { … }` | Branch |
 /// | `while b invariant X [within k] [decreases e [up_to h]] [chance d] { … }` | Loop. `within` gives the invariant `k` rounds to come back, and `up_to` is a ceiling for a measure that may rise |
-/// | `for i in a..b [invariant X] { … }` | Count. Without an invariant, a proof needs constant bounds. The index may be `_`, also that of a `thread` |
+/// | `for i in a..b [invariant X] { … }` | Count. With constant bounds, a proof needs no invariant. The index may be `_`, also that of a `thread` |
 /// | `loop invariant X … { … }` | `while true`, with the same clauses |
 /// | `break;` `continue;` `return;` | Leave the innermost loop, its round, or the program; but no thread, `share`, `frame`, `atomic` or `await` |
 /// | `[x, … :=] NAME(args) [by NAME(v = e, …)];` | [Call](#calls) a program |

@@ -67,3 +67,19 @@ fn the_docs_say_a_claim_in_words_with_its_own_text_as_code() {
     assert!(output.contains("mean x <= 1\\n```"), "{output}");
     assert!(output.contains("and if it ends, `b < i || i <= b` holds; it need not end; the mean of"), "{output}");
 }
+
+#[test]
+fn a_bare_loop_is_inferred_with_or_without_positions() {
+    let model = "total program retry(n: int, p: prob) requires 1 - pow(1 - p, n) ensures [ok] {
+        ok := false;
+        for _ in 0..n { { ok := true; break; } [p] { skip; } }
+    }
+    theorem once on retry where n >= 1 requires p ensures [ok];";
+    for (model, errors) in [(model.to_owned(), 0), (model.replace("requires p", "requires 1"), 1)] {
+        let tokens: TokenStream = model.parse().unwrap();
+        for output in [expanded(tokens.clone()), expanded(without_positions(tokens))] {
+            assert_eq!(output.matches("compile_error").count(), errors, "{output}");
+            assert!(!output.contains("fn once_proof"), "{output}");
+        }
+    }
+}

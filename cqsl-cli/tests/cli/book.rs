@@ -41,7 +41,10 @@ fn assert_stored(path: &Path, actual: &str) {
 
 fn each_model_is_proved_or_gives_its_stored_error() {
     for name in files("models", ".cqsl") {
-        let output = cqsl(&book("models"), &["check", "--solver", "builtin", &name]);
+        // The others teach annotations, so inference must neither mend nor complete them.
+        let as_written = Some("--no-infer").filter(|_| !name.starts_with("bare_"));
+        let arguments: Vec<&str> = ["check", "--solver", "builtin", &name].into_iter().chain(as_written).collect();
+        let output = cqsl(&book("models"), &arguments);
         assert_eq!(output.status, i32::from(name.ends_with("_wrong.cqsl")), "{name}: {}", output.stderr);
         assert_stored(&book("models").join(&name).with_extension("stderr"), &output.stderr);
     }

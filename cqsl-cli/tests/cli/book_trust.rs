@@ -33,7 +33,7 @@ fn the_book_counts_the_trusted_lines() {
         cells.join(" | ") + "\n"
     };
     let current: String = stated.lines().map(recounted).collect();
-    assert_eq!(rows, 6);
+    assert_eq!(rows, 7);
     if std::env::var("CQSL_BOOK").is_ok_and(|mode| mode == "overwrite") {
         fs::write(page, current).unwrap();
     } else {

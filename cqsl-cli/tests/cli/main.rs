@@ -1,5 +1,6 @@
 //! Runs the `cqsl` binary as a user would.
 
+mod annotate;
 mod book;
 mod book_commands;
 mod book_listings;
@@ -10,6 +11,7 @@ mod differential;
 mod explore;
 mod families;
 mod imports;
+mod inferring;
 mod input;
 mod limits;
 mod means;

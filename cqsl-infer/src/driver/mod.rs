@@ -9,8 +9,10 @@ mod worker;
 use crate::guess::{Judge, Outcome, search};
 use crate::source::{Edit, Layout};
 use base::Inference;
-use cqsl_prover::{Check, Kind, Options, Parsed, Report};
-use cqsl_runtime::tree::{ItemId, ItemKind, Module, ProofKind, SpanId, StatementKind, for_each_statement};
+use cqsl_prover::{Check, Diagnostic, Kind, Options, Parsed, Report};
+use cqsl_runtime::tree::{
+    ItemId, ItemKind, Module, Proof, ProofKind, SpanId, StatementKind, Theorem, for_each_statement,
+};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
@@ -65,7 +67,22 @@ pub fn check(parsed: &Parsed, options: &Options, effort: Effort) -> Inferred {
     if effort != Effort::None && parsed.accepted().is_none() {
         holes::fill(parsed, options, &mut inferred.report.diagnostics);
     }
+    if effort != Effort::None {
+        point_to_annotate(&parsed.module, &mut inferred.report.diagnostics);
+    }
     inferred
+}
+
+/// Only the main file can be given a copy of a program.
+fn point_to_annotate(module: &Module, diagnostics: &mut [Diagnostic]) {
+    for item in module.item_ids().filter(|id| module.is_imported(*id)).map(|id| module.item(id)) {
+        let ItemKind::Theorem(Theorem { proof: Proof { kind: ProofKind::Missing, span }, .. }) = &item.kind else {
+            continue;
+        };
+        for error in diagnostics.iter_mut().filter(|error| error.span == *span) {
+            error.help = Some("an imported theorem needs a `by`: run `cqsl annotate --write` on its file".to_owned());
+        }
+    }
 }
 
 /// The items that inference may add to.
