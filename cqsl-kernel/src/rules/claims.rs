@@ -8,7 +8,7 @@ use super::omitted::Omitted;
 use super::programs::Triple;
 use super::sequence::Post;
 use super::statements::Backwards;
-use cqsl_runtime::tree::{Call, Claim, Comparison, Expr, ExprKind, ItemId, ProofKind, SpanId, Type};
+use cqsl_runtime::tree::{Call, Claim, Comparison, Expr, ExprKind, ItemId, SpanId, Type};
 
 impl Backwards<'_> {
     /// `sup { X ** inf { W -* Y[x := r] } }`, over the logical variables and over all that the callee writes.
@@ -31,8 +31,7 @@ impl Backwards<'_> {
         let omitted = self.rules.omitted(claim, &resource, &mut bindings, self.shared, span);
         let mut conditions = self.rules.within_claim(claim, &bindings, span);
         // A theorem that is proved on a copy of the program speaks only of the states in which that may start.
-        let is_copy = |id: ItemId| id != call.callee && self.rules.module.program(id).is_some();
-        if self.rules.rests_on(item, |proof| matches!(proof, ProofKind::Use(used, _) if is_copy(*used))) {
+        if !self.rules.copies_under(item).is_empty() {
             let started = all(&self.rules.start_conditions(call.callee), span);
             conditions.push((substitute(&started, &bindings, span), Landmark::CalleeWhere(span)));
         }

@@ -35,6 +35,12 @@ impl Rules<'_> {
         effects
     }
 
+    /// What may keep the program from ending where this claim on it applies. A measure is checked under the `where` of
+    /// the text that it stands in, so each copy that the claim rests on needs its own.
+    pub(super) fn endless_by(&mut self, program: ItemId, claim: ItemId) -> Option<(SpanId, Endless)> {
+        [program].into_iter().chain(self.copies_under(claim)).find_map(|text| self.effects(text).endless)
+    }
+
     /// Of a part of a program. A recursive call there may do all that the whole does.
     pub(super) fn effects_of(&mut self, block: &[Statement]) -> Effects {
         self.scan(block, None)
@@ -56,8 +62,9 @@ impl Rules<'_> {
                 StatementKind::Call(call) if Some(call.callee) == whole => endless(Endless::Recursion),
                 StatementKind::Call(call) => {
                     let inner = self.effects(call.callee);
-                    (effects.endless, effects.chance) =
-                        (effects.endless.or(inner.endless), effects.chance.or(inner.chance));
+                    let claim = call.by.as_ref().map_or(call.callee, |by| by.claim);
+                    effects.endless = effects.endless.or(self.endless_by(call.callee, claim));
+                    effects.chance = effects.chance.or(inner.chance);
                     effects.allocates |= inner.allocates;
                     effects.writes_cells |= inner.writes_cells;
                     effects.uses_cells |= inner.uses_cells;

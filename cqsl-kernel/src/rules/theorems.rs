@@ -218,8 +218,22 @@ impl Rules<'_> {
         conditions
     }
 
+    /// The copies of its program that a theorem uses, itself or through other theorems. None for any other item.
+    pub(super) fn copies_under(&self, item: ItemId) -> BTreeSet<ItemId> {
+        let mut copies = BTreeSet::new();
+        if let ItemKind::Theorem(theorem) = &self.module.item(item).kind {
+            self.rests_on(item, |proof| {
+                if let ProofKind::Use(used, _) = proof {
+                    copies.extend(self.module.program(*used).filter(|_| *used != theorem.program).map(|_| *used));
+                }
+                false
+            });
+        }
+        copies
+    }
+
     /// Whether the proof of this theorem has such a part, itself or through other theorems.
-    pub(super) fn rests_on(&self, theorem: ItemId, is_wanted: impl Fn(&ProofKind) -> bool) -> bool {
+    fn rests_on(&self, theorem: ItemId, mut is_wanted: impl FnMut(&ProofKind) -> bool) -> bool {
         let (mut seen, mut pending) = (BTreeSet::new(), Vec::new());
         let mut proof_of = |item: ItemId| match &self.module.item(item).kind {
             ItemKind::Theorem(theorem) if seen.insert(item) => Some(&theorem.proof),
@@ -264,7 +278,7 @@ impl Rules<'_> {
 
     /// Whether `superlin` rests on the theorem's assumption, since the program is not shown to end.
     fn needs_fairness(&mut self, subject: Subject<'_>, at: SpanId) -> bool {
-        let Some(endless) = self.effects(subject.theorem.program).endless else { return false };
+        let Some(endless) = self.endless_by(subject.theorem.program, self.item) else { return false };
         if subject.theorem.fair_termination.is_none() {
             self.reject(errors::superlin_may_not_end(at, endless));
         }

@@ -5,6 +5,7 @@ mod arithmetic;
 mod budget;
 mod cache;
 mod calls;
+mod copies;
 mod draws;
 mod entailments;
 mod families;
