@@ -211,7 +211,7 @@ fn shape_of_programs() {
             k := 1;
             x := v; //~ code cannot read the logical variable `v`
             v := 1; //~ the logical variable `v` cannot be written
-            while true {} //~ this loop needs an invariant
+            while true {}
             while v > 0 invariant 1 {} //~ code cannot read the logical variable `v`
             x := uniform(6); //~ `uniform` needs a range here
             atomic {

@@ -34,7 +34,8 @@ fn named_after<'t>(text: &'t str, root: &str) -> Vec<&'t str> {
 #[test]
 fn a_folder_uses_only_those_that_are_listed_before_it() {
     let root = read("src/lib.rs");
-    let order: Vec<&str> = root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
+    let declared = root.lines().map(|line| line.trim_start_matches("pub "));
+    let order: Vec<&str> = declared.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
     let mut arrows = 0;
     for (position, folder) in order.iter().enumerate() {
         for (file, depth) in files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder), 1) {
@@ -54,7 +55,7 @@ fn a_folder_uses_only_those_that_are_listed_before_it() {
 fn no_trusted_crate_depends_on_one_that_searches() {
     for trusted in ["cqsl-syntax", "cqsl-kernel", "cqsl-checker", "cqsl-messages", "cqsl-runtime"] {
         for table in read(format!("../{trusted}/Cargo.toml")).split("\n[") {
-            let searches = table.contains("cqsl-prover") || table.contains("cqsl-solver");
+            let searches = ["cqsl-infer", "cqsl-prover", "cqsl-solver"].iter().any(|name| table.contains(name));
             assert!(!searches || table.starts_with("dev-dependencies"), "{trusted} has\n[{table}");
         }
     }

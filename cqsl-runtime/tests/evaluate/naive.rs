@@ -217,7 +217,7 @@ impl<'a> Naive<'a> {
             Step::Positive(operand) => indicator(of(operand) > 0.into()),
             Step::Vanishes(operand) => indicator(of(operand).is_zero()),
             Step::IfOwned { address, then } if heap.iter().any(|cell| cell.0 == self.integer(address)) => of(then),
-            Step::IfOwned { .. } => 1.into(),
+            Step::IfOwned { .. } | Step::Cost(_) => 1.into(),
             Step::OnEmptyHeap(operand) => self.value(operand, &Vec::new()),
         }
     }
