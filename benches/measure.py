@@ -27,10 +27,17 @@ class Cost:
     wall: float
     cpu: float
     output: str = ""
+    status: int = 0
 
 
-def run(command: Command, limit: float, folder: Path | None = None, variables: Mapping[str, str] = {}) -> Cost:
-    """Runs the command once, for at most `limit` seconds."""
+def run(
+    command: Command,
+    limit: float,
+    folder: Path | None = None,
+    variables: Mapping[str, str] = {},
+    statuses: Sequence[int] = (0,),
+) -> Cost:
+    """Runs the command once, for at most `limit` seconds. It must exit with one of the `statuses`."""
     with tempfile.TemporaryFile() as log:
         environment = {**os.environ, **variables}
         start = time.perf_counter()
@@ -50,10 +57,10 @@ def run(command: Command, limit: float, folder: Path | None = None, variables: M
             raise Failed(f"over {limit:g} s")
         log.seek(0)
         output = log.read().decode(errors="replace")
-        if child.returncode != 0:
+        if child.returncode not in statuses:
             print(*command, "\n" + output[:600], file=sys.stderr)
             raise Failed(f"exit status {child.returncode}")
-    return Cost(wall, usage.ru_utime + usage.ru_stime, output)
+    return Cost(wall, usage.ru_utime + usage.ru_stime, output, child.returncode)
 
 
 def medians(trials: Sequence[Callable[[], Cost]], repeats: int) -> list[Cost]:

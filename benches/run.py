@@ -24,6 +24,8 @@ from measure import Command, Cost, Failed, medians, peak_mebibytes, run
 
 ROOT: Path = Path(__file__).resolve().parent.parent
 MODELS: Path = ROOT / "tests/models/accept"
+INFERRED: Path = ROOT / "tests/models/inferred"
+UNPROVED: Path = ROOT / "benches/unproved"
 PAGE: Path = ROOT / "book/src/benchmarks.md"
 BUILD_LIMIT: float = 900
 WORST_NAMED: int = 3
@@ -79,6 +81,17 @@ def summary(times: dict[str, tuple[float, float]], named: int) -> Iterator[str]:
     for name in sorted(times, key=lambda name: times[name][1] / times[name][0])[:named]:
         yield comparison(f"`{name}`", *times[name])
     yield f"\nZ3 is faster on {sum(z3 < builtin for builtin, z3 in times.values())} of them."
+
+
+def inference_row(label: str, times: list[tuple[float, float | None]]) -> str:
+    def spread(seconds: list[float]) -> list[str]:
+        return [milliseconds(statistics.median(seconds)), milliseconds(max(seconds))] if seconds else ["", ""]
+
+    proved = [ours for ours, peer in times if peer is not None]
+    peers = [peer for _, peer in times if peer is not None]
+    factor = f"{statistics.median(proved) / statistics.median(peers):.1f}" if proved else ""
+    given_up = spread([ours for ours, peer in times if peer is None])
+    return row(label, f"{len(proved)} of {len(times)}", *spread(proved), spread(peers)[0], factor, *given_up)
 
 
 def output_of(*command: str) -> str:
@@ -157,6 +170,25 @@ class Benchmark:
         yield head("Model", "Time")
         for name in (name for name in MEANS_AND_ENDING if self.only in name):
             yield row(f"`{name}`", self.alone(MODELS / f"{name}.cqsl", "builtin"))
+
+    def inferred(self, model: Path) -> tuple[float, float | None]:
+        """The time to check a model, and if that proves it, the time to check it with its annotations written down."""
+        check = partial(run, self.check(model), self.limit, statuses=(0, 1))
+        if check().status != 0:
+            return self.seconds([check], self.repeats)[0], None
+        annotated = self.work / model.name
+        annotated.write_text(output_of(str(self.binary), "annotate", str(model)))
+        ours, peer = self.time(self.check(model), [*self.check(annotated), "--no-infer"])
+        return ours, peer
+
+    def inference(self) -> Iterator[str]:
+        groups: dict[str, list[tuple[float, float | None]]] = {}
+        for folder in INFERRED, UNPROVED:
+            for model in sorted(model for model in folder.glob("*/*.cqsl") if self.only in model.stem):
+                groups.setdefault(model.parent.name, []).append(self.inferred(model))
+        yield head("Group", "Proved", "Median", "Greatest", "Annotated, median", "Ratio", "Giving up, median", "Greatest")
+        for label, times in [*sorted(groups.items()), ("All", [it for times in groups.values() for it in times])]:
+            yield inference_row(label, times)
 
     def build(self, model: str | None, forget: bool) -> Cost:
         """Builds a user's crate after a change to its Rust code, with or without a model and the cache."""
@@ -267,6 +299,7 @@ TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
     "models": Benchmark.models,
     "retransmit": Benchmark.retransmit,
     "means": Benchmark.means,
+    "inference": Benchmark.inference,
     "builds": Benchmark.builds,
     "scaling": Benchmark.scaling,
     "lossy": Benchmark.lossy,
