@@ -83,19 +83,15 @@ pub fn failure(debts: &Debts, obligation: &Obligation, verdict: &Verdict) -> Opt
     })
 }
 
-/// Adds the clauses with which a loop meets the rule that it fails, if a few tries find some.
+/// Adds what a few tries show of a loop with a ceiling, or with more iterations.
 pub fn suggest_clauses(debts: &Debts, obligation: &Obligation, verdict: &Verdict, error: &mut Diagnostic) {
     if !debts.errors.is_empty() {
         return;
     }
-    let found = ending::suggest_measure(&debts.module, obligation);
-    if found.is_none() {
-        error.notes.extend(ending::rises_on_average(&debts.module, obligation));
-    }
+    error.notes.extend(ending::rises_on_average(&debts.module, obligation));
     // More iterations only make a formula larger.
     let has_room = !matches!(verdict, Verdict::NoFormula(_));
-    error.help =
-        found.or_else(|| has_room.then(|| within::suggest_within(&debts.module, obligation))?).or(error.help.take());
+    error.help = has_room.then(|| within::suggest_within(&debts.module, obligation)).flatten().or(error.help.take());
 }
 
 fn advice(module: &Module, obligation: &Obligation) -> Option<String> {

@@ -24,36 +24,15 @@ fn warnings(source: &str) -> Vec<Diagnostic> {
 }
 
 #[test]
-fn the_suggested_clauses_prove_the_program() {
-    // With unknown odds, either measure may rise on average.
-    let walk = "{ { x := x - 1; } [q] { x := x + 1; } }";
-    for (clauses, program) in [
-        ("decreases n - x", "total program p(x: int, n: int) { while x < n invariant 1 @ { x := x + 1; } }"),
-        (
-            "decreases x",
-            "total program p(x: int) requires [x >= 0] { while x != 0 invariant [x >= 0] @ { x := x - 1; } }",
-        ),
-        (
-            "decreases n - x up_to n",
-            &format!(
-                "total program p(x: int, n: int, q: prob) where 0 < q < 1 {{ while 0 < x < n invariant 1 @ {walk} }}"
-            ),
-        ),
-        (
-            "within 3",
-            "program p(n: int) ensures [x == 0] { x := 0; while x != 0 || n < 9 invariant [x == 0] @
-                { x := (x + 1) % 3; n := n + 1; } }",
-        ),
-    ] {
-        says(&program.replace('@', ""), &[&format!("`{clauses}`")]);
-        proves("", &[&program.replace('@', clauses)]);
-    }
+fn the_suggested_number_of_iterations_proves_the_program() {
+    let program = "program p(n: int) ensures [x == 0] { x := 0; while x != 0 || n < 9 invariant [x == 0] @
+        { x := (x + 1) % 3; n := n + 1; } }";
+    says(&program.replace('@', ""), &["`within 3`"]);
+    proves("", &[&program.replace('@', "within 3")]);
 }
 
 #[test]
 fn nothing_is_suggested_for_what_is_false() {
-    let drifts = "total program p(x: int) { while x > 0 invariant 1 { { x := x + 1; } [2/3] { x := x - 1; } } }";
-    assert!(!said(drifts).contains("meets this rule"));
     let wrong = "program p(n: int) ensures [x == 0] { x := 0; while n < 9 invariant [x == 0] within 2
         { x := x + 1; n := n + 1; } }";
     says(wrong, &["do not prove that this invariant is regained within 2 iterations"]);

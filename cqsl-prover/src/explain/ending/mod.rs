@@ -7,7 +7,7 @@ mod measures;
 mod trail;
 
 pub use amounts::{out_of_range, raised_measure};
-pub use measures::{rises_on_average, suggest_measure};
+pub use measures::rises_on_average;
 
 use super::members::{for_all_statements, has_statement};
 use super::probe::{Probe, cells, quoted};
