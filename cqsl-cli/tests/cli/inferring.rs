@@ -50,6 +50,14 @@ fn a_theorem_needs_no_proof() {
 }
 
 #[test]
+fn the_proof_of_a_theorem_keeps_the_by_of_a_call() {
+    let model = "program flip() -> h for (win: prob) requires win / 2 ensures [h] * win { { h := true; } [1/2] { h := false; } }
+        program one() requires 1/2 ensures [a] { a := flip() by flip(win = 1); }
+        theorem less on one requires 1/3 ensures [a];";
+    assert_eq!(checked("inferring-by", model)["verdict"], "proved");
+}
+
+#[test]
 fn a_false_theorem_is_blamed_with_a_run_of_the_program() {
     let result = checked("inferring-false", &format!("{RETRY}theorem bold on retry where n >= 1 ensures [ok];"));
     let errors = &result["errors"];

@@ -5,7 +5,8 @@ use super::layout::Layout;
 use crate::model::cells::is_any_name;
 use crate::model::terms::{all, conjuncts, gather};
 use cqsl_runtime::tree::{
-    Expr, ItemId, ItemKind, Module, Range, SpanId, Statement, StatementKind, Thread, is_unnamed, print,
+    Expr, ItemId, ItemKind, Module, Program, Range, SpanId, Statement, StatementKind, Thread, Use, VarId, is_unnamed,
+    print,
 };
 
 /// The name of the copy, and the edits that add it.
@@ -48,17 +49,17 @@ pub fn twin(module: &Module, id: ItemId, layout: &Layout<'_>) -> Option<(String,
         print::declarations(module, &program.parameters)
     );
     let clauses: String = clauses.into_iter().flatten().map(|clause| format!("\n{indent}    {clause}")).collect();
-    let copy = format!("\n\n{indent}{head}{clauses}\n{indent}{}", Code(module).block(&program.body, indent));
+    let copy = format!("\n\n{indent}{head}{clauses}\n{indent}{}", Code(module, program).block(&program.body, indent));
     let arguments: Vec<String> =
         claim.logical.iter().map(|id| format!("{0} = {0}", module.variable(*id).name)).collect();
-    let by = layout.before(
-        end,
-        if arguments.is_empty() { format!(" by {name}") } else { format!(" by {name}({})", arguments.join(", ")) },
-        item.span,
-    );
+    let by = layout.before(end, by_clause(&name, &arguments), item.span);
     // The other items keep their numbers if it comes last.
     let at = scanned.text.trim_end().len();
     Some((name, vec![by, layout.edit(at..at, copy, item.span)]))
+}
+
+fn by_clause(name: &str, bindings: &[String]) -> String {
+    if bindings.is_empty() { format!(" by {name}") } else { format!(" by {name}({})", bindings.join(", ")) }
 }
 
 /// Those of the statements that a copy has too, in their order.
@@ -75,7 +76,7 @@ pub fn code_spans(block: &[Statement]) -> Vec<SpanId> {
     block.iter().flat_map(each).collect()
 }
 
-struct Code<'m>(&'m Module);
+struct Code<'m>(&'m Module, &'m Program);
 
 impl Code<'_> {
     fn block(&self, block: &[Statement], indent: &str) -> String {
@@ -110,10 +111,22 @@ impl Code<'_> {
                 Threads(threads) => {
                     threads.iter().map(|thread| self.thread(thread, indent)).collect::<Vec<_>>().join(" || ")
                 }
+                Call(call) => format!("{head}{};", call.by.as_ref().and_then(|by| self.by(by)).unwrap_or_default()),
                 _ => format!("{head};"),
             }]
         };
         block.iter().flat_map(each).collect()
+    }
+
+    /// The `by` of a call stays, unless it names a variable of the program's own proof.
+    fn by(&self, by: &Use) -> Option<String> {
+        let Code(module, program) = *self;
+        let binding = |(id, value): &(VarId, Expr)| {
+            let is_code = value.free.iter().all(|it| program.parameters.contains(it) || program.locals.contains(it));
+            is_code.then(|| format!("{} = {}", module.variable(*id).name, print::expression(module, value)))
+        };
+        let bindings: Vec<String> = by.bindings.iter().map(binding).collect::<Option<_>>()?;
+        Some(by_clause(&module.item(by.claim).name, &bindings))
     }
 
     fn thread(&self, thread: &Thread, indent: &str) -> String {
