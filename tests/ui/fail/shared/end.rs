@@ -1,5 +1,6 @@
 // The invariant and the threads' `ensures` give what follows.
 cqsl::chpgcl! {
+    #[no_infer]
     program p() ensures [c == 2] {
         c := 0;
         ghost a, b := 0;

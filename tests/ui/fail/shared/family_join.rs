@@ -1,5 +1,6 @@
 // The members' `ensures` give what follows.
 cqsl::chpgcl! {
+    #[no_infer]
     program count(n: int) where n >= 0 ensures [c == n] {
         c := 0;
         share [c == sum i { done }] {

@@ -1,4 +1,5 @@
 cqsl::chpgcl! {
+    #[no_infer]
     program countdown(n: int) ensures [n <= 0] {
         while n > 0 { n := n - 1; }
     }

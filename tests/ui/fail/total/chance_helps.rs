@@ -1,6 +1,7 @@
 // The window grows, but the chance of a new slot stays at least 1/2.
 
 cqsl::chpgcl! {
+    #[no_infer]
     total program back_off() {
         slot := 0;
         window := 1;
