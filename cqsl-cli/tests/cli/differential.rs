@@ -15,7 +15,8 @@ fn solvers_agree_on(folder: &str) {
     let (mut compared, mut differences) = (0, Vec::new());
     for file in files.filter(|file| file.ends_with(".cqsl") || file.ends_with(".rs")) {
         let [ours, theirs] = ["builtin", "z3"].map(|solver| {
-            let json = cqsl(&folder, &["check", &file, "--json", "--no-cache", "--solver", solver]).json();
+            let json =
+                cqsl(&folder, &["check", &file, "--json", "--no-cache", "--no-infer", "--solver", solver]).json();
             assert!(!json.to_string().contains("certificate was refused"), "{file}: {:#}", json["errors"]);
             json["obligations"].as_array().unwrap().clone()
         });

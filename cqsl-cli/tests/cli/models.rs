@@ -3,7 +3,7 @@
 use crate::{Output, cqsl, models};
 use std::fs;
 
-/// Checks every model of a group, and reports all that fall short.
+/// Checks every model of a group, as it stands, and reports all that fall short.
 fn each_model(group: &str, holds: impl Fn(&str, &Output) -> bool) {
     let files = fs::read_dir(models().join(group)).unwrap();
     let mut paths: Vec<_> = files.map(|file| format!("{group}/{}", file.unwrap().file_name().display())).collect();
@@ -11,7 +11,7 @@ fn each_model(group: &str, holds: impl Fn(&str, &Output) -> bool) {
     paths.sort();
     assert!(!paths.is_empty());
     let shortfall = |path: &String| {
-        let output = cqsl(&models(), &["check", path, "--json"]);
+        let output = cqsl(&models(), &["check", path, "--json", "--no-infer"]);
         let text = fs::read_to_string(models().join(path)).unwrap();
         (!holds(&text, &output)).then(|| format!("{path}: status {}, {:#}\n", output.status, output.json()["errors"]))
     };
