@@ -61,7 +61,9 @@ impl Scanned {
             at += length;
         }
         // This stands for each token that is not there.
-        (tokens.push(at..at), partners.push(partners.len()), parents.push(0));
+        tokens.push(at..at);
+        partners.push(partners.len());
+        parents.push(0);
         Scanned { text, tokens, partners, parents }
     }
 
