@@ -122,11 +122,11 @@ fn only_errors_in_the_program_stop_it() {
     assert_eq!(beside.status, 0);
     assert!(beside.stderr.contains("1 error outside `p`"), "{}", beside.stderr);
 
-    let lacking = "program p() requires 1 { while false { skip; } }";
-    let own = run("broken", lacking, &[]);
+    let faulty = "program p() requires 1 { while false invariant z { skip; } }";
+    let own = run("broken", faulty, &[]);
     assert_eq!(own.status, 0);
     assert!(own.stderr.contains("1 error in the annotations of `p`") && !own.stderr.contains("outside"));
-    let both = run("broken", &format!("{lacking} lemma l() {{ y <= z }}"), &[]);
+    let both = run("broken", &format!("{faulty} lemma l() {{ y <= z }}"), &[]);
     assert!(both.stderr.contains("1 error in the annotations") && both.stderr.contains("2 errors outside `p`"));
 }
 

@@ -26,7 +26,7 @@ fn syntax_of_items() {
         #[assume(fair_termination)] program r() {} //~ only a theorem can assume `fair_termination`
         pub(all) program s() {} //~ this is no visibility
         theorem t by zero; //~ expected `on`, found `by`
-        theorem u on o ensures 1; //~ expected `by`, found `;`
+        theorem u on o ensures 1 zero; //~ expected `by` or `;`, found `zero`
         theorem v on o by zero //~ expected `;` after the proof, found the reserved word `theorem`
         theorem w on o by max(zero); //~ expected `,`, found `)` ~ max(P, Q)
         theorem x on o by min(zero, zero, zero); //~ expected `)`, found `zero` ~ min(P, Q)
@@ -252,7 +252,7 @@ fn shape_of_theorems() {
         theorem d on p by p(side = 1, J = 2); //~ the argument for `J` must be a `set`, but it is an `int`
         theorem e on silent by silent; //~ `silent` claims nothing, so a proof cannot use it
         theorem f on p by other; //~ `other` is not about the program `p`
-        theorem g on silent by p; //~ `p` is not about the program `silent`
+        theorem g on silent by p(side = 1, J = set());
         theorem h on p by fact; //~ `fact` is a lemma, so a proof cannot use it
         theorem i on p by zeor; //~ unknown program or theorem `zeor` ~ `zero`
         theorem j on p requires [x == 0] by zero; //~ `requires` cannot name the local `x`

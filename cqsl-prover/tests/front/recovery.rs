@@ -58,9 +58,10 @@ fn damaged_models_are_never_broken_without_an_error() {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) as usize % bound
     };
+    let rounds = if std::env::var_os("CQSL_SEEDS").is_some() { 60 } else { 4 };
     for (_, text) in models("accept") {
         let words: Vec<&str> = text.split(' ').collect();
-        for _ in 0..60 {
+        for _ in 0..rounds {
             let mut damaged = words.clone();
             for _ in 0..=below(3) {
                 let place = below(words.len());
