@@ -8,7 +8,7 @@ mod shorten;
 use crate::check::Report;
 use crate::explain;
 use cqsl_kernel::depth;
-use cqsl_kernel::rules::{self, Goal, Obligation, Points};
+use cqsl_kernel::rules::{self, Goal, Obligation, Point, Points};
 use cqsl_runtime::tree::print;
 use cqsl_runtime::tree::{Call, Expr, ExprKind, Family, Jump, Module, SpanId, Statement, StatementKind, Step, Type};
 use means::Means;
@@ -68,14 +68,24 @@ pub fn outline(module: &Module, report: &Report) -> Option<Vec<Outline>> {
             let shortener = Shortener::new(&debts, id, body, &proved);
             let has_mean = module.program(id).is_some_and(|program| program.claim.mean.is_some());
             let means = has_mean.then(|| Means::new(&debts.module));
-            let mut writer =
-                Writer { module, points, shortener, means, notation: &mut notation, has_ghost_after_loop: false };
+            let mut writer = Writer {
+                module,
+                points: Some(points),
+                shortener,
+                means,
+                notation: &mut notation,
+                has_ghost_after_loop: false,
+            };
             let lines = writer.block(body, None, true);
             Outline { lines, obligations: owed.iter().map(|pair| writer.obligation(pair.0)).collect() }
         });
         Some(outlines.collect())
     };
     thread::scope(|scope| depth::spawn(scope, work)?.join().ok()?)
+}
+
+fn point_at<'a>(points: Option<&'a Points>, statement: &Statement) -> Option<&'a Point> {
+    points?.get(statement)
 }
 
 fn is_ghost(statement: &Statement) -> bool {
@@ -92,7 +102,8 @@ fn as_declared(resource: &Expr) -> &Expr {
 
 struct Writer<'a> {
     module: &'a Module,
-    points: &'a Points,
+    /// `None` while only the code is shown.
+    points: Option<&'a Points>,
     shortener: Shortener<'a>,
     /// If the item claims a mean.
     means: Option<Means<'a>>,
@@ -105,7 +116,8 @@ impl Writer<'_> {
     /// Works backwards, as the rules do, so that each continuation has its name before it is used.
     fn block(&mut self, block: &[Statement], outer_resource: Option<&Expr>, shows_post: bool) -> Vec<Line> {
         let points = self.points;
-        let last = block.iter().rfind(|statement| !is_ghost(statement)).and_then(|statement| points.get(statement));
+        let last =
+            block.iter().rfind(|statement| !is_ghost(statement)).and_then(|statement| point_at(points, statement));
         let resource = last.map(|point| as_declared(&point.resource));
         let is_new = |resource: &&Expr| match outer_resource.filter(|outer| !matches!(outer.kind, ExprKind::Emp)) {
             Some(outer) => outer.id() != resource.id(),
@@ -124,7 +136,7 @@ impl Writer<'_> {
                 StatementKind::Block(body) => body.first().is_some_and(is_ghost),
                 _ => false,
             };
-            let point = points.get(statement).filter(|_| !is_before_ghost);
+            let point = point_at(points, statement).filter(|_| !is_before_ghost);
             let pre = |writer: &mut Self| point.map(|point| writer.expectation(&point.pre, &point.resource));
             // An invariant is defined above its loop, not at the end of the body.
             let invariant = if matches!(statement.kind, StatementKind::While { .. }) { pre(self) } else { None };
@@ -141,13 +153,30 @@ impl Writer<'_> {
         lines
     }
 
+    fn code_alone(&mut self, block: &[Statement]) -> Vec<Line> {
+        let points = self.points.take();
+        let lines = self.block(block, None, false);
+        self.points = points;
+        lines
+    }
+
     fn statement(&mut self, statement: &Statement, resource: Option<&Expr>) -> Vec<Line> {
         let (module, points) = (self.module, self.points);
         let head = print::statement_head(module, statement);
         let show = |expr: &Expr| print::expression(module, expr);
         let code = |text: &str| Line::Code(text.to_owned(), None);
         let first = |text: String| Line::Code(text, Some(statement.span));
-        let mut nested = |block: &[Statement], shows_post| Line::Nested(self.block(block, resource, shows_post));
+        // Inside a member's step, a line would spell out how its variables go into the arrays across the members.
+        let is_step = matches!(statement.kind, StatementKind::Atomic(_) | StatementKind::Await { .. });
+        let is_of_member =
+            point_at(points, statement).is_some_and(|it| as_declared(&it.resource).id() != it.resource.id());
+        let mut nested = |block: &[Statement], shows_post| {
+            Line::Nested(if is_step && is_of_member {
+                self.code_alone(block)
+            } else {
+                self.block(block, resource, shows_post)
+            })
+        };
         match &statement.kind {
             StatementKind::If { yes, no, .. } => {
                 let mut lines = vec![first(format!("{head} {{")), nested(yes, false)];
@@ -195,7 +224,7 @@ impl Writer<'_> {
                 vec![first(format!("{head} invariant {} {{", show(invariant))), nested(body, true), code("}")]
             }
             StatementKind::For { body, .. } => {
-                let is_unrolled = body.first().is_some_and(|statement| points.get(statement).is_some());
+                let is_unrolled = body.first().is_some_and(|statement| point_at(points, statement).is_some());
                 let remark = if is_unrolled { " // unrolled: this is the first round" } else { "" };
                 vec![first(format!("{head} {{{remark}")), nested(body, true), code("}")]
             }

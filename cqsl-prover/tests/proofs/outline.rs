@@ -222,3 +222,10 @@ fn a_jump_shows_where_it_leads_and_nothing_after_it() {
     let shown = texts("program p() ensures [x == 1] { loop invariant 1 { x := 1; break; } }");
     assert_eq!(shown, ["1", "1", "[x == 1]", "[x == 1]"]);
 }
+
+#[test]
+fn a_member_shows_what_it_knows_at_each_line() {
+    let shown = texts(include_str!("../../../tests/models/accept/n_increments.cqsl"));
+    assert!(shown.iter().all(|line| !line.contains("inf") && !line.contains("[i :=")), "{shown:#?}");
+    assert!(shown.windows(3).any(|lines| lines == ["[stage == 2]", "[stage == 3]", "[stage == 4]"]), "{shown:#?}");
+}

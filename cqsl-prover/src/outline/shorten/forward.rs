@@ -6,7 +6,7 @@ use super::shared;
 use crate::simplify::fold::{arithmetic, node, truth, whole};
 use cqsl_kernel::rules::{Debts, Landmark};
 use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, ExprKind, Jump, Range, Statement, StatementKind, Thread, Type, VarId,
+    Arithmetic, Call, Comparison, Expr, ExprKind, Jump, Range, Statement, StatementKind, Thread, Type, VarId,
     for_each_statement,
 };
 use rustc_hash::FxHashMap;
@@ -39,7 +39,7 @@ impl Walker<'_> {
     fn block(&mut self, block: &[Statement], known: Known) -> Known {
         block.iter().fold(known, |known, statement| {
             if let Some(point) = self.debts.points.as_ref().and_then(|points| points.get(statement))
-                && matches!(self.debts.landmarks.get(&point.pre), Some(Landmark::Foreign(at)) if *at == statement.span)
+                && self.is_open(statement, &point.pre)
             {
                 let matters = |fact: &&Expr| fact.free.iter().any(|named| point.pre.free.contains(named));
                 let rest = known.factors.iter().fold(whole(1), |product, factor| times(&product, factor));
@@ -48,6 +48,14 @@ impl Walker<'_> {
             }
             self.statement(statement, known)
         })
+    }
+
+    /// Whether it starts with a step that sees what other threads left, as the body of a callee with no claim may.
+    fn is_open(&self, statement: &Statement, pre: &Expr) -> bool {
+        let is_inlined =
+            |call: &Call| call.by.is_none() && self.debts.module.program(call.callee).is_some_and(|it| !it.has_claim());
+        matches!(self.debts.landmarks.get(pre), Some(Landmark::Foreign(at)) if *at == statement.span)
+            || matches!(&statement.kind, StatementKind::Call(call) if !self.foreign.is_empty() && is_inlined(call))
     }
 
     fn statement(&mut self, statement: &Statement, mut known: Known) -> Known {
@@ -96,6 +104,7 @@ impl Walker<'_> {
                 known
             }
             Assert(assertion) => Known::of(Some(assertion)),
+            Await { invariant: Some(invariant), body, .. } => self.block(body, Known::of(Some(invariant))),
             Threads(threads) => {
                 (0..threads.len()).for_each(|position| self.thread(threads, position));
                 Known::default()
@@ -168,7 +177,11 @@ impl Walker<'_> {
             }
         }
         if is_new && matches!(variable.ty, Type::Int | Type::Bool) && self.is_own(&variable) && self.is_own(value) {
-            known.facts.push(node(ExprKind::Compare(Comparison::Equal, variable, value.clone())));
+            known.facts.push(match truth(value) {
+                Some(true) => variable,
+                Some(false) => node(ExprKind::Not(variable)),
+                None => node(ExprKind::Compare(Comparison::Equal, variable, value.clone())),
+            });
         }
     }
 

@@ -147,7 +147,8 @@ impl<'a> Shortener<'a> {
             (Some(Landmark::Unshare), ExprKind::Wand(shared, then)) => {
                 algebra::cancel(module, &self.get(shared), &self.get(then))
             }
-            (Some(Landmark::Foreign(_)), _) => self.guessed(expr),
+            _ if self.guesses.contains_key(&expr.id()) => self.guessed(expr),
+            (Some(Landmark::Foreign(_)), _) => None,
             (Some(Landmark::Borrow), ExprKind::Wand(resource, inner)) => self.borrowing(resource, inner),
             (Some(Landmark::CalleeEnsures(_)), ExprKind::Wand(ensures, then)) => {
                 calls::given(module, &self.get(ensures), &self.get(then))
