@@ -53,6 +53,8 @@ pub enum Fact {
     Residues(Vec<(Term, i64)>, Term),
     /// A combination of sums over the same members lies between what two of its terms would give.
     SumBounds(Vec<(Term, Rational)>),
+    /// Sums that count no member twice total between 0 and the number of members, also without the one at this index.
+    Tally(Vec<Term>, Option<Term>),
     /// A sum is its terms, if its range is no longer than this.
     SumTerms(Term, u8),
     /// A sum with no negative term is at least its term at each of these indices.
@@ -156,6 +158,7 @@ impl Kernel<'_, '_> {
             Fact::Residues(factors, by) => return division::assert_residues(&mut encoder.formula, &factors, by),
             Fact::SumBounds(weighted) => return encoder.assert_sum_bounds(&weighted),
             Fact::SumAbove(sum, indices) => return encoder.assert_sum_above(sum, &indices),
+            Fact::Tally(sums, without) => return encoder.assert_tally(&sums, without),
             Fact::SumTerms(sum, length) => return encoder.assert_sum_terms(sum, length),
             Fact::Instance(_, at) | Fact::AtValue(_, at) if encoder.formula.sort(at) != Sort::Int => return,
             Fact::Range(term) | Fact::Equation(term) | Fact::Point(term, _) | Fact::Instance(term, _) => term,
@@ -254,6 +257,11 @@ impl<'m> Kernel<'_, 'm> {
     /// What the symbol of a sum ranges over.
     pub fn members(&self, sum: Term) -> Option<Members> {
         Some(self.0.sum_of(sum)?.1)
+    }
+
+    /// The total of the sums' terms at an arbitrary index, if it is plainly 0 or 1.
+    pub fn tallied(&mut self, sums: &[Term]) -> Option<Term> {
+        self.0.tallied(sums)
     }
 
     pub fn infimum(&self, number: usize) -> Infimum {

@@ -1,6 +1,8 @@
 //! Shorthand for the expressions that the rules build.
 
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Range, SpanId, Step, Type, VarId};
+use cqsl_runtime::tree::{
+    Arithmetic, Comparison, Expr, ExprKind, Module, Range, SpanId, Statement, StatementKind, Step, Type, VarId,
+};
 use num_bigint::BigInt;
 
 pub fn number(value: i32, span: SpanId) -> Expr {
@@ -184,4 +186,8 @@ pub fn somewhere(expectation: &Expr) -> Expr {
 /// `then` if `known` is above 0 on some part of the heap, and else 1.
 pub fn unless_zero(known: &Expr, then: &Expr) -> Expr {
     max(&step(Step::Vanishes(somewhere(known)), known.span), then)
+}
+
+pub(super) fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
+    Statement { kind: StatementKind::Assign { targets: vec![target], value }, span }
 }

@@ -1,6 +1,6 @@
 //! Calls: through the callee's claim if it has one, and otherwise as if its body stood there.
 
-use super::build::{compare, is_probability, number, substitute, variable, zero_of};
+use super::build::{assignment, compare, is_probability, number, substitute, variable, zero_of};
 use super::ending::after_assertion;
 use super::sequence::{Exits, Post, Sequence};
 use super::sharing::Shared;
@@ -8,8 +8,10 @@ use super::statements::Backwards;
 use super::{Landmark, Rules, errors};
 use cqsl_runtime::Stack;
 use cqsl_runtime::tree::{
-    Call, Claim, Comparison, Expr, ItemId, ItemKind, Program, SpanId, Statement, Type, VarId, written,
+    Call, Claim, Comparison, Expr, Fork, ItemId, ItemKind, Module, Program, SpanId, Statement, StatementKind, Type,
+    VarId, for_each_statement, named, written,
 };
+use std::collections::BTreeSet;
 
 /// A value for each of some of the callee's variables.
 pub(super) type Bindings = Vec<(VarId, Expr)>;
@@ -75,12 +77,9 @@ impl Backwards<'_> {
         let unwritten = bindings.iter().filter(|binding| !writes.contains_key(&binding.0));
         let constants: Stack =
             unwritten.filter_map(|(parameter, value)| Some((*parameter, self.rules.likely_value(value)?))).collect();
-        let results = callee.results.iter().map(|&result| variable(module, result, span));
-        // With nothing to assign, ghost code after the call joins the callee's last step.
-        let returned: Post = match call.targets[..] {
-            [] => post.clone(),
-            _ => self.assigned(&call.targets.iter().copied().zip(results).collect::<Vec<_>>(), post, span).into(),
-        };
+        let results = results_of(module, call, callee, span);
+        let returned = self.rules.joining_last_step(&results, post, span);
+        let returned = returned.unwrap_or_else(|| self.assigned(&results, post, span).into());
         let scope = self.rules.scope.in_callee(call.callee, constants, span);
         let shared = (!self.shared.measures.is_empty()).then(|| {
             let measures = self.shared.measures.iter().map(|measure| measure.in_callee(callee, &bindings)).collect();
@@ -96,7 +95,45 @@ impl Backwards<'_> {
     }
 }
 
+/// Each target of the call, with the callee's variable that it gets.
+pub(super) fn results_of(module: &Module, call: &Call, callee: &Program, span: SpanId) -> Bindings {
+    call.targets.iter().copied().zip(callee.results.iter().map(|&result| variable(module, result, span))).collect()
+}
+
+/// The variables that a thread or a program with no claim writes, and that no two threads which run side by side
+/// name in their code.
+fn kept_to_one_thread(module: &Module) -> BTreeSet<VarId> {
+    let (mut own, mut contested) = (BTreeSet::new(), BTreeSet::new());
+    for (id, body) in module.item_ids().filter_map(|id| Some((id, module.statements(id)?))) {
+        if module.program(id).is_some_and(|program| !program.has_claim()) {
+            own.extend(written(body).into_keys());
+        }
+        for_each_statement(body, &mut |statement| {
+            let StatementKind::Threads(threads) = &statement.kind else { return };
+            let fork = Fork::of(threads);
+            for (position, thread) in threads.iter().enumerate() {
+                own.extend(written(&thread.body).into_keys());
+                contested.extend(named(&thread.body).into_iter().filter(|&it| fork.is_named_beside(position, it)));
+            }
+        });
+    }
+    &own - &contested
+}
+
 impl<'a> Rules<'a> {
+    /// What follows the last step of a callee whose body stands here, if the assignment of its results can join that step.
+    ///
+    /// It can if no other thread names a target. It reads only the callee's variables, so it then commutes with all that
+    /// others do, and may take place early, as ghost code may. The answer depends on the text alone, as the proof of a
+    /// claim and its games must agree on it.
+    pub(super) fn joining_last_step(&mut self, results: &Bindings, post: &Post, span: SpanId) -> Option<Post> {
+        let own = self.known.kept_to_one_thread.get_or_insert_with(|| kept_to_one_thread(self.module));
+        results.iter().all(|result| own.contains(&result.0)).then(|| {
+            let assignments = results.iter().map(|(target, value)| assignment(*target, value.clone(), span));
+            Post { ghost: assignments.chain(post.ghost.iter().cloned()).collect(), rest: post.rest.clone() }
+        })
+    }
+
     /// The claim that stands for the callee, and the item that makes it.
     pub(super) fn used_claim(&self, call: &Call) -> Option<(&'a Claim, ItemId)> {
         let id = call.by.as_ref().map_or(call.callee, |by| by.claim);

@@ -106,6 +106,11 @@ fn is_same(a: &Expr, b: &Expr) -> bool {
     is_instance(a, b, &[], &mut Vec::new(), &mut Vec::new())
 }
 
+/// Whether two expressions differ only in the variable that is bound around each.
+pub(crate) fn is_same_body(a: (VarId, &Expr), b: (VarId, &Expr)) -> bool {
+    is_instance(a.1, b.1, &[], &mut Vec::new(), &mut vec![(a.0, b.0)])
+}
+
 /// Whether `target` is `pattern` with `values` in the place of the `holes`, and other names for its binders.
 fn is_instance(
     pattern: &Expr,

@@ -33,6 +33,7 @@ mod well_formed;
 pub use cqsl_messages::{Duty, Landmark, Landmarks, Need, Passage, Point, Points, Route};
 pub(crate) use definitions::ends_by_promise;
 pub use domains::calls as calls_in;
+pub(crate) use lending::is_same_body;
 pub use loops::Loop;
 
 use cqsl_messages::{Diagnostic, rules as errors};
@@ -40,6 +41,7 @@ use cqsl_runtime::tree::{Expr, ItemId, ItemKind, Module, SpanId, Type, VarId, Va
 use form::Forms;
 use rustc_hash::FxHashMap;
 use scope::Scope;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// What has to hold, for all values of its free variables and all heaps.
@@ -172,6 +174,7 @@ struct Known {
     /// That a `fn` or `pred` ends on all numbers, as a condition on auxiliary variables. `None` if that is plain.
     endings: FxHashMap<ItemId, Option<Expr>>,
     effects: FxHashMap<ItemId, Rc<effects::Effects>>,
+    kept_to_one_thread: Option<BTreeSet<VarId>>,
     /// How many statements of the present item have had their rule applied.
     applied: u32,
 }

@@ -6,7 +6,8 @@
 use super::build::number;
 use cqsl_runtime::tree::{Expr, ExprKind, Jump, Statement, StatementKind, Step, Walk};
 
-/// What follows a step: the ghost code that joins it, and the preexpectation of the rest.
+/// What follows a step: the ghost code that joins it, and the preexpectation of the rest. After a callee's last step, that
+/// code may start with the assignment of its results.
 #[derive(Clone)]
 pub(super) struct Post {
     pub ghost: Vec<Statement>,

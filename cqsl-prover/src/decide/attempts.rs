@@ -2,7 +2,7 @@
 
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
-use crate::encode::shape::{has_many_outcomes, is_k_induction, options, outcomes};
+use crate::encode::shape::{has_many_outcomes, has_sum, is_k_induction, options, outcomes};
 use crate::encode::{Effort, Encoding, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
 use cqsl_kernel::Discharged;
 use cqsl_kernel::rules::Obligation;
@@ -84,6 +84,8 @@ struct Attempts<'a, 'm> {
     solver: &'a CachedSolver<'a>,
     /// For the first encoding of a round.
     most_steps: u64,
+    /// Whether only [`Effort::LEAN`] is tried.
+    is_lean: bool,
     all: Vec<Attempt<'m>>,
     /// The first of them in the present round.
     first: usize,
@@ -103,6 +105,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
             obligation,
             solver,
             most_steps: MOST_STEPS,
+            is_lean: false,
             all,
             first,
             undecided,
@@ -127,7 +130,20 @@ impl<'a, 'm> Attempts<'a, 'm> {
                 return ControlFlow::Continue(());
             }
         }
+        if has_sum(self.obligation) {
+            self.try_lean()?;
+        }
         self.try_rounds(Shortcuts::NONE)
+    }
+
+    /// A member's step seldom needs a witness of a sum, so that is tried with and without the shortcuts before any is added.
+    fn try_lean(&mut self) -> Progress<'m> {
+        let mut lean = Attempts {
+            is_lean: true,
+            most_steps: self.most_steps,
+            ..Attempts::new(self.module, self.obligation, self.solver)
+        };
+        lean.try_rounds(Shortcuts::NONE)
     }
 
     /// Each further round does without one shortcut that the last one took.
@@ -141,7 +157,9 @@ impl<'a, 'm> Attempts<'a, 'm> {
             }
             self.try_without_chance(base)?;
             self.try_fewer_shortcuts(base)?;
-            self.try_more_facts()?;
+            if !self.is_lean {
+                self.try_more_facts()?;
+            }
             self.undecided.truncate(round * FULL_TRIES);
             let was_taken = |&shortcut: &Shortcut| match &self.all[self.first..] {
                 // Only this one can make a formula larger.
@@ -230,7 +248,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
     /// Keeps an encoding, and tries it with the fewest facts.
     fn add(&mut self, encoding: Encoding<'m>, shortcuts: Shortcuts, is_last: bool) -> Progress<'m> {
         self.all.push(Attempt { encoding, shortcuts, is_last, size: None });
-        self.try_effort(self.all.len() - 1, Effort::LADDER[0])
+        self.try_effort(self.all.len() - 1, if self.is_lean { Effort::LEAN } else { Effort::LADDER[0] })
     }
 
     /// A formula far larger than one with shortcuts would be beyond the solver anyway.

@@ -27,6 +27,10 @@ pub fn has_many_outcomes(obligation: &Obligation) -> bool {
     outcomes(obligation).any(|count| i64::from(count) > FEW_OUTCOMES)
 }
 
+pub fn has_sum(obligation: &Obligation) -> bool {
+    Walk::new(obligation.goal.expressions()).any(|expr| matches!(expr.kind, ExprKind::Sum(..)))
+}
+
 /// Only there do many runs from few states meet again.
 pub fn is_k_induction(obligation: &Obligation) -> bool {
     let may_stop = |part: &Expr| matches!(part.kind, ExprKind::Arithmetic(Arithmetic::Max, ..)) && part.stepped;

@@ -142,7 +142,7 @@ fn a_sum_over_a_family_is_not_called_a_product() {
     let text = said(
         "program p(n: int) where n >= 0 requires 1/2 ensures [c == 0] {
             c := 0;
-            share [c == 0] * max(0, min(1/2, 1 + sum i { [a == 1] } - sum i { [b == 1] } + sum i { [a != 1] })) {
+            share [c == 0] * max(0, min(1/2, 1 + sum i { [a == 1] } - sum i { [b == 1] } + sum i { [a != 1 && b == 1] })) {
                 thread i in 0..n { ghost a := 1; c := 0; ghost b := 1; }
             }
         }",

@@ -25,6 +25,7 @@ mod missing_facts;
 mod outline;
 mod programs;
 mod recursion;
+mod results;
 mod total;
 mod total_advice;
 mod total_conditions;

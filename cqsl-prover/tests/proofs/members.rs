@@ -178,3 +178,59 @@ fn all_looks_at_every_index() {
         );
     }
 }
+
+/// Two steps of each member, counted in `a` and `b`, and then a check.
+fn staged(invariant: &str, ensures: &str) -> String {
+    format!(
+        "program p(n: int) where n >= 2 ensures [{ensures}] {{ a, b := 0; share [{invariant}] {{
+         thread i in 0..n ensures [s == 2] {{ a := a + 1; ghost s := 1; assert [s == 1]; b := b + 1; ghost s := 2; }} }} }}"
+    )
+}
+
+#[test]
+fn counts_of_stages_bound_each_other_only_if_no_member_is_in_two() {
+    let counts = "a == sum i { [s == 1] } + sum i { [s == 2] } && b == sum i { [s == 2] }";
+    let with = |fact: &str| staged(&format!("{counts} && {fact}"), "a == n");
+    proves("", &[&with("a <= n"), &with("all i { s == 1 || s == 2 || a < n }"), &with("all i { s != 1 || b < a }")]);
+    refuses(
+        "",
+        &[
+            &with("a < n"),
+            &with("all i { s != 1 || a < n }"),
+            &with("all i { s != 0 || a < n - 1 }"),
+            &with("all i { s != 1 || b < a - 1 }"),
+            &with("sum i { [s >= 1] } + sum i { [s == 2] } <= n"),
+            &with("sum i { [s != 0] } + sum i { [s != 1] } <= n"),
+            &with("sum i { 2 * [s == 2] } <= n"),
+            &with("sum i { -[s == 2] } >= 0"),
+        ],
+    );
+}
+
+#[test]
+fn sums_are_one_only_if_they_are_written_alike() {
+    proves("", &[&staged("a == sum i { [s >= 1] } && a == sum i { [s >= 1] }", "a == n")]);
+    refuses(
+        "",
+        &[
+            &staged("sum i { [s >= 1] } == sum i { [s > 1] }", "true"),
+            &staged("sum i { [s >= 1] } == sum i { [s >= 2] }", "true"),
+            &staged("sum i { [s == 1 && i > 0] } == sum i { [s == 1 && n > 0] }", "true"),
+            "lemma l(A: array, j: int) { [all i in 0..2 { A[i] >= A[j] }] <= [all k in 0..2 { A[j] >= A[k] }] }",
+            "lemma l(A: array) { [all i in 0..2 { all j in 0..1 { A[i] >= A[j] } }]
+             <= [all j in 0..2 { all i in 0..1 { A[i] >= A[j] } }] }",
+        ],
+    );
+}
+
+#[test]
+fn the_members_that_an_index_is_compared_with_are_looked_at() {
+    let turns = "total program p(n: int) where n >= 0 ensures [turn == 5 + n] { turn := 5;
+         share [5 <= turn <= 5 + n && all i { s == 1 && i + 5 < turn || s == 0 && i + 5 >= turn }] {
+         thread i in 0..n ensures [s == 1] { await turn == i + 5 invariant [s == 0] { turn += 1; } ghost s := 1; } } }";
+    let chosen = "program p(n: int, k: int) where 0 <= k < n ensures [w == 1] { w := 0;
+         share [all i { s == 0 || i < k || i > k || w == 1 }] {
+         thread i in 0..n ensures [s == 1] { if i == k { w := 1; } ghost s := 1; } } }";
+    proves("", &[turns, chosen]);
+    refuses("", &[&turns.replace("== i + 5 inv", "== i + 5 && i != 3 inv"), &chosen.replace("k < n", "k <= n")]);
+}

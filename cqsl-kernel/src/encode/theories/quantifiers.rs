@@ -1,10 +1,15 @@
 //! `all` and `sum`. Each is a symbol for its exact value, with facts about its body at single indices.
 
+use crate::encode::formula::Formula;
 use crate::encode::heap::{Content, Extent, Statement};
 use crate::encode::{Binding, Encoder, Env, Meaning, Side};
-use cqsl_checker::{Rational, Sort, Term};
+use crate::rules::is_same_body;
+use cqsl_checker::{Node, Rational, Sort, Term};
 use cqsl_runtime::tree::{Expr, ExprKind, Range, VarId, Walk};
 use rustc_hash::FxHashMap;
+
+/// Larger bodies are not compared by their form.
+const LARGEST_COMPARED: usize = 64;
 
 /// The indices of `start..end` but the hole, which is the member that looks at the sum.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,16 +22,23 @@ pub struct Members {
 #[derive(Default)]
 pub struct Quantifiers {
     bodies: Vec<(Expr, VarId, Env)>,
-    /// Each with the body's value, if that is the same at every index.
-    numbers: FxHashMap<(usize, Env), (usize, Option<Term>)>,
+    /// By the values of a body's other variables. Each has the body's value, if that is the same at every index.
+    numbers: FxHashMap<Env, Vec<(usize, Option<Term>)>>,
     sums: Vec<(usize, Members)>,
     symbols: FxHashMap<(usize, Members), Term>,
 }
 
 impl Encoder<'_> {
+    /// Bodies that are written alike have one number, so that a `sum` that stands twice is one symbol.
     fn body_number(&mut self, index: VarId, body: &Expr, env: &Env) -> (usize, Option<Term>) {
-        let env = env.with(index, Term::ZERO).relevant_to(body);
-        if let Some(&known) = self.quantifiers.numbers.get(&(body.id(), env.clone())) {
+        let env = Env::of(env.relevant_to(body).bindings().iter().copied().filter(|binding| binding.0 != index));
+        let is_small = Walk::new([body]).nth(LARGEST_COMPARED).is_none();
+        let is_alike = |known: &&(usize, Option<Term>)| {
+            let (other, its_index, _) = &self.quantifiers.bodies[known.0];
+            (other.id(), *its_index) == (body.id(), index)
+                || is_small && is_same_body((index, body), (*its_index, other))
+        };
+        if let Some(&known) = self.quantifiers.numbers.get(&env).and_then(|known| known.iter().find(is_alike)) {
             return known;
         }
         let (number, mark) = (self.quantifiers.bodies.len(), self.formula.symbol_count());
@@ -34,7 +46,8 @@ impl Encoder<'_> {
         let anywhere = self.formula.chosen_variable("index", Sort::Int);
         let value = self.body_at(number, anywhere);
         let found = (number, (!self.formula.names_choice_since(value, mark)).then_some(value));
-        *self.quantifiers.numbers.entry((body.id(), env)).or_insert(found)
+        self.quantifiers.numbers.entry(env).or_default().push(found);
+        found
     }
 
     pub fn body_at(&mut self, number: usize, at: Term) -> Term {
@@ -113,13 +126,58 @@ impl Encoder<'_> {
             let member = self.formula.chosen_variable("member", Sort::Int);
             let (has_members, is_member) = (self.formula.less(Term::ZERO, count), self.is_member(members, member));
             self.formula.assert_if(&[has_members], is_member);
-            let terms =
-                sums.iter().zip(weighted).map(|(sum, part)| (self.body_at(sum.0, member), part.1.clone())).collect();
-            let term = self.formula.sum(terms, Rational::ZERO);
-            self.formula.product(count, term)
+            let times_count = |(sum, part): (&(usize, Members), &(Term, Rational))| {
+                let (term, formula) = (self.body_at(sum.0, member), &mut self.formula);
+                // The same product, but linear.
+                let product = match indicated(formula, term) {
+                    Some(holds) => formula.choose(holds, count, Term::ZERO),
+                    None => formula.product(count, term),
+                };
+                (product, part.1.clone())
+            };
+            let products = sums.iter().zip(weighted).map(times_count).collect();
+            self.formula.sum(products, Rational::ZERO)
         });
         self.formula.assert_order_if(&[], least, total);
         self.formula.assert_order_if(&[], total, most);
+    }
+
+    /// The total of the sums' terms at an arbitrary index, if they are a *tally*: they have the same members, and the form
+    /// of that total shows that it is 0 or 1.
+    pub fn tallied(&mut self, sums: &[Term]) -> Option<Term> {
+        let sums = sums.iter().map(|&sum| self.sum_of(sum)).collect::<Option<Vec<_>>>()?;
+        let anywhere = self.formula.chosen_variable("index", Sort::Int);
+        let terms: Vec<Term> =
+            self.probing(|encoder| sums.iter().map(|sum| encoder.body_at(sum.0, anywhere)).collect());
+        let formula = &mut self.formula;
+        let is_tally = match terms[..] {
+            [] => false,
+            [only] => formula.is_fraction(only),
+            _ => {
+                let cases = terms.iter().map(|&term| indicated(formula, term)).collect::<Option<Vec<_>>>()?;
+                sums.iter().all(|sum| sum.1 == sums[0].1)
+                    && (0..cases.len()).all(|a| (0..a).all(|b| formula.separator(cases[a], cases[b]).is_some()))
+            }
+        };
+        is_tally.then(|| total(formula, &terms))
+    }
+
+    /// A tally of n members lies in 0..=n, and so does that of the n - 1 others beside the member at the index.
+    pub fn assert_tally(&mut self, sums: &[Term], without: Option<Term>) {
+        let Some((_, members)) = self.tallied(sums).and_then(|_| self.sum_of(sums[0])) else { return };
+        let (mut premises, mut rest, mut count) =
+            (Vec::new(), total(&mut self.formula, sums), self.count_members(members));
+        if let Some(index) = without.filter(|&index| self.is_usable(index, Sort::Int)) {
+            premises.push(self.is_member(members, index));
+            count = self.formula.offset(count, -1);
+            for &sum in sums {
+                let Some((number, _)) = self.sum_of(sum) else { return };
+                let term = self.body_at(number, index);
+                rest = self.formula.subtract(rest, term);
+            }
+        }
+        self.formula.assert_order_if(&premises, Term::ZERO, rest);
+        self.formula.assert_order_if(&premises, rest, count);
     }
 
     /// The new symbol is a member whose term is negative, if there is one.
@@ -151,6 +209,19 @@ impl Encoder<'_> {
             (self.formula.sum(terms, Rational::ZERO), self.formula.offset(members.start, length.into()));
         let is_short = self.formula.at_most(members.end, last);
         self.formula.assert_equal_if(&[is_short], sum, total);
+    }
+}
+
+fn total(formula: &mut Formula, terms: &[Term]) -> Term {
+    formula.sum(terms.iter().map(|&term| (term, Rational::ONE)).collect(), Rational::ZERO)
+}
+
+/// The condition, if the term is `[condition]`.
+fn indicated(formula: &mut Formula, term: Term) -> Option<Term> {
+    match *formula.node(term) {
+        Node::If(holds, Term::ONE, Term::ZERO) => Some(holds),
+        Node::If(fails, Term::ZERO, Term::ONE) => Some(formula.not(fails)),
+        _ => None,
     }
 }
 

@@ -3,10 +3,10 @@
 use super::game::{Coins, Game, View, steady_in_callee};
 use super::moves::{Move, Play};
 use crate::rules::build::{
-    arithmetic, choose, compare, contains, end_of, given, literal, max, number, on_any_heap, substitute, times,
-    variable, zero_of,
+    arithmetic, assignment, choose, compare, contains, end_of, given, literal, max, number, on_any_heap, substitute,
+    times, variable, zero_of,
 };
-use crate::rules::calls::Bindings;
+use crate::rules::calls::{Bindings, results_of};
 use crate::rules::counted::Counted;
 use crate::rules::loops::Loop;
 use crate::rules::sequence::{Exits, Post, Sequence};
@@ -15,10 +15,6 @@ use cqsl_runtime::tree::{
     VarId, written,
 };
 use num_bigint::BigInt;
-
-fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
-    Statement { kind: StatementKind::Assign { targets: vec![target], value }, span }
-}
 
 /// An inner loop.
 #[derive(Clone, Copy)]
@@ -152,11 +148,9 @@ impl Play<'_, '_> {
 
     fn inlined(&mut self, statement: &Statement, call: &Call, callee: &Program, post: Post) -> Expr {
         let (span, module) = (statement.span, self.rules.module);
-        let results = callee.results.iter().map(|&result| variable(module, result, span));
-        let returned: Post = match call.targets[..] {
-            [] => post,
-            _ => self.assigned(&call.targets.iter().copied().zip(results).collect(), &post, span).into(),
-        };
+        let results = results_of(module, call, callee, span);
+        let returned = self.rules.joining_last_step(&results, &post, span);
+        let returned = returned.unwrap_or_else(|| self.assigned(&results, &post, span).into());
         let (values, reads) = self.rules.without_loads(&statement.operands());
         let mut bindings: Bindings = callee.parameters.iter().copied().zip(values).collect();
         let gains = self.game.gains.iter().map(|measure| measure.in_callee(callee, &bindings)).collect();

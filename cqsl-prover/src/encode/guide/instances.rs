@@ -22,6 +22,8 @@ struct Universal {
     triggers: Vec<Trigger>,
     /// The locations that it singles out by `==`.
     points: Vec<Term>,
+    /// Those on both sides of where a `<` turns.
+    edges: Vec<Term>,
     is_skolemized: bool,
 }
 
@@ -37,8 +39,15 @@ pub struct Instances {
 impl Instances {
     pub fn reach(&mut self, kernel: &mut Kernel<'_, '_>, truth: Term, number: usize) {
         let (statement, side) = kernel.heaps().universal(number);
-        let mut universal =
-            Universal { truth, statement, side, triggers: Vec::new(), points: Vec::new(), is_skolemized: false };
+        let mut universal = Universal {
+            truth,
+            statement,
+            side,
+            triggers: Vec::new(),
+            points: Vec::new(),
+            edges: Vec::new(),
+            is_skolemized: false,
+        };
         if side == Side::Left {
             let (mark, is_all) =
                 (kernel.formula().symbol_count(), matches!(universal.statement, Statement::All { .. }));
@@ -52,8 +61,11 @@ impl Instances {
                 }
             }
             for term in named {
-                let solved = kernel.solve(term, location, mark).filter(|solved| is_all && solved.0 == Relation::Equal);
-                universal.points.extend(solved.map(|solved| solved.1));
+                match kernel.solve(term, location, mark).filter(|_| is_all) {
+                    Some((Relation::Equal, point)) => universal.points.push(point),
+                    Some((_, last)) => universal.edges.extend([last, kernel.terms().offset(last, 1)]),
+                    None => {}
+                }
                 universal.triggers.extend(trigger(kernel, term, location, mark, is_all));
             }
         }
@@ -94,6 +106,7 @@ impl Instances {
             }
             let mut locations = universal.matches(kernel, reached);
             locations.extend(universal.points.iter().map(|&point| (point, own + 1)));
+            locations.extend(universal.edges.iter().filter(|_| effort.is_thorough()).map(|&edge| (edge, own + 1)));
             if universal.triggers.is_empty() || effort.is_thorough() {
                 let notable = notable.get_or_insert_with(|| self.notable_locations(kernel, reached));
                 locations.extend(

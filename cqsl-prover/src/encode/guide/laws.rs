@@ -1,6 +1,7 @@
 //! Which laws of powers, counts and sums to ask for.
 
 use super::Ranges;
+use super::tallies::Tallies;
 use cqsl_kernel::encode::{Builder, Fact, Kernel, Law, Meaning, Power};
 use cqsl_solver::{Node, Rational, Relation, Sort, Symbol, Term, Terms};
 use std::collections::BTreeSet;
@@ -218,10 +219,10 @@ pub fn count_at_members(kernel: &mut Kernel<'_, '_>, named: &[Term]) {
 
 /// Bounds the sum and the difference of each two sums over the same members, and spells out those that are short. Each
 /// also bounds its terms at the `indices`.
-pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term], indices: &[Term]) {
+pub fn among_sums(kernel: &mut Kernel<'_, '_>, named: &[Term], indices: &[Term], tallies: &Tallies) {
     let sums: Vec<_> = named.iter().filter_map(|&term| Some((term, kernel.members(term)?))).collect();
     let pairs = sums.iter().enumerate().flat_map(|(position, a)| sums[..position].iter().map(move |b| (a, b)));
-    for (a, b) in pairs.filter(|(a, b)| a.1 == b.1).take(MOST_PAIRS_OF_SUMS) {
+    for (a, b) in pairs.filter(|(a, b)| a.1 == b.1 && !tallies.relates(a.0, b.0)).take(MOST_PAIRS_OF_SUMS) {
         for sign in [Rational::ONE, Rational::MINUS_ONE] {
             kernel.learn(Fact::SumBounds(vec![(a.0, Rational::ONE), (b.0, sign)]));
         }

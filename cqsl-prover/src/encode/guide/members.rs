@@ -3,11 +3,12 @@
 use super::{Effort, Origin, Reached};
 use cqsl_kernel::encode::{Binding, Content, Fact, Kernel, Meaning};
 use cqsl_runtime::tree::{Expr, ExprKind};
-use cqsl_solver::{Node, Sort, Symbol, Term};
+use cqsl_solver::{Node, Relation, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
 
 /// Each has the member's waits encoded again.
 const MOST_MEMBERS: usize = 24;
+const MOST_AWAITED: usize = 4;
 
 #[derive(Default)]
 pub struct Members {
@@ -15,7 +16,14 @@ pub struct Members {
 }
 
 impl Members {
-    pub fn add(&mut self, kernel: &mut Kernel<'_, '_>, applications: &[Term], reached: &mut Reached, effort: Effort) {
+    pub fn add(
+        &mut self,
+        kernel: &mut Kernel<'_, '_>,
+        applications: &[Term],
+        given: usize,
+        reached: &mut Reached,
+        effort: Effort,
+    ) {
         for &infimum in applications {
             let Some((Meaning::Infimum(number), _)) = kernel.formula().application(infimum) else { continue };
             // No annotation has a step, so the rules built this one.
@@ -24,7 +32,9 @@ impl Members {
                 continue;
             }
             let own = reached.origin(infimum).generation;
-            for (index, generation) in likely(kernel, &expr, applications, reached, effort) {
+            let mut indices = likely(kernel, &expr, applications, reached, effort);
+            indices.extend(awaited(kernel, given).into_iter().take(MOST_AWAITED).map(|index| (index, 1)));
+            for (index, generation) in indices {
                 if kernel.proceed() && self.tried.insert((infimum, index)) {
                     kernel.learn(Fact::AtValue(infimum, index));
                     reached.date(kernel, Origin { generation: generation.max(own), ..Origin::default() });
@@ -72,4 +82,20 @@ fn likely(
     });
     found.truncate(MOST_MEMBERS);
     found
+}
+
+/// What the obligation sets one of the adversary's picks equal to, as `await turn == i` does for the member that is stuck.
+fn awaited(kernel: &mut Kernel<'_, '_>, given: usize) -> Vec<Term> {
+    let (formula, mut equations) = (kernel.formula(), Vec::new());
+    let is_pick = |term: Term| match formula.node(term) {
+        Node::Apply(symbol, at) => at.is_empty() && formula.is_choice(*symbol) && formula.meaning(*symbol).is_none(),
+        _ => false,
+    };
+    for atom in formula.reachable(&formula.asserted()[..given]) {
+        if let Node::Compare(sum, Relation::Equal, _) = formula.node(atom) {
+            equations.extend(formula.summands(*sum).0.iter().filter(|part| is_pick(part.0)).map(|part| (atom, part.0)));
+        }
+    }
+    let mark = formula.symbol_count();
+    equations.into_iter().filter_map(|(atom, pick)| Some(kernel.solve(atom, pick, mark)?.1)).collect()
 }

@@ -11,6 +11,7 @@ mod remainders;
 mod saturation;
 mod splits;
 mod states;
+mod tallies;
 mod witnesses;
 
 pub use laws::{learn, learn_count};

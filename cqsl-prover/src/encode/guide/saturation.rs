@@ -3,9 +3,10 @@
 use super::instances::Instances;
 use super::members::Members;
 use super::reached::{Origin, Reached};
+use super::tallies::Tallies;
 use super::{extensions, laws, remainders};
 use cqsl_kernel::encode::{Fact, Kernel, Law, Meaning, Power};
-use cqsl_solver::{Rational, Symbol, Term};
+use cqsl_solver::{Symbol, Term};
 
 /// Facts about pairs of applications are left out past this many applications of one symbol.
 const MOST_RELATED: usize = 48;
@@ -15,34 +16,42 @@ const MOST_RELATED: usize = 48;
 pub struct Effort(u32);
 
 impl Effort {
-    pub const LADDER: [Effort; 4] = [Effort(0), Effort(1), Effort(2), Effort(3)];
+    /// As the first of the ladder, but without the witnesses of tallies.
+    pub const LEAN: Effort = Effort(0);
+
+    pub const LADDER: [Effort; 4] = [Effort(1), Effort(2), Effort(3), Effort(4)];
 
     /// A counterexample needs few facts, but its lists may be longer than one unfolding shows.
-    pub const FOR_COUNTEREXAMPLES: [Effort; 3] = [Effort(0), Effort(2), Effort(3)];
+    pub const FOR_COUNTEREXAMPLES: [Effort; 3] = [Effort(1), Effort(3), Effort(4)];
 
     /// How often a definition is unfolded inside its own unfolding.
     fn unfoldings(self) -> u32 {
-        [1, 1, 2, 4][self.0 as usize]
+        [1, 1, 1, 2, 4][self.0 as usize]
     }
 
     /// How often an instance may lead to one at another index.
     pub fn generations(self) -> u32 {
-        [2, 2, 3, 4][self.0 as usize]
+        [2, 2, 2, 3, 4][self.0 as usize]
     }
 
     /// The binary digits to which a huge power is bounded.
     fn precision(self) -> u16 {
-        [64, 256, 1024, 4096][self.0 as usize]
+        [64, 64, 256, 1024, 4096][self.0 as usize]
     }
 
     /// How many combinations of remainders to go through.
     fn residues(self) -> i64 {
-        [0, 64, 256, 1024][self.0 as usize]
+        [0, 0, 64, 256, 1024][self.0 as usize]
     }
 
     /// Whether to add the facts that are rarely needed, too.
     pub fn is_thorough(self) -> bool {
-        self.0 > 0
+        self.0 > 1
+    }
+
+    /// Whether to set each tally against the witnesses of the others.
+    pub fn compares_witnesses(self) -> bool {
+        self.0 > 2
     }
 }
 
@@ -63,6 +72,7 @@ pub struct Saturation {
     pub reached: Reached,
     pub instances: Instances,
     members: Members,
+    tallies: Tallies,
     /// In the order in which they were reached.
     all: Vec<Application>,
     /// How many powers have the rare facts.
@@ -97,8 +107,9 @@ impl Saturation {
             self.bound_huge_powers(kernel, effort);
             self.unfold(kernel, effort);
             self.instances.add(kernel, &mut self.reached, effort);
+            self.tallies.add(kernel, &mut self.reached, effort);
             let applications: Vec<Term> = self.all.iter().map(|found| found.term).collect();
-            self.members.add(kernel, &applications, &mut self.reached, effort);
+            self.members.add(kernel, &applications, self.given, &mut self.reached, effort);
             if !kernel.proceed() {
                 return;
             }
@@ -136,7 +147,7 @@ impl Saturation {
             Meaning::MembersBelow(_) => {
                 earlier.iter().for_each(|other| laws::relate_counts(kernel, symbol, operands[0], other[0]))
             }
-            Meaning::Sum(_) => kernel.learn(Fact::SumBounds(vec![(term, Rational::ONE)])),
+            Meaning::Sum(_) => self.tallies.reach(kernel, term),
             Meaning::Universal(number) => self.instances.reach(kernel, term, number),
             Meaning::Infimum(number) => extensions::bound(kernel, term, number, false),
             _ => kernel.learn(Fact::Range(term)),
@@ -191,10 +202,10 @@ impl Saturation {
         let named = kernel.formula().reachable(&kernel.formula().asserted()[..self.given]);
         laws::count_at_members(kernel, &named);
         if !std::mem::replace(&mut self.has_rare_facts, true) {
-            laws::among_sums(kernel, &named, &self.instances.indices_to_prove());
+            laws::among_sums(kernel, &named, &self.instances.indices_to_prove(), &self.tallies);
             remainders::take_out_multiples(kernel, &named);
         }
-        remainders::tabulate_products(kernel, &named, effort.residues(), effort > Effort(1));
+        remainders::tabulate_products(kernel, &named, effort.residues(), effort > Effort(2));
         if std::mem::replace(&mut self.related, powers.len()) != powers.len() {
             laws::among_powers(kernel, &powers, &named);
         }

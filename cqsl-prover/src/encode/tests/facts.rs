@@ -4,7 +4,7 @@ use super::random::Random;
 use cqsl_kernel::encode::{Content, Fact, Heap, Kernel, Law, Meaning, Operand, Power};
 use cqsl_solver::{Node, Rational, Sort, Term};
 
-pub const KINDS: usize = 13;
+pub const KINDS: usize = 14;
 /// The kinds before this one need no heap.
 pub const FIRST_ON_HEAPS: usize = 6;
 
@@ -24,6 +24,7 @@ pub fn kind(fact: &Fact) -> usize {
         Fact::SumBounds(_) => 10,
         Fact::SumTerms(..) => 11,
         Fact::SumAbove(..) => 12,
+        Fact::Tally(..) => 13,
     }
 }
 
@@ -71,7 +72,7 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         Some((Meaning::Universal(_), _)) => wanted == 6,
         Some((Meaning::Infimum(_), _)) => matches!(wanted, 0 | 8 | 9),
         Some((Meaning::Probability | Meaning::WholePower, _)) => wanted == 0,
-        Some((Meaning::Sum(_), _)) => matches!(wanted, 10..=12),
+        Some((Meaning::Sum(_), _)) => matches!(wanted, 10..=13),
         Some((Meaning::Power | Meaning::Reciprocal | Meaning::Quotient | Meaning::MembersBelow(_), _)) | None => false,
     });
     let [m, n] = [(); 2].map(|()| mostly(random, terms, |term| formula.sort(term) == Sort::Int));
@@ -121,6 +122,10 @@ pub fn random_fact(random: &mut Random, kernel: &mut Kernel<'_, '_>, terms: &[Te
         }
         11 => Fact::SumTerms(subject, random.below(4) as u8),
         12 => Fact::SumAbove(subject, vec![m, n]),
+        13 => {
+            let other = mostly(random, terms, |term| kernel.members(term).is_some());
+            Fact::Tally([subject, other][..1 + random.below(2)].to_vec(), random.pick(&[None, Some(m)]))
+        }
         8 => Fact::AtValue(subject, m),
         _ => Fact::AtHeap(subject, random_heap(random, kernel, terms)),
     };

@@ -21,7 +21,9 @@ const DEFINITIONS: &str = "
     pred either(x: int) { max([emp], [x |-> _]) }";
 
 /// Those that end in `<= 0` say that a true ground claim is inconsistent.
-const FALSE_CLAIMS: [&str; 29] = [
+const FALSE_CLAIMS: [&str; 30] = [
+    "program p(n: int) where n > 1 ensures [c <= n] { c := 0; share [c == sum i { [d > 0] } + sum i { [d == 1] } + sum i { [d < 0] }]
+        { thread i in 0..n ensures [d == 1] { c := c + 2; ghost d := 1; } } }",
     "program p(n: int) ensures [c < n || n < 1] { c := 0; share [c == sum i { d }] { thread i in 0..n { skip; ghost d := 0; } } c := n; }",
     "program p(n: int) where n > 1 ensures [c == 1] { c := 0; share [c == sum i { [d > 0] } && sum i { d } >= 0]
         { thread i in 0..n ensures [d == 1] { c := c + 1; ghost d := 1; } } }",
@@ -185,7 +187,7 @@ fn guess_at_random(claims: &[&str], all: [Shortcut; 5]) -> [usize; KINDS] {
                 let kind = if random.one_in(4) {
                     random.below(KINDS)
                 } else {
-                    random.pick(&[0, 1, 2, 6, 7, 8, 9, 10, 11, 12])
+                    random.pick(&[0, 1, 2, 6, 7, 8, 9, 10, 11, 12, 13])
                 };
                 let (known, mut kernel) = (problem.asserted().len(), problem.kernel());
                 let terms = all_terms(&kernel);
