@@ -93,8 +93,8 @@ impl rules::Strategy for Only<'_> {
     }
 }
 
-/// What one query to the solver says of an obligation.
-pub fn sketch(module: &Module, obligation: &Obligation, budget: u64) -> Sketch {
+/// What one query to the solver says of an obligation, and its steps.
+pub fn sketch(module: &Module, obligation: &Obligation, budget: u64) -> (Sketch, u64) {
     decide::sketch(module, obligation, budget)
 }
 

@@ -1,10 +1,13 @@
 //! Facts: the conditions that hold at each place.
 
+mod goals;
 mod inductive;
+mod passages;
 mod region;
 mod space;
 
-pub use inductive::inductive;
+pub use goals::goals;
+pub use inductive::{Demand, Facts, unguarded};
 pub use space::{Detail, Space, thinned};
 
 use crate::model::flow::Flow;

@@ -4,7 +4,7 @@ use super::region::{Form, Region, combined, last_coordinate};
 use crate::model::flow::Flow;
 use crate::model::lower::conditions;
 use crate::model::number::{State, Term};
-use crate::model::strand::Members;
+use crate::model::strand::{Members, Strand};
 use crate::model::terms::{
     self, Sum, and, arithmetic, equal, gather, iverson, multiply, not, numeric, or, same, subtract, whole,
 };
@@ -41,6 +41,8 @@ struct Guarded<'f> {
 pub struct Space<'f> {
     flow: &'f Flow<'f>,
     place: usize,
+    detail: Detail,
+
     /// The coordinates of a state. The first is 1.
     features: Vec<Term>,
     /// Each is followed by its negation. The simple ones come first.
@@ -72,14 +74,18 @@ impl<'f> Space<'f> {
             .flat_map(|it| [it, -it])
             .collect();
         thresholds.sort_by(f64::total_cmp);
-        let mut space = Space { flow, place, features, forms, parts, named_forms: 0, thresholds, regions, extras };
+        let mut space =
+            Space { flow, place, detail, features, forms, parts, named_forms: 0, thresholds, regions, extras };
         let (some, scalars) = (thinned(states, MOST_STATES), flow.scalars(place));
-        let atoms: Vec<Expr> = flow.atoms().into_iter().filter(|atom| space.may_name(atom)).collect();
+        let atoms: Vec<Expr> = if flow.places[place].strands.is_empty() { flow.atoms() } else { flow.telling_atoms() }
+            .into_iter()
+            .filter(|atom| space.may_name(atom))
+            .collect();
         space.choose_features(&scalars, &atoms, detail, &some);
         space.choose_guards(&scalars, &atoms, detail);
         let points: Vec<_> = some.iter().map(|state| space.points(state)).collect();
         points.iter().flatten().for_each(|(region, point)| space.regions[*region].region.add_to_equations(point));
-        space.choose_forms(&atoms);
+        space.choose_forms(&atoms, detail);
         points
             .iter()
             .flatten()
@@ -146,6 +152,7 @@ impl<'f> Space<'f> {
         for strand in &here.strands {
             gather(&mut features, strand.counts(flow).into_iter().skip(1).rev());
             gather(&mut features, strand.totals().map(|total| flow.variable(total.variable)));
+            gather(&mut features, self.staged_features(strand, atoms, &fixed));
         }
         for (id, values) in scalars.iter().filter_map(|id| Some((flow.variable(*id), self.values(*id)?))) {
             let cases: Vec<Expr> = values.iter().map(|value| equal(&id, &whole(*value))).collect();
@@ -167,7 +174,14 @@ impl<'f> Space<'f> {
             let is_factor = |it: &Expr| {
                 matches!(it.kind, ExprKind::Variable(id) if self.values(id).is_none()) && !self.is_total(it)
             };
-            let factors: Vec<Expr> = named(&is_factor).into_iter().take(MOST_FACTORS).collect();
+            let (mut linear, factors) = (Region::empty(named(&is_factor).len() + 1), named(&is_factor));
+            for state in states {
+                linear.add_to_equations(
+                    &[1.0].into_iter().chain(factors.iter().map(|it| flow.get(state, it.free[0]))).collect::<Vec<_>>(),
+                );
+            }
+            let factors: Vec<Expr> =
+                (1..).zip(factors).filter(|it| !linear.determines(it.0)).map(|it| it.1).take(MOST_FACTORS).collect();
             let counts: Vec<Expr> = here
                 .strands
                 .iter()
@@ -217,6 +231,46 @@ impl<'f> Space<'f> {
         self.extras = extras.iter().map(|extra| flow.term(extra)).collect();
     }
 
+    /// What a thread's own variables add to an equation that holds at all its stages.
+    fn staged_features(&self, strand: &Strand<'_>, atoms: &[Expr], fixed: &[Expr]) -> Vec<Expr> {
+        let (flow, mut features, mut numbers) = (self.flow, Vec::new(), Vec::new());
+        for (at, stage) in strand.stages.iter().enumerate().filter(|_| strand.family.is_none()) {
+            let is_known = |atom: &&Expr| {
+                atom.free.iter().any(|id| stage.live.contains(id))
+                    && atom
+                        .free
+                        .iter()
+                        .all(|id| stage.live.contains(id) && (flow.ty(*id) == Type::Bool || self.values(*id).is_some()))
+            };
+            features.extend(atoms.iter().filter(is_known).map(|atom| iverson(&and(&strand.is_at(flow, at), atom))));
+            numbers.extend(
+                stage
+                    .live
+                    .iter()
+                    .filter(|id| flow.ty(**id) == Type::Int && self.values(**id).is_none() && !numbers.contains(*id))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        for id in numbers {
+            let stages: Vec<usize> =
+                (0..strand.stages.len()).filter(|at| strand.stages[*at].live.contains(&id)).collect();
+            features.push(multiply(&iverson(&strand.is_among(flow, &stages)), &flow.variable(id)));
+            // Before and after its loop, a counter stands for a parameter.
+            let ends =
+                [(0..stages[0]).collect::<Vec<_>>(), (stages[stages.len() - 1] + 1..strand.stages.len()).collect()];
+            let named = cqsl_runtime::tree::named(&strand.thread.body);
+            for end in ends.iter().filter(|end| !end.is_empty() && stages.len() > 1) {
+                features.extend(
+                    fixed
+                        .iter()
+                        .filter(|it| named.contains(&it.free[0]))
+                        .map(|it| multiply(&iverson(&strand.is_among(flow, end)), it)),
+                );
+            }
+        }
+        features
+    }
+
     fn choose_guards(&mut self, scalars: &[VarId], atoms: &[Expr], detail: Detail) {
         let (flow, here) = (self.flow, &self.flow.places[self.place]);
         let mut cases = Vec::new();
@@ -225,7 +279,7 @@ impl<'f> Space<'f> {
             cases.extend(self.values(id).into_iter().flatten().map(|value| equal(&named, &whole(value))));
             cases.extend([named.clone(), not(&named)].into_iter().filter(|_| named.ty == Type::Bool));
         }
-        if detail == Detail::Fine {
+        if detail == Detail::Fine || !here.strands.is_empty() {
             let is_new = |atom: &&Expr| {
                 !flow.is_fixed(atom) && !atom.free.iter().any(|id| self.is_stage(*id)) && !self.is_total(atom)
             };
@@ -261,7 +315,9 @@ impl<'f> Space<'f> {
     }
 
     fn guard(&mut self, guard: Expr, family: Option<&'f Members>, parents: Vec<usize>, live: &[VarId]) -> usize {
-        let is_seen = |id: &VarId| self.flow.family_of(*id).is_none() || live.contains(id);
+        let is_hidden =
+            |id: VarId| family.is_some() && self.detail == Detail::Plain && self.is_total(&self.flow.variable(id));
+        let is_seen = |id: &VarId| (self.flow.family_of(*id).is_none() || live.contains(id)) && !is_hidden(*id);
         let sees: Vec<bool> = self.features.iter().map(|feature| feature.expr.free.iter().all(is_seen)).collect();
         let mut region = Region::empty(self.features.len());
         (0..sees.len()).filter(|at| !sees[*at]).for_each(|at| region.forget(at));
@@ -283,7 +339,7 @@ impl<'f> Space<'f> {
         Some(form)
     }
 
-    fn choose_forms(&mut self, atoms: &[Expr]) {
+    fn choose_forms(&mut self, atoms: &[Expr], detail: Detail) {
         let (flow, feature) = (self.flow, |at: usize| &self.features[at].expr);
         let is_number = |at: &usize| {
             matches!(feature(*at).kind, ExprKind::Variable(_) | ExprKind::Arithmetic(Arithmetic::Max, ..))
@@ -307,6 +363,16 @@ impl<'f> Space<'f> {
         // What counts the rounds or the threads that are done may stand for a parameter.
         let mut progress: Vec<Form> =
             paired.iter().filter(|form| !flow.is_fixed(feature(form[0].0))).cloned().collect();
+        for (at, a) in progress.iter().enumerate().filter(|_| detail == Detail::Fine && paired.len() <= MOST_FACTORS) {
+            let fixed = || paired.iter().filter(|form| flow.is_fixed(feature(form[0].0)));
+            let pairs = progress[..at].iter().flat_map(|b| [combined(a, 1, b), combined(a, -1, b), combined(b, -1, a)]);
+            forms.extend(pairs.flat_map(|pair| fixed().map(move |start| combined(&pair, -1, start))));
+            forms.extend(
+                fixed()
+                    .enumerate()
+                    .flat_map(|(count, b)| fixed().take(count).map(move |c| combined(&combined(a, -1, b), -1, c))),
+            );
+        }
         for strand in &flow.places[self.place].strands {
             let counts: Vec<Form> =
                 strand.counts(flow).iter().skip(1).filter_map(|count| self.form_of(count)).collect();
@@ -442,10 +508,15 @@ impl<'f> Space<'f> {
             };
             // Such as that a variable is a sum of its cases.
             let is_identity = fact.free.len() == 1 && sum.terms.len() > 1 && self.values(fact.free[0]).is_some();
-            let is_of_others = it.family.is_some()
-                && sum.terms.len() > 1
-                && self.is_total(&fact)
-                && fact.free.iter().all(|id| self.flow.family_of(*id).is_none());
+            let is_of_others = it.family.is_some() && self.is_total(&fact);
+            // Under a guard, an equation between products mostly follows from a linear one.
+            let is_product = |term: &(Expr, BigRational)| {
+                matches!(term.0.kind, ExprKind::Arithmetic(Arithmetic::Multiply | Arithmetic::Remainder, ..))
+            };
+            let is_identity = is_identity
+                || (!it.parents.is_empty() || !self.flow.places[self.place].strands.is_empty())
+                    && (sum.terms.len() > 1 || fact.free.iter().any(|id| self.is_stage(*id)))
+                    && sum.terms.last().is_some_and(is_product);
             (!is_identity && !is_of_others && !self.flow.is_fixed(&fact)).then_some(fact)
         };
         it.region.equations.iter().filter(is_new).filter_map(fact).collect()
@@ -465,7 +536,12 @@ impl<'f> Space<'f> {
                 .partition_point(|threshold| *threshold <= low)
                 .checked_sub(1)
                 .map_or(f64::NEG_INFINITY, |at| self.thresholds[at]);
-            let is_fit = at < self.named_forms || near == low || near >= -1.0;
+            let has_total = self.forms[at].iter().any(|term| self.is_total(&self.features[term.0].expr));
+            // The few members of the samples would suggest small bounds, and small parameters others.
+            let is_far = !self.flow.places[self.place].strands.is_empty()
+                && near < -1.0
+                && (has_total || at >= self.named_forms);
+            let is_fit = !is_far && (at < self.named_forms || near == low || near >= -1.0);
             if low == -region.lows[at ^ 1] {
                 low
             } else if is_fit && low.is_finite() {
@@ -500,7 +576,7 @@ impl<'f> Space<'f> {
             } else if !is_count
                 || form.len() > 1
                 || self.flow.strands().flat_map(|it| it.totals()).any(|total| {
-                    total.of.is_some_and(|id| self.flow.ty(id) == Type::Int)
+                    total.of.as_ref().is_some_and(|it| it.ty == Type::Int)
                         && self.features[form[0].0].expr.free.contains(&total.variable)
                 })
             {

@@ -1,23 +1,14 @@
 //! The cells that a place owns: those of `requires`, with an array split where the work on it has got to.
 
-use crate::model::cells::{Array, Cells, base, expanded, factors, points_to};
+use crate::model::cells::{Array, Cells, base, expanded, factors, is_exact, points_to};
 use crate::model::flow::Flow;
 use crate::model::number::State;
 use crate::model::terms::{self, choose, compare, gather, offset, replace, same, substitute, whole};
 use cqsl_kernel::rules::build::{emp, separate};
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Type, VarId};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId};
 
 fn spatial(kind: ExprKind) -> Expr {
     Expr::new(kind, Type::Real, Default::default())
-}
-
-/// Whether it says what the whole heap is.
-fn is_exact(expectation: &Expr) -> bool {
-    match &expectation.kind {
-        ExprKind::Separate(a, b) => is_exact(a) && is_exact(b),
-        ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => is_exact(a) || is_exact(b),
-        _ => expectation.spatial,
-    }
 }
 
 /// With `_` in the cells that hold one of these variables.
@@ -36,7 +27,10 @@ pub fn with_any_content(cells: &Expr, unknown: &[VarId]) -> Expr {
 pub fn owned(flow: &Flow<'_>, place: usize, states: &[&State]) -> Option<Expr> {
     let (cells, claim) = (&flow.cells, &flow.program.claim);
     let is_there = |cell: &&crate::model::cells::Cell| {
-        !cell.is_new || states.iter().any(|state| !flow.get(state, cell.variable).is_nan())
+        !cell.is_new
+            || states.iter().all(|state| !flow.get(state, cell.variable).is_nan())
+            || !flow.places[place].strands.is_empty()
+                && states.first().is_some_and(|state| !flow.get(state, cell.variable).is_nan())
     };
     let single = cells
         .single
@@ -112,6 +106,15 @@ fn progress(flow: &Flow<'_>, place: usize, array: &Array, wanted: &[Array], stat
                 .find(|it| holds(&choose(it, &after, &anything)) && is_ever_met(it)),
         );
     }
+    let covered = |done: &Expr| {
+        let count = flow.term(&Expr::new(
+            ExprKind::Sum(array.index, array.range.clone(), terms::iverson(done)),
+            Type::Int,
+            done.span,
+        ));
+        states.iter().map(|state| flow.numbers.value(&count, state) as i64).sum::<i64>()
+    };
+    done.sort_by_cached_key(|it| -covered(it));
     done.truncate(flow.places[place].strands.len().max(1));
     let rest = [before, anything.clone()]
         .into_iter()

@@ -58,27 +58,16 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Resul
         let is_fork = |at: &usize| matches!(choices[*at].statement.kind, StatementKind::Threads(_));
         // A deadlock may be a loop that seems to wait for want of a measure.
         let inside = around.first().filter(|at| is_fork(at)).map_or(0..0, |at| extents[*at].clone());
-        let suspects = (0..choices.len()).filter(|at| !is_fork(at) && inside.contains(&extents[*at].start));
+        let suspects = (0..choices.len())
+            .filter(|at| !is_fork(at) && inside.contains(&extents[*at].start) && choices[*at].turn == 0);
         let suspects: Vec<usize> =
             suspects.chain(around.iter().copied().take(1)).chain(around.iter().copied().filter(is_fork)).collect();
         let next = suspects.into_iter().find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
         let Some(next) = next.filter(|_| tries < MOST_TRIES && !judge.is_spent()) else { return Err(objection) };
-        let turn = choices[next].turn + 1;
-        (0..choices.len())
-            .filter(|at| {
-                extents[next].contains(&extents[*at].start)
-                    && matches!(
-                        flow.places
-                            .iter()
-                            .find(|it| std::ptr::eq(it.statement, choices[next].statement))
-                            .map(|it| it.kind),
-                        Some(Kind::Fork)
-                    )
-            })
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|at| choices[at].turn = 0);
-        choices[next].turn = turn;
+        // A loop that has run out of measures may do without under a measure for all threads.
+        let restarts = around.first().filter(|at| is_fork(&next) && !is_fork(at)).copied();
+        restarts.into_iter().for_each(|at| choices[at].turn = 0);
+        choices[next].turn += 1;
     }
     Ok(())
 }

@@ -38,6 +38,8 @@ pub struct Judge<'a> {
     trials: Trials,
     /// Edits to other items that each guess comes with.
     pub promises: Vec<Edit>,
+    /// And edits to this one.
+    pub clauses: Vec<Edit>,
     pub budget: u64,
     pub query_budget: u64,
 }
@@ -59,6 +61,7 @@ impl<'a> Judge<'a> {
             read,
             trials: Trials::default(),
             promises: Vec::new(),
+            clauses: Vec::new(),
             budget,
             query_budget: budget / PART_OF_A_QUERY,
         }
@@ -69,7 +72,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn edits(&self, flow: &Flow<'_>, guess: &Guess) -> Vec<Edit> {
-        [self.promises.clone(), Writer::edits(self.layout, flow, guess)].concat()
+        [self.promises.clone(), self.clauses.clone(), Writer::edits(self.layout, flow, guess)].concat()
     }
 
     pub fn objection(&self, item: ItemId, edits: &[Edit], matter: &dyn Fn(Duty) -> bool) -> Option<Objection> {
@@ -84,7 +87,14 @@ impl<'a> Judge<'a> {
             None | Some(ItemKind::Broken) => Obstacle::Rejected(
                 diagnostics.into_iter().next().unwrap_or_else(|| Diagnostic::invalid(name, "this is broken")),
             ),
-            Some(_) => self.trials.obstacle(&module, item, self.query_budget, matter)?,
+            Some(_) => {
+                // Lemmas that the guess adds come after the file's own items.
+                let own = |module: &Module| module.item_ids().filter(|id| !module.is_imported(*id)).count() as u32;
+                [item]
+                    .into_iter()
+                    .chain((own(self.module)..own(&module)).map(ItemId))
+                    .find_map(|it| self.trials.obstacle(&module, it, self.query_budget, matter))?
+            }
         };
         let span = match &obstacle {
             Obstacle::Rejected(error) => error.span,

@@ -8,7 +8,7 @@ use crate::model::number::{State, Term};
 use crate::model::strand::Strand;
 use crate::model::terms::{self, add, divide, gather, iverson, multiply, offset, size, subtract, whole};
 use crate::values::{Cell, Samples, table};
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Statement, StatementKind, Type, for_each_statement};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Statement, StatementKind, Type, VarId, for_each_statement};
 use rustc_hash::FxHashMap;
 
 const MOST_STATES: usize = 150;
@@ -68,6 +68,8 @@ struct Rounds<'a> {
     samples: &'a Samples<'a>,
     place: usize,
     test: Term,
+    /// Whether a coin whose odds change counts as ours, as it does with a `chance`.
+    has_chance: bool,
 }
 
 impl Rounds<'_> {
@@ -95,8 +97,17 @@ impl Rounds<'_> {
         }
         known.insert(id, all);
         let mut answers = node.successors().into_iter().map(|next| self.leads(next, all, is_good, known));
-        let answer =
-            if all || !matches!(node.next, Next::Chance(_)) { answers.all(|it| it) } else { answers.any(|it| it) };
+        let flow = self.samples.flow;
+        let is_written = |id: &VarId| {
+            flow.operations[flow.places[self.place].body.clone()].iter().any(|it| it.targets().contains(id))
+        };
+        let is_ours = self.has_chance
+            || !flow.operations[node.point].terms().iter().any(|term| term.expr.free.iter().any(is_written));
+        let answer = if all || !is_ours || !matches!(node.next, Next::Chance(_)) {
+            answers.all(|it| it)
+        } else {
+            answers.any(|it| it)
+        };
         known.insert(id, answer);
         answer
     }
@@ -135,9 +146,18 @@ impl Rounds<'_> {
 
 /// For a `while` outside threads, of which `facts` hold.
 pub fn of_loop(samples: &Samples<'_>, place: usize, facts: &[Expr]) -> Vec<Measure> {
+    let has_moving_odds = samples.flow.odds().iter().any(|odds| !samples.flow.is_fixed(odds));
+    [false, true]
+        .into_iter()
+        .filter(|has_chance| has_moving_odds || !has_chance)
+        .flat_map(|has_chance| of_rounds(samples, place, facts, has_chance))
+        .collect()
+}
+
+fn of_rounds(samples: &Samples<'_>, place: usize, facts: &[Expr], has_chance: bool) -> Vec<Measure> {
     let (flow, here) = (samples.flow, &samples.flow.places[place]);
     let StatementKind::While { decreases, up_to, chance, .. } = &here.statement.kind else { return Vec::new() };
-    let rounds = Rounds { samples, place, test: flow.term(&here.test) };
+    let rounds = Rounds { samples, place, test: flow.term(&here.test), has_chance };
     let going: Vec<NodeId> = samples.inside[place]
         .iter()
         .copied()
@@ -150,8 +170,9 @@ pub fn of_loop(samples: &Samples<'_>, place: usize, facts: &[Expr]) -> Vec<Measu
     gather(&mut simple, body.iter().rev().flat_map(Operation::terms).map(|it| &it.expr).chain(facts).flat_map(gaps));
     gather(&mut simple, flow.scalars(place).into_iter().map(|id| terms::numeric(&flow.variable(id))));
     let lifted = |gap: Expr| {
-        let least = values(flow, &gap, &states).into_iter().fold(0.0, f64::min);
-        (least >= -2.0).then(|| offset(&gap, -least))
+        let values = values(flow, &gap, &states);
+        let least = values.iter().copied().fold(0.0, f64::min);
+        (least >= -2.0 && values.iter().any(|value| *value != values[0])).then(|| offset(&gap, -least))
     };
     let is_moving = |gap: &Expr| body.iter().flat_map(Operation::targets).any(|id| gap.free.contains(&id));
     let simple: Vec<Expr> = simple
@@ -189,7 +210,7 @@ pub fn of_loop(samples: &Samples<'_>, place: usize, facts: &[Expr]) -> Vec<Measu
             .flat_map(|odds| least_odds(flow, place, odds, &value, &states))
             .map(Some);
         let value = Some(value.clone()).filter(|it| decreases.is_none() && terms::constant(it).is_none());
-        for chance in [None].into_iter().chain(chances.take(3)) {
+        for chance in if has_chance { chances.take(3).collect() } else { vec![None] } {
             measures.extend(plain.iter().map(|ceiling| Measure {
                 value: value.clone(),
                 ceiling: ceiling.clone(),
@@ -279,7 +300,8 @@ pub fn of_fork(samples: &Samples<'_>, place: usize) -> Vec<Measure> {
     let never_rises = |measure: &Expr| {
         let term = flow.term(measure);
         let value = |id: NodeId| flow.numbers.value(&term, &graph.nodes[id].state);
-        let (mut falls, rounds) = (false, Rounds { samples, place, test: flow.term(&terms::boolean(true)) });
+        let (mut falls, rounds) =
+            (false, Rounds { samples, place, test: flow.term(&terms::boolean(true)), has_chance: false });
         let keeps = thinned(&samples.inside[place], 4 * MOST_STATES).into_iter().all(|id| {
             let each = |is_good: &dyn Fn(NodeId) -> bool| {
                 graph.nodes[id]

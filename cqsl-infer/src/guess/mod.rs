@@ -1,14 +1,18 @@
 //! The search for the annotations of one program.
 
 mod cells;
+mod cuts;
 mod ending;
 mod failure;
 mod judge;
 mod measures;
+mod members;
 mod plans;
 mod search;
+mod shares;
 
 pub use cells::with_any_content;
+pub use cuts::cuts;
 pub use judge::{Judge, Reader, Reading};
 pub use plans::{explored, finite};
 pub use search::{Outcome, search};
@@ -24,6 +28,8 @@ pub struct Note {
     pub value: Expr,
     /// Each single cell holds its variable.
     pub cells: Option<Expr>,
+    /// At a fork, unless it is empty: what each thread is worth at each stage, besides the value.
+    pub worths: Vec<Vec<Expr>>,
 }
 
 /// The clauses that are to be added to show that a loop ends.
@@ -48,4 +54,6 @@ pub struct Guess {
     pub measures: BTreeMap<SpanId, Measure>,
     /// Whether a thread asserts its stage after each step, which makes one obligation of each.
     pub has_cuts: bool,
+    /// Two calls of a `fn`, of which a lemma is to say that the first is at most the second.
+    pub growing: Vec<[Expr; 2]>,
 }

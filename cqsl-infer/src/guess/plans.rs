@@ -7,16 +7,24 @@ use crate::model::flow::Flow;
 use crate::model::graph::{Counters, Graph, Next, NodeId};
 use crate::model::instances::Instances;
 use crate::model::number::State;
+use crate::model::random::Random;
 use crate::model::terms::{self, all, boolean, whole};
-use crate::values::{Cell, Exact, Reach, Samples, Shape, Splits, by_cases, counters, pool, table, template};
+use crate::values::{Cell, Exact, Reach, Samples, Shape, by_cases, counters, fitted, pool, table, template};
 use cqsl_runtime::tree::{Expr, Type, VarId};
+use num_traits::ToPrimitive;
 use std::collections::BTreeMap;
 
 const INSTANCES: usize = 24;
+const LARGE_INSTANCES: usize = 8;
+const STEPS_OF_A_RUN: usize = 60;
 /// The nodes of all instances together, without threads and with them.
-const NODES: [usize; 2] = [4000, 9000];
+const NODES: [usize; 2] = [4000, 7000];
 const MOST_FINITE_NODES: usize = 40_000;
 const MOST_FINITE_STARTS: usize = 2000;
+/// A loop with more rounds than this to go is not explored to its end.
+const FAR: f64 = 100.0;
+const MOST_CORNERS: usize = 12;
+const NODES_OF_A_CORNER: usize = 20;
 const MOST_DOUBTS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +45,54 @@ pub fn explored<'f>(flow: &'f Flow<'f>, counters: Counters) -> Graph<'f> {
         let left = most.saturating_sub(graph.nodes.len());
         graph.explore(start, (left * 4 / (starts.len() - done + 3)).max(most / 60));
     }
+    // What fits small numbers by accident does not fit these.
+    let mut random = Random::default();
+    let has_threads = flow.strands().next().is_some();
+    let is_cut_off = graph.nodes.iter().any(|node| matches!(node.next, Next::Open));
+    let further = if has_threads {
+        starts.iter().take(if is_cut_off { LARGE_INSTANCES } else { 0 }).cloned().collect()
+    } else {
+        Instances::new(flow).large(LARGE_INSTANCES)
+    };
+    for start in &further {
+        graph.wander(start, if has_threads { 3 * STEPS_OF_A_RUN } else { STEPS_OF_A_RUN }, &mut random);
+    }
     graph
+}
+
+/// Where a loop runs too long to be explored, adds states near its end of which the facts hold.
+pub fn add_corners(graph: &mut Graph<'_>, facts: &[Vec<Expr>]) {
+    let flow = graph.flow;
+    for place in (0..facts.len()).filter(|place| flow.places[*place].strands.is_empty()) {
+        let holds = flow.term(&all(facts[place].iter().chain(&flow.places[place].given)));
+        let states: Vec<State> = graph.at(place).into_iter().map(|id| graph.nodes[id].state.clone()).collect();
+        for gap in flow.gaps(place).iter().map(|gap| flow.term(gap)) {
+            let mut far: Vec<&State> =
+                states.iter().filter(|state| flow.numbers.value(&gap, state).abs() > FAR).collect();
+            far.truncate(if far.len() > states.len() / 100 { MOST_CORNERS } else { 0 });
+            for (id, factor) in terms::Sum::of(&gap.expr)
+                .terms
+                .iter()
+                .filter_map(|(term, factor)| Some((*term.free.first()?, factor.to_f64()?)))
+            {
+                for (state, left) in far
+                    .iter()
+                    .filter(|_| flow.moving.contains(&id))
+                    .flat_map(|state| [0.0, 1.0, 2.0].map(|left| (*state, left)))
+                {
+                    let mut corner = state.clone();
+                    flow.set(
+                        &mut corner,
+                        id,
+                        (flow.get(state, id) + (left - flow.numbers.value(&gap, state)) / factor).floor(),
+                    );
+                    if flow.numbers.holds(&holds, &corner) {
+                        graph.suppose(place, corner, NODES_OF_A_CORNER);
+                    }
+                }
+            }
+        }
+    }
 }
 
 /// No probability among its inputs is 0 or 1, so it has all the runs that any has.
@@ -51,6 +106,7 @@ fn is_generic(flow: &Flow<'_>, state: &State) -> bool {
 /// All states of the program, if they are few, for the probabilities of one of the samples.
 pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
     let flow = sampled.flow;
+    flow.limits.iter().all(|limit| terms::truth(limit) == Some(true)).then_some(())?;
     let chances: Vec<VarId> =
         flow.inputs().into_iter().filter(|id| matches!(flow.ty(*id), Type::Prob | Type::Real)).collect();
     // At a half, or where two are equal, different values would look alike.
@@ -85,22 +141,33 @@ pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
         .filter(|graph| !graph.is_rough)
 }
 
-/// The notes but for their values. It leaves out of the samples what the notes give up on.
-pub fn frame(samples: &mut Samples<'_>, facts: &[Vec<Expr>], detail: Detail) -> Vec<Note> {
+/// The notes with their hopes as facts, and without values. It leaves out of the samples what the notes give up on.
+pub fn frame(samples: &mut Samples<'_>, detail: Detail) -> Vec<Note> {
     let (flow, graph, [floor, top]) = (samples.flow, samples.graph, samples.graph.range());
     let state = |id: &NodeId| &graph.nodes[*id].state;
     let can_succeed =
         graph.leads_to(|node| matches!(node.next, Next::Score(score) if score > floor) && !graph.is_unknown(node));
+    let is_at_risk = |id: NodeId| {
+        graph.starts.get(graph.nodes[id].instance).is_none_or(|start| graph.claimed(&start.0) < top - 1e-9)
+    };
     let mut notes = Vec::new();
-    for (place, facts) in facts.iter().enumerate() {
+    for place in 0..flow.places.len() {
         let (nodes, best) = (std::mem::take(&mut samples.inside[place]), &samples.best);
         let mut live: Vec<&State> = nodes
             .iter()
-            .filter(|id| best[**id] > floor && (samples.is_exact[**id] || can_succeed[**id] || flow.mean.is_some()))
+            .filter(|id| {
+                best[**id] > floor
+                    && !matches!(graph.nodes[**id].next, Next::Open)
+                    && (samples.is_exact[**id] || can_succeed[**id] || flow.mean.is_some())
+            })
             .map(state)
             .collect();
         if live.is_empty() {
-            live = nodes.iter().filter(|id| best[**id] > floor).map(state).collect();
+            live = nodes
+                .iter()
+                .filter(|id| best[**id] > floor && !matches!(graph.nodes[**id].next, Next::Open))
+                .map(state)
+                .collect();
         }
         let cells = owned(flow, place, &live);
         let fits = flow.term(&cells.as_ref().map_or(whole(1), |cells| {
@@ -109,7 +176,18 @@ pub fn frame(samples: &mut Samples<'_>, facts: &[Vec<Expr>], detail: Detail) -> 
                 &super::with_any_content(cells, &flow.cells.single.iter().map(|it| it.variable).collect::<Vec<_>>()),
             )
         }));
-        let nodes: Vec<NodeId> = nodes.into_iter().filter(|id| flow.numbers.value(&fits, state(id)) != 0.0).collect();
+        let absent: Vec<VarId> = flow
+            .cells
+            .single
+            .iter()
+            .filter(|it| it.is_new && cells.as_ref().is_none_or(|cells| !cells.free.contains(&it.variable)))
+            .map(|it| it.variable)
+            .collect();
+        let has_leaked = |state: &State| flow.forbids_leaks() && absent.iter().any(|id| !flow.get(state, *id).is_nan());
+        let nodes: Vec<NodeId> = nodes
+            .into_iter()
+            .filter(|id| flow.numbers.value(&fits, state(id)) != 0.0 && !has_leaked(state(id)))
+            .collect();
         let dead: Vec<&State> =
             nodes.iter().filter(|id| best[**id] <= floor).map(state).filter(|it| is_generic(flow, it)).collect();
         let hopes = if samples.is_written(place) && flow.mean.is_none() {
@@ -123,27 +201,49 @@ pub fn frame(samples: &mut Samples<'_>, facts: &[Vec<Expr>], detail: Detail) -> 
             inside.iter().filter(|id| best[**id] < top - 1e-12 && best[**id] > floor).map(state).collect();
         let certain: Vec<&State> = inside
             .iter()
-            .filter(|id| best[**id] >= top - 1e-14 && samples.is_exact[**id])
+            .filter(|id| best[**id] >= top - 1e-14 && samples.is_exact[**id] && is_at_risk(**id))
             .map(state)
             .filter(|it| is_generic(flow, it))
             .collect();
-        if flow.mean.is_none() && !open.is_empty() {
+        if flow.mean.is_none()
+            && !open.is_empty()
+            && inside.iter().any(|id| samples.is_exact[*id] && best[*id] < top - 1e-12)
+        {
             let doubts = separating(flow, place, detail, &open, &certain);
             samples.doubts[place] = (1..=MOST_DOUBTS).contains(&doubts.len()).then(|| all(&doubts));
         }
         samples.inside[place] = inside;
-        let given = flow.places[place].given.iter().filter(|_| !flow.places[place].strands.is_empty());
-        notes.push(Note { facts: given.chain(facts).chain(&hopes).cloned().collect(), value: whole(0), cells });
+        notes.push(Note { facts: hopes, value: whole(0), cells, worths: Vec::new() });
     }
     notes
 }
 
 /// `steps` is what the algebra may take.
-pub fn guess(plan: Plan, samples: &Samples<'_>, mut notes: Vec<Note>, steps: &mut u64) -> Option<Guess> {
+pub fn guess(
+    (plan, detail): (Plan, Detail),
+    samples: &Samples<'_>,
+    mut notes: Vec<Note>,
+    steps: &mut u64,
+) -> Option<Guess> {
     let (flow, places) = (samples.flow, 0..notes.len());
     let values = match plan {
         Plan::Cases(reach) => {
-            by_cases(samples, places.map(|place| pool(samples, place, reach)).collect(), Splits::Comparisons)?
+            // Without its counters, a loop may have few enough states for exact values.
+            let uncounted = Some(counters(flow))
+                .filter(|it| !it.variables.is_empty() && (reach == Reach::Far || flow.strands().next().is_some()))
+                .map(|it| explored(flow, it));
+            let uncounted = uncounted.as_ref().map(Samples::new);
+            let fits = |place: usize| match &uncounted {
+                Some(rest) => {
+                    fitted(rest, place, reach).iter().map(|it| terms::add(&counted(rest.graph, place), it)).collect()
+                }
+                None => fitted(samples, place, reach),
+            };
+            by_cases(
+                samples,
+                places.map(|place| pool(samples, place, reach, fits(place))).collect(),
+                detail == Detail::Fine,
+            )?
         }
         Plan::Template(shape) => template(samples, shape, steps)?,
         Plan::Table(sample) => tables(&finite(samples.graph, sample)?, &mut notes, steps)?,
@@ -151,7 +251,17 @@ pub fn guess(plan: Plan, samples: &Samples<'_>, mut notes: Vec<Note>, steps: &mu
     for (place, (note, value)) in notes.iter_mut().zip(values).enumerate() {
         note.value = if samples.is_written(place) { whole(i64::from(flow.mean.is_none())) } else { value };
     }
-    Some(Guess { notes, measures: BTreeMap::new(), has_cuts: true })
+    Some(Guess { notes, has_cuts: true, ..Guess::default() })
+}
+
+/// What the counters add to the mean.
+fn counted(graph: &Graph<'_>, place: usize) -> Expr {
+    let zeros: Vec<_> = graph.counters.variables.iter().map(|id| (*id, whole(0))).collect();
+    graph
+        .counters
+        .so_far
+        .get(place)
+        .map_or(whole(0), |so_far| terms::subtract(&so_far.expr, &terms::substitute(&so_far.expr, &zeros)))
 }
 
 fn tables(graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<Expr>> {
@@ -172,23 +282,17 @@ fn tables(graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<
             })
         };
         let cells: Vec<Cell<'_>> = graph.at(place).into_iter().filter_map(cell).collect();
-        let has_members = flow.places[place].strands.iter().any(|strand| strand.family.is_some());
-        note.facts.retain(|fact| {
-            has_members
-                || fact.free.iter().any(|id| !variables.contains(id))
-                    && !fact.free.iter().any(|id| flow.strands().any(|it| it.stage == *id))
-        });
+        note.facts.retain(|fact| fact.free.iter().any(|id| !variables.contains(id)));
         if flow.mean.is_none() {
             tables.push(table(flow, &variables, &cells.iter().collect::<Vec<_>>(), Some(&whole(0))));
             continue;
         }
         let reached: Vec<Cell<'_>> = cells.iter().map(|cell| Cell { value: boolean(true), ..*cell }).collect();
         note.facts.push(table(flow, &variables, &reached.iter().collect::<Vec<_>>(), Some(&boolean(false))));
-        let counted = graph.counters.so_far.get(place).map_or(whole(0), |so_far| {
-            let zeros: Vec<_> = graph.counters.variables.iter().map(|id| (*id, whole(0))).collect();
-            terms::subtract(&so_far.expr, &terms::substitute(&so_far.expr, &zeros))
-        });
-        tables.push(terms::add(&counted, &table(flow, &variables, &cells.iter().collect::<Vec<_>>(), None)));
+        tables.push(terms::add(
+            &counted(graph, place),
+            &table(flow, &variables, &cells.iter().collect::<Vec<_>>(), None),
+        ));
     }
     Some(tables)
 }

@@ -2,9 +2,9 @@
 
 use super::ending::{end, is_about_ending};
 use super::judge::{Judge, Objection};
-use super::plans::{Plan, explored, frame, guess};
-use super::{Guess, failure};
-use crate::facts::{Detail, Space, inductive};
+use super::plans::{Plan, add_corners, explored, frame, guess};
+use super::{Guess, Note, failure};
+use crate::facts::{Demand, Detail, Facts, Space, goals, unguarded};
 use crate::model::flow::Flow;
 use crate::model::graph::Graph;
 use crate::model::instances::Instances;
@@ -15,7 +15,7 @@ use crate::values::{Reach, Samples, Shape};
 use cqsl_kernel::rules::Duty;
 use cqsl_prover::Diagnostic;
 use cqsl_prover::trials::Obstacle;
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Type, VarId, Walk};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Type, VarId, Walk};
 use cqsl_runtime::{ToPrimitive, Value};
 
 const PLAIN: Shape = Shape { splits: false, is_rich: false };
@@ -24,10 +24,10 @@ const RICH: Shape = Shape { splits: true, is_rich: true };
 /// The likely and cheap ones come first.
 const PLANS: [(Plan, Detail); 13] = [
     (Plan::Cases(Reach::Near), Detail::Plain),
-    (Plan::Template(PLAIN), Detail::Plain),
-    (Plan::Table(0), Detail::Plain),
-    (Plan::Template(SPLIT), Detail::Plain),
     (Plan::Cases(Reach::Far), Detail::Plain),
+    (Plan::Table(0), Detail::Plain),
+    (Plan::Template(PLAIN), Detail::Plain),
+    (Plan::Template(SPLIT), Detail::Plain),
     (Plan::Cases(Reach::Near), Detail::Fine),
     (Plan::Template(RICH), Detail::Plain),
     (Plan::Template(PLAIN), Detail::Fine),
@@ -37,6 +37,7 @@ const PLANS: [(Plan, Detail); 13] = [
     (Plan::Table(1), Detail::Plain),
     (Plan::Table(2), Detail::Plain),
 ];
+const MOST_RETRIES: usize = 2;
 /// How often a plan is tried again with a further state, and the nodes that are explored from that.
 const MOST_LESSONS: usize = 8;
 const NODES_OF_A_LESSON: usize = 200;
@@ -54,7 +55,28 @@ pub enum Outcome {
 
 /// With `polishes`, it drops what the proof can do without.
 pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
-    let (module, mut outcome, mut most_places) = (judge.module, Outcome::Silent, 0);
+    let (module, item, layout) = (judge.module, judge.item, judge.layout);
+    let is_enough = |edits: &[Edit]| !edits.is_empty() && judge.objection(item, edits, &|_| true).is_none();
+    let cuts = module.program(item).map(|program| super::cuts(module, program, layout)).unwrap_or_default();
+    if is_enough(&cuts) {
+        return Outcome::Proved(cuts);
+    }
+    if let Some((member, clauses)) = super::members::as_program(module, item, layout) {
+        if is_enough(&clauses) {
+            return Outcome::Proved(clauses);
+        }
+        judge.clauses = clauses;
+        if let proved @ Outcome::Proved(_) = search_in(&member, judge, polishes) {
+            return proved;
+        }
+        judge.clauses.clear();
+    }
+    search_in(module, judge, polishes)
+}
+
+/// The item of this module has statements of the judge's.
+fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome {
+    let (mut outcome, mut most_places) = (Outcome::Silent, 0);
     for places in [Places::Few, Places::Loops, Places::Cuts] {
         let Some(flow) = Flow::of(module, judge.item, places).filter(|flow| flow.places.len() > most_places) else {
             continue;
@@ -73,8 +95,9 @@ pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
             continue;
         }
         promise(judge, &graph);
-        let mut search = Search { judge, tried: Vec::new(), best: None, refutation: None };
-        match search.run(&graph).filter(|_| suspects.is_empty()) {
+        let mut search =
+            Search { judge, tried: Vec::new(), best: None, refutation: None, undecided: Vec::new(), bare: Vec::new() };
+        match search.run(&graph, polishes).filter(|_| suspects.is_empty()) {
             Some(guess) => {
                 let guess = if polishes { polished(judge, &flow, guess) } else { guess };
                 return Outcome::Proved(judge.edits(&flow, &guess));
@@ -93,35 +116,153 @@ struct Search<'s, 'a> {
     /// The first guess, or one that failed only for want of a measure.
     best: Option<(Vec<Edit>, Objection)>,
     refutation: Option<Diagnostic>,
+    undecided: Vec<Guess>,
+    /// The guesses for threads, before they got their facts.
+    bare: Vec<(Detail, Guess)>,
+}
+
+/// The facts of one degree of detail, and the states that were learned under them.
+struct Level<'f> {
+    detail: Detail,
+    graph: Graph<'f>,
+    facts: Facts<'f>,
+    /// With threads, no state is learned, so this is worked out once.
+    framed: Option<(Samples<'f>, Vec<Note>)>,
+}
+
+impl<'f> Level<'f> {
+    fn new(sampled: &'f Graph<'f>, detail: Detail, budget: u64) -> Level<'f> {
+        let (flow, has_threads) = (sampled.flow, sampled.flow.strands().next().is_some());
+        let mut graph = if has_threads { Graph::new(flow) } else { sampled.clone() };
+        let space = |place: usize| {
+            Space::new(
+                flow,
+                place,
+                detail,
+                &sampled.at(place).iter().map(|id| &sampled.nodes[*id].state).collect::<Vec<_>>(),
+            )
+        };
+        let mut facts = Facts::new(flow, (0..flow.places.len()).map(space).collect(), budget);
+        if !has_threads {
+            let demand =
+                Demand { hopes: vec![Vec::new(); flow.places.len()], goals: Vec::new(), is_wanted: &|_, _| true };
+            add_corners(&mut graph, &facts.inductive(&demand).unwrap_or_default());
+        }
+        Level { detail, graph, facts, framed: has_threads.then(|| Level::framed(sampled, detail)) }
+    }
+
+    fn framed<'g>(graph: &'g Graph<'g>, detail: Detail) -> (Samples<'g>, Vec<Note>) {
+        let mut samples = Samples::new(graph);
+        let notes = frame(&mut samples, detail);
+        (samples, notes)
+    }
+}
+
+/// Which facts a fork gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    Needed,
+    /// What a table does not say.
+    OfMembers,
+    All,
+}
+
+/// Puts facts before the hopes of each note.
+fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: Wanted) {
+    let (hopes, values): (Vec<Vec<Expr>>, Vec<Expr>) =
+        guess.notes.iter().map(|note| (note.facts.clone(), note.value.clone())).unzip();
+    let is_wanted = |place: usize, fact: &Expr| {
+        let (strands, (body, is_guarded)) = (&flow.places[place].strands, unguarded(fact));
+        let summed = strands
+            .iter()
+            .flat_map(|it| it.totals())
+            .filter(|it| values[place].free.contains(&it.variable))
+            .filter_map(|it| it.of.as_ref())
+            .collect::<Vec<_>>();
+        let is_in_value = |id: &VarId| {
+            values[place].free.contains(id) || summed.iter().any(|it| it.ty == Type::Int && it.free.contains(id))
+        };
+
+        // A written `share` rests on what its ghost variables are at each stage.
+        let is_written = is_guarded
+            && body.free.iter().any(|id| strands.iter().any(|it| it.kept.contains(id) && it.own.contains(id)))
+            && !matches!(
+                body.kind,
+                ExprKind::Compare(
+                    Comparison::Less | Comparison::LessOrEqual | Comparison::Greater | Comparison::GreaterOrEqual,
+                    ..
+                )
+            );
+        match wanted {
+            Wanted::Needed => {
+                is_written
+                    || matches!(&body.free[..], [id] if is_in_value(id) && !flow.is_of_threads(*id) && (!is_guarded || strands.iter().any(|it| it.own.contains(id))))
+            }
+            Wanted::OfMembers => strands.iter().any(|it| it.family.is_some()),
+            Wanted::All => true,
+        }
+    };
+    let goals = if wanted == Wanted::Needed { goals(flow, &facts.passages, &hopes, &values) } else { Vec::new() };
+    let known = if wanted == Wanted::Needed && flow.strands().next().is_some() {
+        hopes
+    } else {
+        vec![Vec::new(); values.len()]
+    };
+    let found = facts.inductive(&Demand { hopes: known, goals, is_wanted: &is_wanted }).unwrap_or_default();
+    for ((note, place), facts) in guess.notes.iter_mut().zip(&flow.places).zip(found) {
+        let names_stage = |given: &&Expr| {
+            facts
+                .iter()
+                .chain(&note.facts)
+                .chain([&note.value])
+                .any(|it| it.free.iter().any(|id| given.free.contains(id)))
+        };
+        let given: Vec<Expr> = place
+            .given
+            .iter()
+            .filter(|it| !place.strands.is_empty() && wanted != Wanted::OfMembers && names_stage(it))
+            .cloned()
+            .collect();
+        note.facts.splice(0..0, given.into_iter().chain(facts));
+    }
 }
 
 impl Search<'_, '_> {
-    fn run<'f>(&mut self, sampled: &Graph<'f>) -> Option<Guess> {
-        let (flow, mut levels): (_, [Option<(Graph<'f>, Vec<Vec<Expr>>)>; 2]) = (sampled.flow, [None, None]);
-        for (plan, detail) in PLANS {
+    fn run<'f>(&mut self, sampled: &'f Graph<'f>, polishes: bool) -> Option<Guess> {
+        let (flow, mut levels): (_, [Option<Level<'f>>; 2]) = (sampled.flow, [None, None]);
+        // A table is the surest guess for threads, and the least readable.
+        let first = (flow.strands().next().is_some() && flow.strands().all(|it| it.family.is_none()) && !polishes)
+            .then_some((Plan::Table(0), Detail::Plain));
+        for (plan, detail) in first.into_iter().chain(PLANS.into_iter().filter(|plan| Some(*plan) != first)) {
             if self.judge.is_spent() || self.refutation.is_some() {
                 break;
             }
-            let (graph, facts) = levels[detail as usize].get_or_insert_with(|| {
-                let space = |place: usize| {
-                    Space::new(
-                        flow,
-                        place,
-                        detail,
-                        &sampled.at(place).iter().map(|id| &sampled.nodes[*id].state).collect::<Vec<_>>(),
-                    )
-                };
-                let facts = inductive(flow, (0..flow.places.len()).map(space).collect());
-                (sampled.clone(), facts.unwrap_or_else(|| vec![Vec::new(); flow.places.len()]))
-            });
-            if let Some(guess) = self.follow(plan, detail, graph, facts) {
+            let level =
+                levels[detail as usize].get_or_insert_with(|| Level::new(sampled, detail, self.judge.budget / 2));
+            if let Some(guess) = self.follow(plan, level) {
                 return Some(guess);
             }
         }
-        None
+        let samples = Samples::new(sampled);
+        if let (Some(mut guess), Some(level), false) =
+            (self.bare.first().map(|it| it.1.clone()), &mut levels[0], self.judge.is_spent())
+        {
+            add_facts(flow, &mut level.facts, &mut guess, Wanted::All);
+            if let Ok(guess) = self.weigh(&samples, guess) {
+                return Some(guess);
+            }
+        }
+        // What the prover neither proved nor refuted gets its whole budget.
+        self.judge.query_budget = self.judge.budget;
+        self.tried.clear();
+        std::mem::take(&mut self.undecided)
+            .into_iter()
+            .take(MOST_RETRIES)
+            .find_map(|guess| if self.judge.is_spent() { None } else { self.weigh(&samples, guess).ok() })
     }
 
-    fn follow(&mut self, plan: Plan, detail: Detail, graph: &mut Graph<'_>, facts: &[Vec<Expr>]) -> Option<Guess> {
+    fn follow(&mut self, plan: Plan, Level { detail, graph, facts, framed }: &mut Level<'_>) -> Option<Guess> {
+        let detail = *detail;
         let is_table = matches!(plan, Plan::Table(_));
         let mut steps = if is_table {
             self.judge.budget / BUDGET_OF_A_TERM
@@ -129,30 +270,71 @@ impl Search<'_, '_> {
             self.judge.budget.saturating_mul(ALGEBRA_OF_A_TEMPLATE)
         };
         for _ in 0..if matches!(plan, Plan::Template(_)) { MOST_LESSONS } else { MOST_LESSONS / 2 } {
-            let mut samples = Samples::new(graph);
-            self.refutation = failure::refutation(self.judge, graph.flow, &failure::suspects(&samples));
-            (failure::suspects(&samples).is_empty() && !self.judge.is_spent()).then_some(())?;
-            let notes = frame(&mut samples, facts, detail);
-            let found = guess(plan, &samples, notes, &mut steps);
+            let fresh = framed.is_none().then(|| Level::framed(graph, detail));
+            let (samples, notes) = framed.as_ref().or(fresh.as_ref())?;
+            let (notes, suspects) = (notes.clone(), failure::suspects(samples));
+            self.refutation = failure::refutation(self.judge, graph.flow, &suspects);
+            (suspects.is_empty() && !self.judge.is_spent()).then_some(())?;
+            let found = guess((plan, detail), samples, notes, &mut steps);
             let usual = self.judge.query_budget;
-            self.judge.query_budget = if is_table { self.judge.budget } else { usual };
-            let verdict = found.map(|guess| self.weigh(&samples, guess));
+            self.judge.query_budget = if is_table {
+                self.judge.budget
+            } else if framed.is_some() {
+                usual * 4
+            } else {
+                usual
+            };
+            let verdict = found.map(|guess| self.complete(samples, facts, guess, (is_table, detail)));
             self.judge.query_budget = usual;
             match verdict? {
                 Ok(guess) => return Some(guess),
-                Err(lesson) => learn(graph, &lesson.filter(|_| !is_table)?)?,
+                Err(lesson) => learn(graph, &lesson.filter(|_| !is_table && framed.is_none())?)?,
             }
         }
         None
     }
 
+    /// Gives the guess its facts, and weighs it: first with what the threads can pay for themselves.
+    fn complete(
+        &mut self,
+        samples: &Samples<'_>,
+        facts: &mut Facts<'_>,
+        mut guess: Guess,
+        (is_table, detail): (bool, Detail),
+    ) -> Result<Guess, Option<Lesson>> {
+        let flow = samples.flow;
+        if flow.strands().next().is_some() {
+            let is_same = |a: &Note, b: &Note| {
+                terms::same(&a.value, &b.value) && terms::same(&terms::all(&a.facts), &terms::all(&b.facts))
+            };
+            if self
+                .bare
+                .iter()
+                .any(|it| it.0 == detail && it.1.notes.iter().zip(&guess.notes).all(|(a, b)| is_same(a, b)))
+            {
+                return Err(None);
+            }
+            self.bare.extend((!is_table).then(|| (detail, guess.clone())));
+        }
+        add_facts(flow, facts, &mut guess, if is_table { Wanted::OfMembers } else { Wanted::Needed });
+        let mut handed = guess.clone();
+        for (place, note) in
+            handed.notes.iter_mut().enumerate().filter(|it| !flow.places[it.0].strands.is_empty() && !is_table)
+        {
+            *note = super::shares::handed_out(samples, place, note).unwrap_or(note.clone());
+        }
+        if handed.notes.iter().any(|note| !note.worths.is_empty())
+            && let Ok(guess) = self.weigh(samples, handed)
+        {
+            return Ok(guess);
+        }
+        self.weigh(samples, guess)
+    }
+
     /// The guess, mended as far as that is plain, or else a state that it is wrong about.
     fn weigh(&mut self, samples: &Samples<'_>, mut guess: Guess) -> Result<Guess, Option<Lesson>> {
         let (flow, judge) = (samples.flow, &*self.judge);
-        let mut limits = [(Arithmetic::Max, 0), (Arithmetic::Min, 1)]
-            .into_iter()
-            .take(if flow.mean.is_some() { 1 } else { 2 })
-            .collect::<Vec<_>>();
+        let limits = &[(Arithmetic::Max, 0), (Arithmetic::Min, 1)][..if flow.mean.is_some() { 1 } else { 2 }];
         for (place, note) in guess.notes.iter_mut().enumerate() {
             let term = flow.term(&note.value);
             let values: Vec<f64> = samples.inside[place]
@@ -165,9 +347,10 @@ impl Search<'_, '_> {
             note.value =
                 limits.iter().filter(is_passed).fold(note.value.clone(), |value, limit| limited(&value, *limit));
         }
+        let (plain, mut mends) = (guess.notes.clone(), 0..3);
         let (edits, objection) = loop {
             let edits = judge.edits(flow, &guess);
-            if self.tried.contains(&edits) {
+            if self.tried.contains(&edits) && mends.start == 0 {
                 return Err(None);
             }
             self.tried.push(edits.clone());
@@ -185,16 +368,42 @@ impl Search<'_, '_> {
                     ..
                 }
             );
-            if !is_range || limits.is_empty() {
-                break (edits, objection);
+            if is_range && guess.growing.is_empty() && !growing(flow, &guess).is_empty() {
+                guess.growing = growing(flow, &guess);
+                continue;
             }
-            let limit = limits.remove(0);
-            guess.notes.iter_mut().for_each(|note| note.value = limited(&note.value, limit));
+            let Some(mend) = mends.next().filter(|_| is_range) else { break (edits, objection) };
+            for (place, (note, plain)) in guess.notes.iter_mut().zip(&plain).enumerate() {
+                note.value = match crate::values::so_far(flow, place).filter(|_| mend == 0) {
+                    // What is there already may be negative, for all that a callee's claim says.
+                    Some(so_far) => terms::add(&limited(&so_far, limits[0]), &terms::subtract(&plain.value, &so_far)),
+                    None => {
+                        limits.iter().take(mend + 1).fold(plain.value.clone(), |value, limit| limited(&value, *limit))
+                    }
+                };
+            }
         };
+        if matches!(objection.obstacle, Obstacle::Open { state: None, .. }) {
+            self.undecided.push(Guess { notes: plain, ..guess });
+        }
         let lesson = Lesson::of(judge, flow, &objection);
         self.best.get_or_insert((edits, objection));
         Err(lesson)
     }
+}
+
+/// The calls in a difference of two values of one `fn`, the subtracted one first.
+fn growing(flow: &Flow<'_>, guess: &Guess) -> Vec<[Expr; 2]> {
+    let mut pairs = Vec::new();
+    for sum in guess.notes.iter().flat_map(|note| Walk::new([&note.value])).map(terms::Sum::of) {
+        let is_call = |it: &Expr| matches!(&it.kind, ExprKind::Call(callee, arguments) if arguments.len() == 1 && arguments[0].ty == Type::Int && flow.module.function(*callee).is_some_and(|it| it.recursive));
+        let calls = || sum.terms.iter().filter(|term| is_call(&term.0));
+        let pair = calls().find_map(|low| {
+            calls().find(|high| high.1 == -&low.1 && high.1 > low.1).map(|high| [low.0.clone(), high.0.clone()])
+        });
+        pairs.extend(pair.filter(|_| pairs.is_empty()));
+    }
+    pairs
 }
 
 fn limited(value: &Expr, (operator, limit): (Arithmetic, i64)) -> Expr {

@@ -19,13 +19,15 @@ pub struct Simplex {
     /// The cost of each of those slacks.
     costs: Vec<f64>,
     constraints: Vec<Constraint>,
+    /// What is less than this part of the largest unknown counts as 0.
+    noise: f64,
 }
 
 impl Simplex {
     /// No cost is negative.
-    pub fn new(costs: Vec<f64>) -> Simplex {
+    pub fn new(costs: Vec<f64>, noise: f64) -> Simplex {
         let unit = |at: usize| (0..=costs.len()).map(|other| f64::from(other == at)).collect();
-        Simplex { unknowns: (0..costs.len()).map(unit).collect(), costs, constraints: Vec::new() }
+        Simplex { unknowns: (0..costs.len()).map(unit).collect(), costs, constraints: Vec::new(), noise }
     }
 
     pub fn add(&mut self, Constraint { row, limit }: Constraint) {
@@ -43,18 +45,18 @@ impl Simplex {
             let largest = used.iter().fold(0.0, |largest, at| point[*at].abs().max(largest));
             let (mut worst, mut slack) = (0.0, None);
             for Constraint { row, limit } in &self.constraints {
-                let (mut excess, mut size) = (-limit, limit.abs() + largest * 1e-4);
+                let (mut excess, mut size) = (-limit, limit.abs());
                 for &at in &used {
                     (excess, size) = (excess + row[at] * point[at], size + (row[at] * point[at]).abs());
                 }
-                if excess > TOLERANCE * size && excess > worst {
+                if excess > TOLERANCE * size + self.noise * largest && excess > worst {
                     (worst, slack) = (excess, Some((row, limit)));
                 }
             }
             let lowest = used
                 .iter()
                 .min_by(|a, b| point[**a].total_cmp(&point[**b]))
-                .filter(|at| -point[**at] > worst.max(largest * 1e-13));
+                .filter(|at| -point[**at] > worst.max(largest * self.noise));
             let slack = match (lowest, slack) {
                 (Some(at), _) => self.unknowns[*at].clone(),
                 (None, None) => return Some(point),

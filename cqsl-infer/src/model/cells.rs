@@ -189,3 +189,12 @@ fn without_footprint(expr: &Expr) -> Expr {
         _ => Some(whole(1)),
     })
 }
+
+/// Whether it says what the whole heap is.
+pub fn is_exact(expectation: &Expr) -> bool {
+    match &expectation.kind {
+        ExprKind::Separate(a, b) => is_exact(a) && is_exact(b),
+        ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => is_exact(a) || is_exact(b),
+        _ => expectation.spatial,
+    }
+}

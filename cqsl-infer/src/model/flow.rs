@@ -10,14 +10,17 @@ use super::terms::{self, add, choose, divide, offset, substitute, variable, whol
 use cqsl_kernel::rules::{Duty, Goal, Obligation};
 use cqsl_prover::simplify::{fold::mixture, substitute::is_larger};
 use cqsl_prover::trials::{self, Sketch};
-use cqsl_runtime::tree::{Expr, ExprKind, ItemId, Module, Program, Statement, Type, VarId};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Module, Program, Statement, Type, VarId};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// The nodes of an expression that is pulled back through code, and the operations that this may pass.
 const LARGEST_PULLED: usize = 80;
 const MOST_PASSED: u32 = 400;
-const SKETCH_STEPS: u64 = 200_000;
+const MOST_GOALS: usize = 12;
+const SKETCH_STEPS: u64 = 100_000;
+/// About what it costs to ask.
+const STEPS_OF_A_FORMULA: u64 = 2000;
 
 /// The name of a variable that no annotation can name.
 pub const HIDDEN: &str = "#";
@@ -50,6 +53,8 @@ pub enum Operation {
         is_random: bool,
         next: Point,
     },
+    /// Whether a cell that the program allocates is not there. Only a run can tell.
+    Freed(VarId, [Point; 2]),
     /// Comes to a place from outside its loop.
     Enter(Point),
     Place(usize, Point),
@@ -95,7 +100,7 @@ impl Operation {
             | Enter(next)
             | Place(_, next)
             | Turn(next) => vec![*next],
-            Test(_, next) | Coin { next, .. } => next.to_vec(),
+            Test(_, next) | Freed(_, next) | Coin { next, .. } => next.to_vec(),
             Claimed { code, claim } => vec![*code, *claim],
             Yield { next, .. } => vec![*next],
             Schedule(moves) => moves.iter().map(|it| it.next).collect(),
@@ -181,6 +186,8 @@ pub struct Flow<'m> {
     pub cells: Cells,
     pub operations: Vec<Operation>,
     pub start: Point,
+    /// What the solver has taken for [`Flow::sketch`].
+    pub steps: std::cell::Cell<u64>,
     pub places: Vec<Place<'m>>,
     /// Each statement of the program itself that may change a cell, with the points before and after it.
     pub writes: Vec<(&'m Statement, Point, Point)>,
@@ -300,6 +307,53 @@ impl Flow<'_> {
         atoms
     }
 
+    /// Those, and each atom of `ensures` for what is assigned to one of its variables.
+    pub fn telling_atoms(&self) -> Vec<Expr> {
+        let (mut atoms, mut goals) = (self.atoms(), terms::atoms(&self.ensures.expr));
+        for _ in 0..2 {
+            for operation in self.operations.iter().rev() {
+                let Operation::Assign(bindings, _) = operation else { continue };
+                for (id, value) in bindings.iter().filter(|it| {
+                    !matches!(it.1.expr.kind, ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..))
+                }) {
+                    let is_extreme =
+                        matches!(value.expr.kind, ExprKind::Arithmetic(Arithmetic::Min | Arithmetic::Max, ..));
+                    let sources = if is_extreme { terms::operands(&value.expr) } else { vec![&value.expr] };
+                    let pulled = goals.iter().filter(|it| it.free.contains(id)).flat_map(|goal| {
+                        sources.iter().flat_map(|source| terms::atoms(&substitute(goal, &[(*id, (*source).clone())])))
+                    });
+                    let pulled: Vec<Expr> = pulled
+                        .filter(|it| {
+                            !self.is_fixed(it) && it.free.iter().all(|id| self.module.variable(*id).name != HIDDEN)
+                        })
+                        .collect();
+                    terms::gather(&mut goals, pulled);
+                    goals.truncate(MOST_GOALS);
+                }
+            }
+        }
+        terms::gather(&mut atoms, goals);
+        atoms
+    }
+
+    /// For each comparison of integers that may change and is in scope there, the greater side less the other.
+    pub fn gaps(&self, place: usize) -> Vec<Expr> {
+        let gap = |atom: Expr| match &atom.kind {
+            _ if !self.is_in_scope(place, &atom)
+                || self.is_fixed(&atom)
+                || atom.free.iter().any(|id| self.is_of_threads(*id)) =>
+            {
+                None
+            }
+            ExprKind::Compare(Comparison::Greater | Comparison::GreaterOrEqual, a, b) => Some(terms::subtract(a, b)),
+            ExprKind::Compare(_, a, b) => Some(terms::subtract(b, a)),
+            _ => None,
+        };
+        let mut gaps = Vec::new();
+        terms::gather(&mut gaps, self.atoms().into_iter().filter_map(gap).filter(|gap| gap.ty == Type::Int));
+        gaps
+    }
+
     /// The probability of each coin, and one over the width of each random draw.
     pub fn odds(&self) -> Vec<Expr> {
         let mut odds = Vec::new();
@@ -330,6 +384,27 @@ impl Flow<'_> {
         start
     }
 
+    /// Whether `ensures` says what the whole heap is.
+    pub fn forbids_leaks(&self) -> bool {
+        self.program
+            .claim
+            .ensures
+            .as_ref()
+            .is_some_and(|it| super::cells::is_exact(&super::cells::expanded(&self.module, it)))
+    }
+
+    /// Whether nothing in the loop or the fork writes it.
+    pub fn is_steady(&self, place: usize, id: VarId) -> bool {
+        !self.moving.contains(&id)
+            || self.family_of(id).is_none()
+                && !self.operations[self.places[place].body.clone()].iter().any(|it| it.targets().contains(&id))
+    }
+
+    /// Whether it is a stage or a total.
+    pub fn is_of_threads(&self, id: VarId) -> bool {
+        self.strands().any(|it| it.stage == id || it.totals().any(|total| total.variable == id))
+    }
+
     /// Whether some loop is no place.
     pub fn has_hidden_loops(&self) -> bool {
         self.operations.iter().any(|operation| matches!(operation, Operation::Turn(_)))
@@ -348,7 +423,9 @@ impl Flow<'_> {
         let (duty, goal) = (Duty::Assert, Goal::Holds(goal.clone()));
         let obligation =
             Obligation { item: self.item, duty, span: Default::default(), assumptions: premises.to_vec(), goal };
-        trials::sketch(&self.module, &obligation, SKETCH_STEPS)
+        let (sketch, steps) = trials::sketch(&self.module, &obligation, SKETCH_STEPS);
+        self.steps.set(self.steps.get() + steps + STEPS_OF_A_FORMULA);
+        sketch
     }
 
     pub fn implies(&self, premises: &[Expr], goal: &Expr) -> bool {
@@ -414,7 +491,7 @@ impl Flow<'_> {
                 }
             }
             Operation::Read { target, next, .. } => from(*next).filter(|then| !then.free.contains(target))?,
-            Operation::Store { next, .. } | Operation::Enter(next) => from(*next)?,
+            Operation::Store { next, .. } | Operation::Freed(_, [next, _]) | Operation::Enter(next) => from(*next)?,
             Operation::Place(place, _) if skips => from(self.places[*place].exit)?,
             Operation::Claimed { claim, .. } if skips => from(*claim)?,
             _ => return None,

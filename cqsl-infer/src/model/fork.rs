@@ -4,18 +4,22 @@ use super::cells::{fresh, is_any_name};
 use super::flow::{Kind, Move, Operation, Place, Point};
 use super::lower::{Context, Lowering};
 use super::strand::{Anchor, Mark, Members, Stage, Strand, Total};
+use super::terms::end_of;
 use super::terms::{
     self, add, all, and, choose, compare, equal, iverson, multiply, not, numeric, offset, or, subtract, whole,
 };
-use cqsl_kernel::rules::build::{end_of, zero_of};
+use cqsl_kernel::rules::build::zero_of;
 use cqsl_runtime::tree::{
-    Arithmetic, Comparison, Expr, Statement, StatementKind, Thread, Type, VarId, for_each_statement, named, written,
+    Arithmetic, Comparison, Expr, Statement, StatementKind, Thread, Type, VarId, for_each_statement, named, print,
+    written,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The copies of a family of any size, and the most of one with a constant size.
 const COPIES: f64 = 3.0;
 const MOST_COPIES: f64 = 5.0;
+/// Of those that the members at one stage are counted by.
+const MOST_CONDITIONS: usize = 2;
 
 /// The stages of one copy of a thread, as they are met.
 #[derive(Default)]
@@ -167,6 +171,7 @@ impl<'m> Lowering<'m> {
                     .iter()
                     .map(|total| (total.variable, if total.stage == 0 { family.size.clone() } else { whole(0) }));
                 entry = self.assign(counts.collect(), entry);
+                done.push(equal(&self.flow.variable(family.totals[last].variable), &family.size));
                 done.extend(strand.counts(&self.flow)[..last].iter().map(|count| equal(count, &whole(0))));
             } else {
                 let stage = self.flow.variable(strand.stage);
@@ -270,40 +275,95 @@ impl<'m> Lowering<'m> {
     fn start_copy(&mut self, thread: &Thread, variables: &[VarId], copy: usize, next: Point) -> Point {
         let mut bindings: Vec<(VarId, Expr)> =
             variables.iter().map(|id| (*id, zero_of(&self.flow.module, *id, thread.span))).collect();
-        if let Some(family) = &thread.family {
-            bindings[1].1 = offset(&family.range.start, copy as f64);
-            bindings[0].1 =
-                choose(&compare(&bindings[1].1, Comparison::Less, &end_of(&family.range)), &whole(0), &whole(-1));
-        }
-        self.assign(bindings, next)
+        let Some(family) = &thread.family else { return self.assign(bindings, next) };
+        let is_member = cqsl_kernel::rules::build::contains(&family.range, &self.flow.variable(bindings.remove(1).0));
+        bindings[0].1 = choose(&is_member, &whole(0), &whole(-1));
+        let started = self.assign(bindings, next);
+        self.assign(vec![(variables[1], offset(&family.range.start, copy as f64))], started)
     }
 
-    fn total(&mut self, family: &Members, stage: usize, of: Option<VarId>) -> Total {
-        let name = |id: VarId| &self.flow.module.variable(id).name;
-        let there = format!("{} == {stage}", name(family.copies[0][0]));
-        let term = match of {
-            None => format!("[{there}]"),
-            Some(flag) if self.flow.ty(flag) == Type::Bool => format!("[{there} && {}]", name(flag)),
-            Some(number) => format!("[{there}] * {}", name(number)),
-        };
+    fn total(&mut self, family: &Members, stage: usize, of: Option<Expr>) -> Total {
+        let (module, there) =
+            (&self.flow.module, equal(&self.flow.variable(family.copies[0][0]), &whole(stage as i64)));
+        let name = |id: VarId| &module.variable(id).name;
+        let term = print::expression(
+            module,
+            &match &of {
+                None => iverson(&there),
+                Some(condition) if condition.ty == Type::Bool => iverson(&and(&there, condition)),
+                Some(number) => multiply(&iverson(&there), number),
+            },
+        );
         let name = format!("sum {} {{ {term} }}", name(family.index));
         Total { variable: fresh(&mut self.flow.module, &name, Type::Int, &|_, _| false), stage, of }
     }
 
     /// Once it is known what each thread needs at each stage: forgets the rest, and keeps the totals.
     pub(super) fn finish_forks(&mut self) {
-        let live = if self.pending.is_empty() { Vec::new() } else { self.flow.liveness(true) };
+        let mut shared: BTreeSet<VarId> = self.flow.strands().flat_map(|strand| named(&strand.thread.body)).collect();
+        shared.retain(|id| self.pending.iter().all(|it| !it.local.contains(id)));
+        let live = if self.pending.is_empty() { Vec::new() } else { self.flow.liveness(Some(&shared)) };
+        let atoms = self.flow.telling_atoms();
+        let assigned =
+            self.flow.operations.iter().filter(|it| matches!(it, Operation::Assign(..))).flat_map(Operation::terms);
+        let added: Vec<VarId> = assigned
+            .flat_map(|it| terms::Sum::of(&it.expr).terms)
+            .filter(|it| it.0.free.len() == 1)
+            .map(|it| it.0.free[0])
+            .collect();
+        let mut exits: BTreeMap<usize, Vec<Expr>> = BTreeMap::new();
         for Pending { place, strand, copy, stage, local, ways, first } in std::mem::take(&mut self.pending) {
             let mut strands = std::mem::take(&mut self.flow.places[place].strands);
             for (number, &[enter, leave]) in ways.iter().enumerate() {
                 let (needed, dead): (Vec<VarId>, Vec<VarId>) = local.iter().partition(|id| live[leave].contains(id));
                 if let Some(family) = strands[strand].family.as_mut().filter(|_| copy == 0) {
-                    let sums: Vec<Total> = needed.iter().map(|id| self.total(family, number, Some(*id))).collect();
-                    // They start at 0, just after the copy's own variables.
-                    let zeros: Vec<_> = sums.iter().map(|sum| (sum.variable, self.flow.term(&whole(0)))).collect();
+                    let is_known = |atom: &&Expr| {
+                        atom.free.iter().any(|id| needed.contains(id))
+                            && atom.free.iter().all(|id| needed.contains(id) || self.flow.is_steady(place, *id))
+                    };
+                    let mut terms: Vec<Expr> = atoms
+                        .iter()
+                        .filter(is_known)
+                        .take(MOST_CONDITIONS)
+                        .flat_map(|atom| [atom.clone(), terms::opposite(atom)])
+                        .collect();
+                    terms.extend(
+                        needed
+                            .iter()
+                            .filter(|id| self.flow.ty(**id) == Type::Int && added.contains(id))
+                            .map(|id| self.flow.variable(*id)),
+                    );
+                    let masked = terms.iter().filter(|it| it.ty == Type::Int).flat_map(|number| {
+                        terms
+                            .iter()
+                            .filter(|it| it.ty == Type::Bool)
+                            .take(1)
+                            .map(|flag| multiply(&iverson(flag), number))
+                    });
+                    terms.extend(masked.collect::<Vec<_>>());
+                    let sums: Vec<Total> =
+                        terms.into_iter().map(|term| self.total(family, number, Some(term))).collect();
+                    // They get their first values just after the copy's own variables.
+                    let unset: Vec<_> = family.copies[0][2..]
+                        .iter()
+                        .map(|id| (*id, zero_of(&self.flow.module, *id, Default::default())))
+                        .collect();
+                    let first_value = |sum: &Total| {
+                        sum.of
+                            .as_ref()
+                            .filter(|_| number == 0)
+                            .map_or(whole(0), |term| multiply(&family.size, &numeric(&terms::substitute(term, &unset))))
+                    };
+                    let zeros: Vec<_> =
+                        sums.iter().map(|sum| (sum.variable, self.flow.term(&first_value(sum)))).collect();
                     if let Operation::Assign(bindings, _) = &mut self.flow.operations[first + 1] {
                         bindings.extend(zeros);
                     }
+                    exits.entry(place).or_default().extend(
+                        sums.iter()
+                            .filter(|_| number + 1 < ways.len())
+                            .map(|sum| equal(&self.flow.variable(sum.variable), &whole(0))),
+                    );
                     family.totals.extend(sums);
                 }
                 if copy == 0 {
@@ -312,9 +372,8 @@ impl<'m> Lowering<'m> {
                 let mut changes = [vec![(stage, whole(number as i64))], Vec::new()];
                 if let Some(family) = &strands[strand].family {
                     for total in family.totals.iter().filter(|total| total.stage == number) {
-                        let own = total
-                            .of
-                            .map_or(whole(1), |id| numeric(&family.of_copy(&self.flow, &self.flow.variable(id), copy)));
+                        let own =
+                            total.of.as_ref().map_or(whole(1), |term| numeric(&family.of_copy(&self.flow, term, copy)));
                         changes[0].push((total.variable, add(&self.flow.variable(total.variable), &own)));
                         changes[1].push((total.variable, subtract(&self.flow.variable(total.variable), &own)));
                     }
@@ -332,6 +391,13 @@ impl<'m> Lowering<'m> {
                 }
             }
             self.flow.places[place].strands = strands;
+        }
+        for (place, zeros) in exits {
+            let tested = self.flow.operations[self.flow.places[place].point].successors()[0];
+            let done = self.flow.term(&and(&not(&self.flow.places[place].test), &all(&zeros)));
+            if let Operation::Test(test, _) = &mut self.flow.operations[tested] {
+                *test = done;
+            }
         }
     }
 }
@@ -355,18 +421,21 @@ impl super::flow::Flow<'_> {
             vec![self.spread(&family.all(&or(&compare(&stage, Comparison::Less, &whole(0)), &is_member)), 2)];
         premises.extend((copies > 1).then(|| not(&equal(&index, &family.of_copy(self, &index, 1)))));
         for total in &family.totals {
-            let (sum, count, there) =
-                (self.variable(total.variable), &counts[total.stage], strand.is_at(self, total.stage));
-            match total.of.map(|id| self.variable(id)) {
+            let (sum, there) = (self.variable(total.variable), strand.is_at(self, total.stage));
+            match &total.of {
                 None => premises.push(at_least(&sum, &there)),
-                Some(flag) if flag.ty == Type::Bool => premises.extend([
-                    at_least(&sum, &and(&there, &flag)),
-                    at_least(&subtract(count, &sum), &and(&there, &not(&flag))),
-                ]),
-                Some(number) => premises.push(or(
-                    &not(&equal(count, &both(&iverson(&there)))),
-                    &equal(&sum, &both(&multiply(&iverson(&there), &number))),
-                )),
+                Some(condition) if condition.ty == Type::Bool => premises.push(at_least(&sum, &and(&there, condition))),
+                // Only a guess: it takes the other members to be like these two.
+                Some(number) => {
+                    let has_negative = not(&self.spread(
+                        &family.all(&or(&not(&there), &compare(number, Comparison::GreaterOrEqual, &whole(0)))),
+                        2,
+                    ));
+                    premises.push(or(
+                        &has_negative,
+                        &compare(&sum, Comparison::GreaterOrEqual, &both(&multiply(&iverson(&there), number))),
+                    ));
+                }
             }
         }
         premises

@@ -4,6 +4,7 @@
 
 use super::flow::{Flow, Operation, Point};
 use super::number::{State, Term};
+use super::random::Random;
 use cqsl_runtime::tree::VarId;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -80,8 +81,7 @@ pub struct Graph<'f> {
     pub nodes: Vec<Node>,
     /// Each initial state with its first node.
     pub starts: Vec<(State, NodeId)>,
-    /// How many nodes are known to be reachable. They come first.
-    pub reachable: usize,
+
     pub is_rough: bool,
     pub counters: Counters,
     known: FxHashMap<(Point, Vec<u64>), NodeId>,
@@ -95,7 +95,7 @@ impl<'f> Graph<'f> {
         let variables = flow.numbers.variables();
         let live = flow.live.iter().map(|live| variables.iter().map(|id| live.contains(id)).collect()).collect();
         let (nodes, starts, counters, known) = Default::default();
-        Graph { flow, nodes, starts, reachable: 0, is_rough: false, counters, known, live: Rc::new(live), outcomes: 0 }
+        Graph { flow, nodes, starts, is_rough: false, counters, known, live: Rc::new(live), outcomes: 0 }
     }
 
     /// The scores of a run that aborts, and of one that is as good as any.
@@ -126,11 +126,34 @@ impl<'f> Graph<'f> {
 
     /// Adds up to about so many nodes, nearest first.
     pub fn explore(&mut self, start: &State, most: usize) {
-        let (first, is_reachable) = (self.nodes.len(), self.reachable == self.nodes.len());
+        let first = self.nodes.len();
         let node = self.settle(self.flow.start, start.clone(), self.starts.len());
         self.starts.push((start.clone(), node));
         self.expand_from(first, most);
-        self.reachable = if is_reachable { self.nodes.len() } else { self.reachable };
+    }
+
+    /// Adds one run, with each step that it could have taken.
+    pub fn wander(&mut self, start: &State, steps: usize, random: &mut Random) {
+        let mut node = self.settle(self.flow.start, start.clone(), self.starts.len());
+        self.starts.push((start.clone(), node));
+        let last = self.nodes.len() + 4 * steps;
+        for _ in 0..steps {
+            let first = self.nodes.len();
+            self.expand(node);
+            self.expand_from(first, 0);
+            let onward: Vec<NodeId> = self.nodes[node]
+                .successors()
+                .into_iter()
+                .filter(|it| !matches!(self.nodes[*it].next, Next::Score(_)))
+                .collect();
+            if onward.is_empty()
+                || self.nodes.len() > last
+                || self.nodes[node].state.row.iter().any(|value| value.abs() > 1e9)
+            {
+                return;
+            }
+            node = *random.pick(&onward);
+        }
     }
 
     /// Adds a state that may not be reachable, and some of what follows it.
@@ -246,6 +269,7 @@ impl<'f> Graph<'f> {
                     *next
                 }
                 Operation::Claimed { code, .. } => *code,
+                Operation::Freed(cell, next) => next[usize::from(!flow.get(&state, *cell).is_nan())],
                 Operation::Enter(next) => {
                     is_entry = true;
                     *next

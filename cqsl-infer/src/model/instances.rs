@@ -11,8 +11,10 @@ use std::rc::Rc;
 
 const MOST_TRIES: usize = 3000;
 const LONGEST_ARRAY: f64 = 200.0;
-/// The probabilities are multiples of one over this, so that an error can show them exactly.
-pub const PARTS: f64 = 100.0;
+/// Most probabilities are multiples of one over this.
+const PARTS: f64 = 100.0;
+const LARGE: [f64; 5] = [11.0, 17.0, 26.0, 45.0, 90.0];
+const EXTREME: [f64; 4] = [0.002, 0.01, 0.03, 0.98];
 const SMALL: [f64; 12] = [0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0, 5.0, 6.0, 7.0];
 
 pub struct Instances<'f> {
@@ -54,6 +56,23 @@ impl<'f> Instances<'f> {
             }
         }
         found
+    }
+
+    /// Up to so many with larger integers, and probabilities near 0 and 1.
+    pub fn large(&mut self, count: usize) -> Vec<State> {
+        let inputs = self.flow.inputs();
+        let mut one = || {
+            let mut value = |id: VarId| match self.flow.ty(id) {
+                Type::Int if !self.flow.cells.bases().contains(&id) && self.random.below(4) > 0 => {
+                    *self.random.pick(&LARGE)
+                }
+                Type::Prob if self.random.below(3) > 0 => *self.random.pick(&EXTREME),
+                _ => self.value(id, false),
+            };
+            let values: Vec<(VarId, f64)> = inputs.iter().map(|id| (*id, value(*id))).collect();
+            self.with(&values).filter(|_| values.iter().any(|it| LARGE.contains(&it.1) || EXTREME.contains(&it.1)))
+        };
+        (0..MOST_TRIES / 10).filter_map(|_| one()).take(count).collect()
     }
 
     fn value(&mut self, id: VarId, is_odd: bool) -> f64 {

@@ -6,11 +6,13 @@ use cqsl_runtime::tree::VarId;
 use std::collections::BTreeSet;
 
 impl Flow<'_> {
-    /// With `alone`, each thread is followed as if no other ran.
-    pub(super) fn liveness(&self, alone: bool) -> Vec<BTreeSet<VarId>> {
+    /// With `shared`, each thread is followed as if no other ran, but those variables always matter.
+    pub(super) fn liveness(&self, shared: Option<&BTreeSet<VarId>>) -> Vec<BTreeSet<VarId>> {
+        let alone = shared.is_some();
         let mut always: BTreeSet<VarId> = self.inputs().into_iter().filter(|id| !self.moving.contains(id)).collect();
         always
             .extend(self.cells.single.iter().flat_map(|cell| cell.address.free.iter().copied().chain([cell.variable])));
+        always.extend(shared.into_iter().flatten());
         let (mut live, mut is_changed) = (vec![always; self.operations.len()], true);
         while std::mem::take(&mut is_changed) {
             for point in 0..live.len() {

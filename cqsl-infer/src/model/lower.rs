@@ -5,8 +5,9 @@ use super::flow::{Flow, HIDDEN, Kind, Operation, Place, Point};
 use super::fork::{Draft, Pending};
 use super::number::{Numbers, Term};
 use super::strand::Anchor;
+use super::terms::end_of;
 use super::terms::{self, all, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
-use cqsl_kernel::rules::build::{end_of, zero_of};
+use cqsl_kernel::rules::build::zero_of;
 use cqsl_runtime::tree::{
     Call, Comparison, Expr, ExprKind, ItemId, Jump, Module, Program, Statement, StatementKind, Type, VarId,
     for_each_statement, is_unnamed, written,
@@ -97,6 +98,7 @@ impl<'m> Flow<'m> {
             cells,
             operations,
             start: END,
+            steps: Default::default(),
             places: Vec::new(),
             writes,
             requires,
@@ -107,12 +109,27 @@ impl<'m> Flow<'m> {
             live,
         };
         let mut lowering = Lowering { module, flow, places, draft: Draft::default(), pending: Vec::new() };
-        let start = lowering.body(&program.body, &Context { exits: [END; 3], ..Context::default() })?;
+        let kept = claim
+            .ensures
+            .iter()
+            .flat_map(|it| super::cells::points_to(&super::cells::expanded(module, it)))
+            .filter_map(|it| Some(lowering.flow.cells.at(&it.0)?.variable))
+            .collect::<Vec<_>>();
+        let lent = lowering
+            .flow
+            .cells
+            .single
+            .iter()
+            .filter(|it| it.is_new && !kept.contains(&it.variable) && lowering.flow.forbids_leaks())
+            .map(|it| it.variable)
+            .collect::<Vec<_>>();
+        let end = lent.into_iter().fold(END, |next, cell| lowering.push(Operation::Freed(cell, [next, ABORT])));
+        let start = lowering.body(&program.body, &Context { exits: [end; 3], ..Context::default() })?;
         lowering.flow.find_moving();
         lowering.finish_forks();
         let mut flow = Flow { start, ..lowering.flow };
         flow.find_moving();
-        flow.live = flow.liveness(false);
+        flow.live = flow.liveness(None);
         flow.live.iter().flatten().chain(&flow.moving).chain(&flow.inputs()).for_each(|id| _ = flow.numbers.slot(*id));
         Some(flow)
     }
@@ -200,7 +217,7 @@ impl<'m> Lowering<'m> {
     }
 
     fn body(&mut self, block: &'m [Statement], context: &Context<'m>) -> Option<Point> {
-        block.iter().enumerate().try_rfold(END, |next, (position, statement)| {
+        block.iter().enumerate().try_rfold(context.exits[2], |next, (position, statement)| {
             let point = self.statement(statement, next, context)?;
             let is_plain = |it: &Statement| {
                 matches!(
@@ -292,7 +309,9 @@ impl<'m> Lowering<'m> {
                     .iter()
                     .enumerate()
                     .rfold(next, |next, (at, value)| self.store(&offset(&first, at as f64), value, next));
-                self.assign(each(&address), filled)
+                let point = self.assign(each(&address), filled);
+                let cell = self.flow.cells.at(&first).map(|cell| cell.variable).filter(|_| self.flow.forbids_leaks());
+                cell.map_or(point, |cell| self.push(Operation::Freed(cell, [point, ABORT])))
             }
             Free { .. } => self.store(&values[0], &Expr::new(ExprKind::Zeros, Type::Int, statement.span), next),
             Uniform { range, .. } | Any { range, .. } => {

@@ -4,8 +4,8 @@
 
 use super::flow::Flow;
 use super::number::State;
-use super::terms::{all, equal, replace, substitute, whole};
-use cqsl_runtime::tree::{Expr, ExprKind, Range, Statement, Thread, Type, VarId};
+use super::terms::{all, any, compare, equal, replace, substitute, whole};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Range, Statement, Thread, Type, VarId};
 use std::collections::BTreeSet;
 
 pub struct Strand<'m> {
@@ -58,8 +58,8 @@ pub struct Members {
 pub struct Total {
     pub variable: VarId,
     pub stage: usize,
-    /// With none, it counts them.
-    pub of: Option<VarId>,
+    /// A condition or an integer of the first copy. With none, it counts them.
+    pub of: Option<Expr>,
 }
 
 impl Strand<'_> {
@@ -75,6 +75,28 @@ impl Strand<'_> {
             }
             None => (0..self.stages.len()).map(|stage| super::terms::iverson(&self.is_at(flow, stage))).collect(),
         }
+    }
+
+    pub fn writes(&self, id: VarId) -> bool {
+        cqsl_runtime::tree::written(&self.thread.body).contains_key(&id)
+    }
+
+    /// The stages ascend.
+    pub fn is_among(&self, flow: &Flow<'_>, stages: &[usize]) -> Expr {
+        let (stage, number) = (flow.variable(self.stage), |at: usize| whole(at as i64));
+        let run = |run: &[usize]| match (run[0], run[run.len() - 1]) {
+            (low, high) if low == high => self.is_at(flow, low),
+            (low, high) => {
+                let from = (low > 0).then(|| compare(&stage, Comparison::GreaterOrEqual, &number(low)));
+                all(&from
+                    .into_iter()
+                    .chain(
+                        (high + 1 < self.stages.len()).then(|| compare(&stage, Comparison::LessOrEqual, &number(high))),
+                    )
+                    .collect::<Vec<_>>())
+            }
+        };
+        any(&stages.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>())
     }
 
     pub fn is_at(&self, flow: &Flow<'_>, stage: usize) -> Expr {

@@ -319,3 +319,30 @@ pub fn disjuncts(condition: &Expr) -> Vec<Expr> {
         _ => vec![condition.clone()],
     }
 }
+
+/// Just past the last member.
+pub fn end_of(range: &cqsl_runtime::tree::Range) -> Expr {
+    if range.inclusive { offset(&range.end, 1.0) } else { range.end.clone() }
+}
+
+/// With products of sums multiplied out, so that equal terms cancel.
+pub fn expanded(expr: &Expr) -> Expr {
+    fn terms(expr: &Expr) -> Vec<(Expr, BigRational)> {
+        let sum = Sum::of(expr);
+        let each = sum.terms.into_iter().flat_map(|(term, factor)| {
+            let parts = match &term.kind {
+                ExprKind::Arithmetic(Arithmetic::Multiply, a, b) if a.ty == Type::Int => {
+                    terms(a).into_iter().map(|(a, by)| (multiply(&a, b), by)).collect()
+                }
+                ExprKind::Arithmetic(Arithmetic::Divide, a, b) if a.ty == Type::Int => {
+                    terms(a).into_iter().map(|(a, by)| (divide(&a, b), by)).collect()
+                }
+                _ => vec![(term.clone(), BigRational::one())],
+            };
+            parts.into_iter().map(move |(part, by)| (part, by * &factor))
+        });
+        each.chain((!sum.constant.is_zero()).then(|| (whole(1), sum.constant))).collect()
+    }
+    let terms = terms(expr);
+    combination(terms.iter().map(|(term, factor)| (term, factor.clone())))
+}

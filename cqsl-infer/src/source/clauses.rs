@@ -30,6 +30,10 @@ pub(super) struct Text {
 }
 
 impl Text {
+    pub fn whole(&self, indent: &str) -> String {
+        self.expectation(indent) + &self.mean.as_ref().map_or(String::new(), |mean| format!(" mean {mean}"))
+    }
+
     /// A long one has a line for each factor.
     pub fn expectation(&self, indent: &str) -> String {
         let is_long = self.factors.iter().map(|it| it.len() + 3).sum::<usize>() + indent.len() > WIDTH;
@@ -48,7 +52,9 @@ impl<'a> Writer<'a> {
         let all_parts = guess
             .notes
             .iter()
-            .flat_map(|note| note.facts.iter().chain([&note.value]).chain(&note.cells))
+            .flat_map(|note| {
+                note.facts.iter().chain([&note.value]).chain(&note.cells).chain(note.worths.iter().flatten())
+            })
             .chain(numbers.iter().copied());
         let named = all_parts
             .flat_map(|part| cqsl_runtime::tree::Walk::new([part]).flat_map(|it| it.free.clone()).collect::<Vec<_>>())
@@ -63,20 +69,15 @@ impl<'a> Writer<'a> {
         let mut writer = Writer { layout, flow, guess, named, followed, edits: Vec::new() };
         writer.follow_cells();
         writer.name_indices();
+        guess.growing.iter().for_each(|calls| writer.lemma(calls));
         for (place, note) in flow.places.iter().zip(&guess.notes) {
             let (statement, text) = (place.statement, writer.text(note, place.written.is_some()));
             match place.kind {
                 Kind::Fork => writer.fork(place, note, text),
                 Kind::Cut => {
-                    let (start, mean) = (
-                        layout.start(statement),
-                        text.mean.as_ref().map_or(String::new(), |mean| format!(" mean {mean}")),
-                    );
-                    let assertion = format!(
-                        "assert {}{mean};{}",
-                        text.expectation(layout.scanned.indent(start)),
-                        layout.gap(start)
-                    );
+                    let start = layout.start(statement);
+                    let assertion =
+                        format!("assert {};{}", text.whole(layout.scanned.indent(start)), layout.gap(start));
                     writer.edits.push(layout.before(start, assertion, statement.span));
                 }
                 Kind::Assert => writer.clauses(
@@ -97,6 +98,12 @@ impl<'a> Writer<'a> {
         print::expression(&self.flow.module, expr).replace(" in 0..0 {", " {")
     }
 
+    pub(super) fn factor(&self, expr: &Expr) -> String {
+        use cqsl_runtime::tree::Arithmetic::{Add, Divide, Remainder, Subtract};
+        let is_loose = matches!(expr.kind, ExprKind::Arithmetic(Add | Subtract | Divide | Remainder, ..));
+        if is_loose { format!("({})", self.show(expr)) } else { self.show(expr) }
+    }
+
     fn text(&self, note: &Note, is_written: bool) -> Text {
         let (flow, mut facts, mut value, mut contents) =
             (self.flow, super::threads::merged(self.flow, &note.facts), note.value.clone(), Vec::new());
@@ -104,7 +111,7 @@ impl<'a> Writer<'a> {
             .cells
             .clone()
             .filter(|_| !is_written || self.flow.cells.single.iter().any(|it| self.named.contains(&it.variable)));
-        let mut binders = Vec::new();
+        let (mut binders, mut sums) = (Vec::new(), Vec::new());
         for id in flow.cells.single.iter().map(|cell| cell.variable).filter(|id| !self.followed.contains(id)) {
             let defines = |fact: &Expr| match &fact.kind {
                 ExprKind::Compare(cqsl_runtime::tree::Comparison::Equal, a, b)
@@ -136,20 +143,25 @@ impl<'a> Writer<'a> {
                 None => lines.push(vec![fact]),
             }
         }
-        let mut factors: Vec<String> = lines.iter().map(|line| self.show(&iverson(&all(line)))).collect();
+        let mut factors = Vec::new();
+        // No `sum` may stand inside an `all`, so it is given a name outside.
+        for (number, total) in (1..).zip(flow.strands().flat_map(|strand| strand.totals())) {
+            let is_inside = |fact: &Expr| {
+                cqsl_runtime::tree::Walk::new([fact])
+                    .any(|it| matches!(it.kind, ExprKind::All(..)) && it.free.contains(&total.variable))
+            };
+            if lines.iter().flatten().any(is_inside) {
+                binders.push(format!("members_{number}"));
+                sums.push((&flow.module.variable(total.variable).name, format!("members_{number}")));
+            }
+        }
+        factors.extend(sums.iter().map(|(sum, name)| format!("[{name} == {sum}]")));
+        factors.extend(lines.iter().map(|line| {
+            sums.iter().fold(self.show(&iverson(&all(line))), |line, (sum, name)| line.replace(*sum, name))
+        }));
         if flow.mean.is_none() && !terms::is(&value, 1) {
-            let is_bare = factors.is_empty() && cells.is_none() && !is_written
-                || !matches!(
-                    value.kind,
-                    ExprKind::Arithmetic(
-                        cqsl_runtime::tree::Arithmetic::Add
-                            | cqsl_runtime::tree::Arithmetic::Subtract
-                            | cqsl_runtime::tree::Arithmetic::Divide
-                            | cqsl_runtime::tree::Arithmetic::Remainder,
-                        ..
-                    )
-                );
-            factors.push(if is_bare { self.show(&value) } else { format!("({})", self.show(&value)) });
+            let is_alone = factors.is_empty() && cells.is_none() && !is_written;
+            factors.push(if is_alone { self.show(&value) } else { self.factor(&value) });
         }
         factors.extend(cells.map(|cells| {
             let cells = self.show(&crate::guess::with_any_content(&cells, &contents));
@@ -241,6 +253,34 @@ impl<'a> Writer<'a> {
         let clause = |word: &str, part: &Option<Expr>| part.as_ref().map(|part| format!("{word} {}", self.show(part)));
         let measure: Vec<String> = clause("decreases", value).into_iter().chain(clause("up_to", ceiling)).collect();
         Some(measure.join(" ")).filter(|it| !it.is_empty()).into_iter().chain(clause("chance", chance)).collect()
+    }
+
+    /// States that a `fn` grows with its argument, and uses that of two calls.
+    fn lemma(&mut self, [low, high]: &[Expr; 2]) {
+        let (ExprKind::Call(callee, low), ExprKind::Call(_, high)) = (&low.kind, &high.kind) else { return };
+        let (layout, item, function) =
+            (self.layout, self.flow.module.item(self.flow.item), &self.flow.module.item(*callee).name);
+        let (name, scanned) = (format!("{function}_grows_in_{}", item.name), &layout.scanned);
+        let body = layout.opening(&self.flow.program.body, layout.first(item.span));
+        let is_clause =
+            |token: usize| ["uses", "where", "resource", "requires", "ensures", "mean"].contains(&scanned.word(token));
+        let (clause, instance) = (
+            scanned.find(layout.first(item.span) + 1, |token| token >= body || is_clause(token)),
+            format!("{name}({}, {})", self.show(&low[0]), self.show(&high[0])),
+        );
+        self.edits.push(if item.uses.is_empty() {
+            layout.before(clause, format!("uses {instance}{}", layout.gap(clause)), item.span)
+        } else {
+            layout.after(clause, format!(" {instance},"), item.span)
+        });
+        let (end, indent) = (scanned.text.trim_end().len(), scanned.indent(layout.first(item.span)));
+        let claim =
+            format!("lemma {name}(a: int, b: int) where a <= b decreases b - a {{ {function}(a) <= {function}(b) }}");
+        self.edits.push(layout.edit(
+            end..end,
+            format!("\n\n{indent}{claim}\n{indent}    by {{ if a < b {{ use {name}(a, b - 1); }} }}"),
+            item.span,
+        ));
     }
 
     fn follow_cells(&mut self) {

@@ -4,8 +4,8 @@ use super::clauses::{Text, Writer};
 use crate::guess::Note;
 use crate::model::flow::{Flow, Place};
 use crate::model::strand::{Anchor, Mark, Strand};
-use crate::model::terms::{self, all, any, compare, or, same, whole};
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Jump, Statement, StatementKind};
+use crate::model::terms::{self, all, any, or, same, substitute};
+use cqsl_runtime::tree::{Expr, ExprKind, Jump, Statement, StatementKind};
 
 impl Writer<'_> {
     pub(super) fn is_staged(&self, strand: &Strand<'_>) -> bool {
@@ -57,12 +57,14 @@ impl Writer<'_> {
                 self.edits.extend((!is_blank).then(|| layout.edit(at..at, deeper.to_owned(), statement.span)));
             }
         }
-        place.strands.iter().for_each(|strand| self.strand(strand, note.cells.is_some() && place.share.is_none()));
+        for (at, strand) in place.strands.iter().enumerate() {
+            self.strand(strand, note.cells.is_some() && place.share.is_none(), note.worths.get(at));
+        }
         self.edits.extend(place.share.is_none().then(|| layout.after(end, format!("{gap}}}"), statement.span)));
     }
 
     /// With `owns_nothing`, the `share` has all cells.
-    fn strand(&mut self, strand: &Strand<'_>, owns_nothing: bool) {
+    fn strand(&mut self, strand: &Strand<'_>, owns_nothing: bool, worths: Option<&Vec<Expr>>) {
         let (layout, thread, is_staged) = (self.layout, strand.thread, self.is_staged(strand));
         let known = |writer: &Self, stage: usize, at: Option<&Statement>| {
             let mut facts: Vec<String> =
@@ -71,23 +73,41 @@ impl Writer<'_> {
             for (_, index, name) in strand.indices.iter().filter(|it| writer.named.contains(&it.1) && is_around(it.0)) {
                 facts.push(format!("{} == {name}", writer.flow.module.variable(*index).name));
             }
+            let is_start = stage == 0 && at.is_none();
+            facts.retain(|_| !is_start || strand.family.is_none());
+            let private = strand.family.iter().filter(|_| is_start).flat_map(|family| &family.copies[0][2..]);
+            let zeros: Vec<_> = private
+                .map(|id| (*id, cqsl_kernel::rules::build::zero_of(&writer.flow.module, *id, thread.span)))
+                .collect();
+            let worth = worths
+                .map(|worths| substitute(&worths[stage], &zeros))
+                .filter(|it| !terms::is(it, i64::from(writer.flow.mean.is_none())));
+            // The `share` knows this, but a mean must be well formed by itself.
+            let is_open = |it: &&Expr| {
+                writer.flow.mean.is_some()
+                    && it.free.iter().any(|id| {
+                        writer.flow.moving.contains(id) && writer.flow.ty(*id) == cqsl_runtime::tree::Type::Int
+                    })
+            };
+            facts.extend(worth.iter().filter(is_open).map(|it| format!("{} >= 0", writer.show(it))));
             let facts = (!facts.is_empty()).then(|| format!("[{}]", facts.join(" && ")));
+            let (mean, weight) = if writer.flow.mean.is_some() {
+                (worth.map(|it| writer.show(&it)), None)
+            } else {
+                (None, worth.map(|it| writer.factor(&it)))
+            };
             Text {
-                factors: facts.into_iter().chain(owns_nothing.then(|| "[emp]".to_owned())).collect(),
+                factors: facts.into_iter().chain(weight).chain(owns_nothing.then(|| "[emp]".to_owned())).collect(),
+                mean,
                 ..Text::default()
             }
         };
         let (word, open) = (layout.first(thread.span), layout.body_of_thread(thread));
-        let first = if thread.family.is_some() {
-            Text { factors: owns_nothing.then(|| "[emp]".to_owned()).into_iter().collect(), ..Text::default() }
-        } else {
-            known(self, 0, None)
-        };
         let ends = [
-            ("requires", &thread.requires, first),
+            ("requires", &thread.requires, known(self, 0, None)),
             ("ensures", &thread.ensures, known(self, strand.stages.len() - 1, None)),
         ];
-        let ends: Vec<_> = ends.into_iter().filter(|end| !end.2.factors.is_empty()).collect();
+        let ends: Vec<_> = ends.into_iter().filter(|end| !end.2.factors.is_empty() || end.2.mean.is_some()).collect();
         self.edits
             .extend((word == open && !ends.is_empty()).then(|| layout.before(open, "thread ".to_owned(), thread.span)));
         for (keyword, written, text) in ends {
@@ -97,7 +117,7 @@ impl Writer<'_> {
                 let next = layout.scanned.find(word, |token| {
                     token >= open || keyword == "requires" && layout.scanned.word(token) == "ensures"
                 });
-                self.edits.push(layout.before(next, format!("{keyword} {} ", text.expectation("")), thread.span));
+                self.edits.push(layout.before(next, format!("{keyword} {} ", text.whole("")), thread.span));
             }
         }
         for mark in strand.marks.iter().rev() {
@@ -106,10 +126,12 @@ impl Writer<'_> {
                 matches!(it.kind, StatementKind::While { .. } | StatementKind::For { .. } | StatementKind::Await { .. })
             };
             let is_first = before.zip(thread.body.first()).is_some_and(|(a, b)| std::ptr::eq(a, b)) && mark.stage == 0;
-            let is_asserted =
-                mark.is_own && is_staged && !is_first && self.guess.has_cuts && !before.is_some_and(is_wait);
-            let assertion =
-                is_asserted.then(|| format!(" assert {};", known(self, mark.stage, before).expectation("")));
+            let is_asserted = mark.is_own
+                && (is_staged || worths.is_some())
+                && !is_first
+                && self.guess.has_cuts
+                && !before.is_some_and(is_wait);
+            let assertion = is_asserted.then(|| format!(" assert {};", known(self, mark.stage, before).whole("")));
             let ghost = self.ghost(strand, mark).filter(|_| !is_first && !self.is_set_again(strand, mark));
             self.put(strand, mark.anchor, ghost.into_iter().chain(assertion).collect());
             if let Some(statement) = before.filter(|it| mark.is_own && is_wait(it)) {
@@ -120,7 +142,10 @@ impl Writer<'_> {
                     _ => None,
                 };
                 let text = known(self, mark.stage, before);
-                if !text.factors.is_empty() || !matches!(statement.kind, StatementKind::Await { .. }) {
+                if !text.factors.is_empty()
+                    || text.mean.is_some()
+                    || !matches!(statement.kind, StatementKind::Await { .. })
+                {
                     self.invariant(statement, written, &text);
                 }
             }
@@ -205,20 +230,8 @@ pub(super) fn merged(flow: &Flow<'_>, facts: &[Expr]) -> Vec<Expr> {
             staged.extract_if(.., |other| other.0.stage == strand.stage && other.1 == stages).flat_map(|other| other.2),
         );
         stages.sort_unstable();
-        let (stage, number) = (flow.variable(strand.stage), |at: usize| whole(at as i64));
-        let outside = |run: &[usize]| match (run[0], run[run.len() - 1]) {
-            (low, high) if low == high => compare(&stage, Comparison::NotEqual, &number(low)),
-            (low, high) => {
-                let below = (low > 0).then(|| compare(&stage, Comparison::Less, &number(low)));
-                any(&below
-                    .into_iter()
-                    .chain(
-                        (high + 1 < strand.stages.len()).then(|| compare(&stage, Comparison::Greater, &number(high))),
-                    )
-                    .collect::<Vec<_>>())
-            }
-        };
-        let fact = or(&all(&stages.chunk_by(|a, b| a + 1 == *b).map(outside).collect::<Vec<_>>()), &all(&bodies));
+        stages.dedup();
+        let fact = or(&terms::opposite(&strand.is_among(flow, &stages)), &all(&bodies));
         merged.push(strand.family.as_ref().map_or(fact.clone(), |family| family.all(&fact)));
     }
     merged

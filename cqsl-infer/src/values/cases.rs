@@ -88,8 +88,9 @@ pub fn sides(samples: &Samples<'_>, place: usize, split: &Expr) -> Vec<u8> {
         .collect()
 }
 
-/// A value for each place from its pool, in which the simple candidates come first.
-pub fn by_cases(samples: &Samples<'_>, pools: Vec<Vec<Expr>>, most: Splits) -> Option<Vec<Expr>> {
+/// A value for each place from its pool, in which the simple candidates come first. With `may_mix`, a case may get the best
+/// of several.
+pub fn by_cases(samples: &Samples<'_>, pools: Vec<Vec<Expr>>, may_mix: bool) -> Option<Vec<Expr>> {
     let scores_of = |place: usize, candidate: &Expr| {
         let term = samples.flow.term(candidate);
         samples.inside[place]
@@ -100,20 +101,26 @@ pub fn by_cases(samples: &Samples<'_>, pools: Vec<Vec<Expr>>, most: Splits) -> O
     let scores =
         pools.iter().enumerate().map(|(place, pool)| pool.iter().map(|it| scores_of(place, it)).collect()).collect();
     let mut chooser = Chooser { samples, pools, scores, splits: Vec::new() };
-    let levels = [Splits::Test, Splits::Flags, Splits::Comparisons].into_iter().filter(|level| *level <= most);
-    let mut cases = levels.into_iter().find_map(|level| {
+    let mut best: Option<(usize, Vec<Case>, _)> = None;
+    for level in [Splits::Test, Splits::Flags, Splits::Comparisons] {
         let of = |place: usize| {
             splits(samples, place, level).into_iter().map(|it| (it.clone(), sides(samples, place, &it))).collect()
         };
         chooser.splits = (0..chooser.pools.len()).map(of).collect();
-        chooser.survivors()
-    })?;
+        let found = chooser.survivors().map(|cases| (chooser.mixed(&cases), cases, chooser.splits.clone()));
+        best = best.into_iter().chain(found).min_by_key(|it| it.0);
+        if best.as_ref().is_some_and(|it| it.0 == 0) {
+            break;
+        }
+    }
+    let (_, mut cases, splits) = best.filter(|it| may_mix || it.0 == 0)?;
+    chooser.splits = splits;
     for place in 0..chooser.splits.len() {
         for at in (0..chooser.splits[place].len()).rev() {
             let split = chooser.splits[place].remove(at);
             match chooser.survivors() {
-                Some(fewer) => cases = fewer,
-                None => chooser.splits[place].insert(at, split),
+                Some(fewer) if chooser.mixed(&fewer) <= chooser.mixed(&cases) => cases = fewer,
+                _ => chooser.splits[place].insert(at, split),
             }
         }
     }
@@ -171,14 +178,29 @@ impl Chooser<'_> {
         cases.iter().all(|case| !case.candidates.is_empty()).then_some(cases)
     }
 
-    /// Keeps the candidates that are the best on the whole case. If none is, it makes one of several.
-    fn keep_best(&mut self, case: &mut Case) {
-        let (own, graph) = (&self.scores[case.place], self.samples.graph);
-        let best: Vec<f64> = case
-            .members
+    /// For each node of the case, the best score among its candidates.
+    fn best(&self, case: &Case) -> Vec<f64> {
+        let own = &self.scores[case.place];
+        case.members
             .iter()
             .map(|at| case.candidates.iter().map(|it| own[*it][*at]).fold(f64::NEG_INFINITY, f64::max))
-            .collect();
+            .collect()
+    }
+
+    /// In how many cases no one candidate is the best throughout.
+    fn mixed(&self, cases: &[Case]) -> usize {
+        let is_mixed = |case: &&Case| {
+            let (own, best) = (&self.scores[case.place], self.best(case));
+            !case.candidates.iter().any(|it| {
+                case.members.iter().zip(&best).all(|(at, best)| self.samples.graph.at_most(*best, own[*it][*at]))
+            })
+        };
+        cases.iter().filter(is_mixed).count()
+    }
+
+    /// Keeps the candidates that are the best on the whole case. If none is, it makes one of several.
+    fn keep_best(&mut self, case: &mut Case) {
+        let (own, graph, best) = (&self.scores[case.place], self.samples.graph, self.best(case));
         let reaches =
             |candidate: usize, member: usize| graph.at_most(best[member], own[candidate][case.members[member]]);
         let mut left: Vec<usize> = (0..best.len()).collect();

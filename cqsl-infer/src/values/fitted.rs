@@ -1,7 +1,7 @@
 //! Formulas that match the exact values of the explored states: sums, or products of powers.
 
 use super::cases::{Splits, sides, splits};
-use super::{Samples, bound, on_exit};
+use super::{Samples, bound, so_far};
 use crate::facts::thinned;
 use crate::math::fit::{combination, independent};
 use crate::model::flow::Flow;
@@ -26,6 +26,8 @@ pub struct Bases {
     pub coefficients: Vec<Expr>,
     /// Probabilities that no step changes.
     chances: Vec<Expr>,
+    /// The [`Expr::id`] of the feature that is the mean so far.
+    so_far: usize,
 }
 
 fn values(flow: &Flow<'_>, expr: &Expr, states: &[&State]) -> Vec<f64> {
@@ -38,10 +40,8 @@ impl Bases {
     pub fn new(samples: &Samples<'_>, place: usize, products: bool) -> Bases {
         let (flow, here) = (samples.flow, &samples.flow.places[place]);
         let mut features = vec![whole(1)];
-        gather(
-            &mut features,
-            on_exit(flow, place, true).filter(|it| flow.mean.is_some() && !matches!(it.kind, ExprKind::Number(_))),
-        );
+        gather(&mut features, so_far(flow, place));
+        let so_far = features[features.len() - 1].id();
         let states: Vec<&State> = samples.inside[place].iter().map(|id| &samples.graph.nodes[*id].state).collect();
         let (mut numbers, mut cases) = (Vec::new(), Vec::new());
         for id in flow
@@ -73,13 +73,48 @@ impl Bases {
             }
         }
         gather(&mut cases, here.strands.iter().flat_map(|strand| strand.counts(flow)));
-        gather(&mut features, numbers.iter().chain(&cases).cloned());
+        let is_known = |gap: &Expr| gap.free.iter().all(|id| states.iter().all(|state| !flow.get(state, *id).is_nan()));
+        let gaps: Vec<Expr> = flow
+            .gaps(place)
+            .into_iter()
+            .filter(|gap| is_known(gap) && !gap.free.iter().all(|id| flow.domain(*id).is_some()))
+            .collect();
+        // The counts add up to a family's size, and say more.
+        let sizes: Vec<&Expr> =
+            here.strands.iter().filter_map(|it| it.family.as_ref()).map(|family| &family.size).collect();
+        numbers.retain(|it| !sizes.iter().any(|size| size.free == it.free));
+        let (of_threads, others): (Vec<&Expr>, Vec<&Expr>) =
+            gaps.iter().chain(&numbers).chain(&cases).partition(|it| it.free.iter().any(|id| flow.is_of_threads(*id)));
+        gather(&mut features, of_threads.into_iter().chain(others).cloned());
+        let fixed = Bases::fixed(flow, &samples.graph.starts.iter().map(|start| &start.0).collect::<Vec<_>>());
+        if products && here.strands.is_empty() {
+            let moving =
+                || [&features[0]].into_iter().chain(numbers.iter().chain(&cases).filter(|it| !flow.is_fixed(it)));
+            let scaled: Vec<Expr> = fixed
+                .powers(flow, place)
+                .iter()
+                .take(5)
+                .flat_map(|power| moving().map(|it| multiply(it, power)).collect::<Vec<_>>())
+                .collect();
+            gather(&mut features, scaled);
+        }
         if products {
             for (at, a) in numbers.iter().enumerate() {
                 gather(&mut features, numbers[..=at].iter().chain(&cases).map(|b| multiply(b, a)));
             }
         }
-        Bases { features, ..Bases::fixed(flow, &samples.graph.starts.iter().map(|start| &start.0).collect::<Vec<_>>()) }
+        Bases { features, so_far, ..fixed }
+    }
+
+    /// The chance that a coin falls the same way in each round that is left.
+    pub fn powers(&self, flow: &Flow<'_>, place: usize) -> Vec<Expr> {
+        let tested = &flow.places[place].test.free;
+        let gaps: Vec<Expr> = flow
+            .gaps(place)
+            .into_iter()
+            .filter(|gap| gap.free.iter().all(|id| tested.contains(id) && flow.domain(*id).is_none()))
+            .collect();
+        gaps.iter().take(2).flat_map(|gap| self.chances.iter().take(5).map(move |chance| power(chance, gap))).collect()
     }
 
     fn fixed(flow: &Flow<'_>, starts: &[&State]) -> Bases {
@@ -91,6 +126,7 @@ impl Bases {
         let odds: Vec<Expr> = flow.odds().into_iter().filter(|it| flow.is_fixed(it)).collect();
         let complements = |all: &[Expr]| all.iter().flat_map(|it| [it.clone(), subtract(&one, it)]).collect::<Vec<_>>();
         let (mut coefficients, mut chances) = (vec![one.clone()], Vec::new());
+        gather(&mut coefficients, real_factors(&bound));
         for part in Walk::new([&bound]) {
             match &part.kind {
                 ExprKind::Arithmetic(Arithmetic::Power, base, _) => gather(&mut chances, [base.clone()]),
@@ -98,7 +134,13 @@ impl Bases {
                 _ => {}
             }
         }
+        let bases = chances.clone();
         gather(&mut chances, complements(&odds));
+        // How fast a chain of two states forgets where it began.
+        gather(
+            &mut chances,
+            odds.iter().zip(odds.iter().skip(1)).take(1).map(|(a, b)| subtract(&subtract(&one, a), b)),
+        );
         gather(&mut chances, complements(&bounds).iter().flat_map(factors));
         let mut parts: Vec<Expr> =
             Walk::new(&bounds).filter(|part| !matches!(part.ty, Type::Int | Type::Bool)).cloned().collect();
@@ -108,7 +150,11 @@ impl Bases {
             &mut coefficients,
             odds.iter().chain(bounds.iter().rev()).filter(|it| it.ty != Type::Int).cloned().chain(parts),
         );
-        gather(&mut coefficients, complements(&odds).iter().map(|it| divide(&one, it)));
+        let inverse = |it: &Expr| match &it.kind {
+            ExprKind::Arithmetic(Arithmetic::Divide, above, below) => divide(below, above),
+            _ => divide(&one, it),
+        };
+        gather(&mut coefficients, complements(&odds).iter().map(inverse));
         let keep = |all: Vec<Expr>, columns: &dyn Fn(&Expr) -> Vec<f64>| {
             let all: Vec<(Vec<f64>, Expr)> =
                 all.into_iter().filter(|it| flow.is_fixed(it)).map(|it| (columns(&it), it)).collect();
@@ -118,20 +164,26 @@ impl Bases {
         };
         let is_chance = |it: &Expr| {
             flow.is_fixed(it)
-                && values(flow, it, starts).iter().all(|value| (0.0..=1.0).contains(value))
+                && values(flow, it, starts).iter().all(|value| (-1.0..=1.0).contains(value))
                 && !terms::is(it, 0)
                 && !terms::is(it, 1)
         };
-        chances.retain(is_chance);
+        chances.retain(|it| is_chance(it) || bases.iter().any(|base| base.id() == it.id() && flow.is_fixed(it)));
         chances.truncate(MOST_COEFFICIENTS);
-        Bases { features: Vec::new(), coefficients: keep(coefficients, &|it| values(flow, it, starts)), chances }
+        Bases {
+            features: Vec::new(),
+            so_far: 0,
+            coefficients: keep(coefficients, &|it| values(flow, it, starts)),
+            chances,
+        }
     }
 
     /// Each feature with each factor, by their positions. The simple pairs come first.
     pub fn pairs(&self, factors: usize) -> Vec<(usize, usize)> {
         let mut pairs: Vec<_> =
             (0..factors).flat_map(|factor| (0..self.features.len()).map(move |feature| (feature, factor))).collect();
-        pairs.sort_by_cached_key(|(feature, factor)| self.features[*feature].free.len().max(1) * 3 + factor);
+        let is_product = |it: &Expr| matches!(it.kind, ExprKind::Arithmetic(Arithmetic::Multiply, ..));
+        pairs.sort_by_cached_key(|(feature, factor)| usize::from(is_product(&self.features[*feature])) * 3 + factor);
         pairs.truncate(MOST_COLUMNS);
         pairs
     }
@@ -192,8 +244,11 @@ impl Bases {
 
     fn formulas(&self, flow: &Flow<'_>, states: &[&State], targets: &[f64]) -> Vec<Expr> {
         let features: Vec<Vec<f64>> = self.features.iter().map(|it| values(flow, it, states)).collect();
-        let fit = |factors: &[Vec<f64>], targets: &[f64], is_whole: bool| {
-            let pairs = self.pairs(factors.len());
+        let fit = |factors: &[Vec<f64>], targets: &[f64], is_whole: bool, is_left_out: &dyn Fn(&Expr) -> bool| {
+            let mut pairs = self.pairs(factors.len());
+            pairs.retain(|pair| {
+                !is_left_out(&self.features[pair.0]) && (!is_whole || self.features[pair.0].ty == Type::Int)
+            });
             let column = |(feature, factor): &(usize, usize)| {
                 let column: Vec<f64> = features[*feature].iter().zip(&factors[*factor]).map(|(a, b)| a * b).collect();
                 if column.iter().all(|value| value.is_finite()) { column } else { Vec::new() }
@@ -202,6 +257,22 @@ impl Bases {
             let is_likely = terms.iter().all(|term| !is_whole || term.1.is_integer())
                 && (terms.len() < targets.len() || terms.len() <= 1);
             is_likely.then(|| self.grouped(terms.into_iter().map(|(at, multiple)| (pairs[at], multiple))))
+        };
+        // What each thread has left can be handed out to it.
+        let is_shared = |it: &Expr| {
+            it.id() != self.so_far
+                && it.free.iter().any(|id| {
+                    flow.moving.contains(id)
+                        && !flow.is_of_threads(*id)
+                        && !flow.strands().any(|strand| strand.stages.iter().any(|stage| stage.live.contains(id)))
+                })
+        };
+        let has_threads = flow.strands().next().is_some();
+        let fit = |factors: &[Vec<f64>], targets: &[f64], is_whole: bool, is_left_out: &dyn Fn(&Expr) -> bool| {
+            has_threads
+                .then(|| fit(factors, targets, is_whole, &|it| is_left_out(it) || is_shared(it)))
+                .flatten()
+                .or_else(|| fit(factors, targets, is_whole, is_left_out))
         };
         let mut found = Vec::new();
         if flow.mean.is_none() {
@@ -213,9 +284,26 @@ impl Bases {
             for is_failure in [false, true] {
                 let targets: Vec<f64> =
                     targets.iter().map(|it| if is_failure { (1.0 - it).ln() } else { it.ln() }).collect();
-                let powers = (1..=logarithms.len())
-                    .filter(|count| *count <= 2 || *count == logarithms.len())
-                    .find_map(|count| fit(&logarithms[..count], &targets, true));
+                let counts = || (1..=logarithms.len()).filter(|count| *count <= 2 || *count == logarithms.len());
+                // A power with a negative exponent is 1, so such a fit is of no use.
+                let is_fit = |powers: &BTreeMap<usize, Expr>| {
+                    powers.values().all(|it| {
+                        terms::constant(it).is_some() || values(flow, it, states).iter().all(|value| *value >= 0.0)
+                    })
+                };
+                let is_parameter = |it: &Expr| flow.is_fixed(it) && !it.free.is_empty();
+                let is_plain = |it: &Expr| {
+                    matches!(it.kind, ExprKind::Variable(_))
+                        && self.features.iter().any(|gap| gap.free.len() > 1 && gap.free.contains(&it.free[0]))
+                };
+                let left_out: [&dyn Fn(&Expr) -> bool; 3] = [&|_| false, &is_parameter, &is_plain];
+                let powers = counts().find_map(|count| {
+                    fit(&logarithms[..count], &targets, true, left_out[0]).and_then(|first| {
+                        let others =
+                            left_out[1..].iter().filter_map(|it| fit(&logarithms[..count], &targets, true, it));
+                        [first].into_iter().chain(others).find(is_fit)
+                    })
+                });
                 let powers = powers.map(|powers| {
                     product(
                         &powers
@@ -228,8 +316,26 @@ impl Bases {
             }
         }
         let coefficients: Vec<Vec<f64>> = self.coefficients.iter().map(|it| values(flow, it, states)).collect();
-        found.extend(fit(&coefficients, targets, false).map(|groups| self.sum(groups)));
+        found.extend(fit(&coefficients, targets, false, &|_| false).map(|groups| self.sum(groups)));
         found
+    }
+}
+
+/// For each term of a sum of products, what is left without the integers above the line.
+fn real_factors(expr: &Expr) -> Vec<Expr> {
+    let each = |a: &Expr, with: &dyn Fn(&Expr) -> Vec<Expr>| {
+        real_factors(a).iter().flat_map(with).take(MOST_COEFFICIENTS).collect()
+    };
+    match &expr.kind {
+        _ if expr.ty == Type::Int || terms::constant(expr).is_some() => vec![whole(1)],
+        ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Max | Arithmetic::Min, a, b) => {
+            [real_factors(a), real_factors(b)].concat()
+        }
+        ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => {
+            each(a, &|a| real_factors(b).iter().map(|b| multiply(a, b)).collect())
+        }
+        ExprKind::Arithmetic(Arithmetic::Divide, a, b) => each(a, &|a| vec![divide(a, b)]),
+        _ => vec![expr.clone()],
     }
 }
 

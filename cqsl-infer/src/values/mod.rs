@@ -8,11 +8,11 @@ mod pool;
 mod table;
 mod template;
 
-pub use cases::{Splits, by_cases};
+pub use cases::by_cases;
 pub use counters::counters;
 pub use exact::Exact;
 pub use fitted::fitted_to_starts;
-pub use pool::{Reach, pool};
+pub use pool::{Reach, fitted, pool};
 pub use table::{Cell, table};
 pub use template::{Shape, template};
 
@@ -95,16 +95,32 @@ impl<'s> Samples<'s> {
 
     /// Sets the scores between the places from those at the places.
     fn settle(&self, scores: &mut [f64]) {
-        let (top, has_cycles) = (self.graph.range()[1], self.flow.has_hidden_loops());
-        for place in (0..self.written.len()).filter(|_| self.flow.strands().next().is_none()) {
-            let Some(written) = &self.written[place] else { continue };
+        let top = self.graph.range()[1];
+        self.written_scores().into_iter().for_each(|(id, score)| scores[id] = score);
+        self.between.iter().for_each(|id| scores[*id] = top);
+        self.graph.sweep(&self.between, scores, self.sweeps());
+    }
+
+    fn sweeps(&self) -> usize {
+        if self.flow.has_hidden_loops() { 200 } else { 1 }
+    }
+
+    /// What a `share` says is not known here, so it counts as the best.
+    fn written_scores(&self) -> Vec<(NodeId, f64)> {
+        let written = self
+            .written
+            .iter()
+            .enumerate()
+            .filter(|it| self.flow.places[it.0].strands.is_empty())
+            .filter_map(|(place, it)| Some((place, it.as_ref()?)));
+        let each = |(place, value): (usize, &Term)| {
             self.graph
                 .at(place)
                 .into_iter()
-                .for_each(|id| scores[id] = self.score(self.flow.numbers.value(written, &self.graph.nodes[id].state)));
-        }
-        self.between.iter().for_each(|id| scores[*id] = top);
-        self.graph.sweep(&self.between, scores, if has_cycles { 200 } else { 1 });
+                .map(|id| (id, self.score(self.flow.numbers.value(value, &self.graph.nodes[id].state))))
+                .collect::<Vec<_>>()
+        };
+        written.flat_map(each).collect()
     }
 
     fn meets_claim(&self, scores: &[f64]) -> bool {
@@ -150,4 +166,9 @@ pub fn goal(flow: &Flow<'_>) -> Expr {
 /// The goal as it looks when the place is left. With `skips`, later loops are taken to stop at once.
 fn on_exit(flow: &Flow<'_>, place: usize, skips: bool) -> Option<Expr> {
     flow.pulled_back(&goal(flow), flow.places[place].exit, None, skips).filter(|value| flow.is_in_scope(place, value))
+}
+
+/// The part of a mean that is there already.
+pub fn so_far(flow: &Flow<'_>, place: usize) -> Option<Expr> {
+    on_exit(flow, place, true).filter(|it| flow.mean.is_some() && terms::constant(it).is_none())
 }

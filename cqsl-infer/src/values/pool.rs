@@ -27,7 +27,13 @@ struct Change {
     occurrences: u32,
 }
 
-pub fn pool(samples: &Samples<'_>, place: usize, reach: Reach) -> Vec<Expr> {
+/// Formulas that match exact values.
+pub fn fitted(samples: &Samples<'_>, place: usize, reach: Reach) -> Vec<Expr> {
+    let splits = if reach == Reach::Far { Splits::Comparisons } else { Splits::Test };
+    Bases::new(samples, place, reach == Reach::Far).fitted(samples, place, splits)
+}
+
+pub fn pool(samples: &Samples<'_>, place: usize, reach: Reach, fitted: Vec<Expr>) -> Vec<Expr> {
     let (flow, bound) = (samples.flow, bound(samples.flow));
     if samples.is_written(place) {
         return Vec::new();
@@ -48,8 +54,11 @@ pub fn pool(samples: &Samples<'_>, place: usize, reach: Reach) -> Vec<Expr> {
         }
         None => pool.extend(variants),
     }
-    let bases = Bases::new(samples, place, reach == Reach::Far);
-    pool.extend(bases.fitted(samples, place, if reach == Reach::Far { Splits::Comparisons } else { Splits::Test }));
+    let bases = Bases::new(samples, place, false);
+    // No exact values are known of a loop that is too long to explore.
+    let powers = bases.powers(flow, place).into_iter().filter(|_| flow.mean.is_none());
+    pool.extend(powers.flat_map(|power| [subtract(&whole(1), &power), power]));
+    pool.extend(fitted);
     pool.retain(|candidate| flow.is_in_scope(place, candidate));
     pool.sort_by_cached_key(size);
     pool.dedup_by(|a, b| same(a, b));
@@ -85,7 +94,17 @@ pub fn variants(samples: &Samples<'_>, place: usize, reach: Reach) -> Vec<Expr> 
             let is_steady = gaps.first().is_some_and(|first| first.abs() <= 2.0 && gaps.iter().all(|gap| gap == first));
             gather(&mut options, is_steady.then(|| offset(remainder, gaps[0])));
         }
-        gather(&mut options, shifts.iter().flat_map(|shift| [subtract(&part, shift), add(&part, shift)]));
+        let is_size = flow.places[place]
+            .strands
+            .iter()
+            .filter_map(|it| it.family.as_ref())
+            .any(|family| same(&family.size, &part));
+        options.retain(|it| !is_size || it.free.iter().all(|id| flow.is_of_threads(*id)));
+        gather(
+            &mut options,
+            shifts.iter().filter(|_| !is_size).flat_map(|shift| [subtract(&part, shift), add(&part, shift)]),
+        );
+        gather(&mut options, shifts.iter().filter(|_| flow.mean.is_some() && !is_size).cloned());
         gather(&mut options, [0, 1].map(whole).into_iter().filter(|_| flow.places.len() > 1));
         let all = (1 << count.min(30)) - 1;
         let some = (1..all).filter(|mask: &u32| {
@@ -188,15 +207,7 @@ fn remainders(flow: &Flow<'_>, place: usize, entries: &[&State]) -> (Vec<Expr>, 
         .filter(|it| flow.is_in_scope(place, it))
         .collect();
     let (fixed, moving): (Vec<Expr>, Vec<Expr>) = named.into_iter().partition(|it| flow.is_fixed(it));
-    for atom in flow
-        .atoms()
-        .iter()
-        .filter(|atom| flow.is_in_scope(place, atom) && !flow.is_fixed(atom) && !atom.free.iter().any(is_of_threads))
-    {
-        if let ExprKind::Compare(_, a, b) = &atom.kind {
-            gather(&mut remainders, [subtract(b, a), subtract(a, b)].into_iter().filter(|gap| gap.ty == Type::Int));
-        }
-    }
+    gather(&mut remainders, flow.gaps(place).into_iter().flat_map(|gap| [subtract(&whole(0), &gap), gap]));
     gather(&mut remainders, moving.iter().cloned());
     for variable in &moving {
         let first = |start: &Expr| {

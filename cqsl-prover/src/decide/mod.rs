@@ -86,14 +86,16 @@ pub enum Sketch {
     Unknown,
 }
 
-pub fn sketch(module: &Module, obligation: &Obligation, budget: u64) -> Sketch {
+pub fn sketch(module: &Module, obligation: &Obligation, budget: u64) -> (Sketch, u64) {
     let Ok(mut encoding) = Encoding::new(module, obligation, Shortcuts::NONE, budget, budget) else {
-        return Sketch::Unknown;
+        return (Sketch::Unknown, budget);
     };
     let assertions = encoding.assertions(Effort::LADDER[0]);
-    match Builtin::search(Query { terms: encoding.terms(), assertions: &assertions, budget }).0 {
+    let (found, steps) = Builtin::search(Query { terms: encoding.terms(), assertions: &assertions, budget });
+    let sketch = match found {
         Found::Certificate(_) => Sketch::Holds,
         Found::Other(Outcome::Satisfiable(model)) => Sketch::MayFail(encoding.initial_values(Valuation::new(model))),
         Found::Other(_) => Sketch::Unknown,
-    }
+    };
+    (sketch, steps)
 }
