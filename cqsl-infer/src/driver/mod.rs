@@ -6,7 +6,7 @@ mod hints;
 mod holes;
 mod worker;
 
-use crate::guess::{Judge, Outcome, search};
+use crate::guess::{Judge, Outcome, cuts, needs_cuts, search};
 use crate::source::{Edit, Layout};
 use base::Inference;
 use cqsl_prover::{Check, Diagnostic, Kind, Options, Parsed, Report};
@@ -54,15 +54,16 @@ pub struct Annotated {
 /// Like [`Check::check`], with inference. Inside a macro, call it on the macro's own thread.
 pub fn check(parsed: &Parsed, options: &Options, effort: Effort) -> Inferred {
     let wanted = if effort == Effort::None { BTreeSet::new() } else { subjects(parsed) };
-    let has_theorems = wanted.iter().any(|id| parsed.module.program(*id).is_none());
+    // A theorem needs its program first, and a long proof of threads its cuts.
+    let is_unready = wanted.iter().any(|id| parsed.module.program(*id).is_none_or(needs_cuts));
     let has_hints = effort == Effort::Proof && hints::may_exist(parsed, options, &wanted);
     let mut report = Report { open: wanted.clone(), ..Report::default() };
-    if !has_theorems && !has_hints {
+    if !is_unready && !has_hints {
         report = parsed.check_but(options, &wanted);
     }
     let mut inferred = match report.open.is_disjoint(&wanted) {
         true => Inferred { report, annotated: None },
-        false => Inference::new(parsed, options, effort).run((!has_theorems && !has_hints).then_some(report.open)),
+        false => Inference::new(parsed, options, effort).run((!is_unready && !has_hints).then_some(report.open)),
     };
     if effort != Effort::None && parsed.accepted().is_none() {
         holes::fill(parsed, options, &mut inferred.report.diagnostics);
@@ -130,8 +131,10 @@ impl Inference<'_> {
     fn run(&self, open: Option<BTreeSet<ItemId>>) -> Inferred {
         let wanted = subjects(&self.base);
         let hinted = wanted.iter().filter(|_| open.is_none() && self.effort == Effort::Proof);
-        let (hints, mut outcomes): (Found, _) =
+        let (mut hints, mut outcomes): (Found, _) =
             (hinted.filter_map(|id| Some((*id, hints::read(self, *id)?))).collect(), BTreeMap::new());
+        let is_long = |id: &ItemId| !hints.contains_key(id) && self.base.module.program(*id).is_some_and(needs_cuts);
+        hints.extend(self.cut(&wanted.iter().copied().filter(is_long).collect::<Vec<_>>()));
         let inferred = self.complete(&wanted, &hints, open, &mut outcomes);
         let is_false = outcomes.values().any(|it| matches!(it, Outcome::Failed(error) if error.kind == Kind::Refuted));
         // A hint may be anything, so no failure rests on one.
@@ -175,16 +178,34 @@ impl Inference<'_> {
     }
 
     fn searched(&self, items: &[ItemId]) -> Vec<(ItemId, Outcome)> {
-        let (files, module, positions, polishes) =
-            (&self.files, &self.base.module, &self.positions, self.effort == Effort::Readable);
-        let outcomes = worker::run(self.written, &|read| {
+        let polishes = self.effort == Effort::Readable;
+        self.with_judges(items, &|judge| Some(search(judge, polishes)))
+    }
+
+    /// Cuts for the items that a short try does not prove as they stand, but with them.
+    fn cut(&self, items: &[ItemId]) -> Vec<(ItemId, Vec<Edit>)> {
+        self.with_judges(items, &|judge| {
+            judge.objection(judge.item, &[], &|_| true)?;
+            let cuts = cuts(judge.module, judge.module.program(judge.item)?, judge.layout);
+            judge.query_budget = judge.budget;
+            judge.objection(judge.item, &cuts, &|_| true).is_none().then_some(cuts)
+        })
+    }
+
+    fn with_judges<T: Send>(
+        &self,
+        items: &[ItemId],
+        work: &(dyn Fn(&mut Judge<'_>) -> Option<T> + Sync),
+    ) -> Vec<(ItemId, T)> {
+        let (files, module, positions) = (&self.files, &self.base.module, &self.positions);
+        let all = |read: crate::guess::Reader<'_>| {
             let each = |id: &ItemId| {
                 let file = positions.get(module.item(*id).span).file;
                 let layout = Layout::new(file, &files.0[file].1, positions);
-                (*id, search(&mut Judge::new(files, module, &layout, *id, read), polishes))
+                Some((*id, work(&mut Judge::new(files, module, &layout, *id, read))?))
             };
-            items.iter().map(each).collect()
-        });
-        outcomes.unwrap_or_default()
+            items.iter().filter_map(each).collect()
+        };
+        if items.is_empty() { Vec::new() } else { worker::run(self.written, &all).unwrap_or_default() }
     }
 }

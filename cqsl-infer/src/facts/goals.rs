@@ -88,13 +88,14 @@ fn witnesses(flow: &Flow<'_>, strand: &Strand<'_>) -> Vec<Expr> {
 /// That the thread, or each member, has finished or waits.
 fn is_stuck(flow: &Flow<'_>, strand: &Strand<'_>, blocked: &[&Expr]) -> Expr {
     let (last, stage) = (strand.stages.len() - 1, flow.variable(strand.stage));
-    let waits = any(blocked.iter().copied().filter(|it| it.free.contains(&strand.stage)));
+    let is_at = |condition: &Expr, at: usize| {
+        terms::conjuncts(condition).iter().any(|part| terms::same(part, &strand.is_at(flow, at)))
+    };
+    let waits = any(blocked.iter().copied().filter(|it| (0..last).any(|at| is_at(it, at))));
     let rests = or(&strand.is_at(flow, last), &waits);
     let Some(family) = &strand.family else { return rests };
     let is_absent = compare(&stage, Comparison::Less, &whole(0));
-    let may_wait = |at: usize| {
-        blocked.iter().any(|it| terms::conjuncts(it).iter().any(|part| terms::same(part, &strand.is_at(flow, at))))
-    };
+    let may_wait = |at: usize| blocked.iter().any(|it| is_at(it, at));
     let nobody: Vec<Expr> = strand
         .totals()
         .filter(|it| it.stage < last && !may_wait(it.stage))

@@ -3,33 +3,50 @@
 use crate::model::terms::constant;
 use crate::source::{Edit, Layout};
 use cqsl_runtime::tree::{
-    Module, Program, Statement, StatementKind, Thread, VarId, for_each_statement, print, written,
+    Expr, Module, Program, Statement, StatementKind, Thread, VarId, for_each_statement, print, written,
 };
 
-/// Empty if a thread has an `assert` already.
+/// With fewer, the proof is cheap enough as it stands.
+const MANY: usize = 8;
+
+/// A statement after which a stage has a value.
+type Site<'m> = (&'m Statement, VarId, &'m Expr);
+
+/// Whether to cut before the program gets the prover's whole budget.
+pub fn needs_cuts(program: &Program) -> bool {
+    sites(program).len() >= MANY
+}
+
 pub fn cuts(module: &Module, program: &Program, layout: &Layout<'_>) -> Vec<Edit> {
-    let (mut edits, mut has_cuts) = (Vec::new(), false);
+    let edit = |(statement, stage, value): Site<'_>| {
+        let assertion = format!(" assert [{} == {}];", module.variable(stage).name, print::expression(module, value));
+        layout.after(layout.end(statement), assertion, statement.span)
+    };
+    sites(program).into_iter().map(edit).collect()
+}
+
+/// None if a thread has an `assert` already.
+fn sites(program: &Program) -> Vec<Site<'_>> {
+    let (mut sites, mut has_cuts) = (Vec::new(), false);
     for_each_statement(&program.body, &mut |statement| {
         let StatementKind::Threads(threads) = &statement.kind else { return };
         for thread in threads {
             for_each_statement(&thread.body, &mut |it| has_cuts |= matches!(it.kind, StatementKind::Assert(_)));
             // What a thread pays or owns would be lost at a cut.
             if thread.requires.as_ref().is_none_or(|it| matches!(it.kind, cqsl_runtime::tree::ExprKind::Iverson(_))) {
-                Cutter { module, layout, thread, threads }.block(&thread.body, &mut edits);
+                Cutter { thread, threads }.block(&thread.body, &mut sites);
             }
         }
     });
-    if has_cuts { Vec::new() } else { edits }
+    if has_cuts { Vec::new() } else { sites }
 }
 
 struct Cutter<'a> {
-    module: &'a Module,
-    layout: &'a Layout<'a>,
     thread: &'a Thread,
     threads: &'a [Thread],
 }
 
-impl Cutter<'_> {
+impl<'a> Cutter<'a> {
     /// The thread's `ensures` names it, and no other thread writes it.
     fn is_stage(&self, id: VarId) -> bool {
         let is_own = match &self.thread.family {
@@ -39,7 +56,7 @@ impl Cutter<'_> {
         is_own && self.thread.ensures.as_ref().is_some_and(|it| it.free.contains(&id))
     }
 
-    fn block(&self, block: &[Statement], edits: &mut Vec<Edit>) {
+    fn block(&self, block: &'a [Statement], sites: &mut Vec<Site<'a>>) {
         let mut stage = None;
         for (at, statement) in block.iter().enumerate() {
             match &statement.kind {
@@ -52,17 +69,12 @@ impl Cutter<'_> {
                     _ => _ = stage.take_if(|stage| written(std::slice::from_ref(it)).contains_key(&stage.0)),
                 }),
                 StatementKind::Atomic(_) | StatementKind::Await { .. } | StatementKind::Threads(_) => {}
-                _ => statement.blocks().into_iter().for_each(|inner| self.block(inner, edits)),
+                _ => statement.blocks().into_iter().for_each(|inner| self.block(inner, sites)),
             }
             if !block.get(at + 1).is_some_and(|next| matches!(next.kind, StatementKind::Ghost(_)))
                 && let Some((id, value)) = stage.take()
             {
-                let assertion = format!(
-                    " assert [{} == {}];",
-                    self.module.variable(id).name,
-                    print::expression(self.module, value)
-                );
-                edits.push(self.layout.after(self.layout.end(statement), assertion, statement.span));
+                sites.push((statement, id, value));
             }
         }
     }

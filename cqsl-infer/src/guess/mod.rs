@@ -12,7 +12,7 @@ mod search;
 mod shares;
 
 pub use cells::with_any_content;
-pub use cuts::cuts;
+pub use cuts::{cuts, needs_cuts};
 pub use judge::{Judge, Reader, Reading};
 pub use plans::{explored, finite};
 pub use search::{Outcome, search};

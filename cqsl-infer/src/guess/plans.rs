@@ -147,16 +147,22 @@ pub fn frame(samples: &mut Samples<'_>, detail: Detail) -> Vec<Note> {
     let state = |id: &NodeId| &graph.nodes[*id].state;
     let can_succeed =
         graph.leads_to(|node| matches!(node.next, Next::Score(score) if score > floor) && !graph.is_unknown(node));
+    let can_fail = graph.leads_to(|node| {
+        !matches!(node.next, Next::Score(score) if score == top) && node.successors().is_empty()
+            || graph.is_unknown(node)
+    });
     let is_at_risk = |id: NodeId| {
         graph.starts.get(graph.nodes[id].instance).is_none_or(|start| graph.claimed(&start.0) < top - 1e-9)
     };
     let mut notes = Vec::new();
     for place in 0..flow.places.len() {
         let (nodes, best) = (std::mem::take(&mut samples.inside[place]), &samples.best);
+        // If runs go on for ever, not all can be followed to their failure.
+        let is_dead = |id: NodeId| best[id] <= floor || flow.mean.is_none() && !can_succeed[id] && best[id] < 1e-3;
         let mut live: Vec<&State> = nodes
             .iter()
             .filter(|id| {
-                best[**id] > floor
+                !is_dead(**id)
                     && !matches!(graph.nodes[**id].next, Next::Open)
                     && (samples.is_exact[**id] || can_succeed[**id] || flow.mean.is_some())
             })
@@ -189,7 +195,7 @@ pub fn frame(samples: &mut Samples<'_>, detail: Detail) -> Vec<Note> {
             .filter(|id| flow.numbers.value(&fits, state(id)) != 0.0 && !has_leaked(state(id)))
             .collect();
         let dead: Vec<&State> =
-            nodes.iter().filter(|id| best[**id] <= floor).map(state).filter(|it| is_generic(flow, it)).collect();
+            nodes.iter().filter(|id| is_dead(**id)).map(state).filter(|it| is_generic(flow, it)).collect();
         let hopes = if samples.is_written(place) && flow.mean.is_none() {
             Vec::new()
         } else {
@@ -198,10 +204,10 @@ pub fn frame(samples: &mut Samples<'_>, detail: Detail) -> Vec<Note> {
         let hoped = flow.term(&all(&hopes));
         let inside: Vec<NodeId> = nodes.into_iter().filter(|id| flow.numbers.holds(&hoped, state(id))).collect();
         let open: Vec<&State> =
-            inside.iter().filter(|id| best[**id] < top - 1e-12 && best[**id] > floor).map(state).collect();
+            inside.iter().filter(|id| best[**id] < top && can_fail[**id] && best[**id] > floor).map(state).collect();
         let certain: Vec<&State> = inside
             .iter()
-            .filter(|id| best[**id] >= top - 1e-14 && samples.is_exact[**id] && is_at_risk(**id))
+            .filter(|id| !can_fail[**id] && is_at_risk(**id))
             .map(state)
             .filter(|it| is_generic(flow, it))
             .collect();

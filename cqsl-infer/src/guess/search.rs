@@ -92,6 +92,12 @@ fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome 
             return Outcome::Failed(error);
         }
         if graph.starts.is_empty() {
+            // The claim may say nothing at all.
+            let note = Note { facts: vec![terms::boolean(false)], value: whole(0), cells: None, worths: Vec::new() };
+            let edits = judge.edits(&flow, &Guess { notes: vec![note; flow.places.len()], ..Guess::default() });
+            if judge.objection(judge.item, &edits, &|_| true).is_none() {
+                return Outcome::Proved(edits);
+            }
             continue;
         }
         promise(judge, &graph);

@@ -1,6 +1,4 @@
-//! The states that a flow reaches, and what each is worth.
-//!
-//! A *score* is a probability, or a mean with its sign turned, so more is better and the scheduler picks the least.
+//! The states that a flow reaches.
 
 use super::flow::{Flow, Operation, Point};
 use super::number::{State, Term};
@@ -14,7 +12,6 @@ const WIDEST_DRAW: f64 = 1500.0;
 const POINTS_OF_A_WIDE_DRAW: f64 = 200.0;
 /// The outcomes that an exploration may follow, for each node that it may add.
 const OUTCOMES_PER_NODE: usize = 40;
-const MOST_SWEEPS: usize = 400;
 
 pub type NodeId = usize;
 
@@ -331,78 +328,5 @@ impl<'f> Graph<'f> {
     /// The nodes at a place.
     pub fn at(&self, place: usize) -> Vec<NodeId> {
         (0..self.nodes.len()).filter(|id| self.nodes[*id].place == Some(place)).collect()
-    }
-
-    /// Each after its successors, but for cycles.
-    pub fn order(&self, is_followed: impl Fn(&Node) -> bool) -> Vec<NodeId> {
-        let (mut order, mut seen) = (Vec::new(), vec![false; self.nodes.len()]);
-        for root in 0..self.nodes.len() {
-            let mut pending = vec![(root, false)];
-            while let Some((id, is_done)) = pending.pop() {
-                if is_done {
-                    order.push(id);
-                } else if is_followed(&self.nodes[id]) && !std::mem::replace(&mut seen[id], true) {
-                    pending.push((id, true));
-                    pending.extend(self.nodes[id].successors().into_iter().map(|next| (next, false)));
-                }
-            }
-        }
-        order
-    }
-
-    /// The score of a node by those of its successors, or `None` if it is not explored.
-    pub fn step(&self, id: NodeId, scores: &[f64]) -> Option<f64> {
-        Some(match &self.nodes[id].next {
-            Next::Open => return None,
-            Next::Score(score) => *score,
-            Next::Chance(edges) => {
-                // A plain loop, as the macro runs unoptimised.
-                let mut sum = 0.0;
-                for edge in edges {
-                    sum += edge.odds * scores[edge.to];
-                }
-                sum
-            }
-            Next::Choice(nodes) => nodes.iter().map(|next| scores[*next]).fold(f64::INFINITY, f64::min),
-            Next::Pay(next, amount) => scores[*next] - amount,
-        })
-    }
-
-    /// Updates these nodes until they stay as they are, or for so many sweeps.
-    pub fn sweep(&self, order: &[NodeId], scores: &mut [f64], most: usize) {
-        for _ in 0..most {
-            let mut is_changed = false;
-            for &id in order {
-                let score = self.step(id, scores).unwrap_or(scores[id]);
-                is_changed |= score != scores[id] && (score - scores[id]).abs() > 1e-15 * score.abs().min(1e300);
-                scores[id] = score;
-            }
-            if !is_changed {
-                return;
-            }
-        }
-    }
-
-    /// No score is above these. What is not explored, or never ends, counts as the best.
-    pub fn best_scores(&self) -> Vec<f64> {
-        let mut scores = vec![self.range()[1]; self.nodes.len()];
-        let ends = self.leads_to(|node| !matches!(node.next, Next::Chance(_) | Next::Choice(_) | Next::Pay(..)));
-        let is_stuck = |id: &NodeId| self.flow.program.total && !ends[*id];
-        (0..self.nodes.len()).filter(is_stuck).for_each(|id| scores[id] = self.range()[0]);
-        self.sweep(&self.order(|_| true), &mut scores, (1_000_000 / self.nodes.len().max(1)).clamp(20, MOST_SWEEPS));
-        scores
-    }
-
-    /// Whether some path from each node comes to such a node.
-    pub fn leads_to(&self, is_goal: impl Fn(&Node) -> bool) -> Vec<bool> {
-        let mut before = vec![Vec::new(); self.nodes.len()];
-        (0..self.nodes.len())
-            .for_each(|id| self.nodes[id].successors().into_iter().for_each(|next| before[next].push(id)));
-        let mut leads: Vec<bool> = self.nodes.iter().map(is_goal).collect();
-        let mut pending: Vec<NodeId> = (0..leads.len()).filter(|id| leads[*id]).collect();
-        while let Some(id) = pending.pop() {
-            pending.extend(before[id].iter().filter(|earlier| !std::mem::replace(&mut leads[**earlier], true)));
-        }
-        leads
     }
 }

@@ -2,11 +2,14 @@
 
 use super::cells::points_to;
 use super::flow::{Flow, Operation};
+use super::lower::conditions;
 use super::number::{State, Term};
 use super::random::Random;
-use super::terms::constant;
+use super::terms::{boolean, constant};
 use cqsl_kernel::rules::build::end_of;
+use cqsl_prover::trials::Sketch;
 use cqsl_runtime::tree::{Type, VarId, Walk};
+use num_traits::ToPrimitive;
 use std::rc::Rc;
 
 const MOST_TRIES: usize = 3000;
@@ -55,7 +58,30 @@ impl<'f> Instances<'f> {
                 break;
             }
         }
+        if found.is_empty() {
+            found.extend(self.solved());
+        }
         found
+    }
+
+    /// One that the solver finds, where chance finds none.
+    fn solved(&mut self) -> Option<State> {
+        let flow = self.flow;
+        let premises = [flow.condition.expr.clone()]
+            .into_iter()
+            .chain(flow.limits.iter().cloned())
+            .chain(conditions(&flow.requires.expr));
+        let Sketch::MayFail(values) =
+            flow.sketch(&premises.filter(|it| !it.loads()).collect::<Vec<_>>(), &boolean(false))
+        else {
+            return None;
+        };
+        let given = |id: VarId| {
+            values.iter().find(|it| it.0 == id && !flow.cells.bases().contains(&id)).and_then(|it| it.1.to_f64())
+        };
+        let inputs: Vec<(VarId, f64)> =
+            flow.inputs().into_iter().map(|id| (id, given(id).unwrap_or_else(|| self.value(id, false)))).collect();
+        self.with(&inputs)
     }
 
     /// Up to so many with larger integers, and probabilities near 0 and 1.

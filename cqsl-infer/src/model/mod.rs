@@ -11,5 +11,6 @@ mod liveness;
 pub mod lower;
 pub mod number;
 pub mod random;
+pub mod scores;
 pub mod strand;
 pub mod terms;

@@ -31,7 +31,7 @@ pub struct Exact<'g> {
 impl<'g> Exact<'g> {
     /// `steps` counts the terms of the polynomials that it works with.
     pub fn solve(graph: &'g Graph<'g>, steps: &mut u64) -> Option<Exact<'g>> {
-        let (flow, scores) = (graph.flow, graph.best_scores());
+        let (flow, scores) = (graph.flow, graph.scores().best);
         let unknowns = flow.inputs().into_iter().filter(|id| matches!(flow.ty(*id), Type::Prob | Type::Real)).collect();
         let mut exact = Exact { graph, unknowns, values: Vec::new() };
         let (choices, order) = (exact.choices(&scores), graph.order(|_| true));

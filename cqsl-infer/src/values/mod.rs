@@ -17,9 +17,10 @@ pub use table::{Cell, table};
 pub use template::{Shape, template};
 
 use crate::model::flow::Flow;
-use crate::model::graph::{Graph, Next, NodeId};
+use crate::model::graph::{Graph, NodeId};
 use crate::model::lower::conditions;
 use crate::model::number::Term;
+use crate::model::scores::Scores;
 use crate::model::terms::{self, factors, product};
 use cqsl_runtime::tree::{Expr, ExprKind};
 
@@ -44,11 +45,7 @@ pub struct Samples<'s> {
 impl<'s> Samples<'s> {
     pub fn new(graph: &'s Graph<'s>) -> Samples<'s> {
         let flow = graph.flow;
-        let is_exact = graph
-            .leads_to(|node| matches!(node.next, Next::Open) || graph.is_unknown(node))
-            .into_iter()
-            .map(|is_cut| !is_cut)
-            .collect();
+        let Scores { best, is_exact } = graph.scores();
         let written = |place: &crate::model::flow::Place<'_>| {
             let (expectation, mean) = place.written?.split_mean();
             let value =
@@ -58,7 +55,7 @@ impl<'s> Samples<'s> {
         };
         let (inside, doubts) =
             ((0..flow.places.len()).map(|place| graph.at(place)).collect(), vec![None; flow.places.len()]);
-        let (best, between) = (graph.best_scores(), graph.order(|node| node.place.is_none()));
+        let between = graph.order(|node| node.place.is_none());
         Samples {
             flow,
             graph,

@@ -162,7 +162,10 @@ impl Template {
                 gather(&mut bases.features, cases.take(small as usize + 1).filter(|_| is_reset));
             }
         }
+        // What only adds to the mean counts once, and is in `so_far`.
+        let counters = super::counters(flow).variables;
         let mut pairs = bases.pairs(bases.coefficients.len());
+        pairs.retain(|pair| !bases.features[pair.0].free.iter().any(|id| counters.contains(id)));
         pairs.truncate(MOST_COLUMNS / flow.places.len().min(2));
         if shape.is_rich {
             for variant in variants(samples, place, Reach::Near)
