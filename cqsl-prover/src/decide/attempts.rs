@@ -61,11 +61,17 @@ pub fn try_all<'m>(
 
 /// The first stages of [`try_all`] alone.
 pub fn try_briefly(module: &Module, obligation: &Obligation, solver: &CachedSolver<'_>) -> bool {
-    let most_steps = solver.budget.clamp(FEWEST_BRIEF_STEPS, MOST_STEPS);
-    matches!(
-        Attempts { most_steps, ..Attempts::new(module, obligation, solver) }.try_small_budgets(),
-        ControlFlow::Break(Ok(_))
-    )
+    Attempts::brief(module, obligation, solver).succeeds_early()
+}
+
+/// As [`try_briefly`], for a guess that is likely wrong. With many witnesses of sums, a solution takes far longer to
+/// find than a proof, so the last efforts are left out and the one before them is cut short.
+pub fn try_guess(module: &Module, obligation: &Obligation, solver: &CachedSolver<'_>) -> bool {
+    let mut attempts = Attempts::brief(module, obligation, solver);
+    if has_sum(obligation) {
+        (attempts.most_effort, attempts.thorough_steps_per_term) = (Effort::LADDER[1], STEPS_PER_TERM / 10);
+    }
+    attempts.succeeds_early()
 }
 
 struct Attempt<'m> {
@@ -84,8 +90,9 @@ struct Attempts<'a, 'm> {
     solver: &'a CachedSolver<'a>,
     /// For the first encoding of a round.
     most_steps: u64,
-    /// Whether only [`Effort::LEAN`] is tried.
-    is_lean: bool,
+    most_effort: Effort,
+    /// In place of [`STEPS_PER_TERM`], past the first effort.
+    thorough_steps_per_term: u64,
     all: Vec<Attempt<'m>>,
     /// The first of them in the present round.
     first: usize,
@@ -105,13 +112,23 @@ impl<'a, 'm> Attempts<'a, 'm> {
             obligation,
             solver,
             most_steps: MOST_STEPS,
-            is_lean: false,
+            most_effort: Effort::LADDER[3],
+            thorough_steps_per_term: STEPS_PER_TERM,
             all,
             first,
             undecided,
             wasted,
             verdict: Verdict::OutOfBudget,
         }
+    }
+
+    fn brief(module: &'m Module, obligation: &'m Obligation, solver: &'a CachedSolver<'a>) -> Self {
+        let most_steps = solver.budget.clamp(FEWEST_BRIEF_STEPS, MOST_STEPS);
+        Attempts { most_steps, ..Attempts::new(module, obligation, solver) }
+    }
+
+    fn succeeds_early(mut self) -> bool {
+        matches!(self.try_small_budgets(), ControlFlow::Break(Ok(_)))
     }
 
     fn run(&mut self) -> Progress<'m> {
@@ -139,7 +156,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
     /// A member's step seldom needs a witness of a sum, so that is tried with and without the shortcuts before any is added.
     fn try_lean(&mut self) -> Progress<'m> {
         let mut lean = Attempts {
-            is_lean: true,
+            most_effort: Effort::LEAN,
             most_steps: self.most_steps,
             ..Attempts::new(self.module, self.obligation, self.solver)
         };
@@ -157,9 +174,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
             }
             self.try_without_chance(base)?;
             self.try_fewer_shortcuts(base)?;
-            if !self.is_lean {
-                self.try_more_facts()?;
-            }
+            self.try_more_facts()?;
             self.undecided.truncate(round * FULL_TRIES);
             let was_taken = |&shortcut: &Shortcut| match &self.all[self.first..] {
                 // Only this one can make a formula larger.
@@ -220,7 +235,8 @@ impl<'a, 'm> Attempts<'a, 'm> {
         // If the last formula is within reach, the others can add nothing.
         let is_open = matches!(self.verdict, Verdict::Open { .. }) && self.all.last().is_some_and(|last| last.is_last);
         let first = if is_open { self.first.max(self.all.len() - 1) } else { self.first };
-        for effort in &Effort::LADDER[1..] {
+        let most = self.most_effort;
+        for effort in Effort::LADDER[1..].iter().filter(|&&effort| effort <= most) {
             for number in first..self.all.len() {
                 self.try_effort(number, *effort)?;
             }
@@ -248,7 +264,7 @@ impl<'a, 'm> Attempts<'a, 'm> {
     /// Keeps an encoding, and tries it with the fewest facts.
     fn add(&mut self, encoding: Encoding<'m>, shortcuts: Shortcuts, is_last: bool) -> Progress<'m> {
         self.all.push(Attempt { encoding, shortcuts, is_last, size: None });
-        self.try_effort(self.all.len() - 1, if self.is_lean { Effort::LEAN } else { Effort::LADDER[0] })
+        self.try_effort(self.all.len() - 1, self.most_effort.min(Effort::LADDER[0]))
     }
 
     /// A formula far larger than one with shortcuts would be beyond the solver anyway.
@@ -269,7 +285,8 @@ impl<'a, 'm> Attempts<'a, 'm> {
         if size.replace(assertions.len()) == Some(assertions.len()) {
             return ControlFlow::Continue(());
         }
-        let for_size = STEPS_PER_TERM * encoding.terms().reachable(&assertions).len() as u64;
+        let per_term = if effort.is_thorough() { self.thorough_steps_per_term } else { STEPS_PER_TERM };
+        let for_size = per_term * encoding.terms().reachable(&assertions).len() as u64;
         self.ask(number, assertions.len(), for_size.clamp(budget / FIRST_SHARE, budget / 2))
     }
 

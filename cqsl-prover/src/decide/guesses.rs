@@ -43,7 +43,8 @@ impl Strategy for Guesses {
     fn expects(&self, module: &Module, obligation: &Obligation) -> bool {
         let trail = if self.follows_hints { Trail::following_hints() } else { Trail::default() };
         let solver = CachedSolver::new(self.budget.unwrap_or_else(|| budget(module, obligation)), &self.options, trail);
-        let (holds, trail) = (attempts::try_briefly(module, obligation, &solver), solver.finish().0);
+        let attempt = if self.budget.is_some() { attempts::try_guess } else { attempts::try_briefly };
+        let (holds, trail) = (attempt(module, obligation, &solver), solver.finish().0);
         self.followed_hint.set(self.followed_hint.get() || !holds && trail.followed_hint());
         self.options.cache.iter().for_each(|cache| cache.leave_hints(&trail));
         holds

@@ -83,7 +83,15 @@ impl<'a> Means<'a> {
             Step::Uniform { target, range, then } => {
                 let mean = self.get(then)?;
                 let drawn = |then| node(ExprKind::Step(Step::Uniform { target: *target, range: range.clone(), then }));
-                Some(if mean.free.contains(target) { drawn(mean) } else { mean })
+                if !mean.free.contains(target) {
+                    return Some(mean);
+                }
+                // What does not depend on the draw stands in front, where it may cancel.
+                let at_start = Substitution { module: self.module, names: &FxHashMap::default(), spares: &|_| false }
+                    .apply(&mean, &[(*target, range.start.clone())]);
+                let mut varying = Terms::of(self.module, &mean);
+                let steady = varying.take_common(&mut Terms::of(self.module, &at_start));
+                Some(arithmetic(&steady, Arithmetic::Add, &drawn(varying.sum())))
             }
             Step::Read { target, then, .. } | Step::New { target, then, .. } => self.without(*target, then),
             Step::Write { then, .. }

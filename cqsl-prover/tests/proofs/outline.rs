@@ -229,3 +229,9 @@ fn a_member_shows_what_it_knows_at_each_line() {
     assert!(shown.iter().all(|line| !line.contains("inf") && !line.contains("[i :=")), "{shown:#?}");
     assert!(shown.windows(3).any(|lines| lines == ["[stage == 2]", "[stage == 3]", "[stage == 4]"]), "{shown:#?}");
 }
+
+#[test]
+fn a_members_mean_leaves_out_that_of_the_share() {
+    let shown = format!("{:?}", lines(include_str!("../../../tests/models/accept/hot_shard.cqsl")));
+    assert!(shown.contains("[stage == 1]") && !shown.contains("sup ") && !shown.contains("[key :="), "{shown}");
+}
