@@ -13,6 +13,9 @@ use cqsl_runtime::tree::{
 };
 use std::collections::BTreeSet;
 
+/// Calls within each other that may count as one step.
+const MOST_PRIVATE_DEPTH: u32 = 3;
+
 /// A value for each of some of the callee's variables.
 pub(super) type Bindings = Vec<(VarId, Expr)>;
 
@@ -132,6 +135,43 @@ impl<'a> Rules<'a> {
             let assignments = results.iter().map(|(target, value)| assignment(*target, value.clone(), span));
             Post { ghost: assignments.chain(post.ghost.iter().cloned()).collect(), rest: post.rest.clone() }
         })
+    }
+
+    /// Whether the call flips coins, and does nothing after its first step that another thread or the scheduler has a part in.
+    ///
+    /// Its later steps then commute with all others, and a scheduler loses nothing by seeing its coins at once.
+    pub(super) fn is_private_draw(&mut self, call: &Call) -> bool {
+        let own = self.known.kept_to_one_thread.get_or_insert_with(|| kept_to_one_thread(self.module));
+        call.targets.iter().all(|target| own.contains(target))
+            && self.is_private(call, MOST_PRIVATE_DEPTH)
+            && self.effects(call.callee).chance.is_some()
+    }
+
+    fn is_private(&self, call: &Call, depth: u32) -> bool {
+        use StatementKind::*;
+        let Some(callee) = self.module.program(call.callee).filter(|_| depth > 0 && self.used_claim(call).is_none())
+        else {
+            return false;
+        };
+        let mut is_private = true;
+        for_each_statement(&callee.body, &mut |statement| {
+            is_private = is_private
+                && !statement.operands().iter().any(|it| it.loads())
+                && match &statement.kind {
+                    Call(inner) => self.is_private(inner, depth - 1),
+                    Skip
+                    | Jump(_)
+                    | Assign { .. }
+                    | Uniform { .. }
+                    | Choice { .. }
+                    | If { .. }
+                    | For { .. }
+                    | Block(_)
+                    | Atomic(_) => true,
+                    _ => false,
+                }
+        });
+        is_private
     }
 
     /// The claim that stands for the callee, and the item that makes it.

@@ -5,7 +5,7 @@ use super::counted::Counted;
 use super::ending::{Move, Waits};
 use super::scope::Scope;
 use super::sequence::{Exits, Post, Sequence};
-use super::sharing::Shared;
+use super::sharing::{Company, Shared};
 use super::steps::Opened;
 use super::{Duty, Landmark, Point, Rules};
 use cqsl_runtime::tree::{Expr, Range, SpanId, Statement, StatementKind, Step};
@@ -41,6 +41,16 @@ impl Rules<'_> {
     }
 }
 
+impl Backwards<'_> {
+    /// The statement runs this block in one step.
+    fn at_once(&mut self, statement: &Statement, block: &[Statement], post: Post) -> Expr {
+        let opened = self.open_on_heap(&[], statement.span);
+        let inner = self.region(block, &opened, &post, statement.span);
+        let inner = self.keeping_measures(Move::Statement(statement), &[post], inner);
+        self.close(opened, inner)
+    }
+}
+
 impl Sequence for Backwards<'_> {
     fn statement(&mut self, statement: &Statement, previous: Option<&Statement>, post: Post) -> Expr {
         let (span, shared) = (statement.span, self.shared);
@@ -49,11 +59,12 @@ impl Sequence for Backwards<'_> {
             StatementKind::Diverge if self.rules.is_total => self.rules.marked(number(0, span), Landmark::Diverge),
             StatementKind::Diverge => number(1, span),
             StatementKind::Abort => self.rules.marked(number(0, span), Landmark::Abort),
-            StatementKind::Atomic(body) => {
-                let opened = self.open_on_heap(&[], span);
-                let inner = self.region(body, &opened, &post, span);
-                let inner = self.keeping_measures(Move::Statement(statement), &[post], inner);
-                self.close(opened, inner)
+            StatementKind::Atomic(body) => self.at_once(statement, body, post),
+            // The ghost code then joins the callee's coins.
+            StatementKind::Call(call)
+                if !post.ghost.is_empty() && shared.company != Company::None && self.rules.is_private_draw(call) =>
+            {
+                self.at_once(statement, std::slice::from_ref(statement), post)
             }
             StatementKind::While { .. } => self.while_loop(statement, &post),
             StatementKind::For { index, range, invariant, body } => {

@@ -70,3 +70,24 @@ fn a_spin_on_a_result_ends_only_if_the_result_can_change() {
     proves("", &[&program("1")]);
     assert!(errors(&program("0")).iter().any(|error| error.message.contains("deadlock")));
 }
+
+#[test]
+fn a_call_that_only_flips_coins_is_one_step() {
+    let callees = "
+        program flip() -> side { { side := 1; } [1/2] { side := 0; } }
+        program steered() -> side { side := flip(); either { skip; } or { side := 1 - side; } }
+        program shown(c: int) -> side { side := flip(); <c> := side; }";
+    // Neither coin is bad by itself, so the weight has to move with it.
+    let matching = |call: &str, beside: &str, bound: &str| {
+        format!(
+            "program p(c: int) requires {bound} * [c |-> 0] ensures [x + y >= 1] {{ ghost s, t := 0;
+             share (1 - (if s == 0 {{ 1/2 }} else {{ [x < 1] }}) * (if t == 0 {{ 1/2 }} else {{ [y < 1] }}))
+                 * [(s == 0 || x >= 0) && (t == 0 || y >= 0)] * [c |-> _] {{
+             thread requires [s == 0] ensures [s == 1] {{ x := {call}; ghost s := 1; }}
+             || thread requires [t == 0] ensures [t == 1] {{ y := flip(); ghost t := 1; {beside} }} }} }}"
+        )
+    };
+    proves(callees, &[&matching("flip()", "", "3/4")]);
+    let seen = matching("flip()", "z := x;", "3/4");
+    refuses(callees, &[&matching("flip()", "", "4/5"), &matching("steered()", "", "3/4"), &matching("shown(c)", "", "3/4"), &seen]);
+}
