@@ -1,6 +1,6 @@
 //! Quick questions for code that guesses annotations. No answer here counts as a proof.
 
-use crate::decide::{self, Cache, Guesses};
+use crate::decide::{self, Cache, Guesses, Options};
 use crate::explain;
 use cqsl_kernel::rules::{self, Obligation};
 use cqsl_messages::{Diagnostic, Duty};
@@ -47,7 +47,8 @@ impl Trials {
         self.cache.steps()
     }
 
-    /// Looks only at the obligations that `matter`, with so many steps for each query.
+    /// Looks only at the obligations that `matter`, with so many steps for each query. With the item's whole
+    /// budget, it tries as hard as a check does.
     pub fn obstacle(
         &self,
         module: &Module,
@@ -64,7 +65,12 @@ impl Trials {
         let mut owed: Vec<&Obligation> = debts.obligations.iter().filter(|owed| matter(owed.duty)).collect();
         // A proof of anything else may hang on one of these.
         owed.sort_by_key(|owed| !owed.duty.is_side_condition());
-        let open = owed.into_iter().find(|owed| !rules::Strategy::expects(&guesses, &debts.module, owed))?;
+        let options = Options { cache: Some(self.cache.clone()), ..Options::default() };
+        let holds = |owed: &Obligation| match budget >= decide::budget(module, owed) {
+            true => decide::decide(&debts.module, owed, &options).proof.is_ok(),
+            false => rules::Strategy::expects(&guesses, &debts.module, owed),
+        };
+        let open = owed.into_iter().find(|owed| !holds(owed))?;
         let state =
             decide::counterexample_with(&debts.module, open, budget / PART_FOR_A_STATE, Some(self.cache.clone())).map(
                 |found| {

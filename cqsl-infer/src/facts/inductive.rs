@@ -10,7 +10,7 @@ use crate::model::lower::conditions;
 use crate::model::number::{State, Term};
 use crate::model::terms::{self, all, gather, same, size, substitute};
 use cqsl_prover::trials::Sketch;
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId};
+use cqsl_runtime::tree::{Expr, ExprKind, Type, VarId};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -278,7 +278,7 @@ pub fn unguarded(fact: &Expr) -> (Expr, bool) {
 /// Equations come first, and facts without a guard before those with one.
 fn rank(fact: &Expr) -> (u8, usize) {
     let (body, is_guarded) = unguarded(fact);
-    let is_equation = !matches!(body.kind, ExprKind::Compare(comparison, ..) if !matches!(comparison, Comparison::Equal | Comparison::NotEqual));
+    let is_equation = !terms::is_bound(&body);
     let is_simple = body.free.len() <= 1;
     (
         match (is_guarded, is_equation, is_simple) {

@@ -12,8 +12,8 @@ pub use space::{Detail, Space, thinned};
 
 use crate::model::flow::Flow;
 use crate::model::number::State;
-use crate::model::terms::size;
-use cqsl_runtime::tree::Expr;
+use crate::model::terms::{add, constant, disjuncts, is_bound, size, subtract};
+use cqsl_runtime::tree::{Expr, ExprKind};
 
 /// A few conditions that hold in all of `inside`, and rule out as much of `outside` as any would.
 pub fn separating(flow: &Flow<'_>, place: usize, detail: Detail, inside: &[&State], outside: &[&State]) -> Vec<Expr> {
@@ -22,10 +22,34 @@ pub fn separating(flow: &Flow<'_>, place: usize, detail: Detail, inside: &[&Stat
     }
     let ruled_out = |fact: Expr| {
         let term = flow.term(&fact);
-        (outside.iter().map(|state| !flow.numbers.holds(&term, state)).collect(), fact)
+        (outside.iter().map(|state| flow.numbers.value(&term, state) == 0.0).collect(), fact)
     };
     let mut candidates: Vec<(Vec<bool>, Expr)> =
         Space::new(flow, place, detail, inside).facts().into_iter().map(ruled_out).collect();
+    if detail == Detail::Plain && !flow.places[place].strands.is_empty() {
+        // Among the many facts of threads, some bound always fits by accident.
+        let atoms = flow.telling_atoms();
+        let gap = |it: &Expr| if let ExprKind::Compare(_, a, b) = &it.kind { Some(subtract(a, b)) } else { None };
+        let is_near = |a: &Expr, b: &Expr| {
+            [subtract(a, b), add(a, b)].iter().any(|it| constant(it).is_some_and(|it| it.abs() <= 1.0))
+        };
+        let is_telling = |part: &Expr| {
+            atoms
+                .iter()
+                .any(|atom| atom.free == part.free && gap(atom).zip(gap(part)).is_none_or(|(a, b)| is_near(&a, &b)))
+        };
+        let is_case = |part: &Expr| part.free.len() <= 1 && !is_bound(part);
+        candidates.retain(|(_, fact)| {
+            let mut parts = disjuncts(if let ExprKind::All(_, _, body) = &fact.kind { body } else { fact });
+            let body = parts.pop();
+            let is_plain = |body: Expr| {
+                !is_bound(&body) || is_telling(&body) && !body.free.iter().any(|id| flow.is_of_threads(*id))
+            };
+            parts.iter().all(|part| {
+                is_case(part) || is_telling(part) && part.free.iter().any(|id| flow.family_of(*id).is_some())
+            }) && body.is_some_and(is_plain)
+        });
+    }
     candidates.sort_by_key(|candidate| size(&candidate.1));
     let (mut left, mut chosen) = (vec![true; outside.len()], Vec::new());
     loop {

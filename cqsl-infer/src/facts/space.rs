@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 const MOST_STATES: usize = 500;
 const MOST_VALUES: usize = 6;
 const MOST_FEATURES: usize = 90;
-const MOST_GUARDS: usize = 70;
+const MOST_GUARDS: usize = 160;
 const MOST_PAIRED: usize = 16;
 const MOST_FACTORS: usize = 7;
 
@@ -82,7 +82,7 @@ impl<'f> Space<'f> {
             .filter(|atom| space.may_name(atom))
             .collect();
         space.choose_features(&scalars, &atoms, detail, &some);
-        space.choose_guards(&scalars, &atoms, detail);
+        space.choose_guards(&scalars, &atoms, detail, &some);
         let points: Vec<_> = some.iter().map(|state| space.points(state)).collect();
         points.iter().flatten().for_each(|(region, point)| space.regions[*region].region.add_to_equations(point));
         space.choose_forms(&atoms, detail);
@@ -221,6 +221,7 @@ impl<'f> Space<'f> {
         gather(&mut features, named(&|_| true));
         self.features = features.iter().map(|feature| flow.term(feature)).collect();
         gather(&mut extras, conditions(&flow.requires.expr).into_iter().chain(conditions(&flow.ensures.expr)));
+        gather(&mut extras, flow.partial_goals(self.place));
         let is_plain =
             |atom: &&Expr| flow.is_fixed(atom) || !matches!(atom.kind, ExprKind::Compare(..) | ExprKind::Variable(_));
         gather(&mut extras, atoms.iter().filter(is_plain).flat_map(|atom| [atom.clone(), not(atom)]));
@@ -271,7 +272,7 @@ impl<'f> Space<'f> {
         features
     }
 
-    fn choose_guards(&mut self, scalars: &[VarId], atoms: &[Expr], detail: Detail) {
+    fn choose_guards(&mut self, scalars: &[VarId], atoms: &[Expr], detail: Detail, states: &[&State]) {
         let (flow, here) = (self.flow, &self.flow.places[self.place]);
         let mut cases = Vec::new();
         for &id in scalars.iter().filter(|id| !self.is_stage(**id)) {
@@ -301,7 +302,19 @@ impl<'f> Space<'f> {
                 let is_its = |case: &&Expr| {
                     case.free.iter().all(|id| live.contains(id) || !own.contains(id) && flow.family_of(*id).is_none())
                 };
-                for case in private.iter().filter(is_its).chain(common.iter().filter(|_| detail == Detail::Fine)) {
+                let views: Vec<State> = states
+                    .iter()
+                    .flat_map(|state| strand.views(flow, state))
+                    .filter(|view| flow.get(view, strand.stage) == number as f64)
+                    .collect();
+                let varies = |case: &&Expr| {
+                    let term = flow.term(case);
+                    views.iter().any(|view| flow.numbers.holds(&term, view))
+                        && !views.iter().all(|view| flow.numbers.holds(&term, view))
+                };
+                for case in
+                    private.iter().filter(is_its).chain(common.iter().filter(|_| detail == Detail::Fine)).filter(varies)
+                {
                     let wider = self.regions.iter().position(|other| same(&other.guard.expr, case));
                     self.guard(
                         and(&there, case),
@@ -571,7 +584,8 @@ impl<'f> Space<'f> {
             {
                 continue;
             }
-            if is_repeated || self.parts[at].iter().any(|[a, b]| known[*a] + known[*b] >= low) {
+            let is_basic = at < self.named_forms && !self.flow.places[self.place].strands.is_empty();
+            if is_repeated || !is_basic && self.parts[at].iter().any(|[a, b]| known[*a] + known[*b] >= low) {
                 known[at] = f64::NEG_INFINITY;
             } else if !is_count
                 || form.len() > 1

@@ -5,7 +5,7 @@ use crate::model::flow::Flow;
 use crate::model::number::State;
 use crate::model::terms::{self, choose, compare, gather, offset, replace, same, substitute, whole};
 use cqsl_kernel::rules::build::{emp, separate};
-use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId};
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, StatementKind, Type, VarId, for_each_statement};
 
 fn spatial(kind: ExprKind) -> Expr {
     Expr::new(kind, Type::Real, Default::default())
@@ -85,10 +85,19 @@ fn progress(flow: &Flow<'_>, place: usize, array: &Array, wanted: &[Array], stat
         .into_iter()
         .filter(|id| flow.moving.contains(id) && flow.ty(*id) == Type::Int && flow.family_of(*id).is_none());
     let mut done: Vec<Expr> = Vec::new();
-    for border in borders.map(|id| flow.variable(id)) {
-        let start = flow
-            .start_of_index(border.free[0])
-            .filter(|start| !same(start, &array.range.start) && flow.is_fixed(start));
+    let between = |start: &Expr, end: &Expr| {
+        terms::and(&compare(start, Comparison::LessOrEqual, &index), &compare(&index, Comparison::Less, end))
+    };
+    let is_done = |there: &Expr, start: &Expr, end: &Expr| {
+        let done = terms::and(there, &between(start, end));
+        holds(&choose(&done, &after, &anything)) && !holds(&choose(&done, &whole(0), &anything))
+    };
+    for (id, border) in borders.map(|id| (id, flow.variable(id))) {
+        if let Some((start, end)) = at_any_stage(flow, place, id, &is_done) {
+            done.extend(is_done(&terms::boolean(true), &start, &end).then(|| between(&start, &end)));
+            continue;
+        }
+        let start = flow.start_of_index(id).filter(|start| !same(start, &array.range.start) && flow.is_fixed(start));
         let from_start = |upper: Expr| {
             start
                 .as_ref()
@@ -121,6 +130,40 @@ fn progress(flow: &Flow<'_>, place: usize, array: &Array, wanted: &[Array], stat
         .find(|rest| holds(&choose(&terms::any(&done), &after, rest)))
         .unwrap_or(anything);
     star(&choose(&terms::any(&done), &after, &rest))
+}
+
+/// For the counter of a thread's loop: where it starts, and up to where the work is done at each stage.
+fn at_any_stage(
+    flow: &Flow<'_>,
+    place: usize,
+    id: VarId,
+    is_done: &dyn Fn(&Expr, &Expr, &Expr) -> bool,
+) -> Option<(Expr, Expr)> {
+    let strand =
+        flow.places[place].strands.iter().find(|strand| strand.stages.iter().any(|stage| stage.live.contains(&id)))?;
+    let (own, mut start, mut end) = (flow.variable(id), None, None);
+    for_each_statement(&strand.thread.body, &mut |statement| match &statement.kind {
+        StatementKind::For { index, range, .. } if *index == id => {
+            (start, end) = (Some(range.start.clone()), Some(terms::end_of(range)))
+        }
+        StatementKind::Assign { targets, value } if targets.contains(&id) && flow.is_fixed(value) => {
+            start = Some(value.clone())
+        }
+        StatementKind::While { condition, .. }
+            if let ExprKind::Compare(Comparison::Less, counter, bound) = &condition.kind
+                && same(counter, &own) =>
+        {
+            end = Some(bound.clone())
+        }
+        _ => {}
+    });
+    let (start, end) = (start?, end?);
+    let live: Vec<usize> = (0..strand.stages.len()).filter(|at| strand.stages[*at].live.contains(&id)).collect();
+    let ahead: Vec<usize> =
+        live.iter().copied().filter(|at| is_done(&strand.is_at(flow, *at), &start, &offset(&own, 1.0))).collect();
+    let is_before = compare(&flow.variable(strand.stage), Comparison::Less, &whole(*live.first()? as i64));
+    let within = terms::add(&own, &terms::iverson(&strand.is_among(flow, &ahead)));
+    Some((start.clone(), choose(&strand.is_among(flow, &live), &within, &choose(&is_before, &start, &end))))
 }
 
 fn separate_or_times(a: &Expr, b: &Expr) -> Expr {

@@ -9,7 +9,7 @@ use crate::model::instances::Instances;
 use crate::model::number::State;
 use crate::model::random::Random;
 use crate::model::terms::{self, all, boolean, whole};
-use crate::values::{Cell, Exact, Reach, Samples, Shape, by_cases, counters, fitted, pool, table, template};
+use crate::values::{Cell, Exact, Reach, Samples, Shape, alone, by_cases, counters, fitted, pool, table, template};
 use cqsl_runtime::tree::{Expr, Type, VarId};
 use num_traits::ToPrimitive;
 use std::collections::BTreeMap;
@@ -29,6 +29,8 @@ const MOST_DOUBTS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Plan {
+    /// Each thread pays for itself.
+    Alone,
     Cases(Reach),
     Template(Shape),
     /// The exact value of each state, under the scheduler that is worst for the sample with this number.
@@ -202,9 +204,8 @@ pub fn frame(samples: &mut Samples<'_>, detail: Detail) -> Vec<Note> {
             separating(flow, place, detail, &live, &dead)
         };
         let hoped = flow.term(&all(&hopes));
-        let inside: Vec<NodeId> = nodes.into_iter().filter(|id| flow.numbers.holds(&hoped, state(id))).collect();
-        let open: Vec<&State> =
-            inside.iter().filter(|id| best[**id] < top && can_fail[**id] && best[**id] > floor).map(state).collect();
+        let inside: Vec<NodeId> = nodes.into_iter().filter(|id| flow.numbers.value(&hoped, state(id)) != 0.0).collect();
+        let open: Vec<&State> = inside.iter().filter(|id| best[**id] < top && can_fail[**id]).map(state).collect();
         let certain: Vec<&State> = inside
             .iter()
             .filter(|id| !can_fail[**id] && is_at_risk(**id))
@@ -233,6 +234,15 @@ pub fn guess(
 ) -> Option<Guess> {
     let (flow, places) = (samples.flow, 0..notes.len());
     let values = match plan {
+        Plan::Alone => {
+            (notes.len() == 1 && flow.strands().next().is_some() && !samples.is_written(0)).then_some(())?;
+            let uncounted = Some(counters(flow)).filter(|it| !it.variables.is_empty()).map(|it| explored(flow, it));
+            let parts = alone(uncounted.as_ref().map(Samples::new).as_ref().unwrap_or(samples), 0)?;
+            let together = parts.whole(flow, 0);
+            samples.admits_by(&|_, state| together(state)).then_some(())?;
+            notes[0].worths = parts.worths;
+            vec![parts.common]
+        }
         Plan::Cases(reach) => {
             // Without its counters, a loop may have few enough states for exact values.
             let uncounted = Some(counters(flow))

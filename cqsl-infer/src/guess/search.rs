@@ -5,7 +5,7 @@ use super::judge::{Judge, Objection};
 use super::plans::{Plan, add_corners, explored, frame, guess};
 use super::{Guess, Note, failure};
 use crate::facts::{Demand, Detail, Facts, Space, goals, unguarded};
-use crate::model::flow::Flow;
+use crate::model::flow::{Flow, Place};
 use crate::model::graph::Graph;
 use crate::model::instances::Instances;
 use crate::model::lower::Places;
@@ -15,14 +15,15 @@ use crate::values::{Reach, Samples, Shape};
 use cqsl_kernel::rules::Duty;
 use cqsl_prover::Diagnostic;
 use cqsl_prover::trials::Obstacle;
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Type, VarId, Walk};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type, VarId, Walk};
 use cqsl_runtime::{ToPrimitive, Value};
 
 const PLAIN: Shape = Shape { splits: false, is_rich: false };
 const SPLIT: Shape = Shape { splits: true, is_rich: false };
 const RICH: Shape = Shape { splits: true, is_rich: true };
 /// The likely and cheap ones come first.
-const PLANS: [(Plan, Detail); 13] = [
+const PLANS: [(Plan, Detail); 14] = [
+    (Plan::Alone, Detail::Plain),
     (Plan::Cases(Reach::Near), Detail::Plain),
     (Plan::Cases(Reach::Far), Detail::Plain),
     (Plan::Table(0), Detail::Plain),
@@ -101,8 +102,15 @@ fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome 
             continue;
         }
         promise(judge, &graph);
-        let mut search =
-            Search { judge, tried: Vec::new(), best: None, refutation: None, undecided: Vec::new(), bare: Vec::new() };
+        let mut search = Search {
+            judge,
+            tried: Vec::new(),
+            best: None,
+            refutation: None,
+            undecided: Vec::new(),
+            bare: Vec::new(),
+            holds_if_it_ends: false,
+        };
         match search.run(&graph, polishes).filter(|_| suspects.is_empty()) {
             Some(guess) => {
                 let guess = if polishes { polished(judge, &flow, guess) } else { guess };
@@ -125,6 +133,7 @@ struct Search<'s, 'a> {
     undecided: Vec<Guess>,
     /// The guesses for threads, before they got their facts.
     bare: Vec<(Detail, Guess)>,
+    holds_if_it_ends: bool,
 }
 
 /// The facts of one degree of detail, and the states that were learned under them.
@@ -175,8 +184,18 @@ enum Wanted {
 
 /// Puts facts before the hopes of each note.
 fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: Wanted) {
+    // What a thread is worth counts among the goals for a mean, which stay linear.
+    let value = |(note, place): (&Note, &Place<'_>)| {
+        let worths = place.strands.iter().zip(&note.worths).filter(|_| flow.mean.is_some());
+        let own = worths.flat_map(|(strand, worths)| {
+            worths.iter().enumerate().map(|(stage, worth)| terms::choose(&strand.is_at(flow, stage), worth, &whole(0)))
+        });
+        own.fold(note.value.clone(), |sum, own| terms::add(&sum, &own))
+    };
     let (hopes, values): (Vec<Vec<Expr>>, Vec<Expr>) =
-        guess.notes.iter().map(|note| (note.facts.clone(), note.value.clone())).unzip();
+        guess.notes.iter().zip(&flow.places).map(|it| (it.0.facts.clone(), value(it))).unzip();
+    let paid: Vec<VarId> =
+        guess.notes.iter().flat_map(|note| note.worths.iter().flatten()).flat_map(|it| it.free.clone()).collect();
     let is_wanted = |place: usize, fact: &Expr| {
         let (strands, (body, is_guarded)) = (&flow.places[place].strands, unguarded(fact));
         let summed = strands
@@ -192,16 +211,11 @@ fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: 
         // A written `share` rests on what its ghost variables are at each stage.
         let is_written = is_guarded
             && body.free.iter().any(|id| strands.iter().any(|it| it.kept.contains(id) && it.own.contains(id)))
-            && !matches!(
-                body.kind,
-                ExprKind::Compare(
-                    Comparison::Less | Comparison::LessOrEqual | Comparison::Greater | Comparison::GreaterOrEqual,
-                    ..
-                )
-            );
+            && !terms::is_bound(&body);
         match wanted {
             Wanted::Needed => {
                 is_written
+                    || is_guarded && body.free.iter().all(|id| paid.contains(id)) && !flow.is_fixed(&body)
                     || matches!(&body.free[..], [id] if is_in_value(id) && !flow.is_of_threads(*id) && (!is_guarded || strands.iter().any(|it| it.own.contains(id))))
             }
             Wanted::OfMembers => strands.iter().any(|it| it.family.is_some()),
@@ -240,7 +254,8 @@ impl Search<'_, '_> {
         let first = (flow.strands().next().is_some() && flow.strands().all(|it| it.family.is_none()) && !polishes)
             .then_some((Plan::Table(0), Detail::Plain));
         for (plan, detail) in first.into_iter().chain(PLANS.into_iter().filter(|plan| Some(*plan) != first)) {
-            if self.judge.is_spent() || self.refutation.is_some() {
+            // Other values would not help threads to end.
+            if self.judge.is_spent() || self.refutation.is_some() || self.holds_if_it_ends && !self.bare.is_empty() {
                 break;
             }
             let level =
@@ -250,10 +265,13 @@ impl Search<'_, '_> {
             }
         }
         let samples = Samples::new(sampled);
-        if let (Some(mut guess), Some(level), false) =
-            (self.bare.first().map(|it| it.1.clone()), &mut levels[0], self.judge.is_spent())
-        {
+        if let (Some(mut guess), Some(level), false) = (
+            if self.holds_if_it_ends { self.bare.last() } else { self.bare.first() }.map(|it| it.1.clone()),
+            &mut levels[0],
+            self.judge.is_spent(),
+        ) {
             add_facts(flow, &mut level.facts, &mut guess, Wanted::All);
+            self.judge.query_budget *= 4;
             if let Ok(guess) = self.weigh(&samples, guess) {
                 return Some(guess);
             }
@@ -311,7 +329,9 @@ impl Search<'_, '_> {
         let flow = samples.flow;
         if flow.strands().next().is_some() {
             let is_same = |a: &Note, b: &Note| {
-                terms::same(&a.value, &b.value) && terms::same(&terms::all(&a.facts), &terms::all(&b.facts))
+                a.worths.len() == b.worths.len()
+                    && terms::same(&a.value, &b.value)
+                    && terms::same(&terms::all(&a.facts), &terms::all(&b.facts))
             };
             if self
                 .bare
@@ -324,12 +344,15 @@ impl Search<'_, '_> {
         }
         add_facts(flow, facts, &mut guess, if is_table { Wanted::OfMembers } else { Wanted::Needed });
         let mut handed = guess.clone();
-        for (place, note) in
-            handed.notes.iter_mut().enumerate().filter(|it| !flow.places[it.0].strands.is_empty() && !is_table)
+        for (place, note) in handed
+            .notes
+            .iter_mut()
+            .enumerate()
+            .filter(|it| !flow.places[it.0].strands.is_empty() && !is_table && it.1.worths.is_empty())
         {
             *note = super::shares::handed_out(samples, place, note).unwrap_or(note.clone());
         }
-        if handed.notes.iter().any(|note| !note.worths.is_empty())
+        if handed.notes.iter().zip(&guess.notes).any(|(new, old)| new.worths.len() > old.worths.len())
             && let Ok(guess) = self.weigh(samples, handed)
         {
             return Ok(guess);
@@ -364,7 +387,7 @@ impl Search<'_, '_> {
                 let Err(objection) = (if flow.program.total { end(judge, samples, &mut guess) } else { Ok(()) }) else {
                     return Ok(guess);
                 };
-                self.best = Some((judge.edits(flow, &guess), objection));
+                (self.best, self.holds_if_it_ends) = (Some((judge.edits(flow, &guess), objection)), true);
                 return Err(None);
             };
             let is_range = matches!(

@@ -7,7 +7,7 @@ use crate::facts::thinned;
 
 use crate::model::strand::Strand;
 use crate::model::terms::{self, numeric, offset, substitute, subtract, whole};
-use crate::values::Samples;
+use crate::values::{Parts, Samples};
 use cqsl_runtime::tree::{Expr, VarId};
 
 const MOST_STATES: usize = 300;
@@ -55,22 +55,13 @@ pub fn handed_out(samples: &Samples<'_>, place: usize, note: &Note) -> Option<No
         };
         worths.push((0..strand.stages.len()).map(worth).collect::<Option<_>>()?);
     }
-    let common = if is_mean { common } else { whole(1) };
-    let (whole_value, base) = (flow.term(&note.value), flow.term(&common));
-    let terms: Vec<Vec<_>> = worths.iter().map(|stages| stages.iter().map(|it| flow.term(it)).collect()).collect();
+    let parts = Parts { common: if is_mean { common } else { whole(1) }, worths };
+    let (value, together) = (flow.term(&note.value), parts.whole(flow, place));
     let agrees = |id: usize| {
-        let (state, mut value) = (&samples.graph.nodes[id].state, 0.0);
-        value += flow.numbers.value(&base, state);
-        for (strand, terms) in strands.iter().zip(&terms) {
-            for view in strand.family.as_ref().map_or(vec![state.clone()], |family| family.views(flow, state)) {
-                let own = terms
-                    .get(flow.get(&view, strand.stage) as usize)
-                    .map_or(f64::NAN, |it| flow.numbers.value(it, &view));
-                value = if is_mean { value + own } else { value * own };
-            }
-        }
-        (value - flow.numbers.value(&whole_value, state)).abs() <= 1e-9 * value.abs().max(1.0)
+        let state = &samples.graph.nodes[id].state;
+        (together(state) - flow.numbers.value(&value, state)).abs() <= 1e-9 * together(state).abs().max(1.0)
     };
+    let Parts { common, worths } = parts;
     let is_new = worths.iter().flatten().any(|it| !terms::is(it, i64::from(!is_mean)));
     (is_new && thinned(&samples.inside[place], MOST_STATES).into_iter().all(agrees)).then(|| Note {
         value: common,

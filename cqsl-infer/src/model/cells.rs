@@ -1,6 +1,8 @@
 //! The cells of a claim. Each single one gets a variable, so that it is guessed about like any other.
 
-use super::terms::{Sum, add, choose, equal, iverson, multiply, node, operands, replace, substitute, variable, whole};
+use super::terms::{
+    Sum, add, choose, equal, iverson, multiply, node, operands, replace, same, substitute, subtract, variable, whole,
+};
 use cqsl_prover::simplify::linear::distance;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Range, SpanId, Type, VarId, Variable, Walk};
 use num_traits::Zero;
@@ -29,6 +31,8 @@ pub struct Cells {
     pub arrays: Vec<Array>,
     /// Such as lists.
     pub others: Vec<Expr>,
+    /// Whether the program may write a cell.
+    pub may_change: bool,
 }
 
 /// A variable whose name nothing else in the module has, as far as `taken` says.
@@ -151,6 +155,22 @@ impl Cells {
             Some(aliases.into_iter().fold(load(&address), |other, cell| {
                 choose(&equal(&address, &cell.address), &variable(module, cell.variable), &other)
             }))
+        })
+    }
+
+    /// With what `requires` says of each cell of an array that is only read.
+    pub fn with_contents(&self, expr: &Expr) -> Expr {
+        replace(expr, &mut |part| {
+            let ExprKind::Load(address) = &part.kind else { return None };
+            self.arrays.iter().filter(|_| !self.may_change).find_map(|array| {
+                let ExprKind::PointsTo(first, values) = &array.body.kind else { return None };
+                let start = substitute(first, &[(array.index, whole(0))]);
+                let index = Some(subtract(address, &start)).filter(|index| {
+                    base(first) == base(address)
+                        && same(&add(&start, index), &substitute(first, &[(array.index, index.clone())]))
+                })?;
+                Some(substitute(values.first()?.as_ref()?, &[(array.index, self.with_contents(&index))]))
+            })
         })
     }
 

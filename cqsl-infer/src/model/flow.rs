@@ -17,7 +17,7 @@ use std::ops::Range;
 /// The nodes of an expression that is pulled back through code, and the operations that this may pass.
 const LARGEST_PULLED: usize = 80;
 const MOST_PASSED: u32 = 400;
-const MOST_GOALS: usize = 12;
+const MOST_GOALS: usize = 90;
 const SKETCH_STEPS: u64 = 100_000;
 /// About what it costs to ask.
 const STEPS_OF_A_FORMULA: u64 = 2000;
@@ -186,6 +186,7 @@ pub struct Flow<'m> {
     pub cells: Cells,
     pub operations: Vec<Operation>,
     pub start: Point,
+    pub(super) telling: std::cell::OnceCell<Vec<Expr>>,
     /// What the solver has taken for [`Flow::sketch`].
     pub steps: std::cell::Cell<u64>,
     pub places: Vec<Place<'m>>,
@@ -307,33 +308,71 @@ impl Flow<'_> {
         atoms
     }
 
-    /// Those, and each atom of `ensures` for what is assigned to one of its variables.
+    /// Those, and each of them for what is copied into one of its variables.
     pub fn telling_atoms(&self) -> Vec<Expr> {
-        let (mut atoms, mut goals) = (self.atoms(), terms::atoms(&self.ensures.expr));
-        for _ in 0..2 {
-            for operation in self.operations.iter().rev() {
-                let Operation::Assign(bindings, _) = operation else { continue };
-                for (id, value) in bindings.iter().filter(|it| {
-                    !matches!(it.1.expr.kind, ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..))
-                }) {
-                    let is_extreme =
-                        matches!(value.expr.kind, ExprKind::Arithmetic(Arithmetic::Min | Arithmetic::Max, ..));
-                    let sources = if is_extreme { terms::operands(&value.expr) } else { vec![&value.expr] };
+        self.telling
+            .get_or_init(|| {
+                let (mut goals, is_visible) = (terms::atoms(&self.ensures.expr), |it: &Expr| {
+                    it.free.iter().all(|id| self.module.variable(*id).name != HIDDEN)
+                });
+                terms::gather(
+                    &mut goals,
+                    self.atoms().into_iter().filter(|it| !it.free.iter().any(|id| self.is_of_threads(*id))),
+                );
+                let assignments = self
+                    .operations
+                    .iter()
+                    .filter_map(|it| if let Operation::Assign(bindings, _) = it { Some(bindings) } else { None })
+                    .flatten();
+                for (id, value) in assignments.clone().chain(assignments) {
+                    let sources = match &value.expr.kind {
+                        ExprKind::Arithmetic(Arithmetic::Min | Arithmetic::Max, a, b) => vec![a, b],
+                        ExprKind::Arithmetic(..) => Vec::new(),
+                        _ => vec![&value.expr],
+                    };
                     let pulled = goals.iter().filter(|it| it.free.contains(id)).flat_map(|goal| {
                         sources.iter().flat_map(|source| terms::atoms(&substitute(goal, &[(*id, (*source).clone())])))
                     });
-                    let pulled: Vec<Expr> = pulled
-                        .filter(|it| {
-                            !self.is_fixed(it) && it.free.iter().all(|id| self.module.variable(*id).name != HIDDEN)
-                        })
-                        .collect();
+                    let pulled: Vec<Expr> =
+                        pulled.filter(|it| !self.is_fixed(it) && goals.len() < MOST_GOALS).collect();
                     terms::gather(&mut goals, pulled);
-                    goals.truncate(MOST_GOALS);
                 }
+                let mut atoms = self.atoms();
+                terms::gather(&mut atoms, goals.into_iter().filter(is_visible));
+                atoms
+            })
+            .clone()
+    }
+
+    /// The conditions of `ensures` for the part of the work that is done: with a counter in the place of a parameter.
+    pub fn partial_goals(&self, place: usize) -> Vec<Expr> {
+        let here = &self.places[place];
+        let mut counters: Vec<(VarId, Expr)> = Vec::new();
+        for atom in terms::atoms(&here.test).iter().filter(|_| here.strands.is_empty()) {
+            if let ExprKind::Compare(_, done, all) = &atom.kind
+                && let ExprKind::Variable(id) = all.kind
+                && !self.moving.contains(&id)
+            {
+                counters.push((id, done.clone()));
             }
         }
-        terms::gather(&mut atoms, goals);
-        atoms
+        for (strand, family) in here.strands.iter().filter_map(|it| Some((it, it.family.as_ref()?))) {
+            counters.extend(family.size.free.first().copied().zip(strand.counts(self).pop()));
+        }
+        let wanted = super::lower::conditions(
+            &self
+                .pulled_back(
+                    &terms::product(terms::factors(&self.ensures.expr).iter().filter(|it| !it.loads())),
+                    here.exit,
+                    None,
+                    false,
+                )
+                .unwrap_or(whole(1)),
+        );
+        let each = wanted.iter().flat_map(|goal| {
+            counters.iter().filter(|it| goal.free.contains(&it.0)).map(|it| substitute(goal, std::slice::from_ref(it)))
+        });
+        each.filter(|it| self.is_in_scope(place, it)).collect()
     }
 
     /// For each comparison of integers that may change and is in scope there, the greater side less the other.

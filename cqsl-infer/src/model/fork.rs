@@ -3,7 +3,7 @@
 use super::cells::{fresh, is_any_name};
 use super::flow::{Kind, Move, Operation, Place, Point};
 use super::lower::{Context, Lowering};
-use super::strand::{Anchor, Mark, Members, Stage, Strand, Total};
+use super::strand::{Anchor, IndexChange, Mark, Members, Stage, Strand, Total};
 use super::terms::end_of;
 use super::terms::{
     self, add, all, and, choose, compare, equal, iverson, multiply, not, numeric, offset, or, subtract, whole,
@@ -28,10 +28,12 @@ pub(super) struct Draft<'m> {
     back: Point,
     /// The variables that other threads write.
     pub foreign: BTreeSet<VarId>,
+    /// Those that they name.
+    pub seen: BTreeSet<VarId>,
     /// The statement that follows each stage, and its `Yield`.
     stages: Vec<(Option<&'m Statement>, Point)>,
     /// The points from which a step ends with no more ado, and in which stage.
-    ends: BTreeMap<Point, (usize, Option<(VarId, Option<Expr>)>)>,
+    ends: BTreeMap<Point, (usize, Option<IndexChange>)>,
     marks: Vec<Mark<'m>>,
 }
 
@@ -64,12 +66,29 @@ impl<'m> Lowering<'m> {
         let point = if self.draft.ends.contains_key(&point) { point } else { self.stage(before, point) };
         let (stage, index) = self.draft.ends[&point].clone();
         let is_own = before.zip(self.draft.stages[stage].0).is_some_and(|(a, b)| std::ptr::eq(a, b));
-        self.draft.marks.push(Mark { anchor, stage, index, is_own });
+        self.draft.marks.push(Mark { anchor, stage, index, is_own, unless: None });
         point
     }
 
+    /// Where both sides of a thread's own test end the step, the test needs no stage: the ghost code makes it too.
+    /// So a round that comes back unchanged is idle.
+    pub(super) fn mark_both(&mut self, statement: &'m Statement, point: Point) -> bool {
+        let Operation::Test(test, next) = &self.flow.operations[point] else { return false };
+        let [Some(&(stage, None)), Some(&(other, None))] = next.map(|it| self.draft.ends.get(&it)) else {
+            return false;
+        };
+        self.draft.marks.push(Mark {
+            anchor: Anchor::Before(statement),
+            stage,
+            index: None,
+            is_own: false,
+            unless: Some((test.expr.clone(), other)),
+        });
+        true
+    }
+
     /// The index of a `for` changes within the step that comes to its head.
-    pub(super) fn step_to_head(&mut self, point: Point, head: Point, index: (VarId, Option<Expr>)) {
+    pub(super) fn step_to_head(&mut self, point: Point, head: Point, index: IndexChange) {
         let stage = self.draft.ends[&head].0;
         self.draft.ends.insert(point, (stage, Some(index)));
     }
@@ -116,7 +135,7 @@ impl<'m> Lowering<'m> {
                     share: None,
                     ..context.clone()
                 };
-                self.draft = Draft { back: point, foreign: foreign.clone(), ..Draft::default() };
+                self.draft = Draft { back: point, foreign: foreign.clone(), seen: seen.clone(), ..Draft::default() };
                 let end = self.stage(None, exit);
                 self.mark(Anchor::EndOfThread, end);
                 let start = self.steps(&thread.body, end, &inner, false)?;
@@ -138,8 +157,10 @@ impl<'m> Lowering<'m> {
                     });
                 }
                 if copy == 0 {
+                    let numbered = |stage: usize| order.iter().position(|it| *it == stage).unwrap_or(0);
                     let number = |mark: Mark<'m>| Mark {
-                        stage: order.iter().position(|it| *it == mark.stage).unwrap_or(0),
+                        stage: numbered(mark.stage),
+                        unless: mark.unless.clone().map(|it| (it.0, numbered(it.1))),
                         ..mark
                     };
                     strand.marks = std::mem::take(&mut self.draft.marks).into_iter().map(number).collect();

@@ -196,6 +196,13 @@ impl<'f> Graph<'f> {
                         .collect(),
                 )
             }
+            // Only a range that is always wide is worth making all scores rough.
+            Operation::Draw { bounds: [start, end], .. }
+                if value(end) - value(start) > POINTS_OF_A_WIDE_DRAW
+                    && !(flow.is_fixed(&start.expr) && flow.is_fixed(&end.expr)) =>
+            {
+                Next::Open
+            }
             Operation::Draw { target, bounds: [start, end], is_random, next } if value(start) < value(end) => {
                 let (start, width) = (value(start), value(end) - value(start));
                 let count = if width > WIDEST_DRAW { POINTS_OF_A_WIDE_DRAW } else { width };

@@ -74,6 +74,10 @@ impl<'m> Flow<'m> {
         let (program, mut own, numbers) = (module.program(item)?, module.clone(), Numbers::default());
         let (claim, one) = (&program.claim, whole(1));
         let mut cells = Cells::of(&mut own, claim.requires.as_ref().unwrap_or(&one));
+        for_each_statement(&program.body, &mut |it| {
+            cells.may_change |=
+                matches!(it.kind, StatementKind::Write { .. } | StatementKind::Free { .. } | StatementKind::Call(_))
+        });
         for_each_statement(&program.body, &mut |statement| match &statement.kind {
             StatementKind::New { target, values } => (0..values.len()).for_each(|at| {
                 let address = offset(&terms::variable(module, *target), at as f64);
@@ -98,6 +102,7 @@ impl<'m> Flow<'m> {
             cells,
             operations,
             start: END,
+            telling: Default::default(),
             steps: Default::default(),
             places: Vec::new(),
             writes,
@@ -127,7 +132,7 @@ impl<'m> Flow<'m> {
         let start = lowering.body(&program.body, &Context { exits: [end; 3], ..Context::default() })?;
         lowering.flow.find_moving();
         lowering.finish_forks();
-        let mut flow = Flow { start, ..lowering.flow };
+        let mut flow = Flow { start, telling: Default::default(), ..lowering.flow };
         flow.find_moving();
         flow.live = flow.liveness(None);
         flow.live.iter().flatten().chain(&flow.moving).chain(&flow.inputs()).for_each(|id| _ = flow.numbers.slot(*id));
@@ -154,7 +159,7 @@ impl<'m> Lowering<'m> {
     }
 
     fn seen(&self, expr: &Expr, context: &Context<'m>) -> Expr {
-        self.flow.cells.resolved(&self.flow.module, &substitute(expr, &context.names))
+        self.flow.cells.with_contents(&self.flow.cells.resolved(&self.flow.module, &substitute(expr, &context.names)))
     }
 
     pub(super) fn target(&self, id: VarId, context: &Context<'m>) -> VarId {
@@ -269,12 +274,33 @@ impl<'m> Lowering<'m> {
                 While { .. } | For { .. } | Await { .. } | Call(_) | Skip | Jump(_) => false,
                 _ => position == 0 && follows_own_test,
             };
+            if context.has_stages()
+                && !is_stageless
+                && self.flow.program.total
+                && matches!(statement.kind, If { .. })
+                && self.is_own_test(statement)
+                && self.mark_both(statement, point)
+            {
+                return Some(point);
+            }
             Some(if context.has_stages() && !is_stageless {
                 self.mark(Anchor::Before(statement), point)
             } else {
                 point
             })
         })
+    }
+
+    /// Whether it only computes with variables that no other thread names.
+    fn is_unseen(&self, block: &[Statement]) -> bool {
+        let mut is_unseen = true;
+        for_each_statement(block, &mut |it| {
+            is_unseen &=
+                matches!(it.kind, StatementKind::Skip | StatementKind::Assign { .. } | StatementKind::If { .. })
+                    && self.is_own_test(it)
+                    && !it.targets().iter().any(|id| self.draft.seen.contains(id))
+        });
+        is_unseen
     }
 
     fn is_own_test(&self, statement: &Statement) -> bool {
@@ -425,7 +451,14 @@ impl<'m> Lowering<'m> {
             self.mark(Anchor::EndOfLoop(statement), again);
         }
         let inner = Context { exits: [exit, again, context.exits[2]], share: None, ..context.clone() };
-        let entered = self.steps(body, again, &inner, self.is_own_test(statement))?;
+        // A round that sets a stage is not idle, so one that no other thread can see is a part of the test.
+        let in_step = inner.in_step
+            || context.has_stages()
+                && self.flow.program.total
+                && kind == Kind::While
+                && !self.is_own_test(statement)
+                && self.is_unseen(body);
+        let entered = self.steps(body, again, &Context { in_step, ..inner }, self.is_own_test(statement))?;
         let tested = self.test(test, [entered, exit]);
         self.flow.operations[point] = match place {
             Some(place) => Operation::Place(place, tested),

@@ -36,14 +36,18 @@ pub enum Anchor<'m> {
     EndOfThread,
 }
 
+/// The index of a `for` is about to start at this value, or else to rise.
+pub type IndexChange = (VarId, Option<Expr>);
+
 #[derive(Clone)]
 pub struct Mark<'m> {
     pub anchor: Anchor<'m>,
     pub stage: usize,
-    /// The index of a `for` is about to start, or else to rise.
-    pub index: Option<(VarId, Option<Expr>)>,
+    pub index: Option<IndexChange>,
     /// Whether the stage is that of this very statement, and not of one that follows.
     pub is_own: bool,
+    /// If this fails, which no other thread can change, the stage is that one instead.
+    pub unless: Option<(Expr, usize)>,
 }
 
 pub struct Members {
@@ -75,6 +79,11 @@ impl Strand<'_> {
             }
             None => (0..self.stages.len()).map(|stage| super::terms::iverson(&self.is_at(flow, stage))).collect(),
         }
+    }
+
+    /// The state as the thread sees it, or as each member does.
+    pub fn views(&self, flow: &Flow<'_>, state: &State) -> Vec<State> {
+        self.family.as_ref().map_or_else(|| vec![state.clone()], |family| family.views(flow, state))
     }
 
     pub fn writes(&self, id: VarId) -> bool {

@@ -346,3 +346,8 @@ pub fn expanded(expr: &Expr) -> Expr {
     let terms = terms(expr);
     combination(terms.iter().map(|(term, factor)| (term, factor.clone())))
 }
+
+/// A comparison by order.
+pub fn is_bound(condition: &Expr) -> bool {
+    matches!(condition.kind, ExprKind::Compare(comparison, ..) if !matches!(comparison, Comparison::Equal | Comparison::NotEqual))
+}

@@ -4,7 +4,7 @@ use super::clauses::{Text, Writer};
 use crate::guess::Note;
 use crate::model::flow::{Flow, Place};
 use crate::model::strand::{Anchor, Mark, Strand};
-use crate::model::terms::{self, all, any, or, same, substitute};
+use crate::model::terms::{self, all, any, or, same, substitute, whole};
 use cqsl_runtime::tree::{Expr, ExprKind, Jump, Statement, StatementKind};
 
 impl Writer<'_> {
@@ -169,7 +169,12 @@ impl Writer<'_> {
     fn ghost(&self, strand: &Strand<'_>, mark: &Mark<'_>) -> Option<String> {
         let name = |id| &self.flow.module.variable(id).name;
         let mut text = if self.is_staged(strand) {
-            format!(" ghost {} := {};", name(strand.stage), mark.stage)
+            {
+                let stage = mark.unless.as_ref().map_or(whole(mark.stage as i64), |(test, other)| {
+                    terms::choose(test, &whole(mark.stage as i64), &whole(*other as i64))
+                });
+                format!(" ghost {} := {};", name(strand.stage), self.show(&stage))
+            }
         } else {
             String::new()
         };
@@ -207,7 +212,7 @@ impl Writer<'_> {
 
 /// With one fact for a run of stages at which it holds, and one `||` for the facts of one run.
 pub(super) fn merged(flow: &Flow<'_>, facts: &[Expr]) -> Vec<Expr> {
-    let (mut merged, mut staged): (Vec<Expr>, Vec<(&Strand<'_>, Vec<usize>, Vec<Expr>)>) = Default::default();
+    let (mut merged, mut staged) = (Vec::new(), Vec::<(&Strand<'_>, Vec<usize>, Vec<Expr>)>::new());
     for fact in facts {
         let body = if let ExprKind::All(_, _, body) = &fact.kind { body } else { fact };
         let cases = terms::disjuncts(body);

@@ -69,6 +69,7 @@ pub fn splits(samples: &Samples<'_>, place: usize, level: Splits) -> Vec<Expr> {
             });
             atoms.extend(sides.filter(|_| flow.is_fixed(wanted) && !wanted.free.is_empty()));
         }
+        gather(&mut splits, flow.partial_goals(place));
         gather(&mut splits, atoms.into_iter().filter(|atom| !flow.is_fixed(atom)));
     }
     let is_readable = |split: &Expr| {

@@ -86,7 +86,7 @@ impl Bases {
         let (of_threads, others): (Vec<&Expr>, Vec<&Expr>) =
             gaps.iter().chain(&numbers).chain(&cases).partition(|it| it.free.iter().any(|id| flow.is_of_threads(*id)));
         gather(&mut features, of_threads.into_iter().chain(others).cloned());
-        let fixed = Bases::fixed(flow, &samples.graph.starts.iter().map(|start| &start.0).collect::<Vec<_>>());
+        let fixed = Bases::with(samples, Vec::new());
         if products && here.strands.is_empty() {
             let moving =
                 || [&features[0]].into_iter().chain(numbers.iter().chain(&cases).filter(|it| !flow.is_fixed(it)));
@@ -115,6 +115,13 @@ impl Bases {
             .filter(|gap| gap.free.iter().all(|id| tested.contains(id) && flow.domain(*id).is_none()))
             .collect();
         gaps.iter().take(2).flat_map(|gap| self.chances.iter().take(5).map(move |chance| power(chance, gap))).collect()
+    }
+
+    pub fn with(samples: &Samples<'_>, features: Vec<Expr>) -> Bases {
+        Bases {
+            features,
+            ..Bases::fixed(samples.flow, &samples.graph.starts.iter().map(|start| &start.0).collect::<Vec<_>>())
+        }
     }
 
     fn fixed(flow: &Flow<'_>, starts: &[&State]) -> Bases {
@@ -242,7 +249,7 @@ impl Bases {
         found
     }
 
-    fn formulas(&self, flow: &Flow<'_>, states: &[&State], targets: &[f64]) -> Vec<Expr> {
+    pub fn formulas(&self, flow: &Flow<'_>, states: &[&State], targets: &[f64]) -> Vec<Expr> {
         let features: Vec<Vec<f64>> = self.features.iter().map(|it| values(flow, it, states)).collect();
         let fit = |factors: &[Vec<f64>], targets: &[f64], is_whole: bool, is_left_out: &dyn Fn(&Expr) -> bool| {
             let mut pairs = self.pairs(factors.len());
@@ -255,7 +262,7 @@ impl Bases {
             };
             let terms = combination(&pairs.iter().map(column).collect::<Vec<_>>(), targets)?;
             let is_likely = terms.iter().all(|term| !is_whole || term.1.is_integer())
-                && (terms.len() < targets.len() || terms.len() <= 1);
+                && (2 * terms.len() <= targets.len() || terms.len() <= 1);
             is_likely.then(|| self.grouped(terms.into_iter().map(|(at, multiple)| (pairs[at], multiple))))
         };
         // What each thread has left can be handed out to it.

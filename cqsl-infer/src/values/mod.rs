@@ -1,5 +1,6 @@
 //! Values: what each state at a place is worth, as an expression. That is a probability, or else a mean.
 
+mod alone;
 mod cases;
 mod counters;
 mod exact;
@@ -8,6 +9,7 @@ mod pool;
 mod table;
 mod template;
 
+pub use alone::{Parts, alone};
 pub use cases::by_cases;
 pub use counters::counters;
 pub use exact::Exact;
@@ -19,7 +21,7 @@ pub use template::{Shape, template};
 use crate::model::flow::Flow;
 use crate::model::graph::{Graph, NodeId};
 use crate::model::lower::conditions;
-use crate::model::number::Term;
+use crate::model::number::{State, Term};
 use crate::model::scores::Scores;
 use crate::model::terms::{self, factors, product};
 use cqsl_runtime::tree::{Expr, ExprKind};
@@ -126,13 +128,17 @@ impl<'s> Samples<'s> {
 
     /// Whether no step loses by these values, and they give the claim.
     pub fn admits(&self, values: &[Expr]) -> bool {
+        let terms: Vec<Term> = values.iter().map(|value| self.flow.term(value)).collect();
+        self.admits_by(&|place, state| self.flow.numbers.value(&terms[place], state))
+    }
+
+    pub fn admits_by(&self, value: &dyn Fn(usize, &State) -> f64) -> bool {
         let mut scores = self.blank_scores();
-        let open = || (0..values.len()).filter(|place| !self.is_written(*place));
+        let open = || (0..self.inside.len()).filter(|place| !self.is_written(*place));
         for place in open() {
-            let term = self.flow.term(&values[place]);
             self.inside[place]
                 .iter()
-                .for_each(|id| scores[*id] = self.score(self.flow.numbers.value(&term, &self.graph.nodes[*id].state)));
+                .for_each(|id| scores[*id] = self.score(value(place, &self.graph.nodes[*id].state)));
         }
         self.settle(&mut scores);
         let keeps =

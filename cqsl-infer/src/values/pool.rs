@@ -52,7 +52,7 @@ pub fn pool(samples: &Samples<'_>, place: usize, reach: Reach, fitted: Vec<Expr>
                 pool.extend([plus, variant.clone(), multiply(&so_far, variant), gone]);
             }
         }
-        None => pool.extend(variants),
+        None => pool.extend(variants.into_iter().chain(within_a_round(samples, place, &bound))),
     }
     let bases = Bases::new(samples, place, false);
     // No exact values are known of a loop that is too long to explore.
@@ -67,7 +67,20 @@ pub fn pool(samples: &Samples<'_>, place: usize, reach: Reach, fitted: Vec<Expr>
 
 /// The bound, and what it becomes when parts are replaced by what equals them where the place is first reached.
 pub fn variants(samples: &Samples<'_>, place: usize, reach: Reach) -> Vec<Expr> {
-    let (flow, bound) = (samples.flow, bound(samples.flow));
+    variants_of(samples, place, reach, &bound(samples.flow))
+}
+
+/// For a power: what is left of the present round, and the rounds after it.
+fn within_a_round(samples: &Samples<'_>, place: usize, bound: &Expr) -> Vec<Expr> {
+    let ExprKind::Arithmetic(Arithmetic::Power, base, _) = &bound.kind else { return Vec::new() };
+    let rounds = variants_of(samples, place, Reach::Near, base).into_iter().skip(1);
+    let later: Vec<Expr> =
+        samples.flow.gaps(place).iter().take(3).map(|gap| terms::power(base, &offset(gap, -1.0))).collect();
+    rounds.flat_map(|round| later.iter().map(move |later| multiply(&round, later))).take(MOST_REMAINDERS).collect()
+}
+
+fn variants_of(samples: &Samples<'_>, place: usize, reach: Reach, bound: &Expr) -> Vec<Expr> {
+    let (flow, bound) = (samples.flow, bound.clone());
     let entries = first_entries(samples, place);
     let (remainders, shifts) = remainders(flow, place, &entries);
     let is_sum = |part: &Expr| matches!(part.kind, ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..));

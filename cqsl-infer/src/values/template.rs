@@ -133,7 +133,7 @@ impl Template {
         let mut bases = Bases::new(samples, place, shape.is_rich);
         let mut otherwise: Vec<(Expr, Expr)> = samples.doubts[place]
             .iter()
-            .filter(|doubt| !terms::same(doubt, &here.test) || !shape.splits)
+            .filter(|doubt| !terms::same(doubt, &here.test) && shape.splits)
             .map(|doubt| (doubt.clone(), whole(1)))
             .collect();
         let is_loop = matches!(here.kind, Kind::While | Kind::For(_))

@@ -89,5 +89,8 @@ fn a_call_that_only_flips_coins_is_one_step() {
     };
     proves(callees, &[&matching("flip()", "", "3/4")]);
     let seen = matching("flip()", "z := x;", "3/4");
-    refuses(callees, &[&matching("flip()", "", "4/5"), &matching("steered()", "", "3/4"), &matching("shown(c)", "", "3/4"), &seen]);
+    refuses(
+        callees,
+        &[&matching("flip()", "", "4/5"), &matching("steered()", "", "3/4"), &matching("shown(c)", "", "3/4"), &seen],
+    );
 }
