@@ -16,6 +16,8 @@ use cqsl_runtime::tree::{
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+const PART_OF_A_SHORT_TRY: u64 = 64;
+
 /// How much is inferred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -185,6 +187,7 @@ impl Inference<'_> {
     /// Cuts for the items that a short try does not prove as they stand, but with them.
     fn cut(&self, items: &[ItemId]) -> Vec<(ItemId, Vec<Edit>)> {
         self.with_judges(items, &|judge| {
+            judge.query_budget = judge.budget / PART_OF_A_SHORT_TRY;
             judge.objection(judge.item, &[], &|_| true)?;
             let cuts = cuts(judge.module, judge.module.program(judge.item)?, judge.layout);
             judge.query_budget = judge.budget;

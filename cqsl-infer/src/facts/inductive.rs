@@ -78,6 +78,10 @@ impl<'f> Facts<'f> {
         facts
     }
 
+    pub fn count(&self) -> usize {
+        self.candidates.iter().map(Vec::len).sum()
+    }
+
     /// Tells whether the candidates have changed.
     fn refresh(&mut self, place: usize) -> bool {
         let mut facts = self.spaces[place].facts();
@@ -135,9 +139,7 @@ impl<'f> Facts<'f> {
                 let Goal { place, premises, wanted } = &demand.goals[at];
                 match self.support(Some(*place), (&chosen, demand), premises, wanted) {
                     Support::From(more) => (is_met[at], _) = (true, gather(&mut chosen[*place], more)),
-                    other => {
-                        is_hopeless[at] = true;
-                    }
+                    _ => is_hopeless[at] = true,
                 }
                 continue;
             };

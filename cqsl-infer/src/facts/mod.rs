@@ -26,8 +26,8 @@ pub fn separating(flow: &Flow<'_>, place: usize, detail: Detail, inside: &[&Stat
     };
     let mut candidates: Vec<(Vec<bool>, Expr)> =
         Space::new(flow, place, detail, inside).facts().into_iter().map(ruled_out).collect();
-    if detail == Detail::Plain && !flow.places[place].strands.is_empty() {
-        // Among the many facts of threads, some bound always fits by accident.
+    if detail == Detail::Plain {
+        // Some bound always fits by accident.
         let atoms = flow.telling_atoms();
         let gap = |it: &Expr| if let ExprKind::Compare(_, a, b) = &it.kind { Some(subtract(a, b)) } else { None };
         let is_near = |a: &Expr, b: &Expr| {
@@ -43,7 +43,9 @@ pub fn separating(flow: &Flow<'_>, place: usize, detail: Detail, inside: &[&Stat
             let mut parts = disjuncts(if let ExprKind::All(_, _, body) = &fact.kind { body } else { fact });
             let body = parts.pop();
             let is_plain = |body: Expr| {
-                !is_bound(&body) || is_telling(&body) && !body.free.iter().any(|id| flow.is_of_threads(*id))
+                !is_bound(&body)
+                    || (is_telling(&body) || body.free.len() == 1 && flow.places[place].strands.is_empty())
+                        && !body.free.iter().any(|id| flow.is_of_threads(*id))
             };
             parts.iter().all(|part| {
                 is_case(part) || is_telling(part) && part.free.iter().any(|id| flow.family_of(*id).is_some())

@@ -66,9 +66,12 @@ pub fn passages(flow: &Flow<'_>) -> Vec<Passage> {
 
 /// An operation's successors come before it, but for the body of a loop.
 fn follow(flow: &Flow<'_>, from: Option<usize>, start: Point, first: Arrival, found: &mut Vec<Passage>) {
+    // A loop with no test may go straight on to a place or to the end.
     let (mut pending, mut arrived) = (BTreeMap::from([(start, first)]), BTreeMap::<(Target, Point), Arrival>::new());
+    let mut is_first = true;
     while let Some((point, here)) = pending.pop_last() {
         let onward = match &flow.operations[point] {
+            Operation::Place(..) | Operation::End | Operation::Abort if is_first => vec![(point, here)],
             _ if terms::truth(&here.condition) == Some(false) => Vec::new(),
             Operation::Assign(bindings, next) => {
                 // The two members of a formula stand for any two.
@@ -112,6 +115,7 @@ fn follow(flow: &Flow<'_>, from: Option<usize>, start: Point, first: Arrival, fo
             Operation::Turn(_) => Vec::new(),
             other => other.successors().into_iter().map(|next| (next, here.clone())).collect(),
         };
+        is_first = false;
         for (next, arrival) in onward {
             let target = match flow.operations[next] {
                 Operation::Place(place, _) => {

@@ -170,7 +170,7 @@ impl<'f> Space<'f> {
                     && !term.free.iter().any(|id| self.is_stage(*id) || flow.cells.bases().contains(id))
             }),
         );
-        if detail == Detail::Fine {
+        if detail == Detail::Fine && here.strands.iter().all(|strand| strand.family.is_some()) {
             let is_factor = |it: &Expr| {
                 matches!(it.kind, ExprKind::Variable(id) if self.values(id).is_none()) && !self.is_total(it)
             };
@@ -241,7 +241,7 @@ impl<'f> Space<'f> {
                     && atom
                         .free
                         .iter()
-                        .all(|id| stage.live.contains(id) && (flow.ty(*id) == Type::Bool || self.values(*id).is_some()))
+                        .all(|id| stage.live.contains(id) && (!terms::is_bound(atom) || self.values(*id).is_some()))
             };
             features.extend(atoms.iter().filter(is_known).map(|atom| iverson(&and(&strand.is_at(flow, at), atom))));
             numbers.extend(
@@ -299,6 +299,7 @@ impl<'f> Space<'f> {
             for (number, stage) in strand.stages.iter().enumerate() {
                 let (there, live) = (strand.is_at(flow, number), [&stage.live[..], &kept].concat());
                 let parent = self.guard(there.clone(), strand.family.as_ref(), vec![0], &live);
+                let is_value = |case: &Expr| matches!(&case.free[..], [id] if flow.ty(*id) == Type::Bool || self.values(*id).is_some());
                 let is_its = |case: &&Expr| {
                     case.free.iter().all(|id| live.contains(id) || !own.contains(id) && flow.family_of(*id).is_none())
                 };
@@ -312,8 +313,15 @@ impl<'f> Space<'f> {
                     views.iter().any(|view| flow.numbers.holds(&term, view))
                         && !views.iter().all(|view| flow.numbers.holds(&term, view))
                 };
-                for case in
-                    private.iter().filter(is_its).chain(common.iter().filter(|_| detail == Detail::Fine)).filter(varies)
+                for case in private
+                    .iter()
+                    .filter(is_its)
+                    .chain(
+                        common
+                            .iter()
+                            .filter(|case| detail == Detail::Fine || is_value(case) && strand.family.is_none()),
+                    )
+                    .filter(varies)
                 {
                     let wider = self.regions.iter().position(|other| same(&other.guard.expr, case));
                     self.guard(

@@ -1,6 +1,7 @@
 //! The cells that a place owns: those of `requires`, with an array split where the work on it has got to.
 
-use crate::model::cells::{Array, Cells, base, expanded, factors, is_exact, points_to};
+use crate::facts::{Detail, separating};
+use crate::model::cells::{Array, Cell, Cells, base, expanded, factors, is_exact, points_to};
 use crate::model::flow::Flow;
 use crate::model::number::State;
 use crate::model::terms::{self, choose, compare, gather, offset, replace, same, substitute, whole};
@@ -26,19 +27,26 @@ pub fn with_any_content(cells: &Expr, unknown: &[VarId]) -> Expr {
 /// `states` are those at the place from which the claim can still be met. `None` if no cell is known.
 pub fn owned(flow: &Flow<'_>, place: usize, states: &[&State]) -> Option<Expr> {
     let (cells, claim) = (&flow.cells, &flow.program.claim);
-    let is_there = |cell: &&crate::model::cells::Cell| {
-        !cell.is_new
-            || states.iter().all(|state| !flow.get(state, cell.variable).is_nan())
-            || !flow.places[place].strands.is_empty()
-                && states.first().is_some_and(|state| !flow.get(state, cell.variable).is_nan())
+    let cell = |cell: &Cell| {
+        let (present, absent): (Vec<&State>, Vec<&State>) =
+            states.iter().partition(|state| !flow.get(state, cell.variable).is_nan());
+        let there = spatial(ExprKind::PointsTo(cell.address.clone(), vec![Some(flow.variable(cell.variable))]));
+        let mut signs =
+            if absent.is_empty() { Vec::new() } else { separating(flow, place, Detail::Fine, &absent, &present) };
+        signs.retain(|sign| !sign.free.contains(&cell.variable));
+        let is_gone = flow.term(&terms::all(&signs));
+        match (present.is_empty(), absent.is_empty()) {
+            (_, true) => Some(there),
+            (true, _) => None,
+            _ => present
+                .iter()
+                .all(|state| !flow.numbers.holds(&is_gone, state))
+                .then(|| choose(&is_gone.expr, &emp(Default::default()), &there)),
+        }
     };
-    let single = cells
-        .single
-        .iter()
-        .filter(is_there)
-        .map(|cell| spatial(ExprKind::PointsTo(cell.address.clone(), vec![Some(flow.variable(cell.variable))])));
-    let wanted =
-        claim.ensures.as_ref().map(|ensures| Cells::of(&mut flow.module.clone(), ensures).arrays).unwrap_or_default();
+    let single = cells.single.iter().filter_map(cell);
+    let mut scratch = flow.module.clone();
+    let wanted = claim.ensures.as_ref().map(|ensures| Cells::of(&mut scratch, ensures).arrays).unwrap_or_default();
     let arrays = cells.arrays.iter().map(|array| progress(flow, place, array, &wanted, states));
     let parts: Vec<Expr> = single.chain(arrays).chain(cells.others.iter().cloned()).collect();
     let is_whole = claim.requires.as_ref().is_some_and(|requires| is_exact(&expanded(&flow.module, requires)));

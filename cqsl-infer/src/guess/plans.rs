@@ -9,7 +9,9 @@ use crate::model::instances::Instances;
 use crate::model::number::State;
 use crate::model::random::Random;
 use crate::model::terms::{self, all, boolean, whole};
-use crate::values::{Cell, Exact, Reach, Samples, Shape, alone, by_cases, counters, fitted, pool, table, template};
+use crate::values::{
+    Cell, Exact, Parts, Reach, Samples, Shape, alone, by_cases, counters, fitted, pool, table, template,
+};
 use cqsl_runtime::tree::{Expr, Type, VarId};
 use num_traits::ToPrimitive;
 use std::collections::BTreeMap;
@@ -39,7 +41,13 @@ pub enum Plan {
 
 /// Some small instances, each explored for a while.
 pub fn explored<'f>(flow: &'f Flow<'f>, counters: Counters) -> Graph<'f> {
+    explored_in_turn(flow, counters, None)
+}
+
+/// With `last`, threads run one after another, and that one at the end.
+fn explored_in_turn<'f>(flow: &'f Flow<'f>, counters: Counters, last: Option<usize>) -> Graph<'f> {
     let (mut graph, starts) = (Graph::new(flow), Instances::new(flow).some(INSTANCES));
+    graph.last = last;
     graph.counters = counters;
     let most = NODES[usize::from(flow.strands().next().is_some())];
     for (done, start) in starts.iter().enumerate() {
@@ -52,7 +60,7 @@ pub fn explored<'f>(flow: &'f Flow<'f>, counters: Counters) -> Graph<'f> {
     let has_threads = flow.strands().next().is_some();
     let is_cut_off = graph.nodes.iter().any(|node| matches!(node.next, Next::Open));
     let further = if has_threads {
-        starts.iter().take(if is_cut_off { LARGE_INSTANCES } else { 0 }).cloned().collect()
+        starts.iter().take(if is_cut_off && last.is_none() { LARGE_INSTANCES } else { 0 }).cloned().collect()
     } else {
         Instances::new(flow).large(LARGE_INSTANCES)
     };
@@ -128,10 +136,13 @@ pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
     likes.sort_by_key(|state| is_special(state));
     let (like, mut graph) = (likes.get(sample).filter(|_| sample == 0 || !chances.is_empty())?, Graph::new(flow));
     graph.counters = counters(flow);
-    for start in Instances::new(flow)
+    let starts = Instances::new(flow)
         .all(like, MOST_FINITE_STARTS)
-        .filter(|_| flow.cells.arrays.is_empty() && flow.cells.others.is_empty())?
-    {
+        .filter(|_| flow.cells.arrays.is_empty() && flow.cells.others.is_empty())?;
+    let is_local = |id: &&VarId| flow.program.locals.contains(id);
+    for mut start in starts {
+        // A proof knows nothing of a local that is not yet written.
+        flow.moving.iter().filter(is_local).for_each(|id| flow.set(&mut start, *id, f64::NAN));
         graph.explore(&start, MOST_FINITE_NODES.checked_sub(graph.nodes.len())?);
         (graph.nodes.len() < MOST_FINITE_NODES).then_some(())?;
     }
@@ -236,8 +247,15 @@ pub fn guess(
     let values = match plan {
         Plan::Alone => {
             (notes.len() == 1 && flow.strands().next().is_some() && !samples.is_written(0)).then_some(())?;
-            let uncounted = Some(counters(flow)).filter(|it| !it.variables.is_empty()).map(|it| explored(flow, it));
-            let parts = alone(uncounted.as_ref().map(Samples::new).as_ref().unwrap_or(samples), 0)?;
+            let each = |thread: usize| {
+                let graph = explored_in_turn(flow, counters(flow), Some(thread));
+                let mut own = Samples::new(&graph);
+                frame(&mut own, detail);
+                alone(&own, 0, thread)
+            };
+            let (common, worths): (Vec<Expr>, Vec<Vec<Expr>>) =
+                (0..flow.places[0].strands.len()).map(each).collect::<Option<_>>()?;
+            let parts = Parts { common: common.into_iter().next()?, worths };
             let together = parts.whole(flow, 0);
             samples.admits_by(&|_, state| together(state)).then_some(())?;
             notes[0].worths = parts.worths;

@@ -15,7 +15,7 @@ use crate::values::{Reach, Samples, Shape};
 use cqsl_kernel::rules::Duty;
 use cqsl_prover::Diagnostic;
 use cqsl_prover::trials::Obstacle;
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Type, VarId, Walk};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, Type, VarId, Walk};
 use cqsl_runtime::{ToPrimitive, Value};
 
 const PLAIN: Shape = Shape { splits: false, is_rich: false };
@@ -38,6 +38,7 @@ const PLANS: [(Plan, Detail); 14] = [
     (Plan::Table(1), Detail::Plain),
     (Plan::Table(2), Detail::Plain),
 ];
+const MOST_FACTS: usize = 80;
 const MOST_RETRIES: usize = 2;
 /// How often a plan is tried again with a further state, and the nodes that are explored from that.
 const MOST_LESSONS: usize = 8;
@@ -194,8 +195,26 @@ fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: 
     };
     let (hopes, values): (Vec<Vec<Expr>>, Vec<Expr>) =
         guess.notes.iter().zip(&flow.places).map(|it| (it.0.facts.clone(), value(it))).unzip();
-    let paid: Vec<VarId> =
-        guess.notes.iter().flat_map(|note| note.worths.iter().flatten()).flat_map(|it| it.free.clone()).collect();
+    let mut hopes = hopes;
+    // A thread's assertions say that its mean is not negative.
+    for ((hopes, note), place) in hopes.iter_mut().zip(&guess.notes).zip(&flow.places).filter(|_| flow.mean.is_some()) {
+        for (strand, worths) in place.strands.iter().zip(&note.worths) {
+            let open = worths.iter().enumerate().filter(|it| !flow.is_fixed(it.1));
+            hopes.extend(open.map(|(stage, worth)| {
+                terms::or(
+                    &terms::opposite(&strand.is_at(flow, stage)),
+                    &terms::compare(worth, Comparison::GreaterOrEqual, &whole(0)),
+                )
+            }));
+        }
+    }
+    let paid: Vec<VarId> = guess
+        .notes
+        .iter()
+        .filter(|_| flow.mean.is_none())
+        .flat_map(|note| note.worths.iter().flatten())
+        .flat_map(|it| it.free.clone())
+        .collect();
     let is_wanted = |place: usize, fact: &Expr| {
         let (strands, (body, is_guarded)) = (&flow.places[place].strands, unguarded(fact));
         let summed = strands
@@ -216,7 +235,7 @@ fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: 
             Wanted::Needed => {
                 is_written
                     || is_guarded && body.free.iter().all(|id| paid.contains(id)) && !flow.is_fixed(&body)
-                    || matches!(&body.free[..], [id] if is_in_value(id) && !flow.is_of_threads(*id) && (!is_guarded || strands.iter().any(|it| it.own.contains(id))))
+                    || matches!(&body.free[..], [id] if is_in_value(id) && !flow.is_of_threads(*id) && (!is_guarded || guess.notes[place].worths.is_empty() && strands.iter().any(|it| it.own.contains(id))))
             }
             Wanted::OfMembers => strands.iter().any(|it| it.family.is_some()),
             Wanted::All => true,
@@ -250,6 +269,7 @@ fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: 
 impl Search<'_, '_> {
     fn run<'f>(&mut self, sampled: &'f Graph<'f>, polishes: bool) -> Option<Guess> {
         let (flow, mut levels): (_, [Option<Level<'f>>; 2]) = (sampled.flow, [None, None]);
+        let is_certain = flow.mean.is_none() && terms::is(&crate::values::bound(flow), 1);
         // A table is the surest guess for threads, and the least readable.
         let first = (flow.strands().next().is_some() && flow.strands().all(|it| it.family.is_none()) && !polishes)
             .then_some((Plan::Table(0), Detail::Plain));
@@ -257,6 +277,9 @@ impl Search<'_, '_> {
             // Other values would not help threads to end.
             if self.judge.is_spent() || self.refutation.is_some() || self.holds_if_it_ends && !self.bare.is_empty() {
                 break;
+            }
+            if is_certain && !matches!(plan, Plan::Cases(Reach::Near) | Plan::Table(0)) {
+                continue;
             }
             let level =
                 levels[detail as usize].get_or_insert_with(|| Level::new(sampled, detail, self.judge.budget / 2));
@@ -267,12 +290,14 @@ impl Search<'_, '_> {
         let samples = Samples::new(sampled);
         if let (Some(mut guess), Some(level), false) = (
             if self.holds_if_it_ends { self.bare.last() } else { self.bare.first() }.map(|it| it.1.clone()),
-            &mut levels[0],
+            levels[0].as_mut().filter(|level| level.facts.count() <= 2 * MOST_FACTS),
             self.judge.is_spent(),
         ) {
             add_facts(flow, &mut level.facts, &mut guess, Wanted::All);
             self.judge.query_budget *= 4;
-            if let Ok(guess) = self.weigh(&samples, guess) {
+            if guess.notes.iter().all(|note| note.facts.len() <= MOST_FACTS)
+                && let Ok(guess) = self.weigh(&samples, guess)
+            {
                 return Some(guess);
             }
         }

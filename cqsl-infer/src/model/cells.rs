@@ -95,7 +95,19 @@ impl Cells {
             };
             match &factor.kind {
                 ExprKind::Star(index, range, body) => {
-                    cells.arrays.push(Array { index: *index, range: range.clone(), body: body.clone() })
+                    {
+                        // The index of a `pred` may have the name of one of the program's variables.
+                        let name = module.variable(*index).name.clone();
+                        let is_hiding = module.variables.iter().filter(|it| it.name == name).count() > 2
+                            || !Walk::new([expectation])
+                                .any(|it| matches!(it.kind, ExprKind::Star(own, ..) if own == *index));
+                        let own = if is_hiding { fresh(module, "slot", Type::Int, &is_any_name) } else { *index };
+                        cells.arrays.push(Array {
+                            index: own,
+                            range: range.clone(),
+                            body: substitute(body, &[(*index, variable(module, own))]),
+                        })
+                    }
                 }
                 _ if Walk::new([&factor]).any(is_opaque) => cells.others.push(factor),
                 kind => {

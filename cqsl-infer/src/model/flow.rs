@@ -87,6 +87,8 @@ pub struct Move {
     pub next: Point,
     /// Whether a family's first member has the same move.
     pub is_copy: bool,
+    /// The position of its thread in the fork.
+    pub thread: usize,
 }
 
 impl Operation {

@@ -154,6 +154,7 @@ impl<'m> Lowering<'m> {
                         guard: self.flow.term(&equal(&stage, &whole(number as i64))),
                         next: way[1],
                         is_copy: copy > 0,
+                        thread: position,
                     });
                 }
                 if copy == 0 {

@@ -81,6 +81,8 @@ pub struct Graph<'f> {
 
     pub is_rough: bool,
     pub counters: Counters,
+    /// If there is one, threads run one after another, and this one last.
+    pub last: Option<usize>,
     known: FxHashMap<(Point, Vec<u64>), NodeId>,
     /// For each point, whether each slot is live.
     live: Rc<Vec<Vec<bool>>>,
@@ -92,7 +94,7 @@ impl<'f> Graph<'f> {
         let variables = flow.numbers.variables();
         let live = flow.live.iter().map(|live| variables.iter().map(|id| live.contains(id)).collect()).collect();
         let (nodes, starts, counters, known) = Default::default();
-        Graph { flow, nodes, starts, is_rough: false, counters, known, live: Rc::new(live), outcomes: 0 }
+        Graph { flow, nodes, starts, is_rough: false, last: None, counters, known, live: Rc::new(live), outcomes: 0 }
     }
 
     /// The scores of a run that aborts, and of one that is as good as any.
@@ -230,10 +232,14 @@ impl<'f> Graph<'f> {
                 }
             }
             Operation::Schedule(moves) => {
-                let possible = moves.iter().filter(|it| value(&it.guard) > 0.0);
-                let mut outcomes: Vec<NodeId> =
-                    possible.map(|it| self.settle(it.next, state.clone(), instance)).collect();
-                outcomes.retain(|next| !matches!(flow.operations[self.nodes[*next].point], Operation::Blocked));
+                let mut possible: Vec<_> = moves.iter().filter(|it| value(&it.guard) > 0.0).collect();
+                possible.sort_by_key(|it| Some(it.thread) == self.last);
+                let most = if self.last.is_some() { 1 } else { usize::MAX };
+                let outcomes = possible.into_iter().filter_map(|it| {
+                    Some(self.settle(it.next, state.clone(), instance))
+                        .filter(|next| !matches!(flow.operations[self.nodes[*next].point], Operation::Blocked))
+                });
+                let outcomes: Vec<NodeId> = outcomes.take(most).collect();
                 if outcomes.is_empty() {
                     Next::Score(if flow.program.total { floor } else { top })
                 } else {

@@ -192,6 +192,9 @@ impl<'m> Lowering<'m> {
     }
 
     pub(super) fn test(&mut self, test: &Expr, next: [Point; 2]) -> Point {
+        if let Some(holds) = terms::truth(test) {
+            return next[usize::from(!holds)];
+        }
         self.with_values(std::slice::from_ref(test), |it, mut values| it.push(Operation::Test(values.remove(0), next)))
     }
 

@@ -126,10 +126,11 @@ impl Writer<'_> {
                 matches!(it.kind, StatementKind::While { .. } | StatementKind::For { .. } | StatementKind::Await { .. })
             };
             let is_first = before.zip(thread.body.first()).is_some_and(|(a, b)| std::ptr::eq(a, b)) && mark.stage == 0;
+            // A thread may wait in a callee, and only an `assert` says at which stage.
+            let is_call = before.is_some_and(|it| matches!(it.kind, StatementKind::Call(_))) && self.flow.program.total;
             let is_asserted = mark.is_own
                 && (is_staged || worths.is_some())
-                && !is_first
-                && self.guess.has_cuts
+                && (is_call || !is_first && self.guess.has_cuts)
                 && !before.is_some_and(is_wait);
             let assertion = is_asserted.then(|| format!(" assert {};", known(self, mark.stage, before).whole("")));
             let ghost = self.ghost(strand, mark).filter(|_| !is_first && !self.is_set_again(strand, mark));
@@ -212,6 +213,7 @@ impl Writer<'_> {
 
 /// With one fact for a run of stages at which it holds, and one `||` for the facts of one run.
 pub(super) fn merged(flow: &Flow<'_>, facts: &[Expr]) -> Vec<Expr> {
+    let mut of_members: Vec<(&Strand<'_>, Vec<Expr>)> = Vec::new();
     let (mut merged, mut staged) = (Vec::new(), Vec::<(&Strand<'_>, Vec<usize>, Vec<Expr>)>::new());
     for fact in facts {
         let body = if let ExprKind::All(_, _, body) = &fact.kind { body } else { fact };
@@ -237,7 +239,13 @@ pub(super) fn merged(flow: &Flow<'_>, facts: &[Expr]) -> Vec<Expr> {
         stages.sort_unstable();
         stages.dedup();
         let fact = or(&terms::opposite(&strand.is_among(flow, &stages)), &all(&bodies));
-        merged.push(strand.family.as_ref().map_or(fact.clone(), |family| family.all(&fact)));
+        match of_members.iter_mut().find(|it| it.0.stage == strand.stage) {
+            _ if strand.family.is_none() => merged.push(fact),
+            Some(known) => known.1.push(fact),
+            None => of_members.push((strand, vec![fact])),
+        }
     }
+    // The prover tries each `all` on the member of each other one.
+    merged.extend(of_members.iter().filter_map(|(strand, facts)| Some(strand.family.as_ref()?.all(&all(facts)))));
     merged
 }

@@ -38,7 +38,8 @@ impl Parts {
     }
 }
 
-pub fn alone(samples: &Samples<'_>, place: usize) -> Option<Parts> {
+/// The common part, and the worths of the thread at this position.
+pub fn alone(samples: &Samples<'_>, place: usize, at: usize) -> Option<(Expr, Vec<Expr>)> {
     let (flow, strands, is_mean) = (samples.flow, &samples.flow.places[place].strands, samples.flow.mean.is_some());
     // A thread's own result is its part of the mean.
     let (mut common, mut results) = (Sum::of(&so_far(flow, place).unwrap_or(whole(i64::from(!is_mean)))), Vec::new());
@@ -53,32 +54,29 @@ pub fn alone(samples: &Samples<'_>, place: usize) -> Option<Parts> {
         };
         results.push(Sum { terms: common.terms.extract_if(.., is_own).collect(), ..Sum::default() }.to_expr());
     }
-    let (common, mut worths) = (common.to_expr(), Vec::new());
-    for (at, strand) in strands.iter().enumerate() {
-        let others =
-            results.iter().enumerate().filter(|it| it.0 != at).fold(common.clone(), |sum, other| add(&sum, other.1));
-        let (others, mut rows) = (flow.term(&others), vec![Vec::new(); strand.stages.len()]);
-        for &id in samples.inside[place].iter().filter(|id| samples.is_exact[**id] && samples.best[**id].is_finite()) {
-            let state = &samples.graph.nodes[id].state;
-            let is_busy =
-                |strand: &Strand<'_>, view: &State| (flow.get(view, strand.stage) as usize) < strand.stages.len() - 1;
-            let mut busy = strands.iter().enumerate().flat_map(|(own, it)| {
-                it.views(flow, state).into_iter().filter(move |view| is_busy(it, view)).map(move |view| (own, view))
-            });
-            if let (Some((own, view)), None) = (busy.next(), busy.next())
-                && own == at
-            {
-                let worth = samples.best[id].abs() - if is_mean { flow.numbers.value(&others, state) } else { 0.0 };
-                rows[flow.get(&view, strand.stage) as usize].push((view, if worth.abs() < 1e-9 { 0.0 } else { worth }));
-            }
+    let (common, strand) = (common.to_expr(), &strands[at]);
+    let others =
+        results.iter().enumerate().filter(|it| it.0 != at).fold(common.clone(), |sum, other| add(&sum, other.1));
+    let (others, mut rows) = (flow.term(&others), vec![Vec::new(); strand.stages.len()]);
+    for &id in samples.inside[place].iter().filter(|id| samples.is_exact[**id] && samples.best[**id].is_finite()) {
+        let state = &samples.graph.nodes[id].state;
+        let is_busy =
+            |strand: &Strand<'_>, view: &State| (flow.get(view, strand.stage) as usize) < strand.stages.len() - 1;
+        let mut busy = strands.iter().enumerate().flat_map(|(own, it)| {
+            it.views(flow, state).into_iter().filter(move |view| is_busy(it, view)).map(move |view| (own, view))
+        });
+        if let (Some((own, view)), None) = (busy.next(), busy.next())
+            && own == at
+        {
+            let worth = samples.best[id].abs() - if is_mean { flow.numbers.value(&others, state) } else { 0.0 };
+            rows[flow.get(&view, strand.stage) as usize].push((view, if worth.abs() < 1e-9 { 0.0 } else { worth }));
         }
-        let mut own: Vec<Expr> = (0..rows.len() - 1)
-            .map(|stage| at_stage(samples, place, &strand.stages[stage].live, strand, &rows[stage]))
-            .collect::<Option<_>>()?;
-        own.push(if is_mean { arithmetic(&whole(0), Arithmetic::Max, &results[at]) } else { whole(1) });
-        worths.push(own);
     }
-    Some(Parts { common, worths })
+    let mut own: Vec<Expr> = (0..rows.len() - 1)
+        .map(|stage| at_stage(samples, place, &strand.stages[stage].live, strand, &rows[stage]))
+        .collect::<Option<_>>()?;
+    own.push(if is_mean { arithmetic(&whole(0), Arithmetic::Max, &results[at]) } else { whole(1) });
+    Some((common, own))
 }
 
 fn at_stage(
@@ -101,6 +99,7 @@ fn at_stage(
             it.free.iter().all(is_known) && it.free.iter().any(|id| !flow.is_steady(place, *id)) && !it.loads()
         })
         .collect();
+    let named = cqsl_runtime::tree::named(&strand.thread.body);
     let gap = |atom: &Expr| {
         if let ExprKind::Compare(_, a, b) = &atom.kind {
             Some(subtract(b, a)).filter(|it| terms::is_bound(atom) && it.ty == Type::Int)
@@ -109,7 +108,13 @@ fn at_stage(
         }
     };
     let mut numbers: Vec<Expr> = atoms.iter().filter_map(gap).collect();
-    gather(&mut numbers, flow.scalars(place).iter().filter(|id| is_known(id)).map(|id| numeric(&flow.variable(*id))));
+    gather(
+        &mut numbers,
+        flow.scalars(place)
+            .iter()
+            .filter(|id| is_known(id) && named.contains(id))
+            .map(|id| numeric(&flow.variable(*id))),
+    );
     let mut features = [vec![whole(1)], numbers.clone()].concat();
     numbers.iter().enumerate().for_each(|(at, a)| gather(&mut features, numbers[..at].iter().map(|b| multiply(b, a))));
     fitted(flow, &Bases::with(samples, features), &rows.iter().collect::<Vec<_>>(), &atoms)

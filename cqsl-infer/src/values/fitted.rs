@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 
 const MOST_COEFFICIENTS: usize = 9;
 const MOST_COLUMNS: usize = 220;
+const FEW_COLUMNS: usize = 22;
 const MOST_ROWS: usize = 120;
 const MOST_CASES: usize = 24;
 
@@ -190,7 +191,7 @@ impl Bases {
         let mut pairs: Vec<_> =
             (0..factors).flat_map(|factor| (0..self.features.len()).map(move |feature| (feature, factor))).collect();
         let is_product = |it: &Expr| matches!(it.kind, ExprKind::Arithmetic(Arithmetic::Multiply, ..));
-        pairs.sort_by_cached_key(|(feature, factor)| usize::from(is_product(&self.features[*feature])) * 3 + factor);
+        pairs.sort_by_cached_key(|(feature, factor)| usize::from(is_product(&self.features[*feature])) * 4 + factor);
         pairs.truncate(MOST_COLUMNS);
         pairs
     }
@@ -260,10 +261,19 @@ impl Bases {
                 let column: Vec<f64> = features[*feature].iter().zip(&factors[*factor]).map(|(a, b)| a * b).collect();
                 if column.iter().all(|value| value.is_finite()) { column } else { Vec::new() }
             };
-            let terms = combination(&pairs.iter().map(column).collect::<Vec<_>>(), targets)?;
-            let is_likely = terms.iter().all(|term| !is_whole || term.1.is_integer())
-                && (2 * terms.len() <= targets.len() || terms.len() <= 1);
-            is_likely.then(|| self.grouped(terms.into_iter().map(|(at, multiple)| (pairs[at], multiple))))
+            let columns: Vec<Vec<f64>> = pairs.iter().map(column).collect();
+            let is_likely = |terms: &Vec<(usize, BigRational)>| {
+                terms.iter().all(|term| !is_whole || term.1.is_integer())
+                    && (2 * terms.len() <= targets.len() || terms.len() <= 1)
+            };
+            // Among many columns, the search may stray.
+            let counts = [FEW_COLUMNS, 3 * FEW_COLUMNS]
+                .into_iter()
+                .filter(|count| *count < columns.len())
+                .chain([columns.len()]);
+            let terms =
+                counts.into_iter().find_map(|count| combination(&columns[..count], targets).filter(is_likely))?;
+            Some(self.grouped(terms.into_iter().map(|(at, multiple)| (pairs[at], multiple))))
         };
         // What each thread has left can be handed out to it.
         let is_shared = |it: &Expr| {
