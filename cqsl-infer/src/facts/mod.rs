@@ -1,6 +1,9 @@
 //! Facts: the conditions that hold at each place.
 
+mod features;
+mod forms;
 mod goals;
+mod guards;
 mod inductive;
 mod passages;
 mod region;

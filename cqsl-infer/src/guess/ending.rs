@@ -22,8 +22,8 @@ struct Choice<'m> {
     turn: usize,
 }
 
-/// Adds the measures to a guess that is proved but for them.
-pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Result<(), Objection> {
+/// Adds the measures to a guess that is proved but for them. Gives what stands in the way in the end.
+pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Option<Objection> {
     let (flow, mut choices) = (samples.flow, Vec::new());
     for (at, place) in flow.places.iter().enumerate() {
         let mut add = |statement, measures: Vec<Measure>| choices.push(Choice { statement, measures, turn: 0 });
@@ -63,11 +63,11 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Resul
         let suspects: Vec<usize> =
             suspects.chain(around.iter().copied().take(1)).chain(around.iter().copied().filter(is_fork)).collect();
         let next = suspects.into_iter().find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
-        let Some(next) = next.filter(|_| tries < MOST_TRIES && !judge.is_spent()) else { return Err(objection) };
+        let Some(next) = next.filter(|_| tries < MOST_TRIES && !judge.is_spent()) else { return Some(objection) };
         // A loop that has run out of measures may do without under a measure for all threads.
         let restarts = around.first().filter(|at| is_fork(&next) && !is_fork(at)).copied();
         restarts.into_iter().for_each(|at| choices[at].turn = 0);
         choices[next].turn += 1;
     }
-    Ok(())
+    None
 }

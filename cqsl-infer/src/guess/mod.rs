@@ -3,18 +3,24 @@
 mod cells;
 mod cuts;
 mod ending;
+mod exploring;
 mod failure;
 mod judge;
+mod lessons;
+mod level;
 mod measures;
 mod members;
 mod plans;
+mod rounds;
 mod search;
 mod shares;
+mod trimmings;
+mod weigh;
 
 pub use cells::with_any_content;
 pub use cuts::{cuts, needs_cuts};
+pub use exploring::{explored, finite};
 pub use judge::{Judge, Reader, Reading};
-pub use plans::{explored, finite};
 pub use search::{Outcome, search};
 
 use cqsl_runtime::tree::{Expr, SpanId};

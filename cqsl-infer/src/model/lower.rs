@@ -4,20 +4,15 @@ use super::cells::{Cells, fresh, is_any_name};
 use super::flow::{Flow, HIDDEN, Kind, Operation, Place, Point};
 use super::fork::{Draft, Pending};
 use super::number::{Numbers, Term};
-use super::strand::Anchor;
 use super::terms::end_of;
-use super::terms::{self, all, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
-use cqsl_kernel::rules::build::zero_of;
+use super::terms::{self, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
 use cqsl_runtime::tree::{
-    Call, Comparison, Expr, ExprKind, ItemId, Jump, Module, Program, Statement, StatementKind, Type, VarId,
-    for_each_statement, is_unnamed, written,
+    Comparison, Expr, ExprKind, ItemId, Jump, Module, Statement, StatementKind, Type, VarId, for_each_statement,
+    is_unnamed,
 };
 
 const MOST_OPERATIONS: usize = 4000;
-/// A recursion is followed this deep, while the flow is short of this size.
-const MOST_CALLS: usize = 10;
-const MOST_OPERATIONS_OF_RECURSION: usize = 600;
-const ABORT: Point = 0;
+pub(super) const ABORT: Point = 0;
 const DIVERGE: Point = 1;
 const END: Point = 2;
 pub const BLOCKED: Point = 3;
@@ -51,19 +46,19 @@ pub(super) struct Context<'m> {
 }
 
 impl Context<'_> {
-    fn has_stages(&self) -> bool {
+    pub(super) fn has_stages(&self) -> bool {
         self.in_thread && !self.in_step
     }
 
-    fn has_places(&self) -> bool {
+    pub(super) fn has_places(&self) -> bool {
         self.depth == 0 && !self.in_thread
     }
 }
 
 pub(super) struct Lowering<'m> {
-    module: &'m Module,
+    pub(super) module: &'m Module,
     pub flow: Flow<'m>,
-    places: Places,
+    pub(super) places: Places,
     pub draft: Draft<'m>,
     pub pending: Vec<Pending>,
 }
@@ -158,7 +153,7 @@ impl<'m> Lowering<'m> {
         (id, self.flow.variable(id))
     }
 
-    fn seen(&self, expr: &Expr, context: &Context<'m>) -> Expr {
+    pub(super) fn seen(&self, expr: &Expr, context: &Context<'m>) -> Expr {
         self.flow.cells.with_contents(&self.flow.cells.resolved(&self.flow.module, &substitute(expr, &context.names)))
     }
 
@@ -257,63 +252,11 @@ impl<'m> Lowering<'m> {
         self.push(Operation::Enter(point))
     }
 
-    fn block(&mut self, block: &'m [Statement], next: Point, context: &Context<'m>) -> Option<Point> {
+    pub(super) fn block(&mut self, block: &'m [Statement], next: Point, context: &Context<'m>) -> Option<Point> {
         self.steps(block, next, context, false)
     }
 
-    /// In a thread, each statement begins a step. The first need not, after a test that other threads have no say in.
-    pub(super) fn steps(
-        &mut self,
-        block: &'m [Statement],
-        next: Point,
-        context: &Context<'m>,
-        follows_own_test: bool,
-    ) -> Option<Point> {
-        use StatementKind::*;
-        block.iter().enumerate().try_rfold(next, |next, (position, statement)| {
-            let point = self.statement(statement, next, context)?;
-            let is_stageless = match statement.kind {
-                Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
-                While { .. } | For { .. } | Await { .. } | Call(_) | Skip | Jump(_) => false,
-                _ => position == 0 && follows_own_test,
-            };
-            if context.has_stages()
-                && !is_stageless
-                && self.flow.program.total
-                && matches!(statement.kind, If { .. })
-                && self.is_own_test(statement)
-                && self.mark_both(statement, point)
-            {
-                return Some(point);
-            }
-            Some(if context.has_stages() && !is_stageless {
-                self.mark(Anchor::Before(statement), point)
-            } else {
-                point
-            })
-        })
-    }
-
-    /// Whether it only computes with variables that no other thread names.
-    fn is_unseen(&self, block: &[Statement]) -> bool {
-        let mut is_unseen = true;
-        for_each_statement(block, &mut |it| {
-            is_unseen &=
-                matches!(it.kind, StatementKind::Skip | StatementKind::Assign { .. } | StatementKind::If { .. })
-                    && self.is_own_test(it)
-                    && !it.targets().iter().any(|id| self.draft.seen.contains(id))
-        });
-        is_unseen
-    }
-
-    fn is_own_test(&self, statement: &Statement) -> bool {
-        statement
-            .operands()
-            .iter()
-            .all(|test| !test.loads() && !test.free.iter().any(|named| self.draft.foreign.contains(named)))
-    }
-
-    fn statement(&mut self, statement: &'m Statement, next: Point, context: &Context<'m>) -> Option<Point> {
+    pub(super) fn statement(&mut self, statement: &'m Statement, next: Point, context: &Context<'m>) -> Option<Point> {
         use StatementKind::*;
         (self.flow.operations.len() < MOST_OPERATIONS).then_some(())?;
         let values: Vec<Expr> = statement.operands().into_iter().map(|operand| self.seen(operand, context)).collect();
@@ -428,109 +371,6 @@ impl<'m> Lowering<'m> {
             self.flow.writes.push((statement, point, next));
         }
         Some(point)
-    }
-
-    fn repeat(
-        &mut self,
-        (kind, statement, written): (Kind, &'m Statement, Option<&'m Expr>),
-        test: &Expr,
-        body: &'m [Statement],
-        exit: Point,
-        context: &Context<'m>,
-    ) -> Option<Point> {
-        let (point, place) = (self.push(Operation::Unknown), context.has_places().then_some(self.flow.places.len()));
-        if place.is_some() {
-            self.flow.places.push(Place { test: test.clone(), written, ..Place::new(kind, statement, point, exit) });
-        }
-        let head = if context.has_stages() { self.stage(Some(statement), point) } else { point };
-        let mut again = head;
-        if let Kind::For(index) = kind {
-            again = self.assign(vec![(index, offset(&self.flow.variable(index), 1.0))], head);
-            if context.has_stages() {
-                self.step_to_head(again, head, (index, None));
-            }
-        }
-        if context.has_stages() {
-            self.mark(Anchor::EndOfLoop(statement), again);
-        }
-        let inner = Context { exits: [exit, again, context.exits[2]], share: None, ..context.clone() };
-        // A round that sets a stage is not idle, so one that no other thread can see is a part of the test.
-        let in_step = inner.in_step
-            || context.has_stages()
-                && self.flow.program.total
-                && kind == Kind::While
-                && !self.is_own_test(statement)
-                && self.is_unseen(body);
-        let entered = self.steps(body, again, &Context { in_step, ..inner }, self.is_own_test(statement))?;
-        let tested = self.test(test, [entered, exit]);
-        self.flow.operations[point] = match place {
-            Some(place) => Operation::Place(place, tested),
-            None if context.has_stages() => Operation::Assign(Vec::new(), tested),
-            None => Operation::Turn(tested),
-        };
-        place.inspect(|place| self.flow.places[*place].body = point..self.flow.operations.len());
-        Some(if context.has_stages() { head } else { self.push(Operation::Enter(point)) })
-    }
-
-    fn call(
-        &mut self,
-        call: &Call,
-        arguments: Vec<Expr>,
-        targets: &[VarId],
-        next: Point,
-        context: &Context<'m>,
-    ) -> Option<Point> {
-        let callee = self.module.program(call.callee)?;
-        let (writes, changing) = (written(&callee.body), written(&self.flow.program.body));
-        let (mut names, mut bindings, inputs) = (Vec::new(), Vec::new(), self.flow.inputs());
-        for (&parameter, argument) in callee.parameters.iter().zip(arguments) {
-            // Such an argument stays recognisable as an address or as odds.
-            let is_plain =
-                |id: &VarId| inputs.contains(id) && !changing.contains_key(id) || self.flow.cells.bases().contains(id);
-            if !writes.contains_key(&parameter) && !argument.loads() && argument.free.iter().all(is_plain) {
-                names.push((parameter, argument));
-            } else {
-                let (copy, name) = self.temporary(terms::variable(self.module, parameter).ty);
-                names.push((parameter, name));
-                bindings.push((copy, argument));
-            }
-        }
-        for &local in writes.keys().filter(|local| !callee.parameters.contains(local)) {
-            let (copy, name) = self.temporary(self.module.variable(local).ty);
-            names.push((local, name));
-            bindings.push((copy, zero_of(self.module, local, Default::default())));
-        }
-        let mut inner = Context { names, depth: context.depth + 1, in_step: true, ..context.clone() };
-        let results = callee.results.iter().map(|result| self.seen(&terms::variable(self.module, *result), &inner));
-        let returned = self.assign(targets.iter().copied().zip(results).collect::<Vec<_>>(), next);
-        let returned = if callee.has_claim() { self.ensured(callee, &inner, returned) } else { returned };
-        inner.exits = [returned; 3];
-        let is_cut_off =
-            callee.recursive && (inner.depth > MOST_CALLS || self.flow.operations.len() > MOST_OPERATIONS_OF_RECURSION);
-        let mut code =
-            if is_cut_off { self.push(Operation::Unknown) } else { self.block(&callee.body, returned, &inner)? };
-        if callee.has_claim() {
-            let has_cells = callee
-                .claim
-                .requires
-                .as_ref()
-                .is_some_and(|it| !super::cells::points_to(&super::cells::expanded(self.module, it)).is_empty());
-            let cells = self.flow.cells.single.iter().filter(|_| has_cells).map(|cell| cell.variable);
-            let changed: Vec<VarId> = writes.keys().map(|write| self.target(*write, &inner)).chain(cells).collect();
-            let anything = changed.into_iter().map(|id| (id, self.temporary(self.flow.ty(id)).1)).collect();
-            let claim = self.assign(anything, returned);
-            code = self.push(Operation::Claimed { code, claim });
-        }
-        Some(self.assign(bindings, code))
-    }
-
-    /// A proof gives no credit for a run that leaves the callee without its `ensures`.
-    fn ensured(&mut self, callee: &Program, inner: &Context<'m>, returned: Point) -> Point {
-        let Some(ensures) = &callee.claim.ensures else { return returned };
-        let ensures = substitute(&super::cells::expanded(self.module, ensures), &inner.names);
-        let mut known = conditions(&self.flow.cells.value_of(&self.flow.module, &ensures));
-        known.retain(|it| !it.loads() && !it.free.iter().any(|named| callee.claim.logical.contains(named)));
-        self.test(&all(&known), [returned, ABORT])
     }
 }
 

@@ -2,7 +2,10 @@
 //!
 //! Numbers are floats here, for speed. Nothing is proved with them.
 
+mod backwards;
+mod calls;
 pub mod cells;
+mod clues;
 pub mod flow;
 mod fork;
 pub mod graph;
@@ -12,5 +15,8 @@ pub mod lower;
 pub mod number;
 pub mod random;
 pub mod scores;
+mod steps;
 pub mod strand;
+mod sums;
 pub mod terms;
+mod totals;

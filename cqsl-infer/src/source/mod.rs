@@ -1,5 +1,6 @@
 //! Guesses as text: where they go in the source, and how they are written.
 
+mod additions;
 mod clauses;
 mod edits;
 mod layout;

@@ -1,6 +1,6 @@
 //! What each thread is worth at each stage, from the states in which all others have finished.
 
-use super::fitted::Bases;
+use super::bases::Bases;
 use super::{Samples, so_far};
 use crate::facts::thinned;
 use crate::model::flow::Flow;

@@ -1,11 +1,13 @@
 //! Values: what each state at a place is worth, as an expression. That is a probability, or else a mean.
 
 mod alone;
+mod bases;
 mod cases;
 mod counters;
 mod exact;
 mod fitted;
 mod pool;
+mod program;
 mod table;
 mod template;
 

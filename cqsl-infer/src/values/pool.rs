@@ -1,7 +1,7 @@
 //! Candidates for the value at a place: the claim's own bound, with what is left of a parameter in its place.
 
+use super::bases::Bases;
 use super::cases::Splits;
-use super::fitted::Bases;
 use super::{Samples, bound, on_exit};
 use crate::model::flow::Flow;
 use crate::model::number::State;
