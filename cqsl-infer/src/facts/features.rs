@@ -7,7 +7,7 @@ use crate::model::lower::conditions;
 use crate::model::number::State;
 use crate::model::strand::Strand;
 use crate::model::terms::{self, Sum, and, equal, gather, iverson, multiply, not, numeric, whole};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Type, VarId, Walk};
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, StatementKind, Type, VarId, Walk, for_each_statement};
 
 const MOST_FEATURES: usize = 90;
 
@@ -127,6 +127,22 @@ impl<'f> Space<'f> {
     /// What a thread's own variables add to an equation that holds at all its stages.
     fn staged_features(&self, strand: &Strand<'_>, atoms: &[Expr], fixed: &[Expr]) -> Vec<Expr> {
         let (flow, mut features, mut numbers) = (self.flow, Vec::new(), Vec::new());
+        // Each member may add a parameter.
+        let mut added = Vec::new();
+        for_each_statement(&strand.thread.body, &mut |it| {
+            added.extend(
+                it.operands()
+                    .into_iter()
+                    .filter(|_| !it.targets().is_empty() || matches!(it.kind, StatementKind::Write { .. }))
+                    .flat_map(|it| Sum::of(it).terms)
+                    .map(|term| term.0),
+            )
+        });
+        for amount in
+            fixed.iter().filter(|it| strand.family.is_some() && added.iter().any(|term| terms::same(term, it)))
+        {
+            features.extend(strand.counts(flow).iter().skip(1).map(|count| multiply(count, amount)));
+        }
         for (at, stage) in strand.stages.iter().enumerate().filter(|_| strand.family.is_none()) {
             let is_known = |atom: &&Expr| {
                 atom.free.iter().any(|id| stage.live.contains(id))
@@ -152,7 +168,10 @@ impl<'f> Space<'f> {
             let ends =
                 [(0..stages[0]).collect::<Vec<_>>(), (stages[stages.len() - 1] + 1..strand.stages.len()).collect()];
             let named = cqsl_runtime::tree::named(&strand.thread.body);
-            for end in ends.iter().filter(|end| !end.is_empty() && stages.len() > 1) {
+            for end in ends
+                .iter()
+                .filter(|end| !end.is_empty() && (stages.len() > 1 || strand.indices.iter().any(|it| it.1 == id)))
+            {
                 features.extend(
                     fixed
                         .iter()

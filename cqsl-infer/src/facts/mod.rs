@@ -10,7 +10,7 @@ mod region;
 mod space;
 
 pub use goals::goals;
-pub use inductive::{Demand, Facts, unguarded};
+pub use inductive::{Demand, Facts, Goal, unguarded};
 pub use space::{Detail, Space, thinned};
 
 use crate::model::flow::Flow;
@@ -29,7 +29,8 @@ pub fn separating(flow: &Flow<'_>, place: usize, detail: Detail, inside: &[&Stat
     };
     let mut candidates: Vec<(Vec<bool>, Expr)> =
         Space::new(flow, place, detail, inside).facts().into_iter().map(ruled_out).collect();
-    if detail == Detail::Plain {
+    let has_members = flow.places[place].strands.iter().any(|strand| strand.family.is_some());
+    if detail == Detail::Plain || has_members {
         // Some bound always fits by accident.
         let atoms = flow.telling_atoms();
         let gap = |it: &Expr| if let ExprKind::Compare(_, a, b) = &it.kind { Some(subtract(a, b)) } else { None };
@@ -51,7 +52,9 @@ pub fn separating(flow: &Flow<'_>, place: usize, detail: Detail, inside: &[&Stat
                         && !body.free.iter().any(|id| flow.is_of_threads(*id))
             };
             parts.iter().all(|part| {
-                is_case(part) || is_telling(part) && part.free.iter().any(|id| flow.family_of(*id).is_some())
+                detail == Detail::Fine
+                    || is_case(part)
+                    || is_telling(part) && part.free.iter().any(|id| flow.family_of(*id).is_some())
             }) && body.is_some_and(is_plain)
         });
     }

@@ -85,12 +85,9 @@ impl<'f> Space<'f> {
             .for_each(|(region, point)| space.regions[*region].region.add_to_bounds(point, &space.forms, false));
         some.iter().for_each(|state| space.extras.retain(|extra| flow.numbers.holds(extra, state)));
         // The others are few that the sample does not speak for.
-        let mut facts = flow.term(&terms::all(&space.facts()));
-        for state in states.iter().filter(|_| states.len() > some.len()) {
-            if !flow.numbers.holds(&facts, state) {
-                space.add(state, false);
-                facts = flow.term(&terms::all(&space.facts()));
-            }
+        if states.len() > some.len() {
+            let facts = flow.term(&terms::all(&space.facts()));
+            states.iter().filter(|state| !flow.numbers.holds(&facts, state)).for_each(|state| space.add(state, false));
         }
         space
     }

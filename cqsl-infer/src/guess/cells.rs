@@ -1,12 +1,15 @@
 //! The cells that a place owns: those of `requires`, with an array split where the work on it has got to.
 
-use crate::facts::{Detail, separating};
 use crate::model::cells::{Array, Cell, Cells, base, expanded, factors, is_exact, points_to};
 use crate::model::flow::Flow;
 use crate::model::number::State;
 use crate::model::terms::{self, choose, compare, gather, offset, replace, same, substitute, whole};
+use crate::values;
 use cqsl_kernel::rules::build::{emp, separate};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, StatementKind, Type, VarId, for_each_statement};
+
+/// Of one that says whether a cell is freed.
+const LARGEST_CONDITION: usize = 200;
 
 fn spatial(kind: ExprKind) -> Expr {
     Expr::new(kind, Type::Real, Default::default())
@@ -31,17 +34,28 @@ pub fn owned(flow: &Flow<'_>, place: usize, states: &[&State]) -> Option<Expr> {
         let (present, absent): (Vec<&State>, Vec<&State>) =
             states.iter().partition(|state| !flow.get(state, cell.variable).is_nan());
         let there = spatial(ExprKind::PointsTo(cell.address.clone(), vec![Some(flow.variable(cell.variable))]));
-        let mut signs =
-            if absent.is_empty() { Vec::new() } else { separating(flow, place, Detail::Fine, &absent, &present) };
-        signs.retain(|sign| !sign.free.contains(&cell.variable));
-        let is_gone = flow.term(&terms::all(&signs));
+        let is_other = |id: &VarId| flow.family_of(*id).is_none() && cells.single.iter().all(|it| it.variable != *id);
+        let is_gone = || {
+            let rows: Vec<_> = states
+                .iter()
+                .map(|state| values::Cell { state, value: terms::boolean(flow.get(state, cell.variable).is_nan()) })
+                .collect();
+            flow.term(&values::table(
+                flow,
+                &flow.scalars(place).into_iter().filter(is_other).collect::<Vec<_>>(),
+                &rows.iter().collect::<Vec<_>>(),
+                None,
+            ))
+        };
         match (present.is_empty(), absent.is_empty()) {
             (_, true) => Some(there),
             (true, _) => None,
-            _ => present
-                .iter()
-                .all(|state| !flow.numbers.holds(&is_gone, state))
-                .then(|| choose(&is_gone.expr, &emp(Default::default()), &there)),
+            _ => Some(is_gone())
+                .filter(|it| {
+                    terms::size(&it.expr) <= LARGEST_CONDITION
+                        && present.iter().all(|state| !flow.numbers.holds(it, state))
+                })
+                .map(|it| choose(&it.expr, &emp(Default::default()), &there)),
         }
     };
     let single = cells.single.iter().filter_map(cell);

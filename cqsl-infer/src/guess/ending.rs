@@ -1,7 +1,7 @@
 //! Tries measures until the prover sees that a total program ends.
 
 use super::judge::{Judge, Objection};
-use super::measures::{of_fork, of_loop, of_thread_loop};
+use super::measures::{has_loops, of_fork, of_loop, of_thread_loop};
 use super::{Guess, Measure};
 use crate::model::flow::Kind;
 use crate::model::strand::Anchor;
@@ -34,15 +34,14 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
                     .strands
                     .iter()
                     .flat_map(|strand| strand.marks.iter().filter(|mark| mark.is_own).map(move |mark| (strand, mark)));
-                let mut has_loops = false;
+
                 for (strand, mark) in loops {
                     if let Anchor::Before(statement @ Statement { kind: StatementKind::While { .. }, .. }) = mark.anchor
                     {
                         add(statement, of_thread_loop(samples, at, strand, (statement, mark.stage)));
-                        has_loops = true;
                     }
                 }
-                add(place.statement, if has_loops { of_fork(samples, at) } else { Vec::new() });
+                add(place.statement, if has_loops(place) { of_fork(samples, at) } else { Vec::new() });
             }
             _ => {}
         }

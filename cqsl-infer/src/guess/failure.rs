@@ -13,7 +13,7 @@ use cqsl_runtime::tree::Type;
 
 const MOST_SUSPECTS: usize = 3;
 const MOST_LINES: usize = 40;
-const LONGEST_LINE: usize = 240;
+const LONGEST_LINE: usize = 600;
 
 /// The starts from which the explored states fall short of the claim, the smallest first.
 pub fn suspects<'s>(samples: &Samples<'s>) -> Vec<&'s State> {

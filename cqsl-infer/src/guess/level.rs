@@ -1,10 +1,11 @@
 //! The facts of one degree of detail, and which of them a guess gets.
 
 use super::exploring::add_corners;
+use super::measures::{has_loops, of_fork};
 use super::plans::frame;
 use super::{Guess, Note};
-use crate::facts::{Demand, Detail, Facts, Space, goals, unguarded};
-use crate::model::flow::{Flow, Place};
+use crate::facts::{Demand, Detail, Facts, Goal, Space, goals, unguarded};
+use crate::model::flow::Place;
 use crate::model::graph::Graph;
 use crate::model::terms::{self, whole};
 use crate::values::Samples;
@@ -23,13 +24,11 @@ impl<'f> Level<'f> {
     pub(super) fn new(sampled: &'f Graph<'f>, detail: Detail, budget: u64) -> Level<'f> {
         let (flow, has_threads) = (sampled.flow, sampled.flow.strands().next().is_some());
         let mut graph = if has_threads { Graph::new(flow) } else { sampled.clone() };
+        let framed = has_threads.then(|| Level::framed(sampled, detail));
+        // At a fork, a fact need only hold as long as the hopes do.
         let space = |place: usize| {
-            Space::new(
-                flow,
-                place,
-                detail,
-                &sampled.at(place).iter().map(|id| &sampled.nodes[*id].state).collect::<Vec<_>>(),
-            )
+            let nodes = framed.as_ref().map_or_else(|| sampled.at(place), |framed| framed.0.inside[place].clone());
+            Space::new(flow, place, detail, &nodes.iter().map(|id| &sampled.nodes[*id].state).collect::<Vec<_>>())
         };
         let mut facts = Facts::new(flow, (0..flow.places.len()).map(space).collect(), budget);
         if !has_threads {
@@ -37,7 +36,7 @@ impl<'f> Level<'f> {
                 Demand { hopes: vec![Vec::new(); flow.places.len()], goals: Vec::new(), is_wanted: &|_, _| true };
             add_corners(&mut graph, &facts.inductive(&demand).unwrap_or_default());
         }
-        Level { detail, graph, facts, framed: has_threads.then(|| Level::framed(sampled, detail)) }
+        Level { detail, graph, facts, framed }
     }
 
     pub(super) fn framed<'g>(graph: &'g Graph<'g>, detail: Detail) -> (Samples<'g>, Vec<Note>) {
@@ -57,7 +56,8 @@ pub(super) enum Wanted {
 }
 
 /// Puts facts before the hopes of each note.
-pub(super) fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: Wanted) {
+pub(super) fn add_facts(samples: &Samples<'_>, facts: &mut Facts<'_>, guess: &mut Guess, wanted: Wanted) {
+    let flow = samples.flow;
     // What a thread is worth counts among the goals for a mean, which stay linear.
     let value = |(note, place): (&Note, &Place<'_>)| {
         let worths = place.strands.iter().zip(&note.worths).filter(|_| flow.mean.is_some());
@@ -114,12 +114,22 @@ pub(super) fn add_facts(flow: &Flow<'_>, facts: &mut Facts<'_>, guess: &mut Gues
             Wanted::All => true,
         }
     };
-    let goals = if wanted == Wanted::Needed { goals(flow, &facts.passages, &hopes, &values) } else { Vec::new() };
-    let known = if wanted == Wanted::Needed && flow.strands().next().is_some() {
-        hopes
-    } else {
-        vec![Vec::new(); values.len()]
-    };
+    let mut goals = if wanted == Wanted::Needed { goals(flow, &facts.passages, &hopes, &values) } else { Vec::new() };
+    for place in (0..values.len())
+        .filter(|place| wanted == Wanted::Needed && flow.program.total && has_loops(&flow.places[*place]))
+    {
+        let ranges = of_fork(samples, place)
+            .into_iter()
+            .filter_map(|it| it.value.zip(it.ceiling))
+            .take(1)
+            .flat_map(|(value, ceiling)| [(whole(0), value.clone()), (value, ceiling)]);
+        goals.extend(ranges.map(|(low, high)| Goal {
+            place,
+            premises: Vec::new(),
+            wanted: terms::compare(&low, Comparison::LessOrEqual, &high),
+        }));
+    }
+    let known = if flow.strands().next().is_some() { hopes } else { vec![Vec::new(); values.len()] };
     let found = facts.inductive(&Demand { hopes: known, goals, is_wanted: &is_wanted }).unwrap_or_default();
     for ((note, place), facts) in guess.notes.iter_mut().zip(&flow.places).zip(found) {
         let names_stage = |given: &&Expr| {

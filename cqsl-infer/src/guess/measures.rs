@@ -3,7 +3,7 @@
 use super::Measure;
 use super::rounds::Rounds;
 use crate::facts::thinned;
-use crate::model::flow::{Flow, Operation};
+use crate::model::flow::{Flow, Operation, Place};
 use crate::model::graph::{Next, NodeId};
 use crate::model::number::State;
 use crate::model::strand::Strand;
@@ -204,11 +204,23 @@ pub fn of_thread_loop(
     measures
 }
 
+/// Whether it is a fork with a `while` in one of its threads.
+pub fn has_loops(place: &Place<'_>) -> bool {
+    let mut found = false;
+    place.strands.iter().for_each(|strand| {
+        for_each_statement(&strand.thread.body, &mut |it| found |= matches!(it.kind, StatementKind::While { .. }))
+    });
+    found
+}
+
 /// For all threads of a fork: numbers that no explored step raises. The first has no clause.
 pub fn of_fork(samples: &Samples<'_>, place: usize) -> Vec<Measure> {
     let (flow, graph, states) = (samples.flow, samples.graph, states_at(samples, place));
     let mut candidates = Vec::new();
-    gather(&mut candidates, flow.atoms().iter().flat_map(gaps));
+    gather(
+        &mut candidates,
+        flow.atoms().iter().filter(|it| !it.free.iter().any(|id| flow.is_of_threads(*id))).flat_map(gaps),
+    );
     for strand in &flow.places[place].strands {
         // How many threads have not come past a stage.
         let counts = strand.counts(flow);

@@ -162,7 +162,7 @@ impl Search<'_, '_> {
             levels[0].as_mut().filter(|level| level.facts.count() <= 2 * MOST_FACTS),
             self.judge.is_spent(),
         ) {
-            add_facts(flow, &mut level.facts, &mut guess, Wanted::All);
+            add_facts(&samples, &mut level.facts, &mut guess, Wanted::All);
             self.judge.query_budget *= 4;
             if guess.notes.iter().all(|note| note.facts.len() <= MOST_FACTS)
                 && let Ok(guess) = self.weigh(&samples, guess)

@@ -38,7 +38,7 @@ impl Search<'_, '_> {
             }
             self.bare.extend((!is_table).then(|| (detail, guess.clone())));
         }
-        add_facts(flow, facts, &mut guess, if is_table { Wanted::OfMembers } else { Wanted::Needed });
+        add_facts(samples, facts, &mut guess, if is_table { Wanted::OfMembers } else { Wanted::Needed });
         let mut handed = guess.clone();
         for (place, note) in handed
             .notes

@@ -19,7 +19,8 @@ impl<'m> Lowering<'m> {
         block.iter().enumerate().try_rfold(next, |next, (position, statement)| {
             let point = self.statement(statement, next, context)?;
             let is_stageless = match statement.kind {
-                Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
+                // An `abort` consults no `share`, so the step that leads to it has to be ruled out.
+                Abort | Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
                 While { .. } | For { .. } | Await { .. } | Call(_) | Skip | Jump(_) => false,
                 _ => position == 0 && follows_own_test,
             };

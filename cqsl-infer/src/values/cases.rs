@@ -118,6 +118,11 @@ pub fn by_cases(samples: &Samples<'_>, pools: Vec<Vec<Expr>>, may_mix: bool) -> 
     chooser.splits = splits;
     for place in 0..chooser.splits.len() {
         for at in (0..chooser.splits[place].len()).rev() {
+            // Only the stages say where a split has a value.
+            let is_stage = chooser.splits[place][at].0.free.iter().all(|id| samples.flow.is_of_threads(*id));
+            if is_stage && chooser.splits[place].iter().any(|split| split.1.contains(&2)) {
+                continue;
+            }
             let split = chooser.splits[place].remove(at);
             match chooser.survivors() {
                 Some(fewer) if chooser.mixed(&fewer) <= chooser.mixed(&cases) => cases = fewer,

@@ -58,7 +58,7 @@ pub fn table(flow: &Flow<'_>, variables: &[VarId], cells: &[&Cell<'_>], otherwis
             ),
         };
         match &value.kind {
-            _ if value.ty == Type::Bool => or(&and(&condition, &value), &others),
+            _ if value.ty == Type::Bool && otherwise.is_some() => or(&and(&condition, &value), &others),
             // A case within a case, with nothing else, is one case.
             cqsl_runtime::tree::ExprKind::If(inner, yes, no) if otherwise.is_some_and(|it| same(it, no)) => {
                 choose(&and(&condition, inner), yes, &others)

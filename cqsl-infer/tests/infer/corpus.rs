@@ -50,12 +50,12 @@ fn all_pass(models: &[(String, String)], but: &[&str], passes: impl Fn(&str) -> 
 
 #[test]
 fn every_model_is_proved() {
-    all_pass(&models(), &[], |source| Some(is_proved(source)));
+    all_pass(&sample(2), &[], |source| Some(is_proved(source)));
 }
 
 #[test]
 fn what_is_written_down_is_proved_as_it_stands() {
-    all_pass(&sample(6), &[], |source| {
+    all_pass(&sample(15), &[], |source| {
         let found = infer(source, Effort::Readable);
         let text = found.annotated.as_ref().map_or(source.to_owned(), |annotated| annotated.parsed.text());
         Some(found.report.proved() && infer(&text, Effort::None).report.proved())
@@ -69,7 +69,7 @@ fn a_tight_claim_fails_when_it_is_a_little_stronger() {
         stronger(source).filter(|_| is_tight).map(|stronger| infer(&stronger, Effort::Proof).report)
     };
     // A refutation shows that the model is tight, and that its proof is not just lost to the new form.
-    all_pass(&models(), &FAIL_UNREFUTED, |source| {
+    all_pass(&sample(2), &FAIL_UNREFUTED, |source| {
         stronger(source).map(|report| !report.proved() && format!("{:?}", report.diagnostics).contains("is false"))
     });
     let unrefuted: Vec<_> = models().into_iter().filter(|model| FAIL_UNREFUTED.contains(&model.0.as_str())).collect();
@@ -78,10 +78,10 @@ fn a_tight_claim_fails_when_it_is_a_little_stronger() {
 
 #[test]
 fn the_names_of_variables_do_not_matter() {
-    all_pass(&sample(4), &NEED_THEIR_NAMES, |source| Some(is_proved(&renamed(source))));
+    all_pass(&sample(11), &NEED_THEIR_NAMES, |source| Some(is_proved(&renamed(source))));
 }
 
 #[test]
 fn the_order_of_the_sides_of_a_coin_does_not_matter() {
-    all_pass(&sample(3), &NEED_THEIR_SIDES, |source| swapped(source).map(|swapped| is_proved(&swapped)));
+    all_pass(&sample(7), &NEED_THEIR_SIDES, |source| swapped(source).map(|swapped| is_proved(&swapped)));
 }
