@@ -12,6 +12,7 @@ use num_rational::BigRational;
 use std::collections::BTreeMap;
 
 const MOST_COEFFICIENTS: usize = 9;
+const MOST_POWERS: usize = 8;
 const MOST_COLUMNS: usize = 220;
 /// What formulas are made of.
 pub struct Bases {
@@ -88,7 +89,7 @@ impl Bases {
             let scaled: Vec<Expr> = fixed
                 .powers(flow, place)
                 .iter()
-                .take(5)
+                .take(MOST_POWERS)
                 .flat_map(|power| moving().map(|it| multiply(it, power)).collect::<Vec<_>>())
                 .collect();
             gather(&mut features, scaled);
@@ -109,7 +110,10 @@ impl Bases {
             .into_iter()
             .filter(|gap| gap.free.iter().all(|id| tested.contains(id) && flow.domain(*id).is_none()))
             .collect();
-        gaps.iter().take(2).flat_map(|gap| self.chances.iter().take(5).map(move |chance| power(chance, gap))).collect()
+        gaps.iter()
+            .take(2)
+            .flat_map(|gap| self.chances.iter().take(MOST_POWERS).map(move |chance| power(chance, gap)))
+            .collect()
     }
 
     pub fn with(samples: &Samples<'_>, features: Vec<Expr>) -> Bases {
@@ -141,7 +145,9 @@ impl Bases {
         // How fast a chain of two states forgets where it began.
         gather(
             &mut chances,
-            odds.iter().zip(odds.iter().skip(1)).take(1).map(|(a, b)| subtract(&subtract(&one, a), b)),
+            odds.iter().zip(odds.iter().skip(1)).take(1).flat_map(|(a, b)| {
+                complements(std::slice::from_ref(a)).into_iter().flat_map(|a| [subtract(&a, b), subtract(b, &a)])
+            }),
         );
         gather(&mut chances, complements(&bounds).iter().flat_map(factors));
         let mut parts: Vec<Expr> =

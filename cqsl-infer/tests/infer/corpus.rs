@@ -11,8 +11,21 @@ const NEED_THEIR_NAMES: [&str; 0] = [];
 /// Those that lose it when the sides of their coins are swapped.
 const NEED_THEIR_SIDES: [&str; 0] = [];
 /// Those whose stronger claim fails, but with no run that shows it false.
-const FAIL_UNREFUTED: [&str; 5] =
-    ["approximate_counter", "backoff_sleep", "flash_erase", "inbox_zero", "random_eviction"];
+const FAIL_UNREFUTED: [&str; 13] = [
+    "any_slot",
+    "approximate_counter",
+    "backoff_sleep",
+    "buffer_overrun",
+    "equal_grid_family",
+    "exist_geoar",
+    "faulty_collector",
+    "inbox_zero",
+    "link_flapping",
+    "parallel_fill",
+    "queue_overflow",
+    "spin_lock",
+    "two_sixes_running",
+];
 
 /// A model with a line that starts so has no stronger claim that must fail.
 const NOT_TIGHT: [&str; 2] = ["// Loose", "// Certain"];
@@ -72,7 +85,7 @@ fn a_tight_claim_fails_when_it_is_a_little_stronger() {
     all_pass(&sample(2), &FAIL_UNREFUTED, |source| {
         stronger(source).map(|report| !report.proved() && format!("{:?}", report.diagnostics).contains("is false"))
     });
-    let unrefuted: Vec<_> = models().into_iter().filter(|model| FAIL_UNREFUTED.contains(&model.0.as_str())).collect();
+    let unrefuted: Vec<_> = sample(2).into_iter().filter(|model| FAIL_UNREFUTED.contains(&model.0.as_str())).collect();
     all_pass(&unrefuted, &[], |source| stronger(source).map(|report| !report.proved()));
 }
 

@@ -43,7 +43,9 @@ fn opening(tokens: &[String], close: usize) -> usize {
 pub fn renamed(source: &str) -> String {
     let (module, tokens) = (module(source), tokens(source));
     let own = module.variables.iter().filter(|it| module.file(it.span).is_none()).map(|it| it.name.as_str());
-    let is_called = |name: &str| tokens.windows(2).any(|pair| pair[0] == name && pair[1] == "(");
+    let is_called = |name: &str| {
+        tokens.windows(2).any(|pair| pair[0] == name && pair[1] == "(" || pair[0] == "::" && pair[1] == name)
+    };
     let names: BTreeSet<&str> = own.filter(|name| !["_", "result"].contains(name) && !is_called(name)).collect();
     let rename = |token: &String| {
         names.iter().rev().position(|name| name == token).map_or(token.clone(), |number| format!("v{number:02}"))
@@ -83,7 +85,17 @@ pub fn stronger(source: &str) -> Option<String> {
         Some(mean) => (find(mean, &["<="])?, ["0.999999 * (", ")"]),
         None => (find(start, &["requires"])?, ["min(1, 1.000001 * (", "))"]),
     };
-    let after = find(before + 1, &CLAUSES).unwrap_or(end);
+    let mut after = find(before + 1, &CLAUSES).unwrap_or(end);
+    // The cells stay outside, and a claim of cells alone is certain.
+    if let Some(cell) =
+        (before + 1..after).find(|at| tokens[*at].contains('|') && tokens[*at..].concat().starts_with("|->"))
+    {
+        let is_cells = |at: &usize| {
+            ["[", "star"].contains(&tokens[*at].as_str()) || tokens[*at] == "(" && tokens[at + 1] == "star"
+        };
+        after = (before + 1..cell).find(is_cells).filter(|at| *at > before + 1)? - 1;
+        after -= usize::from(tokens[after - 1] == "*");
+    }
     tokens.insert(after, close.to_owned());
     tokens.insert(before + 1, open.to_owned());
     Some(text(&tokens))
