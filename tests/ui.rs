@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 #[test]
+#[ignore = "builds the macro once more, so `.ci/run` runs it"]
 fn ui() {
     copy_included_models();
     // Two sets, because trybuild checks a whole set in one call of cargo only if all of it must fail.

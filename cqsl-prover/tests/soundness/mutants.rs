@@ -39,6 +39,7 @@ fn mutant(random: &mut Random, model: &[String]) -> Option<(Vec<String>, std::sy
 }
 
 #[test]
+#[ignore = "takes over a minute, so `.ci/run` runs it"]
 fn mutants_that_are_proved_hold() {
     let models = models();
     check_mutants(&models, models.len() as u64 * 3 / 2, &BUDGETS);

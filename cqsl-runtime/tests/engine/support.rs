@@ -51,7 +51,7 @@ impl Subject {
         );
         let parsed = cqsl_prover::parse_text(&source);
         assert!(parsed.diagnostics.is_empty(), "{body} {items}: {:?}", parsed.diagnostics);
-        let module = parsed.module.clone().into();
+        let module = parsed.module.clone();
         let model = Model::untyped(parsed.module, ItemId(0)).heap(cells.iter().copied());
         let score = Box::new(|_: &[BigInt], _: &Heap| BigRational::from_integer(1.into()));
         Subject {

@@ -13,6 +13,7 @@ fn decide(program: &Path) -> Outcome {
 
 fn decide_with_script(script: &str) -> Outcome {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("mock-z3");
+    fs::create_dir_all(env!("CARGO_TARGET_TMPDIR")).unwrap();
     fs::write(&path, format!("#!/bin/sh\n{script}\n")).unwrap();
     fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
     loop {
