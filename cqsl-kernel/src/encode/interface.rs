@@ -326,7 +326,7 @@ impl<'m> Kernel<'_, 'm> {
         self.0.powers.value(&mut self.0.formula, base, exponent)
     }
 
-    /// See [`division::solve`].
+    /// See `division::solve`.
     pub fn solve(&mut self, atom: Term, unknown: Term, mark: usize) -> Option<(Relation, Term)> {
         division::solve(&mut self.0.formula, atom, unknown, mark)
     }
