@@ -108,7 +108,7 @@ impl<'f> Facts<'f> {
         let failures = self.failures;
         let first = self.select(demand)?;
         // What only a refuted fact needed is left behind.
-        if self.failures > failures && self.flow.strands().next().is_some() {
+        if self.failures > failures && self.flow.has_threads() {
             self.select(demand).or(Some(first))
         } else {
             Some(first)

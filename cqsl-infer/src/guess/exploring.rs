@@ -31,7 +31,7 @@ pub(super) fn explored_in_turn<'f>(flow: &'f Flow<'f>, counters: Counters, last:
     let (mut graph, starts) = (Graph::new(flow), Instances::new(flow).some(INSTANCES));
     graph.last = last;
     graph.counters = counters;
-    let most = NODES[usize::from(flow.strands().next().is_some())];
+    let most = NODES[usize::from(flow.has_threads())];
     for (done, start) in starts.iter().enumerate() {
         // Most instances are small, so that one may take the share of several.
         let left = most.saturating_sub(graph.nodes.len());
@@ -39,7 +39,7 @@ pub(super) fn explored_in_turn<'f>(flow: &'f Flow<'f>, counters: Counters, last:
     }
     // What fits small numbers by accident does not fit these.
     let mut random = Random::default();
-    let has_threads = flow.strands().next().is_some();
+    let has_threads = flow.has_threads();
     let is_cut_off = graph.nodes.iter().any(|node| matches!(node.next, Next::Open));
     let further = if has_threads {
         starts.iter().take(if is_cut_off && last.is_none() { LARGE_INSTANCES } else { 0 }).cloned().collect()

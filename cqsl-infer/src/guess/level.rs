@@ -22,7 +22,7 @@ pub(super) struct Level<'f> {
 
 impl<'f> Level<'f> {
     pub(super) fn new(sampled: &'f Graph<'f>, detail: Detail, budget: u64) -> Level<'f> {
-        let (flow, has_threads) = (sampled.flow, sampled.flow.strands().next().is_some());
+        let (flow, has_threads) = (sampled.flow, sampled.flow.has_threads());
         let mut graph = if has_threads { Graph::new(flow) } else { sampled.clone() };
         let framed = has_threads.then(|| Level::framed(sampled, detail));
         // At a fork, a fact need only hold as long as the hopes do.
@@ -66,9 +66,9 @@ pub(super) fn add_facts(samples: &Samples<'_>, facts: &mut Facts<'_>, guess: &mu
         });
         own.fold(note.value.clone(), |sum, own| terms::add(&sum, &own))
     };
-    let (hopes, values): (Vec<Vec<Expr>>, Vec<Expr>) =
+    let (mut hopes, values): (Vec<Vec<Expr>>, Vec<Expr>) =
         guess.notes.iter().zip(&flow.places).map(|it| (it.0.facts.clone(), value(it))).unzip();
-    let mut hopes = hopes;
+
     // A thread's assertions say that its mean is not negative.
     for ((hopes, note), place) in hopes.iter_mut().zip(&guess.notes).zip(&flow.places).filter(|_| flow.mean.is_some()) {
         for (strand, worths) in place.strands.iter().zip(&note.worths) {
@@ -129,7 +129,7 @@ pub(super) fn add_facts(samples: &Samples<'_>, facts: &mut Facts<'_>, guess: &mu
             wanted: terms::compare(&low, Comparison::LessOrEqual, &high),
         }));
     }
-    let known = if flow.strands().next().is_some() { hopes } else { vec![Vec::new(); values.len()] };
+    let known = if flow.has_threads() { hopes } else { vec![Vec::new(); values.len()] };
     let found = facts.inductive(&Demand { hopes: known, goals, is_wanted: &is_wanted }).unwrap_or_default();
     for ((note, place), facts) in guess.notes.iter_mut().zip(&flow.places).zip(found) {
         let names_stage = |given: &&Expr| {

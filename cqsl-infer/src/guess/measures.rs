@@ -29,30 +29,20 @@ fn gaps(condition: &Expr) -> Vec<Expr> {
     terms::atoms(condition).into_iter().flat_map(of).filter(|gap| gap.ty == Type::Int && !gap.loads()).collect()
 }
 
-fn values(flow: &Flow<'_>, expr: &Expr, states: &[&State]) -> Vec<f64> {
-    let term = flow.term(expr);
-    states.iter().map(|state| flow.numbers.value(&term, state)).collect()
-}
-
 /// Numbers that no step changes and that the measure stays below, the tightest first.
 fn ceilings(flow: &Flow<'_>, place: usize, measure: &Expr, states: &[&State]) -> Vec<Expr> {
-    let written: Vec<_> =
-        flow.operations[flow.places[place].body.clone()].iter().flat_map(Operation::targets).collect();
-    let steady = flow
-        .scalars(place)
-        .into_iter()
-        .filter(|id| !written.contains(id) && flow.ty(*id) == Type::Int && flow.family_of(*id).is_none());
+    let steady = flow.scalars(place).into_iter().filter(|id| flow.is_steady(place, *id) && flow.ty(*id) == Type::Int);
     let mut bases: Vec<Expr> = [whole(0)].into_iter().chain(steady.map(|id| flow.variable(id))).collect();
     let pairs: Vec<Expr> = (1..bases.len())
         .flat_map(|a| (1..=a).map(move |b| (a, b)))
         .flat_map(|(a, b)| [add(&bases[b], &bases[a]), subtract(&bases[b], &bases[a]), subtract(&bases[a], &bases[b])])
         .collect();
     gather(&mut bases, pairs);
-    let own = values(flow, measure, states);
+    let own = flow.values(measure, states);
     let mut found: Vec<(f64, Expr)> = bases
         .iter()
         .map(|base| {
-            let gaps: Vec<f64> = own.iter().zip(values(flow, base, states)).map(|(own, base)| own - base).collect();
+            let gaps: Vec<f64> = own.iter().zip(flow.values(base, states)).map(|(own, base)| own - base).collect();
             let most = gaps.iter().copied().fold(f64::MIN, f64::max);
             (
                 gaps.iter().map(|gap| most - gap).sum::<f64>() * (1.0 + size(base) as f64 / 100.0),
@@ -90,7 +80,7 @@ fn of_rounds(samples: &Samples<'_>, place: usize, facts: &[Expr], has_chance: bo
     gather(&mut simple, body.iter().rev().flat_map(Operation::terms).map(|it| &it.expr).chain(facts).flat_map(gaps));
     gather(&mut simple, flow.scalars(place).into_iter().map(|id| terms::numeric(&flow.variable(id))));
     let lifted = |gap: Expr| {
-        let values = values(flow, &gap, &states);
+        let values = flow.values(&gap, &states);
         let least = values.iter().copied().fold(0.0, f64::min);
         (least >= -2.0 && values.iter().any(|value| *value != values[0])).then(|| offset(&gap, -least))
     };
@@ -110,7 +100,7 @@ fn of_rounds(samples: &Samples<'_>, place: usize, facts: &[Expr], has_chance: bo
             .map(|most| add(&multiply(&offset(&most, 1.0), a), b))
             .collect::<Vec<_>>()
     });
-    let ranks = std::iter::once_with(|| rounds.ranks(&going).filter(|_| going.len() <= 10 * MOST_STATES)).flatten();
+    let ranks = std::iter::once_with(|| (going.len() <= 10 * MOST_STATES).then(|| rounds.ranks(&going))?).flatten();
     let tried: Box<dyn Iterator<Item = Expr>> = match decreases {
         Some(written) => Box::new([written.clone()].into_iter()),
         None => Box::new([whole(0)].into_iter().chain(simple.iter().cloned()).chain(sums).chain(nested).chain(ranks)),
@@ -143,7 +133,7 @@ fn of_rounds(samples: &Samples<'_>, place: usize, facts: &[Expr], has_chance: bo
 
 /// Chances that a coin with these odds may be said to have at least.
 fn least_odds(flow: &Flow<'_>, place: usize, odds: &Expr, measure: &Expr, states: &[&State]) -> Vec<Expr> {
-    let own = values(flow, odds, states);
+    let own = flow.values(odds, states);
     let mut chances: Vec<Expr> = (matches!(measure.kind, ExprKind::Variable(_))
         && odds.free.iter().all(|id| !flow.moving.contains(id) || measure.free.contains(id)))
     .then(|| odds.clone())
@@ -153,7 +143,7 @@ fn least_odds(flow: &Flow<'_>, place: usize, odds: &Expr, measure: &Expr, states
         chances.extend(ceilings(flow, place, below, states).iter().take(1).map(|most| divide(&whole(1), most)));
     }
     chances.retain(|chance| {
-        values(flow, chance, states).iter().zip(&own).all(|(chance, own)| *chance > 0.0 && *chance <= own + 1e-12)
+        flow.values(chance, states).iter().zip(&own).all(|(chance, own)| *chance > 0.0 && *chance <= own + 1e-12)
     });
     chances
 }
@@ -183,12 +173,9 @@ pub fn of_thread_loop(
             && !flow.is_fixed(gap)
     };
     let all = states_at(samples, place);
-    let views: Vec<State> = all
-        .iter()
-        .flat_map(|state| strand.family.as_ref().map_or(vec![(*state).clone()], |family| family.views(flow, state)))
-        .collect();
+    let views: Vec<State> = all.iter().flat_map(|state| strand.views(flow, state)).collect();
     let states: Vec<&State> = views.iter().filter(|state| flow.get(state, strand.stage) == stage as f64).collect();
-    let is_fit = |gap: &Expr| is_own(gap) && values(flow, gap, &states).iter().all(|value| *value >= -1.0);
+    let is_fit = |gap: &Expr| is_own(gap) && flow.values(gap, &states).iter().all(|value| *value >= -1.0);
     let mut measures = vec![Measure::default()];
     let is_written = matches!(statement.kind, StatementKind::While { decreases: Some(_), .. });
     let mut own = Vec::new();

@@ -117,7 +117,7 @@ pub fn guess(
     let (flow, places) = (samples.flow, 0..notes.len());
     let values = match plan {
         Plan::Alone => {
-            (notes.len() == 1 && flow.strands().next().is_some() && !samples.is_written(0)).then_some(())?;
+            (notes.len() == 1 && flow.has_threads() && !samples.is_written(0)).then_some(())?;
             let each = |thread: usize| {
                 let graph = explored_in_turn(flow, counters(flow), Some(thread));
                 let mut own = Samples::new(&graph);
@@ -135,7 +135,7 @@ pub fn guess(
         Plan::Cases(reach) => {
             // Without its counters, a loop may have few enough states for exact values.
             let uncounted = Some(counters(flow))
-                .filter(|it| !it.variables.is_empty() && (reach == Reach::Far || flow.strands().next().is_some()))
+                .filter(|it| !it.variables.is_empty() && (reach == Reach::Far || flow.has_threads()))
                 .map(|it| explored(flow, it));
             let uncounted = uncounted.as_ref().map(Samples::new);
             let fits = |place: usize| match &uncounted {

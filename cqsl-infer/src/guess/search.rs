@@ -140,7 +140,7 @@ impl Search<'_, '_> {
         let (flow, mut levels): (_, [Option<Level<'f>>; 2]) = (sampled.flow, [None, None]);
         let is_certain = flow.mean.is_none() && terms::is(&crate::values::bound(flow), 1);
         // A table is the surest guess for threads, and the least readable.
-        let first = (flow.strands().next().is_some() && flow.strands().all(|it| it.family.is_none()) && !polishes)
+        let first = (flow.has_threads() && flow.strands().all(|it| it.family.is_none()) && !polishes)
             .then_some((Plan::Table(0), Detail::Plain));
         for (plan, detail) in first.into_iter().chain(PLANS.into_iter().filter(|plan| Some(*plan) != first)) {
             // Other values would not help threads to end.

@@ -47,7 +47,7 @@ pub(super) fn polished(judge: &mut Judge<'_>, flow: &Flow<'_>, mut guess: Guess)
         }
     }
     let uncut = Guess { has_cuts: false, ..guess.clone() };
-    let guess = if flow.strands().next().is_some() && holds(judge, &uncut) { uncut } else { guess };
+    let guess = if flow.has_threads() && holds(judge, &uncut) { uncut } else { guess };
     let promises = std::mem::take(&mut judge.promises);
     if !promises.is_empty() && !holds(judge, &guess) {
         judge.promises = promises;

@@ -23,7 +23,7 @@ impl Search<'_, '_> {
         (is_table, detail): (bool, Detail),
     ) -> Result<Guess, Option<Lesson>> {
         let flow = samples.flow;
-        if flow.strands().next().is_some() {
+        if flow.has_threads() {
             let is_same = |a: &Note, b: &Note| {
                 a.worths.len() == b.worths.len()
                     && terms::same(&a.value, &b.value)

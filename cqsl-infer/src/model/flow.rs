@@ -213,6 +213,11 @@ impl Flow<'_> {
         term
     }
 
+    pub fn values(&self, expr: &Expr, states: &[&State]) -> Vec<f64> {
+        let term = self.term(expr);
+        states.iter().map(|state| self.numbers.value(&term, state)).collect()
+    }
+
     pub fn variable(&self, id: VarId) -> Expr {
         variable(&self.module, id)
     }

@@ -143,6 +143,10 @@ impl<'m> Flow<'m> {
         self.places.iter().flat_map(|place| &place.strands)
     }
 
+    pub fn has_threads(&self) -> bool {
+        self.strands().next().is_some()
+    }
+
     /// The family of which each member has this variable.
     pub fn family_of(&self, id: VarId) -> Option<&Members> {
         self.strands().filter_map(|strand| strand.family.as_ref()).find(|family| family.copies[0].contains(&id))

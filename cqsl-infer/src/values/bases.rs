@@ -26,11 +26,6 @@ pub struct Bases {
     pub(super) so_far: usize,
 }
 
-pub(super) fn values(flow: &Flow<'_>, expr: &Expr, states: &[&State]) -> Vec<f64> {
-    let term = flow.term(expr);
-    states.iter().map(|state| flow.numbers.value(&term, state)).collect()
-}
-
 impl Bases {
     /// With `products`, the features take in those of two.
     pub fn new(samples: &Samples<'_>, place: usize, products: bool) -> Bases {
@@ -172,7 +167,7 @@ impl Bases {
         };
         let is_chance = |it: &Expr| {
             flow.is_fixed(it)
-                && values(flow, it, starts).iter().all(|value| (-1.0..=1.0).contains(value))
+                && flow.values(it, starts).iter().all(|value| (-1.0..=1.0).contains(value))
                 && !terms::is(it, 0)
                 && !terms::is(it, 1)
         };
@@ -181,7 +176,7 @@ impl Bases {
         Bases {
             features: Vec::new(),
             so_far: 0,
-            coefficients: keep(coefficients, &|it| values(flow, it, starts)),
+            coefficients: keep(coefficients, &|it| flow.values(it, starts)),
             chances,
         }
     }

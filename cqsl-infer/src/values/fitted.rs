@@ -1,7 +1,7 @@
 //! Formulas that match the exact values of the explored states: sums, or products of powers.
 
 use super::Samples;
-use super::bases::{Bases, values};
+use super::bases::Bases;
 use super::cases::{Splits, sides, splits};
 use crate::facts::thinned;
 use crate::math::fit::combination;
@@ -55,7 +55,7 @@ impl Bases {
     }
 
     pub fn formulas(&self, flow: &Flow<'_>, states: &[&State], targets: &[f64]) -> Vec<Expr> {
-        let features: Vec<Vec<f64>> = self.features.iter().map(|it| values(flow, it, states)).collect();
+        let features: Vec<Vec<f64>> = self.features.iter().map(|it| flow.values(it, states)).collect();
         let fit = |factors: &[Vec<f64>], targets: &[f64], is_whole: bool, is_left_out: &dyn Fn(&Expr) -> bool| {
             let mut pairs = self.pairs(factors.len());
             pairs.retain(|pair| {
@@ -88,7 +88,7 @@ impl Bases {
                         && !flow.strands().any(|strand| strand.stages.iter().any(|stage| stage.live.contains(id)))
                 })
         };
-        let has_threads = flow.strands().next().is_some();
+        let has_threads = flow.has_threads();
         let fit = |factors: &[Vec<f64>], targets: &[f64], is_whole: bool, is_left_out: &dyn Fn(&Expr) -> bool| {
             has_threads
                 .then(|| fit(factors, targets, is_whole, &|it| is_left_out(it) || is_shared(it)))
@@ -99,7 +99,7 @@ impl Bases {
         if flow.mean.is_none() {
             // Where a chance is 0, its exponent is too.
             let logarithm = |it: &Expr| {
-                values(flow, it, states).into_iter().map(|value| if value > 0.0 { value.ln() } else { 0.0 }).collect()
+                flow.values(it, states).into_iter().map(|value| if value > 0.0 { value.ln() } else { 0.0 }).collect()
             };
             let logarithms: Vec<Vec<f64>> = self.chances.iter().map(logarithm).collect();
             for is_failure in [false, true] {
@@ -109,7 +109,7 @@ impl Bases {
                 // A power with a negative exponent is 1, so such a fit is of no use.
                 let is_fit = |powers: &BTreeMap<usize, Expr>| {
                     powers.values().all(|it| {
-                        terms::constant(it).is_some() || values(flow, it, states).iter().all(|value| *value >= 0.0)
+                        terms::constant(it).is_some() || flow.values(it, states).iter().all(|value| *value >= 0.0)
                     })
                 };
                 let is_parameter = |it: &Expr| flow.is_fixed(it) && !it.free.is_empty();
@@ -136,7 +136,7 @@ impl Bases {
                 found.extend(powers.map(|it| if is_failure { subtract(&whole(1), &it) } else { it }));
             }
         }
-        let coefficients: Vec<Vec<f64>> = self.coefficients.iter().map(|it| values(flow, it, states)).collect();
+        let coefficients: Vec<Vec<f64>> = self.coefficients.iter().map(|it| flow.values(it, states)).collect();
         found.extend(fit(&coefficients, targets, false, &|_| false).map(|groups| self.sum(groups)));
         found
     }
