@@ -15,11 +15,24 @@ fn explore(name: &str, body: &str, flags: &str) -> (i32, Value) {
     (output.status, output.json())
 }
 
+const LARGEST: &str = "explorer/zeroconf.cqsl";
+
 #[test]
 fn every_measure_has_its_value() {
+    check_measures(|row| !row.starts_with(LARGEST), 10);
+}
+
+#[test]
+#[ignore = "takes longer than all the others together, so `.ci/run` runs it"]
+fn the_measure_of_the_largest_model_has_its_value() {
+    check_measures(|row| row.starts_with(LARGEST), 1);
+}
+
+fn check_measures(is_wanted: fn(&str) -> bool, at_least: usize) {
     let table = std::fs::read_to_string(models().join("measures.tsv")).unwrap();
-    assert!(table.lines().count() > 10);
-    for row in table.lines().skip(1) {
+    let rows: Vec<_> = table.lines().skip(1).filter(|row| is_wanted(row)).collect();
+    assert!(rows.len() >= at_least);
+    for row in rows {
         let [model, flags, key, value] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
         let output = cqsl(&models(), &words(&format!("explore {model} {flags} --json")));
         let found = key.split('.').fold(output.json(), |inner, name| inner[name].clone());

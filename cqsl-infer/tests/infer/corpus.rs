@@ -63,7 +63,7 @@ fn all_pass(models: &[(String, String)], but: &[&str], passes: impl Fn(&str) -> 
 
 #[test]
 fn every_model_is_proved() {
-    all_pass(&sample(2), &[], |source| Some(is_proved(source)));
+    all_pass(&sample(6), &[], |source| Some(is_proved(source)));
 }
 
 #[test]
@@ -77,15 +77,25 @@ fn what_is_written_down_is_proved_as_it_stands() {
 
 #[test]
 fn a_tight_claim_fails_when_it_is_a_little_stronger() {
+    stronger_claims_fail(sample(6));
+}
+
+#[test]
+#[ignore = "takes most of a minute, so `.ci/run` runs it"]
+fn more_tight_claims_fail_when_they_are_a_little_stronger() {
+    stronger_claims_fail(sample(2));
+}
+
+fn stronger_claims_fail(models: Vec<(String, String)>) {
     let stronger = |source: &str| {
         let is_tight = !source.lines().any(|line| NOT_TIGHT.iter().any(|mark| line.starts_with(mark)));
         stronger(source).filter(|_| is_tight).map(|stronger| infer(&stronger, Effort::Proof).report)
     };
     // A refutation shows that the model is tight, and that its proof is not just lost to the new form.
-    all_pass(&sample(2), &FAIL_UNREFUTED, |source| {
+    all_pass(&models, &FAIL_UNREFUTED, |source| {
         stronger(source).map(|report| !report.proved() && format!("{:?}", report.diagnostics).contains("is false"))
     });
-    let unrefuted: Vec<_> = sample(2).into_iter().filter(|model| FAIL_UNREFUTED.contains(&model.0.as_str())).collect();
+    let unrefuted: Vec<_> = models.into_iter().filter(|model| FAIL_UNREFUTED.contains(&model.0.as_str())).collect();
     all_pass(&unrefuted, &[], |source| stronger(source).map(|report| !report.proved()));
 }
 

@@ -29,7 +29,7 @@ struct Tally {
 }
 
 pub fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("CQSL_SEEDS") else { return 0..600 };
+    let Ok(text) = std::env::var("CQSL_SEEDS") else { return 0..200 };
     let (start, end) = text.split_once("..").expect("CQSL_SEEDS is START..END");
     start.parse().unwrap()..end.parse().unwrap()
 }

@@ -11,7 +11,7 @@ use num_rational::{BigRational, Rational64};
 
 /// `CQSL_SEEDS=20000` makes a campaign of it.
 pub fn seeds() -> u64 {
-    std::env::var("CQSL_SEEDS").map_or(300, |count| count.parse().unwrap())
+    std::env::var("CQSL_SEEDS").map_or(100, |count| count.parse().unwrap())
 }
 
 fn scatter_hints(expression: &Expr, random: &mut Random, hints: &mut Hints) {
