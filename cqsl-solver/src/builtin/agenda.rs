@@ -102,7 +102,11 @@ impl Search<'_> {
         self.try_suggestion()
             .or_else(|| self.satisfy_learned())
             .or_else(|| self.justify())
-            .or_else(|| self.satisfy_goals())
+            .or_else(|| if self.waits_for_lookup() { None } else { self.satisfy_goals() })
+    }
+
+    fn waits_for_lookup(&self) -> bool {
+        !self.tables.is_empty() && !self.clauses.is_settled()
     }
 
     fn try_suggestion(&mut self) -> Option<Literal> {
@@ -131,7 +135,7 @@ impl Search<'_> {
     }
 
     /// The literal or its negation, whichever needs the least change.
-    fn easier_side(&self, literal: Literal) -> Literal {
+    pub(super) fn easier_side(&self, literal: Literal) -> Literal {
         if self.holds_now(literal).or(self.clauses.phase(literal)) == Some(false) { !literal } else { literal }
     }
 
@@ -142,7 +146,7 @@ impl Search<'_> {
                 Task::Literal(literal) => self.justify_literal(literal),
                 Task::Number(variable) => self.justify_number(variable),
             };
-            if decision.is_some() {
+            if decision.is_some() || self.waits_for_lookup() {
                 return decision;
             }
             self.agenda.done += 1;
@@ -186,6 +190,7 @@ impl Search<'_> {
         self.columns.product(variable).iter().for_each(|&factor| self.agenda.push(Task::Number(factor)));
         let term = self.columns.term(variable)?;
         match self.terms.node(term) {
+            Node::If(..) if self.tables.contains(&term) => return self.look_up(variable, term),
             Node::If(condition, ..) => {
                 let condition = self.literal(*condition);
                 let Some(taken) = self.clauses.value(condition) else { return Some(self.easier_side(condition)) };

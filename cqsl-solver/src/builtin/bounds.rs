@@ -92,6 +92,12 @@ impl Search<'_> {
     }
 
     fn explain(&mut self, conflict: Conflict) {
+        let (clause, rule) = self.combination(conflict);
+        self.clauses.add(clause, rule);
+    }
+
+    /// The clause that these comparisons cannot all hold, and why.
+    pub(super) fn combination(&self, conflict: Conflict) -> (Vec<Literal>, Rule) {
         let clause = conflict.iter().map(|entry| !entry.0).collect();
         let summand = |(position, (literal, weight)): (u32, (Literal, Rational))| {
             let equation =
@@ -99,7 +105,7 @@ impl Search<'_> {
             Summand { coefficient: if equation { weight } else { weight.abs() }, factors: vec![position] }
         };
         let summands = (0..).zip(conflict).map(summand).collect();
-        self.clauses.add(clause, Rule::Combination(summands));
+        (clause, Rule::Combination(summands))
     }
 
     /// Splits each relevant `!=` that the values break into `<` or `>`. Returns whether that is progress.

@@ -75,7 +75,8 @@ impl Clauses {
         self.pending.push_back(number);
     }
 
-    fn record(&mut self, clause: Vec<Literal>, rule: Rule) -> u32 {
+    /// A step of the proof that takes no part in the search.
+    pub fn record(&mut self, clause: Vec<Literal>, rule: Rule) -> u32 {
         self.work += 2 + clause.len() as u64;
         self.steps.push(Step { clause, rule });
         self.watched.push(Vec::new());

@@ -11,14 +11,16 @@ mod integers;
 mod polynomial;
 mod products;
 mod simplex;
+mod tables;
 mod translate;
 
 use crate::certificate::{Certificate, Literal, Rule};
-use crate::{Flaw, Model, Node, Outcome, Query, Rational, Solver, Terms, Valuation};
+use crate::{Flaw, Model, Node, Outcome, Query, Rational, Solver, Term, Terms, Valuation};
 use agenda::Agenda;
 use atoms::Atoms;
 use clauses::{Clauses, Refuted};
 use polynomial::{Columns, Var};
+use rustc_hash::FxHashSet;
 use simplex::Simplex;
 
 /// The solver that needs nothing installed. Its budget is in steps, so its verdicts are the same on every machine.
@@ -95,6 +97,8 @@ struct Search<'q> {
     levels: Vec<Level>,
     /// How much of the trail the simplex has been told.
     asserted: usize,
+    /// The `If`s that get no clauses, as they are looked up.
+    tables: FxHashSet<Term>,
     integer_splits: u32,
     /// The steps taken outside the clauses and the simplex.
     work: u64,
@@ -113,6 +117,7 @@ impl<'q> Search<'q> {
             products: Default::default(),
             levels: Vec::new(),
             asserted: 0,
+            tables: Default::default(),
             integer_splits: 0,
             work: 0,
         };

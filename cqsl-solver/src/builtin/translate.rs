@@ -3,6 +3,7 @@
 use super::Search;
 use super::atoms::{Comparison, Sign};
 use super::polynomial::{Polynomial, UNIT, Var};
+use super::tables::in_tables;
 use crate::certificate::{Literal, Rule};
 use crate::{Node, Rational, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,8 +30,11 @@ impl Search<'_> {
         for &term in reachable.iter().filter(|&&term| terms.sort(term) == Sort::Bool) {
             self.add_formula(term);
         }
+        self.tables = in_tables(terms, &reachable);
         for &term in &reachable {
-            if let &Node::If(condition, yes, no) = terms.node(term) {
+            if let &Node::If(condition, yes, no) = terms.node(term)
+                && !self.tables.contains(&term)
+            {
                 self.add_choice(term, condition, [yes, no]);
             }
         }
@@ -156,6 +160,7 @@ impl Search<'_> {
                 _ => {}
             }
         }
+        wanted.retain(|term| !self.tables.contains(term));
         for &term in reachable.iter().filter(|term| wanted.contains(term)) {
             if let (Node::If(condition, ..), None) = (terms.node(term), ranges.get(&term))
                 && in_long_sum.contains(&term)
