@@ -8,5 +8,7 @@ pub mod encode;
 mod proof;
 pub mod rules;
 mod same;
+pub mod written_out;
 
 pub use proof::{Discharged, Owed, Proved};
+pub use same::is_annotated_copy;

@@ -2,9 +2,10 @@
 //!
 //! Inference proves an annotated copy of what the user wrote. This is what lets that proof count for the original.
 
+use crate::written_out::{MOST_COPIES, Wanted, constant_bounds, written_out};
 use cqsl_runtime::tree::{
     Claim, Expr, ExprKind, ItemId, ItemKind, LemmaClaim, Module, Program, Range, Statement, StatementKind, Thread,
-    VarId,
+    VarId, for_each_statement,
 };
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
@@ -37,17 +38,18 @@ pub(crate) fn operands(expr: &Expr) -> Vec<(&Expr, Vec<VarId>)> {
 }
 
 /// Whether each item of `written` is in `copy` with the same meaning. The copy may have further items in its main file.
-pub(crate) fn is_annotated_copy(written: &Module, copy: &Module) -> bool {
+pub fn is_annotated_copy(written: &Module, copy: &Module) -> bool {
     let Some(added) = copy.items.len().checked_sub(written.items.len()) else { return false };
     let own = written.item_ids().take_while(|&id| !written.is_imported(id)).count();
     let mut same = Comparison { modules: [written, copy], own, added, variables: Default::default() };
     written.item_ids().all(|id| same.item(&written.item(id).kind, &copy.item(same.counterpart(id)).kind))
 }
 
-/// If two programs of a module have the same code: for each variable of the first, that of the second.
-pub(crate) fn renaming(module: &Module, a: &Program, b: &Program) -> Option<BTreeMap<VarId, VarId>> {
+/// If a copy has the code of a program of its module: for each variable of the copy that has one, that of the program.
+pub(crate) fn renaming(module: &Module, copy: &Program, program: &Program) -> Option<BTreeMap<VarId, VarId>> {
     let mut same = Comparison { modules: [module; 2], own: 0, added: 0, variables: Default::default() };
-    same.code(a, b).then_some(same.variables.0)
+    let is_copy = same.code(program, copy);
+    is_copy.then(|| same.variables.0.into_iter().map(|(ours, its)| (its, ours)).collect())
 }
 
 struct Comparison<'m> {
@@ -106,7 +108,8 @@ impl Comparison<'_> {
     }
 
     fn range(&mut self, a: &Range, b: &Range) -> bool {
-        a.inclusive == b.inclusive && self.expression(&a.start, &b.start) && self.expression(&a.end, &b.end)
+        constant_bounds(a).is_some_and(|bounds| Some(bounds) == constant_bounds(b))
+            || a.inclusive == b.inclusive && self.expression(&a.start, &b.start) && self.expression(&a.end, &b.end)
     }
 
     fn item(&mut self, a: &ItemKind, b: &ItemKind) -> bool {
@@ -150,7 +153,28 @@ impl Comparison<'_> {
     }
 
     fn code(&mut self, a: &Program, b: &Program) -> bool {
-        a.total == b.total && self.variables(&a.parameters, &b.parameters) && self.block(&a.body, &b.body)
+        let matched = |module: &Module, body: &[Statement]| {
+            let mut same = Comparison { modules: [module, self.modules[1]], variables: Default::default(), ..*self };
+            (same.variables(&a.parameters, &b.parameters) && same.block(body, &b.body)).then_some(same.variables.0)
+        };
+        // The calls and families that the second does not have, it may have written out.
+        let (mut called, mut has_family) = (BTreeSet::new(), false);
+        for_each_statement(&b.body, &mut |statement| {
+            called.extend(if let StatementKind::Call(call) = &statement.kind { Some(call.callee) } else { None });
+            has_family |= statement.families().next().is_some();
+        });
+        let written_out = |copies: i32| {
+            let (mut module, callees) = (self.modules[0].clone(), |id| !called.contains(&self.counterpart(id)));
+            let wanted = Wanted { callees: &callees, families: !has_family, copies };
+            written_out(&mut module, &a.body, wanted).and_then(|body| matched(&module, &body))
+        };
+        let pairs = matched(self.modules[0], &a.body).or_else(|| (1..=MOST_COPIES).find_map(written_out));
+        // A variable that writing out has added corresponds to none of the module's.
+        let adopt = |(ours, theirs): (VarId, VarId)| match self.modules[0].variables.get(ours.0 as usize) {
+            Some(_) => self.variable(&ours, &theirs),
+            None => self.variables.1.insert(theirs, ours).is_none(),
+        };
+        a.total == b.total && pairs.is_some_and(|pairs| pairs.into_iter().all(adopt))
     }
 
     fn block(&mut self, a: &[Statement], b: &[Statement]) -> bool {
@@ -161,17 +185,21 @@ impl Comparison<'_> {
 
     fn statement(&mut self, a: &Statement, b: &Statement) -> bool {
         use StatementKind::*;
-        let fits = match (&a.kind, &b.kind) {
+        let is_alike = match (&a.kind, &b.kind) {
             (Jump(a), Jump(b)) => a == b,
             (Call(a), Call(b)) => self.counterpart(a.callee) == b.callee,
-            (Uniform { range: a, .. }, Uniform { range: b, .. })
-            | (Any { range: a, .. }, Any { range: b, .. })
-            | (For { range: a, .. }, For { range: b, .. }) => a.inclusive == b.inclusive,
-            (Threads(a), Threads(b)) => return self.each(a, b, Self::thread),
             (a, b) => discriminant(a) == discriminant(b),
         };
-        fits && self.variables(a.targets(), b.targets())
-            && self.each(&a.operands(), &b.operands(), |same, a, b| same.expression(a, b))
+        let has_same_operands = match (&a.kind, &b.kind) {
+            (Uniform { range: a, .. }, Uniform { range: b, .. })
+            | (Any { range: a, .. }, Any { range: b, .. })
+            | (For { range: a, .. }, For { range: b, .. }) => self.range(a, b),
+            (Threads(a), Threads(b)) => return self.each(a, b, Self::thread),
+            _ => self.each(&a.operands(), &b.operands(), |same, a, b| same.expression(a, b)),
+        };
+        is_alike
+            && has_same_operands
+            && self.variables(a.targets(), b.targets())
             && self.each(&a.blocks(), &b.blocks(), |same, a, b| same.block(a, b))
     }
 

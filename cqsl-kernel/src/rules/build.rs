@@ -188,6 +188,6 @@ pub fn unless_zero(known: &Expr, then: &Expr) -> Expr {
     max(&step(Step::Vanishes(somewhere(known)), known.span), then)
 }
 
-pub(super) fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
+pub fn assignment(target: VarId, value: Expr, span: SpanId) -> Statement {
     Statement { kind: StatementKind::Assign { targets: vec![target], value }, span }
 }

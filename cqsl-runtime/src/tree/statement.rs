@@ -247,6 +247,33 @@ impl Statement {
         }
     }
 
+    /// To be changed: what this statement itself writes or binds, and what it evaluates, with the bounds of its families.
+    pub fn code_mut(&mut self) -> (Vec<&mut VarId>, Vec<&mut Expr>) {
+        use StatementKind::*;
+        match &mut self.kind {
+            Assign { targets, value } => (targets.iter_mut().collect(), vec![value]),
+            Uniform { target, range } | Any { target, range } | For { index: target, range, .. } => {
+                (vec![target], vec![&mut range.start, &mut range.end])
+            }
+            Read { target, address } => (vec![target], vec![address]),
+            New { target, values } => (vec![target], values.iter_mut().collect()),
+            Call(call) => (call.targets.iter_mut().collect(), call.arguments.iter_mut().collect()),
+            Write { address, value } => (Vec::new(), vec![address, value]),
+            Free { address: e } | Choice { probability: e, .. } => (Vec::new(), vec![e]),
+            If { condition, .. } | While { condition, .. } | Await { condition, .. } => (Vec::new(), vec![condition]),
+            Threads(threads) => {
+                let (mut variables, mut bounds) = (Vec::new(), Vec::new());
+                for Family { index, range, private } in threads.iter_mut().flat_map(|thread| &mut thread.family) {
+                    variables.extend(private.iter_mut().map(|it| &mut it.variable).chain([index]));
+                    bounds.extend([&mut range.start, &mut range.end]);
+                }
+                (variables, bounds)
+            }
+            Skip | Diverge | Abort | Jump(_) | Either(_) | Atomic(_) | Block(_) => Default::default(),
+            Share { .. } | Frame { .. } | Assert(_) | Use(_) | Ghost(_) => Default::default(),
+        }
+    }
+
     /// The annotations of this statement itself, without the clauses of its threads.
     pub fn annotations(&self) -> Vec<&Expr> {
         use StatementKind::*;
