@@ -47,6 +47,11 @@ impl Trials {
         self.cache.steps()
     }
 
+    /// Spares a later check the searches that were made here.
+    pub fn lend_to(&self, cache: &Cache) {
+        cache.borrow_from(self.cache.clone());
+    }
+
     /// Looks only at the obligations that `matter`, with so many steps for each query. With the item's whole
     /// budget, it tries as hard as a check does.
     pub fn obstacle(

@@ -14,6 +14,7 @@ use memory::{Memory, Remembered};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 // The first byte of an entry in the folder.
 const CERTIFICATE: u8 = b'C';
@@ -32,6 +33,8 @@ pub type Replay<'a, T> = &'a dyn Fn(&Certificate) -> Result<T, Flaw>;
 pub struct Cache {
     memory: Memory,
     folder: Option<Folder>,
+    /// Other caches of this process, whose memory is asked before a search.
+    lenders: Mutex<Vec<Arc<Cache>>>,
     searches: AtomicU64,
     steps: AtomicU64,
 }
@@ -64,7 +67,12 @@ impl Cache {
     /// The folder is kept within both bounds, and the memory within that on bytes.
     pub fn bounded(folder: Option<PathBuf>, entries: usize, bytes: u64) -> Cache {
         let folder = folder.map(|path| Folder::new(path, entries, bytes));
-        Cache { memory: Memory::new(bytes), folder, searches: AtomicU64::new(0), steps: AtomicU64::new(0) }
+        let (lenders, searches, steps) = Default::default();
+        Cache { memory: Memory::new(bytes), folder, lenders, searches, steps }
+    }
+
+    pub(crate) fn borrow_from(&self, lender: Arc<Cache>) {
+        self.lenders.lock().into_iter().for_each(|mut lenders| lenders.push(lender.clone()));
     }
 
     /// How many queries needed a search.
@@ -120,6 +128,14 @@ impl Cache {
         key: Vec<u8>,
         trail: &mut Trail,
     ) -> Result<T, Outcome> {
+        let lent = self.lenders.lock().ok().and_then(|lenders| lenders.iter().find_map(|it| it.memory.get(&key)));
+        if let Some(Remembered::Certificate(bytes)) = lent
+            && let Some(proof) = stored::decode(query.terms, &bytes).and_then(|it| replay(&it).ok())
+        {
+            self.store(&key, CERTIFICATE, &bytes);
+            self.memory.insert(key, Remembered::Certificate(bytes));
+            return Ok(proof);
+        }
         self.searches.fetch_add(1, Ordering::Relaxed);
         let (found, steps) = Builtin::search(query);
         self.steps.fetch_add(steps, Ordering::Relaxed);
