@@ -111,7 +111,9 @@ impl Writer<'_> {
                 });
             }
             let is_prob = |id: VarId| self.module.variable(id).ty == Type::Prob;
-            if is_prob(parameter) && !matches!(argument.kind, ExprKind::Variable(id) if is_prob(id)) {
+            let is_plain = argument.free.is_empty() || matches!(argument.kind, ExprKind::Variable(id) if is_prob(id));
+            // A run checks neither this nor the `where`. The rule for a call does, so a slip is not lost here either.
+            if is_prob(parameter) && !is_plain {
                 conditions.push(is_probability(argument));
             }
         }

@@ -2,13 +2,15 @@
 
 use super::{Effort, subjects};
 use crate::source::{Edit, Files, Layout, Positions, code_spans, twin};
-use cqsl_prover::{Options, Parsed};
+use cqsl_prover::{Cache, Options, Parsed};
 use cqsl_runtime::tree::{ItemId, ItemKind, Module, SpanId};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub struct Inference<'a> {
     pub written: &'a Parsed,
-    pub options: &'a Options,
+    /// With a cache, if only in memory, through which a check gets the proofs of a search.
+    pub options: Options,
     pub effort: Effort,
     /// What gives each theorem with no `by` its program.
     pub twins: Vec<Edit>,
@@ -23,7 +25,7 @@ pub struct Inference<'a> {
 }
 
 impl<'a> Inference<'a> {
-    pub fn new(written: &'a Parsed, options: &'a Options, effort: Effort) -> Inference<'a> {
+    pub fn new(written: &'a Parsed, options: &Options, effort: Effort) -> Inference<'a> {
         let files = Files::of(written);
         let reread = files.parse(written);
         let written_positions = Positions::of(&reread, &files);
@@ -46,6 +48,8 @@ impl<'a> Inference<'a> {
             origins[copied.0 as usize] = original;
         }
         base.renumber(origins.iter().map(|span| written.module.line(*span)).collect());
+        let cache = options.cache.clone().or_else(|| Some(Arc::new(Cache::new(None))));
+        let options = Options { cache, ..options.clone() };
         Inference { written, options, effort, twins, theorems, files, base, positions, origins }
     }
 

@@ -32,7 +32,7 @@ impl Inference<'_> {
             spans(&parsed.module).map(|span| find(&positions.get(span).before(&edits))).collect();
         let in_base = |span: SpanId| in_base.get(span.0 as usize).copied().unwrap_or_default();
         parsed.renumber(spans(&parsed.module).map(|span| self.base.module.line(in_base(span))).collect());
-        let own = parsed.check_but(self.options, unexplained);
+        let own = parsed.check_but(&self.options, unexplained);
         let mut open = own.open.clone();
         open.extend(
             found
@@ -68,7 +68,8 @@ impl Inference<'_> {
             let theorem = self.theorems.values().find(|id| self.is_named_at(**id, twin));
             theorem.is_some_and(|id| !report.open.contains(id) && parsed.errors_in(*id) == 0)
         };
-        let changes = composed(&self.twins, has_proof, &good);
+        let changes =
+            composed(0, &self.twins, has_proof, &good).into_iter().map(|it| (it.replaced.bytes, it.text)).collect();
         let imports =
             good.iter().filter(|it| it.replaced.file > 0).map(|it| files.0[it.replaced.file].0.clone()).collect();
         let added = spans(&parsed.module).filter(is_added).collect();

@@ -6,9 +6,10 @@ mod hints;
 mod holes;
 mod worker;
 
-use crate::guess::{Judge, Outcome, cuts, needs_cuts, search};
+use crate::guess::{Judge, Outcome, cuts, hides_annotations, needs_cuts, search};
 use crate::source::{Edit, Layout};
 use base::Inference;
+use cqsl_prover::trials::Trials;
 use cqsl_prover::{Check, Diagnostic, Kind, Options, Parsed, Report};
 use cqsl_runtime::tree::{
     ItemId, ItemKind, Module, Proof, ProofKind, SpanId, StatementKind, Theorem, for_each_statement,
@@ -123,7 +124,7 @@ fn is_bare(module: &Module, id: ItemId) -> bool {
             _ => {}
         }
     });
-    lacks || has_threads && !is_annotated
+    lacks || hides_annotations(module, id) || has_threads && !is_annotated
 }
 
 type Found = BTreeMap<ItemId, Vec<Edit>>;
@@ -200,12 +201,15 @@ impl Inference<'_> {
         items: &[ItemId],
         work: &(dyn Fn(&mut Judge<'_>) -> Option<T> + Sync),
     ) -> Vec<(ItemId, T)> {
-        let (files, module, positions) = (&self.files, &self.base.module, &self.positions);
+        let (files, module, positions, cache) = (&self.files, &self.base.module, &self.positions, &self.options.cache);
         let all = |read: crate::guess::Reader<'_>| {
             let each = |id: &ItemId| {
                 let file = positions.get(module.item(*id).span).file;
                 let layout = Layout::new(file, &files.0[file].1, positions);
-                Some((*id, work(&mut Judge::new(files, module, &layout, *id, read))?))
+                let trials = Trials::default();
+                let found = work(&mut Judge::new(files, module, &layout, *id, (read, &trials)))?;
+                cache.iter().for_each(|cache| trials.lend_to(cache));
+                Some((*id, found))
             };
             items.iter().filter_map(each).collect()
         };

@@ -4,9 +4,9 @@ use super::inductive::Goal;
 use super::passages::{Passage, Target};
 use crate::model::flow::Flow;
 use crate::model::lower::conditions;
-use crate::model::strand::Strand;
+use crate::model::strand::{Strand, waiting_for};
 use crate::model::terms::{self, all, and, any, boolean, compare, equal, not, or, substitute, whole};
-use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Walk};
+use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, StatementKind, Walk, for_each_statement};
 
 pub fn goals(flow: &Flow<'_>, passages: &[Passage], hopes: &[Vec<Expr>], values: &[Expr]) -> Vec<Goal> {
     let mut goals = Vec::new();
@@ -57,13 +57,41 @@ pub fn goals(flow: &Flow<'_>, passages: &[Passage], hopes: &[Vec<Expr>], values:
                 });
             }
         }
+        // A step that changes what a thread's loop has left should lower it.
+        for left in here.strands.iter().filter(|_| flow.program.total).flat_map(left_of_loops) {
+            for Passage { arrival, .. } in own().filter(|it| it.to == Target::Place(place)) {
+                let after = substitute(&left, &arrival.values);
+                let is_changed = !terms::same(&after, &left) && !arrival.is_random;
+                let falls = if is_changed { compare(&after, Comparison::Less, &left) } else { boolean(true) };
+                add(std::slice::from_ref(&arrival.condition), falls);
+            }
+        }
         let blocked: Vec<&Expr> = own().filter(|it| it.to == Target::Blocked).map(|it| &it.arrival.condition).collect();
         if flow.program.total && !blocked.is_empty() {
-            let stuck: Vec<Expr> = here.strands.iter().map(|strand| is_stuck(flow, strand, &blocked)).collect();
+            let rests = |strand: &Strand<'_>| {
+                let running: Vec<Expr> =
+                    waiting_for(&here.strands, strand).iter().map(|it| it.0.is_at(flow, it.1)).collect();
+                or(&not(&all(&running)), &is_stuck(flow, strand, &blocked))
+            };
+            let stuck: Vec<Expr> = here.strands.iter().map(rests).collect();
             blocked.iter().for_each(|waits| add(&[all(&stuck), witnesses.clone(), (*waits).clone()], boolean(false)));
         }
     }
     goals
+}
+
+/// For each `while a < b` of the thread, `b - a`.
+fn left_of_loops(strand: &Strand<'_>) -> Vec<Expr> {
+    let mut gaps = Vec::new();
+    for_each_statement(&strand.thread.body, &mut |statement| {
+        let StatementKind::While { condition, .. } = &statement.kind else { return };
+        gaps.extend(terms::atoms(condition).iter().filter_map(|atom| match &atom.kind {
+            ExprKind::Compare(Comparison::Less | Comparison::LessOrEqual, a, b) => Some(terms::subtract(b, a)),
+            ExprKind::Compare(Comparison::Greater | Comparison::GreaterOrEqual, a, b) => Some(terms::subtract(a, b)),
+            _ => None,
+        }));
+    });
+    gaps
 }
 
 /// That a family which has members has a first, and that one of the first two has the index that matters.

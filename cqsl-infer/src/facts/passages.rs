@@ -106,7 +106,7 @@ fn follow(flow: &Flow<'_>, from: Option<usize>, start: Point, first: Arrival, fo
             Operation::Schedule(moves) => {
                 moves
                     .iter()
-                    .filter(|it| !it.is_copy)
+                    .filter(|it| it.copy == 0)
                     .for_each(|it| follow(flow, from, it.next, here.given(&it.guard.expr, false), found));
                 Vec::new()
             }

@@ -115,7 +115,7 @@ impl<'f> Space<'f> {
         let (flow, mut points) = (self.flow, Vec::new());
         let families = flow.places[self.place].strands.iter().filter_map(|strand| strand.family.as_ref());
         let views = families
-            .flat_map(|family| family.views(flow, state).into_iter().map(move |view| (Some(family.index), view)));
+            .flat_map(|family| family.views(flow, state, true).into_iter().map(move |view| (Some(family.index), view)));
         for (index, view) in [(None, state.clone())].into_iter().chain(views) {
             let point: Vec<f64> = self.features.iter().map(|feature| flow.numbers.value(feature, &view)).collect();
             for (at, it) in self.regions.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Tries measures until the prover sees that a total program ends.
 
 use super::judge::{Judge, Objection};
-use super::measures::{has_loops, of_fork, of_loop, of_thread_loop};
+use super::measures::{has_loops, of_fork, of_loop, of_states, of_thread_loop};
 use super::{Guess, Measure};
 use crate::model::flow::Kind;
 use crate::model::strand::Anchor;
@@ -41,7 +41,11 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
                         add(statement, of_thread_loop(samples, at, strand, (statement, mark.stage)));
                     }
                 }
-                add(place.statement, if has_loops(place) { of_fork(samples, at) } else { Vec::new() });
+                let mut measures = if has_loops(place) { of_fork(samples, at) } else { Vec::new() };
+                // A table is the surest measure, and the least readable.
+                let position = measures.len().min(2);
+                measures.splice(position..position, has_loops(place).then(|| of_states(samples, at)).flatten());
+                add(place.statement, measures);
             }
             _ => {}
         }

@@ -117,7 +117,9 @@ pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
         sampled.starts.iter().map(|start| &start.0).filter(|state| is_generic(flow, state)).collect();
     likes.sort_by_key(|state| is_special(state));
     let (like, mut graph) = (likes.get(sample).filter(|_| sample == 0 || !chances.is_empty())?, Graph::new(flow));
-    graph.counters = counters(flow);
+    if sampled.nodes.iter().any(|node| matches!(node.next, Next::Open)) {
+        graph.counters = counters(flow);
+    }
     let starts = Instances::new(flow)
         .all(like, MOST_FINITE_STARTS)
         .filter(|_| flow.cells.arrays.is_empty() && flow.cells.others.is_empty())?;

@@ -9,7 +9,7 @@ use crate::values::Samples;
 use cqsl_prover::trials::{Obstacle, falsify};
 use cqsl_prover::{Diagnostic, Kind};
 use cqsl_runtime::Heap;
-use cqsl_runtime::tree::Type;
+use cqsl_runtime::tree::{Type, VarId};
 
 const MOST_SUSPECTS: usize = 3;
 const MOST_LINES: usize = 40;
@@ -32,7 +32,14 @@ pub fn refutation(judge: &Judge<'_>, flow: &Flow<'_>, suspects: &[&State]) -> Op
     suspects.iter().take(MOST_SUSPECTS).find_map(|state| {
         let exact = |value: f64| fraction(value).unwrap_or_else(|| decimal(value, 15));
         let is_plain = flow.inputs().iter().all(|id| !matches!(flow.ty(*id), Type::Set | Type::Array));
-        let inputs: Vec<_> = flow.inputs().into_iter().map(|id| (id, exact(flow.get(state, id)))).collect();
+        let (written, program) = (judge.written, judge.written.program(judge.item)?);
+        let input = |id: &VarId| {
+            let own =
+                flow.inputs().into_iter().find(|own| flow.module.variable(*own).name == written.variable(*id).name)?;
+            Some((*id, exact(flow.get(state, own))))
+        };
+        let inputs: Vec<_> =
+            program.parameters.iter().chain(&program.claim.logical).map(input).collect::<Option<_>>()?;
         let single =
             flow.cells.single.iter().filter(|cell| !cell.is_new).map(|cell| {
                 (flow.numbers.value(&flow.term(&cell.address), state) as i64, flow.get(state, cell.variable))
@@ -41,7 +48,7 @@ pub fn refutation(judge: &Judge<'_>, flow: &Flow<'_>, suspects: &[&State]) -> Op
             .chain(state.memory.iter().copied())
             .map(|(address, value)| (address.into(), (value as i64).into()))
             .collect();
-        falsify(judge.module, judge.item, &inputs, &heap).filter(|_| is_plain)
+        falsify(written, judge.item, &inputs, &heap).filter(|_| is_plain)
     })
 }
 

@@ -32,10 +32,13 @@ pub struct Objection {
 pub struct Judge<'a> {
     pub files: &'a Files,
     pub module: &'a Arc<Module>,
+    /// The same with nothing written out. Only a run of this shows a claim false.
+    pub(super) written: &'a Arc<Module>,
     pub layout: &'a Layout<'a>,
     pub item: ItemId,
-    read: Reader<'a>,
-    trials: Trials,
+    pub(super) read: Reader<'a>,
+    pub(super) trials: &'a Trials,
+    spent_before: u64,
     /// Edits to other items that each guess comes with.
     pub promises: Vec<Edit>,
     /// And edits to this one.
@@ -50,16 +53,18 @@ impl<'a> Judge<'a> {
         module: &'a Arc<Module>,
         layout: &'a Layout<'a>,
         item: ItemId,
-        read: Reader<'a>,
+        (read, trials): (Reader<'a>, &'a Trials),
     ) -> Judge<'a> {
         let budget = module.item(item).budget.unwrap_or(DEFAULT_BUDGET);
         Judge {
             files,
             module,
+            written: module,
             layout,
             item,
             read,
-            trials: Trials::default(),
+            trials,
+            spent_before: trials.steps(),
             promises: Vec::new(),
             clauses: Vec::new(),
             budget,
@@ -67,8 +72,13 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// Gives the next search the whole budget again.
+    pub fn start_afresh(&mut self) {
+        (self.spent_before, self.query_budget) = (self.trials.steps(), self.budget / PART_OF_A_QUERY);
+    }
+
     pub fn is_spent(&self) -> bool {
-        self.trials.steps() > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
+        self.trials.steps() - self.spent_before > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
     }
 
     pub fn edits(&self, flow: &Flow<'_>, guess: &Guess) -> Vec<Edit> {

@@ -1,6 +1,8 @@
 //! Candidates for the measure of a loop, or of all threads under a `share`.
 
 use super::Measure;
+use super::exploring::finite;
+use super::plans::tabled;
 use super::rounds::Rounds;
 use crate::facts::thinned;
 use crate::model::flow::{Flow, Operation, Place};
@@ -8,7 +10,7 @@ use crate::model::graph::{Next, NodeId};
 use crate::model::number::State;
 use crate::model::strand::Strand;
 use crate::model::terms::{self, add, divide, gather, iverson, multiply, offset, size, subtract, whole};
-use crate::values::Samples;
+use crate::values::{Cell, Samples, table};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Statement, StatementKind, Type, for_each_statement};
 use rustc_hash::FxHashMap;
 
@@ -249,4 +251,21 @@ pub fn of_fork(samples: &Samples<'_>, place: usize) -> Vec<Measure> {
         chance: None,
     };
     [Measure::default()].into_iter().chain(fit.into_iter().take(MOST_MEASURES).map(with_ceiling)).collect()
+}
+
+/// For threads with few states: a table that falls with each step that no run can take back.
+pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
+    let (flow, here) = (samples.flow, &samples.flow.places[place]);
+    here.strands.iter().all(|strand| strand.family.is_none()).then_some(())?;
+    let (mut graph, goes_on) = (finite(samples.graph, 0)?, flow.term(&here.test));
+    for node in graph.nodes.iter_mut().filter(|it| it.place == Some(place) && !flow.numbers.holds(&goes_on, &it.state))
+    {
+        node.next = Next::Score(0.0);
+    }
+    let (heights, nodes) = (graph.heights(), graph.at(place));
+    let cell = |id: &NodeId| Cell { state: &graph.nodes[*id].state, value: whole(heights[*id] as i64) };
+    let cells: Vec<Cell<'_>> = nodes.iter().map(cell).collect();
+    let value = table(flow, &tabled(&graph, place), &cells.iter().collect::<Vec<_>>(), None);
+    let ceiling = nodes.iter().map(|id| heights[*id] as i64).max().map(whole);
+    Some(Measure { value: Some(value), ceiling, chance: None })
 }

@@ -1,5 +1,7 @@
 //! The search for the annotations of one program.
 
+mod any_size;
+mod callees;
 mod cells;
 mod cuts;
 mod ending;
@@ -16,12 +18,15 @@ mod search;
 mod shares;
 mod trimmings;
 mod weigh;
+mod writing_out;
 
+pub use callees::hides_annotations;
 pub use cells::with_any_content;
 pub use cuts::{cuts, needs_cuts};
 pub use exploring::{explored, finite};
 pub use judge::{Judge, Reader, Reading};
-pub use search::{Outcome, search};
+pub use search::Outcome;
+pub use writing_out::search;
 
 use cqsl_runtime::tree::{Expr, SpanId};
 use std::collections::BTreeMap;

@@ -10,10 +10,12 @@ use crate::model::terms::{self, all, boolean, whole};
 use crate::values::{
     Cell, Exact, Parts, Reach, Samples, Shape, alone, by_cases, counters, fitted, pool, table, template,
 };
-use cqsl_runtime::tree::{Expr, VarId};
+use cqsl_runtime::tree::{Comparison, Expr, VarId};
 use std::collections::BTreeMap;
 
 const MOST_DOUBTS: usize = 4;
+/// A larger table of means also says which states are reached, by -1 for the others. That is quicker to prove.
+const MANY_CELLS: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Plan {
@@ -117,7 +119,8 @@ pub fn guess(
     let (flow, places) = (samples.flow, 0..notes.len());
     let values = match plan {
         Plan::Alone => {
-            (notes.len() == 1 && flow.has_threads() && !samples.is_written(0)).then_some(())?;
+            (notes.len() == 1 && flow.has_threads() && !flow.has_inner_threads() && !samples.is_written(0))
+                .then_some(())?;
             let each = |thread: usize| {
                 let graph = explored_in_turn(flow, counters(flow), Some(thread));
                 let mut own = Samples::new(&graph);
@@ -151,7 +154,7 @@ pub fn guess(
             )?
         }
         Plan::Template(shape) => template(samples, shape, steps)?,
-        Plan::Table(sample) => tables(&finite(samples.graph, sample)?, &mut notes, steps)?,
+        Plan::Table(sample) => tables(samples.graph, &finite(samples.graph, sample)?, &mut notes, steps)?,
     };
     for (place, (note, value)) in notes.iter_mut().zip(values).enumerate() {
         note.value = if samples.is_written(place) { whole(i64::from(flow.mean.is_none())) } else { value };
@@ -169,16 +172,22 @@ fn counted(graph: &Graph<'_>, place: usize) -> Expr {
         .map_or(whole(0), |so_far| terms::subtract(&so_far.expr, &terms::substitute(&so_far.expr, &zeros)))
 }
 
-fn tables(graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<Expr>> {
+/// The variables that tell the states of a finite graph apart.
+pub fn tabled(graph: &Graph<'_>, place: usize) -> Vec<VarId> {
+    let flow = graph.flow;
+    let is_known = |id: &VarId| {
+        flow.family_of(*id).is_none()
+            && !graph.counters.variables.contains(id)
+            && (flow.moving.contains(id) || flow.is_read_at_start(*id))
+    };
+    flow.scalars(place).into_iter().filter(is_known).collect()
+}
+
+fn tables(sampled: &Graph<'_>, graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<Expr>> {
     let (flow, exact, mut written) = (graph.flow, Exact::solve(graph, steps)?, BTreeMap::new());
     let mut tables = Vec::new();
     for (place, note) in notes.iter_mut().enumerate() {
-        let is_known = |id: &VarId| {
-            flow.family_of(*id).is_none()
-                && !graph.counters.variables.contains(id)
-                && (flow.moving.contains(id) || flow.is_read_at_start(*id))
-        };
-        let variables: Vec<VarId> = flow.scalars(place).into_iter().filter(is_known).collect();
+        let variables = tabled(graph, place);
         let cell = |id: NodeId| {
             let value = exact.values[id].as_ref()?;
             Some(Cell {
@@ -187,17 +196,33 @@ fn tables(graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<
             })
         };
         let cells: Vec<Cell<'_>> = graph.at(place).into_iter().filter_map(cell).collect();
+        // Totals say nothing of what each member holds, which may matter.
+        let mut values: BTreeMap<Vec<u64>, &Expr> = BTreeMap::new();
+        let is_told_apart = cells.iter().all(|cell| {
+            let key = variables.iter().map(|id| flow.get(cell.state, *id).to_bits()).collect();
+            terms::same(values.entry(key).or_insert(&cell.value), &cell.value)
+        });
+        (is_told_apart || flow.strands().all(|strand| strand.family.is_none())).then_some(())?;
         note.facts.retain(|fact| fact.free.iter().any(|id| !variables.contains(id)));
         if flow.mean.is_none() {
             tables.push(table(flow, &variables, &cells.iter().collect::<Vec<_>>(), Some(&whole(0))));
             continue;
         }
-        let reached: Vec<Cell<'_>> = cells.iter().map(|cell| Cell { value: boolean(true), ..*cell }).collect();
-        note.facts.push(table(flow, &variables, &reached.iter().collect::<Vec<_>>(), Some(&boolean(false))));
-        tables.push(terms::add(
-            &counted(graph, place),
-            &table(flow, &variables, &cells.iter().collect::<Vec<_>>(), None),
-        ));
+        let is_natural =
+            |id: &&VarId| sampled.at(place).iter().all(|at| flow.get(&sampled.nodes[*at].state, **id) >= 0.0);
+        let natural = |id: &VarId| terms::compare(&flow.variable(*id), Comparison::GreaterOrEqual, &whole(0));
+        let visible = graph.counters.variables.iter().filter(|id| flow.is_in_scope(place, &flow.variable(**id)));
+        note.facts.extend(visible.filter(is_natural).map(natural));
+        let cells: Vec<&Cell<'_>> = cells.iter().collect();
+        let is_long = cells.len() > MANY_CELLS
+            && cells.iter().all(|cell| terms::constant(&cell.value).is_some_and(|it| it >= 0.0));
+        let value = table(flow, &variables, &cells, is_long.then(|| whole(-1)).as_ref());
+        let reached: Vec<Cell<'_>> = cells.iter().map(|cell| Cell { value: boolean(true), ..**cell }).collect();
+        note.facts.push(match is_long {
+            true => terms::compare(&value, Comparison::GreaterOrEqual, &whole(0)),
+            false => table(flow, &variables, &reached.iter().collect::<Vec<_>>(), Some(&boolean(false))),
+        });
+        tables.push(terms::add(&counted(graph, place), &value));
     }
     Some(tables)
 }

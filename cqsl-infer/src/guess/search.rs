@@ -1,5 +1,6 @@
 //! Tries one plan after another, and learns from the states on which the prover turns a guess down.
 
+use super::callees::hides_annotations;
 use super::exploring::explored;
 use super::judge::{Judge, Objection};
 use super::lessons::learn;
@@ -14,7 +15,7 @@ use crate::model::lower::Places;
 use crate::model::terms::{self, whole};
 use crate::source::Edit;
 use crate::values::{Reach, Samples, Shape};
-use cqsl_prover::Diagnostic;
+use cqsl_prover::{Diagnostic, Kind};
 use cqsl_runtime::tree::Module;
 
 const PLAIN: Shape = Shape { splits: false, is_rich: false };
@@ -53,8 +54,8 @@ pub enum Outcome {
     Silent,
 }
 
-/// With `polishes`, it drops what the proof can do without.
-pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
+/// Adds annotations, and leaves the code as it is.
+pub fn as_it_stands(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
     let (module, item, layout) = (judge.module, judge.item, judge.layout);
     let is_enough = |edits: &[Edit]| !edits.is_empty() && judge.objection(item, edits, &|_| true).is_none();
     let cuts = module.program(item).map(|program| super::cuts(module, program, layout)).unwrap_or_default();
@@ -71,19 +72,33 @@ pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
         }
         judge.clauses.clear();
     }
-    search_in(module, judge, polishes)
+    let general = super::any_size::generalised(module, item).map(|general| search_in(&general, judge, polishes));
+    match general {
+        Some(proved @ Outcome::Proved(_)) => proved,
+        Some(Outcome::Failed(error)) if error.kind == Kind::Refuted => Outcome::Failed(error),
+        _ => {
+            judge.start_afresh();
+            search_in(module, judge, polishes)
+        }
+    }
 }
 
 /// The item of this module has statements of the judge's.
 fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome {
-    let (mut outcome, mut most_places) = (Outcome::Silent, 0);
-    for places in [Places::Few, Places::Loops, Places::Cuts] {
-        let Some(flow) = Flow::of(module, judge.item, places).filter(|flow| flow.places.len() > most_places) else {
-            continue;
+    let (mut outcome, mut most_places, is_hidden) = (Outcome::Silent, 0, hides_annotations(module, judge.item));
+    for places in [Places::Few, Places::Cells, Places::Loops, Places::Cuts] {
+        let is_new = |flow: &Flow<'_>| match places {
+            Places::Cells => flow.cells.has_unrolled && !flow.places.is_empty(),
+            Places::Few if is_hidden => true,
+            _ => flow.places.len() > most_places,
         };
+        let Some(flow) = Flow::of(module, judge.item, places).filter(is_new) else { continue };
         let is_first = std::mem::replace(&mut most_places, flow.places.len()) == 0;
-        if !is_first && (places == Places::Cuts || judge.is_spent()) {
+        if !is_first && (places == Places::Cuts || judge.is_spent() && places != Places::Cells) {
             break;
+        }
+        if places == Places::Cells {
+            judge.start_afresh();
         }
         let graph = explored(&flow, Default::default());
         let samples = Samples::new(&graph);
@@ -99,6 +114,11 @@ fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome 
                 return Outcome::Proved(edits);
             }
             continue;
+        }
+        // The explorer has its doubts about some claim, but not about the judge's.
+        let is_stronger = !suspects.is_empty() && !std::ptr::eq(module, &**judge.module);
+        if is_stronger || is_hidden {
+            break;
         }
         promise(judge, &graph);
         let mut search = Search {

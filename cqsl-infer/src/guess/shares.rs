@@ -34,6 +34,7 @@ fn alone(strand: &Strand<'_>, stage: usize) -> Vec<(VarId, Expr)> {
 /// The note with what is common to all as its value, and the rest as what each thread is worth at each stage.
 pub fn handed_out(samples: &Samples<'_>, place: usize, note: &Note) -> Option<Note> {
     let (flow, strands) = (samples.flow, &samples.flow.places[place].strands);
+    (!flow.has_inner_threads()).then_some(())?;
     let with = |own: usize, stage: usize| {
         let each = strands
             .iter()
@@ -51,6 +52,9 @@ pub fn handed_out(samples: &Samples<'_>, place: usize, note: &Note) -> Option<No
         };
         let worth = |stage: usize| {
             let worth = if is_mean { terms::expanded(&subtract(&with(at, stage), &common)) } else { with(at, stage) };
+            // What another thread owns counts there.
+            let is_left_to_another = !is_mean && terms::same(&worth, &common) && !worth.free.iter().all(is_own);
+            let worth = if is_left_to_another { whole(1) } else { worth };
             worth.free.iter().all(is_own).then_some(worth)
         };
         worths.push((0..strand.stages.len()).map(worth).collect::<Option<_>>()?);

@@ -1,11 +1,14 @@
 //! The cells of a claim. Each single one gets a variable, so that it is guessed about like any other.
 
 use super::terms::{
-    Sum, add, choose, equal, iverson, multiply, node, operands, replace, same, substitute, subtract, variable, whole,
+    Sum, add, choose, constant, end_of, equal, iverson, multiply, node, operands, replace, same, substitute, subtract,
+    variable, whole,
 };
 use cqsl_prover::simplify::linear::distance;
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Range, SpanId, Type, VarId, Variable, Walk};
 use num_traits::Zero;
+
+const LONGEST_UNROLLED: f64 = 16.0;
 
 #[derive(Clone)]
 pub struct Cell {
@@ -33,6 +36,8 @@ pub struct Cells {
     pub others: Vec<Expr>,
     /// Whether the program may write a cell.
     pub may_change: bool,
+    /// Whether some single cells are those of an array.
+    pub has_unrolled: bool,
 }
 
 /// A variable whose name nothing else in the module has, as far as `taken` says.
@@ -120,6 +125,24 @@ impl Cells {
         cells
     }
 
+    /// Makes single cells of each short array of a constant length.
+    pub fn unroll(&mut self, module: &mut Module) {
+        for array in std::mem::take(&mut self.arrays) {
+            let bounds = constant(&array.range.start).zip(constant(&end_of(&array.range)));
+            let Some((start, end)) = bounds.filter(|(start, end)| end - start <= LONGEST_UNROLLED) else {
+                self.arrays.push(array);
+                continue;
+            };
+            self.has_unrolled = true;
+            for index in start as i64..end as i64 {
+                let body = substitute(&array.body, &[(array.index, whole(index))]);
+                for (address, value) in points_to(&body) {
+                    self.add(module, address, value.filter(|_| matches!(body.kind, ExprKind::PointsTo(..))), false);
+                }
+            }
+        }
+    }
+
     pub fn add(&mut self, module: &mut Module, address: Expr, initial: Option<Expr>, is_new: bool) {
         if self.at(&address).is_none() {
             let name = base(&address).map_or("held".to_owned(), |base| format!("at_{}", module.variable(base).name));
@@ -163,10 +186,16 @@ impl Cells {
             if let Some(cell) = self.at(&address) {
                 return Some(variable(module, cell.variable));
             }
-            let aliases = self.aliases(&address);
-            Some(aliases.into_iter().fold(load(&address), |other, cell| {
-                choose(&equal(&address, &cell.address), &variable(module, cell.variable), &other)
-            }))
+            let mut aliases = self.aliases(&address);
+            // An index is taken to lie within an array that has become single cells.
+            let last = aliases.pop_if(|_| self.has_unrolled && self.arrays.is_empty());
+            Some(
+                aliases
+                    .into_iter()
+                    .fold(last.map_or(load(&address), |cell| variable(module, cell.variable)), |other, cell| {
+                        choose(&equal(&address, &cell.address), &variable(module, cell.variable), &other)
+                    }),
+            )
         })
     }
 

@@ -80,9 +80,10 @@ pub enum Operation {
 pub struct Move {
     pub guard: Term,
     pub next: Point,
-    /// Whether a family's first member has the same move.
-    pub is_copy: bool,
-    /// The position of its thread in the fork.
+    /// Which member of a family makes it, or else 0.
+    pub copy: usize,
+    /// The place of the fork, and the position of its thread there.
+    pub place: usize,
     pub thread: usize,
 }
 
@@ -301,10 +302,7 @@ impl Flow<'_> {
 
     /// What the solver's first look says.
     pub fn sketch(&self, premises: &[Expr], goal: &Expr) -> Sketch {
-        let (duty, goal) = (Duty::Assert, Goal::Holds(goal.clone()));
-        let obligation =
-            Obligation { item: self.item, duty, span: Default::default(), assumptions: premises.to_vec(), goal };
-        let (sketch, steps) = trials::sketch(&self.module, &obligation, SKETCH_STEPS);
+        let (sketch, steps) = sketch(&self.module, self.item, premises, goal);
         self.steps.set(self.steps.get() + steps + STEPS_OF_A_FORMULA);
         sketch
     }
@@ -312,4 +310,18 @@ impl Flow<'_> {
     pub fn implies(&self, premises: &[Expr], goal: &Expr) -> bool {
         matches!(self.sketch(premises, goal), Sketch::Holds)
     }
+}
+
+fn sketch(module: &Module, item: ItemId, premises: &[Expr], goal: &Expr) -> (Sketch, u64) {
+    let (duty, goal) = (Duty::Assert, Goal::Holds(goal.clone()));
+    let obligation = Obligation { item, duty, span: Default::default(), assumptions: premises.to_vec(), goal };
+    trials::sketch(module, &obligation, SKETCH_STEPS)
+}
+
+/// Whether the program's claim speaks of no state in which one of these holds.
+pub fn rules_out(module: &Module, item: ItemId, conditions: &[Expr]) -> bool {
+    let claim = module.program(item).map(|program| &program.claim);
+    let required = claim.iter().flat_map(|it| &it.requires).flat_map(super::lower::conditions);
+    let premises: Vec<Expr> = required.chain(claim.and_then(|it| it.condition.clone())).collect();
+    matches!(sketch(module, item, &premises, &terms::not(&terms::any(conditions))).0, Sketch::Holds)
 }

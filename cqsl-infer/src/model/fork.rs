@@ -1,35 +1,70 @@
 //! Lowers threads to a loop in which the scheduler picks one step at a time.
 
 use super::cells::{fresh, is_any_name};
+use super::draft::{Draft, InnerFork};
 use super::flow::{Kind, Move, Operation, Place, Point};
-use super::lower::{Context, Lowering};
-use super::strand::{Anchor, IndexChange, Mark, Members, Stage, Strand};
+use super::lower::{BLOCKED, Context, Lowering};
+use super::strand::{Anchor, Mark, Members, Stage, Strand};
 use super::terms::end_of;
 use super::terms::{self, all, choose, compare, equal, not, offset, subtract, whole};
 use cqsl_kernel::rules::build::zero_of;
 use cqsl_runtime::tree::{
     Arithmetic, Comparison, Expr, Statement, StatementKind, Thread, Type, VarId, for_each_statement, named, written,
 };
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 /// The copies of a family of any size, and the most of one with a constant size.
 const COPIES: f64 = 3.0;
-const MOST_COPIES: f64 = 5.0;
+const MOST_COPIES: f64 = 24.0;
 
-/// The stages of one copy of a thread, as they are met.
-#[derive(Default)]
-pub(super) struct Draft<'m> {
-    /// The place of the fork.
-    back: Point,
+/// With more, states that differ in the order of the members count as one.
+const FEW_COPIES: usize = 5;
+
+/// The outermost fork, as its threads are added.
+struct Building {
+    place: usize,
+    moves: Vec<Move>,
+    entry: Point,
+}
+
+/// What lies around some threads.
+#[derive(Clone, Default)]
+struct Around {
     /// The variables that other threads write.
-    pub foreign: BTreeSet<VarId>,
+    foreign: BTreeSet<VarId>,
     /// Those that they name.
-    pub seen: BTreeSet<VarId>,
-    /// The statement that follows each stage, and its `Yield`.
-    stages: Vec<(Option<&'m Statement>, Point)>,
-    /// The points from which a step ends with no more ado, and in which stage.
-    ends: BTreeMap<Point, (usize, Option<IndexChange>)>,
-    marks: Vec<Mark<'m>>,
+    seen: BTreeSet<VarId>,
+    parent: Option<(usize, usize)>,
+    /// That each thread around them waits for them.
+    running: Vec<Expr>,
+}
+
+/// What a `while a < b` compares, and its body sets without reading. A measure needs the old value until then.
+fn overwritten_bounds(block: &[Statement]) -> Vec<VarId> {
+    let mut found = Vec::new();
+    for_each_statement(block, &mut |statement| {
+        let StatementKind::While { condition, body, .. } = &statement.kind else { return };
+        let compared: Vec<VarId> =
+            terms::atoms(condition).iter().filter(|it| terms::is_bound(it)).flat_map(|it| it.free.clone()).collect();
+        for_each_statement(body, &mut |it| {
+            let is_copy = matches!(&it.kind, StatementKind::Assign { value, .. } if !value.free.is_empty());
+            found.extend(
+                it.targets()
+                    .iter()
+                    .filter(|id| is_copy && compared.contains(id) && it.reads().all(|read| read != **id)),
+            );
+        });
+    });
+    found
+}
+
+/// The variables that a block names, but for the statements that are left out.
+fn named_outside(block: &[Statement], is_left_out: &dyn Fn(&Statement) -> bool) -> Vec<VarId> {
+    let each = |statement: &Statement| {
+        let inner = statement.blocks().into_iter().flat_map(|inner| named_outside(inner, is_left_out));
+        statement.names().chain(inner).collect::<Vec<_>>()
+    };
+    block.iter().filter(|it| !is_left_out(it)).flat_map(each).collect()
 }
 
 /// The operations of one copy that wait for the totals: for each stage, that which enters it and that which leaves it.
@@ -46,48 +81,6 @@ pub(super) struct Pending {
 }
 
 impl<'m> Lowering<'m> {
-    /// A stage from which the thread goes on at `resume`. Gives the point that enters it.
-    pub(super) fn stage(&mut self, before: Option<&'m Statement>, resume: Point) -> Point {
-        let pause = self.push(Operation::Yield { forgotten: Vec::new(), resume, next: self.draft.back });
-        let point = self.push(Operation::Assign(Vec::new(), pause));
-        self.draft.ends.insert(point, (self.draft.stages.len(), None));
-        self.draft.stages.push((before, pause));
-        point
-    }
-
-    /// Ends a step at this point, unless one ends there already.
-    pub(super) fn mark(&mut self, anchor: Anchor<'m>, point: Point) -> Point {
-        let before = if let Anchor::Before(statement) = anchor { Some(statement) } else { None };
-        let point = if self.draft.ends.contains_key(&point) { point } else { self.stage(before, point) };
-        let (stage, index) = self.draft.ends[&point].clone();
-        let is_own = before.zip(self.draft.stages[stage].0).is_some_and(|(a, b)| std::ptr::eq(a, b));
-        self.draft.marks.push(Mark { anchor, stage, index, is_own, unless: None });
-        point
-    }
-
-    /// Where both sides of a thread's own test end the step, the test needs no stage: the ghost code makes it too.
-    /// So a round that comes back unchanged is idle.
-    pub(super) fn mark_both(&mut self, statement: &'m Statement, point: Point) -> bool {
-        let Operation::Test(test, next) = &self.flow.operations[point] else { return false };
-        let [Some(&(stage, None)), Some(&(other, None))] = next.map(|it| self.draft.ends.get(&it)) else {
-            return false;
-        };
-        self.draft.marks.push(Mark {
-            anchor: Anchor::Before(statement),
-            stage,
-            index: None,
-            is_own: false,
-            unless: Some((test.expr.clone(), other)),
-        });
-        true
-    }
-
-    /// The index of a `for` changes within the step that comes to its head.
-    pub(super) fn step_to_head(&mut self, point: Point, head: Point, index: IndexChange) {
-        let stage = self.draft.ends[&head].0;
-        self.draft.ends.insert(point, (stage, Some(index)));
-    }
-
     pub(super) fn fork(
         &mut self,
         statement: &'m Statement,
@@ -102,110 +95,147 @@ impl<'m> Lowering<'m> {
             share: context.share,
             ..Place::new(Kind::Fork, statement, point, exit)
         });
-        let (mut moves, mut entry, mut done) = (Vec::new(), self.push(Operation::Enter(point)), Vec::new());
+        let mut fork = Building { place, moves: Vec::new(), entry: self.push(Operation::Enter(point)) };
+        let done = self.threads(threads, &Around::default(), &mut fork, context)?;
+        let schedule = self.push(Operation::Schedule(fork.moves));
+        let tested = self.test(&done, [exit, schedule]);
+        self.flow.operations[point] = Operation::Place(place, tested);
+        (self.flow.places[place].body, self.flow.places[place].test) = (point..self.flow.operations.len(), not(&done));
+        Some(fork.entry)
+    }
+
+    /// A thread waits at its own fork until its threads have finished. They join the outermost fork, once it has its stages.
+    pub(super) fn inner_fork(&mut self, statement: &'m Statement, next: Point, context: &Context<'m>) -> Option<Point> {
+        (context.has_stages() && context.names.is_empty() && statement.families().next().is_none()).then_some(())?;
+        let join = self.push(Operation::Assign(Vec::new(), next));
+        self.draft.forks.push((statement, self.draft.stages.len(), join));
+        Some(self.stage(Some(statement), join))
+    }
+
+    /// Gives the condition that all have finished.
+    fn threads(
+        &mut self,
+        threads: &'m [Thread],
+        around: &Around,
+        fork: &mut Building,
+        context: &Context<'m>,
+    ) -> Option<Expr> {
+        let (place, mut done) = (fork.place, Vec::new());
         for (position, thread) in threads.iter().enumerate() {
-            let mut strand = self.strand(thread, (threads.len() > 1).then_some(position + 1), written);
+            let (here, is_alone) = (&self.flow.places[place], threads.len() == 1);
+            let (at, written_share) = (here.strands.len(), here.written);
+            let mut strand = self.strand(thread, (!is_alone).then_some(at + 1), written_share);
             let others = || {
-                threads
-                    .iter()
-                    .enumerate()
-                    .filter(|other| other.0 != position || thread.family.is_some())
-                    .map(|other| &other.1.body)
+                let others = threads.iter().enumerate().filter(|other| other.0 != position || thread.family.is_some());
+                others.map(|other| &other.1.body)
             };
             let private: Vec<VarId> = strand.family.iter().flat_map(|family| family.copies[0].clone()).collect();
-            let foreign: BTreeSet<VarId> =
-                others().flat_map(|body| self::written(body).into_keys()).filter(|id| !private.contains(id)).collect();
-            let seen: BTreeSet<VarId> =
-                others().flat_map(|body| named(body)).filter(|id| !private.contains(id)).collect();
-            strand.own = self::written(&thread.body).into_keys().filter(|id| !foreign.contains(id)).collect();
-            let copies = strand.family.as_ref().map_or(vec![vec![strand.stage]], |family| family.copies.clone());
-            for (copy, variables) in copies.iter().enumerate() {
-                let names: Vec<(VarId, Expr)> =
-                    private.iter().zip(variables).map(|(first, own)| (*first, self.flow.variable(*own))).collect();
-                let inner = Context {
-                    names,
-                    in_thread: true,
-                    in_step: false,
-                    is_copy: copy > 0,
-                    share: None,
-                    ..context.clone()
-                };
-                self.draft = Draft { back: point, foreign: foreign.clone(), seen: seen.clone(), ..Draft::default() };
-                let end = self.stage(None, exit);
-                self.mark(Anchor::EndOfThread, end);
-                let start = self.steps(&thread.body, end, &inner, false)?;
-                let order = self.order_stages(&thread.body, start);
-                let stage = self.flow.variable(variables[0]);
-                let ways: Vec<[Point; 2]> = order
-                    .iter()
-                    .map(|&drafted| {
-                        let pause = self.draft.stages[drafted].1;
-                        let Operation::Yield { resume, .. } = self.flow.operations[pause] else { return [pause; 2] };
-                        [pause + 1, self.push(Operation::Assign(Vec::new(), resume))]
-                    })
-                    .collect();
-                for (number, way) in ways.iter().enumerate().take(ways.len() - 1) {
-                    moves.push(Move {
-                        guard: self.flow.term(&equal(&stage, &whole(number as i64))),
-                        next: way[1],
-                        is_copy: copy > 0,
-                        thread: position,
-                    });
-                }
-                if copy == 0 {
-                    let numbered = |stage: usize| order.iter().position(|it| *it == stage).unwrap_or(0);
-                    let number = |mark: Mark<'m>| Mark {
-                        stage: numbered(mark.stage),
-                        unless: mark.unless.clone().map(|it| (it.0, numbered(it.1))),
-                        ..mark
-                    };
-                    strand.marks = std::mem::take(&mut self.draft.marks).into_iter().map(number).collect();
-                    strand.stages = ways.iter().map(|_| Stage { live: Vec::new() }).collect();
-                }
-                let local = strand
-                    .own
-                    .iter()
-                    .filter(|id| !seen.contains(id) && !strand.kept.contains(id))
-                    .map(|id| self.target(*id, &inner))
-                    .collect();
-                entry = self.push(Operation::Yield { forgotten: Vec::new(), resume: entry, next: entry });
-                self.pending.push(Pending {
-                    place,
-                    strand: position,
-                    copy,
-                    stage: variables[0],
-                    local,
-                    ways,
-                    first: entry,
-                });
-                entry = self.start_copy(thread, variables, copy, entry);
+            let (mut foreign, mut seen) = (around.foreign.clone(), around.seen.clone());
+            foreign.extend(others().flat_map(|body| written(body).into_keys()).filter(|id| !private.contains(id)));
+            seen.extend(others().flat_map(|body| named(body)).filter(|id| !private.contains(id)));
+            strand.own = written(&thread.body).into_keys().filter(|id| !foreign.contains(id)).collect();
+            strand.parent = around.parent;
+            let beside = Around { foreign, seen, ..around.clone() };
+            let mut forks = Vec::new();
+            for copy in 0..strand.family.as_ref().map_or(1, |family| family.copies.len()) {
+                forks = self.copy_of_thread(&mut strand, copy, &beside, fork, context)?;
             }
-            let last = strand.stages.len() - 1;
-            if let Some(family) = &mut strand.family {
-                family.totals = (0..=last).map(|stage| self.total(family, stage, None)).collect();
-                let counts = family
-                    .totals
-                    .iter()
-                    .map(|total| (total.variable, if total.stage == 0 { family.size.clone() } else { whole(0) }));
-                entry = self.assign(counts.collect(), entry);
-                done.push(equal(&self.flow.variable(family.totals[last].variable), &family.size));
-                done.extend(strand.counts(&self.flow)[..last].iter().map(|count| equal(count, &whole(0))));
-            } else {
-                let stage = self.flow.variable(strand.stage);
-                self.flow.places[place].given.extend([
-                    compare(&whole(0), Comparison::LessOrEqual, &stage),
-                    compare(&stage, Comparison::LessOrEqual, &whole(last as i64)),
-                ]);
-                done.push(strand.is_at(&self.flow, last));
-            }
+            done.extend(self.finished(&mut strand, fork));
+            let stage = self.flow.variable(strand.stage);
             self.flow.places[place].strands.push(strand);
+            for (statement, number, join) in forks {
+                let (StatementKind::Threads(inner), Operation::Assign(_, next)) =
+                    (&statement.kind, &self.flow.operations[join])
+                else {
+                    return None;
+                };
+                let (next, mut within) = (*next, Around { parent: Some((at, number)), ..beside.clone() });
+                within.running.push(equal(&stage, &whole(number as i64)));
+                within.seen.extend(named_outside(&thread.body, &|it| std::ptr::eq(it, statement)));
+                let have_finished = self.threads(inner, &within, fork, context)?;
+                self.flow.operations[join] = Operation::Test(self.flow.term(&have_finished), [next, BLOCKED]);
+            }
         }
-        let schedule = self.push(Operation::Schedule(moves));
-        let tested = self.test(&all(&done), [exit, schedule]);
-        self.flow.operations[point] = Operation::Place(place, tested);
-        (self.flow.places[place].body, self.flow.places[place].test) =
-            (point..self.flow.operations.len(), not(&all(&done)));
-        Some(entry)
+        Some(all(&done))
+    }
+
+    /// Lowers a thread, or one member. Gives its own forks, each with its stage and its join.
+    fn copy_of_thread(
+        &mut self,
+        strand: &mut Strand<'m>,
+        copy: usize,
+        around: &Around,
+        fork: &mut Building,
+        context: &Context<'m>,
+    ) -> Option<Vec<InnerFork<'m>>> {
+        let (thread, here) = (strand.thread, &self.flow.places[fork.place]);
+        let (back, exit, at) = (here.point, here.exit, here.strands.len());
+        let variables = strand.family.as_ref().map_or(vec![strand.stage], |family| family.copies[copy].clone());
+        let private = strand.family.iter().flat_map(|family| &family.copies[0]);
+        let names = private.zip(&variables).map(|(first, own)| (*first, self.flow.variable(*own))).collect();
+        let inner =
+            Context { names, in_thread: true, in_step: false, is_copy: copy > 0, share: None, ..context.clone() };
+        self.draft = Draft { back, foreign: around.foreign.clone(), seen: around.seen.clone(), ..Draft::default() };
+        let onward = self.push(Operation::Assign(Vec::new(), exit));
+        let end = self.stage(None, onward);
+        self.mark(Anchor::EndOfThread, end);
+        let start = self.steps(&thread.body, end, &inner, false)?;
+        if around.parent.is_some() {
+            // It may be started again, and then needs what it left.
+            self.flow.operations[onward] = Operation::Test(self.flow.term(&terms::boolean(true)), [exit, start]);
+        }
+        let order = self.order_stages(&thread.body, start);
+        let way = |&drafted: &usize| {
+            let pause = self.draft.stages[drafted].1;
+            let Operation::Yield { resume, .. } = self.flow.operations[pause] else { return [pause; 2] };
+            [pause + 1, self.push(Operation::Assign(Vec::new(), resume))]
+        };
+        let ways: Vec<[Point; 2]> = order.iter().map(way).collect();
+        for (number, way) in ways.iter().enumerate().take(ways.len() - 1) {
+            let is_there = equal(&self.flow.variable(variables[0]), &whole(number as i64));
+            let guard = self.flow.term(&all(around.running.iter().chain([&is_there])));
+            fork.moves.push(Move { guard, next: way[1], copy, place: fork.place, thread: at });
+        }
+        let numbered = |stage: usize| order.iter().position(|it| *it == stage).unwrap_or(0);
+        if copy == 0 {
+            let number = |mark: Mark<'m>| Mark {
+                stage: numbered(mark.stage),
+                unless: mark.unless.clone().map(|it| (it.0, numbered(it.1))),
+                ..mark
+            };
+            strand.marks = std::mem::take(&mut self.draft.marks).into_iter().map(number).collect();
+            strand.stages = ways.iter().map(|_| Stage { live: Vec::new() }).collect();
+        }
+        let forks: Vec<InnerFork<'m>> = self.draft.forks.iter().map(|it| (it.0, numbered(it.1), it.2)).collect();
+        let lent: BTreeSet<VarId> = forks.iter().flat_map(|it| named(std::slice::from_ref(it.0))).collect();
+        let measured = if self.flow.program.total { overwritten_bounds(&thread.body) } else { Vec::new() };
+        let is_local = |id: &&VarId| {
+            [&around.seen, &strand.kept, &lent].iter().all(|it| !it.contains(id)) && !measured.contains(id)
+        };
+        let local = strand.own.iter().filter(is_local).map(|id| self.target(*id, &inner)).collect();
+        let first = self.push(Operation::Yield { forgotten: Vec::new(), resume: fork.entry, next: fork.entry });
+        self.pending.push(Pending { place: fork.place, strand: at, copy, stage: variables[0], local, ways, first });
+        fork.entry = self.start_copy(thread, &variables, copy, first);
+        Some(forks)
+    }
+
+    /// What holds once the thread, or each member, has finished.
+    fn finished(&mut self, strand: &mut Strand<'m>, fork: &mut Building) -> Vec<Expr> {
+        let last = strand.stages.len() - 1;
+        let Some(family) = &mut strand.family else {
+            let stage = self.flow.variable(strand.stage);
+            self.flow.places[fork.place].given.extend([
+                compare(&whole(0), Comparison::LessOrEqual, &stage),
+                compare(&stage, Comparison::LessOrEqual, &whole(last as i64)),
+            ]);
+            return vec![strand.is_at(&self.flow, last)];
+        };
+        family.totals = (0..=last).map(|stage| self.total(family, stage, None)).collect();
+        let first_count = |stage: usize| if stage == 0 { family.size.clone() } else { whole(0) };
+        let counts = family.totals.iter().map(|total| (total.variable, first_count(total.stage)));
+        fork.entry = self.assign(counts.collect(), fork.entry);
+        let all_there = equal(&self.flow.variable(family.totals[last].variable), &family.size);
+        [all_there].into_iter().chain(strand.counts(&self.flow)[..last].iter().map(|it| equal(it, &whole(0)))).collect()
     }
 
     fn strand(&mut self, thread: &'m Thread, number: Option<usize>, share: Option<&Expr>) -> Strand<'m> {
@@ -257,9 +287,21 @@ impl<'m> Lowering<'m> {
                     thread.span,
                 )
             };
-            Members { index: family.index, size, copies, totals: Vec::new() }
+            let are_alike =
+                copies.len() > FEW_COPIES && !cqsl_runtime::tree::named(&thread.body).contains(&family.index);
+            Members { index: family.index, size, copies, totals: Vec::new(), are_alike }
         });
-        Strand { thread, stage, stages: Vec::new(), marks: Vec::new(), family, own: BTreeSet::new(), kept, indices }
+        Strand {
+            thread,
+            parent: None,
+            stage,
+            stages: Vec::new(),
+            marks: Vec::new(),
+            family,
+            own: BTreeSet::new(),
+            kept,
+            indices,
+        }
     }
 
     fn is_not_negative(&self, value: &Expr) -> bool {
@@ -267,26 +309,6 @@ impl<'m> Lowering<'m> {
             std::slice::from_ref(&self.flow.condition.expr),
             &compare(value, Comparison::GreaterOrEqual, &whole(0)),
         )
-    }
-
-    /// The drafted stages in source order, from that at the start.
-    fn order_stages(&mut self, body: &'m [Statement], start: Point) -> Vec<usize> {
-        let first = match self.draft.ends.get(&start) {
-            Some(&(stage, None)) if stage != 0 => stage,
-            _ => {
-                self.stage(None, start);
-                self.draft.stages.len() - 1
-            }
-        };
-        let mut order = vec![first];
-        for_each_statement(body, &mut |statement| {
-            let is_its = |stage: &usize| {
-                *stage != first && self.draft.stages[*stage].0.is_some_and(|it| std::ptr::eq(it, statement))
-            };
-            order.extend((0..self.draft.stages.len()).filter(is_its));
-        });
-        order.push(0);
-        order
     }
 
     fn start_copy(&mut self, thread: &Thread, variables: &[VarId], copy: usize, next: Point) -> Point {

@@ -1,6 +1,6 @@
 //! The states that a flow reaches.
 
-use super::flow::{Flow, Operation, Point};
+use super::flow::{Flow, Move, Operation, Point};
 use super::number::{State, Term};
 use super::random::Random;
 use cqsl_runtime::tree::VarId;
@@ -232,7 +232,12 @@ impl<'f> Graph<'f> {
                 }
             }
             Operation::Schedule(moves) => {
-                let mut possible: Vec<_> = moves.iter().filter(|it| value(&it.guard) > 0.0).collect();
+                let is_repeated = |it: &Move| {
+                    let family = &flow.places[it.place].strands[it.thread].family;
+                    family.as_ref().is_some_and(|family| family.is_repeated(flow, &state, it.copy))
+                };
+                let mut possible: Vec<_> =
+                    moves.iter().filter(|it| value(&it.guard) > 0.0 && !is_repeated(it)).collect();
                 possible.sort_by_key(|it| Some(it.thread) == self.last);
                 let most = if self.last.is_some() { 1 } else { usize::MAX };
                 let outcomes = possible.into_iter().filter_map(|it| {
@@ -296,6 +301,8 @@ impl<'f> Graph<'f> {
             _ => (Next::Open, None),
         };
         state.row.iter_mut().zip(&self.live[point]).filter(|slot| !slot.1).for_each(|slot| *slot.0 = 0.0);
+        let families = place.iter().flat_map(|place| &flow.places[*place].strands).flat_map(|strand| &strand.family);
+        families.filter(|family| family.are_alike).for_each(|family| family.sort(flow, &mut state));
         let node = Node { point, state, next, place, is_entry, instance };
         let is_counted = |id: &VarId| flow.get(&node.state, *id) != 0.0;
         let Some(place) = place.filter(|_| self.counters.variables.iter().any(is_counted)) else {

@@ -1,8 +1,9 @@
 //! From a program's statements to its [`Flow`].
 
 use super::cells::{Cells, fresh, is_any_name};
+use super::draft::Draft;
 use super::flow::{Flow, HIDDEN, Kind, Operation, Place, Point};
-use super::fork::{Draft, Pending};
+use super::fork::Pending;
 use super::number::{Numbers, Term};
 use super::terms::end_of;
 use super::terms::{self, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
@@ -22,6 +23,8 @@ pub const BLOCKED: Point = 3;
 pub enum Places {
     /// A `for` of a few constant rounds is written out.
     Few,
+    /// The same, and an array of a few cells counts as so many single ones.
+    Cells,
     Loops,
     /// Also between the statements of the program's own block.
     Cuts,
@@ -64,11 +67,14 @@ pub(super) struct Lowering<'m> {
 }
 
 impl<'m> Flow<'m> {
-    /// `None` if the program is too large, or has threads within threads.
+    /// `None` if the program is too large, or has a family within a thread or threads within a family.
     pub fn of(module: &'m Module, item: ItemId, places: Places) -> Option<Flow<'m>> {
         let (program, mut own, numbers) = (module.program(item)?, module.clone(), Numbers::default());
         let (claim, one) = (&program.claim, whole(1));
         let mut cells = Cells::of(&mut own, claim.requires.as_ref().unwrap_or(&one));
+        if places == Places::Cells {
+            cells.unroll(&mut own);
+        }
         for_each_statement(&program.body, &mut |it| {
             cells.may_change |=
                 matches!(it.kind, StatementKind::Write { .. } | StatementKind::Free { .. } | StatementKind::Call(_))
@@ -322,7 +328,10 @@ impl<'m> Lowering<'m> {
                 let (start, end) = (&values[0], self.seen(&end_of(range), context));
                 let rounds = terms::constant(start).zip(terms::constant(&end)).filter(|_| invariant.is_none());
                 let is_short = |(first, end): &(f64, f64)| {
-                    end - first <= 6.0 && self.places == Places::Few && !context.has_stages() && !has_loop(body)
+                    end - first <= 6.0
+                        && matches!(self.places, Places::Few | Places::Cells)
+                        && !context.has_stages()
+                        && !has_loop(body)
                 };
                 if let Some((first, end)) = rounds.filter(is_short) {
                     let last = self.assign(each(&whole(end.max(first) as i64)), next);
@@ -356,7 +365,7 @@ impl<'m> Lowering<'m> {
             Call(call) => self.call(call, values, &targets, next, context)?,
             Assert(assertion) if context.has_places() => self.cut(Kind::Assert, statement, Some(assertion), next),
             Threads(_) if context.depth > 0 => self.push(Operation::Unknown),
-            Threads(_) if context.in_thread => return None,
+            Threads(_) if context.in_thread => self.inner_fork(statement, next, context)?,
             Threads(threads) => self.fork(statement, threads, next, context)?,
             Share { body, .. } => self.block(
                 body,

@@ -6,6 +6,7 @@ mod backwards;
 mod calls;
 pub mod cells;
 mod clues;
+mod draft;
 pub mod flow;
 mod fork;
 pub mod graph;

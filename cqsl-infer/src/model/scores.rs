@@ -57,6 +57,17 @@ impl Graph<'_> {
         components
     }
 
+    /// For each node, the most steps that a path from it can take and never take back.
+    pub fn heights(&self) -> Vec<usize> {
+        let mut heights: Vec<Option<usize>> = vec![None; self.nodes.len()];
+        for members in self.components(&self.predecessors()) {
+            let later = members.iter().flat_map(|id| self.nodes[*id].successors()).filter_map(|next| heights[next]);
+            let height = later.max().map_or(0, |most| most + 1);
+            members.into_iter().for_each(|id| heights[id] = Some(height));
+        }
+        heights.into_iter().flatten().collect()
+    }
+
     /// The score of a node by those of its successors, or `None` if it is not explored.
     pub fn step(&self, id: NodeId, scores: &[f64]) -> Option<f64> {
         Some(match &self.nodes[id].next {

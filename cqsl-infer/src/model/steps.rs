@@ -21,7 +21,7 @@ impl<'m> Lowering<'m> {
             let is_stageless = match statement.kind {
                 // An `abort` consults no `share`, so the step that leads to it has to be ruled out.
                 Abort | Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
-                While { .. } | For { .. } | Await { .. } | Call(_) | Skip | Jump(_) => false,
+                While { .. } | For { .. } | Await { .. } | Call(_) | Threads(_) | Skip | Jump(_) => false,
                 _ => position == 0 && follows_own_test,
             };
             if context.has_stages()

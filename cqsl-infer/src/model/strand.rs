@@ -10,6 +10,8 @@ use std::collections::BTreeSet;
 
 pub struct Strand<'m> {
     pub thread: &'m Thread,
+    /// If another thread starts it: the position of that one among the strands, and the stage at which it waits meanwhile.
+    pub parent: Option<(usize, usize)>,
     /// From 0 at the start to the last one at the end. It is -1 for a copy that is not in the family's range.
     pub stage: VarId,
     pub stages: Vec<Stage>,
@@ -56,6 +58,8 @@ pub struct Members {
     /// For each copy, its stage, its index and its private variables. The first copy has those of the code.
     pub copies: Vec<Vec<VarId>>,
     pub totals: Vec<Total>,
+    /// Whether their order does not matter, so that a state has them sorted.
+    pub are_alike: bool,
 }
 
 /// A sum over the members at one stage.
@@ -83,7 +87,7 @@ impl Strand<'_> {
 
     /// The state as the thread sees it, or as each member does.
     pub fn views(&self, flow: &Flow<'_>, state: &State) -> Vec<State> {
-        self.family.as_ref().map_or_else(|| vec![state.clone()], |family| family.views(flow, state))
+        self.family.as_ref().map_or_else(|| vec![state.clone()], |family| family.views(flow, state, false))
     }
 
     pub fn writes(&self, id: VarId) -> bool {
@@ -113,6 +117,17 @@ impl Strand<'_> {
     }
 }
 
+/// The threads that start when the one at this position comes to this stage, with those that start along with them.
+pub fn started<'s, 'm>(strands: &'s [Strand<'m>], at: usize, stage: usize) -> Vec<&'s Strand<'m>> {
+    let children = strands.iter().enumerate().filter(|it| it.1.parent == Some((at, stage)));
+    children.flat_map(|(at, child)| [child].into_iter().chain(started(strands, at, 0))).collect()
+}
+
+/// The threads that wait for this one, each with its stage.
+pub fn waiting_for<'s, 'm>(strands: &'s [Strand<'m>], strand: &Strand<'m>) -> Vec<(&'s Strand<'m>, usize)> {
+    std::iter::successors(strand.parent, |(at, _)| strands[*at].parent).map(|it| (&strands[it.0], it.1)).collect()
+}
+
 impl Members {
     /// `all i { condition }`, which has an empty range here.
     pub fn all(&self, condition: &Expr) -> Expr {
@@ -127,14 +142,40 @@ impl Members {
         substitute(expr, &names)
     }
 
+    /// The stage and the private variables of a copy.
+    fn own(&self, copy: usize) -> impl Iterator<Item = VarId> {
+        self.copies[copy].iter().copied().enumerate().filter(|it| it.0 != 1).map(|it| it.1)
+    }
+
+    fn bits(&self, flow: &Flow<'_>, state: &State, copy: usize) -> Vec<u64> {
+        self.own(copy).map(|id| flow.get(state, id).to_bits()).collect()
+    }
+
+    pub fn sort(&self, flow: &Flow<'_>, state: &mut State) {
+        let mut members: Vec<Vec<u64>> = (0..self.copies.len()).map(|copy| self.bits(flow, state, copy)).collect();
+        members.sort_unstable();
+        for (copy, values) in members.into_iter().enumerate() {
+            self.own(copy).zip(values).for_each(|(id, bits)| flow.set(state, id, f64::from_bits(bits)));
+        }
+    }
+
+    /// Whether the copy before this one has the same moves.
+    pub fn is_repeated(&self, flow: &Flow<'_>, state: &State, copy: usize) -> bool {
+        self.are_alike && copy > 0 && self.bits(flow, state, copy) == self.bits(flow, state, copy - 1)
+    }
+
     /// The state with each member in turn as the first.
-    pub fn views(&self, flow: &Flow<'_>, state: &State) -> Vec<State> {
+    /// With `distinct`, it may leave out a member that is like another.
+    pub fn views(&self, flow: &Flow<'_>, state: &State, distinct: bool) -> Vec<State> {
         let view = |copy: &Vec<VarId>| {
             let mut view = state.clone();
             self.copies[0].iter().zip(copy).for_each(|(first, own)| flow.set(&mut view, *first, flow.get(state, *own)));
             view
         };
-        self.copies.iter().filter(|copy| flow.get(state, copy[0]) >= 0.0).map(view).collect()
+        let is_new = |(at, copy): &(usize, &Vec<VarId>)| {
+            flow.get(state, copy[0]) >= 0.0 && !(distinct && self.is_repeated(flow, state, *at))
+        };
+        self.copies.iter().enumerate().filter(is_new).map(|it| view(it.1)).collect()
     }
 }
 
@@ -145,6 +186,10 @@ impl<'m> Flow<'m> {
 
     pub fn has_threads(&self) -> bool {
         self.strands().next().is_some()
+    }
+
+    pub fn has_inner_threads(&self) -> bool {
+        self.strands().any(|strand| strand.parent.is_some())
     }
 
     /// The family of which each member has this variable.

@@ -102,6 +102,8 @@ impl<'m> Lowering<'m> {
                     strands[strand].stages[number].live = needed;
                 }
                 let mut changes = [vec![(stage, whole(number as i64))], Vec::new()];
+                changes[0]
+                    .extend(super::strand::started(&strands, strand, number).iter().map(|it| (it.stage, whole(0))));
                 if let Some(family) = &strands[strand].family {
                     for total in family.totals.iter().filter(|total| total.stage == number) {
                         let own =

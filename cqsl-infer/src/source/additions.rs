@@ -1,8 +1,25 @@
 //! What a guess needs besides its clauses: a lemma, ghost variables for cells, and names for indices.
 
 use super::clauses::Writer;
-use crate::model::terms::{self};
+use crate::model::flow::Flow;
+use crate::model::terms;
 use cqsl_runtime::tree::{Expr, ExprKind, StatementKind, VarId, for_each_statement, print};
+
+/// The cells that these numbers name, and those from which the program computes their contents.
+pub(super) fn followed(flow: &Flow<'_>, numbers: &[&Expr]) -> Vec<VarId> {
+    let (mut followed, mut pending): (_, Vec<Expr>) = (Vec::new(), numbers.iter().copied().cloned().collect());
+    while let Some(number) = pending.pop() {
+        for id in flow.cells.single.iter().map(|cell| cell.variable).filter(|id| number.free.contains(id)) {
+            if !followed.contains(&id) {
+                followed.push(id);
+                let source =
+                    |(_, from, until): &(_, _, _)| flow.pulled_back(&flow.variable(id), *from, Some(*until), true);
+                pending.extend(flow.writes.iter().filter_map(source));
+            }
+        }
+    }
+    followed
+}
 
 impl<'a> Writer<'a> {
     /// States that a `fn` grows with its argument, and uses that of two calls.

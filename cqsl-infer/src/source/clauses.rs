@@ -1,5 +1,6 @@
 //! Writes a guess into a program.
 
+use super::additions::followed;
 use super::edits::Edit;
 use super::layout::Layout;
 use crate::guess::{Guess, Measure, Note};
@@ -59,13 +60,7 @@ impl<'a> Writer<'a> {
         let named = all_parts
             .flat_map(|part| cqsl_runtime::tree::Walk::new([part]).flat_map(|it| it.free.clone()).collect::<Vec<_>>())
             .collect();
-        let followed = flow
-            .cells
-            .single
-            .iter()
-            .map(|cell| cell.variable)
-            .filter(|id| numbers.iter().any(|it| it.free.contains(id)))
-            .collect();
+        let followed = followed(flow, &numbers);
         let mut writer = Writer { layout, flow, guess, named, followed, edits: Vec::new() };
         writer.follow_cells();
         writer.name_indices();

@@ -107,17 +107,13 @@ impl Positions {
                 .collect()
         };
         let lines: Vec<Vec<usize>> = files.0.iter().map(|file| starts(&file.1)).collect();
+        let are_plain: Vec<Vec<bool>> =
+            files.0.iter().map(|file| file.1.split('\n').map(str::is_ascii).collect()).collect();
         let offset = |file: usize, at: LineColumn| {
-            let (text, start) = (&files.0.get(file)?.1, *lines[file].get(at.line.checked_sub(1)?)?);
-            let is_plain = text.as_bytes().get(start..start + at.column).is_some_and(<[u8]>::is_ascii);
-            Some(
-                start
-                    + if is_plain {
-                        at.column
-                    } else {
-                        text[start..].chars().take(at.column).map(char::len_utf8).sum()
-                    },
-            )
+            let (text, line) = (&files.0.get(file)?.1, at.line.checked_sub(1)?);
+            let start = *lines[file].get(line)?;
+            let counted = || text[start..].chars().take(at.column).map(char::len_utf8).sum();
+            Some(start + if are_plain[file][line] { at.column.min(text.len() - start) } else { counted() })
         };
         let extent = |id: u32| {
             let location = parsed.spans.get(SpanId(id));
@@ -146,25 +142,26 @@ impl Positions {
     }
 }
 
-/// The changes to the main file of `first`, which only inserts, and of `then`, which edits the result. They are in order,
-/// and count in the text before both. An insertion that is not kept goes with all that was put into it.
-pub fn composed(first: &[Edit], is_kept: impl Fn(&Edit) -> bool, then: &[Edit]) -> Vec<(Range<usize>, String)> {
-    let (mut later, mut changes, mut shift) = (in_order(then, 0).into_iter().peekable(), Vec::new(), 0);
-    let back = |edit: &Edit, by: usize| {
-        edit.replaced.bytes.start.saturating_sub(by)..edit.replaced.bytes.end.saturating_sub(by)
+/// The edits of `first`, and those that `then` makes to the result, as edits to the text before both. They are in order.
+/// One of `first` that is not kept goes with all that was put into it.
+pub fn composed(file: usize, first: &[Edit], is_kept: impl Fn(&Edit) -> bool, then: &[Edit]) -> Vec<Edit> {
+    let (mut later, mut edits, mut shift) = (in_order(then, file).into_iter().peekable(), Vec::new(), 0_isize);
+    let back = |edit: &Edit, file: usize, by: isize| {
+        let [start, end] = [edit.replaced.bytes.start, edit.replaced.bytes.end].map(|it| it.saturating_add_signed(-by));
+        let owner = Extent { file: edit.replaced.file, bytes: edit.owner.clone() }.before(first).bytes;
+        Edit { replaced: Extent { file, bytes: start..end }, text: edit.text.clone(), owner }
     };
-    for insertion in in_order(first, 0) {
-        let start = insertion.replaced.bytes.start + shift;
+    for outer in in_order(first, file) {
+        let start = outer.replaced.bytes.start.saturating_add_signed(shift);
         while let Some(edit) = later.next_if(|it| it.replaced.bytes.start <= start) {
-            changes.push((back(edit, shift), edit.text.clone()));
+            edits.push(back(edit, file, shift));
         }
-        let inner = std::iter::from_fn(|| later.next_if(|it| it.replaced.bytes.start < start + insertion.text.len()));
-        let inner: Vec<Edit> =
-            inner.map(|edit| Edit { replaced: Extent { file: 0, bytes: back(edit, start) }, ..edit.clone() }).collect();
-        let text = Files(vec![(String::new(), insertion.text.clone())]).edited(&inner).main().to_owned();
-        changes.extend(is_kept(insertion).then(|| (insertion.replaced.bytes.clone(), text)));
-        shift += insertion.text.len();
+        let inner = std::iter::from_fn(|| later.next_if(|it| it.replaced.bytes.start < start + outer.text.len()));
+        let inner: Vec<Edit> = inner.map(|edit| back(edit, 0, start as isize)).collect();
+        let text = Files(vec![(String::new(), outer.text.clone())]).edited(&inner).main().to_owned();
+        edits.extend(is_kept(outer).then(|| Edit { text, ..outer.clone() }));
+        shift += outer.text.len() as isize - outer.replaced.bytes.len() as isize;
     }
-    changes.extend(later.map(|edit| (back(edit, shift), edit.text.clone())));
-    changes
+    edits.extend(later.map(|edit| back(edit, file, shift)));
+    edits
 }

@@ -2,13 +2,16 @@
 
 mod additions;
 mod clauses;
+mod code;
 mod edits;
 mod layout;
 mod scan;
 mod threads;
 mod twin;
+mod written_out;
 
 pub use clauses::Writer;
 pub use edits::{Edit, Extent, Files, Positions, composed};
 pub use layout::Layout;
 pub use twin::{code_spans, twin};
+pub use written_out::written_out;

@@ -3,15 +3,19 @@
 use super::clauses::{Text, Writer};
 use crate::guess::Note;
 use crate::model::flow::{Flow, Place};
-use crate::model::strand::{Anchor, Mark, Strand};
+use crate::model::strand::{Anchor, Mark, Strand, started, waiting_for};
 use crate::model::terms::{self, all, any, or, same, substitute, whole};
+use crate::values::weight_of;
 use cqsl_runtime::tree::{Expr, ExprKind, Jump, Statement, StatementKind};
 
 impl Writer<'_> {
     pub(super) fn is_staged(&self, strand: &Strand<'_>) -> bool {
         let waits = self.flow.program.total
             && self.flow.operations.iter().any(|it| it.successors().contains(&crate::model::lower::BLOCKED));
-        waits || self.named.contains(&strand.stage) || strand.totals().any(|total| self.named.contains(&total.variable))
+        waits
+            || self.flow.has_inner_threads()
+            || self.named.contains(&strand.stage)
+            || strand.totals().any(|total| self.named.contains(&total.variable))
     }
 
     pub(super) fn fork(&mut self, place: &Place<'_>, note: &Note, text: Text) {
@@ -57,20 +61,28 @@ impl Writer<'_> {
                 self.edits.extend((!is_blank).then(|| layout.edit(at..at, deeper.to_owned(), statement.span)));
             }
         }
-        for (at, strand) in place.strands.iter().enumerate() {
-            self.strand(strand, note.cells.is_some() && place.share.is_none(), note.worths.get(at));
+        for at in 0..place.strands.len() {
+            self.strand((&place.strands, at), note.cells.is_some() && place.share.is_none(), note.worths.get(at));
         }
         self.edits.extend(place.share.is_none().then(|| layout.after(end, format!("{gap}}}"), statement.span)));
     }
 
     /// With `owns_nothing`, the `share` has all cells.
-    fn strand(&mut self, strand: &Strand<'_>, owns_nothing: bool, worths: Option<&Vec<Expr>>) {
+    fn strand(&mut self, (strands, own): (&[Strand<'_>], usize), owns_nothing: bool, worths: Option<&Vec<Expr>>) {
+        let strand = &strands[own];
         let (layout, thread, is_staged) = (self.layout, strand.thread, self.is_staged(strand));
-        let known = |writer: &Self, stage: usize, at: Option<&Statement>| {
+        let known = |writer: &Self, stage: usize, at: Option<&Statement>, written: Option<&Expr>| {
             let mut facts: Vec<String> =
                 is_staged.then(|| writer.show(&strand.is_at(writer.flow, stage))).into_iter().collect();
-            let is_around = |it: &Statement| at.is_some_and(|at| layout.extent(it).contains(&layout.extent(at).start));
-            for (_, index, name) in strand.indices.iter().filter(|it| writer.named.contains(&it.1) && is_around(it.0)) {
+            let inner = started(strands, own, stage).into_iter().map(|it| (it, 0));
+            let stages = waiting_for(strands, strand).into_iter().chain(inner);
+            facts.extend(stages.map(|(other, stage)| writer.show(&other.is_at(writer.flow, stage))));
+            let position = at.map_or(layout.positions.get(thread.span).bytes.start, |at| layout.extent(at).start);
+            let outermost = waiting_for(strands, strand).pop().map_or(strand, |it| it.0);
+            let is_around = |it: &Statement| layout.extent(it).contains(&position);
+            for (_, index, name) in
+                outermost.indices.iter().filter(|it| writer.named.contains(&it.1) && is_around(it.0))
+            {
                 facts.push(format!("{} == {name}", writer.flow.module.variable(*index).name));
             }
             let is_start = stage == 0 && at.is_none();
@@ -79,7 +91,12 @@ impl Writer<'_> {
             let zeros: Vec<_> = private
                 .map(|id| (*id, cqsl_kernel::rules::build::zero_of(&writer.flow.module, *id, thread.span)))
                 .collect();
+            // A weight that is written stands for the thread's worth.
+            let is_paid = written.is_some_and(|it| {
+                !terms::is(&weight_of(&writer.flow.cells.value_of(&writer.flow.module, it.split_mean().0)), 1)
+            });
             let worth = worths
+                .filter(|_| !is_paid)
                 .map(|worths| substitute(&worths[stage], &zeros))
                 .filter(|it| !terms::is(it, i64::from(writer.flow.mean.is_none())));
             // The `share` knows this, but a mean must be well formed by itself.
@@ -104,8 +121,8 @@ impl Writer<'_> {
         };
         let (word, open) = (layout.first(thread.span), layout.body_of_thread(thread));
         let ends = [
-            ("requires", &thread.requires, known(self, 0, None)),
-            ("ensures", &thread.ensures, known(self, strand.stages.len() - 1, None)),
+            ("requires", &thread.requires, known(self, 0, None, thread.requires.as_ref())),
+            ("ensures", &thread.ensures, known(self, strand.stages.len() - 1, None, thread.ensures.as_ref())),
         ];
         let ends: Vec<_> = ends.into_iter().filter(|end| !end.2.factors.is_empty() || end.2.mean.is_some()).collect();
         self.edits
@@ -132,9 +149,13 @@ impl Writer<'_> {
                 && (is_staged || worths.is_some())
                 && (is_call || !is_first && self.guess.has_cuts)
                 && !before.is_some_and(is_wait);
-            let assertion = is_asserted.then(|| format!(" assert {};", known(self, mark.stage, before).whole("")));
+            let assertion =
+                is_asserted.then(|| format!(" assert {};", known(self, mark.stage, before, None).whole("")));
             let ghost = self.ghost(strand, mark).filter(|_| !is_first && !self.is_set_again(strand, mark));
-            self.put(strand, mark.anchor, ghost.into_iter().chain(assertion).collect());
+            let starts = started(strands, own, mark.stage).into_iter().filter(|_| ghost.is_some());
+            let starts: Vec<_> =
+                starts.map(|it| format!(" ghost {} := 0;", self.flow.module.variable(it.stage).name)).collect();
+            self.put(strand, mark.anchor, ghost.into_iter().chain(starts).chain(assertion).collect());
             if let Some(statement) = before.filter(|it| mark.is_own && is_wait(it)) {
                 let written = match &statement.kind {
                     StatementKind::While { invariant, .. }
@@ -142,7 +163,7 @@ impl Writer<'_> {
                     | StatementKind::Await { invariant, .. } => invariant.as_ref(),
                     _ => None,
                 };
-                let text = known(self, mark.stage, before);
+                let text = known(self, mark.stage, before, written);
                 if !text.factors.is_empty()
                     || text.mean.is_some()
                     || !matches!(statement.kind, StatementKind::Await { .. })

@@ -154,7 +154,8 @@ pub fn bound(flow: &Flow<'_>) -> Expr {
     flow.mean.as_ref().map_or_else(|| weight_of(&flow.requires.expr), |mean| mean[1].expr.clone())
 }
 
-fn weight_of(expectation: &Expr) -> Expr {
+/// Without the conditions that are its factors.
+pub fn weight_of(expectation: &Expr) -> Expr {
     product(
         factors(expectation)
             .iter()

@@ -4,9 +4,11 @@
 
 mod corpus;
 mod counting;
+mod finite;
 mod hostile;
 mod programs;
 mod rewrite;
+mod written_out;
 
 // The generators and the oracle of the prover's own random tests, of which these need only a part.
 #[allow(dead_code)]

@@ -1,0 +1,63 @@
+//! Random threads with few states. Each is proved with its exact value for a bound, and with no better one.
+
+use crate::random::Random;
+use crate::shared::exact::{HEADER, START, greatest_mean, least_value, with_bound};
+use crate::shared::rounds::Rounds;
+use crate::{infer, is_proved, seeds};
+use cqsl_infer::Effort;
+use cqsl_runtime::ratio;
+
+/// Each `#` is a block of a thread of its own.
+const FORKS: [&str; 5] = [
+    "thread { # } || thread { # }",
+    "thread { own_0 := step(r, p, 1); # } || thread { own_1 := step(r, 1/3, <r>); }",
+    "thread { # } || thread { for _ in 0..2 { thread { # } || thread { x := (x + 1) % 3; } } }",
+    "thread i in 0..2 { mine := x + i; { x := mine % 3; } [p] { y := mine % 2; } } || thread { # }",
+    "thread _ in 0..k + 2 { thread { # } || thread { y := x; } }",
+];
+
+fn block(random: &mut Random, thread: usize) -> String {
+    let steps =
+        ["x := (x + 1) % 3;", "y := x;", "x := OWN;", "OWN := y;", "OWN := uniform(0..2);", "<r> := x;", "x := <r>;"];
+    let rounds = Rounds { steps: &steps, tests: &["x == 1", "y < x"], jumps: &["y := 0;"], thread };
+    format!("OWN := 0; {}", rounds.body(random, 1)).replace("OWN", &format!("own_{thread}"))
+}
+
+/// The body, and a callee that may return from within loops.
+fn code(random: &mut Random, seed: u64) -> String {
+    let parts = FORKS[seed as usize % FORKS.len()].split('#').enumerate();
+    let fork: String =
+        parts.map(|(at, part)| if at == 0 { part.to_owned() } else { block(random, at - 1) + part }).collect();
+    let steps = ["<c> := v;", "v := (<c> + 1) % 3;", "w := v;", "v := w;"];
+    let callee =
+        Rounds { steps: &steps, tests: &["v == 1", "<c> < v"], jumps: &["return;"], thread: 0 }.body(random, 2);
+    format!(
+        "{{ x, y := 0; {fork} }} program step(c: int, p: prob, v: int) -> v {{ {callee} w := <c>; <c> := (w + v) % 3; }}"
+    )
+}
+
+#[test]
+fn a_finite_model_needs_no_annotation() {
+    let (seeds, mut unproved) = (seeds(5), Vec::new());
+    for seed in seeds.clone() {
+        let random = &mut Random(seed);
+        let (code, post) = (code(random, seed), random.pick(&["[x != 2]", "[y == 0]", "[x <= y + 1]"]));
+        let head = format!("{} {HEADER} where p == 2/5 && k == 0 requires {START}", random.pick(&["", "total"]));
+        let is_mean = random.one_in(3);
+        let claim = if is_mean { "mean x + y <= BOUND".to_owned() } else { format!("* BOUND ensures {post}") };
+        let source = format!("{head} {claim} {code}");
+        let value_of = |source: &str| match is_mean {
+            true => greatest_mean(source).finite().unwrap().clone(),
+            false => least_value(&with_bound(source, &ratio(0, 1)), post),
+        };
+        let (value, better) = (value_of(&source), ratio(if is_mean { -1 } else { 1 }, 100_000));
+        assert!(!is_proved(&with_bound(&source, &(&value + better))), "seed {seed}: the value is {value}:\n{source}");
+        let found = infer(&with_bound(&source, &value), Effort::Proof);
+        unproved.extend((!found.report.proved()).then(|| with_bound(&source, &value)));
+        if let Some(text) = found.annotated.map(|annotated| annotated.parsed.text()) {
+            assert_eq!(value_of(&text), value, "seed {seed}: this has another value than\n{source}\n{text}");
+        }
+    }
+    println!("{} finite models: unproved are {unproved:#?}", seeds.end - seeds.start);
+    assert!(unproved.len() as u64 <= (seeds.end - seeds.start) / 20, "{unproved:?}");
+}
