@@ -2,6 +2,7 @@
 
 mod advice;
 mod arithmetic;
+mod breaches;
 mod budget;
 mod cache;
 mod calls;

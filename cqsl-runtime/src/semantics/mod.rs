@@ -19,6 +19,7 @@ mod numbering;
 mod operands;
 mod reasons;
 mod rules;
+mod standing;
 pub(crate) mod state;
 mod threads;
 
@@ -26,6 +27,7 @@ pub use code::Code;
 pub use configuration::Configuration;
 pub use exact::{Action, Successor};
 pub use reasons::{Abort, AbortReason, Rule};
+pub use standing::Standing;
 pub use threads::CallSite;
 
 pub(crate) use chain::Chain;

@@ -1,12 +1,16 @@
 //! Tells a false claim from a weak proof, by exploring small instances of the program.
 
+mod breach;
+mod breach_words;
 mod instances;
 mod mean;
 mod subject;
 mod trial;
+mod watched;
 
 use super::probe::brief;
 use crate::decide::{Refutation, Verdict};
+use breach::{Breach, Search};
 use cqsl_kernel::rules::{Duty, Obligation};
 use cqsl_messages::{Counterexample, Diagnostic, Kind};
 use cqsl_runtime::tree::{ItemId, Module, Type, VarId};
@@ -31,14 +35,26 @@ pub struct Truth<'m> {
     failed: &'m [&'m Obligation],
     shared: Option<Arc<Module>>,
     tested: Vec<ItemId>,
+    /// Those of them that have a run which gets stuck.
+    stuck: Vec<ItemId>,
 }
 
 impl<'m> Truth<'m> {
     pub fn new(module: &'m Module, failed: &'m [&'m Obligation]) -> Self {
-        Truth { module, failed, shared: None, tested: Vec::new() }
+        Truth { module, failed, shared: None, tested: Vec::new(), stuck: Vec::new() }
     }
 
     pub fn add_to(&mut self, error: &mut Diagnostic, obligation: &Obligation, verdict: &Verdict) {
+        self.test(error, obligation, verdict);
+        if obligation.duty == Duty::NoDeadlock && self.stuck.contains(&obligation.item) {
+            error.help = Some(
+                "a run does get stuck, so change the code, or lower the bound and let the `share` be 0 there"
+                    .to_owned(),
+            );
+        }
+    }
+
+    fn test(&mut self, error: &mut Diagnostic, obligation: &Obligation, verdict: &Verdict) {
         let Some(subject) = Subject::of(self.module, obligation.item) else { return };
         if !self.is_worth_testing(&subject, obligation, verdict) {
             return;
@@ -56,8 +72,20 @@ impl<'m> Truth<'m> {
             }
             error.notes.push(format!("the claim is false: {}", falsity(&subject, failure)));
             error.notes.extend(failure.schedule());
+        } else if let Some(breach) = breach(&subject, module, &trials) {
+            // What a wrong annotation fails to prove is no sign that it is weak.
+            error.notes.extend(support(&subject, &trials, Kind::Unproved, start).into_iter().chain([breach.note]));
+            if breach.span != error.span && error.related.iter().all(|it| module.line(it.0) != module.line(breach.span))
+            {
+                error.related.push((breach.span, "a run makes this false".to_owned()));
+            }
         } else {
             error.notes.extend(support(&subject, &trials, error.kind, start));
+        }
+        let may_deadlock = self.failed.iter().any(|it| it.item == subject.item && it.duty == Duty::NoDeadlock);
+        if let Some(run) = trials.iter().filter(|_| may_deadlock).find_map(Trial::stuck_run) {
+            error.notes.extend(Some(run).filter(|run| !error.notes.contains(run)));
+            self.stuck.push(subject.item);
         }
     }
 
@@ -73,6 +101,13 @@ impl<'m> Truth<'m> {
             && (obligation.duty.rule() != "decreases" || subject.program.total)
             && !self.failed.iter().any(is_faulty)
     }
+}
+
+/// On the smallest instance that has one.
+fn breach(subject: &Subject<'_>, module: &Arc<Module>, trials: &[Trial]) -> Option<Breach> {
+    let (mut search, mut trials) = (Search::new(subject, module)?, Vec::from_iter(trials));
+    trials.sort_by_key(|trial| trial.states());
+    trials.into_iter().find_map(|trial| search.from(&trial.instance, &trial.bound))
 }
 
 /// The error for a claim that is false from this state. Booleans are given as 0 and 1.

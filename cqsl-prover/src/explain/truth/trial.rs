@@ -84,6 +84,12 @@ impl Trial {
         !is_below(self.value.start(), &self.bound) && self.mean.as_ref().map_or(!self.claims_mean, MeanTrial::holds)
     }
 
+    pub fn stuck_run(&self) -> Option<String> {
+        let stuck = self.found.stuck_run().ok()??;
+        let threads: Vec<String> = stuck.threads().iter().take(FIRST_STEPS).map(ToString::to_string).collect();
+        Some(format!("in this run, {}{}", threads.join(", and "), steps(stuck.replay().run().trace())))
+    }
+
     /// A run that shows why it fails, over several lines.
     pub fn schedule(&self) -> Option<String> {
         // No one run shows that a mean is too high.
@@ -91,9 +97,7 @@ impl Trial {
             return None;
         }
         if !is_below(self.found.wlp_bounds().end(), &self.bound) {
-            let stuck = self.found.stuck_run().ok()??;
-            let threads: Vec<String> = stuck.threads().iter().take(FIRST_STEPS).map(ToString::to_string).collect();
-            return Some(format!("in this run, {}{}", threads.join(", and "), steps(stuck.replay().run().trace())));
+            return self.stuck_run();
         }
         let replay = self.found.worst_run().ok()??;
         let (trace, outcome) = (replay.run().trace(), replay.run().outcome());
