@@ -24,7 +24,7 @@ pub fn ratio(numerator: impl Into<Int>, denominator: impl Into<Int>) -> BigRatio
 /// An argument for a `real` or a `prob`: a [`ratio`], any other [`Ratio`], or an integer.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an exact number",
-    note = "a `prob` or `real` takes a fraction, such as `ratio(9, 10)`, or an integer"
+    note = "a `prob` or `real` takes a fraction, such as `ratio(9, 10)` or `cqsl::prob(0.9)?`, or an integer"
 )]
 pub trait IntoReal {
     /// The number, in lowest terms.

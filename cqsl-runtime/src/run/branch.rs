@@ -2,7 +2,7 @@
 
 use super::{Change, Outcome, Run, Step, Trace};
 use crate::interface::Instance;
-use crate::semantics::{Abort, Action, Code, Configuration, Effect, Place, Successor, Transition, Write};
+use crate::semantics::{Abort, Action, Code, Configuration, Effect, Operation, Place, Successor, Transition, Write};
 use crate::{Error, ErrorKind, Rule, semantics::MAX_EXPLORED_DEPTH};
 use num_rational::BigRational;
 use num_traits::One;
@@ -104,8 +104,12 @@ impl Recorder {
                 let change =
                     |(place, new): Write| Change::new(&code.module, place.clone(), frames.read(thread, &place), new);
                 let changes = writes.into_iter().map(change).collect();
+                let block = match code.operation(self.configuration.position(thread)) {
+                    Some(Operation::Either(blocks)) => blocks.iter().position(|start| *start == effect.next),
+                    _ => None,
+                };
                 code.apply(&mut self.configuration, thread, effect);
-                Step { thread, file, line, span, rule, changes, calls, indices }
+                Step { thread, file, line, span, rule, changes, calls, indices, block }
             }
             Err(abort) => Step {
                 thread,
@@ -116,6 +120,7 @@ impl Recorder {
                 changes: Vec::new(),
                 calls,
                 indices,
+                block: None,
             },
         };
         self.trace.push(step, self.instance.trace_limit);

@@ -190,6 +190,12 @@ impl<V: Variables> Run<V> {
         &self.outcome
     }
 
+    /// The module whose statements the steps name.
+    #[doc(hidden)]
+    pub fn module(&self) -> &crate::tree::Module {
+        &self.state.instance.code.module
+    }
+
     pub(crate) fn stack(&self) -> &crate::Stack {
         self.state.configuration.stack()
     }

@@ -87,7 +87,8 @@ impl Sampler {
         let journal = attempt.journal;
         let changes = journal.into_iter().map(|write| self.record(code, configuration, thread, write)).collect();
         let indices = configuration.indices(thread);
-        Ok((Some(Step { thread, file, line, span: code.span(start), rule, changes, calls, indices }), outcome))
+        let block = pick.filter(|_| rule == Rule::Either).and_then(|pick| pick.try_into().ok());
+        Ok((Some(Step { thread, file, line, span: code.span(start), rule, changes, calls, indices, block }), outcome))
     }
 
     fn record(&mut self, code: &Code, configuration: &Configuration, thread: usize, (place, old): Write) -> Change {

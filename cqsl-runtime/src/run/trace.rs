@@ -32,6 +32,7 @@ pub struct Step {
     pub(super) changes: Vec<Change>,
     pub(super) calls: Chain<CallSite>,
     pub(super) indices: Indices,
+    pub(super) block: Option<usize>,
 }
 
 /// What a step wrote. The new value may equal the old.
@@ -160,6 +161,12 @@ impl Step {
     #[doc(hidden)]
     pub fn span(&self) -> SpanId {
         self.span
+    }
+
+    /// The block that an `either` entered, counted from 0.
+    #[doc(hidden)]
+    pub fn block(&self) -> Option<usize> {
+        self.block
     }
 
     /// The rule that the step followed.
