@@ -37,6 +37,8 @@
 //! # Ok::<(), cqsl::Error>(())
 //! ```
 //!
+//! The proof is about the model. [`bridge`] tests that real Rust code does the same.
+//!
 //! # What the macro generates
 //!
 //! | Item | Function `NAME` | Struct `NAME` |
@@ -48,7 +50,7 @@
 //! | Type | An argument is | A field is |
 //! | --- | --- | --- |
 //! | `int` | Any Rust integer, a [`BigInt`] or an [`Int`] | [`Int`] |
-//! | `real`, `prob` | A [`ratio`], any other `num_rational::Ratio`, or an integer | [`BigRational`] |
+//! | `real`, `prob` | A [`ratio`], any other `num_rational::Ratio`, an integer, or a float through [`prob`] or [`real`] | [`BigRational`] |
 //! | `bool` | A `bool` | `bool` |
 //! | `set` | A range, an array, a vector or a [`Set`] | [`Set`] |
 //! | `array` | An array or a vector of the values from index 0 on, or an [`Array`]. [`Model::given`] takes only an [`Array`] | |
@@ -58,6 +60,8 @@
 
 #![warn(missing_docs)]
 
+pub mod bridge;
+mod float;
 mod macro_wrapper;
 
 #[doc(hidden)]
@@ -70,3 +74,4 @@ pub use cqsl_runtime::{
     Outcome, Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator,
     Step, StuckRun, StuckThread, Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
 };
+pub use float::{prob, real};

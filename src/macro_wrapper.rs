@@ -282,3 +282,7 @@ struct FirstCoin;
 #[cfg(doctest)]
 #[doc = include_str!("../book/src/from-rust.md")]
 struct FromRust;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/real-code.md")]
+struct RealCode;
