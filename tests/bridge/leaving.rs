@@ -10,6 +10,11 @@ use std::{thread, time::Duration};
 chpgcl! {
     program turns() { x := 0; { x := 1; x := 3; } || { x := 2; x := 4; } }
     program coins() { { skip; } [1] { x := 1; } x := uniform(5..=5); }
+    program crossed() {
+        a, b := 0;
+        { await a == 0 { a := 1; } await b == 0 { b := 1; } a, b := 0; }
+        || { await b == 0 { b := 1; } await a == 0 { a := 1; } a, b := 0; }
+    }
 }
 
 /// Accesses by threads 1, 2, 1 and 2. Only a fault that is noticed without the clock ends its play.
@@ -114,4 +119,17 @@ fn code_that_never_returns_is_left_behind() {
         blocked.recv()
     });
     assert_fails(result, Stalled, "every step was taken, but the code does not return");
+}
+
+#[test]
+fn a_deadlock_that_the_explorer_found_happens_on_real_locks() {
+    let stuck = crossed().explore().unwrap().stuck_run().unwrap().unwrap();
+    let result = Script::new(stuck.replay().run()).unwrap().patience(Duration::from_secs(2)).play(|gates| {
+        let locks = [Mutex::new(()), Mutex::new(())];
+        both(gates, |number, gate| {
+            let held = [number - 1, 2 - number].map(|lock| gate.access(|| locks[lock].lock()));
+            gate.access(|| drop(held));
+        });
+    });
+    assert_fails(result, Stalled, "its threads deadlock");
 }

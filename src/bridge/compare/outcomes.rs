@@ -33,7 +33,8 @@ impl<V: Variables + 'static, O: Observation> Comparison<V, O> {
         loop {
             let listed = Arc::new(Mutex::new(BTreeSet::new()));
             let (list, observe) = (listed.clone(), self.observe.clone());
-            // The event never holds, so only what is unexplored can raise its best value above 0.
+            // The explorer asks the event of each final state that it finds. It never holds, so only what is unexplored
+            // can raise its best value above 0.
             let explorer = self.model.explorer().event(move |end, heap| {
                 let outcome = observe(end, heap);
                 list.lock().unwrap_or_else(PoisonError::into_inner).insert(outcome);
