@@ -35,6 +35,7 @@ CASES: list[str] = [
     "explorer/consensus.cqsl --set n=3,k=2 --post '[0 < heads < n]' --mean heads",
     "explorer/counting.cqsl --set p=1/3 --mean '2 * flips + done'",
     "explorer/counting.cqsl --set p=1/3 --mean looks",
+    "explorer/counting.cqsl --set p=1/3 --mean 0",
     "explorer/herman.cqsl --set n=7,a=2,b=2 --heap 1..=7=0 --mean rounds",
     "explore/unsafe_free.cqsl --set r=1,p=1/3 --heap 1=0 --post '[tries < 3] / 2'",
 ]

@@ -1,7 +1,7 @@
 //! The results of `cqsl explore` as JSON.
 
 use crate::replay;
-use cqsl_runtime::{Error, Exploration, Limit, NoMean, StuckRun, Termination, Untyped};
+use cqsl_runtime::{BigRational, Error, Exploration, Limit, NoMean, StuckRun, Termination, Untyped};
 use serde_json::{Value, json};
 use std::ops::RangeInclusive;
 
@@ -12,24 +12,48 @@ pub fn stuck_to_json(run: &StuckRun<Untyped>) -> Value {
     object
 }
 
-fn exact(value: Result<impl ToString, Error>) -> Value {
-    value.ok().map(|value| value.to_string()).into()
+/// Writing out a long fraction takes quadratic time, and most stand under several keys.
+#[derive(Default)]
+struct Texts(Vec<(BigRational, String)>);
+
+impl Texts {
+    fn of(&mut self, value: &BigRational) -> String {
+        let known = self.0.iter().find(|(it, _)| it.numer() == value.numer() && it.denom() == value.denom());
+        let text = known.map_or_else(|| value.to_string(), |(_, text)| text.clone());
+        self.0.push((value.clone(), text.clone()));
+        text
+    }
+
+    fn exact(&mut self, value: Result<BigRational, Error>) -> Value {
+        value.ok().map(|value| self.of(&value)).into()
+    }
+
+    fn bounds(&mut self, range: RangeInclusive<BigRational>) -> Value {
+        bounds(self.of(range.start())..=self.of(range.end()))
+    }
 }
 
-fn bounds(range: RangeInclusive<impl ToString>) -> Value {
-    json!({ "lower": range.start().to_string(), "upper": range.end().to_string() })
+fn bounds(range: RangeInclusive<String>) -> Value {
+    json!({ "lower": range.start(), "upper": range.end() })
 }
 
 /// `None` if no mean was asked for or claimed.
 fn mean_to_json(found: &Exploration<Untyped>) -> Option<Value> {
-    let undefined = found.no_mean().map(|cause| if cause == NoMean::MayAbort { "abort" } else { "stuck" });
-    let [least, greatest] = [found.least_mean_bounds(), found.greatest_mean_bounds()].map(|it| it.ok().map(bounds));
+    let undefined = found.no_mean().map(|cause| match cause {
+        NoMean::MayAbort => "abort",
+        NoMean::MayGetStuck => "stuck",
+        _ => "unbounded",
+    });
+    let [least, greatest] = found.mean_texts().map_or([None, None], |both| both.map(Some));
+    let exact = |range: &Option<RangeInclusive<String>>| {
+        range.as_ref().filter(|it| found.mean_limit().is_none() && it.start() == it.end()).map(|it| it.start().clone())
+    };
     (least.is_some() || undefined.is_some() || found.mean_error().is_some()).then(|| {
         json!({
-            "least": exact(found.least_mean()),
-            "least_bounds": least,
-            "greatest": exact(found.greatest_mean()),
-            "greatest_bounds": greatest,
+            "least": exact(&least),
+            "least_bounds": least.map(bounds),
+            "greatest": exact(&greatest),
+            "greatest_bounds": greatest.map(bounds),
             "undefined": undefined,
             "limit": found.mean_limit().map(limit_name),
             "error": found.mean_error().map(Error::to_string),
@@ -45,22 +69,23 @@ pub fn to_json(name: &str, found: &Exploration<Untyped>) -> Value {
         Termination::Fair => "fair",
         _ => "may_diverge",
     });
+    let mut texts = Texts::default();
     json!({
         "program": name,
         "complete": found.is_complete(),
         "limit": found.limit().map(limit_name),
         "states": found.states(),
         "addresses": found.addresses(),
-        "wlp": exact(found.wlp()),
-        "wlp_bounds": bounds(found.wlp_bounds()),
-        "abort": exact(found.abort_probability()),
-        "abort_bounds": bounds(found.abort_bounds()),
-        "wp": exact(found.wp()),
-        "wp_bounds": bounds(found.wp_bounds()),
-        "stuck": exact(found.stuck_probability()),
-        "stuck_bounds": bounds(found.stuck_bounds()),
-        "best": exact(found.best()),
-        "best_bounds": found.best_bounds().ok().map(bounds),
+        "wlp": texts.exact(found.wlp()),
+        "wlp_bounds": texts.bounds(found.wlp_bounds()),
+        "abort": texts.exact(found.abort_probability()),
+        "abort_bounds": texts.bounds(found.abort_bounds()),
+        "wp": texts.exact(found.wp()),
+        "wp_bounds": texts.bounds(found.wp_bounds()),
+        "stuck": texts.exact(found.stuck_probability()),
+        "stuck_bounds": texts.bounds(found.stuck_bounds()),
+        "best": texts.exact(found.best()),
+        "best_bounds": found.best_bounds().ok().map(|range| texts.bounds(range)),
         "mean": mean_to_json(found),
         "zero_divisions": Value::from_iter(found.zero_divisions().map(|(file, line)| json!({ "file": file, "line": line }))),
         "total": found.is_total(),

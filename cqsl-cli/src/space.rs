@@ -13,7 +13,7 @@ pub struct Space {
     /// The postexpectation, as in `[x == 1]` [default: the program's `ensures ** resource`]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     post: Option<String>,
-    /// Also the least and greatest expected final value of this number, which must not be negative [default for `explore`: the claim's]
+    /// Also the least and greatest expected final value of this number [default for `explore`: the claim's]
     #[arg(long, value_name = "E", allow_hyphen_values = true)]
     mean: Option<String>,
     /// Let `new` take every free block that starts at or below this address, besides the lowest

@@ -98,8 +98,58 @@ fn a_mean_that_does_not_exist_says_why() {
         let (status, found) = explore("undefined", &format!("n := 1; {{ {last}; }} [1/2] {{ skip; }}"), "--mean n");
         assert_eq!((status, &found["mean"]["undefined"], &found["mean"]["least"]), (0, &json!(cause), &Value::Null));
     }
-    let (status, found) = explore("negative", "n := n - 1;", "--mean n");
-    assert!(status == 1 && found["errors"][0]["message"].as_str().unwrap().contains("n = -1"), "{found}");
+    let gamble = "{ while d == 0 { { n := n + 1; } [1/2] { n := n - 1; } } } || { d := 1; }";
+    let (status, found) = explore("undefined", gamble, "--mean n --max-states 200");
+    assert_eq!((status, &found["mean"]["undefined"]), (1, &json!("unbounded")));
+}
+
+#[test]
+fn a_mean_may_be_negative() {
+    let flip = "{ d := 1; } [1/4] { skip; }";
+    let bet = "{ n := n + 1; } [1/3] { n := n - 1; }";
+    for (body, mean, least, greatest) in [
+        ("n := n - 1;", "n", "-1", "-1"),
+        ("x := any(-3..=2); y := uniform(0..=1);", "'x * x * x / 2 - y'", "-14", "7/2"),
+        (&*format!("n := 5; while d == 0 {{ n := n + 1; {flip} }}"), "'n - 20'", "-11", "-11"),
+        (&format!("x := any(1..=2); while d == 0 {{ n := n - x; {flip} }}"), "'n + 3 * x'", "-2", "-1"),
+        (&format!("while d == 0 {{ n := n + 1; m := m + 3; {flip} }}"), "'n - m + d'", "-7", "-7"),
+        (&format!("while d == 0 {{ {bet} {flip} }}"), "n", "-4/3", "-4/3"),
+        (&format!("x := any(1..=2); while d == 0 {{ n := n + x; n := n - 3; {flip} }}"), "n", "-8", "-4"),
+        // The scheduler has a say in both the gains and the losses.
+        ("x := any(1..=2); n := n + 2 * x; n := n - 3 * x;", "n", "-2", "-1"),
+        ("{ while d == 0 { n := n + 1; n := n - 1; } } || { d := 1; }", "n", "0", "0"),
+        ("{ while d == 0 { n := n - 1; } } || { d := 1; }", "n", "-inf", "0"),
+        ("{ n := n + 2; while d == 0 { n := n - 1; } } || { d := 1; }", "n", "-inf", "2"),
+    ] {
+        let (status, found) = explore("negative", body, &format!("--mean {mean} --max-states 500"));
+        let means = (&found["mean"]["least"], &found["mean"]["greatest"]);
+        assert_eq!((status, means), (0, (&json!(least), &json!(greatest))), "{body}");
+    }
+    let text = cqsl(&models(), &words("explore explorer/losses.cqsl --mean r")).stdout;
+    assert!(text.contains("least mean: -100\ngreatest mean: -100\n"), "{text}");
+}
+
+#[test]
+fn a_mean_that_is_cut_off_has_a_bound_only_where_the_rest_cannot_undo_it() {
+    let drift = |mean: &str| {
+        cqsl(&models(), &words(&format!("explore explorer/drift.cqsl --set n=5 --max-states 300 --mean {mean}"))).stdout
+    };
+    assert!(drift("t").contains("least mean: at least 10.83"), "{}", drift("t"));
+    assert!(drift("-t").contains("greatest mean: at most -10.83"), "{}", drift("-t"));
+    // Only a run that is not explored loses anything, but it loses more than the others gain.
+    let climb = "while d == 0 && x < 200 { n := n + 1; x := x + 1; { d := 1; } [1/100] { skip; } }";
+    for loss in ["n := n - 9000;", "y := 0 - 9000; n := n + y;", "y := new(-9000); z := <y>; n := n + z;"] {
+        let body = format!("{climb} if x == 200 {{ {loss} }}");
+        assert!(number(&explore("undone", &body, "--mean n").1["mean"]["greatest"]) < ratio(0, 1));
+        let (status, found) = explore("undone", &body, "--mean n --max-states 50");
+        assert_eq!((status, &found["mean"]["greatest_bounds"]), (1, &json!({ "lower": "-inf", "upper": "inf" })));
+    }
+}
+
+#[test]
+fn a_mean_that_is_counted_in_a_callee_refutes_a_claim() {
+    let output = cqsl(&models(), &words("check explorer/resent.cqsl"));
+    assert!(output.status == 1 && output.stderr.contains("the greatest mean is at least"), "{}", output.stderr);
 }
 
 #[test]

@@ -135,11 +135,9 @@ impl Claim {
     /// total and may not end.
     pub fn greatest_mean(&self, state: &State, most_states: usize) -> Result<Mean, cqsl_runtime::Error> {
         let value = &self.mean().expect("a claim with a mean").value;
-        let [zero, one, most] = [0, 1, MOST_VALUE].map(|constant| number(constant, value.span));
+        let [zero, most] = [0, MOST_VALUE].map(|constant| number(constant, value.span));
         let explorer = || self.model(state).0.explorer().addresses(3).max_states(most_states);
-        let of = |counted: Expr| explorer().expectation(one.clone()).mean_expression(counted).explore();
-        // Only in the plain value does the explorer see a counter, but that may be negative.
-        let found = of(value.clone()).or_else(|_| of(max(value, &zero)))?;
+        let found = explorer().explore_mean_above_zero(value)?;
         match found.no_mean() {
             None => Ok(found.greatest_mean_bounds()?.start().clone()),
             Some(NoMean::MayGetStuck) if !self.is_total() && *found.abort_bounds().start() == ratio(0, 1) => {

@@ -6,11 +6,12 @@
 use super::explorer::{Counted, Settings};
 use super::mean::at_least_zero;
 use super::post::{Given, Post};
-use super::{Exploration, Limit, pipeline};
+use super::{Exploration, pipeline, signed, watched};
 use crate::tree::{Expr, ExprKind, Type};
 use crate::{Error, ErrorKind};
+use num_rational::BigRational;
 use num_traits::One;
-use std::time::Instant;
+use std::ops::RangeInclusive;
 
 /// Unasked, a mean may take this many times the states of the other values, and in any case [`LEAST_STATES`].
 const GROWTH: usize = 10;
@@ -19,36 +20,42 @@ const LEAST_STATES: usize = 10_000;
 /// Explores as the settings say, and adds the claim's mean unless they ask for another.
 pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<V>, Error> {
     let number = settings.instance.claimed_number(settings.theorem()).filter(|_| settings.mean.is_none());
-    let Some(number) = number else { return pipeline::explore(settings, post) };
-    let start = settings.time_limit.map(|_| Instant::now());
-    let mut found = pipeline::explore(settings, post)?;
+    let Some(number) = number else { return as_asked(settings, post) };
+    let start = settings.start();
+    let mut found = as_asked(settings, post)?;
     let modest = Settings {
         max_states: found.states.saturating_mul(GROWTH).max(LEAST_STATES).min(settings.max_states),
         max_memory: settings.max_memory.saturating_sub(found.memory).max(settings.max_memory / 16),
-        time_limit: settings.time_limit.zip(start).map(|(limit, start)| limit.saturating_sub(start.elapsed())),
-        ..settings.clone()
+        ..settings.after(start)
     };
     match mean_alone::<V>(&modest, &number) {
-        Ok(of_mean) => {
-            found.means = of_mean.means;
-            found.mean_limit = match of_mean.limit {
-                Some(Limit::Time(_)) => settings.time_limit.map(Limit::Time),
-                limit => limit,
-            };
-        }
+        Ok(of_mean) => (found.means, found.mean_limit) = (of_mean.means, of_mean.limit),
         Err(error) => found.mean_error = Some(error),
     }
     found.mean_bound = settings.instance.mean_bound(settings.theorem()).ok();
     Ok(found)
 }
 
+fn as_asked<V>(settings: &Settings, post: Post) -> Result<Exploration<V>, Error> {
+    let is_cut_off = |found: &Result<Exploration<V>, Error>| found.as_ref().is_ok_and(|found| !found.is_complete());
+    let (mut found, kept) = watched::run(settings, &post, signed::explore, is_cut_off)?;
+    if post.missing.is_some() {
+        let open = |range: &RangeInclusive<BigRational>| BigRational::default()..=range.end().clone();
+        (found.wlp, found.wp, found.best) = (open(&found.wlp), open(&found.wp), found.best.as_ref().map(open));
+    }
+    found.post = post;
+    found.post.kept = kept;
+    Ok(found)
+}
+
 /// Finds the mean of `max(0, number)`, with the postexpectation 1.
 pub(super) fn mean_alone<V>(settings: &Settings, number: &Expr) -> Result<Exploration<V>, Error> {
+    let start = settings.start();
     let attempt = |number: Expr| {
         let post = Given::Expression(Expr::new(ExprKind::Number(One::one()), Type::Int, number.span));
         let mean = Some(Counted::Claimed(settings.theorem().cloned(), number));
         let prepared = Post::new(&settings.instance, &post)?;
-        pipeline::explore(&Settings { post, mean, best: false, ..settings.clone() }, prepared)
+        pipeline::explore(&Settings { post, mean, best: false, ..settings.after(start) }, prepared)
     };
     // A `max` hides the counters, so it is left out unless the number turns out to be negative somewhere.
     match attempt(number.clone()) {

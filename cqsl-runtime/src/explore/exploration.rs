@@ -1,5 +1,6 @@
 //! What an exploration has found.
 
+use super::mean::{Extended, Means};
 use super::post::Post;
 use super::worst_run::{self, Verdict};
 use super::{Limit, Mean, NoMean, StuckRun, Termination, build::Space, decimal, solve::Traps, summary};
@@ -37,7 +38,7 @@ pub struct Exploration<V> {
     pub(super) wp: RangeInclusive<BigRational>,
     pub(super) stuck: RangeInclusive<BigRational>,
     pub(super) best: Option<RangeInclusive<BigRational>>,
-    pub(super) means: Option<Result<[RangeInclusive<Mean>; 2], NoMean>>,
+    pub(super) means: Option<Result<Means, NoMean>>,
     pub(super) mean_limit: Option<Limit>,
     /// Why the claim's mean was not found.
     pub(super) mean_error: Option<Error>,
@@ -63,6 +64,7 @@ impl<V> Exploration<V> {
     /// The least, over all schedulers, of the expected postexpectation plus the probability of never ending. A run that
     /// aborts counts 0. If the exploration is incomplete, this is an error that names the limit.
     pub fn wlp(&self) -> Result<BigRational, Error> {
+        self.has_post()?;
         self.exact("wlp", &self.wlp)
     }
 
@@ -84,6 +86,7 @@ impl<V> Exploration<V> {
     /// The least expected postexpectation over fair schedulers, where a run that aborts or never ends counts 0. It is
     /// what a `total` claim bounds. If the exploration is incomplete, this is an error.
     pub fn wp(&self) -> Result<BigRational, Error> {
+        self.has_post()?;
         self.exact("wp", &self.wp)
     }
 
@@ -112,6 +115,7 @@ impl<V> Exploration<V> {
     /// The greatest expected postexpectation over all schedulers, where a run that aborts or never ends counts 0. This
     /// is an error without [`Explorer::best`](crate::Explorer::best), or if the exploration is incomplete.
     pub fn best(&self) -> Result<BigRational, Error> {
+        self.has_post()?;
         self.exact("the best value", &self.best_bounds()?)
     }
 
@@ -122,24 +126,33 @@ impl<V> Exploration<V> {
 
     /// The least expected value, over fair schedulers, of the number given to [`Explorer::mean`](crate::Explorer::mean),
     /// or else of the claim's `max(0, e)`. This is an error if there is neither, if there is
-    /// [no mean](Exploration::no_mean), or if [a limit](Exploration::mean_limit) was hit.
+    /// [no mean](Exploration::no_mean), if [a limit](Exploration::mean_limit) was hit, or if fair schedulers can lower
+    /// it below every number.
     pub fn least_mean(&self) -> Result<Mean, Error> {
-        self.exact_mean("the least mean", &self.least_mean_bounds()?)
+        self.exact_mean("the least mean", &self.means()?[0])
     }
 
     /// As [`Exploration::least_mean`], for the greatest.
     pub fn greatest_mean(&self) -> Result<Mean, Error> {
-        self.exact_mean("the greatest mean", &self.greatest_mean_bounds()?)
+        self.exact_mean("the greatest mean", &self.means()?[1])
     }
 
-    /// A range that holds the least mean, if there is one, even if the exploration is incomplete.
+    /// A range that holds the least mean, if there is one, even if the exploration is incomplete. This is an error if no
+    /// number is known to lie below it.
     pub fn least_mean_bounds(&self) -> Result<RangeInclusive<Mean>, Error> {
-        self.means().map(|[least, _]| least)
+        self.mean_range("the least mean", &self.means()?[0])
     }
 
     /// As [`Exploration::least_mean_bounds`], for the greatest.
     pub fn greatest_mean_bounds(&self) -> Result<RangeInclusive<Mean>, Error> {
-        self.means().map(|[_, greatest]| greatest)
+        self.mean_range("the greatest mean", &self.means()?[1])
+    }
+
+    /// The bounds on the least and on the greatest mean, each a fraction, `inf` or `-inf`.
+    #[doc(hidden)]
+    pub fn mean_texts(&self) -> Option<[RangeInclusive<String>; 2]> {
+        let text = |bound: &Extended| bound.to_mean().map_or("-inf".to_owned(), |mean| mean.to_string());
+        Some(self.means().ok()?.map(|range| text(range.start())..=text(range.end())))
     }
 
     /// Why there is no mean, if one was asked for and there is none.
@@ -166,7 +179,7 @@ impl<V> Exploration<V> {
         self.mean_error.as_ref()
     }
 
-    fn means(&self) -> Result<[RangeInclusive<Mean>; 2], Error> {
+    fn means(&self) -> Result<Means, Error> {
         let means = self.means.clone().ok_or_else(|| self.mean_error.clone().unwrap_or_else(|| not_asked("mean")))?;
         means.map_err(|cause| Error::new(ErrorKind::Evaluation, format!("there is no mean, as {cause}")))
     }
@@ -239,8 +252,30 @@ impl<V> Exploration<V> {
         Self::if_exact(self.limit, name, range, || decimal::between(range.start(), Some(range.end())))
     }
 
-    fn exact_mean(&self, name: &str, range: &RangeInclusive<Mean>) -> Result<Mean, Error> {
-        Self::if_exact(self.mean_limit, name, range, || summary::mean_bounds(range))
+    fn exact_mean(&self, name: &str, range: &RangeInclusive<Extended>) -> Result<Mean, Error> {
+        Self::if_exact(self.mean_limit, name, range, || summary::mean_bounds(range))?;
+        Ok(self.mean_range(name, range)?.into_inner().0)
+    }
+
+    fn mean_range(&self, name: &str, range: &RangeInclusive<Extended>) -> Result<RangeInclusive<Mean>, Error> {
+        let kind = if self.mean_limit.is_some() { ErrorKind::Limit } else { ErrorKind::Evaluation };
+        let unbounded =
+            || Error::new(kind, format!("{name} has no lower bound; it is {}", summary::mean_bounds(range)));
+        range.start().to_mean().zip(range.end().to_mean()).map(|(lower, upper)| lower..=upper).ok_or_else(unbounded)
+    }
+
+    fn has_post(&self) -> Result<(), Error> {
+        self.post.missing.clone().map_or(Ok(()), Err)
+    }
+
+    /// One search of several gets only the time that is left, but the limit to name is the user's.
+    pub(super) fn with_time_limit(mut self, time: Option<std::time::Duration>) -> Self {
+        for limit in [&mut self.limit, &mut self.mean_limit] {
+            if let Some(Limit::Time(_)) = limit {
+                *limit = time.map(Limit::Time);
+            }
+        }
+        self
     }
 
     fn if_exact<T: Clone + PartialEq>(

@@ -1,14 +1,16 @@
 //! What to explore, and how far.
 
 use super::build::Options;
-use super::post::{Given, Post};
+use super::post::{Given, Post, Reading};
+use super::watched::{self, Watch};
 use super::{Exploration, claimed, pipeline};
 use crate::interface::{Application, Instance};
 use crate::tree::Expr;
 use crate::{Error, ErrorKind, Heap, IntoReal, Model, Theorem, Variables};
 use num_rational::BigRational;
 use std::sync::{Arc, atomic::AtomicBool};
-use std::{fmt, io, marker::PhantomData, time::Duration};
+use std::time::{Duration, Instant};
+use std::{fmt, io, marker::PhantomData};
 
 /// The settings of an exploration, from [`Model::explorer`].
 ///
@@ -43,6 +45,8 @@ pub(super) struct Settings {
     pub post: Given,
     pub best: bool,
     pub mean: Option<Counted>,
+    pub reading: Reading,
+    pub watch: Watch,
     pub precision: Option<BigRational>,
     pub time_limit: Option<Duration>,
     pub interrupt: Option<Arc<AtomicBool>>,
@@ -53,6 +57,17 @@ pub(super) struct Settings {
 }
 
 impl Settings {
+    /// Now, if the time matters.
+    pub fn start(&self) -> Option<Instant> {
+        self.time_limit.map(|_| Instant::now())
+    }
+
+    /// With the time that is left since the [start](Settings::start).
+    pub fn after(&self, start: Option<Instant>) -> Settings {
+        let time_limit = self.time_limit.zip(start).map(|(limit, start)| limit.saturating_sub(start.elapsed()));
+        Settings { time_limit, ..self.clone() }
+    }
+
     pub fn theorem(&self) -> Option<&Application> {
         if let Given::Claim(theorem) = &self.post { theorem.as_ref() } else { None }
     }
@@ -92,6 +107,8 @@ impl<V: Variables> Model<V> {
             post: Given::Claim(None),
             best: false,
             mean: None,
+            reading: Reading::Unsigned,
+            watch: Watch::default(),
             precision: None,
             time_limit: None,
             interrupt: None,
@@ -119,7 +136,9 @@ impl<V: Variables> Explorer<V> {
     /// Takes a function of the final variables and heap as the postexpectation. It must give the same value for the
     /// same state, and a value outside 0..=1 makes the exploration an error.
     ///
-    /// As it may read anything, final states cannot be merged: a [theorem](Explorer::theorem) needs fewer states.
+    /// As it may read anything, final states cannot be merged: a [theorem](Explorer::theorem) needs fewer states. But
+    /// a variable that the program only adds to takes no states unless the function reads it. If it does so only in a
+    /// rare state, it is called there once with a false value, and that answer is dropped.
     pub fn post<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
         self.settings.post = Given::closure(value);
         self
@@ -146,14 +165,15 @@ impl<V: Variables> Explorer<V> {
     /// Also finds the least and the greatest expected value of a function of the final variables and heap: see
     /// [`Exploration::least_mean`]. A negative value makes the exploration an error.
     ///
-    /// As it may read anything, every variable stays in the states. For a counter, use [`Explorer::mean_of`].
+    /// What it reads stays in the states. For a counter, or a variable that may be negative, use [`Explorer::mean_of`].
     pub fn mean<R: IntoReal>(mut self, value: impl Fn(&V, &Heap) -> R + Send + Sync + 'static) -> Self {
         self.settings.mean = Some(Counted::Given(Given::closure(value)));
         self
     }
 
     /// As [`Explorer::mean`], for the `int` variable with this name. If the program only adds to it, it takes no states,
-    /// so it may grow without bound.
+    /// so it may grow without bound. It may be negative. The logical variables of the claim need no values; without
+    /// them, only the calls that rest on the postexpectation fail.
     ///
     /// ```
     /// use cqsl::{Mean, chpgcl, ratio};
@@ -185,7 +205,7 @@ impl<V: Variables> Explorer<V> {
         self
     }
 
-    /// Stops after this long, and then takes a little longer to find the best bounds so far.
+    /// Stops after this long, with the best bounds so far. Finding states may take two thirds of the time.
     pub fn time_limit(mut self, time: Duration) -> Self {
         self.settings.time_limit = Some(time);
         self
@@ -225,7 +245,8 @@ impl<V: Variables> Explorer<V> {
 
     /// Tries every schedule.
     pub fn explore(&self) -> Result<Exploration<V>, Error> {
-        claimed::explore(&self.settings, self.prepared()?)
+        Ok(claimed::explore(&self.settings, Post::of_settings(&self.settings)?)?
+            .with_time_limit(self.settings.time_limit))
     }
 
     /// Finds only the claim's mean, within the whole of the limits. The postexpectation is 1.
@@ -233,22 +254,32 @@ impl<V: Variables> Explorer<V> {
     pub fn explore_claimed_mean(&self) -> Result<Exploration<V>, Error> {
         let number = self.settings.instance.claimed_number(self.settings.theorem());
         self.settings.instance.claim(self.settings.theorem())?;
-        claimed::mean_alone(&self.settings, &number.ok_or(Error::new(ErrorKind::NoClaim, "the claim has no `mean`"))?)
+        self.explore_mean_above_zero(&number.ok_or(Error::new(ErrorKind::NoClaim, "the claim has no `mean`"))?)
+    }
+
+    /// The same, for the mean of `max(0, number)`.
+    #[doc(hidden)]
+    pub fn explore_mean_above_zero(&self, number: &Expr) -> Result<Exploration<V>, Error> {
+        Ok(claimed::mean_alone(&self.settings, number)?.with_time_limit(self.settings.time_limit))
     }
 
     /// Writes the Markov decision process in Storm's DRN format. In it, `Pmax=? [F "loss"]` is 1 minus the `wlp`, and
-    /// its first lines have the queries for the other values. If a limit is hit, nothing is written.
+    /// its first lines have the queries for the other values. A limit that is hit is an error, and only the time limit
+    /// and an interrupt can leave a part written.
     pub fn write_drn(&self, mut out: impl io::Write) -> Result<(), Error> {
-        pipeline::export(&self.settings, &self.prepared()?, pipeline::Format::Drn, &mut out)
+        self.export(pipeline::Format::Drn, &mut out)
     }
 
-    /// Writes the Markov decision process as a Graphviz graph. If a limit is hit, nothing is written.
+    /// Writes the Markov decision process as a Graphviz graph. Limits are as for [`Explorer::write_drn`].
     pub fn write_dot(&self, mut out: impl io::Write) -> Result<(), Error> {
-        pipeline::export(&self.settings, &self.prepared()?, pipeline::Format::Dot, &mut out)
+        self.export(pipeline::Format::Dot, &mut out)
     }
 
-    fn prepared(&self) -> Result<Post, Error> {
-        Post::new(&self.settings.instance, &self.settings.post)
+    fn export(&self, format: pipeline::Format, out: &mut dyn io::Write) -> Result<(), Error> {
+        let post = Post::new(&self.settings.instance, &self.settings.post)?;
+        let write = |settings: &Settings, post| pipeline::export(settings, &post, format, out);
+        let is_cut_off = |written: &Result<(), Error>| written.as_ref().is_err_and(|it| it.kind() == ErrorKind::Limit);
+        watched::run(&self.settings, &post, write, is_cut_off).map(drop)
     }
 }
 

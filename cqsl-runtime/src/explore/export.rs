@@ -1,6 +1,7 @@
 //! Writes a Markov decision process for other tools.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 
 use num_rational::BigRational;
 use num_traits::One;
@@ -29,7 +30,8 @@ const LABEL_WIDTH: usize = 100;
 /// The states keep their numbers, and two sinks follow them. A final state of value `y` goes to the sink `kept` with
 /// probability `y`, and otherwise to the second, which is labelled `loss` as aborted states are. Storm rejects a query
 /// about a label that no state has, so a last state, which nothing leads to, has them all. With `has_mean`, the gains
-/// and the final amounts are the rewards of the actions.
+/// and the final amounts are the rewards of the actions. Storm also rejects rewards that are all 0, so that last state has
+/// one. While there is nothing to write, `out` is flushed now and then, so that it can stop the work by an error.
 pub fn drn(mdp: &Mdp, has_mean: bool, out: &mut dyn Write) -> io::Result<()> {
     let (kept, lost, spare) = (mdp.state_count(), mdp.state_count() + 1, mdp.state_count() + 2);
     let without_choices = mdp.states().filter(|&state| mdp.choices(state).is_empty()).count();
@@ -42,7 +44,13 @@ pub fn drn(mdp: &Mdp, has_mean: bool, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out, "@type: MDP\n@parameters\n\n@reward_models\n{}", if has_mean { "mean" } else { "" })?;
     writeln!(out, "@nr_states\n{}\n@nr_choices\n{}\n@model", spare + 1, mdp.choice_count() + without_choices + 3)?;
-    let (numbers, traps) = (numbers(mdp), Traps::of(mdp));
+    let mut flushed = Ok(());
+    let traps = Traps::of(mdp, &mut |_| {
+        flushed = std::mem::replace(&mut flushed, Ok(())).and_then(|()| out.flush());
+        if flushed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    flushed?;
+    let (numbers, traps) = (numbers(mdp, out)?, traps.ok_or(io::ErrorKind::Other)?);
     let reward = |number: NumberId| if has_mean { format!(" [{}]", numbers[number.index()]) } else { String::new() };
     let none = reward(NumberId::ZERO);
     for state in mdp.states() {
@@ -69,7 +77,8 @@ pub fn drn(mdp: &Mdp, has_mean: bool, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     for (sink, labels) in [(kept, " kept"), (lost, " loss"), (spare, " abort final kept loss stuck unexplored")] {
-        writeln!(out, "state {sink}{none}{labels}\n\taction 0{none}\n\t\t{sink} : 1")?;
+        let gain = reward(if sink == spare { NumberId::ONE } else { NumberId::ZERO });
+        writeln!(out, "state {sink}{none}{labels}\n\taction 0{gain}\n\t\t{sink} : 1")?;
     }
     Ok(())
 }
@@ -106,7 +115,7 @@ pub fn dot(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     writeln!(out, "digraph mdp {{\n  node [shape=box];\n  start [shape=point];\n  start -> s{};", Mdp::INITIAL)?;
-    let numbers = numbers(mdp);
+    let numbers = numbers(mdp, out)?;
     for state in mdp.states() {
         let (note, style) = match mdp.kind(state) {
             Kind::Final(value) => (format!("final: {}", numbers[value.index()]), ", peripheries=2"),
@@ -132,8 +141,13 @@ pub fn dot(
     writeln!(out, "}}")
 }
 
-fn numbers(mdp: &Mdp) -> Vec<String> {
-    mdp.numbers().iter().map(BigRational::to_string).collect()
+fn numbers(mdp: &Mdp, out: &mut dyn Write) -> io::Result<Vec<String>> {
+    let mut texts = Vec::new();
+    for some in mdp.numbers().chunks(1 << 10) {
+        out.flush()?;
+        texts.extend(some.iter().map(BigRational::to_string));
+    }
+    Ok(texts)
 }
 
 /// Breaks the lines that are longer than [`LABEL_WIDTH`], after a comma where there is one.

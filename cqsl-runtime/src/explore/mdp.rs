@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
 /// A state, numbered in the order of appending. State 0 is the initial one.
@@ -158,7 +158,7 @@ impl Mdp {
         self.gains.get(choice as usize).copied().unwrap_or(NumberId::ZERO)
     }
 
-    /// What ending in `state` adds to a mean.
+    /// What ending in `state` adds to a mean. It may be negative, which a gain is not.
     pub fn amount(&self, state: StateId) -> NumberId {
         self.amounts.get(state as usize).copied().unwrap_or(NumberId::ZERO)
     }
@@ -182,17 +182,41 @@ impl Mdp {
     pub fn prefix(&self, count: StateId) -> Mdp {
         let (states, choices) = (count as usize, self.first_choice[count as usize]);
         let redirect = |branch: &Branch| Branch { target: branch.target.min(count), ..*branch };
-        Mdp {
+        let mut part = Mdp {
             kinds: [&self.kinds[..states], &[UNEXPLORED]].concat(),
             first_choice: [&self.first_choice[..=states], &[choices]].concat(),
             labels: self.labels[..choices as usize].to_vec(),
             first_branch: self.first_branch[..=choices as usize].to_vec(),
             branches: self.branches_of(0..choices).iter().map(redirect).collect(),
-            numbers: self.numbers.clone(),
-            number_bytes: self.number_bytes,
+            numbers: Vec::new(),
+            number_bytes: 0,
             gains: self.gains.iter().copied().take(choices as usize).collect(),
             amounts: self.amounts.iter().copied().take(states).collect(),
+        };
+        let values = part.kinds.iter().copied().filter(|kind| *kind < UNEXPLORED).map(NumberId);
+        let used = part.branches.iter().map(|branch| branch.probability).chain(values);
+        let last = used.chain(part.gains.iter().chain(&part.amounts).copied()).fold(NumberId::ONE, NumberId::max);
+        part.numbers = self.numbers[..=last.index()].to_vec();
+        part.number_bytes = part.numbers.iter().map(bytes_of).sum();
+        part
+    }
+
+    /// If some amount is negative: the process with each amount raised so that none is, and by how much.
+    pub(super) fn with_amounts_raised(&self) -> Option<(Mdp, BigRational)> {
+        // No other number can be negative.
+        let raise = -self.numbers.iter().filter(|number| number.is_negative()).min()?.floor();
+        let (mut raised, mut ids) = (self.clone(), vec![None; self.numbers.len()]);
+        raised.amounts.resize(self.state_count(), NumberId::ZERO);
+        for state in self.states().filter(|&state| matches!(self.kind(state), Kind::Final(_))) {
+            let amount = self.amount(state);
+            raised.amounts[state as usize] = *ids[amount.index()].get_or_insert_with(|| {
+                let (above, below) = (self.number(amount).numer(), self.number(amount).denom());
+                raised.numbers.push(BigRational::new_raw(above + raise.numer() * below, below.clone()));
+                raised.number_bytes += bytes_of(self.number(amount));
+                NumberId(raised.numbers.len() as u32 - 1)
+            });
         }
+        Some((raised, raise))
     }
 
     /// About how many bytes are in use.
@@ -200,6 +224,10 @@ impl Mdp {
         let means = 4 * (self.gains.len() + self.amounts.len());
         means + 8 * self.kinds.len() + 12 * self.labels.len() + 8 * self.branches.len() + self.number_bytes
     }
+}
+
+fn bytes_of(number: &BigRational) -> usize {
+    256 + ((number.numer().bits() + number.denom().bits()) / 4) as usize
 }
 
 fn set_last(numbers: &mut Vec<NumberId>, count: usize, number: NumberId) {
@@ -247,7 +275,7 @@ impl MdpBuilder {
     pub fn number(&mut self, number: &BigRational) -> NumberId {
         let mdp = &mut self.mdp;
         *self.number_ids.entry((number.numer().clone(), number.denom().clone())).or_insert_with(|| {
-            mdp.number_bytes += 256 + ((number.numer().bits() + number.denom().bits()) / 4) as usize;
+            mdp.number_bytes += bytes_of(number);
             mdp.numbers.push(number.clone());
             NumberId(mdp.numbers.len() as u32 - 1)
         })

@@ -2,11 +2,12 @@
 
 use super::decimal;
 use crate::tree::{Arithmetic, Expr, ExprKind, Type, VarId};
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
-/// An expected value that is not negative: see [`Explorer::mean`](crate::Explorer::mean). `Display` shows a fraction, or `inf`.
+/// An expected value: see [`Explorer::mean`](crate::Explorer::mean). `Display` shows a fraction, or `inf`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mean {
     /// This number.
@@ -15,7 +16,18 @@ pub enum Mean {
     Infinite,
 }
 
-/// Why a program has no mean: some runs have no final state.
+/// A mean or a bound on one, of a number that may be negative.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Extended {
+    MinusInfinite,
+    Finite(BigRational),
+    Infinite,
+}
+
+/// The least and the greatest.
+pub(super) type Means = [RangeInclusive<Extended>; 2];
+
+/// Why a program has no mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum NoMean {
@@ -23,6 +35,9 @@ pub enum NoMean {
     MayAbort,
     /// It can run for ever under a fair scheduler.
     MayGetStuck,
+    /// Fair schedulers can make both what is added to the number and what is taken from it infinite on average, and a
+    /// limit was hit before it was clear whether those cancel.
+    MayCancel,
 }
 
 impl Mean {
@@ -35,6 +50,50 @@ impl Mean {
     pub fn for_people(&self) -> String {
         self.finite().map_or("inf".into(), decimal::value)
     }
+}
+
+impl Extended {
+    pub fn to_mean(&self) -> Option<Mean> {
+        match self {
+            Extended::MinusInfinite => None,
+            Extended::Finite(value) => Some(Mean::Finite(value.clone())),
+            Extended::Infinite => Some(Mean::Infinite),
+        }
+    }
+
+    pub fn negated(&self) -> Extended {
+        match self {
+            Extended::MinusInfinite => Extended::Infinite,
+            Extended::Finite(value) => Extended::Finite(-value),
+            Extended::Infinite => Extended::MinusInfinite,
+        }
+    }
+
+    /// `None` for two equal infinities.
+    pub fn minus(&self, other: &Extended) -> Option<Extended> {
+        match (self, other) {
+            (Extended::Finite(left), Extended::Finite(right)) => Some(Extended::Finite(difference(left, right))),
+            (Extended::Finite(_), infinite) => Some(infinite.negated()),
+            (infinite, _) => (infinite != other).then(|| infinite.clone()),
+        }
+    }
+}
+
+impl From<Mean> for Extended {
+    fn from(mean: Mean) -> Extended {
+        if let Mean::Finite(value) = mean { Extended::Finite(value) } else { Extended::Infinite }
+    }
+}
+
+/// `left - right`, which is slow in the library where numbers are long.
+pub(super) fn difference(left: &BigRational, right: &BigRational) -> BigRational {
+    let above = left.numer() * right.denom() - right.numer() * left.denom();
+    let below = left.denom() * right.denom();
+    if left.is_integer() || right.is_integer() {
+        return BigRational::new_raw(above, below);
+    }
+    let common = BigInt::from(super::solve::gcd(above.magnitude(), below.magnitude()));
+    BigRational::new_raw(above / &common, below / common)
 }
 
 /// `max(0, number)`
@@ -77,6 +136,7 @@ impl fmt::Display for NoMean {
         formatter.pad(match self {
             NoMean::MayAbort => "the program can abort",
             NoMean::MayGetStuck => "the program can get stuck",
+            NoMean::MayCancel => "both its gains and its losses can be infinite on average",
         })
     }
 }

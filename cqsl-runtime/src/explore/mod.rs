@@ -12,9 +12,12 @@ pub mod mdp;
 pub(crate) mod mean;
 mod pipeline;
 pub(crate) mod post;
+mod signed;
+mod signs;
 pub mod solve;
 mod stuck_run;
 mod summary;
+mod watched;
 mod worst_run;
 
 pub use exploration::Exploration;

@@ -4,17 +4,18 @@ use super::build::{self, Options, Space};
 use super::explorer::Settings;
 use super::post::{Given, Post};
 use super::solve::{self, Bounds, Budget, Exhausted, Questions};
-use super::{Exploration, Limit, Mean, Progress, Termination, export};
+use super::{Exploration, Limit, Progress, Termination, export, signed};
 use crate::semantics::{MAX_EXPLORED_DEPTH, MAX_THREADS};
 use crate::{Claim, Error, ErrorKind, WorstScheduler};
 use num_traits::Signed;
 use std::collections::BTreeSet;
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 use std::sync::{Arc, atomic::Ordering};
 use std::time::{Duration, Instant};
 
+#[derive(Clone, Copy)]
 pub(super) enum Format {
     Drn,
     Dot,
@@ -26,9 +27,12 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         return Err(Error::new(ErrorKind::Argument, format!("the precision is {width}, but it must be above 0")));
     }
     let mut reporter = Reporter::new(settings);
+    reporter.time = settings.time_limit.map(|limit| limit / 3 * 2);
     let (space, limit) = space(settings, &post, &mut reporter)?;
+    (reporter.time, reporter.stop) = (settings.time_limit, None);
     let states = space.mdp.state_count();
-    let budget = Budget { memory: max_memory.saturating_sub(space.memory()), ..Budget::default() };
+    let budget =
+        Budget { memory: max_memory.saturating_sub(space.memory()), hurry: reporter.hurry(), ..Budget::default() };
     let questions = Questions { best: settings.best, means: settings.mean.is_some(), precision: precision.clone() };
     let solution = solve::answer(&space.mdp, &questions, budget, &mut |solve::Progress { done, total }| {
         reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) })
@@ -37,12 +41,10 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
     let limit = limit.or(solution.exhausted.map(|exhausted| match exhausted {
         Exhausted::Memory => Limit::Memory(*max_memory),
         Exhausted::Work => Limit::Work,
-        Exhausted::Stopped => reporter.stop.unwrap_or(Limit::Work),
+        Exhausted::Stopped => reporter.stop.or(settings.time_limit.map(Limit::Time)).unwrap_or(Limit::Work),
     }));
-    // Where nothing was explored, a counter may yet be subtracted from.
-    let may_fall = space.mdp.has_gains() && !space.mdp.is_complete();
-    let mean =
-        |bounds: Bounds<Mean>| if may_fall { Mean::Finite(Default::default()) } else { bounds.lower }..=bounds.upper;
+    let range = |bounds: Bounds<_>| signed::range(settings, &space.mdp, bounds);
+    let means = solution.means.map(|means| means.map(|both| both.map(range)));
     let module = &instance.code.module;
     let lines = space.zero_divisions().into_iter().map(|span| (module.file(span).map(String::from), module.line(span)));
     let zero_divisions = Vec::from_iter(lines.collect::<BTreeSet<_>>());
@@ -74,7 +76,7 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         wlp: solution.wlp.lower..=solution.wlp.upper,
         abort: solution.abort.lower..=solution.abort.upper,
         best: solution.best.map(|best| best.lower..=best.upper),
-        means: solution.means.map(|means| means.map(|both| both.map(mean))),
+        means,
         zero_divisions,
         instance: instance.clone(),
         addresses: settings.addresses,
@@ -91,11 +93,12 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
 }
 
 pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut dyn Write) -> Result<(), Error> {
-    let (space, limit) = space(settings, post, &mut Reporter::new(settings))?;
+    let mut reporter = Reporter::new(settings);
+    let (space, limit) = space(settings, post, &mut reporter)?;
     if let Some(limit) = limit {
         return Err(Error::new(ErrorKind::Limit, format!("nothing was exported, as {limit}")));
     }
-    let mut out = BufWriter::new(out);
+    let mut out = BufWriter::new(Limited { out, reporter, states: space.mdp.state_count() });
     let written = match format {
         Format::Drn => export::drn(&space.mdp, settings.mean.is_some(), &mut out),
         Format::Dot => export::dot(
@@ -105,23 +108,50 @@ pub(super) fn export(settings: &Settings, post: &Post, format: Format, out: &mut
             &mut out,
         ),
     };
-    let failure = |error| Error::new(ErrorKind::Output, format!("cannot write the export: {error}"));
-    written.and_then(|()| out.flush()).map_err(failure)
+    written.and_then(|()| out.flush()).map_err(|error| match out.get_ref().reporter.stop {
+        Some(limit) => Error::new(ErrorKind::Limit, format!("the export is cut short, as {limit}")),
+        None => Error::new(ErrorKind::Output, format!("cannot write the export: {error}")),
+    })
+}
+
+/// A writer that fails once the work is to stop.
+struct Limited<'a> {
+    out: &'a mut dyn Write,
+    reporter: Reporter<'a>,
+    states: usize,
+}
+
+impl Limited<'_> {
+    fn go_on(&mut self) -> io::Result<()> {
+        let asked = self.reporter.report(Progress { states: self.states, solved: Some(0) });
+        if asked.is_break() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
+    }
+}
+
+impl Write for Limited<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.go_on().and_then(|()| self.out.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.go_on().and_then(|()| self.out.flush())
+    }
 }
 
 /// The process, and the limit that cut it off.
 fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Result<(Space, Option<Limit>), Error> {
     let Settings { ref instance, addresses, max_states, max_memory, .. } = *settings;
-    let mean = settings.mean.as_ref().map(|counted| Post::of_mean(instance, counted)).transpose()?;
+    let mean = settings.mean.as_ref().map(|counted| Post::of_mean(settings, counted)).transpose()?;
     let (mut variables, value) = (post.variables(), |stack: &_, heap: &_| post.value(stack, heap));
     let rates: Vec<_> = mean.iter().flat_map(Post::rates).filter(|(it, _)| !variables.contains(it)).collect();
     variables.extend(mean.iter().flat_map(Post::variables));
     let amount = mean.as_ref().map(|mean| |stack: &_, heap: &_| mean.amount(stack, heap));
+    let counting = mean.as_ref().map_or(build::Counting::IfRising, Post::counting);
     let post = build::Post {
         variables: &variables,
         reads_heap: post.reads_heap() || mean.as_ref().is_some_and(Post::reads_heap),
         value: &value,
-        amount: amount.as_ref().map(|value| build::Amount { value, rates: &rates }),
+        amount: amount.as_ref().map(|value| build::Amount { value, rates: &rates, counting }),
     };
     let mut report = |states| reporter.report(Progress { states, solved: None });
     let options = Options { addresses, max_states, max_memory };
@@ -144,6 +174,8 @@ struct Reporter<'a> {
     settings: &'a Settings,
     /// When the work began, and how long after that the next report is due.
     clock: Option<(Instant, Duration)>,
+    /// How long after the beginning the present phase must end.
+    time: Option<Duration>,
     stop: Option<Limit>,
 }
 
@@ -152,7 +184,18 @@ impl<'a> Reporter<'a> {
 
     fn new(settings: &'a Settings) -> Self {
         let is_timed = settings.watcher.is_some() || settings.time_limit.is_some();
-        Reporter { settings, clock: is_timed.then(|| (Instant::now(), Self::INTERVAL)), stop: None }
+        Reporter {
+            settings,
+            clock: is_timed.then(|| (Instant::now(), Self::INTERVAL)),
+            time: settings.time_limit,
+            stop: None,
+        }
+    }
+
+    /// Exact arithmetic may take four fifths of the time that is left.
+    fn hurry(&self) -> Option<Instant> {
+        let (start, _) = self.clock?;
+        Instant::now().checked_add(self.time?.saturating_sub(start.elapsed()) / 5 * 4)
     }
 
     fn report(&mut self, progress: Progress) -> ControlFlow<()> {
@@ -164,7 +207,8 @@ impl<'a> Reporter<'a> {
                 watcher(&progress);
                 *due = start.elapsed() + Self::INTERVAL;
             }
-            self.stop = self.stop.or(time_limit.filter(|limit| elapsed >= *limit).map(Limit::Time));
+            self.stop =
+                self.stop.or(time_limit.filter(|_| self.time.is_some_and(|time| elapsed >= time)).map(Limit::Time));
         }
         if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             self.stop.get_or_insert(Limit::Interrupt);

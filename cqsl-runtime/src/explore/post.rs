@@ -1,14 +1,18 @@
 //! The functions of a final state that an exploration takes: the postexpectation, and the number whose mean is asked.
 
-use super::explorer::Counted;
+use super::build::Counting;
+use super::explorer::{Counted, Settings};
 use super::mean::rate;
+use super::signs::Signs;
+use super::watched::Watch;
 use crate::evaluate::Evaluator;
 use crate::interface::{Application, Instance, Reader};
 use crate::semantics::Configuration;
 use crate::tree::{Expr, ExprKind, SpanId, Type, VarId};
 use crate::{Error, ErrorKind, Heap, IntoReal, Stack, Variables};
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{One, Signed};
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 pub(crate) type Closure = Arc<dyn Fn(&Instance, &Stack, &Heap) -> BigRational + Send + Sync>;
@@ -38,6 +42,29 @@ pub(super) struct Post {
     /// At the start, with the logical variables.
     stack: Stack,
     body: Body,
+    reading: Reading,
+    watch: Watch,
+    /// Why this is 1 in place of the claim's postexpectation.
+    pub missing: Option<Error>,
+    /// The counters that a closure has kept in the states.
+    pub kept: Vec<VarId>,
+}
+
+/// How the number whose mean is asked becomes gains and amounts: see `signed`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reading {
+    /// As `Stored`, but a negative number is an error.
+    Unsigned,
+    /// Its counters stay in the states, unless they only rise.
+    Stored,
+    /// It is an error if a counter lowers it.
+    Rising,
+    /// The same, for its negation.
+    Falling,
+    /// Without what the counters take away.
+    Rises,
+    /// Only that.
+    Falls,
 }
 
 #[derive(Clone)]
@@ -57,17 +84,46 @@ impl Post {
         if let Body::Expression(expression) = &body {
             instance.require(&expression.free, &stack)?;
         }
-        Ok(Post { instance: instance.clone(), stack, body })
+        Ok(Post::with(instance, stack, body))
     }
 
-    pub fn of_mean(instance: &Instance, counted: &Counted) -> Result<Post, Error> {
+    fn with(instance: &Instance, stack: Stack, body: Body) -> Post {
+        let (instance, reading, watch) = (instance.clone(), Reading::Unsigned, Watch::default());
+        Post { instance, stack, body, reading, watch, missing: None, kept: Vec::new() }
+    }
+
+    /// A mean does not need the logical variables of the claim's postexpectation, which is then left out.
+    pub fn of_settings(settings: &Settings) -> Result<Post, Error> {
+        match Post::new(&settings.instance, &settings.post) {
+            Err(error)
+                if error.kind() == ErrorKind::MissingValue
+                    && settings.mean.is_some()
+                    && matches!(settings.post, Given::Claim(None)) =>
+            {
+                let one = Expr::new(ExprKind::Number(One::one()), Type::Int, SpanId::default());
+                Ok(Post { missing: Some(error), ..Post::new(&settings.instance, &Given::Expression(one))? })
+            }
+            post => post,
+        }
+    }
+
+    pub fn watched(mut self, watch: &Watch) -> Post {
+        self.instance.marks = watch.marks.clone();
+        Post { watch: watch.clone(), ..self }
+    }
+
+    pub fn of_mean(settings: &Settings, counted: &Counted) -> Result<Post, Error> {
+        Ok(Post { reading: settings.reading, ..Post::of_number(&settings.instance, counted)?.watched(&settings.watch) })
+    }
+
+    fn of_number(instance: &Instance, counted: &Counted) -> Result<Post, Error> {
         let name = match counted {
             Counted::Given(given) => return Post::new(instance, given),
             Counted::Variable(name) => name,
             Counted::Claimed(theorem, number) => {
                 let stack = instance.claim(theorem.as_ref())?.1;
                 instance.require(&number.free, &stack)?;
-                return Ok(Post { instance: instance.clone(), stack, body: Body::Expression(number.clone()) });
+                return Ok(Post::with(instance, stack, Body::Expression(number.clone())));
             }
         };
         let is_named =
@@ -77,19 +133,37 @@ impl Post {
         Post::new(instance, &Given::Expression(Expr::new(ExprKind::Variable(*variable), Type::Int, SpanId::default())))
     }
 
-    /// The variables of which the value is a constant multiple plus something else, each with that constant, if it is
-    /// not negative.
+    /// The variables of which the value is a constant multiple plus something else, each with that constant.
     pub fn rates(&self) -> Vec<(VarId, BigRational)> {
         let Body::Expression(expression) = &self.body else { return Vec::new() };
         let rates = self.variables().into_iter().filter_map(|variable| Some((variable, rate(expression, variable)?)));
-        rates.filter(|(_, rate)| !rate.is_negative()).collect()
+        match self.reading {
+            Reading::Unsigned | Reading::Stored => rates.filter(|(_, rate)| !rate.is_negative()).collect(),
+            Reading::Rising | Reading::Rises => rates.collect(),
+            Reading::Falling | Reading::Falls => rates.map(|(variable, rate)| (variable, -rate)).collect(),
+        }
+    }
+
+    pub fn counting(&self) -> Counting {
+        match self.reading {
+            Reading::Unsigned | Reading::Stored => Counting::IfRising,
+            Reading::Rising | Reading::Falling => Counting::Rising,
+            Reading::Rises | Reading::Falls => Counting::Rises,
+        }
+    }
+
+    /// Those that the number, as it is read, can have in any state.
+    pub fn signs(&self) -> Signs {
+        let (Body::Expression(number), Ok(program)) = (&self.body, self.instance.program()) else { return Signs::ANY };
+        let signs = Signs::of(number, &self.instance.code.module, &program.body, &self.stack);
+        if matches!(self.reading, Reading::Falling | Reading::Falls) { signs.negated() } else { signs }
     }
 
     /// The parameters and locals on which the value may depend.
     pub fn variables(&self) -> Vec<VarId> {
         let is_read = |variable: &VarId| match &self.body {
             Body::Expression(expression) => expression.free.contains(variable),
-            Body::Closure(_) => true,
+            Body::Closure(_) => !self.watch.is_hidden(*variable),
         };
         self.instance.variables.iter().copied().filter(is_read).collect()
     }
@@ -112,14 +186,19 @@ impl Post {
         self.checked(variables, heap, is_valid, ["the postexpectation", "lie in 0..=1"])
     }
 
-    /// The value on a final state, which is not negative.
+    /// The value on a final state, as it is read.
     pub fn amount(&self, variables: &Stack, heap: &Heap) -> Result<BigRational, Error> {
-        self.checked(
-            variables,
-            heap,
-            |value| !value.is_negative(),
-            ["the number whose mean is asked", "not be negative"],
-        )
+        let is_valid = |value: &BigRational| self.reading != Reading::Unsigned || !value.is_negative();
+        let demand = match self.body {
+            Body::Closure(_) => "not be negative, unless it is a variable given to `mean_of`",
+            Body::Expression(_) => "not be negative for an export",
+        };
+        let value = self.checked(variables, heap, is_valid, ["the number whose mean is asked", demand])?;
+        Ok(match self.reading {
+            Reading::Falling => -value,
+            Reading::Falls => BigRational::default(),
+            _ => value,
+        })
     }
 
     fn checked(
@@ -135,7 +214,14 @@ impl Post {
         }
         let value = match &self.body {
             Body::Expression(expression) => Evaluator::new(module).expectation(expression, &stack, heap)?,
-            Body::Closure(closure) => closure(&self.instance, &stack, heap),
+            Body::Closure(closure) => {
+                // A false value for a counter may make it panic.
+                let value = panic::catch_unwind(AssertUnwindSafe(|| closure(&self.instance, &stack, heap)));
+                if self.watch.is_broken() {
+                    return Err(Error::new(ErrorKind::Argument, "the closure reads a counter that was left out"));
+                }
+                value.unwrap_or_else(|panic| panic::resume_unwind(panic))
+            }
         };
         if is_valid(&value) {
             return Ok(value);

@@ -1,6 +1,7 @@
 //! An exploration as text.
 
-use super::{Exploration, Mean, decimal};
+use super::mean::Extended;
+use super::{Exploration, decimal};
 use num_rational::BigRational;
 use num_traits::Zero;
 use std::{fmt, ops::RangeInclusive};
@@ -14,25 +15,40 @@ impl<V> Exploration<V> {
             _ => decimal::between(range.start(), Some(range.end())),
         };
         let mut lines: Vec<String> = self.limit.iter().map(|limit| format!("incomplete: {limit}")).collect();
-        lines.push(format!("wlp: {}", value(&self.wlp)));
+        let names = self.post.kept.iter().filter(|_| self.limit.is_some());
+        lines.extend(
+            names
+                .map(|counter| &self.instance.code.module.variable(*counter).name)
+                .map(|name| format!("a closure reads the counter `{name}`, so each of its values takes states")),
+        );
+        let of_post = |range: &RangeInclusive<BigRational>| {
+            self.post.missing.as_ref().map_or_else(|| value(range), |error| format!("unknown, as {error}"))
+        };
+        lines.push(format!("wlp: {}", of_post(&self.wlp)));
         let can_stick = !self.stuck.start().is_zero();
         if self.is_total {
-            lines.push(format!("wp, which a total claim bounds: {}", value(&self.wp)));
+            lines.push(format!("wp, which a total claim bounds: {}", of_post(&self.wp)));
         } else if can_stick {
-            lines.push(format!("wp: {}", value(&self.wp)));
+            lines.push(format!("wp: {}", of_post(&self.wp)));
         }
         if let Some(bound) = &self.bound {
             let assumptions: String = self.assumptions.iter().map(|name| format!(", assuming {name}")).collect();
             lines.push(format!("{bound_label}: {}{assumptions}", decimal::value(bound)));
         }
-        lines.extend(self.best.iter().map(|best| format!("best: {}", value(best))));
+        lines.extend(self.best.iter().map(|best| format!("best: {}", of_post(best))));
         match &self.means {
             None => {}
             Some(Err(cause)) => lines.push(format!("mean: none, as {cause}")),
             Some(Ok(means)) => lines.extend(["least", "greatest"].iter().zip(means).map(|(name, range)| {
                 let is_exact = self.mean_limit.is_none() && range.start() == range.end();
-                format!("{name} mean: {}", if is_exact { range.start().for_people() } else { mean_bounds(range) })
+                let exact = range.start().to_mean().filter(|_| is_exact).map(|mean| mean.for_people());
+                format!("{name} mean: {}", exact.unwrap_or_else(|| mean_bounds(range)))
             })),
+        }
+        if matches!(&self.means, Some(Ok([_, greatest])) if *greatest == (Extended::MinusInfinite..=Extended::Infinite))
+        {
+            lines
+                .push("unexplored runs may end with any number; one of the form `max(0, E)` gets a lower bound".into());
         }
         lines.extend(self.mean_error.iter().map(|error| format!("mean: unknown, as {error}")));
         if let Some(limit) = self.mean_limit().filter(|limit| Some(*limit) != self.limit) {
@@ -55,8 +71,15 @@ impl<V> Exploration<V> {
     }
 }
 
-pub(super) fn mean_bounds(range: &RangeInclusive<Mean>) -> String {
-    range.start().finite().map_or("inf".into(), |lower| decimal::between(lower, range.end().finite()))
+pub(super) fn mean_bounds(range: &RangeInclusive<Extended>) -> String {
+    match (range.start(), range.end()) {
+        (Extended::Infinite, _) => "inf".into(),
+        (_, Extended::MinusInfinite) => "-inf".into(),
+        (Extended::Finite(lower), Extended::Finite(upper)) => decimal::between(lower, Some(upper)),
+        (Extended::Finite(lower), Extended::Infinite) => decimal::between(lower, None),
+        (Extended::MinusInfinite, Extended::Finite(upper)) => decimal::at_most(upper),
+        (Extended::MinusInfinite, Extended::Infinite) => "unknown".into(),
+    }
 }
 
 impl<V> fmt::Display for Exploration<V> {

@@ -1,6 +1,6 @@
 //! A program with an initial state, apart from its Rust types.
 
-use super::{Checked, argument::admit};
+use super::{Checked, Mark, argument::admit};
 use crate::evaluate::Evaluator;
 use crate::semantics::{Code, Configuration};
 use crate::tree::print;
@@ -27,6 +27,8 @@ pub(crate) struct Instance {
     pub heap: Result<Arc<Heap>, Error>,
     pub step_limit: u64,
     pub trace_limit: usize,
+    /// What the struct of variables gives these, to tell whether a closure reads them.
+    pub marks: Vec<(VarId, Arc<Mark>)>,
 }
 
 /// A theorem, with values for its logical variables.
@@ -49,6 +51,7 @@ impl Instance {
             heap: Ok(Arc::default()),
             step_limit: DEFAULT_STEP_LIMIT,
             trace_limit: DEFAULT_TRACE_LIMIT,
+            marks: Vec::new(),
             checked,
             item,
         }

@@ -1,7 +1,9 @@
 //! An unbounded integer that mixes with Rust's own.
 
+use super::Mark;
 use num_bigint::BigInt;
-use std::{cmp::Ordering, fmt};
+use std::hash::{Hash, Hasher};
+use std::{cmp::Ordering, fmt, num::NonZeroU64};
 
 /// The value of an `int` variable or of a cell. It converts from, and compares with, every Rust integer and [`BigInt`].
 ///
@@ -11,30 +13,71 @@ use std::{cmp::Ordering, fmt};
 /// assert!(three == 3 && three < 4);
 /// assert_eq!(usize::try_from(three).ok(), Some(3));
 /// ```
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Int(BigInt);
+#[derive(Default)]
+pub struct Int {
+    /// Every use goes through `as_big`, which notes it under the mark.
+    value: BigInt,
+    mark: Option<NonZeroU64>,
+}
 
 impl Int {
+    pub(super) fn marked(value: BigInt, mark: Option<&Mark>) -> Int {
+        Int { value, mark: mark.map(Mark::number) }
+    }
+
     /// The number, for arithmetic.
     pub fn as_big(&self) -> &BigInt {
-        &self.0
+        self.mark.into_iter().for_each(Mark::note_read);
+        &self.value
     }
 
     /// The number, if it fits. `try_from` gives the other sizes.
     pub fn to_i64(&self) -> Option<i64> {
-        i64::try_from(&self.0).ok()
+        i64::try_from(self.as_big()).ok()
+    }
+}
+
+impl Clone for Int {
+    fn clone(&self) -> Int {
+        self.as_big().into()
+    }
+}
+
+impl PartialEq for Int {
+    fn eq(&self, other: &Int) -> bool {
+        self.as_big() == other.as_big()
+    }
+}
+
+impl Eq for Int {}
+
+impl PartialOrd for Int {
+    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Int {
+    fn cmp(&self, other: &Int) -> Ordering {
+        self.as_big().cmp(other.as_big())
+    }
+}
+
+impl Hash for Int {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.as_big().hash(hasher);
     }
 }
 
 impl From<BigInt> for Int {
     fn from(value: BigInt) -> Int {
-        Int(value)
+        Int { value, mark: None }
     }
 }
 
 impl From<&BigInt> for Int {
     fn from(value: &BigInt) -> Int {
-        Int(value.clone())
+        value.clone().into()
     }
 }
 
@@ -46,7 +89,8 @@ impl From<&Int> for Int {
 
 impl From<Int> for BigInt {
     fn from(value: Int) -> BigInt {
-        value.0
+        value.as_big();
+        value.value
     }
 }
 
@@ -55,7 +99,7 @@ macro_rules! convert_with {
     ($($primitive:ty),*) => {$(
         impl From<$primitive> for Int {
             fn from(value: $primitive) -> Int {
-                Int(value.into())
+                BigInt::from(value).into()
             }
         }
 
@@ -69,7 +113,7 @@ macro_rules! convert_with {
             type Error = num_bigint::TryFromBigIntError<BigInt>;
 
             fn try_from(value: Int) -> Result<Self, Self::Error> {
-                value.0.try_into()
+                BigInt::from(value).try_into()
             }
         }
 
@@ -91,13 +135,13 @@ convert_with!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
 
 impl PartialEq<BigInt> for Int {
     fn eq(&self, other: &BigInt) -> bool {
-        self.0 == *other
+        self.as_big() == other
     }
 }
 
 impl fmt::Display for Int {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(formatter)
+        self.as_big().fmt(formatter)
     }
 }
 

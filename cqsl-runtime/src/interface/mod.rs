@@ -7,6 +7,7 @@ mod error;
 pub mod generated;
 mod instance;
 mod int;
+mod mark;
 mod model;
 mod sentence;
 mod source;
@@ -22,4 +23,5 @@ pub use source::Source;
 pub use variables::{Reader, Untyped, Variables};
 
 pub(crate) use instance::{Application, Instance};
+pub(crate) use mark::Mark;
 pub(crate) use source::Checked;

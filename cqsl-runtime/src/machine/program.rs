@@ -101,7 +101,9 @@ pub struct Program {
     /// The initial state.
     pub start: Vec<Word>,
     /// By label, if any has one: how often an `Assign` without targets adds its value to [`Machine::tally`](super::Machine::tally).
-    pub rates: Vec<u64>,
+    pub rates: Vec<i64>,
+    /// Whether what would lower the tally is left out of it.
+    pub skips_losses: bool,
     pub(super) module: Arc<Module>,
     pub(super) initial: Configuration,
     pub(super) tables: Tables,
@@ -121,6 +123,7 @@ impl Program {
             plain_threads: code.threads.end,
             start: Vec::new(),
             rates: Vec::new(),
+            skips_losses: false,
             module: code.module.clone(),
             initial: initial.clone(),
             tables: Tables::default(),

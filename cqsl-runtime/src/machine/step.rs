@@ -23,7 +23,7 @@ pub struct Machine {
     pub loaded: Option<FxHashSet<Word>>,
     /// The sum of the additions that have one of the [`Program::rates`].
     pub tally: u64,
-    /// Whether such an addition was negative, or too large.
+    /// Whether such an addition would have lowered it, or was too large.
     pub has_lost_count: bool,
     /// The statements that have divided by zero.
     pub zero_divisions: BTreeSet<SpanId>,
@@ -148,7 +148,11 @@ impl Machine {
             Operation::Assign { targets, value } => {
                 let value = self.word(value, state, span)?;
                 if targets.is_empty() {
-                    self.count(program.rates.get(state[thread] as usize).copied().unwrap_or(0), value);
+                    self.count(
+                        program.rates.get(state[thread] as usize).copied().unwrap_or(0),
+                        value,
+                        program.skips_losses,
+                    );
                 }
                 targets.iter().for_each(|target| store(state, *target, value, watcher));
             }
@@ -210,9 +214,10 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn count(&mut self, rate: u64, value: Word) {
-        let value = u64::try_from(value).ok().filter(|_| is_small(value));
-        match value.and_then(|value| value.checked_mul(rate)?.checked_add(self.tally)) {
+    fn count(&mut self, rate: i64, value: Word, skips_losses: bool) {
+        let gain = is_small(value).then(|| i128::from(value) * i128::from(rate));
+        let gain = gain.map(|gain| if skips_losses { gain.max(0) } else { gain });
+        match gain.and_then(|gain| u64::try_from(gain).ok()?.checked_add(self.tally)) {
             Some(tally) => self.tally = tally,
             None => self.has_lost_count |= rate != 0,
         }

@@ -1,4 +1,4 @@
-use cqsl_runtime::explore::build::{Amount, Options, Post, Space, build, unreduced};
+use cqsl_runtime::explore::build::{Amount, Counting, Options, Post, Space, build, unreduced};
 use cqsl_runtime::explore::mdp::Mdp;
 use cqsl_runtime::explore::solve::{Budget, Solution, Termination, solve};
 use cqsl_runtime::semantics::Configuration;
@@ -98,7 +98,11 @@ impl Subject {
             let Some(Value::Int(count)) = stack.get(*counter) else { panic!("the counter is no `int`") };
             value(stack, heap).map(|score| score + rate * count)
         };
-        let amount = (!self.rates.is_empty()).then_some(Amount { value: &total, rates: &self.rates });
+        let amount = (!self.rates.is_empty()).then_some(Amount {
+            value: &total,
+            rates: &self.rates,
+            counting: Counting::IfRising,
+        });
         work(Post { variables: &variables, reads_heap: self.reads_heap, value: &value, amount })
     }
 

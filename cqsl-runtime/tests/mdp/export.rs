@@ -1,5 +1,7 @@
 use cqsl_runtime::explore::export;
 use cqsl_runtime::explore::mdp::Mdp;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::support::{State, build};
 
@@ -55,5 +57,36 @@ fn dot_breaks_the_long_lines_of_every_label() {
     assert_eq!(labels[0].replace(",\\n", ", "), heap);
     for whole in [name, format!("1/1{}", "0".repeat(300))] {
         assert!(labels.iter().any(|label| label.replace("\\n", "") == whole));
+    }
+}
+
+#[test]
+fn drn_has_a_reward_even_if_the_mean_is_zero() {
+    let mut text = Vec::new();
+    export::drn(&example(), true, &mut text).unwrap();
+    assert!(String::from_utf8(text).unwrap().ends_with("unexplored\n\taction 0 [1]\n\t\t6 : 1\n"));
+}
+
+#[test]
+fn an_interrupt_stops_the_writing() {
+    struct Interrupting(Arc<AtomicBool>, usize);
+    impl std::io::Write for Interrupting {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.0.store(true, Ordering::Relaxed);
+            self.1 += 1;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let parsed = cqsl_prover::parse_text("program p() { while x < 2000 { { x := x + 1; } [1/2] { abort; } } }");
+    let model = cqsl_runtime::Model::untyped(parsed.module, cqsl_runtime::tree::ItemId(0));
+    for is_drn in [true, false] {
+        let mut out = Interrupting(Arc::default(), 0);
+        let explorer = model.explorer().interrupt(out.0.clone());
+        let error = if is_drn { explorer.write_drn(&mut out) } else { explorer.write_dot(&mut out) }.unwrap_err();
+        assert_eq!((error.to_string().as_str(), out.1), ("the export is cut short, as the work was interrupted", 1));
     }
 }

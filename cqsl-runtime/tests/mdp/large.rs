@@ -1,7 +1,9 @@
 //! Processes whose size would show recursion, quadratic searches or runaway numbers.
 
-use cqsl_runtime::explore::solve::{Budget, Exhausted, Termination};
+use cqsl_runtime::explore::mdp::{Branch, Kind, Label, Mdp, MdpBuilder, NumberId};
+use cqsl_runtime::explore::solve::{Budget, Exhausted, Questions, Solution, Termination, answer};
 use cqsl_runtime::{BigInt, BigRational};
+use std::ops::ControlFlow;
 
 use crate::support::{State, build, ratio, solve};
 
@@ -58,7 +60,7 @@ fn a_tiny_value_keeps_its_digits_when_exact_arithmetic_gives_up() {
 fn bounds_that_narrow_slowly_do_not_outlast_a_limit() {
     // A fair walk takes millions of sweeps to converge. Progress is reported once in 10,000,000 units of work.
     let (mdp, mut reports) = (build(&walk(3000, 1, 1, State::Final(1, 1))), 0);
-    let budget = Budget { memory: 1_000_000, work: 4_000_000_000 };
+    let budget = Budget { memory: 1_000_000, work: 4_000_000_000, ..Budget::default() };
     let solution = cqsl_runtime::explore::solve::solve(&mdp, budget, &mut |_| reports += 1);
     assert_eq!(solution.exhausted, Some(Exhausted::Memory));
     assert!(reports <= 3, "{reports}");
@@ -98,4 +100,46 @@ fn long_numbers_without_cycles_end_in_lowest_terms() {
     let states: Vec<_> = (0..length).map(step).chain([State::Final(10, 27), State::Aborted]).collect();
     let solution = solve(&build(&states), Budget { work: 100_000_000, ..Budget::default() });
     assert_eq!(solution.wlp.exact().unwrap().to_string(), (ratio(9, 10).pow(3000) * ratio(10, 27)).to_string());
+}
+
+/// Stops after so many reports, and counts those that follow. During the grace, one stands for a million units of work.
+fn stopped_after(mdp: &Mdp, reports: usize) -> (Solution, usize) {
+    let (questions, mut count) = (Questions { best: true, means: true, precision: None }, 0);
+    let solution = answer(mdp, &questions, Budget::default(), &mut |_| {
+        count += 1;
+        if count > reports { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    (solution, count.saturating_sub(reports))
+}
+
+/// A walk that rises with probability 2/5, until it falls into state 1 or comes to `top`.
+fn long_walk(top: Kind) -> Mdp {
+    let (mut builder, goal) = (MdpBuilder::new(), 400_000);
+    let [up, down] = [2, 3].map(|weight| builder.number(&ratio(weight, 5)));
+    for state in 0..goal {
+        builder.state(if state == 1 { Kind::Final(NumberId::ZERO) } else { Kind::Running });
+        let steps = [(state.max(1) + 1, up), (state.max(2) - 1, down)];
+        if state != 1 {
+            builder.choice(
+                Label { thread: 0, detail: 0 },
+                steps.map(|(target, probability)| Branch { target, probability }),
+            );
+        }
+    }
+    builder.state(top);
+    builder.finish()
+}
+
+#[test]
+fn a_stop_in_any_phase_is_followed_by_little_work_and_gives_bounds() {
+    // Solving these states takes more work than the grace has.
+    for (top, stops) in [(Kind::Final(NumberId::ONE), [0, 4, 9, 16]), (Kind::Unexplored, [0, 2, 10, 25])] {
+        let mdp = long_walk(top);
+        for reports in stops {
+            let (found, later) = stopped_after(&mdp, reports);
+            assert!(later < 300 && found.exhausted == Some(Exhausted::Stopped), "{later} after {reports}");
+            // The value is all but 0, and the first step alone shows that it is at most 2/5.
+            assert!(found.wlp.lower < ratio(1, 1_000_000) && found.wlp.upper < ratio(1, 2), "after {reports}");
+        }
+    }
 }

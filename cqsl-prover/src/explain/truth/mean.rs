@@ -2,7 +2,6 @@
 
 use super::subject::Subject;
 use crate::explain::probe::{brief, is_below};
-use cqsl_kernel::rules::build;
 use cqsl_runtime::{BigRational, Explorer, Mean, Untyped};
 use std::ops::RangeInclusive;
 
@@ -19,11 +18,7 @@ impl MeanTrial {
         explorer: &dyn Fn() -> Explorer<Untyped>,
         bound: BigRational,
     ) -> Option<MeanTrial> {
-        let (value, span) = (&subject.claim.mean.as_ref()?.value, subject.span());
-        // A plain counter takes no states, but is an error where it ends below 0.
-        let found = [value.clone(), build::max(value, &build::number(0, span))]
-            .into_iter()
-            .find_map(|value| explorer().expectation(build::number(1, span)).mean_expression(value).explore().ok())?;
+        let found = explorer().explore_mean_above_zero(&subject.claim.mean.as_ref()?.value).ok()?;
         // The bounds of a part hold only if no run gets stuck. If one does, a total claim is false anyway.
         let value = found.greatest_mean_bounds().ok().filter(|_| found.is_complete() || subject.program.total)?;
         Some(MeanTrial { bound, value })

@@ -4,9 +4,9 @@
 //! the counter as a term, each addition is a *gain* of the move that makes it, and the mean is the expected sum of the
 //! gains plus the value of the final state. Additions commute, so they never stand in the way of a reduction.
 
-use super::Post;
 use super::plan::Graph;
 use super::weight::Weight;
+use super::{Counting, Post};
 use crate::machine::{ENDED, Label, Operation, Program};
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -28,9 +28,11 @@ pub(super) fn remove(program: &mut Program, graph: &Graph, post: Post<'_>) -> We
     let scale = terms.iter().fold(BigInt::one(), |scale, (_, rate)| scale.lcm(rate.denom()));
     // By slot, for the variables that the end reads: the whole rate, if they may be counters all the same.
     let rate_of =
-        |variable| terms.iter().find(|it| it.0 == variable).and_then(|it| (&it.1 * &scale).to_integer().to_u64());
+        |variable| terms.iter().find(|it| it.0 == variable).and_then(|it| (&it.1 * &scale).to_integer().to_i64());
     let slots = post.variables.iter().filter_map(|it| Some((program.layout.variable_slot(*it)?, rate_of(*it))));
-    let rates: FxHashMap<usize, Option<u64>> = slots.collect();
+    let rates: FxHashMap<usize, Option<i64>> =
+        slots.map(|(slot, rate)| (slot, rate.filter(|it| *it != i64::MIN))).collect();
+    program.skips_losses = post.amount.is_some_and(|amount| amount.counting == Counting::Rises);
     for (slot, uses) in uses(program).into_iter().enumerate().filter(|(_, it)| !it.is_read && !it.additions.is_empty())
     {
         let rate = match rates.get(&slot) {

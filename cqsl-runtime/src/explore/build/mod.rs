@@ -38,7 +38,7 @@ pub use unreduced::unreduced;
 use super::mdp::{Kind, MdpBuilder};
 use crate::machine::Program;
 use crate::semantics::{Code, Configuration};
-use crate::{Error, Heap, Stack, tree::VarId};
+use crate::{Error, ErrorKind, Heap, Stack, tree::VarId};
 use num_rational::BigRational;
 use plan::{Plan, Precision};
 use polls::Refuted;
@@ -86,13 +86,26 @@ pub struct Post<'a> {
     pub amount: Option<Amount<'a>>,
 }
 
-/// A number that is not negative.
+/// The number whose mean is asked.
 #[derive(Clone, Copy)]
 pub struct Amount<'a> {
-    /// Its value on a final state, or an error if that is negative.
+    /// Its value on a final state, or an error if it may not be that.
     pub value: &'a dyn Fn(&Stack, &Heap) -> Result<BigRational, Error>,
     /// Variables that the postexpectation does not read, each with what a unit of it adds to the value.
     pub rates: &'a [(VarId, BigRational)],
+    /// What becomes of an addition to a counter that lowers the value.
+    pub counting: Counting,
+}
+
+/// A gain is never negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counting {
+    /// The search starts again, with the counters in the states.
+    IfRising,
+    /// The search fails.
+    Rising,
+    /// The addition is left out.
+    Rises,
 }
 
 impl Post<'_> {
@@ -150,6 +163,9 @@ pub fn build(
             Ok(space) => return Ok(space),
             // Labels alone are never too many.
             Err(Retry::Futures) => precision = Precision::Labels,
+            Err(Retry::Counters) if post.amount.is_some_and(|amount| amount.counting != Counting::IfRising) => {
+                return Err(Error::new(ErrorKind::Postexpectation, "an addition to a counter is no gain"));
+            }
             Err(Retry::Counters) => post.amount = post.amount.map(|amount| Amount { rates: &[], ..amount }),
             Err(Retry::Polls(loops)) => refuted.add(loops),
         }

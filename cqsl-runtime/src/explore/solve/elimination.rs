@@ -31,7 +31,7 @@ impl Row {
         let mut common = others.clone().filter(|number| !number.is_zero()).min().unwrap_or(&self.total).clone();
         meter.gcd(common.words(), self.total.words())?;
         for number in [&self.total].into_iter().chain(others) {
-            common = common.gcd(number);
+            common = meter.common(&common, number)?;
             if common.is_one() {
                 return Ok(());
             }
@@ -70,6 +70,7 @@ pub fn solve(rows: Vec<Row>, meter: &mut Meter) -> Result<Unknowns, Exhausted> {
     meter.spend(300 * count as u64)?;
     let mut users = vec![Vec::new(); count];
     for (index, row) in (0..).zip(&rows) {
+        meter.refine(row.entries.len())?;
         row.entries.iter().for_each(|&(column, _)| users[column as usize].push(index));
     }
     let user_counts = users.iter().map(|users| users.len() as u32).collect();
@@ -92,6 +93,7 @@ impl System {
         let mut heap: BinaryHeap<_> = queued.iter().copied().zip(0u32..).map(Reverse).collect();
         let mut order = Vec::with_capacity(self.rows.len());
         while let Some(Reverse((cost, pivot))) = heap.pop() {
+            meter.refine(1)?;
             if self.eliminated[pivot as usize] || cost != queued[pivot as usize] {
                 continue;
             }
@@ -126,7 +128,7 @@ impl System {
         meter.release(row.bytes());
         let (_, weight) = row.entries.remove(place);
         meter.gcd(weight.words(), source.total.words())?;
-        let common = weight.gcd(&source.total);
+        let common = meter.common(&weight, &source.total)?;
         let (own_factor, source_factor) = (&source.total / &common, &weight / &common);
         meter.products(row.entries.len() + 2, own_factor.words(), row.total.words())?;
         meter.products(2 * source.entries.len() + 2, source_factor.words(), source.total.words())?;
@@ -169,7 +171,7 @@ fn substitute_back(rows: &[Row], order: &[u32], meter: &mut Meter) -> Result<Unk
         let (mut numerator, rest) = sum.divide(&row.total);
         if !rest.is_zero() {
             meter.gcd(rest.words(), row.total.words())?;
-            let common = rest.gcd(&row.total);
+            let common = meter.common(&rest, &row.total)?;
             numerator = &sum / &common;
             denominator = &denominator * &(&row.total / &common);
             meter.allocate(denominator.bytes())?;

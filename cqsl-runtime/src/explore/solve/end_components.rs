@@ -34,7 +34,7 @@ impl EndComponents {
         allowed: &dyn Fn(ChoiceId) -> bool,
         meter: &mut Meter,
     ) -> Result<Vec<Vec<StateId>>, Exhausted> {
-        graph.load(states, |state| state, |graph, _, choice| graph.stays(choice) && allowed(choice));
+        graph.load(states, |state| state, |graph, _, choice| graph.stays(choice) && allowed(choice), meter)?;
         self.alive.clear();
         self.alive.resize(graph.all_actions().len(), true);
         self.marked.clear();
@@ -43,7 +43,7 @@ impl EndComponents {
         self.remaining.extend(graph.nodes().map(|node| graph.actions(node).len() as u32));
         self.weakened.clear();
         self.dead.extend(graph.nodes().filter(|&node| graph.actions(node).is_empty()));
-        self.bury(graph);
+        self.bury(graph, meter)?;
 
         let (mut blocks, mut found) = (vec![graph.nodes().collect::<Vec<_>>()], Vec::new());
         while let Some(mut block) = blocks.pop() {
@@ -52,16 +52,20 @@ impl EndComponents {
             meter.spend(WORK_PER_EDGE * edges as u64)?;
             let (mut parts, alive) = (Vec::new(), &self.alive);
             let successor = |node, cursor: &mut Cursor| next_successor(graph, alive, node, cursor);
-            self.tarjan.run(states.len(), &block, successor, |part| parts.push(part.to_vec()));
+            let note = |part: &[Node], _: &mut Meter| {
+                parts.push(part.to_vec());
+                Ok(())
+            };
+            self.tarjan.run(states.len(), &block, successor, note, meter)?;
             if parts.len() == 1 && block.len() > 1 {
                 found.push(block.iter().map(|&node| states[node as usize]).collect());
                 continue;
             }
             self.weakened.clear();
-            parts.iter().for_each(|part| self.cut_off(graph, part));
-            self.bury(graph);
+            parts.iter().try_for_each(|part| self.cut_off(graph, part, meter))?;
+            self.bury(graph, meter)?;
             parts.retain(|part| part.len() > 1);
-            self.peel(graph, edges, &mut parts);
+            self.peel(graph, edges, &mut parts, meter)?;
             blocks.append(&mut parts);
         }
         Ok(found)
@@ -69,9 +73,15 @@ impl EndComponents {
 
     /// Splits off small closed sets near the nodes that have just lost an action. A long chain of small end components
     /// would otherwise lose only its ends in each round.
-    fn peel(&mut self, graph: &Graph, edges: usize, parts: &mut Vec<Vec<Node>>) {
+    fn peel(
+        &mut self,
+        graph: &Graph,
+        edges: usize,
+        parts: &mut Vec<Vec<Node>>,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         if parts.is_empty() {
-            return;
+            return Ok(());
         }
         let (mut allowance, mut peeled) = (edges, Vec::new());
         let mut taken = FxHashSet::default();
@@ -81,18 +91,20 @@ impl EndComponents {
             }
             let limit = 4 * edges.isqrt();
             if let Some(closed) = self.closure(graph, start, limit) {
-                self.cut_off(graph, &closed);
-                self.bury(graph);
+                self.cut_off(graph, &closed, meter)?;
+                self.bury(graph, meter)?;
                 taken.extend(closed.iter().copied());
                 peeled.push(closed);
             } else if let Some(rest) = allowance.checked_sub(limit) {
                 allowance = rest;
+                meter.visit(limit)?;
             } else {
                 break;
             }
         }
         parts.iter_mut().for_each(|part| part.retain(|node| !taken.contains(node)));
         parts.append(&mut peeled);
+        Ok(())
     }
 
     /// All that `start` reaches, unless that takes more than `limit` edges.
@@ -115,21 +127,25 @@ impl EndComponents {
     }
 
     /// Drops the actions that lead into `part` from outside, when there is no way back.
-    fn cut_off(&mut self, graph: &Graph, part: &[Node]) {
+    fn cut_off(&mut self, graph: &Graph, part: &[Node], meter: &mut Meter) -> Result<(), Exhausted> {
         part.iter().for_each(|&node| self.marked[node as usize] = true);
         for &action in part.iter().flat_map(|&node| graph.incoming(node)) {
+            meter.visit(1)?;
             if !self.marked[graph.owner(action) as usize] {
                 self.drop_action(graph, action);
             }
         }
         part.iter().for_each(|&node| self.marked[node as usize] = false);
+        Ok(())
     }
 
     /// Drops the actions that lead to nodes without any, and so on.
-    fn bury(&mut self, graph: &Graph) {
+    fn bury(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Exhausted> {
         while let Some(node) = self.dead.pop() {
             graph.incoming(node).iter().for_each(|&action| self.drop_action(graph, action));
+            meter.visit(1)?;
         }
+        Ok(())
     }
 
     fn drop_action(&mut self, graph: &Graph, action: Action) {

@@ -59,6 +59,7 @@ impl Estimate {
         // By node: the weight that leaves the nodes that are not eliminated.
         let mut leaks = vec![Float::ONE; count];
         for (node, &pick) in (0..).zip(picks).filter(|(node, _)| !quotient.sure[*node as usize]) {
+            meter.refine(1)?;
             meter.allocate(BYTES_PER_ENTRY * graph.branches(pick).len())?;
             let (mut entries, mut leak, mut mass) = (Vec::new(), Float::ZERO, Float::ZERO);
             for branch in graph.branches(pick).iter().filter(|branch| graph.node(branch.target) != Some(node)) {
@@ -90,6 +91,7 @@ impl Estimate {
         let mut queue: BinaryHeap<_> = self.rows.iter().map(cost).zip(0..).map(Reverse).collect();
         let mut merged = Vec::new();
         while let Some(Reverse((queued, node))) = queue.pop() {
+            meter.refine(1)?;
             if cost(&self.rows[node as usize]) > queued {
                 queue.push(Reverse((cost(&self.rows[node as usize]), node)));
                 continue;
@@ -140,30 +142,33 @@ impl Estimate {
         known: &[Float],
         meter: &mut Meter,
     ) -> Result<(Vec<Float>, Vec<Float>), Exhausted> {
-        meter.spend(4 * WORK_PER_ENTRY * (self.substitutions.len() + self.rows.len()) as u64)?;
         let constant =
             |(&(gain, mass), &known): (&(Float, Float), &Float)| if mass == Float::ZERO { known } else { gain };
         let mut constants: Vec<Float> = self.starts.iter().zip(known).map(constant).collect();
         for &(node, weight, state) in &self.exits {
             constants[node as usize] = constants[node as usize].plus(weight.times(exit(state), Lower), Lower);
         }
-        let values = self.solve(constants);
-        let drifts =
-            self.solve(self.starts.iter().zip(&values).map(|(start, value)| start.1.times(*value, Lower)).collect());
+        let values = self.solve(constants, meter)?;
+        let drifts = self.solve(
+            self.starts.iter().zip(&values).map(|(start, value)| start.1.times(*value, Lower)).collect(),
+            meter,
+        )?;
         Ok((values, drifts))
     }
 
-    fn solve(&self, mut values: Vec<Float>) -> Vec<Float> {
+    fn solve(&self, mut values: Vec<Float>, meter: &mut Meter) -> Result<Vec<Float>, Exhausted> {
         for &(user, node, factor) in &self.substitutions {
+            meter.spend(2 * WORK_PER_ENTRY)?;
             values[user as usize] = values[user as usize].plus(factor.times(values[node as usize], Lower), Lower);
         }
         for &(node, pivot) in self.order.iter().rev() {
+            meter.spend(2 * WORK_PER_ENTRY)?;
             let terms =
                 self.rows[node as usize].entries.iter().map(|entry| entry.1.times(values[entry.0 as usize], Lower));
             values[node as usize] =
                 terms.fold(values[node as usize], |sum, term| sum.plus(term, Lower)).over(pivot, Lower);
         }
-        values
+        Ok(values)
     }
 }
 

@@ -47,14 +47,13 @@ impl<'a> ExactPass<'a> {
                 }
                 states => {
                     self.cyclic(states, meter)?;
-                    policy.iter_mut().for_each(|policy| self.quotient.write_policy(states, policy));
+                    policy.iter_mut().try_for_each(|policy| self.quotient.write_policy(states, policy, meter))?;
                 }
             }
             meter.advance(component.len());
+            meter.refine(0)?;
         }
-        let value = self.values.get(self.state_values[Mdp::INITIAL as usize]);
-        meter.gcd(value.words(), value.words())?;
-        Ok(value.reduced())
+        self.values.get(self.state_values[Mdp::INITIAL as usize]).reduced(meter)
     }
 
     #[inline]
@@ -97,7 +96,7 @@ impl<'a> ExactPass<'a> {
     }
 
     fn cyclic(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Exhausted> {
-        self.quotient.load(states);
+        self.quotient.load(states, meter)?;
         let (graph, problem) = (&self.quotient.graph, self.problem);
         if graph.node_count() == 1 {
             let options: Vec<_> = graph.all_actions().map(|action| (action, graph.choice(action))).collect();
@@ -116,13 +115,13 @@ impl<'a> ExactPass<'a> {
             }
         }
         let gains = self.quotient.has_gains(&problem);
-        self.quotient.aim(gains, |state| self.state_values[state as usize] == best);
+        self.quotient.aim(gains, |state| self.state_values[state as usize] == best, meter)?;
         if self.quotient.sure.iter().all(|&sure| sure) {
             states.iter().for_each(|&state| self.state_values[state as usize] = best);
             return Ok(());
         }
         if self.quotient.graph.node_count() > 8 && self.quotient.has_alternatives() {
-            self.guess_picks(meter);
+            self.guess_picks(meter)?;
         }
 
         let memory = meter.memory;
@@ -133,18 +132,17 @@ impl<'a> ExactPass<'a> {
             let Some(node) = self.quotient.graph.node(state) else { continue };
             let numerator = unknowns.numerators[node as usize].clone();
             let value = Fraction { numerator, denominator: unknowns.denominator.clone() };
-            meter.gcd(value.words(), value.words())?;
-            self.state_values[state as usize] = self.values.intern(value.reduced(), meter)?;
+            self.state_values[state as usize] = self.values.intern(value.reduced(meter)?, meter)?;
         }
         Ok(())
     }
 
     /// Rounding may make unequal exits look alike, so what is sure stays as it was found exactly.
-    fn guess_picks(&mut self, meter: &mut Meter) {
+    fn guess_picks(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
         let (sure, picks) = (self.quotient.sure.clone(), self.quotient.picks.clone());
         let work = (GUESSING_WORK_PER_ACTION * self.quotient.graph.all_actions().len() as u64).min(meter.work / 4);
         let (start, exit) = (meter.spent, |state: StateId| self.values.interval(self.state_values[state as usize]));
-        Narrowing::new(self.problem, self.rounded, &mut self.quotient, exit).step(
+        Narrowing::new(self.problem, self.rounded, &mut self.quotient, exit, meter)?.step(
             self.problem.attained(),
             0,
             work,
@@ -155,5 +153,6 @@ impl<'a> ExactPass<'a> {
             *pick = exact;
         }
         self.quotient.sure = sure;
+        Ok(())
     }
 }

@@ -55,7 +55,7 @@ impl Fraction {
         if other.numerator.is_zero() {
             return Ok(self.clone());
         }
-        let common = self.denominator.gcd(&other.denominator);
+        let common = meter.common(&self.denominator, &other.denominator)?;
         // Euclid's algorithm is quick for numbers that share most of their factors, as denominators tend to.
         let (shorter, longer) = (self.words().min(other.words()), self.words().max(other.words()));
         meter.gcd(longer, shorter + 1 - common.words())?;
@@ -65,14 +65,15 @@ impl Fraction {
         Ok(Fraction { numerator, denominator: &self.denominator * &left })
     }
 
-    pub fn reduced(&self) -> Fraction {
-        self.cancel(&self.numerator.gcd(&self.denominator))
+    pub fn reduced(&self, meter: &mut Meter) -> Result<Fraction, Exhausted> {
+        meter.gcd(self.words(), self.words())?;
+        Ok(self.cancel(&meter.common(&self.numerator, &self.denominator)?))
     }
 
     /// Cancels only the primes of `likely`, which takes linear time where a full reduction takes quadratic time.
     pub fn reduced_by(mut self, likely: &Natural, meter: &mut Meter) -> Result<Fraction, Exhausted> {
         if self.numerator.is_zero() || self.numerator == self.denominator {
-            return Ok(self.reduced());
+            return Ok(if self.numerator.is_zero() { Fraction::ZERO } else { Fraction::ONE });
         }
         let mut common = likely.clone();
         while self.words() > 2 {
@@ -83,8 +84,7 @@ impl Fraction {
             }
             self = self.cancel(&common);
         }
-        meter.gcd(self.words(), self.words())?;
-        Ok(self.reduced())
+        self.reduced(meter)
     }
 
     fn cancel(&self, factor: &Natural) -> Fraction {

@@ -62,6 +62,10 @@ impl Problem<'_> {
         if self.goal == Goal::Wlp { NumberId::ONE } else { NumberId::ZERO }
     }
 
+    pub fn has_gains(&self) -> bool {
+        matches!(self.goal, Goal::LeastMean | Goal::GreatestMean) && self.mdp.has_gains()
+    }
+
     /// What a choice adds to the value.
     #[inline]
     pub fn gain(&self, choice: ChoiceId) -> NumberId {

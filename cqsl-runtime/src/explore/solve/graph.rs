@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::NONE;
+use super::meter::Meter;
+use super::{Exhausted, NONE};
 use crate::explore::mdp::{Branch, ChoiceId, Mdp, StateId};
 
 pub type Node = u32;
@@ -20,12 +21,13 @@ pub struct Graph<'a> {
     actions: Vec<(Node, ChoiceId)>,
     first_incoming: Vec<u32>,
     incoming: Vec<Action>,
+    exits: Vec<StateId>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(mdp: &'a Mdp) -> Self {
-        let [node_of, states, first_action, first_incoming, incoming] = [const { Vec::new() }; 5];
-        Graph { mdp, node_of, states, first_action, actions: Vec::new(), first_incoming, incoming }
+        let [node_of, states, first_action, first_incoming, incoming, exits] = [const { Vec::new() }; 6];
+        Graph { mdp, node_of, states, first_action, actions: Vec::new(), first_incoming, incoming, exits }
     }
 
     /// Loads `states`. Neighbours in the list with the same `group` make one node. A choice is kept if it can leave
@@ -35,7 +37,8 @@ impl<'a> Graph<'a> {
         states: &[StateId],
         group: impl Fn(StateId) -> u32,
         keep: impl Fn(&Self, StateId, ChoiceId) -> bool,
-    ) {
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         self.node_of.resize(self.mdp.state_count(), NONE);
         for state in self.states.drain(..) {
             self.node_of[state as usize] = NONE;
@@ -43,6 +46,7 @@ impl<'a> Graph<'a> {
         self.states.extend(states);
         let groups = || (0..).zip(states.chunk_by(|&left, &right| group(left) == group(right)));
         for (node, members) in groups() {
+            meter.visit(1)?;
             members.iter().for_each(|&state| self.node_of[state as usize] = node);
         }
         self.actions.clear();
@@ -50,6 +54,7 @@ impl<'a> Graph<'a> {
         self.first_action.push(0);
         for (node, members) in groups() {
             for &state in members {
+                meter.visit(1)?;
                 for choice in self.mdp.choices(state) {
                     let branches = self.mdp.branches(choice);
                     let leaves = branches.iter().any(|branch| self.node(branch.target) != Some(node));
@@ -60,28 +65,37 @@ impl<'a> Graph<'a> {
             }
             self.first_action.push(self.actions.len() as Action);
         }
-        self.link();
+        self.link(meter)
     }
 
     /// Sorts the edges by their target, by counting.
-    fn link(&mut self) {
+    fn link(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
         let (mut first, mut incoming) = (std::mem::take(&mut self.first_incoming), std::mem::take(&mut self.incoming));
         first.clear();
         first.resize(self.node_count() + 1, 0);
-        for target in self.all_actions().flat_map(|action| self.targets(action)) {
-            first[target as usize] += 1;
+        self.exits.clear();
+        for action in self.all_actions() {
+            meter.visit(1)?;
+            for branch in self.branches(action) {
+                match self.node(branch.target) {
+                    Some(target) => first[target as usize] += 1,
+                    None => self.exits.push(branch.target),
+                }
+            }
         }
         for node in 0..self.node_count() {
             first[node + 1] += first[node];
         }
         incoming.resize(first[self.node_count()] as usize, 0);
         for action in self.all_actions().rev() {
+            meter.visit(1)?;
             for target in self.targets(action) {
                 first[target as usize] -= 1;
                 incoming[first[target as usize] as usize] = action;
             }
         }
         (self.first_incoming, self.incoming) = (first, incoming);
+        Ok(())
     }
 
     pub fn node_count(&self) -> usize {
@@ -137,7 +151,12 @@ impl<'a> Graph<'a> {
     }
 
     pub fn all_exits(&self) -> impl Iterator<Item = StateId> {
-        self.all_actions().flat_map(|action| self.exits(action))
+        self.exits.iter().copied()
+    }
+
+    /// Of all actions.
+    pub fn branch_count(&self) -> usize {
+        self.incoming.len() + self.exits.len()
     }
 
     /// The actions that can lead to `node`.
@@ -147,15 +166,22 @@ impl<'a> Graph<'a> {
     }
 
     /// Searches backwards from `goals`, and offers each node an action that gets nearer to them.
-    pub fn attract(&self, goals: &mut Vec<Node>, mut set_if_new: impl FnMut(Node, Action) -> bool) {
+    pub fn attract(
+        &self,
+        goals: &mut Vec<Node>,
+        mut set_if_new: impl FnMut(Node, Action) -> bool,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         let mut next = 0;
         while let Some(&node) = goals.get(next) {
             next += 1;
+            meter.visit(1)?;
             for &action in self.incoming(node) {
                 if set_if_new(self.owner(action), action) {
                     goals.push(self.owner(action));
                 }
             }
         }
+        Ok(())
     }
 }

@@ -22,16 +22,24 @@ pub fn gcd_of_words(left: u64, right: u64) -> u64 {
 }
 
 pub fn gcd(left: &BigUint, right: &BigUint) -> BigUint {
+    gcd_while(left, right, &mut |_| true).unwrap_or_default()
+}
+
+/// `None` if `go_on`, which is told the words of each step, says no.
+pub fn gcd_while(left: &BigUint, right: &BigUint, go_on: &mut dyn FnMut(usize) -> bool) -> Option<BigUint> {
     let (larger, smaller) = (left.max(right), left.min(right));
     if smaller.is_zero() {
-        return larger.clone();
+        return Some(larger.clone());
     }
     let rest = larger % smaller;
     if rest.is_zero() {
-        return smaller.clone();
+        return Some(smaller.clone());
     }
     let (mut large, mut small) = (smaller.to_u64_digits(), rest.to_u64_digits());
     while small.len() > 1 {
+        if !go_on(large.len()) {
+            return None;
+        }
         match leading_steps(&large, &small) {
             Some(matrix) => apply(matrix, &mut large, &mut small),
             None => {
@@ -40,10 +48,10 @@ pub fn gcd(left: &BigUint, right: &BigUint) -> BigUint {
             }
         }
     }
-    match small.first() {
+    Some(match small.first() {
         Some(&word) => gcd_of_words(word, (number(&large) % word).to_u64().unwrap_or(0)).into(),
         None => number(&large),
-    }
+    })
 }
 
 fn number(words: &[u64]) -> BigUint {

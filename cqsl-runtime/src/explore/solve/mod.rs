@@ -1,7 +1,8 @@
 //! The values of a Markov decision process, and whether it ends.
 //!
 //! The graph is analysed once. Each value (`goal`) then takes a pass over the components, either exact or in floating
-//! point with sound bounds; `passes` picks between them.
+//! point with sound bounds; `passes` picks between them. Where the whole process is too much, `parts` solves its
+//! earliest states.
 
 mod elimination;
 mod end_components;
@@ -15,6 +16,7 @@ mod lehmer;
 mod meter;
 mod narrowing;
 mod natural;
+mod parts;
 mod passes;
 mod policy_iteration;
 mod quotient;
@@ -27,9 +29,11 @@ mod values;
 mod worklist;
 
 use std::ops::ControlFlow;
+use std::time::Instant;
 
 use num_rational::BigRational;
 
+pub(super) use self::lehmer::gcd;
 pub use self::traps::Traps;
 
 use self::fraction::Fraction;
@@ -37,7 +41,7 @@ use self::goal::Goal;
 use self::meter::{Meter, WHOLE};
 use self::passes::Passes;
 use self::rounded::Rounded;
-use self::structure::{Structure, graph_bytes};
+use self::structure::Structure;
 use super::mdp::{ChoiceId, Mdp, NumberId, StateId};
 use super::{Mean, NoMean};
 
@@ -60,11 +64,13 @@ pub struct Budget {
     /// For each value, in units of roughly a nanosecond. Work is counted, so results do
     /// not depend on the machine.
     pub work: u64,
+    /// From then on it gives bounds in place of exact values, so that they are ready when it is told to stop.
+    pub hurry: Option<Instant>,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { memory: 1 << 30, work: 60_000_000_000 }
+        Budget { memory: 1 << 30, work: 60_000_000_000, hurry: None }
     }
 }
 
@@ -156,7 +162,7 @@ pub enum Exhausted {
     Memory,
     /// [`Budget::work`].
     Work,
-    /// None, but solving was told to stop.
+    /// [`Budget::hurry`], or solving was told to stop.
     Stopped,
 }
 
@@ -176,31 +182,29 @@ pub fn answer(
     progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Solution {
     let mut meter = Meter::new(progress);
-    let exhausted = match solve_whole(mdp, questions, budget, &mut meter) {
-        Ok(solution) => return solution,
-        Err(exhausted) => exhausted,
-    };
-    // Even the graph is too much. The earliest states, with the rest taken as unexplored, still give bounds.
-    let mut bytes = 0;
-    let fits = |&state: &StateId| {
-        bytes += BYTES_PER_STATE + 2 * graph_bytes(mdp, [state]);
-        bytes <= budget.memory
-    };
-    let mut count = mdp.states().take_while(fits).count().min(mdp.state_count() / 2);
-    loop {
-        let part = mdp.prefix(count as StateId);
-        // A part without any explored state needs next to nothing, and must not fail.
-        let memory = if count == 0 { usize::MAX } else { budget.memory.saturating_sub(part.memory()) };
-        if let Ok(solution) = solve_whole(&part, questions, Budget { memory, ..budget }, &mut meter) {
-            return Solution { exhausted: Some(exhausted), ..solution };
+    meter.hurry = budget.hurry;
+    // The passes know no negative numbers. Where there is a mean, every run ends, and so gains the raise once.
+    let solution = match mdp.with_amounts_raised() {
+        None => parts::solve(mdp, questions, budget, &mut meter),
+        Some((raised, raise)) => {
+            let budget = Budget { memory: budget.memory.saturating_sub(raised.memory()), ..budget };
+            let mut solution = parts::solve(&raised, questions, budget, &mut meter);
+            for bound in solution.means.iter_mut().flatten().flatten().flat_map(|it| [&mut it.lower, &mut it.upper]) {
+                if let Mean::Finite(value) = bound {
+                    *value = super::mean::difference(value, &raise);
+                }
+            }
+            solution
         }
-        count /= 4;
-    }
+    };
+    meter.finish();
+    solution
 }
 
 fn solve_whole(mdp: &Mdp, questions: &Questions, budget: Budget, meter: &mut Meter) -> Result<Solution, Exhausted> {
     (meter.states, meter.memory) = (mdp.state_count() as u64, budget.memory);
-    meter.stage(meter.remaining() / 10, budget.work / 4, u64::MAX);
+    meter.stage(meter.remaining() / 10, budget.work / 4, WHOLE);
+    meter.afford(mdp.state_count())?;
     meter.allocate(BYTES_PER_STATE * mdp.state_count())?;
     let structure = Structure::new(mdp, &|_| true, meter)?;
     let undefined = match (structure.reaches_abort, structure.has_traps()) {
@@ -209,7 +213,7 @@ fn solve_whole(mdp: &Mdp, questions: &Questions, budget: Budget, meter: &mut Met
     };
     let has_means = questions.means && undefined.is_none();
     // Circling is then not free, so for the least mean only the choices without a gain make end components.
-    let unbounded = has_means && structure.can_repeat(mdp, |choice| mdp.gain(choice) != NumberId::ZERO);
+    let unbounded = has_means && mdp.has_gains() && structure.can_repeat_gain(mdp, meter)?;
     if unbounded {
         meter.allocate(8 * mdp.state_count())?;
     }
@@ -218,18 +222,28 @@ fn solve_whole(mdp: &Mdp, questions: &Questions, budget: Budget, meter: &mut Met
 
     let [aborts, sticks] =
         [structure.reaches_abort, structure.has_traps()].map(|it| it || structure.reaches_unexplored);
-    let asked = [true, aborts, sticks, structure.has_traps(), questions.best, has_means, has_means && !unbounded];
+    let asked = [
+        true,
+        aborts,
+        sticks && undefined.is_some(),
+        structure.has_traps(),
+        questions.best,
+        has_means,
+        has_means && !unbounded,
+    ];
     let share = meter.remaining() / asked.into_iter().map(u64::from).sum::<u64>();
-    let numbers: Vec<Fraction> = mdp.numbers().iter().map(Fraction::new).collect();
-    let (rounded, memory, precision) = (Rounded::new(&numbers), meter.memory, questions.precision.as_ref());
+    let numbers = mdp.numbers().iter().map(|number| meter.visit(2).map(|()| Fraction::new(number)));
+    let numbers: Vec<Fraction> = numbers.collect::<Result<_, _>>()?;
+    let (rounded, memory, precision) = (Rounded::new(&numbers, meter)?, meter.memory, questions.precision.as_ref());
     let mut passes = Passes { mdp, numbers: &numbers, rounded, budget, precision, memory, share, exhausted: None };
 
     let mut choices = vec![NONE; mdp.state_count()];
     let wlp = passes.probability(&structure, Goal::Wlp, Some(&mut choices), meter);
     let mut ask = |is_asked: bool, goal| is_asked.then(|| passes.probability(&structure, goal, None, meter));
     let never = || Bounds { lower: BigRational::default(), upper: BigRational::default() };
-    let (abort, stuck) =
-        (ask(aborts, Goal::Abort).unwrap_or_else(never), ask(sticks, Goal::Stuck).unwrap_or_else(never));
+    let abort = ask(aborts, Goal::Abort).unwrap_or_else(never);
+    // If nothing is known to abort or to get stuck, only the unexplored states can do either.
+    let stuck = if undefined.is_none() { abort.clone() } else { ask(sticks, Goal::Stuck).unwrap_or_else(never) };
     let wp = ask(structure.has_traps(), Goal::Wp).unwrap_or_else(|| wlp.clone());
     let best = ask(questions.best, Goal::Best);
     let means = questions.means.then(|| {
@@ -242,8 +256,6 @@ fn solve_whole(mdp: &Mdp, questions: &Questions, budget: Budget, meter: &mut Met
         };
         Ok([least, greatest])
     });
-    meter.stage(WHOLE, 0, 0);
-    meter.stage(0, 0, 0);
     let (termination, policy, exhausted) = (structure.termination, Policy { choices }, passes.exhausted);
     Ok(Solution { wlp, abort, wp, stuck, best, means, traps: structure.into_traps(), termination, policy, exhausted })
 }

@@ -47,7 +47,13 @@ pub struct Narrowing<'a, 'q, Exit> {
 
 impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
     /// Aims a loaded quotient. Its picks attain the bounds on [`Problem::attained`] from then on.
-    pub fn new(problem: Problem<'a>, rounded: &'a Rounded, quotient: &'a mut Quotient<'q>, exit: Exit) -> Self {
+    pub fn new(
+        problem: Problem<'a>,
+        rounded: &'a Rounded,
+        quotient: &'a mut Quotient<'q>,
+        exit: Exit,
+        meter: &mut Meter,
+    ) -> Result<Self, Exhausted> {
         let extreme = |side: Side, is_least: bool| {
             let values = quotient.graph.all_exits().map(|state| exit(state)[side as usize]);
             if is_least { values.min() } else { values.max() }.unwrap_or(rounded.number(problem.endless())[0])
@@ -55,11 +61,11 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
         let (attained, gains) = (problem.attained(), quotient.has_gains(&problem));
         let best = Side::BOTH.map(|side| extreme(side, attained == Side::Upper));
         let start = [extreme(Side::Lower, true), if gains { Float::INFINITY } else { extreme(Side::Upper, false) }];
-        quotient.aim(gains, |state| exit(state)[attained as usize] == best[attained as usize]);
+        quotient.aim(gains, |state| exit(state)[attained as usize] == best[attained as usize], meter)?;
         let bounds =
             [0, 1].map(|side| quotient.sure.iter().map(|&sure| if sure { best } else { start }[side]).collect());
-        let branches: usize = quotient.graph.all_actions().map(|action| quotient.graph.branches(action).len()).sum();
-        Narrowing { problem, rounded, quotient, exit, sweep: WORK_PER_BRANCH * branches as u64, bounds }
+        let sweep = WORK_PER_BRANCH * quotient.graph.branch_count() as u64;
+        Ok(Narrowing { problem, rounded, quotient, exit, sweep, bounds })
     }
 
     /// Narrows until the tolerance is met, a guess has passed, or half of the meter's work is spent.
@@ -75,8 +81,7 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
             let guessed = sweeps::guess(&self.problem, self.rounded, self.quotient, &self.exit, &self.bounds, meter);
             meter.memory = memory;
             for (side, values) in Side::BOTH.into_iter().zip(guessed.into_iter().flatten().flatten()) {
-                meter.tick(self.sweep);
-                self.admit(side, &values);
+                self.admit(side, &values, meter);
             }
         }
         while self.sweep > 0 && !self.is_narrow(tolerance, turn > 16 * FIRST_SWEEPS * self.sweep) {
@@ -156,10 +161,10 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
         self.quotient.graph.nodes().filter(|&node| !self.quotient.sure[node as usize])
     }
 
-    /// Steps one side for `work`, and for the `least` work even if it is late. Tells whether nothing changes any more.
+    /// Steps one side for `work`, and for the `least` work even if the stage is late. Tells whether nothing changes any more.
     pub fn step(&mut self, side: Side, least: u64, work: u64, meter: &mut Meter) -> bool {
         let (mut worklist, start) = (Worklist::full(&self.quotient.graph), meter.spent);
-        while meter.spent - start < least || (meter.spent - start < work && !meter.is_late()) {
+        while (meter.spent - start < least && !meter.is_over()) || (meter.spent - start < work && !meter.is_late()) {
             let Some(node) = worklist.pop() else { return true };
             if self.quotient.sure[node as usize] {
                 continue;
@@ -182,10 +187,13 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
         let (mut values, nodes): (_, Vec<Node>) = (self.bounds[0].clone(), self.open_nodes().collect());
         for _ in 0..work / (2 * self.sweep) {
             for &node in &nodes {
+                if meter.refine(1).is_err() {
+                    return false;
+                }
                 values[node as usize] = self.best(node, Side::Upper, &values).0.plus(extra, Side::Upper);
             }
-            meter.tick(2 * self.sweep);
-            if self.admit(Side::Upper, &values) || meter.is_late() {
+            meter.tick(self.sweep);
+            if self.admit(Side::Upper, &values, meter) || meter.is_late() {
                 break;
             }
         }
@@ -193,8 +201,9 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
     }
 
     /// Takes `values` as bounds, if one step of the equations moves none of them outwards.
-    fn admit(&mut self, side: Side, values: &[Float]) -> bool {
+    fn admit(&mut self, side: Side, values: &[Float], meter: &mut Meter) -> bool {
         let passes = |node: Node| {
+            meter.visit(1).ok()?;
             let (own, (next, action)) = (values[node as usize], self.best(node, side, values));
             match self.quotient.sure[node as usize] {
                 true => (own == self.bounds[side as usize][node as usize]).then_some(NONE),
@@ -228,10 +237,10 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
                         .map(|(value, drift)| (value, drift.times(margin, side)))
                         .map(|(value, by)| if side == Side::Lower { value.less(by) } else { value.plus(by, side) })
                         .collect();
-                    if self.admit(side, &moved) {
+                    if self.admit(side, &moved, meter) {
                         break;
                     }
-                    if side == hopeful && self.improve(side, &mut moved, &mut picks) {
+                    if side == hopeful && self.improve(side, &mut moved, &mut picks, meter)? {
                         continue 'policies;
                     }
                 }
@@ -241,19 +250,27 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
     }
 
     /// Switches picks that another action beats, unless rounding alone makes a pick fail the test.
-    fn improve(&self, side: Side, values: &mut [Float], picks: &mut [Action]) -> bool {
-        let fails =
-            |node: Node| is_outside(side, self.value(picks[node as usize], side, values), values[node as usize]);
-        if self.open_nodes().any(fails) {
-            return false;
+    fn improve(
+        &self,
+        side: Side,
+        values: &mut [Float],
+        picks: &mut [Action],
+        meter: &mut Meter,
+    ) -> Result<bool, Exhausted> {
+        for node in self.open_nodes() {
+            meter.refine(1)?;
+            if is_outside(side, self.value(picks[node as usize], side, values), values[node as usize]) {
+                return Ok(false);
+            }
         }
         for node in self.open_nodes() {
+            meter.refine(1)?;
             let (value, action) = self.best(node, side, values);
             if is_outside(side, value, values[node as usize]) {
                 (values[node as usize], picks[node as usize]) = (value, action);
             }
         }
-        true
+        Ok(true)
     }
 }
 

@@ -3,10 +3,10 @@
 use num_rational::BigRational;
 
 use super::exact::ExactPass;
-use super::float::{Float, Side};
+use super::float::{Float, Interval, Side};
 use super::fraction::Fraction;
 use super::goal::{Goal, Problem};
-use super::meter::Meter;
+use super::meter::{Meter, WHOLE};
 use super::narrowing::Tolerance;
 use super::rounded::{Rounded, WORK_PER_BRANCH};
 use super::structure::Structure;
@@ -25,8 +25,11 @@ const NARROWING_SWEEPS: u64 = 128;
 const NARROWING_SHARE: u64 = 512;
 const NARROWING_TOLERANCE: i32 = -40;
 
-/// The work that bounds may still take once solving is told to stop.
-const GRACE: u64 = 200_000_000;
+/// The share of what is left of the grace that one pass may spend on narrowing.
+const GRACE: u64 = WHOLE / 4;
+
+/// What is known of a value if its pass is given up.
+const UNKNOWN: Interval = [Float::ZERO, Float::INFINITY];
 
 pub struct Passes<'a> {
     pub mdp: &'a Mdp,
@@ -104,10 +107,12 @@ impl Passes<'_> {
 
         // An exact pass that fails must leave the policy of the bounds alone.
         let mut spare = policy.as_deref().filter(|_| close.is_some()).map(<[_]>::to_vec);
-        meter.stage(if close.is_some() { share / 2 } else { share / 4 * 3 }, work / 4 * 3, 0);
+        let exact_work = if complete { work / 4 * 3 } else { brief.min(work / 4 * 3) };
+        meter.stage(if close.is_some() { share / 2 } else { share / 4 * 3 }, exact_work, 0);
         (meter.memory, meter.longest) = (self.memory, if complete { u64::MAX } else { LONGEST_BOUND_IN_WORDS });
         let (start, written) = (meter.spent, spare.as_deref_mut().or(policy.as_deref_mut()));
-        let exact = ExactPass::new(problem, self.numbers, &self.rounded).run(written, meter);
+        let exact =
+            meter.refine(0).and_then(|()| ExactPass::new(problem, self.numbers, &self.rounded).run(written, meter));
         let exhausted = match exact {
             Ok(value) if complete || value.words() <= LONGEST_SHOWN_BOUND_IN_WORDS => {
                 policy.into_iter().zip(spare).for_each(|(policy, spare)| policy.copy_from_slice(&spare));
@@ -120,7 +125,7 @@ impl Passes<'_> {
             meter.stage(share / 4, (work / 4).min(brief + (meter.spent - start) / 2), GRACE);
             meter.memory = self.memory;
             let tolerance = Tolerance { share: Float::power_of_two(NARROWING_TOLERANCE), may_be_absolute: false };
-            shown(self.rounded.pass(problem, tolerance, policy, meter))
+            shown(self.rounded.pass(problem, tolerance, policy, meter).unwrap_or(UNKNOWN))
         });
         if complete && found.lower != found.upper {
             self.exhausted.get_or_insert(exhausted);
@@ -142,7 +147,9 @@ impl Passes<'_> {
         meter.stage(progress, work, GRACE);
         meter.memory = self.memory;
         let mut pass = |share| {
-            self.rounded.pass(problem, Tolerance { share, may_be_absolute: true }, policy.as_deref_mut(), meter)
+            self.rounded
+                .pass(problem, Tolerance { share, may_be_absolute: true }, policy.as_deref_mut(), meter)
+                .unwrap_or(UNKNOWN)
         };
         let first = pass(share);
         // The tolerance is a share of the value, and a mean may be above 1.

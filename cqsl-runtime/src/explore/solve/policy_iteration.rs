@@ -71,7 +71,8 @@ impl<'a> Equations<'a> {
         let mut scale = Natural::ONE;
         for &id in &ids {
             meter.gcd(scale.words(), values.get(id).words())?;
-            scale = scale.lcm(&values.get(id).denominator);
+            let denominator = &values.get(id).denominator;
+            scale = &scale * &(denominator / &meter.common(&scale, denominator)?);
         }
         meter.allocate(ids.len().saturating_mul(48 + scale.bytes()))?;
         let mut exits = FxHashMap::default();

@@ -2,10 +2,11 @@
 //! equations have one solution, and a policy that is greedy for that solution attains it. For a least mean a policy may
 //! also circle, but only at a cost without bound, so the same holds.
 
-use super::NONE;
 use super::goal::Problem;
 use super::graph::{Action, Graph, Node};
+use super::meter::Meter;
 use super::structure::Structure;
+use super::{Exhausted, NONE};
 use crate::explore::mdp::{ChoiceId, Mdp, NumberId, StateId};
 
 pub struct Quotient<'a> {
@@ -26,42 +27,49 @@ impl<'a> Quotient<'a> {
         Quotient { graph: Graph::new(mdp), picks, sure: Vec::new(), structure, risky: Vec::new(), remaining, queue }
     }
 
-    pub fn load(&mut self, states: &[StateId]) {
-        self.graph.load(states, |state| self.structure.leader(state), |_, _, _| true);
+    pub fn load(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Exhausted> {
+        self.graph.load(states, |state| self.structure.leader(state), |_, _, _| true, meter)?;
         self.picks.clear();
         self.picks.resize(self.graph.node_count(), NONE);
+        Ok(())
     }
 
     pub fn has_gains(&self, problem: &Problem) -> bool {
-        self.graph.all_actions().any(|action| problem.gain(self.graph.choice(action)) != NumberId::ZERO)
+        problem.has_gains()
+            && self.graph.all_actions().any(|action| problem.gain(self.graph.choice(action)) != NumberId::ZERO)
     }
 
     /// Finds the nodes that are sure of a best exit, and points the others towards one. With `gains` none is sure.
-    pub fn aim(&mut self, gains: bool, is_best: impl Fn(StateId) -> bool) {
+    pub fn aim(&mut self, gains: bool, is_best: impl Fn(StateId) -> bool, meter: &mut Meter) -> Result<(), Exhausted> {
         let Quotient { graph, picks, sure, risky, remaining, queue, .. } = self;
         risky.clear();
-        risky.extend(graph.all_actions().map(|action| gains || !graph.exits(action).all(&is_best)));
+        for action in graph.all_actions() {
+            meter.visit(1)?;
+            risky.push(gains || !graph.exits(action).all(&is_best));
+        }
         remaining.clear();
         remaining.extend(graph.nodes().map(|node| graph.actions(node).filter(|&a| !risky[a as usize]).count() as u32));
         queue.clear();
         queue.extend(graph.nodes().filter(|&node| remaining[node as usize] == 0));
-        graph.attract(queue, |node, action| {
+        let endanger = |node: Node, action: Action| {
             let was_safe = !std::mem::replace(&mut risky[action as usize], true);
             remaining[node as usize] -= u32::from(was_safe);
             was_safe && remaining[node as usize] == 0
-        });
+        };
+        graph.attract(queue, endanger, meter)?;
         sure.clear();
         sure.extend(remaining.iter().map(|&safe| safe > 0));
 
         queue.clear();
         for node in graph.nodes() {
+            meter.visit(1)?;
             let safe = graph.actions(node).find(|&action| !risky[action as usize]);
             if let Some(action) = safe.or_else(|| graph.actions(node).find(|&a| graph.exits(a).any(&is_best))) {
                 picks[node as usize] = action;
                 queue.push(node);
             }
         }
-        graph.attract(queue, |node, action| set_if_new(&mut picks[node as usize], action));
+        graph.attract(queue, |node, action| set_if_new(&mut picks[node as usize], action), meter)
     }
 
     /// Whether the scheduler has anything left to decide.
@@ -71,11 +79,17 @@ impl<'a> Quotient<'a> {
 
     /// Turns the picks into choices of states. Inside an end component they head for the state whose choice leaves it;
     /// a choice that merely keeps the value might circle for ever. This unloads the component.
-    pub fn write_policy(&mut self, states: &[StateId], policy: &mut [ChoiceId]) {
+    pub fn write_policy(
+        &mut self,
+        states: &[StateId],
+        policy: &mut [ChoiceId],
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         let Quotient { graph, picks, structure, queue, .. } = self;
         let mdp = graph.mdp;
         queue.clear();
         for (position, &state) in (0..).zip(states) {
+            meter.visit(1)?;
             let pick = graph.node(state).map(|node| picks[node as usize]).filter(|&pick| pick != NONE);
             let choice = pick.map_or(mdp.choices(state).start, |pick| graph.choice(pick));
             policy[state as usize] = NONE;
@@ -90,11 +104,15 @@ impl<'a> Quotient<'a> {
                 states,
                 |state| state,
                 |_, state, choice| mdp.branches(choice).iter().all(|b| together(state, b.target)),
-            );
-            graph.attract(queue, |node, action| {
-                set_if_new(&mut policy[states[node as usize] as usize], graph.choice(action))
-            });
+                meter,
+            )?;
+            graph.attract(
+                queue,
+                |node, action| set_if_new(&mut policy[states[node as usize] as usize], graph.choice(action)),
+                meter,
+            )?;
         }
+        Ok(())
     }
 }
 

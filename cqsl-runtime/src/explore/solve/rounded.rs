@@ -1,12 +1,12 @@
 //! One pass over the components in floating point. Every operation rounds away from the true value.
 
-use super::NONE;
 use super::float::{Float, Interval, Side};
 use super::fraction::Fraction;
 use super::goal::Problem;
 use super::meter::Meter;
 use super::narrowing::{Narrowing, Tolerance};
 use super::quotient::Quotient;
+use super::{Exhausted, NONE};
 use crate::explore::mdp::{ChoiceId, Mdp, NumberId, StateId};
 
 pub const WORK_PER_BRANCH: u64 = 20;
@@ -15,8 +15,8 @@ pub const WORK_PER_BRANCH: u64 = 20;
 pub struct Rounded(Vec<Interval>);
 
 impl Rounded {
-    pub fn new(numbers: &[Fraction]) -> Self {
-        Rounded(numbers.iter().map(Fraction::interval).collect())
+    pub fn new(numbers: &[Fraction], meter: &mut Meter) -> Result<Self, Exhausted> {
+        numbers.iter().map(|number| meter.visit(2).map(|()| number.interval())).collect::<Result<_, _>>().map(Rounded)
     }
 
     #[inline]
@@ -65,7 +65,8 @@ impl Rounded {
         tolerance: Tolerance,
         mut policy: Option<&mut [ChoiceId]>,
         meter: &mut Meter,
-    ) -> Interval {
+    ) -> Result<Interval, Exhausted> {
+        meter.afford(problem.mdp.state_count())?;
         let mut bounds = vec![[Float::ZERO; 2]; problem.mdp.state_count()];
         let (mut quotient, mut room) = (Quotient::new(problem.mdp, problem.structure), Vec::new());
         for component in problem.structure.components() {
@@ -77,19 +78,22 @@ impl Rounded {
                     policy.iter_mut().for_each(|policy| policy[state as usize] = choice);
                 }
                 states => {
-                    quotient.load(states);
-                    let mut narrowing = Narrowing::new(problem, self, &mut quotient, |state| bounds[state as usize]);
+                    quotient.load(states, meter)?;
+                    let mut narrowing =
+                        Narrowing::new(problem, self, &mut quotient, |state| bounds[state as usize], meter)?;
                     narrowing.run(tolerance, meter);
                     let [lower, upper] = narrowing.bounds;
                     for (state, node) in states.iter().filter_map(|&state| Some((state, quotient.graph.node(state)?))) {
+                        meter.visit(1)?;
                         bounds[state as usize] = [lower[node as usize], upper[node as usize]];
                     }
-                    policy.iter_mut().for_each(|policy| quotient.write_policy(states, policy));
+                    policy.iter_mut().try_for_each(|policy| quotient.write_policy(states, policy, meter))?;
                 }
             }
             meter.advance(component.len());
+            meter.visit(0)?;
         }
-        bounds[Mdp::INITIAL as usize]
+        Ok(bounds[Mdp::INITIAL as usize])
     }
 
     #[inline]

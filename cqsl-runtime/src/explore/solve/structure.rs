@@ -5,7 +5,7 @@ use super::graph::Graph;
 use super::meter::Meter;
 use super::tarjan::{Cursor, Tarjan};
 use super::{Exhausted, NONE, Termination, Traps};
-use crate::explore::mdp::{ChoiceId, Kind, Mdp, StateId};
+use crate::explore::mdp::{ChoiceId, Kind, Mdp, NumberId, StateId};
 
 pub struct Structure {
     /// The reachable states, each component after all that it reaches. The states of an end component are adjacent.
@@ -28,9 +28,12 @@ pub struct Structure {
 /// The leaders, the entries, the traps and a graph's nodes.
 const CYCLIC_BYTES_PER_STATE: usize = 10;
 
-/// The bytes that graph searches need for a component with these states.
-pub fn graph_bytes(mdp: &Mdp, states: impl IntoIterator<Item = StateId>) -> usize {
-    states.into_iter().map(|state| 104 + 10 * mdp.choices(state).len() + 4 * mdp.successors(state).len()).sum()
+/// A sort of more states is split, so that it can be stopped.
+const MOST_SORTED_AT_ONCE: usize = 1 << 16;
+
+/// The bytes that graph searches need for a state of a component.
+pub fn graph_bytes(mdp: &Mdp, state: StateId) -> usize {
+    104 + 10 * mdp.choices(state).len() + 4 * mdp.successors(state).len()
 }
 
 impl Structure {
@@ -53,18 +56,25 @@ impl Structure {
             mdp.successors(state).get(cursor[0] as usize - 1).map(|branch| branch.target)
         };
         let mut largest = 0;
-        Tarjan::default().run(mdp.state_count(), &[Mdp::INITIAL], successor, |component| {
+        let note = |component: &[StateId], meter: &mut Meter| {
             structure.order.extend(component.iter().rev());
             structure.ends.push(structure.order.len() as u32);
-            component.iter().for_each(|&state| structure.inspect(mdp, state));
-            if component.len() > 1 {
-                largest = largest.max(graph_bytes(mdp, component.iter().copied()));
+            let mut bytes = 0;
+            for &state in component {
+                structure.inspect(mdp, state);
+                if component.len() > 1 {
+                    bytes += graph_bytes(mdp, state);
+                    meter.visit(1)?;
+                }
             }
+            largest = largest.max(bytes);
             meter.advance(component.len());
-        });
+            Ok(())
+        };
+        Tarjan::default().run(mdp.state_count(), &[Mdp::INITIAL], successor, note, meter)?;
         if largest > 0 {
             meter.allocate(largest + CYCLIC_BYTES_PER_STATE * mdp.state_count())?;
-            structure.find_entries(mdp);
+            structure.find_entries(mdp, meter)?;
             structure.find_end_components(mdp, allowed, meter)?;
         }
         if structure.has_traps() {
@@ -104,11 +114,17 @@ impl Structure {
         self.has_traps().then_some(Traps(self.traps))
     }
 
-    /// Whether a scheduler can take one of these choices as often as it likes.
-    pub fn can_repeat(&self, mdp: &Mdp, is_wanted: impl Fn(ChoiceId) -> bool) -> bool {
+    /// Whether a scheduler can take a choice with a gain as often as it likes.
+    pub fn can_repeat_gain(&self, mdp: &Mdp, meter: &mut Meter) -> Result<bool, Exhausted> {
         let leader = |state: StateId| self.leaders.get(state as usize).copied().unwrap_or(state);
         let stays = |state, choice| mdp.branches(choice).iter().all(|branch| leader(branch.target) == leader(state));
-        self.order.iter().any(|&state| mdp.choices(state).any(|choice| is_wanted(choice) && stays(state, choice)))
+        for &state in &self.order {
+            meter.visit(1)?;
+            if mdp.choices(state).any(|choice| mdp.gain(choice) != NumberId::ZERO && stays(state, choice)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn mark_trap(&mut self, mdp: &Mdp, state: StateId) {
@@ -138,16 +154,20 @@ impl Structure {
         }
     }
 
-    fn find_entries(&mut self, mdp: &Mdp) {
+    fn find_entries(&mut self, mdp: &Mdp, meter: &mut Meter) -> Result<(), Exhausted> {
         let (mut entries, mut earlier) = (vec![false; mdp.state_count()], vec![false; mdp.state_count()]);
         entries[Mdp::INITIAL as usize] = true;
         for component in self.components() {
-            for branch in component.iter().flat_map(|&state| mdp.successors(state)) {
-                entries[branch.target as usize] |= earlier[branch.target as usize];
+            for &state in component {
+                meter.visit(1)?;
+                for branch in mdp.successors(state) {
+                    entries[branch.target as usize] |= earlier[branch.target as usize];
+                }
             }
             component.iter().for_each(|&state| earlier[state as usize] = true);
         }
         self.entries = entries;
+        Ok(())
     }
 
     fn find_end_components(
@@ -170,12 +190,22 @@ impl Structure {
             for members in &found {
                 members.iter().for_each(|&state| self.leaders[state as usize] = members[0]);
             }
-            self.order[range].sort_unstable_by_key(|&state| (NONE - self.leaders[state as usize], state));
+            sort(&mut self.order[range], &|&state| (NONE - self.leaders[state as usize], state), meter)?;
             self.termination = Termination::Fair;
             fair_parts(found, &mut graph, &mut search, meter)?.into_iter().for_each(|state| self.mark_trap(mdp, state));
         }
         Ok(())
     }
+}
+
+fn sort(states: &mut [StateId], key: &impl Fn(&StateId) -> (u32, u32), meter: &mut Meter) -> Result<(), Exhausted> {
+    meter.visit(states.len())?;
+    if states.len() <= MOST_SORTED_AT_ONCE {
+        states.sort_unstable_by_key(key);
+        return Ok(());
+    }
+    let (lower, _, upper) = states.select_nth_unstable_by_key(states.len() / 2, key);
+    sort(lower, key, meter).and_then(|()| sort(upper, key, meter))
 }
 
 /// The states of those parts of the end components in which every thread that is offered a choice can keep moving.
@@ -187,9 +217,10 @@ fn fair_parts(
 ) -> Result<Vec<StateId>, Exhausted> {
     let (mdp, mut moving, mut fair) = (graph.mdp, Vec::new(), Vec::new());
     while let Some(mut states) = candidates.pop() {
-        graph.load(&states, |_| 0, |_, _, _| false);
+        graph.load(&states, |_| 0, |_, _, _| false, meter)?;
         moving.clear();
         for choice in states.iter().flat_map(|&state| mdp.choices(state)).filter(|&choice| graph.stays(choice)) {
+            meter.visit(1)?;
             if let Err(place) = moving.binary_search(&mdp.label(choice).thread) {
                 moving.insert(place, mdp.label(choice).thread);
             }

@@ -45,12 +45,13 @@ pub fn guess(
     meter: &mut Meter,
 ) -> Result<Option<[Vec<Float>; 2]>, Exhausted> {
     let graph = &quotient.graph;
-    let branches: usize = graph.all_actions().map(|action| graph.branches(action).len()).sum();
+    let branches = graph.branch_count();
     meter.allocate(BYTES_PER_NODE * graph.node_count() + BYTES_PER_BRANCH * branches)?;
-    let (order, positions) = successors_first(quotient);
+    let (order, positions) = successors_first(quotient, meter)?;
     let mut equations = Equations::default();
     for (position, &node) in (0..).zip(&order).filter(|entry| !quotient.sure[*entry.1 as usize]) {
         for action in graph.actions(node) {
+            meter.refine(1)?;
             let gain = rounded.number(problem.gain(graph.choice(action))).map(|gain| gain.to_f64(Side::Lower));
             let (mut constant, mut mass, all) = (gain, 0.0, graph.branches(action));
             for branch in all.iter().filter(|branch| graph.node(branch.target) != Some(node)) {
@@ -122,7 +123,7 @@ impl Equations {
 }
 
 /// The nodes in the order in which a search in depth leaves them, and the position of each.
-fn successors_first(quotient: &Quotient) -> (Vec<Node>, Vec<u32>) {
+fn successors_first(quotient: &Quotient, meter: &mut Meter) -> Result<(Vec<Node>, Vec<u32>), Exhausted> {
     let graph = &quotient.graph;
     let (mut order, mut positions) = (Vec::with_capacity(graph.node_count()), vec![NONE; graph.node_count()]);
     let mut pending: Vec<(Node, bool)> = graph.nodes().rev().map(|node| (node, false)).collect();
@@ -131,11 +132,12 @@ fn successors_first(quotient: &Quotient) -> (Vec<Node>, Vec<u32>) {
             positions[node as usize] = order.len() as u32;
             order.push(node);
         } else if positions[node as usize] == NONE {
+            meter.refine(1)?;
             positions[node as usize] = 0;
             pending.push((node, true));
             let targets = graph.actions(node).flat_map(|action| graph.targets(action));
             pending.extend(targets.filter(|&target| positions[target as usize] == NONE).map(|target| (target, false)));
         }
     }
-    (order, positions)
+    Ok((order, positions))
 }

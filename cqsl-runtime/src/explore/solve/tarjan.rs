@@ -1,5 +1,8 @@
 //! Strongly connected components, without recursion.
 
+use super::Exhausted;
+use super::meter::Meter;
+
 const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
 
@@ -28,8 +31,9 @@ impl Tarjan {
         count: usize,
         roots: &[u32],
         mut next_successor: impl FnMut(u32, &mut Cursor) -> Option<u32>,
-        mut found: impl FnMut(&[u32]),
-    ) {
+        mut found: impl FnMut(&[u32], &mut Meter) -> Result<(), Exhausted>,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         self.heights.resize(self.heights.len().max(count), UNSEEN);
         for &root in roots {
             self.heights[root as usize] = UNSEEN;
@@ -41,15 +45,16 @@ impl Tarjan {
             while let Some(frame) = self.frames.last_mut() {
                 if let Some(successor) = next_successor(frame.node, &mut frame.cursor) {
                     match self.heights[successor as usize] {
-                        UNSEEN => self.enter(successor),
+                        UNSEEN => meter.visit(1).map(|()| self.enter(successor))?,
                         height => frame.lowest = frame.lowest.min(height),
                     }
                     continue;
                 }
                 let (height, lowest) = (self.heights[frame.node as usize], frame.lowest);
                 self.frames.pop();
+                meter.visit(1)?;
                 if lowest == height {
-                    found(&self.stack[height as usize - 1..]);
+                    found(&self.stack[height as usize - 1..], meter)?;
                     for node in self.stack.drain(height as usize - 1..) {
                         self.heights[node as usize] = DONE;
                     }
@@ -58,6 +63,7 @@ impl Tarjan {
                 }
             }
         }
+        Ok(())
     }
 
     fn enter(&mut self, node: u32) {

@@ -39,7 +39,7 @@ pub struct Values<'a> {
 impl<'a> Values<'a> {
     pub fn new(numbers: &'a [Fraction], states: usize) -> Self {
         let values = [Fraction::ZERO, Fraction::ONE].map(|value| (value.clone(), value.interval())).to_vec();
-        let denominators = numbers.iter().fold(Natural::ONE, |multiple, number| {
+        let denominators = numbers.iter().take(1 << 16).fold(Natural::ONE, |multiple, number| {
             Some(multiple.lcm(&number.denominator)).filter(|larger| larger.words() == 1).unwrap_or(multiple)
         });
         let means = vec![([(NumberId::ZERO, NONE); 2], NONE); (states / 16).next_power_of_two().min(1 << 16)];
