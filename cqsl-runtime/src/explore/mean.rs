@@ -109,6 +109,7 @@ pub(crate) fn rate(expression: &Expr, variable: VarId) -> Option<BigRational> {
         match &term.kind {
             _ if !term.free.contains(&variable) => {}
             ExprKind::Variable(_) => rate += factor,
+            ExprKind::Negate(operand) => terms.push((operand, -factor)),
             ExprKind::Arithmetic(operator, a, b) => match (operator, &a.kind, &b.kind) {
                 (Arithmetic::Add, ..) => terms.extend([(a, factor.clone()), (b, factor)]),
                 (Arithmetic::Subtract, ..) => terms.extend([(b, -&factor), (a, factor)]),

@@ -127,7 +127,8 @@ impl<'a> Meter<'a> {
 
     /// Fails if a grace has begun that is too short for a pass over these states.
     pub fn afford(&mut self, states: usize) -> Result<(), Exhausted> {
-        self.report();
+        self.tick(0);
+        self.look_at_clock();
         let needed = 4 * WORK_PER_VISIT * states as u64;
         let is_short = self.grace.is_some_and(|(_, before)| self.spent - before + needed > GRACE_WORK);
         self.has_given_up |= is_short;

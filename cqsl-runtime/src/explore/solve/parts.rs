@@ -13,7 +13,7 @@ use crate::explore::mdp::{Mdp, StateId};
 
 /// Each part has this many times the states of the one before.
 const GROWTH: usize = 8;
-const FEWEST_STATES: usize = 128;
+const FEWEST_STATES: usize = 32;
 
 /// Parts are not solved exactly, but to a width of 2 to the minus this.
 const PLACES: u32 = 40;
