@@ -1,6 +1,9 @@
 //! How a program ends, and how an exploration may.
 
-use std::{fmt, time::Duration};
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 /// Under which schedulers a program ends with probability 1. A run that aborts has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +42,23 @@ pub enum Limit {
     Time(Duration),
     /// The flag of [`Explorer::interrupt`](crate::Explorer::interrupt).
     Interrupt,
+}
+
+/// When work must stop. Any thread may ask, at any depth. The default never stops it.
+#[derive(Clone, Debug, Default)]
+pub struct Stop {
+    /// At this time.
+    pub deadline: Option<Instant>,
+    /// Once this is set.
+    pub flag: Option<Arc<AtomicBool>>,
+}
+
+impl Stop {
+    /// It reads the clock only if there is a deadline.
+    pub fn is_due(&self) -> bool {
+        self.flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
 }
 
 impl fmt::Display for Termination {

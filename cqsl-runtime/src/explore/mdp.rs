@@ -219,6 +219,23 @@ impl Mdp {
         Some((raised, raise))
     }
 
+    /// The states from `first` on and their choices, each numbered from 0. It has no numbers, and targets are as here.
+    fn tail(&self, first: usize) -> Mdp {
+        let choice = self.first_choice[first] as usize;
+        let from_zero = |starts: &[u32]| starts.iter().map(|start| start - starts[0]).collect();
+        Mdp {
+            kinds: self.kinds[first..].to_vec(),
+            first_choice: from_zero(&self.first_choice[first..]),
+            labels: self.labels[choice..].to_vec(),
+            first_branch: from_zero(&self.first_branch[choice..]),
+            branches: self.branches[self.first_branch[choice] as usize..].to_vec(),
+            numbers: Vec::new(),
+            number_bytes: 0,
+            gains: self.gains.iter().copied().skip(choice).collect(),
+            amounts: self.amounts.iter().copied().skip(first).collect(),
+        }
+    }
+
     /// About how many bytes are in use.
     pub fn memory(&self) -> usize {
         let means = 4 * (self.gains.len() + self.amounts.len());
@@ -238,7 +255,7 @@ fn set_last(numbers: &mut Vec<NumberId>, count: usize, number: NumberId) {
 }
 
 /// Builds an [`Mdp`] state by state. A branch may lead to a state that is appended later, or never.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct MdpBuilder {
     mdp: Mdp,
     /// Keyed by numerator and denominator, because hashing a `BigRational` divides.
@@ -315,6 +332,46 @@ impl MdpBuilder {
     /// Sets the [amount](Mdp::amount) of the last state, which must be final.
     pub fn amount(&mut self, amount: NumberId) {
         set_last(&mut self.mdp.amounts, self.mdp.kinds.len(), amount);
+    }
+
+    /// Takes back all but the first `count` states.
+    pub(super) fn truncate(&mut self, count: usize) {
+        let mdp = &mut self.mdp;
+        let choices = mdp.first_choice[count] as usize;
+        mdp.kinds.truncate(count);
+        mdp.first_choice.truncate(count + 1);
+        mdp.labels.truncate(choices);
+        mdp.branches.truncate(mdp.first_branch[choices] as usize);
+        mdp.first_branch.truncate(choices + 1);
+        mdp.gains.truncate(choices);
+        mdp.amounts.truncate(count);
+        for numbers in [&mut mdp.gains, &mut mdp.amounts] {
+            numbers.truncate(numbers.iter().rposition(|it| *it != NumberId::ZERO).map_or(0, |last| last + 1));
+        }
+    }
+
+    /// Makes the last state an unexplored one.
+    pub(super) fn hide_last(&mut self) {
+        self.truncate(self.mdp.state_count().saturating_sub(1));
+        self.state(Kind::Unexplored);
+    }
+
+    /// Gives the last states these `ids`, by which branches know them, and makes the others below `count` unexplored.
+    pub(super) fn arrange(&mut self, ids: &[StateId], count: usize) {
+        let first = self.mdp.state_count() - ids.len();
+        let tail = self.mdp.tail(first);
+        let mut places = vec![None; count - first];
+        (0..).zip(ids).for_each(|(place, id)| places[*id as usize - first] = Some(place));
+        self.truncate(first);
+        for place in places {
+            self.state(place.map_or(Kind::Unexplored, |place| tail.kind(place)));
+            let Some(place) = place else { continue };
+            self.amount(tail.amount(place));
+            for choice in tail.choices(place) {
+                self.choice(tail.label(choice), tail.branches(choice).iter().copied());
+                self.gain(tail.gain(choice));
+            }
+        }
     }
 
     /// What has been appended so far, for its counts, numbers and memory.

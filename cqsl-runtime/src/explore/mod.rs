@@ -22,6 +22,6 @@ mod worst_run;
 
 pub use exploration::Exploration;
 pub use explorer::{Explorer, Progress};
-pub use limit::{Limit, Termination};
+pub use limit::{Limit, Stop, Termination};
 pub use mean::{Mean, NoMean};
 pub use stuck_run::{StuckRun, StuckThread};

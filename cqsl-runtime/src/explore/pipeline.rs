@@ -1,13 +1,16 @@
 //! Builds the process of a model, and solves or exports it.
 
-use super::build::{self, Options, Space};
+use super::build::{self, Client, Options, Space};
 use super::explorer::Settings;
+use super::mdp::Mdp;
 use super::post::{Given, Post};
-use super::solve::{self, Bounds, Budget, Exhausted, Questions};
-use super::{Exploration, Limit, Progress, Termination, export, signed};
+use super::solve::{self, Bounds, Budget, Exhausted, Questions, Solution};
+use super::{Exploration, Limit, Progress, Stop, Termination, export, signed};
 use crate::semantics::{MAX_EXPLORED_DEPTH, MAX_THREADS};
 use crate::{Claim, Error, ErrorKind, WorstScheduler};
-use num_traits::Signed;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
 use std::marker::PhantomData;
@@ -28,14 +31,18 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
     }
     let mut reporter = Reporter::new(settings);
     reporter.time = settings.time_limit.map(|limit| limit / 3 * 2);
+    // While states are unexplored, a mean has no upper bound.
+    reporter.width = precision.as_ref().filter(|_| settings.mean.is_none());
     let (space, limit) = space(settings, &post, &mut reporter)?;
     (reporter.time, reporter.stop) = (settings.time_limit, None);
     let states = space.mdp.state_count();
     let budget =
         Budget { memory: max_memory.saturating_sub(space.memory()), hurry: reporter.hurry(), ..Budget::default() };
     let questions = Questions { best: settings.best, means: settings.mean.is_some(), precision: precision.clone() };
-    let solution = solve::answer(&space.mdp, &questions, budget, &mut |solve::Progress { done, total }| {
-        reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) })
+    let solution = reporter.solution.take().unwrap_or_else(|| {
+        solve::answer(&space.mdp, &questions, budget, &mut |solve::Progress { done, total }| {
+            reporter.report(Progress { states, solved: Some((done.saturating_mul(100) / total.max(1)).min(100) as u8) })
+        })
     });
 
     let limit = limit.or(solution.exhausted.map(|exhausted| match exhausted {
@@ -153,18 +160,23 @@ fn space(settings: &Settings, post: &Post, reporter: &mut Reporter<'_>) -> Resul
         value: &value,
         amount: amount.as_ref().map(|value| build::Amount { value, rates: &rates, counting }),
     };
-    let mut report = |states| reporter.report(Progress { states, solved: None });
-    let options = Options { addresses, max_states, max_memory };
-    let space = build::build(&instance.code, &instance.start()?, post, options, &mut report)?;
-    let limit = space.limit.map(|limit| match limit {
-        build::Limit::States => Limit::States(max_states),
-        build::Limit::Memory => Limit::Memory(max_memory),
-        build::Limit::Steps => Limit::Steps,
-        build::Limit::Stopped => reporter.stop.unwrap_or(Limit::Interrupt),
-        build::Limit::Number => Limit::Number,
-        build::Limit::Threads => Limit::Threads(MAX_THREADS),
-        build::Limit::Range => Limit::Range,
-        build::Limit::Depth => Limit::Depth(MAX_EXPLORED_DEPTH),
+    let options = Options { addresses, max_states, max_memory, ..Options::DEFAULT };
+    let space = build::build(&instance.code, &instance.start()?, post, options, reporter)?;
+    let limit = space.limit.and_then(|limit| {
+        Some(match limit {
+            build::Limit::Enough => return None,
+            build::Limit::States => Limit::States(max_states),
+            build::Limit::Memory => Limit::Memory(max_memory),
+            build::Limit::Steps => Limit::Steps,
+            build::Limit::Stopped => {
+                reporter.found(space.mdp.state_count());
+                reporter.stop.unwrap_or(Limit::Interrupt)
+            }
+            build::Limit::Number => Limit::Number,
+            build::Limit::Threads => Limit::Threads(MAX_THREADS),
+            build::Limit::Range => Limit::Range,
+            build::Limit::Depth => Limit::Depth(MAX_EXPLORED_DEPTH),
+        })
     });
     Ok((space, limit))
 }
@@ -177,6 +189,9 @@ struct Reporter<'a> {
     /// How long after the beginning the present phase must end.
     time: Option<Duration>,
     stop: Option<Limit>,
+    /// The search may end once all bounds are this close, and `solution` then has them.
+    width: Option<&'a BigRational>,
+    solution: Option<Solution>,
 }
 
 impl<'a> Reporter<'a> {
@@ -189,6 +204,8 @@ impl<'a> Reporter<'a> {
             clock: is_timed.then(|| (Instant::now(), Self::INTERVAL)),
             time: settings.time_limit,
             stop: None,
+            width: None,
+            solution: None,
         }
     }
 
@@ -214,5 +231,40 @@ impl<'a> Reporter<'a> {
             self.stop.get_or_insert(Limit::Interrupt);
         }
         if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// The share of a width that goes to the unexplored states, and to rounding each bound, is 1 in this.
+const PARTS_OF_WIDTH: u8 = 4;
+
+/// Floating point cannot meet a smaller width.
+const LEAST_ROUNDED_WIDTH: f64 = 1e-15;
+
+impl Client for Reporter<'_> {
+    fn stop(&self) -> Stop {
+        let deadline = self.clock.zip(self.time).and_then(|((start, _), limit)| start.checked_add(limit));
+        Stop { deadline, flag: self.settings.interrupt.clone() }
+    }
+
+    fn found(&mut self, states: usize) {
+        // The search asks `stop` itself.
+        let _ = self.report(Progress { states, solved: None });
+    }
+
+    fn negligible(&self) -> Option<f64> {
+        Some(self.width?.to_f64()? / f64::from(PARTS_OF_WIDTH))
+    }
+
+    fn is_content(&mut self, part: &Mdp, memory: usize) -> bool {
+        let (Some(width), states) = (self.width, part.state_count()) else { return false };
+        let precision = (width.to_f64() >= Some(LEAST_ROUNDED_WIDTH)).then(|| width / BigInt::from(PARTS_OF_WIDTH));
+        let questions = Questions { best: self.settings.best, precision, ..Questions::default() };
+        let budget = Budget { memory: memory.saturating_add(solve::BYTES_PER_STATE * states), ..Budget::default() };
+        let found = solve::answer(part, &questions, budget, &mut |_| self.report(Progress { states, solved: None }));
+        let all = [&found.wlp, &found.abort, &found.wp, &found.stuck].into_iter().chain(&found.best);
+        let widest = all.map(|bounds| &bounds.upper - &bounds.lower).max();
+        let is_close = found.exhausted.is_none() && widest.is_some_and(|widest| widest <= *width);
+        self.solution = is_close.then_some(found);
+        is_close
     }
 }

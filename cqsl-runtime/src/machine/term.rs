@@ -73,6 +73,21 @@ impl Operand {
         }
     }
 
+    /// Adds the constants in it, but for those in parts that are left to the evaluator.
+    pub fn add_constants(&self, constants: &mut Vec<Word>) {
+        let mut pending = vec![&self.term];
+        while let Some(term) = pending.pop() {
+            match term {
+                Term::Constant(value) | Term::Offset(_, value) => constants.push(*value),
+                Term::Within { low, high, .. } => constants.extend([low, high]),
+                Term::Arithmetic(_, parts) | Term::Compare(_, parts) => pending.extend(parts.iter()),
+                Term::If(parts) => pending.extend(parts.iter()),
+                Term::Load(address) => pending.push(address),
+                Term::Other => {}
+            }
+        }
+    }
+
     /// Whether it may read a cell.
     pub fn loads(&self) -> bool {
         !self.addresses.is_empty()

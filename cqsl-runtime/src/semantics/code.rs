@@ -125,6 +125,8 @@ pub struct Code {
     pub(crate) threads: Range<usize>,
     /// If it is present, it gathers the statements that divide by zero.
     pub(crate) zero_divisions: Option<Arc<Mutex<BTreeSet<SpanId>>>>,
+    /// Once it is due, listing the results of a step fails as at a limit.
+    pub(crate) stop: crate::explore::Stop,
 }
 
 impl Code {

@@ -60,7 +60,14 @@ impl Code {
             procedures.push(compiler.procedure(source));
         }
         let instructions = compiler.instructions;
-        Code { zero_divisions: None, threads: 0..1 + procedures[0].threads, module, instructions, procedures }
+        Code {
+            zero_divisions: None,
+            stop: Default::default(),
+            threads: 0..1 + procedures[0].threads,
+            module,
+            instructions,
+            procedures,
+        }
     }
 }
 

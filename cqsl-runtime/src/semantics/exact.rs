@@ -77,7 +77,8 @@ impl Code {
                 let count = usize::try_from(high - &low + 1).ok().filter(|count| (1..=limit).contains(count));
                 let count = count.ok_or_else(|| self.too_many(from, thread, limit))?;
                 let weight = BigRational::new(One::one(), count.into());
-                (0..count).map(|offset| (weight.clone(), after(Effect::draw(target, &low + offset, next)))).collect()
+                let draw = |offset| (weight.clone(), after(Effect::draw(target, &low + offset, next)));
+                (0..count).map(|offset| self.go_on().map(|()| draw(offset))).collect::<Result<_, _>>()?
             }
             Transition::Atomic { body, stuck, next } => {
                 let mut results = self.region(from, thread, body, limit)?;
@@ -115,6 +116,7 @@ impl Code {
         let mut states = vec![start];
         let mut rows: Vec<Option<Row>> = Vec::new();
         while let Some(state) = states.get(rows.len()) {
+            self.go_on()?;
             let successors = match state {
                 Successor::Next(inner) if inner.position(thread).is_some() => {
                     self.successors(inner, &Action { thread, pick: None }, limit)?
@@ -137,7 +139,12 @@ impl Code {
             }
             rows.push(Some(row));
         }
-        Ok(absorption(rows).into_iter().map(|(number, weight)| (weight, states[number].clone())).collect())
+        let ends = absorption(rows, || self.go_on())?;
+        Ok(ends.into_iter().map(|(number, weight)| (weight, states[number].clone())).collect())
+    }
+
+    fn go_on(&self) -> Result<(), Error> {
+        if self.stop.is_due() { Err(Error::new(ErrorKind::Limit, "the work was stopped")) } else { Ok(()) }
     }
 
     fn too_many(&self, from: &Configuration, thread: usize, limit: usize) -> Error {
@@ -150,7 +157,7 @@ impl Code {
 type Row = BTreeMap<usize, BigRational>;
 
 /// The probability of reaching each state without a row from state 0, found by eliminating the others one by one.
-fn absorption(mut rows: Vec<Option<Row>>) -> Row {
+fn absorption(mut rows: Vec<Option<Row>>, go_on: impl Fn() -> Result<(), Error>) -> Result<Row, Error> {
     let source = rows.len();
     rows.push(Some(Row::from([(0, One::one())])));
     let mut predecessors = vec![BTreeSet::new(); rows.len()];
@@ -167,10 +174,11 @@ fn absorption(mut rows: Vec<Option<Row>>) -> Row {
             let Some(incoming) = &mut rows[predecessor] else { continue };
             let Some(weight) = incoming.remove(&state) else { continue };
             for (target, onward) in &row {
+                go_on()?;
                 *incoming.entry(*target).or_default() += &weight * onward / &leaving;
                 predecessors[*target].insert(predecessor);
             }
         }
     }
-    rows.pop().flatten().unwrap_or_default()
+    Ok(rows.pop().flatten().unwrap_or_default())
 }

@@ -1,8 +1,10 @@
 //! The flat code and the reduced state space, against the reference semantics.
 
 mod calls;
+mod cores;
 mod crowds;
 mod deep;
+mod endless;
 mod families;
 mod generator;
 mod iteration;
@@ -13,5 +15,6 @@ mod polls;
 mod questions;
 mod random;
 mod reductions;
+mod stopping;
 mod support;
 mod symmetry;

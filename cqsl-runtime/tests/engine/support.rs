@@ -1,4 +1,4 @@
-use cqsl_runtime::explore::build::{Amount, Counting, Options, Post, Space, build, unreduced};
+use cqsl_runtime::explore::build::{Amount, Client, Counting, Options, Post, Space, build, unreduced};
 use cqsl_runtime::explore::mdp::Mdp;
 use cqsl_runtime::explore::solve::{Budget, Solution, Termination, solve};
 use cqsl_runtime::semantics::Configuration;
@@ -107,9 +107,12 @@ impl Subject {
     }
 
     pub fn space(&self) -> Space {
+        self.space_for(&mut ())
+    }
+
+    pub fn space_for(&self, client: &mut dyn Client) -> Space {
         let (code, start) = self.model.semantics().unwrap();
-        self.with_post(|post| build(code, &start, post, self.options, &mut |_| std::ops::ControlFlow::Continue(())))
-            .unwrap()
+        self.with_post(|post| build(code, &start, post, self.options, client)).unwrap()
     }
 
     pub fn reference(&self, max_states: usize) -> Option<Mdp> {

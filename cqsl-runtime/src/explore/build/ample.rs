@@ -7,7 +7,7 @@
 //! 2. It does not abort, which would hide that the others can run for ever.
 //! 3. It commutes with the future of every other thread, except those that *wait*: their only move leads back to the same
 //!    state, and will until this one is made. Their moves stay, as they show that a run need not end.
-//! 4. It lies on no cycle, or it may lead to a state that is explored later. So each set of states in which a run can
+//! 4. It lies on no cycle, or it may lead to a state with a higher number. So each set of states in which a run can
 //!    stay for ever, other than by waiting in one, has a state that offers every move: no thread is put off for good,
 //!    and a thread that fairness asks for is offered.
 //!
@@ -20,15 +20,15 @@ use super::engine::Engine;
 use super::footprint::Footprint;
 use super::moves::{Move, Moves};
 use super::plan::Plan;
-use super::table::{ABORTED, Table, UNEXPLORED};
+use super::table::{ABORTED, UNEXPLORED};
 use crate::machine::{ENDED, Word};
 
 /// The state that is being explored.
 pub(super) struct Place<'a> {
     pub plan: &'a Plan,
-    pub states: &'a Table,
-    pub number: u32,
     pub state: &'a [Word],
+    /// Whether a packed state is new, or has a higher number than this one.
+    pub is_later: &'a dyn Fn(&[u8]) -> bool,
 }
 
 #[derive(Debug)]
@@ -59,7 +59,7 @@ impl Place<'_> {
     fn allows(&self, moves: &Moves, index: usize) -> bool {
         let chosen = &moves.list[index];
         let mut targets = moves.outcomes(chosen).map(|(target, _)| target);
-        let is_later = |target| !moves.is_own(target) && self.states.find(target).is_none_or(|it| it > self.number);
+        let is_later = |target| !moves.is_own(target) && (self.is_later)(target);
         let is_in_loop = self.plan.sites[self.state[chosen.thread] as usize].is_in_loop;
         is_only(moves, index)
             && targets.clone().all(|target| target != ABORTED && target != UNEXPLORED)

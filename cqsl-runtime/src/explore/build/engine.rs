@@ -9,7 +9,8 @@ use super::weight::Weight;
 use super::{Limit, Options};
 use crate::machine::{ABSENT, ENDED, Machine, Operation, Step, Word};
 use crate::tree::SpanId;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, explore::Stop};
+use std::cell::Cell;
 
 /// A loop of local steps pauses in one round of this many, so that it fills the table of states if it never ends.
 const ROUNDS_PER_PAUSE: u32 = 16;
@@ -25,6 +26,8 @@ const SAMPLES: u64 = 1 << 13;
 
 /// What storing the state after one value of a range costs at least.
 const LEAST_VALUE_STEPS: u64 = 4;
+
+const WORK_PER_LOOK: u64 = 1 << 16;
 
 /// Why a step has no result.
 #[derive(Debug)]
@@ -51,7 +54,12 @@ pub(super) struct Allowance {
     pub states: usize,
 }
 
-#[derive(Debug)]
+/// Changes whenever an engine learns what states or moves depend on: a large number, a pause, that samples are used up,
+/// or a division by zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Knowledge([usize; 4]);
+
+#[derive(Clone, Debug)]
 pub(super) struct Engine {
     pub machine: Machine,
     pub futures: Futures,
@@ -63,6 +71,9 @@ pub(super) struct Engine {
     pub leaving: Vec<usize>,
     /// The polls that have failed a check. If there is one, no answer can be trusted.
     pub refuted: Vec<SpanId>,
+    pub stop: Stop,
+    /// The work at which `stop` is asked again.
+    next_look: Cell<u64>,
     /// What is left of [`SAMPLES`].
     samples: u64,
     /// One pause for each cycle of local steps that has no other.
@@ -83,6 +94,8 @@ impl Engine {
             roles: Roles::default(),
             leaving: Vec::new(),
             refuted: Vec::new(),
+            stop: Stop::default(),
+            next_look: Cell::new(WORK_PER_LOOK),
             samples: SAMPLES,
             pauses: Table::default(),
             key: Vec::new(),
@@ -98,8 +111,31 @@ impl Engine {
         self.machine.bytes() + self.futures.memory() + self.pauses.memory() + self.roles.memory()
     }
 
+    pub fn knowledge(&self) -> Knowledge {
+        let Engine { machine, pauses, samples, .. } = self;
+        Knowledge([machine.numbers().bytes(), pauses.len(), *samples as usize, machine.zero_divisions.len()])
+    }
+
+    /// Whether a guess of the plan has turned out wrong.
+    pub fn must_restart(&self) -> bool {
+        self.futures.has_overflowed || self.machine.has_lost_count || !self.refuted.is_empty()
+    }
+
+    /// It looks only now and then.
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.work() >= self.next_look.get()
+            && (self.stop.is_due() || {
+                self.next_look.set(self.work().saturating_add(WORK_PER_LOOK));
+                false
+            })
+    }
+
     /// Whether the present move, which holds `bytes` of its own, may go on.
     pub fn check(&self, bytes: usize) -> Result<(), Limit> {
+        if self.is_stopped() {
+            return Err(Limit::Stopped);
+        }
         if self.work() > self.allowance.work {
             return Err(Limit::Steps);
         }

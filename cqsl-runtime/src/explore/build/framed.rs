@@ -3,7 +3,8 @@
 //! A move takes with it the steps of its thread that follow and that leave no choice: those that are local, and those
 //! that are certain while no other thread can move.
 
-use super::{Limit, Options, Post};
+use super::agenda::{Agenda, is_near};
+use super::{Client, Limit, Options, Post};
 use crate::explore::mdp::{Branch, Kind, Label, Mdp, MdpBuilder, StateId};
 use crate::explore::solve::BYTES_PER_STATE;
 use crate::semantics::{Action, Code, Configuration, MAX_EXPLORED_DEPTH, Operation, Successor, Transition};
@@ -15,7 +16,6 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 
 /// The steps that each state of the limit allows, and the least that are allowed. They cost more than the machine's.
 const STEPS_PER_STATE: u64 = 8;
@@ -49,6 +49,7 @@ struct Search<'a> {
     options: Options,
     found: Framed,
     mdp: MdpBuilder,
+    agenda: Agenda,
     limit: Option<Limit>,
     steps: u64,
 }
@@ -82,19 +83,22 @@ pub(super) fn search(
     start: &Configuration,
     post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
+    client: &mut dyn Client,
 ) -> Result<(Mdp, Option<Limit>, Framed), Error> {
     let loads = code.instructions.iter().map(|instruction| match &instruction.operation {
         Operation::Assign { value: operand, .. } | Operation::If { condition: operand, .. } => Expr::loads(operand),
         _ => false,
     });
-    let code = &Code { zero_divisions: Some(Default::default()), ..code.clone() };
+    let code = &Code { zero_divisions: Some(Default::default()), stop: client.stop(), ..code.clone() };
     let found = Framed { loads: loads.collect(), ..Framed::default() };
-    let mut search = Search { code, options, found, mdp: MdpBuilder::new(), limit: None, steps: 0 };
+    let mut search =
+        Search { code, options, found, mdp: MdpBuilder::new(), agenda: Agenda::default(), limit: None, steps: 0 };
     let max_steps = (options.max_states as u64 * STEPS_PER_STATE).max(LEAST_STEPS);
     search.number(State::At(start.clone()), 0);
-    while let Some(state) = search.found.states.get(search.mdp.so_far().state_count()).cloned() {
-        if progress(search.found.states.len()).is_break() {
+    while search.mdp.so_far().state_count() < search.found.states.len() {
+        let (found, memory) = (search.found.states.len(), search.memory());
+        client.found(found);
+        if code.stop.is_due() {
             search.limit = Some(Limit::Stopped);
             break;
         }
@@ -102,29 +106,59 @@ pub(super) fn search(
             search.limit = Some(if search.steps > max_steps { Limit::Steps } else { Limit::Memory });
             break;
         }
-        match state {
+        let uses = [
+            (found as u64, options.max_states as u64),
+            (memory as u64, options.max_memory as u64),
+            (search.steps, max_steps),
+        ];
+        if !search.agenda.prefers_likely() && uses.into_iter().any(|(used, limit)| is_near(used, limit)) {
+            search.agenda.prefer_likely(search.mdp.so_far(), found);
+        }
+        if search.agenda.is_enough(&search.mdp, found, options.max_memory - memory, client) {
+            search.limit.get_or_insert(Limit::Enough);
+            break;
+        }
+        let number = search.agenda.next(search.mdp.so_far());
+        match search.found.states[number as usize].clone() {
             State::Aborted => drop(search.mdp.state(Kind::Aborted)),
             State::Unexplored => drop(search.mdp.state(Kind::Unexplored)),
             State::At(end) if end.has_ended() => post.finish(&end, &mut search.mdp)?,
             State::At(here) => {
                 search.mdp.state(Kind::Running);
                 code.enabled(&here).try_for_each(|thread| search.offer(&here, thread))?;
+                if search.limit == Some(Limit::Stopped) {
+                    search.mdp.hide_last();
+                    break;
+                }
             }
         }
+        search.agenda.note(search.mdp.so_far(), number, search.found.states.len());
     }
     search
         .found
         .zero_divisions
         .extend(code.zero_divisions.iter().filter_map(|spans| spans.lock().ok()).flat_map(|it| it.clone()));
-    let mdp = search.mdp.finish();
+    let mdp = search.agenda.finish(search.mdp, search.found.states.len());
     let limit = search.limit.filter(|_| !mdp.is_complete());
     Ok((mdp, limit, search.found))
 }
 
 impl Search<'_> {
+    fn memory(&self) -> usize {
+        let mdp = self.mdp.so_far();
+        self.found.bytes + mdp.memory() + self.agenda.memory(mdp) + BYTES_PER_STATE * self.found.states.len()
+    }
+
     fn is_out_of_memory(&self) -> bool {
-        let bytes = self.found.bytes + self.mdp.so_far().memory() + BYTES_PER_STATE * self.found.states.len();
-        bytes > self.options.max_memory || self.mdp.is_full()
+        self.memory() > self.options.max_memory || self.mdp.is_full()
+    }
+
+    /// Once it is, what has been found of the present state may be incomplete, and is dropped.
+    fn is_stopped(&mut self) -> bool {
+        if self.code.stop.is_due() {
+            self.limit = Some(Limit::Stopped);
+        }
+        self.limit == Some(Limit::Stopped)
     }
 
     fn width(&self) -> usize {
@@ -158,6 +192,9 @@ impl Search<'_> {
         let choices = self.code.choices(from, thread);
         let is_too_long = choices.as_ref().is_some_and(|(first, last)| last - first >= self.width().into());
         for (index, action) in self.code.actions_of(from, thread, self.options.addresses).enumerate() {
+            if self.is_stopped() {
+                break;
+            }
             let limit = is_too_long.then_some(Limit::Range).or((index >= self.width()).then_some(Limit::States));
             // A state of a large family has thousands of moves, and each would copy all of its threads.
             let limit = limit.or(self.is_out_of_memory().then_some(Limit::Memory));
@@ -167,6 +204,9 @@ impl Search<'_> {
             };
             let mut branches = Vec::new();
             for (weight, state) in outcomes {
+                if self.is_stopped() {
+                    return Ok(());
+                }
                 let bytes = if let State::At(to) = &state { to.bytes_beside(from, thread) } else { 0 };
                 branches.push(Branch { target: self.number(state, bytes), probability: self.mdp.number(&weight) });
             }
@@ -195,6 +235,9 @@ impl Search<'_> {
         };
         let mut outcomes = Vec::new();
         for (weight, successor) in successors {
+            if self.is_stopped() {
+                break;
+            }
             self.steps += 1 + from.threads.len() as u64 / 16;
             outcomes.push(match successor {
                 Successor::Next(next) => (weight, self.settle(next, action.thread)?),
@@ -217,6 +260,9 @@ impl Search<'_> {
             };
             if !(self.found.is_local(code, &here, thread) || (taken < STEPS_PER_PAUSE && has_no_choice(&here))) {
                 break;
+            }
+            if self.is_stopped() {
+                return Ok(State::Unexplored);
             }
             self.steps += 1;
             match code.transition(&here, thread, None) {

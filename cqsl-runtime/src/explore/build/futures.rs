@@ -14,7 +14,7 @@ const UNKNOWN: Word = ABSENT;
 /// The points that are listed before values are given up.
 const MAX_POINTS: usize = 1 << 17;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Futures {
     /// A point is a label with the values of the variables that are tracked there.
     points: Table,

@@ -1,6 +1,7 @@
 //! Which variables may still be read, and which ones threads share.
 
 use super::plan::Graph;
+use crate::explore::Stop;
 use crate::machine::{ENDED, Label, Operation, Program, Word};
 
 /// The facts about 64 adjacent slots. Sets of them are the bits of a word.
@@ -37,7 +38,7 @@ fn members(first: usize, mut set: u64) -> impl Iterator<Item = usize> {
 }
 
 impl Lane {
-    pub fn all(program: &Program, graph: &Graph, post: &[usize]) -> Vec<Lane> {
+    pub fn all(program: &Program, graph: &Graph, post: &[usize], stop: &Stop) -> Option<Vec<Lane>> {
         let slots = program.layout.variable_slots();
         let lane = |first| {
             let mut lane = Lane {
@@ -54,7 +55,7 @@ impl Lane {
             lane.find_flows(program, graph);
             lane
         };
-        slots.clone().step_by(64).map(lane).collect()
+        slots.clone().step_by(64).map(|first| (!stop.is_due()).then(|| lane(first))).collect()
     }
 
     pub fn set(&self, slots: impl IntoIterator<Item = usize>) -> u64 {

@@ -13,17 +13,23 @@
 //!
 //! These need flat code. A program that has none, as a recursive one, is explored by `framed`.
 
+mod agenda;
 mod ample;
+mod batch;
 mod counters;
+mod crew;
+mod endless;
 mod engine;
 mod footprint;
 mod framed;
 mod futures;
+mod lister;
 mod liveness;
 mod moves;
 mod picks;
 mod plan;
 mod polls;
+mod process;
 mod region;
 mod search;
 mod space;
@@ -35,7 +41,8 @@ mod weight;
 pub use space::Space;
 pub use unreduced::unreduced;
 
-use super::mdp::{Kind, MdpBuilder};
+use super::Stop;
+use super::mdp::{Kind, Mdp, MdpBuilder};
 use crate::machine::Program;
 use crate::semantics::{Code, Configuration};
 use crate::{Error, ErrorKind, Heap, Stack, tree::VarId};
@@ -44,7 +51,6 @@ use plan::{Plan, Precision};
 use polls::Refuted;
 use search::Retry;
 use space::States;
-use std::ops::ControlFlow;
 
 /// More cannot be numbered.
 const MAX_STATES: usize = 1 << 31;
@@ -61,10 +67,51 @@ pub struct Options {
     pub max_states: usize,
     /// Bytes, with the least that solving will need.
     pub max_memory: usize,
+    /// It changes no state and no number of one.
+    pub sharing: Sharing,
 }
 
+/// When states are listed on several cores.
+#[derive(Clone, Copy, Debug)]
+pub struct Sharing {
+    /// The default is all.
+    pub cores: Option<usize>,
+    /// A search with fewer states starts no thread.
+    pub first_state: usize,
+    /// The fewest states that are handed to a thread at once, unless each takes long.
+    pub least_batch: usize,
+}
+
+/// Who a process is built for. `()` wants all of it.
+pub trait Client {
+    /// When the search must end.
+    fn stop(&self) -> Stop {
+        Stop::default()
+    }
+
+    /// Hears many times a second how many states have been found.
+    fn found(&mut self, _states: usize) {}
+
+    /// If a part of the process may do: a probability that no path out of it should have.
+    fn negligible(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether this part does. It may take `memory` bytes to tell, beside the least that solving needs.
+    fn is_content(&mut self, _part: &Mdp, _memory: usize) -> bool {
+        false
+    }
+}
+
+impl Client for () {}
+
 impl Options {
-    pub(super) const DEFAULT: Options = Options { addresses: 0, max_states: 10_000_000, max_memory: 2 << 30 };
+    pub(super) const DEFAULT: Options = Options {
+        addresses: 0,
+        max_states: 10_000_000,
+        max_memory: 2 << 30,
+        sharing: Sharing { cores: None, first_state: 1 << 13, least_batch: 12 },
+    };
 }
 
 impl Default for Options {
@@ -140,6 +187,8 @@ pub enum Limit {
     Threads,
     /// The search was told to stop.
     Stopped,
+    /// No limit: the client is content with the states so far.
+    Enough,
 }
 
 /// A plan has facts for each pair of a label and a variable, and a large family multiplies both.
@@ -147,19 +196,23 @@ fn can_be_planned(program: &Program) -> bool {
     program.families().is_empty() || program.instructions.len() * program.layout.variables.len() <= MAX_PLANNED
 }
 
-/// Explores all that `start` leads to, or as much as the limits allow. Many times a second, it tells `progress` how many
-/// states it has found, and stops if that breaks.
+/// Explores all that `start` leads to, or as much as the limits allow and the client needs.
 pub fn build(
     code: &Code,
     start: &Configuration,
     mut post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
+    client: &mut dyn Client,
 ) -> Result<Space, Error> {
     let options = Options { max_states: options.max_states.clamp(1, MAX_STATES), ..options };
     let (mut precision, mut refuted) = (Precision::Values, Refuted::default());
-    while let Some(program) = Program::new(code, start).filter(can_be_planned) {
-        match search::search(code, Plan::new(program, post, precision, &refuted), post, options, progress)? {
+    let stop = client.stop();
+    // Once it is stopped, `framed` gives the first state alone.
+    while !stop.is_due()
+        && let Some(program) = Program::new(code, start).filter(can_be_planned)
+        && let Some(plan) = Plan::new(program, post, precision, &refuted, &stop)
+    {
+        match search::search(code, plan, post, options, client)? {
             Ok(space) => return Ok(space),
             // Labels alone are never too many.
             Err(Retry::Futures) => precision = Precision::Labels,
@@ -170,6 +223,6 @@ pub fn build(
             Err(Retry::Polls(loops)) => refuted.add(loops),
         }
     }
-    let (mdp, limit, states) = framed::search(code, start, post, options, progress)?;
+    let (mdp, limit, states) = framed::search(code, start, post, options, client)?;
     Ok(Space::new(code, mdp, limit, States::Framed(states)))
 }

@@ -12,6 +12,9 @@ use crate::machine::{Label, Step, Word};
 use num_bigint::BigInt;
 use std::ops::Range;
 
+/// More outcomes of a draw take too long to keep once the search is stopped.
+const MOST_KEPT_ON_STOP: usize = 1 << 14;
+
 /// A choice of the scheduler.
 #[derive(Debug)]
 pub(super) struct Move {
@@ -22,6 +25,14 @@ pub(super) struct Move {
     /// What it adds to counters on average, in the [`Plan::unit`].
     pub gain: Weight,
     outcomes: Range<usize>,
+}
+
+impl Move {
+    /// What it adds to the mean.
+    #[inline]
+    pub fn gain(&self, plan: &Plan) -> Weight {
+        if self.gain.is_zero() { Weight::ZERO } else { self.gain.times(&plan.unit) }
+    }
 }
 
 /// The moves of one state.
@@ -258,6 +269,9 @@ impl Mover<'_> {
             counts[result] += 1;
             drawn += 1;
         };
+        if limit == Some(Limit::Stopped) && counts.len() > MOST_KEPT_ON_STOP {
+            (counts, drawn) = (Vec::new(), 0);
+        }
         for (result, count) in (0..).zip(counts) {
             self.moves.push(results.get(result), share.times(&Weight::whole(count)));
         }

@@ -6,6 +6,7 @@ use super::polls::{Poll, Refuted};
 use super::symmetry::Symmetry;
 use super::weight::Weight;
 use super::{Post, counters};
+use crate::explore::Stop;
 use crate::machine::{ENDED, Label, Operation, Program};
 use rustc_hash::FxHashSet;
 
@@ -116,12 +117,20 @@ impl Graph {
 }
 
 impl Plan {
-    pub fn new(mut program: Program, post: Post<'_>, precision: Precision, refuted: &Refuted) -> Plan {
+    /// `None` if it is stopped.
+    pub fn new(
+        mut program: Program,
+        post: Post<'_>,
+        precision: Precision,
+        refuted: &Refuted,
+        stop: &Stop,
+    ) -> Option<Plan> {
+        let go_on = || (!stop.is_due()).then_some(());
         let graph = Graph::new(&program);
         let unit = counters::remove(&mut program, &graph, post);
         let read: Vec<usize> = post.variables.iter().filter_map(|name| program.layout.variable_slot(*name)).collect();
         let mut plan = Plan {
-            lanes: Lane::all(&program, &graph, &read),
+            lanes: Lane::all(&program, &graph, &read, stop)?,
             allocates: program.instructions.iter().any(|it| matches!(it.operation, Operation::New { .. })),
             loads: program.instructions.iter().any(|it| loads(&it.operation)),
             sites: Vec::new(),
@@ -133,16 +142,18 @@ impl Plan {
             precision,
         };
         let steering = plan.steering();
-        plan.sites = (0..plan.program.instructions.len()).map(|label| plan.site(label, &steering)).collect();
-        (0..plan.sites.len() as Label).for_each(|label| plan.mark_loop(label));
+        let site = |label| go_on().map(|()| plan.site(label, &steering));
+        plan.sites = (0..plan.program.instructions.len()).map(site).collect::<Option<_>>()?;
+        (0..plan.sites.len() as Label).try_for_each(|label| go_on().map(|()| plan.mark_loop(label)))?;
         for head in 0..plan.sites.len() {
+            go_on()?;
             let is_refuted = || refuted.contains(plan.program.instructions[head].span);
             if let Some(poll) = plan.poll(head as Label).filter(|_| !is_refuted()) {
                 plan.sites[poll.body as usize].is_polled = true;
                 plan.sites[head].poll = Some(Box::new(poll));
             }
         }
-        plan
+        Some(plan)
     }
 
     pub fn slots(&self, set: impl Fn(&Lane) -> u64) -> Box<[usize]> {

@@ -109,7 +109,7 @@ impl Run<'_> {
         while state[thread] != Word::from(ENDED) {
             steps += 1;
             self.engine.steps += 2;
-            if steps % STEPS_PER_WATCH == 0 {
+            if steps % STEPS_PER_WATCH == 0 || self.engine.is_stopped() {
                 self.engine.steps += state.len() as u64 / 8;
                 if cycle.returns_to(state) {
                     return Ok(Some(Exit::Never));

@@ -1,48 +1,55 @@
-//! Explores the states breadth first, within the limits.
+//! Explores the states of flat code, within the limits.
 
-use super::ample::{Ample, Place};
+use super::agenda::{Agenda, is_near};
+use super::ample::Place;
+use super::batch::{Batch, Listing};
+use super::crew::{Crew, Stale};
+use super::endless::seems_endless;
 use super::engine::{Allowance, Engine, Halt};
-use super::moves::{Mover, Moves};
+use super::lister::Lister;
 use super::plan::Plan;
-use super::region::Region;
+use super::process::{Process, Target};
 use super::space::{Flat, States};
-use super::table::{ABORTED, Table, UNEXPLORED, unpack};
+use super::table::{ABORTED, UNEXPLORED, hash, unpack};
 use super::weight::Weight;
-use super::{Limit, Options, Post, Space};
+use super::{Client, Limit, Options, Post, Space};
 use crate::Error;
-use crate::explore::mdp::{Branch, Kind, Label, MdpBuilder, NumberId};
-use crate::explore::solve::BYTES_PER_STATE;
+use crate::explore::Stop;
+use crate::explore::mdp::{Kind, Label, StateId};
 use crate::{machine::Word, semantics::Code, tree::SpanId};
-use rustc_hash::FxHashMap;
-use std::ops::ControlFlow;
+use std::thread::{self, Scope};
 
 /// The steps of the machine that each state of the limit allows, and the least that are allowed.
 const WORK_PER_STATE: u64 = 512;
 const LEAST_WORK: u64 = 1 << 22;
 
-/// One move may take this part of all work. Each that does leaves less to the next, down to the least.
+/// One move may take this part of all work.
 const MOVE_SHARE: u64 = 16;
-const LEAST_MOVE_WORK: u64 = 1 << 14;
 
-const WORK_PER_REPORT: u64 = 1 << 20;
+const WORK_PER_REPORT: u64 = 1 << 16;
+
+/// The buckets of more outcomes would not stay in the cache.
+const MOST_TOUCHED: usize = 1 << 12;
 
 /// What the value of a final state is taken to cost.
 const POST_WORK: u64 = 128;
 
+/// With how many states it is first asked whether they seem endless: if the client may need only a few, and otherwise.
+const FIRST_GUESS: [usize; 2] = [1 << 6, 1 << 14];
+const GROWTH_PER_GUESS: usize = 4;
+
 struct Search<'a> {
     plan: &'a Plan,
     options: Options,
-    engine: Engine,
-    states: Table,
-    mdp: MdpBuilder,
-    numbers: FxHashMap<(u32, u32), NumberId>,
-    moves: Moves,
-    region: Region,
-    ample: Ample,
+    lister: Lister<'a>,
+    process: Process,
+    agenda: Agenda,
     max_work: u64,
-    move_work: u64,
-    scratch: Vec<Word>,
-    branches: Vec<Branch>,
+    /// The work at which the client is next told.
+    next_report: u64,
+    /// The states with which it is next asked whether they seem endless, and from which a crew may start.
+    next_guess: usize,
+    next_crew: usize,
     /// What the steps before the first state add to the mean.
     first_gain: Weight,
 }
@@ -62,27 +69,25 @@ pub(super) fn search(
     plan: Plan,
     post: Post<'_>,
     options: Options,
-    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
+    client: &mut dyn Client,
 ) -> Result<Result<Space, Retry>, Error> {
     let max_work = (options.max_states as u64 * WORK_PER_STATE).max(LEAST_WORK);
+    let [early, late] = FIRST_GUESS;
     let mut search = Search {
         plan: &plan,
         options,
-        engine: Engine::new(&plan, options),
-        states: Table::default(),
-        mdp: MdpBuilder::new(),
-        numbers: FxHashMap::default(),
-        moves: Moves::default(),
-        region: Region::default(),
-        ample: Ample::default(),
+        lister: Lister::new(&plan, Engine::new(&plan, options), max_work / MOVE_SHARE),
+        process: Process::new(options.max_states, client.stop()),
+        agenda: Agenda::default(),
         max_work,
-        move_work: max_work / MOVE_SHARE,
-        scratch: Vec::new(),
-        branches: Vec::new(),
+        next_report: 0,
+        next_guess: if client.negligible().is_some() { early } else { (options.max_states / 4).clamp(early, late) },
+        next_crew: options.sharing.first_state,
         first_gain: Weight::ZERO,
     };
-    search.run(post, progress).map_err(|error| *error)?;
-    let Search { engine, states, mdp, moves, .. } = search;
+    search.lister.engine.stop = client.stop();
+    thread::scope(|scope| search.run(post, client, scope)).map_err(|error| *error)?;
+    let Search { lister: Lister { mut engine, moves, .. }, process: Process { states, mdp, .. }, agenda, .. } = search;
     if engine.futures.has_overflowed {
         return Ok(Err(Retry::Futures));
     }
@@ -92,46 +97,54 @@ pub(super) fn search(
     if !engine.refuted.is_empty() {
         return Ok(Err(Retry::Polls(engine.refuted)));
     }
-    let mdp = mdp.finish();
+    engine.stop = Stop::default();
+    let mdp = agenda.finish(mdp, states.len());
     let limit = moves.limit.filter(|_| !mdp.is_complete());
     Ok(Ok(Space::new(code, mdp, limit, States::Flat(Box::new(Flat { plan, engine: engine.into(), states })))))
 }
 
-impl Search<'_> {
-    fn run(&mut self, post: Post<'_>, progress: &mut dyn FnMut(usize) -> ControlFlow<()>) -> Result<(), Box<Error>> {
-        let (program, mut state) = (&self.plan.program, Vec::new());
+impl<'a> Search<'a> {
+    fn run<'scope>(
+        &mut self,
+        post: Post<'_>,
+        client: &mut dyn Client,
+        scope: &'scope Scope<'scope, '_>,
+    ) -> Result<(), Box<Error>>
+    where
+        'a: 'scope,
+    {
+        let (mut state, mut crew) = (Vec::new(), None);
         self.begin()?;
-        let (mut number, mut next_report) = (0, 0);
-        while number < self.states.len()
-            && !self.engine.futures.has_overflowed
-            && self.engine.refuted.is_empty()
-            && !self.engine.machine.has_lost_count
+        while self.process.mdp.so_far().state_count() < self.process.states.len() && !self.lister.engine.must_restart()
         {
-            let (memory, work) = (self.memory(), self.engine.work());
-            if work >= next_report {
-                if progress(self.states.len()).is_break() {
-                    self.moves.limit = Some(Limit::Stopped);
-                    break;
-                }
-                next_report = work + WORK_PER_REPORT;
-            }
-            if memory > self.options.max_memory || self.mdp.is_full() || work > self.max_work {
-                self.moves.limit = Some(if work > self.max_work { Limit::Steps } else { Limit::Memory });
+            let memory = self.memory();
+            if let Some(limit) = self.limit(memory, client) {
+                self.lister.moves.limit = Some(limit);
                 break;
             }
-            match self.states.get(number as u32) {
-                ABORTED => drop(self.mdp.state(Kind::Aborted)),
-                UNEXPLORED => drop(self.mdp.state(Kind::Unexplored)),
-                packed => {
-                    unpack(packed, &mut state);
-                    if program.has_ended(&state) {
-                        self.finish(&state, post)?;
-                    } else {
-                        self.expand(number as u32, &state)?;
-                    }
-                }
+            let is_near_limit = self.is_near_limit(memory);
+            if self.steer(is_near_limit, memory, client) {
+                self.lister.moves.limit.get_or_insert(Limit::Enough);
+                break;
             }
-            number += 1;
+            let number = self.agenda.next(self.process.mdp.so_far());
+            let listed = self.ask(&mut crew, number, scope);
+            self.process.outcomes = 0;
+            let is_whole = match listed.filter(|(batch, listing)| self.admits(number, batch, listing)) {
+                Some((batch, listing)) => self.adopt(number, batch, listing, &mut state),
+                // Close to a limit every thread is offered, so that one that runs for ever does not keep the others out
+                // of the bounds.
+                None => self.explore(number, !is_near_limit, post, &mut state)?,
+            };
+            if std::mem::take(&mut self.process.is_full) {
+                self.lister.moves.limit = Some(Limit::States);
+            }
+            if !is_whole {
+                self.process.mdp.hide_last();
+                self.lister.moves.limit = Some(Limit::Stopped);
+                break;
+            }
+            self.agenda.note(self.process.mdp.so_far(), number, self.process.states.len());
         }
         Ok(())
     }
@@ -139,140 +152,178 @@ impl Search<'_> {
     fn begin(&mut self) -> Result<(), Box<Error>> {
         let (mut state, mut key) = (self.plan.program.start.clone(), Vec::new());
         self.allow();
+        let Lister { engine, moves, .. } = &mut self.lister;
         let room = if self.options.max_states > 1 { Ok(()) } else { Err(Halt::Limit(Limit::States)) };
-        match room.and_then(|()| self.engine.settle(self.plan, &mut state, 0)) {
-            Ok(()) => self.engine.store(self.plan, &mut state, &mut key),
+        match room.and_then(|()| engine.settle(self.plan, &mut state, 0)) {
+            Ok(()) => engine.store(self.plan, &mut state, &mut key),
             Err(Halt::Abort) => key = ABORTED.to_vec(),
-            Err(Halt::Limit(limit)) => (self.moves.limit, key) = (Some(limit), UNEXPLORED.to_vec()),
+            Err(Halt::Limit(limit)) => (moves.limit, key) = (Some(limit), UNEXPLORED.to_vec()),
             Err(Halt::Error(error)) => return Err(error),
         }
-        self.first_gain = self.engine.take_gain(&self.plan.unit).unwrap_or_default();
-        self.states.insert(&key);
+        self.first_gain = engine.take_gain(&self.plan.unit).unwrap_or_default();
+        self.process.states.insert(&key);
         Ok(())
     }
 
     fn memory(&self) -> usize {
-        self.engine.memory() + self.states.memory() + self.mdp.so_far().memory() + BYTES_PER_STATE * self.states.len()
+        self.lister.engine.memory() + self.process.memory() + self.agenda.memory(self.process.mdp.so_far())
     }
 
     /// Sets the allowance of the next move.
     fn allow(&mut self) {
-        self.engine.allowance = Allowance {
-            work: self.engine.work() + self.move_work,
-            memory: self.options.max_memory.saturating_sub(self.memory() - self.engine.memory()),
+        self.lister.engine.allowance = Allowance {
+            work: self.lister.engine.work() + self.lister.move_work,
+            memory: self.options.max_memory.saturating_sub(self.memory() - self.lister.engine.memory()),
             states: self.options.max_states,
         };
     }
 
-    /// Close to a limit every thread is offered, so that one that runs for ever does not keep the others out of the
-    /// bounds.
-    fn is_near_limit(&self) -> bool {
-        let is_near = |used: u64, limit: u64| used > limit - limit / 8;
-        is_near(self.states.len() as u64, self.options.max_states as u64)
-            || is_near(self.memory() as u64, self.options.max_memory as u64)
-            || is_near(self.engine.work(), self.max_work)
+    /// The limit that ends the search here, if one does.
+    fn limit(&mut self, memory: usize, client: &mut dyn Client) -> Option<Limit> {
+        let work = self.lister.engine.work();
+        if work >= self.next_report {
+            client.found(self.process.states.len());
+            if self.lister.engine.stop.is_due() {
+                return Some(Limit::Stopped);
+            }
+            self.next_report = work + WORK_PER_REPORT;
+        }
+        if work > self.max_work {
+            return Some(Limit::Steps);
+        }
+        (memory > self.options.max_memory || self.process.mdp.is_full()).then_some(Limit::Memory)
+    }
+
+    fn is_near_limit(&self, memory: usize) -> bool {
+        is_near(self.process.states.len() as u64, self.options.max_states as u64)
+            || is_near(memory as u64, self.options.max_memory as u64)
+            || is_near(self.lister.engine.work(), self.max_work)
+    }
+
+    /// Turns to the likely states once there seem to be too many, and tells whether the client has enough.
+    fn steer(&mut self, is_near_limit: bool, memory: usize, client: &mut dyn Client) -> bool {
+        let (Process { states, mdp, .. }, found) = (&self.process, self.process.states.len());
+        if !self.agenda.prefers_likely() {
+            if !is_near_limit {
+                if found < self.next_guess {
+                    return false;
+                }
+                self.next_guess = found.saturating_mul(GROWTH_PER_GUESS);
+                if !seems_endless(self.plan, states, self.options) {
+                    return false;
+                }
+            }
+            self.agenda.prefer_likely(mdp.so_far(), found);
+        }
+        self.agenda.is_enough(mdp, found, self.options.max_memory - memory, client)
+    }
+
+    /// The crew's listing of a state, if it has one. A crew that is stale starts again once the states have doubled.
+    #[inline]
+    fn ask<'crew, 'scope>(
+        &mut self,
+        crew: &'crew mut Option<Crew<'a>>,
+        number: StateId,
+        scope: &'scope Scope<'scope, '_>,
+    ) -> Option<(&'crew Batch<'a>, &'crew Listing)>
+    where
+        'a: 'scope,
+    {
+        let (lister, states, Options { sharing, max_memory, .. }) = (&self.lister, &self.process.states, self.options);
+        if self.agenda.prefers_likely() || lister.moves.limit.is_some() {
+            *crew = None;
+        } else if crew.is_none()
+            && states.len() >= self.next_crew
+            && Crew::is_worthwhile(lister, states, number, sharing, max_memory / 8)
+        {
+            *crew = Some(Crew::new(scope, lister, sharing));
+        }
+        if let Err(Stale) = crew.as_mut()?.advance(lister, states, number) {
+            (*crew, self.next_crew) = (None, 2 * states.len());
+        }
+        crew.as_ref()?.listing(number)
+    }
+
+    fn admits(&self, number: StateId, batch: &Batch<'_>, listing: &Listing) -> bool {
+        let is_later = |(target, _): (Target<'_>, _)| target.is_some_and(|(key, _)| self.process.is_later(key, number));
+        let mut conditional = batch.choices(listing).iter().filter(|choice| choice.must_lead_on);
+        conditional.all(|choice| batch.outcomes(choice).any(is_later))
+    }
+
+    /// As [`Search::explore`], with moves that are listed already.
+    fn adopt(&mut self, number: StateId, batch: &Batch<'_>, listing: &Listing, state: &mut Vec<Word>) -> bool {
+        let (symmetry, engine) = (&self.plan.symmetry, &mut self.lister.engine);
+        if symmetry.has_families() {
+            unpack(self.process.states.get(number), state);
+        }
+        engine.steps += listing.work;
+        self.process.mdp.state(Kind::Running);
+        batch.choices(listing).iter().all(|choice| {
+            let label = Label { thread: engine.roles.of(symmetry, state, choice.thread), detail: choice.detail };
+            self.process.offer(number, label, &choice.gain, batch.outcomes(choice))
+        })
+    }
+
+    /// Appends a state to the process, and tells whether it got all of its choices before the search was stopped.
+    fn explore(
+        &mut self,
+        number: StateId,
+        reduces: bool,
+        post: Post<'_>,
+        state: &mut Vec<Word>,
+    ) -> Result<bool, Box<Error>> {
+        match self.process.states.get(number) {
+            ABORTED => drop(self.process.mdp.state(Kind::Aborted)),
+            UNEXPLORED => drop(self.process.mdp.state(Kind::Unexplored)),
+            packed => {
+                unpack(packed, state);
+                if !self.plan.program.has_ended(state) {
+                    return self.expand(number, reduces, state);
+                }
+                self.finish(state, post)?;
+            }
+        }
+        Ok(true)
     }
 
     fn finish(&mut self, state: &[Word], post: Post<'_>) -> Result<(), Box<Error>> {
-        let (program, machine) = (&self.plan.program, &self.engine.machine);
-        let (stack, heap) = (machine.stack(program, state), machine.heap(program, state));
-        let value = self.mdp.number(&(post.value)(&stack, &heap)?);
-        self.mdp.state(Kind::Final(value));
+        let (program, engine, mdp) = (&self.plan.program, &mut self.lister.engine, &mut self.process.mdp);
+        let (stack, heap) = (engine.machine.stack(program, state), engine.machine.heap(program, state));
+        let value = mdp.number(&(post.value)(&stack, &heap)?);
+        mdp.state(Kind::Final(value));
         match post.amount.map(|amount| (amount.value)(&stack, &heap)) {
             None => {}
             Some(Ok(amount)) => {
-                let amount = self.mdp.number(&(amount + self.first_gain.exact()));
-                self.mdp.amount(amount);
+                let amount = mdp.number(&(amount + self.first_gain.exact()));
+                mdp.amount(amount);
             }
             // The counters may make up for it.
-            Some(Err(_)) if program.rates.iter().any(|rate| *rate != 0) => self.engine.machine.has_lost_count = true,
+            Some(Err(_)) if program.rates.iter().any(|rate| *rate != 0) => engine.machine.has_lost_count = true,
             Some(Err(error)) => return Err(error.into()),
         }
-        self.engine.steps += POST_WORK;
+        engine.steps += POST_WORK;
+        // The values may have taken any time.
+        self.next_report = 0;
         Ok(())
     }
 
-    fn expand(&mut self, number: u32, state: &[Word]) -> Result<(), Box<Error>> {
-        let plan = self.plan;
-        let reduces = plan.program.enabled(state).nth(1).is_some() && !self.is_near_limit();
-        self.mdp.state(Kind::Running);
-        self.moves.begin(self.states.get(number));
-        self.engine.leaving.clear();
-        for thread in 1..plan.program.layout.threads {
-            if self.engine.is_leaving(plan, state, thread) {
-                self.engine.leaving.push(thread);
-            }
-        }
-        if reduces {
-            self.ample.prepare(&Place { plan, states: &self.states, number, state }, &mut self.engine);
-        }
-        for thread in plan.program.enabled(state).filter(|thread| !plan.symmetry.repeats(state, *thread)) {
-            self.list(state, thread)?;
-            let (place, last) = (Place { plan, states: &self.states, number, state }, self.moves.list.len() - 1);
-            if reduces && self.ample.goes_alone(&place, &self.moves, last) {
-                self.offer(number, state, last);
-                return Ok(());
-            }
-        }
-        let place = Place { plan, states: &self.states, number, state };
-        let awaited = if reduces { self.ample.awaited(&place, &self.moves) } else { None };
-        self.moves.targets().for_each(|target| self.states.touch(target));
-        for index in 0..self.moves.list.len() {
-            if awaited.is_none_or(|awaited| awaited == index || self.moves.stays(&self.moves.list[index])) {
-                self.offer(number, state, index);
-            }
-        }
-        Ok(())
-    }
-
-    fn list(&mut self, from: &[Word], thread: usize) -> Result<(), Box<Error>> {
+    fn expand(&mut self, number: StateId, reduces: bool, state: &[Word]) -> Result<bool, Box<Error>> {
+        self.process.mdp.state(Kind::Running);
         self.allow();
-        let Search { plan, engine, moves, region, scratch: state, .. } = self;
-        let (before, earlier) = (engine.work(), moves.limit.take());
-        Mover { plan, engine, moves, region, from, thread, state }.list()?;
-        if moves.limit.is_some() && engine.work() - before > self.move_work / 4 {
-            self.move_work = (self.move_work / 4).max(LEAST_MOVE_WORK);
+        let Search { plan, lister, process, .. } = self;
+        let place = Place { plan, state, is_later: &|target| process.is_later(target, number) };
+        if !lister.list(&place, process.states.get(number), reduces)? {
+            return Ok(false);
         }
-        moves.limit = earlier.or(moves.limit);
-        Ok(())
-    }
-
-    /// Adds a move to the process.
-    fn offer(&mut self, number: u32, state: &[Word], index: usize) {
-        let Search { states, mdp, numbers, moves, branches, .. } = self;
-        let (chosen, mut is_full) = (&moves.list[index], false);
-        for (key, weight) in moves.outcomes(chosen) {
-            // The last state is kept for those that do not fit.
-            let target = if moves.is_own(key) {
-                number
-            } else if states.len() + 1 < self.options.max_states {
-                states.insert(key)
-            } else {
-                states.find(key).unwrap_or_else(|| {
-                    is_full = true;
-                    states.insert(UNEXPLORED)
-                })
-            };
-            let probability = intern(weight, numbers, mdp);
-            branches.push(Branch { target, probability });
+        let Lister { engine, moves, first, offered, .. } = lister;
+        if first.is_none() {
+            moves.targets().take(MOST_TOUCHED).for_each(|target| process.states.touch(hash(target)));
         }
-        let thread = self.engine.roles.of(&self.plan.symmetry, state, chosen.thread);
-        mdp.choice(Label { thread, detail: chosen.detail }, branches.drain(..));
-        if !chosen.gain.is_zero() {
-            let gain = intern(&chosen.gain.times(&self.plan.unit), numbers, mdp);
-            mdp.gain(gain);
-        }
-        if is_full {
-            moves.limit = Some(Limit::States);
-        }
-    }
-}
-
-#[inline]
-fn intern(weight: &Weight, numbers: &mut FxHashMap<(u32, u32), NumberId>, mdp: &mut MdpBuilder) -> NumberId {
-    match weight {
-        Weight::Small(1, 1) => NumberId::ONE,
-        Weight::Small(above, below) => *numbers.entry((*above, *below)).or_insert_with(|| mdp.number(&weight.exact())),
-        Weight::Large(value) => mdp.number(value),
+        Ok(offered.iter().map(|index| &moves.list[*index]).all(|chosen| {
+            let label = Label { thread: engine.roles.of(&plan.symmetry, state, chosen.thread), detail: chosen.detail };
+            let target = |key| (!moves.is_own(key)).then(|| (key, hash(key)));
+            let outcomes = moves.outcomes(chosen).map(|(key, weight)| (target(key), weight));
+            process.offer(number, label, &chosen.gain(plan), outcomes)
+        }))
     }
 }

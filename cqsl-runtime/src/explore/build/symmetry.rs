@@ -32,7 +32,7 @@ pub(super) struct Symmetry {
 }
 
 /// The local states from which a member has moved, numbered.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Roles {
     table: Table,
     key: Vec<u8>,
@@ -68,6 +68,10 @@ impl Symmetry {
             }
         }
         symmetry
+    }
+
+    pub fn has_families(&self) -> bool {
+        !self.families.is_empty()
     }
 
     /// The label of the first member that matches this one of `thread`.

@@ -63,7 +63,7 @@ pub(super) fn hash(key: &[u8]) -> u32 {
 }
 
 /// Byte strings, numbered in the order of their first insertion.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Table {
     bytes: Vec<u8>,
     ends: Vec<usize>,
@@ -107,10 +107,10 @@ impl Table {
         Err(index)
     }
 
-    /// Reads the bucket of a key. Done for several in a row, the processor waits for the memory only once.
+    /// Reads the bucket of a hash. Done for several in a row, the processor waits for the memory only once.
     #[inline]
-    pub fn touch(&self, key: &[u8]) {
-        std::hint::black_box(self.buckets.get(hash(key) as usize & self.buckets.len().wrapping_sub(1)).copied());
+    pub fn touch(&self, hash: u32) {
+        std::hint::black_box(self.buckets.get(hash as usize & self.buckets.len().wrapping_sub(1)).copied());
     }
 
     pub fn find(&self, key: &[u8]) -> Option<u32> {
@@ -118,10 +118,13 @@ impl Table {
     }
 
     pub fn insert(&mut self, key: &[u8]) -> u32 {
+        self.insert_hashed(key, hash(key))
+    }
+
+    pub fn insert_hashed(&mut self, key: &[u8], hash: u32) -> u32 {
         if 4 * self.len() >= 3 * self.buckets.len() {
             self.grow();
         }
-        let hash = hash(key);
         self.probe(key, hash).unwrap_or_else(|index| {
             self.bytes.extend_from_slice(key);
             self.ends.push(self.bytes.len());
