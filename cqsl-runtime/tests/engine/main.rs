@@ -15,6 +15,7 @@ mod polls;
 mod questions;
 mod random;
 mod reductions;
+mod signed;
 mod stopping;
 mod support;
 mod symmetry;

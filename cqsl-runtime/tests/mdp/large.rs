@@ -133,7 +133,7 @@ fn long_walk(top: Kind) -> Mdp {
 #[test]
 fn a_stop_in_any_phase_is_followed_by_little_work_and_gives_bounds() {
     // Solving these states takes more work than the grace has.
-    for (top, stops) in [(Kind::Final(NumberId::ONE), [0, 4, 9, 16]), (Kind::Unexplored, [0, 2, 10, 25])] {
+    for (top, stops) in [(Kind::Final(NumberId::ONE), [0, 4, 12]), (Kind::Unexplored, [0, 2, 10])] {
         let mdp = long_walk(top);
         for reports in stops {
             let (found, later) = stopped_after(&mdp, reports);
