@@ -72,6 +72,7 @@ pub use cqsl_runtime::{
     Abort, AbortReason, Array, Assumption, BigInt, BigRational, CallSite, Change, Claim, ClaimKind, Error, ErrorKind,
     Execution, Exploration, Explorer, Heap, History, Int, IntoReal, IntoValue, Limit, Mean, Model, NoMean, Obligation,
     Outcome, Progress, Random, Replay, RoundRobin, Rule, Run, Scheduler, Scripted, Seeded, Set, Simulation, Simulator,
-    Step, StuckRun, StuckThread, Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler, ratio,
+    Step, StuckKind, StuckRun, StuckThread, Termination, Theorem, ToPrimitive, Trace, Value, Variables, WorstScheduler,
+    ratio,
 };
 pub use float::{prob, real};

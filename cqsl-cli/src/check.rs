@@ -4,6 +4,7 @@ use crate::claims::Proved;
 use crate::model::{self, Model};
 use crate::output::{self, counted};
 use crate::solving::Solving;
+use crate::sources::Sources;
 use crate::{Failure, diagnostics, queries};
 use cqsl_infer::Effort;
 use cqsl_prover::{Checked, Kind, Options, Report};
@@ -30,7 +31,7 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     let reports: Vec<_> = models.iter_mut().map(|model| model.check(&options, effort).report).collect();
     let results: Vec<_> = models.iter().zip(reports).collect();
     if let Some(folder) = &arguments.emit_smt {
-        queries::write(folder, &results)?;
+        queries::write(folder, &results, &Sources::of(&arguments.file, &models))?;
     }
     let proved = results.iter().all(|(model, report)| model.proof(report).is_some());
     if arguments.json {

@@ -1,6 +1,7 @@
 //! `cqsl explore`: tries every schedule of a program.
 
 use crate::explored::{stuck_to_json, to_json};
+use crate::sources::is_same_file;
 use crate::space::Space;
 use crate::{Failure, diagnostics, output, progress, replay};
 use cqsl_runtime::{BigInt, BigRational, Error, Explorer, tree::place};
@@ -9,7 +10,7 @@ use signal_hook::{consts::SIGINT, flag};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -66,14 +67,19 @@ fn catch_interrupt() -> Arc<AtomicBool> {
 }
 
 pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
-    let (name, explorer) = arguments.space.load(arguments.json)?;
+    let (name, explorer, sources) = arguments.space.load(arguments.json)?;
+    let mut outputs = arguments.save_schedule.iter().chain(&arguments.save_run);
+    outputs.try_for_each(|path| sources.spare(path, "the schedule"))?;
+    if arguments.save_schedule.as_ref().zip(arguments.save_run.as_ref()).is_some_and(|(a, b)| is_same_file(a, b)) {
+        return Err(Failure::Call("`--save-schedule` and `--save-run` name the same file; give each its own".into()));
+    }
     let explorer = arguments.precision.clone().into_iter().fold(explorer, Explorer::precision);
     let explorer = arguments.time_limit.into_iter().fold(explorer, Explorer::time_limit);
-    let caught = catch_interrupt();
+    let (caught, start) = (catch_interrupt(), Instant::now());
     let found = if arguments.best { explorer.best() } else { explorer }.interrupt(caught.clone()).explore();
-    caught.store(true, Ordering::Relaxed);
     progress::clear();
-    let found = found.map_err(|error| failure(&error, arguments.json))?;
+    let mut found = found.map_err(|error| failure(&error, arguments.json))?;
+    found.count_time_from(start);
     for (file, line) in found.zero_divisions() {
         let values = "`x / 0` and `div(x, 0)` are 0, and `x % 0` is `x`";
         diagnostics::draw_warning(&format!("a run divides by zero on {}: {values}", place(line, file)));
@@ -91,10 +97,13 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
             Err(error) => faults.push(error),
         }
     }
+    caught.store(true, Ordering::Relaxed);
+    let has_no_loss = *found.wlp_bounds().start() == BigRational::from(BigInt::from(1));
     match (&arguments.save_run, &worst) {
         (Some(path), Some(Some(run))) => saved = saved.and(output::save(path, &run.save())),
         (Some(path), Some(None)) => {
-            diagnostics::draw_warning(&format!("there is no bad run, so `{}` was not written", path.display()));
+            let cause = if has_no_loss { "there is no bad run" } else { "no bad run was found" };
+            diagnostics::draw_warning(&format!("{cause}, so `{}` was not written", path.display()));
         }
         _ => {}
     }
@@ -103,6 +112,7 @@ pub fn explore(arguments: &Arguments) -> Result<(), Failure> {
         output::print(&format!("program: {name}\n{}", found.report("claimed bound, not checked")))?;
         match worst.filter(|_| arguments.trace) {
             Some(Some(run)) => output::print(&format!("\nThe likeliest bad run under the worst scheduler:\n{run}"))?,
+            Some(None) if !has_no_loss => output::print("\nNo bad run was found among the explored states.")?,
             Some(None) if !matches!(stuck, Some(Some(_))) => output::print("\nThe worst scheduler has no bad run.")?,
             _ => {}
         }

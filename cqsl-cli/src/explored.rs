@@ -1,7 +1,7 @@
 //! The results of `cqsl explore` as JSON.
 
-use crate::replay;
-use cqsl_runtime::{BigRational, Error, Exploration, Limit, NoMean, StuckRun, Termination, Untyped};
+use crate::{final_state, replay};
+use cqsl_runtime::{BigRational, Error, Exploration, Limit, NoMean, StuckKind, StuckRun, Termination, Untyped};
 use serde_json::{Value, json};
 use std::ops::RangeInclusive;
 
@@ -9,6 +9,15 @@ pub fn stuck_to_json(run: &StuckRun<Untyped>) -> Value {
     let mut object = replay::to_json(run.replay(), true);
     let threads = run.threads().iter().map(|it| json!({ "thread": it.thread(), "file": it.file(), "line": it.line() }));
     (object["outcome"], object["threads"]) = ("stuck".into(), threads.collect());
+    let of_kind = |kind| run.threads().iter().filter(|it| it.kind() == kind).map(|it| it.thread()).collect();
+    (object["starving"], object["looping"]) = (of_kind(StuckKind::Starvation), of_kind(StuckKind::Livelock));
+    object["cycle"] = run.cycle().iter().map(final_state::step_to_json).collect();
+    object["kind"] = match run.kind() {
+        StuckKind::Deadlock => "deadlock",
+        StuckKind::Starvation => "starvation",
+        _ => "livelock",
+    }
+    .into();
     object
 }
 

@@ -23,7 +23,7 @@ enum Format {
 }
 
 pub fn export(arguments: &Arguments) -> Result<(), Failure> {
-    let (_, explorer) = arguments.space.load(false)?;
+    let (_, explorer, _) = arguments.space.load(false)?;
     let mut stdout = Printer { stdout: io::stdout().lock(), reader_left: false };
     let written = match arguments.format {
         Format::Drn => explorer.write_drn(&mut stdout),

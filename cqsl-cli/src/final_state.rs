@@ -48,7 +48,7 @@ pub fn to_json(run: &Run<Untyped>, with_trace: bool) -> Value {
     object
 }
 
-fn step_to_json(step: &Step) -> Value {
+pub fn step_to_json(step: &Step) -> Value {
     let changes: Vec<_> = step.changes().iter().map(Change::to_string).collect();
     let mut object =
         json!({ "thread": step.thread(), "line": step.line(), "rule": step.rule().to_string(), "changes": changes });

@@ -2,6 +2,7 @@
 
 use crate::model::{self, Model};
 use crate::output::counted;
+use crate::sources::Sources;
 use crate::{Failure, diagnostics, output, values};
 use cqsl_prover::{HeaderKind, Kind};
 use cqsl_runtime::tree::{Expr, ItemId, Module, VarId, Variable};
@@ -29,6 +30,7 @@ pub struct Arguments {
 pub struct Instance {
     pub name: String,
     pub has_claim: bool,
+    pub sources: Sources,
     pub model: cqsl_runtime::Model<Untyped>,
 }
 
@@ -105,7 +107,10 @@ impl Arguments {
         diagnostics::draw_all(warnings.iter().map(|warning| (&models[index], warning)));
 
         let (model, _) = self.start(module, id, &[]).map_err(Failure::Call)?;
-        Ok((Instance { name, has_claim: program.has_claim(), model }, numbers))
+        Ok((
+            Instance { name, has_claim: program.has_claim(), sources: Sources::of(&self.file, &models), model },
+            numbers,
+        ))
     }
 
     /// The program on its initial state, and the values of the logical variables of a theorem on it.

@@ -19,6 +19,7 @@ mod replay;
 mod report;
 mod run;
 mod solving;
+mod sources;
 mod space;
 mod tally;
 mod values;

@@ -1,6 +1,7 @@
 //! `cqsl check --emit-smt`: each query as a file that any SMT solver reads.
 
 use crate::model::Model;
+use crate::sources::Sources;
 use crate::{Failure, output};
 use cqsl_prover::Report;
 use std::collections::BTreeMap;
@@ -11,7 +12,7 @@ use std::path::Path;
 const MAX_ITEM_CHARACTERS: usize = 40;
 
 /// Writes `ITEM-lineLINE-RULE-OBLIGATION-QUERY.smt2`. The last two count from 1 among those that agree in the rest.
-pub fn write(folder: &Path, results: &[(&Model, Report)]) -> Result<(), Failure> {
+pub fn write(folder: &Path, results: &[(&Model, Report)], sources: &Sources) -> Result<(), Failure> {
     fs::create_dir_all(folder).map_err(|error| Failure::cannot_write(folder, &error))?;
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     for (model, report) in results {
@@ -28,6 +29,7 @@ pub fn write(folder: &Path, results: &[(&Model, Report)]) -> Result<(), Failure>
             for (query, script) in (1..).zip(&obligation.queries) {
                 let path = folder.join(format!("{stem}-{count}-{query}.smt2"));
                 let head = format!("; `unsat` proves what rule `{rule}` needs on {place}:\n; {text}\n");
+                sources.spare(&path, "the queries")?;
                 output::save(&path, &format!("{head}(set-logic ALL)\n{script}"))?;
             }
         }

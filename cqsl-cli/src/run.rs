@@ -65,7 +65,7 @@ impl Scheduling {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (Instance { name, has_claim, model }, [post, mean]) =
+    let (Instance { name, has_claim, model, .. }, [post, mean]) =
         arguments.instance.load_with(arguments.json, arguments.post.as_deref().map(Some), arguments.mean.as_deref())?;
     let is_asked = post.is_some() || mean.is_some();
     let model = model.step_limit(arguments.max_steps);
@@ -78,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             ));
         }
         Some(Saved::Run(run)) => {
-            return replay::print(&Instance { name, has_claim, model }, &run, arguments.trace, arguments.json);
+            return replay::print(&name, has_claim, &run, arguments.trace, arguments.json);
         }
     };
     let scheduler = |seed| match &saved {

@@ -1,6 +1,7 @@
 //! The flags that `cqsl explore` and `cqsl export` share.
 
 use crate::instance::{self, Instance};
+use crate::sources::Sources;
 use crate::{Failure, progress};
 use cqsl_runtime::{Explorer, Untyped};
 
@@ -28,13 +29,13 @@ pub struct Space {
 }
 
 impl Space {
-    /// The program's name, and its explorer.
-    pub fn load(&self, json: bool) -> Result<(String, Explorer<Untyped>), Failure> {
-        let (Instance { name, model, .. }, [post, mean]) =
+    /// The program's name, its explorer and its files.
+    pub fn load(&self, json: bool) -> Result<(String, Explorer<Untyped>, Sources), Failure> {
+        let (Instance { name, model, sources, .. }, [post, mean]) =
             self.instance.load_with(json, Some(self.post.as_deref()), self.mean.as_deref())?;
         let explorer = model.explorer().addresses(self.addresses).max_states(self.max_states);
         let explorer = progress::of_explorer(explorer.max_memory(self.max_memory.saturating_mul(1 << 20)));
         let explorer = mean.into_iter().fold(explorer, Explorer::mean_expression);
-        Ok((name, post.into_iter().fold(explorer, Explorer::expectation)))
+        Ok((name, post.into_iter().fold(explorer, Explorer::expectation), sources))
     }
 }

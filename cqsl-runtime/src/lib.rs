@@ -17,7 +17,9 @@ mod simulate;
 pub mod tree;
 
 pub use evaluate::EvaluationError;
-pub use explore::{Exploration, Explorer, Limit, Mean, NoMean, Progress, StuckRun, StuckThread, Termination};
+pub use explore::{
+    Exploration, Explorer, Limit, Mean, NoMean, Progress, StuckKind, StuckRun, StuckThread, Termination,
+};
 pub use interface::{
     Assumption, Claim, ClaimKind, Error, ErrorKind, Int, IntoReal, IntoValue, Model, Obligation, Theorem, Variables,
     ratio,

@@ -211,7 +211,7 @@ fn a_schedule_that_does_not_fit_is_refused() {
     }
     let model = all_kinds_model();
     refused(&model, "", "no schedule");
-    refused(&model, &SCHEDULER.replace("schedule 1", "schedule 3"), "version 3");
+    refused(&model, &SCHEDULER.replace("schedule 1", "schedule 4"), "version 4");
     refused(&model, &SCHEDULER.replace("pick 3", "pick 2"), "checksum");
     refused(&model, RUN, "one run");
     refused(&guess(), SCHEDULER, "`program all_kinds`");

@@ -1,4 +1,4 @@
-//! Version 2 of saved schedules, which calls and choices need.
+//! The later versions of saved schedules, which calls, choices and counters need.
 
 use cqsl::{ErrorKind, ratio};
 use cqsl_runtime::{Model, Untyped, tree::ItemId};
@@ -52,4 +52,14 @@ fn schedules_of_families_stay_readable() {
     let scheduler = model.load_scheduler(saved).unwrap();
     assert_eq!(scheduler.save().unwrap(), saved.replace('\r', ""));
     assert_eq!(model.run(scheduler).unwrap().postexpectation().unwrap(), Some(ratio(0, 1)));
+}
+
+#[test]
+fn version_three_stays_readable() {
+    let (text, saved) = (include_str!("schedules/version-3.cqsl"), include_str!("schedules/version-3.scheduler"));
+    let model = Model::<Untyped>::untyped(cqsl_prover::parse_text(text).module, ItemId(0));
+    let scheduler = model.load_scheduler(saved).unwrap();
+    assert_eq!(scheduler.save().unwrap(), saved.replace('\r', ""));
+    let simulation = model.simulator().scheduler("saved", move |_| scheduler.clone()).simulate(200).unwrap();
+    assert!(*simulation.interval(0.99).unwrap().end() < 0.1, "{simulation}");
 }

@@ -10,6 +10,7 @@ mod subject;
 mod sweep;
 
 use crate::solving::Solving;
+use crate::sources::Sources;
 use crate::{Failure, check, instance, model, output};
 use cqsl_infer::Effort;
 use cqsl_prover::Check;
@@ -33,10 +34,7 @@ pub fn report(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.solving.options()?;
     let (file, path) = (&arguments.instance.file, &arguments.output);
     let mut models = model::load(file)?;
-    let sources = || models.iter().flat_map(|model| model.parsed.paths.iter().chain([&model.path])).chain([file]);
-    if path.canonicalize().is_ok_and(|page| sources().any(|source| source.canonicalize().is_ok_and(|at| at == page))) {
-        return Err(Failure::Call(format!("`{}` holds the model; write the page to another file", path.display())));
-    }
+    Sources::of(file, &models).spare(path, "the page")?;
     let (effort, mut reports, mut items) = (arguments.solving.effort(Effort::Readable), Vec::new(), Vec::new());
     for (number, model) in models.iter_mut().enumerate() {
         let found = model.check(&options, effort);

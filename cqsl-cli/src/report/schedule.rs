@@ -3,7 +3,7 @@
 use super::html::{Html, html};
 use crate::model::Model;
 use cqsl_runtime::tree::{Module, SpanId, Statement, StatementKind, for_each_statement, print};
-use cqsl_runtime::{Exploration, Outcome, Replay, Step, StuckRun, Untyped};
+use cqsl_runtime::{Exploration, Outcome, Replay, Step, StuckKind, StuckRun, Untyped};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_STEPS: usize = 500;
@@ -37,32 +37,40 @@ fn bad_run(model: &Model, replay: &Replay<Untyped>) -> Html {
     let probability = replay.probability();
     lanes(
         model,
-        replay,
+        &replay.excerpt(0, MAX_STEPS),
         &format!("The likeliest bad run under the worst scheduler has probability {probability}. {end}"),
     )
 }
 
 fn stuck_run(model: &Model, run: &StuckRun<Untyped>) -> Html {
     let threads: Vec<_> = run.threads().iter().map(ToString::to_string).collect();
-    lanes(model, run.replay(), &format!("After this run a fair scheduler can go on for ever: {}.", threads.join(", ")))
+    let caption =
+        format!("After this run a fair scheduler can go on for ever: {}. This is {}.", threads.join(", "), run.kind());
+    let lead = lanes(model, &run.replay().excerpt(0, MAX_STEPS), &caption);
+    if run.kind() == StuckKind::Deadlock {
+        return lead;
+    }
+    let mut cycle: Vec<_> = (run.replay().run().steps() + 1..).zip(run.cycle()).take(MAX_STEPS).map(Some).collect();
+    cycle.extend((run.cycle().len() > MAX_STEPS).then_some(None));
+    html!("{}{}"; lead, lanes(model, &cycle, "These steps can then repeat for ever."))
 }
 
-fn lanes(model: &Model, replay: &Replay<Untyped>, caption: &str) -> Html {
-    let trace = replay.run().trace();
-    let skipped = trace.iter().len().saturating_sub(MAX_STEPS);
-    let omitted = trace.omitted() + skipped as u64;
+/// Each step has its number, and `None` stands for steps that are left out.
+fn lanes(model: &Model, lines: &[Option<(u64, &Step)>], caption: &str) -> Html {
+    let steps = || lines.iter().flatten().map(|(_, step)| *step);
     // A later family may take the numbers of an earlier one, so a lane goes by the name too.
     let lane_of = |step: &Step| (step.thread(), step.thread_name());
-    let threads: BTreeSet<_> = trace.iter().skip(skipped).map(lane_of).collect();
+    let threads: BTreeSet<_> = steps().map(lane_of).collect();
     let heads: Html = threads.iter().map(|(_, name)| html!("<th>{}</th>"; name)).collect();
-    let quotes = quotes(&model.parsed.module, &trace.iter().skip(skipped).map(Step::span).collect());
-    let rows = (omitted + 1..).zip(trace.iter().skip(skipped)).map(|(number, step)| {
+    let quotes = quotes(&model.parsed.module, &steps().map(Step::span).collect());
+    let rows = lines.iter().map(|line| {
+        let Some((number, step)) = line else { return Html::fixed("<tr><th>…</th></tr>\n") };
         let own = lane_of(step);
         let lane =
             |thread: &(usize, String)| if *thread == own { cell(step, &quotes) } else { Html::fixed("<td></td>") };
-        html!("<tr><th>{}</th>{}</tr>\n"; number, threads.iter().map(lane).collect::<Html>())
+        html!("<tr><th>{}</th>{}</tr>\n"; *number, threads.iter().map(lane).collect::<Html>())
     });
-    let cut = if omitted > 0 { format!(" Steps 1 to {omitted} are left out.") } else { String::new() };
+    let cut = if lines.contains(&None) { " Steps are left out at each “…”." } else { "" };
     html!(
         "<p>{}{}</p>\
          <div class=scroll><table class=lanes><tr><th>step</th>{}</tr>{}</table></div>";

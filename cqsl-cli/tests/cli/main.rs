@@ -19,6 +19,7 @@ mod models;
 mod questions;
 mod report;
 mod run;
+mod saving;
 mod sentences;
 mod solving;
 mod total;

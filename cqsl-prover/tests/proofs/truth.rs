@@ -170,3 +170,12 @@ fn one_claim_gets_one_verdict() {
     let said = verdict("program p() ensures [x == 3] { x := 0; assert [x == 1]; assert [x == 2]; }");
     assert_eq!(said.matches("the claim").count(), 1, "{said}");
 }
+
+#[test]
+fn a_run_shows_the_write_in_its_middle_and_the_cycle_at_its_end() {
+    let noise = "t := 1; ".repeat(12);
+    let said = verdict(&format!("program p() ensures [x == 0] {{ {noise} x := 7; {noise} assert 0; }}"));
+    assert!(said.contains("…\n 13  thread 0  line 1    assign   x = 7\n  …"), "{said}");
+    let said = verdict("total program p() ensures 1 { while true invariant 1 { x := 1 - x; } }");
+    assert!(said.contains("thread 0 keeps looping") && said.contains("can then repeat for ever:\n"), "{said}");
+}

@@ -43,6 +43,9 @@ fn as_asked<V>(settings: &Settings, post: Post) -> Result<Exploration<V>, Error>
         let open = |range: &RangeInclusive<BigRational>| BigRational::default()..=range.end().clone();
         (found.wlp, found.wp, found.best) = (open(&found.wlp), open(&found.wp), found.best.as_ref().map(open));
     }
+    // The search that gave the result may have had only a part of the limits.
+    let limits = &mut found.limits;
+    (limits.states, limits.memory, limits.time) = (settings.max_states, settings.max_memory, settings.time_limit);
     found.post = post;
     found.post.kept = kept;
     Ok(found)

@@ -2,14 +2,13 @@
 
 use super::mean::{Extended, Means};
 use super::post::Post;
-use super::worst_run::{self, Verdict};
-use super::{Limit, Mean, NoMean, StuckRun, Termination, build::Space, decimal, solve::Traps, summary};
+use super::solve::{Policy, Traps};
+use super::{Limit, Mean, NoMean, StuckRun, Termination, build::Space, decimal, summary, worst_run};
 use crate::interface::Instance;
-use crate::semantics::Configuration;
+use crate::semantics::Limits;
 use crate::{Assumption, Error, ErrorKind, Replay, WorstScheduler};
 use num_rational::BigRational;
-use num_traits::One;
-use std::{marker::PhantomData, ops::RangeInclusive, sync::Arc};
+use std::{marker::PhantomData, ops::RangeInclusive, sync::Arc, time::Instant};
 
 /// The values of a model over all schedulers, from [`Model::explore`](crate::Model::explore). `Display` shows them all.
 ///
@@ -46,7 +45,9 @@ pub struct Exploration<V> {
     /// The bytes that its states hold on to.
     pub(super) memory: usize,
     pub(super) zero_divisions: Vec<(Option<String>, u32)>,
-    pub(super) traps: Option<(Arc<Space>, Arc<Traps>)>,
+    pub(super) space: Arc<Space>,
+    pub(super) policy: Arc<Policy>,
+    pub(super) traps: Option<Arc<Traps>>,
     pub(super) termination: Option<Termination>,
     pub(super) bound: Option<BigRational>,
     /// Whether the bound is on the `wp`.
@@ -55,7 +56,8 @@ pub struct Exploration<V> {
     pub(super) states: usize,
     pub(super) addresses: u64,
     pub(super) limit: Option<Limit>,
-    pub(super) max_memory: usize,
+    /// For traces, and for saving the scheduler.
+    pub(super) limits: Limits,
     pub(super) scheduler: WorstScheduler,
     pub(super) variables: PhantomData<fn() -> V>,
 }
@@ -106,10 +108,9 @@ impl<V> Exploration<V> {
     }
 
     /// A run into a state in which a fair scheduler can keep the program for ever; `None` if no such state was found.
-    /// This searches the states again, without reductions, and fails at the memory limit.
+    /// It is the likeliest, and of those the shortest. This fails at limits as [`Exploration::worst_run`] does.
     pub fn stuck_run(&self) -> Result<Option<StuckRun<V>>, Error> {
-        let Some((space, traps)) = &self.traps else { return Ok(None) };
-        StuckRun::find(&self.instance, space, traps, self.max_memory)
+        StuckRun::find(self)
     }
 
     /// The greatest expected postexpectation over all schedulers, where a run that aborts or never ends counts 0. This
@@ -225,21 +226,25 @@ impl<V> Exploration<V> {
     /// A scheduler under which the value is the `wlp`. If the exploration is incomplete, the value under it is only
     /// known to lie within [`Exploration::wlp_bounds`].
     pub fn worst_scheduler(&self) -> WorstScheduler {
-        self.scheduler.clone()
+        self.scheduler.clone().saved_within(self.limits.clone(), self.space.endless_counters())
     }
 
-    /// The likeliest run under the worst scheduler that aborts, or ends with a postexpectation below 1; `None` if there
-    /// is no such run. This searches the states again, without reductions, and fails at the memory limit.
+    /// Makes one time limit, from `start` on, hold for all later tracing and saving together.
+    #[doc(hidden)]
+    pub fn count_time_from(&mut self, start: Instant) {
+        self.limits.since = Some(start);
+    }
+
+    /// The likeliest run under a worst scheduler that aborts, or ends with a postexpectation below 1, and of those the
+    /// shortest; `None` if the explored states have none. Where several choices are equally bad, it may make another
+    /// than [`Exploration::worst_scheduler`]. Its trace keeps all steps.
+    ///
+    /// This fails at the explorer's limits. The time limit counts anew for each call.
     pub fn worst_run(&self) -> Result<Option<Replay<V>>, Error> {
         if self.wlp.start().numer() == self.wlp.start().denom() {
             return Ok(None);
         }
-        let judge = |here: Option<&Configuration>| match here {
-            Some(here) if !here.has_ended() => Ok(self.scheduler.action(here).map_or(Verdict::GiveUp, Verdict::Take)),
-            Some(end) if self.post.at(end)?.is_one() => Ok(Verdict::GiveUp),
-            _ => Ok(Verdict::Found),
-        };
-        Ok(worst_run::find(&self.instance, judge, self.max_memory)?.map(|(replay, _)| replay))
+        worst_run::find(self)
     }
 
     /// Whether the postexpectation is that of a total claim.

@@ -6,7 +6,7 @@ use super::mdp::Mdp;
 use super::post::{Given, Post};
 use super::solve::{self, Bounds, Budget, Exhausted, Questions, Solution};
 use super::{Exploration, Limit, Progress, Stop, Termination, export, signed};
-use crate::semantics::{MAX_EXPLORED_DEPTH, MAX_THREADS};
+use crate::semantics::{Limits, MAX_EXPLORED_DEPTH, MAX_THREADS};
 use crate::{Claim, Error, ErrorKind, WorstScheduler};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -71,15 +71,18 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
     let is_total = matches!(settings.post, Given::Claim(_))
         && Claim::stated(instance.code.module.clone(), instance.item).is_total();
     let (memory, space) = (space.memory(), Arc::new(space));
+    let (policy, time, interrupt) = (Arc::new(solution.policy), settings.time_limit, settings.interrupt.clone());
     Ok(Exploration {
         memory,
         mean_limit: limit,
         mean_error: None,
         mean_bound: None,
-        traps: solution.traps.map(|traps| (space.clone(), Arc::new(traps))),
+        space: space.clone(),
+        policy: policy.clone(),
+        traps: solution.traps.map(Arc::new),
         wp: solution.wp.lower..=solution.wp.upper,
         stuck: solution.stuck.lower..=solution.stuck.upper,
-        scheduler: WorstScheduler::new(instance, Box::new(move |here| space.decide(&solution.policy, here)))?,
+        scheduler: WorstScheduler::new(instance, Box::new(move |here| space.decide(&policy, here)))?,
         wlp: solution.wlp.lower..=solution.wlp.upper,
         abort: solution.abort.lower..=solution.abort.upper,
         best: solution.best.map(|best| best.lower..=best.upper),
@@ -87,7 +90,7 @@ pub(super) fn explore<V>(settings: &Settings, post: Post) -> Result<Exploration<
         zero_divisions,
         instance: instance.clone(),
         addresses: settings.addresses,
-        max_memory: *max_memory,
+        limits: Limits { states: settings.max_states, memory: *max_memory, held: memory, time, since: None, interrupt },
         variables: PhantomData,
         post,
         termination,

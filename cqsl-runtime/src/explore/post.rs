@@ -7,7 +7,6 @@ use super::signs::Signs;
 use super::watched::Watch;
 use crate::evaluate::Evaluator;
 use crate::interface::{Application, Instance, Reader};
-use crate::semantics::Configuration;
 use crate::tree::{Expr, ExprKind, SpanId, Type, VarId};
 use crate::{Error, ErrorKind, Heap, IntoReal, Stack, Variables};
 use num_rational::BigRational;
@@ -174,10 +173,6 @@ impl Post {
             Body::Expression(expression) => expression.spatial,
             Body::Closure(_) => true,
         }
-    }
-
-    pub fn at(&self, end: &Configuration) -> Result<BigRational, Error> {
-        self.value(end.stack(), end.heap())
     }
 
     /// The value on a final state, which lies in 0..=1.

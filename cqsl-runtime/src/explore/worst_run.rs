@@ -1,69 +1,47 @@
-//! Finds the likeliest run of some kind under a scheduler, by Dijkstra's search on the reference semantics.
+//! The likeliest bad run under a worst scheduler.
 
-use crate::interface::Instance;
-use crate::semantics::{Action, Configuration};
-use crate::{Error, ErrorKind, Replay};
+use super::Exploration;
+use super::mdp::{Kind, NumberId};
+use super::runs::{Ties, Tracer};
+use crate::run::{Note, Path, causes};
+use crate::semantics::Place;
+use crate::{Error, Replay};
 use num_rational::BigRational;
 use num_traits::One;
-use rustc_hash::FxHashSet;
-use std::collections::BinaryHeap;
 
-/// A step of the tree of runs.
-struct Edge {
-    previous: Option<usize>,
-    action: Action,
-    branch: usize,
-    /// `None` after an abort.
-    to: Option<Configuration>,
-}
-
-/// A run and its last state, which is `None` after an abort.
-type Found<V> = (Replay<V>, Option<Configuration>);
-
-/// What the search does in a state.
-pub(super) enum Verdict {
-    Found,
-    Take(Action),
-    GiveUp,
-}
-
-/// The likeliest run to a state that `judge` finds.
-pub(super) fn find<V>(
-    instance: &Instance,
-    judge: impl Fn(Option<&Configuration>) -> Result<Verdict, Error>,
-    max_memory: usize,
-) -> Result<Option<Found<V>>, Error> {
-    let (start, mut edges, mut bytes) = (instance.start()?, Vec::<Edge>::new(), 0);
-    let mut settled = FxHashSet::default();
-    // Of equally likely runs the latest goes first, so the search goes deep.
-    let mut pending = BinaryHeap::from([(BigRational::one(), None::<usize>)]);
-    while let Some((probability, edge)) = pending.pop() {
-        let here = edge.map_or(Some(&start), |edge| edges[edge].to.as_ref()).cloned();
-        let (action, here) = match (judge(here.as_ref())?, here) {
-            (Verdict::Found, here) => return Ok(Some((Replay::follow(instance, &path(&edges, edge))?, here))),
-            (Verdict::Take(action), Some(here)) if settled.insert(here.clone()) => (action, here),
-            _ => continue,
-        };
-        for (index, branch) in Replay::<V>::branches(instance, &here, &action)?.into_iter().enumerate() {
-            let to = branch.result.ok().map(|effect| instance.code.after(&here, action.thread, effect));
-            let probability =
-                if branch.probability.is_one() { probability.clone() } else { &probability * branch.probability };
-            bytes += 2 * size_of::<Edge>() + to.as_ref().map_or(0, |to| to.bytes_beside(&here, action.thread));
-            bytes += probability.denom().bits() as usize / 4;
-            if bytes > max_memory {
-                let message = format!("the search for the likeliest bad run hit the memory limit, {max_memory} bytes");
-                return Err(Error::new(ErrorKind::Limit, message));
-            }
-            pending.push((probability, Some(edges.len())));
-            edges.push(Edge { previous: edge, action: action.clone(), branch: index, to });
-        }
+pub(super) fn find<V>(found: &Exploration<V>) -> Result<Option<Replay<V>>, Error> {
+    let (tracer, mdp) = (Tracer::new(found, "no bad run is shown"), &found.space.mdp);
+    let ties = Ties::new(mdp, &found.policy, &tracer.watch)?;
+    let is_bad = |state| match mdp.kind(state) {
+        Kind::Final(value) => value != NumberId::ONE,
+        kind => kind == Kind::Aborted,
+    };
+    let Some(run) = tracer.likeliest(&is_bad, &|state, choice| ties.is_detour(state, choice))? else { return Ok(None) };
+    let (replay, notes) = Replay::follow(&tracer.instance, &run.path)?;
+    if mdp.kind(run.state) == Kind::Aborted {
+        let (replay, notes) = shortened(found, &tracer, &run.path, &replay, &notes).unwrap_or((replay, notes));
+        return Ok(Some(replay.with_causes(causes::of(&notes, Vec::new()))));
     }
-    Ok(None)
+    let cells = notes.iter().flat_map(|note| &note.writes).filter(|(_, place)| matches!(place, Place::Cell(_)));
+    let variables = found.post.variables().into_iter().map(|variable| (None, Place::Variable(variable)));
+    let read = variables.chain(cells.filter(|_| found.post.reads_heap()).cloned()).collect();
+    Ok(Some(replay.with_causes(causes::of(&notes, read))))
 }
 
-fn path(edges: &[Edge], last: Option<usize>) -> Vec<(Action, usize)> {
-    let backwards = std::iter::successors(last, |edge| edges[*edge].previous);
-    let mut path: Vec<_> = backwards.map(|edge| (edges[edge].action.clone(), edges[edge].branch)).collect();
-    path.reverse();
-    path
+/// A run that aborts, without the steps that can wait until after its end. Reductions take those first.
+fn shortened<V>(
+    found: &Exploration<V>,
+    tracer: &Tracer<'_>,
+    path: &Path,
+    whole: &Replay<V>,
+    notes: &[Note],
+) -> Option<(Replay<V>, Vec<Note>)> {
+    // A scheduler is worst if one run under it has all of the loss. Otherwise it must still see the same coins.
+    let attempts = [(false, BigRational::one() - found.wlp.start()), (true, whole.probability().clone())];
+    attempts.into_iter().find_map(|(keeps_coins, least)| {
+        let needed = path.iter().zip(causes::needed(notes, keeps_coins)).filter(|(_, is_needed)| *is_needed);
+        let short: Path = needed.map(|(step, _)| step.clone()).collect();
+        let (replay, notes) = (short.len() < path.len()).then(|| Replay::follow(&tracer.instance, &short))?.ok()?;
+        (replay.outcome() == whole.outcome() && *replay.probability() >= least).then_some((replay, notes))
+    })
 }

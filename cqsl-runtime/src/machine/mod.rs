@@ -22,6 +22,6 @@ pub use family::{Family, Member};
 pub use layout::Layout;
 pub use numbers::{ABSENT, Numbers, Word, is_small};
 pub use operands::{Chance, Coin, CoinId};
-pub use program::{ENDED, Instruction, Label, Operation, Program};
+pub use program::{Counter, ENDED, Instruction, Label, Operation, Program};
 pub use step::{Machine, Step, Watcher};
 pub use term::Operand;

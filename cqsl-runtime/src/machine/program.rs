@@ -90,6 +90,17 @@ pub struct Instruction {
     pub next: Label,
 }
 
+/// A variable that is only added to.
+#[derive(Debug)]
+pub struct Counter {
+    pub slot: usize,
+    pub additions: Vec<Label>,
+    /// The labels from which another write to it can follow, ascending. Empty unless a mean reads it.
+    pub before_write: Vec<Label>,
+    /// Whether a mean reads it. A state then holds what it was before the additions.
+    pub is_kept: bool,
+}
+
 /// A program with its parameters folded in. It does not change, so threads can share it.
 #[derive(Debug)]
 pub struct Program {
@@ -104,6 +115,8 @@ pub struct Program {
     pub rates: Vec<i64>,
     /// Whether what would lower the tally is left out of it.
     pub skips_losses: bool,
+    /// The variables whose additions write nothing.
+    pub counters: Vec<Counter>,
     pub(super) module: Arc<Module>,
     pub(super) initial: Configuration,
     pub(super) tables: Tables,
@@ -124,6 +137,7 @@ impl Program {
             start: Vec::new(),
             rates: Vec::new(),
             skips_losses: false,
+            counters: Vec::new(),
             module: code.module.clone(),
             initial: initial.clone(),
             tables: Tables::default(),

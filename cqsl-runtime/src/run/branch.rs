@@ -8,6 +8,14 @@ use num_rational::BigRational;
 use num_traits::One;
 use std::collections::BTreeMap;
 
+/// The most results or inner states of one step.
+const STEP_LIMIT: usize = 1 << 20;
+
+/// Each action of a run, with the place of its result in [`Branch::all`].
+pub(crate) type Path = Vec<(Action, usize)>;
+
+type Branches = Box<dyn ExactSizeIterator<Item = Branch>>;
+
 /// One result of a step, and its probability.
 pub(crate) struct Branch {
     pub probability: BigRational,
@@ -17,12 +25,12 @@ pub(crate) struct Branch {
 impl Branch {
     /// The results of `action`. All the ways in which an atomic region aborts count as one, and those that nest
     /// too many calls are left out.
-    pub fn all(code: &Code, from: &Configuration, action: &Action, limit: usize) -> Result<Vec<Branch>, Error> {
+    pub fn all(code: &Code, from: &Configuration, action: &Action) -> Result<Branches, Error> {
         if code.is_cut_off(from, action.thread, MAX_EXPLORED_DEPTH) {
-            return Ok(Vec::new());
+            return Ok(Box::new(std::iter::empty()));
         }
         let branch = |probability, effect| Branch { probability, result: Ok(effect) };
-        Ok(match code.transition(from, action.thread, action.pick.as_ref())? {
+        let branches = match code.transition(from, action.thread, action.pick.as_ref())? {
             Transition::Certain(effect) => vec![branch(One::one(), effect)],
             Transition::Abort(abort) => vec![Branch { probability: One::one(), result: Err(abort) }],
             Transition::Coin(_, left, right) if left.next == right.next => vec![branch(One::one(), left)],
@@ -30,15 +38,17 @@ impl Branch {
                 vec![branch(weight.clone(), left), branch(BigRational::one() - weight, right)]
             }
             Transition::Uniform { target, low, high, next } => {
-                let count = usize::try_from(high - &low + 1).ok().filter(|count| (1..=limit).contains(count));
-                let too_many = || Error::new(ErrorKind::Limit, format!("a `uniform` has more than {limit} values"));
+                let count = usize::try_from(high - &low + 1).ok().filter(|count| (1..=STEP_LIMIT).contains(count));
+                let too_many =
+                    || Error::new(ErrorKind::Limit, format!("a `uniform` has more than {STEP_LIMIT} values"));
                 let count = count.ok_or_else(too_many)?;
                 let weight = BigRational::new(One::one(), count.into());
-                (0..count).map(|offset| branch(weight.clone(), Effect::draw(target, &low + offset, next))).collect()
+                let draw = move |offset| branch(weight.clone(), Effect::draw(target, &low + offset, next));
+                return Ok(Box::new((0..count).map(draw)));
             }
             Transition::Atomic { stuck, next, .. } => {
                 let (mut branches, mut aborts) = (Vec::new(), None::<Branch>);
-                for (probability, successor) in code.successors(from, action, limit)? {
+                for (probability, successor) in code.successors(from, action, STEP_LIMIT)? {
                     match (successor, &mut aborts) {
                         (Successor::TooDeep, _) => {}
                         (Successor::Abort(_), Some(first)) => first.probability += probability,
@@ -56,7 +66,8 @@ impl Branch {
                 branches.extend(aborts);
                 branches
             }
-        })
+        };
+        Ok(Box::new(branches.into_iter()))
     }
 }
 

@@ -175,6 +175,11 @@ impl<V: Variables, S> Execution<V, S> {
 }
 
 impl<V> Run<V> {
+    /// For callers that do not know the variables.
+    pub(crate) fn steps_and_outcome(&self) -> (&Trace, &Outcome) {
+        (&self.state.trace, &self.outcome)
+    }
+
     /// A run whose steps were given and not sampled.
     pub(super) fn given(mut instance: Instance, configuration: Configuration, trace: Trace, outcome: Outcome) -> Self {
         instance.step_limit = trace.omitted() + trace.iter().len() as u64;

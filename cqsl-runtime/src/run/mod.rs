@@ -2,6 +2,7 @@
 
 mod allocator;
 mod branch;
+pub(crate) mod causes;
 mod execution;
 mod generator;
 mod sampler;
@@ -9,7 +10,8 @@ mod saved;
 mod scheduler;
 mod trace;
 
-pub(crate) use branch::{Branch, Recorder};
+pub(crate) use branch::{Branch, Path, Recorder};
+pub(crate) use causes::Note;
 pub use execution::{Execution, Outcome, Run};
 pub use saved::{Replay, WorstScheduler};
 pub use scheduler::{History, Random, RoundRobin, Scheduler, Scripted, Seeded};

@@ -127,6 +127,8 @@ pub struct Code {
     pub(crate) zero_divisions: Option<Arc<Mutex<BTreeSet<SpanId>>>>,
     /// Once it is due, listing the results of a step fails as at a limit.
     pub(crate) stop: crate::explore::Stop,
+    /// If it is present, it limits the listing of results, and may gather what steps read.
+    pub(crate) watch: Option<Arc<super::Watch>>,
 }
 
 impl Code {

@@ -63,6 +63,7 @@ impl Code {
         Code {
             zero_divisions: None,
             stop: Default::default(),
+            watch: None,
             threads: 0..1 + procedures[0].threads,
             module,
             instructions,

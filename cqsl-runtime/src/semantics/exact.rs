@@ -78,7 +78,7 @@ impl Code {
                 let count = count.ok_or_else(|| self.too_many(from, thread, limit))?;
                 let weight = BigRational::new(One::one(), count.into());
                 let draw = |offset| (weight.clone(), after(Effect::draw(target, &low + offset, next)));
-                (0..count).map(|offset| self.go_on().map(|()| draw(offset))).collect::<Result<_, _>>()?
+                (0..count).map(|offset| self.go_on(from, offset).map(|()| draw(offset))).collect::<Result<_, _>>()?
             }
             Transition::Atomic { body, stuck, next } => {
                 let mut results = self.region(from, thread, body, limit)?;
@@ -116,7 +116,6 @@ impl Code {
         let mut states = vec![start];
         let mut rows: Vec<Option<Row>> = Vec::new();
         while let Some(state) = states.get(rows.len()) {
-            self.go_on()?;
             let successors = match state {
                 Successor::Next(inner) if inner.position(thread).is_some() => {
                     self.successors(inner, &Action { thread, pick: None }, limit)?
@@ -137,14 +136,11 @@ impl Code {
             if states.len() > limit {
                 return Err(self.too_many(from, thread, limit));
             }
+            self.go_on(from, states.len())?;
             rows.push(Some(row));
         }
-        let ends = absorption(rows, || self.go_on())?;
+        let ends = absorption(rows, || self.go_on(from, 0))?;
         Ok(ends.into_iter().map(|(number, weight)| (weight, states[number].clone())).collect())
-    }
-
-    fn go_on(&self) -> Result<(), Error> {
-        if self.stop.is_due() { Err(Error::new(ErrorKind::Limit, "the work was stopped")) } else { Ok(()) }
     }
 
     fn too_many(&self, from: &Configuration, thread: usize, limit: usize) -> Error {

@@ -22,6 +22,7 @@ mod rules;
 mod standing;
 pub(crate) mod state;
 mod threads;
+mod watch;
 
 pub use code::Code;
 pub use configuration::Configuration;
@@ -37,3 +38,4 @@ pub(crate) use exact::MAX_EXPLORED_DEPTH;
 pub(crate) use families::{Indices, MAX_THREADS, member_name, thread_name};
 pub(crate) use rules::{Effect, Transition};
 pub(crate) use threads::Thread;
+pub(crate) use watch::{Limits, Spot, Watch};

@@ -1,6 +1,6 @@
 //! Evaluates the operands of one statement.
 
-use super::{AbortReason, Code, Configuration};
+use super::{AbortReason, Code, Configuration, Place};
 use crate::tree::{Expr, Range, SpanId, Type, VarId};
 use crate::{Error, ErrorKind, Value, evaluate::Evaluator};
 use num_bigint::BigInt;
@@ -22,8 +22,12 @@ pub(super) struct Operands<'a> {
 impl Operands<'_> {
     pub fn value(&self, expression: &Expr) -> Result<Value, Fault> {
         let (variables, heap) = (self.configuration.variables(self.thread), self.configuration.heap());
-        let loaded =
-            Evaluator::new(&self.code.module).load(expression, &variables, &|address| heap.get(address).cloned());
+        let spot = |variable: &VarId| self.configuration.spot(self.thread, Place::Variable(*variable));
+        self.code.note_reads(|| expression.free.iter().map(spot));
+        let loaded = Evaluator::new(&self.code.module).load(expression, &variables, &|address| {
+            self.note_cell(address);
+            heap.get(address).cloned()
+        });
         let loaded = loaded.map_err(|error| Fault::Error(Error::from(error).at(&self.code.module, self.span)))?;
         if let Some(Ok(mut spans)) =
             self.code.zero_divisions.as_ref().filter(|_| loaded.has_divided_by_zero).map(|it| it.lock())
@@ -50,6 +54,15 @@ impl Operands<'_> {
             Value::Int(value) => Ok(value),
             _ => Err(self.error(ErrorKind::Evaluation, "expected an integer".into())),
         }
+    }
+
+    /// The address of a cell that the statement touches.
+    pub fn address(&self, expression: &Expr) -> Result<BigInt, Fault> {
+        self.integer(expression).inspect(|address| self.note_cell(address))
+    }
+
+    fn note_cell(&self, address: &BigInt) {
+        self.code.note_reads(|| std::iter::once((None, Place::Cell(address.clone()))));
     }
 
     pub fn number(&self, expression: &Expr) -> Result<BigRational, Fault> {

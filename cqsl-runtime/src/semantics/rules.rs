@@ -121,19 +121,19 @@ impl Code {
             }
             // LOOKUP and LOOKUP-ABT
             Operation::Read { target, address } => {
-                let address = operands.integer(address)?;
+                let address = operands.address(address)?;
                 match heap.get(&address) {
                     Some(value) => effect(Rule::Read, vec![set(target, value.clone())]),
                     None => return abort(AbortReason::Read(address.into())),
                 }
             }
             // MUT and MUT-ABT
-            Operation::Write { address, value } => match operands.integer(address)? {
+            Operation::Write { address, value } => match operands.address(address)? {
                 address if heap.contains_key(&address) => effect(Rule::Write, vec![store(address, value)?]),
                 address => return abort(AbortReason::Write(address.into())),
             },
             // FREE and FREE-ABT
-            Operation::Free { address } => match operands.integer(address)? {
+            Operation::Free { address } => match operands.address(address)? {
                 address if heap.contains_key(&address) => effect(Rule::Free, vec![(Place::Cell(address), None)]),
                 address => return abort(AbortReason::Free(address.into())),
             },

@@ -19,3 +19,5 @@ mod signed;
 mod stopping;
 mod support;
 mod symmetry;
+mod traces;
+mod witnesses;

@@ -13,7 +13,7 @@ use std::ops::ControlFlow;
 const MAX_STATES: usize = 500;
 
 /// Adds to `ticks` after some statements. In a loop of an atomic region, the reference would have endless states.
-fn with_ticks(seed: u64, body: &str) -> String {
+pub fn with_ticks(seed: u64, body: &str) -> String {
     let (mut dice, mut text, mut heads) = (Dice(!seed), String::from("ticks := 0;"), Vec::new());
     // Few programs end under fair schedulers only, so some get a thread that waits for the rest.
     let walled = body.replace("return;", "skip;");

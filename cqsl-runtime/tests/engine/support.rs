@@ -11,6 +11,7 @@ pub type Score = Box<dyn Fn(&[BigInt], &Heap) -> BigRational>;
 /// The body of a program, its heap and a postexpectation.
 pub struct Subject {
     pub model: Model<Untyped>,
+    pub source: String,
     module: std::sync::Arc<Module>,
     variables: Vec<VarId>,
     reads_heap: bool,
@@ -56,6 +57,7 @@ impl Subject {
         let score = Box::new(|_: &[BigInt], _: &Heap| BigRational::from_integer(1.into()));
         Subject {
             model,
+            source,
             module,
             variables: Vec::new(),
             reads_heap: false,

@@ -42,6 +42,11 @@ impl SourceFile {
         Ok(SourceFile::new(decode(&bytes)))
     }
 
+    /// The text of a file with these bytes, of any size.
+    pub fn decode(bytes: &[u8]) -> String {
+        decode(bytes)
+    }
+
     /// A text that is decoded already.
     pub fn new(text: String) -> SourceFile {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();

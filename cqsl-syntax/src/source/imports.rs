@@ -201,10 +201,8 @@ impl Loader<'_> {
             }
         };
         let identity = identity.unwrap_or_else(|| Identity::File(path.clone()));
-        let unit =
-            self.enter(identity, path.display().to_string(), source, self.origin.folders(&path).as_ref(), span)?;
         self.parsed.paths.insert(on_disk);
-        Some(unit)
+        self.enter(identity, path.display().to_string(), source, self.origin.folders(&path).as_ref(), span)
     }
 
     /// Reads a file that is reached for the first time.

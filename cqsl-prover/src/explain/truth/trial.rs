@@ -6,7 +6,9 @@ use super::subject::Subject;
 use crate::explain::probe::is_below;
 use cqsl_runtime::evaluate::Evaluator;
 use cqsl_runtime::tree::{Module, StatementKind};
-use cqsl_runtime::{BigRational, EvaluationError, Exploration, Model, Termination, ToPrimitive, Trace, Untyped, Value};
+use cqsl_runtime::{
+    BigRational, EvaluationError, Exploration, Model, Step, StuckKind, Termination, ToPrimitive, Untyped, Value,
+};
 use num_traits::Signed;
 use std::{ops::RangeInclusive, sync::Arc};
 
@@ -17,9 +19,10 @@ const MOST_CHANCE_BITS: u64 = 256;
 /// Besides the lowest free block, `new` may take those that start up to this far past the initial heap.
 const SPARE_ADDRESSES: u64 = 2;
 const MOST_ADDRESSES: u64 = 12;
-/// A longer run is shown without its middle.
+/// Of the middle of a longer run, only the steps that the failure rests on are shown.
 const FIRST_STEPS: usize = 3;
 const LAST_STEPS: usize = 7;
+const CYCLE_STEPS: usize = 40;
 
 pub struct Trial {
     pub instance: Instance,
@@ -86,8 +89,21 @@ impl Trial {
 
     pub fn stuck_run(&self) -> Option<String> {
         let stuck = self.found.stuck_run().ok()??;
-        let threads: Vec<String> = stuck.threads().iter().take(FIRST_STEPS).map(ToString::to_string).collect();
-        Some(format!("in this run, {}{}", threads.join(", and "), steps(stuck.replay().run().trace())))
+        let mut threads = Vec::from_iter(stuck.threads());
+        threads.sort_by_key(|thread| thread.kind() != stuck.kind());
+        let threads: Vec<String> = threads.iter().take(FIRST_STEPS).map(ToString::to_string).collect();
+        let lead = format!(
+            "in this run, {}{}",
+            threads.join(", and "),
+            steps(&stuck.replay().excerpt(FIRST_STEPS, LAST_STEPS))
+        );
+        if stuck.kind() == StuckKind::Deadlock {
+            return Some(lead);
+        }
+        let mut cycle =
+            Vec::from_iter((stuck.replay().run().steps() + 1..).zip(stuck.cycle()).take(CYCLE_STEPS).map(Some));
+        cycle.extend((stuck.cycle().len() > CYCLE_STEPS).then_some(None));
+        Some(format!("{lead}\nthese steps can then repeat for ever{}", steps(&cycle)))
     }
 
     /// A run that shows why it fails, over several lines.
@@ -108,7 +124,10 @@ impl Trial {
         };
         trace.last()?;
         let probability = crate::explain::probe::brief(replay.probability());
-        Some(format!("under the worst schedule, this run has probability {probability}, and {end}{}", steps(trace)))
+        Some(format!(
+            "under the worst schedule, this run has probability {probability}, and {end}{}",
+            steps(&replay.excerpt(FIRST_STEPS, LAST_STEPS))
+        ))
     }
 }
 
@@ -127,11 +146,7 @@ fn has_long_chance(subject: &Subject<'_>, instance: &Instance) -> bool {
     found
 }
 
-fn steps(trace: &Trace) -> String {
-    let mut lines: Vec<_> =
-        (trace.omitted() + 1..).zip(trace).map(|(number, step)| format!("\n{number:>3}  {step}")).collect();
-    if lines.len() > FIRST_STEPS + 1 + LAST_STEPS {
-        lines.splice(FIRST_STEPS..lines.len() - LAST_STEPS, ["\n  …".to_owned()]);
-    }
-    if lines.is_empty() { String::new() } else { format!(":{}", lines.concat()) }
+fn steps(lines: &[Option<(u64, &Step)>]) -> String {
+    let line = |line: &Option<_>| line.map_or("\n  …".to_owned(), |(number, step)| format!("\n{number:>3}  {step}"));
+    if lines.is_empty() { String::new() } else { format!(":{}", lines.iter().map(line).collect::<String>()) }
 }

@@ -7,7 +7,7 @@
 use super::plan::Graph;
 use super::weight::Weight;
 use super::{Counting, Post};
-use crate::machine::{ENDED, Label, Operation, Program};
+use crate::machine::{Counter, ENDED, Label, Operation, Program};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -40,6 +40,9 @@ pub(super) fn remove(program: &mut Program, graph: &Graph, post: Post<'_>) -> We
             Some(Some(rate)) if writes_come_first(program, graph, &uses) => *rate,
             Some(_) => continue,
         };
+        let is_kept = rates.contains_key(&slot);
+        let before_write = if is_kept { leading_to(program, graph, &uses.writes) } else { Vec::new() };
+        program.counters.push(Counter { slot, additions: uses.additions.clone(), before_write, is_kept });
         for label in uses.additions {
             if let Operation::Assign { targets, value } = &mut program.instructions[label as usize].operation {
                 *targets = Box::default();
@@ -70,6 +73,25 @@ fn uses(program: &Program) -> Vec<Uses> {
         }
     }
     uses
+}
+
+/// The labels from which a thread, or one that it starts, can come to one of `goals`, ascending.
+fn leading_to(program: &Program, graph: &Graph, goals: &[Label]) -> Vec<Label> {
+    let mut sources = vec![Vec::new(); program.instructions.len()];
+    for (label, instruction) in (0..).zip(&program.instructions) {
+        graph.successors[label as usize].iter().for_each(|next| sources[*next as usize].push(label));
+        if let Operation::Threads(children, _) = &instruction.operation {
+            children.iter().for_each(|(_, start)| sources[*start as usize].push(label));
+        }
+    }
+    let (mut found, mut pending) = (goals.to_vec(), goals.to_vec());
+    while let Some(label) = pending.pop() {
+        found.extend(&sources[label as usize]);
+        pending.append(&mut sources[label as usize]);
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
 }
 
 /// Whether no other write can follow an addition, and so undo it.

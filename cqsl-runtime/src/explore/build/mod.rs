@@ -25,6 +25,7 @@ mod framed;
 mod futures;
 mod lister;
 mod liveness;
+mod lookup;
 mod moves;
 mod picks;
 mod plan;

@@ -1,19 +1,18 @@
 //! A process, with the way back from its states and choices to the program.
 
 use super::Limit;
-use super::engine::{Engine, forget_variables};
+use super::engine::Engine;
 use super::framed::{Framed, State};
 use super::plan::Plan;
 use super::table::{ABORTED, Table, UNEXPLORED, unpack};
 use crate::Stack;
 use crate::explore::mdp::{Label, Mdp, StateId};
-use crate::explore::solve::Policy;
 use crate::machine::{ENDED, Operation, Step, Word};
-use crate::semantics::{Action, Code, Configuration, thread_name};
+use crate::semantics::{Code, Configuration, thread_name};
 use crate::tree::SpanId;
 use num_bigint::BigInt;
 use std::collections::BTreeSet;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// The states of a program.
 #[derive(Debug)]
@@ -23,8 +22,10 @@ pub struct Space {
     pub mdp: Mdp,
     /// Why states are unexplored, if some are.
     pub limit: Option<Limit>,
-    code: Code,
-    states: States,
+    pub(super) code: Code,
+    pub(super) states: States,
+    /// What the counters that a mean reads hold in the states, once that is asked.
+    pub(super) bases: OnceLock<Vec<Vec<Word>>>,
 }
 
 #[derive(Debug)]
@@ -42,7 +43,7 @@ pub(super) struct Flat {
 
 impl Space {
     pub(super) fn new(code: &Code, mdp: Mdp, limit: Option<Limit>, states: States) -> Space {
-        Space { mdp, limit, code: code.clone(), states }
+        Space { mdp, limit, code: code.clone(), states, bases: OnceLock::new() }
     }
 
     /// The bytes in use, roughly, with those of the process.
@@ -60,38 +61,6 @@ impl Space {
             States::Flat(flat) => flat.engine().machine.zero_divisions.clone(),
             States::Framed(framed) => framed.zero_divisions.clone(),
         }
-    }
-
-    /// What a policy does in a configuration of the reference semantics. A choice stands for its first step there.
-    ///
-    /// On a run that has followed it from the start, this is `None` only where the program has ended or a limit hides
-    /// the state. Any action will then do.
-    pub fn decide(&self, policy: &Policy, configuration: &Configuration) -> Option<Action> {
-        let code = &self.code;
-        let label = |state| Some(self.mdp.label(policy.choice(state)?));
-        let (thread, detail) = match &self.states {
-            States::Flat(flat) => {
-                let (mut state, numbers) = flat.engine().machine.state(code, &flat.plan.program, configuration)?;
-                let (thread, detail) = flat.decide(&mut state, label)?;
-                (numbers[thread], detail)
-            }
-            States::Framed(framed) => {
-                let enabled: Vec<usize> = code.enabled(configuration).collect();
-                let local = enabled.iter().find(|thread| framed.is_local(code, configuration, **thread));
-                match (framed.find(configuration), local, &enabled[..]) {
-                    (Some(state), ..) => label(state).map(|it| (it.thread as usize, it.detail))?,
-                    (_, Some(thread), _) | (_, _, [thread]) => {
-                        return code.actions_of(configuration, *thread, 0).next();
-                    }
-                    _ => return None,
-                }
-            }
-        };
-        let pick = match code.choices(configuration, thread) {
-            Some((first, _)) => Some(first + detail.saturating_sub(1)),
-            None => (detail != 0).then(|| detail.into()),
-        };
-        Some(Action { thread, pick })
     }
 
     /// A state in one line, such as `thread 1 on line 4; x = 1; <1> = 0`. Variables that nothing will read are left
@@ -163,28 +132,8 @@ fn describe(code: &Code, configuration: &Configuration) -> String {
 }
 
 impl Flat {
-    fn engine(&self) -> MutexGuard<'_, Engine> {
+    pub(super) fn engine(&self) -> MutexGuard<'_, Engine> {
         self.engine.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// The thread that moves in any state of a run, and the detail of its choice.
-    fn decide(&self, state: &mut [Word], label: impl Fn(StateId) -> Option<Label>) -> Option<(usize, u32)> {
-        let (plan, mut engine, mut key) = (&self.plan, self.engine(), Vec::new());
-        let site = |thread: usize| &plan.sites[state[thread] as usize];
-        let is_moving = |thread: &usize| site(*thread).is_polled || engine.hurries(plan, state, *thread);
-        if let Some(thread) = (1..plan.program.layout.threads).find(is_moving) {
-            return Some((thread, 0));
-        }
-        let own_step = site(0).is_local.then_some((0, 0));
-        if own_step.is_some() && site(0).checkpoint.is_none() {
-            return own_step;
-        }
-        engine.store(plan, &mut state.to_vec(), &mut key);
-        let is_unsure = own_step.is_some() && engine.futures.has_overflowed;
-        let Some(number) = self.states.find(&key).filter(|_| !is_unsure) else { return own_step };
-        let Label { thread, detail } = label(number)?;
-        forget_variables(plan, state);
-        Some((engine.roles.thread(&plan.symmetry, state, thread)?, detail))
     }
 
     /// The thread that a label of a stored state stands for.

@@ -5,12 +5,14 @@ use crate::interface::Instance;
 use crate::semantics::{Action, Code, Operation, Place, Write};
 use crate::tree::{Module, VarId};
 use crate::{Error, ErrorKind, Heap, Stack, Value};
+use std::collections::BTreeSet;
 
 const MAGIC: &str = "cqsl schedule ";
-/// The latest version.
-const VERSION: u64 = 2;
+/// The latest version. Only a scheduler with an [`IGNORE`] line needs it.
+const VERSION: u64 = 3;
+pub(super) const IGNORE: &str = "ignore ";
 
-/// The earliest version that can hold the schedules of a program, in which they are saved.
+/// The earliest version that can name the states and the actions of a program.
 pub(super) fn version(code: &Code) -> u64 {
     let is_new =
         |operation: &_| matches!(operation, Operation::Call { .. } | Operation::Any { .. } | Operation::Either(_));
@@ -77,6 +79,15 @@ impl Header {
         self.compare(&saved.0.each_ref().map(String::as_str))
     }
 
+    /// The states of the `picks` lack the `ignored` variables.
+    pub fn write_scheduler(&self, ignored: &BTreeSet<String>, picks: Vec<String>) -> String {
+        if ignored.is_empty() || picks.is_empty() {
+            return self.write(Kind::Scheduler, picks);
+        }
+        let line = format!("{IGNORE}{}", Vec::from_iter(ignored.iter().map(String::as_str)).join(" "));
+        Header(self.0.clone(), VERSION).write(Kind::Scheduler, [line].into_iter().chain(picks))
+    }
+
     pub fn write(&self, kind: Kind, body: impl IntoIterator<Item = String>) -> String {
         let (mut text, mut digest) = (String::new(), Digest::new());
         let first = [format!("{MAGIC}{}", self.1), kind.line().to_owned()];
@@ -91,7 +102,9 @@ impl Header {
 /// Checks the version, the checksum and the header, and gives the other lines.
 pub(super) fn read<'a>(instance: &Instance, text: &'a str) -> Result<(Kind, Vec<Line<'a>>), Error> {
     let own = Header::new(instance)?;
-    let mut lines: Vec<&str> = text.trim_start_matches('\u{feff}').trim_end().lines().collect();
+    // Editors, mail and string literals add space around lines, and empty ones.
+    let numbered = (1..).zip(text.trim_start_matches('\u{feff}').lines().map(str::trim));
+    let (numbers, mut lines): (Vec<usize>, Vec<&str>) = numbered.filter(|(_, line)| !line.is_empty()).unzip();
     let version = match lines.first().and_then(|first| first.strip_prefix(MAGIC)?.parse::<u64>().ok()) {
         Some(known @ 1..=VERSION) => known,
         Some(newer) if newer > VERSION => {
@@ -112,15 +125,13 @@ pub(super) fn read<'a>(instance: &Instance, text: &'a str) -> Result<(Kind, Vec<
         return Err(error("the schedule is damaged: its header is incomplete"));
     };
     let found = [Kind::Scheduler, Kind::Run].into_iter().find(|known| known.line() == *kind);
-    let kind = found.ok_or_else(|| damaged((2, kind), "names no kind"))?;
+    let kind = found.ok_or_else(|| damaged((numbers[1], kind), "names no kind"))?;
     own.compare(header)?;
-    if version != own.1 {
-        return Err(error(format!(
-            "the schedule is damaged: it has version {version}, and this program needs {}",
-            own.1
-        )));
+    let needed = if body.first().is_some_and(|line| line.starts_with(IGNORE)) { VERSION } else { own.1 };
+    if version != needed {
+        return Err(error(format!("the schedule is damaged: it has version {version}, and needs {needed}")));
     }
-    Ok((kind, (7..).zip(body.iter().copied()).collect()))
+    Ok((kind, numbers.into_iter().skip(6).zip(body.iter().copied()).collect()))
 }
 
 /// `2`, or `2@7` for a `new` at address 7 or a choice of 7.

@@ -2,15 +2,12 @@
 
 use super::file::{self, Header, Kind};
 use crate::interface::Instance;
-use crate::run::{Branch, Recorder};
-use crate::semantics::{Action, Configuration};
+use crate::run::{Branch, Note, Recorder, causes};
+use crate::semantics::Action;
 use crate::tree::Module;
-use crate::{Error, Rule, Run, Variables};
+use crate::{Error, Outcome, Rule, Run, Step, Variables};
 use num_rational::BigRational;
 use std::fmt;
-
-/// The most results or inner states of one step of a saved run.
-const STEP_LIMIT: usize = 1 << 20;
 
 /// One run in which every pick of the scheduler and every random result is fixed. `Display` shows its steps, its outcome
 /// and its probability.
@@ -37,6 +34,8 @@ pub struct Replay<V> {
     run: Run<V>,
     probability: BigRational,
     text: String,
+    /// By step: whether the end rests on it. Empty if that is not known.
+    causes: Vec<bool>,
 }
 
 impl<V> Replay<V> {
@@ -55,17 +54,50 @@ impl<V> Replay<V> {
         self.text.clone()
     }
 
-    /// Takes each action, and the branch of it that has the given index.
-    pub(crate) fn follow(instance: &Instance, path: &[(Action, usize)]) -> Result<Replay<V>, Error> {
-        let (mut recorder, mut lines) = (Recorder::new(instance)?, Vec::new());
+    /// The `first` and the `last` steps, and all that write what a bad run's end rests on, but for a thread's own
+    /// repetitions. Each has its number, and `None` stands for steps that are left out.
+    #[doc(hidden)]
+    pub fn excerpt(&self, first: usize, last: usize) -> Vec<Option<(u64, &Step)>> {
+        causes::excerpt(self.run.steps_and_outcome().0, &self.causes, first, last)
+    }
+
+    pub(crate) fn with_causes(self, causes: Vec<bool>) -> Replay<V> {
+        Replay { causes, ..self }
+    }
+
+    pub(crate) fn outcome(&self) -> &Outcome {
+        self.run.steps_and_outcome().1
+    }
+
+    /// Takes the steps of a path. The notes have what they read only if the code has a watch.
+    pub(crate) fn follow(instance: &Instance, path: &[(Action, usize)]) -> Result<(Replay<V>, Vec<Note>), Error> {
+        let (code, mut recorder) = (&instance.code, Recorder::new(instance)?);
+        let take_reads = || Vec::from_iter(code.watch.iter().flat_map(|watch| watch.take_reads()));
+        let (mut lines, mut notes) = (Vec::new(), Vec::new());
+        take_reads();
         for (action, index) in path {
-            let branches = Replay::<V>::branches(instance, &recorder.configuration, action)?;
-            let random = branches.len() > 1;
-            let Some(branch) = branches.into_iter().nth(*index) else { break };
-            lines.push(step(&instance.code.module, action, random.then_some(&branch)));
-            recorder.take(action.thread, branch);
+            let (before, thread) = (recorder.configuration.clone(), action.thread);
+            code.watch.iter().try_for_each(|watch| watch.step(&before))?;
+            let mut branches = Branch::all(code, &before, action)?;
+            let is_random = branches.len() > 1;
+            let Some(branch) = branches.nth(*index).filter(|_| !recorder.has_stopped()) else { break };
+            lines.push(step(&code.module, action, is_random.then_some(&branch)));
+            let rule = branch.result.as_ref().map_or(Rule::Abort, |effect| effect.rule);
+            let places = Vec::from_iter(branch.result.iter().flat_map(|it| &it.writes).map(|(place, _)| place.clone()));
+            recorder.take(thread, branch);
+            let after = &recorder.configuration;
+            let has_begun = |it: &usize| before.position(*it).is_none() && after.position(*it).is_some();
+            notes.push(Note {
+                thread,
+                rule,
+                is_random,
+                reads: take_reads(),
+                writes: places.into_iter().map(|place| after.spot(thread, place)).collect(),
+                started: (0..after.threads.len()).filter(has_begun).collect(),
+                joined: code.children(&before, thread).collect(),
+            });
         }
-        Ok(Replay::new(recorder, Header::new(instance)?.write(Kind::Run, lines)))
+        Ok((Replay::new(recorder, Header::new(instance)?.write(Kind::Run, lines)), notes))
     }
 
     pub(super) fn load(instance: &Instance, text: &str) -> Result<Replay<V>, Error> {
@@ -79,23 +111,18 @@ impl<V> Replay<V> {
             if recorder.has_stopped() {
                 return Err(file::damaged(line, "comes after the end of the run"));
             }
-            let branches = Replay::<V>::branches(instance, &recorder.configuration, &action)
+            let mut branches = Branch::all(&instance.code, &recorder.configuration, &action)
                 .map_err(|error| file::damaged(line, &format!("cannot be taken: {error}")))?;
             let random = branches.len() > 1;
             let fits = |branch: &Branch| step(&instance.code.module, &action, random.then_some(branch)) == line.1;
-            let branch = branches.into_iter().find(fits);
+            let branch = branches.find(fits);
             recorder.take(action.thread, branch.ok_or_else(|| file::damaged(line, "is no result of that step"))?);
         }
         Ok(Replay::new(recorder, text.to_owned()))
     }
 
-    /// The results of a step that a saved run can name.
-    pub(crate) fn branches(instance: &Instance, from: &Configuration, action: &Action) -> Result<Vec<Branch>, Error> {
-        Branch::all(&instance.code, from, action, STEP_LIMIT)
-    }
-
     fn new(recorder: Recorder, text: String) -> Replay<V> {
-        Replay { probability: recorder.probability.clone(), run: recorder.finish(), text }
+        Replay { probability: recorder.probability.clone(), run: recorder.finish(), text, causes: Vec::new() }
     }
 }
 

@@ -2,15 +2,16 @@
 
 use super::file::{self, Header, Kind};
 use super::state::Names;
+use crate::explore::build::Options;
 use crate::interface::Instance;
-use crate::semantics::{Action, Configuration, Successor};
-use crate::{Error, ErrorKind, History, Int, Scheduler};
+use crate::semantics::{Action, Configuration, Limits, Successor, Watch};
+use crate::{Error, History, Int, Limit, Scheduler};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::{fmt, ops::RangeInclusive, sync::Arc};
 
-/// The most bytes that the states of a scheduler may take as text, while it is saved.
-const MAX_SAVED_BYTES: usize = 256 << 20;
+/// What a saved state or a line takes beside its text.
+const ENTRY_BYTES: usize = 80;
 
 /// The most results or inner states of one step, while a scheduler is saved.
 const STEP_LIMIT: usize = 1 << 20;
@@ -42,6 +43,8 @@ type Decide = dyn Fn(&Configuration) -> Option<Action> + Send + Sync;
 #[derive(Clone)]
 pub struct WorstScheduler {
     shared: Arc<Shared>,
+    /// The limits of saving, and the names that it leaves out of states.
+    saving: Arc<(Limits, BTreeSet<String>)>,
     /// Of the latest action.
     pick: Option<Int>,
 }
@@ -57,7 +60,9 @@ impl WorstScheduler {
     pub(crate) fn new(instance: &Instance, decide: Box<Decide>) -> Result<WorstScheduler, Error> {
         let (start, header) = (instance.start()?, Header::new(instance)?);
         let shared = Arc::new(Shared { instance: instance.clone(), start, header, decide });
-        Ok(WorstScheduler { shared, pick: None })
+        let Options { max_states: states, max_memory: memory, .. } = Options::default();
+        let limits = Limits { states, memory, held: 0, time: None, since: None, interrupt: None };
+        Ok(WorstScheduler { shared, saving: Arc::new((limits, BTreeSet::new())), pick: None })
     }
 
     /// What the scheduler does in a state of the reference semantics, unless the program has ended.
@@ -71,43 +76,57 @@ impl WorstScheduler {
         code.actions_of(configuration, code.enabled(configuration).next()?, 0).next()
     }
 
+    /// Sets the limits of [`WorstScheduler::save`], and the names of variables on which no step and no action depends.
+    pub(crate) fn saved_within(self, limits: Limits, ignored: BTreeSet<String>) -> WorstScheduler {
+        WorstScheduler { saving: Arc::new((limits, ignored)), ..self }
+    }
+
     /// The scheduler as text for [`Model::load_scheduler`](crate::Model::load_scheduler), which every later release
-    /// reads. This visits every state that the scheduler reaches, and is an error if they take over 256 MiB as text.
+    /// reads. This visits every state that the scheduler reaches, with no reduction but that of counters. It fails at the
+    /// limits of the [`Explorer`](crate::Explorer), whose time limit counts anew.
     pub fn save(&self) -> Result<String, Error> {
-        let Shared { instance, start, header, .. } = &*self.shared;
-        let names = Names::new(instance)?;
+        let (Shared { instance, start, header, .. }, (limits, ignored)) = (&*self.shared, &*self.saving);
+        let watch = Watch::new(limits, "the scheduler was not saved");
+        let (code, names) = (instance.code.watched(&watch), Names::new(instance, ignored.clone())?);
         let (mut seen, mut lines, mut bytes) = (FxHashSet::default(), Vec::new(), 0);
-        let mut pending = VecDeque::from([start.clone()]);
+        let mut pending = VecDeque::from([(start.clone(), 0)]);
         seen.insert(names.state(start));
-        while let Some(configuration) = pending.pop_front() {
+        while let Some((configuration, size)) = pending.pop_front() {
+            bytes -= size;
             let Some(action) = self.action(&configuration) else { continue };
             if Some(&action) != self.lowest(&configuration).as_ref() {
-                let state = names.state(&configuration);
-                lines.push(format!("pick {} in {state}", file::action(&action)));
+                let line = format!("pick {} in {}", file::action(&action), names.state(&configuration));
+                // It is copied into the text.
+                bytes += ENTRY_BYTES + 2 * line.len();
+                lines.push(line);
             }
-            for (_, successor) in instance.code.successors(&configuration, &action, STEP_LIMIT)? {
+            for (_, successor) in code.successors(&configuration, &action, STEP_LIMIT)? {
+                watch.step(&configuration)?;
                 let Successor::Next(next) = successor else { continue };
                 let state = names.state(&next);
-                let size = state.len() + 2 * size_of::<String>();
+                let entry = ENTRY_BYTES + state.capacity();
                 if seen.insert(state) {
-                    bytes += size;
-                    pending.push_back(next);
+                    let size = ENTRY_BYTES + next.bytes_beside(&configuration, action.thread);
+                    bytes += entry + size;
+                    pending.push_back((next, size));
                 }
-                if bytes > MAX_SAVED_BYTES {
-                    let message = format!("the scheduler reaches too many states to be saved: over {}", seen.len());
-                    return Err(Error::new(ErrorKind::Limit, message));
+                watch.fits(bytes)?;
+                if seen.len() > limits.states {
+                    return Err(watch.error(Limit::States(limits.states)));
                 }
             }
         }
-        Ok(header.write(Kind::Scheduler, lines))
+        Ok(header.write_scheduler(ignored, lines))
     }
 
     pub(super) fn load(instance: &Instance, text: &str) -> Result<WorstScheduler, Error> {
         let (Kind::Scheduler, lines) = file::read(instance, text)? else {
             return Err(file::error("the schedule holds one run, not a whole scheduler: use `replay`"));
         };
+        let listed = lines.first().and_then(|line| line.1.strip_prefix(file::IGNORE));
+        let ignored: BTreeSet<String> = listed.iter().flat_map(|names| names.split(' ')).map(String::from).collect();
         let mut table = FxHashMap::default();
-        for line in lines {
+        for line in lines.into_iter().skip(listed.is_some().into()) {
             let parts = line.1.strip_prefix("pick ").and_then(|rest| rest.split_once(" in "));
             let entry = parts.and_then(|(action, state)| Some((file::parse_action(action)?, state)));
             let (action, state) = entry.ok_or_else(|| file::damaged(line, "is no pick"))?;
@@ -115,9 +134,11 @@ impl WorstScheduler {
                 return Err(file::damaged(line, "repeats a state"));
             }
         }
-        let names = Names::new(instance)?;
+        let names = Names::new(instance, ignored.clone())?;
         let decide = move |configuration: &_| table.get(&names.state(configuration)).cloned();
-        WorstScheduler::new(instance, Box::new(decide))
+        let loaded = WorstScheduler::new(instance, Box::new(decide))?;
+        let limits = loaded.saving.0.clone();
+        Ok(loaded.saved_within(limits, ignored))
     }
 }
 

@@ -5,24 +5,27 @@ use crate::interface::Instance;
 use crate::semantics::{Code, Configuration, Operation, Thread};
 use crate::tree::{VarId, for_each_statement};
 use crate::{Error, Stack};
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 pub(super) struct Names {
     code: Arc<Code>,
     version: u64,
     /// The program's own variables that some statement writes.
     written: Vec<VarId>,
+    /// The names of the variables that are left out.
+    ignored: BTreeSet<String>,
 }
 
 impl Names {
-    pub fn new(instance: &Instance) -> Result<Names, Error> {
+    pub fn new(instance: &Instance, ignored: BTreeSet<String>) -> Result<Names, Error> {
         let mut written = Vec::<VarId>::new();
         for_each_statement(&instance.program()?.body, &mut |statement| written.extend(statement.targets()));
         let program = instance.program()?;
         written.retain(|variable| program.parameters.contains(variable) || program.locals.contains(variable));
+        written.retain(|variable| !ignored.contains(&instance.code.module.variable(*variable).name));
         written.sort();
         written.dedup();
-        Ok(Names { code: instance.code.clone(), version: file::version(&instance.code), written })
+        Ok(Names { code: instance.code.clone(), version: file::version(&instance.code), written, ignored })
     }
 
     /// `1,4,0 x=1 y=0 <1>=7`: where each thread stands, the variables that are not read-only, and the cells.
@@ -57,7 +60,8 @@ impl Names {
     }
 
     fn all(&self, stack: &Stack) -> String {
-        let variables: Vec<VarId> = stack.iter().map(|(variable, _)| variable).collect();
+        let is_named = |variable: &VarId| !self.ignored.contains(&self.code.module.variable(*variable).name);
+        let variables: Vec<VarId> = stack.iter().map(|(variable, _)| variable).filter(is_named).collect();
         file::variables(&self.code.module, &variables, stack).join(" ")
     }
 }
