@@ -66,6 +66,12 @@ FLOATING: list[Question] = [
         ["storm_models.py", "queues", "150", "9"],
     ),
     Question(
+        "`zeroconf`, 1,000 hosts, 4 probes",
+        "explorer/zeroconf.cqsl",
+        ["--set=hosts=1000,k=4,flush=false", "--post=[addr != 1]", PRECISION],
+        ["storm_models.py", "zeroconf", "1000", "4"],
+    ),
+    Question(
         "`herman`, n = 11, mean rounds",
         "explorer/herman.cqsl",
         ["--set=n=11,a=3,b=4", "--heap=1..=11=0", "--mean=rounds", PRECISION],

@@ -4,6 +4,7 @@
 Usage: benches/storm_models.py ruin X N P           the probability of reaching N from X
        benches/storm_models.py consensus N K        the least probability that all N threads agree, with barriers at K
        benches/storm_models.py queues JOBS ROOM     the least probability that no job is lost
+       benches/storm_models.py zeroconf HOSTS K     the least probability of never using an address that is taken
        benches/storm_models.py herman N A B         the mean number of rounds
        benches/storm_models.py stairs N             the probability that 3 divides the number of double steps
 
@@ -57,6 +58,42 @@ def queues(jobs: str, room: str) -> tuple[str, str]:
     return model, "Pmin=? [F left+a+b+c=0 & !lost]"
 
 
+def zeroconf(hosts: str, k: str) -> tuple[str, str]:
+    """As `queues`, with the variables of zeroconf.cqsl, and no flush."""
+    odds = ((1, f"{hosts}/65024"), (2, f"(1-{hosts}/65024)"))
+    pick = " + ".join(f"{p}/3:(addr'={addr}) & (x'={x}) & (phase'=2)" for addr, p in odds for x in range(3))
+    send = "(queue'=len<8 ? queue+addr*pow(3,len) : queue) & (len'=min(len+1,8))"
+    pop = "(queue'=floor(queue/3)) & (len'=len-1)"
+    clear = "(wire'=0) & (age'=0) & (about'=0)"
+    give_up = f"(phase'=0) & (probes'=0) & (x'=0) & {clear}"
+    model = f"""mdp
+        formula busy = phase>0 & phase<4;
+        formula attacked = wire=2 & phase=3 & owes=0 & about=addr;
+        module zeroconf
+            phase : [0..4] init 1; addr : [1..2] init 1; x : [0..60]; y : [0..10]; probes : [0..{k}]; clashes : [0..10];
+            owes : [0..1]; defending : [0..1]; len : [0..8]; queue : [0..6560];
+            wire : [0..2]; about : [0..2]; age : [0..1]; stale : [0..20]; live : [0..8];
+            [] phase=0 -> (stale'=min(20,stale+live)) & (live'=0) & (about'=0) & (queue'=0) & (phase'=1);
+            [] phase=1 & (clashes<10 | x=60) -> {pick};
+            [] phase=2 & x=2 & probes={k} -> (phase'=3) & (probes'=0) & (clashes'=0) & (x'=0);
+            [] phase=3 & owes=1 -> {send} & (owes'=0);
+            [] phase=3 & owes=0 & x=2 & probes=1 -> {send} & (phase'=4) & (x'=0) & (y'=0) & (probes'=0);
+            [] x=2 & (phase=2 & probes<{k} | phase=3 & owes=0 & probes=0) -> {send} & (x'=0) & (probes'=probes+1);
+            [] (wire=0 ? len+stale+live=0 : age=0) & (phase=1 & clashes=10 & x<60 | x<2 & (phase=2 | phase=3 & owes=0))
+                -> (x'=x+1) & (age'=min(wire,1)) & (y'=phase=3 & defending=1 ? min(y+1,10) : y);
+            [] busy & wire=0 & len>0 -> 9/10:(wire'=1) & (about'=mod(queue,3)) & {pop} + 1/10:{pop};
+            [] busy & wire=0 & stale>0 -> 9/10:(stale'=stale-1) & (wire'=2) & (about'=0) + 1/10:(stale'=stale-1);
+            [] busy & wire=0 & live>0 -> 9/10:(live'=live-1) & (wire'=2) & (about'=1) + 1/10:(live'=live-1);
+            [] busy & wire=1 -> (stale'=about=0 ? min(stale+1,20) : stale) & (live'=about=1 ? min(live+1,8) : live) & {clear};
+            [] wire=2 & (phase=1 | about!=addr & (phase=2 | phase=3 & owes=0)) -> {clear};
+            [] wire=2 & phase=2 & about=addr -> (clashes'=min(clashes+1,10)) & {give_up};
+            [] attacked & (defending=0 | y=10) -> (defending'=1) & (owes'=1) & (y'=0) & {clear};
+            [] attacked & (defending=0 | y<10) -> (defending'=0) & (y'=0) & {give_up};
+        endmodule
+    """
+    return model, "Pmin=? [G !(phase=4 & addr=1)]"
+
+
 def herman(n: str, a: str, b: str) -> tuple[str, str]:
     """A process has a token if its bit equals that of the one before it."""
     size, bit, model = int(n), 0, "dtmc\n"
@@ -77,7 +114,9 @@ def stairs(n: str) -> tuple[str, str]:
     return f"dtmc\nmodule stairs x : [0..{n}+1]; d : [0..2];\n{step}\nendmodule", f"P=? [F x>={n} & d=0]"
 
 
-MODELS: dict[str, Callable[..., tuple[str, str]]] = {it.__name__: it for it in (ruin, consensus, queues, herman, stairs)}
+MODELS: dict[str, Callable[..., tuple[str, str]]] = {
+    it.__name__: it for it in (ruin, consensus, queues, zeroconf, herman, stairs)
+}
 
 
 def main() -> None:
