@@ -8,7 +8,7 @@ use super::ample::Place;
 use super::engine::{Engine, Knowledge};
 use super::lister::Lister;
 use super::process::Target;
-use super::table::{ABORTED, Table, UNEXPLORED, hash, unpack};
+use super::table::{ABORTED, Table, UNEXPLORED, unpack};
 use super::weight::Weight;
 use crate::machine::Word;
 use std::ops::Range;
@@ -106,10 +106,10 @@ impl<'a> Batch<'a> {
         let (first_choice, moves) = (choices.len(), &lister.moves);
         for index in &lister.offered {
             let (chosen, first_outcome) = (&moves.list[*index], outcomes.len());
-            for (key, weight) in moves.outcomes(chosen) {
-                let target = (!moves.is_own(key)).then(|| {
+            for (target, weight) in moves.hashed(chosen) {
+                let target = target.map(|(key, hash)| {
                     bytes.extend_from_slice(key);
-                    ((bytes.len() - key.len()) as u32..bytes.len() as u32, hash(key))
+                    ((bytes.len() - key.len()) as u32..bytes.len() as u32, hash)
                 });
                 outcomes.push(Outcome { target, weight: weight.clone() });
             }

@@ -4,8 +4,9 @@ use super::Limit;
 use super::engine::{Engine, Halt};
 use super::footprint::Footprint;
 use super::plan::Plan;
+use super::process::Target;
 use super::region::{Exit, Region};
-use super::table::{ABORTED, Table, UNEXPLORED, unpack};
+use super::table::{ABORTED, Table, UNEXPLORED, hash, unpack};
 use super::weight::Weight;
 use crate::Error;
 use crate::machine::{Label, Step, Word};
@@ -78,6 +79,15 @@ impl Moves {
 
     pub fn outcomes(&self, chosen: &Move) -> impl Iterator<Item = (&[u8], &Weight)> + Clone {
         self.outcomes[chosen.outcomes.clone()].iter().map(|(range, weight)| (&self.bytes[range.clone()], weight))
+    }
+
+    /// The outcomes as the process takes them. A few that lead back have a key all the same.
+    #[inline]
+    pub fn hashed(&self, chosen: &Move) -> impl Iterator<Item = (Target<'_>, &Weight)> {
+        self.outcomes[chosen.outcomes.clone()].iter().map(|(range, weight)| {
+            let key = (range.start != 0).then(|| &self.bytes[range.clone()]);
+            (key.map(|key| (key, hash(key))), weight)
+        })
     }
 
     /// The outcomes of all moves, without most that lead back.

@@ -17,6 +17,7 @@ use crate::Error;
 use crate::explore::Stop;
 use crate::explore::mdp::{Kind, Label, StateId};
 use crate::{machine::Word, semantics::Code, tree::SpanId};
+use std::ops::ControlFlow;
 use std::thread::{self, Scope};
 
 /// The steps of the machine that each state of the limit allows, and the least that are allowed.
@@ -27,6 +28,9 @@ const LEAST_WORK: u64 = 1 << 22;
 const MOVE_SHARE: u64 = 16;
 
 const WORK_PER_REPORT: u64 = 1 << 16;
+
+/// More than that work can take.
+const BYTES_PER_REPORT: usize = 64 << 20;
 
 /// The buckets of more outcomes would not stay in the cache.
 const MOST_TOUCHED: usize = 1 << 12;
@@ -45,6 +49,10 @@ struct Search<'a> {
     process: Process,
     agenda: Agenda,
     max_work: u64,
+    /// Below this work and these states, a review would change nothing.
+    calm_work: u64,
+    calm_states: usize,
+    is_near_limit: bool,
     /// The work at which the client is next told.
     next_report: u64,
     /// The states with which it is next asked whether they seem endless, and from which a crew may start.
@@ -81,6 +89,9 @@ pub(super) fn search(
         agenda: Agenda::default(),
         max_work,
         next_report: 0,
+        calm_work: 0,
+        calm_states: 0,
+        is_near_limit: false,
         next_guess: if client.negligible().is_some() { early } else { (options.max_states / 4).clamp(early, late) },
         next_crew: options.sharing.first_state,
         first_gain: Weight::ZERO,
@@ -117,14 +128,8 @@ impl<'a> Search<'a> {
         self.begin()?;
         while self.process.mdp.so_far().state_count() < self.process.states.len() && !self.lister.engine.must_restart()
         {
-            let memory = self.memory();
-            if let Some(limit) = self.limit(memory, client) {
-                self.lister.moves.limit = Some(limit);
-                break;
-            }
-            let is_near_limit = self.is_near_limit(memory);
-            if self.steer(is_near_limit, memory, client) {
-                self.lister.moves.limit.get_or_insert(Limit::Enough);
+            let is_calm = self.lister.engine.work() < self.calm_work && self.process.states.len() < self.calm_states;
+            if !is_calm && self.review(client).is_break() {
                 break;
             }
             let number = self.agenda.next(self.process.mdp.so_far());
@@ -132,9 +137,7 @@ impl<'a> Search<'a> {
             self.process.outcomes = 0;
             let is_whole = match listed.filter(|(batch, listing)| self.admits(number, batch, listing)) {
                 Some((batch, listing)) => self.adopt(number, batch, listing, &mut state),
-                // Close to a limit every thread is offered, so that one that runs for ever does not keep the others out
-                // of the bounds.
-                None => self.explore(number, !is_near_limit, post, &mut state)?,
+                None => self.explore(number, post, &mut state)?,
             };
             if std::mem::take(&mut self.process.is_full) {
                 self.lister.moves.limit = Some(Limit::States);
@@ -151,7 +154,7 @@ impl<'a> Search<'a> {
 
     fn begin(&mut self) -> Result<(), Box<Error>> {
         let (mut state, mut key) = (self.plan.program.start.clone(), Vec::new());
-        self.allow();
+        self.allow(self.memory());
         let Lister { engine, moves, .. } = &mut self.lister;
         let room = if self.options.max_states > 1 { Ok(()) } else { Err(Halt::Limit(Limit::States)) };
         match room.and_then(|()| engine.settle(self.plan, &mut state, 0)) {
@@ -170,12 +173,36 @@ impl<'a> Search<'a> {
     }
 
     /// Sets the allowance of the next move.
-    fn allow(&mut self) {
+    fn allow(&mut self, memory: usize) {
         self.lister.engine.allowance = Allowance {
             work: self.lister.engine.work() + self.lister.move_work,
-            memory: self.options.max_memory.saturating_sub(self.memory() - self.lister.engine.memory()),
+            memory: self.options.max_memory.saturating_sub(memory - self.lister.engine.memory()),
             states: self.options.max_states,
         };
+    }
+
+    /// Looks at the limits and the order of the states, and breaks if the search ends here.
+    #[inline(never)]
+    fn review(&mut self, client: &mut dyn Client) -> ControlFlow<()> {
+        let (memory, Options { max_states, max_memory, .. }) = (self.memory(), self.options);
+        if let Some(limit) = self.limit(memory, client) {
+            self.lister.moves.limit = Some(limit);
+            return ControlFlow::Break(());
+        }
+        self.is_near_limit = is_near(self.process.states.len() as u64, max_states as u64)
+            || is_near(memory as u64, max_memory as u64)
+            || is_near(self.lister.engine.work(), self.max_work);
+        if self.steer(memory, client) {
+            self.lister.moves.limit.get_or_insert(Limit::Enough);
+            return ControlFlow::Break(());
+        }
+        self.allow(memory);
+        // Meanwhile a table may double, and the work may take some more.
+        let has_room = memory.saturating_mul(3).saturating_add(BYTES_PER_REPORT) < max_memory;
+        self.calm_work = self.next_report.min(self.max_work / 2);
+        self.calm_states =
+            if has_room && !self.agenda.prefers_likely() { self.next_guess.min(max_states / 2) } else { 0 };
+        ControlFlow::Continue(())
     }
 
     /// The limit that ends the search here, if one does.
@@ -194,17 +221,11 @@ impl<'a> Search<'a> {
         (memory > self.options.max_memory || self.process.mdp.is_full()).then_some(Limit::Memory)
     }
 
-    fn is_near_limit(&self, memory: usize) -> bool {
-        is_near(self.process.states.len() as u64, self.options.max_states as u64)
-            || is_near(memory as u64, self.options.max_memory as u64)
-            || is_near(self.lister.engine.work(), self.max_work)
-    }
-
     /// Turns to the likely states once there seem to be too many, and tells whether the client has enough.
-    fn steer(&mut self, is_near_limit: bool, memory: usize, client: &mut dyn Client) -> bool {
+    fn steer(&mut self, memory: usize, client: &mut dyn Client) -> bool {
         let (Process { states, mdp, .. }, found) = (&self.process, self.process.states.len());
         if !self.agenda.prefers_likely() {
-            if !is_near_limit {
+            if !self.is_near_limit {
                 if found < self.next_guess {
                     return false;
                 }
@@ -265,20 +286,14 @@ impl<'a> Search<'a> {
     }
 
     /// Appends a state to the process, and tells whether it got all of its choices before the search was stopped.
-    fn explore(
-        &mut self,
-        number: StateId,
-        reduces: bool,
-        post: Post<'_>,
-        state: &mut Vec<Word>,
-    ) -> Result<bool, Box<Error>> {
+    fn explore(&mut self, number: StateId, post: Post<'_>, state: &mut Vec<Word>) -> Result<bool, Box<Error>> {
         match self.process.states.get(number) {
             ABORTED => drop(self.process.mdp.state(Kind::Aborted)),
             UNEXPLORED => drop(self.process.mdp.state(Kind::Unexplored)),
             packed => {
                 unpack(packed, state);
                 if !self.plan.program.has_ended(state) {
-                    return self.expand(number, reduces, state);
+                    return self.expand(number, state);
                 }
                 self.finish(state, post)?;
             }
@@ -303,16 +318,16 @@ impl<'a> Search<'a> {
         }
         engine.steps += POST_WORK;
         // The values may have taken any time.
-        self.next_report = 0;
+        (self.next_report, self.calm_work) = (0, 0);
         Ok(())
     }
 
-    fn expand(&mut self, number: StateId, reduces: bool, state: &[Word]) -> Result<bool, Box<Error>> {
+    fn expand(&mut self, number: StateId, state: &[Word]) -> Result<bool, Box<Error>> {
         self.process.mdp.state(Kind::Running);
-        self.allow();
         let Search { plan, lister, process, .. } = self;
         let place = Place { plan, state, is_later: &|target| process.is_later(target, number) };
-        if !lister.list(&place, process.states.get(number), reduces)? {
+        // Close to a limit every thread is offered, so that one that runs for ever does not keep the others out of the bounds.
+        if !lister.list(&place, process.states.get(number), !self.is_near_limit)? {
             return Ok(false);
         }
         let Lister { engine, moves, first, offered, .. } = lister;
@@ -321,9 +336,7 @@ impl<'a> Search<'a> {
         }
         Ok(offered.iter().map(|index| &moves.list[*index]).all(|chosen| {
             let label = Label { thread: engine.roles.of(&plan.symmetry, state, chosen.thread), detail: chosen.detail };
-            let target = |key| (!moves.is_own(key)).then(|| (key, hash(key)));
-            let outcomes = moves.outcomes(chosen).map(|(key, weight)| (target(key), weight));
-            process.offer(number, label, &chosen.gain(plan), outcomes)
+            process.offer(number, label, &chosen.gain(plan), moves.hashed(chosen))
         }))
     }
 }
