@@ -19,6 +19,9 @@ pub struct Graph<'a> {
     states: Vec<StateId>,
     first_action: Vec<Action>,
     actions: Vec<(Node, ChoiceId)>,
+    /// Copies, in the order of the actions. In the process they lie all over the memory.
+    first_branch: Vec<u32>,
+    branches: Vec<Branch>,
     first_incoming: Vec<u32>,
     incoming: Vec<Action>,
     exits: Vec<StateId>,
@@ -26,8 +29,9 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(mdp: &'a Mdp) -> Self {
-        let [node_of, states, first_action, first_incoming, incoming, exits] = [const { Vec::new() }; 6];
-        Graph { mdp, node_of, states, first_action, actions: Vec::new(), first_incoming, incoming, exits }
+        let [node_of, states, first_action, first_branch, first_incoming, incoming, exits] = [const { Vec::new() }; 7];
+        let (actions, branches) = Default::default();
+        Graph { mdp, node_of, states, first_action, actions, first_branch, branches, first_incoming, incoming, exits }
     }
 
     /// Loads `states`. Neighbours in the list with the same `group` make one node. A choice is kept if it can leave
@@ -52,6 +56,9 @@ impl<'a> Graph<'a> {
         self.actions.clear();
         self.first_action.clear();
         self.first_action.push(0);
+        self.branches.clear();
+        self.first_branch.clear();
+        self.first_branch.push(0);
         for (node, members) in groups() {
             for &state in members {
                 meter.visit(1)?;
@@ -60,6 +67,8 @@ impl<'a> Graph<'a> {
                     let leaves = branches.iter().any(|branch| self.node(branch.target) != Some(node));
                     if leaves && keep(self, state, choice) {
                         self.actions.push((node, choice));
+                        self.branches.extend(branches.iter().copied());
+                        self.first_branch.push(self.branches.len() as u32);
                     }
                 }
             }
@@ -74,12 +83,13 @@ impl<'a> Graph<'a> {
         first.clear();
         first.resize(self.node_count() + 1, 0);
         self.exits.clear();
+        let mut exits = std::mem::take(&mut self.exits);
         for action in self.all_actions() {
             meter.visit(1)?;
             for branch in self.branches(action) {
                 match self.node(branch.target) {
                     Some(target) => first[target as usize] += 1,
-                    None => self.exits.push(branch.target),
+                    None => exits.push(branch.target),
                 }
             }
         }
@@ -94,7 +104,7 @@ impl<'a> Graph<'a> {
                 incoming[first[target as usize] as usize] = action;
             }
         }
-        (self.first_incoming, self.incoming) = (first, incoming);
+        (self.first_incoming, self.incoming, self.exits) = (first, incoming, exits);
         Ok(())
     }
 
@@ -136,8 +146,8 @@ impl<'a> Graph<'a> {
     }
 
     #[inline]
-    pub fn branches(&self, action: Action) -> &'a [Branch] {
-        self.mdp.branches(self.choice(action))
+    pub fn branches(&self, action: Action) -> &[Branch] {
+        &self.branches[self.first_branch[action as usize] as usize..self.first_branch[action as usize + 1] as usize]
     }
 
     /// The nodes that `action` can lead to.
@@ -156,7 +166,7 @@ impl<'a> Graph<'a> {
 
     /// Of all actions.
     pub fn branch_count(&self) -> usize {
-        self.incoming.len() + self.exits.len()
+        self.branches.len()
     }
 
     /// The actions that can lead to `node`.

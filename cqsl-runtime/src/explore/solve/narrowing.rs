@@ -132,7 +132,9 @@ impl<'a, 'q, Exit: Fn(StateId) -> Interval> Narrowing<'a, 'q, Exit> {
         };
         // The graph keeps only actions that can leave their node.
         let trivial = if side == Side::Lower { Float::ZERO } else { Float::INFINITY };
-        self.rounded.mean(&self.problem, graph.choice(action), side, value).unwrap_or(trivial)
+        self.rounded
+            .mean(graph.branches(action), self.problem.gain(graph.choice(action)), side, value)
+            .unwrap_or(trivial)
     }
 
     /// One step of the equations at a node that is not sure, with the first best action.

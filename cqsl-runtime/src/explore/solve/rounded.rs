@@ -7,7 +7,7 @@ use super::meter::Meter;
 use super::narrowing::{Narrowing, Tolerance};
 use super::quotient::Quotient;
 use super::{Exhausted, NONE};
-use crate::explore::mdp::{ChoiceId, Mdp, NumberId, StateId};
+use crate::explore::mdp::{Branch, ChoiceId, Mdp, NumberId, StateId};
 
 pub const WORK_PER_BRANCH: u64 = 20;
 
@@ -28,12 +28,11 @@ impl Rounded {
     #[inline]
     pub fn mean(
         &self,
-        problem: &Problem,
-        choice: ChoiceId,
+        branches: &[Branch],
+        gain: NumberId,
         side: Side,
         value: impl Fn(StateId) -> Option<Float>,
     ) -> Option<Float> {
-        let (branches, gain) = (problem.mdp.branches(choice), problem.gain(choice));
         if let ([only], NumberId::ZERO) = (branches, gain) {
             return value(only.target);
         }
@@ -104,8 +103,11 @@ impl Rounded {
         let choices = problem.mdp.choices(state);
         let (mut best, mut pick) = (None::<Interval>, choices.clone().next().unwrap_or(NONE));
         for choice in choices {
-            let mean =
-                |side| self.mean(problem, choice, side, |to| (to != state).then(|| bounds[to as usize][side as usize]));
+            let mean = |side| {
+                self.mean(problem.mdp.branches(choice), problem.gain(choice), side, |to| {
+                    (to != state).then(|| bounds[to as usize][side as usize])
+                })
+            };
             let (Some(lower), Some(upper)) = (mean(Side::Lower), mean(Side::Upper)) else { continue };
             let Some(best) = &mut best else {
                 (best, pick) = (Some([lower, upper]), choice);

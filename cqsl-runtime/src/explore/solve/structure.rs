@@ -33,7 +33,7 @@ const MOST_SORTED_AT_ONCE: usize = 1 << 16;
 
 /// The bytes that graph searches need for a state of a component.
 pub fn graph_bytes(mdp: &Mdp, state: StateId) -> usize {
-    104 + 10 * mdp.choices(state).len() + 4 * mdp.successors(state).len()
+    104 + 14 * mdp.choices(state).len() + 12 * mdp.successors(state).len()
 }
 
 impl Structure {
