@@ -54,7 +54,7 @@ impl Process {
         self.branches.clear();
         for (target, weight) in outcomes {
             self.outcomes += 1;
-            if self.outcomes % OUTCOMES_PER_LOOK == 0 && self.stop.is_due() {
+            if self.outcomes.is_multiple_of(OUTCOMES_PER_LOOK) && self.stop.is_due() {
                 return false;
             }
             let target = target.map_or(own, |(key, hash)| self.number(key, hash));
