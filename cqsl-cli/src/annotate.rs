@@ -1,8 +1,9 @@
 //! `cqsl annotate`: writes down what was inferred.
 
+use crate::encoded::Change;
 use crate::model::{self, Model};
 use crate::solving::Deciding;
-use crate::{Failure, diagnostics, encoded, output};
+use crate::{Failure, diagnostics, encoded, format, output};
 use cqsl_infer::Effort;
 use cqsl_prover::SourceFile;
 use std::collections::BTreeSet;
@@ -20,9 +21,6 @@ pub struct Arguments {
     #[command(flatten)]
     deciding: Deciding,
 }
-
-/// The characters of a file's text that are to go, and what takes their place.
-type Change = (Range<usize>, String);
 
 pub fn annotate(arguments: &Arguments) -> Result<(), Failure> {
     let (options, mut models) = (arguments.deciding.options()?, model::load(&arguments.file)?);
@@ -83,6 +81,8 @@ fn apply(path: &Path, source: &SourceFile, changes: &[Change], saves: bool) -> R
     let old = read(path)?;
     let new = encoded::changed(&old, source.text(), changes)
         .ok_or_else(|| Failure::Call(format!("cannot annotate `{}`: it changed meanwhile", path.display())))?;
+    // A file with a syntax error in another invocation still gets its annotations.
+    let new = format::with_additions_formatted(&new, source.text(), changes, model::is_rust(path)).unwrap_or(new);
     if !saves {
         return output::print_bytes(&new);
     }

@@ -7,8 +7,11 @@ const ENCODINGS: [(usize, bool); 5] = [(1, true), (2, false), (2, true), (4, fal
 /// What is read as one line ending.
 const ENDINGS: [&str; 5] = ["\r\r\r\n", "\r\r\n", "\r\n", "\r", "\n"];
 
+/// The characters of a file's text that are to go, and what takes their place.
+pub type Change = (Range<usize>, String);
+
 /// `text` is what was read from `bytes`, and the changes are to its characters, in order. `None` if they do not fit.
-pub fn changed(bytes: &[u8], text: &str, changes: &[(Range<usize>, String)]) -> Option<Vec<u8>> {
+pub fn changed(bytes: &[u8], text: &str, changes: &[Change]) -> Option<Vec<u8>> {
     let (encoding, (starts, ending)) =
         ENCODINGS.into_iter().find_map(|it| Some((it, aligned(&decoded(bytes, it), text)?)))?;
     let (mut new, mut at) = (Vec::new(), 0);

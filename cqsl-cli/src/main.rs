@@ -10,6 +10,7 @@ mod explored;
 mod export;
 mod failure;
 mod final_state;
+mod format;
 mod instance;
 mod model;
 mod output;
@@ -50,6 +51,8 @@ enum Command {
     Explore(explore::Arguments),
     /// Print the Markov decision process of a program, without checking its proof
     Export(export::Arguments),
+    /// Format models, in their own files and inside `chpgcl!`
+    Fmt(format::command::Arguments),
     /// Prove every claim of a file, and write the proof as one HTML page
     Report(report::Arguments),
     /// Run a program once or many times, without checking its proof
@@ -72,6 +75,7 @@ fn execute() -> ExitCode {
         Command::Check(arguments) => check::check(&arguments),
         Command::Explore(arguments) => explore::explore(&arguments),
         Command::Export(arguments) => export::export(&arguments),
+        Command::Fmt(arguments) => format::command::format(&arguments),
         Command::Report(arguments) => report::report(&arguments),
         Command::Run(arguments) => run::run(&arguments),
     };

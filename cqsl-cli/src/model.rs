@@ -55,12 +55,12 @@ impl Model {
 
 /// One model for a `.cqsl` file, and one for each invocation in a `.rs` file.
 pub fn load(path: &Path) -> Result<Vec<Model>, Failure> {
-    let models = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs")) {
-        load_rust(path)
-    } else {
-        load_text(path).map(|model| vec![model])
-    };
+    let models = if is_rust(path) { load_rust(path) } else { load_text(path).map(|model| vec![model]) };
     models.map_err(Failure::Call)
+}
+
+pub fn is_rust(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs"))
 }
 
 fn load_text(path: &Path) -> Result<Model, String> {
