@@ -12,6 +12,7 @@ mod failure;
 mod final_state;
 mod format;
 mod instance;
+mod lsp;
 mod model;
 mod output;
 mod progress;
@@ -53,6 +54,8 @@ enum Command {
     Export(export::Arguments),
     /// Format models, in their own files and inside `chpgcl!`
     Fmt(format::command::Arguments),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Arguments),
     /// Prove every claim of a file, and write the proof as one HTML page
     Report(report::Arguments),
     /// Run a program once or many times, without checking its proof
@@ -76,6 +79,7 @@ fn execute() -> ExitCode {
         Command::Explore(arguments) => explore::explore(&arguments),
         Command::Export(arguments) => export::export(&arguments),
         Command::Fmt(arguments) => format::command::format(&arguments),
+        Command::Lsp(arguments) => lsp::lsp(&arguments),
         Command::Report(arguments) => report::report(&arguments),
         Command::Run(arguments) => run::run(&arguments),
     };

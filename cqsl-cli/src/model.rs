@@ -22,7 +22,7 @@ pub struct Model {
 }
 
 impl Model {
-    fn new(path: &Path, source: Rc<SourceFile>, parsed: Parsed) -> Model {
+    pub fn new(path: &Path, source: Rc<SourceFile>, parsed: Parsed) -> Model {
         Model { path: path.to_owned(), source, parsed, inferred: BTreeSet::new(), added: BTreeSet::new() }
     }
 
@@ -85,7 +85,7 @@ fn load_rust(path: &Path) -> Result<Vec<Model>, String> {
 }
 
 /// Where the macro would look for an included file: beside the nearest `Cargo.toml`, or else beside the Rust file.
-fn manifest_folder(rust_file: &Path) -> PathBuf {
+pub fn manifest_folder(rust_file: &Path) -> PathBuf {
     let file = rust_file.canonicalize().unwrap_or_else(|_| rust_file.to_owned());
     let folder = file.ancestors().skip(1).find(|folder| folder.join("Cargo.toml").is_file());
     let folder = folder.or(file.parent()).unwrap_or(Path::new(""));

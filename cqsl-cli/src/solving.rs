@@ -16,7 +16,7 @@ pub struct Solving {
     no_infer: bool,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Deciding {
     /// The solver that decides the obligations: builtin or z3 [default: $CQSL_SOLVER, or else builtin]
     #[arg(long, value_name = "NAME")]
@@ -47,7 +47,7 @@ impl Deciding {
 }
 
 /// `CQSL_CACHE_DIR`, or else `cqsl` in the user's folder for caches.
-fn cache_folder() -> Option<PathBuf> {
+pub fn cache_folder() -> Option<PathBuf> {
     if let Some(named) = env::var_os("CQSL_CACHE_DIR").filter(|path| !path.is_empty()) {
         return Some(named.into());
     }

@@ -39,7 +39,6 @@ impl fmt::Display for Refusal {
 type Edit = (Range<usize>, String);
 
 /// A model, or a Rust file with its `chpgcl!` invocations, in the standard layout and with its own line endings.
-#[allow(dead_code, reason = "for the language server")]
 pub fn formatted(text: &str, is_rust: bool) -> Result<String, Refusal> {
     String::from_utf8(formatted_file(text.as_bytes(), is_rust)?).map_err(|_| Refusal::Unfaithful)
 }

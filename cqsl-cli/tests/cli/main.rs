@@ -14,6 +14,7 @@ mod imports;
 mod inferring;
 mod input;
 mod limits;
+mod lsp;
 mod means;
 mod models;
 mod questions;
