@@ -17,7 +17,8 @@ pub fn hovers(names: &Names, found: Option<&Inferred>) -> Vec<Placed> {
     let module = &subject.model.parsed.module;
     let heads = subject.items.iter().map(|item| {
         let end = if tokens.get(item.last) == ";" { item.last - 1 } else { item.last };
-        let has_body = module.statements(item.id).is_some_and(|body| !body.is_empty());
+        let is_definition = matches!(module.item(item.id).kind, ItemKind::Function(_) | ItemKind::Predicate(_));
+        let has_body = is_definition || module.statements(item.id).is_some_and(|body| !body.is_empty());
         let body = tokens.partner(end).filter(|body| has_body && *body > item.name);
         (item.id, tokens.stretch(item.first, body.map_or(end, |body| body - 1)))
     });

@@ -24,7 +24,7 @@ use subject::Subject;
 const PAUSE: Duration = Duration::from_millis(100);
 
 pub fn work(options: &Options) -> Result<(), Failure> {
-    let line = io::stdin().lines().next().and_then(Result::ok).unwrap_or_default();
+    let Some(Ok(line)) = io::stdin().lines().next() else { return Ok(()) };
     let job: Job = serde_json::from_str(&line).map_err(|error| Failure::Call(format!("this is no job: {error}")))?;
     // The input ends when the server does, even if that is killed.
     let _ = thread::Builder::new().spawn(|| {

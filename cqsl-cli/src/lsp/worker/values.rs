@@ -7,8 +7,8 @@ use crate::lsp::tokens::is_in_word;
 use crate::model::Model;
 use cqsl_infer::Inferred;
 use cqsl_prover::{Annotation, Line, Options, outline, prove};
-use cqsl_runtime::tree::{ItemId, SpanId, for_each_statement};
-use std::collections::BTreeMap;
+use cqsl_runtime::tree::{ItemId, SpanId, StatementKind, for_each_statement};
+use std::collections::{BTreeMap, VecDeque};
 
 const MAX_DEFINITIONS: usize = 8;
 const VALUE: &str = "Before this statement, the proof has this lower bound on what the rest of the code guarantees.";
@@ -23,6 +23,8 @@ type Before<'o> = (&'o Annotation, Option<&'o str>);
 struct Values<'o> {
     before: BTreeMap<SpanId, Before<'o>>,
     definitions: BTreeMap<&'o str, &'o str>,
+    /// Those that are still to come, in order. An outline has no line for a fork itself.
+    forks: VecDeque<SpanId>,
 }
 
 pub fn hovers(subject: &Subject, found: Inferred, options: &Options) -> Vec<Placed> {
@@ -37,6 +39,9 @@ pub fn hovers(subject: &Subject, found: Inferred, options: &Options) -> Vec<Plac
     // Inference adds items only after the written ones.
     for (item, outline) in subject.items.iter().zip(&outlines) {
         let mut values = Values::default();
+        for_each_statement(module.statements(item.id).map_or(&[], Vec::as_slice), &mut |statement| {
+            values.forks.extend(matches!(statement.kind, StatementKind::Threads(_)).then_some(statement.span));
+        });
         values.read(&outline.lines);
         let proved = statements(model, item.id);
         for (key, spans) in statements(written, item.id) {
@@ -78,8 +83,8 @@ impl<'o> Values<'o> {
                 Line::Code(..) | Line::Resource(_) => {}
                 Line::Nested(lines) => self.read(lines),
                 Line::Threads(threads) => {
+                    self.before.extend(self.forks.pop_front().zip(last.take()));
                     threads.iter().for_each(|lines| self.read(lines));
-                    last = None;
                 }
             }
         }

@@ -22,6 +22,16 @@ fn a_statement_shows_the_value_of_an_inferred_proof() {
 }
 
 #[test]
+fn a_fork_and_its_threads_show_their_values_with_what_they_share() {
+    let mut client = Client::new("threads", &[]);
+    client.check("a.cqsl", &fs::read_to_string(crate::models().join("accept/lossy_channel.cqsl")).unwrap());
+    let (fork, read) = (hover(&mut client, "a.cqsl", "thread {"), hover(&mut client, "a.cqsl", "x2 := <"));
+    assert_has(&fork, "pattern(y2, p, J)");
+    assert_has(&read, "\nresource R1\n");
+    assert_has(&read, "\nwhere R1 = buffers(z1, z2, k, J)");
+}
+
+#[test]
 fn a_claim_is_called_proved_only_if_it_is() {
     let mut client = Client::new("claims", &[]);
     client.check("a.cqsl", COIN);
