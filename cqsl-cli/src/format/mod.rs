@@ -117,6 +117,7 @@ fn edited(text: &str, edits: &[Edit]) -> String {
 }
 
 /// Asks the real parser, which also bounds the depth. Errors of names and types within an item are no obstacle.
+/// Those between items, such as two of one name, are: nothing tells them from syntax errors.
 fn parses(text: &str, model: &[Token]) -> bool {
     let parsed = cqsl_prover::parse_text(&text[model[0].end()..model[model.len() - 1].start]);
     let within_items: usize = parsed.module.item_ids().map(|item| parsed.errors_in(item)).sum();

@@ -166,14 +166,15 @@ impl<'a> Reader<'a> {
         Some(())
     }
 
-    /// Gives the rules to the gaps just inside the braces at `opening` and here. Either both break, or nothing between.
+    /// Gives the rules to the gaps just inside the braces at `opening` and here. Both break if one of `with` does.
     pub fn enclose(&mut self, opening: usize, with: Range<usize>) {
         let inside = Rule { with, ..self.breakable(Tier::Brackets, opening) };
         if self.at == opening + 1 {
             *self.rule() = Rule { is_tight: true, anchor: opening, indent: Indent::Same, ..Rule::default() };
         } else {
             self.rules[opening + 1] = Rule { blank: Blank::NotFirst, ..inside.clone() };
-            *self.rule() = Rule { indent: Indent::Same, blank: Blank::NotLast, ..inside };
+            *self.rule() =
+                Rule { with: opening + 1..opening + 2, indent: Indent::Same, blank: Blank::NotLast, ..inside };
         }
     }
 

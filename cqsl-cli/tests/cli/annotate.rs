@@ -11,6 +11,17 @@ program streak(n: int, p: prob) requires pow(p, n) ensures [ok] {
 theorem once on streak where n == 1 requires p ensures [ok]; // é
 ";
 
+/// The ways in which editors save a text.
+pub const FORMS: [fn(&str) -> Vec<u8>; 7] = [
+    |text| text.into(),
+    |text| format!("\u{feff}{}\u{1a}", text.replace('\n', "\r\n")).into(),
+    |text| text.replace('\n', "\r").into(),
+    |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    |text| format!("\u{feff}{text}").chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
+    |text| text.chars().map(|it| u8::try_from(it).unwrap_or(b'?')).collect(),
+];
+
 /// Whether the first is the second with some parts left out.
 fn is_within(old: &[u8], new: &[u8]) -> bool {
     let mut new = new.iter();
@@ -23,16 +34,7 @@ fn each_encoding_and_line_ending_survives() {
     let plain = cqsl(&root, &["annotate", "plain.cqsl"]).stdout;
     assert!(is_within(STREAK.as_bytes(), plain.as_bytes()) && plain.contains("by once_proof; // é"), "{plain}");
     assert_eq!(fs::read_to_string(root.join("plain.cqsl")).unwrap(), STREAK);
-    let forms: [fn(&str) -> Vec<u8>; 7] = [
-        |text| text.into(),
-        |text| format!("\u{feff}{}\u{1a}", text.replace('\n', "\r\n")).into(),
-        |text| text.replace('\n', "\r").into(),
-        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        |text| format!("\u{feff}{text}").chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
-        |text| text.chars().map(|it| u8::try_from(it).unwrap_or(b'?')).collect(),
-    ];
-    for (number, form) in forms.into_iter().enumerate() {
+    for (number, form) in FORMS.into_iter().enumerate() {
         fs::write(root.join("m.cqsl"), form(STREAK)).unwrap();
         assert_eq!(command(&root, &["annotate", "m.cqsl"]).output().unwrap().stdout, form(&plain), "{number}");
         assert_eq!(cqsl(&root, &["check", "--no-infer", "m.cqsl"]).status, 1);

@@ -10,6 +10,7 @@ mod check;
 mod differential;
 mod explore;
 mod families;
+mod formatting;
 mod imports;
 mod inferring;
 mod input;
