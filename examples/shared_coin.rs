@@ -12,7 +12,8 @@ chpgcl! {
     total program coin(n: int, k: int) where n >= 1 && k >= 1 requires (k - 1) / (2 * k) ensures [heads == n] {
         c, heads := 0;
         ghost flips := 0; ghost low := -n; ghost won := false;
-        share (if won { [low >= k * n] } else { [-(k - 1) * n < flips < (k + 1) * n] * (flips + (k - 1) * n) / (2 * k * n) })
+        share (if won { [low >= k * n] }
+                else { [-(k - 1) * n < flips < (k + 1) * n] * (flips + (k - 1) * n) / (2 * k * n) })
             * [flips == c + sum i { [stage == 1] - [stage == 2] } && flips == low + sum i { [stage <= 1] }]
             * [low == c - sum i { [stage == 0 || stage == 2] }]
             * [heads == sum i { [stage == 5] } && all i { stage in 0..=5 && (!late || won) }]
@@ -21,7 +22,13 @@ chpgcl! {
             thread i in 0..n ensures [stage == 5] {
                 while d == 0 invariant [d == 0 && stage == 0 || d == 1 && stage == 4] {
                     {
-                        ghost { stage := 1; late := won; flips := flips + 1; low := low + 1; won := won || flips >= (k + 1) * n; }
+                        ghost {
+                            stage := 1;
+                            late := won;
+                            flips := flips + 1;
+                            low := low + 1;
+                            won := won || flips >= (k + 1) * n;
+                        }
                         c := c + 1; ghost { stage := 3; low := low + 1; }
                     } [1/2] {
                         ghost { stage := 2; late := won; flips := flips - 1; }
