@@ -88,6 +88,7 @@ fn candidates(module: &Module, item: ItemId, is_mean: bool) -> Option<Vec<String
     let flow = Flow::of(module, item, Places::Few).filter(|flow| flow.mean.is_some() == is_mean)?;
     let (graph, mut bounds) = (explored(&flow, counters(&flow)), Vec::<Expr>::new());
     let samples = Samples::new(&graph);
+    graph.starts.first()?;
     let is_always = |score: f64| graph.starts.iter().all(|start| (samples.best[start.1] - score).abs() < 1e-12);
     bounds.extend((is_always(1.0).then(|| whole(1))).into_iter().chain(is_always(0.0).then(|| whole(0))));
     let tabled = finite(&graph, 0).and_then(|graph| {

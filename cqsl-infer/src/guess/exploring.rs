@@ -98,7 +98,10 @@ pub(super) fn is_generic(flow: &Flow<'_>, state: &State) -> bool {
 /// All states of the program, if they are few, for the probabilities of one of the samples.
 pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
     let flow = sampled.flow;
-    flow.limits.iter().all(|limit| terms::truth(limit) == Some(true)).then_some(())?;
+    let is_met = |limit: &Expr| {
+        terms::truth(limit).unwrap_or_else(|| flow.implies(std::slice::from_ref(&flow.condition.expr), limit))
+    };
+    flow.limits.iter().all(is_met).then_some(())?;
     let chances: Vec<VarId> =
         flow.inputs().into_iter().filter(|id| matches!(flow.ty(*id), Type::Prob | Type::Real)).collect();
     // At a half, or where two are equal, different values would look alike.

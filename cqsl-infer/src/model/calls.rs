@@ -4,11 +4,18 @@ use super::flow::{Operation, Point};
 use super::lower::{ABORT, Context, Lowering, conditions};
 use super::terms::{self, all, substitute};
 use cqsl_kernel::rules::build::zero_of;
-use cqsl_runtime::tree::{Call, Expr, Program, VarId, written};
+use cqsl_runtime::tree::{Call, Expr, Module, Program, Statement, StatementKind, VarId, written};
 
 /// A recursion is followed this deep, while the flow is short of this size.
 const MOST_CALLS: usize = 10;
 const MOST_OPERATIONS_OF_RECURSION: usize = 600;
+
+/// The target and the number of cells, if the callee does nothing but give back a new block.
+pub(super) fn allocation(module: &Module, call: &Call) -> Option<(VarId, usize)> {
+    let callee = module.program(call.callee).filter(|it| !it.has_claim())?;
+    let [Statement { kind: StatementKind::New { target, values }, .. }] = &callee.body[..] else { return None };
+    (callee.results == [*target] && callee.locals == [*target]).then_some((*call.targets.first()?, values.len()))
+}
 
 impl<'m> Lowering<'m> {
     pub(super) fn call(
@@ -34,7 +41,10 @@ impl<'m> Lowering<'m> {
                 bindings.push((copy, argument));
             }
         }
-        for &local in writes.keys().filter(|local| !callee.parameters.contains(local)) {
+        // The cells are known by the variable that the caller keeps them in.
+        let allocated = allocation(self.module, call).and(callee.results.first().zip(targets.first()));
+        names.extend(allocated.map(|(result, target)| (*result, self.flow.variable(*target))));
+        for &local in writes.keys().filter(|_| allocated.is_none()).filter(|local| !callee.parameters.contains(local)) {
             let (copy, name) = self.temporary(self.module.variable(local).ty);
             names.push((local, name));
             bindings.push((copy, zero_of(self.module, local, Default::default())));

@@ -267,7 +267,8 @@ impl<'m> Lowering<'m> {
                 family.private.iter().filter(|it| kept.contains(&it.across)).map(|it| it.variable).collect();
             kept.extend(named);
             let width = subtract(&end_of(&family.range), &family.range.start);
-            let copies = terms::constant(&width).map_or(COPIES, |count| count.clamp(1.0, MOST_COPIES));
+            let copies =
+                terms::constant(&width).map_or_else(|| self.copies_for(&width), |count| count.clamp(1.0, MOST_COPIES));
             self.flow.limits.push(compare(&width, Comparison::LessOrEqual, &whole(copies as i64)));
             let first: Vec<VarId> =
                 [stage, family.index].into_iter().chain(family.private.iter().map(|it| it.variable)).collect();
@@ -302,6 +303,17 @@ impl<'m> Lowering<'m> {
             kept,
             indices,
         }
+    }
+
+    /// As many as the smallest instances have, if the `where` asks for more than the usual.
+    fn copies_for(&self, width: &Expr) -> f64 {
+        let exceeds = |count: f64| {
+            self.flow.implies(
+                std::slice::from_ref(&self.flow.condition.expr),
+                &compare(width, Comparison::Greater, &whole(count as i64)),
+            )
+        };
+        (COPIES as u32..=MOST_COPIES as u32).map(f64::from).find(|count| !exceeds(*count)).unwrap_or(COPIES)
     }
 
     fn is_not_negative(&self, value: &Expr) -> bool {

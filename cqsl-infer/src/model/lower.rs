@@ -79,14 +79,19 @@ impl<'m> Flow<'m> {
             cells.may_change |=
                 matches!(it.kind, StatementKind::Write { .. } | StatementKind::Free { .. } | StatementKind::Call(_))
         });
-        for_each_statement(&program.body, &mut |statement| match &statement.kind {
-            StatementKind::New { target, values } => (0..values.len()).for_each(|at| {
-                let address = offset(&terms::variable(module, *target), at as f64);
-                cells.add(&mut own, address, None, true)
-            }),
-            StatementKind::For { index, .. } => name_index(&mut own, *index),
-            StatementKind::Threads(_) => statement.families().for_each(|family| name_index(&mut own, family.1.index)),
-            _ => {}
+        for_each_statement(&program.body, &mut |statement| {
+            let block = match &statement.kind {
+                StatementKind::New { target, values } => Some((*target, values.len())),
+                StatementKind::Call(call) => super::calls::allocation(module, call),
+                _ => None,
+            };
+            for (target, at) in block.into_iter().flat_map(|(target, size)| (0..size).map(move |at| (target, at))) {
+                cells.add(&mut own, offset(&terms::variable(module, target), at as f64), None, true);
+            }
+            if let StatementKind::For { index, .. } = statement.kind {
+                name_index(&mut own, index);
+            }
+            statement.families().for_each(|family| name_index(&mut own, family.1.index));
         });
         let term = |expr: Option<&Expr>| numbers.compile(&own, &cells.value_of(&own, expr.unwrap_or(&one)));
         let [requires, ensures] = [&claim.requires, &claim.ensures].map(|clause| term(clause.as_ref()));

@@ -61,3 +61,17 @@ fn a_finite_model_needs_no_annotation() {
     println!("{} finite models: unproved are {unproved:#?}", seeds.end - seeds.start);
     assert!(unproved.len() as u64 <= (seeds.end - seeds.start) / 20, "{unproved:?}");
 }
+
+#[test]
+fn a_bound_is_called_the_best_only_if_an_instance_was_explored() {
+    let answer = |members: u32| {
+        let source = format!(
+            "program write(n: int) where n == {members} requires ? ensures [acks > 0] {{
+                acks := 0; thread _ in 0..n {{ {{ acks += 1; }} [1/2] {{ skip; }} }} }}"
+        );
+        let found = cqsl_infer::check(&cqsl_prover::parse_text(&source), &Default::default(), Effort::Proof);
+        found.report.diagnostics[0].message.clone()
+    };
+    assert_eq!(answer(5), "the best bound that was found is `0.96875`");
+    assert_eq!(answer(50), "no bound was found");
+}
