@@ -29,15 +29,13 @@ UNPROVED: Path = ROOT / "benches/unproved"
 PAGE: Path = ROOT / "book/src/benchmarks.md"
 BUILD_LIMIT: float = 900
 WORST_NAMED: int = 3
+STEEPEST_NAMED: int = 4
 
 # The models of shared variables, ghost state, weights and families, which also get a sum of their own.
 SHARING: frozenset[str] = frozenset(
     "family_fill greatest hash_threads lock_calls lossy_binomial n_increments peterson random_counter two_increments "
     "two_slots value_at_the_fork votes weight_and_own".split()
 )
-
-# The models of means and of the further ways to end, each of which gets a row in a table of their own.
-MEANS_AND_ENDING: list[str] = "contention coupons hedged recursion retry workers ending_backoff shared_coin walks".split()
 
 # The label, the model, its flags and the number of runs. The reference interpreter makes a hundredth of them.
 LOSSY: list[str] = ["--set=k=7,z1=1,z2=9,p=9/10,J=0..=7", "--heap=1..=16=0"]
@@ -166,11 +164,6 @@ class Benchmark:
         yield head("`retransmit`", "`cqsl --version`", "Ratio")
         yield row(milliseconds(proof), milliseconds(idle), f"{proof / idle:.1f}")
 
-    def means(self) -> Iterator[str]:
-        yield head("Model", "Time")
-        for name in (name for name in MEANS_AND_ENDING if self.only in name):
-            yield row(f"`{name}`", self.alone(MODELS / f"{name}.cqsl", "builtin"))
-
     def inferred(self, model: Path) -> tuple[float, float | None]:
         """The time to check a model, and if that proves it, the time to check it with its annotations written down."""
         check = partial(run, self.check(model), self.limit, statuses=(0, 1))
@@ -228,17 +221,22 @@ class Benchmark:
         scaling.write(self.work)
         sizes = scaling.SIZES
         yield head("Family", *(f"Time, {n}" for n in sizes), "Ratio", *(f"Memory, {n}" for n in sizes), "Ratio")
+        rows: list[tuple[float, str]] = []
         for family in (family for family in scaling.FAMILIES if self.only in family):
             commands = [self.check(self.work / f"{family}_{size}.cqsl") for size in sizes]
             cells: list[str] = []
             try:
                 small, large = self.time(*commands)
-                cells += [milliseconds(small), milliseconds(large), f"{large / small:.1f}"]
+                growth = large / small
+                cells += [milliseconds(small), milliseconds(large), f"{growth:.1f}"]
                 small, large = (peak_mebibytes(command, self.limit) for command in commands)
                 cells += [f"{small:.1f} MiB", f"{large:.1f} MiB", f"{large / small:.1f}"]
             except Failed as error:
                 cells.append(self.failure(error))
-            yield row(f"`{family}`", *cells, *[""] * (6 - len(cells)))
+                yield row(f"`{family}`", *cells, *[""] * (6 - len(cells)))
+                continue
+            rows.append((growth, row(f"`{family}`", *cells)))
+        yield from (text for _, text in sorted(rows, reverse=True)[: None if self.each else STEEPEST_NAMED])
 
     def simulation(self) -> Iterator[str]:
         yield head("Model", "Runs", "Steps in a run", "Million steps a second", "Reference interpreter", "Ratio")
@@ -298,7 +296,6 @@ class Benchmark:
 TABLES: dict[str, Callable[[Benchmark], Iterator[str]]] = {
     "models": Benchmark.models,
     "retransmit": Benchmark.retransmit,
-    "means": Benchmark.means,
     "inference": Benchmark.inference,
     "builds": Benchmark.builds,
     "scaling": Benchmark.scaling,
@@ -336,7 +333,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; all if none is named")
     parser.add_argument("--only", default="", metavar="TEXT", help="just the models and families with this in the name")
-    parser.add_argument("--each", action="store_true", help="a row for each model against Z3, not just the worst")
+    parser.add_argument("--each", action="store_true", help="a row for each model and family, not just the worst")
     parser.add_argument("--models", type=Path, default=MODELS, metavar="DIR", help="other models to compare with Z3 on")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine, in place of wall-clock time")
     parser.add_argument("--repeats", type=int, default=5, metavar="N", help="runs for each median")
