@@ -4,6 +4,7 @@ mod annotate;
 mod book;
 mod book_commands;
 mod book_listings;
+mod book_recipes;
 mod book_trust;
 mod browser;
 mod check;
