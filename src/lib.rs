@@ -1,26 +1,41 @@
-//! Proves probability bounds for programs with threads, pointers and chance.
+//! Proves claims about programs with threads, pointers and chance, while your crate compiles.
 //!
-//! Write an annotated program inside [`chpgcl!`]. The build proves its claim or fails, and the same program runs:
+//! Write a *model* inside [`chpgcl!`]: a program in cqsl's own small language, with claims about it. The build finds
+//! their proofs, for every input and every schedule, or fails and says why. The same program also runs:
 //!
 //! ```
-//! use cqsl::{Random, chpgcl, ratio};
+//! use cqsl::{Mean, Random, chpgcl, prob, ratio};
 //!
 //! chpgcl! {
-//!     program flip(r: int) requires 1/2 * [r |-> _] ensures [y == 0] {
-//!         { <r> := 0; } [1/2] { <r> := 1; }
-//!         y := <r>;
+//!     total program retry(n: int, p: prob) where n >= 1
+//!         requires 1 - pow(1 - p, n) // With at least this probability,
+//!         ensures [ok] // the program ends with `ok` true.
+//!     {
+//!         ok := false;
+//!         tries := 0;
+//!         while !ok && tries < n {
+//!             tries += 1;
+//!             { ok := true; } [p] { skip; } // The left block has probability `p`.
+//!         }
 //!     }
+//!
+//!     // On average, it takes at most 1 / p tries.
+//!     theorem cheap on retry where p > 0 mean tries <= 1 / p;
 //! }
 //!
-//! let model = flip(1).heap([(1, 7)]);
-//! assert_eq!(model.bound()?, ratio(1, 2));
-//! // The true value over all schedulers, for this initial state.
-//! assert_eq!(model.explore()?.wlp()?, ratio(1, 2));
+//! // What is proved, for three tries at 0.9.
+//! let model = retry(3, prob(0.9)?);
+//! assert_eq!(model.bound()?, ratio(999, 1000));
+//! assert_eq!(model.mean_bound_of(&cheap())?, Mean::Finite(ratio(10, 9)));
 //!
+//! // The exact mean for this input.
+//! let found = model.explorer().mean_of("tries").explore()?;
+//! assert_eq!(found.greatest_mean()?, Mean::Finite(ratio(111, 100)));
+//!
+//! // One run, which its seed repeats.
 //! let run = model.run(Random::seeded(7))?;
-//! assert!(run.ended());
-//! assert!(run.vars().y == 0 || run.vars().y == 1);
-//! println!("{}{}", run.trace(), flip::claim());
+//! assert!(run.vars().ok || run.vars().tries == 3);
+//! println!("{}{}", run.trace(), retry::claim());
 //! # Ok::<(), cqsl::Error>(())
 //! ```
 //!
@@ -33,7 +48,7 @@
 //!     program die() requires 1/4 ensures [x == 1] { x := uniform(1..=4); }
 //! }
 //!
-//! assert_eq!(die().explore()?.wlp()?.to_f64(), Some(0.25));
+//! assert_eq!(die().bound()?.to_f64(), Some(0.25));
 //! # Ok::<(), cqsl::Error>(())
 //! ```
 //!

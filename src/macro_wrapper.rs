@@ -276,13 +276,25 @@ struct Readme;
 struct Exploring;
 
 #[cfg(doctest)]
-#[doc = include_str!("../book/src/first-coin.md")]
-struct FirstCoin;
-
-#[cfg(doctest)]
 #[doc = include_str!("../book/src/from-rust.md")]
 struct FromRust;
 
 #[cfg(doctest)]
 #[doc = include_str!("../book/src/real-code.md")]
 struct RealCode;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/start-claim.md")]
+struct StartClaim;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/start-mean.md")]
+struct StartMean;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/start-tests.md")]
+struct StartTests;
+
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/start-threads.md")]
+struct StartThreads;

@@ -99,10 +99,15 @@ fn is_model_or_message(line: &str) -> bool {
         || ["error[", "error:", "warning:"].iter().any(|start| line.starts_with(start))
 }
 
+/// Whether `.ci/outside` takes each step of the page, and compares each output. The path starts at the checkout.
+pub fn is_followed(page: &str) -> bool {
+    read(&book("../.ci/follow.bash")).lines().any(|line| line.trim().strip_prefix("page ") == Some(page))
+}
+
 fn block_is_tested(block: &Block, is_doctest: bool) -> bool {
     let Some(source) = block.source else {
         return match block.language {
-            "rust" | "rust,compile_fail" => is_doctest,
+            "rust" | "rust,compile_fail" | "rust,test_harness" => is_doctest,
             "text" => !block.code.lines().any(is_model_or_message),
             "sh" | "toml" => true, // See `book_commands`.
             _ => false,
@@ -110,8 +115,7 @@ fn block_is_tested(block: &Block, is_doctest: bool) -> bool {
     };
     let path = source.split(':').next().unwrap();
     let tested = path.starts_with("../../tests/")
-        || path.starts_with("../models/") && [".cqsl", ".stderr", ".console"].iter().any(|end| path.ends_with(end))
-        || path.ends_with(".rustc") && read(&book("../.ci/outside")).contains(path.trim_start_matches(".."));
+        || path.starts_with("../models/") && [".cqsl", ".stderr", ".console"].iter().any(|end| path.ends_with(end));
     tested && book_listings::text(source).is_some()
 }
 
@@ -139,7 +143,8 @@ fn no_page_has_untested_code_or_a_broken_link() {
         let page = read(&book("src").join(&name));
         let (prose, blocks) = split(&page);
         let is_doctest = doctests.contains(&format!("include_str!(\"../book/src/{name}\")"));
-        for block in blocks.iter().filter(|block| !block_is_tested(block, is_doctest)) {
+        let is_compared = |block: &Block| block.language == "text" && is_followed(&format!("book/src/{name}"));
+        for block in blocks.iter().filter(|block| !is_compared(block) && !block_is_tested(block, is_doctest)) {
             faults.push(format!("{name}: untested, or a listing of no file:\n{}", block.code));
         }
         if page.matches("<!-- listing").count() != blocks.iter().filter(|block| block.source.is_some()).count() {

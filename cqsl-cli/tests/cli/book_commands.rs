@@ -1,13 +1,10 @@
 //! The commands of the book and the README work, and the reference has every flag and JSON key.
 
-use crate::book::{Block, book, files, read, split};
+use crate::book::{Block, book, files, is_followed, read, split};
 use crate::{cqsl, folder, words};
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::fs;
-
-/// `.ci/outside` follows the `sh` and `toml` blocks of these pages.
-const FOLLOWED: [(&str, &str); 3] = [("first-coin.md", "sh"), ("theorems.md", "sh"), ("building.md", "toml")];
 
 /// The benchmark takes too long for CI.
 const NOT_RUN: &str = "benches/run.py";
@@ -23,16 +20,13 @@ fn each_command_is_run_here_or_by_ci() {
         }
     }
     let (ci, outside) = (read(&book("../.ci/run")), read(&book("../.ci/outside")));
-    let tutorial = read(&book("src/first-coin.md"));
-    let followed: Vec<&str> =
-        split(&tutorial).1.iter().find(|block| block.language == "sh").unwrap().code.lines().collect();
+    assert!(is_followed("README.md"));
     let mut count = 0;
-    for name in files("src", ".md").into_iter().chain(["../../README.md".to_owned()]) {
+    for name in files("src", ".md").into_iter().filter(|name| !is_followed(&format!("book/src/{name}"))) {
         let page = read(&book("src").join(&name));
         let commands = split(&page).1.into_iter().filter(|block| ["sh", "toml"].contains(&block.language));
         for Block { language, code, .. } in commands {
-            if FOLLOWED.contains(&(&name, language)) {
-                assert!(outside.contains(&format!("block book/src/{name} {language}")), "{name} is not followed");
+            if outside.contains(&format!("block book/src/{name} {language}")) {
                 continue;
             }
             for line in code.replace("\\\n", " ").lines() {
@@ -41,8 +35,7 @@ fn each_command_is_run_here_or_by_ci() {
                     assert_eq!((output.status, output.stderr.as_str()), (0, ""), "{name}: {line}");
                     count += 1;
                 } else {
-                    let known =
-                        ci.lines().any(|step| step == line) || line.starts_with(NOT_RUN) || followed.contains(&line);
+                    let known = ci.lines().any(|step| step == line) || line.starts_with(NOT_RUN);
                     assert!(known, "{name}: nothing runs `{line}`");
                 }
             }
