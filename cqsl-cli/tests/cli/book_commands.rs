@@ -52,7 +52,7 @@ fn flags(text: &str) -> BTreeSet<&str> {
 #[test]
 fn the_reference_has_the_flags_of_each_command() {
     let page = read(&book("src/command-line.md"));
-    for command in ["annotate", "check", "explore", "export", "report", "run"] {
+    for command in ["annotate", "check", "explore", "export", "fmt", "report", "run"] {
         let help = cqsl(&book(""), &[command, "-h"]).stdout;
         let declared = help.lines().map(str::trim).filter(|line| line.starts_with('-'));
         let declared: String = declared.flat_map(|line| [line.split("  ").next().unwrap(), " "]).collect();

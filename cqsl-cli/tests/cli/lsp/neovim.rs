@@ -26,7 +26,7 @@ fn neovim_shows_mends_annotates_and_formats_a_model() {
     let files = [
         ("größe 𝄞.cqsl", &*misspelt.replace("ok := true", "ok:=true").replace('\n', "\r\n")),
         ("main.rs", &in_rust("lemma wrong() { 2 <= 1 }")),
-        ("setup.lua", include_str!("setup.lua")),
+        ("setup.lua", include_str!("../../../../tests/editors/neovim.lua")),
         ("session.lua", include_str!("session.lua")),
     ];
     let (folder, mut command) = (folder("neovim", &files), Command::new("nvim"));

@@ -5,7 +5,7 @@ use super::mean::MeanTrial;
 use super::subject::Subject;
 use crate::explain::probe::is_below;
 use cqsl_runtime::evaluate::Evaluator;
-use cqsl_runtime::tree::{Module, StatementKind};
+use cqsl_runtime::tree::{ExprKind, Module, StatementKind};
 use cqsl_runtime::{
     BigRational, EvaluationError, Exploration, Model, Step, StuckKind, Termination, ToPrimitive, Untyped, Value,
 };
@@ -32,6 +32,8 @@ pub struct Trial {
     /// If the claim has a mean, and the explorer finds one. The other fields are then of the rest of the claim.
     pub mean: Option<MeanTrial>,
     claims_mean: bool,
+    /// Whether the `ensures` is met or not, with nothing in between.
+    is_plain: bool,
     found: Exploration<Untyped>,
 }
 
@@ -72,7 +74,10 @@ impl Trial {
             };
             MeanTrial::run(subject, &limited, bound)
         });
-        Some(Trial { instance, bound, value, mean, claims_mean: subject.claim.mean.is_some(), found })
+        let claims_mean = subject.claim.mean.is_some();
+        let is_plain =
+            claims_mean || subject.claim.ensures.as_ref().is_some_and(|it| matches!(it.kind, ExprKind::Iverson(_)));
+        Some(Trial { instance, bound, value, mean, claims_mean, is_plain, found })
     }
 
     pub fn states(&self) -> usize {
@@ -118,7 +123,7 @@ impl Trial {
         let replay = self.found.worst_run().ok()??;
         let (trace, outcome) = (replay.run().trace(), replay.run().outcome());
         let end = match replay.run().ended() {
-            true if self.claims_mean => "ends without its `ensures`".to_owned(),
+            true if self.is_plain => "ends without its `ensures`".to_owned(),
             true => "ends with a postexpectation below 1".to_owned(),
             false => outcome.to_string(),
         };
