@@ -1,6 +1,7 @@
-// Each thread may undo the other's write for ever.
+// A round that writes a cell is not idle.
 
 cqsl::chpgcl! {
+    #[no_infer]
     total program livelock(a: int) requires [a |-> 0] {
         share [a |-> _] {
             thread {

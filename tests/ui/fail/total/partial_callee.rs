@@ -2,6 +2,7 @@
 
 cqsl::chpgcl! {
     program step() requires 1 { skip; }
+    #[no_infer]
     total program caller() { step(); }
 }
 
