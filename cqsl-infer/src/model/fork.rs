@@ -18,7 +18,7 @@ const COPIES: f64 = 3.0;
 const MOST_COPIES: f64 = 24.0;
 
 /// With more, states that differ in the order of the members count as one.
-const FEW_COPIES: usize = 5;
+const FEW_COPIES: usize = 4;
 
 /// The outermost fork, as its threads are added.
 struct Building {
