@@ -6,7 +6,7 @@ mod hints;
 mod holes;
 mod worker;
 
-use crate::guess::{Judge, Outcome, cuts, hides_annotations, needs_cuts, search};
+use crate::guess::{Judge, Outcome, cuts, hides_annotations, is_annotated, needs_cuts, search};
 use crate::source::{Edit, Layout};
 use base::Inference;
 use cqsl_prover::trials::Trials;
@@ -106,10 +106,10 @@ fn subjects(parsed: &Parsed) -> BTreeSet<ItemId> {
 
 /// Whether the prover's own errors would only say that annotations are missing.
 fn is_bare(module: &Module, id: ItemId) -> bool {
-    let (mut lacks, mut has_threads, mut is_annotated) = (false, false, false);
-    for_each_statement(module.program(id).map_or(&[], |program| &program.body), &mut |statement| {
-        is_annotated |= !statement.annotations().is_empty();
-        match &statement.kind {
+    let (mut lacks, mut has_threads) = (false, false);
+    for_each_statement(
+        module.program(id).map_or(&[], |program| &program.body),
+        &mut |statement| match &statement.kind {
             StatementKind::While { invariant: None, .. } => lacks = true,
             StatementKind::For { invariant: None, range, .. } => {
                 lacks |= [&range.start, &range.end]
@@ -117,14 +117,11 @@ fn is_bare(module: &Module, id: ItemId) -> bool {
                     .flat_map(|it| &it.free)
                     .any(|named| module.program(id).is_some_and(|it| it.parameters.contains(named)))
             }
-            StatementKind::Threads(threads) => {
-                (has_threads, is_annotated) =
-                    (true, is_annotated || threads.iter().any(|it| it.requires.is_some() || it.ensures.is_some()))
-            }
+            StatementKind::Threads(_) => has_threads = true,
             _ => {}
-        }
-    });
-    lacks || hides_annotations(module, id) || has_threads && !is_annotated
+        },
+    );
+    lacks || hides_annotations(module, id) || has_threads && !module.program(id).is_some_and(is_annotated)
 }
 
 type Found = BTreeMap<ItemId, Vec<Edit>>;

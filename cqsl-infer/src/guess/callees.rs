@@ -69,18 +69,13 @@ pub(super) fn hides_something(module: &Module, callee: ItemId) -> bool {
     module.program(callee).is_some_and(|it| !it.recursive && (it.has_claim() || !is_step(&it.body)))
 }
 
-/// A program with an annotation of its own keeps the claims of its callees, and its families.
-pub(super) fn is_annotated(program: &Program) -> bool {
+/// Whether a statement or a thread of the program has an annotation.
+pub fn is_annotated(program: &Program) -> bool {
     let mut found = false;
     for_each_statement(&program.body, &mut |statement| {
+        let threads = if let StatementKind::Threads(threads) = &statement.kind { &threads[..] } else { &[] };
         found |= !statement.annotations().is_empty()
-            || match &statement.kind {
-                StatementKind::Call(call) => call.by.is_some(),
-                StatementKind::Threads(threads) => {
-                    threads.iter().any(|it| it.requires.is_some() || it.ensures.is_some())
-                }
-                _ => false,
-            }
+            || threads.iter().any(|it| it.requires.is_some() || it.ensures.is_some());
     });
     found
 }

@@ -20,7 +20,7 @@ mod trimmings;
 mod weigh;
 mod writing_out;
 
-pub use callees::hides_annotations;
+pub use callees::{hides_annotations, is_annotated};
 pub use cells::with_any_content;
 pub use cuts::{cuts, needs_cuts};
 pub use exploring::{explored, finite};

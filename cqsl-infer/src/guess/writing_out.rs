@@ -28,8 +28,12 @@ enum Form {
 pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
     use Form::*;
     let (module, item, mut outcome, mut tried) = (judge.module, judge.item, Outcome::Silent, Vec::new());
+    let names_claim = |it: &Statement| matches!(&it.kind, StatementKind::Call(call) if call.by.is_some());
     let forms: &[Form] = match module.program(item) {
-        Some(program) if is_annotated(program) => &[AsItStands, Needed],
+        // A program with a proof of its own keeps the claims of its callees, and its families.
+        Some(program) if is_annotated(program) || reaches(module, &program.body, |_| false, &names_claim) => {
+            &[AsItStands, Needed]
+        }
         Some(program) if !polishes && hides_steps(module, program) => &[Callees, AsItStands, All],
         _ => &[AsItStands, Needed, Callees, All],
     };
@@ -87,7 +91,8 @@ fn in_edited(judge: &Judge<'_>, edits: &[Edit], polishes: bool) -> Outcome {
 
 /// Whether the program has few states, and the claim seems to hold of them.
 fn has_table(module: &Module, item: ItemId) -> bool {
-    [Places::Few, Places::Cells].into_iter().filter_map(|places| Flow::of(module, item, places)).any(|flow| {
+    let flow = |places| Flow::of(module, item, places).filter(|flow| places == Places::Few || flow.cells.has_unrolled);
+    [Places::Few, Places::Cells].into_iter().filter_map(flow).any(|flow| {
         let sampled = explored(&flow, Default::default());
         finite(&sampled, 0).is_some_and(|graph| suspects(&Samples::new(&graph)).is_empty())
     })
@@ -98,11 +103,9 @@ fn all_written_out(judge: &Judge<'_>) -> Option<Vec<Edit>> {
     let (module, item) = (judge.module, judge.item);
     let program = module.program(item)?;
     let is_recursive = |id: ItemId| id != item && module.program(id).is_some_and(|it| it.recursive);
-    let repeats = |statement: &Statement| {
-        statement.families().next().is_some()
-            || matches!(&statement.kind, StatementKind::Call(call) if is_recursive(call.callee))
-    };
-    reaches(module, &program.body, |_| true, &repeats).then_some(())?;
+    let recurses = |it: &Statement| matches!(&it.kind, StatementKind::Call(call) if is_recursive(call.callee));
+    let has_recursion = reaches(module, &program.body, |_| true, &recurses);
+    (has_recursion || reaches(module, &program.body, |_| true, &|it| it.families().next().is_some())).then_some(())?;
     let (callees, mut tried) = (|id| hides_something(module, id) || is_recursive(id), Vec::new());
     for copies in 1..=MOST_COPIES {
         let wanted = || Wanted { callees: &callees, families: true, copies };
@@ -115,7 +118,7 @@ fn all_written_out(judge: &Judge<'_>) -> Option<Vec<Edit>> {
         if has_table(&(judge.read)(judge.files.edited(&edits))?.module, item) {
             return Some(edits);
         }
-        reaches(module, &program.body, |_| true, &|it| repeats(it) && it.families().next().is_none()).then_some(())?;
+        has_recursion.then_some(())?;
         tried = edits;
     }
     None
