@@ -2,9 +2,13 @@
 
 use super::{Node, Relation, Sort, Term, Terms};
 use crate::Rational;
+use rustc_hash::FxHashSet;
 
-/// A comparison with at most this many cases is split into them, which lets equal parts cancel.
+/// A comparison with at most this many cases is split into them, which lets equal parts cancel. So is one of a single `If`.
 const MOST_LIFTED_CASES: u32 = 8;
+/// A table is not: an `If` with more cases than this, but no more than so many for each of its nodes. A solver looks it up.
+const FEWEST_TABLED: u32 = 256;
+const MOST_CASES_PER_NODE: usize = 64;
 
 impl Terms {
     /// `a <= b`, of two numbers.
@@ -39,7 +43,9 @@ impl Terms {
             });
         };
         let cases = self.cases(term);
-        if cases > 1 && (cases <= MOST_LIFTED_CASES || parts.len() == 1 && self.is_flat(first.0)) {
+        if cases > 1
+            && (cases <= MOST_LIFTED_CASES || parts.len() == 1 && self.is_flat(first.0) && !self.is_table(first.0))
+        {
             return self.lift(term, relation);
         }
         let integral = parts.iter().all(|part| self.sort(part.0) == Sort::Int);
@@ -66,6 +72,18 @@ impl Terms {
                 self.not(below)
             }
         }
+    }
+
+    fn is_table(&self, term: Term) -> bool {
+        let (cases, mut nodes, mut pending) = (self.cases(term), FxHashSet::default(), vec![term]);
+        while let Some(term) = pending.pop().filter(|_| cases > FEWEST_TABLED) {
+            if let &Node::If(_, yes, no) = self.node(term)
+                && nodes.insert(term)
+            {
+                pending.extend([yes, no]);
+            }
+        }
+        cases as usize <= MOST_CASES_PER_NODE * nodes.len()
     }
 
     /// Splits the comparison on the condition of its newest `If`.

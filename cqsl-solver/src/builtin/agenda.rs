@@ -21,13 +21,14 @@ enum Task {
 #[derive(Clone, Copy)]
 pub struct Mark {
     tasks: usize,
-    done: usize,
+    done: [usize; 3],
 }
 
 #[derive(Default)]
 pub struct Agenda {
     tasks: Vec<Task>,
-    done: usize,
+    /// How many have had their turn, for each kind of table. One with no table has the first.
+    done: [usize; 3],
     /// Whether there is a task, by atom and by variable.
     listed: [Vec<bool>; 2],
     /// Lemmas and case splits. They force a decision only where the simplex's assignment breaks them.
@@ -100,7 +101,7 @@ impl Search<'_> {
     /// `None` if every assertion and lemma is satisfied, or if there are new clauses to settle.
     pub(super) fn next_decision(&mut self) -> Option<Literal> {
         self.try_suggestion()
-            .or_else(|| self.satisfy_learned())
+            .or_else(|| if self.tables.are_large { None } else { self.satisfy_learned() })
             .or_else(|| self.justify())
             .or_else(|| if self.waits_for_lookup() { None } else { self.satisfy_goals() })
     }
@@ -140,16 +141,24 @@ impl Search<'_> {
     }
 
     fn justify(&mut self) -> Option<Literal> {
-        while let Some(&task) = self.agenda.tasks.get(self.agenda.done) {
-            self.work += 2;
-            let decision = match task {
-                Task::Literal(literal) => self.justify_literal(literal),
-                Task::Number(variable) => self.justify_number(variable),
+        let turns = if self.tables.are_large { self.agenda.done.len() } else { 1 };
+        while let Some(turn) = (0..turns).find(|turn| self.agenda.done[*turn] < self.agenda.tasks.len()) {
+            self.work += 1 + u64::from(turn == 0);
+            let decision = match self.agenda.tasks[self.agenda.done[turn]] {
+                Task::Literal(literal) => {
+                    match self.kind_of(literal).and_then(|kind| Some((kind, self.fact(literal)?))) {
+                        Some((kind, fact)) if kind as usize == turn => self.look_up_comparison(literal, fact),
+                        None if turn == 0 => self.justify_literal(literal),
+                        _ => None,
+                    }
+                }
+                Task::Number(variable) if turn == 0 => self.justify_number(variable),
+                Task::Number(_) => None,
             };
             if decision.is_some() || self.waits_for_lookup() {
                 return decision;
             }
-            self.agenda.done += 1;
+            self.agenda.done[turn] += 1;
         }
         None
     }
@@ -190,7 +199,7 @@ impl Search<'_> {
         self.columns.product(variable).iter().for_each(|&factor| self.agenda.push(Task::Number(factor)));
         let term = self.columns.term(variable)?;
         match self.terms.node(term) {
-            Node::If(..) if self.tables.contains(&term) => return self.look_up(variable, term),
+            Node::If(..) if self.tables.has(term) => return self.look_up(variable),
             Node::If(condition, ..) => {
                 let condition = self.literal(*condition);
                 let Some(taken) = self.clauses.value(condition) else { return Some(self.easier_side(condition)) };
@@ -208,7 +217,11 @@ impl Search<'_> {
     }
 
     fn require_number(&mut self, term: Term) {
-        self.polynomial(term).parts().iter().for_each(|part| self.agenda.push(Task::Number(part.0)));
+        self.require_numbers(&self.polynomial(term));
+    }
+
+    pub(super) fn require_numbers(&mut self, sum: &Polynomial) {
+        sum.parts().iter().for_each(|part| self.agenda.push(Task::Number(part.0)));
     }
 
     /// Goes round the goals, and stops at one that the assignment breaks.

@@ -7,6 +7,9 @@ use super::simplex::{Bound, Conflict, Value};
 use crate::certificate::{Literal, Rule, Summand};
 use crate::{Rational, Relation};
 
+/// Of the comparisons of one variable, beside large tables.
+const MOST_IMPLIED: usize = 64;
+
 impl Search<'_> {
     /// The lower and upper bound that a true literal puts on its variable.
     fn bounds_of(&self, literal: Literal) -> Option<(Var, [Option<Value>; 2])> {
@@ -73,22 +76,29 @@ impl Search<'_> {
 
     /// Denies the open comparisons of a variable that its bounds rule out.
     fn imply_comparisons(&mut self, variable: Var) {
-        let mut conflicts = Vec::new();
-        self.work += self.atoms.about(variable).len() as u64;
-        for &atom in
-            self.atoms.about(variable).iter().filter(|&&atom| self.clauses.value(Literal::new(atom, true)).is_none())
-        {
-            for literal in [true, false].map(|positive| Literal::new(atom, positive)) {
-                let Some((_, [lower, upper])) = self.bounds_of(literal) else { continue };
-                let above =
-                    self.simplex.bound(variable, true).filter(|bound| lower.is_some_and(|lower| lower > bound.value));
-                let below =
-                    self.simplex.bound(variable, false).filter(|bound| upper.is_some_and(|upper| upper < bound.value));
-                let pair = above.map(|bound| (literal, bound.reason)).or(below.map(|bound| (bound.reason, literal)));
-                conflicts.extend(pair.map(|(lower, upper)| vec![(lower, Rational::ONE), (upper, Rational::MINUS_ONE)]));
-            }
+        let count = self.atoms.about(variable).len();
+        // A lookup asks for the few that it needs.
+        if self.tables.are_large && count > MOST_IMPLIED {
+            return;
         }
-        conflicts.into_iter().for_each(|conflict| self.explain(conflict));
+        self.work += count as u64;
+        for at in 0..count {
+            self.imply_comparison(self.atoms.about(variable)[at]);
+        }
+    }
+
+    /// Returns whether it is open, and the bounds of its variable settle it.
+    pub(super) fn imply_comparison(&mut self, atom: usize) -> bool {
+        let ruled_out = |literal: Literal| {
+            let (variable, [lower, upper]) = self.bounds_of(literal)?;
+            let above = self.simplex.bound(variable, true).filter(|bound| lower.is_some_and(|it| it > bound.value));
+            let below = self.simplex.bound(variable, false).filter(|bound| upper.is_some_and(|it| it < bound.value));
+            above.map(|bound| (literal, bound.reason)).or(below.map(|bound| (bound.reason, literal)))
+        };
+        let open = Some(Literal::new(atom, true)).filter(|literal| self.clauses.value(*literal).is_none());
+        let Some((lower, upper)) = open.and_then(|it| ruled_out(it).or_else(|| ruled_out(!it))) else { return false };
+        self.explain(vec![(lower, Rational::ONE), (upper, Rational::MINUS_ONE)]);
+        true
     }
 
     fn explain(&mut self, conflict: Conflict) {

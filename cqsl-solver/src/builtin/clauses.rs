@@ -1,6 +1,7 @@
 //! Unit propagation and clause learning. Every clause is a step of the proof.
 
 use crate::certificate::{Literal, Rule, Step};
+use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 /// The empty clause is derived, in the step with this number.
@@ -36,6 +37,8 @@ pub struct Clauses {
     level_starts: Vec<usize>,
     propagated: usize,
     pending: VecDeque<u32>,
+    /// The clauses that are watched only until another is learned from them, which is then such a one too.
+    passing: FxHashSet<u32>,
     conflicts: u64,
     restarts: u64,
     last_restart: u64,
@@ -73,6 +76,36 @@ impl Clauses {
     pub fn add(&mut self, clause: Vec<Literal>, rule: Rule) {
         let number = self.record(clause, rule);
         self.pending.push_back(number);
+    }
+
+    /// With `is_passing`, for a clause about one case of very many. To keep them all would take quadratic time.
+    pub fn add_for_a_while(&mut self, clause: Vec<Literal>, rule: Rule, is_passing: bool) {
+        self.passing.extend(is_passing.then_some(self.steps.len() as u32));
+        self.add(clause, rule);
+    }
+
+    /// Assigns a literal whose reason is a step that is not watched. Returns whether the literal was not false.
+    pub fn imply(&mut self, literal: Literal, reason: u32) -> bool {
+        match self.value(literal) {
+            None => self.assign(literal, reason),
+            Some(true) => {}
+            Some(false) => {
+                let clause = self.steps[reason as usize].clause.clone();
+                self.add_for_a_while(clause, Rule::Propagation(vec![reason]), true);
+            }
+        }
+        self.value(literal) == Some(true)
+    }
+
+    /// Stops watching the clause if it is a passing one, and tells whether it is.
+    fn let_pass(&mut self, number: u32) -> bool {
+        let is_passing = self.passing.remove(&number);
+        if is_passing {
+            for literal in std::mem::take(&mut self.watched[number as usize]).into_iter().take(2) {
+                self.watches[literal.index()].retain(|watch| watch.0 != number);
+            }
+        }
+        is_passing
     }
 
     /// A step of the proof that takes no part in the search.
@@ -215,8 +248,9 @@ impl Clauses {
         self.conflicts += 1;
         // `resolved` has the atoms whose reasons the proof of the new clause needs.
         let (mut clause, mut resolved, mut open) = (Vec::new(), Vec::new(), 0);
-        let (mut reason, mut position) = (conflict, self.trail.len());
+        let (mut reason, mut position, mut is_passing) = (conflict, self.trail.len(), false);
         let point = loop {
+            is_passing |= self.let_pass(reason);
             self.work += self.steps[reason as usize].clause.len() as u64;
             for &literal in &self.steps[reason as usize].clause {
                 let assignment = &mut self.assignments[literal.atom()];
@@ -250,9 +284,14 @@ impl Clauses {
         resolved.sort_by_key(|&atom| self.assignments[atom].position);
         let hints = resolved.iter().map(|&atom| self.assignments[atom].reason).chain([conflict]).collect();
         let number = self.record(clause, Rule::Propagation(hints));
-        self.learned.push(number);
+        if is_passing {
+            _ = self.passing.insert(number)
+        } else {
+            self.learned.push(number)
+        }
         self.pending.push_front(number);
-        let restarts = self.is_time_to_restart();
+        let restarts = self.passing.is_empty() && self.is_time_to_restart();
+
         self.backjump(if restarts { 0 } else { target as usize });
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! The certificate: the steps that the empty clause rests on, and their atoms.
 
 use super::Search;
-use super::polynomial::Var;
+use super::polynomial::{UNIT, Var};
 use crate::certificate::{Atom, Certificate, Literal, Monomial, Rule};
+use crate::{Rational, Relation};
 use rustc_hash::FxHashMap;
 
 impl Search<'_> {
@@ -38,16 +39,17 @@ impl Search<'_> {
     }
 
     fn exported_atom(&self, atom: usize) -> Atom {
-        match (self.atoms.term(atom), self.atoms.comparison(atom)) {
-            (None, Some(comparison)) => {
-                let sum = self.columns.expanded(comparison.variable).0;
-                let sum = sum
-                    .into_iter()
-                    .map(|(variable, coefficient)| (self.exported_monomial(variable), coefficient))
-                    .collect();
-                Atom::Compare { sum, relation: comparison.relation, bound: comparison.bound.clone() }
+        let compare = |parts: &[(Var, Rational)], relation: Relation, bound: Rational| {
+            let sum = parts.iter().map(|part| (self.exported_monomial(part.0), part.1.clone())).collect();
+            Atom::Compare { sum, relation, bound }
+        };
+        match (self.atoms.term(atom), self.atoms.comparison(atom), self.tables.equations.get(&atom)) {
+            (None, Some(it), _) => compare(&self.columns.expanded(it.variable).0, it.relation, it.bound.clone()),
+            (_, _, Some(&[node, branch])) => {
+                let gap = self.polynomial(node).minus(&self.polynomial(branch));
+                compare(gap.parts(), Relation::Equal, gap.coefficient(UNIT).map_or(Rational::ZERO, |it| -it))
             }
-            (term, _) => Atom::Term(term.unwrap_or(crate::Term::TRUE)),
+            (term, ..) => Atom::Term(term.unwrap_or(crate::Term::TRUE)),
         }
     }
 

@@ -15,13 +15,14 @@ mod tables;
 mod translate;
 
 use crate::certificate::{Certificate, Literal, Rule};
-use crate::{Flaw, Model, Node, Outcome, Query, Rational, Solver, Term, Terms, Valuation};
+use crate::{Flaw, Model, Node, Outcome, Query, Rational, Solver, Terms, Valuation};
 use agenda::Agenda;
 use atoms::Atoms;
 use clauses::{Clauses, Refuted};
 use polynomial::{Columns, Var};
-use rustc_hash::FxHashSet;
+
 use simplex::Simplex;
+use tables::Tables;
 
 /// The solver that needs nothing installed. Its budget is in steps, so its verdicts are the same on every machine.
 #[derive(Clone, Copy, Debug, Default)]
@@ -97,8 +98,7 @@ struct Search<'q> {
     levels: Vec<Level>,
     /// How much of the trail the simplex has been told.
     asserted: usize,
-    /// The `If`s that get no clauses, as they are looked up.
-    tables: FxHashSet<Term>,
+    tables: Tables,
     integer_splits: u32,
     /// The steps taken outside the clauses and the simplex.
     work: u64,
@@ -130,13 +130,13 @@ impl<'q> Search<'q> {
     }
 
     fn steps_left(&self) -> u64 {
-        self.query.budget.saturating_sub(self.steps())
+        self.query.budget.saturating_add(self.tables.allowance()).saturating_sub(self.steps())
     }
 
     fn run(&mut self) -> Result<Outcome, Refuted> {
         while self.steps_left() > 0 {
             self.work += 1;
-            self.clauses.settle(self.query.budget.saturating_sub(self.work + self.simplex.work))?;
+            self.clauses.settle(self.clauses.work.saturating_add(self.steps_left()))?;
             self.follow_backjump();
             if !self.clauses.is_settled() || !self.check_bounds() {
                 continue;

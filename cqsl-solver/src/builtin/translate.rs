@@ -3,7 +3,7 @@
 use super::Search;
 use super::atoms::{Comparison, Sign};
 use super::polynomial::{Polynomial, UNIT, Var};
-use super::tables::in_tables;
+use super::tables::Tables;
 use crate::certificate::{Literal, Rule};
 use crate::{Node, Rational, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,13 +27,14 @@ impl Search<'_> {
             self.atoms.of_term.insert(term, variable);
         }
         self.simplex.grow(self.columns.count());
+        self.tables = Tables::among(terms, &reachable, self.query.assertions);
         for &term in reachable.iter().filter(|&&term| terms.sort(term) == Sort::Bool) {
             self.add_formula(term);
         }
-        self.tables = in_tables(terms, &reachable);
+
         for &term in &reachable {
             if let &Node::If(condition, yes, no) = terms.node(term)
-                && !self.tables.contains(&term)
+                && !self.tables.has(term)
             {
                 self.add_choice(term, condition, [yes, no]);
             }
@@ -77,7 +78,7 @@ impl Search<'_> {
         let whole = Literal::new(atom, true);
         match self.terms.node(term) {
             Node::True => self.clauses.add(vec![whole], Rule::Assertion),
-            Node::And(operands) => {
+            Node::And(operands) if !self.tables.has(term) => {
                 let operands: Vec<Literal> = operands.iter().map(|&operand| self.literal(operand)).collect();
                 operands.iter().for_each(|&operand| self.clauses.add(vec![!whole, operand], Rule::Gate));
                 self.clauses
@@ -160,7 +161,7 @@ impl Search<'_> {
                 _ => {}
             }
         }
-        wanted.retain(|term| !self.tables.contains(term));
+        wanted.retain(|term| !self.tables.has(*term));
         for &term in reachable.iter().filter(|term| wanted.contains(term)) {
             if let (Node::If(condition, ..), None) = (terms.node(term), ranges.get(&term))
                 && in_long_sum.contains(&term)

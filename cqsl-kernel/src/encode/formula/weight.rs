@@ -51,7 +51,8 @@ impl Formula {
 
     /// `amount <= weight`, for an amount above 0.
     pub fn is_at_most(&mut self, amount: Term, weight: Weight) -> Term {
-        let ordered = self.at_most(amount, weight.amount);
+        let is_plain = weight.amount == Term::ONE && self.is_fraction(amount);
+        let ordered = if is_plain { Term::TRUE } else { self.at_most(amount, weight.amount) };
         self.and(weight.guard, ordered)
     }
 

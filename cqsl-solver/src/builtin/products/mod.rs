@@ -1,6 +1,7 @@
 //! Products. The simplex treats each monomial as a variable of its own. While its assignment contradicts a product, the
 //! search learns that the signs of some polynomials give the sign of their product.
 
+mod boxes;
 mod candidates;
 mod repair;
 mod rewriting;
@@ -26,6 +27,10 @@ pub struct Progress {
     /// How many lemmas away from the query a monomial or a conclusion is.
     monomial_depths: FxHashMap<Var, u32>,
     conclusion_depths: FxHashMap<usize, u32>,
+    /// The comparisons that were tried against the bounds of their factors, each with the step that denies it.
+    refutations: FxHashMap<Literal, Option<u32>>,
+    /// By the bounds and the degree: the Bernstein form of each power.
+    rows: FxHashMap<(Rational, Rational, usize), Vec<Vec<Rational>>>,
 }
 
 /// A polynomial with its sign under the assignment.
@@ -48,6 +53,9 @@ struct Candidate {
 
 impl Search<'_> {
     pub(super) fn refine_products(&mut self, values: &[Rational]) -> Option<Outcome> {
+        if self.refute_in_boxes() {
+            return None;
+        }
         let mut round = Round::new(self, values);
         if self.products.rewrites_first && round.rewrite(self, false) {
             return None;
