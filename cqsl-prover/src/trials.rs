@@ -7,6 +7,7 @@ use cqsl_messages::{Diagnostic, Duty};
 use cqsl_runtime::tree::{Expr, ItemId, Module, SpanId, VarId};
 use cqsl_runtime::{Heap, Value};
 use num_rational::BigRational;
+use std::cell::Cell;
 use std::sync::Arc;
 
 pub use crate::decide::Sketch;
@@ -33,11 +34,13 @@ pub enum Obstacle {
 /// Tries items with a small budget. What one try has searched for serves the next.
 pub struct Trials {
     cache: Arc<Cache>,
+    /// Whether to try as hard as a check does, and on all cores. The steps then depend on the machine.
+    pub is_thorough: Cell<bool>,
 }
 
 impl Default for Trials {
     fn default() -> Trials {
-        Trials { cache: Arc::new(Cache::new(None)) }
+        Trials { cache: Arc::new(Cache::new(None)), is_thorough: Cell::new(false) }
     }
 }
 
@@ -75,7 +78,10 @@ impl Trials {
             true => decide::decide(&debts.module, owed, &options).proof.is_ok(),
             false => rules::Strategy::expects(&guesses, &debts.module, owed),
         };
-        let open = owed.into_iter().find(|owed| !holds(owed))?;
+        let open = match self.is_thorough.get() {
+            true => owed[decide::all(&debts.module, &owed, true, &options).iter().position(|it| it.proof.is_err())?],
+            false => owed.into_iter().find(|owed| !holds(owed))?,
+        };
         let state =
             decide::counterexample_with(&debts.module, open, budget / PART_FOR_A_STATE, Some(self.cache.clone())).map(
                 |found| {

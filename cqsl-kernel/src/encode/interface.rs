@@ -25,7 +25,7 @@ pub trait Guide {
     /// The classes into which to split the values of a draw.
     fn classes(&self, kernel: &mut Kernel<'_, '_>, preview: &Preview) -> Classes;
     /// The only states in which to look at the right side, as values for some of its variables. With none, all count.
-    fn states(&self, _: &mut Kernel<'_, '_>, _guard: Term, _variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+    fn states(&self, _: &mut Kernel<'_, '_>, _guard: Term, _right: &Expr) -> Vec<Vec<(VarId, i64)>> {
         Vec::new()
     }
     /// The size past which the formula is not worth finishing, if that is below the limit on all formulas.

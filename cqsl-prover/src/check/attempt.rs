@@ -1,13 +1,11 @@
 //! Applies the rules, and decides what they ask.
 
-use crate::decide::{self, Cache, Decided, Guesses, Options, Verdict};
-use cqsl_kernel::rules::{Debts, Duty, Obligation};
-use cqsl_kernel::{Owed, Proved, depth};
+use crate::decide::{self, Cache, Guesses, Options, Verdict};
+use cqsl_kernel::rules::{Duty, Obligation};
+use cqsl_kernel::{Owed, Proved};
 use cqsl_runtime::tree::{Module, SpanId};
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
 
 /// One application of the rules, and what came of each obligation.
 pub struct Attempt {
@@ -46,7 +44,10 @@ impl Attempt {
     fn new(module: &Arc<Module>, guesses: &Guesses, options: &Options) -> Attempt {
         let debts = Owed::by(module, guesses);
         let (proofs, queries): (Vec<_>, Vec<_>) =
-            decide_all(&debts, options).into_iter().map(|decided| (decided.proof, decided.queries)).unzip();
+            decide::all(&debts.module, &Vec::from_iter(&debts.obligations), false, options)
+                .into_iter()
+                .map(|decided| (decided.proof, decided.queries))
+                .unzip();
         let proof = debts.settle(&proofs.iter().flatten().copied().collect::<Vec<_>>());
         let verdicts = proofs.into_iter().map(|proof| proof.err().unwrap_or(Verdict::Proved)).collect();
         Attempt { debts, verdicts, queries, proof, framed: guesses.framed.clone() }
@@ -59,33 +60,4 @@ impl Attempt {
     fn failed_joins(&self) -> Vec<SpanId> {
         self.failed().filter(|failure| failure.duty == Duty::Join).map(|failure| failure.span).collect()
     }
-}
-
-/// The verdicts and kept queries, in the order of the obligations, whichever thread reached each.
-fn decide_all<'m>(debts: &'m Debts, options: &Options) -> Vec<Decided<'m>> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < debts.obligations.len());
-        let decided = std::iter::from_fn(claim)
-            .map(|number| (number, decide::decide(&debts.module, &debts.obligations[number], options)));
-        decided.collect::<Vec<_>>()
-    };
-    let cores = thread::available_parallelism().map_or(1, usize::from).min(debts.obligations.len());
-    let decided = thread::scope(|scope| {
-        let others: Vec<_> = (1..cores).filter_map(|_| depth::spawn(scope, work)).collect();
-        let mut decided = work();
-        decided.extend(others.into_iter().flat_map(|other| other.join().unwrap_or_default()));
-        decided
-    });
-    let mut verdicts = vec![
-        Decided {
-            proof: Err(Verdict::SolverFailed("the prover's thread stopped early".to_owned())),
-            queries: Vec::new()
-        };
-        debts.obligations.len()
-    ];
-    for (number, verdict) in decided {
-        verdicts[number] = verdict;
-    }
-    verdicts
 }

@@ -2,7 +2,9 @@
 
 use super::refute::{Refutation, refute};
 use super::solver::CachedSolver;
-use crate::encode::shape::{has_many_outcomes, has_sum, is_k_induction, options, outcomes};
+use crate::encode::shape::{
+    draws_for_a_table, has_many_outcomes, has_sum, is_k_induction, is_mean_of_a_large_table, options, outcomes,
+};
 use crate::encode::{Effort, Encoding, Failure, MOST_STEPS, Shortcut, Shortcut::*, Shortcuts};
 use cqsl_kernel::Discharged;
 use cqsl_kernel::rules::Obligation;
@@ -139,6 +141,16 @@ impl<'a, 'm> Attempts<'a, 'm> {
 
     /// Too few facts can make a query hard as well as satisfiable, so every query gets a small budget first.
     fn try_small_budgets(&mut self) -> Progress<'m> {
+        if draws_for_a_table(self.module, self.obligation) {
+            let mut by_size = Attempts {
+                most_steps: self.most_steps,
+                most_effort: Effort::LEAN,
+                ..Attempts::new(self.module, self.obligation, self.solver)
+            };
+            by_size.try_rounds(Shortcuts::NONE.with(DropOtherStates))?;
+            by_size.undecided.retain(|entry| by_size.all[entry.0].encoding.taken(DropOtherStates) > 0);
+            by_size.try_whole_budget()?;
+        }
         if is_k_induction(self.obligation) {
             self.try_rounds(Shortcuts::NONE.with(DropOtherStates))?;
             // The guide names all the states that matter or none, so only the size of the formula can be at fault.
@@ -209,7 +221,8 @@ impl<'a, 'm> Attempts<'a, 'm> {
     /// Only an encoding tells how many shortcuts it took, and so whether it is worth a query.
     fn try_fewer_shortcuts(&mut self, base: Shortcuts) -> Progress<'m> {
         let local = base.with(DropAliasing);
-        for shortcuts in [local.with(DropPartialSuccess), local, base] {
+        let skipped = if is_mean_of_a_large_table(self.module, self.obligation) { 2 } else { 0 };
+        for shortcuts in [local.with(DropPartialSuccess), local, base].into_iter().skip(skipped) {
             let first = self.all.get(self.first);
             if shortcuts == local && first.is_some_and(|first| first.encoding.taken(DropPartialSuccess) == 0) {
                 continue;

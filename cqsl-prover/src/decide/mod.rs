@@ -7,6 +7,7 @@ mod options;
 mod refute;
 mod slopes;
 mod solver;
+mod together;
 
 pub use attempts::Verdict;
 pub use cache::Cache;
@@ -14,6 +15,7 @@ pub use cqsl_runtime::tree::DEFAULT_BUDGET;
 pub use guesses::Guesses;
 pub use options::{Options, Solver};
 pub use refute::{Refutation, evaluator};
+pub use together::all;
 
 use crate::encode::{Effort, Encoding, Shortcuts};
 use cache::Trail;

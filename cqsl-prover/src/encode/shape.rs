@@ -1,10 +1,13 @@
 //! What the form of an obligation tells of the size of its formula.
 
 use cqsl_kernel::encode::FEW_OUTCOMES;
-use cqsl_kernel::rules::{Duty, Obligation};
-use cqsl_runtime::tree::{Arithmetic, DEFAULT_BUDGET, Expr, ExprKind, Module, Step, Walk};
+use cqsl_kernel::rules::{Duty, Goal, Obligation};
+use cqsl_runtime::tree::{Arithmetic, Comparison, DEFAULT_BUDGET, Expr, ExprKind, Module, Step, Walk};
 
 const BUDGET_PER_WORD: u64 = 20;
+/// Of a table.
+const FEWEST_CASES: usize = 20;
+const MANY_CASES: usize = 500;
 
 /// How many outcomes each random choice of the goal has, as far as its form shows.
 pub fn outcomes(obligation: &Obligation) -> impl Iterator<Item = u32> {
@@ -29,6 +32,30 @@ pub fn has_many_outcomes(obligation: &Obligation) -> bool {
 
 pub fn has_sum(obligation: &Obligation) -> bool {
     Walk::new(obligation.goal.expressions()).any(|expr| matches!(expr.kind, ExprKind::Sum(..)))
+}
+
+/// How often the goal and its `fn`s test for a constant, as each case of a table does.
+fn cases(module: &Module, obligation: &Obligation) -> usize {
+    let (mut walk, mut cases) = (Walk::new(obligation.goal.expressions()), 0);
+    while let Some(part) = walk.next() {
+        match &part.kind {
+            ExprKind::Call(callee, _) => module.function(*callee).into_iter().for_each(|it| walk.add(&it.body)),
+            ExprKind::Compare(Comparison::Equal, _, value) => cases += usize::from(value.free.is_empty()),
+            _ => {}
+        }
+    }
+    cases
+}
+
+/// Whether it draws from a range that is not constant, and looks the result up in a table. No formula in the range's size
+/// helps there, but each size can be summed.
+pub fn draws_for_a_table(module: &Module, obligation: &Obligation) -> bool {
+    outcomes(obligation).any(|count| count == u32::MAX) && cases(module, obligation) >= FEWEST_CASES
+}
+
+/// A shortcut then saves little, and a whole walk through the table may pass before it fails.
+pub fn is_mean_of_a_large_table(module: &Module, obligation: &Obligation) -> bool {
+    matches!(obligation.goal, Goal::Covers(..)) && cases(module, obligation) >= MANY_CASES
 }
 
 /// Only there do many runs from few states meet again.

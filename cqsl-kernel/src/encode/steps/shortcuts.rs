@@ -91,7 +91,7 @@ impl Encoder<'_> {
         let (guide, env) = (self.guide, Env::default());
         let matters = self.shortcuts.allows(Shortcut::DropOtherStates).then(|| self.formula.is_positive(left));
         // Nested, as whenever a guide is asked, so that it learns no fact meanwhile.
-        let states = self.nested(None, |it| matters.map(|matters| guide.states(&mut Kernel(it), matters, &right.free)));
+        let states = self.nested(None, |it| matters.map(|matters| guide.states(&mut Kernel(it), matters, right)));
         let states = states.unwrap_or_default();
         if states.is_empty() || !self.shortcuts.takes(Shortcut::DropOtherStates) {
             return self.value(right, &env, heap, Side::Right);

@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 const MOST_STEPS_BETWEEN: i64 = 16;
 /// How many of the constants that a base or an exponent is compared with become points of reference.
 const MOST_LANDMARKS: usize = 4;
+const MOST_CASES: usize = 64;
 /// How many powers in one product are multiplied in pairs.
 const MOST_MULTIPLIED: usize = 6;
 const MOST_LINKS: usize = 6;
@@ -168,6 +169,23 @@ fn relate_to_landmarks(kernel: &mut Kernel<'_, '_>, power: Power, comparisons: &
             learn(kernel, Law::Order, &[power, Power { base, exponent }]);
             learn(kernel, Law::Order, &[Power { base, exponent }, power]);
         }
+    }
+}
+
+/// Where a table takes the values of an exponent or of a `fn`'s argument one by one, gives the result at each.
+pub fn at_each_case(kernel: &mut Kernel<'_, '_>, application: Term, comparisons: &[Term]) {
+    let Some((meaning, operands)) = kernel.formula().application(application) else { return };
+    let ((Meaning::Power, &[_, varying]) | (Meaning::Function(..), &[varying])) = (&meaning, &operands[..]) else {
+        return;
+    };
+    let values = landmarks(kernel.formula(), varying, comparisons);
+    for value in values.iter().filter(|it| it.is_integer() && (MOST_LANDMARKS + 1..=MOST_CASES).contains(&values.len()))
+    {
+        let value = kernel.terms().number(value.clone());
+        kernel.learn(match meaning {
+            Meaning::Power => Fact::Law(Law::At, vec![operands[0], varying, operands[0], value]),
+            _ => Fact::Point(application, vec![value]),
+        });
     }
 }
 

@@ -8,6 +8,8 @@ use rustc_hash::FxHashSet;
 
 /// Each has the member's waits encoded again.
 const MOST_MEMBERS: usize = 24;
+/// A sum has two witnesses. With many sums, any of them may be the one that can move.
+const FEW_SUMS: usize = 8;
 const MOST_AWAITED: usize = 4;
 
 #[derive(Default)]
@@ -80,7 +82,8 @@ fn likely(
     found.retain(|&(index, generation)| {
         formula.sort(index) == Sort::Int && generation <= effort.generations() + 1 && seen.insert(index)
     });
-    found.truncate(MOST_MEMBERS);
+    let sums = applications.iter().filter(|it| matches!(formula.application(**it), Some((Meaning::Sum(_), _)))).count();
+    found.truncate(MOST_MEMBERS + 2 * sums.saturating_sub(FEW_SUMS));
     found
 }
 

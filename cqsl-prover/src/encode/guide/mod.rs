@@ -21,7 +21,7 @@ pub use saturation::{Effort, Saturation};
 
 use cqsl_kernel::encode::{Classes, Guide, Heap, Kernel, Log, Part, Picked, Preview, Trial};
 use cqsl_kernel::rules::Obligation;
-use cqsl_runtime::tree::{Module, VarId};
+use cqsl_runtime::tree::{Expr, Module, VarId};
 use cqsl_solver::Term;
 
 pub struct Heuristics;
@@ -48,8 +48,8 @@ impl Guide for Heuristics {
         classes::partition(kernel, preview)
     }
 
-    fn states(&self, kernel: &mut Kernel<'_, '_>, guard: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
-        states::few(kernel, guard, variables)
+    fn states(&self, kernel: &mut Kernel<'_, '_>, guard: Term, right: &Expr) -> Vec<Vec<(VarId, i64)>> {
+        states::few(kernel, guard, right)
     }
 
     fn most_words(&self, module: &Module, obligation: &Obligation) -> u64 {

@@ -204,6 +204,7 @@ impl Saturation {
         if !std::mem::replace(&mut self.has_rare_facts, true) {
             laws::among_sums(kernel, &named, &self.instances.indices_to_prove(), &self.tallies);
             remainders::take_out_multiples(kernel, &named);
+            named.iter().for_each(|term| laws::at_each_case(kernel, *term, &named));
         }
         remainders::tabulate_products(kernel, &named, effort.residues(), effort > Effort(2));
         if std::mem::replace(&mut self.related, powers.len()) != powers.len() {

@@ -9,7 +9,7 @@ use cqsl_kernel::encode::{
     Binding, Classes, Content, Fact, Guide, Heap, Kernel, Law, Meaning, Part, Preview, Problem, Test, Trial,
 };
 use cqsl_runtime::ratio;
-use cqsl_runtime::tree::VarId;
+use cqsl_runtime::tree::{Expr, VarId};
 use cqsl_solver::{Node, Outcome, Sort, Term};
 use std::cell::{Cell, RefCell};
 
@@ -145,7 +145,8 @@ impl Guide for Careless {
         })
     }
 
-    fn states(&self, kernel: &mut Kernel<'_, '_>, _: Term, variables: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+    fn states(&self, kernel: &mut Kernel<'_, '_>, _: Term, right: &Expr) -> Vec<Vec<(VarId, i64)>> {
+        let variables = &right.free;
         self.terms(kernel, 0, Sort::Int);
         let mut random = self.fork();
         let mut state = || {
@@ -284,7 +285,7 @@ impl Guide for Eager {
     }
 
     /// Unfolds only the first application, and leaves the others for later.
-    fn states(&self, kernel: &mut Kernel<'_, '_>, _: Term, _: &[VarId]) -> Vec<Vec<(VarId, i64)>> {
+    fn states(&self, kernel: &mut Kernel<'_, '_>, _: Term, _: &Expr) -> Vec<Vec<(VarId, i64)>> {
         kernel.log().uses.first().copied().into_iter().for_each(|used| kernel.learn(Fact::Equation(used.0)));
         Vec::new()
     }
