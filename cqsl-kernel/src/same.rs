@@ -166,9 +166,10 @@ impl Comparison<'_> {
         let written_out = |copies: i32| {
             let (mut module, callees) = (self.modules[0].clone(), |id| !called.contains(&self.counterpart(id)));
             let wanted = Wanted { callees: &callees, families: !has_family, copies };
-            written_out(&mut module, &a.body, wanted).and_then(|body| matched(&module, &body))
+            written_out(&mut module, &a.body, wanted).map(|body| matched(&module, &body))
         };
-        let pairs = matched(self.modules[0], &a.body).or_else(|| (1..=MOST_COPIES).find_map(written_out));
+        let pairs =
+            matched(self.modules[0], &a.body).or_else(|| (1..=MOST_COPIES).map_while(written_out).flatten().next());
         // A variable that writing out has added corresponds to none of the module's.
         let adopt = |(ours, theirs): (VarId, VarId)| match self.modules[0].variables.get(ours.0 as usize) {
             Some(_) => self.variable(&ours, &theirs),

@@ -18,8 +18,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::slice::from_ref;
 
 /// The greatest [`Wanted::copies`].
-pub const MOST_COPIES: i32 = 8;
-const MOST_STATEMENTS: usize = 1000;
+pub const MOST_COPIES: i32 = 64;
+const MOST_STATEMENTS: usize = 5000;
 
 /// What is to be written out.
 pub struct Wanted<'w> {

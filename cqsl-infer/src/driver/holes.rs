@@ -1,16 +1,18 @@
 //! Answers `requires ?` and `mean e <= ?` with a bound that is proved.
 
 use super::{Effort, worker};
-use crate::guess::{explored, finite};
+use crate::guess::{MEDIUM, explored, finite};
 use crate::model::flow::Flow;
 use crate::model::lower::Places;
 use crate::model::terms::{self, gather, whole};
 use crate::source::{Edit, Extent, Files, Layout, Positions};
-use crate::values::{Cell, Exact, Samples, counters, fitted_to_starts, table};
+use crate::values::{Cell, Exact, Room, Samples, counters, fitted_to_starts, table};
 use cqsl_prover::{Diagnostic, Options, Parsed};
 use cqsl_runtime::tree::{DEFAULT_BUDGET, Expr, ItemId, Module, print};
 
 const MOST_HOLES: usize = 4;
+/// In words of its numbers.
+const LONGEST_BOUND: usize = 150;
 
 /// Rewrites the syntax error at each `?` that stands for a bound.
 pub fn fill(parsed: &Parsed, options: &Options, diagnostics: &mut [Diagnostic]) {
@@ -91,8 +93,10 @@ fn candidates(module: &Module, item: ItemId, is_mean: bool) -> Option<Vec<String
     graph.starts.first()?;
     let is_always = |score: f64| graph.starts.iter().all(|start| (samples.best[start.1] - score).abs() < 1e-12);
     bounds.extend((is_always(1.0).then(|| whole(1))).into_iter().chain(is_always(0.0).then(|| whole(0))));
-    let tabled = finite(&graph, 0).and_then(|graph| {
-        let exact = Exact::solve(&graph, &mut (DEFAULT_BUDGET / 10))?;
+    let whole_flow = Flow::of(module, item, Places::Tables);
+    let tabled = whole_flow.as_ref().and_then(|flow| finite(flow, MEDIUM)).and_then(|graph| {
+        let exact =
+            Exact::solve(&graph, &graph.scores().best, Room { steps: DEFAULT_BUDGET / 10, words: LONGEST_BOUND })?;
         let cell = |start: &'_ (_, usize)| Some(exact.expression(exact.values[start.1].as_ref()?));
         let cells: Vec<Cell<'_>> = graph
             .starts
@@ -100,7 +104,7 @@ fn candidates(module: &Module, item: ItemId, is_mean: bool) -> Option<Vec<String
             .map(|start| Some(Cell { state: &start.0, value: cell(start)? }))
             .collect::<Option<_>>()?;
         Some(table(
-            &flow,
+            graph.flow,
             &flow
                 .inputs()
                 .into_iter()

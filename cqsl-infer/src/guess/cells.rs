@@ -27,13 +27,21 @@ pub fn with_any_content(cells: &Expr, unknown: &[VarId]) -> Expr {
     })
 }
 
-/// `states` are those at the place from which the claim can still be met. `None` if no cell is known.
-pub fn owned(flow: &Flow<'_>, place: usize, states: &[&State]) -> Option<Expr> {
+/// `states` are those at the place from which the claim can still be met, and `variables` may tell them apart.
+/// `None` if no cell is known.
+pub fn owned(flow: &Flow<'_>, place: usize, (variables, states): (&[VarId], &[&State])) -> Option<Expr> {
     let (cells, claim) = (&flow.cells, &flow.program.claim);
+    // A cell whose content is not known is NaN too.
+    let frees = super::callees::reaches(&flow.module, &flow.program.body, |_| true, &|it| {
+        matches!(it.kind, StatementKind::Free { .. })
+    });
     let cell = |cell: &Cell| {
         let (present, absent): (Vec<&State>, Vec<&State>) =
-            states.iter().partition(|state| !flow.get(state, cell.variable).is_nan());
+            states.iter().partition(|state| !flow.get(state, cell.variable).is_nan() || !cell.is_new && !frees);
         let there = spatial(ExprKind::PointsTo(cell.address.clone(), vec![Some(flow.variable(cell.variable))]));
+        if let Some(exists) = &cell.exists {
+            return Some(choose(exists, &there, &emp(Default::default())));
+        }
         let is_other = |id: &VarId| flow.family_of(*id).is_none() && cells.single.iter().all(|it| it.variable != *id);
         let is_gone = || {
             let rows: Vec<_> = states
@@ -42,7 +50,7 @@ pub fn owned(flow: &Flow<'_>, place: usize, states: &[&State]) -> Option<Expr> {
                 .collect();
             flow.term(&values::table(
                 flow,
-                &flow.scalars(place).into_iter().filter(is_other).collect::<Vec<_>>(),
+                &variables.iter().copied().filter(is_other).collect::<Vec<_>>(),
                 &rows.iter().collect::<Vec<_>>(),
                 None,
             ))

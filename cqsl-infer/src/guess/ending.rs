@@ -10,6 +10,8 @@ use cqsl_kernel::rules::Duty;
 use cqsl_runtime::tree::{Statement, StatementKind};
 
 const MOST_TRIES: usize = 30;
+/// Beside a table of so many, each try takes seconds.
+const MANY_NODES: usize = 10_000;
 
 pub fn is_about_ending(duty: Duty) -> bool {
     matches!(duty.rule(), "total" | "deadlock") || matches!(duty, Duty::SharedMeasureInRange)
@@ -51,6 +53,7 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
         }
     }
     let extents: Vec<_> = choices.iter().map(|choice| judge.layout.extent(choice.statement)).collect();
+    let is_large = samples.graph.is_whole && samples.graph.nodes.len() > MANY_NODES;
     for tries in 0.. {
         guess.measures =
             choices.iter().filter_map(|it| Some((it.statement.span, it.measures.get(it.turn)?.clone()))).collect();
@@ -66,7 +69,11 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
         let suspects: Vec<usize> =
             suspects.chain(around.iter().copied().take(1)).chain(around.iter().copied().filter(is_fork)).collect();
         let next = suspects.into_iter().find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
-        let Some(next) = next.filter(|_| tries < MOST_TRIES && !judge.is_spent()) else { return Some(objection) };
+        let Some(next) =
+            next.filter(|_| tries < if is_large { MOST_TRIES / 4 } else { MOST_TRIES } && !judge.is_spent())
+        else {
+            return Some(objection);
+        };
         // A loop that has run out of measures may do without under a measure for all threads.
         let restarts = around.first().filter(|at| is_fork(&next) && !is_fork(at)).copied();
         restarts.into_iter().for_each(|at| choices[at].turn = 0);

@@ -6,8 +6,8 @@ use crate::model::instances::Instances;
 use crate::model::number::State;
 use crate::model::random::Random;
 use crate::model::terms::{self, all};
-use crate::values::counters;
-use cqsl_runtime::tree::{Expr, Type, VarId};
+
+use cqsl_runtime::tree::Expr;
 use num_traits::ToPrimitive;
 
 const INSTANCES: usize = 24;
@@ -15,8 +15,7 @@ const LARGE_INSTANCES: usize = 8;
 const STEPS_OF_A_RUN: usize = 60;
 /// The nodes of all instances together, without threads and with them.
 const NODES: [usize; 2] = [4000, 7000];
-const MOST_FINITE_NODES: usize = 40_000;
-const MOST_FINITE_STARTS: usize = 2000;
+
 /// A loop with more rounds than this to go is not explored to its end.
 const FAR: f64 = 100.0;
 const MOST_CORNERS: usize = 12;
@@ -85,58 +84,4 @@ pub fn add_corners(graph: &mut Graph<'_>, facts: &[Vec<Expr>]) {
             }
         }
     }
-}
-
-/// No probability among its inputs is 0 or 1, so it has all the runs that any has.
-pub(super) fn is_generic(flow: &Flow<'_>, state: &State) -> bool {
-    flow.inputs()
-        .into_iter()
-        .filter(|id| flow.ty(*id) == Type::Prob)
-        .all(|id| (1e-9..1.0).contains(&flow.get(state, id)))
-}
-
-/// All states of the program, if they are few, for the probabilities of one of the samples.
-pub fn finite<'f>(sampled: &Graph<'f>, sample: usize) -> Option<Graph<'f>> {
-    let flow = sampled.flow;
-    let is_met = |limit: &Expr| {
-        terms::truth(limit).unwrap_or_else(|| flow.implies(std::slice::from_ref(&flow.condition.expr), limit))
-    };
-    flow.limits.iter().all(is_met).then_some(())?;
-    let chances: Vec<VarId> =
-        flow.inputs().into_iter().filter(|id| matches!(flow.ty(*id), Type::Prob | Type::Real)).collect();
-    // At a half, or where two are equal, different values would look alike.
-    let is_special = |state: &State| {
-        chances.iter().any(|a| {
-            flow.get(state, *a) == 0.5
-                || chances.iter().any(|b| {
-                    a < b
-                        && [flow.get(state, *b), 1.0 - flow.get(state, *b)]
-                            .iter()
-                            .any(|it| (it - flow.get(state, *a)).abs() < 1e-9)
-                })
-        })
-    };
-    let mut likes: Vec<&State> =
-        sampled.starts.iter().map(|start| &start.0).filter(|state| is_generic(flow, state)).collect();
-    likes.sort_by_key(|state| is_special(state));
-    let (like, mut graph) = (likes.get(sample).filter(|_| sample == 0 || !chances.is_empty())?, Graph::new(flow));
-    if sampled.nodes.iter().any(|node| matches!(node.next, Next::Open)) {
-        graph.counters = counters(flow);
-    }
-    let starts = Instances::new(flow)
-        .all(like, MOST_FINITE_STARTS)
-        .filter(|_| flow.cells.arrays.is_empty() && flow.cells.others.is_empty())?;
-    let is_local = |id: &&VarId| flow.program.locals.contains(id);
-    for mut start in starts {
-        // A proof knows nothing of a local that is not yet written.
-        flow.moving.iter().filter(is_local).for_each(|id| flow.set(&mut start, *id, f64::NAN));
-        graph.explore(&start, MOST_FINITE_NODES.checked_sub(graph.nodes.len())?);
-        (graph.nodes.len() < MOST_FINITE_NODES).then_some(())?;
-    }
-    graph
-        .nodes
-        .iter()
-        .all(|node| !matches!(node.next, Next::Open) && !graph.is_unknown(node))
-        .then_some(graph)
-        .filter(|graph| !graph.is_rough)
 }

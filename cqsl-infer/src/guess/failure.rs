@@ -23,7 +23,9 @@ pub fn suspects<'s>(samples: &Samples<'s>) -> Vec<&'s State> {
             && !graph.claimed(&graph.starts[*start].0).is_nan()
     };
     let mut suspects: Vec<usize> = (0..graph.starts.len()).filter(is_short).collect();
-    suspects.sort_by_cached_key(|start| graph.nodes.iter().filter(|node| node.instance == *start).count());
+    let mut sizes = vec![0; graph.starts.len()];
+    graph.nodes.iter().for_each(|node| sizes.get_mut(node.instance).into_iter().for_each(|size| *size += 1));
+    suspects.sort_by_key(|start| sizes[*start]);
     suspects.into_iter().map(|start| &graph.starts[start].0).collect()
 }
 
@@ -41,7 +43,7 @@ pub fn refutation(judge: &Judge<'_>, flow: &Flow<'_>, suspects: &[&State]) -> Op
         let inputs: Vec<_> =
             program.parameters.iter().chain(&program.claim.logical).map(input).collect::<Option<_>>()?;
         let single =
-            flow.cells.single.iter().filter(|cell| !cell.is_new).map(|cell| {
+            flow.cells.single.iter().filter(|cell| !cell.is_new && flow.has(state, cell)).map(|cell| {
                 (flow.numbers.value(&flow.term(&cell.address), state) as i64, flow.get(state, cell.variable))
             });
         let heap: Heap = single

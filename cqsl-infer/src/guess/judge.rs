@@ -45,6 +45,10 @@ pub struct Judge<'a> {
     pub clauses: Vec<Edit>,
     pub budget: u64,
     pub query_budget: u64,
+    /// No table with at most so many states is left to try.
+    pub(super) tabled: usize,
+    /// The error, if a table has proved all but that the program ends.
+    pub(super) unended: Option<Diagnostic>,
 }
 
 impl<'a> Judge<'a> {
@@ -69,6 +73,8 @@ impl<'a> Judge<'a> {
             clauses: Vec::new(),
             budget,
             query_budget: budget / PART_OF_A_QUERY,
+            tabled: 0,
+            unended: None,
         }
     }
 
@@ -77,8 +83,20 @@ impl<'a> Judge<'a> {
         (self.spent_before, self.query_budget) = (self.trials.steps(), self.budget / PART_OF_A_QUERY);
     }
 
+    /// Each guess of this search gets the prover's whole effort, and none counts towards the budget.
+    pub(super) fn thoroughly<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+        let (spent, usual) =
+            (self.trials.steps() - self.spent_before, std::mem::replace(&mut self.query_budget, self.budget));
+        self.trials.is_thorough.set(true);
+        let found = search(self);
+        self.trials.is_thorough.set(false);
+        (self.spent_before, self.query_budget) = (self.trials.steps() - spent, usual);
+        found
+    }
+
     pub fn is_spent(&self) -> bool {
-        self.trials.steps() - self.spent_before > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
+        !self.trials.is_thorough.get()
+            && self.trials.steps() - self.spent_before > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
     }
 
     pub fn edits(&self, flow: &Flow<'_>, guess: &Guess) -> Vec<Edit> {

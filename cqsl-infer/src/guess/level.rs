@@ -50,8 +50,7 @@ impl<'f> Level<'f> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Wanted {
     Needed,
-    /// What a table does not say.
-    OfMembers,
+
     All,
 }
 
@@ -110,7 +109,7 @@ pub(super) fn add_facts(samples: &Samples<'_>, facts: &mut Facts<'_>, guess: &mu
                     || is_guarded && body.free.iter().all(|id| paid.contains(id)) && !flow.is_fixed(&body)
                     || matches!(&body.free[..], [id] if is_in_value(id) && !flow.is_of_threads(*id) && (!is_guarded || guess.notes[place].worths.is_empty() && strands.iter().any(|it| it.own.contains(id))))
             }
-            Wanted::OfMembers => strands.iter().any(|it| it.family.is_some()),
+
             Wanted::All => true,
         }
     };
@@ -139,12 +138,8 @@ pub(super) fn add_facts(samples: &Samples<'_>, facts: &mut Facts<'_>, guess: &mu
                 .chain([&note.value])
                 .any(|it| it.free.iter().any(|id| given.free.contains(id)))
         };
-        let given: Vec<Expr> = place
-            .given
-            .iter()
-            .filter(|it| !place.strands.is_empty() && wanted != Wanted::OfMembers && names_stage(it))
-            .cloned()
-            .collect();
+        let given: Vec<Expr> =
+            place.given.iter().filter(|it| !place.strands.is_empty() && names_stage(it)).cloned().collect();
         note.facts.splice(0..0, given.into_iter().chain(facts));
     }
 }

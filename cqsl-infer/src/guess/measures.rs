@@ -1,9 +1,9 @@
 //! Candidates for the measure of a loop, or of all threads under a `share`.
 
 use super::Measure;
-use super::exploring::finite;
-use super::plans::tabled;
 use super::rounds::Rounds;
+use super::tables::{MEDIUM, finite};
+use super::tabulated::columns;
 use crate::facts::thinned;
 use crate::model::flow::{Flow, Operation, Place};
 use crate::model::graph::{Next, NodeId};
@@ -102,7 +102,10 @@ fn of_rounds(samples: &Samples<'_>, place: usize, facts: &[Expr], has_chance: bo
             .map(|most| add(&multiply(&offset(&most, 1.0), a), b))
             .collect::<Vec<_>>()
     });
-    let ranks = std::iter::once_with(|| (going.len() <= 10 * MOST_STATES).then(|| rounds.ranks(&going))?).flatten();
+    let ranks = std::iter::once_with(|| {
+        (going.len() <= 10 * MOST_STATES || samples.graph.is_whole).then(|| rounds.ranks(&going))?
+    })
+    .flatten();
     let tried: Box<dyn Iterator<Item = Expr>> = match decreases {
         Some(written) => Box::new([written.clone()].into_iter()),
         None => Box::new([whole(0)].into_iter().chain(simple.iter().cloned()).chain(sums).chain(nested).chain(ranks)),
@@ -210,7 +213,7 @@ pub fn of_fork(samples: &Samples<'_>, place: usize) -> Vec<Measure> {
         &mut candidates,
         flow.atoms().iter().filter(|it| !it.free.iter().any(|id| flow.is_of_threads(*id))).flat_map(gaps),
     );
-    for strand in &flow.places[place].strands {
+    for strand in flow.places[place].strands.iter().filter(|_| graph.classes.is_empty()) {
         // How many threads have not come past a stage.
         let counts = strand.counts(flow);
         gather(
@@ -256,8 +259,12 @@ pub fn of_fork(samples: &Samples<'_>, place: usize) -> Vec<Measure> {
 /// For threads with few states: a table that falls with each step that no run can take back.
 pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
     let (flow, here) = (samples.flow, &samples.flow.places[place]);
-    here.strands.iter().all(|strand| strand.family.is_none()).then_some(())?;
-    let (mut graph, goes_on) = (finite(samples.graph, 0)?, flow.term(&here.test));
+    let explored = || {
+        flow.strands().all(|strand| strand.family.is_none()).then_some(())?;
+        finite(flow, MEDIUM)
+    };
+    let mut graph = if samples.graph.is_whole { samples.graph.clone() } else { explored()? };
+    let goes_on = flow.term(&here.test);
     for node in graph.nodes.iter_mut().filter(|it| it.place == Some(place) && !flow.numbers.holds(&goes_on, &it.state))
     {
         node.next = Next::Score(0.0);
@@ -265,7 +272,7 @@ pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
     let (heights, nodes) = (graph.heights(), graph.at(place));
     let cell = |id: &NodeId| Cell { state: &graph.nodes[*id].state, value: whole(heights[*id] as i64) };
     let cells: Vec<Cell<'_>> = nodes.iter().map(cell).collect();
-    let value = table(flow, &tabled(&graph, place), &cells.iter().collect::<Vec<_>>(), None);
+    let value = table(flow, &columns(&graph, place), &cells.iter().collect::<Vec<_>>(), None);
     let ceiling = nodes.iter().map(|id| heights[*id] as i64).max().map(whole);
     Some(Measure { value: Some(value), ceiling, chance: None })
 }

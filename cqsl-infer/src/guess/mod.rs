@@ -16,6 +16,8 @@ mod plans;
 mod rounds;
 mod search;
 mod shares;
+mod tables;
+mod tabulated;
 mod trimmings;
 mod weigh;
 mod writing_out;
@@ -23,13 +25,15 @@ mod writing_out;
 pub use callees::{hides_annotations, is_annotated};
 pub use cells::with_any_content;
 pub use cuts::{cuts, needs_cuts};
-pub use exploring::{explored, finite};
+pub use exploring::explored;
 pub use judge::{Judge, Reader, Reading};
 pub use search::Outcome;
+pub use tables::{MEDIUM, finite};
 pub use writing_out::search;
 
-use cqsl_runtime::tree::{Expr, SpanId};
-use std::collections::BTreeMap;
+use crate::model::flow::Point;
+use cqsl_runtime::tree::{Expr, SpanId, VarId};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What is to be written at a place.
 #[derive(Clone)]
@@ -57,8 +61,21 @@ impl Measure {
     }
 }
 
+/// For a thread whose ghost stage is the number of its class.
+#[derive(Clone)]
+pub struct Stages {
+    /// That number, at each stage of the flow.
+    pub classes: Vec<Expr>,
+    /// Only a step that passes one of these can change it.
+    pub audible: BTreeSet<Point>,
+}
+
 #[derive(Clone, Default)]
 pub struct Guess {
+    /// By the variable for the thread's stage.
+    pub stages: BTreeMap<VarId, Stages>,
+    /// Likewise, what the thread knows at each stage besides that.
+    pub known: BTreeMap<VarId, Vec<Expr>>,
     /// By place.
     pub notes: Vec<Note>,
     /// By the span of a loop or a fork.

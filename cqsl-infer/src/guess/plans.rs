@@ -1,21 +1,17 @@
 //! The ways to come to a guess from explored states.
 
 use super::cells::owned;
-use super::exploring::{explored, explored_in_turn, finite, is_generic};
+use super::exploring::{explored, explored_in_turn};
 use super::{Guess, Note};
 use crate::facts::{Detail, separating};
 use crate::model::graph::{Graph, Next, NodeId};
+use crate::model::inputs::is_generic;
 use crate::model::number::State;
-use crate::model::terms::{self, all, boolean, whole};
-use crate::values::{
-    Cell, Exact, Parts, Reach, Samples, Shape, alone, by_cases, counters, fitted, pool, table, template,
-};
-use cqsl_runtime::tree::{Comparison, Expr, VarId};
-use std::collections::BTreeMap;
+use crate::model::terms::{self, all, whole};
+use crate::values::{Parts, Reach, Samples, Shape, alone, by_cases, counters, fitted, pool, template};
+use cqsl_runtime::tree::{Expr, VarId};
 
 const MOST_DOUBTS: usize = 4;
-/// A larger table of means also says which states are reached, by -1 for the others. That is quicker to prove.
-const MANY_CELLS: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Plan {
@@ -23,8 +19,6 @@ pub enum Plan {
     Alone,
     Cases(Reach),
     Template(Shape),
-    /// The exact value of each state, under the scheduler that is worst for the sample with this number.
-    Table(usize),
 }
 
 /// The notes with their hopes as facts, and without values. It leaves out of the samples what the notes give up on.
@@ -61,7 +55,7 @@ pub fn frame(samples: &mut Samples<'_>, detail: Detail) -> Vec<Note> {
                 .map(state)
                 .collect();
         }
-        let cells = owned(flow, place, &live);
+        let cells = owned(flow, place, (&flow.scalars(place), &live));
         let fits = flow.term(&cells.as_ref().map_or(whole(1), |cells| {
             flow.cells.value_of(
                 &flow.module,
@@ -154,7 +148,6 @@ pub fn guess(
             )?
         }
         Plan::Template(shape) => template(samples, shape, steps)?,
-        Plan::Table(sample) => tables(samples.graph, &finite(samples.graph, sample)?, &mut notes, steps)?,
     };
     for (place, (note, value)) in notes.iter_mut().zip(values).enumerate() {
         note.value = if samples.is_written(place) { whole(i64::from(flow.mean.is_none())) } else { value };
@@ -163,66 +156,11 @@ pub fn guess(
 }
 
 /// What the counters add to the mean.
-fn counted(graph: &Graph<'_>, place: usize) -> Expr {
+pub(super) fn counted(graph: &Graph<'_>, place: usize) -> Expr {
     let zeros: Vec<_> = graph.counters.variables.iter().map(|id| (*id, whole(0))).collect();
     graph
         .counters
         .so_far
         .get(place)
         .map_or(whole(0), |so_far| terms::subtract(&so_far.expr, &terms::substitute(&so_far.expr, &zeros)))
-}
-
-/// The variables that tell the states of a finite graph apart.
-pub fn tabled(graph: &Graph<'_>, place: usize) -> Vec<VarId> {
-    let flow = graph.flow;
-    let is_known = |id: &VarId| {
-        flow.family_of(*id).is_none()
-            && !graph.counters.variables.contains(id)
-            && (flow.moving.contains(id) || flow.is_read_at_start(*id))
-    };
-    flow.scalars(place).into_iter().filter(is_known).collect()
-}
-
-fn tables(sampled: &Graph<'_>, graph: &Graph<'_>, notes: &mut [Note], steps: &mut u64) -> Option<Vec<Expr>> {
-    let (flow, exact, mut written) = (graph.flow, Exact::solve(graph, steps)?, BTreeMap::new());
-    let mut tables = Vec::new();
-    for (place, note) in notes.iter_mut().enumerate() {
-        let variables = tabled(graph, place);
-        let cell = |id: NodeId| {
-            let value = exact.values[id].as_ref()?;
-            Some(Cell {
-                state: &graph.nodes[id].state,
-                value: written.entry(value).or_insert_with(|| exact.expression(value)).clone(),
-            })
-        };
-        let cells: Vec<Cell<'_>> = graph.at(place).into_iter().filter_map(cell).collect();
-        // Totals say nothing of what each member holds, which may matter.
-        let mut values: BTreeMap<Vec<u64>, &Expr> = BTreeMap::new();
-        let is_told_apart = cells.iter().all(|cell| {
-            let key = variables.iter().map(|id| flow.get(cell.state, *id).to_bits()).collect();
-            terms::same(values.entry(key).or_insert(&cell.value), &cell.value)
-        });
-        (is_told_apart || flow.strands().all(|strand| strand.family.is_none())).then_some(())?;
-        note.facts.retain(|fact| fact.free.iter().any(|id| !variables.contains(id)));
-        if flow.mean.is_none() {
-            tables.push(table(flow, &variables, &cells.iter().collect::<Vec<_>>(), Some(&whole(0))));
-            continue;
-        }
-        let is_natural =
-            |id: &&VarId| sampled.at(place).iter().all(|at| flow.get(&sampled.nodes[*at].state, **id) >= 0.0);
-        let natural = |id: &VarId| terms::compare(&flow.variable(*id), Comparison::GreaterOrEqual, &whole(0));
-        let visible = graph.counters.variables.iter().filter(|id| flow.is_in_scope(place, &flow.variable(**id)));
-        note.facts.extend(visible.filter(is_natural).map(natural));
-        let cells: Vec<&Cell<'_>> = cells.iter().collect();
-        let is_long = cells.len() > MANY_CELLS
-            && cells.iter().all(|cell| terms::constant(&cell.value).is_some_and(|it| it >= 0.0));
-        let value = table(flow, &variables, &cells, is_long.then(|| whole(-1)).as_ref());
-        let reached: Vec<Cell<'_>> = cells.iter().map(|cell| Cell { value: boolean(true), ..**cell }).collect();
-        note.facts.push(match is_long {
-            true => terms::compare(&value, Comparison::GreaterOrEqual, &whole(0)),
-            false => table(flow, &variables, &reached.iter().collect::<Vec<_>>(), Some(&boolean(false))),
-        });
-        tables.push(terms::add(&counted(graph, place), &value));
-    }
-    Some(tables)
 }

@@ -7,6 +7,11 @@ use crate::values::{Cell, Samples, table};
 use cqsl_runtime::tree::{Expr, VarId};
 use rustc_hash::FxHashMap;
 
+/// Of states that are only some of all.
+const MOST_RANKS: usize = 40;
+/// At the states, for all ranks together.
+const MOST_LOOKS: usize = 3_000_000;
+
 /// One round of a loop, among the explored states.
 pub(super) struct Rounds<'a> {
     pub(super) samples: &'a Samples<'a>,
@@ -70,7 +75,9 @@ impl Rounds<'_> {
     /// How many lucky rounds each state is from the end.
     pub(super) fn ranks(&self, nodes: &[NodeId]) -> Option<Expr> {
         let (graph, mut ranks, mut left) = (self.samples.graph, FxHashMap::default(), nodes.to_vec());
-        for rank in 0..40 {
+        let mut room = MOST_LOOKS;
+        for rank in (0..).take(if graph.is_whole { usize::MAX } else { MOST_RANKS }) {
+            room = room.checked_sub(left.len())?;
             let is_near = |id: &mut NodeId| {
                 graph.nodes[*id]
                     .successors()
@@ -78,6 +85,9 @@ impl Rounds<'_> {
                     .all(|next| self.leads(*next, false, &|it| ranks.contains_key(&it), &mut FxHashMap::default()))
             };
             let near: Vec<NodeId> = left.extract_if(.., is_near).collect();
+            if near.is_empty() {
+                break;
+            }
             ranks.extend(near.into_iter().map(|id| (id, rank)));
         }
         let cells: Vec<Cell<'_>> = nodes

@@ -7,11 +7,11 @@ use super::lessons::learn;
 use super::level::{Level, Wanted, add_facts};
 use super::plans::{Plan, guess};
 use super::trimmings::{polished, promise};
-use super::{Guess, Note, failure};
+use super::{Guess, Note, failure, tables};
 use crate::facts::Detail;
 use crate::model::flow::Flow;
 use crate::model::graph::Graph;
-use crate::model::lower::Places;
+use crate::model::lower::{Places, has_threads};
 use crate::model::terms::{self, whole};
 use crate::source::Edit;
 use crate::values::{Reach, Samples, Shape};
@@ -22,11 +22,11 @@ const PLAIN: Shape = Shape { splits: false, is_rich: false };
 const SPLIT: Shape = Shape { splits: true, is_rich: false };
 const RICH: Shape = Shape { splits: true, is_rich: true };
 /// The likely and cheap ones come first.
-const PLANS: [(Plan, Detail); 14] = [
+const CHEAP_PLANS: usize = 3;
+const PLANS: [(Plan, Detail); 11] = [
     (Plan::Alone, Detail::Plain),
     (Plan::Cases(Reach::Near), Detail::Plain),
     (Plan::Cases(Reach::Far), Detail::Plain),
-    (Plan::Table(0), Detail::Plain),
     (Plan::Template(PLAIN), Detail::Plain),
     (Plan::Template(SPLIT), Detail::Plain),
     (Plan::Cases(Reach::Near), Detail::Fine),
@@ -35,8 +35,6 @@ const PLANS: [(Plan, Detail); 14] = [
     (Plan::Cases(Reach::Far), Detail::Fine),
     (Plan::Template(SPLIT), Detail::Fine),
     (Plan::Template(RICH), Detail::Fine),
-    (Plan::Table(1), Detail::Plain),
-    (Plan::Table(2), Detail::Plain),
 ];
 const MOST_FACTS: usize = 80;
 const MOST_RETRIES: usize = 2;
@@ -44,7 +42,6 @@ const MOST_RETRIES: usize = 2;
 const MOST_LESSONS: usize = 8;
 /// The steps of algebra that one plan may take, for each step of the item's budget.
 const ALGEBRA_OF_A_TEMPLATE: u64 = 15;
-const BUDGET_OF_A_TERM: u64 = 10;
 
 pub enum Outcome {
     Proved(Vec<Edit>),
@@ -71,13 +68,25 @@ pub fn as_it_stands(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
             return proved;
         }
         judge.clauses.clear();
+        judge.tabled = 0;
     }
+    let is_hidden = hides_annotations(module, item);
+    // A table is the surest guess for threads, and the least readable.
+    if !polishes
+        && !is_hidden
+        && module.program(item).is_some_and(|it| has_threads(&it.body))
+        && let Some(found) = tables::prove(module, judge, tables::SMALL)
+    {
+        return found;
+    }
+    let tabled = std::mem::replace(&mut judge.tabled, usize::MAX);
     let general = super::any_size::generalised(module, item).map(|general| search_in(&general, judge, polishes));
     match general {
         Some(proved @ Outcome::Proved(_)) => proved,
         Some(Outcome::Failed(error)) if error.kind == Kind::Refuted => Outcome::Failed(error),
         _ => {
             judge.start_afresh();
+            judge.tabled = if is_hidden { usize::MAX } else { tabled };
             search_in(module, judge, polishes)
         }
     }
@@ -121,16 +130,17 @@ fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome 
             break;
         }
         promise(judge, &graph);
-        let mut search = Search {
-            judge,
-            tried: Vec::new(),
-            best: None,
-            refutation: None,
-            undecided: Vec::new(),
-            bare: Vec::new(),
-            holds_if_it_ends: false,
-        };
-        match search.run(&graph, polishes).filter(|_| suspects.is_empty()) {
+        let mut search = Search::new(judge);
+        let mut levels = [None, None];
+        let mut found = search.run(&graph, &mut levels, &PLANS[..CHEAP_PLANS]);
+        if found.is_none()
+            && search.refutation.is_none()
+            && let Some(found) = tables::prove(module, search.judge, tables::MEDIUM)
+        {
+            return found;
+        }
+        found = found.or_else(|| search.run(&graph, &mut levels, &PLANS[CHEAP_PLANS..]));
+        match found.or_else(|| search.try_harder(&graph, levels[0].as_mut())).filter(|_| suspects.is_empty()) {
             Some(guess) => {
                 let guess = if polishes { polished(judge, &flow, guess) } else { guess };
                 return Outcome::Proved(judge.edits(&flow, &guess));
@@ -155,19 +165,26 @@ pub(super) struct Search<'s, 'a> {
     pub(super) holds_if_it_ends: bool,
 }
 
-impl Search<'_, '_> {
-    fn run<'f>(&mut self, sampled: &'f Graph<'f>, polishes: bool) -> Option<Guess> {
-        let (flow, mut levels): (_, [Option<Level<'f>>; 2]) = (sampled.flow, [None, None]);
+impl<'s, 'a> Search<'s, 'a> {
+    pub(super) fn new(judge: &'s mut Judge<'a>) -> Self {
+        let (tried, best, refutation, undecided, bare, holds_if_it_ends) = Default::default();
+        Search { judge, tried, best, refutation, undecided, bare, holds_if_it_ends }
+    }
+
+    fn run<'f>(
+        &mut self,
+        sampled: &'f Graph<'f>,
+        levels: &mut [Option<Level<'f>>; 2],
+        plans: &[(Plan, Detail)],
+    ) -> Option<Guess> {
+        let flow = sampled.flow;
         let is_certain = flow.mean.is_none() && terms::is(&crate::values::bound(flow), 1);
-        // A table is the surest guess for threads, and the least readable.
-        let first = (flow.has_threads() && flow.strands().all(|it| it.family.is_none()) && !polishes)
-            .then_some((Plan::Table(0), Detail::Plain));
-        for (plan, detail) in first.into_iter().chain(PLANS.into_iter().filter(|plan| Some(*plan) != first)) {
+        for &(plan, detail) in plans {
             // Other values would not help threads to end.
             if self.judge.is_spent() || self.refutation.is_some() || self.holds_if_it_ends && !self.bare.is_empty() {
                 break;
             }
-            if is_certain && !matches!(plan, Plan::Cases(Reach::Near) | Plan::Table(0)) {
+            if is_certain && plan != Plan::Cases(Reach::Near) {
                 continue;
             }
             let level =
@@ -176,10 +193,15 @@ impl Search<'_, '_> {
                 return Some(guess);
             }
         }
+        None
+    }
+
+    /// Tries the guesses so far again, with all facts or with more steps.
+    fn try_harder(&mut self, sampled: &Graph<'_>, level: Option<&mut Level<'_>>) -> Option<Guess> {
         let samples = Samples::new(sampled);
         if let (Some(mut guess), Some(level), false) = (
             if self.holds_if_it_ends { self.bare.last() } else { self.bare.first() }.map(|it| it.1.clone()),
-            levels[0].as_mut().filter(|level| level.facts.count() <= 2 * MOST_FACTS),
+            level.filter(|level| level.facts.count() <= 2 * MOST_FACTS),
             self.judge.is_spent(),
         ) {
             add_facts(&samples, &mut level.facts, &mut guess, Wanted::All);
@@ -201,12 +223,7 @@ impl Search<'_, '_> {
 
     fn follow(&mut self, plan: Plan, Level { detail, graph, facts, framed }: &mut Level<'_>) -> Option<Guess> {
         let detail = *detail;
-        let is_table = matches!(plan, Plan::Table(_));
-        let mut steps = if is_table {
-            self.judge.budget / BUDGET_OF_A_TERM
-        } else {
-            self.judge.budget.saturating_mul(ALGEBRA_OF_A_TEMPLATE)
-        };
+        let mut steps = self.judge.budget.saturating_mul(ALGEBRA_OF_A_TEMPLATE);
         for _ in 0..if matches!(plan, Plan::Template(_)) { MOST_LESSONS } else { MOST_LESSONS / 2 } {
             let fresh = framed.is_none().then(|| Level::framed(graph, detail));
             let (samples, notes) = framed.as_ref().or(fresh.as_ref())?;
@@ -215,18 +232,12 @@ impl Search<'_, '_> {
             (suspects.is_empty() && !self.judge.is_spent()).then_some(())?;
             let found = guess((plan, detail), samples, notes, &mut steps);
             let usual = self.judge.query_budget;
-            self.judge.query_budget = if is_table {
-                self.judge.budget
-            } else if framed.is_some() {
-                usual * 4
-            } else {
-                usual
-            };
-            let verdict = found.map(|guess| self.complete(samples, facts, guess, (is_table, detail)));
+            self.judge.query_budget = if framed.is_some() { usual * 4 } else { usual };
+            let verdict = found.map(|guess| self.complete(samples, facts, guess, detail));
             self.judge.query_budget = usual;
             match verdict? {
                 Ok(guess) => return Some(guess),
-                Err(lesson) => learn(graph, &lesson.filter(|_| !is_table && framed.is_none())?)?,
+                Err(lesson) => learn(graph, &lesson.filter(|_| framed.is_none())?)?,
             }
         }
         None

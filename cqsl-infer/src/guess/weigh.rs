@@ -20,7 +20,7 @@ impl Search<'_, '_> {
         samples: &Samples<'_>,
         facts: &mut Facts<'_>,
         mut guess: Guess,
-        (is_table, detail): (bool, Detail),
+        detail: Detail,
     ) -> Result<Guess, Option<Lesson>> {
         let flow = samples.flow;
         if flow.has_threads() {
@@ -36,15 +36,15 @@ impl Search<'_, '_> {
             {
                 return Err(None);
             }
-            self.bare.extend((!is_table).then(|| (detail, guess.clone())));
+            self.bare.push((detail, guess.clone()));
         }
-        add_facts(samples, facts, &mut guess, if is_table { Wanted::OfMembers } else { Wanted::Needed });
+        add_facts(samples, facts, &mut guess, Wanted::Needed);
         let mut handed = guess.clone();
         for (place, note) in handed
             .notes
             .iter_mut()
             .enumerate()
-            .filter(|it| !flow.places[it.0].strands.is_empty() && !is_table && it.1.worths.is_empty())
+            .filter(|it| !flow.places[it.0].strands.is_empty() && it.1.worths.is_empty())
         {
             *note = super::shares::handed_out(samples, place, note).unwrap_or(note.clone());
         }

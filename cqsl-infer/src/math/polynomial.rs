@@ -1,12 +1,11 @@
 //! Exact polynomials in several unknowns, and their quotients.
 
-use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use cqsl_solver::Rational;
 use std::collections::BTreeMap;
 
 /// By the exponent of each unknown, without trailing zeros. No coefficient is 0.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Polynomial(pub BTreeMap<Vec<u32>, BigRational>);
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Polynomial(pub BTreeMap<Vec<u32>, Rational>);
 
 fn trimmed(mut exponents: Vec<u32>) -> Vec<u32> {
     while exponents.pop_if(|last| *last == 0).is_some() {}
@@ -18,31 +17,38 @@ fn exponent(exponents: &[u32], at: usize) -> u32 {
 }
 
 impl Polynomial {
-    pub fn constant(value: BigRational) -> Polynomial {
+    pub fn constant(value: Rational) -> Polynomial {
         Polynomial((!value.is_zero()).then_some((Vec::new(), value)).into_iter().collect())
     }
 
     pub fn unknown(number: usize) -> Polynomial {
-        Polynomial(BTreeMap::from([([vec![0; number], vec![1]].concat(), BigRational::one())]))
+        Polynomial(BTreeMap::from([([vec![0; number], vec![1]].concat(), Rational::ONE)]))
     }
 
-    pub fn as_constant(&self) -> Option<BigRational> {
+    pub fn as_constant(&self) -> Option<Rational> {
         self.0.keys().all(Vec::is_empty).then(|| self.0.values().next().cloned().unwrap_or_default())
     }
 
+    fn at(&self, point: &[Rational]) -> Rational {
+        self.0.iter().fold(Rational::ZERO, |sum, (exponents, coefficient)| {
+            let factors = exponents.iter().zip(point).flat_map(|(count, value)| (0..*count).map(move |_| value));
+            &sum + &factors.fold(coefficient.clone(), |product, value| &product * value)
+        })
+    }
+
     /// Adds `other` times one term.
-    fn add_multiple(&mut self, other: &Polynomial, (shift, factor): (&[u32], &BigRational)) {
+    fn add_multiple(&mut self, other: &Polynomial, (shift, factor): (&[u32], &Rational)) {
         for (exponents, coefficient) in &other.0 {
             let key: Vec<u32> =
                 (0..exponents.len().max(shift.len())).map(|at| exponent(exponents, at) + exponent(shift, at)).collect();
-            let sum = self.0.remove(&key).unwrap_or_default() + coefficient * factor;
+            let sum = &self.0.remove(&key).unwrap_or_default() + &(coefficient * factor);
             self.0.extend((!sum.is_zero()).then_some((key, sum)));
         }
     }
 
     pub fn plus(&self, sign: i32, other: &Polynomial) -> Polynomial {
         let mut sum = self.clone();
-        sum.add_multiple(other, (&[], &BigRational::from_integer(sign.into())));
+        sum.add_multiple(other, (&[], &Rational::from(i64::from(sign))));
         sum
     }
 
@@ -69,7 +75,7 @@ impl Polynomial {
     pub fn factors(&self) -> Vec<Polynomial> {
         let (mut rest, mut factors) = (self.clone(), Vec::new());
         for unknown in (0..self.0.keys().map(Vec::len).max().unwrap_or(0)).map(Polynomial::unknown) {
-            for factor in [unknown.clone(), Polynomial::constant(One::one()).plus(-1, &unknown)] {
+            for factor in [unknown.clone(), Polynomial::constant(Rational::ONE).plus(-1, &unknown)] {
                 while let Some(quotient) = rest.divided(&factor) {
                     rest = quotient;
                     factors.push(factor.clone());
@@ -82,7 +88,7 @@ impl Polynomial {
 }
 
 /// No factor below the line divides what is above it, or is constant.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Quotient {
     pub above: Polynomial,
     pub below: Vec<Polynomial>,
@@ -96,7 +102,7 @@ impl From<Polynomial> for Quotient {
 
 impl Quotient {
     pub fn whole(value: i64) -> Quotient {
-        Polynomial::constant(BigRational::from_integer(value.into())).into()
+        Polynomial::constant(Rational::from(value)).into()
     }
 
     fn reduced(mut above: Polynomial, mut below: Vec<Polynomial>) -> Quotient {
@@ -105,13 +111,13 @@ impl Quotient {
         Quotient { above, below }
     }
 
+    /// With these values for the unknowns.
+    pub fn at(&self, point: &[Rational]) -> Rational {
+        self.below.iter().fold(self.above.at(point), |value, factor| &value * &factor.at(point).reciprocal())
+    }
+
     pub fn size(&self) -> usize {
-        self.below
-            .iter()
-            .chain([&self.above])
-            .flat_map(|it| it.0.values())
-            .map(|it| 1 + it.denom().bits() as usize / 64)
-            .sum()
+        self.below.iter().chain([&self.above]).flat_map(|it| it.0.values()).map(|it| 1 + it.bits() as usize / 64).sum()
     }
 
     pub fn plus(&self, sign: i32, other: &Quotient) -> Quotient {
@@ -134,7 +140,7 @@ impl Quotient {
         let mut factors = self.above.factors();
         let rest = factors.pop()?;
         // Equal factors are written alike, with their lowest term at 1.
-        let scale = Polynomial::constant(rest.0.values().next()?.recip());
+        let scale = Polynomial::constant(rest.0.values().next()?.reciprocal());
         factors.extend(Some(rest.times(&scale)).filter(|rest| rest.as_constant().is_none()));
         Some(Quotient::reduced(self.below.iter().fold(scale, |product, factor| product.times(factor)), factors))
     }

@@ -1,14 +1,16 @@
 //! The cells of a claim. Each single one gets a variable, so that it is guessed about like any other.
 
+use super::flow::rules_out;
+use super::inputs::greatest;
 use super::terms::{
-    Sum, add, choose, constant, end_of, equal, iverson, multiply, node, operands, replace, same, substitute, subtract,
-    variable, whole,
+    Sum, add, all, any, choose, compare, end_of, equal, iverson, multiply, node, not, operands, replace, same,
+    substitute, subtract, variable, whole,
 };
 use cqsl_prover::simplify::linear::distance;
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Module, Range, SpanId, Type, VarId, Variable, Walk};
+use cqsl_runtime::tree::{
+    Arithmetic, Comparison, Expr, ExprKind, ItemId, Module, Range, SpanId, Type, VarId, Variable, Walk,
+};
 use num_traits::Zero;
-
-const LONGEST_UNROLLED: f64 = 16.0;
 
 #[derive(Clone)]
 pub struct Cell {
@@ -18,6 +20,8 @@ pub struct Cell {
     pub initial: Option<Expr>,
     /// Whether the program allocates it.
     pub is_new: bool,
+    /// Unless it always does: that its array is long enough.
+    pub exists: Option<Expr>,
 }
 
 /// `star index in range { body }`
@@ -125,22 +129,33 @@ impl Cells {
         cells
     }
 
-    /// Makes single cells of each short array of a constant length.
-    pub fn unroll(&mut self, module: &mut Module) {
+    /// Makes single cells of each array that has at most so many.
+    pub fn unroll(&mut self, module: &mut Module, item: ItemId, longest: i64) {
         for array in std::mem::take(&mut self.arrays) {
-            let bounds = constant(&array.range.start).zip(constant(&end_of(&array.range)));
-            let Some((start, end)) = bounds.filter(|(start, end)| end - start <= LONGEST_UNROLLED) else {
+            let length = subtract(&end_of(&array.range), &array.range.start);
+            let Some(most) = greatest(module, item, &length, 0, longest) else {
                 self.arrays.push(array);
                 continue;
             };
             self.has_unrolled = true;
-            for index in start as i64..end as i64 {
-                let body = substitute(&array.body, &[(array.index, whole(index))]);
+            for position in (0..most).map(whole) {
+                let body = substitute(&array.body, &[(array.index, add(&array.range.start, &position))]);
+                let exists = compare(&length, Comparison::Greater, &position);
+                let (exists, first) =
+                    ((!rules_out(module, item, &[not(&exists)])).then_some(exists), self.single.len());
                 for (address, value) in points_to(&body) {
                     self.add(module, address, value.filter(|_| matches!(body.kind, ExprKind::PointsTo(..))), false);
                 }
+                self.single[first..].iter_mut().for_each(|cell| cell.exists.clone_from(&exists));
             }
         }
+    }
+
+    /// That one of the single cells is at the address.
+    pub fn is_cell(&self, address: &Expr) -> Expr {
+        let cells = self.at(address).map_or_else(|| self.aliases(address), |cell| vec![cell]);
+        let is_there = |cell: &&Cell| all(cell.exists.iter().chain([&equal(address, &cell.address)]));
+        any(&cells.iter().map(is_there).collect::<Vec<_>>())
     }
 
     pub fn add(&mut self, module: &mut Module, address: Expr, initial: Option<Expr>, is_new: bool) {
@@ -151,6 +166,7 @@ impl Cells {
                 variable: fresh(module, &name, Type::Int, &is_any_name),
                 initial,
                 is_new,
+                exists: None,
             });
         }
     }

@@ -42,7 +42,7 @@ impl<'m> Lowering<'m> {
         let point = if self.draft.ends.contains_key(&point) { point } else { self.stage(before, point) };
         let (stage, index) = self.draft.ends[&point].clone();
         let is_own = before.zip(self.draft.stages[stage].0).is_some_and(|(a, b)| std::ptr::eq(a, b));
-        self.draft.marks.push(Mark { anchor, stage, index, is_own, unless: None });
+        self.draft.marks.push(Mark { anchor, stage, point, index, is_own, unless: None });
         point
     }
 
@@ -59,6 +59,7 @@ impl<'m> Lowering<'m> {
         self.draft.marks.push(Mark {
             anchor: Anchor::Before(statement),
             stage,
+            point,
             index: None,
             is_own: false,
             unless: Some((test.expr.clone(), other)),

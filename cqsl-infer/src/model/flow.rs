@@ -80,6 +80,8 @@ pub enum Operation {
 pub struct Move {
     pub guard: Term,
     pub next: Point,
+    /// Whether it is the first step of its thread.
+    pub is_first: bool,
     /// Which member of a family makes it, or else 0.
     pub copy: usize,
     /// The place of the fork, and the position of its thread there.
@@ -201,6 +203,8 @@ pub struct Flow<'m> {
     pub moving: BTreeSet<VarId>,
     /// For each point, the variables whose values matter there. An input that stays as it is always does.
     pub live: Vec<BTreeSet<VarId>>,
+    /// The same for a thread that is followed as if no other ran. What threads share always matters.
+    pub(super) live_alone: Vec<BTreeSet<VarId>>,
 }
 
 impl Flow<'_> {
@@ -254,13 +258,20 @@ impl Flow<'_> {
 
     /// As [`Flow::is_in_scope`], but a member's variables count too.
     pub fn is_visible(&self, place: usize, id: VarId) -> bool {
-        let is_total = |strand: &Strand<'_>| strand.totals().any(|total| total.variable == id);
+        let is_total =
+            |strand: &Strand<'_>| strand.totals().any(|total| total.variable == id) || strand.tallies.contains(&id);
         let is_of_another = |(at, other): (usize, &Place<'_>)| {
-            at != place && other.strands.iter().any(|it| it.stage == id || is_total(it))
+            other.strands.iter().any(|it| it.stage == id || is_total(it)) && at != self.fork_around(place)
         };
         self.live[self.places[place].point].contains(&id)
             && self.module.variable(id).name != HIDDEN
             && !self.places.iter().enumerate().any(is_of_another)
+    }
+
+    /// The fork in one of whose steps the place lies, or else the place itself.
+    pub fn fork_around(&self, place: usize) -> usize {
+        let is_around = |it: &Place<'_>| it.kind == Kind::Fork && it.body.contains(&self.places[place].point);
+        self.places.iter().position(is_around).unwrap_or(place)
     }
 
     /// The integers and Booleans that are visible there and are no address. Those that never change come first.
@@ -321,7 +332,7 @@ fn sketch(module: &Module, item: ItemId, premises: &[Expr], goal: &Expr) -> (Ske
 /// Whether the program's claim speaks of no state in which one of these holds.
 pub fn rules_out(module: &Module, item: ItemId, conditions: &[Expr]) -> bool {
     let claim = module.program(item).map(|program| &program.claim);
-    let required = claim.iter().flat_map(|it| &it.requires).flat_map(super::lower::conditions);
+    let required = claim.iter().flat_map(|it| &it.requires).flat_map(super::lower::all_conditions);
     let premises: Vec<Expr> = required.chain(claim.and_then(|it| it.condition.clone())).collect();
     matches!(sketch(module, item, &premises, &terms::not(&terms::any(conditions))).0, Sketch::Holds)
 }

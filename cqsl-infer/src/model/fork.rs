@@ -1,9 +1,10 @@
 //! Lowers threads to a loop in which the scheduler picks one step at a time.
 
 use super::cells::{fresh, is_any_name};
+use super::classes::MOST_COUNTED;
 use super::draft::{Draft, InnerFork};
 use super::flow::{Kind, Move, Operation, Place, Point};
-use super::lower::{BLOCKED, Context, Lowering};
+use super::lower::{BLOCKED, Context, Lowering, Places};
 use super::strand::{Anchor, Mark, Members, Stage, Strand};
 use super::terms::end_of;
 use super::terms::{self, all, choose, compare, equal, not, offset, subtract, whole};
@@ -122,6 +123,9 @@ impl<'m> Lowering<'m> {
     ) -> Option<Expr> {
         let (place, mut done) = (fork.place, Vec::new());
         for (position, thread) in threads.iter().enumerate() {
+            // Members that can be told apart cannot just be counted.
+            let names_index = thread.family.as_ref().is_some_and(|it| named(&thread.body).contains(&it.index));
+            (self.places != Places::Tables || !names_index).then_some(())?;
             let (here, is_alone) = (&self.flow.places[place], threads.len() == 1);
             let (at, written_share) = (here.strands.len(), here.written);
             let mut strand = self.strand(thread, (!is_alone).then_some(at + 1), written_share);
@@ -194,7 +198,7 @@ impl<'m> Lowering<'m> {
         for (number, way) in ways.iter().enumerate().take(ways.len() - 1) {
             let is_there = equal(&self.flow.variable(variables[0]), &whole(number as i64));
             let guard = self.flow.term(&all(around.running.iter().chain([&is_there])));
-            fork.moves.push(Move { guard, next: way[1], copy, place: fork.place, thread: at });
+            fork.moves.push(Move { guard, next: way[1], is_first: number == 0, copy, place: fork.place, thread: at });
         }
         let numbered = |stage: usize| order.iter().position(|it| *it == stage).unwrap_or(0);
         if copy == 0 {
@@ -204,7 +208,7 @@ impl<'m> Lowering<'m> {
                 ..mark
             };
             strand.marks = std::mem::take(&mut self.draft.marks).into_iter().map(number).collect();
-            strand.stages = ways.iter().map(|_| Stage { live: Vec::new() }).collect();
+            strand.stages = ways.iter().map(|way| Stage { live: Vec::new(), leave: way[1] }).collect();
         }
         let forks: Vec<InnerFork<'m>> = self.draft.forks.iter().map(|it| (it.0, numbered(it.1), it.2)).collect();
         let lent: BTreeSet<VarId> = forks.iter().flat_map(|it| named(std::slice::from_ref(it.0))).collect();
@@ -212,7 +216,10 @@ impl<'m> Lowering<'m> {
         let is_local = |id: &&VarId| {
             [&around.seen, &strand.kept, &lent].iter().all(|it| !it.contains(id)) && !measured.contains(id)
         };
-        let local = strand.own.iter().filter(is_local).map(|id| self.target(*id, &inner)).collect();
+        let local: Vec<VarId> = strand.own.iter().filter(is_local).map(|id| self.target(*id, &inner)).collect();
+        if copy == 0 {
+            strand.local.clone_from(&local);
+        }
         let first = self.push(Operation::Yield { forgotten: Vec::new(), resume: fork.entry, next: fork.entry });
         self.pending.push(Pending { place: fork.place, strand: at, copy, stage: variables[0], local, ways, first });
         fork.entry = self.start_copy(thread, &variables, copy, first);
@@ -244,10 +251,17 @@ impl<'m> Lowering<'m> {
         let stage = fresh(&mut self.flow.module, &name, Type::Int, &is_any_name);
         let mut kept: BTreeSet<VarId> =
             share.into_iter().chain(&thread.requires).chain(&thread.ensures).flat_map(|it| it.free.clone()).collect();
-        let mut indices = Vec::new();
+        let (mut indices, mut in_steps) = (Vec::new(), Vec::new());
+        for_each_statement(&thread.body, &mut |statement| {
+            if let StatementKind::Atomic(body) | StatementKind::Await { body, .. } = &statement.kind {
+                for_each_statement(body, &mut |it| in_steps.push(it.span));
+            }
+        });
         for_each_statement(&thread.body, &mut |statement| {
             kept.extend(statement.annotations().iter().flat_map(|it| &it.free));
-            if let StatementKind::For { index, .. } = statement.kind {
+            if let StatementKind::For { index, .. } = statement.kind
+                && !in_steps.contains(&statement.span)
+            {
                 let known = indices
                     .iter()
                     .chain(self.flow.strands().flat_map(|it| &it.indices))
@@ -267,9 +281,7 @@ impl<'m> Lowering<'m> {
                 family.private.iter().filter(|it| kept.contains(&it.across)).map(|it| it.variable).collect();
             kept.extend(named);
             let width = subtract(&end_of(&family.range), &family.range.start);
-            let copies =
-                terms::constant(&width).map_or_else(|| self.copies_for(&width), |count| count.clamp(1.0, MOST_COPIES));
-            self.flow.limits.push(compare(&width, Comparison::LessOrEqual, &whole(copies as i64)));
+            let copies = if self.places == Places::Tables { 1.0 } else { self.copies_for(&width) };
             let first: Vec<VarId> =
                 [stage, family.index].into_iter().chain(family.private.iter().map(|it| it.variable)).collect();
             let mut copies = vec![first; copies as usize];
@@ -292,9 +304,20 @@ impl<'m> Lowering<'m> {
                 copies.len() > FEW_COPIES && !cqsl_runtime::tree::named(&thread.body).contains(&family.index);
             Members { index: family.index, size, copies, totals: Vec::new(), are_alike }
         });
+        let names: Vec<String> = match &family {
+            _ if self.places != Places::Tables => Vec::new(),
+            None => vec![self.flow.module.variable(stage).name.clone()],
+            Some(family) => {
+                let [index, stage] = [family.index, stage].map(|id| &self.flow.module.variable(id).name);
+                (0..MOST_COUNTED).map(|class| format!("sum {index} {{ [{stage} == {class}] }}")).collect()
+            }
+        };
+        let tallies = names.iter().map(|name| fresh(&mut self.flow.module, name, Type::Int, &|_, _| false)).collect();
         Strand {
             thread,
             parent: None,
+            local: Vec::new(),
+            tallies,
             stage,
             stages: Vec::new(),
             marks: Vec::new(),
@@ -306,14 +329,17 @@ impl<'m> Lowering<'m> {
     }
 
     /// As many as the smallest instances have, if the `where` asks for more than the usual.
-    fn copies_for(&self, width: &Expr) -> f64 {
+    fn copies_for(&mut self, width: &Expr) -> f64 {
         let exceeds = |count: f64| {
             self.flow.implies(
                 std::slice::from_ref(&self.flow.condition.expr),
                 &compare(width, Comparison::Greater, &whole(count as i64)),
             )
         };
-        (COPIES as u32..=MOST_COPIES as u32).map(f64::from).find(|count| !exceeds(*count)).unwrap_or(COPIES)
+        let least = || (COPIES as u32..=MOST_COPIES as u32).map(f64::from).find(|count| !exceeds(*count));
+        let copies = terms::constant(width).map(|count| count.clamp(1.0, MOST_COPIES)).or_else(least).unwrap_or(COPIES);
+        self.flow.limits.push(compare(width, Comparison::LessOrEqual, &whole(copies as i64)));
+        copies
     }
 
     fn is_not_negative(&self, value: &Expr) -> bool {

@@ -1,5 +1,6 @@
 //! The states that a flow reaches.
 
+use super::classes::Classes;
 use super::flow::{Flow, Move, Operation, Point};
 use super::number::{State, Term};
 use super::random::Random;
@@ -9,6 +10,7 @@ use std::rc::Rc;
 
 /// A wider draw is sampled at so many points, which makes all scores rough.
 const WIDEST_DRAW: f64 = 1500.0;
+const WIDEST_WHOLE_DRAW: f64 = 10_000.0;
 const POINTS_OF_A_WIDE_DRAW: f64 = 200.0;
 /// The outcomes that an exploration may follow, for each node that it may add.
 const OUTCOMES_PER_NODE: usize = 40;
@@ -80,6 +82,9 @@ pub struct Graph<'f> {
     pub starts: Vec<(State, NodeId)>,
 
     pub is_rough: bool,
+    /// Whether it is to have every state, with these classes for its threads.
+    pub is_whole: bool,
+    pub classes: Vec<Classes>,
     pub counters: Counters,
     /// If there is one, threads run one after another, and this one last.
     pub last: Option<usize>,
@@ -93,8 +98,20 @@ impl<'f> Graph<'f> {
     pub fn new(flow: &'f Flow<'f>) -> Self {
         let variables = flow.numbers.variables();
         let live = flow.live.iter().map(|live| variables.iter().map(|id| live.contains(id)).collect()).collect();
-        let (nodes, starts, counters, known) = Default::default();
-        Graph { flow, nodes, starts, is_rough: false, last: None, counters, known, live: Rc::new(live), outcomes: 0 }
+        let (nodes, starts, counters, known, classes) = Default::default();
+        Graph {
+            flow,
+            nodes,
+            starts,
+            is_rough: false,
+            is_whole: false,
+            classes,
+            last: None,
+            counters,
+            known,
+            live: Rc::new(live),
+            outcomes: 0,
+        }
     }
 
     /// The scores of a run that aborts, and of one that is as good as any.
@@ -129,6 +146,27 @@ impl<'f> Graph<'f> {
         let node = self.settle(self.flow.start, start.clone(), self.starts.len());
         self.starts.push((start.clone(), node));
         self.expand_from(first, most);
+    }
+
+    /// Adds all that the starts lead to, unless that is more than so many states at places, or tests what is not known.
+    pub fn explore_whole(&mut self, starts: &[State], most: usize) -> bool {
+        self.is_whole = true;
+        let (mut node, mut states) = (0, 0);
+        for start in starts {
+            let first = self.settle(self.flow.start, start.clone(), self.starts.len());
+            self.starts.push((start.clone(), first));
+            while node < self.nodes.len() {
+                self.expand(node);
+                states += usize::from(self.nodes[node].place.is_some());
+                let is_full = states > most || self.outcomes > most * OUTCOMES_PER_NODE;
+                let is_lost = self.is_rough || self.is_unknown(&self.nodes[node]);
+                if is_full || is_lost || self.classes.iter().any(|it| it.is_full) {
+                    return false;
+                }
+                node += 1;
+            }
+        }
+        true
     }
 
     /// Adds one run, with each step that it could have taken.
@@ -183,6 +221,7 @@ impl<'f> Graph<'f> {
         let Node { point, ref state, instance, next: Next::Open, .. } = self.nodes[id] else { return };
         let (flow, state, [floor, top]) = (self.flow, state.clone(), self.range());
         let value = |term: &Term| flow.numbers.value(term, &state);
+        self.is_rough |= self.is_whole && flow.operations[point].terms().into_iter().any(|term| value(term).is_nan());
         self.nodes[id].next = match &flow.operations[point] {
             Operation::Place(_, next) | Operation::Turn(next) => Next::Chance(vec![Edge {
                 to: self.settle(*next, state.clone(), instance),
@@ -200,14 +239,16 @@ impl<'f> Graph<'f> {
             }
             // Only a range that is always wide is worth making all scores rough.
             Operation::Draw { bounds: [start, end], .. }
-                if value(end) - value(start) > POINTS_OF_A_WIDE_DRAW
+                if !self.is_whole
+                    && value(end) - value(start) > POINTS_OF_A_WIDE_DRAW
                     && !(flow.is_fixed(&start.expr) && flow.is_fixed(&end.expr)) =>
             {
                 Next::Open
             }
             Operation::Draw { target, bounds: [start, end], is_random, next } if value(start) < value(end) => {
                 let (start, width) = (value(start), value(end) - value(start));
-                let count = if width > WIDEST_DRAW { POINTS_OF_A_WIDE_DRAW } else { width };
+                let widest = if self.is_whole { WIDEST_WHOLE_DRAW } else { WIDEST_DRAW };
+                let count = if width > widest { POINTS_OF_A_WIDE_DRAW } else { width };
                 self.is_rough |= count < width;
                 let mut outcomes: Vec<NodeId> = (0..count as u32)
                     .map(|position| {
@@ -236,12 +277,18 @@ impl<'f> Graph<'f> {
                     let family = &flow.places[it.place].strands[it.thread].family;
                     family.as_ref().is_some_and(|family| family.is_repeated(flow, &state, it.copy))
                 };
-                let mut possible: Vec<_> =
-                    moves.iter().filter(|it| value(&it.guard) > 0.0 && !is_repeated(it)).collect();
-                possible.sort_by_key(|it| Some(it.thread) == self.last);
+                let here = self.classes.iter().filter(|it| moves.first().is_some_and(|first| first.place == it.place));
+                let members: Vec<_> = here.map(|it| (it.thread, it.movers(flow, &state))).collect();
+                let movers = |it: &Move| {
+                    let counted = members.iter().filter(|members| members.0 == it.thread).flat_map(|it| &it.1);
+                    counted.chain([&state]).filter(|from| flow.numbers.holds(&it.guard, from)).collect::<Vec<_>>()
+                };
+                let possible = moves.iter().flat_map(|it| movers(it).into_iter().map(move |from| (it, from)));
+                let mut possible: Vec<_> = possible.filter(|it| !is_repeated(it.0)).collect();
+                possible.sort_by_key(|it| Some(it.0.thread) == self.last);
                 let most = if self.last.is_some() { 1 } else { usize::MAX };
-                let outcomes = possible.into_iter().filter_map(|it| {
-                    Some(self.settle(it.next, state.clone(), instance))
+                let outcomes = possible.into_iter().filter_map(|(it, from)| {
+                    Some(self.settle(it.next, from.clone(), instance))
                         .filter(|next| !matches!(flow.operations[self.nodes[*next].point], Operation::Blocked))
                 });
                 let outcomes: Vec<NodeId> = outcomes.take(most).collect();
@@ -278,7 +325,11 @@ impl<'f> Graph<'f> {
                     }
                     *next
                 }
-                Operation::Test(test, next) => next[usize::from(!flow.numbers.holds(test, &state))],
+                Operation::Test(test, next) => {
+                    let value = flow.numbers.value(test, &state);
+                    self.is_rough |= self.is_whole && value.is_nan();
+                    next[usize::from(value.is_nan() || value <= 0.0)]
+                }
                 Operation::Yield { forgotten, next, .. } => {
                     forgotten.iter().for_each(|id| flow.set(&mut state, *id, f64::NAN));
                     *next
@@ -300,6 +351,10 @@ impl<'f> Graph<'f> {
             Operation::Place(place, _) => (Next::Open, Some(*place)),
             _ => (Next::Open, None),
         };
+        self.classes
+            .iter_mut()
+            .filter(|it| Some(it.place) == place)
+            .for_each(|it| it.enter(flow, &mut state, is_entry));
         state.row.iter_mut().zip(&self.live[point]).filter(|slot| !slot.1).for_each(|slot| *slot.0 = 0.0);
         let families = place.iter().flat_map(|place| &flow.places[*place].strands).flat_map(|strand| &strand.family);
         families.filter(|family| family.are_alike).for_each(|family| family.sort(flow, &mut state));

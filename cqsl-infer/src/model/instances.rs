@@ -1,6 +1,6 @@
 //! Small initial states on which the claim says something.
 
-use super::cells::points_to;
+use super::cells::{Cell, points_to};
 use super::flow::{Flow, Operation};
 use super::lower::conditions;
 use super::number::{State, Term};
@@ -134,7 +134,8 @@ impl<'f> Instances<'f> {
             let given = inputs.iter().find(|input| input.0 == cell.variable).map(|input| input.1);
             let initial = cell.initial.as_ref().map(|initial| flow.numbers.value(&flow.term(initial), &state));
             let value = initial.or(given).unwrap_or_else(|| self.random.below(4) as f64);
-            flow.set(&mut state, cell.variable, if cell.is_new { f64::NAN } else { value });
+            let value = if cell.is_new || !flow.has(&state, cell) { f64::NAN } else { value };
+            flow.set(&mut state, cell.variable, value);
         }
         let mut memory = Vec::new();
         for array in &flow.cells.arrays {
@@ -176,47 +177,6 @@ impl<'f> Instances<'f> {
         state.memory = Rc::new(memory);
         flow.numbers.holds(&flow.requires, &state).then_some(state)
     }
-
-    /// All initial states, if the integers and Booleans that matter have few values. Probabilities are as in `like`.
-    pub fn all(&mut self, like: &State, most: usize) -> Option<Vec<State>> {
-        let flow = self.flow;
-        let mut used: Vec<VarId> = flow
-            .operations
-            .iter()
-            .flat_map(Operation::terms)
-            .chain([&flow.ensures])
-            .flat_map(|it| it.expr.free.clone())
-            .collect();
-        used.extend(flow.mean.iter().flat_map(|mean| &mean[0].expr.free));
-        let unknown =
-            flow.cells.single.iter().filter(|cell| cell.initial.is_none() && !cell.is_new).map(|cell| cell.variable);
-        let (low, high) = self
-            .named
-            .iter()
-            .fold((-1.0, 2.0), |(low, high): (f64, f64), it| (low.min(it.floor() - 1.0), high.max(it.ceil() + 1.0)));
-        let mut all: Vec<Vec<(VarId, f64)>> = vec![Vec::new()];
-        let mut varied = Vec::new();
-        for id in flow.inputs().into_iter().chain(unknown) {
-            let matters = used.contains(&id) && !flow.cells.bases().contains(&id) && flow.is_read_at_start(id);
-            let values: Vec<f64> = match flow.ty(id) {
-                Type::Bool if matters => vec![0.0, 1.0],
-                Type::Int if matters => {
-                    varied.push(id);
-                    (high - low < most as f64).then(|| (low as i64..=high as i64).map(|it| it as f64).collect())?
-                }
-                _ => vec![flow.get(like, id)],
-            };
-            (all.len() * values.len() <= 20 * most).then_some(())?;
-            all = all
-                .iter()
-                .flat_map(|earlier| values.iter().map(move |value| [&earlier[..], &[(id, *value)]].concat()))
-                .collect();
-        }
-        let states: Vec<State> = all.iter().filter_map(|inputs| self.with(inputs)).collect();
-        let is_inside =
-            |state: &State| varied.iter().all(|id| low < flow.get(state, *id) && flow.get(state, *id) < high);
-        (states.len() <= most && states.iter().all(is_inside)).then_some(states)
-    }
 }
 
 impl Flow<'_> {
@@ -226,6 +186,11 @@ impl Flow<'_> {
         let is_scalar = |id: &&VarId| !matches!(self.ty(**id), Type::Set | Type::Array);
         self.moving.iter().filter(is_scalar).for_each(|id| self.set(&mut state, *id, 0.0));
         state
+    }
+
+    /// Whether the cell is not one beyond the end of its array.
+    pub fn has(&self, state: &State, cell: &Cell) -> bool {
+        cell.exists.as_ref().is_none_or(|it| self.numbers.holds(&self.term(it), state))
     }
 
     /// Whether the code may read the variable before it writes it.

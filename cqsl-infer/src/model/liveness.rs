@@ -28,6 +28,7 @@ impl Flow<'_> {
         let operation = &self.operations[point];
         let successors = match operation {
             Operation::Yield { resume, .. } if alone => vec![*resume],
+            Operation::Schedule(moves) if alone => moves.iter().filter(|it| it.is_first).map(|it| it.next).collect(),
             _ => operation.successors(),
         };
         let (targets, mut live): (_, BTreeSet<VarId>) =
@@ -47,12 +48,14 @@ impl Flow<'_> {
             let place = &self.places[*place];
             let annotations = place.share.into_iter().chain([place.statement]).flat_map(|it| it.annotations());
             live.extend(annotations.chain(&place.given).flat_map(|it| &it.free));
-            live.extend(
-                place
-                    .strands
+            live.extend(place.strands.iter().flat_map(|strand| {
+                strand
+                    .kept
                     .iter()
-                    .flat_map(|strand| strand.kept.iter().copied().chain(strand.totals().map(|it| it.variable))),
-            );
+                    .copied()
+                    .chain(strand.totals().map(|it| it.variable))
+                    .chain(strand.tallies.iter().copied())
+            }));
         }
         live
     }

@@ -6,13 +6,19 @@ use super::flow::{Flow, HIDDEN, Kind, Operation, Place, Point};
 use super::fork::Pending;
 use super::number::{Numbers, Term};
 use super::terms::end_of;
-use super::terms::{self, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
+use super::terms::{
+    self, all, and, boolean, choose, compare, conjuncts, equal, not, offset, or, replace, substitute, whole,
+};
 use cqsl_runtime::tree::{
     Comparison, Expr, ExprKind, ItemId, Jump, Module, Statement, StatementKind, Type, VarId, for_each_statement,
     is_unnamed,
 };
 
-const MOST_OPERATIONS: usize = 4000;
+/// In a flow for tables, and in any other.
+const MOST_OPERATIONS: [usize; 2] = [20_000, 4000];
+const LONGEST_ARRAY: [i64; 2] = [64, 16];
+/// With more statements that draw outside threads, or one from a range that varies, a flow for tables is cut after each.
+const FEW_DRAWS: usize = 6;
 pub(super) const ABORT: Point = 0;
 const DIVERGE: Point = 1;
 const END: Point = 2;
@@ -28,6 +34,8 @@ pub enum Places {
     Loops,
     /// Also between the statements of the program's own block.
     Cuts,
+    /// For a table of all states: each loop, with single cells for short arrays, and one copy of each family.
+    Tables,
 }
 
 /// The code at hand: the program itself, or a callee.
@@ -64,6 +72,9 @@ pub(super) struct Lowering<'m> {
     pub(super) places: Places,
     pub draft: Draft<'m>,
     pub pending: Vec<Pending>,
+    draws_often: bool,
+    /// Whether a stage follows each test. An obligation with two steps under a table is as hard as the table's square.
+    pub(super) cuts_tests: bool,
 }
 
 impl<'m> Flow<'m> {
@@ -72,8 +83,9 @@ impl<'m> Flow<'m> {
         let (program, mut own, numbers) = (module.program(item)?, module.clone(), Numbers::default());
         let (claim, one) = (&program.claim, whole(1));
         let mut cells = Cells::of(&mut own, claim.requires.as_ref().unwrap_or(&one));
-        if places == Places::Cells {
-            cells.unroll(&mut own);
+        if matches!(places, Places::Cells | Places::Tables) {
+            cells.unroll(&mut own, item, LONGEST_ARRAY[usize::from(places != Places::Tables)]);
+            cells.has_unrolled |= places == Places::Tables && !cells.single.is_empty();
         }
         for_each_statement(&program.body, &mut |it| {
             cells.may_change |=
@@ -118,8 +130,20 @@ impl<'m> Flow<'m> {
             mean,
             moving,
             live,
+            live_alone: Vec::new(),
         };
-        let mut lowering = Lowering { module, flow, places, draft: Draft::default(), pending: Vec::new() };
+        // Threads within threads have no classes, which would take those stages out again.
+        let mut cuts_tests = places == Places::Tables;
+        for_each_statement(&program.body, &mut |it| {
+            cuts_tests &=
+                !(matches!(it.kind, StatementKind::Threads(_)) && it.blocks().into_iter().any(|it| has_threads(it)));
+        });
+        let mut draws_often = draws(&program.body, false) > FEW_DRAWS;
+        for_each_statement(&program.body, &mut |it| {
+            draws_often |= matches!(&it.kind, StatementKind::Uniform { range, .. } if range.literals().is_none());
+        });
+        let mut lowering =
+            Lowering { module, flow, places, draws_often, cuts_tests, draft: Draft::default(), pending: Vec::new() };
         let kept = claim
             .ensures
             .iter()
@@ -135,7 +159,7 @@ impl<'m> Flow<'m> {
             .map(|it| it.variable)
             .collect::<Vec<_>>();
         let end = lent.into_iter().fold(END, |next, cell| lowering.push(Operation::Freed(cell, [next, ABORT])));
-        let start = lowering.body(&program.body, &Context { exits: [end; 3], ..Context::default() })?;
+        let start = lowering.block(&program.body, end, &Context { exits: [end; 3], ..Context::default() })?;
         lowering.flow.find_moving();
         lowering.finish_forks();
         let mut flow = Flow { start, telling: Default::default(), ..lowering.flow };
@@ -148,6 +172,7 @@ impl<'m> Flow<'m> {
     fn find_moving(&mut self) {
         self.moving = self.operations.iter().flat_map(Operation::targets).collect();
         self.moving.extend(self.cells.single.iter().map(|cell| cell.variable));
+        self.moving.extend(self.places.iter().flat_map(|place| &place.strands).flat_map(|strand| &strand.tallies));
     }
 }
 
@@ -230,31 +255,57 @@ impl<'m> Lowering<'m> {
         })
     }
 
-    fn body(&mut self, block: &'m [Statement], context: &Context<'m>) -> Option<Point> {
-        block.iter().enumerate().try_rfold(context.exits[2], |next, (position, statement)| {
-            let point = self.statement(statement, next, context)?;
-            let is_plain = |it: &Statement| {
-                matches!(
-                    it.kind,
-                    StatementKind::While { .. }
-                        | StatementKind::For { .. }
-                        | StatementKind::Assert(_)
-                        | StatementKind::Ghost(_)
-                )
-            };
-            let mut is_random = false;
-            for_each_statement(&block[position.saturating_sub(1)..position], &mut |it| {
-                is_random |= matches!(
-                    it.kind,
-                    StatementKind::Choice { .. } | StatementKind::Uniform { .. } | StatementKind::Call(_)
-                )
-            });
-            Some(if self.places == Places::Cuts && is_random && !is_plain(statement) {
-                self.cut(Kind::Cut, statement, None, point)
-            } else {
-                point
-            })
-        })
+    /// The point before the statement at this position, with a place if what comes before it draws, and that is wanted.
+    pub(super) fn after_draw(
+        &mut self,
+        block: &'m [Statement],
+        at: usize,
+        point: Point,
+        context: &Context<'m>,
+    ) -> Point {
+        use StatementKind::*;
+        let is_wanted = match self.places {
+            Places::Cuts => std::ptr::eq(block, &self.flow.program.body[..]),
+            Places::Tables => self.draws_often && context.has_places() && !context.in_step,
+            _ => false,
+        };
+        let is_plain = matches!(block[at].kind, While { .. } | For { .. } | Assert(_) | Ghost(_));
+        let varies = matches!(&block[at].kind, Uniform { range, .. } if range.start.free.iter().chain(&range.end.free).any(|id| self.flow.program.locals.contains(id)));
+        let is_due = draws(&block[at.saturating_sub(1)..at], true) > 0 || varies && self.places == Places::Tables;
+        let is_cut = is_wanted && !is_plain && is_due;
+        if is_cut { self.cut(Kind::Cut, &block[at], None, point) } else { point }
+    }
+
+    /// That each cell is there that the expression reads.
+    fn is_defined(&self, expr: &Expr, context: &Context<'m>) -> Expr {
+        let (of, seen) = (|part: &Expr| self.is_defined(part, context), |part: &Expr| self.seen(part, context));
+        match &expr.kind {
+            _ if !expr.loads() => boolean(true),
+            ExprKind::Load(address) => and(&of(address), &self.flow.cells.is_cell(&seen(address))),
+            ExprKind::And(a, b) => and(&of(a), &or(&not(&seen(a)), &of(b))),
+            ExprKind::Or(a, b) => and(&of(a), &or(&seen(a), &of(b))),
+            ExprKind::If(test, yes, no) => and(&of(test), &choose(&seen(test), &of(yes), &of(no))),
+            _ => all(&terms::operands(expr).into_iter().map(of).collect::<Vec<_>>()),
+        }
+    }
+
+    /// A table counts a run that leaves its array, or uses a freed cell, as one that aborts.
+    fn within_cells(&mut self, statement: &Statement, mut point: Point, context: &Context<'m>) -> Point {
+        let mut conditions: Vec<Expr> = statement.operands().iter().map(|it| self.is_defined(it, context)).collect();
+        match &statement.kind {
+            StatementKind::While { .. } | StatementKind::For { .. } => return point,
+            StatementKind::Read { address, .. }
+            | StatementKind::Write { address, .. }
+            | StatementKind::Free { address, .. } => {
+                let address = self.seen(address, context);
+                conditions.push(self.flow.cells.is_cell(&address));
+                let known =
+                    self.flow.cells.at(&address).filter(|it| it.initial.as_ref().is_some_and(|it| it.free.is_empty()));
+                point = known.map(|it| it.variable).map_or(point, |it| self.push(Operation::Freed(it, [ABORT, point])));
+            }
+            _ => {}
+        }
+        self.test(&all(&conditions), [point, ABORT])
     }
 
     fn cut(&mut self, kind: Kind, statement: &'m Statement, written: Option<&'m Expr>, exit: Point) -> Point {
@@ -269,7 +320,7 @@ impl<'m> Lowering<'m> {
 
     pub(super) fn statement(&mut self, statement: &'m Statement, next: Point, context: &Context<'m>) -> Option<Point> {
         use StatementKind::*;
-        (self.flow.operations.len() < MOST_OPERATIONS).then_some(())?;
+        (self.flow.operations.len() < MOST_OPERATIONS[usize::from(self.places != Places::Tables)]).then_some(())?;
         let values: Vec<Expr> = statement.operands().into_iter().map(|operand| self.seen(operand, context)).collect();
         let targets: Vec<VarId> = statement.targets().iter().map(|target| self.target(*target, context)).collect();
         let each = |value: &Expr| targets.iter().map(|target| (*target, value.clone())).collect::<Vec<_>>();
@@ -381,10 +432,12 @@ impl<'m> Lowering<'m> {
             Skip | Assert(_) | Use(_) => next,
             Block(body) | Frame { body, .. } => self.block(body, next, context)?,
         };
+        let has_ends = self.places == Places::Tables && self.flow.cells.has_unrolled;
+        let checked = if has_ends { self.within_cells(statement, point, context) } else { point };
         if context.depth == 0 && !context.is_copy && matches!(statement.kind, Write { .. } | New { .. } | Call(_)) {
             self.flow.writes.push((statement, point, next));
         }
-        Some(point)
+        Some(checked)
     }
 }
 
@@ -395,6 +448,26 @@ fn name_index(module: &mut Module, index: VarId) {
         let named = fresh(module, name, Type::Int, &is_any_name);
         module.variables[index.0 as usize].name = module.variable(named).name.clone();
     }
+}
+
+/// How many statements draw, or may.
+fn draws(block: &[Statement], in_threads: bool) -> usize {
+    let each = |statement: &Statement| match statement.kind {
+        StatementKind::Threads(_) if !in_threads => 0,
+        ref kind => {
+            usize::from(matches!(
+                kind,
+                StatementKind::Choice { .. } | StatementKind::Uniform { .. } | StatementKind::Call(_)
+            )) + statement.blocks().into_iter().map(|inner| draws(inner, in_threads)).sum::<usize>()
+        }
+    };
+    block.iter().map(each).sum()
+}
+
+pub fn has_threads(block: &[Statement]) -> bool {
+    let mut found = false;
+    for_each_statement(block, &mut |it| found |= matches!(it.kind, StatementKind::Threads(_)));
+    found
 }
 
 fn has_loop(block: &[Statement]) -> bool {
@@ -410,6 +483,19 @@ pub fn conditions(product: &Expr) -> Vec<Expr> {
     match &product.kind {
         ExprKind::Iverson(condition) => conjuncts(condition),
         ExprKind::Arithmetic(cqsl_runtime::tree::Arithmetic::Multiply, a, b) => [conditions(a), conditions(b)].concat(),
+
         _ => Vec::new(),
+    }
+}
+
+/// As [`conditions`], but also from above a `/` and beside a `**`.
+pub fn all_conditions(expectation: &Expr) -> Vec<Expr> {
+    use cqsl_runtime::tree::Arithmetic::{Divide, Multiply};
+    match &expectation.kind {
+        ExprKind::Arithmetic(Multiply, a, b) | ExprKind::Separate(a, b) => {
+            [all_conditions(a), all_conditions(b)].concat()
+        }
+        ExprKind::Arithmetic(Divide, above, _) => all_conditions(above),
+        _ => conditions(expectation),
     }
 }

@@ -15,6 +15,9 @@ const MOST_INDICES: f64 = 300.0;
 /// The calls that one evaluation may make.
 const MOST_CALLS: u32 = 20_000;
 
+/// A float holds each integer up to here.
+const EXACT_BELOW: f64 = (1u64 << 53) as f64;
+
 /// A Boolean is 0 or 1.
 #[derive(Clone, Default)]
 pub struct State {
@@ -159,6 +162,11 @@ impl Numbers {
             Code::Local(position) => frames.locals[frame + position],
             Code::Binary(operator, parts) => match self.run(&parts[0], frame, frames) {
                 0.0 if matches!(operator, Arithmetic::Multiply) => 0.0,
+                a if a.abs() >= EXACT_BELOW
+                    && let Some(exact) = self.integer(code, frame, frames) =>
+                {
+                    exact as f64
+                }
                 a => apply(*operator, a, self.run(&parts[1], frame, frames)),
             },
             Code::Compare(comparison, parts) => {
@@ -191,6 +199,23 @@ impl Numbers {
                 let arguments: Vec<f64> = arguments.iter().map(|argument| self.run(argument, frame, frames)).collect();
                 self.call(*callee, &arguments, frames)
             }
+        }
+    }
+
+    /// For a product that is too large for a float, before a division makes it small again.
+    fn integer(&self, code: &Code, frame: usize, frames: &mut Frames<'_>) -> Option<i128> {
+        let Code::Binary(operator, parts) = code else {
+            let value = self.run(code, frame, frames);
+            return (value.fract() == 0.0 && value.abs() <= EXACT_BELOW).then_some(value as i128);
+        };
+        let (a, b) = (self.integer(&parts[0], frame, frames)?, self.integer(&parts[1], frame, frames)?);
+        match operator {
+            Arithmetic::Add => a.checked_add(b),
+            Arithmetic::Subtract => a.checked_sub(b),
+            Arithmetic::Multiply => a.checked_mul(b),
+            Arithmetic::Quotient => a.checked_div_euclid(b),
+            Arithmetic::Remainder => a.checked_rem_euclid(b),
+            _ => None,
         }
     }
 

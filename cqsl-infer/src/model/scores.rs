@@ -57,10 +57,15 @@ impl Graph<'_> {
         components
     }
 
+    /// The same, for those who have no predecessors at hand.
+    pub fn cycles(&self) -> Vec<Vec<NodeId>> {
+        self.components(&self.predecessors())
+    }
+
     /// For each node, the most steps that a path from it can take and never take back.
     pub fn heights(&self) -> Vec<usize> {
         let mut heights: Vec<Option<usize>> = vec![None; self.nodes.len()];
-        for members in self.components(&self.predecessors()) {
+        for members in self.cycles() {
             let later = members.iter().flat_map(|id| self.nodes[*id].successors()).filter_map(|next| heights[next]);
             let height = later.max().map_or(0, |most| most + 1);
             members.into_iter().for_each(|id| heights[id] = Some(height));
@@ -130,6 +135,33 @@ impl Graph<'_> {
         let is_exact =
             reaching(&before, is_rough).iter().zip(is_cut).map(|(is_rough, is_cut)| !is_rough && !is_cut).collect();
         Scores { best, is_exact }
+    }
+
+    /// Whole numbers of parts, of which there are so many to a score of 1. None is above what a step from its node is worth.
+    pub fn rounded_scores(&self, parts: f64) -> Option<Vec<f64>> {
+        let mut scores: Vec<f64> = self.scores().best.iter().map(|score| (score * parts + 1e-6).floor()).collect();
+        let mut left = 20 * MOST_UPDATES;
+        let step = |id: NodeId, scores: &[f64]| match &self.nodes[id].next {
+            Next::Chance(edges) => {
+                let mean = self.step(id, scores).unwrap_or(f64::NEG_INFINITY);
+                let least = edges.iter().map(|edge| scores[edge.to]).fold(f64::INFINITY, f64::min);
+                (mean - 1e-4 - mean.abs() * 1e-14).floor().max(least)
+            }
+            Next::Choice(_) => self.step(id, scores).unwrap_or(scores[id]),
+            Next::Pay(next, amount) => (scores[*next] - amount * parts).floor(),
+            Next::Open | Next::Score(_) => scores[id],
+        };
+        for members in self.cycles() {
+            let mut is_changed = true;
+            while std::mem::take(&mut is_changed) {
+                left = left.checked_sub(members.len())?;
+                for &id in members.iter().rev() {
+                    let score = step(id, &scores).min(scores[id]);
+                    is_changed |= std::mem::replace(&mut scores[id], score) > score;
+                }
+            }
+        }
+        Some(scores)
     }
 
     /// Whether some path from each node comes to such a node.

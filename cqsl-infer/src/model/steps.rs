@@ -1,7 +1,7 @@
 //! Lowers blocks and loops, and says where the steps of a thread end.
 
 use super::flow::{Kind, Operation, Place, Point};
-use super::lower::{Context, Lowering};
+use super::lower::{Context, Lowering, Places};
 use super::strand::Anchor;
 use super::terms::offset;
 use cqsl_runtime::tree::{Expr, Statement, StatementKind, for_each_statement};
@@ -18,15 +18,17 @@ impl<'m> Lowering<'m> {
         use StatementKind::*;
         block.iter().enumerate().try_rfold(next, |next, (position, statement)| {
             let point = self.statement(statement, next, context)?;
+            let point = self.after_draw(block, position, point, context);
             let is_stageless = match statement.kind {
                 // An `abort` consults no `share`, so the step that leads to it has to be ruled out.
                 Abort | Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
                 While { .. } | For { .. } | Await { .. } | Call(_) | Threads(_) | Skip | Jump(_) => false,
-                _ => position == 0 && follows_own_test,
+                _ => position == 0 && follows_own_test && !self.cuts_tests,
             };
             if context.has_stages()
                 && !is_stageless
                 && self.flow.program.total
+                && !self.cuts_tests
                 && matches!(statement.kind, If { .. })
                 && self.is_own_test(statement)
                 && self.mark_both(statement, point)
@@ -68,7 +70,15 @@ impl<'m> Lowering<'m> {
         exit: Point,
         context: &Context<'m>,
     ) -> Option<Point> {
-        let (point, place) = (self.push(Operation::Unknown), context.has_places().then_some(self.flow.places.len()));
+        // A table can speak of all threads in the midst of a step, but not of one member among the others.
+        let is_in_step = self.places == Places::Tables
+            && context.depth == 0
+            && context.in_thread
+            && context.in_step
+            && !matches!(&statement.kind, StatementKind::For { range, .. } if range.literals().is_some());
+        (!is_in_step || context.names.is_empty()).then_some(())?;
+        let (point, place) =
+            (self.push(Operation::Unknown), (context.has_places() || is_in_step).then_some(self.flow.places.len()));
         if place.is_some() {
             self.flow.places.push(Place { test: test.clone(), written, ..Place::new(kind, statement, point, exit) });
         }

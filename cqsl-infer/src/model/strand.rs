@@ -2,7 +2,7 @@
 //!
 //! A family is a few copies of its thread. An annotation speaks of the first copy under `all`, and of all through their totals.
 
-use super::flow::Flow;
+use super::flow::{Flow, Point};
 use super::number::State;
 use super::terms::{all, any, compare, equal, replace, substitute, whole};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Range, Statement, Thread, Type, VarId};
@@ -19,6 +19,10 @@ pub struct Strand<'m> {
     pub family: Option<Members>,
     /// The variables that only this thread writes.
     pub own: BTreeSet<VarId>,
+    /// Those of them that nothing else names, which are forgotten once they no longer matter.
+    pub local: Vec<VarId>,
+    /// In a flow for tables: the number of its class, or for each class of a family how many members it has.
+    pub tallies: Vec<VarId>,
     /// Those that written annotations name.
     pub kept: BTreeSet<VarId>,
     /// The index of each `for`, with its name. The flow's name for it is that of a ghost variable that follows it.
@@ -28,6 +32,8 @@ pub struct Strand<'m> {
 pub struct Stage {
     /// The thread's variables that no other thread names, and that matter here.
     pub live: Vec<VarId>,
+    /// Where its step starts.
+    pub leave: Point,
 }
 
 /// Where ghost code sets the stage.
@@ -45,6 +51,8 @@ pub type IndexChange = (VarId, Option<Expr>);
 pub struct Mark<'m> {
     pub anchor: Anchor<'m>,
     pub stage: usize,
+    /// The steps that come to it pass this.
+    pub point: Point,
     pub index: Option<IndexChange>,
     /// Whether the stage is that of this very statement, and not of one that follows.
     pub is_own: bool,

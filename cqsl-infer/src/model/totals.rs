@@ -3,7 +3,7 @@
 use super::cells::fresh;
 use super::flow::Operation;
 use super::fork::Pending;
-use super::lower::Lowering;
+use super::lower::{Lowering, Places};
 use super::strand::{Members, Strand, Total};
 use super::terms::{self, add, all, and, compare, equal, iverson, multiply, not, numeric, or, subtract, whole};
 use cqsl_kernel::rules::build::zero_of;
@@ -48,7 +48,9 @@ impl<'m> Lowering<'m> {
             let mut strands = std::mem::take(&mut self.flow.places[place].strands);
             for (number, &[enter, leave]) in ways.iter().enumerate() {
                 let (needed, dead): (Vec<VarId>, Vec<VarId>) = local.iter().partition(|id| live[leave].contains(id));
-                if let Some(family) = strands[strand].family.as_mut().filter(|_| copy == 0) {
+                if let Some(family) =
+                    strands[strand].family.as_mut().filter(|_| copy == 0 && self.places != Places::Tables)
+                {
                     let is_known = |atom: &&Expr| {
                         atom.free.iter().any(|id| needed.contains(id))
                             && atom.free.iter().all(|id| needed.contains(id) || self.flow.is_steady(place, *id))
@@ -126,6 +128,7 @@ impl<'m> Lowering<'m> {
             }
             self.flow.places[place].strands = strands;
         }
+        self.flow.live_alone = live;
         for (place, zeros) in exits {
             let tested = self.flow.operations[self.flow.places[place].point].successors()[0];
             let done = self.flow.term(&and(&not(&self.flow.places[place].test), &all(&zeros)));

@@ -6,7 +6,9 @@ use super::layout::Layout;
 use crate::guess::{Guess, Measure, Note};
 use crate::model::flow::{Flow, Kind};
 use crate::model::terms::{self, all, gather, iverson, substitute};
-use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, StatementKind, VarId, print};
+use cqsl_runtime::tree::{Expr, ExprKind, SpanId, Statement, StatementKind, VarId, Walk};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 
 pub(super) const WIDTH: usize = 100;
 
@@ -15,9 +17,11 @@ pub struct Writer<'a> {
     pub(super) flow: &'a Flow<'a>,
     pub(super) guess: &'a Guess,
     /// The variables that the new annotations name.
-    pub(super) named: Vec<VarId>,
+    pub(super) named: BTreeSet<VarId>,
     /// The cells that a ghost variable follows, as a mean or a measure can name no cell.
     pub(super) followed: Vec<VarId>,
+    /// The tables that are written as `fn`s, by their texts.
+    pub(super) tables: RefCell<Vec<String>>,
     pub(super) edits: Vec<Edit>,
 }
 
@@ -56,17 +60,21 @@ impl<'a> Writer<'a> {
             .flat_map(|note| {
                 note.facts.iter().chain([&note.value]).chain(&note.cells).chain(note.worths.iter().flatten())
             })
-            .chain(numbers.iter().copied());
-        let named = all_parts
-            .flat_map(|part| cqsl_runtime::tree::Walk::new([part]).flat_map(|it| it.free.clone()).collect::<Vec<_>>())
-            .collect();
+            .chain(numbers.iter().copied())
+            .chain(guess.stages.values().flat_map(|it| &it.classes))
+            .chain(guess.known.values().flatten());
+        let mut named: BTreeSet<VarId> = Walk::new(all_parts).flat_map(|it| &it.free).copied().collect();
+        let summed = flow.strands().flat_map(|strand| strand.totals()).filter(|total| named.contains(&total.variable));
+        named.extend(summed.flat_map(|total| &total.of).flat_map(|it| it.free.clone()).collect::<Vec<_>>());
         let followed = followed(flow, &numbers);
-        let mut writer = Writer { layout, flow, guess, named, followed, edits: Vec::new() };
+        let mut writer = Writer { layout, flow, guess, named, followed, tables: RefCell::default(), edits: Vec::new() };
         writer.follow_cells();
         writer.name_indices();
         guess.growing.iter().for_each(|calls| writer.lemma(calls));
         for (place, note) in flow.places.iter().zip(&guess.notes) {
-            let (statement, text) = (place.statement, writer.text(note, place.written.is_some()));
+            let (statement, mut text) = (place.statement, writer.text(note, place.written.is_some()));
+            let around = flow.strands().flat_map(|strand| writer.indices_at(strand, layout.extent(statement).start));
+            text.factors.extend(around.map(|fact| format!("[{fact}]")).collect::<Vec<_>>());
             match place.kind {
                 Kind::Fork => writer.fork(place, note, text),
                 Kind::Cut => {
@@ -85,12 +93,13 @@ impl<'a> Writer<'a> {
                 Kind::While | Kind::For(_) => writer.invariant(statement, place.written, &text),
             }
         }
+        writer.define_tables();
         writer.edits
     }
 
     /// The range of an `all` over members is empty, and is not written.
     pub(super) fn show(&self, expr: &Expr) -> String {
-        print::expression(&self.flow.module, expr).replace(" in 0..0 {", " {")
+        self.with_calls_for_tables(expr).replace(" in 0..0 {", " {")
     }
 
     pub(super) fn factor(&self, expr: &Expr) -> String {
@@ -99,7 +108,35 @@ impl<'a> Writer<'a> {
         if is_loose { format!("({})", self.show(expr)) } else { self.show(expr) }
     }
 
+    /// With a case for each length of an array, since a `sup` needs a cell that holds its variable.
     fn text(&self, note: &Note, is_written: bool) -> Text {
+        let (single, cells) = (&self.flow.cells.single, note.cells.iter());
+        let is_open = |test: &&Expr| Walk::new(cells.clone()).any(|it| terms::same(it, test));
+        let Some(test) = single.iter().flat_map(|cell| &cell.exists).find(is_open) else {
+            return self.text_of_case(note, is_written);
+        };
+        let is_later = |it: &Expr| terms::same(terms::operands(it)[0], terms::operands(test)[0]) && is_open(&it);
+        let absent: Vec<_> = single.iter().filter(|cell| cell.exists.as_ref().is_some_and(is_later)).collect();
+        let decided = |tests: &[&Expr], holds: bool| {
+            let truth = |part: &Expr| tests.iter().any(|it| terms::same(it, part)).then(|| terms::boolean(holds));
+            note.cells.as_ref().map(|cells| terms::replace(cells, &mut |part| truth(part)))
+        };
+        let unnamed = absent.iter().filter(|cell| !self.followed.contains(&cell.variable));
+        let zeros: Vec<_> = unnamed.map(|cell| (cell.variable, terms::whole(0))).collect();
+        let short = Note {
+            cells: decided(&absent.iter().flat_map(|cell| &cell.exists).collect::<Vec<_>>(), false),
+            value: substitute(&note.value, &zeros),
+            facts: note.facts.iter().map(|fact| substitute(fact, &zeros)).collect(),
+            worths: Vec::new(),
+        };
+        let [long, short] =
+            [Note { cells: decided(&[test], true), ..note.clone() }, short].map(|it| self.text(&it, is_written));
+        let cases =
+            format!("if {} {{ {} }} else {{ {} }}", self.show(test), long.expectation(""), short.expectation(""));
+        Text { factors: vec![cases], binders: Vec::new(), mean: long.mean }
+    }
+
+    fn text_of_case(&self, note: &Note, is_written: bool) -> Text {
         let (flow, mut facts, mut value, mut contents) =
             (self.flow, super::threads::merged(self.flow, &note.facts), note.value.clone(), Vec::new());
         let mut cells = note

@@ -6,6 +6,7 @@ mod code;
 mod edits;
 mod layout;
 mod scan;
+mod tables;
 mod threads;
 mod twin;
 mod written_out;

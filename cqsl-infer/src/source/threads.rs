@@ -13,9 +13,33 @@ impl Writer<'_> {
         let waits = self.flow.program.total
             && self.flow.operations.iter().any(|it| it.successors().contains(&crate::model::lower::BLOCKED));
         waits
+            || self.guess.stages.contains_key(&strand.stage)
             || self.flow.has_inner_threads()
             || self.named.contains(&strand.stage)
             || strand.totals().any(|total| self.named.contains(&total.variable))
+    }
+
+    /// The value of the thread's ghost variable at a stage.
+    fn stage(&self, strand: &Strand<'_>, stage: usize) -> Expr {
+        self.guess.stages.get(&strand.stage).map_or(whole(stage as i64), |it| it.classes[stage].clone())
+    }
+
+    fn is_at(&self, strand: &Strand<'_>, stage: usize) -> String {
+        let (name, value) = (&self.flow.module.variable(strand.stage).name, self.stage(strand, stage));
+        match terms::constant(&value) {
+            Some(number) if number < 0.0 => "false".to_owned(),
+            Some(number) => format!("{name} == {number}"),
+            None => format!("{name} >= 0 && {name} == {}", self.factor(&value)),
+        }
+    }
+
+    /// That the ghost variable for the index of each `for` around this byte has the index's value.
+    pub(super) fn indices_at(&self, strand: &Strand<'_>, position: usize) -> Vec<String> {
+        let around = strand
+            .indices
+            .iter()
+            .filter(|it| self.named.contains(&it.1) && self.layout.extent(it.0).contains(&position));
+        around.map(|(_, index, name)| format!("{} == {name}", self.flow.module.variable(*index).name)).collect()
     }
 
     pub(super) fn fork(&mut self, place: &Place<'_>, note: &Note, text: Text) {
@@ -23,15 +47,13 @@ impl Writer<'_> {
         let outermost = place.share.unwrap_or(statement);
         let (start, end) = (layout.start(outermost), layout.end(outermost));
         let (indent, gap) = (layout.scanned.indent(start), layout.gap(start));
-        let stages = place
-            .strands
-            .iter()
-            .filter(|it| it.family.is_none() && self.is_staged(it))
-            .map(|it| self.flow.module.variable(it.stage).name.clone());
-        let stages = stages.collect::<Vec<_>>().join(", ");
-        self.edits.extend(
-            (!stages.is_empty()).then(|| layout.before(start, format!("ghost {stages} := 0;{gap}"), statement.span)),
-        );
+        let staged = place.strands.iter().filter(|it| it.family.is_none() && self.is_staged(it));
+        let (plain, others): (Vec<_>, Vec<_>) = staged.partition(|it| terms::is(&self.stage(it, 0), 0));
+        for strands in [&plain[..]].into_iter().chain(others.chunks(1)).filter(|it| !it.is_empty()) {
+            let names: Vec<&str> = strands.iter().map(|it| &*self.flow.module.variable(it.stage).name).collect();
+            let text = format!("ghost {} := {};{gap}", names.join(", "), self.show(&self.stage(strands[0], 0)));
+            self.edits.push(layout.before(start, text, statement.span));
+        }
         if let Some(share) = place.share {
             self.clauses(("share", place.written), &text, Some(statement), (start, layout.body(share)), statement.span);
         } else {
@@ -72,21 +94,22 @@ impl Writer<'_> {
         let strand = &strands[own];
         let (layout, thread, is_staged) = (self.layout, strand.thread, self.is_staged(strand));
         let known = |writer: &Self, stage: usize, at: Option<&Statement>, written: Option<&Expr>| {
-            let mut facts: Vec<String> =
-                is_staged.then(|| writer.show(&strand.is_at(writer.flow, stage))).into_iter().collect();
+            let mut facts: Vec<String> = is_staged.then(|| writer.is_at(strand, stage)).into_iter().collect();
             let inner = started(strands, own, stage).into_iter().map(|it| (it, 0));
             let stages = waiting_for(strands, strand).into_iter().chain(inner);
             facts.extend(stages.map(|(other, stage)| writer.show(&other.is_at(writer.flow, stage))));
             let position = at.map_or(layout.positions.get(thread.span).bytes.start, |at| layout.extent(at).start);
             let outermost = waiting_for(strands, strand).pop().map_or(strand, |it| it.0);
-            let is_around = |it: &Statement| layout.extent(it).contains(&position);
-            for (_, index, name) in
-                outermost.indices.iter().filter(|it| writer.named.contains(&it.1) && is_around(it.0))
-            {
-                facts.push(format!("{} == {name}", writer.flow.module.variable(*index).name));
-            }
+            facts.extend(writer.indices_at(outermost, position));
             let is_start = stage == 0 && at.is_none();
             facts.retain(|_| !is_start || strand.family.is_none());
+            let besides = writer.guess.known.get(&strand.stage).into_iter().flat_map(|it| terms::conjuncts(&it[stage]));
+            let is_of_member = |it: &Expr| it.free.iter().any(|id| writer.flow.family_of(*id).is_some());
+            facts.extend(
+                besides
+                    .filter(|it| terms::truth(it) != Some(true) && !(is_start && is_of_member(it)))
+                    .map(|it| writer.show(&it)),
+            );
             let private = strand.family.iter().filter(|_| is_start).flat_map(|family| &family.copies[0][2..]);
             let zeros: Vec<_> = private
                 .map(|id| (*id, cqsl_kernel::rules::build::zero_of(&writer.flow.module, *id, thread.span)))
@@ -190,25 +213,20 @@ impl Writer<'_> {
 
     fn ghost(&self, strand: &Strand<'_>, mark: &Mark<'_>) -> Option<String> {
         let name = |id| &self.flow.module.variable(id).name;
-        let mut text = if self.is_staged(strand) {
-            {
-                let stage = mark.unless.as_ref().map_or(whole(mark.stage as i64), |(test, other)| {
-                    terms::choose(test, &whole(mark.stage as i64), &whole(*other as i64))
-                });
-                format!(" ghost {} := {};", name(strand.stage), self.show(&stage))
-            }
-        } else {
-            String::new()
-        };
+        let stage = mark.unless.as_ref().map_or(self.stage(strand, mark.stage), |(test, other)| {
+            terms::choose(test, &self.stage(strand, mark.stage), &self.stage(strand, *other))
+        });
+        let classes = self.guess.stages.get(&strand.stage);
+        let is_set = self.is_staged(strand) && classes.is_none_or(|it| it.audible.contains(&mark.point));
+        let mut text =
+            Vec::from_iter(is_set.then(|| format!(" ghost {} := {};", name(strand.stage), self.show(&stage))));
         if let Some((index, start)) = mark.index.as_ref().filter(|it| self.named.contains(&it.0)) {
             let own = strand.indices.iter().find(|it| it.1 == *index)?;
-            text += &format!(
-                " ghost {} := {};",
-                name(*index),
-                start.as_ref().map_or(format!("{} + 1", own.2), |start| self.show(start))
-            );
+            let value = start.as_ref().map_or(format!("{} + 1", own.2), |start| self.show(start));
+            // A class depends on the index.
+            text.insert(if classes.is_some() { 0 } else { text.len() }, format!(" ghost {} := {value};", name(*index)));
         }
-        Some(text)
+        Some(text.concat())
     }
 
     /// Puts statements just after what comes before the anchor.

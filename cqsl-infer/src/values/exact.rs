@@ -2,16 +2,18 @@
 //!
 //! The scheduler is the one that is worst for the numbers that the graph was explored with.
 
+use crate::math::fit::{decimal, fraction};
 use crate::math::polynomial::{Polynomial, Quotient};
 use crate::model::flow::Operation;
 use crate::model::graph::{Graph, Next, NodeId, Share};
 use crate::model::number::State;
 use crate::model::terms::{self, divide, multiply, power, product, size, subtract, whole};
-use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, Type, VarId};
-use num_rational::BigRational;
-use std::collections::BTreeMap;
+use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, VarId};
+use cqsl_solver::Rational;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::rc::Rc;
 
-const LARGEST_VALUE: usize = 150;
 const MOST_EXPONENT: f64 = 60.0;
 
 /// A value as a constant and multiples of the values of other nodes.
@@ -21,95 +23,175 @@ struct Equation {
     others: BTreeMap<NodeId, Quotient>,
 }
 
+/// What the algebra may take.
+#[derive(Clone, Copy)]
+pub struct Room {
+    /// The words of the numbers that it works with.
+    pub steps: u64,
+    /// Those of one value.
+    pub words: usize,
+}
+
 pub struct Exact<'g> {
     graph: &'g Graph<'g>,
     unknowns: Vec<VarId>,
+    /// Their values in the graph.
+    point: Vec<Rational>,
+    room: Room,
+    /// By an expression and the values of its variables.
+    known: FxHashMap<(usize, Vec<u64>), Quotient>,
+    /// Few values recur in many states. Each is kept once, with what it is at the point.
+    numbers: FxHashMap<usize, Rational>,
+    distinct: BTreeSet<Rc<Quotient>>,
+    /// By a constant, and the addresses of values with their factors.
+    sums: FxHashMap<(Quotient, Vec<(usize, Quotient)>), Rc<Quotient>>,
     /// The probability or the mean of each node. `None` where a mean is infinite.
-    pub values: Vec<Option<Quotient>>,
+    pub values: Vec<Option<Rc<Quotient>>>,
 }
 
 impl<'g> Exact<'g> {
-    /// `steps` counts the terms of the polynomials that it works with.
-    pub fn solve(graph: &'g Graph<'g>, steps: &mut u64) -> Option<Exact<'g>> {
-        let (flow, scores) = (graph.flow, graph.scores().best);
-        let unknowns = flow.inputs().into_iter().filter(|id| matches!(flow.ty(*id), Type::Prob | Type::Real)).collect();
-        let mut exact = Exact { graph, unknowns, values: Vec::new() };
-        let (choices, order) = (exact.choices(&scores), graph.order(|_| true));
-        let mut equations: Vec<Option<Equation>> = vec![None; scores.len()];
-        for &id in order.iter().filter(|id| scores[**id].is_finite()) {
-            let mut equation = exact.equation(id, choices[id], scores[id])?;
-            reduce(&mut equation, &equations, steps)?;
-            if let Some(staying) = equation.others.remove(&id) {
-                let scale = Quotient::whole(1).plus(-1, &staying).inverse()?;
-                [&mut equation.constant]
-                    .into_iter()
-                    .chain(equation.others.values_mut())
-                    .for_each(|it| *it = it.times(&scale));
-            }
-            equations[id] = Some(equation);
-        }
-        for &id in order.iter().rev() {
-            if let Some(mut equation) = equations[id].take() {
-                reduce(&mut equation, &equations, steps)?;
-                equations[id] = Some(equation);
+    pub fn solve(graph: &'g Graph<'g>, scores: &[f64], room: Room) -> Option<Exact<'g>> {
+        let (unknowns, start) = (graph.flow.unknowns(), &graph.starts.first()?.0);
+        let value =
+            |id: &VarId| Some(graph.flow.get(start, *id)).map(|it| fraction(it).unwrap_or_else(|| decimal(it, 6)));
+        let point = unknowns.iter().map(|id| Some(value(id)?.into())).collect::<Option<_>>()?;
+        let values = vec![None; scores.len()];
+        let (known, numbers, distinct, sums) = Default::default();
+        let mut exact = Exact { graph, unknowns, point, room, known, numbers, distinct, sums, values };
+        for members in graph.cycles().iter().filter(|members| scores[members[0]].is_finite()) {
+            match members[..] {
+                [id] => exact.values[id] = Some(exact.step(id)?),
+                _ => exact.solve_cycle(members, scores)?,
             }
         }
-        exact.values = equations.into_iter().map(|equation| Some(equation?.constant)).collect();
         Some(exact)
     }
 
-    /// For each node, a worst successor that is nearer to the end. Where there is none, a run never ends.
-    fn choices(&self, scores: &[f64]) -> Vec<Option<NodeId>> {
-        let (nodes, mut before) = (&self.graph.nodes, vec![Vec::new(); scores.len()]);
-        for (id, node) in nodes.iter().enumerate() {
-            let is_worst = |next: &NodeId| {
-                !matches!(node.next, Next::Choice(_)) || scores[*next] <= scores[id] + 1e-10 * scores[id].abs()
-            };
-            node.successors().into_iter().filter(is_worst).for_each(|next| before[next].push(id));
-        }
-        let mut choices: Vec<Option<NodeId>> =
-            (0..nodes.len()).map(|id| matches!(nodes[id].next, Next::Score(_)).then_some(id)).collect();
-        let mut pending: std::collections::VecDeque<NodeId> = choices.iter().flatten().copied().collect();
-        while let Some(id) = pending.pop_front() {
-            for &earlier in &before[id] {
-                if choices[earlier].is_none() {
-                    choices[earlier] = Some(id);
-                    pending.push_back(earlier);
-                }
-            }
-        }
-        choices
+    fn shared(&mut self, value: Quotient) -> Rc<Quotient> {
+        self.distinct.get(&value).cloned().unwrap_or_else(|| {
+            let (number, value) = (value.at(&self.point), Rc::new(value));
+            self.numbers
+                .insert(Rc::as_ptr(&value) as usize, if self.graph.flow.mean.is_some() { -&number } else { number });
+            self.distinct.insert(value.clone());
+            value
+        })
     }
 
-    fn equation(&self, id: NodeId, choice: Option<NodeId>, score: f64) -> Option<Equation> {
+    /// Of these nodes, the first of the worst.
+    fn worst(&self, nodes: impl Iterator<Item = NodeId>) -> Option<NodeId> {
+        nodes.min_by_key(|id| self.numbers.get(&(Rc::as_ptr(self.values[*id].as_ref()?) as usize)))
+    }
+
+    /// The value of a node whose successors have theirs.
+    fn step(&mut self, id: NodeId) -> Option<Rc<Quotient>> {
+        match &self.graph.nodes[id].next {
+            Next::Choice(nodes) => self.values[self.worst(nodes.iter().copied())?].clone(),
+            Next::Chance(edges) if edges.len() == 1 && matches!(edges[0].share, Share::Part(..)) => {
+                self.values[edges[0].to].clone()
+            }
+            _ => {
+                let mut equation = self.equation(id, None)?;
+                let part = |(id, factor): (&NodeId, &Quotient)| {
+                    Some((Rc::as_ptr(self.values[*id].as_ref()?) as usize, factor.clone()))
+                };
+                let key = (equation.constant.clone(), equation.others.iter().map(part).collect::<Option<_>>()?);
+                if let Some(known) = self.sums.get(&key) {
+                    return Some(known.clone());
+                }
+                self.reduce(&mut equation, &FxHashMap::default())?;
+                let value = self.shared(equation.constant);
+                Some(self.sums.entry(key).or_insert(value).clone())
+            }
+        }
+    }
+
+    /// Solves the equations of one scheduler after another, each worse than the last.
+    fn solve_cycle(&mut self, members: &[NodeId], scores: &[f64]) -> Option<()> {
+        let (mut choices, order) = self.ways_out(members, scores);
+        if order.is_empty() {
+            let endless = Some(self.shared(Quotient::whole(scores[members[0]] as i64)));
+            members.iter().for_each(|id| self.values[*id].clone_from(&endless));
+            return Some(());
+        }
+        loop {
+            members.iter().for_each(|id| self.values[*id] = None);
+            let mut equations = FxHashMap::default();
+            // Those far from the way out have few others in their equations.
+            for &id in order.iter().rev() {
+                let mut equation = self.equation(id, choices.get(&id).copied())?;
+                self.reduce(&mut equation, &equations)?;
+                if let Some(staying) = equation.others.remove(&id) {
+                    let scale = Quotient::whole(1).plus(-1, &staying).inverse()?;
+                    let parts = [&mut equation.constant].into_iter().chain(equation.others.values_mut());
+                    parts.for_each(|it| *it = it.times(&scale));
+                }
+                equations.insert(id, equation);
+            }
+            for &id in &order {
+                let mut equation = equations.remove(&id)?;
+                self.reduce(&mut equation, &equations)?;
+                self.values[id] = Some(self.shared(equation.constant));
+            }
+            let mut is_worst = true;
+            for (id, choice) in &mut choices {
+                if let Next::Choice(nodes) = &self.graph.nodes[*id].next {
+                    let worst = self.worst([*choice].into_iter().chain(nodes.iter().copied()))?;
+                    is_worst &= std::mem::replace(choice, worst) == worst;
+                }
+            }
+            if is_worst {
+                return Some(());
+            }
+        }
+    }
+
+    /// For each member a successor that is nearer to the way out, and if possible a worst one. Then the members, nearest first.
+    fn ways_out(&self, members: &[NodeId], scores: &[f64]) -> (FxHashMap<NodeId, NodeId>, Vec<NodeId>) {
+        let mut before: FxHashMap<NodeId, Vec<NodeId>> = members.iter().map(|id| (*id, Vec::new())).collect();
+        let (mut choices, mut order, mut pending) =
+            (FxHashMap::default(), Vec::new(), [VecDeque::new(), VecDeque::new()]);
+        let rank = |(id, next): (NodeId, NodeId)| {
+            let is_choice = matches!(self.graph.nodes[id].next, Next::Choice(_));
+            usize::from(is_choice && scores[next] > scores[id] + 1e-10 * scores[id].abs())
+        };
+        for edge in members.iter().flat_map(|&id| self.graph.nodes[id].successors().into_iter().map(move |it| (id, it)))
+        {
+            before.get_mut(&edge.1).map_or_else(|| pending[rank(edge)].push_back(edge), |earlier| earlier.push(edge.0));
+        }
+        while let Some((id, next)) = pending.iter_mut().find_map(VecDeque::pop_front) {
+            if let Some(earlier) = before.remove(&id) {
+                choices.insert(id, next);
+                order.push(id);
+                earlier.into_iter().for_each(|it| pending[rank((it, id))].push_back((it, id)));
+            }
+        }
+        (choices, order)
+    }
+
+    fn equation(&mut self, id: NodeId, choice: Option<NodeId>) -> Option<Equation> {
         let (flow, node, mut equation) = (self.graph.flow, &self.graph.nodes[id], Equation::default());
-        let is_settled = flow.mean.is_none() && (score == 0.0 || score == 1.0) && !matches!(node.next, Next::Score(_));
         match (&node.next, &flow.operations[node.point]) {
             (Next::Open, _) => return None,
             (Next::Score(_), Operation::End) => {
-                let value =
-                    self.quotient(&flow.mean.as_ref().map_or(&flow.ensures, |mean| &mean[0]).expr, &node.state)?;
-                equation.constant = if value.is_negative_constant() && self.graph.counters.variables.is_empty() {
-                    Quotient::default()
-                } else {
-                    value
-                };
+                let value = self.value(&flow.mean.as_ref().map_or(&flow.ensures, |mean| &mean[0]).expr, &node.state)?;
+                if !value.is_negative_constant() || !self.graph.counters.variables.is_empty() {
+                    equation.constant = value;
+                }
             }
-            (Next::Score(_), _) => equation.constant = Quotient::whole(score as i64),
-            _ if choice.is_none() || is_settled => equation.constant = Quotient::whole(score.round() as i64),
+            (Next::Score(score), _) => equation.constant = Quotient::whole(*score as i64),
             (Next::Choice(_), _) => equation.others.extend(choice.map(|next| (next, Quotient::whole(1)))),
             (Next::Pay(next, amount), _) => {
-                equation.constant = Polynomial::constant(crate::math::fit::fraction(*amount)?).into();
+                equation.constant = Polynomial::constant(fraction(*amount)?.into()).into();
                 equation.others.insert(*next, Quotient::whole(1));
             }
             (Next::Chance(edges), operation) => {
                 for edge in edges {
                     let odds = match (edge.share, operation.terms().first()) {
                         (Share::Part(some, all), _) => {
-                            Polynomial::constant(BigRational::new(some.into(), all.into())).into()
+                            Polynomial::constant(&Rational::from(i64::from(some)) / &i64::from(all).into()).into()
                         }
-                        (Share::Heads, odds) => self.quotient(&odds?.expr, &node.state)?,
-                        (Share::Tails, odds) => Quotient::whole(1).plus(-1, &self.quotient(&odds?.expr, &node.state)?),
+                        (Share::Heads, odds) => self.value(&odds?.expr, &node.state)?,
+                        (Share::Tails, odds) => Quotient::whole(1).plus(-1, &self.value(&odds?.expr, &node.state)?),
                     };
                     let known = equation.others.entry(edge.to).or_default();
                     *known = known.plus(1, &odds);
@@ -119,11 +201,35 @@ impl<'g> Exact<'g> {
         Some(equation)
     }
 
+    /// Puts in the nodes that have their value or their equation.
+    fn reduce(&mut self, equation: &mut Equation, known: &FxHashMap<NodeId, Equation>) -> Option<()> {
+        let is_known = |id: &NodeId| self.values[*id].is_some() || known.contains_key(id);
+        while let Some(id) = equation.others.keys().copied().find(is_known) {
+            let (factor, other) = (equation.others.remove(&id)?, known.get(&id));
+            let constant = other.map(|it| &it.constant).or(self.values[id].as_deref())?;
+            let others = other.iter().flat_map(|it| &it.others).map(|(id, part)| (Some(*id), part));
+            for (target, part) in others.chain([(None, constant)]) {
+                let sum = target.map_or(&mut equation.constant, |id| equation.others.entry(id).or_default());
+                let steps = (factor.size() * part.size() + sum.size()) * (1 + sum.below.len() + part.below.len()) + 1;
+                self.room.steps = self.room.steps.checked_sub(steps as u64)?;
+                *sum = sum.plus(1, &factor.times(part));
+                (sum.size() <= self.room.words).then_some(())?;
+            }
+        }
+        Some(())
+    }
+
+    fn value(&mut self, expr: &Expr, state: &State) -> Option<Quotient> {
+        let key = (expr.id(), expr.free.iter().map(|id| self.graph.flow.get(state, *id).to_bits()).collect());
+        let value = self.known.get(&key).cloned().or_else(|| self.quotient(expr, state))?;
+        Some(self.known.entry(key).or_insert(value).clone())
+    }
+
     fn quotient(&self, expr: &Expr, state: &State) -> Option<Quotient> {
         let (flow, of) = (self.graph.flow, |part: &Expr| self.quotient(part, state));
         let number = |part: &Expr| flow.numbers.value(&flow.term(part), state);
         Some(match &expr.kind {
-            ExprKind::Number(value) => Polynomial::constant(value.clone()).into(),
+            ExprKind::Number(value) => Polynomial::constant(value.clone().into()).into(),
             ExprKind::Variable(id) if let Some(at) = self.unknowns.iter().position(|it| it == id) => {
                 Polynomial::unknown(at).into()
             }
@@ -139,7 +245,7 @@ impl<'g> Exact<'g> {
             }
             ExprKind::If(condition, yes, no) => of(if number(condition) > 0.0 { yes } else { no })?,
             _ if expr.free.iter().any(|named| self.unknowns.contains(named)) => return None,
-            _ => Polynomial::constant(crate::math::fit::fraction(number(expr))?).into(),
+            _ => Polynomial::constant(fraction(number(expr))?.into()).into(),
         })
     }
 
@@ -160,7 +266,7 @@ impl<'g> Exact<'g> {
                 product(&each.collect::<Vec<_>>())
             };
             let monomials: Vec<Expr> = polynomial.0.keys().map(monomial).collect();
-            terms::combination(monomials.iter().zip(polynomial.0.values().cloned()))
+            terms::combination(monomials.iter().zip(polynomial.0.values().map(Rational::to_big)))
         };
         let powers = |factors: &[Polynomial]| {
             let each = factors.chunk_by(|a, b| a == b).map(|same| (polynomial(&same[0]), same.len() as i64));
@@ -172,20 +278,4 @@ impl<'g> Exact<'g> {
         above.rotate_right(1);
         divide(&powers(&above), &powers(&value.below))
     }
-}
-
-/// Puts in the nodes that have their equation.
-fn reduce(equation: &mut Equation, known: &[Option<Equation>], steps: &mut u64) -> Option<()> {
-    while let Some((id, other)) = equation.others.keys().find_map(|id| Some((*id, known[*id].as_ref()?))) {
-        let factor = equation.others.remove(&id)?;
-        for (target, part) in other.others.iter().map(|(id, part)| (Some(*id), part)).chain([(None, &other.constant)]) {
-            let sum = target.map_or(&mut equation.constant, |id| equation.others.entry(id).or_default());
-            *steps = steps.checked_sub(
-                ((factor.size() * part.size() + sum.size()) * (1 + sum.below.len() + part.below.len()) + 1) as u64,
-            )?;
-            *sum = sum.plus(1, &factor.times(part));
-            (sum.size() <= LARGEST_VALUE).then_some(())?;
-        }
-    }
-    Some(())
 }

@@ -14,7 +14,7 @@ mod template;
 pub use alone::{Parts, alone};
 pub use cases::by_cases;
 pub use counters::counters;
-pub use exact::Exact;
+pub use exact::{Exact, Room};
 pub use fitted::fitted_to_starts;
 pub use pool::{Reach, fitted, pool};
 pub use table::{Cell, table};

@@ -3,67 +3,94 @@
 use crate::model::flow::Flow;
 use crate::model::number::State;
 use crate::model::terms::{self, and, choose, compare, equal, not, or, same, whole};
-use cqsl_runtime::tree::{Comparison, Expr, Type, VarId};
-use std::collections::BTreeMap;
+use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId};
+
+/// More cases of one variable are halved first.
+const LONGEST_CHAIN: usize = 6;
 
 pub struct Cell<'s> {
     pub state: &'s State,
     pub value: Expr,
 }
 
-/// `otherwise` is the value of every other state. With `None`, those may have any. Cells that the variables do not
-/// tell apart get the value of the first.
+/// The least and the greatest value of a variable, and the table for those between them.
+type Case = (f64, f64, Expr);
+
+/// `otherwise` is the value of every other state. With `None`, those may have any. A variable that a cell has no value for
+/// may have any. Cells that the variables do not tell apart get the value of the first.
 pub fn table(flow: &Flow<'_>, variables: &[VarId], cells: &[&Cell<'_>], otherwise: Option<&Expr>) -> Expr {
     let Some(first) = cells.first() else { return otherwise.cloned().unwrap_or(whole(0)) };
     let is_uniform = cells.iter().all(|cell| same(&cell.value, &first.value));
-    let has_value = |id: &&VarId| cells.iter().all(|cell| !flow.get(cell.state, **id).is_nan());
-    let by_value = |id: VarId| {
-        let mut groups: BTreeMap<i64, Vec<&Cell<'_>>> = BTreeMap::new();
-        cells.iter().for_each(|cell| groups.entry(flow.get(cell.state, id) as i64).or_default().push(cell));
-        groups
+    let rank = |&id: &VarId| {
+        let slot = flow.numbers.slot(id);
+        let mut values: Vec<u64> = cells
+            .iter()
+            .filter_map(|it| it.state.row.get(slot))
+            .filter(|it| !it.is_nan())
+            .map(|it| it.to_bits())
+            .collect();
+        let is_partial = values.len() < cells.len();
+        values.sort_unstable();
+        values.dedup();
+        // Stages come first, and then whatever has the fewest values.
+        let is_stage = flow.strands().any(|it| it.stage == id || it.family.is_none() && it.tallies.contains(&id));
+        (!values.is_empty()).then_some(((is_partial, if is_stage { 0 } else { values.len() }), id))
     };
-    // Stages come first, and then whatever has the fewest values.
-    let is_stage = |id: VarId| flow.strands().any(|strand| strand.stage == id);
-    let next =
-        variables.iter().filter(has_value).min_by_key(|id| if is_stage(**id) { 0 } else { by_value(**id).len() });
-    let Some(&id) = next.filter(|_| !is_uniform || otherwise.is_some_and(|it| !same(it, &first.value))) else {
+    let mut ranked: Vec<_> = variables.iter().filter_map(rank).collect();
+    ranked.sort_by_key(|it| it.0);
+    let Some(&(_, id)) = ranked.first().filter(|_| !is_uniform || otherwise.is_some_and(|it| !same(it, &first.value)))
+    else {
         return first.value.clone();
     };
-    let (rest, named): (Vec<VarId>, _) =
-        (variables.iter().copied().filter(|it| *it != id).collect(), flow.variable(id));
-    let mut runs: Vec<(i64, i64, Expr)> = Vec::new();
-    for (value, group) in by_value(id) {
-        let inner = table(flow, &rest, &group, otherwise);
-        match runs.last_mut() {
-            Some(last) if same(&last.2, &inner) && (last.1 + 1 == value || otherwise.is_none()) => last.1 = value,
-            _ if otherwise.is_some_and(|it| same(it, &inner)) => {}
-            _ => runs.push((value, value, inner)),
+    let (rest, value): (Vec<VarId>, _) =
+        (ranked[1..].iter().map(|it| it.1).collect(), |cell: &Cell<'_>| flow.get(cell.state, id));
+    let (any, mut known): (Vec<&Cell<'_>>, Vec<_>) = cells.iter().partition(|cell| value(cell).is_nan());
+    known.sort_by(|a, b| value(a).total_cmp(&value(b)));
+    let others = if any.is_empty() { otherwise.cloned() } else { Some(table(flow, &rest, &any, otherwise)) };
+    let is_pointer = |value: f64| terms::constant(&flow.literal(value)).is_none();
+    let has_pointers = known.last().is_some_and(|cell| is_pointer(value(cell)));
+    let mut cases: Vec<Case> = Vec::new();
+    for group in known.chunk_by(|a, b| value(a) == value(b)) {
+        let (value, inner) = (value(group[0]), table(flow, &rest, &[group, &any].concat(), otherwise));
+        match cases.last_mut().filter(|_| !has_pointers) {
+            Some(last) if same(&last.2, &inner) && (last.1 + 1.0 == value || others.is_none()) => last.1 = value,
+            _ if others.as_ref().is_some_and(|it| same(it, &inner)) => {}
+            _ => cases.push((value, value, inner)),
         }
     }
-    let last = otherwise.cloned().or_else(|| runs.pop().map(|run| run.2)).unwrap_or(whole(0));
-    runs.into_iter().rfold(last, |others, (low, high, value)| {
+    if has_pointers { chain(flow, id, &cases, others.as_ref()) } else { halves(flow, id, &cases, others.as_ref()) }
+}
+
+fn halves(flow: &Flow<'_>, id: VarId, cases: &[Case], otherwise: Option<&Expr>) -> Expr {
+    if cases.len() <= LONGEST_CHAIN {
+        return chain(flow, id, cases, otherwise);
+    }
+    let (low, high) = cases.split_at(cases.len() / 2);
+    let is_low = compare(&flow.variable(id), Comparison::Less, &whole(high[0].0 as i64));
+    choose(&is_low, &halves(flow, id, low, otherwise), &halves(flow, id, high, otherwise))
+}
+
+fn chain(flow: &Flow<'_>, id: VarId, cases: &[Case], otherwise: Option<&Expr>) -> Expr {
+    let (named, tested) = (flow.variable(id), cases.len().saturating_sub(usize::from(otherwise.is_none())));
+    let last = otherwise.or(cases.last().map(|case| &case.2)).cloned().unwrap_or(whole(0));
+    cases[..tested].iter().rfold(last, |others, (low, high, value)| {
         let condition = match named.ty {
             Type::Bool if low < high => terms::boolean(true),
-            Type::Bool => {
-                if low == 1 {
-                    named.clone()
-                } else {
-                    not(&named)
-                }
-            }
-            _ if low == high => equal(&named, &whole(low)),
+            Type::Bool if *low == 1.0 => named.clone(),
+            Type::Bool => not(&named),
+            _ if low == high => equal(&named, &flow.literal(*low)),
             _ => and(
-                &compare(&whole(low), Comparison::LessOrEqual, &named),
-                &compare(&named, Comparison::LessOrEqual, &whole(high)),
+                &compare(&whole(*low as i64), Comparison::LessOrEqual, &named),
+                &compare(&named, Comparison::LessOrEqual, &whole(*high as i64)),
             ),
         };
         match &value.kind {
-            _ if value.ty == Type::Bool && otherwise.is_some() => or(&and(&condition, &value), &others),
+            _ if otherwise.is_some_and(|it| terms::truth(it) == Some(false)) => or(&and(&condition, value), &others),
             // A case within a case, with nothing else, is one case.
-            cqsl_runtime::tree::ExprKind::If(inner, yes, no) if otherwise.is_some_and(|it| same(it, no)) => {
+            ExprKind::If(inner, yes, no) if otherwise.is_some_and(|it| same(it, no)) => {
                 choose(&and(&condition, inner), yes, &others)
             }
-            _ => choose(&condition, &value, &others),
+            _ => choose(&condition, value, &others),
         }
     })
 }

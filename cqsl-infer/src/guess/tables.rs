@@ -1,0 +1,107 @@
+//! Proves a program with few states by a table of what each is worth.
+
+use super::failure;
+use super::judge::Judge;
+use super::search::{Outcome, Search};
+use super::tabulated::guess;
+use crate::model::classes::Classes;
+use crate::model::flow::Flow;
+use crate::model::graph::{Counters, Graph, NodeId};
+use crate::model::lower::Places;
+use crate::model::number::State;
+use crate::model::terms;
+use crate::values::{Exact, Room, Samples, counters};
+use cqsl_runtime::tree::{Expr, Module};
+use num_rational::BigRational;
+use std::collections::BTreeMap;
+
+/// The states of a table that is tried before any formula, before the costly ones, and last.
+pub const SMALL: usize = 1500;
+pub const MEDIUM: usize = 15_000;
+pub const LARGE: usize = 80_000;
+
+/// For which the worst scheduler is sought.
+const SAMPLES: usize = 3;
+/// A value with more words is rounded, if the claim allows it.
+const SHORT: usize = 3;
+const LONGEST: usize = 400;
+
+/// All states, if there are at most so many.
+fn whole_graph<'f>(flow: &'f Flow<'f>, starts: &[State], counters: &Counters, most: usize) -> Option<Graph<'f>> {
+    (flow.cells.arrays.is_empty() && flow.cells.others.is_empty()).then_some(())?;
+    let mut classes = Classes::all(flow);
+    loop {
+        let mut graph = Graph::new(flow);
+        (graph.counters, graph.classes) = (counters.clone(), classes.clone());
+        if graph.explore_whole(starts, most) {
+            return Some(graph);
+        }
+        // A thread with too many classes does without.
+        classes.remove(graph.classes.iter().position(|it| it.is_full && it.strand(flow).family.is_none())?);
+    }
+}
+
+pub fn finite<'f>(flow: &'f Flow<'f>, most: usize) -> Option<Graph<'f>> {
+    whole_graph(flow, &flow.starts(0)?, &counters(flow), most)
+}
+
+/// The item of this module has statements of the judge's. Gives nothing unless the claim is proved or false.
+pub fn prove(module: &Module, judge: &mut Judge<'_>, most: usize) -> Option<Outcome> {
+    let is_new = most > judge.tabled;
+    judge.tabled = judge.tabled.max(most);
+    let flow = is_new.then(|| Flow::of(module, judge.item, Places::Tables)).flatten();
+    let flow = flow.filter(|flow| !flow.places.is_empty())?;
+    let (counters, none) = (counters(&flow), Counters::default());
+    let ways = &[&counters, &none][..if counters.variables.is_empty() { 1 } else { 2 }];
+    judge.thoroughly(|judge| {
+        let mut search = Search::new(judge);
+        for starts in (0..if flow.unknowns().is_empty() { 1 } else { SAMPLES }).map_while(|it| flow.starts(it)) {
+            for graph in ways.iter().map_while(|counters| whole_graph(&flow, &starts, counters, most)) {
+                search.judge.tabled = usize::MAX;
+                let outcome = search.by_table(&Samples::new(&graph));
+                // Other values would not help it to end.
+                if outcome.is_some() || search.holds_if_it_ends {
+                    return outcome;
+                }
+            }
+            (!search.tried.is_empty()).then_some(())?;
+        }
+        None
+    })
+}
+
+impl Search<'_, '_> {
+    fn by_table(&mut self, samples: &Samples<'_>) -> Option<Outcome> {
+        let flow = samples.flow;
+        let suspects: Vec<State> = failure::suspects(samples).into_iter().filter_map(|it| flow.concrete(it)).collect();
+        if !suspects.is_empty() {
+            return failure::refutation(self.judge, flow, &suspects.iter().collect::<Vec<_>>()).map(Outcome::Failed);
+        }
+        let proved = self.weigh(samples, guess(samples, &values(samples, self.judge.budget)?)).ok();
+        if self.holds_if_it_ends && self.judge.unended.is_none() {
+            self.judge.unended = Some(failure::open(self.judge, samples, self.best.as_ref()));
+        }
+        Some(Outcome::Proved(self.judge.edits(flow, &proved?)))
+    }
+}
+
+/// That of each node at a place, unless it is an infinite mean.
+fn values(samples: &Samples<'_>, steps: u64) -> Option<Vec<Option<Expr>>> {
+    let (graph, flow) = (samples.graph, samples.flow);
+    let exact = |words: usize| -> Option<Vec<Option<Expr>>> {
+        let (exact, mut written) = (Exact::solve(graph, &samples.best, Room { steps, words })?, BTreeMap::new());
+        let values = graph.nodes.iter().zip(&exact.values).map(|(node, value)| {
+            let value = node.place.and(value.as_ref())?;
+            Some(written.entry(value).or_insert_with(|| exact.expression(value)).clone())
+        });
+        Some(values.collect())
+    };
+    let rounded = || -> Option<Vec<Option<Expr>>> {
+        let (parts, sign): (i64, f64) = if flow.mean.is_some() { (1_000_000, -1.0) } else { (1_000_000_000, 1.0) };
+        let scores = graph.rounded_scores(parts as f64)?;
+        let is_enough = |(state, id): &(State, NodeId)| scores[*id] / parts as f64 >= graph.claimed(state);
+        let value = |score: &f64| terms::rational(BigRational::new(((sign * score) as i64).into(), parts.into()));
+        graph.starts.iter().all(is_enough).then(|| scores.iter().map(|it| it.is_finite().then(|| value(it))).collect())
+    };
+    flow.unknowns().is_empty().then(|| exact(SHORT).or_else(rounded)).flatten().or_else(|| exact(LONGEST))
+}
