@@ -45,7 +45,7 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
                 }
                 let mut measures = if has_loops(place) { of_fork(samples, at) } else { Vec::new() };
                 // A table is the surest measure, and the least readable.
-                let position = measures.len().min(2);
+                let position = measures.len().min(if samples.graph.is_whole { 1 } else { 2 });
                 measures.splice(position..position, has_loops(place).then(|| of_states(samples, at)).flatten());
                 add(place.statement, measures);
             }
@@ -68,7 +68,10 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
             .filter(|at| !is_fork(at) && inside.contains(&extents[*at].start) && choices[*at].turn == 0);
         let suspects: Vec<usize> =
             suspects.chain(around.iter().copied().take(1)).chain(around.iter().copied().filter(is_fork)).collect();
-        let next = suspects.into_iter().find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
+        // Beside a table, the measure that is one too is the likeliest.
+        let tabled =
+            around.iter().copied().filter(|at| samples.graph.is_whole && is_fork(at) && choices[*at].turn == 0);
+        let next = tabled.chain(suspects).find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
         let Some(next) =
             next.filter(|_| tries < if is_large { MOST_TRIES / 4 } else { MOST_TRIES } && !judge.is_spent())
         else {

@@ -298,6 +298,7 @@ impl Flow<'_> {
     pub fn is_steady(&self, place: usize, id: VarId) -> bool {
         !self.moving.contains(&id)
             || self.family_of(id).is_none()
+                && self.strands().all(|strand| !strand.tallies.contains(&id))
                 && !self.operations[self.places[place].body.clone()].iter().any(|it| it.targets().contains(&id))
     }
 

@@ -16,21 +16,25 @@ enum Task {
     Literal(Literal),
     /// A variable whose value matters.
     Number(Var),
+    /// A comparison of tables that other tasks have taken over from.
+    Finished(Literal),
 }
 
 #[derive(Clone, Copy)]
 pub struct Mark {
     tasks: usize,
-    done: [usize; 3],
+    done: usize,
+    compared: usize,
 }
 
 #[derive(Default)]
 pub struct Agenda {
     tasks: Vec<Task>,
-    /// How many have had their turn, for each kind of table. One with no table has the first.
-    done: [usize; 3],
-    /// Whether there is a task, by atom and by variable.
-    listed: [Vec<bool>; 2],
+    done: usize,
+    /// The comparisons of tables among the tasks.
+    compared: Vec<Literal>,
+    /// Whether there is a task, for each of the three kinds.
+    listed: [Vec<bool>; 3],
     /// Lemmas and case splits. They force a decision only where the simplex's assignment breaks them.
     goals: Vec<Vec<Literal>>,
     known_goals: FxHashSet<Vec<Literal>>,
@@ -44,6 +48,7 @@ impl Agenda {
         let (list, position) = match task {
             Task::Literal(literal) => (&mut self.listed[0], literal.atom()),
             Task::Number(variable) => (&mut self.listed[1], variable),
+            Task::Finished(literal) => (&mut self.listed[2], literal.atom()),
         };
         if list.len() <= position {
             list.resize(position + 1, false);
@@ -61,6 +66,14 @@ impl Agenda {
         self.push(Task::Literal(literal));
     }
 
+    pub fn finish(&mut self, comparison: Literal) {
+        self.push(Task::Finished(comparison));
+    }
+
+    pub fn has_new_tasks(&self) -> bool {
+        self.done < self.tasks.len()
+    }
+
     pub fn suggest(&mut self, literal: Literal, split: Literal) {
         self.suggestions.push_back((literal, split));
     }
@@ -76,7 +89,7 @@ impl Agenda {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { tasks: self.tasks.len(), done: self.done }
+        Mark { tasks: self.tasks.len(), done: self.done, compared: self.compared.len() }
     }
 
     pub fn restore(&mut self, mark: Mark) {
@@ -84,6 +97,7 @@ impl Agenda {
             *self.listing(task) = false;
         }
         self.done = mark.done;
+        self.compared.truncate(mark.compared);
     }
 
     /// The true literals that the assertions rest on.
@@ -141,26 +155,32 @@ impl Search<'_> {
     }
 
     fn justify(&mut self) -> Option<Literal> {
-        let turns = if self.tables.are_large { self.agenda.done.len() } else { 1 };
-        while let Some(turn) = (0..turns).find(|turn| self.agenda.done[*turn] < self.agenda.tasks.len()) {
-            self.work += 1 + u64::from(turn == 0);
-            let decision = match self.agenda.tasks[self.agenda.done[turn]] {
-                Task::Literal(literal) => {
-                    match self.kind_of(literal).and_then(|kind| Some((kind, self.fact(literal)?))) {
-                        Some((kind, fact)) if kind as usize == turn => self.look_up_comparison(literal, fact),
-                        None if turn == 0 => self.justify_literal(literal),
-                        _ => None,
-                    }
+        loop {
+            let decision = match self.agenda.tasks.get(self.agenda.done).copied() {
+                Some(Task::Literal(literal)) if self.kind_of(literal).is_some() => {
+                    self.agenda.compared.push(literal);
+                    None
                 }
-                Task::Number(variable) if turn == 0 => self.justify_number(variable),
-                Task::Number(_) => None,
+                Some(Task::Literal(literal)) => self.justify_literal(literal),
+                Some(Task::Number(variable)) => self.justify_number(variable),
+                Some(Task::Finished(_)) => None,
+                None => {
+                    let is_open = |it: &Literal| self.agenda.listed[2].get(it.atom()) != Some(&true);
+                    let open: Vec<Literal> = self.agenda.compared.iter().copied().filter(is_open).collect();
+                    self.work += self.agenda.compared.len() as u64 / 8;
+                    let decision = self.look_up_comparisons(open);
+                    if decision.is_some() || self.waits_for_lookup() || !self.agenda.has_new_tasks() {
+                        return decision;
+                    }
+                    continue;
+                }
             };
+            self.work += 2;
             if decision.is_some() || self.waits_for_lookup() {
                 return decision;
             }
-            self.agenda.done[turn] += 1;
+            self.agenda.done += 1;
         }
-        None
     }
 
     fn justify_literal(&mut self, literal: Literal) -> Option<Literal> {

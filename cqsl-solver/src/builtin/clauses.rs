@@ -1,7 +1,6 @@
 //! Unit propagation and clause learning. Every clause is a step of the proof.
 
 use crate::certificate::{Literal, Rule, Step};
-use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 /// The empty clause is derived, in the step with this number.
@@ -20,6 +19,8 @@ struct Assignment {
     activity: u64,
     phase: Option<bool>,
     seen: bool,
+    /// A literal of it that is not worth propagating.
+    idle: Option<Literal>,
 }
 
 #[derive(Default)]
@@ -28,6 +29,7 @@ pub struct Clauses {
     pub trail: Vec<Literal>,
     pub learned: Vec<u32>,
     pub work: u64,
+
     /// The clauses of the steps, reordered so that the two watched literals come first.
     watched: Vec<Vec<Literal>>,
     /// By literal: the clauses to visit when it becomes false, each with another of its literals.
@@ -37,8 +39,6 @@ pub struct Clauses {
     level_starts: Vec<usize>,
     propagated: usize,
     pending: VecDeque<u32>,
-    /// The clauses that are watched only until another is learned from them, which is then such a one too.
-    passing: FxHashSet<u32>,
     conflicts: u64,
     restarts: u64,
     last_restart: u64,
@@ -78,10 +78,9 @@ impl Clauses {
         self.pending.push_back(number);
     }
 
-    /// With `is_passing`, for a clause about one case of very many. To keep them all would take quadratic time.
-    pub fn add_for_a_while(&mut self, clause: Vec<Literal>, rule: Rule, is_passing: bool) {
-        self.passing.extend(is_passing.then_some(self.steps.len() as u32));
-        self.add(clause, rule);
+    /// For one of very many literals that matter only while they are true. A clause that could deny it waits until then.
+    pub fn never_deny(&mut self, literal: Literal) {
+        self.assignments[literal.atom()].idle = Some(!literal);
     }
 
     /// Assigns a literal whose reason is a step that is not watched. Returns whether the literal was not false.
@@ -89,23 +88,9 @@ impl Clauses {
         match self.value(literal) {
             None => self.assign(literal, reason),
             Some(true) => {}
-            Some(false) => {
-                let clause = self.steps[reason as usize].clause.clone();
-                self.add_for_a_while(clause, Rule::Propagation(vec![reason]), true);
-            }
+            Some(false) => self.add(self.steps[reason as usize].clause.clone(), Rule::Propagation(vec![reason])),
         }
         self.value(literal) == Some(true)
-    }
-
-    /// Stops watching the clause if it is a passing one, and tells whether it is.
-    fn let_pass(&mut self, number: u32) -> bool {
-        let is_passing = self.passing.remove(&number);
-        if is_passing {
-            for literal in std::mem::take(&mut self.watched[number as usize]).into_iter().take(2) {
-                self.watches[literal.index()].retain(|watch| watch.0 != number);
-            }
-        }
-        is_passing
     }
 
     /// A step of the proof that takes no part in the search.
@@ -231,6 +216,7 @@ impl Clauses {
             return false;
         }
         match self.value(*other) {
+            None if self.assignments[other.atom()].idle == Some(*other) => return false,
             None => self.assign(*other, number),
             _ => *conflict = Some(number),
         }
@@ -248,9 +234,8 @@ impl Clauses {
         self.conflicts += 1;
         // `resolved` has the atoms whose reasons the proof of the new clause needs.
         let (mut clause, mut resolved, mut open) = (Vec::new(), Vec::new(), 0);
-        let (mut reason, mut position, mut is_passing) = (conflict, self.trail.len(), false);
+        let (mut reason, mut position) = (conflict, self.trail.len());
         let point = loop {
-            is_passing |= self.let_pass(reason);
             self.work += self.steps[reason as usize].clause.len() as u64;
             for &literal in &self.steps[reason as usize].clause {
                 let assignment = &mut self.assignments[literal.atom()];
@@ -284,14 +269,9 @@ impl Clauses {
         resolved.sort_by_key(|&atom| self.assignments[atom].position);
         let hints = resolved.iter().map(|&atom| self.assignments[atom].reason).chain([conflict]).collect();
         let number = self.record(clause, Rule::Propagation(hints));
-        if is_passing {
-            _ = self.passing.insert(number)
-        } else {
-            self.learned.push(number)
-        }
+        self.learned.push(number);
         self.pending.push_front(number);
-        let restarts = self.passing.is_empty() && self.is_time_to_restart();
-
+        let restarts = self.is_time_to_restart();
         self.backjump(if restarts { 0 } else { target as usize });
         Ok(())
     }

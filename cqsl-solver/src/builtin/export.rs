@@ -1,7 +1,7 @@
 //! The certificate: the steps that the empty clause rests on, and their atoms.
 
 use super::Search;
-use super::polynomial::{UNIT, Var};
+use super::polynomial::{Polynomial, UNIT, Var};
 use crate::certificate::{Atom, Certificate, Literal, Monomial, Rule};
 use crate::{Rational, Relation};
 use rustc_hash::FxHashMap;
@@ -43,11 +43,16 @@ impl Search<'_> {
             let sum = parts.iter().map(|part| (self.exported_monomial(part.0), part.1.clone())).collect();
             Atom::Compare { sum, relation, bound }
         };
+        let against_zero = |sum: &Polynomial, relation: Relation| {
+            compare(sum.parts(), relation, sum.coefficient(UNIT).map_or(Rational::ZERO, |it| -it))
+        };
+        if let Some(left) = self.tables.left.get(&atom) {
+            return against_zero(&left.sum, if left.is_equation { Relation::Equal } else { Relation::AtLeast });
+        }
         match (self.atoms.term(atom), self.atoms.comparison(atom), self.tables.equations.get(&atom)) {
             (None, Some(it), _) => compare(&self.columns.expanded(it.variable).0, it.relation, it.bound.clone()),
             (_, _, Some(&[node, branch])) => {
-                let gap = self.polynomial(node).minus(&self.polynomial(branch));
-                compare(gap.parts(), Relation::Equal, gap.coefficient(UNIT).map_or(Rational::ZERO, |it| -it))
+                against_zero(&self.polynomial(node).minus(&self.polynomial(branch)), Relation::Equal)
             }
             (term, ..) => Atom::Term(term.unwrap_or(crate::Term::TRUE)),
         }

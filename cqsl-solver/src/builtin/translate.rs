@@ -28,6 +28,7 @@ impl Search<'_> {
         }
         self.simplex.grow(self.columns.count());
         self.tables = Tables::among(terms, &reachable, self.query.assertions);
+
         for &term in reachable.iter().filter(|&&term| terms.sort(term) == Sort::Bool) {
             self.add_formula(term);
         }

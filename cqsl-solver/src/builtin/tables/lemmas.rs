@@ -1,6 +1,7 @@
 //! What a path through tables shows, as steps of the certificate.
 
 use super::lookup::admits;
+use super::{Kind, Left};
 use crate::builtin::Search;
 use crate::builtin::atoms::Sign;
 use crate::builtin::polynomial::{Polynomial, UNIT};
@@ -23,8 +24,6 @@ pub(super) struct Path {
     pub gates: Vec<(Term, Option<Term>)>,
     /// The true literals that all this rests on.
     pub reasons: Vec<Literal>,
-    /// Whether it leads through a large table.
-    pub is_long: bool,
 }
 
 type Lemma = (Vec<Literal>, Rule);
@@ -35,6 +34,34 @@ fn multiple(weights: impl Iterator<Item = Rational>) -> Rule {
 }
 
 impl Search<'_> {
+    pub(super) fn said(&self, literal: Literal) -> Option<Fact> {
+        let (sum, sign) = match self.tables.left.get(&literal.atom()) {
+            None => self.fact(literal)?,
+            Some(left) if literal.is_positive() => {
+                (left.sum.clone(), if left.is_equation { Sign::Zero } else { Sign::NotNegative })
+            }
+            Some(left) => (!left.is_equation).then(|| (left.sum.negated(), Sign::Positive))?,
+        };
+        Some(Fact { literal, sum, sign })
+    }
+
+    /// As `literal_for`, but the simplex never hears of it.
+    pub(super) fn literal_for_rest(&mut self, rest: &Polynomial, sign: Sign, kind: Kind) -> Literal {
+        let left = Left {
+            sum: if sign == Sign::Positive { rest.negated() } else { rest.clone() },
+            is_equation: sign == Sign::Zero,
+            kind,
+        };
+        self.work += 4 + 2 * rest.0.len() as u64;
+        let atom = self.tables.atoms.get(&left).copied().unwrap_or_else(|| {
+            let atom = self.add_atom(None, None);
+            self.clauses.never_deny(Literal::new(atom, sign != Sign::Positive));
+            self.tables.left.insert(atom, left.clone());
+            *self.tables.atoms.entry(left).or_insert(atom)
+        });
+        Literal::new(atom, sign != Sign::Positive)
+    }
+
     /// That the fact and the path give what is `left` to say of the `rest` of its sum. With nothing left, that they cannot
     /// hold. A `refutation` is a step that denies what is left.
     pub(super) fn consequence(
@@ -44,8 +71,8 @@ impl Search<'_> {
         (rest, left): (&Polynomial, Option<Literal>),
         refutation: Option<u32>,
     ) -> Lemma {
-        let denial = left.and_then(|left| self.fact(!left)).zip(rest.parts().first());
-        let last = denial.and_then(|(denial, lead)| Some(-&(&lead.1 / denial.0.coefficient(lead.0)?)));
+        let denial = left.and_then(|left| self.said(!left)).zip(rest.parts().first());
+        let last = denial.and_then(|(denial, lead)| Some(-&(&lead.1 / denial.sum.coefficient(lead.0)?)));
         let weights = path.nodes.iter().map(|node| -&node.2).chain([Rational::ONE]).chain(last);
         let rule = if fact.sign == Sign::Zero && left.is_some() {
             multiple(weights)
@@ -76,7 +103,7 @@ impl Search<'_> {
         clause.extend(path.reasons.into_iter().map(|reason| !reason));
         clause.sort_unstable();
         clause.dedup();
-        self.tables.lemmas += u64::from(path.is_long);
+        self.tables.lemmas += 1;
         (clause, Rule::Propagation(steps))
     }
 
@@ -132,7 +159,7 @@ impl Search<'_> {
             bounds.extend(refutation.iter().flat_map(|step| &self.clauses.steps[*step as usize].clause[1..]));
             let reasons = vec![if holds { self.literal(test) } else { !self.literal(test) }];
             let nodes = vec![(node, holds, fact.sum.parts()[0].1.clone())];
-            let path = Path { nodes, reasons, is_long: true, ..Path::default() };
+            let path = Path { nodes, reasons, gates: Vec::new() };
             let (clause, rule) = self.consequence(fact, path, (&rest, left), refutation);
             steps.push(self.clauses.record(clause, rule));
         }

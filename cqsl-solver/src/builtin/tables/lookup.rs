@@ -1,4 +1,7 @@
 //! Follows tables to their leaves, and learns what that says.
+//!
+//! A comparison of large tables is followed a few tests at a time. What is left of it gets an atom, so what is learned about
+//! that serves each path that leads to the same nodes.
 
 use super::Kind;
 use super::lemmas::{Fact, Path};
@@ -11,85 +14,114 @@ use crate::{Node, Term};
 /// A test to decide, or else there is news to propagate.
 type Open = Option<Literal>;
 
+/// How far the tests that have their values lead.
+struct Followed {
+    /// The sum, with the nodes that they lead to.
+    rest: Polynomial,
+    path: Path,
+    /// A part of a test that is open.
+    open: Option<Literal>,
+}
+
 impl Search<'_> {
-    /// That of the tables that a comparison names.
+    /// That of the tables that a comparison names. It is `None` for a `!=`, which says nothing of a sum.
     pub(in crate::builtin) fn kind_of(&self, literal: Literal) -> Option<Kind> {
-        let variable = self.atoms.comparison(literal.atom()).filter(|_| !self.tables.is_empty())?.variable;
+        if self.tables.is_empty() {
+            return None;
+        }
+        if let Some(left) = self.tables.left.get(&literal.atom()) {
+            return Some(left.kind);
+        }
+        let comparison = self.atoms.comparison(literal.atom())?;
+        (literal.is_positive() || comparison.relation != crate::Relation::Equal).then_some(())?;
         let kind = |variable: Var| self.tables.nodes.get(&self.columns.term(variable)?).copied();
-        let Some(sum) = self.columns.definition(variable) else { return kind(variable) };
+        let Some(sum) = self.columns.definition(comparison.variable) else { return kind(comparison.variable) };
         let together = |a: Kind, b: Kind| if a.max(b) == Kind::Small { a } else { Kind::Mixed };
         sum.0.iter().filter_map(|part| kind(part.0)).reduce(together)
     }
 
-    /// Learns what a true comparison says of the leaves that its tables come to.
-    pub(in crate::builtin) fn look_up_comparison(&mut self, literal: Literal, (sum, sign): (Polynomial, Sign)) -> Open {
-        let fact = Fact { literal, sum, sign };
-        let is_alone = fact.sum.parts().len() == 1 && self.kind_of(literal) == Some(Kind::Large);
-        if let Some(step) = is_alone.then(|| self.refute_at_each_leaf(literal)).flatten() {
-            self.clauses.add(self.clauses.steps[step as usize].clause.clone(), Rule::Propagation(vec![step]));
-            return None;
+    /// Takes each of these comparisons on as far as it can go. If none can, gives a test of the first of the least kind.
+    /// `None` also if there are new tasks, or none is left.
+    pub(in crate::builtin) fn look_up_comparisons(&mut self, literals: Vec<Literal>) -> Open {
+        let mut waiting: Option<(Kind, Fact, Literal)> = None;
+        for literal in literals {
+            let (Some(kind), Some(fact)) = (self.kind_of(literal), self.said(literal)) else { continue };
+            let is_first = kind == Kind::Large && self.atoms.comparison(literal.atom()).is_some();
+            if let Some(step) = is_first.then(|| self.refute_at_each_leaf(literal)).flatten() {
+                self.clauses.add(self.clauses.steps[step as usize].clause.clone(), Rule::Propagation(vec![step]));
+                return None;
+            }
+            let Followed { rest, path, open } = self.follow(&fact.sum);
+            match open {
+                Some(open) if path.nodes.is_empty() || kind == Kind::Small => {
+                    waiting = waiting.filter(|it| it.0 <= kind).or(Some((kind, fact, open)));
+                }
+                _ => self.advance(&fact, (rest, path), open.map(|_| kind)),
+            }
         }
-        let (rest, path) = match self.follow(&fact.sum, is_alone.then_some(&fact)) {
-            Ok(found) => found,
-            Err(open) => return open,
+        let (kind, fact, open) = waiting.filter(|_| self.clauses.is_settled() && !self.agenda.has_new_tasks())?;
+        let is_settled = self.imply_comparison(open.atom()) || kind == Kind::Large && self.avoid_leaf(&fact).is_some();
+        (!is_settled).then(|| self.easier_side(open))
+    }
+
+    /// With a `kind`, there are tables in the rest of the sum.
+    fn advance(&mut self, fact: &Fact, (rest, path): (Polynomial, Path), kind: Option<Kind>) {
+        let left = match kind {
+            _ if rest.parts().is_empty() => None,
+            Some(kind) => Some(self.literal_for_rest(&rest, fact.sign, kind)),
+            None => Some(self.literal_for(&rest, fact.sign)),
         };
-        let left = (!rest.parts().is_empty()).then(|| self.literal_for(&rest, sign));
-        if left.map_or(admits(sign, &rest), |left| self.clauses.value(left) == Some(true)) {
+        if left.map_or(admits(fact.sign, &rest), |left| self.clauses.value(left) == Some(true)) {
             path.reasons.into_iter().chain(left).for_each(|it| self.agenda.require(it));
-            return None;
+            return self.agenda.finish(fact.literal);
         }
-        let (is_passing, refutation) = (self.tables.is_passing(&path), left.and_then(|left| self.refute_in_box(left)));
-        let (clause, rule) = self.consequence(&fact, path, (&rest, left), refutation);
-        self.clauses.add_for_a_while(clause, rule, is_passing);
-        None
+        let refutation = left.filter(|_| kind.is_none()).and_then(|left| self.refute_in_box(left));
+        let (clause, rule) = self.consequence(fact, path, (&rest, left), refutation);
+        self.clauses.add(clause, rule);
     }
 
     /// Learns that a table equals its leaf.
     pub(in crate::builtin) fn look_up(&mut self, table: Var) -> Open {
-        let (leaf, path) = match self.follow(&Polynomial::of(table), None) {
-            Ok(found) => found,
-            Err(open) => return open,
-        };
-        let (equal, is_passing) =
-            (self.literal_for(&Polynomial::of(table).minus(&leaf), Sign::Zero), self.tables.is_passing(&path));
+        let Followed { rest: leaf, path, open } = self.follow(&Polynomial::of(table));
+        if let Some(open) = open {
+            return (!self.imply_comparison(open.atom())).then(|| self.easier_side(open));
+        }
+        let equal = self.literal_for(&Polynomial::of(table).minus(&leaf), Sign::Zero);
         if self.clauses.value(equal) == Some(true) {
             path.reasons.into_iter().for_each(|it| self.agenda.require(it));
             self.require_numbers(&leaf);
         } else {
             let (clause, rule) = self.equality(path, equal);
-            self.clauses.add_for_a_while(clause, rule, is_passing);
+            self.clauses.add(clause, rule);
         }
         None
     }
 
-    /// The sum with a leaf for each table. With `alone`, it is that of a fact about one table.
-    fn follow(&mut self, sum: &Polynomial, alone: Option<&Fact>) -> Result<(Polynomial, Path), Open> {
-        let (mut pending, mut rest, mut path) =
-            (Vec::from_iter(sum.0.iter().rev().cloned()), Vec::new(), Path::default());
+    fn follow(&mut self, sum: &Polynomial) -> Followed {
+        let (mut pending, mut rest) = (Vec::from_iter(sum.0.iter().rev().cloned()), Vec::new());
+        let (mut path, mut open) = (Path::default(), None);
         while let Some((variable, factor)) = pending.pop() {
-            let Some(mut term) = self.columns.term(variable).filter(|term| self.tables.has(*term)) else {
+            let term = self.columns.term(variable).filter(|term| self.tables.has(*term));
+            let Some((term, &Node::If(test, yes, no))) = term.map(|term| (term, self.terms.node(term))) else {
                 rest.push((variable, factor));
                 continue;
             };
-            while let (Node::If(test, yes, no), Some(kind)) = (self.terms.node(term), self.tables.nodes.get(&term)) {
-                path.is_long |= *kind > Kind::Small;
-                let (gates, reasons) = (path.gates.len(), path.reasons.len());
-                let holds = match self.truth(*test, &mut path) {
-                    Ok(holds) => holds,
-                    Err(open) if self.imply_comparison(open.atom()) => return Err(None),
-                    Err(open) => {
-                        path.gates.truncate(gates);
-                        path.reasons.truncate(reasons);
-                        let is_forced = alone.and_then(|fact| self.avoid_leaf(fact, term, path)).is_some();
-                        return Err((!is_forced).then(|| self.easier_side(open)));
-                    }
-                };
-                path.nodes.push((term, holds, factor.clone()));
-                term = if holds { *yes } else { *no };
+            let (gates, reasons) = (path.gates.len(), path.reasons.len());
+            match self.truth(test, &mut path) {
+                Ok(holds) => {
+                    let branch = self.polynomial(if holds { yes } else { no });
+                    pending.extend(branch.0.into_iter().map(|part| (part.0, &part.1 * &factor)));
+                    path.nodes.push((term, holds, factor));
+                }
+                Err(part) => {
+                    path.gates.truncate(gates);
+                    path.reasons.truncate(reasons);
+                    rest.push((variable, factor));
+                    open = open.or(Some(part));
+                }
             }
-            pending.extend(self.polynomial(term).scaled(&factor).0);
         }
-        Ok((Polynomial::new(rest), path))
+        Followed { rest: Polynomial::new(rest), path, open }
     }
 
     /// Or else a part of the test that is open.
@@ -120,9 +152,11 @@ impl Search<'_> {
         }
     }
 
-    /// If one branch of the node is a number that the fact rules out, takes the other. That spares a conflict for each
+    /// If one branch of the fact's only table is a number that the fact rules out, takes the other. That spares a conflict for each
     /// part of its test.
-    fn avoid_leaf(&mut self, fact: &Fact, node: Term, mut path: Path) -> Option<()> {
+    fn avoid_leaf(&mut self, fact: &Fact) -> Option<()> {
+        let [(table, factor)] = fact.sum.parts() else { return None };
+        let node = self.columns.term(*table)?;
         let &Node::If(test, yes, no) = self.terms.node(node) else { return None };
         let at = |branch: Term| self.terms.constant(branch).map(|_| self.at_branch(fact, branch));
         let is_ruled_out = |(holds, branch)| Some((holds, at(branch).filter(|rest| !admits(fact.sign, rest))?));
@@ -130,8 +164,7 @@ impl Search<'_> {
         let mut parts = Vec::new();
         (if holds { !self.tables.has(test) } else { self.conjuncts(test, &mut parts) }).then_some(())?;
         let taken = if holds { self.literal(test) } else { !self.literal(test) };
-        path.nodes.push((node, holds, fact.sum.parts()[0].1.clone()));
-        path.reasons.push(taken);
+        let path = Path { nodes: vec![(node, holds, factor.clone())], reasons: vec![taken], gates: Vec::new() };
         let (clause, rule) = self.consequence(fact, path, (&rest, None), None);
         let step = self.clauses.record(clause, rule);
         let mut is_consistent = self.clauses.imply(!taken, step);

@@ -4,6 +4,7 @@
 mod lemmas;
 mod lookup;
 
+use super::polynomial::Polynomial;
 use crate::certificate::Literal;
 use crate::{Node, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,26 +13,33 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const FEWEST_LEAVES: usize = 40;
 /// So is one that shares so many parts that its paths far outnumber the nodes.
 const MOST_LEAVES_PER_NODE: usize = 64;
-/// From so many leaves on, the search walks through a table in its order. From more, it forgets what it has passed.
+/// From so many leaves on, the search walks through a table in its order.
 const MANY_LEAVES: usize = 150;
-const VERY_MANY_LEAVES: u64 = 1000;
 /// The walk through a large table is no search, so it is not counted against the budget: so many steps for each lemma, and
 /// so many lemmas for each leaf.
-const STEPS_PER_LEMMA: u64 = 2000;
+const STEPS_PER_LEMMA: u64 = 1000;
 const LEMMAS_PER_LEAF: u64 = 12;
 /// The parts of a test that is worked out anew at each lookup.
 const LARGEST_TEST: usize = 1000;
 /// One that is used more often is not.
 const MOST_USES: usize = 12;
 
-/// In the order in which comparisons of them are looked up. So it is known which paths can be taken at all, before
-/// several tables are followed together.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// Tests are taken from the least kind first. So it is known which paths can be taken at all, before several tables are
+/// followed together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Small,
     Large,
     /// An `If` or a sum with further tables in it.
     Mixed,
+}
+
+/// What is left of a comparison on the way through its tables: that the sum is 0, or else that it is not negative.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Left {
+    pub sum: Polynomial,
+    pub is_equation: bool,
+    kind: Kind,
 }
 
 #[derive(Default)]
@@ -41,13 +49,16 @@ pub struct Tables {
     /// The `And`s that only their tests need. These get no clauses either.
     gates: FxHashSet<Term>,
     pub are_large: bool,
-    /// Of the largest, and the lemmas about large ones so far.
+    /// Of the largest, and the lemmas about tables so far.
     most_leaves: u64,
     lemmas: u64,
     /// For a node and the truth of its test: that it differs from its branch, and the step that rules this out.
     branches: FxHashMap<(Term, bool), (Literal, u32)>,
     /// For a gate and the operand that makes it false, or none if it is true: the step that says so.
     reasons: FxHashMap<(Term, Option<Term>), u32>,
+    /// By their atoms, and the other way round.
+    pub left: FxHashMap<usize, Left>,
+    atoms: FxHashMap<Left, usize>,
     /// The comparisons of one table that were tried at each leaf, with the step that denies them.
     refutations: FxHashMap<Literal, Option<u32>>,
     /// The node and the branch of each equation in `branches`, by its atom.
@@ -141,11 +152,7 @@ impl Tables {
 
     /// The steps that are allowed beyond the budget.
     pub fn allowance(&self) -> u64 {
-        STEPS_PER_LEMMA * self.lemmas.min(LEMMAS_PER_LEAF * self.most_leaves)
-    }
-
-    fn is_passing(&self, path: &lemmas::Path) -> bool {
-        path.is_long && self.most_leaves >= VERY_MANY_LEAVES
+        STEPS_PER_LEMMA * self.lemmas.min(LEMMAS_PER_LEAF * self.most_leaves) * u64::from(self.are_large)
     }
 
     pub fn is_empty(&self) -> bool {
