@@ -10,4 +10,5 @@ mod installed_z3;
 mod integers;
 mod numbers;
 mod rules;
+mod tables;
 mod terms;
