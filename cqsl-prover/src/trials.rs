@@ -14,6 +14,8 @@ pub use crate::decide::Sketch;
 
 /// The search for a state gets this part of the budget.
 const PART_FOR_A_STATE: u64 = 4;
+/// Whatever the cores, so that the same queries are asked on every machine.
+const TRIED_TOGETHER: usize = 8;
 
 /// Why an item is not easily proved.
 #[derive(Clone, Debug)]
@@ -34,7 +36,7 @@ pub enum Obstacle {
 /// Tries items with a small budget. What one try has searched for serves the next.
 pub struct Trials {
     cache: Arc<Cache>,
-    /// Whether to try as hard as a check does, and on all cores. The steps then depend on the machine.
+    /// Whether to try as hard as a check does, and on all cores. Two cores may then count the steps of one query twice.
     pub is_thorough: Cell<bool>,
 }
 
@@ -78,10 +80,11 @@ impl Trials {
             true => decide::decide(&debts.module, owed, &options).proof.is_ok(),
             false => rules::Strategy::expects(&guesses, &debts.module, owed),
         };
-        let open = match self.is_thorough.get() {
-            true => owed[decide::all(&debts.module, &owed, true, &options).iter().position(|it| it.proof.is_err())?],
-            false => owed.into_iter().find(|owed| !holds(owed))?,
+        let first_open = |some: &[&Obligation]| match self.is_thorough.get() {
+            true => decide::all(&debts.module, some, &options).iter().position(|it| it.proof.is_err()),
+            false => some.iter().position(|owed| !holds(owed)),
         };
+        let open = owed.chunks(TRIED_TOGETHER).find_map(|some| Some(some[first_open(some)?]))?;
         let state =
             decide::counterexample_with(&debts.module, open, budget / PART_FOR_A_STATE, Some(self.cache.clone())).map(
                 |found| {

@@ -21,8 +21,9 @@ use cqsl_runtime::tree::Module;
 const PLAIN: Shape = Shape { splits: false, is_rich: false };
 const SPLIT: Shape = Shape { splits: true, is_rich: false };
 const RICH: Shape = Shape { splits: true, is_rich: true };
-/// The likely and cheap ones come first.
+/// Those that are tried before a large table.
 const CHEAP_PLANS: usize = 3;
+/// The likely and cheap ones come first.
 const PLANS: [(Plan, Detail); 11] = [
     (Plan::Alone, Detail::Plain),
     (Plan::Cases(Reach::Near), Detail::Plain),

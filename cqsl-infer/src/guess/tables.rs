@@ -19,8 +19,7 @@ use std::collections::BTreeMap;
 pub const SMALL: usize = 1500;
 pub const MEDIUM: usize = 15_000;
 pub const LARGE: usize = 80_000;
-
-/// For which the worst scheduler is sought.
+/// Of the probabilities, for each of which the worst scheduler is sought.
 const SAMPLES: usize = 3;
 /// A value with more words is rounded, if the claim allows it.
 const SHORT: usize = 3;
@@ -41,6 +40,7 @@ fn whole_graph<'f>(flow: &'f Flow<'f>, starts: &[State], counters: &Counters, mo
     }
 }
 
+/// The same for the first sample, and without counters.
 pub fn finite<'f>(flow: &'f Flow<'f>, most: usize) -> Option<Graph<'f>> {
     whole_graph(flow, &flow.starts(0)?, &counters(flow), most)
 }
@@ -77,18 +77,24 @@ impl Search<'_, '_> {
         if !suspects.is_empty() {
             return failure::refutation(self.judge, flow, &suspects.iter().collect::<Vec<_>>()).map(Outcome::Failed);
         }
-        let proved = self.weigh(samples, guess(samples, &values(samples, self.judge.budget)?)).ok();
+        let guess = values(samples, self.judge.budget).map(|values| guess(samples, &values));
+        if let Some(Ok(guess)) = guess.map(|guess| self.weigh(samples, guess)) {
+            return Some(Outcome::Proved(self.judge.edits(flow, &guess)));
+        }
         if self.holds_if_it_ends && self.judge.unended.is_none() {
             self.judge.unended = Some(failure::open(self.judge, samples, self.best.as_ref()));
         }
-        Some(Outcome::Proved(self.judge.edits(flow, &proved?)))
+        // Floats may have missed that the claim is false.
+        let slack = |(state, id): &&(State, NodeId)| samples.best[*id] - samples.graph.claimed(state);
+        let closest = samples.graph.starts.iter().min_by(|a, b| slack(a).total_cmp(&slack(b)))?;
+        failure::refutation(self.judge, flow, &[&flow.concrete(&closest.0)?]).map(Outcome::Failed)
     }
 }
 
 /// That of each node at a place, unless it is an infinite mean.
 fn values(samples: &Samples<'_>, steps: u64) -> Option<Vec<Option<Expr>>> {
     let (graph, flow) = (samples.graph, samples.flow);
-    let exact = |words: usize| -> Option<Vec<Option<Expr>>> {
+    let exact = |words: usize| {
         let (exact, mut written) = (Exact::solve(graph, &samples.best, Room { steps, words })?, BTreeMap::new());
         let values = graph.nodes.iter().zip(&exact.values).map(|(node, value)| {
             let value = node.place.and(value.as_ref())?;
@@ -96,7 +102,7 @@ fn values(samples: &Samples<'_>, steps: u64) -> Option<Vec<Option<Expr>>> {
         });
         Some(values.collect())
     };
-    let rounded = || -> Option<Vec<Option<Expr>>> {
+    let rounded = || {
         let (parts, sign): (i64, f64) = if flow.mean.is_some() { (1_000_000, -1.0) } else { (1_000_000_000, 1.0) };
         let scores = graph.rounded_scores(parts as f64)?;
         let is_enough = |(state, id): &(State, NodeId)| scores[*id] / parts as f64 >= graph.claimed(state);

@@ -8,7 +8,7 @@ use super::tables::{self, LARGE, finite};
 use crate::model::flow::Flow;
 use crate::model::graph::Graph;
 use crate::model::inputs::greatest;
-use crate::model::lower::Places;
+use crate::model::lower::{ABORT, Places};
 use crate::model::terms::{offset, subtract};
 use crate::source::{Edit, Layout, composed, written_out};
 use crate::values::Samples;
@@ -125,10 +125,12 @@ fn in_edited(judge: &Judge<'_>, edits: &[Edit], search: &dyn Fn(&mut Judge<'_>) 
     }
 }
 
-/// Whether the claim seems to hold of all states. `None` if there are more than so many.
-fn seems_true(module: &Module, item: ItemId, most: usize) -> Option<bool> {
-    let is_enough =
-        |graph: Graph<'_>| suspects(&Samples::new(&graph)).iter().all(|it| graph.flow.concrete(it).is_none());
+/// Whether no deeper recursion is called for: the claim seems to hold, or no run aborts. `None` if there are more than so many.
+fn is_deep_enough(module: &Module, item: ItemId, most: usize) -> Option<bool> {
+    let is_enough = |graph: Graph<'_>| {
+        graph.nodes.iter().all(|node| node.point != ABORT)
+            || suspects(&Samples::new(&graph)).iter().all(|it| graph.flow.concrete(it).is_none())
+    };
     finite(&Flow::of(module, item, Places::Tables)?, most).map(is_enough)
 }
 
@@ -148,8 +150,8 @@ fn all_written_out(judge: &Judge<'_>, most: usize) -> Option<Vec<Edit>> {
     let mut copies = sizes(&body, program).iter().try_fold(1, |most, size| Some(members(size)?.max(most)))? as i32;
     loop {
         let edits = written_out(module, item, judge.layout, wanted(copies))?;
-        // Only a deeper recursion can make it true, and a table finds the run that shows it false.
-        if seems_true(&(judge.read)(judge.files.edited(&edits))?.module, item, most)? || !has_recursion {
+
+        if is_deep_enough(&(judge.read)(judge.files.edited(&edits))?.module, item, most)? || !has_recursion {
             return Some(edits);
         }
         (copies < MOST_COPIES).then_some(())?;

@@ -6,9 +6,7 @@ use super::flow::{Flow, HIDDEN, Kind, Operation, Place, Point};
 use super::fork::Pending;
 use super::number::{Numbers, Term};
 use super::terms::end_of;
-use super::terms::{
-    self, all, and, boolean, choose, compare, conjuncts, equal, not, offset, or, replace, substitute, whole,
-};
+use super::terms::{self, boolean, choose, compare, conjuncts, equal, offset, replace, substitute, whole};
 use cqsl_runtime::tree::{
     Comparison, Expr, ExprKind, ItemId, Jump, Module, Statement, StatementKind, Type, VarId, for_each_statement,
     is_unnamed,
@@ -17,9 +15,8 @@ use cqsl_runtime::tree::{
 /// In a flow for tables, and in any other.
 const MOST_OPERATIONS: [usize; 2] = [20_000, 4000];
 const LONGEST_ARRAY: [i64; 2] = [64, 16];
-/// With more statements that draw outside threads, or one from a range that varies, a flow for tables is cut after each.
-const FEW_DRAWS: usize = 6;
-pub(super) const ABORT: Point = 0;
+
+pub const ABORT: Point = 0;
 const DIVERGE: Point = 1;
 const END: Point = 2;
 pub const BLOCKED: Point = 3;
@@ -72,7 +69,7 @@ pub(super) struct Lowering<'m> {
     pub(super) places: Places,
     pub draft: Draft<'m>,
     pub pending: Vec<Pending>,
-    draws_often: bool,
+    pub(super) draws_often: bool,
     /// Whether a stage follows each test. An obligation with two steps under a table is as hard as the table's square.
     pub(super) cuts_tests: bool,
 }
@@ -138,10 +135,7 @@ impl<'m> Flow<'m> {
             cuts_tests &=
                 !(matches!(it.kind, StatementKind::Threads(_)) && it.blocks().into_iter().any(|it| has_threads(it)));
         });
-        let mut draws_often = draws(&program.body, false) > FEW_DRAWS;
-        for_each_statement(&program.body, &mut |it| {
-            draws_often |= matches!(&it.kind, StatementKind::Uniform { range, .. } if range.literals().is_none());
-        });
+        let draws_often = super::guards::draws_often(&program.body);
         let mut lowering =
             Lowering { module, flow, places, draws_often, cuts_tests, draft: Draft::default(), pending: Vec::new() };
         let kept = claim
@@ -255,60 +249,13 @@ impl<'m> Lowering<'m> {
         })
     }
 
-    /// The point before the statement at this position, with a place if what comes before it draws, and that is wanted.
-    pub(super) fn after_draw(
+    pub(super) fn cut(
         &mut self,
-        block: &'m [Statement],
-        at: usize,
-        point: Point,
-        context: &Context<'m>,
+        kind: Kind,
+        statement: &'m Statement,
+        written: Option<&'m Expr>,
+        exit: Point,
     ) -> Point {
-        use StatementKind::*;
-        let is_wanted = match self.places {
-            Places::Cuts => std::ptr::eq(block, &self.flow.program.body[..]),
-            Places::Tables => self.draws_often && context.has_places() && !context.in_step,
-            _ => false,
-        };
-        let is_plain = matches!(block[at].kind, While { .. } | For { .. } | Assert(_) | Ghost(_));
-        let varies = matches!(&block[at].kind, Uniform { range, .. } if range.start.free.iter().chain(&range.end.free).any(|id| self.flow.program.locals.contains(id)));
-        let is_due = draws(&block[at.saturating_sub(1)..at], true) > 0 || varies && self.places == Places::Tables;
-        let is_cut = is_wanted && !is_plain && is_due;
-        if is_cut { self.cut(Kind::Cut, &block[at], None, point) } else { point }
-    }
-
-    /// That each cell is there that the expression reads.
-    fn is_defined(&self, expr: &Expr, context: &Context<'m>) -> Expr {
-        let (of, seen) = (|part: &Expr| self.is_defined(part, context), |part: &Expr| self.seen(part, context));
-        match &expr.kind {
-            _ if !expr.loads() => boolean(true),
-            ExprKind::Load(address) => and(&of(address), &self.flow.cells.is_cell(&seen(address))),
-            ExprKind::And(a, b) => and(&of(a), &or(&not(&seen(a)), &of(b))),
-            ExprKind::Or(a, b) => and(&of(a), &or(&seen(a), &of(b))),
-            ExprKind::If(test, yes, no) => and(&of(test), &choose(&seen(test), &of(yes), &of(no))),
-            _ => all(&terms::operands(expr).into_iter().map(of).collect::<Vec<_>>()),
-        }
-    }
-
-    /// A table counts a run that leaves its array, or uses a freed cell, as one that aborts.
-    fn within_cells(&mut self, statement: &Statement, mut point: Point, context: &Context<'m>) -> Point {
-        let mut conditions: Vec<Expr> = statement.operands().iter().map(|it| self.is_defined(it, context)).collect();
-        match &statement.kind {
-            StatementKind::While { .. } | StatementKind::For { .. } => return point,
-            StatementKind::Read { address, .. }
-            | StatementKind::Write { address, .. }
-            | StatementKind::Free { address, .. } => {
-                let address = self.seen(address, context);
-                conditions.push(self.flow.cells.is_cell(&address));
-                let known =
-                    self.flow.cells.at(&address).filter(|it| it.initial.as_ref().is_some_and(|it| it.free.is_empty()));
-                point = known.map(|it| it.variable).map_or(point, |it| self.push(Operation::Freed(it, [ABORT, point])));
-            }
-            _ => {}
-        }
-        self.test(&all(&conditions), [point, ABORT])
-    }
-
-    fn cut(&mut self, kind: Kind, statement: &'m Statement, written: Option<&'m Expr>, exit: Point) -> Point {
         let point = self.push(Operation::Place(self.flow.places.len(), exit));
         self.flow.places.push(Place { written, ..Place::new(kind, statement, point, exit) });
         self.push(Operation::Enter(point))
@@ -448,20 +395,6 @@ fn name_index(module: &mut Module, index: VarId) {
         let named = fresh(module, name, Type::Int, &is_any_name);
         module.variables[index.0 as usize].name = module.variable(named).name.clone();
     }
-}
-
-/// How many statements draw, or may.
-fn draws(block: &[Statement], in_threads: bool) -> usize {
-    let each = |statement: &Statement| match statement.kind {
-        StatementKind::Threads(_) if !in_threads => 0,
-        ref kind => {
-            usize::from(matches!(
-                kind,
-                StatementKind::Choice { .. } | StatementKind::Uniform { .. } | StatementKind::Call(_)
-            )) + statement.blocks().into_iter().map(|inner| draws(inner, in_threads)).sum::<usize>()
-        }
-    };
-    block.iter().map(each).sum()
 }
 
 pub fn has_threads(block: &[Statement]) -> bool {

@@ -11,6 +11,7 @@ mod draft;
 pub mod flow;
 mod fork;
 pub mod graph;
+mod guards;
 pub mod inputs;
 pub mod instances;
 mod liveness;

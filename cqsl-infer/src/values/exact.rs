@@ -23,6 +23,9 @@ struct Equation {
     others: BTreeMap<NodeId, Quotient>,
 }
 
+/// A constant, and the addresses of values with their factors.
+type Sum = (Quotient, Vec<(usize, Quotient)>);
+
 /// What the algebra may take.
 #[derive(Clone, Copy)]
 pub struct Room {
@@ -43,8 +46,7 @@ pub struct Exact<'g> {
     /// Few values recur in many states. Each is kept once, with what it is at the point.
     numbers: FxHashMap<usize, Rational>,
     distinct: BTreeSet<Rc<Quotient>>,
-    /// By a constant, and the addresses of values with their factors.
-    sums: FxHashMap<(Quotient, Vec<(usize, Quotient)>), Rc<Quotient>>,
+    sums: FxHashMap<Sum, Rc<Quotient>>,
     /// The probability or the mean of each node. `None` where a mean is infinite.
     pub values: Vec<Option<Rc<Quotient>>>,
 }

@@ -75,3 +75,18 @@ fn a_bound_is_called_the_best_only_if_an_instance_was_explored() {
     assert_eq!(answer(5), "the best bound that was found is `0.96875`");
     assert_eq!(answer(50), "no bound was found");
 }
+
+#[test]
+fn a_claim_that_is_barely_false_or_false_deep_down_is_refuted() {
+    let tree = "program tree(n: int) -> r {
+        if n <= 0 { r := uniform(0..2); } else { a := tree(n - 1); b := tree(n - 1); r := 1 - a * b; } }";
+    let claims = [
+        // The value is 7/16.
+        format!("{tree} program f() requires 1/2 ensures [x == 1] {{ x := tree(2); }}"),
+        "program f() requires 1 ensures [bad < 2] { bad := 0; thread _ in 0..2 { { bad += 1; } [1e-10] { } } }"
+            .to_owned(),
+    ];
+    for source in claims {
+        assert_eq!(infer(&source, Effort::Proof).report.diagnostics[0].message, "this claim is false", "{source}");
+    }
+}

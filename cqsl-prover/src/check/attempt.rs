@@ -44,7 +44,7 @@ impl Attempt {
     fn new(module: &Arc<Module>, guesses: &Guesses, options: &Options) -> Attempt {
         let debts = Owed::by(module, guesses);
         let (proofs, queries): (Vec<_>, Vec<_>) =
-            decide::all(&debts.module, &Vec::from_iter(&debts.obligations), false, options)
+            decide::all(&debts.module, &Vec::from_iter(&debts.obligations), options)
                 .into_iter()
                 .map(|decided| (decided.proof, decided.queries))
                 .unzip();

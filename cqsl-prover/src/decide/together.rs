@@ -7,16 +7,10 @@ use cqsl_runtime::tree::Module;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-/// In their order, whichever thread reached each. With `stops_early`, those after the first that fails may be left open.
-pub fn all<'m>(module: &'m Module, owed: &[&'m Obligation], stops_early: bool, options: &Options) -> Vec<Decided<'m>> {
+/// In their order, whichever thread reached each.
+pub fn all<'m>(module: &'m Module, owed: &[&'m Obligation], options: &Options) -> Vec<Decided<'m>> {
     let next = AtomicUsize::new(0);
-    let one = |number: usize| {
-        let decided = decide(module, owed[number], options);
-        if stops_early && decided.proof.is_err() {
-            next.fetch_max(owed.len(), Ordering::Relaxed);
-        }
-        (number, decided)
-    };
+    let one = |number: usize| (number, decide(module, owed[number], options));
     let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < owed.len());
     let work = || std::iter::from_fn(claim).map(one).collect::<Vec<_>>();
     let cores = thread::available_parallelism().map_or(1, usize::from).min(owed.len());
