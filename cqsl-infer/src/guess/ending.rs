@@ -10,6 +10,8 @@ use cqsl_kernel::rules::Duty;
 use cqsl_runtime::tree::{Statement, StatementKind};
 
 const MOST_TRIES: usize = 30;
+/// Beside a larger table, it takes long to find that no measure is too little.
+const FEW_NODES: usize = 300;
 /// Beside a table of so many, each try takes seconds.
 const MANY_NODES: usize = 10_000;
 
@@ -45,7 +47,11 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
                 }
                 let mut measures = if has_loops(place) { of_fork(samples, at) } else { Vec::new() };
                 // A table is the surest measure, and the least readable.
-                let position = measures.len().min(if samples.graph.is_whole { 1 } else { 2 });
+                let position = measures.len().min(if samples.graph.is_whole {
+                    usize::from(samples.graph.nodes.len() <= FEW_NODES)
+                } else {
+                    2
+                });
                 measures.splice(position..position, has_loops(place).then(|| of_states(samples, at)).flatten());
                 add(place.statement, measures);
             }
@@ -69,8 +75,9 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
         let suspects: Vec<usize> =
             suspects.chain(around.iter().copied().take(1)).chain(around.iter().copied().filter(is_fork)).collect();
         // Beside a table, the measure that is one too is the likeliest.
-        let tabled =
-            around.iter().copied().filter(|at| samples.graph.is_whole && is_fork(at) && choices[*at].turn == 0);
+        let tabled = around.iter().copied().filter(|at| {
+            samples.graph.is_whole && is_fork(at) && choices[*at].turn == 0 && samples.graph.nodes.len() <= FEW_NODES
+        });
         let next = tabled.chain(suspects).find(|at| choices[*at].turn + 1 < choices[*at].measures.len());
         let Some(next) =
             next.filter(|_| tries < if is_large { MOST_TRIES / 4 } else { MOST_TRIES } && !judge.is_spent())

@@ -28,7 +28,7 @@ const LONGEST: usize = 400;
 /// All states, if there are at most so many.
 fn whole_graph<'f>(flow: &'f Flow<'f>, starts: &[State], counters: &Counters, most: usize) -> Option<Graph<'f>> {
     (flow.cells.arrays.is_empty() && flow.cells.others.is_empty()).then_some(())?;
-    let mut classes = Classes::all(flow);
+    let mut classes = Classes::all(flow, &counters.variables);
     loop {
         let mut graph = Graph::new(flow);
         (graph.counters, graph.classes) = (counters.clone(), classes.clone());

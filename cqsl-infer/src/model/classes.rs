@@ -42,7 +42,7 @@ pub struct Numbering {
 
 impl Classes {
     /// In a flow for tables: those of each family, and of each other thread that has a silent step.
-    pub fn all(flow: &Flow<'_>) -> Vec<Classes> {
+    pub fn all(flow: &Flow<'_>, counters: &[VarId]) -> Vec<Classes> {
         let threads = flow.places.iter().enumerate().flat_map(|(at, it)| {
             (0..it.strands.len()).filter(|t| !it.strands[*t].tallies.is_empty()).map(move |t| (at, t))
         });
@@ -50,13 +50,15 @@ impl Classes {
             Some(_) => true,
             None => !flow.has_inner_threads() && it.silence.stages.contains(&true),
         };
-        threads.map(|(place, thread)| Classes::new(flow, place, thread)).filter(is_wanted).collect()
+        threads.map(|(place, thread)| Classes::new(flow, (place, thread), counters)).filter(is_wanted).collect()
     }
 
-    fn new(flow: &Flow<'_>, place: usize, thread: usize) -> Classes {
+    fn new(flow: &Flow<'_>, (place, thread): (usize, usize), counters: &[VarId]) -> Classes {
         let strand = &flow.places[place].strands[thread];
         let own = strand.family.as_ref().map_or(&strand.local[..], |family| &family.copies[0][2..]);
-        let silence = Silence::of(flow, place, strand, own);
+        // The mean of all threads names the counters.
+        let own: Vec<VarId> = own.iter().copied().filter(|id| !counters.contains(id)).collect();
+        let silence = Silence::of(flow, place, strand, &own);
         let numbering = |(stage, may_be_silent): (&Stage, &bool)| {
             let kept: Vec<VarId> =
                 own.iter().filter(|id| stage.live.contains(id) || !strand.local.contains(id)).copied().collect();

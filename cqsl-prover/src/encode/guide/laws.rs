@@ -178,7 +178,13 @@ pub fn at_each_case(kernel: &mut Kernel<'_, '_>, application: Term, comparisons:
     let ((Meaning::Power, &[_, varying]) | (Meaning::Function(..), &[varying])) = (&meaning, &operands[..]) else {
         return;
     };
-    let values = landmarks(kernel.formula(), varying, comparisons);
+    let mut values = landmarks(kernel.formula(), varying, comparisons);
+    if let Node::Product(factors) = kernel.formula().node(varying)
+        && let [a, b] = factors[..]
+    {
+        let [a, b] = [a, b].map(|factor| landmarks(kernel.formula(), factor, comparisons));
+        values = BTreeSet::from_iter(a.iter().flat_map(|a| b.iter().map(move |b| a * b))).into_iter().collect();
+    }
     for value in values.iter().filter(|it| it.is_integer() && (MOST_LANDMARKS + 1..=MOST_CASES).contains(&values.len()))
     {
         let value = kernel.terms().number(value.clone());
