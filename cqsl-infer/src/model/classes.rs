@@ -11,7 +11,7 @@ use super::strand::{Stage, Strand};
 use cqsl_runtime::tree::VarId;
 use std::collections::BTreeMap;
 
-/// Of one family, and of another thread.
+/// The classes of one family, and of another thread.
 pub const MOST_COUNTED: usize = 64;
 const MOST_CLASSES: usize = 250;
 /// The values of a thread's variables, at all its stages together.

@@ -57,7 +57,6 @@ impl Flow<'_> {
         unknowns.iter().for_each(|id| self.set(&mut first, *id, self.get(&like, *id)));
         bases.iter().zip(1..).for_each(|(id, at)| self.set(&mut first, *id, FAR_APART * f64::from(at)));
         let mut known = [conjuncts(&self.condition.expr), all_conditions(&self.requires.expr)].concat();
-
         known.retain(|it| it.free.iter().all(|id| !bases.contains(id) && !unknowns.contains(id)));
         let known: Vec<_> = known.iter().map(|it| self.term(it)).collect();
         let vary = |states: Vec<State>, id: VarId, values: &[f64]| {

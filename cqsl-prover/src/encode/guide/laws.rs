@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 const MOST_STEPS_BETWEEN: i64 = 16;
 /// How many of the constants that a base or an exponent is compared with become points of reference.
 const MOST_LANDMARKS: usize = 4;
+/// Of the values that a table gives one of them.
 const MOST_CASES: usize = 64;
 /// How many powers in one product are multiplied in pairs.
 const MOST_MULTIPLIED: usize = 6;
@@ -183,6 +184,7 @@ pub fn at_each_case(kernel: &mut Kernel<'_, '_>, application: Term, comparisons:
         && let [a, b] = factors[..]
     {
         let [a, b] = [a, b].map(|factor| landmarks(kernel.formula(), factor, comparisons));
+        let [a, b] = [&a, &b].map(|values| &values[..values.len().min(MOST_CASES)]);
         values = BTreeSet::from_iter(a.iter().flat_map(|a| b.iter().map(move |b| a * b))).into_iter().collect();
     }
     for value in values.iter().filter(|it| it.is_integer() && (MOST_LANDMARKS + 1..=MOST_CASES).contains(&values.len()))
