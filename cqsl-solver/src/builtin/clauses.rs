@@ -88,9 +88,14 @@ impl Clauses {
         match self.value(literal) {
             None => self.assign(literal, reason),
             Some(true) => {}
-            Some(false) => self.add(self.steps[reason as usize].clause.clone(), Rule::Propagation(vec![reason])),
+            Some(false) => self.adopt(reason),
         }
         self.value(literal) == Some(true)
+    }
+
+    /// Lets a recorded step take part in the search.
+    pub fn adopt(&mut self, step: u32) {
+        self.add(self.steps[step as usize].clause.clone(), Rule::Propagation(vec![step]));
     }
 
     /// A step of the proof that takes no part in the search.

@@ -20,7 +20,6 @@ use agenda::Agenda;
 use atoms::Atoms;
 use clauses::{Clauses, Refuted};
 use polynomial::{Columns, Var};
-
 use simplex::Simplex;
 use tables::Tables;
 

@@ -35,7 +35,7 @@ impl Search<'_> {
         let literals: Vec<Literal> = self.agenda.literals().filter(has_product).collect();
         let steps: Vec<u32> = literals.into_iter().filter_map(|literal| self.refute_in_box(literal)).collect();
         for &step in &steps {
-            self.clauses.add(self.clauses.steps[step as usize].clause.clone(), Rule::Propagation(vec![step]));
+            self.clauses.adopt(step);
         }
         !steps.is_empty()
     }

@@ -8,7 +8,7 @@ use super::lemmas::{Fact, Path};
 use crate::builtin::Search;
 use crate::builtin::atoms::Sign;
 use crate::builtin::polynomial::{Polynomial, UNIT, Var};
-use crate::certificate::{Literal, Rule};
+use crate::certificate::Literal;
 use crate::{Node, Term};
 
 /// A test to decide, or else there is news to propagate.
@@ -48,7 +48,7 @@ impl Search<'_> {
             let (Some(kind), Some(fact)) = (self.kind_of(literal), self.said(literal)) else { continue };
             let is_first = kind == Kind::Large && self.atoms.comparison(literal.atom()).is_some();
             if let Some(step) = is_first.then(|| self.refute_at_each_leaf(literal)).flatten() {
-                self.clauses.add(self.clauses.steps[step as usize].clause.clone(), Rule::Propagation(vec![step]));
+                self.clauses.adopt(step);
                 return None;
             }
             let Followed { rest, path, open } = self.follow(&fact.sum);
