@@ -6,7 +6,6 @@ use crate::model::instances::Instances;
 use crate::model::number::State;
 use crate::model::random::Random;
 use crate::model::terms::{self, all};
-
 use cqsl_runtime::tree::Expr;
 use num_traits::ToPrimitive;
 

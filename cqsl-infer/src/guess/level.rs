@@ -50,7 +50,6 @@ impl<'f> Level<'f> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Wanted {
     Needed,
-
     All,
 }
 
@@ -109,7 +108,6 @@ pub(super) fn add_facts(samples: &Samples<'_>, facts: &mut Facts<'_>, guess: &mu
                     || is_guarded && body.free.iter().all(|id| paid.contains(id)) && !flow.is_fixed(&body)
                     || matches!(&body.free[..], [id] if is_in_value(id) && !flow.is_of_threads(*id) && (!is_guarded || guess.notes[place].worths.is_empty() && strands.iter().any(|it| it.own.contains(id))))
             }
-
             Wanted::All => true,
         }
     };

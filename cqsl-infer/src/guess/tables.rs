@@ -104,7 +104,7 @@ fn values(samples: &Samples<'_>, steps: u64) -> Option<Vec<Option<Expr>>> {
     };
     let rounded = || {
         let (parts, sign): (i64, f64) = if flow.mean.is_some() { (1_000_000, -1.0) } else { (1_000_000_000, 1.0) };
-        let scores = graph.rounded_scores(parts as f64)?;
+        let scores = graph.rounded_scores(&samples.best, parts as f64)?;
         let is_enough = |(state, id): &(State, NodeId)| scores[*id] / parts as f64 >= graph.claimed(state);
         let value = |score: &f64| terms::rational(BigRational::new(((sign * score) as i64).into(), parts.into()));
         graph.starts.iter().all(is_enough).then(|| scores.iter().map(|it| it.is_finite().then(|| value(it))).collect())

@@ -416,7 +416,6 @@ pub fn conditions(product: &Expr) -> Vec<Expr> {
     match &product.kind {
         ExprKind::Iverson(condition) => conjuncts(condition),
         ExprKind::Arithmetic(cqsl_runtime::tree::Arithmetic::Multiply, a, b) => [conditions(a), conditions(b)].concat(),
-
         _ => Vec::new(),
     }
 }

@@ -138,8 +138,8 @@ impl Graph<'_> {
     }
 
     /// Whole numbers of parts, of which there are so many to a score of 1. None is above what a step from its node is worth.
-    pub fn rounded_scores(&self, parts: f64) -> Option<Vec<f64>> {
-        let mut scores: Vec<f64> = self.scores().best.iter().map(|score| (score * parts + 1e-6).floor()).collect();
+    pub fn rounded_scores(&self, best: &[f64], parts: f64) -> Option<Vec<f64>> {
+        let mut scores: Vec<f64> = best.iter().map(|score| (score * parts + 1e-6).floor()).collect();
         let mut left = 20 * MOST_UPDATES;
         let step = |id: NodeId, scores: &[f64]| match &self.nodes[id].next {
             Next::Chance(edges) => {
