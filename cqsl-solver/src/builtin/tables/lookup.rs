@@ -11,6 +11,9 @@ use crate::builtin::polynomial::{Polynomial, UNIT, Var};
 use crate::certificate::Literal;
 use crate::{Node, Term};
 
+/// How many times as many leaves one table may have left as that whose tests are being decided.
+const MOST_LAG: usize = 4;
+
 /// A test to decide, or else there is news to propagate.
 type Open = Option<Literal>;
 
@@ -21,6 +24,8 @@ struct Followed {
     path: Path,
     /// A part of a test that is open.
     open: Option<Literal>,
+    /// That of the node with the most leaves, after their number.
+    widest: Option<(usize, Literal)>,
 }
 
 impl Search<'_> {
@@ -43,7 +48,7 @@ impl Search<'_> {
     /// Takes each of these comparisons on as far as it can go. If none can, gives a test of the first of the least kind.
     /// `None` also if there are new tasks, or none is left.
     pub(in crate::builtin) fn look_up_comparisons(&mut self, literals: Vec<Literal>) -> Open {
-        let mut waiting: Option<(Kind, Fact, Literal)> = None;
+        let (mut waiting, mut behind): (Option<(Kind, Fact, Literal, usize)>, _) = (None, None);
         for literal in literals {
             let (Some(kind), Some(fact)) = (self.kind_of(literal), self.said(literal)) else { continue };
             let is_first = kind == Kind::Large && self.atoms.comparison(literal.atom()).is_some();
@@ -51,16 +56,23 @@ impl Search<'_> {
                 self.clauses.adopt(step);
                 return None;
             }
-            let Followed { rest, path, open } = self.follow(&fact.sum);
+            let Followed { rest, path, open, widest } = self.follow(&fact.sum);
+            behind = behind.max(widest);
             match open {
                 Some(open) if path.nodes.is_empty() || kind == Kind::Small => {
-                    waiting = waiting.filter(|it| it.0 <= kind).or(Some((kind, fact, open)));
+                    waiting =
+                        waiting.filter(|it| it.0 <= kind).or(Some((kind, fact, open, widest.map_or(0, |it| it.0))));
                 }
                 _ => self.advance(&fact, (rest, path), open.map(|_| kind)),
             }
         }
-        let (kind, fact, open) = waiting.filter(|_| self.clauses.is_settled() && !self.agenda.has_new_tasks())?;
-        let is_settled = self.imply_comparison(open.atom()) || kind == Kind::Large && self.avoid_leaf(&fact).is_some();
+        let (kind, fact, open, leaves) =
+            waiting.filter(|_| self.clauses.is_settled() && !self.agenda.has_new_tasks())?;
+        // A table that falls behind would later take a long path at once, and what is learned would serve that path alone.
+        let behind = behind.filter(|it| kind == Kind::Large && it.0 / MOST_LAG > leaves).map(|it| it.1);
+        let open = behind.unwrap_or(open);
+        let is_settled = self.imply_comparison(open.atom())
+            || behind.is_none() && kind == Kind::Large && self.avoid_leaf(&fact).is_some();
         (!is_settled).then(|| self.easier_side(open))
     }
 
@@ -82,7 +94,7 @@ impl Search<'_> {
 
     /// Learns that a table equals its leaf.
     pub(in crate::builtin) fn look_up(&mut self, table: Var) -> Open {
-        let Followed { rest: leaf, path, open } = self.follow(&Polynomial::of(table));
+        let Followed { rest: leaf, path, open, .. } = self.follow(&Polynomial::of(table));
         if let Some(open) = open {
             return (!self.imply_comparison(open.atom())).then(|| self.easier_side(open));
         }
@@ -99,7 +111,7 @@ impl Search<'_> {
 
     fn follow(&mut self, sum: &Polynomial) -> Followed {
         let (mut pending, mut rest) = (Vec::from_iter(sum.0.iter().rev().cloned()), Vec::new());
-        let (mut path, mut open) = (Path::default(), None);
+        let (mut path, mut open, mut widest) = (Path::default(), None, None);
         while let Some((variable, factor)) = pending.pop() {
             let term = self.columns.term(variable).filter(|term| self.tables.has(*term));
             let Some((term, &Node::If(test, yes, no))) = term.map(|term| (term, self.terms.node(term))) else {
@@ -118,10 +130,11 @@ impl Search<'_> {
                     path.reasons.truncate(reasons);
                     rest.push((variable, factor));
                     open = open.or(Some(part));
+                    widest = widest.max(self.tables.leaves.get(&term).map(|leaves| (*leaves, part)));
                 }
             }
         }
-        Followed { rest: Polynomial::new(rest), path, open }
+        Followed { rest: Polynomial::new(rest), path, open, widest }
     }
 
     /// Or else a part of the test that is open.

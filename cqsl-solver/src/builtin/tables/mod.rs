@@ -46,6 +46,8 @@ pub struct Left {
 pub struct Tables {
     /// The `If`s that are looked up.
     nodes: FxHashMap<Term, Kind>,
+    /// How many leaves each has, by all its paths.
+    leaves: FxHashMap<Term, usize>,
     /// The `And`s that only their tests need. These get no clauses either.
     gates: FxHashSet<Term>,
     pub are_large: bool,
@@ -100,6 +102,7 @@ impl Tables {
         if tables.are_large {
             tables.add_mixed(terms, reachable);
             tables.add_gates(terms, reachable, assertions);
+            tables.leaves = leaves;
         }
         tables
     }
