@@ -47,6 +47,8 @@ pub struct Judge<'a> {
     pub query_budget: u64,
     /// No table with at most so many states is left to try.
     pub(super) tabled: usize,
+    /// Whether one was tried that leaves out orders of steps.
+    pub(super) has_reduced: bool,
     /// The error, if a table has proved all but that the program ends.
     pub(super) unended: Option<Diagnostic>,
 }
@@ -74,6 +76,7 @@ impl<'a> Judge<'a> {
             budget,
             query_budget: budget / PART_OF_A_QUERY,
             tabled: 0,
+            has_reduced: false,
             unended: None,
         }
     }

@@ -6,13 +6,15 @@ use super::tables::{MEDIUM, finite};
 use super::tabulated::columns;
 use crate::facts::thinned;
 use crate::model::flow::{Flow, Operation, Place};
-use crate::model::graph::{Next, NodeId};
+use crate::model::graph::{Graph, Next, NodeId};
+use crate::model::leaps::Leap;
 use crate::model::number::State;
 use crate::model::strand::Strand;
 use crate::model::terms::{self, add, divide, gather, iverson, multiply, offset, size, subtract, whole};
-use crate::values::{Cell, Samples, table};
+use crate::values::{Cell, Samples, Spread, table};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Statement, StatementKind, Type, for_each_statement};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 const MOST_STATES: usize = 150;
 const MOST_GAPS: usize = 10;
@@ -261,7 +263,7 @@ pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
     let (flow, here) = (samples.flow, &samples.flow.places[place]);
     let explored = || {
         flow.strands().all(|strand| strand.family.is_none()).then_some(())?;
-        finite(flow, MEDIUM)
+        finite(flow, MEDIUM, false)
     };
     let mut graph = if samples.graph.is_whole { samples.graph.clone() } else { explored()? };
     let goes_on = flow.term(&here.test);
@@ -270,9 +272,28 @@ pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
         node.next = Next::Score(0.0);
     }
     let (heights, nodes) = (graph.heights(), graph.at(place));
+    let ceiling = nodes.iter().map(|id| heights[*id] as i64).max().map(whole);
+    if graph.is_reduced_at(place) {
+        return spread_heights(&graph, place, &heights);
+    }
     let cell = |id: &NodeId| Cell { state: &graph.nodes[*id].state, value: whole(heights[*id] as i64) };
     let cells: Vec<Cell<'_>> = nodes.iter().map(cell).collect();
     let value = table(flow, &columns(&graph, place), &cells.iter().collect::<Vec<_>>(), None);
-    let ceiling = nodes.iter().map(|id| heights[*id] as i64).max().map(whole);
     Some(Measure { value: Some(value), ceiling, chance: None })
+}
+
+/// A state that the graph leaves out is as high as the highest outcome of a step that leads, or higher if no run takes that back.
+fn spread_heights(graph: &Graph<'_>, place: usize, heights: &[usize]) -> Option<Measure> {
+    let is_level = |leap: &&Leap| leap.exits.iter().any(|id| heights[*id] == heights[leap.starts[0]]);
+    let steps = |leap: &Leap| {
+        graph.reduction.iter().flat_map(|it| leap.schedules.iter().map(|id| it.taken[id])).collect::<Vec<_>>()
+    };
+    let level: BTreeSet<_> = graph.leaps().iter().filter(is_level).flat_map(steps).collect();
+    let mut rule = |leap: &Leap, _, exits: &[&usize]| {
+        Some(**exits.iter().max()? + usize::from(steps(leap).iter().all(|step| !level.contains(step))))
+    };
+    let fork = (graph, place, &columns(graph, place)[..]);
+    let mut spread = Spread::new(fork, &|id| Some(heights[id]), &mut rule, &|height| whole(*height as i64))?;
+    let ceiling = spread.values.iter().filter_map(terms::constant).map(|it| it as i64).max().map(whole);
+    Some(Measure { value: Some(spread.table(graph.flow, None, &whole(0))), ceiling, chance: None })
 }

@@ -69,7 +69,7 @@ pub fn as_it_stands(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
             return proved;
         }
         judge.clauses.clear();
-        judge.tabled = 0;
+        (judge.tabled, judge.has_reduced) = (0, false);
     }
     let is_hidden = hides_annotations(module, item);
     // A table is the surest guess for threads, and the least readable.

@@ -10,12 +10,40 @@ use crate::model::lower::all_conditions;
 use crate::model::number::State;
 use crate::model::strand::{Strand, waiting_for};
 use crate::model::terms::{self, and, boolean, compare, whole};
-use crate::values::{Cell, Samples, table};
+use crate::values::{Cell, Samples, Spread, table};
 use cqsl_runtime::tree::{Comparison, Expr, Type, VarId, for_each_statement};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A larger table of means says by numbers which states are reached. That is quicker to prove.
 const MANY_CELLS: usize = 50;
+
+/// What each state is worth.
+pub struct Values {
+    /// By node. One with no value has an infinite mean.
+    pub listed: Vec<Option<Expr>>,
+    /// By place, where the graph leaves out states.
+    pub spread: BTreeMap<usize, Spread>,
+}
+
+/// The states of one place.
+struct Table<'t> {
+    flow: &'t Flow<'t>,
+    variables: &'t [VarId],
+    cells: &'t [Cell<'t>],
+    spread: Option<Spread>,
+}
+
+impl Table<'_> {
+    /// With `instead`, that is the value of each state. With no `otherwise`, all others may have any.
+    fn written(&mut self, instead: Option<&Expr>, otherwise: Option<&Expr>) -> Expr {
+        if let Some(spread) = &mut self.spread {
+            return spread.table(self.flow, instead, otherwise.unwrap_or(&whole(0)));
+        }
+        let cell = |cell: &Cell<'_>| instead.unwrap_or(&cell.value).clone();
+        let cells: Vec<Cell<'_>> = self.cells.iter().map(|it| Cell { value: cell(it), ..*it }).collect();
+        table(self.flow, self.variables, &cells.iter().collect::<Vec<_>>(), otherwise)
+    }
+}
 
 /// The variables that tell the states of a whole graph apart.
 pub fn columns(graph: &Graph<'_>, place: usize) -> Vec<VarId> {
@@ -40,8 +68,7 @@ pub fn columns(graph: &Graph<'_>, place: usize) -> Vec<VarId> {
     flow.scalars(place).into_iter().filter(is_wanted).chain(classes().flat_map(|it| it.columns(flow))).collect()
 }
 
-/// A node with no value has an infinite mean.
-pub fn guess(samples: &Samples<'_>, values: &[Option<Expr>]) -> Guess {
+pub fn guess(samples: &Samples<'_>, Values { listed: values, mut spread }: Values) -> Guess {
     let (graph, flow) = (samples.graph, samples.flow);
     let mut guess = Guess { has_cuts: true, ..Guess::default() };
     for (at, place) in flow.places.iter().enumerate() {
@@ -55,10 +82,11 @@ pub fn guess(samples: &Samples<'_>, values: &[Option<Expr>]) -> Guess {
         let deciding =
             deciding(flow, place.point).into_iter().filter(|id| place.strands.is_empty() && variables.contains(id));
         facts.extend(deciding.filter_map(|id| range(flow, id, &live)));
+        let mut table = Table { flow, variables: &variables, cells: &cells, spread: spread.remove(&at) };
         let value = match flow.mean {
             _ if samples.is_written(at) => whole(i64::from(flow.mean.is_none())),
-            None => table(flow, &variables, &cells.iter().collect::<Vec<_>>(), Some(&whole(0))),
-            Some(_) => mean(graph, at, (&variables, &cells), &mut facts),
+            None => table.written(None, Some(&whole(0))),
+            Some(_) => mean(graph, at, &mut table, &mut facts),
         };
         guess.notes.push(Note { facts, value, cells: owned(flow, at, (&variables, &live)), worths: Vec::new() });
         for (thread, strand) in place.strands.iter().enumerate() {
@@ -130,18 +158,16 @@ fn known(
 }
 
 /// Adds the facts that say which states it is about.
-fn mean(graph: &Graph<'_>, place: usize, (variables, cells): (&[VarId], &[Cell<'_>]), facts: &mut Vec<Expr>) -> Expr {
-    let (flow, is_long) = (graph.flow, cells.len() > MANY_CELLS);
+fn mean(graph: &Graph<'_>, place: usize, table: &mut Table<'_>, facts: &mut Vec<Expr>) -> Expr {
+    let (flow, is_long) = (graph.flow, table.cells.len() > MANY_CELLS || table.spread.is_some());
     let natural = |it: &Expr| compare(it, Comparison::GreaterOrEqual, &whole(0));
     let paid = || graph.nodes.iter().filter(|node| matches!(node.next, Next::Pay(..)));
     let counters = graph.counters.variables.iter().filter(|id| paid().all(|node| flow.get(&node.state, **id) >= 0.0));
     facts.extend(counters.map(|id| natural(&flow.variable(*id))).filter(|it| flow.is_in_scope(place, it)));
-    let is_marked = is_long && cells.iter().all(|cell| terms::constant(&cell.value).is_some_and(|it| it >= 0.0));
-    let value = table(flow, variables, &cells.iter().collect::<Vec<_>>(), is_marked.then(|| whole(-1)).as_ref());
-    let reached = |[yes, no]: [Expr; 2]| {
-        let cells: Vec<Cell<'_>> = cells.iter().map(|cell| Cell { value: yes.clone(), ..*cell }).collect();
-        table(flow, variables, &cells.iter().collect::<Vec<_>>(), Some(&no))
-    };
+    let mut values = table.cells.iter().map(|cell| &cell.value).chain(table.spread.iter().flat_map(|it| &it.values));
+    let is_marked = is_long && values.all(|value| terms::constant(value).is_some_and(|it| it >= 0.0));
+    let value = table.written(None, is_marked.then(|| whole(-1)).as_ref());
+    let mut reached = |[yes, no]: [Expr; 2]| table.written(Some(&yes), Some(&no));
     facts.push(match (is_marked, is_long) {
         (true, _) => natural(&value),
         (_, true) => natural(&reached([whole(0), whole(-1)])),

@@ -60,7 +60,8 @@ impl Search<'_, '_> {
     pub(super) fn weigh(&mut self, samples: &Samples<'_>, mut guess: Guess) -> Result<Guess, Option<Lesson>> {
         let (flow, judge) = (samples.flow, &*self.judge);
         let limits = &[(Arithmetic::Max, 0), (Arithmetic::Min, 1)][..if flow.mean.is_some() { 1 } else { 2 }];
-        for (place, note) in guess.notes.iter_mut().enumerate() {
+        // The values of a table are in range.
+        for (place, note) in guess.notes.iter_mut().enumerate().filter(|_| !samples.graph.is_whole) {
             let term = flow.term(&note.value);
             let values: Vec<f64> = samples.inside[place]
                 .iter()

@@ -131,7 +131,7 @@ fn is_deep_enough(module: &Module, item: ItemId, most: usize) -> Option<bool> {
         graph.nodes.iter().all(|node| node.point != ABORT)
             || suspects(&Samples::new(&graph)).iter().all(|it| graph.flow.concrete(it).is_none())
     };
-    finite(&Flow::of(module, item, Places::Tables)?, most).map(is_enough)
+    finite(&Flow::of(module, item, Places::Tables)?, most, true).map(is_enough)
 }
 
 /// The edits that write out all there is, with the fewest copies that leave a table of the program's values.

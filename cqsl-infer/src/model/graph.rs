@@ -4,6 +4,7 @@ use super::classes::Classes;
 use super::flow::{Flow, Move, Operation, Point};
 use super::number::{State, Term};
 use super::random::Random;
+use super::reduction::Reduction;
 use cqsl_runtime::tree::VarId;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -85,6 +86,8 @@ pub struct Graph<'f> {
     /// Whether it is to have every state, with these classes for its threads.
     pub is_whole: bool,
     pub classes: Vec<Classes>,
+    /// With one, it leaves out orders of steps.
+    pub reduction: Option<Reduction>,
     pub counters: Counters,
     /// If there is one, threads run one after another, and this one last.
     pub last: Option<usize>,
@@ -106,6 +109,7 @@ impl<'f> Graph<'f> {
             is_rough: false,
             is_whole: false,
             classes,
+            reduction: None,
             last: None,
             counters,
             known,
@@ -151,20 +155,26 @@ impl<'f> Graph<'f> {
     /// Adds all that the starts lead to, unless that is more than so many states at places, or tests what is not known.
     pub fn explore_whole(&mut self, starts: &[State], most: usize) -> bool {
         self.is_whole = true;
-        let (mut node, mut states) = (0, 0);
-        for start in starts {
+        let mut states = 0;
+        starts.iter().all(|start| {
+            let known = self.nodes.len();
             let first = self.settle(self.flow.start, start.clone(), self.starts.len());
             self.starts.push((start.clone(), first));
-            while node < self.nodes.len() {
-                self.expand(node);
-                states += usize::from(self.nodes[node].place.is_some());
-                let is_full = states > most || self.outcomes > most * OUTCOMES_PER_NODE;
-                let is_lost = self.is_rough || self.is_unknown(&self.nodes[node]);
-                if is_full || is_lost || self.classes.iter().any(|it| it.is_full) {
-                    return false;
-                }
-                node += 1;
+            self.expand_all(known, &mut states, most)
+        })
+    }
+
+    /// Expands the nodes from this one on, and counts the `states` among them.
+    pub(super) fn expand_all(&mut self, mut node: NodeId, states: &mut usize, most: usize) -> bool {
+        while node < self.nodes.len() {
+            self.expand(node);
+            *states += usize::from(self.nodes[node].place.is_some());
+            let is_full = *states > most || self.outcomes > most * OUTCOMES_PER_NODE;
+            let is_lost = self.is_rough || self.is_unknown(&self.nodes[node]);
+            if is_full || is_lost || self.classes.iter().any(|it| it.is_full) {
+                return false;
             }
+            node += 1;
         }
         true
     }
@@ -272,6 +282,7 @@ impl<'f> Graph<'f> {
                     Next::Choice(edges.map(|edge| edge.to).collect())
                 }
             }
+            Operation::Schedule(moves) if let Some(next) = self.lead(id, moves, &state) => Next::Choice(vec![next]),
             Operation::Schedule(moves) => {
                 let is_repeated = |it: &Move| {
                     let family = &flow.places[it.place].strands[it.thread].family;
@@ -287,10 +298,7 @@ impl<'f> Graph<'f> {
                 let mut possible: Vec<_> = possible.filter(|it| !is_repeated(it.0)).collect();
                 possible.sort_by_key(|it| Some(it.0.thread) == self.last);
                 let most = if self.last.is_some() { 1 } else { usize::MAX };
-                let outcomes = possible.into_iter().filter_map(|(it, from)| {
-                    Some(self.settle(it.next, from.clone(), instance))
-                        .filter(|next| !matches!(flow.operations[self.nodes[*next].point], Operation::Blocked))
-                });
+                let outcomes = possible.into_iter().filter_map(|(it, from)| self.after_move(it, from, instance));
                 let outcomes: Vec<NodeId> = outcomes.take(most).collect();
                 if outcomes.is_empty() {
                     Next::Score(if flow.program.total { floor } else { top })
@@ -303,11 +311,36 @@ impl<'f> Graph<'f> {
         };
     }
 
+    /// `None` if the thread waits.
+    fn after_move(&mut self, it: &Move, state: &State, instance: usize) -> Option<NodeId> {
+        Some(self.settle(it.next, state.clone(), instance))
+            .filter(|next| !matches!(self.flow.operations[self.nodes[*next].point], Operation::Blocked))
+    }
+
+    /// Where a move goes that the reduction takes alone.
+    fn lead(&mut self, id: NodeId, moves: &[Move], state: &State) -> Option<NodeId> {
+        let (flow, reduction) = (self.flow, self.reduction.as_ref()?);
+        let possible = moves.iter().filter(|it| flow.numbers.holds(&it.guard, state));
+        let mut offers: Vec<_> =
+            possible.filter_map(|it| Some((reduction.offers(flow, (id, state), it)?, it))).collect();
+        offers.sort_by_key(|it| it.0);
+        let found = offers
+            .into_iter()
+            .find_map(|(step, it)| Some((step, self.after_move(it, state, self.nodes[id].instance)?)));
+        let taken = &mut self.reduction.as_mut()?.taken;
+        taken.remove(&id);
+        taken.extend(found.map(|it| (id, it.0)));
+        found.map(|it| it.1)
+    }
+
     /// Runs to the next point that branches, needs an annotation or ends.
     fn settle(&mut self, mut point: Point, mut state: State, instance: usize) -> NodeId {
         let (flow, mut is_entry, [floor, top]) = (self.flow, false, self.range());
         self.outcomes += 1;
         loop {
+            if let Some(reduction) = &mut self.reduction {
+                reduction.note(flow, point, &state);
+            }
             point = match &flow.operations[point] {
                 Operation::Assign(bindings, next) => {
                     flow.assign(&mut state, bindings);

@@ -69,6 +69,14 @@ struct Frames<'s> {
     locals: Vec<f64>,
     depth: usize,
     calls: u32,
+    /// The slots that were read, if they are wanted.
+    reads: Option<Vec<usize>>,
+}
+
+impl<'s> Frames<'s> {
+    fn new(state: &'s State) -> Self {
+        Frames { state, locals: Vec::new(), depth: 0, calls: 0, reads: None }
+    }
 }
 
 impl Numbers {
@@ -148,7 +156,20 @@ impl Numbers {
     }
 
     pub fn value(&self, term: &Term, state: &State) -> f64 {
-        self.run(&term.code, 0, &mut Frames { state, locals: Vec::new(), depth: 0, calls: 0 })
+        self.run(&term.code, 0, &mut Frames::new(state))
+    }
+
+    /// The slots that its value takes in this state, in order.
+    pub fn reads(&self, term: &Term, state: &State) -> Vec<usize> {
+        let mut frames = Frames { reads: Some(Vec::new()), ..Frames::new(state) };
+        self.run(&term.code, 0, &mut frames);
+        frames.reads.unwrap_or_default()
+    }
+
+    /// Whether it is an `if` that fails, and so has the value of this slot.
+    pub fn falls_back_on(&self, term: &Term, slot: usize, state: &State) -> bool {
+        let Code::If(parts) = &*term.code else { return false };
+        matches!(parts[2], Code::Slot(own) if own == slot) && self.run(&parts[0], 0, &mut Frames::new(state)) == 0.0
     }
 
     pub fn holds(&self, term: &Term, state: &State) -> bool {
@@ -158,7 +179,12 @@ impl Numbers {
     fn run(&self, code: &Code, frame: usize, frames: &mut Frames<'_>) -> f64 {
         match code {
             Code::Number(value) => *value,
-            Code::Slot(slot) => *frames.state.row.get(*slot).unwrap_or(&f64::NAN),
+            Code::Slot(slot) => {
+                if let Some(reads) = &mut frames.reads {
+                    reads.push(*slot);
+                }
+                *frames.state.row.get(*slot).unwrap_or(&f64::NAN)
+            }
             Code::Local(position) => frames.locals[frame + position],
             Code::Binary(operator, parts) => match self.run(&parts[0], frame, frames) {
                 0.0 if matches!(operator, Arithmetic::Multiply) => 0.0,

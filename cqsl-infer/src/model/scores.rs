@@ -17,14 +17,14 @@ pub struct Scores {
 
 impl Graph<'_> {
     /// Each after its successors, but for cycles.
-    pub fn order(&self, is_followed: impl Fn(&Node) -> bool) -> Vec<NodeId> {
+    pub fn order(&self, is_followed: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
         let (mut order, mut seen, mut pending) = (Vec::new(), vec![false; self.nodes.len()], Vec::new());
         for root in 0..self.nodes.len() {
             pending.push((root, false));
             while let Some((id, is_done)) = pending.pop() {
                 if is_done {
                     order.push(id);
-                } else if is_followed(&self.nodes[id]) && !std::mem::replace(&mut seen[id], true) {
+                } else if is_followed(id) && !std::mem::replace(&mut seen[id], true) {
                     pending.push((id, true));
                     pending.extend(self.nodes[id].successors().into_iter().map(|next| (next, false)));
                 }
@@ -42,9 +42,9 @@ impl Graph<'_> {
     }
 
     /// The sets of nodes that lead to each other, each after those that it leads to.
-    fn components(&self, before: &[Vec<NodeId>]) -> Vec<Vec<NodeId>> {
-        let (mut components, mut seen) = (Vec::new(), vec![false; before.len()]);
-        for root in self.order(|_| true).into_iter().rev() {
+    fn components(&self, before: &[Vec<NodeId>], is_passed: &dyn Fn(NodeId) -> bool) -> Vec<Vec<NodeId>> {
+        let (mut components, mut seen) = (Vec::new(), Vec::from_iter((0..before.len()).map(|id| !is_passed(id))));
+        for root in self.order(is_passed).into_iter().rev() {
             let (mut members, mut at) =
                 (Vec::from_iter((!std::mem::replace(&mut seen[root], true)).then_some(root)), 0);
             while let Some(&id) = members.get(at) {
@@ -59,7 +59,12 @@ impl Graph<'_> {
 
     /// The same, for those who have no predecessors at hand.
     pub fn cycles(&self) -> Vec<Vec<NodeId>> {
-        self.components(&self.predecessors())
+        self.cycles_through(&|_| true)
+    }
+
+    /// The same, among some of the nodes.
+    pub fn cycles_through(&self, is_passed: &dyn Fn(NodeId) -> bool) -> Vec<Vec<NodeId>> {
+        self.components(&self.predecessors(), is_passed)
     }
 
     /// For each node, the most steps that a path from it can take and never take back.
@@ -112,7 +117,7 @@ impl Graph<'_> {
         let mut best: Vec<f64> =
             ends.iter().map(|ends| if self.flow.program.total && !ends { floor } else { top }).collect();
         let is_open = |node: &Node| matches!(node.next, Next::Open) || self.is_unknown(node);
-        let (mut is_rough, components) = (vec![false; best.len()], self.components(&before));
+        let (mut is_rough, components) = (vec![false; best.len()], self.components(&before, &|_| true));
         let mut solve = |scores: &mut [f64], is_wanted: &dyn Fn(NodeId) -> bool| {
             let mut left = MOST_UPDATES;
             for members in components.iter().filter(|members| is_wanted(members[0])) {

@@ -19,7 +19,7 @@ pub struct Silence {
 }
 
 /// The operations of a step from these on. It goes past only those that it `passes`.
-fn onward(flow: &Flow<'_>, mut pending: Vec<Point>, passes: &dyn Fn(Point) -> bool) -> BTreeSet<Point> {
+pub(super) fn onward(flow: &Flow<'_>, mut pending: Vec<Point>, passes: &dyn Fn(Point) -> bool) -> BTreeSet<Point> {
     let mut found = BTreeSet::new();
     while let Some(point) = pending.pop() {
         if found.insert(point) && passes(point) && !matches!(flow.operations[point], Operation::Yield { .. }) {
@@ -56,13 +56,7 @@ impl Silence {
         let (all, reads) = (onward(flow, starts.clone(), &|_| true), |point| quiet_reads(flow, place, own, point));
         let quiet: BTreeSet<Point> = all.iter().copied().filter(|point| reads(*point).is_some()).collect();
         let steps: Vec<_> = starts.iter().map(|it| onward(flow, vec![*it], &|point| quiet.contains(&point))).collect();
-        let stage_after = |point: &Point| {
-            let Operation::Yield { resume, .. } = flow.operations[*point] else { return None };
-            strand.stages.iter().position(|it| flow.operations[it.leave].successors() == [resume])
-        };
-        let mut next: Vec<Vec<usize>> =
-            steps.iter().map(|step| step.iter().filter_map(stage_after).collect()).collect();
-        next.push(Vec::new());
+        let mut next = stages_after(flow, strand, &|point| quiet.contains(&point));
         for mark in strand.marks.iter().filter(|mark| flow.program.total && mark.is_own) {
             let is_head = matches!(mark.anchor, Anchor::Before(Statement { kind: StatementKind::While { .. }, .. }));
             // The measure of all threads must see each round of a loop.
@@ -108,8 +102,18 @@ impl Silence {
     }
 }
 
-/// The stages that silent steps lead to from this one.
-fn after(next: &[Vec<usize>], start: usize) -> BTreeSet<usize> {
+/// For each stage, those that its step may end at. It goes past only the operations that it `passes`.
+pub(super) fn stages_after(flow: &Flow<'_>, strand: &Strand<'_>, passes: &dyn Fn(Point) -> bool) -> Vec<Vec<usize>> {
+    let stage_after = |point: Point| {
+        let Operation::Yield { resume, .. } = flow.operations[point] else { return None };
+        strand.stages.iter().position(|it| flow.operations[it.leave].successors() == [resume])
+    };
+    let steps = strand.stages[..strand.stages.len() - 1].iter().map(|it| onward(flow, vec![it.leave], passes));
+    steps.map(|step| step.into_iter().filter_map(stage_after).collect()).chain([Vec::new()]).collect()
+}
+
+/// The stages that one step or more lead to from this one.
+pub(super) fn after(next: &[Vec<usize>], start: usize) -> BTreeSet<usize> {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![start]);
     while let Some(at) = pending.pop() {
         pending.extend(next[at].iter().filter(|next| seen.insert(**next)));

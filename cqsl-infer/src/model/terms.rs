@@ -7,6 +7,7 @@ use cqsl_prover::simplify::fold::{self, rebuild};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, Module, SpanId, Type, VarId, Walk};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
 use std::mem::discriminant;
 
 pub use fold::{arithmetic, is, node, truth, whole};
@@ -93,16 +94,29 @@ pub fn choose(condition: &Expr, yes: &Expr, no: &Expr) -> Expr {
 
 /// Puts in what `new` gives for a part, outermost first, and simplifies what is around it.
 pub fn replace(expr: &Expr, new: &mut dyn FnMut(&Expr) -> Option<Expr>) -> Expr {
-    if let Some(replaced) = new(expr) {
+    replace_once(expr, new, &mut FxHashMap::default())
+}
+
+/// A table may have the same `if` on countless paths, so those are `known`.
+fn replace_once(expr: &Expr, new: &mut dyn FnMut(&Expr) -> Option<Expr>, known: &mut FxHashMap<usize, Expr>) -> Expr {
+    if let Some(replaced) = known.get(&expr.id()).cloned().or_else(|| new(expr)) {
         return replaced;
     }
     let (mut parts, mut is_changed) = (Vec::new(), false);
     expr.kind.for_each_operand(&mut |operand, _| {
-        parts.push(replace(operand, new));
+        parts.push(replace_once(operand, new, known));
         is_changed |= parts.last().is_some_and(|part| part.id() != operand.id());
     });
     let mut parts = parts.into_iter();
-    if is_changed { tidy(&rebuild(expr, &mut |operand| parts.next().unwrap_or(operand.clone()))) } else { expr.clone() }
+    let replaced = if is_changed {
+        tidy(&rebuild(expr, &mut |operand| parts.next().unwrap_or(operand.clone())))
+    } else {
+        expr.clone()
+    };
+    if matches!(expr.kind, ExprKind::If(..)) {
+        known.insert(expr.id(), replaced.clone());
+    }
+    replaced
 }
 
 pub fn substitute(expr: &Expr, bindings: &[(VarId, Expr)]) -> Expr {

@@ -3,6 +3,7 @@
 use super::additions::followed;
 use super::edits::Edit;
 use super::layout::Layout;
+use super::tables::Tables;
 use crate::guess::{Guess, Measure, Note};
 use crate::model::flow::{Flow, Kind};
 use crate::model::terms::{self, all, gather, iverson, substitute};
@@ -20,8 +21,8 @@ pub struct Writer<'a> {
     pub(super) named: BTreeSet<VarId>,
     /// The cells that a ghost variable follows, as a mean or a measure can name no cell.
     pub(super) followed: Vec<VarId>,
-    /// The tables that are written as `fn`s, by their texts.
-    pub(super) tables: RefCell<Vec<String>>,
+    /// Those that are written as `fn`s.
+    pub(super) tables: RefCell<Tables>,
     pub(super) edits: Vec<Edit>,
 }
 

@@ -6,6 +6,7 @@ use crate::math::fit::{decimal, fraction};
 use crate::math::polynomial::{Polynomial, Quotient};
 use crate::model::flow::Operation;
 use crate::model::graph::{Graph, Next, NodeId, Share};
+use crate::model::leaps::Leap;
 use crate::model::number::State;
 use crate::model::terms::{self, divide, multiply, power, product, size, subtract, whole};
 use cqsl_runtime::tree::{Arithmetic, Expr, ExprKind, VarId};
@@ -47,19 +48,26 @@ pub struct Exact<'g> {
     numbers: FxHashMap<usize, Rational>,
     distinct: BTreeSet<Rc<Quotient>>,
     sums: FxHashMap<Sum, Rc<Quotient>>,
+    /// For the start of a leap, by its exits.
+    leaps: FxHashMap<NodeId, Equation>,
     /// The probability or the mean of each node. `None` where a mean is infinite.
     pub values: Vec<Option<Rc<Quotient>>>,
 }
 
 impl<'g> Exact<'g> {
-    pub fn solve(graph: &'g Graph<'g>, scores: &[f64], room: Room) -> Option<Exact<'g>> {
+    /// With no value yet.
+    pub fn new(graph: &'g Graph<'g>, room: Room) -> Option<Exact<'g>> {
         let (unknowns, start) = (graph.flow.unknowns(), &graph.starts.first()?.0);
         let value =
             |id: &VarId| Some(graph.flow.get(start, *id)).map(|it| fraction(it).unwrap_or_else(|| decimal(it, 6)));
         let point = unknowns.iter().map(|id| Some(value(id)?.into())).collect::<Option<_>>()?;
-        let values = vec![None; scores.len()];
-        let (known, numbers, distinct, sums) = Default::default();
-        let mut exact = Exact { graph, unknowns, point, room, known, numbers, distinct, sums, values };
+        let values = vec![None; graph.nodes.len()];
+        let (known, numbers, distinct, sums, leaps) = Default::default();
+        Some(Exact { graph, unknowns, point, room, known, numbers, distinct, sums, leaps, values })
+    }
+
+    pub fn solve(graph: &'g Graph<'g>, scores: &[f64], room: Room) -> Option<Exact<'g>> {
+        let mut exact = Exact::new(graph, room)?;
         for members in graph.cycles().iter().filter(|members| scores[members[0]].is_finite()) {
             match members[..] {
                 [id] => exact.values[id] = Some(exact.step(id)?),
@@ -117,18 +125,8 @@ impl<'g> Exact<'g> {
         }
         loop {
             members.iter().for_each(|id| self.values[*id] = None);
-            let mut equations = FxHashMap::default();
             // Those far from the way out have few others in their equations.
-            for &id in order.iter().rev() {
-                let mut equation = self.equation(id, choices.get(&id).copied())?;
-                self.reduce(&mut equation, &equations)?;
-                if let Some(staying) = equation.others.remove(&id) {
-                    let scale = Quotient::whole(1).plus(-1, &staying).inverse()?;
-                    let parts = [&mut equation.constant].into_iter().chain(equation.others.values_mut());
-                    parts.for_each(|it| *it = it.times(&scale));
-                }
-                equations.insert(id, equation);
-            }
+            let mut equations = self.eliminated(order.iter().rev().copied(), &|id| choices.get(&id).copied())?;
             for &id in &order {
                 let mut equation = equations.remove(&id)?;
                 self.reduce(&mut equation, &equations)?;
@@ -145,6 +143,50 @@ impl<'g> Exact<'g> {
                 return Some(());
             }
         }
+    }
+
+    /// For each node an equation that names neither itself nor those before it.
+    fn eliminated(
+        &mut self,
+        nodes: impl Iterator<Item = NodeId>,
+        choice: &dyn Fn(NodeId) -> Option<NodeId>,
+    ) -> Option<FxHashMap<NodeId, Equation>> {
+        let mut equations = FxHashMap::default();
+        for id in nodes {
+            let mut equation = self.equation(id, choice(id))?;
+            self.reduce(&mut equation, &equations)?;
+            if let Some(staying) = equation.others.remove(&id) {
+                let scale = Quotient::whole(1).plus(-1, &staying).inverse()?;
+                let parts = [&mut equation.constant].into_iter().chain(equation.others.values_mut());
+                parts.for_each(|it| *it = it.times(&scale));
+            }
+            equations.insert(id, equation);
+        }
+        Some(equations)
+    }
+
+    /// The value of a start of a leap, if its exits have these. No node may have a value of its own.
+    pub fn before(&mut self, leap: &Leap, start: NodeId, exits: &[&Rc<Quotient>]) -> Option<Rc<Quotient>> {
+        let graph = self.graph;
+        if !self.leaps.contains_key(&start) {
+            leap.nodes
+                .iter()
+                .all(|id| !matches!(graph.nodes[*id].next, Next::Score(score) if score.is_infinite()))
+                .then_some(())?;
+            let nodes = leap.nodes.iter().rev().copied();
+            let mut equations = self.eliminated(nodes.clone(), &|id| graph.nodes[id].successors().pop())?;
+            for id in nodes.rev().filter(|id| leap.starts.contains(id)) {
+                let mut equation = equations.remove(&id)?;
+                self.reduce(&mut equation, &equations)?;
+                equations.insert(id, equation.clone());
+                self.leaps.insert(id, equation);
+            }
+        }
+        let Equation { constant, others } = self.leaps.get(&start)?;
+        let parts = leap.exits.iter().zip(exits).filter_map(|(id, value)| Some(others.get(id)?.times(value)));
+        let value = parts.fold(constant.clone(), |sum, part| sum.plus(1, &part));
+        self.room.steps = self.room.steps.checked_sub((value.size() * exits.len()) as u64)?;
+        Some(Rc::new(value))
     }
 
     /// For each member a successor that is nearer to the way out, and if possible a worst one. Then the members, nearest first.

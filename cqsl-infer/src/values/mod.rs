@@ -8,6 +8,7 @@ mod exact;
 mod fitted;
 mod pool;
 mod program;
+mod spread;
 mod table;
 mod template;
 
@@ -17,6 +18,7 @@ pub use counters::counters;
 pub use exact::{Exact, Room};
 pub use fitted::fitted_to_starts;
 pub use pool::{Reach, fitted, pool};
+pub use spread::Spread;
 pub use table::{Cell, table};
 pub use template::{Shape, template};
 
@@ -59,7 +61,7 @@ impl<'s> Samples<'s> {
         };
         let (inside, doubts) =
             ((0..flow.places.len()).map(|place| graph.at(place)).collect(), vec![None; flow.places.len()]);
-        let between = graph.order(|node| node.place.is_none());
+        let between = graph.order(|id| graph.nodes[id].place.is_none());
         Samples {
             flow,
             graph,

@@ -47,18 +47,23 @@ pub fn table(flow: &Flow<'_>, variables: &[VarId], cells: &[&Cell<'_>], otherwis
     let (any, mut known): (Vec<&Cell<'_>>, Vec<_>) = cells.iter().partition(|cell| value(cell).is_nan());
     known.sort_by(|a, b| value(a).total_cmp(&value(b)));
     let others = if any.is_empty() { otherwise.cloned() } else { Some(table(flow, &rest, &any, otherwise)) };
-    let is_pointer = |value: f64| terms::constant(&flow.literal(value)).is_none();
-    let has_pointers = known.last().is_some_and(|cell| is_pointer(value(cell)));
+    let groups = known.chunk_by(|a, b| value(a) == value(b));
+    let cases = groups.map(|group| (value(group[0]), table(flow, &rest, &[group, &any].concat(), otherwise)));
+    by_value(flow, id, cases.collect(), others.as_ref())
+}
+
+/// The table with these for the ascending values of one variable.
+pub(super) fn by_value(flow: &Flow<'_>, id: VarId, tables: Vec<(f64, Expr)>, others: Option<&Expr>) -> Expr {
+    let has_pointers = tables.last().is_some_and(|it| terms::constant(&flow.literal(it.0)).is_none());
     let mut cases: Vec<Case> = Vec::new();
-    for group in known.chunk_by(|a, b| value(a) == value(b)) {
-        let (value, inner) = (value(group[0]), table(flow, &rest, &[group, &any].concat(), otherwise));
+    for (value, inner) in tables {
         match cases.last_mut().filter(|_| !has_pointers) {
             Some(last) if same(&last.2, &inner) && (last.1 + 1.0 == value || others.is_none()) => last.1 = value,
-            _ if others.as_ref().is_some_and(|it| same(it, &inner)) => {}
+            _ if others.is_some_and(|it| same(it, &inner)) => {}
             _ => cases.push((value, value, inner)),
         }
     }
-    if has_pointers { chain(flow, id, &cases, others.as_ref()) } else { halves(flow, id, &cases, others.as_ref()) }
+    if has_pointers { chain(flow, id, &cases, others) } else { halves(flow, id, &cases, others) }
 }
 
 fn halves(flow: &Flow<'_>, id: VarId, cases: &[Case], otherwise: Option<&Expr>) -> Expr {
