@@ -94,7 +94,7 @@ fn candidates(module: &Module, item: ItemId, is_mean: bool) -> Option<Vec<String
     let is_always = |score: f64| graph.starts.iter().all(|start| (samples.best[start.1] - score).abs() < 1e-12);
     bounds.extend((is_always(1.0).then(|| whole(1))).into_iter().chain(is_always(0.0).then(|| whole(0))));
     let whole_flow = Flow::of(module, item, Places::Tables);
-    let tabled = whole_flow.as_ref().and_then(|flow| finite(flow, MEDIUM, true)).and_then(|graph| {
+    let tabled = whole_flow.as_ref().and_then(|flow| finite(flow, MEDIUM)).and_then(|graph| {
         let exact =
             Exact::solve(&graph, &graph.scores().best, Room { steps: DEFAULT_BUDGET / 10, words: LONGEST_BOUND })?;
         let cell = |start: &'_ (_, usize)| Some(exact.expression(exact.values[start.1].as_ref()?));

@@ -1,6 +1,7 @@
 //! Asks the prover about a guess, within a budget of steps.
 
 use super::Guess;
+use super::tables::Sizes;
 use crate::model::flow::Flow;
 use crate::source::{Edit, Extent, Files, Layout, Positions, Writer};
 use cqsl_kernel::rules::Duty;
@@ -46,9 +47,7 @@ pub struct Judge<'a> {
     pub budget: u64,
     pub query_budget: u64,
     /// No table with at most so many states is left to try.
-    pub(super) tabled: usize,
-    /// Whether one was tried that leaves out orders of steps.
-    pub(super) has_reduced: bool,
+    pub(super) tabled: Sizes,
     /// The error, if a table has proved all but that the program ends.
     pub(super) unended: Option<Diagnostic>,
 }
@@ -75,8 +74,7 @@ impl<'a> Judge<'a> {
             clauses: Vec::new(),
             budget,
             query_budget: budget / PART_OF_A_QUERY,
-            tabled: 0,
-            has_reduced: false,
+            tabled: Sizes::default(),
             unended: None,
         }
     }

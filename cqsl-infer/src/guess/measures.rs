@@ -2,7 +2,7 @@
 
 use super::Measure;
 use super::rounds::Rounds;
-use super::tables::{MEDIUM, finite};
+use super::tables::{MEDIUM, Sizes, finite};
 use super::tabulated::columns;
 use crate::facts::thinned;
 use crate::model::flow::{Flow, Operation, Place};
@@ -263,7 +263,7 @@ pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
     let (flow, here) = (samples.flow, &samples.flow.places[place]);
     let explored = || {
         flow.strands().all(|strand| strand.family.is_none()).then_some(())?;
-        finite(flow, MEDIUM, false)
+        finite(flow, Sizes { reduced: 0, ..MEDIUM })
     };
     let mut graph = if samples.graph.is_whole { samples.graph.clone() } else { explored()? };
     let goes_on = flow.term(&here.test);
@@ -285,13 +285,9 @@ pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
 /// A state that the graph leaves out is as high as the highest outcome of a step that leads, or higher if no run takes that back.
 fn spread_heights(graph: &Graph<'_>, place: usize, heights: &[usize]) -> Option<Measure> {
     let is_level = |leap: &&Leap| leap.exits.iter().any(|id| heights[*id] == heights[leap.starts[0]]);
-    let steps = |leap: &Leap| {
-        graph.reduction.iter().flat_map(|it| leap.schedules.iter().map(|id| it.taken[id])).collect::<Vec<_>>()
-    };
-    let level: BTreeSet<_> = graph.leaps().iter().filter(is_level).flat_map(steps).collect();
-    let mut rule = |leap: &Leap, _, exits: &[&usize]| {
-        Some(**exits.iter().max()? + usize::from(steps(leap).iter().all(|step| !level.contains(step))))
-    };
+    let level: BTreeSet<_> = graph.leaps().iter().filter(is_level).flat_map(|it| it.steps.clone()).collect();
+    let mut rule =
+        |leap: &Leap, _, exits: &[&usize]| Some(**exits.iter().max()? + usize::from(leap.steps.is_disjoint(&level)));
     let fork = (graph, place, &columns(graph, place)[..]);
     let mut spread = Spread::new(fork, &|id| Some(heights[id]), &mut rule, &|height| whole(*height as i64))?;
     let ceiling = spread.values.iter().filter_map(terms::constant).map(|it| it as i64).max().map(whole);

@@ -69,7 +69,7 @@ pub fn as_it_stands(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
             return proved;
         }
         judge.clauses.clear();
-        (judge.tabled, judge.has_reduced) = (0, false);
+        judge.tabled = Default::default();
     }
     let is_hidden = hides_annotations(module, item);
     // A table is the surest guess for threads, and the least readable.
@@ -80,14 +80,14 @@ pub fn as_it_stands(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
     {
         return found;
     }
-    let tabled = std::mem::replace(&mut judge.tabled, usize::MAX);
+    let tabled = std::mem::replace(&mut judge.tabled, tables::ALL);
     let general = super::any_size::generalised(module, item).map(|general| search_in(&general, judge, polishes));
     match general {
         Some(proved @ Outcome::Proved(_)) => proved,
         Some(Outcome::Failed(error)) if error.kind == Kind::Refuted => Outcome::Failed(error),
         _ => {
             judge.start_afresh();
-            judge.tabled = if is_hidden { usize::MAX } else { tabled };
+            judge.tabled = if is_hidden { tables::ALL } else { tabled };
             search_in(module, judge, polishes)
         }
     }

@@ -11,18 +11,40 @@ use crate::model::graph::{Counters, Graph, NodeId};
 use crate::model::lower::Places;
 use crate::model::number::State;
 
-use crate::values::{Exact, Room, Samples, Spread, counters};
+use crate::values::{Costs, Exact, Room, Samples, Spread, counters};
 use cqsl_runtime::tree::Module;
 use cqsl_solver::Rational;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-/// The states of a table that is tried before any formula, before the costly ones, and last.
-pub const SMALL: usize = 1500;
-pub const MEDIUM: usize = 15_000;
-pub const LARGE: usize = 80_000;
-/// Of those that are left once orders of steps are left out.
-const MOST_REDUCED: usize = 30_000;
+/// The most states of a table that keeps every order of steps, and of one that leaves out orders.
+#[derive(Clone, Copy, Default)]
+pub struct Sizes {
+    pub plain: usize,
+    pub reduced: usize,
+}
+
+/// Those that are tried before any formula, before the costly ones, and last.
+pub const SMALL: Sizes = Sizes { plain: 1500, reduced: 3000 };
+pub const MEDIUM: Sizes = Sizes { plain: 15_000, reduced: 40_000 };
+pub const LARGE: Sizes = Sizes { plain: 80_000, ..MEDIUM };
+/// Once these are tried, no table is left.
+pub const ALL: Sizes = Sizes { plain: usize::MAX, reduced: usize::MAX };
+
+impl Sizes {
+    /// Each limit that is above those `tried`, with whether it is for a reduced graph. A small plain one is the quickest to prove.
+    fn attempts(self, tried: Sizes, flow: &Flow<'_>) -> Vec<(usize, bool)> {
+        let reduces = self.reduced > tried.reduced && flow.has_threads();
+        let first = if reduces { self.plain.min(SMALL.plain) } else { 0 };
+        let all = [
+            (first > tried.plain, first, false),
+            (reduces, self.reduced, true),
+            (self.plain > tried.plain.max(first), self.plain, false),
+        ];
+        all.into_iter().filter(|it| it.0).map(|it| (it.1, it.2)).collect()
+    }
+}
+
 /// Of the probabilities, for each of which the worst scheduler is sought.
 const SAMPLES: usize = 3;
 /// A value with more words is rounded, if the claim allows it.
@@ -32,9 +54,9 @@ const LONGEST: usize = 400;
 /// All states, if there are at most so many. With `reduces`, it leaves out the orders of steps that need not be tried.
 fn whole_graph<'f>(
     flow: &'f Flow<'f>,
-    (starts, counters): (&[State], &Counters),
-    most: usize,
-    reduces: bool,
+    starts: &[State],
+    counters: &Counters,
+    (most, reduces): (usize, bool),
 ) -> Option<Graph<'f>> {
     (flow.cells.arrays.is_empty() && flow.cells.others.is_empty()).then_some(())?;
     let mut classes = Classes::all(flow, &counters.variables);
@@ -50,67 +72,53 @@ fn whole_graph<'f>(
     }
 }
 
-/// Those of a reduced graph share many parts of their table, so there may be more.
-fn graphs<'f>(
-    flow: &'f Flow<'f>,
-    from: (&[State], &Counters),
-    most: usize,
-    may_reduce: bool,
-) -> impl Iterator<Item = Graph<'f>> {
-    let reduced = (may_reduce && flow.has_threads()).then_some((MOST_REDUCED.min(2 * most), true));
-    let first = reduced.map(|_| (SMALL, false));
-    let last = (reduced.is_none() || most > SMALL).then_some((most, false));
-    [first, reduced, last]
-        .into_iter()
-        .flatten()
-        .filter_map(move |(most, reduces)| whole_graph(flow, from, most, reduces))
-}
-
 /// One for the first sample.
-pub fn finite<'f>(flow: &'f Flow<'f>, most: usize, may_reduce: bool) -> Option<Graph<'f>> {
-    graphs(flow, (&flow.starts(0)?, &counters(flow)), most, may_reduce).next()
+pub fn finite<'f>(flow: &'f Flow<'f>, most: Sizes) -> Option<Graph<'f>> {
+    let (starts, counters) = (flow.starts(0)?, counters(flow));
+    most.attempts(Sizes::default(), flow).into_iter().find_map(|attempt| whole_graph(flow, &starts, &counters, attempt))
 }
 
 /// The item of this module has statements of the judge's. Gives nothing unless the claim is proved or false.
-pub fn prove(module: &Module, judge: &mut Judge<'_>, most: usize) -> Option<Outcome> {
-    let is_new = most > judge.tabled;
-    judge.tabled = judge.tabled.max(most);
+pub fn prove(module: &Module, judge: &mut Judge<'_>, most: Sizes) -> Option<Outcome> {
+    // A reduced table needs `fn`s, which an imported file cannot be given.
+    let tried = if judge.layout.file == 0 { judge.tabled } else { Sizes { plain: judge.tabled.plain, ..ALL } };
+    judge.tabled = Sizes { plain: tried.plain.max(most.plain), reduced: tried.reduced.max(most.reduced) };
+    let is_new = most.plain > tried.plain || most.reduced > tried.reduced;
     let flow = is_new.then(|| Flow::of(module, judge.item, Places::Tables)).flatten();
     let flow = flow.filter(|flow| !flow.places.is_empty())?;
-    let (counters, none) = (counters(&flow), Counters::default());
-    let ways = &[&counters, &none][..if counters.variables.is_empty() { 1 } else { 2 }];
-    // Such a table needs `fn`s, which an imported file cannot be given.
-    let may_reduce = judge.layout.file == 0 && !judge.has_reduced;
     judge.thoroughly(|judge| {
         let mut search = Search::new(judge);
-        for starts in (0..if flow.unknowns().is_empty() { 1 } else { SAMPLES }).map_while(|it| flow.starts(it)) {
-            for counters in ways {
-                let mut is_tabled = false;
-                for graph in graphs(&flow, (&starts, counters), most, may_reduce) {
-                    let outcome = search.by_table(&Samples::new(&graph));
-                    is_tabled = true;
-                    search.judge.has_reduced |= graph.is_reduced();
-                    // Other values would not help it to end.
-                    if outcome.is_some() || search.holds_if_it_ends {
-                        search.judge.tabled = usize::MAX;
-                        return outcome;
-                    }
-                    if !graph.is_reduced() {
-                        search.judge.tabled = usize::MAX;
-                        break;
-                    }
-                }
-                if !is_tabled {
-                    break;
-                }
+        for attempt in most.attempts(tried, &flow) {
+            let outcome = search.by_tables(&flow, attempt);
+            if outcome.is_some() || search.judge.tabled.plain == ALL.plain {
+                return outcome;
             }
-            (!search.tried.is_empty()).then_some(())?;
         }
         None
     })
 }
 
 impl Search<'_, '_> {
+    /// For one sample after another, with counters and without.
+    fn by_tables(&mut self, flow: &Flow<'_>, attempt: (usize, bool)) -> Option<Outcome> {
+        let (counters, none, tried) = (counters(flow), Counters::default(), self.tried.len());
+        let ways = &[&counters, &none][..if counters.variables.is_empty() { 1 } else { 2 }];
+        for starts in (0..if flow.unknowns().is_empty() { 1 } else { SAMPLES }).map_while(|it| flow.starts(it)) {
+            for graph in ways.iter().map_while(|counters| whole_graph(flow, &starts, counters, attempt)) {
+                let outcome = self.by_table(&Samples::new(&graph));
+                // Other values would not help it to end.
+                let is_last = outcome.is_some() || self.holds_if_it_ends;
+                self.judge.tabled =
+                    if is_last || !graph.is_reduced() { ALL } else { Sizes { plain: self.judge.tabled.plain, ..ALL } };
+                if is_last {
+                    return outcome;
+                }
+            }
+            (self.tried.len() > tried).then_some(())?;
+        }
+        None
+    }
+
     fn by_table(&mut self, samples: &Samples<'_>) -> Option<Outcome> {
         let flow = samples.flow;
         let suspects: Vec<State> = failure::suspects(samples).into_iter().filter_map(|it| flow.concrete(it)).collect();
@@ -153,18 +161,17 @@ fn values(samples: &Samples<'_>, steps: u64) -> Option<Values> {
         let value = node.place.and(value.as_ref())?;
         Some(written.entry(value).or_insert_with(|| writer.expression(value)).clone())
     });
-    let mut spread = |place: usize| {
-        let (fork, written) = ((graph, place, &columns(graph, place)[..]), |it: &Rc<Quotient>| writer.expression(it));
-        Some((
-            place,
-            Spread::new(
-                fork,
-                &|id| numbers[id].clone(),
-                &mut |leap, id, exits| leaps.before(leap, id, exits),
-                &written,
-            )?,
-        ))
-    };
-    let forks = (0..samples.inside.len()).filter(|place| graph.is_reduced_at(*place));
-    Some(Values { listed: listed.collect(), spread: forks.map(&mut spread).collect::<Option<_>>()? })
+    let mut values = Values { listed: listed.collect(), spread: BTreeMap::new(), worths: BTreeMap::new() };
+    for place in (0..samples.inside.len()).filter(|place| graph.is_reduced_at(*place)) {
+        let fork = (graph, place, &columns(graph, place)[..]);
+        let costs = Costs::of(fork, &mut leaps);
+        let given = |id: NodeId| Some(costs.rest(id, numbers[id].as_ref()?));
+        let spread =
+            Spread::new(fork, &given, &mut |leap, id, exits| costs.before(&mut leaps, leap, id, exits), &|it| {
+                writer.expression(it)
+            })?;
+        values.spread.insert(place, spread);
+        values.worths.insert(place, costs.worths(&writer));
+    }
+    Some(values)
 }

@@ -23,6 +23,8 @@ pub struct Values {
     pub listed: Vec<Option<Expr>>,
     /// By place, where the graph leaves out states.
     pub spread: BTreeMap<usize, Spread>,
+    /// What the threads of such a place carry besides.
+    pub worths: BTreeMap<usize, Vec<Vec<Expr>>>,
 }
 
 /// The states of one place.
@@ -68,7 +70,7 @@ pub fn columns(graph: &Graph<'_>, place: usize) -> Vec<VarId> {
     flow.scalars(place).into_iter().filter(is_wanted).chain(classes().flat_map(|it| it.columns(flow))).collect()
 }
 
-pub fn guess(samples: &Samples<'_>, Values { listed: values, mut spread }: Values) -> Guess {
+pub fn guess(samples: &Samples<'_>, Values { listed: values, mut spread, mut worths }: Values) -> Guess {
     let (graph, flow) = (samples.graph, samples.flow);
     let mut guess = Guess { has_cuts: true, ..Guess::default() };
     for (at, place) in flow.places.iter().enumerate() {
@@ -88,7 +90,12 @@ pub fn guess(samples: &Samples<'_>, Values { listed: values, mut spread }: Value
             None => table.written(None, Some(&whole(0))),
             Some(_) => mean(graph, at, &mut table, &mut facts),
         };
-        guess.notes.push(Note { facts, value, cells: owned(flow, at, (&variables, &live)), worths: Vec::new() });
+        guess.notes.push(Note {
+            facts,
+            value,
+            cells: owned(flow, at, (&variables, &live)),
+            worths: worths.remove(&at).unwrap_or_default(),
+        });
         for (thread, strand) in place.strands.iter().enumerate() {
             let classes = graph.classes.iter().find(|it| (it.place, it.thread) == (at, thread));
             guess.known.insert(strand.stage, known(flow, at, (strand, classes), &live));

@@ -4,7 +4,7 @@ use super::callees::{hides_something, hides_steps, is_annotated, needs_annotatio
 use super::failure::suspects;
 use super::judge::{Judge, Reading};
 use super::search::{Outcome, as_it_stands};
-use super::tables::{self, LARGE, finite};
+use super::tables::{self, LARGE, Sizes, finite};
 use crate::model::flow::Flow;
 use crate::model::graph::Graph;
 use crate::model::inputs::greatest;
@@ -19,7 +19,10 @@ use cqsl_runtime::tree::{
 };
 
 /// The states of a table that is tried first for members that can be told apart. Few formulas fit those.
-const OF_MEMBERS: usize = 6000;
+const OF_MEMBERS: Sizes = Sizes { plain: 6000, reduced: 15_000 };
+
+/// Of one that is tried before members are counted in a large one.
+const APART: Sizes = Sizes { plain: 0, ..OF_MEMBERS };
 
 /// The text to search in.
 #[derive(Clone, Copy)]
@@ -29,7 +32,7 @@ enum Form {
     Needed,
     Callees,
     /// Also recursions and families, if that leaves at most so many states.
-    All(usize),
+    All(Sizes),
 }
 
 /// With `polishes`, it drops what the proof can do without.
@@ -67,15 +70,8 @@ pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
             (AsItStands, _) => with_any_table(judge, polishes),
             (_, None) => continue,
             (_, Some(edits)) => {
-                let is_proved = |inner: &Judge<'_>| inner.objection(item, &[], &|_| true).is_none();
                 let found = in_edited(judge, &edits, &|inner| match form {
-                    All(most) if !polishes => tables::prove(inner.module, inner, *most).unwrap_or_else(|| {
-                        if is_proved(inner) {
-                            Outcome::Proved(Vec::new())
-                        } else {
-                            inner.unended.take().map_or(Outcome::Silent, Outcome::Failed)
-                        }
-                    }),
+                    All(most) if !polishes => by_table(inner, *most),
                     _ if is_proved(inner) => Outcome::Proved(Vec::new()),
                     _ => with_any_table(inner, polishes),
                 });
@@ -84,8 +80,7 @@ pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
             }
         };
         match &found {
-            Outcome::Proved(_) => return found,
-            Outcome::Failed(error) if error.kind == Kind::Refuted => return found,
+            _ if is_final(&found) => return found,
             // A table fails only for want of an end, which says more than that nothing was found.
             Outcome::Failed(_) if matches!(form, All(_)) && !polishes => outcome = found,
             _ if matches!(outcome, Outcome::Silent) => outcome = found,
@@ -95,10 +90,33 @@ pub fn search(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
     outcome
 }
 
+fn is_proved(judge: &Judge<'_>) -> bool {
+    judge.objection(judge.item, &[], &|_| true).is_none()
+}
+
+fn by_table(judge: &mut Judge<'_>, most: Sizes) -> Outcome {
+    match tables::prove(judge.module, judge, most) {
+        Some(outcome) => outcome,
+        None if is_proved(judge) => Outcome::Proved(Vec::new()),
+        None => judge.unended.take().map_or(Outcome::Silent, Outcome::Failed),
+    }
+}
+
+fn is_final(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Proved(_) | Outcome::Failed(Diagnostic { kind: Kind::Refuted, .. }))
+}
+
 fn with_any_table(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
     let outcome = as_it_stands(judge, polishes);
-    if matches!(&outcome, Outcome::Proved(_) | Outcome::Failed(Diagnostic { kind: Kind::Refuted, .. })) {
+    if is_final(&outcome) {
         return outcome;
+    }
+    // Members that seldom meet have fewer states one by one than counted.
+    let is_bare =
+        judge.module.program(judge.item).is_some_and(|it| !is_annotated(it)) && judge.tabled.plain < LARGE.plain;
+    let apart = is_bare.then(|| all_written_out(judge, APART)).flatten();
+    if let Some(found) = apart.map(|edits| in_edited(judge, &edits, &|inner| by_table(inner, APART))).filter(is_final) {
+        return found;
     }
     tables::prove(judge.module, judge, LARGE).or_else(|| judge.unended.take().map(Outcome::Failed)).unwrap_or(outcome)
 }
@@ -126,16 +144,16 @@ fn in_edited(judge: &Judge<'_>, edits: &[Edit], search: &dyn Fn(&mut Judge<'_>) 
 }
 
 /// Whether no deeper recursion is called for: the claim seems to hold, or no run aborts. `None` if there are more than so many.
-fn is_deep_enough(module: &Module, item: ItemId, most: usize) -> Option<bool> {
+fn is_deep_enough(module: &Module, item: ItemId, most: Sizes) -> Option<bool> {
     let is_enough = |graph: Graph<'_>| {
         graph.nodes.iter().all(|node| node.point != ABORT)
             || suspects(&Samples::new(&graph)).iter().all(|it| graph.flow.concrete(it).is_none())
     };
-    finite(&Flow::of(module, item, Places::Tables)?, most, true).map(is_enough)
+    finite(&Flow::of(module, item, Places::Tables)?, most).map(is_enough)
 }
 
 /// The edits that write out all there is, with the fewest copies that leave a table of the program's values.
-fn all_written_out(judge: &Judge<'_>, most: usize) -> Option<Vec<Edit>> {
+fn all_written_out(judge: &Judge<'_>, most: Sizes) -> Option<Vec<Edit>> {
     let (module, item) = (judge.module, judge.item);
     let program = module.program(item)?;
     let is_recursive = |id: ItemId| id != item && module.program(id).is_some_and(|it| it.recursive);

@@ -7,16 +7,18 @@ use std::rc::Rc;
 pub type Id = usize;
 
 /// By ascending entry of their column.
-type Edges = Rc<[(u64, Id)]>;
+type Edges = Rc<[(i64, Id)]>;
 
 /// What a step asks of one column, and does to it.
 #[derive(Clone)]
 pub enum Column {
     Any,
     /// One of these, which ascend. It stays.
-    Among(Vec<u64>),
+    Among(Vec<i64>),
     /// This one, and then for each outcome another.
-    Changed(u64, Vec<u64>),
+    Changed(i64, Vec<i64>),
+    /// Any from this one on, to which each outcome adds so much.
+    Raised(i64, Vec<i64>),
 }
 
 /// Each path has an edge for each column. `None` is the table with no row.
@@ -45,11 +47,11 @@ impl Diagrams {
         self.nodes[node].clone()
     }
 
-    fn next(&self, node: Id, entry: u64) -> Option<Id> {
+    fn next(&self, node: Id, entry: i64) -> Option<Id> {
         self.nodes[node].binary_search_by_key(&entry, |edge| edge.0).ok().map(|at| self.nodes[node][at].1)
     }
 
-    fn node(&mut self, edges: Vec<(u64, Id)>) -> Option<Id> {
+    fn node(&mut self, edges: Vec<(i64, Id)>) -> Option<Id> {
         self.work += edges.len();
         let edges: Edges = Some(edges).filter(|it| !it.is_empty())?.into();
         Some(*self.known.entry(edges.clone()).or_insert_with(|| {
@@ -59,7 +61,7 @@ impl Diagrams {
     }
 
     /// The rows are sorted, and alike before this column.
-    pub fn of_rows(&mut self, rows: &[(Vec<u64>, Id)], column: usize) -> Option<Id> {
+    pub fn of_rows(&mut self, rows: &[(Vec<i64>, Id)], column: usize) -> Option<Id> {
         if column == self.columns {
             return Some(rows.first()?.1);
         }
@@ -107,14 +109,23 @@ impl Diagrams {
             return known;
         }
         let asked = step.columns.get(column);
-        let entries: Vec<u64> = match asked {
+        let entries: Vec<i64> = match asked {
             None => Vec::new(),
             Some(Column::Any) => self.nodes[*key.1.first()?].iter().map(|edge| edge.0).collect(),
+            Some(Column::Raised(least, by)) => self.nodes[*key.1.first()?]
+                .iter()
+                .map(|edge| edge.0.saturating_sub(by[0]))
+                .filter(|it| it >= least)
+                .collect(),
             Some(Column::Among(entries)) => entries.clone(),
             Some(Column::Changed(entry, _)) => vec![*entry],
         };
-        let edge = |entry: u64| {
-            let after = |outcome: usize| if let Some(Column::Changed(_, new)) = asked { new[outcome] } else { entry };
+        let edge = |entry: i64| {
+            let after = |outcome: usize| match asked {
+                Some(Column::Changed(_, new)) => new[outcome],
+                Some(Column::Raised(_, by)) => entry.saturating_add(by[outcome]),
+                _ => entry,
+            };
             let next = key.1.iter().enumerate().map(|(outcome, node)| self.next(*node, after(outcome)));
             Some((entry, self.step(next.collect::<Option<_>>()?, column + 1, step)?))
         };

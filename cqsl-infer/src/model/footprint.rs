@@ -9,6 +9,8 @@ use std::collections::BTreeSet;
 pub struct Footprint {
     pub reads: BTreeSet<usize>,
     pub writes: BTreeSet<usize>,
+    /// Those that it adds to, which it can do in any order.
+    pub adds: BTreeSet<usize>,
     /// Whether the scheduler has a say in an outcome.
     pub has_choice: bool,
 }
@@ -23,6 +25,11 @@ impl Footprint {
                     let (slot, mut reads) = (numbers.slot(*target), numbers.reads(value, state));
                     if numbers.falls_back_on(value, slot, state) {
                         reads.pop();
+                    } else if numbers.adds_to(value, slot)
+                        && let Some(at) = reads.iter().position(|it| *it == slot)
+                    {
+                        reads.remove(at);
+                        self.adds.insert(slot);
                     } else {
                         self.writes.insert(slot);
                     }
@@ -42,6 +49,7 @@ impl Footprint {
         for part in parts {
             all.reads.extend(&part.reads);
             all.writes.extend(&part.writes);
+            all.adds.extend(&part.adds);
             all.has_choice |= part.has_choice;
         }
         all
@@ -49,7 +57,9 @@ impl Footprint {
 
     /// Whether the order of the two may matter.
     pub fn conflicts(&self, other: &Footprint) -> bool {
-        let disturbs = |a: &Footprint, b: &Footprint| !a.writes.is_disjoint(&b.reads);
-        disturbs(self, other) || disturbs(other, self) || !self.writes.is_disjoint(&other.writes)
+        let disturbs = |a: &Footprint, b: &Footprint| {
+            [&b.reads, &b.writes, &b.adds].iter().any(|it| !a.writes.is_disjoint(it)) || !a.adds.is_disjoint(&b.reads)
+        };
+        disturbs(self, other) || disturbs(other, self)
     }
 }

@@ -1,6 +1,7 @@
 //! The parts of a reduced graph in which the scheduler has no say.
 
 use super::graph::{Graph, Next, NodeId};
+use super::reduction::Step;
 use std::collections::BTreeSet;
 
 /// A leading step from one state, or a cycle of such steps.
@@ -9,6 +10,7 @@ pub struct Leap {
     pub starts: Vec<NodeId>,
     /// Its nodes of the scheduler.
     pub schedules: Vec<NodeId>,
+    pub steps: BTreeSet<Step>,
     /// All its nodes.
     pub nodes: Vec<NodeId>,
     /// The states in which it may end.
@@ -36,7 +38,12 @@ impl Graph<'_> {
                 }
                 at += 1;
             }
-            Some(Leap { starts, schedules, nodes, exits })
+            let steps = self
+                .reduction
+                .iter()
+                .flat_map(|it| schedules.iter().filter_map(|id| it.taken.get(id).copied()))
+                .collect();
+            Some(Leap { starts, schedules, steps, nodes, exits })
         };
         self.cycles_through(&is_passed).into_iter().filter_map(leap).collect()
     }

@@ -172,6 +172,21 @@ impl Numbers {
         matches!(parts[2], Code::Slot(own) if own == slot) && self.run(&parts[0], 0, &mut Frames::new(state)) == 0.0
     }
 
+    /// Whether it is the value of this slot, plus or minus others.
+    pub fn adds_to(&self, term: &Term, slot: usize) -> bool {
+        let mut pending = vec![&*term.code];
+        std::iter::from_fn(|| {
+            let code = pending.pop()?;
+            match code {
+                Code::Binary(Arithmetic::Add, parts) => pending.extend(&parts[..]),
+                Code::Binary(Arithmetic::Subtract, parts) => pending.push(&parts[0]),
+                _ => {}
+            }
+            Some(code)
+        })
+        .any(|code| matches!(code, Code::Slot(own) if *own == slot))
+    }
+
     pub fn holds(&self, term: &Term, state: &State) -> bool {
         self.value(term, state) > 0.0
     }

@@ -20,6 +20,8 @@ pub type Step = (usize, usize, usize);
 pub struct Lead {
     /// The slots that it reads or writes.
     pub slots: BTreeSet<usize>,
+    /// Those that it adds to.
+    pub adds: BTreeSet<usize>,
     /// The threads that it may have to wait for, each with the stages at which it is in the way.
     pub rivals: Vec<(usize, Vec<usize>)>,
 }
@@ -57,14 +59,15 @@ impl Reduction {
         (is_free && self.taken.get(&node).is_none_or(|earlier| *earlier < step)).then_some(step)
     }
 
-    /// The threads of a fork that write a variable.
-    pub fn writers(&self, flow: &Flow<'_>, place: usize, id: VarId) -> Vec<usize> {
+    /// Of the threads of a fork that write a variable.
+    pub fn first_writer(&self, flow: &Flow<'_>, place: usize, id: VarId) -> Option<usize> {
         let writes = |strand: &Strand<'_>| {
             let points =
                 onward(flow, strand.stages[..strand.stages.len() - 1].iter().map(|it| it.leave).collect(), &|_| true);
-            points.iter().any(|point| self.seen[*point].writes.contains(&flow.numbers.slot(id)))
+            let all = Footprint::of_all(points.iter().map(|point| &self.seen[*point]));
+            [all.writes, all.adds].iter().any(|it| it.contains(&flow.numbers.slot(id)))
         };
-        flow.places[place].strands.iter().enumerate().filter(|it| writes(it.1)).map(|it| it.0).collect()
+        flow.places[place].strands.iter().position(writes)
     }
 
     /// What the step from each stage of a thread touches. Counters are left out, as any order gives the same sum.
@@ -76,8 +79,7 @@ impl Reduction {
             // To go first would hide that another thread can abort.
             step.has_choice |= points.iter().any(|point| matches!(flow.operations[*point], Operation::Diverge));
             for slot in graph.counters.variables.iter().map(|id| flow.numbers.slot(*id)) {
-                step.reads.remove(&slot);
-                step.writes.remove(&slot);
+                [&mut step.reads, &mut step.writes, &mut step.adds].into_iter().for_each(|it| _ = it.remove(&slot));
             }
             step
         };
@@ -115,7 +117,8 @@ impl Reduction {
                 .chain(&strands[thread].tallies)
                 .chain(classes.flat_map(|it| &it.silence.steady));
             let unseen = kin.map(|it| strands[it].stage).chain(own.copied()).map(|id| flow.numbers.slot(id));
-            Some(((place, thread, stage), Lead { slots: unseen.chain(&step.reads | &step.writes).collect(), rivals }))
+            let slots = unseen.chain(&step.reads | &step.writes).collect();
+            Some(((place, thread, stage), Lead { slots, adds: step.adds.clone(), rivals }))
         };
         let all = (0..strands.len()).flat_map(|thread| (0..steps[thread].len() - 1).map(move |stage| (thread, stage)));
         all.filter_map(|(thread, stage)| lead(thread, stage)).collect()

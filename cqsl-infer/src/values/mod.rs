@@ -3,6 +3,7 @@
 mod alone;
 mod bases;
 mod cases;
+mod costs;
 mod counters;
 mod exact;
 mod fitted;
@@ -14,6 +15,7 @@ mod template;
 
 pub use alone::{Parts, alone};
 pub use cases::by_cases;
+pub use costs::Costs;
 pub use counters::counters;
 pub use exact::{Exact, Room};
 pub use fitted::fitted_to_starts;

@@ -12,9 +12,11 @@ use crate::model::reduction::Lead;
 use crate::model::terms::same;
 use cqsl_runtime::tree::{Expr, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 const MOST_WORK: usize = 6_000_000;
+/// The entry for a variable that has no value yet, and so may have any.
+const UNSET: i64 = i64::MIN;
 
 /// All states of a fork, with their values.
 pub struct Spread {
@@ -48,7 +50,7 @@ struct Rows<'g> {
     place: usize,
     columns: Vec<VarId>,
     /// For each thread that is no family: the column that tells its stage, and the stage for each entry of that.
-    stages: BTreeMap<usize, (VarId, BTreeMap<u64, usize>)>,
+    stages: BTreeMap<usize, (VarId, BTreeMap<i64, usize>)>,
 }
 
 impl<'g> Rows<'g> {
@@ -57,53 +59,73 @@ impl<'g> Rows<'g> {
         for (thread, strand) in flow.places[place].strands.iter().enumerate().filter(|it| it.1.family.is_none()) {
             let column = strand.tallies.iter().copied().find(|id| columns.contains(id)).unwrap_or(strand.stage);
             let states = nodes.iter().map(|id| &graph.nodes[*id].state);
-            let entries = states.map(|it| (flow.get(it, column).to_bits(), flow.get(it, strand.stage) as usize));
+            let entries = states.map(|it| (flow.get(it, column) as i64, flow.get(it, strand.stage) as usize));
             stages.insert(thread, (column, entries.collect()));
         }
-        // What threads share comes first. Then each has its columns together, so that the next need only know their outcome.
+        // Each thread has the columns that it is the first to write, so the later ones need only know what comes of them.
         let position = |id: &VarId| {
-            let is_stage = stages.iter().find(|it| it.1.0 == *id).map(|it| (Some(*it.0), 0));
-            let writers = graph.reduction.iter().flat_map(|it| it.writers(flow, place, *id));
-            match writers.collect::<Vec<usize>>()[..] {
-                _ if let Some(position) = is_stage => position,
-                [thread] => (Some(thread), 1),
-                ref all => (None, all.len().min(1)),
-            }
+            let writer = || graph.reduction.as_ref().and_then(|it| it.first_writer(flow, place, *id));
+            stages.iter().find(|it| it.1.0 == *id).map_or_else(|| (writer(), 1), |it| (Some(*it.0), 0))
         };
         let mut columns = columns.to_vec();
         columns.sort_by_cached_key(position);
         Rows { graph, place, columns, stages }
     }
 
-    fn entry(&self, node: NodeId, column: VarId) -> u64 {
-        self.graph.flow.get(&self.graph.nodes[node].state, column).to_bits()
+    fn entry(&self, node: NodeId, column: VarId) -> i64 {
+        Some(self.graph.flow.get(&self.graph.nodes[node].state, column))
+            .filter(|it| !it.is_nan())
+            .map_or(UNSET, |it| it as i64)
     }
 
     /// What each leap does from each of its starts, once for all that differ only in columns that it leaves alone.
     fn patterns<'l>(&self, leaps: &'l [Leap]) -> Vec<(&'l Leap, NodeId, Vec<Column>)> {
         let (mut patterns, mut seen) = (Vec::new(), FxHashSet::default());
         let Some(reduction) = &self.graph.reduction else { return patterns };
-        let slots: Vec<usize> = self.columns.iter().map(|id| self.graph.flow.numbers.slot(*id)).collect();
+        let slots: Vec<(VarId, usize)> =
+            self.columns.iter().map(|id| (*id, self.graph.flow.numbers.slot(*id))).collect();
         for leap in leaps.iter().filter(|it| self.graph.nodes[it.starts[0]].place == Some(self.place)) {
-            let steps: BTreeSet<_> = leap.schedules.iter().filter_map(|id| reduction.taken.get(id)).collect();
-            let leads: Vec<&Lead> = steps.iter().filter_map(|step| reduction.leads.get(step)).collect();
-            let is_touched: Vec<bool> =
-                slots.iter().map(|it| leads.iter().any(|lead| lead.slots.contains(it))).collect();
+            let leads: Vec<&Lead> = leap.steps.iter().filter_map(|step| reduction.leads.get(step)).collect();
+            let is_raised = |slot: &usize| leads.iter().any(|lead| lead.adds.contains(slot));
             for &start in &leap.starts {
-                let touched = self.columns.iter().zip(&is_touched).filter(|it| *it.1);
-                if seen.insert((steps.clone(), touched.map(|it| self.entry(start, *it.0)).collect::<Vec<u64>>())) {
-                    let column = |(&id, &is_touched): (&VarId, &bool)| match is_touched {
-                        true => Column::Changed(
-                            self.entry(start, id),
-                            leap.exits.iter().map(|it| self.entry(*it, id)).collect(),
-                        ),
-                        false => self.out_of_the_way(id, &leads),
-                    };
-                    patterns.push((leap, start, self.columns.iter().zip(&is_touched).map(column).collect()));
+                let is_touched = |(id, slot): &(VarId, usize)| {
+                    leads.iter().any(|lead| lead.slots.contains(slot))
+                        || is_raised(slot) && self.entry(start, *id) == UNSET
+                };
+                let column = |it @ (id, slot): &(VarId, usize)| {
+                    let (entry, new) = (self.entry(start, *id), leap.exits.iter().map(|exit| self.entry(*exit, *id)));
+                    match () {
+                        _ if is_touched(it) => Column::Changed(entry, new.collect()),
+                        _ if is_raised(slot) => {
+                            Column::Raised(UNSET, new.map(|new| new.saturating_sub(entry)).collect())
+                        }
+                        _ => self.out_of_the_way(*id, &leads),
+                    }
+                };
+                let touched: Vec<i64> =
+                    slots.iter().filter(|it| is_touched(it)).map(|it| self.entry(start, it.0)).collect();
+                if seen.insert((&leap.steps, touched)) {
+                    patterns.push((leap, start, slots.iter().map(column).collect()));
                 }
             }
         }
+        self.bound_sums(&mut patterns);
         patterns
+    }
+
+    /// A sum that never falls is never below the least that the graph has, which spares rows that no run reaches.
+    fn bound_sums<L>(&self, patterns: &mut [(L, NodeId, Vec<Column>)]) {
+        for (at, column) in self.columns.iter().enumerate() {
+            let mut raised: Vec<_> = patterns
+                .iter_mut()
+                .filter_map(|it| if let Column::Raised(least, by) = &mut it.2[at] { Some((least, by)) } else { None })
+                .collect();
+            if !raised.is_empty() && raised.iter().all(|it| it.1.iter().all(|by| *by >= 0)) {
+                let entries = self.graph.at(self.place).into_iter().map(|id| self.entry(id, *column));
+                let least = entries.filter(|it| *it != UNSET).min().unwrap_or(UNSET);
+                raised.iter_mut().for_each(|it| *it.0 = least);
+            }
+        }
     }
 
     /// The entries of a column that allow all these steps to lead.
@@ -131,7 +153,7 @@ impl Spread {
             (Diagrams::new(columns.len()), Numbered { values: Vec::new(), numbers: BTreeMap::new() });
         let row =
             |id: NodeId| Some((rows.columns.iter().map(|it| rows.entry(id, *it)).collect(), all.number(value(id)?)));
-        let mut given: Vec<(Vec<u64>, Id)> =
+        let mut given: Vec<(Vec<i64>, Id)> =
             graph.at(place).into_iter().filter(|id| graph.leading(*id).is_none()).filter_map(row).collect();
         given.sort();
         let (mut root, mut earlier, patterns) = (diagrams.of_rows(&given, 0), None, rows.patterns(&leaps));
@@ -174,18 +196,17 @@ impl Spread {
             return table.clone();
         }
         let edges = self.diagrams.edges(node);
-        // A variable that has no value yet may have any.
-        let (any, mut cases): (Vec<(f64, Id)>, Vec<_>) =
-            edges.iter().map(|it| (f64::from_bits(it.0), it.1)).partition(|it| it.0.is_nan());
-        cases.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (any, cases) = edges.split_at(usize::from(edges[0].0 == UNSET));
         let mut table = |nodes: Vec<Id>| {
             let all =
                 nodes.into_iter().reduce(|a, b| self.diagrams.union([a, b], column + 1, &mut FxHashMap::default()));
             all.map_or(otherwise.clone(), |all| self.written(flow, (all, column + 1), otherwise, known))
         };
         let others = table(any.iter().map(|it| it.1).collect());
-        let cases =
-            cases.iter().map(|case| (case.0, table([case].into_iter().chain(&any).map(|it| it.1).collect()))).collect();
+        let cases = cases
+            .iter()
+            .map(|case| (case.0 as f64, table([case].into_iter().chain(any).map(|it| it.1).collect())))
+            .collect();
         let table = by_value(flow, self.columns[column], cases, Some(&others));
         known.insert((node, column), table.clone());
         table
