@@ -76,7 +76,8 @@ pub fn guess(samples: &Samples<'_>, Values { listed: values, mut spread, mut wor
     for (at, place) in flow.places.iter().enumerate() {
         let cell = |id: &NodeId| Some(Cell { state: &graph.nodes[*id].state, value: values[*id].clone()? });
         let cells: Vec<Cell<'_>> = samples.inside[at].iter().filter_map(cell).collect();
-        let is_live = |cell: &&Cell<'_>| flow.mean.is_some() || !terms::is(&cell.value, 0);
+        // A state that is left out may be worth more than those that are like it.
+        let is_live = |cell: &&Cell<'_>| flow.mean.is_some() || spread.contains_key(&at) || !terms::is(&cell.value, 0);
         let (live, variables): (Vec<&State>, _) =
             (cells.iter().filter(is_live).map(|it| it.state).collect(), columns(graph, at));
         let mut facts = all_conditions(&flow.requires.expr);

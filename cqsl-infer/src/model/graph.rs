@@ -398,7 +398,11 @@ impl<'f> Graph<'f> {
         };
         let mut reset = node.clone();
         self.counters.variables.iter().for_each(|id| flow.set(&mut reset.state, *id, 0.0));
-        let [before, after] = [&node, &reset].map(|it| flow.numbers.value(&self.counters.so_far[place], &it.state));
+        // The other variables cancel, also those with no value.
+        let [before, after] = [&node, &reset].map(|it| {
+            let row = it.state.row.iter().map(|value| if value.is_nan() { 0.0 } else { *value }).collect();
+            flow.numbers.value(&self.counters.so_far[place], &State { row, ..it.state.clone() })
+        });
         let next = Next::Pay(self.intern(reset), before - after);
         self.intern(Node { next, place: None, ..node })
     }

@@ -45,6 +45,14 @@ impl Graph<'_> {
                 .collect();
             Some(Leap { starts, schedules, steps, nodes, exits })
         };
-        self.cycles_through(&is_passed).into_iter().filter_map(leap).collect()
+        let mut leaps = Vec::new();
+        for whole in self.cycles_through(&is_passed).into_iter().filter_map(leap) {
+            // A loop around a fork has its threads in one order, but each of their steps may come in others.
+            let is_of_several = whole.steps.iter().any(|step| Some(step.1) != whole.steps.first().map(|it| it.1));
+            let single: Vec<Leap> =
+                whole.starts.iter().filter(|_| is_of_several).filter_map(|id| leap(vec![*id])).collect();
+            leaps.extend([whole].into_iter().chain(single));
+        }
+        leaps
     }
 }

@@ -6,7 +6,8 @@ use cqsl_runtime::tree::VarId;
 use std::collections::BTreeSet;
 
 impl Flow<'_> {
-    /// With `shared`, each thread is followed as if no other ran, but those variables always matter.
+    /// With `shared`, each thread is followed as if no other ran, but those variables always matter, unless they are
+    /// known not to.
     pub(super) fn liveness(&self, shared: Option<&BTreeSet<VarId>>) -> Vec<BTreeSet<VarId>> {
         let alone = shared.is_some();
         let mut always: BTreeSet<VarId> = self.inputs().into_iter().filter(|id| !self.moving.contains(id)).collect();
@@ -35,8 +36,9 @@ impl Flow<'_> {
             (operation.targets(), successors.into_iter().flat_map(|next| &later[next]).copied().collect());
         let read: Vec<&Term> = match operation {
             // What is assigned in vain needs nothing.
-            Operation::Assign(bindings, _) => {
-                bindings.iter().filter(|it| live.contains(&it.0)).map(|it| &it.1).collect()
+            Operation::Assign(bindings, next) => {
+                let is_read = |id: &VarId| !alone || self.live.get(*next).is_none_or(|live| live.contains(id));
+                bindings.iter().filter(|it| live.contains(&it.0) && is_read(&it.0)).map(|it| &it.1).collect()
             }
             Operation::End => [&self.ensures].into_iter().chain(self.mean.iter().map(|it| &it[0])).collect(),
             Operation::Schedule(moves) => moves.iter().map(|it| &it.guard).collect(),

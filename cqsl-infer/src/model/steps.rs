@@ -22,6 +22,7 @@ impl<'m> Lowering<'m> {
             let is_stageless = match statement.kind {
                 // An `abort` consults no `share`, so the step that leads to it has to be ruled out.
                 Abort | Ghost(_) | Assert(_) | Use(_) | Block(_) => true,
+                Diverge if self.flow.program.total => true,
                 While { .. } | For { .. } | Await { .. } | Call(_) | Threads(_) | Skip | Jump(_) => false,
                 _ => position == 0 && follows_own_test && !self.cuts_tests,
             };

@@ -34,6 +34,10 @@ impl<'m> Lowering<'m> {
     pub(super) fn finish_forks(&mut self) {
         let mut shared: BTreeSet<VarId> = self.flow.strands().flat_map(|strand| named(&strand.thread.body)).collect();
         shared.retain(|id| self.pending.iter().all(|it| !it.local.contains(id)));
+        // A class may name no variable that the states before its fork forget.
+        if self.places == Places::Tables && !self.pending.is_empty() {
+            self.flow.live = self.flow.liveness(None);
+        }
         let live = if self.pending.is_empty() { Vec::new() } else { self.flow.liveness(Some(&shared)) };
         let atoms = self.flow.telling_atoms();
         let assigned =

@@ -52,18 +52,21 @@ impl<'g> Costs<'g> {
         });
         let mut threads: Vec<Option<Own>> = own.collect();
         for leap in graph.leaps().iter().filter(|it| graph.nodes[it.starts[0]].place == Some(place)) {
-            let is_alone = leap.steps.iter().all(|step| Some(step.1) == leap.steps.first().map(|it| it.1));
             for thread in leap.steps.iter().map(|step| step.1) {
-                threads[thread] =
-                    threads[thread].take().filter(|_| is_alone).and_then(|it| it.with(graph, leap, exact));
+                threads[thread] = threads[thread].take().and_then(|it| it.with(graph, leap, exact));
             }
         }
         Costs { graph, place, threads }
     }
 
+    /// What the threads carry in a state.
+    fn total(&self, node: NodeId) -> Quotient {
+        self.threads.iter().flatten().fold(Quotient::default(), |sum, it| sum.plus(1, &it.cost(self.graph, node)))
+    }
+
     /// What is left of the value of a state.
     pub fn rest(&self, node: NodeId, value: &Quotient) -> Rc<Quotient> {
-        Rc::new(self.threads.iter().flatten().fold(value.clone(), |rest, it| rest.plus(-1, &it.cost(self.graph, node))))
+        Rc::new(value.plus(-1, &self.total(node)))
     }
 
     /// As [`Exact::before`], for what is left.
@@ -74,11 +77,9 @@ impl<'g> Costs<'g> {
         start: NodeId,
         exits: &[&Rc<Quotient>],
     ) -> Option<Rc<Quotient>> {
-        let value = exact.before(leap, start, exits)?;
-        if leap.steps.iter().any(|step| self.threads[step.1].is_none()) {
-            return Some(value);
-        }
-        Some(Rc::new(value.plus(-1, &*exact.before(leap, start, &[])?)))
+        let whole: Vec<Rc<Quotient>> =
+            leap.exits.iter().zip(exits).map(|(id, rest)| Rc::new(rest.plus(1, &self.total(*id)))).collect();
+        Some(self.rest(start, &*exact.before(leap, start, &whole.iter().collect::<Vec<_>>())?))
     }
 
     /// For each thread at each stage. It is empty if none carries anything.

@@ -48,8 +48,8 @@ pub struct Exact<'g> {
     numbers: FxHashMap<usize, Rational>,
     distinct: BTreeSet<Rc<Quotient>>,
     sums: FxHashMap<Sum, Rc<Quotient>>,
-    /// For the start of a leap, by its exits.
-    leaps: FxHashMap<NodeId, Equation>,
+    /// By the exits of a leap, for one of its starts and their number.
+    leaps: FxHashMap<(NodeId, usize), Equation>,
     /// The probability or the mean of each node. `None` where a mean is infinite.
     pub values: Vec<Option<Rc<Quotient>>>,
 }
@@ -168,7 +168,7 @@ impl<'g> Exact<'g> {
     /// The value of a start of a leap, if its exits have these. No node may have a value of its own.
     pub fn before(&mut self, leap: &Leap, start: NodeId, exits: &[&Rc<Quotient>]) -> Option<Rc<Quotient>> {
         let graph = self.graph;
-        if !self.leaps.contains_key(&start) {
+        if !self.leaps.contains_key(&(start, leap.starts.len())) {
             leap.nodes
                 .iter()
                 .all(|id| !matches!(graph.nodes[*id].next, Next::Score(score) if score.is_infinite()))
@@ -179,10 +179,10 @@ impl<'g> Exact<'g> {
                 let mut equation = equations.remove(&id)?;
                 self.reduce(&mut equation, &equations)?;
                 equations.insert(id, equation.clone());
-                self.leaps.insert(id, equation);
+                self.leaps.insert((id, leap.starts.len()), equation);
             }
         }
-        let Equation { constant, others } = self.leaps.get(&start)?;
+        let Equation { constant, others } = self.leaps.get(&(start, leap.starts.len()))?;
         let parts = leap.exits.iter().zip(exits).filter_map(|(id, value)| Some(others.get(id)?.times(value)));
         let value = parts.fold(constant.clone(), |sum, part| sum.plus(1, &part));
         self.room.steps = self.room.steps.checked_sub((value.size() * exits.len()) as u64)?;
