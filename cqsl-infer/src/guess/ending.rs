@@ -2,12 +2,15 @@
 
 use super::judge::{Judge, Objection};
 use super::measures::{has_loops, of_fork, of_loop, of_states, of_thread_loop};
-use super::{Guess, Measure};
-use crate::model::flow::Kind;
-use crate::model::strand::Anchor;
+use super::{Guess, Measure, Stages};
+use crate::model::flow::{Flow, Kind};
+use crate::model::silence::{after, stages_after};
+use crate::model::strand::{Anchor, Strand};
+use crate::model::terms::whole;
 use crate::values::Samples;
 use cqsl_kernel::rules::Duty;
-use cqsl_runtime::tree::{Statement, StatementKind};
+use cqsl_runtime::tree::{Statement, StatementKind, for_each_statement};
+use std::collections::BTreeMap;
 
 const MOST_TRIES: usize = 30;
 /// Beside a larger table, it takes long to find that no measure is too little.
@@ -28,6 +31,46 @@ struct Choice<'m> {
 
 /// Adds the measures to a guess that is proved but for them. Gives what stands in the way in the end.
 pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Option<Objection> {
+    let objection = with_measures(judge, samples, guess)?;
+    let stages = samples.flow.strands().filter_map(|it| Some((it.stage, one_stage_a_loop(samples.flow, it)?)));
+    let mut coarse = Guess { stages: stages.collect(), measures: BTreeMap::new(), ..guess.clone() };
+    let is_fit = !samples.graph.is_whole
+        && !coarse.stages.is_empty()
+        && judge.objection(judge.item, &judge.edits(samples.flow, &coarse), &|duty| !is_about_ending(duty)).is_none();
+    if is_fit && with_measures(judge, samples, &mut coarse).is_none() {
+        *guess = coarse;
+        return None;
+    }
+    Some(objection)
+}
+
+/// A round that sets a stage is not idle, as a failed compare-and-swap must be. So this keeps the stage of a `while` until
+/// the thread is sure to leave it. `None` if that changes nothing.
+fn one_stage_a_loop(flow: &Flow<'_>, strand: &Strand<'_>) -> Option<Stages> {
+    let (next, mut stages) = (stages_after(flow, strand, &|_| true), Vec::from_iter(0..strand.stages.len()));
+    let own = || {
+        strand
+            .marks
+            .iter()
+            .filter(|mark| mark.is_own)
+            .filter_map(|mark| if let Anchor::Before(it) = mark.anchor { Some((it, mark.stage)) } else { None })
+    };
+    // An inner loop has the later stage, so it has the last word.
+    let loops: BTreeMap<usize, &Statement> =
+        own().filter(|it| matches!(it.0.kind, StatementKind::While { .. })).map(|it| (it.1, it.0)).collect();
+    for (head, statement) in loops {
+        let mut inside = vec![Vec::new(); next.len()];
+        for_each_statement(statement.blocks()[0], &mut |inner| {
+            own().filter(|it| std::ptr::eq(it.0, inner)).for_each(|it| inside[it.1].clone_from(&next[it.1]))
+        });
+        (0..next.len()).filter(|stage| after(&inside, *stage).contains(&head)).for_each(|stage| stages[stage] = head);
+    }
+    let (is_new, audible) =
+        (!stages.iter().copied().eq(0..next.len()), strand.marks.iter().map(|mark| mark.point).collect());
+    is_new.then(|| Stages { classes: stages.into_iter().map(|stage| whole(stage as i64)).collect(), audible })
+}
+
+fn with_measures(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Option<Objection> {
     let (flow, mut choices) = (samples.flow, Vec::new());
     for (at, place) in flow.places.iter().enumerate() {
         let mut add = |statement, measures: Vec<Measure>| choices.push(Choice { statement, measures, turn: 0 });

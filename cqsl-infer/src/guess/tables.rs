@@ -45,6 +45,8 @@ impl Sizes {
     }
 }
 
+/// Unless a reduced graph has so many times fewer states, its table is the harder one to prove.
+const LEAST_GAIN: usize = 3;
 /// Of the probabilities, for each of which the worst scheduler is sought.
 const SAMPLES: usize = 3;
 /// A value with more words is rounded, if the claim allows it.
@@ -65,7 +67,10 @@ fn whole_graph<'f>(
         (graph.counters, graph.classes) = (counters.clone(), classes.clone());
         let is_whole = if reduces { graph.explore_reduced(starts, most) } else { graph.explore_whole(starts, most) };
         if is_whole {
-            return Some(graph);
+            let states = graph.nodes.iter().filter(|node| node.place.is_some()).count();
+            let plain =
+                reduces.then(|| whole_graph(flow, starts, counters, (MEDIUM.plain.min(LEAST_GAIN * states), false)));
+            return plain.flatten().or(Some(graph));
         }
         // A thread with too many classes does without.
         classes.remove(graph.classes.iter().position(|it| it.is_full && it.strand(flow).family.is_none())?);

@@ -22,7 +22,7 @@ pub mod number;
 pub mod random;
 pub mod reduction;
 pub mod scores;
-mod silence;
+pub mod silence;
 mod steps;
 pub mod strand;
 mod sums;

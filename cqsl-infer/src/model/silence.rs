@@ -103,7 +103,7 @@ impl Silence {
 }
 
 /// For each stage, those that its step may end at. It goes past only the operations that it `passes`.
-pub(super) fn stages_after(flow: &Flow<'_>, strand: &Strand<'_>, passes: &dyn Fn(Point) -> bool) -> Vec<Vec<usize>> {
+pub fn stages_after(flow: &Flow<'_>, strand: &Strand<'_>, passes: &dyn Fn(Point) -> bool) -> Vec<Vec<usize>> {
     let stage_after = |point: Point| {
         let Operation::Yield { resume, .. } = flow.operations[point] else { return None };
         strand.stages.iter().position(|it| flow.operations[it.leave].successors() == [resume])
@@ -113,7 +113,7 @@ pub(super) fn stages_after(flow: &Flow<'_>, strand: &Strand<'_>, passes: &dyn Fn
 }
 
 /// The stages that one step or more lead to from this one.
-pub(super) fn after(next: &[Vec<usize>], start: usize) -> BTreeSet<usize> {
+pub fn after(next: &[Vec<usize>], start: usize) -> BTreeSet<usize> {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![start]);
     while let Some(at) = pending.pop() {
         pending.extend(next[at].iter().filter(|next| seen.insert(**next)));
