@@ -1,6 +1,7 @@
 //! Pulls an expression back through the operations before it.
 
 use super::flow::{Flow, Operation, Point};
+use super::lower::ABORT;
 use super::terms::{self, add, choose, divide, offset, substitute, whole};
 use cqsl_prover::simplify::{fold::mixture, substitute::is_larger};
 use cqsl_runtime::tree::Expr;
@@ -57,7 +58,9 @@ impl Flow<'_> {
                 }
             }
             Operation::Read { target, next, .. } => from(*next).filter(|then| !then.free.contains(target))?,
-            Operation::Store { next, .. } | Operation::Freed(_, [next, _]) | Operation::Enter(next) => from(*next)?,
+            Operation::Freed(_, [ABORT, next] | [next, _]) | Operation::Store { next, .. } | Operation::Enter(next) => {
+                from(*next)?
+            }
             Operation::Place(place, _) if skips => from(self.places[*place].exit)?,
             Operation::Claimed { claim, .. } if skips => from(*claim)?,
             _ => return None,

@@ -2,6 +2,7 @@
 
 use super::flow::{Flow, rules_out};
 use super::instances::Instances;
+use super::large::is_large;
 use super::lower::all_conditions;
 use super::number::State;
 use super::terms::{self, compare, conjuncts, constant, subtract, whole};
@@ -39,6 +40,9 @@ impl Flow<'_> {
 
     /// An integer of a state that [`Flow::starts`] leads to.
     pub fn literal(&self, value: f64) -> Expr {
+        if let Some(exact) = is_large(value).then(|| self.numbers.large.exact(value)).flatten() {
+            return terms::rational(exact);
+        }
         let position = (value / FAR_APART).round();
         let offset = value - position * FAR_APART;
         let is_pointer = position >= 1.0 && offset.abs() <= LONGEST_OFFSET;

@@ -15,6 +15,7 @@ pub mod graph;
 mod guards;
 pub mod inputs;
 pub mod instances;
+pub mod large;
 pub mod leaps;
 mod liveness;
 pub mod lower;

@@ -1,9 +1,10 @@
 //! Expressions, compiled for quick and inexact evaluation. What cannot be evaluated is NaN.
 
+use super::large::{Large, is_large};
 use super::random::scrambled;
 use cqsl_kernel::rules::build::{contains, end_of};
 use cqsl_runtime::tree::{Arithmetic, Comparison, Expr, ExprKind, ItemId, Module, Step, VarId};
-use num_traits::ToPrimitive;
+
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -14,9 +15,6 @@ const MOST_DEPTH: usize = 300;
 const MOST_INDICES: f64 = 300.0;
 /// The calls that one evaluation may make.
 const MOST_CALLS: u32 = 20_000;
-
-/// A float holds each integer up to here.
-const EXACT_BELOW: f64 = (1u64 << 53) as f64;
 
 /// A Boolean is 0 or 1.
 #[derive(Clone, Default)]
@@ -59,6 +57,7 @@ pub struct Term {
 /// Knows the slot of each variable, and the code of each `fn`.
 #[derive(Default)]
 pub struct Numbers {
+    pub large: Large,
     slots: RefCell<FxHashMap<VarId, usize>>,
     functions: RefCell<FxHashMap<ItemId, Rc<Code>>>,
     results: RefCell<FxHashMap<(ItemId, Vec<u64>), f64>>,
@@ -102,7 +101,7 @@ impl Numbers {
         let (of, number) = (|part: &Expr| self.code(module, part, bound), Code::Number);
         let choose = |condition: Code, yes: Code, no: Code| Code::If(Box::new([condition, yes, no]));
         match &expr.kind {
-            Number(value) => number(value.to_f64().unwrap_or(f64::NAN)),
+            Number(value) => number(self.large.float(value)),
             Bool(value) => number(f64::from(*value)),
             Variable(id) => {
                 bound.iter().rposition(|it| it == id).map_or_else(|| Code::Slot(self.slot(*id)), Code::Local)
@@ -203,15 +202,11 @@ impl Numbers {
             Code::Local(position) => frames.locals[frame + position],
             Code::Binary(operator, parts) => match self.run(&parts[0], frame, frames) {
                 0.0 if matches!(operator, Arithmetic::Multiply) => 0.0,
-                a if a.abs() >= EXACT_BELOW
-                    && let Some(exact) = self.integer(code, frame, frames) =>
-                {
-                    exact as f64
-                }
-                a => apply(*operator, a, self.run(&parts[1], frame, frames)),
+                a => self.arithmetic(*operator, a, self.run(&parts[1], frame, frames)),
             },
             Code::Compare(comparison, parts) => {
-                let gap = self.run(&parts[0], frame, frames) - self.run(&parts[1], frame, frames);
+                let (a, b) = (self.run(&parts[0], frame, frames), self.run(&parts[1], frame, frames));
+                let gap = self.arithmetic(Arithmetic::Subtract, a, b);
                 let order = if gap.abs() < 1e-14 { Some(Ordering::Equal) } else { gap.partial_cmp(&0.0) };
                 order.map_or(f64::NAN, |order| f64::from(comparison.holds(order)))
             }
@@ -243,21 +238,10 @@ impl Numbers {
         }
     }
 
-    /// For a product that is too large for a float, before a division makes it small again.
-    fn integer(&self, code: &Code, frame: usize, frames: &mut Frames<'_>) -> Option<i128> {
-        let Code::Binary(operator, parts) = code else {
-            let value = self.run(code, frame, frames);
-            return (value.fract() == 0.0 && value.abs() <= EXACT_BELOW).then_some(value as i128);
-        };
-        let (a, b) = (self.integer(&parts[0], frame, frames)?, self.integer(&parts[1], frame, frames)?);
-        match operator {
-            Arithmetic::Add => a.checked_add(b),
-            Arithmetic::Subtract => a.checked_sub(b),
-            Arithmetic::Multiply => a.checked_mul(b),
-            Arithmetic::Quotient => a.checked_div_euclid(b),
-            Arithmetic::Remainder => a.checked_rem_euclid(b),
-            _ => None,
-        }
+    fn arithmetic(&self, operator: Arithmetic, a: f64, b: f64) -> f64 {
+        let near = apply(operator, a, b);
+        let is_inexact = (is_large(a) || is_large(b) || is_large(near)) && near.is_finite();
+        if is_inexact { self.large.apply(operator, a, b).unwrap_or(near) } else { near }
     }
 
     fn call(&self, callee: ItemId, arguments: &[f64], frames: &mut Frames<'_>) -> f64 {

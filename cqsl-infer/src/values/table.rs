@@ -1,6 +1,7 @@
 //! Writes a table as a tree of `if`s on its variables.
 
 use crate::model::flow::Flow;
+use crate::model::large::is_large;
 use crate::model::number::State;
 use crate::model::terms::{self, and, choose, compare, equal, not, or, same, whole};
 use cqsl_runtime::tree::{Comparison, Expr, ExprKind, Type, VarId};
@@ -53,12 +54,17 @@ pub fn table(flow: &Flow<'_>, variables: &[VarId], cells: &[&Cell<'_>], otherwis
 }
 
 /// The table with these for the ascending values of one variable.
-pub(super) fn by_value(flow: &Flow<'_>, id: VarId, tables: Vec<(f64, Expr)>, others: Option<&Expr>) -> Expr {
+pub(super) fn by_value(flow: &Flow<'_>, id: VarId, mut tables: Vec<(f64, Expr)>, others: Option<&Expr>) -> Expr {
+    if tables.iter().any(|it| is_large(it.0)) {
+        tables.sort_by_cached_key(|it| flow.numbers.large.exact(it.0));
+    }
     let has_pointers = tables.last().is_some_and(|it| terms::constant(&flow.literal(it.0)).is_none());
     let mut cases: Vec<Case> = Vec::new();
     for (value, inner) in tables {
         match cases.last_mut().filter(|_| !has_pointers) {
-            Some(last) if same(&last.2, &inner) && (last.1 + 1.0 == value || others.is_none()) => last.1 = value,
+            Some(last) if same(&last.2, &inner) && (last.1 + 1.0 == value && !is_large(value) || others.is_none()) => {
+                last.1 = value
+            }
             _ if others.is_some_and(|it| same(it, &inner)) => {}
             _ => cases.push((value, value, inner)),
         }
@@ -71,7 +77,7 @@ fn halves(flow: &Flow<'_>, id: VarId, cases: &[Case], otherwise: Option<&Expr>) 
         return chain(flow, id, cases, otherwise);
     }
     let (low, high) = cases.split_at(cases.len() / 2);
-    let is_low = compare(&flow.variable(id), Comparison::Less, &whole(high[0].0 as i64));
+    let is_low = compare(&flow.variable(id), Comparison::Less, &flow.literal(high[0].0));
     choose(&is_low, &halves(flow, id, low, otherwise), &halves(flow, id, high, otherwise))
 }
 
@@ -85,8 +91,8 @@ fn chain(flow: &Flow<'_>, id: VarId, cases: &[Case], otherwise: Option<&Expr>) -
             Type::Bool => not(&named),
             _ if low == high => equal(&named, &flow.literal(*low)),
             _ => and(
-                &compare(&whole(*low as i64), Comparison::LessOrEqual, &named),
-                &compare(&named, Comparison::LessOrEqual, &whole(*high as i64)),
+                &compare(&flow.literal(*low), Comparison::LessOrEqual, &named),
+                &compare(&named, Comparison::LessOrEqual, &flow.literal(*high)),
             ),
         };
         match &value.kind {
