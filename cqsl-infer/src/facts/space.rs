@@ -56,6 +56,18 @@ pub fn thinned<T: Copy>(all: &[T], most: usize) -> Vec<T> {
     (0..all.len().min(most)).map(|at| all[at * all.len() / all.len().min(most)]).collect()
 }
 
+/// That all hold, with a guard that several have in a row tested once.
+fn by_guards(facts: &[Expr]) -> Expr {
+    let split = |fact: &Expr| match &fact.kind {
+        ExprKind::Or(unless, fact) => (unless.clone(), fact.clone()),
+        _ => (terms::boolean(false), fact.clone()),
+    };
+    let facts: Vec<(Expr, Expr)> = facts.iter().map(split).collect();
+    let runs =
+        facts.chunk_by(|a, b| same(&a.0, &b.0)).map(|run| or(&run[0].0, &terms::all(run.iter().map(|it| &it.1))));
+    terms::all(&runs.collect::<Vec<_>>())
+}
+
 impl<'f> Space<'f> {
     pub fn new(flow: &'f Flow<'f>, place: usize, detail: Detail, states: &[&State]) -> Space<'f> {
         let (features, forms, parts, regions, extras) = Default::default();
@@ -86,7 +98,7 @@ impl<'f> Space<'f> {
         some.iter().for_each(|state| space.extras.retain(|extra| flow.numbers.holds(extra, state)));
         // The others are few that the sample does not speak for.
         if states.len() > some.len() {
-            let facts = flow.term(&terms::all(&space.facts()));
+            let facts = flow.term(&by_guards(&space.facts()));
             states.iter().filter(|state| !flow.numbers.holds(&facts, state)).for_each(|state| space.add(state, false));
         }
         space

@@ -16,6 +16,7 @@ const SPARE_BITS: u64 = (1 << 20) - 1;
 #[derive(Default)]
 pub struct Large(RefCell<FxHashMap<u64, BigRational>>);
 
+#[inline]
 pub fn is_large(value: f64) -> bool {
     value.abs() >= EXACT_BELOW
 }
