@@ -37,16 +37,12 @@ impl Large {
             .map_or(f64::NAN, f64::from_bits)
     }
 
-    /// The integer that a float stands for, if it does.
+    /// The number that a float stands for. A large one that came of rounding stands for none.
     pub fn exact(&self, value: f64) -> Option<BigRational> {
-        if is_large(value) {
-            self.0.borrow().get(&value.to_bits()).cloned()
-        } else {
-            BigRational::from_f64(value).filter(|it| it.is_integer())
-        }
+        if is_large(value) { self.0.borrow().get(&value.to_bits()).cloned() } else { BigRational::from_f64(value) }
     }
 
-    /// `None` unless all three are integers. The result must be finite as a float.
+    /// The result must be finite as a float.
     pub fn apply(&self, operator: Arithmetic, a: f64, b: f64) -> Option<f64> {
         let (a, b) = (self.exact(a)?, self.exact(b)?);
         let quotient = || (!b.is_zero()).then(|| (&a / b.abs()).floor() * b.signum());
@@ -58,8 +54,8 @@ impl Large {
             Arithmetic::Remainder => &a - quotient()? * &b,
             Arithmetic::Min => a.min(b),
             Arithmetic::Max => a.max(b),
-            Arithmetic::Power => a.pow(b.to_i32().filter(|it| *it >= 0)?),
-            Arithmetic::Divide => return None,
+            Arithmetic::Power => a.pow(b.to_i32().filter(|it| *it >= 0 && a.is_integer())?),
+            Arithmetic::Divide => a / Some(b).filter(|it| !it.is_zero())?,
         }))
     }
 }
