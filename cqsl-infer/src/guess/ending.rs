@@ -34,10 +34,12 @@ pub fn end(judge: &Judge<'_>, samples: &Samples<'_>, guess: &mut Guess) -> Optio
     let objection = with_measures(judge, samples, guess)?;
     let stages = samples.flow.strands().filter_map(|it| Some((it.stage, one_stage_a_loop(samples.flow, it)?)));
     let mut coarse = Guess { stages: stages.collect(), measures: BTreeMap::new(), ..guess.clone() };
-    let is_fit = !samples.graph.is_whole
-        && !coarse.stages.is_empty()
-        && judge.objection(judge.item, &judge.edits(samples.flow, &coarse), &|duty| !is_about_ending(duty)).is_none();
-    if is_fit && with_measures(judge, samples, &mut coarse).is_none() {
+    let is_new = !coarse.stages.is_empty();
+    let ends = || {
+        judge.objection(judge.item, &judge.edits(samples.flow, &coarse), &|duty| !is_about_ending(duty)).is_none()
+            && with_measures(judge, samples, &mut coarse).is_none()
+    };
+    if !samples.graph.is_whole && is_new && judge.aside(ends) {
         *guess = coarse;
         return None;
     }

@@ -1,13 +1,14 @@
 //! Asks the prover about a guess, within a budget of steps.
 
 use super::Guess;
-use super::tables::Sizes;
+use super::finite::Sizes;
 use crate::model::flow::Flow;
 use crate::source::{Edit, Extent, Files, Layout, Positions, Writer};
 use cqsl_kernel::rules::Duty;
 use cqsl_prover::Diagnostic;
 use cqsl_prover::trials::{Obstacle, Trials};
 use cqsl_runtime::tree::{DEFAULT_BUDGET, ItemId, ItemKind, Module};
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// Of the item's budget for one query: a query on a guess gets this part, and all of them together so many times it.
@@ -39,7 +40,7 @@ pub struct Judge<'a> {
     pub item: ItemId,
     pub(super) read: Reader<'a>,
     pub(super) trials: &'a Trials,
-    spent_before: u64,
+    spent_before: Cell<u64>,
     /// Edits to other items that each guess comes with.
     pub promises: Vec<Edit>,
     /// And edits to this one.
@@ -69,7 +70,7 @@ impl<'a> Judge<'a> {
             item,
             read,
             trials,
-            spent_before: trials.steps(),
+            spent_before: trials.steps().into(),
             promises: Vec::new(),
             clauses: Vec::new(),
             budget,
@@ -81,23 +82,32 @@ impl<'a> Judge<'a> {
 
     /// Gives the next search the whole budget again.
     pub fn start_afresh(&mut self) {
-        (self.spent_before, self.query_budget) = (self.trials.steps(), self.budget / PART_OF_A_QUERY);
+        (self.spent_before, self.query_budget) = (self.trials.steps().into(), self.budget / PART_OF_A_QUERY);
     }
 
     /// Each guess of this search gets the prover's whole effort, and none counts towards the budget.
     pub(super) fn thoroughly<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
-        let (spent, usual) =
-            (self.trials.steps() - self.spent_before, std::mem::replace(&mut self.query_budget, self.budget));
+        let (spent, usual) = (self.spent(), std::mem::replace(&mut self.query_budget, self.budget));
         self.trials.is_thorough.set(true);
         let found = search(self);
         self.trials.is_thorough.set(false);
-        (self.spent_before, self.query_budget) = (self.trials.steps() - spent, usual);
+        (self.spent_before, self.query_budget) = ((self.trials.steps() - spent).into(), usual);
         found
     }
 
+    /// This search may take what is left of the budget, but leaves as much for the next.
+    pub(super) fn aside<T>(&self, search: impl FnOnce() -> T) -> T {
+        let (spent, found) = (self.spent(), search());
+        self.spent_before.set(self.trials.steps() - spent);
+        found
+    }
+
+    fn spent(&self) -> u64 {
+        self.trials.steps() - self.spent_before.get()
+    }
+
     pub fn is_spent(&self) -> bool {
-        !self.trials.is_thorough.get()
-            && self.trials.steps() - self.spent_before > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
+        !self.trials.is_thorough.get() && self.spent() > self.budget.saturating_mul(QUERIES_OF_A_SEARCH)
     }
 
     pub fn edits(&self, flow: &Flow<'_>, guess: &Guess) -> Vec<Edit> {

@@ -1,8 +1,8 @@
 //! Candidates for the measure of a loop, or of all threads under a `share`.
 
 use super::Measure;
+use super::finite::{MEDIUM, Sizes, finite};
 use super::rounds::Rounds;
-use super::tables::{MEDIUM, Sizes, finite};
 use super::tabulated::columns;
 use crate::facts::thinned;
 use crate::model::flow::{Flow, Operation, Place};
@@ -272,13 +272,13 @@ pub fn of_states(samples: &Samples<'_>, place: usize) -> Option<Measure> {
         node.next = Next::Score(0.0);
     }
     let (heights, nodes) = (graph.heights(), graph.at(place));
-    let ceiling = nodes.iter().map(|id| heights[*id] as i64).max().map(whole);
     if graph.is_reduced_at(place) {
         return spread_heights(&graph, place, &heights);
     }
     let cell = |id: &NodeId| Cell { state: &graph.nodes[*id].state, value: whole(heights[*id] as i64) };
     let cells: Vec<Cell<'_>> = nodes.iter().map(cell).collect();
     let value = table(flow, &columns(&graph, place), &cells.iter().collect::<Vec<_>>(), None);
+    let ceiling = nodes.iter().map(|id| heights[*id] as i64).max().map(whole);
     Some(Measure { value: Some(value), ceiling, chance: None })
 }
 

@@ -7,6 +7,7 @@ mod cuts;
 mod ending;
 mod exploring;
 mod failure;
+mod finite;
 mod judge;
 mod lessons;
 mod level;
@@ -26,9 +27,9 @@ pub use callees::{hides_annotations, is_annotated};
 pub use cells::with_any_content;
 pub use cuts::{cuts, needs_cuts};
 pub use exploring::explored;
+pub use finite::{MEDIUM, finite};
 pub use judge::{Judge, Reader, Reading};
 pub use search::Outcome;
-pub use tables::{MEDIUM, finite};
 pub use writing_out::search;
 
 use crate::model::flow::Point;

@@ -7,7 +7,7 @@ use super::lessons::learn;
 use super::level::{Level, Wanted, add_facts};
 use super::plans::{Plan, guess};
 use super::trimmings::{polished, promise};
-use super::{Guess, Note, failure, tables};
+use super::{Guess, Note, failure, finite, tables};
 use crate::facts::Detail;
 use crate::model::flow::Flow;
 use crate::model::graph::Graph;
@@ -76,18 +76,18 @@ pub fn as_it_stands(judge: &mut Judge<'_>, polishes: bool) -> Outcome {
     if !polishes
         && !is_hidden
         && module.program(item).is_some_and(|it| has_threads(&it.body))
-        && let Some(found) = tables::prove(module, judge, tables::SMALL)
+        && let Some(found) = tables::prove(module, judge, finite::SMALL)
     {
         return found;
     }
-    let tabled = std::mem::replace(&mut judge.tabled, tables::ALL);
+    let tabled = std::mem::replace(&mut judge.tabled, finite::ALL);
     let general = super::any_size::generalised(module, item).map(|general| search_in(&general, judge, polishes));
     match general {
         Some(proved @ Outcome::Proved(_)) => proved,
         Some(Outcome::Failed(error)) if error.kind == Kind::Refuted => Outcome::Failed(error),
         _ => {
             judge.start_afresh();
-            judge.tabled = if is_hidden { tables::ALL } else { tabled };
+            judge.tabled = if is_hidden { finite::ALL } else { tabled };
             search_in(module, judge, polishes)
         }
     }
@@ -136,7 +136,7 @@ fn search_in(module: &Module, judge: &mut Judge<'_>, polishes: bool) -> Outcome 
         let mut found = search.run(&graph, &mut levels, &PLANS[..CHEAP_PLANS]);
         if found.is_none()
             && search.refutation.is_none()
-            && let Some(found) = tables::prove(module, search.judge, tables::MEDIUM)
+            && let Some(found) = tables::prove(module, search.judge, finite::MEDIUM)
         {
             return found;
         }

@@ -2,9 +2,10 @@
 
 use super::callees::{hides_something, hides_steps, is_annotated, needs_annotations, reaches};
 use super::failure::suspects;
+use super::finite::{LARGE, Sizes, finite};
 use super::judge::{Judge, Reading};
 use super::search::{Outcome, as_it_stands};
-use super::tables::{self, LARGE, Sizes, finite};
+use super::tables;
 use crate::model::flow::Flow;
 use crate::model::graph::Graph;
 use crate::model::inputs::greatest;

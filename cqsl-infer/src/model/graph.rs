@@ -312,25 +312,9 @@ impl<'f> Graph<'f> {
     }
 
     /// `None` if the thread waits.
-    fn after_move(&mut self, it: &Move, state: &State, instance: usize) -> Option<NodeId> {
+    pub(super) fn after_move(&mut self, it: &Move, state: &State, instance: usize) -> Option<NodeId> {
         Some(self.settle(it.next, state.clone(), instance))
             .filter(|next| !matches!(self.flow.operations[self.nodes[*next].point], Operation::Blocked))
-    }
-
-    /// Where a move goes that the reduction takes alone.
-    fn lead(&mut self, id: NodeId, moves: &[Move], state: &State) -> Option<NodeId> {
-        let (flow, reduction) = (self.flow, self.reduction.as_ref()?);
-        let possible = moves.iter().filter(|it| flow.numbers.holds(&it.guard, state));
-        let mut offers: Vec<_> =
-            possible.filter_map(|it| Some((reduction.offers(flow, (id, state), it)?, it))).collect();
-        offers.sort_by_key(|it| it.0);
-        let found = offers
-            .into_iter()
-            .find_map(|(step, it)| Some((step, self.after_move(it, state, self.nodes[id].instance)?)));
-        let taken = &mut self.reduction.as_mut()?.taken;
-        taken.remove(&id);
-        taken.extend(found.map(|it| (id, it.0)));
-        found.map(|it| it.1)
     }
 
     /// Runs to the next point that branches, needs an annotation or ends.

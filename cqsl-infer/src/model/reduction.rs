@@ -52,7 +52,7 @@ impl Reduction {
     }
 
     /// Whether the move leads, and is of a later thread than any that this node was given before.
-    pub(super) fn offers(&self, flow: &Flow<'_>, (node, state): (NodeId, &State), it: &Move) -> Option<Step> {
+    fn offers(&self, flow: &Flow<'_>, (node, state): (NodeId, &State), it: &Move) -> Option<Step> {
         let stage = |thread: usize| flow.get(state, flow.places[it.place].strands[thread].stage) as usize;
         let step = (it.place, it.thread, stage(it.thread));
         let is_free = self.leads.get(&step)?.rivals.iter().all(|(rival, stages)| !stages.contains(&stage(*rival)));
@@ -153,6 +153,22 @@ impl Graph<'_> {
             reduction = learned;
         }
         false
+    }
+
+    /// Where a move goes that the reduction takes alone.
+    pub(super) fn lead(&mut self, id: NodeId, moves: &[Move], state: &State) -> Option<NodeId> {
+        let (flow, reduction) = (self.flow, self.reduction.as_ref()?);
+        let possible = moves.iter().filter(|it| flow.numbers.holds(&it.guard, state));
+        let mut offers: Vec<_> =
+            possible.filter_map(|it| Some((reduction.offers(flow, (id, state), it)?, it))).collect();
+        offers.sort_by_key(|it| it.0);
+        let found = offers
+            .into_iter()
+            .find_map(|(step, it)| Some((step, self.after_move(it, state, self.nodes[id].instance)?)));
+        let taken = &mut self.reduction.as_mut()?.taken;
+        taken.remove(&id);
+        taken.extend(found.map(|it| (id, it.0)));
+        found.map(|it| it.1)
     }
 
     pub fn is_reduced(&self) -> bool {

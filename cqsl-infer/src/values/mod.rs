@@ -9,6 +9,7 @@ mod exact;
 mod fitted;
 mod pool;
 mod program;
+mod rows;
 mod spread;
 mod table;
 mod template;
