@@ -12,9 +12,13 @@ const EXACT_BELOW: f64 = (1u64 << 53) as f64;
 /// The last bits of a float, which tell neighbours apart.
 const SPARE_BITS: u64 = (1 << 20) - 1;
 
-/// By the bits of their floats.
 #[derive(Default)]
-pub struct Large(RefCell<FxHashMap<u64, BigRational>>);
+pub struct Large {
+    /// By the bits of their floats.
+    known: RefCell<FxHashMap<u64, BigRational>>,
+    /// Without this, neighbours share the nearest float. A table must tell them apart, but a fit needs those last bits.
+    pub tells_apart: bool,
+}
 
 #[inline]
 pub fn is_large(value: f64) -> bool {
@@ -27,7 +31,11 @@ impl Large {
         if !(is_large(near) && near.is_finite() && value.is_integer()) {
             return near;
         }
-        let mut known = self.0.borrow_mut();
+        let mut known = self.known.borrow_mut();
+        if !self.tells_apart {
+            known.insert(near.to_bits(), value.clone());
+            return near;
+        }
         let others = (0..64).map(|attempt| {
             scrambled(attempt + u64::from(value.numer().iter_u32_digits().next().unwrap_or(0)) * 64) & SPARE_BITS
         });
@@ -39,7 +47,7 @@ impl Large {
 
     /// The number that a float stands for. A large one that came of rounding stands for none.
     pub fn exact(&self, value: f64) -> Option<BigRational> {
-        if is_large(value) { self.0.borrow().get(&value.to_bits()).cloned() } else { BigRational::from_f64(value) }
+        if is_large(value) { self.known.borrow().get(&value.to_bits()).cloned() } else { BigRational::from_f64(value) }
     }
 
     /// The result must be finite as a float.

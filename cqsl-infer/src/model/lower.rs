@@ -77,7 +77,8 @@ pub(super) struct Lowering<'m> {
 impl<'m> Flow<'m> {
     /// `None` if the program is too large, or has a family within a thread or threads within a family.
     pub fn of(module: &'m Module, item: ItemId, places: Places) -> Option<Flow<'m>> {
-        let (program, mut own, numbers) = (module.program(item)?, module.clone(), Numbers::default());
+        let (program, mut own, mut numbers) = (module.program(item)?, module.clone(), Numbers::default());
+        numbers.large.tells_apart = places == Places::Tables;
         let (claim, one) = (&program.claim, whole(1));
         let mut cells = Cells::of(&mut own, claim.requires.as_ref().unwrap_or(&one));
         if matches!(places, Places::Cells | Places::Tables) {
